@@ -1,0 +1,197 @@
+/** What the sandbox process and whoever starts it say to each other. The sandbox is a stand-in, not AMPS. */
+
+export const SANDBOX_LABEL = "Ammeter sandbox (a stand-in, not AMPS)";
+
+/** A topic's identity is its name and message type. */
+export interface TopicName {
+  readonly name: string;
+  /** Default: json. */
+  readonly messageType?: string;
+}
+
+export interface SandboxTopic extends TopicName {
+  /** Key fields, such as `/id`. With none, publishers supply `k`. */
+  readonly keys: readonly string[];
+  /** `enabled` honours a publish's `e`; a number is also the default lifetime in seconds. */
+  readonly expiration?: "enabled" | number;
+  /** Recorded in the transaction log. */
+  readonly logged?: boolean;
+  /** Answers `sow` as of a past time. */
+  readonly history?: boolean;
+}
+
+export interface SandboxQueue extends TopicName {
+  /** Default: the queue's own name. It is always logged. */
+  readonly underlyingTopic?: string;
+  readonly filter?: string;
+  /** Default: at-least-once. */
+  readonly semantics?: "at-least-once" | "at-most-once";
+  /** Default: sublet. */
+  readonly leasing?: "sublet" | "strict";
+  /** Default: unlimited. */
+  readonly leaseMs?: number;
+  readonly expirationMs?: number;
+  readonly maxBacklog?: number;
+  /** Default: 1. */
+  readonly maxPerSubscriptionBacklog?: number;
+  readonly maxDeliveries?: number;
+  readonly maxCancels?: number;
+  /** Expired messages are published here, as an action in a server's configuration would do. */
+  readonly deadLetterTopic?: string;
+}
+
+/** A view when it has a projection and a grouping, a conflated topic when it has an interval. */
+export interface SandboxDerivedTopic extends TopicName {
+  readonly underlyingTopic: string;
+  readonly projection?: readonly string[];
+  readonly grouping?: readonly string[];
+  readonly intervalMs?: number;
+}
+
+/** PEM text. With `ca`, clients must present a certificate that it signed. */
+export interface SandboxTls {
+  readonly cert: string;
+  readonly key: string;
+  readonly ca?: string;
+}
+
+export interface SandboxOptions {
+  /** Demo topics, feeds and consumers. Default: true. */
+  readonly demo?: boolean;
+  /** The instance's name. SOW keys depend on it, so two names give different keys for one record. */
+  readonly name?: string;
+  /** Default: a free one. The second address and the admin interface always take free ones. */
+  readonly port?: number;
+  readonly unixPath?: string;
+  readonly tls?: SandboxTls;
+  /** When set, a logon needs this password, and `user` too if that is set. */
+  readonly password?: string;
+  readonly user?: string;
+  /** The first logon gets `retry` with `prompt` in `pw`, and the second must send `answer`. */
+  readonly challenge?: { readonly prompt: string; readonly answer: string };
+  readonly topics?: readonly SandboxTopic[];
+  readonly queues?: readonly SandboxQueue[];
+  readonly derivedTopics?: readonly SandboxDerivedTopic[];
+  /** Further topics or patterns for the transaction log. A plain string is a json topic. */
+  readonly logged?: readonly (string | TopicName)[];
+  /** Composite message types, by name, with the type of each part. */
+  readonly compositeTypes?: Readonly<Record<string, readonly string[]>>;
+  readonly admin?: {
+    readonly tls?: SandboxTls;
+    /** With `password`, turns on Basic authentication. */
+    readonly user?: string;
+    readonly password?: string;
+    /** Time between samples for rates and history. Default: 2,000. */
+    readonly intervalMs?: number;
+  };
+  /** Time between conflated `persisted` acks. Default: 1,000. */
+  readonly persistedAckMs?: number;
+  /** Time between `/AMPS/SOWStats` rounds; 0 turns them off. Default: 5,000. */
+  readonly sowStatsMs?: number;
+  /** A client with more than this waiting to be read is disconnected. Default: 64 MB. */
+  readonly slowClientBytes?: number;
+  /** The oldest messages leave the transaction log past this count. Default: 30,000 with the demo, else 2,000,000. */
+  readonly logMessages?: number;
+  /** Keeps commands and admin requests for the `commands` and `adminRequests` controls. */
+  readonly record?: boolean;
+  /** Things that a real server may or may not send. */
+  readonly omit?: readonly ("stats-acks" | "browse-bookmarks")[];
+}
+
+export interface SandboxAddresses {
+  /** `tcp://127.0.0.1:port/amps/json`, or `tcps://` with TLS. */
+  readonly uri: string;
+  readonly port: number;
+  /** Another address on the same data, for failover. */
+  readonly secondUri: string;
+  readonly unixUri?: string;
+  /** `http://127.0.0.1:port`, with no path. */
+  readonly adminUrl: string;
+}
+
+export const SCENARIOS = ["hung-consumer-sublet", "hung-consumer-strict", "missing-row"] as const;
+export type Scenario = (typeof SCENARIOS)[number];
+
+export interface SandboxState {
+  /** Connections from outside; the demo's own consumers are not among them. */
+  readonly links: readonly { readonly clientName: string; readonly address: string; readonly subscriptions: number }[];
+  readonly up: { readonly first: boolean; readonly second: boolean };
+  readonly stalledAcks: StalledAcks;
+  readonly feedsRunning: boolean;
+  readonly scenarios: readonly Scenario[];
+  /** Rows in the topic that `loadRows` fills by default. */
+  readonly loadedRows: number;
+}
+
+export type StalledAcks = "none" | "persisted" | "all";
+
+export interface ReceivedCommand {
+  readonly clientName: string;
+  /** `p` is given as `publish`. */
+  readonly command: string;
+  readonly topic?: string;
+  /** Under the short keys (`t`, `filter`, `o`, `bm` and so on), every value as text. */
+  readonly header: Readonly<Record<string, string>>;
+  readonly body: string;
+}
+
+export interface HeldMessage {
+  readonly topic: string;
+  readonly sowKey?: string;
+  readonly bookmark?: string;
+  /** The body as UTF-8 text. */
+  readonly body: string;
+  readonly bytes: Uint8Array;
+  /** On a queue: the name of the client that holds the lease. */
+  readonly leasedTo?: string;
+}
+
+interface OnTopic {
+  readonly topic: string;
+  readonly messageType?: string;
+}
+
+/** The sandbox's controls. Wherever one takes `clientName`, it means every client whose name contains that text. */
+export interface SandboxControls {
+  state(): SandboxState;
+  /** Closes connections abruptly, and gives their number. */
+  dropLinks(args?: { clientName?: string }): number;
+  /** Holds acks back until called with `none`. A logon is always answered. */
+  stallAcks(args: { acks: StalledAcks }): void;
+  /** Taking an address down also drops its links. It comes back on the same port. */
+  setAddress(args: { address: "first" | "second"; up: boolean }): void;
+  /** Stops or restarts the demo's publishers and consumers. */
+  setFeeds(args: { running: boolean }): void;
+  scenario(args: { name: Scenario }): void;
+  /** Fills a SOW topic keyed on `/id` (default: `executions`) with `count` (default: a million) ten-field records. */
+  loadRows(args?: { topic?: string; count?: number }): void;
+  /** Refuses access with `not entitled`. `none` lifts the refusal. */
+  deny(args: OnTopic & { access: "read" | "write" | "all" | "none" }): void;
+  /** Sets an entitlement filter, or lifts it with an empty one. Rows that it hides get `oof`. */
+  entitle(args: OnTopic & { filter: string; clientName?: string }): void;
+  /**
+   * Cuts the link at the next `times` (default: 1) such commands: `before` acting on it, `after` acting on it but
+   * with no reply, or once the given number of bytes of the reply has been sent.
+   */
+  cutAt(args: { command: string; topic?: string; when: "before" | "after" | number; times?: number }): void;
+  /** Leaves present connections open but sends them nothing more, like a dead network. */
+  silenceLinks(args?: { clientName?: string }): void;
+  publish(args: OnTopic & { bodies: readonly (string | Uint8Array)[]; expirationSeconds?: number }): void;
+  /** Deletes from a SOW topic, and gives the number of records. */
+  remove(args: OnTopic & { filter: string }): number;
+  /** What a SOW topic or a queue holds. Leased messages are included. */
+  records(args: OnTopic): HeldMessage[];
+  /** What the transaction log holds for a topic, oldest first. */
+  log(args: OnTopic): HeldMessage[];
+  commands(): ReceivedCommand[];
+  /** The raw path and query of each request to the admin interface. */
+  adminRequests(): string[];
+}
+
+export type ControlName = keyof SandboxControls;
+
+export type ToSandbox =
+  | { readonly type: "start"; readonly id: number; readonly options: SandboxOptions }
+  | { readonly type: "control"; readonly id: number; readonly name: ControlName; readonly args: unknown };
+
+export type FromSandbox = { readonly id: number; readonly value?: unknown; readonly error?: string };
