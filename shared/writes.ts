@@ -1,0 +1,55 @@
+/** What is known of a write. Without a reply it is unknown: it may or may not have happened. */
+export type OutcomeStatus = "confirmed" | "refused" | "unknown";
+
+export interface Outcome {
+  readonly status: OutcomeStatus;
+  /** Why it is not confirmed, with the server's reason verbatim; or a remark on a confirmed write. */
+  readonly detail?: string;
+  /** How many messages or records it is known to have affected. */
+  readonly count?: number;
+}
+
+export type ActionKind =
+  | "publish"
+  | "delta_publish"
+  | "sow_delete"
+  | "restore"
+  | "take"
+  | "ack"
+  | "cancel"
+  | "expire"
+  | "resend"
+  | "discard"
+  | "prune"
+  | "purge";
+
+/** A write as the action log records it. It never holds a message body. */
+export interface WriteAction {
+  readonly kind: ActionKind;
+  readonly topic: string;
+  readonly keys?: readonly string[];
+  readonly bookmarks?: readonly string[];
+  readonly filter?: string;
+  /** How many messages or records it is meant to affect. */
+  readonly count?: number;
+  /** The file that it reads, or that holds its backup. */
+  readonly file?: string;
+}
+
+export interface LoggedAction extends WriteAction {
+  readonly id: string;
+  /** ISO 8601, UTC. */
+  readonly time: string;
+  /** The operating system's user. */
+  readonly user: string;
+  readonly server: string;
+  readonly outcome: Outcome;
+}
+
+/** The one outcome that stands for several: any doubt makes the whole unknown. */
+export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
+  const worst =
+    outcomes.find(({ status }) => status === "unknown") ?? outcomes.find(({ status }) => status === "refused");
+  const count = outcomes.reduce((sum, outcome) => sum + (outcome.count ?? 0), 0);
+  return { status: "confirmed", ...worst, count };
+}
