@@ -1,0 +1,42 @@
+import type { Cell, GridColumn, SortOrder } from "../../../shared/contract/table.ts";
+
+/** Rows by position. Every method answers at once; positions run from 0 to `rowCount - 1`. */
+export interface RowReader {
+  readonly rowCount: number;
+  /** A new array whenever the columns change, and the same one otherwise. */
+  readonly columns: readonly GridColumn[];
+  keyAt(index: number): string;
+  /** -1 when the row is not there. */
+  indexOf(key: string): number;
+  /** Whole values: the viewport cuts the long ones. */
+  cellsAt(index: number, columnIds: readonly string[]): Cell[];
+  /** Changes whenever the row does. Leave it out if rows never change. */
+  versionAt?(index: number): number;
+  bodyAt?(index: number): Uint8Array | undefined;
+  /** A cheap test that lets Find skip rows: false only where no cell can contain this lower-case text. */
+  mayContain?(index: number, text: string): boolean;
+}
+
+/** The rows as they were at one moment. They hold memory until they are released. */
+export interface FrozenRows extends RowReader {
+  release(): void;
+}
+
+export interface LongWork {
+  readonly signal?: AbortSignal;
+  /** The share done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
+
+/** What a grid is served from: a `Table`, or anything else that can read rows by position. */
+export interface RowSource extends RowReader {
+  /** The listener may be called very often, and must be cheap. Returns the way to stop. */
+  onChange(listener: () => void): () => void;
+  readonly dropped?: number;
+  /** Whole sentences about what is cut from view. */
+  readonly notices?: readonly string[];
+  readonly sortOrder?: SortOrder;
+  sort?(order: SortOrder | undefined, work?: LongWork): Promise<void>;
+  /** Lets Pause and Find work on still rows. A source that only ever appends can do without. */
+  snapshot?(): FrozenRows;
+}
