@@ -1,0 +1,143 @@
+import { lastAtMost, NONE, withRoom } from "./arrays.ts";
+
+export const BUCKET_ROWS = 256;
+const MERGE_AT_ROWS = 32;
+
+/** A sequence of rows, kept in buckets so that adding or removing one moves few others. */
+export class RowOrder {
+  size = 0;
+  /** Bucket `b` owns `BUCKET_ROWS` places from `b * BUCKET_ROWS`. */
+  protected pool = new Int32Array(BUCKET_ROWS);
+  protected counts = new Int32Array(1);
+  /** Bucket numbers, first to last. Never empty. */
+  protected sequence: number[] = [0];
+  /** By row, its bucket + 1. */
+  #homes = new Int32Array(64);
+  #freeBuckets: number[] = [];
+  /** By place in the sequence, the position of a bucket's first row. Worked out when it is next needed. */
+  #starts = new Int32Array(1);
+  #startsAreStale = true;
+
+  has(row: number): boolean {
+    return row < this.#homes.length && this.#homes[row] !== 0;
+  }
+
+  at(index: number): number {
+    const starts = this.#freshStarts();
+    const place = lastAtMost(starts, this.sequence.length, index);
+    const bucket = this.sequence[place];
+    this.arrange(bucket);
+    return this.pool[bucket * BUCKET_ROWS + index - starts[place]];
+  }
+
+  /** `at(0)` without the cost of counting. */
+  first(): number {
+    const bucket = this.sequence.find((candidate) => this.counts[candidate] > 0);
+    if (bucket === undefined) return NONE;
+    this.arrange(bucket);
+    return this.pool[bucket * BUCKET_ROWS];
+  }
+
+  indexOf(row: number): number {
+    if (!this.has(row)) return NONE;
+    const bucket = this.#homes[row] - 1;
+    this.arrange(bucket);
+    const base = bucket * BUCKET_ROWS;
+    return this.#freshStarts()[this.sequence.indexOf(bucket)] + this.pool.indexOf(row, base) - base;
+  }
+
+  append(row: number): void {
+    const last = this.sequence[this.sequence.length - 1];
+    this.push(this.counts[last] < BUCKET_ROWS ? last : this.addBucket(this.sequence.length), row);
+  }
+
+  remove(row: number): void {
+    const bucket = this.#homes[row] - 1;
+    const base = bucket * BUCKET_ROWS;
+    const pool = this.pool;
+    let at = base;
+    while (pool[at] !== row) at++;
+    const count = --this.counts[bucket];
+    this.closeGap(bucket, at, base + count);
+    this.#homes[row] = 0;
+    this.size--;
+    this.#startsAreStale = true;
+    // Finding a neighbour takes a scan, so it is tried only at 32, 16, 8 ... rows.
+    if (count <= MERGE_AT_ROWS && (count & (count - 1)) === 0) this.#mergeWithNeighbour(bucket);
+  }
+
+  clone(): RowOrder {
+    return this.copyInto(new RowOrder());
+  }
+
+  protected copyInto<Order extends RowOrder>(copy: Order): Order {
+    copy.size = this.size;
+    copy.pool = this.pool.slice();
+    copy.counts = this.counts.slice();
+    copy.sequence = this.sequence.slice();
+    copy.#homes = this.#homes.slice();
+    copy.#freeBuckets = this.#freeBuckets.slice();
+    return copy;
+  }
+
+  /** Puts a bucket's rows in their final order. Here they always are. */
+  protected arrange(_bucket: number): void {}
+
+  /** Fills the place `at`. The bucket's last row is still at `last`. */
+  protected closeGap(_bucket: number, at: number, last: number): void {
+    this.pool.copyWithin(at, at + 1, last + 1);
+  }
+
+  protected push(bucket: number, row: number): void {
+    this.pool[bucket * BUCKET_ROWS + this.counts[bucket]++] = row;
+    if (row >= this.#homes.length) this.#homes = withRoom(this.#homes, row + 1);
+    this.#homes[row] = bucket + 1;
+    this.size++;
+    this.#startsAreStale = true;
+  }
+
+  protected addBucket(place: number): number {
+    const bucket = this.#freeBuckets.pop() ?? this.sequence.length;
+    this.pool = withRoom(this.pool, (bucket + 1) * BUCKET_ROWS);
+    this.counts = withRoom(this.counts, bucket + 1);
+    this.sequence.splice(place, 0, bucket);
+    this.#startsAreStale = true;
+    return bucket;
+  }
+
+  /** Moves all but the first `keep` rows of one bucket to the end of another. */
+  protected moveRows(from: number, keep: number, to: number): void {
+    const count = this.counts[from];
+    this.counts[from] = keep;
+    this.size -= count - keep;
+    for (let at = keep; at < count; at++) this.push(to, this.pool[from * BUCKET_ROWS + at]);
+  }
+
+  /** Empties the bucket at `place` into the one before it. */
+  protected mergeBackwards(place: number): void {
+    const [bucket] = this.sequence.splice(place, 1);
+    this.moveRows(bucket, 0, this.sequence[place - 1]);
+    this.#freeBuckets.push(bucket);
+  }
+
+  #mergeWithNeighbour(bucket: number): void {
+    const place = this.sequence.indexOf(bucket);
+    const count = this.counts[bucket];
+    const fits = (other: number | undefined): boolean =>
+      other !== undefined && (count === 0 || count + this.counts[other] <= BUCKET_ROWS * 0.75);
+    if (fits(this.sequence[place - 1])) this.mergeBackwards(place);
+    else if (fits(this.sequence[place + 1])) this.mergeBackwards(place + 1);
+  }
+
+  #freshStarts(): Int32Array {
+    if (!this.#startsAreStale) return this.#starts;
+    const { sequence, counts } = this;
+    const starts = (this.#starts = withRoom(this.#starts, sequence.length));
+    for (let place = 0, total = 0; place < sequence.length; place++) {
+      starts[place] = total;
+      total += counts[sequence[place]];
+    }
+    this.#startsAreStale = false;
+    return starts;
+  }
+}

@@ -1,0 +1,122 @@
+import { lastAtMost } from "./arrays.ts";
+import { BUCKET_ROWS, RowOrder } from "./row-order.ts";
+import { compareKeys, roughValue, type SortKey } from "./sort-key.ts";
+
+/** Enough for a few screens of rows and an anchor. */
+const MAX_BUCKETS_WITH_KEYS = 8;
+
+/**
+ * Rows in sorted order. Each bucket holds a range of keys, but is sorted inside only when someone looks at it or it
+ * splits. An update is thus one search among the buckets' bounds, and no key is stored for a row that nobody sees.
+ */
+export class SortIndex extends RowOrder {
+  /** The least key that each bucket after the first may hold. */
+  #bounds: SortKey[] = [];
+  /** The bounds as plain numbers, which settle most searches. */
+  #roughBounds: number[] = [-Infinity];
+  /** The sorted keys of the buckets that were looked at last. Those buckets stay sorted as they change. */
+  readonly #keys = new Map<number, SortKey[]>();
+
+  constructor(
+    readonly keyOf: (row: number) => SortKey,
+    readonly descending: boolean,
+  ) {
+    super();
+  }
+
+  readonly compare = (a: SortKey, b: SortKey): number => compareKeys(a, b, this.descending);
+
+  /** Lays out an empty index for a known spread of keys, which saves nearly all splits. */
+  divideAt(bounds: readonly SortKey[]): void {
+    for (const bound of bounds) this.#addBucketAt(this.sequence.length, bound);
+  }
+
+  insert(row: number): void {
+    const key = this.keyOf(row);
+    let place = this.#placeOf(key);
+    if (this.counts[this.sequence[place]] === BUCKET_ROWS) {
+      this.#split(place);
+      place = this.#placeOf(key);
+    }
+    const bucket = this.sequence[place];
+    this.push(bucket, row);
+    const keys = this.#keys.get(bucket);
+    if (keys) this.#sinkLast(bucket, keys, key);
+  }
+
+  cloneWith(keyOf: (row: number) => SortKey): SortIndex {
+    const copy = this.copyInto(new SortIndex(keyOf, this.descending));
+    copy.#bounds = this.#bounds.slice();
+    copy.#roughBounds = this.#roughBounds.slice();
+    return copy;
+  }
+
+  protected override arrange(bucket: number): void {
+    if (this.#keys.has(bucket)) return;
+    if (this.#keys.size === MAX_BUCKETS_WITH_KEYS) this.#keys.delete(this.#keys.keys().next().value!);
+    this.#keys.set(bucket, this.#sortBucket(bucket));
+  }
+
+  protected override closeGap(bucket: number, at: number, last: number): void {
+    const keys = this.#keys.get(bucket);
+    if (keys) {
+      keys.splice(at - bucket * BUCKET_ROWS, 1);
+      super.closeGap(bucket, at, last);
+    } else this.pool[at] = this.pool[last];
+  }
+
+  protected override mergeBackwards(place: number): void {
+    this.#keys.delete(this.sequence[place - 1]);
+    this.#keys.delete(this.sequence[place]);
+    this.#bounds.splice(place - 1, 1);
+    this.#roughBounds.splice(place, 1);
+    super.mergeBackwards(place);
+  }
+
+  #placeOf(key: SortKey): number {
+    const rough = roughValue(key, this.descending);
+    let high = lastAtMost(this.#roughBounds, this.#roughBounds.length, rough);
+    if (this.#roughBounds[high] !== rough) return high;
+    let low = 0;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.#roughBounds[middle] < rough || this.compare(this.#bounds[middle - 1], key) <= 0) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  #sinkLast(bucket: number, keys: SortKey[], key: SortKey): void {
+    const base = bucket * BUCKET_ROWS;
+    let at = keys.length;
+    for (; at > 0 && this.compare(keys[at - 1], key) > 0; at--) {
+      keys[at] = keys[at - 1];
+      this.pool[base + at] = this.pool[base + at - 1];
+    }
+    keys[at] = key;
+    this.pool[base + at] = key.row;
+  }
+
+  #sortBucket(bucket: number): SortKey[] {
+    const base = bucket * BUCKET_ROWS;
+    const keys: SortKey[] = [];
+    for (let at = 0; at < this.counts[bucket]; at++) keys.push(this.keyOf(this.pool[base + at]));
+    keys.sort(this.compare);
+    for (let at = 0; at < keys.length; at++) this.pool[base + at] = keys[at].row;
+    return keys;
+  }
+
+  #split(place: number): void {
+    const bucket = this.sequence[place];
+    const keys = this.#keys.get(bucket) ?? this.#sortBucket(bucket);
+    const half = BUCKET_ROWS / 2;
+    this.moveRows(bucket, half, this.#addBucketAt(place + 1, keys[half]));
+    keys.length = half;
+  }
+
+  #addBucketAt(place: number, bound: SortKey): number {
+    this.#bounds.splice(place - 1, 0, bound);
+    this.#roughBounds.splice(place, 0, roughValue(bound, this.descending));
+    return this.addBucket(place);
+  }
+}
