@@ -1,0 +1,104 @@
+import { toHex, tryDecodeUtf8 } from "../bytes.ts";
+import { AmmeterError } from "../errors.ts";
+
+/** `text` is a value of a format that has no types (XML, FIX): it may or may not spell a number. */
+export type ScalarKind = "string" | "number" | "boolean" | "null" | "text" | "bytes";
+
+export interface Scalar {
+  readonly kind: ScalarKind;
+  /** A number's digits as sent, a string without its quotes, `true`, `false`, `null`, or bytes in hex. */
+  readonly text: string;
+  /** The format's own name for the type, where it has finer ones: `int64`, `ObjectId`. */
+  readonly type?: string;
+  /** How the value was spelled, where `text` alone would not encode to the same bytes again. */
+  readonly source?: Source;
+}
+
+export type Source =
+  | { readonly format: "json"; readonly text: string }
+  | { readonly format: "bson"; readonly typeByte: number; readonly bytes: Uint8Array }
+  | { readonly format: "msgpack" | "binary"; readonly bytes: Uint8Array };
+
+export interface Entry {
+  readonly name: string;
+  readonly value: FieldNode;
+  /** The message type of a composite's part. */
+  readonly partType?: string;
+  /** A MessagePack key that is not a string. */
+  readonly key?: Scalar;
+}
+
+export interface ObjectNode {
+  readonly kind: "object";
+  /** In the order sent, duplicates included. */
+  readonly entries: readonly Entry[];
+  /** XML and FIX: a repeated name forms an array. Elsewhere, filters see only the first of them. */
+  readonly repeats?: true;
+}
+
+export interface ArrayNode {
+  readonly kind: "array";
+  readonly items: readonly FieldNode[];
+}
+
+/** A decoded body of any message type, with nothing rounded, merged or reordered. */
+export type FieldNode = Scalar | ObjectNode | ArrayNode;
+
+/** The entry that holds the text of an XML element that also has attributes or children. */
+export const XML_TEXT = "#text";
+
+export const NULL: Scalar = { kind: "null", text: "null" };
+export const TRUE: Scalar = { kind: "boolean", text: "true" };
+export const FALSE: Scalar = { kind: "boolean", text: "false" };
+
+/** Every walk of a tree recurses, so no setting may raise the nesting limit past what the stack holds. */
+export const NESTING_CEILING = 1500;
+
+const MAX_HEX_BYTES = 4096;
+
+export class DecodeError extends AmmeterError {
+  constructor(message: string) {
+    super("undecodable", message);
+  }
+}
+
+export function tooDeep(maxNesting: number): DecodeError {
+  return new DecodeError(`it nests more than ${maxNesting.toLocaleString("en-US")} levels deep`);
+}
+
+export function isScalar(node: FieldNode): node is Scalar {
+  return node.kind !== "object" && node.kind !== "array";
+}
+
+/** A large blob's hex is made only if someone asks for it, since it is three times the size. */
+export function bytesScalar(view: Uint8Array, type?: string, source?: Source): Scalar {
+  // A copy, because the body may lie in a buffer that is about to be reused.
+  const bytes = new Uint8Array(view);
+  const facts = { kind: "bytes", source: source ?? { format: "binary", bytes }, ...(type && { type }) } as const;
+  if (bytes.length <= MAX_HEX_BYTES) return { ...facts, text: toHex(bytes) };
+  let hex: string | undefined;
+  return {
+    ...facts,
+    get text(): string {
+      return (hex ??= toHex(bytes));
+    },
+  };
+}
+
+/** Text if the bytes are UTF-8, and otherwise the bytes themselves. */
+export function textScalar(bytes: Uint8Array, kind: "string" | "text"): Scalar {
+  const text = tryDecodeUtf8(bytes);
+  return text === undefined ? bytesScalar(bytes) : { kind, text };
+}
+
+/** A binary format's float. It keeps a point or an exponent, so that it never reads as an integer. */
+export function floatText(value: number, bits: 32 | 64 = 64): string {
+  if (Object.is(value, -0)) return "-0.0";
+  let shortest = value;
+  for (let digits = 9; bits === 32 && digits >= 1; digits--) {
+    const rounded = Number(value.toPrecision(digits));
+    if (Math.fround(rounded) === value) shortest = rounded;
+  }
+  const text = String(shortest);
+  return /^-?\d+$/.test(text) ? `${text}.0` : text;
+}
