@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { readJson, root } from "./checkout.mjs";
 
-export const root = join(import.meta.dirname, "..");
-const { version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const { version } = readJson("package.json");
 
 const common = {
   absWorkingDir: root,

@@ -15,6 +15,8 @@ export async function* csvRecords(input: Chunks, maxMessageBytes: number): Messa
   const { head, chunks } = await peek(input, (bytes) => bytes.length >= SNIFF_BYTES);
   const start = head.toString("latin1", 0, SNIFF_BYTES);
   const hint = SEPARATOR_HINT.exec(start)?.[1];
+  let nextLine = hint ? 2 : 1;
+  const startLines = new WeakMap<string[], number>();
   const parser = parse({
     delimiter: hint ?? guessSeparator(start),
     from_line: hint ? 2 : 1,
@@ -24,16 +26,20 @@ export async function* csvRecords(input: Chunks, maxMessageBytes: number): Messa
     relax_column_count: true,
     relax_quotes: true,
     max_record_size: maxMessageBytes,
+    // The parser's own count takes a CRLF inside quotes for two lines.
+    on_record: (record: string[]) => {
+      startLines.set(record, nextLine);
+      nextLine += record.reduce((lines, cell) => lines + (cell.match(/\r\n?|\n/g)?.length ?? 0), 1);
+      return record;
+    },
   });
   pipeline(chunks, parser, () => {});
 
   let names: string[] | undefined;
   let batch: InputMessage[] = [];
-  let nextLine = hint ? 2 : 1;
   try {
     for await (const record of parser as AsyncIterable<string[]>) {
-      const line = nextLine;
-      nextLine += record.reduce((lines, cell) => lines + (cell.match(/\r\n?|\n/g)?.length ?? 0), 1);
+      const line = startLines.get(record)!;
       if (record.every((cell) => cell.trim() === "")) continue;
       const cells = record.map(cellText);
       if (names) batch.push({ body: Buffer.from(toJson(names, cells, line)), line });

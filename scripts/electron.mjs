@@ -1,0 +1,88 @@
+// Also bundled into the command line as CommonJS, so nothing here or in its imports may use import.meta.
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, readFile, rename, rm } from "node:fs/promises";
+import { homedir } from "node:os";
+import { dirname, join } from "node:path";
+import { CONDA_CARRIER, downloadRelease, unpackFromConda } from "./electron-sources.mjs";
+import { exitCodeOf, isRoot } from "./processes.mjs";
+import { installSystemPackages, missingForWindow } from "./system-packages.mjs";
+
+const EXECUTABLE =
+  { darwin: "Electron.app/Contents/MacOS/Electron", win32: "electron.exe" }[process.platform] ?? "electron";
+
+export function hasDisplay() {
+  return process.platform !== "linux" || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
+}
+
+/** The folder that holds Electron, fetched if need be. `root` is the built package's folder. */
+export async function findElectron(root) {
+  const override = process.env.ELECTRON_OVERRIDE_DIST_PATH;
+  if (override && existsSync(executableIn(override))) return override;
+  if (override) throw new Error(`ELECTRON_OVERRIDE_DIST_PATH is set, but there is no ${executableIn(override)}.`);
+
+  const release = JSON.parse(await readFile(join(root, "dist", "electron-release.json"), "utf8"));
+  const sources = [
+    { name: "Electron's own download", version: release.version, fill: (scratch) => downloadRelease(release, scratch) },
+    { name: "conda-forge", version: CONDA_CARRIER.electronVersion, fill: unpackFromConda },
+  ];
+  const copies = [
+    join(root, "node_modules", "electron", "dist"),
+    ...sources.map(({ version }) => cacheFolder(version)),
+  ];
+  const cached = copies.find((folder) => existsSync(executableIn(folder)));
+  if (cached) return cached;
+
+  const failures = [];
+  for (const { name, version, fill } of sources) {
+    console.error(`Fetching Electron ${version} from ${name}...`);
+    try {
+      return await fillCache(cacheFolder(version), fill);
+    } catch (error) {
+      failures.push(`  ${name}: ${error.message.trim()}`);
+    }
+  }
+  throw new Error(
+    `Electron could not be fetched.\n${failures.join("\n")}\n` +
+      "Set ELECTRON_MIRROR to a mirror of Electron's releases, or unpack Electron 41 or later yourself and set " +
+      "ELECTRON_OVERRIDE_DIST_PATH to its folder. On Linux, installing micromamba is enough.",
+  );
+}
+
+export function executableIn(folder) {
+  return join(folder, EXECUTABLE);
+}
+
+/** Starts the app in `root` with these flags. */
+export async function spawnApp(root, flags) {
+  const electron = executableIn(await findElectron(root));
+  await installSystemPackages(missingForWindow(electron));
+  // Editors built on Electron leave this set in their terminals, and it would make Electron a plain Node.
+  const { ELECTRON_RUN_AS_NODE: _runAsNode, ...env } = process.env;
+  return spawn(electron, [...(isRoot ? ["--no-sandbox"] : []), root, ...flags], { stdio: "inherit", env });
+}
+
+/** Runs the app until it closes, and resolves to its exit code. */
+export async function openApp(root, flags) {
+  return exitCodeOf(await spawnApp(root, flags));
+}
+
+function cacheFolder(version) {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const usual = process.platform === "darwin" ? join(homedir(), "Library", "Caches") : join(homedir(), ".cache");
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || usual, "ammeter", `electron-${version}-${process.arch}`);
+}
+
+/** A copy appears in the cache whole or not at all, even with two of these at work. */
+async function fillCache(folder, fill) {
+  await mkdir(dirname(folder), { recursive: true });
+  const scratch = await mkdtemp(`${folder}-partial-`);
+  try {
+    await rename(await fill(scratch), folder);
+  } catch (error) {
+    if (!existsSync(executableIn(folder))) throw error;
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+  return folder;
+}
