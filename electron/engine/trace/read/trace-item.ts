@@ -1,0 +1,33 @@
+import type { Endpoint, WireDirection } from "../../../amps/trace/events.ts";
+import type { Extents } from "./frame-finder.ts";
+
+/** A TCP connection of a capture that carries AMPS. */
+export interface TraceConnection {
+  /** Counts from 1, in order of appearance. */
+  readonly id: number;
+  readonly client: Endpoint;
+  readonly server: Endpoint;
+  /** Both addresses; unique within the capture. */
+  readonly label: string;
+  clientName?: string;
+  messageType?: string;
+}
+
+export const ITEM_KINDS = ["frame", "gap", "unframed", "open", "close", "reset"] as const;
+export type ItemKind = (typeof ITEM_KINDS)[number];
+
+/** One line of a trace. The reader reuses the object and its bytes. */
+export interface TraceItem {
+  kind: ItemKind;
+  connection: TraceConnection;
+  direction: WireDirection;
+  timeUs: number;
+  /** In bytes: of a frame with its prefix, of what a gap lacks, or of what is unframed. */
+  length: number;
+  /** Only a frame comes with its bytes, starting at its prefix. Passwords are not yet masked. */
+  bytes: Buffer;
+  start: number;
+  extents: Extents;
+  /** Why a connection closed, if the recorder knew. */
+  error: string | undefined;
+}
