@@ -6,19 +6,28 @@ import { InputError, type InputMessage, type MessageBatches } from "./message.ts
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+const LOCAL_NUMBER = /^-?\d[\d.\s]*,[\d,.]*\d$/;
 const BOOLEAN = /^(?:true|false|TRUE|FALSE)$/;
 const SEPARATOR_HINT = /^"?sep=(.)"?[\r\n]/i;
 const SNIFF_BYTES = 64 * 1024;
 
 /** Turns each row under the header row into a JSON record. */
-export async function* csvRecords(input: Chunks, maxMessageBytes: number): MessageBatches {
+export async function* csvRecords(
+  input: Chunks,
+  maxMessageBytes: number,
+  onNotice?: (notice: string) => void,
+): MessageBatches {
   const { head, chunks } = await peek(input, (bytes) => bytes.length >= SNIFF_BYTES);
   const start = head.toString("latin1", 0, SNIFF_BYTES);
   const hint = SEPARATOR_HINT.exec(start)?.[1];
+  const header = /^.*[^\s,;|].*$/m.exec(start.replace(SEPARATOR_HINT, "").replace(/"[^"]*"/g, "x"))?.[0] ?? "";
+  const separator = hint ?? guessSeparator(header);
   let nextLine = hint ? 2 : 1;
   const startLines = new WeakMap<string[], number>();
   const parser = parse({
-    delimiter: hint ?? guessSeparator(start),
+    delimiter: separator,
+    // A space after the header's separators is the writer's style; otherwise spaces are data.
+    ltrim: separator !== "\t" && header.includes(`${separator} `),
     from_line: hint ? 2 : 1,
     record_delimiter: ["\r\n", "\n", "\r"],
     // Latin-1 keeps every byte, so that each cell can be read as UTF-8 or as Windows-1252.
@@ -36,12 +45,18 @@ export async function* csvRecords(input: Chunks, maxMessageBytes: number): Messa
   pipeline(chunks, parser, () => {});
 
   let names: string[] | undefined;
+  let notify = onNotice;
   let batch: InputMessage[] = [];
   try {
     for await (const record of parser as AsyncIterable<string[]>) {
       const line = startLines.get(record)!;
       if (record.every((cell) => cell.trim() === "")) continue;
       const cells = record.map(cellText);
+      const local = names ? cells.find((cell) => LOCAL_NUMBER.test(cell)) : undefined;
+      if (local) {
+        notify?.(`Line ${line}: ${local} and cells like it are sent as text. A number is written like 1234.5.`);
+        notify = undefined;
+      }
       if (names) batch.push({ body: Buffer.from(toJson(names, cells, line)), line });
       else names = headerNames(cells, line);
       if (batch.length === 1000) {
@@ -57,8 +72,7 @@ export async function* csvRecords(input: Chunks, maxMessageBytes: number): Messa
   if (batch.length > 0) yield batch;
 }
 
-function guessSeparator(start: string): string {
-  const header = /^.*[^\s,;|].*$/m.exec(start.replace(/"[^"]*"/g, "x"))?.[0] ?? "";
+function guessSeparator(header: string): string {
   const cellCounts = SEPARATORS.map((separator) => header.split(separator).length);
   return SEPARATORS[cellCounts.indexOf(Math.max(...cellCounts))];
 }

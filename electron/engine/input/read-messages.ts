@@ -20,6 +20,8 @@ export interface InputOptions {
   readonly maxMessageBytes?: number;
   /** Hears which format is read, before the first message. */
   readonly onFormat?: (format: InputFormat) => void;
+  /** Hears of something that is read one way but may have been meant another. */
+  readonly onNotice?: (notice: string) => void;
 }
 
 const TEXT_TYPES = new Set(["json", "xml", "fix", "nvfix"]);
@@ -48,7 +50,7 @@ export async function* readMessages(source: string | Chunks, options: InputOptio
   onFormat?.(format);
 
   if (format === "json") yield* splitJsonValues(chunks, maxMessageBytes);
-  else if (format === "csv") yield* (await import("./csv.ts")).csvRecords(chunks, maxMessageBytes);
+  else if (format === "csv") yield* (await import("./csv.ts")).csvRecords(chunks, maxMessageBytes, options.onNotice);
   else if (format === "zip") yield* zipMessages(chunks, text, maxMessageBytes);
   else if (format === "whole") yield [{ body: await wholeMessage(chunks, text), line: 1 }];
   else {
