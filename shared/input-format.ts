@@ -1,4 +1,4 @@
-/** How a file holds messages. `json` is an array or indented documents; `whole` is one message. */
-export const INPUT_FORMATS = ["lines", "json", "csv", "zip", "whole"] as const;
+/** How a file holds messages. `json` is an array or indented documents, `whole` one message, `saved` our own format. */
+export const INPUT_FORMATS = ["lines", "json", "csv", "zip", "whole", "saved"] as const;
 
 export type InputFormat = (typeof INPUT_FORMATS)[number];

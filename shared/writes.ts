@@ -7,6 +7,12 @@ export interface Outcome {
   readonly detail?: string;
   /** How many messages or records it is known to have affected. */
   readonly count?: number;
+  /** Where each message has an outcome of its own: those that are not confirmed. */
+  readonly unconfirmed?: readonly ItemOutcome[];
+}
+
+export interface ItemOutcome extends Outcome {
+  readonly bookmark: string;
 }
 
 export type ActionKind =
@@ -50,6 +56,8 @@ export interface LoggedAction extends WriteAction {
 export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
   const worst =
     outcomes.find(({ status }) => status === "unknown") ?? outcomes.find(({ status }) => status === "refused");
-  const count = outcomes.reduce((sum, outcome) => sum + (outcome.count ?? 0), 0);
-  return { status: "confirmed", ...worst, count };
+  const { status = "confirmed", detail } = worst ?? outcomes.find((outcome) => outcome.detail) ?? {};
+  const counted = outcomes.filter(({ count }) => count !== undefined);
+  const count = counted.length > 0 ? counted.reduce((sum, outcome) => sum + outcome.count!, 0) : undefined;
+  return { status, detail, count };
 }

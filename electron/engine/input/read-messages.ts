@@ -9,6 +9,7 @@ import { hasSignature, peek, utf8Chunks, type Chunks } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED, splitDelimited } from "./delimited.ts";
 import { splitJsonValues } from "./json-values.ts";
 import type { MessageBatches } from "./message.ts";
+import { isSavedMessages, savedMessages } from "./saved-messages.ts";
 
 export interface InputOptions {
   /** json if left out. Types other than json, xml, fix and nvfix are cut but never altered. */
@@ -38,12 +39,13 @@ export async function* readMessages(source: string | Chunks, options: InputOptio
   let { format } = options;
   // A binary message may start like a ZIP, so there it takes a file's name to make it one.
   if (isZip(raw.head) && (text || /\.zip$/i.test(name))) format ??= "zip";
+  if (isSavedMessages(raw.head)) format ??= "saved";
   if (json && delimiter === undefined && /\.[ct]sv$/i.test(name)) format ??= "csv";
   if (!json && (format === "csv" || format === "json")) {
     throw new AmmeterError("bad-input", `That format gives json messages, but the message type is ${messageType}.`);
   }
 
-  const decoded = text && format !== "zip" ? utf8Chunks(raw.chunks) : raw.chunks;
+  const decoded = (text && format !== "zip") || format === "saved" ? utf8Chunks(raw.chunks) : raw.chunks;
   const mayBeJson = json && format === undefined && delimiter === undefined;
   const { head, chunks } = await peek(decoded, (bytes) => bytes.length > 0 && (!mayBeJson || showsLayout(bytes)));
   format ??= mayBeJson && isJsonDocument(head) ? "json" : "lines";
@@ -51,6 +53,7 @@ export async function* readMessages(source: string | Chunks, options: InputOptio
 
   if (format === "json") yield* splitJsonValues(chunks, maxMessageBytes);
   else if (format === "csv") yield* (await import("./csv.ts")).csvRecords(chunks, maxMessageBytes, options.onNotice);
+  else if (format === "saved") yield* savedMessages(chunks);
   else if (format === "zip") yield* zipMessages(chunks, text, maxMessageBytes);
   else if (format === "whole") yield [{ body: await wholeMessage(chunks, text), line: 1 }];
   else {
@@ -59,7 +62,7 @@ export async function* readMessages(source: string | Chunks, options: InputOptio
   }
 }
 
-async function* fileChunks(path: string): Chunks {
+export async function* fileChunks(path: string): Chunks {
   try {
     yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
   } catch (error) {

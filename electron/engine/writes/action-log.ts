@@ -41,8 +41,8 @@ export class ActionLog {
     return id;
   }
 
-  async end(id: string, { status, detail, count }: Outcome): Promise<void> {
-    await this.#append({ version: VERSION, event: "outcome", id, time: now(), status, detail, count });
+  async end(id: string, { status, detail, count, unconfirmed }: Outcome): Promise<void> {
+    await this.#append({ version: VERSION, event: "outcome", id, time: now(), status, detail, count, unconfirmed });
   }
 
   async read(): Promise<ActionLogContents> {
@@ -58,8 +58,8 @@ export class ActionLog {
           actions.set(line.id, { ...action, outcome: NO_OUTCOME });
         } else if (line?.event === "outcome") {
           const action = actions.get(line.id);
-          const { status, detail, count } = line;
-          if (action) actions.set(line.id, { ...action, outcome: { status, detail, count } });
+          const { status, detail, count, unconfirmed } = line;
+          if (action) actions.set(line.id, { ...action, outcome: { status, detail, count, unconfirmed } });
         } else damagedLines.push(lineNumber);
       }
     }

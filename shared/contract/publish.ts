@@ -1,0 +1,81 @@
+import { z } from "zod";
+import { INPUT_FORMATS, type InputFormat } from "../input-format.ts";
+import { call } from "../rpc.ts";
+import type { Outcome } from "../writes.ts";
+
+/** A whole message, ready for the composer. */
+export interface Draft {
+  readonly topic: string;
+  readonly body: Uint8Array;
+  readonly correlationId?: string;
+  /** Set when it is a SOW record. */
+  readonly sowKey?: string;
+}
+
+export interface FilePreview {
+  readonly format: InputFormat;
+  readonly count: number;
+  readonly bytes: number;
+  readonly samples: readonly { readonly line: number; readonly excerpt: string }[];
+  /** The first few, each with its line. A file with any is not sent. */
+  readonly problems: readonly string[];
+  readonly problemCount: number;
+  readonly notices: readonly string[];
+  /** Tells this state of the file from any other. */
+  readonly fingerprint: string;
+}
+
+const bytes = z.instanceof(Uint8Array);
+/** AMPS allows only Base64 characters in these two. */
+export const BASE64_TEXT = /^[A-Za-z0-9+/=]*$/;
+
+const destination = z.object({
+  connectionId: z.string(),
+  /** The link that the operator agreed to. */
+  generation: z.number(),
+  topic: z.string().min(1),
+  messageType: z.string(),
+  delta: z.boolean().optional(),
+  expirationSeconds: z.number().int().min(0).optional(),
+  correlationId: z.string().regex(BASE64_TEXT).optional(),
+  /** Stores it first, and sends it again after a lost link. */
+  viaOutbox: z.boolean().optional(),
+});
+export type Destination = z.output<typeof destination>;
+
+const file = z.object({ path: z.string(), messageType: z.string(), format: z.enum(INPUT_FORMATS).optional() });
+export type InputFile = z.output<typeof file>;
+
+export const publishCalls = {
+  /** A partial row is fetched again, and refused if the record has changed. */
+  "publish.draft": call<Draft>()(
+    z.object({
+      connectionId: z.string(),
+      messageType: z.string(),
+      tableId: z.string(),
+      key: z.string(),
+      partial: z.boolean(),
+    }),
+  ),
+  /** With `basis`, fails with `record-changed` unless that record still has those bytes. */
+  "publish.message": call<Outcome>()(
+    destination.extend({
+      body: bytes,
+      sowKey: z.string().regex(BASE64_TEXT).optional(),
+      basis: z.object({ sowKey: z.string(), body: bytes }).optional(),
+    }),
+  ),
+  /** Reads and checks the whole file. Updates count the messages so far. */
+  "publish.preview": call<FilePreview, number>()(file),
+  /** Updates count the messages sent. */
+  "publish.file": call<Outcome, number>()(
+    destination.extend({
+      ...file.shape,
+      jobId: z.string(),
+      fingerprint: z.string(),
+      perSecond: z.number().positive().optional(),
+    }),
+  ),
+  /** Unlike aborting `publish.file`, this lets it report what was sent. */
+  "publish.stop": call()(z.object({ jobId: z.string() })),
+};
