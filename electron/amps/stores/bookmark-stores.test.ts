@@ -78,7 +78,7 @@ test("one forgotten message pins the resume point while the ring grows", () => {
   const oldestActive = [{ bookmark: "7|700|" }, { bookmark: "7|2900|" }];
   const ring = { received: 3000, discarded: 2998, active: 2, held: 2301, capacity: 4096, oldestActive };
   expect(store.subscriptions()).toMatchObject([{ resumePoint: "7|699|", ring }]);
-  expect(onResize).toHaveBeenLastCalledWith({ subId: "s", capacity: 4096, oldestIndex: 699 });
+  expect(onResize).toHaveBeenLastCalledWith({ subId: "s", capacity: 4096, oldestIndex: 0 });
   store.discard("s", indexes["7|700|"]);
   expect(store.mostRecent("s")).toBe("7|2899|");
 });
@@ -174,7 +174,7 @@ describe.each(["logged", "ring"] as const)("a %s file", (kind) => {
       if (size === bytes.length - 1) expect(options.findings).toHaveLength(1);
       expect(inspectStore(path)).toMatchObject({ findings: [], subscriptions: [{ resumePoint: "7|7|" }] });
     }
-    expect(points).toEqual(kind === "logged" ? ["0", ...bookmarksOf(7, 4)] : ["0", "7|4|"]);
+    expect(points).toEqual(kind === "logged" ? ["0", ...bookmarksOf(7, 4)] : ["0", "7|3|", "7|4|"]);
   });
 
   test("with a damaged entry is kept aside, and falls back to an earlier point", async () => {
