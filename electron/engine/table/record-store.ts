@@ -1,0 +1,166 @@
+import { NONE, withRoom } from "./arrays.ts";
+import type { ByteBudget } from "./byte-budget.ts";
+import type { Draft } from "./draft.ts";
+import {
+  BODY_LENGTH,
+  BOOKMARK_LENGTH,
+  EXTRAS_LENGTH,
+  HEAD_BYTES,
+  KEY_LENGTH,
+  MICROS,
+  Records,
+  SERIAL,
+  TOPIC_LENGTH,
+  VERSION,
+} from "./records.ts";
+import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
+
+const MAX_SHORT_LENGTH = 0xfffe;
+
+/** Keeps the records that a snapshot can see from being reused. */
+interface Pin {
+  readonly version: number;
+  readonly replaced: number[];
+}
+
+/** Writes records. One that a snapshot can still see is never written over, and is freed when the snapshot is. */
+export class RecordStore extends Records {
+  /** The slots that rows take, without those that only snapshots still hold. */
+  liveBytes = 0;
+  /** No row has a number this high. */
+  rowLimit = 0;
+  hasManyTopics = false;
+  readonly #freeRows: number[] = [];
+  /** Oldest first. */
+  readonly #pins: Pin[] = [];
+  #pinnedVersion = 0;
+  #disposed = false;
+
+  constructor(budget: ByteBudget, keyed: boolean) {
+    super(new Slabs(budget), keyed);
+  }
+
+  get isPinned(): boolean {
+    return this.#pins.length > 0;
+  }
+
+  /** Infinity for a draft that no record can hold. */
+  slotBytesOf(draft: Draft): number {
+    const topicBytes = draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart;
+    const bookmarkBytes = draft.bookmarkEnd - draft.bookmarkStart;
+    if (topicBytes > MAX_SHORT_LENGTH || bookmarkBytes > MAX_SHORT_LENGTH) return Infinity;
+    const factBytes = draft.keyEnd - draft.keyStart + topicBytes + bookmarkBytes + draft.extras.length;
+    return slotBytesFor(HEAD_BYTES + factBytes + draft.bodyEnd - draft.bodyStart);
+  }
+
+  slotBytesAt(row: number): number {
+    return this.slabs.slabOf(this.addresses[row] - 1).slotBytes;
+  }
+
+  /** The new row, or `NONE` when the budget is spent. */
+  add(draft: Draft, slotBytes: number, version: number): number {
+    const address = this.#allocate(slotBytes);
+    if (address === NONE) return NONE;
+    const row = this.#freeRows.pop() ?? this.rowLimit++;
+    if (row >= this.addresses.length) this.addresses = withRoom(this.addresses, row + 1);
+    if (draft.indexed) this.keyIndex.add(draft.hash, row);
+    if (!draft.inFirstTopic) this.hasManyTopics = true;
+    this.addresses[row] = address + 1;
+    this.#fill(address, draft, version, version);
+    return row;
+  }
+
+  /** The same row, or `NONE`, with the row as it was, when the budget is spent. */
+  replace(row: number, draft: Draft, slotBytes: number, version: number): number {
+    let address = this.addresses[row] - 1;
+    const { slotBytes: oldSlotBytes, view } = this.slabs.slabOf(address);
+    const serial = view.getFloat64(offsetOf(address) + SERIAL, true);
+    if (slotBytes !== oldSlotBytes || (this.isPinned && this.#versionAt(address) <= this.#pinnedVersion)) {
+      const old = address;
+      address = this.#allocate(slotBytes);
+      if (address === NONE) return NONE;
+      this.liveBytes -= oldSlotBytes;
+      this.#retire(old, this.#pins.at(-1));
+      this.addresses[row] = address + 1;
+    }
+    this.#fill(address, draft, serial, version);
+    return row;
+  }
+
+  remove(row: number): void {
+    this.open(row);
+    if (this.isIndexed()) this.keyIndex.remove(this.hash(), row);
+    this.liveBytes -= this.slotBytesAt(row);
+    this.#retire(this.addresses[row] - 1, this.#pins.at(-1));
+    this.addresses[row] = 0;
+    this.#freeRows.push(row);
+  }
+
+  /** `version` is that of the latest write. */
+  freeze(version: number): { records: Records; release: () => void } {
+    const pin: Pin = { version, replaced: [] };
+    this.#pins.push(pin);
+    this.#pinnedVersion = version;
+    return { records: this.cloneIndexes(), release: () => this.#unpin(pin) };
+  }
+
+  /** The memory goes back once the last snapshot has been released. */
+  dispose(): void {
+    this.#disposed = true;
+    if (!this.isPinned) this.slabs.releaseAll();
+  }
+
+  #allocate(slotBytes: number): number {
+    let address = this.slabs.allocate(slotBytes);
+    if (address === NONE) {
+      this.slabs.trim();
+      address = this.slabs.allocate(slotBytes);
+    }
+    if (address !== NONE) this.liveBytes += slotBytes;
+    return address;
+  }
+
+  #unpin(pin: Pin): void {
+    const place = this.#pins.indexOf(pin);
+    if (place < 0) return;
+    this.#pins.splice(place, 1);
+    this.#pinnedVersion = this.#pins.at(-1)?.version ?? 0;
+    if (this.#disposed) return this.dispose();
+    for (const address of pin.replaced) this.#retire(address, this.#pins[place - 1]);
+  }
+
+  #retire(address: number, pin: Pin | undefined): void {
+    if (pin && this.#versionAt(address) <= pin.version) pin.replaced.push(address);
+    else this.slabs.free(address);
+  }
+
+  #versionAt(address: number): number {
+    return this.slabs.slabOf(address).view.getFloat64(offsetOf(address) + VERSION, true);
+  }
+
+  #fill(address: number, draft: Draft, serial: number, version: number): void {
+    const { bytes, view } = this.slabs.slabOf(address);
+    const { facts, extras } = draft;
+    const start = offsetOf(address);
+    view.setUint32(start + BODY_LENGTH, draft.bodyEnd - draft.bodyStart, true);
+    view.setUint32(start + EXTRAS_LENGTH, extras.length, true);
+    view.setUint32(start + KEY_LENGTH, draft.keyEnd - draft.keyStart, true);
+    view.setUint16(start + TOPIC_LENGTH, draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart + 1, true);
+    view.setUint16(start + BOOKMARK_LENGTH, draft.bookmarkEnd - draft.bookmarkStart, true);
+    view.setFloat64(start + MICROS, draft.micros, true);
+    view.setFloat64(start + SERIAL, serial, true);
+    view.setFloat64(start + VERSION, version, true);
+    let at = copy(facts, draft.keyStart, draft.keyEnd, bytes, start + HEAD_BYTES);
+    if (!draft.inFirstTopic) at = copy(facts, draft.topicStart, draft.topicEnd, bytes, at);
+    at = copy(facts, draft.bookmarkStart, draft.bookmarkEnd, bytes, at);
+    at = copy(extras, 0, extras.length, bytes, at);
+    copy(draft.bytes, draft.bodyStart, draft.bodyEnd, bytes, at);
+  }
+}
+
+/** A native copy needs a view, which costs more than a short loop. Returns the offset after the copy. */
+function copy(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
+  if (end - start > 64) to.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), at);
+  else for (let index = start; index < end; index++) to[at + index - start] = from[index];
+  return at + end - start;
+}

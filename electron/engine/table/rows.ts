@@ -1,0 +1,101 @@
+import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
+import { NONE } from "./arrays.ts";
+import type { TableRow } from "./message.ts";
+import type { Records } from "./records.ts";
+import type { RowOrder } from "./row-order.ts";
+import type { FrozenRows, RowReader } from "./row-source.ts";
+import type { Schema } from "./schema.ts";
+
+/** The reading side of a table, which its snapshots share. */
+export abstract class Rows implements RowReader {
+  protected abstract readonly records: Records;
+  protected abstract readonly order: RowOrder;
+  protected abstract readonly reversed: boolean;
+  protected abstract readonly schema: Schema;
+
+  get rowCount(): number {
+    return this.order.size;
+  }
+
+  get columns(): readonly GridColumn[] {
+    return this.schema.columns;
+  }
+
+  get messageType(): string {
+    return this.schema.options.messageType;
+  }
+
+  get decodeOptions(): Schema["options"]["decodeOptions"] {
+    return this.schema.options.decodeOptions;
+  }
+
+  has(key: string): boolean {
+    return this.records.rowOf(key) !== NONE;
+  }
+
+  get(key: string): TableRow | undefined {
+    const row = this.records.rowOf(key);
+    return row === NONE ? undefined : this.records.copyOf(row);
+  }
+
+  rowAt(index: number): TableRow {
+    return this.records.copyOf(this.#numberAt(index));
+  }
+
+  keyAt(index: number): string {
+    return this.records.keyOf(this.#numberAt(index));
+  }
+
+  indexOf(key: string): number {
+    const row = this.records.rowOf(key);
+    return row === NONE ? NONE : this.#turned(this.order.indexOf(row));
+  }
+
+  versionAt(index: number): number {
+    return this.#open(index).version;
+  }
+
+  cellsAt(index: number, columnIds: readonly string[]): Cell[] {
+    return this.schema.cells(this.#open(index), columnIds);
+  }
+
+  /** Borrowed: use it before the table is next written to. */
+  bodyAt(index: number): Uint8Array {
+    return this.#open(index).body;
+  }
+
+  mayContain(index: number, text: string): boolean {
+    const record = this.#open(index);
+    return this.schema.bodyMayContain(record, text) || record.factsMayContain(text);
+  }
+
+  #open(index: number): Records {
+    return this.records.open(this.#numberAt(index));
+  }
+
+  #numberAt(index: number): number {
+    if (!(index >= 0 && index < this.rowCount)) throw new RangeError(`There is no row ${index} of ${this.rowCount}.`);
+    return this.order.at(this.#turned(index));
+  }
+
+  #turned(index: number): number {
+    return this.reversed ? this.rowCount - 1 - index : index;
+  }
+}
+
+/** A table as it was at one moment, in the grid's order. Release it, or the rows that it sees are never freed. */
+export class Snapshot extends Rows implements FrozenRows, Iterable<TableRow> {
+  constructor(
+    protected readonly records: Records,
+    protected readonly order: RowOrder,
+    protected readonly reversed: boolean,
+    protected readonly schema: Schema,
+    readonly release: () => void,
+  ) {
+    super();
+  }
+
+  *[Symbol.iterator](): Iterator<TableRow> {
+    for (let index = 0; index < this.rowCount; index++) yield this.rowAt(index);
+  }
+}

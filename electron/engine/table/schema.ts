@@ -1,0 +1,195 @@
+import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
+import {
+  decodeBody,
+  fixTagName,
+  flatten,
+  formatOf,
+  stepsOfId,
+  valueAt,
+  type BodyFormat,
+  type Decoded,
+  type DecodeOptions,
+  type FieldNode,
+  type Step,
+} from "../../../shared/message-types/index.ts";
+import { ABSENT, factCell, fieldCell, metaCell, rawCell, stampCell } from "./cells.ts";
+import { shapeOf } from "./json-scan.ts";
+import type { MetaColumn } from "./message.ts";
+import type { Records } from "./records.ts";
+import { keyOfCell, keyOfJson, keyOfMicros, type SortKey } from "./sort-key.ts";
+
+const MAX_KNOWN_SHAPES = 100_000;
+/** Names past the column limit are counted up to here. */
+const MAX_COUNTED_NAMES = 200_000;
+/** A longer name gets no column, since every request for rows carries the names. */
+const MAX_NAME_CHARS = 2000;
+const META_PREFIX = "meta:";
+
+const TIME = "row:time";
+const TOPIC = { id: "row:topic", name: "Topic", meta: true } as const;
+const SOW_KEY = { id: "row:key", name: "SOW key", meta: true, hidden: true, widthPx: 170 } as const;
+const BOOKMARK = { id: "row:bookmark", name: "Bookmark", meta: true, hidden: true, widthPx: 220 } as const;
+const PROBLEM = { id: "row:problem", name: "Not decoded", meta: true, widthPx: 320 } as const;
+const RAW = { id: "row:raw", name: "Raw body", meta: true, widthPx: 260 } as const;
+
+export interface SchemaOptions {
+  readonly messageType: string;
+  readonly decodeOptions?: DecodeOptions;
+  /** Shown before the fields. */
+  readonly metaColumns?: readonly MetaColumn[];
+  /** The name of the column with the server's time. Default "Updated". */
+  readonly timeColumn?: string | false;
+  /** False when the bodies are not to become columns. */
+  readonly fieldColumns?: boolean;
+  /** False when every message is a new row, as in a tail. A message with no SOW key always is. */
+  readonly keyed?: boolean;
+}
+
+/** Which columns a table has, and how a record's cells and sort keys are read. */
+export class Schema {
+  readonly #format: BodyFormat | undefined;
+  readonly #fields = new Map<string, { column: GridColumn; steps: Step[] }>();
+  readonly #namesLeftOut = new Set<string>();
+  readonly #shapes = new Set<number>();
+  #lastShape = -1;
+  #hasProblems = false;
+  #hasManyTopics = false;
+  #columns: GridColumn[] | undefined;
+
+  constructor(
+    readonly options: SchemaOptions,
+    private readonly maxColumns: number,
+  ) {
+    this.#format = formatOf(options.messageType);
+  }
+
+  get columns(): readonly GridColumn[] {
+    return (this.#columns ??= this.#listColumns());
+  }
+
+  get notices(): string[] {
+    const { size } = this.#namesLeftOut;
+    if (size === 0) return [];
+    const count = `${size === MAX_COUNTED_NAMES ? "At least " : ""}${size.toLocaleString("en-US")}`;
+    const limit = this.maxColumns.toLocaleString("en-US");
+    const subject = size === 1 ? "field has" : "fields have";
+    return [`${count} more ${subject} no column (the limit is ${limit}). The Inspector and exports have them.`];
+  }
+
+  /** Whether a body is sure to bring no new column. */
+  knows(bytes: Uint8Array, start: number, end: number): boolean {
+    if (this.options.fieldColumns === false) return true;
+    if (this.#format !== "json") return false;
+    const shape = shapeOf(bytes, start, end);
+    if (shape !== this.#lastShape && !this.#shapes.has(shape)) return false;
+    this.#lastShape = shape;
+    return true;
+  }
+
+  /** Adds the columns of the open record. */
+  learn(record: Records): void {
+    const { bytes, bodyStart, bodyEnd } = record;
+    if (this.knows(bytes, bodyStart, bodyEnd)) return;
+    const { tree, format } = this.#decode(record);
+    if (!tree) return;
+    for (const { id, name, identifier } of flatten(tree, MAX_COUNTED_NAMES)) {
+      if (this.#fields.has(id)) continue;
+      if (this.#fields.size < this.maxColumns && id.length <= MAX_NAME_CHARS) {
+        const hint = format === "fix" || format === "composite" ? fixHint(name, format) : undefined;
+        this.#fields.set(id, { column: { id, name, identifier, hint }, steps: stepsOfId(id) });
+        this.#columns = undefined;
+      } else if (this.#namesLeftOut.size < MAX_COUNTED_NAMES) this.#namesLeftOut.add(detach(id));
+    }
+    if (this.#shapes.size === MAX_KNOWN_SHAPES) this.#shapes.clear();
+    if (this.#format === "json") this.#shapes.add(shapeOf(bytes, bodyStart, bodyEnd));
+  }
+
+  sawAnotherTopic(): void {
+    if (!this.#hasManyTopics) this.#columns = undefined;
+    this.#hasManyTopics = true;
+  }
+
+  cells(record: Records, columnIds: readonly string[]): Cell[] {
+    let decoded: Decoded | undefined;
+    let extras: Records["extras"] | undefined;
+    let byName: Map<string, FieldNode> | undefined;
+    return columnIds.map((id): Cell => {
+      if (id === TIME) return stampCell(record.micros);
+      if (id === TOPIC.id) return factCell(record.topic);
+      if (id === SOW_KEY.id) return factCell(record.sowKey);
+      if (id === BOOKMARK.id) return factCell(record.bookmark);
+      if (id.startsWith(META_PREFIX)) return metaCell((extras ??= record.extras).meta?.[id.slice(META_PREFIX.length)]);
+      const { tree, error } = (decoded ??= this.#decode(record));
+      if (!tree) {
+        if (id === PROBLEM.id) return { kind: "string", text: error, tone: "warn" };
+        return id === RAW.id ? rawCell(record.body) : ABSENT;
+      }
+      if (!id.startsWith("/")) return ABSENT;
+      // Looking up each of many columns in a wide record would take the square of its width.
+      if (columnIds.length <= 64) return fieldCell(valueAt(tree, this.#fields.get(id)?.steps ?? stepsOfId(id)));
+      byName ??= new Map(flatten(tree).map((field) => [field.id, field.value]));
+      return fieldCell(byName.get(id));
+    });
+  }
+
+  /** False only where no field of the open record can contain this lower-case text. */
+  bodyMayContain(record: Records, text: string): boolean {
+    if (this.options.fieldColumns === false) return false;
+    const escape = this.#format === "json" ? "\\" : this.#format === "xml" ? "&" : "\ufffd";
+    const isText = this.#format === "json" || this.#format === "xml" || this.#format?.endsWith("fix");
+    // An array is shown without its white space, so text that spans its items may not be in the body as it is.
+    if (!isText || /[[\]{},"]/.test(text)) return true;
+    const body = record.bytes.toString("utf8", record.bodyStart, record.bodyEnd);
+    return body.includes(escape) || body.toLowerCase().includes(text);
+  }
+
+  sortKeyReader(records: Records, columnId: string): (row: number) => SortKey {
+    if (columnId === TIME) return (row) => keyOfMicros(row, records.open(row).serial, records.micros);
+    const columnIds = [columnId];
+    const fromCell = (row: number): SortKey => {
+      const [{ kind, text }] = this.cells(records.open(row), columnIds);
+      return keyOfCell(row, records.serial, {
+        kind,
+        text: records.bodyEnd - records.bodyStart > 1024 ? detach(text) : text,
+      });
+    };
+    const steps = columnId.startsWith("/") ? stepsOfId(columnId) : [];
+    if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return fromCell;
+    const path = steps.map((step) => Buffer.from(step.name));
+    return (row) => keyOfJson(row, records.open(row), path) ?? fromCell(row);
+  }
+
+  #decode(record: Records): Decoded {
+    const decoded = decodeBody(this.options.messageType, record.body, this.options.decodeOptions);
+    if (decoded.error !== undefined && !this.#hasProblems) {
+      this.#hasProblems = true;
+      this.#columns = undefined;
+    }
+    return decoded;
+  }
+
+  #listColumns(): GridColumn[] {
+    const { metaColumns = [], timeColumn = "Updated", keyed = true } = this.options;
+    const time = timeColumn === false ? [] : [{ id: TIME, name: timeColumn, meta: true }];
+    return [
+      ...(keyed ? [] : time),
+      ...metaColumns.map((column) => ({ ...column, id: META_PREFIX + column.id, meta: true })),
+      { ...TOPIC, hidden: !this.#hasManyTopics },
+      ...Array.from(this.#fields.values(), (field) => field.column),
+      ...(this.#hasProblems ? [PROBLEM, RAW] : []),
+      ...(keyed ? time : []),
+      SOW_KEY,
+      BOOKMARK,
+    ];
+  }
+}
+
+/** In a composite, a number at the top is a part and not a tag. */
+function fixHint(name: string, format: BodyFormat): string | undefined {
+  return format === "fix" || name.includes("/") ? fixTagName(name) : undefined;
+}
+
+/** A copy of a piece of text, which would otherwise keep the whole body that it was cut from alive. */
+function detach(text: string): string {
+  return structuredClone(text);
+}

@@ -1,0 +1,70 @@
+import type { Cell } from "../../../shared/contract/table.ts";
+import { compareNumberText } from "../../../shared/message-types/index.ts";
+import { hasEscape } from "./draft.ts";
+import { findValue, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
+import type { Records } from "./records.ts";
+
+/** Kinds of value in ascending order. The last two stay last when the order is reversed. */
+const Rank = { boolean: 0, number: 1, time: 1, string: 2, other: 3, null: 4, absent: 5 } as const;
+
+/** Where a row belongs in a sort. No two rows have equal keys. */
+export class SortKey {
+  constructor(
+    readonly row: number,
+    readonly serial: number,
+    readonly rank: number,
+    readonly number: number,
+    /** For a number, its digits, or "" when the double is exact enough. */
+    readonly text: string,
+  ) {}
+}
+
+export function compareKeys(a: SortKey, b: SortKey, descending: boolean): number {
+  if (a.rank >= Rank.null || b.rank >= Rank.null) return a.rank - b.rank || a.serial - b.serial;
+  const order = a.rank - b.rank || compareValues(a, b);
+  return order === 0 ? a.serial - b.serial : descending ? -order : order;
+}
+
+function compareValues(a: SortKey, b: SortKey): number {
+  if (a.number !== b.number) return a.number < b.number ? -1 : 1;
+  if (a.text === b.text) return 0;
+  if (a.rank === Rank.number) return compareNumberText(a.text || String(a.number), b.text || String(b.number));
+  return a.text < b.text ? -1 : 1;
+}
+
+/** A number that never falls as keys rise, although many keys may share it. */
+export function roughValue(key: SortKey, descending: boolean): number {
+  if (key.rank >= Rank.null) return Infinity;
+  const value = key.rank === Rank.number ? key.number : key.rank < Rank.number ? -Infinity : Infinity;
+  return descending ? -value : value;
+}
+
+export function keyOfCell(row: number, serial: number, { kind, text }: Pick<Cell, "kind" | "text">): SortKey {
+  if (Rank[kind] !== Rank.number) return new SortKey(row, serial, Rank[kind], 0, text);
+  const number = Number(text);
+  // NaN, which binary formats can hold, has no place among the numbers.
+  if (Number.isNaN(number)) return new SortKey(row, serial, Rank.other, 0, text);
+  return new SortKey(row, serial, Rank.number, number, text);
+}
+
+export function keyOfMicros(row: number, serial: number, micros: number): SortKey {
+  return new SortKey(row, serial, micros === 0 ? Rank.absent : Rank.time, Math.abs(micros), "");
+}
+
+/** The key of an open record, read straight from its JSON. Undefined when only the decoder can tell. */
+export function keyOfJson(row: number, record: Records, path: readonly Uint8Array[]): SortKey | undefined {
+  const { bytes, bodyEnd, serial } = record;
+  const at = findValue(bytes, record.bodyStart, bodyEnd, path);
+  if (at < 0) return at === NOT_THERE ? new SortKey(row, serial, Rank.absent, 0, "") : undefined;
+  if (bytes[at] === 0x22) {
+    const end = stringEnd(bytes, at + 1, bodyEnd);
+    if (hasEscape(bytes, at + 1, end)) return undefined;
+    return new SortKey(row, serial, Rank.string, 0, bytes.toString("utf8", at + 1, end));
+  }
+  const number = shortNumberAt(bytes, at, bodyEnd);
+  if (!Number.isNaN(number)) return new SortKey(row, serial, Rank.number, number, "");
+  const text = bytes.toString("latin1", at, wordEnd(bytes, at, bodyEnd));
+  if (text === "") return undefined;
+  const kind = text === "null" ? "null" : text === "true" || text === "false" ? "boolean" : "number";
+  return keyOfCell(row, serial, { kind, text });
+}

@@ -1,0 +1,189 @@
+import {
+  MAX_CELL_CHARS,
+  type Cell,
+  type GridColumn,
+  type GridRow,
+  type SortOrder,
+  type TableStatus,
+  type ViewportBatch,
+  type ViewportRequest,
+} from "../../../shared/contract/table.ts";
+import { AmmeterError } from "../../../shared/errors.ts";
+import { NONE } from "./arrays.ts";
+import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts";
+
+/** Changing numbers cannot be read any faster, and painting them takes time from reading the socket. */
+const MIN_CHANGE_INTERVAL_MS = 70;
+
+interface SentRow {
+  readonly index: number;
+  readonly version: number;
+}
+
+/**
+ * Serves one grid. A batch goes out only once the window has taken the last, and says how the rows stand now,
+ * so a window that is slow or hidden has nothing queued for it.
+ */
+export class Viewport {
+  #request: ViewportRequest | undefined;
+  #frozen: FrozenRows | undefined;
+  /** Long reads of the frozen rows, which must end before those are released. */
+  #reads: Promise<unknown> = Promise.resolve();
+  #last: Omit<ViewportBatch, "rows" | "columns"> | undefined;
+  #sentRows = new Map<string, SentRow>();
+  #sentColumns: readonly GridColumn[] | undefined;
+  #sentAtMs = -Infinity;
+  #totalShift = 0;
+  #rowsChanged = true;
+  #requestChanged = false;
+  #timer: NodeJS.Timeout | undefined;
+  readonly #stopListening: () => void;
+
+  constructor(
+    readonly source: RowSource,
+    private readonly send: (batch: ViewportBatch) => void,
+  ) {
+    this.#stopListening = source.onChange(() => {
+      if (this.#rowsChanged) return;
+      this.#rowsChanged = true;
+      this.#schedule();
+    });
+  }
+
+  /** The rows that the operator sees, which stand still during a pause. */
+  get rows(): RowReader {
+    return this.#frozen ?? this.source;
+  }
+
+  show(request: ViewportRequest): void {
+    const before = this.#request;
+    this.#request = request;
+    if (request.paused !== (before?.paused ?? false)) this.#freeze(request.paused);
+    if (!before || !asksTheSame(before, request)) this.#requestChanged = true;
+    if (this.#requestChanged) this.#flush();
+    else this.#schedule();
+  }
+
+  async sort(order: SortOrder | undefined, work: LongWork): Promise<void> {
+    if (!this.source.sort) throw new AmmeterError("not-sortable", "These rows cannot be sorted.");
+    await this.source.sort(order, work);
+    if (this.#frozen) this.#freeze(true);
+    this.#requestChanged = true;
+    this.#flush();
+  }
+
+  /** For a read that takes more than one slice. */
+  async withStillRows<Result>(read: (rows: RowReader) => Promise<Result>): Promise<Result> {
+    const own = this.#frozen ? undefined : this.source.snapshot?.();
+    const reading = read(own ?? this.rows);
+    if (!own) this.#reads = Promise.allSettled([this.#reads, reading]).then(() => {});
+    return reading.finally(() => own?.release());
+  }
+
+  close(): void {
+    this.#stopListening();
+    clearTimeout(this.#timer);
+    this.#freeze(false);
+    this.#request = undefined;
+  }
+
+  #freeze(frozen: boolean): void {
+    const old = this.#frozen;
+    if (old) void this.#reads.then(() => old.release());
+    this.#frozen = frozen ? this.source.snapshot?.() : undefined;
+  }
+
+  #isAwaitingWindow(): boolean {
+    return this.#request?.taken !== (this.#last?.sequence ?? 0);
+  }
+
+  #schedule(): void {
+    if (this.#timer || !this.#rowsChanged || this.#isAwaitingWindow() || this.#request?.paused) return;
+    const waitMs = Math.max(0, this.#sentAtMs + MIN_CHANGE_INTERVAL_MS - performance.now());
+    this.#timer = setTimeout(() => this.#flush(), waitMs);
+  }
+
+  #flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const request = this.#request;
+    if (!request || this.#isAwaitingWindow()) return;
+    const batch = this.#nextBatch(request);
+    this.#rowsChanged = this.#requestChanged = false;
+    this.#sentAtMs = performance.now();
+    if (batch) this.send(batch);
+  }
+
+  /** Undefined when the window already shows all this. */
+  #nextBatch(request: ViewportRequest): ViewportBatch | undefined {
+    const { rows } = this;
+    const last = this.#last;
+    const status = statusOf(this.source);
+    const sameOrder = JSON.stringify(status.sort) === JSON.stringify(last?.status.sort);
+    if (sameOrder && !request.atTail) this.#totalShift += this.#anchorShift(request.anchorKeys);
+
+    const { rowCount } = rows;
+    const wanted = request.atTail ? rowCount : request.first + this.#totalShift - request.totalShift;
+    const first = Math.max(0, Math.min(wanted, rowCount - request.count));
+    const { columnIds } = request;
+    const known = last && sameList(last.columnIds, columnIds) && rows.columns === this.#sentColumns;
+    const sentRows = new Map<string, SentRow>();
+    const items: (GridRow | string)[] = [];
+    let differs = !known || !sameOrder;
+    for (let index = first; index < Math.min(rowCount, first + request.count); index++) {
+      const key = rows.keyAt(index);
+      const version = rows.versionAt?.(index) ?? 0;
+      const sent = known ? this.#sentRows.get(key) : undefined;
+      differs ||= sent?.version !== version || sent.index !== index;
+      items.push(sent?.version === version ? key : { key, version, cells: rows.cellsAt(index, columnIds).map(cut) });
+      sentRows.set(key, { index, version });
+    }
+    differs ||= sentRows.size !== this.#sentRows.size || rowCount !== last?.rowCount;
+    differs ||= rows.columns !== this.#sentColumns;
+    if (!differs && JSON.stringify(status) === JSON.stringify(last?.status)) return undefined;
+
+    const columns = rows.columns === this.#sentColumns ? undefined : rows.columns;
+    this.#sentColumns = rows.columns;
+    this.#sentRows = sentRows;
+    const sequence = (last?.sequence ?? 0) + 1;
+    this.#last = { sequence, rowCount, first, columnIds, totalShift: this.#totalShift, status };
+    return { ...this.#last, rows: items, columns };
+  }
+
+  /** How far the first anchor has been pushed by others. A row that itself changed may have jumped, so it is no guide. */
+  #anchorShift(keys: readonly string[]): number {
+    const { rows } = this;
+    for (const key of keys) {
+      const sent = this.#sentRows.get(key);
+      const index = sent ? rows.indexOf(key) : NONE;
+      if (!sent || index === NONE) continue;
+      if (!this.source.sortOrder || (rows.versionAt?.(index) ?? 0) === sent.version) return index - sent.index;
+    }
+    return 0;
+  }
+}
+
+function statusOf(source: RowSource): TableStatus {
+  return {
+    sortable: source.sort !== undefined,
+    sort: source.sortOrder,
+    dropped: source.dropped ?? 0,
+    notices: source.notices ?? [],
+  };
+}
+
+function asksTheSame(a: ViewportRequest, b: ViewportRequest): boolean {
+  const sameStart = b.atTail || a.first - a.totalShift === b.first - b.totalShift;
+  const sameMode = a.paused === b.paused && a.atTail === b.atTail;
+  return sameStart && sameMode && a.count === b.count && sameList(a.columnIds, b.columnIds);
+}
+
+function sameList(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index]);
+}
+
+function cut(cell: Cell): Cell {
+  if (cell.text.length <= MAX_CELL_CHARS) return cell;
+  const text = cell.text.slice(0, MAX_CELL_CHARS).replace(/[\ud800-\udbff]$/, "");
+  return { ...cell, text, cutChars: (cell.cutChars ?? 0) + cell.text.length - text.length };
+}
