@@ -1,0 +1,16 @@
+export * from "./advice.ts";
+export * from "./explain.ts";
+export * from "./filter.ts";
+export { FUNCTIONS, type FilterFunction } from "./functions.ts";
+export * from "./order-by.ts";
+export { parseFilter } from "./parser.ts";
+export * from "./pcre.ts";
+export { compileAggregation, parseFieldList, parseProjection } from "./projection.ts";
+export type { Aggregation, ProjectedField } from "./projection.ts";
+export * from "./quote.ts";
+export * from "./select-list.ts";
+export * from "./subject.ts";
+export * from "./syntax.ts";
+export * from "./tokens.ts";
+export { compareValues, describeValue, orderValues, scalarOfValue, toByteString, valueOfScalar } from "./values.ts";
+export type { Value } from "./values.ts";
