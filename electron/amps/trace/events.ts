@@ -1,9 +1,6 @@
-export type WireDirection = "client-to-server" | "server-to-client";
+import type { Endpoint, WireDirection } from "../transport-filter.ts";
 
-export interface Endpoint {
-  readonly address: string;
-  readonly port: number;
-}
+export type { Endpoint, WireDirection };
 
 /** One socket of a client. A reconnect makes a new one. */
 export interface TracedSocket {

@@ -1,10 +1,11 @@
-import { nowUs, opposite, type Endpoint, type TracedSocket, type TraceListener, type WireDirection } from "./events.ts";
+import type { SocketFilter, SocketInfo } from "../transport-filter.ts";
+import { nowUs, opposite, type TracedSocket, type TraceListener, type WireDirection } from "./events.ts";
 import { PasswordMask, type HeaderNotes } from "./password-mask.ts";
 
 let nextSocketId = 1;
 
 /** Turns what one socket carries into trace events: timed, counted and with passwords masked. */
-export class SocketTracer {
+export class SocketTracer implements SocketFilter {
   readonly socket: TracedSocket;
   readonly #offsets = { "client-to-server": 0, "server-to-client": 0 };
   readonly #masks = {
@@ -16,8 +17,7 @@ export class SocketTracer {
 
   /** `onFailureAck` is called after the chunk that held the ack has been passed on. */
   constructor(
-    client: Endpoint,
-    server: Endpoint,
+    { client, server }: SocketInfo,
     private readonly listener: TraceListener,
     private readonly onFailureAck?: (reason: string) => void,
   ) {

@@ -2,7 +2,7 @@ import { formatEndpoint, type Endpoint } from "../../../amps/trace/events.ts";
 import { parsePacketNote } from "../../../amps/trace/packet-note.ts";
 import { TCP_FLAG } from "../../../amps/trace/pcapng-encoder.ts";
 import { Field, MessageCursor, PREFIX_BYTES } from "../../../amps/wire/index.ts";
-import { FrameFinder, type Extents, type FinderListener } from "./frame-finder.ts";
+import { FrameFinder, type Extents, type FinderListener } from "../../../amps/trace/frame-finder.ts";
 import { endpointOf, type Segment } from "./segment.ts";
 import { TcpStream, type StreamSink } from "./tcp-stream.ts";
 import type { ItemKind, TraceConnection, TraceItem } from "./trace-item.ts";

@@ -1,5 +1,6 @@
 import type { Endpoint, WireDirection } from "../../../amps/trace/events.ts";
-import type { Extents } from "./frame-finder.ts";
+import type { Extents } from "../../../amps/trace/frame-finder.ts";
+import { describeLoss } from "../../../amps/trace/text-encoder.ts";
 
 /** A TCP connection of a capture that carries AMPS. */
 export interface TraceConnection {
@@ -30,4 +31,13 @@ export interface TraceItem {
   extents: Extents;
   /** Why a connection closed, if the recorder knew. */
   error: string | undefined;
+}
+
+/** What an item that is no frame stands for. */
+export function describeEvent(item: Pick<TraceItem, "kind" | "connection" | "direction" | "length" | "error">): string {
+  const { kind, connection, direction, length, error } = item;
+  if (kind === "gap" || kind === "unframed") return describeLoss(kind, length);
+  if (kind === "open") return `connected ${connection.label}`;
+  if (error) return `closed: ${error}`;
+  return `${kind === "reset" ? "reset" : "closed"} by the ${direction === "client-to-server" ? "client" : "server"}`;
 }

@@ -1,4 +1,4 @@
-import { Field, HeaderScanner, PREFIX_BYTES } from "../../../amps/wire/index.ts";
+import { Field, HeaderScanner, PREFIX_BYTES } from "../wire/index.ts";
 
 /** Where bytes lie in the file: pairs of offset and length. */
 export type Extents = readonly number[];

@@ -1,0 +1,221 @@
+import { z } from "zod";
+import type { Failure } from "../errors.ts";
+import type { FieldNode } from "../message-types/tree.ts";
+import { call, watch } from "../rpc.ts";
+
+export type Severity = "error" | "warning" | "note";
+export type FindingCounts = Readonly<Record<Severity, number>>;
+export type FindingCode =
+  | "failure-ack"
+  | "unanswered"
+  | "slow-ack"
+  | "missed-heartbeat"
+  | "sequence-backwards"
+  | "unacked-lease"
+  | "malformed-frame"
+  | "disconnect"
+  | "gap"
+  | "unframed";
+
+export interface Finding {
+  readonly severity: Severity;
+  readonly code: FindingCode;
+  /** The item of the trace that it is about, counted from 0. */
+  readonly item: number;
+  readonly message: string;
+}
+
+export interface TimelineData {
+  readonly startUs: number;
+  readonly widthUs: number;
+  readonly messagesPerSecond: readonly number[];
+  readonly bytesPerSecond: readonly number[];
+}
+
+/** A query or subscription whose rows can be rebuilt. */
+export interface StreamInfo {
+  readonly number: number;
+  readonly id: string;
+  readonly topic: string;
+  /** Absent if the trace starts after the command, in which case earlier rows are missing. */
+  readonly command?: string;
+  readonly filter?: string;
+  readonly client: string;
+  readonly startUs: number;
+  readonly endUs: number;
+}
+
+export interface TraceState {
+  readonly tableId: string;
+  readonly status: "indexing" | "live" | "complete";
+  /** The share of a file that has been indexed, from 0 to 1. */
+  readonly progress: number;
+  readonly frames: number;
+  readonly messages: number;
+  readonly connections: number;
+  readonly gapBytes: number;
+  /** Frames and other items that pass the criteria, if there are any criteria. */
+  readonly matches?: number;
+  readonly filtering: boolean;
+  readonly filterFailure?: Failure;
+  readonly notices: readonly string[];
+  readonly findings: readonly Finding[];
+  readonly findingCounts: FindingCounts;
+  readonly timeline: TimelineData;
+  readonly streams: readonly StreamInfo[];
+}
+
+export interface FrameDetail {
+  /** What it is, if it is no frame; or what is wrong with it. */
+  readonly note?: string;
+  readonly connection: string;
+  readonly messageType: string;
+  /** With passwords masked. A long frame is cut. */
+  readonly bytes: Uint8Array;
+  readonly cutBytes: number;
+  /** The length prefix, the headers and the body. */
+  readonly tree?: FieldNode;
+  /** Where in `bytes` each node of `tree` lies, by its child positions joined with dots, as in `1.0`. */
+  readonly spans: Readonly<Record<string, readonly [start: number, end: number]>>;
+  /** The bytes of the chosen record, within its batch. */
+  readonly recordSpan?: readonly [start: number, end: number];
+  /** The command and each of its acks. */
+  readonly exchange: readonly { key: string; label: string; latencyUs?: number }[];
+  /** The row that the jump key leads to. */
+  readonly partnerKey?: string;
+  readonly follows: readonly Follow[];
+}
+
+export interface ReplayState {
+  readonly rowsTableId: string;
+  readonly removedTableId: string;
+  readonly messageType: string;
+  readonly busy: boolean;
+  readonly rows: number;
+  readonly removed: number;
+  /** The last item that has been applied, or -1. */
+  readonly item: number;
+  /** Why the rows may not be what the client had. */
+  readonly notices: readonly string[];
+}
+
+export interface CaptureInfo {
+  readonly files: readonly string[];
+  readonly bytes: number;
+  readonly droppedBytes: number;
+  /** Why it stopped; absent while it runs. */
+  readonly stopped?: string;
+  readonly failed: boolean;
+}
+
+export interface FrozenInfo {
+  readonly id: number;
+  readonly reason: string;
+  readonly timeUs: number;
+  readonly bytes: number;
+}
+
+export interface RecorderInfo {
+  /** The id of its connection or tap. */
+  readonly id: string;
+  readonly name: string;
+  /** False once its connection has closed: only frozen copies are left. */
+  readonly recording: boolean;
+  readonly bytes: number;
+  readonly frozen: readonly FrozenInfo[];
+  readonly capture?: CaptureInfo;
+  readonly tap?: { readonly address: string; readonly server: string; readonly clients: number };
+}
+
+const id = z.string().min(1).max(200);
+const path = z.string().min(1);
+const positive = z.number().int().positive();
+
+export const traceSourceSchema = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("file"), path }),
+  z.object({ kind: z.literal("recorder"), recorderId: id }),
+  z.object({ kind: z.literal("frozen"), recorderId: id, frozenId: z.number().int() }),
+]);
+export type TraceSource = z.output<typeof traceSourceSchema>;
+
+const followSchema = z.discriminatedUnion("kind", [
+  z.object({ kind: z.literal("connection"), connection: positive }),
+  z.object({ kind: z.literal("id"), connection: positive, id: z.string() }),
+  z.object({ kind: z.literal("key"), topic: z.string(), sowKey: z.string() }),
+]);
+export type Follow = z.output<typeof followSchema>;
+
+const criteriaSchema = z.object({
+  filter: z.string().optional(),
+  hideHeartbeats: z.boolean().optional(),
+  follow: followSchema.optional(),
+  range: z.object({ startUs: z.number(), endUs: z.number() }).optional(),
+});
+export type Criteria = z.output<typeof criteriaSchema>;
+
+const captureOptionsSchema = z.object({
+  path,
+  rotateBytes: positive.optional(),
+  /** When rotating, older files than these are deleted. */
+  keepFiles: positive.optional(),
+  stopAfterMessages: positive.optional(),
+  stopAfterBytes: positive.optional(),
+  stopAfterSeconds: z.number().positive().max(2_000_000).optional(),
+  stopFilter: z.string().optional(),
+});
+export type CaptureOptions = z.output<typeof captureOptionsSchema>;
+
+const exportOptionsSchema = z.object({
+  path,
+  format: z.enum(["pcapng", "jsonl", "text"]),
+  /** Only what passes the criteria in force. */
+  shownOnly: z.boolean(),
+  /** `all`, or fields named as in a filter. */
+  mask: z.union([z.literal("all"), z.array(z.string())]),
+});
+export type ExportOptions = z.output<typeof exportOptionsSchema>;
+
+export interface ExportResult {
+  readonly frames: number;
+  /** Bodies in which a chosen field was masked. */
+  readonly maskedBodies: number;
+  /** Bodies masked entirely, because all were to be or because their fields could not be read. */
+  readonly blankedBodies: number;
+  /** Chosen fields that no body had. */
+  readonly unusedFields: readonly string[];
+}
+
+export const traceCalls = {
+  "trace.recorders": watch<RecorderInfo[]>()(z.object({})),
+  "trace.save": call()(z.object({ source: traceSourceSchema, path })),
+  "trace.discardFrozen": call()(z.object({ recorderId: id, frozenId: z.number().int() })),
+  "trace.startCapture": call()(z.object({ recorderId: id, options: captureOptionsSchema })),
+  "trace.stopCapture": call()(z.object({ recorderId: id })),
+  "trace.startTap": call<RecorderInfo>()(z.object({ connectionId: id, port: z.number().int().min(0).max(65_535) })),
+  "trace.stopTap": call()(z.object({ recorderId: id })),
+
+  /** The trace is open as long as this call. */
+  "trace.open": watch<TraceState>()(z.object({ traceId: id, source: traceSourceSchema })),
+  /** Ends once all that is indexed has been filtered, or other criteria have taken over. */
+  "trace.show": call()(z.object({ traceId: id, criteria: criteriaSchema })),
+  /** Without `unfolded`, it toggles. Other rows than batches are left alone. */
+  "trace.unfold": call()(z.object({ traceId: id, key: z.string(), unfolded: z.boolean().optional() })),
+  "trace.detail": call<FrameDetail>()(z.object({ traceId: id, key: z.string() })),
+  /** The key of the frame or record that last delivered a row of another grid. */
+  "trace.locate": call<string>()(z.object({ traceId: id, tableId: id, rowKey: z.string() })),
+  /** Updates are the share done, from 0 to 1. */
+  "trace.export": call<ExportResult, number>()(z.object({ traceId: id, options: exportOptionsSchema })),
+  /** The rows of one stream, as long as this call. They start at the stream's end. */
+  "trace.replay": watch<ReplayState>()(z.object({ traceId: id, replayId: id, stream: z.number().int().min(0) })),
+  "trace.seek": call()(z.object({ replayId: id, timeUs: z.number() })),
+};
+
+/** `12` is an item of a trace, and `12.3` a record of that batch. Both count from 0. */
+export function traceRowKey(item: number, record: number = -1): string {
+  return record < 0 ? String(item) : `${item}.${record}`;
+}
+
+export function parseTraceRowKey(key: string): { item: number; record: number } | undefined {
+  const match = /^(\d+)(?:\.(\d+))?$/.exec(key);
+  return match ? { item: Number(match[1]), record: Number(match[2] ?? -1) } : undefined;
+}
