@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+
+export interface CommandEntry {
+  readonly summary: string;
+  /** `define` adds the flags, arguments or subcommands, and the action. It is loaded only when the command is used. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+/** In the order of `ammeter help`. */
+export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  // spark
+
+  // queue
+
+  // filter
+
+  // compare
+
+  // topics
+
+  // config
+
+  // store
+
+  // trace
+
+  // sandbox
+
+  open: {
+    summary: "Open the window",
+    load: () => import("./commands/open.ts"),
+  },
+};

@@ -1,0 +1,29 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import { hasDisplay, openApp } from "../../../scripts/electron.mjs";
+import { AmmeterError } from "../../../shared/errors.ts";
+import { parseServer } from "../../../shared/uri.ts";
+
+export function define(command: Command): void {
+  command
+    .option("--connect <uri>", "connect to this server")
+    .option("--topic <topic>", "open this topic")
+    .option("--filter <filter>", "with this filter")
+    .option("--live", "subscribe even if the topic may be a queue, which would take messages from it")
+    .option("--admin <url>", "the server's admin interface")
+    .option("--read-only", "refuse every write")
+    .action(async (flags: Record<string, string | true>) => {
+      if (typeof flags.connect === "string") parseServer(flags.connect);
+      if (!hasDisplay()) {
+        throw new AmmeterError(
+          "no-display",
+          "There is no display to open the window on. The other commands need none.",
+        );
+      }
+      const appFlags = command.options.flatMap((option) => {
+        const value = flags[option.attributeName()];
+        return value === undefined ? [] : value === true ? `${option.long}` : `${option.long}=${value}`;
+      });
+      process.exitCode = await openApp(join(__dirname, ".."), appFlags);
+    });
+}

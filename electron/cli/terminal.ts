@@ -1,0 +1,147 @@
+import { once } from "node:events";
+
+const BUFFER_BYTES = 128 * 1024;
+const CONTROL_CHARACTER = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g;
+const PROGRESS_INTERVAL_MS = 250;
+
+/** Makes control characters visible, so that a server's or a file's text cannot drive the terminal. */
+export function terminalText(text: string): string {
+  return text.replace(CONTROL_CHARACTER, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+let isProgressShown = false;
+
+function clearProgress(): void {
+  if (isProgressShown) process.stderr.write("\r\x1b[K");
+  isProgressShown = false;
+}
+
+/** A line for a person, on stderr. */
+export function report(line: string): void {
+  clearProgress();
+  process.stderr.write(`${terminalText(line)}\n`);
+}
+
+/** Keeps one line of stderr up to date while `work` runs, if stderr is a terminal. */
+export async function withProgress<Result>(describe: () => string, work: () => Promise<Result>): Promise<Result> {
+  if (!process.stderr.isTTY) return work();
+  const timer = setInterval(() => {
+    process.stderr.write(`\r\x1b[K${terminalText(describe())}`);
+    isProgressShown = true;
+  }, PROGRESS_INTERVAL_MS);
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+    clearProgress();
+  }
+}
+
+/**
+ * Standard output for data. A pipe or file gets the exact bytes, gathered into large writes;
+ * a terminal gets control characters spelled out.
+ */
+class Output {
+  /** Set once the reader has gone, as with `| head`. Later writes are dropped. */
+  isClosed = false;
+  /** Why writing failed, other than the reader having gone. */
+  failure: Error | undefined;
+  private buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private start = 0;
+  private end = 0;
+  private isScheduled = false;
+  private written: Promise<void> = Promise.resolve();
+
+  /** A producer that sees this should stop until `drained` resolves, or memory grows with a slow pipe. */
+  get isFull(): boolean {
+    return process.stdout.writableLength > BUFFER_BYTES && !this.isClosed;
+  }
+
+  write(data: string | Uint8Array): void {
+    const bytes = typeof data === "string" ? Buffer.from(data) : data;
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.end);
+    this.end += bytes.length;
+  }
+
+  line(data: string | Uint8Array): void {
+    this.write(data);
+    this.write(NEWLINE);
+  }
+
+  /** As `line`, for part of a buffer. */
+  lineFrom(bytes: Buffer, start: number, end: number): void {
+    this.reserve(end - start + 1);
+    this.end += bytes.copy(this.buffer, this.end, start, end);
+    this.buffer[this.end++] = NEWLINE[0];
+  }
+
+  /** Resolves once all that was written has left this process, or cannot. */
+  drained(): Promise<void> {
+    this.flush();
+    return this.written;
+  }
+
+  private reserve(length: number): void {
+    if (this.end + length > this.buffer.length) {
+      this.flush();
+      this.buffer = Buffer.allocUnsafe(Math.max(BUFFER_BYTES, length));
+      this.start = this.end = 0;
+    }
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    process.nextTick(() => {
+      this.isScheduled = false;
+      this.flush();
+    });
+  }
+
+  private flush(): void {
+    const bytes = this.buffer.subarray(this.start, this.end);
+    this.start = this.end;
+    if (bytes.length === 0 || this.isClosed) return;
+    if (process.stdout.isTTY) clearProgress();
+    this.written = new Promise((resolve) => {
+      process.stdout.write(process.stdout.isTTY ? terminalText(bytes.toString()) : bytes, (error) => {
+        if (error) this.close(error);
+        resolve();
+      });
+    });
+  }
+
+  close(error: NodeJS.ErrnoException): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    if (error.code !== "EPIPE") this.failure = error;
+    stop.abort();
+  }
+}
+
+const NEWLINE = Buffer.from("\n");
+const stop = new AbortController();
+let isListening = false;
+
+export const output = new Output();
+
+/**
+ * Aborts on Ctrl-C, SIGTERM, or when standard output's reader goes away. A command that asks for it
+ * must then finish by itself; any other is ended at once. A second Ctrl-C always ends the process.
+ */
+export function stopSignal(): AbortSignal {
+  if (!isListening) for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
+  isListening = true;
+  return stop.signal;
+}
+
+/** Resolves when `stopSignal` aborts. */
+export async function stopped(): Promise<void> {
+  const signal = stopSignal();
+  if (!signal.aborted) await once(signal, "abort");
+}
+
+/** Resolves when standard output has closed under a command that is not listening for that. */
+export function outputAbandoned(): Promise<void> {
+  process.stdout.on("error", (error) => output.close(error));
+  process.stderr.on("error", () => {});
+  return new Promise((resolve) => stop.signal.addEventListener("abort", () => isListening || resolve()));
+}
