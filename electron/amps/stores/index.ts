@@ -22,3 +22,4 @@ export type { PublishStore, StoredPublish } from "./publish-store.ts";
 export { dynamicRecoveryPoint, fixedRecoveryPoint } from "./recovery-point.ts";
 export type { RecoveryPoint, RecoveryPointAdapter, RecoveryPointFactory } from "./recovery-point.ts";
 export { RingBookmarkStore, type RingBookmarkStoreOptions } from "./ring-bookmark-store.ts";
+export { SowRecoveryPointAdapter, type SowAdapterOptions } from "./sow-adapter.ts";
