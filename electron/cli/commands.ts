@@ -20,7 +20,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
 
   // config
 
-  // store
+  store: {
+    summary: "Look inside a publish or bookmark store",
+    load: () => import("./commands/store.ts"),
+  },
 
   // trace
 

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { timestampBookmark } from "../../../shared/bookmark.ts";
 import { AmmeterError, messageOf } from "../../../shared/errors.ts";
 import type { StoreFinding, StoreReport } from "../../../shared/store-report.ts";
+import { STORE_KIND_NAMES } from "../../../shared/store-words.ts";
 import { errorCode, FileLock } from "./file-lock.ts";
 
 export type StoreKind = StoreReport["kind"];
@@ -14,11 +15,6 @@ export interface StoreFileOptions {
 
 export const PREAMBLE_BYTES = 32;
 const VERSION = 1;
-const KIND_NAMES: Readonly<Record<StoreKind, string>> = {
-  publish: "a publish store",
-  "bookmark-log": "a logged bookmark store",
-  "bookmark-ring": "a ring bookmark store",
-};
 
 export function preamble(kind: StoreKind): Buffer {
   const bytes = Buffer.alloc(PREAMBLE_BYTES);
@@ -64,11 +60,11 @@ export class StoreReader {
     const start = this.read(0, PREAMBLE_BYTES);
     const match = /^\x89AMMETER ([a-z-]+) v(\d+)\n/.exec(start.toString("latin1"));
     if (!match) {
-      const kinds = Object.keys(KIND_NAMES) as StoreKind[];
+      const kinds = Object.keys(STORE_KIND_NAMES) as StoreKind[];
       if (kinds.some((kind) => start.equals(preamble(kind).subarray(0, start.length)))) return undefined;
       throw notAStore(this.path);
     }
-    if (Number(match[2]) === VERSION && Object.hasOwn(KIND_NAMES, match[1])) return match[1] as StoreKind;
+    if (Number(match[2]) === VERSION && Object.hasOwn(STORE_KIND_NAMES, match[1])) return match[1] as StoreKind;
     const format = `${match[1]} version ${match[2]}`;
     throw new AmmeterError("store-version", `${this.path} is from a newer Ammeter (${format}). It was not changed.`);
   }
@@ -89,7 +85,7 @@ export class StoreFile extends StoreReader {
     try {
       const found = this.kind() ?? kind;
       if (found !== kind) {
-        const problem = `${path} is ${KIND_NAMES[found]}, not ${KIND_NAMES[kind]}. It was not changed.`;
+        const problem = `${path} is a ${STORE_KIND_NAMES[found]}, not a ${STORE_KIND_NAMES[kind]}. It was not changed.`;
         throw new AmmeterError("store-foreign", problem);
       }
       this.#realPath = fs.realpathSync(path);
