@@ -1,4 +1,5 @@
 import { AmmeterError } from "../../../shared/errors.ts";
+import { formatAmpsTime } from "../../../shared/time.ts";
 
 // A plain GET under /amps/administrator performs an action, and some replication actions are also documented
 // under /amps/instance. So callers name a resource, and this file alone turns it into a path.
@@ -50,7 +51,7 @@ export function pathOf(resource: Resource): string {
     case "history": {
       const slashes = resource.series !== "replicationLag";
       const path = SERIES[resource.series].replace("*", () => segment(resource.id ?? "", { slashes }));
-      const from = new Date(resource.fromMs).toISOString().replace(/[-:]|\..*/g, "");
+      const from = formatAmpsTime(resource.fromMs * 1000, "seconds").replace("Z", "");
       return `/amps/${path}.csv?t0=${from}`;
     }
   }

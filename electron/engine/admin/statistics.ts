@@ -10,6 +10,7 @@ import type {
   Sample,
   SubscriptionStatistics,
 } from "../../../shared/statistics.ts";
+import { parseAmpsTime } from "../../../shared/time.ts";
 import type { AdminClient } from "./admin-client.ts";
 import { INSTANCE_SECTIONS, type InstanceSection, type SeriesName } from "./paths.ts";
 import { fieldsAt, flag, list, number, sum, text, type Fields } from "./reply.ts";
@@ -57,11 +58,9 @@ export async function readHistory(
   const samples: Sample[] = [];
   for (const line of csv.split(/[\r\n]+/)) {
     const [time, figure] = line.replaceAll('"', "").split(",");
-    const timeMs = Date.parse(
-      time.trim().replace(/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)([\d.]+)Z?$/, "$1-$2-$3T$4:$5:$6Z"),
-    );
+    const timeMicros = parseAmpsTime(time.trim());
     const value = number(figure);
-    if (!Number.isNaN(timeMs) && value !== undefined) samples.push({ timeMs, value });
+    if (timeMicros !== undefined && value !== undefined) samples.push({ timeMs: timeMicros / 1000, value });
   }
   return samples.sort((a, b) => a.timeMs - b.timeMs);
 }

@@ -1,18 +1,15 @@
-import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import fc from "fast-check";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { edited, writeConfigs, type Edit } from "../../../test/support/config-files.ts";
+import { scratchFolder } from "../../../test/support/scratch-folder.ts";
 import { checkConfigs } from "./doctor.ts";
 import { maskSource } from "./secrets.ts";
 
-const scratch = mkdtempSync(join(tmpdir(), "ammeter-"));
-afterAll(() => rmSync(scratch, { recursive: true }));
-
 /** Checks the first file; the others are there to be included. */
 async function check(files) {
-  const report = await checkConfigs([{ file: writeConfigs(scratch, files)[0] }]);
+  const report = await checkConfigs([{ file: writeConfigs(scratchFolder(), files)[0] }]);
   const findings = report.findings.filter(({ code }) => code !== "receiver-unknown");
   return { ...report, findings, codes: findings.map(({ severity, code }) => `${severity} ${code}`) };
 }
@@ -108,14 +105,14 @@ describe("reading", () => {
   });
 
   test("a configuration from a server includes no local file", async () => {
-    const [local] = writeConfigs(scratch, { "local.xml": "<Description>private</Description>" });
+    const [local] = writeConfigs(scratchFolder(), { "local.xml": "<Description>private</Description>" });
     const bytes = Buffer.from(edited("east", ["common/actions.xml", local]));
     expect(JSON.stringify(await checkConfigs([{ file: "server", bytes }]))).not.toContain("private");
   });
 
   test("include cycles and bombs are refused", async () => {
     const main = edited("east", ["common/actions.xml", "0.xml"]);
-    const [file] = writeConfigs(scratch, { "east.xml": main, "0.xml": "<Include>again/0.xml</Include>" });
+    const [file] = writeConfigs(scratchFolder(), { "east.xml": main, "0.xml": "<Include>again/0.xml</Include>" });
     symlinkSync(".", join(dirname(file), "again"));
     expect((await checkConfigs([{ file }])).findings[0].code).toBe("include-cycle");
     const levels = Array.from({ length: 30 }, (_, n) => [`${n}.xml`, `<Include>${n + 1}.xml</Include>`.repeat(9)]);
@@ -130,7 +127,7 @@ describe("reading", () => {
     const { instances } = await using(`<!ENTITY site "a&amp;b"><!ENTITY e '<Name>&site;</Name>'>`);
     expect([instances[0].name, instances[0].transports[0].line]).toEqual(["a&b", 12]);
 
-    const [local] = writeConfigs(scratch, { "local.xml": "<Name>private</Name>" });
+    const [local] = writeConfigs(scratchFolder(), { "local.xml": "<Name>private</Name>" });
     const external = await using(`<!ENTITY e SYSTEM "file://${local}">`);
     expect(external.findings).toMatchObject([{ code: "external-entity", line: 5 }]);
     expect(JSON.stringify(external)).not.toContain("private");
@@ -218,6 +215,9 @@ test.each<[string, ...Edit[]]>([
   ["error out-of-range", after("</LeasePeriod>", "<TargetQueueDepth>999</TargetQueueDepth>")],
   ["", after("</LeasePeriod>", "<TargetQueueDepth>1k</TargetQueueDepth>")],
   ["warning bad-value", ["30s", "soon"]],
+  ["warning bad-filter", after("</LeasePeriod>", "<Filter>/kg &gt;</Filter>")],
+  ["warning bad-pattern", [">.*</Pass", ">*</Pass"]],
+  ["", inSow(topic("all", "<Pattern>^(a+)+$</Pattern>") + topic(`${"a".repeat(60)}b`, ""))],
   ["note no-unit", ["30s", "30"]],
   ["warning repeated-element", after("</LeasePeriod>", "<LeasePeriod>1m</LeasePeriod>")],
   ["warning journal-size", after("</JournalDirectory>", "<JournalSize>1M</JournalSize>")],

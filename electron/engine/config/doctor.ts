@@ -9,11 +9,14 @@ import { checkInstanceNames, checkLink } from "./replication/check-links.ts";
 import { findLinks } from "./replication/links.ts";
 import { checkSender } from "./replication/sender.ts";
 import { checkActions } from "./rules/actions.ts";
+import { checkExpressions } from "./rules/expressions.ts";
 import { checkGeneral } from "./rules/general.ts";
 import { checkSow } from "./rules/sow.ts";
 import { checkTransports } from "./rules/transports.ts";
 import { maskSource } from "./secrets.ts";
 import { summarize, summarizeRule } from "./summary.ts";
+
+const INSTANCE_CHECKS = [checkGeneral, checkTransports, checkSow, checkExpressions, checkActions, checkSender];
 
 /** Reads configurations. One that cannot be read leaves a finding and no instance. */
 export async function loadInstances(
@@ -37,7 +40,7 @@ export async function checkConfigs(inputs: readonly ConfigInput[]): Promise<Conf
   const sources = new Map<string, string>();
   const instances = await loadInstances(inputs, findings, sources);
   for (const instance of instances) {
-    for (const check of [checkGeneral, checkTransports, checkSow, checkActions, checkSender]) check(instance, findings);
+    for (const check of INSTANCE_CHECKS) check(instance, findings);
   }
   checkInstanceNames(instances, findings);
   const links = findLinks(instances);

@@ -1,4 +1,6 @@
+import { pcreMatcher } from "../../../shared/filter/index.ts";
 import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
+import { runGuarded } from "../pattern-guard.ts";
 import { hasVariable } from "./element.ts";
 
 /** `undefined` is "cannot tell". */
@@ -39,15 +41,29 @@ export function isRealPattern(name: string): boolean {
   return !hasVariable(name) && literalOf(name) === undefined;
 }
 
-/** Searches `text` with a PCRE pattern. */
+const MAX_CACHED_PATTERNS = 2000;
+const searchers = new Map<string, (text: string) => Verdict>();
+
+/** Searches `text` with a PCRE pattern. One that cannot be run, or that runs away, gives "cannot tell". */
 export function search(pattern: string, text: string): Verdict {
   if (/^\^?(\.[*+]|\(\.[*+]\))\$?$/.test(pattern)) return true;
   if (hasVariable(pattern) || hasVariable(text)) return undefined;
+  if (searchers.size > MAX_CACHED_PATTERNS) searchers.clear();
   try {
-    return new RegExp(pattern).test(text);
+    const searcher = searchers.get(pattern) ?? compileSearcher(pattern);
+    searchers.set(pattern, searcher);
+    return searcher(text);
   } catch {
+    searchers.set(pattern, () => undefined);
     return undefined;
   }
+}
+
+function compileSearcher(pattern: string): (text: string) => boolean {
+  const matches = pcreMatcher(pattern);
+  // The guard costs a thread, and only a repeated group or a run of repeats can take long on a topic's name.
+  const canRunAway = /\)\s*[*+{]/.test(pattern) || pattern.replace(/[^*+?{|]/g, "").length > 3;
+  return canRunAway ? (text) => runGuarded(() => matches(text)) : matches;
 }
 
 /** Whether a configured name or pattern takes in a topic, which may itself be a pattern. */

@@ -1,15 +1,11 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { basename } from "node:path";
+import { expect, test } from "vitest";
 import { edited, writeConfigs, type Edit } from "../../../../test/support/config-files.ts";
+import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { checkConfigs, loadInstances } from "../doctor.ts";
 import { fateOf } from "../topic-fate.ts";
 
-const scratch = mkdtempSync(join(tmpdir(), "ammeter-"));
-afterAll(() => rmSync(scratch, { recursive: true }));
-
-const inputs = (files) => writeConfigs(scratch, files).map((file) => ({ file }));
+const inputs = (files) => writeConfigs(scratchFolder(), files).map((file) => ({ file }));
 const pair = (east: Edit[], west: Edit[]) =>
   checkConfigs(inputs({ east: edited("east", ...east), west: edited("west", ...west) }));
 
