@@ -38,11 +38,11 @@ export type EntryKind = "topic" | "queue" | "view" | "conflated";
 
 export interface EntrySummary extends Place {
   readonly kind: EntryKind;
-  readonly name?: string;
+  readonly name: string;
   readonly messageType?: string;
   readonly keys: readonly string[];
   readonly sources: readonly string[];
-  /** Short phrases, such as "expires after 5d". */
+  /** Short phrases, such as "expiration 5d". */
   readonly traits: readonly string[];
 }
 

@@ -18,7 +18,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
 
   // topics
 
-  // config
+  config: {
+    summary: "Check server configuration files and their replication links",
+    load: () => import("./commands/config.ts"),
+  },
 
   store: {
     summary: "Look inside a publish or bookmark store",

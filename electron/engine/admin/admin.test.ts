@@ -54,7 +54,8 @@ describe("no request goes under /amps/administrator", () => {
         try {
           path = pathOf({ kind: "queue-details", id: pieces.join(""), suffix: "" });
         } catch (error) {
-          return expect(error).toMatchObject({ code: "admin-unsafe-id" });
+          expect(error).toMatchObject({ code: "admin-unsafe-id" });
+          return;
         }
         const resolved = new URL(decodeURIComponent(decodeURIComponent(path)), "http://server").pathname;
         expect(posix.normalize(resolved)).toMatch(/^\/amps\/instance\/queues\/(.*\/)?details$/);

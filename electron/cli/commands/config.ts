@@ -1,0 +1,61 @@
+import type { Command } from "commander";
+import { SEVERITIES, type ConfigReport, type Finding, type InstanceSummary } from "../../../shared/config.ts";
+import { plural } from "../../../shared/format.ts";
+import { checkConfigs } from "../../engine/config/doctor.ts";
+import { output, report, terminalText } from "../terminal.ts";
+
+export function define(command: Command): void {
+  command
+    .command("check")
+    .description("Check server configurations, and the replication links among them. Exits 1 if there is an error")
+    .argument("<file...>")
+    .option("--json", "print the instances and findings as one JSON object")
+    .action(async (files: string[], flags: { json?: boolean }) => {
+      const { instances, findings } = await checkConfigs(files.map((file) => ({ file })));
+      if (flags.json) output.line(JSON.stringify(asJson({ instances, findings }), null, 2));
+      else for (const line of findings.flatMap(describe)) output.line(terminalText(line).replace(/\s*\n\s*/g, " "));
+      await output.drained();
+      const counts = SEVERITIES.map((each) =>
+        plural(findings.filter(({ severity }) => severity === each).length, each),
+      );
+      report(`${plural(instances.length, "instance")}: ${counts.join(", ")}.`);
+      if (findings.some(({ severity }) => severity === "error")) process.exitCode = 1;
+    });
+}
+
+/** The compiler style, which editors and CI logs turn into links. */
+function describe({ file, line, severity, code, reason, fix, related }: Finding): string[] {
+  const lines = [`${file}:${line}: ${severity}: ${reason} [${code}]`, `    fix: ${fix}`];
+  return related ? [...lines, `    see: ${related.file}:${related.line}`] : lines;
+}
+
+function asJson({ instances, findings }: Pick<ConfigReport, "instances" | "findings">): object {
+  return {
+    instances: instances.map(instanceAsJson),
+    findings: findings.map(({ severity, code, file, line, reason, fix }) => ({
+      severity,
+      code,
+      file,
+      line,
+      message: `${reason} ${fix}`,
+    })),
+  };
+}
+
+function instanceAsJson({ file, name, transports, entries }: InstanceSummary): object {
+  const namesOf = (wanted: string): string[] =>
+    entries.filter(({ kind }) => kind === wanted).map((entry) => entry.name);
+  return {
+    file,
+    name: name ?? null,
+    transports: transports.map((transport) => ({
+      name: transport.name ?? null,
+      type: transport.type ?? null,
+      port: transport.port ?? null,
+      protocol: transport.protocol ?? null,
+    })),
+    sowTopics: namesOf("topic"),
+    queues: namesOf("queue"),
+    views: namesOf("view"),
+  };
+}
