@@ -109,17 +109,43 @@ export interface SandboxAddresses {
   readonly adminUrl: string;
 }
 
-export const SCENARIOS = ["hung-consumer-sublet", "hung-consumer-strict", "missing-row"] as const;
-export type Scenario = (typeof SCENARIOS)[number];
+/** The topic that `loadRows` fills by default. */
+export const LARGE_TOPIC = "executions";
+
+/** Incidents to rehearse. Each brings its own topic and clients, with or without the demo. */
+export const SCENARIOS = {
+  "hung-consumer-sublet": {
+    title: "A hung consumer, sublet leasing",
+    topic: "payments_sublet",
+    story:
+      "payment-gateway-sublet holds payment 9001 and never answers. Browse cannot see that message: " +
+      "find it among the head messages and ack it, and the queue drains.",
+  },
+  "hung-consumer-strict": {
+    title: "A hung consumer, strict leasing",
+    topic: "payments_strict",
+    story:
+      "payment-gateway-strict holds payment 9001 and never answers. Only the holder may ack a leased message, " +
+      "so the ack does nothing until that client's link is dropped.",
+  },
+  "missing-row": {
+    title: "A missing or stale row",
+    topic: "client_orders",
+    story:
+      "blotter-blocks has lost order 1002, blotter-cash has lost 1003, and blotter-open still shows 1004 as open. " +
+      "Explain each record to see why.",
+  },
+} as const;
+export type Scenario = keyof typeof SCENARIOS;
 
 export interface SandboxState {
-  /** Connections from outside; the demo's own consumers are not among them. */
+  /** Connections from outside, with the name of the address that each is on. The demo's own are left out. */
   readonly links: readonly { readonly clientName: string; readonly address: string; readonly subscriptions: number }[];
   readonly up: { readonly first: boolean; readonly second: boolean };
   readonly stalledAcks: StalledAcks;
   readonly feedsRunning: boolean;
   readonly scenarios: readonly Scenario[];
-  /** Rows in the topic that `loadRows` fills by default. */
+  /** Rows in `LARGE_TOPIC`. */
   readonly loadedRows: number;
 }
 
