@@ -30,7 +30,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
 
   // trace
 
-  // sandbox
+  sandbox: {
+    summary: "Run a stand-in server with demo data (it is not AMPS)",
+    load: () => import("./commands/sandbox.ts"),
+  },
 
   open: {
     summary: "Open the window",
