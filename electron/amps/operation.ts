@@ -61,7 +61,8 @@ export class Operation {
 
   private readonly shownAcks: readonly string[];
   private awaitedAcks = new Set<string>();
-  private group: "awaited" | "open" | "closed" = "closed";
+  /** `unmarked` is open, with records that came without a `group_begin`. */
+  private group: "awaited" | "open" | "unmarked" | "closed" = "closed";
   private graceTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -124,7 +125,10 @@ export class Operation {
     if (this.awaitedAcks.size > 0 && this.awaitedAcks.has("processed")) this.markProcessed();
     switch (cursor.kind) {
       case "sow":
-        if (this.group === "awaited") this.supplyMarker("group_begin");
+        if (this.group === "awaited") {
+          this.supplyMarker("group_begin");
+          this.group = "unmarked";
+        }
         return this.emit(cursor);
       case "group_begin":
         this.group = "open";
@@ -159,8 +163,9 @@ export class Operation {
     this.awaitedAcks.delete(type);
     if (ack.recordsDeleted !== undefined && type !== "processed") this.awaitedAcks.delete("stats");
 
-    // Some servers send no markers around an empty result.
-    if (type === "completed" && this.group === "awaited") this.supplyMarker("group_end");
+    // Some servers send no markers, above all around an empty result.
+    const lacksMarkers = this.group === "unmarked" || (this.group === "awaited" && !ack.recordsReturned);
+    if (type === "completed" && lacksMarkers) this.supplyMarker("group_end");
     this.replay?.acknowledge(ack);
     if (shown) this.emit(cursor);
     this.endIfComplete();
