@@ -17,3 +17,18 @@ export const DEFAULT_LIMITS = {
 };
 
 export type Limits = Readonly<typeof DEFAULT_LIMITS>;
+
+export const LIMIT_LABELS: Readonly<Record<keyof Limits, string>> = {
+  maxFrameBytes: "Largest frame",
+  maxHeaderBytes: "Largest header",
+  maxNesting: "Deepest nesting",
+  maxColumns: "Columns in a view",
+  maxViewRows: "Rows in a view",
+  maxViewBytes: "Memory of a view",
+  maxTotalBytes: "Memory of all views",
+  maxTailRows: "Rows in a tail",
+  maxRemovedRows: "Removed rows kept",
+  maxHistoryEntries: "Versions in the Inspector",
+  largeViewRows: "Rows that make a load big",
+  recorderBytes: "Flight recorder",
+};

@@ -53,7 +53,7 @@ export function untilAborted(signal: AbortSignal): Promise<void> {
 
 /** The answering side of a contract. */
 export class RpcServer<Calls extends Contract> {
-  readonly #running = new Map<number, AbortController>();
+  readonly #running = new Map<number, { controller: AbortController; ended: Promise<void> }>();
 
   constructor(
     private readonly contract: Calls,
@@ -63,23 +63,27 @@ export class RpcServer<Calls extends Contract> {
   ) {}
 
   receive(request: Request): void {
-    if (request.type === "abort") this.#running.get(request.id)?.abort();
-    else void this.#run(request.id, request.name, request.args);
-  }
-
-  /** The caller has gone: everything that it held open is released. */
-  abortAll(): void {
-    for (const controller of this.#running.values()) controller.abort();
-    this.#running.clear();
-  }
-
-  async #run(id: number, name: string, args: unknown): Promise<void> {
+    const { id } = request;
+    if (request.type === "abort") return this.#running.get(id)?.controller.abort();
     const controller = new AbortController();
-    const { signal } = controller;
+    const ended = this.#run(id, request.name, request.args, controller.signal).finally(() => {
+      this.#running.delete(id);
+      controller.abort();
+    });
+    this.#running.set(id, { controller, ended });
+  }
+
+  /** The caller has gone: what it held open is released, the newest first. Resolves when every handler has ended. */
+  async abortAll(): Promise<void> {
+    const running = [...this.#running.values()].reverse();
+    for (const { controller } of running) controller.abort();
+    await Promise.all(running.map(({ ended }) => ended));
+  }
+
+  async #run(id: number, name: string, args: unknown, signal: AbortSignal): Promise<void> {
     const reply = (message: Reply): void => {
       if (!signal.aborted) this.send(message);
     };
-    this.#running.set(id, controller);
     try {
       const checked = this.#check(name, args);
       const update = (value: unknown): void => reply({ type: "update", id, value });
@@ -87,9 +91,6 @@ export class RpcServer<Calls extends Contract> {
     } catch (error) {
       if (!signal.aborted) this.onFailure?.(name, error);
       reply({ type: "failure", id, failure: toFailure(error) });
-    } finally {
-      if (this.#running.get(id) === controller) this.#running.delete(id);
-      controller.abort();
     }
   }
 
@@ -127,9 +128,14 @@ interface PendingCall {
 /** The asking side of a contract. */
 export class RpcClient<Calls extends Contract> {
   readonly #pending = new Map<number, PendingCall>();
-  #nextId = 1;
+  #nextId: number;
 
-  constructor(private readonly send: (request: Request) => void) {}
+  constructor(
+    private readonly send: (request: Request) => void,
+    firstId: number = 1,
+  ) {
+    this.#nextId = firstId;
+  }
 
   readonly call = <Name extends keyof Calls & string>(
     name: Name,

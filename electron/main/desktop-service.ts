@@ -1,0 +1,83 @@
+import { release } from "node:os";
+import { clipboard, dialog, nativeTheme, Notification, shell, type BrowserWindow } from "electron";
+import type { desktopCalls, DesktopEvent } from "../../shared/contract/desktop.ts";
+import type { LaunchFlags } from "../../shared/launch-flags.ts";
+import { untilAborted, type Handlers } from "../../shared/rpc.ts";
+import type { Log } from "../engine/log.ts";
+import type { EngineThread } from "./engine-thread.ts";
+import { setMenu } from "./menu.ts";
+
+/** Holds events back while no page is listening, as during a start or after a crash. */
+export class DesktopEvents {
+  readonly #waiting: DesktopEvent[] = [];
+  #listener: ((event: DesktopEvent) => void) | undefined;
+
+  emit(event: DesktopEvent): void {
+    if (this.#listener) this.#listener(event);
+    else this.#waiting.push(event);
+  }
+
+  async listen(listener: (event: DesktopEvent) => void, signal: AbortSignal): Promise<void> {
+    this.#listener = listener;
+    for (const event of this.#waiting.splice(0)) listener(event);
+    await untilAborted(signal);
+    if (this.#listener === listener) this.#listener = undefined;
+  }
+}
+
+interface Desktop {
+  readonly window: BrowserWindow;
+  readonly engine: EngineThread;
+  readonly events: DesktopEvents;
+  readonly log: Log;
+  readonly flags: LaunchFlags;
+}
+
+export function desktopService({ window, engine, events, log, flags }: Desktop): Handlers<typeof desktopCalls> {
+  const untaken = [flags];
+  return {
+    "app.takeLaunchFlags": () => untaken.pop() ?? {},
+    "app.events": (_args, { signal, update }) => events.listen(update, signal),
+    "app.diagnostics": () => diagnostics(log),
+    "app.setMenu": ({ entries }) => setMenu(entries, (id) => events.emit({ type: "command", id })),
+    "app.setTheme": ({ theme }) => {
+      nativeTheme.themeSource = theme;
+    },
+    "app.notify": ({ title, body }) => {
+      if (!Notification.isSupported()) return;
+      // Linux notification daemons read the body as markup.
+      const text = process.platform === "linux" ? body.replaceAll("&", "&amp;").replaceAll("<", "&lt;") : body;
+      new Notification({ title, body: text }).on("click", () => window.show()).show();
+    },
+    "engine.state": (_args, { signal, update }) => {
+      update(engine.state);
+      engine.changes.add(update, signal);
+      return untilAborted(signal);
+    },
+    "engine.restart": () => engine.restart(),
+    "dialog.open": async ({ multiple, ...options }) => {
+      const properties = multiple ? (["openFile", "multiSelections"] as const) : (["openFile"] as const);
+      const { canceled, filePaths } = await dialog.showOpenDialog(window, { ...options, properties: [...properties] });
+      return canceled ? [] : filePaths;
+    },
+    "dialog.save": async (options) => {
+      const { canceled, filePath } = await dialog.showSaveDialog(window, options);
+      return canceled ? undefined : filePath;
+    },
+    "clipboard.write": ({ text }) => clipboard.writeText(text),
+    "shell.showFile": ({ path }) => shell.showItemInFolder(path),
+  };
+}
+
+function diagnostics(log: Log): string {
+  const { electron, chrome, node } = process.versions;
+  const errors = log.recentErrors(30);
+  return [
+    `Ammeter ${AMMETER_VERSION}`,
+    `Electron ${electron}, Chromium ${chrome}, Node ${node}`,
+    `${process.platform} ${release()} ${process.arch}`,
+    `Log: ${log.path}`,
+    errors.length > 0 ? "Recent errors:" : "No recent errors.",
+    ...errors,
+  ].join("\n");
+}

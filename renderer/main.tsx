@@ -1,0 +1,25 @@
+import "./ui/tokens.css";
+import "./ui/base.css";
+import "./ui/controls.css";
+import "./ui/layout.css";
+import "./ui/overlays.css";
+import { createRoot } from "react-dom/client";
+import { FEATURES } from "./features.ts";
+import { followTheme } from "./settings/settings.ts";
+import { App } from "./shell/app.tsx";
+import { handleShortcut } from "./shell/commands.ts";
+import { registerFeatures } from "./shell/feature.ts";
+import { mirrorCommandsInMenu } from "./shell/native-menu.ts";
+import { startSession } from "./shell/session.ts";
+import { showError } from "./ui/toast.tsx";
+
+registerFeatures(FEATURES);
+followTheme();
+mirrorCommandsInMenu();
+window.addEventListener("keydown", handleShortcut);
+window.addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  showError(event.reason);
+});
+createRoot(document.getElementById("root") as HTMLElement).render(<App />);
+startSession();

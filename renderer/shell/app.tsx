@@ -1,0 +1,68 @@
+import "./shell.css";
+import { PowerOff } from "lucide-react";
+import type { ReactNode } from "react";
+import { usePreference } from "../settings/preferences.ts";
+import { Button } from "../ui/button.tsx";
+import { DialogHost } from "../ui/dialog.tsx";
+import { EmptyState } from "../ui/feedback.tsx";
+import { Split } from "../ui/panes.tsx";
+import { ToastHost } from "../ui/toast.tsx";
+import { copyDiagnostics } from "./diagnostics.ts";
+import { desktop } from "./ipc.ts";
+import { useSession } from "./session.ts";
+import { Sidebar, SIDEBAR_PREFERENCE } from "./sidebar.tsx";
+import { TabPanels } from "./tab-panels.tsx";
+import { TabStrip } from "./tab-strip.tsx";
+import { TopBar } from "./top-bar.tsx";
+
+export function App(): ReactNode {
+  const session = useSession();
+  return (
+    <div className="fill">
+      {session.status === "ready" && <Console />}
+      {session.status === "stopped" && <EngineStopped message={session.failure.message} />}
+      <DialogHost />
+      <ToastHost />
+    </div>
+  );
+}
+
+function Console(): ReactNode {
+  const [showSidebar] = usePreference(SIDEBAR_PREFERENCE, true);
+  return (
+    <>
+      <TopBar />
+      <div className="fill">
+        <Split id="sidebar" orientation="horizontal" secondPercent={83}>
+          {showSidebar && <Sidebar />}
+          <main className="fill">
+            <TabStrip />
+            <TabPanels />
+          </main>
+        </Split>
+      </div>
+    </>
+  );
+}
+
+function EngineStopped({ message }: { readonly message: string }): ReactNode {
+  return (
+    <main className="fill" role="alert">
+      <EmptyState
+        icon={PowerOff}
+        title="Ammeter is not connected to anything"
+        actions={
+          <>
+            <Button variant="primary" autoFocus onClick={() => desktop.call("engine.restart", {})}>
+              Restart the engine
+            </Button>
+            <Button onClick={copyDiagnostics}>Copy diagnostics</Button>
+          </>
+        }
+      >
+        {message} Its links are closed, so any leases have gone back to their queues. A restart reopens your tabs; the
+        action log shows whether a write was under way.
+      </EmptyState>
+    </main>
+  );
+}

@@ -1,0 +1,6 @@
+import { copyText } from "../ui/toast.tsx";
+import { desktop } from "./ipc.ts";
+
+export async function copyDiagnostics(): Promise<void> {
+  await copyText(await desktop.call("app.diagnostics", {}), "the diagnostics");
+}

@@ -1,0 +1,133 @@
+import type { LucideIcon } from "lucide-react";
+import type { ComponentType } from "react";
+import type { z } from "zod";
+import type { ConnectionInfo } from "../../shared/contract/connections.ts";
+import type { MenuEntry } from "../../shared/contract/desktop.ts";
+
+export interface TabProps<Params> {
+  readonly tabId: string;
+  /** Empty for a tab that needs no connection. The engine knows it before the tab is mounted. */
+  readonly connectionId: string;
+  /** Saved with the workspace, so they must be JSON and hold no secret. */
+  readonly params: Params;
+  readonly setParams: (patch: Partial<Params>) => void;
+  /** A tab in the background stays mounted but hidden. */
+  readonly active: boolean;
+  /** It came back from a saved workspace, or after an engine restart: it must send nothing without asking. */
+  readonly restored: boolean;
+}
+
+export interface TabKind<Params = unknown> {
+  readonly kind: string;
+  readonly icon: LucideIcon;
+  readonly params: z.ZodType<Params>;
+  title(params: Params): string;
+  readonly Component: ComponentType<TabProps<Params>>;
+  /** Leaves the tab out of the saved workspace. */
+  readonly transient?: boolean;
+}
+
+/** Checks a tab kind against its own params, and then forgets their type. */
+export function defineTab<Params>(tab: TabKind<Params>): TabKind {
+  return tab as TabKind;
+}
+
+export interface CommandContext {
+  /** The connection of the active tab, or the one picked in the sidebar. */
+  readonly connection?: ConnectionInfo;
+}
+
+/** An entry of the palette, and of the native menu and the shortcut list if it says so. */
+export interface Command {
+  readonly id: string;
+  readonly title: string;
+  readonly menu?: MenuEntry["menu"];
+  /** Like `Mod+Shift+P`. */
+  readonly shortcut?: string;
+  readonly icon?: LucideIcon;
+  /** With an icon, also lists it under Tools in the sidebar by this short name. */
+  readonly tool?: string;
+  readonly enabled?: (context: CommandContext) => boolean;
+  /** A failure is shown as a toast. */
+  readonly run: (context: CommandContext) => unknown;
+}
+
+/** A command that is only offered while there is a connection. */
+export function connectionCommand(
+  command: Omit<Command, "run" | "enabled"> & {
+    readonly enabled?: (connection: ConnectionInfo) => boolean;
+    readonly run: (connection: ConnectionInfo) => unknown;
+  },
+): Command {
+  return {
+    ...command,
+    enabled: ({ connection }) => connection !== undefined && (command.enabled?.(connection) ?? true),
+    run: ({ connection }) => connection && command.run(connection),
+  };
+}
+
+/** A topic's view, as other features see it. */
+export interface ViewContext {
+  readonly connection: ConnectionInfo;
+  /** For `engine.views.get` in the engine. */
+  readonly viewId: string;
+  readonly tableId: string;
+  /** As typed, so possibly a pattern. */
+  readonly topic: string;
+  readonly messageType: string;
+  readonly filter: string;
+  /** Its rows come from a select list, an aggregate, deltas or a `pretty` connection, and so are not the records. */
+  readonly partialRows: boolean;
+  readonly live: boolean;
+  /** The query's other settings, as they go on the wire. */
+  readonly query: { readonly orderBy?: string; readonly topN?: number; readonly options?: string };
+  /** Whole sentences on why the rows are not the whole truth: capped, stale, loading, paged. */
+  readonly caveats: readonly string[];
+  /** The keys of the selected rows in that table. */
+  readonly selection: readonly string[];
+}
+
+/** An entry of a view's menus. */
+export interface ViewAction {
+  readonly id: string;
+  readonly title: string;
+  readonly icon?: LucideIcon;
+  /** `row` actions need a selection, and are in the cell menu too. `removed-row` ones get the table of removed rows. */
+  readonly scope: "view" | "row" | "removed-row";
+  readonly enabled?: (view: ViewContext) => boolean;
+  readonly run: (view: ViewContext) => unknown;
+}
+
+/** What a folder of the window adds to the shell. */
+export interface Feature {
+  readonly tabs?: readonly TabKind[];
+  readonly commands?: readonly Command[];
+  /** Keys that its parts handle by themselves, for the list of shortcuts. */
+  readonly keys?: readonly Pick<Command, "title" | "shortcut">[];
+  readonly viewActions?: readonly ViewAction[];
+  /** Shown in the sidebar for the current connection, inside a `SidebarSection`. */
+  readonly Sidebar?: ComponentType<{ readonly connection: ConnectionInfo }>;
+  /** Always mounted, in the top bar. It may render nothing. */
+  readonly TopBarItem?: ComponentType;
+}
+
+let features: readonly Feature[] = [];
+
+/** Features import the shell, so the shell is handed them rather than importing them. */
+export function registerFeatures(all: readonly Feature[]): void {
+  features = all;
+}
+
+export function allFeatures(): readonly Feature[] {
+  return features;
+}
+
+export function findTabKind(kind: string): TabKind | undefined {
+  return features.flatMap(({ tabs = [] }) => tabs).find((tab) => tab.kind === kind);
+}
+
+export function tabTitle({ kind, params }: { readonly kind: string; readonly params: unknown }): string {
+  const tabKind = findTabKind(kind);
+  const parsed = tabKind?.params.safeParse(params);
+  return tabKind && parsed?.success ? tabKind.title(parsed.data) : kind;
+}

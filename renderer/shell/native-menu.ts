@@ -1,0 +1,28 @@
+import type { MenuEntry } from "../../shared/contract/desktop.ts";
+import { useConnections } from "../connections/connections.ts";
+import { allCommands, isEnabled, useTabCommandStore } from "./commands.ts";
+import { desktop } from "./ipc.ts";
+import { useWorkspace } from "./workspace.ts";
+
+/** Rebuilding a native menu closes it, so changes are gathered and sent only when they show. */
+const SETTLE_MS = 50;
+
+export function mirrorCommandsInMenu(): void {
+  let sent = "";
+  let timer: number | undefined;
+  const send = (): void => {
+    const entries = allCommands().flatMap((command): MenuEntry[] => {
+      const { id, title, menu, shortcut } = command;
+      return menu ? [{ id, title, menu, shortcut, enabled: isEnabled(command) }] : [];
+    });
+    if (JSON.stringify(entries) === sent) return;
+    sent = JSON.stringify(entries);
+    void desktop.call("app.setMenu", { entries });
+  };
+  const schedule = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(send, SETTLE_MS);
+  };
+  for (const store of [useWorkspace, useConnections, useTabCommandStore]) store.subscribe(schedule);
+  send();
+}

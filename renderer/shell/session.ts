@@ -1,0 +1,57 @@
+import { create } from "zustand";
+import type { DesktopEvent, EngineState } from "../../shared/contract/desktop.ts";
+import type { Failure } from "../../shared/errors.ts";
+import { runConnections } from "../connections/connections.ts";
+import { openDemo, openFromFlags } from "../connections/launch.ts";
+import { usePreferences } from "../settings/preferences.ts";
+import { useSettings } from "../settings/settings.ts";
+import { dismissDialogs } from "../ui/dialog.tsx";
+import { attempt, toast } from "../ui/toast.tsx";
+import { runCommand } from "./commands.ts";
+import { desktop, engine } from "./ipc.ts";
+import { restoreWorkspace, saveWorkspaceOnChange } from "./workspace.ts";
+
+export type Session = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
+
+/** One run of the engine, as the window sees it. Every run starts from what is on the disk. */
+export const useSession = create<Session>(() => ({ status: "starting" }));
+
+export function startSession(): void {
+  let run: AbortController | undefined;
+  const onUpdate = (state: EngineState): void => {
+    if (run) {
+      useSession.setState(state.status === "stopped" ? state : { status: "starting" }, true);
+      run.abort();
+      engine.failAll({ code: "engine-stopped", message: "The engine stopped." });
+      dismissDialogs();
+    }
+    run = new AbortController();
+    const { signal } = run;
+    if (state.status === "running") void attempt(() => begin(signal));
+    else useSession.setState(state, true);
+  };
+  void desktop.call("engine.state", {}, { onUpdate });
+}
+
+async function begin(signal: AbortSignal): Promise<void> {
+  const [stored, flags] = await Promise.all([
+    engine.call("settings.load", {}),
+    desktop.call("app.takeLaunchFlags", {}),
+  ]);
+  useSettings.setState(stored.settings);
+  usePreferences.setState(stored.preferences, true);
+  for (const problem of stored.problems) toast(problem, "warn");
+  restoreWorkspace(stored.workspace ?? { connections: [], tabs: [] });
+  signal.addEventListener("abort", saveWorkspaceOnChange());
+  runConnections(signal);
+  await attempt(() => openFromFlags(flags));
+  if (!stored.workspace && flags.connect === undefined && flags.topic === undefined) openDemo();
+  useSession.setState({ status: "ready" }, true);
+  await desktop.call("app.events", {}, { signal, onUpdate: onDesktopEvent });
+}
+
+function onDesktopEvent(event: DesktopEvent): void {
+  if (event.type === "command") runCommand(event.id);
+  else if (event.type === "launch") void attempt(() => openFromFlags(event.flags));
+  else toast(event.message, "warn");
+}

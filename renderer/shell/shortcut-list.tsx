@@ -1,0 +1,28 @@
+import type { ReactNode } from "react";
+import { Button } from "../ui/button.tsx";
+import { Dialog } from "../ui/dialog.tsx";
+import { shortcutLabel } from "../ui/shortcut.ts";
+import { allCommands } from "./commands.ts";
+import { allFeatures } from "./feature.ts";
+
+export function ShortcutList({ close }: { readonly close: () => void }): ReactNode {
+  const entries = [...allCommands(), ...allFeatures().flatMap(({ keys = [] }) => keys)];
+  const shortcuts = new Map(entries.map(({ title, shortcut }) => [title, shortcut]));
+  return (
+    <Dialog title="Keyboard shortcuts" widthPx={760} onClose={close} footer={<Button onClick={close}>Close</Button>}>
+      <dl className="shortcut-list" tabIndex={0} aria-label="Shortcuts">
+        {[...shortcuts].map(
+          ([title, shortcut]) =>
+            shortcut && (
+              <div key={title} className="row">
+                <dt className="grow">{title}</dt>
+                <dd>
+                  <kbd>{shortcutLabel(shortcut)}</kbd>
+                </dd>
+              </div>
+            ),
+        )}
+      </dl>
+    </Dialog>
+  );
+}

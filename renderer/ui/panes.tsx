@@ -1,0 +1,89 @@
+import { Tabs } from "radix-ui";
+import type { ReactNode } from "react";
+import { Group, Panel, Separator } from "react-resizable-panels";
+import { usePreference } from "../settings/preferences.ts";
+
+export function Toolbar({ children }: { readonly children: ReactNode }): ReactNode {
+  return <div className="toolbar">{children}</div>;
+}
+
+interface PaneProps {
+  /** The heading, and the region's accessible name. */
+  readonly title: string;
+  /** Shown after the title. */
+  readonly header?: ReactNode;
+  readonly children: ReactNode;
+}
+
+export function Pane({ title, header, children }: PaneProps): ReactNode {
+  return (
+    <section className="fill" aria-label={title}>
+      <div className="pane-header">
+        <h2>{title}</h2>
+        {header}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+interface SplitProps {
+  /** The name under which the operator's sizes are remembered. */
+  readonly id: string;
+  /** `horizontal` puts the two side by side. */
+  readonly orientation: "horizontal" | "vertical";
+  /** The second child's share at first, in percent. */
+  readonly secondPercent: number;
+  /** A child that is `false` or `null` leaves all the room to the other, which stays mounted. */
+  readonly children: readonly [ReactNode, ReactNode];
+}
+
+export function Split({ id, orientation, secondPercent, children: [first, second] }: SplitProps): ReactNode {
+  const [percent, setPercent] = usePreference(`split.${id}`, secondPercent);
+  const remember = (layout: Record<string, number>, { isUserInteraction }: { isUserInteraction: boolean }): void => {
+    if (isUserInteraction) setPercent(Object.values(layout)[1] ?? percent);
+  };
+  return (
+    <Group className="grow" orientation={orientation} onLayoutChanged={remember}>
+      {first && (
+        <Panel className="fill" minSize={48} defaultSize={`${100 - percent}%`}>
+          {first}
+        </Panel>
+      )}
+      {first && second && <Separator className="split-handle" aria-label="Resize panes" />}
+      {second && (
+        <Panel className="fill" minSize={48} defaultSize={`${percent}%`}>
+          {second}
+        </Panel>
+      )}
+    </Group>
+  );
+}
+
+interface SubTabsProps<Value extends string> {
+  readonly label: string;
+  readonly value: Value;
+  readonly onChange: (value: Value) => void;
+  readonly tabs: readonly { value: Value; label: ReactNode }[];
+  /** The content of the chosen tab. */
+  readonly children: ReactNode;
+}
+
+/** Tabs inside a pane or a dialog. */
+export function SubTabs<Value extends string>(props: SubTabsProps<Value>): ReactNode {
+  const { label, value, onChange, tabs, children } = props;
+  return (
+    <Tabs.Root className="fill" value={value} onValueChange={(next) => onChange(next as Value)}>
+      <Tabs.List className="sub-tabs" aria-label={label}>
+        {tabs.map((tab) => (
+          <Tabs.Trigger key={tab.value} value={tab.value}>
+            {tab.label}
+          </Tabs.Trigger>
+        ))}
+      </Tabs.List>
+      <Tabs.Content className="fill scroll" value={value}>
+        {children}
+      </Tabs.Content>
+    </Tabs.Root>
+  );
+}

@@ -1,0 +1,68 @@
+import { z } from "zod";
+import type { Failure } from "../errors.ts";
+import type { LaunchFlags } from "../launch-flags.ts";
+import { secretsSchema, type Secrets } from "../profile.ts";
+import { call, watch, type Reply, type Request } from "../rpc.ts";
+
+const none = z.object({});
+const fileDialog = z.object({
+  title: z.string(),
+  defaultPath: z.string().optional(),
+  filters: z.array(z.object({ name: z.string(), extensions: z.array(z.string()) })).optional(),
+});
+
+export const MENUS = ["File", "View", "Topic", "Tools", "Help"] as const;
+const menuEntry = z.object({
+  id: z.string(),
+  title: z.string(),
+  menu: z.enum(MENUS),
+  shortcut: z.string().optional(),
+  enabled: z.boolean(),
+});
+export type MenuEntry = z.output<typeof menuEntry>;
+
+export type EngineState = { status: "running"; epoch: number } | { status: "stopped"; epoch: number; failure: Failure };
+
+export type DesktopEvent =
+  { type: "command"; id: string } | { type: "launch"; flags: LaunchFlags } | { type: "notice"; message: string };
+
+/** What the window asks of the main process. */
+export const desktopCalls = {
+  /** The flags of this launch, once; after a reload there are none. */
+  "app.takeLaunchFlags": call<LaunchFlags>()(none),
+  "app.events": watch<DesktopEvent>()(none),
+  "app.diagnostics": call<string>()(none),
+  "app.setMenu": call()(z.object({ entries: z.array(menuEntry) })),
+  "app.setTheme": call()(z.object({ theme: z.enum(["system", "light", "dark"]) })),
+  "app.notify": call()(z.object({ title: z.string(), body: z.string() })),
+  "engine.state": watch<EngineState>()(none),
+  "engine.restart": call()(none),
+  /** No paths means cancelled. */
+  "dialog.open": call<string[]>()(fileDialog.extend({ multiple: z.boolean().optional() })),
+  "dialog.save": call<string | undefined>()(fileDialog),
+  "clipboard.write": call()(z.object({ text: z.string() })),
+  "shell.showFile": call()(z.object({ path: z.string() })),
+};
+
+/** What the engine asks of the main process. */
+export const keychainCalls = {
+  "keychain.available": call<boolean>()(none),
+  "keychain.read": call<Secrets | undefined>()(z.object({ profileId: z.string() })),
+  "keychain.write": call()(z.object({ profileId: z.string(), secrets: secretsSchema.optional() })),
+};
+
+export type ToEngine =
+  | { type: "request"; request: Request }
+  | { type: "keychain"; reply: Reply }
+  | { type: "window-gone" }
+  | { type: "shutdown" };
+export type FromEngine = { type: "reply"; reply: Reply } | { type: "keychain"; request: Request };
+
+export const CHANNELS = ["engine", "desktop"] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+/** All that the preload script gives the window, as `window.ammeter`. */
+export interface Bridge {
+  send(channel: Channel, request: Request): void;
+  listen(channel: Channel, listener: (reply: Reply) => void): void;
+}

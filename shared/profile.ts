@@ -1,0 +1,48 @@
+import { z } from "zod";
+
+export const ENVIRONMENTS = ["development", "test", "production", "sandbox"] as const;
+export type Environment = (typeof ENVIRONMENTS)[number];
+
+/** The profile that stands for the sandbox. Its addresses are known only once that process runs. */
+export const SANDBOX_PROFILE_ID = "sandbox";
+
+const text = z.string().default("");
+const topicList = z.array(z.string()).default([]);
+
+/** How to reach a server. It never holds a secret: see `Secrets`. */
+export const profileSchema = z.object({
+  id: z.string().min(1),
+  name: z.string(),
+  environment: z.enum(ENVIRONMENTS).default("development"),
+  /** In failover order. An empty `adminUrl` means none. */
+  addresses: z.array(z.object({ uri: z.string(), adminUrl: text })),
+  messageType: text,
+  user: text,
+  adminUser: text,
+  readOnly: z.boolean().default(false),
+  tls: z
+    .object({ verify: z.boolean().default(true), caFile: text, certFile: text, keyFile: text, pfxFile: text })
+    .prefault({}),
+  /** Supplies the credential and answers challenges. It runs only once `approved`. */
+  credentialProgram: z.object({ command: z.string(), args: z.array(z.string()), approved: z.boolean() }).optional(),
+  /** Topics that the operator vouches are not queues. Unlike an agreement, this counts under read-only. */
+  nonQueueTopics: topicList,
+  queueTopics: topicList,
+  /** `queueTopics` names every queue of the server, as when it came from the server's configuration. */
+  queuesComplete: z.boolean().default(false),
+  /** Topics of unknown kind that the operator agreed to subscribe to. */
+  agreedTopics: topicList,
+  recentTopics: topicList,
+});
+
+export type Profile = z.output<typeof profileSchema>;
+export type ProfileInput = z.input<typeof profileSchema>;
+
+export const secretsSchema = z.object({
+  password: z.string().optional(),
+  /** Opens the client key or the PKCS#12 file. */
+  passphrase: z.string().optional(),
+  adminPassword: z.string().optional(),
+});
+
+export type Secrets = z.output<typeof secretsSchema>;
