@@ -3,6 +3,12 @@ import type { AdminClient } from "./admin-client.ts";
 import { sum } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
 
+const NAME_ORDER = new Intl.Collator("en", { numeric: true });
+
+export function byName(a: TopicEntry, b: TopicEntry): number {
+  return NAME_ORDER.compare(a.name, b.name);
+}
+
 export async function listTopics(admin: AdminClient, signal?: AbortSignal): Promise<TopicList> {
   return topicsOf(await readInstance(admin, signal));
 }
@@ -15,19 +21,19 @@ export function topicsOf({ sow = [], queues, views, conflatedTopics }: InstanceS
   // An id spells "/" as "_", so a queue known only by such an id could be any of several topics.
   const queuesKnown = queues?.every((queue) => exactName(queue) ?? /^[^_]+![^!]+$/.test(queue.id ?? "")) ?? false;
 
-  const byName = new Map<string, TopicEntry[]>();
+  const entriesByName = new Map<string, TopicEntry[]>();
   const merge = (item: NamedTopic, kind: TopicKind, figures: Partial<TopicEntry>): void => {
     const name = nameOf(item);
     if (name === undefined) return;
     const { messageType } = item;
-    const entries = byName.get(name) ?? [];
+    const entries = entriesByName.get(name) ?? [];
     const isSame = (entry: TopicEntry): boolean =>
       !messageType || !entry.messageType || entry.messageType === messageType;
     const facts = { ...figures, kind: queuesKnown || kind === "queue" ? kind : "unknown" };
     const merged = entries.map((entry) =>
       isSame(entry) ? { ...entry, messageType: entry.messageType ?? messageType, ...facts } : entry,
     );
-    byName.set(name, entries.some(isSame) ? merged : [...entries, { name, messageType, ...facts }]);
+    entriesByName.set(name, entries.some(isSame) ? merged : [...entries, { name, messageType, ...facts }]);
   };
   for (const topic of sow) {
     const changesPerSecond = sum([topic.insertsPerSecond, topic.updatesPerSecond, topic.deletesPerSecond]);
@@ -36,7 +42,7 @@ export function topicsOf({ sow = [], queues, views, conflatedTopics }: InstanceS
   for (const view of views ?? []) merge(view, "view", {});
   for (const topic of conflatedTopics ?? []) merge(topic, "conflated", {});
   for (const queue of queues ?? []) merge(queue, "queue", { depth: queue.depth, oldestSeconds: queue.oldestSeconds });
-  const topics = [...byName.values()].flat().sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  const topics = [...entriesByName.values()].flat().sort(byName);
   return { topics, queuesKnown };
 }
 

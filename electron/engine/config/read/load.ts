@@ -3,7 +3,7 @@ import { realpath, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { Place } from "../../../../shared/config.ts";
-import { AmmeterError, toFailure } from "../../../../shared/errors.ts";
+import { AmmeterError, toFailure, type Failure } from "../../../../shared/errors.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/limits.ts";
 import { fileError } from "../../files/text.ts";
 import { hasVariable, value, type XmlElement } from "../element.ts";
@@ -23,6 +23,8 @@ const LEAST_INCLUDE_BYTES = 200;
 export interface ConfigInput {
   readonly file: string;
   readonly bytes?: Uint8Array;
+  /** Why the bytes could not be fetched. */
+  readonly failure?: Failure;
 }
 
 export interface LoadedConfig {
@@ -47,7 +49,11 @@ export class ConfigLoader {
   ) {}
 
   async load(): Promise<LoadedConfig | undefined> {
-    const { file, bytes } = this.input;
+    const { file, bytes, failure } = this.input;
+    if (failure) {
+      this.findings.error(failure.code, { file, line: 1 }, failure.message, "Check again, or open the file itself.");
+      return undefined;
+    }
     const top = await this.#parse(file, { file, line: 1 }, bytes);
     if (!top) return undefined;
     const [root, extra] = top.children;

@@ -1,0 +1,34 @@
+import type { TopicEntry } from "../../../shared/statistics.ts";
+import type { EventFields } from "../admin/event-topics.ts";
+import { number } from "../admin/reply.ts";
+import { byName } from "../admin/topics.ts";
+
+export const MAX_SOW_STATS_TOPICS = 20_000;
+const MISSED_ROUNDS = 3;
+
+/** What `/AMPS/SOWStats` has said. It gives counts, but not the kind of a topic. */
+export class SowStats {
+  updatedMs: number | undefined;
+  /** Known once a topic has been reported twice, which also means that a whole round has been heard. */
+  intervalMs: number | undefined;
+  readonly #heard = new Map<string, { entry: TopicEntry; atMs: number }>();
+
+  get topics(): TopicEntry[] {
+    return Array.from(this.#heard.values(), ({ entry }) => entry).sort(byName);
+  }
+
+  isStale(nowMs: number): boolean {
+    return nowMs - (this.updatedMs ?? nowMs) > MISSED_ROUNDS * Math.max(this.intervalMs ?? Infinity, 1000);
+  }
+
+  add(fields: EventFields, nowMs: number): void {
+    const [name, messageType] = [fields.get("topic"), fields.get("message_type")];
+    const key = JSON.stringify([name, messageType]);
+    const before = this.#heard.get(key);
+    if (!name || (!before && this.#heard.size >= MAX_SOW_STATS_TOPICS)) return;
+    const entry: TopicEntry = { name, messageType, kind: "unknown", records: number(fields.get("record_count")) };
+    this.#heard.set(key, { entry, atMs: nowMs });
+    if (before) this.intervalMs = nowMs - before.atMs;
+    this.updatedMs = nowMs;
+  }
+}

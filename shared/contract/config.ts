@@ -1,0 +1,16 @@
+import { z } from "zod";
+import type { ConfigReport, TopicFate } from "../config.ts";
+import { call } from "../rpc.ts";
+
+/** Files, and the running configurations of open connections. */
+export const configSourcesSchema = z.object({
+  files: z.array(z.string()).default([]),
+  connectionIds: z.array(z.string()).default([]),
+});
+
+export type ConfigSources = z.output<typeof configSourcesSchema>;
+
+export const configCalls = {
+  "config.check": call<ConfigReport>()(configSourcesSchema),
+  "config.fate": call<TopicFate[]>()(configSourcesSchema.extend({ topic: z.string().min(1), messageType: z.string().min(1) })),
+};

@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { call } from "../rpc.ts";
+import type { SubscriptionStatistics } from "../statistics.ts";
+
+export const explainQuerySchema = z.object({
+  topic: z.string().min(1),
+  messageType: z.string().min(1),
+  /** Picks the record by its key fields, such as `/id = 42`. It outranks `sowKey`. */
+  locator: z.string().default(""),
+  sowKey: z.string().optional(),
+  sinceMinutes: z.number().positive().default(60),
+  /** A filter to test besides those that the admin interface lists. */
+  ownFilter: z.string().default(""),
+});
+
+export type ExplainQuery = z.output<typeof explainQuerySchema>;
+
+export interface RecordVersion {
+  readonly body: Uint8Array;
+  readonly timestamp?: string;
+  readonly bookmark?: string;
+}
+
+export interface Reason {
+  readonly tone: "ok" | "warn" | "danger" | "info";
+  readonly text: string;
+  /** The clauses that fail, each with the values that it read. */
+  readonly clauses?: readonly { readonly text: string; readonly values: string }[];
+}
+
+export interface SubscriptionVerdict {
+  readonly subscription: SubscriptionStatistics;
+  readonly outcome: "shown" | "missing" | "stale" | "may be stale" | "cannot tell";
+  readonly reasons: readonly Reason[];
+}
+
+export interface ClientVerdicts {
+  readonly key: string;
+  readonly name: string;
+  /** Empty if it has no subscription to the topic. */
+  readonly verdicts: readonly SubscriptionVerdict[];
+}
+
+export interface Explanation {
+  readonly record?: RecordVersion & { readonly sowKey?: string };
+  /** The filter that singles the record out, when one is known. */
+  readonly locator?: string;
+  /** Oldest first. */
+  readonly history: readonly RecordVersion[];
+  /** Why the history is absent or cut short. */
+  readonly historyNote?: string;
+  readonly clients: readonly ClientVerdicts[];
+  /** Why the clients are not listed. */
+  readonly clientsNote?: string;
+  readonly ownVerdict?: SubscriptionVerdict;
+}
+
+export const explainCalls = {
+  "explain.record": call<Explanation>()(explainQuerySchema.extend({ connectionId: z.string() })),
+};

@@ -1,0 +1,22 @@
+import { z } from "zod";
+import type { Failure } from "../errors.ts";
+import { call, watch } from "../rpc.ts";
+import type { TopicEntry } from "../statistics.ts";
+
+export interface TopicTree {
+  readonly topics: readonly TopicEntry[];
+  /** Absent until either has answered. */
+  readonly source?: "admin" | "sow-stats";
+  readonly updatedMs?: number;
+  /** The figures are the last that could be read. */
+  readonly stale: boolean;
+  readonly adminFailure?: Failure;
+}
+
+const onConnection = z.object({ connectionId: z.string() });
+
+export const topicsCalls = {
+  "topics.watch": watch<TopicTree>()(onConnection),
+  /** Asks the admin interface now, also after a refused password has stopped the polling. */
+  "topics.refresh": call()(onConnection),
+};
