@@ -28,7 +28,6 @@ export const bundles = [
     target: "chrome140",
     jsx: "automatic",
     minify: true,
-    keepNames: true,
     define: { ...common.define, "process.env.NODE_ENV": '"production"' },
     loader: { ".html": "copy", ".woff2": "file", ".svg": "file" },
   },

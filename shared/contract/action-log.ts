@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { watch } from "../rpc.ts";
+import { call, watch } from "../rpc.ts";
 
 export interface ActionLogState {
   readonly tableId: string;
@@ -12,4 +12,6 @@ export interface ActionLogState {
 export const actionLogCalls = {
   /** Follows the file, so that what a command line writes shows too. */
   "actionLog.open": watch<ActionLogState>()(z.object({})),
+  /** The file that holds what a delete removed. */
+  "actionLog.backupOf": call<string | undefined>()(z.object({ tableId: z.string(), key: z.string() })),
 };

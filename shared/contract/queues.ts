@@ -15,6 +15,8 @@ export type DeskList = (typeof DESK_LISTS)[number];
 export const MAX_CHOSEN_MESSAGES = 100_000;
 
 export interface ListingState {
+  /** The link that it was read on. On any other it cannot be acted on. */
+  readonly generation: number;
   readonly tableId: string;
   readonly status: "idle" | "loading" | "complete" | "failed";
   readonly count: number;
@@ -76,13 +78,17 @@ export const queuesCalls = {
   "queue.open": watch<DeskState>()(
     desk.extend({ connectionId: z.string(), topic: z.string().min(1), messageType: z.string().optional() }),
   ),
+  /** Asks the admin interface for the settings and the depth. */
+  "queue.readFacts": call<QueueSettings | undefined>()(desk),
   "queue.browse": call()(desk.extend({ filter: z.string() })),
   "queue.listHead": call()(desk),
   "queue.readHeadBody": call()(desk.extend({ key: z.string() })),
   "queue.take": call()(desk.extend({ generation: z.number(), filter: z.string(), backlog: z.number().int().min(1) })),
   "queue.stopTaking": call()(desk),
-  /** Without keys: every message of the list that can still be acted on. */
-  "queue.choose": call<Choice>()(desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional() })),
+  /** Without keys: all of the list. Messages whose lease has ended are left out, unless they are only to be saved. */
+  "queue.choose": call<Choice>()(
+    desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional(), toSave: z.boolean().optional() }),
+  ),
   "queue.chooseBookmarks": call<Choice>()(desk.extend({ text: z.string() })),
   "queue.act": call<ActionResult>()(chosen.extend({ action: z.enum(QUEUE_ACTIONS), thenStop: z.boolean().optional() })),
   "queue.removeByIds": call<ActionResult>()(chosen.extend({ identifier: z.string() })),

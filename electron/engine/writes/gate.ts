@@ -12,8 +12,8 @@ export interface WriteTarget {
 /** Does the write. Returning no outcome means that it is confirmed. */
 export type Send = () => Promise<Outcome | void> | Outcome | void;
 
-/** For a `Send` to throw when it knows that nothing has left this process. */
-export class NotSentError extends AmmeterError {}
+/** The codes of errors that are raised before anything leaves this process. */
+const NOT_SENT = new Set(["not-sent", "read-only", "misuse"]);
 
 /** Every write passes here: read-only is enforced, the action is on the disk before it is sent, its outcome after. */
 export class WriteGate {
@@ -27,7 +27,7 @@ export class WriteGate {
   async write(target: WriteTarget, action: WriteAction, send: Send): Promise<Outcome> {
     if (target.readOnly) return this.#refuse(target, action);
     const id = await this.log.begin(target.server, action).catch((error: unknown) => {
-      throw new NotSentError("action-log", `Nothing was sent, since it could not be logged. ${messageOf(error)}`);
+      throw new AmmeterError("action-log", `Nothing was sent, since it could not be logged. ${messageOf(error)}`);
     });
     let outcome: Outcome;
     try {
@@ -52,7 +52,7 @@ export class WriteGate {
 
   async #refuse(target: WriteTarget, action: WriteAction): Promise<never> {
     const message = `This connection is read-only: the ${action.kind} on ${action.topic} was not sent.`;
-    const refusal = new NotSentError("read-only", message);
+    const refusal = new AmmeterError("read-only", message);
     // The refusal stands even if it cannot be logged.
     const id = await this.log.begin(target.server, action).catch(() => undefined);
     if (id) await this.#end(id, outcomeOfError(refusal));
@@ -72,6 +72,7 @@ export class WriteGate {
 
 /** Only the server's word, or certainty that nothing was sent, makes a refusal. All else is unknown. */
 export function outcomeOfError(error: unknown): Outcome {
-  const { message, reason } = toFailure(error);
-  return { status: reason !== undefined || error instanceof NotSentError ? "refused" : "unknown", detail: message };
+  const { code, message, reason } = toFailure(error);
+  if (reason !== undefined || NOT_SENT.has(code)) return { status: "refused", detail: message };
+  return { status: "unknown", detail: `${message} It may or may not have taken effect, and nothing was retried.` };
 }

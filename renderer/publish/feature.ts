@@ -1,0 +1,59 @@
+import { FileUp, Pencil, Send } from "lucide-react";
+import { connectionCommand, defineTab, type Feature, type ViewAction, type ViewContext } from "../shell/feature.ts";
+import { engine } from "../shell/ipc.ts";
+import { openTab } from "../shell/workspace.ts";
+import { openDraft, publishParams, PublishTab } from "./publish-tab.tsx";
+
+async function editAndResend({ connection, messageType, tableId, selection, partialRows }: ViewContext): Promise<void> {
+  const row = { connectionId: connection.id, messageType, tableId, key: selection[0], partial: partialRows };
+  openDraft(connection.id, messageType, await engine.call("publish.draft", row));
+}
+
+const resend: Omit<ViewAction, "id" | "scope"> = {
+  title: "Edit and resend…",
+  icon: Pencil,
+  enabled: ({ connection, selection }) => !connection.readOnly && selection.length === 1,
+  run: editAndResend,
+};
+
+export const publishFeature: Feature = {
+  tabs: [
+    defineTab({
+      kind: "publish",
+      icon: Send,
+      params: publishParams,
+      title: ({ topic }) => (topic ? `Publish: ${topic}` : "Publish"),
+      Component: PublishTab,
+    }),
+  ],
+  commands: [
+    connectionCommand({
+      id: "publish.compose",
+      title: "Publish a message…",
+      menu: "Topic",
+      icon: Send,
+      tool: "Publish",
+      run: ({ id }) => openTab({ kind: "publish", connectionId: id, params: { source: "message" } }),
+    }),
+    connectionCommand({
+      id: "publish.file",
+      title: "Publish a file…",
+      menu: "Topic",
+      icon: FileUp,
+      run: ({ id }) => openTab({ kind: "publish", connectionId: id, params: { source: "file" } }),
+    }),
+  ],
+  viewActions: [
+    { ...resend, id: "publish.resend", scope: "row" },
+    { ...resend, id: "publish.resendRemoved", scope: "removed-row" },
+    {
+      id: "publish.toTopic",
+      title: "Publish to this topic…",
+      icon: Send,
+      scope: "view",
+      enabled: ({ connection }) => !connection.readOnly,
+      run: ({ connection, topic, messageType }) =>
+        openTab({ kind: "publish", connectionId: connection.id, params: { topic, messageType } }),
+    },
+  ],
+};
