@@ -1,6 +1,7 @@
 import { connectionsFeature } from "./connections/feature.ts";
+import { publishFeature } from "./publish/feature.ts";
 import type { Feature } from "./shell/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
 
 /** In the order of the sidebar and the menus. */
-export const FEATURES: readonly Feature[] = [connectionsFeature, shellFeature];
+export const FEATURES: readonly Feature[] = [connectionsFeature, publishFeature, shellFeature];

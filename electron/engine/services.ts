@@ -3,20 +3,28 @@ import type { Handlers } from "../../shared/rpc.ts";
 import type { Engine } from "./engine.ts";
 import { configService } from "./config/service.ts";
 import { connectionService } from "./connections/service.ts";
+import { deleteService } from "./delete/service.ts";
 import { explainService } from "./explain/service.ts";
 import { healthService } from "./health/service.ts";
+import { publishService } from "./publish/service.ts";
+import { queuesService } from "./queues/service.ts";
 import { settingsService } from "./settings/service.ts";
 import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
+import { actionLogService } from "./writes/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
   return {
     ...configService(engine),
     ...connectionService(engine),
+    ...deleteService(engine),
     ...explainService(engine),
     ...healthService(engine),
+    ...publishService(engine),
+    ...queuesService(engine),
     ...settingsService(engine),
     ...tableService(engine),
     ...topicsService(engine),
+    ...actionLogService(engine),
   };
 }

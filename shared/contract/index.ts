@@ -1,17 +1,25 @@
+import { actionLogCalls } from "./action-log.ts";
 import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
+import { deleteCalls } from "./delete.ts";
 import { explainCalls } from "./explain.ts";
 import { healthCalls } from "./health.ts";
+import { publishCalls } from "./publish.ts";
+import { queuesCalls } from "./queues.ts";
 import { settingsCalls } from "./settings.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
 
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
+  ...actionLogCalls,
   ...configCalls,
   ...connectionCalls,
+  ...deleteCalls,
   ...explainCalls,
   ...healthCalls,
+  ...publishCalls,
+  ...queuesCalls,
   ...settingsCalls,
   ...tableCalls,
   ...topicsCalls,
