@@ -14,7 +14,7 @@ import {
   type Notation,
 } from "../../shared/body-notation.ts";
 import { messageOf } from "../../shared/errors.ts";
-import { formatBytes } from "../../shared/format.ts";
+import { formatBytes } from "../../shared/bytes.ts";
 import { formatOf } from "../../shared/message-types/index.ts";
 import { Segmented } from "../ui/button.tsx";
 import { ToneIcon } from "../ui/feedback.tsx";

@@ -20,7 +20,7 @@ export async function summarizeBackup(path: string): Promise<BackupSummary> {
   let header!: SavedHeader;
   let count = 0;
   for await (const batch of readBackup(path, (found) => (header = found))) count += batch.length;
-  if (header.purpose !== "backup") {
+  if (header.purpose !== "backup" && header.purpose !== "snapshot") {
     throw new AmmeterError(
       "bad-input",
       'The file holds queue messages, not SOW records. Send them with "Publish a file".',

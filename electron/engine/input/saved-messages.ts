@@ -11,12 +11,15 @@ const FORMAT = "ammeter-messages";
 const VERSION = 1;
 
 export interface SavedHeader {
-  /** Records about to be deleted, deliveries as Take got them, or messages that the operator saved. */
-  readonly purpose: "backup" | "take" | "saved";
+  /** Records about to be deleted, deliveries as Take got them, messages that the operator saved, or a whole SOW. */
+  readonly purpose: "backup" | "take" | "saved" | "snapshot";
   readonly server: string;
   readonly topic: string;
   readonly messageType: string;
   readonly time: string;
+  readonly filter?: string;
+  /** How many messages follow, where that was known at the start. */
+  readonly count?: number;
 }
 
 export interface SavedMessage {
@@ -110,7 +113,7 @@ export async function* savedMessages(
   if (!header) throw notOurs();
 }
 
-function parseHeader({ body }: InputMessage): SavedHeader {
+export function parseHeader({ body }: InputMessage): SavedHeader {
   const fields = parseFields(body);
   if (fields?.format !== FORMAT) throw notOurs();
   if (fields.version !== VERSION) {
@@ -120,7 +123,7 @@ function parseHeader({ body }: InputMessage): SavedHeader {
   return fields as unknown as SavedHeader;
 }
 
-function parseMessage({ body: json, line }: InputMessage): InputMessage & SavedMessage {
+export function parseMessage({ body: json, line }: InputMessage): InputMessage & SavedMessage {
   const fields = parseFields(json) ?? {};
   const text = (name: string): string | undefined => (typeof fields[name] === "string" ? fields[name] : undefined);
   const content = text("body") ?? text("bodyBase64");
