@@ -12,7 +12,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
 
   // queue
 
-  // filter
+  filter: {
+    summary: "Print the messages on standard input that match a filter",
+    load: () => import("./commands/filter.ts"),
+  },
 
   // compare
 

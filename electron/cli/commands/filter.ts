@@ -1,0 +1,88 @@
+import type { Command } from "commander";
+import { messageOf } from "../../../shared/errors.ts";
+import { FilterError, checkFilter, compileFilter, type Filter } from "../../../shared/filter/index.ts";
+import { plural } from "../../../shared/format.ts";
+import { FORMAT_NAMES, decodeBody, formatOf, type FieldNode } from "../../../shared/message-types/index.ts";
+import type { InputMessage } from "../../engine/input/message.ts";
+import { readMessages } from "../../engine/input/read-messages.ts";
+import { filterGuarded } from "../../engine/pattern-guard.ts";
+import { usageError, wholeNumber } from "../flags.ts";
+import { output, report } from "../terminal.ts";
+
+interface FilterFlags {
+  readonly filter: string;
+  readonly type: string;
+  readonly file?: string;
+  readonly delimiter?: number;
+  readonly n?: number;
+}
+
+const TYPES = ["json", "xml", "fix", "nvfix", "bson", "msgpack", "composite"];
+const MAX_REPORTED_LINES = 5;
+const CONTEXT_CHARS = 60;
+
+export function define(command: Command): void {
+  command
+    .requiredOption("--filter <filter>", "an AMPS filter, such as \"/px > 100 AND /sym = 'IBM'\"")
+    .option("--type <type>", `the message type: ${TYPES.join(", ")}`, "json")
+    .option("--file <file>", "read this file instead of standard input")
+    .option("--delimiter <byte>", "the byte between messages, in decimal (default: a line break)", wholeNumber(0, 255))
+    .option("-n <count>", "stop after this many matches", wholeNumber(1))
+    .action(async (flags: FilterFlags) => {
+      const filter = compile(flags);
+      // As with grep, 1 means only that nothing matched, so any trouble is 2.
+      process.exitCode = await printMatches(filter, flags).then(
+        (matches) => (matches > 0 ? 0 : 1),
+        (error: unknown) => {
+          report(messageOf(error));
+          return 2;
+        },
+      );
+    });
+}
+
+function compile({ filter: text, type }: FilterFlags): Filter {
+  if (!TYPES.includes(formatOf(type) ?? "")) {
+    throw usageError(`Messages of type "${type}" cannot be filtered here. Use one of ${TYPES.join(", ")}.`);
+  }
+  try {
+    const filter = compileFilter(text);
+    for (const { message } of checkFilter(text)) report(`Hint: ${message}`);
+    return filter;
+  } catch (error) {
+    if (!(error instanceof FilterError)) throw error;
+    const start = Math.max(0, error.from - CONTEXT_CHARS);
+    report(`  ${text.slice(start, error.from + CONTEXT_CHARS).replace(/\s/g, " ")}`);
+    report(`  ${" ".repeat(error.from - start)}^`);
+    throw usageError(`Bad filter: ${error.message}.`);
+  }
+}
+
+async function printMatches(filter: Filter, { type, file, delimiter, n = Infinity }: FilterFlags): Promise<number> {
+  let matches = 0;
+  let unreadable = 0;
+  const decode = ({ body, line }: InputMessage): { body: Buffer; tree: FieldNode }[] => {
+    const { tree, error } = decodeBody(type, body);
+    if (tree) return [{ body, tree }];
+    if (++unreadable <= MAX_REPORTED_LINES) report(`Line ${line} is skipped. ${error}`);
+    return [];
+  };
+  const test = ({ body, tree }: { body: Buffer; tree: FieldNode }): boolean =>
+    filter.matches(tree, { messageBytes: body.length });
+
+  for await (const batch of readMessages(file ?? process.stdin, { messageType: type, delimiter, format: "lines" })) {
+    const messages = batch.flatMap(decode);
+    const passed = filter.hasPatterns ? filterGuarded(messages, test) : messages.filter(test);
+    for (const { body } of passed.slice(0, n - matches)) {
+      output.write(body);
+      output.write(Uint8Array.of(delimiter ?? 0x0a));
+      matches++;
+    }
+    if (matches >= n) break;
+    if (output.isFull) await output.drained();
+  }
+  if (unreadable > MAX_REPORTED_LINES) {
+    report(`In all, ${plural(unreadable, "line")} could not be read as ${FORMAT_NAMES[formatOf(type)!]}.`);
+  }
+  return matches;
+}
