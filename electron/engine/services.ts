@@ -6,6 +6,7 @@ import { connectionService } from "./connections/service.ts";
 import { deleteService } from "./delete/service.ts";
 import { explainService } from "./explain/service.ts";
 import { healthService } from "./health/service.ts";
+import { inspectorService } from "./inspector/service.ts";
 import { publishService } from "./publish/service.ts";
 import { queuesService } from "./queues/service.ts";
 import { settingsService } from "./settings/service.ts";
@@ -20,6 +21,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...deleteService(engine),
     ...explainService(engine),
     ...healthService(engine),
+    ...inspectorService(engine),
     ...publishService(engine),
     ...queuesService(engine),
     ...settingsService(engine),

@@ -4,6 +4,7 @@ import { connectionCalls } from "./connections.ts";
 import { deleteCalls } from "./delete.ts";
 import { explainCalls } from "./explain.ts";
 import { healthCalls } from "./health.ts";
+import { inspectorCalls } from "./inspector.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { settingsCalls } from "./settings.ts";
@@ -18,6 +19,7 @@ export const engineCalls = {
   ...deleteCalls,
   ...explainCalls,
   ...healthCalls,
+  ...inspectorCalls,
   ...publishCalls,
   ...queuesCalls,
   ...settingsCalls,
