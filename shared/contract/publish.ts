@@ -21,8 +21,8 @@ export interface FilePreview {
   readonly problems: readonly string[];
   readonly problemCount: number;
   readonly notices: readonly string[];
-  /** Tells this state of the file from any other. */
-  readonly fingerprint: string;
+  /** Tells this state of the file from any other. A file with problems gets none, and so cannot be sent. */
+  readonly fingerprint?: string;
 }
 
 const bytes = z.instanceof(Uint8Array);
@@ -72,7 +72,7 @@ export const publishCalls = {
     destination.extend({
       ...file.shape,
       jobId: z.string(),
-      fingerprint: z.string(),
+      fingerprint: z.string().optional(),
       perSecond: z.number().positive().optional(),
     }),
   ),

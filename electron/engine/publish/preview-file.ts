@@ -57,5 +57,14 @@ export async function previewFile(
     report(messageOf(error));
   }
   if (count + problemCount === 0) notices.push("The file holds no messages.");
-  return { format, count, bytes, samples, problems, problemCount, notices, fingerprint };
+  return {
+    format,
+    count,
+    bytes,
+    samples,
+    problems,
+    problemCount,
+    notices,
+    fingerprint: problemCount === 0 ? fingerprint : undefined,
+  };
 }

@@ -59,10 +59,10 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       const job = new AbortController();
       jobs.set(jobId, job);
       try {
-        if ((await fingerprintOf(path)) !== fingerprint) {
+        if (fingerprint === undefined || (await fingerprintOf(path)) !== fingerprint) {
           throw new AmmeterError(
             "file-changed",
-            "The file has changed since it was checked, so nothing was sent. Read it again.",
+            "The file has faults, or has changed since it was checked, so nothing was sent. Read it again.",
           );
         }
         const pace = { perSecond, signal: AbortSignal.any([signal, job.signal]), onProgress: throttled(update) };

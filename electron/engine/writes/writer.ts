@@ -4,7 +4,7 @@ import type { Client } from "../../amps/client.ts";
 import type { Send, WriteGate, WriteTarget } from "./gate.ts";
 
 /** How every write made by hand is sent: outside any store, never again, and with an end to the wait for a reply. */
-export const ONCE = { retry: false, store: false, timeoutMs: 20_000 } as const;
+export const ONCE = { retry: false, store: false, timeoutMs: 10_000 } as const;
 
 export function linkChanged(): AmmeterError {
   return new AmmeterError(
