@@ -31,7 +31,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/store.ts"),
   },
 
-  // trace
+  trace: {
+    summary: "Read a packet capture as AMPS messages, or trace another application",
+    load: () => import("./commands/trace.ts"),
+  },
 
   sandbox: {
     summary: "Run a stand-in server with demo data (it is not AMPS)",

@@ -69,7 +69,6 @@ export interface FrameDetail {
   /** What it is, if it is no frame; or what is wrong with it. */
   readonly note?: string;
   readonly connection: string;
-  readonly messageType: string;
   /** With passwords masked. A long frame is cut. */
   readonly bytes: Uint8Array;
   readonly cutBytes: number;
@@ -77,6 +76,7 @@ export interface FrameDetail {
   readonly tree?: FieldNode;
   /** Where in `bytes` each node of `tree` lies, by its child positions joined with dots, as in `1.0`. */
   readonly spans: Readonly<Record<string, readonly [start: number, end: number]>>;
+  readonly isBatch?: boolean;
   /** The bytes of the chosen record, within its batch. */
   readonly recordSpan?: readonly [start: number, end: number];
   /** The command and each of its acks. */
@@ -89,7 +89,6 @@ export interface FrameDetail {
 export interface ReplayState {
   readonly rowsTableId: string;
   readonly removedTableId: string;
-  readonly messageType: string;
   readonly busy: boolean;
   readonly rows: number;
   readonly removed: number;
@@ -202,7 +201,9 @@ export const traceCalls = {
   "trace.unfold": call()(z.object({ traceId: id, key: z.string(), unfolded: z.boolean().optional() })),
   "trace.detail": call<FrameDetail>()(z.object({ traceId: id, key: z.string() })),
   /** The key of the frame or record that last delivered a row of another grid. */
-  "trace.locate": call<string>()(z.object({ traceId: id, tableId: id, rowKey: z.string() })),
+  "trace.locate": call<string>()(
+    z.object({ traceId: id, tableId: id, rowKey: z.string(), lastItem: z.number().int().optional() }),
+  ),
   /** Updates are the share done, from 0 to 1. */
   "trace.export": call<ExportResult, number>()(z.object({ traceId: id, options: exportOptionsSchema })),
   /** The rows of one stream, as long as this call. They start at the stream's end. */

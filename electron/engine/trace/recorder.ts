@@ -2,10 +2,11 @@ import type { FrozenInfo } from "../../../shared/contract/trace.ts";
 import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
 import { nowUs, type TraceEvent, type TraceListener } from "../../amps/trace/events.ts";
 import { SocketTracer } from "../../amps/trace/socket-tracer.ts";
-import type { SocketInfo, TransportFilter } from "../../amps/transport-filter.ts";
+import type { SocketFilter, SocketInfo, TransportFilter } from "../../amps/transport-filter.ts";
 import { EventRing, type RingSnapshot } from "./ring.ts";
 
 const MAX_FROZEN_COPIES = 5;
+const IGNORING: Required<SocketFilter> = { data: () => undefined, close: () => undefined };
 
 export interface FrozenCopy extends FrozenInfo {
   readonly snapshot: RingSnapshot;
@@ -20,7 +21,7 @@ export class Recorder implements TransportFilter {
   frozen: readonly FrozenCopy[] = [];
   isRecording = true;
   #ring: EventRing | undefined;
-  #listeners: readonly TraceListener[] = [];
+  readonly #listeners = new Map<TraceListener, (() => void) | undefined>();
   #nextFrozenId = 1;
 
   /** With a limit of 0 it keeps nothing, and only feeds its listeners. */
@@ -32,14 +33,15 @@ export class Recorder implements TransportFilter {
     return this.#ring?.bytes ?? 0;
   }
 
-  open(socket: SocketInfo): SocketTracer {
+  open(socket: SocketInfo): Required<SocketFilter> {
+    if (!this.isRecording) return IGNORING;
     return new SocketTracer(socket, this.#record, (reason) => this.#freeze(`Failure ack: ${reason || "no reason"}`));
   }
 
   /** Hears every event from now on. Returns the way to stop. */
-  listen(listener: TraceListener): () => void {
-    this.#listeners = [...this.#listeners, listener];
-    return () => void (this.#listeners = this.#listeners.filter((other) => other !== listener));
+  listen(listener: TraceListener, onClose?: () => void): () => void {
+    this.#listeners.set(listener, onClose);
+    return () => void this.#listeners.delete(listener);
   }
 
   snapshot(): Iterable<TraceEvent> {
@@ -54,11 +56,12 @@ export class Recorder implements TransportFilter {
   close(): void {
     this.isRecording = false;
     this.#ring = undefined;
+    for (const onClose of this.#listeners.values()) onClose?.();
   }
 
   readonly #record = (event: TraceEvent): void => {
     this.#ring?.add(event);
-    for (const listener of this.#listeners) listener(event);
+    for (const listener of this.#listeners.keys()) listener(event);
     if (event.kind === "close" && (event.error !== undefined || event.direction === "server-to-client")) {
       this.#freeze(event.error ?? "The server closed the connection.");
     }

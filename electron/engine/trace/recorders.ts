@@ -7,6 +7,8 @@ import { Tap, type TapOptions } from "./tap.ts";
 
 /** How many closed connections keep their frozen copies. */
 const MAX_CLOSED_RECORDERS = 3;
+/** A smaller `recorderBytes` switches tracing off. */
+const MIN_RECORDER_BYTES = 1024;
 
 interface Entry {
   readonly name: string;
@@ -25,6 +27,7 @@ export class Recorders {
   /** `id` is that of the connection. An earlier recorder with that id is closed, and keeps its frozen copies. */
   open(id: string, name: string): Recorder {
     const recorder = new Recorder(this.limits.recorderBytes);
+    if (this.limits.recorderBytes < MIN_RECORDER_BYTES) recorder.close();
     const earlier = this.#entries.get(id);
     if (earlier) {
       this.#entries.set(`${id} ${Date.now()}`, earlier);
@@ -89,7 +92,11 @@ export class Recorders {
 
   #entry(id: string): Entry {
     const entry = this.#entries.get(id);
-    if (!entry) throw new AmmeterError("no-recorder", "That flight recorder is gone: its connection was closed.");
+    if (!entry)
+      throw new AmmeterError(
+        "no-recorder",
+        "There is no such flight recorder: its connection was closed, or the limit recorderBytes switches it off.",
+      );
     return entry;
   }
 

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { connect, createServer, type AddressInfo, type NetConnectOpts, type Server, type Socket } from "node:net";
 import { AmmeterError, messageOf } from "../../../shared/errors.ts";
+import { addressOf, type AmpsUri } from "../../../shared/uri.ts";
 import { formatEndpoint, type Endpoint, type WireDirection } from "../../amps/trace/events.ts";
 import type { Recorder } from "./recorder.ts";
 
@@ -15,6 +16,10 @@ export interface TapOptions {
   readonly recorder: Recorder;
   /** The server could not be reached, or a side failed. Other clients go on. */
   readonly onError?: (message: string) => void;
+}
+
+export function tapTarget(uri: AmpsUri): TapOptions["server"] {
+  return uri.scheme === "unix" ? { path: addressOf(uri) } : { address: uri.host, port: uri.port };
 }
 
 /** Stands between another application and its server: forwards every byte unchanged, and records both directions. */

@@ -84,6 +84,11 @@ export class TraceDocument {
     return this.#reader.connections[entry.connectionId - 1];
   }
 
+  /** For an ack, the time since its command; for a command, the time until its first ack. */
+  latencyOf({ partner, timeUs }: IndexEntry): number | undefined {
+    return partner < 0 ? undefined : Math.abs(timeUs - this.index.timeAt(partner));
+  }
+
   /** An item's bytes, with passwords masked. They are the caller's to keep. */
   bytesAt(item: number, maxBytes: number = Infinity): Buffer {
     if (this.#closed) throw new AmmeterError("cancelled", "The trace has been closed.");

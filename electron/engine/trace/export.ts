@@ -1,0 +1,114 @@
+import { randomBytes } from "node:crypto";
+import { createWriteStream } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import type { ExportOptions, ExportResult } from "../../../shared/contract/trace.ts";
+import { AmmeterError } from "../../../shared/errors.ts";
+import { opposite, type TracedSocket, type WireDirection } from "../../amps/trace/events.ts";
+import { PcapngEncoder } from "../../amps/trace/pcapng-encoder.ts";
+import { eventLine, frameLines, lineStart } from "../../amps/trace/text-encoder.ts";
+import { fileError } from "../files/text.ts";
+import type { LongWork } from "../table/row-source.ts";
+import { BodyMask } from "./body-mask.ts";
+import type { IndexEntry } from "./index/item-index.ts";
+import { jsonLines } from "./message-facts.ts";
+import type { TraceConnection } from "./read/trace-item.ts";
+import type { TraceDocument } from "./trace-document.ts";
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** Which items of a trace to write. */
+export interface ItemList {
+  readonly size: number;
+  itemAt(position: number): number;
+}
+
+/** `bytes` is absent for an item that has none, or whose bytes are left out. */
+type ItemWriter = (item: number, entry: IndexEntry, bytes: Buffer | undefined) => Buffer;
+
+/** The file appears only once it is whole, so a failure or a cancel leaves an older one as it was. */
+export async function writeWhole(
+  path: string,
+  chunks: Iterable<Buffer> | AsyncIterable<Buffer>,
+  signal?: AbortSignal,
+): Promise<void> {
+  const temporary = `${path}.${randomBytes(4).toString("hex")}.tmp`;
+  try {
+    await pipeline(chunks, createWriteStream(temporary, { mode: 0o600 }), { signal });
+    await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw error instanceof AmmeterError ? error : fileError("write", path, error);
+  }
+}
+
+/** Writes a trace's AMPS traffic anew. Passwords are always masked, and other traffic of a capture is left out. */
+export async function exportTrace(
+  document: TraceDocument,
+  items: ItemList,
+  { path, format, mask: fields }: Omit<ExportOptions, "shownOnly">,
+  { signal, onProgress }: LongWork = {},
+): Promise<ExportResult> {
+  const mask = new BodyMask(fields);
+  const encoder = new PcapngEncoder();
+  const write = format === "pcapng" ? pcapngWriter(document, encoder) : lineWriter(document, format);
+  const { size } = items;
+  let frames = 0;
+
+  function* chunks(): Generator<Buffer> {
+    let parts = format === "pcapng" ? [encoder.header()] : [];
+    for (let position = 0, bytes = 0; position < size; position++) {
+      const item = items.itemAt(position);
+      const entry = document.index.at(item);
+      let content: Buffer | undefined;
+      if (entry.kind === "frame") {
+        content = mask.apply(document.bytesAt(item), document.connectionOf(entry).messageType ?? "");
+        frames++;
+      }
+      parts.push(write(item, entry, content));
+      bytes += parts.at(-1)!.length;
+      if (bytes < CHUNK_BYTES) continue;
+      yield Buffer.concat(parts);
+      onProgress?.(position / size);
+      [parts, bytes] = [[], 0];
+    }
+    yield Buffer.concat(parts);
+  }
+
+  await writeWhole(path, chunks(), signal);
+  const { maskedBodies, blankedBodies, unusedFields } = mask;
+  return { frames, maskedBodies, blankedBodies, unusedFields };
+}
+
+function lineWriter(document: TraceDocument, format: "jsonl" | "text"): ItemWriter {
+  return (item, entry, frame) => {
+    if (format === "jsonl") {
+      return Buffer.from(frame ? jsonLines({ ...entry, connection: document.connectionOf(entry) }, frame).text : "");
+    }
+    const start = lineStart(entry.timeUs, entry.connectionId, entry.direction);
+    return Buffer.from(frame ? frameLines(start, frame) : eventLine(start, document.describe(item)));
+  };
+}
+
+/** Bytes that belong to no frame cannot be masked reliably, so they become a gap. */
+function pcapngWriter(document: TraceDocument, encoder: PcapngEncoder): ItemWriter {
+  const streams = new Map<TraceConnection, { socket: TracedSocket } & Record<WireDirection, number>>();
+  return (item, entry, frame) => {
+    const { kind, direction, timeUs } = entry;
+    const connection = document.connectionOf(entry);
+    const stream = streams.get(connection) ?? { socket: connection, "client-to-server": 0, "server-to-client": 0 };
+    streams.set(connection, stream);
+    const facts = { socket: stream.socket, timeUs, direction, peerOffset: stream[opposite(direction)] };
+    const offset = stream[direction];
+    if (kind === "open") return encoder.encode({ ...facts, kind, offset });
+    if (kind === "close" || kind === "reset") {
+      const error =
+        document.analyzer.closeErrors.get(item) ?? (kind === "reset" ? "The connection was reset." : undefined);
+      return encoder.encode({ ...facts, kind: "close", offset, error });
+    }
+    stream[direction] += frame?.length ?? entry.length;
+    if (frame) return encoder.encode({ ...facts, kind: "data", offset, bytes: frame });
+    const mark = (at: number): Buffer => encoder.encode({ ...facts, kind: "data", offset: at, bytes: Buffer.alloc(0) });
+    return Buffer.concat([mark(offset), mark(stream[direction])]);
+  };
+}

@@ -1,0 +1,139 @@
+import type { Cell, GridColumn, Tone } from "../../../../shared/contract/table.ts";
+import { plural } from "../../../../shared/format.ts";
+import { printable } from "../../../amps/trace/text-encoder.ts";
+import { Field, PREFIX_BYTES, type MessageCursor } from "../../../amps/wire/index.ts";
+import { timeCell } from "../../table/message.ts";
+import { Trait, type IndexEntry } from "../index/item-index.ts";
+import { forEachMessage, routeIds } from "../message-facts.ts";
+import type { TraceDocument } from "../trace-document.ts";
+import type { RowPlace } from "./row-list.ts";
+
+export const TRACE_COLUMNS: readonly GridColumn[] = [
+  { id: "number", name: "No.", widthPx: 76 },
+  { id: "time", name: "Time", widthPx: 215 },
+  { id: "connection", name: "Conn.", widthPx: 62 },
+  { id: "from", name: "From", widthPx: 84 },
+  { id: "command", name: "Command", widthPx: 150 },
+  { id: "topic", name: "Topic", widthPx: 120 },
+  { id: "id", name: "ID", widthPx: 60 },
+  { id: "key", name: "SOW key", widthPx: 170, hidden: true },
+  { id: "bytes", name: "Bytes", widthPx: 72 },
+  { id: "latency", name: "Ack ms", widthPx: 80 },
+  { id: "summary", name: "Summary", widthPx: 700 },
+].map((column) => ({ ...column, meta: true }));
+
+/** A row needs no more of a frame than its header and the start of its body. */
+const MAX_READ_BYTES = 2 * 1024 * 1024;
+const MAX_SUMMARY_BYTES = 2000;
+const ABSENT: Cell = { kind: "absent", text: "" };
+/** These have a column of their own, or say nothing to a reader. */
+const UNSUMMARIZED = new Set(["command", "commandId", "topic", "subId", "subIds", "queryId", "length", "batchSize"]);
+
+interface Description {
+  readonly command: string;
+  readonly summary: string;
+  readonly topic?: string;
+  readonly id?: string;
+  readonly key?: string;
+  readonly bytes?: number;
+  readonly tone?: Tone;
+}
+
+/** Turns the items and records of a trace into the cells of its grid. */
+export class RowCells {
+  /** The records of the batch that was last shown. */
+  #batch: { item: number; records: Description[] } | undefined;
+
+  constructor(private readonly document: TraceDocument) {}
+
+  of({ item, record }: RowPlace, isUnfolded: boolean): Readonly<Record<string, Cell | undefined>> {
+    const entry = this.document.index.at(item);
+    const { label, clientName } = this.document.connectionOf(entry);
+    const described = record < 0 ? this.#describeItem(item, entry, isUnfolded) : this.#recordsOf(item)[record];
+    const { command, summary, topic, id, key, bytes = entry.length, tone } = described;
+    const latencyUs = this.document.latencyOf(entry);
+    return {
+      number: { kind: "other", text: record < 0 ? `${item + 1}` : `${item + 1}.${record + 1}`, tone: "muted" },
+      time: timeCell(entry.timeUs),
+      connection: { kind: "number", text: String(entry.connectionId), note: [label, clientName].join(" ").trim() },
+      from: { kind: "other", text: entry.direction === "client-to-server" ? "client →" : "← server" },
+      command: { kind: "string", text: command, tone },
+      topic: textCell(topic),
+      id: textCell(id),
+      key: textCell(key),
+      bytes: bytes > 0 ? { kind: "number", text: String(bytes) } : ABSENT,
+      latency: latencyUs === undefined ? ABSENT : { kind: "number", text: (latencyUs / 1000).toFixed(3) },
+      summary: { ...textCell(summary), tone },
+    };
+  }
+
+  #describeItem(item: number, entry: IndexEntry, isUnfolded: boolean): Description {
+    if (entry.kind !== "frame") {
+      const isTrouble = entry.kind === "gap" || entry.kind === "reset" || this.document.analyzer.closeErrors.has(item);
+      return { command: `[${entry.kind}]`, summary: this.document.describe(item), tone: isTrouble ? "warn" : "muted" };
+    }
+    const isBatch = (entry.traits & Trait.batch) !== 0;
+    const frame = this.document.bytesAt(item, isBatch ? Infinity : MAX_READ_BYTES);
+    let described: Description | undefined;
+    const problem = forEachMessage(frame, (cursor) => {
+      described = describeMessage(cursor);
+      return !(entry.traits & Trait.malformed);
+    });
+    if (problem || !described) {
+      const summary = `${problem?.message} ${printable(frame.subarray(PREFIX_BYTES, MAX_SUMMARY_BYTES))}`;
+      return { command: "[malformed]", summary, tone: "danger" };
+    }
+    const { topic, id } = described;
+    if (isBatch)
+      return { command: `${isUnfolded ? "▾" : "▸"} sow`, topic, id, summary: plural(entry.messages, "record") };
+    const tone = entry.traits & Trait.failure ? "danger" : entry.traits & Trait.heartbeat ? "muted" : undefined;
+    return { ...described, bytes: entry.length, tone };
+  }
+
+  #recordsOf(item: number): Description[] {
+    if (this.#batch?.item === item) return this.#batch.records;
+    const records: Description[] = [];
+    forEachMessage(this.document.bytesAt(item), (cursor) => {
+      records.push({ ...describeMessage(cursor), command: "↳ record" });
+    });
+    this.#batch = { item, records };
+    return records;
+  }
+}
+
+function describeMessage(cursor: MessageCursor): Description {
+  const { bytes, bodyStart, bodyEnd, kind } = cursor;
+  const isAck = kind === "ack";
+  const isData = kind === "publish" || kind === "sow";
+  const fields = cursor
+    .wireFields()
+    .filter(({ name = "" }) => !UNSUMMARIZED.has(name) && !(isAck && name === "ackType"))
+    .filter(({ name }) => !(kind === "oof" && name === "sowKey"))
+    .map(({ key, name, text }) => (name === "status" || name === "reason" ? text : `${key}=${text}`));
+  const outcomeFirst = (text: string): number => (/^\w+=/.test(text) ? 1 : 0);
+  const body = printable(bytes.subarray(bodyStart, characterStart(bytes, bodyStart + MAX_SUMMARY_BYTES, bodyEnd)));
+  const parts = isData && body ? [body] : [...fields.toSorted((a, b) => outcomeFirst(a) - outcomeFirst(b)), body];
+  return {
+    command: isAck
+      ? `ack ${cursor.text(Field.ackType) ?? ""}`
+      : isData
+        ? kind
+        : (cursor.text(Field.command) ?? "(none)"),
+    topic: cursor.text(Field.topic),
+    id: (isAck ? cursor.text(Field.commandId) : undefined) ?? routeIds(cursor.header).join(","),
+    key: cursor.text(Field.sowKey),
+    bytes: bodyEnd - bodyStart,
+    summary: parts.filter(Boolean).join(" · "),
+  };
+}
+
+/** Cutting inside a UTF-8 character would make the whole text look binary. */
+function characterStart(bytes: Buffer, wanted: number, end: number): number {
+  let at = Math.min(wanted, end);
+  while (at < end && at > wanted - 3 && (bytes[at] & 0xc0) === 0x80) at--;
+  return at;
+}
+
+function textCell(text: string | undefined): Cell {
+  return text ? { kind: "string", text } : ABSENT;
+}
