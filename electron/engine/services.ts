@@ -12,6 +12,7 @@ import { queuesService } from "./queues/service.ts";
 import { settingsService } from "./settings/service.ts";
 import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
+import { traceService } from "./trace/service.ts";
 import { actionLogService } from "./writes/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
@@ -27,6 +28,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...settingsService(engine),
     ...tableService(engine),
     ...topicsService(engine),
+    ...traceService(engine),
     ...actionLogService(engine),
   };
 }

@@ -10,6 +10,7 @@ import { queuesCalls } from "./queues.ts";
 import { settingsCalls } from "./settings.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
+import { traceCalls } from "./trace.ts";
 
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
@@ -25,6 +26,7 @@ export const engineCalls = {
   ...settingsCalls,
   ...tableCalls,
   ...topicsCalls,
+  ...traceCalls,
 };
 
 export type EngineCalls = typeof engineCalls;
