@@ -81,6 +81,8 @@ export interface LinkSummary extends Place {
   readonly topics: readonly TopicRuleSummary[];
   /** The codes of the errors on this link. */
   readonly failures: readonly string[];
+  /** The checks of which Ammeter cannot tell. */
+  readonly doubts: readonly string[];
 }
 
 export interface ConfigReport {

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { SEVERITIES, type ConfigReport, type Finding, type InstanceSummary } from "../../../shared/config.ts";
+import { plural } from "../../../shared/format.ts";
 import { checkConfigs } from "../../engine/config/doctor.ts";
 import { output, report, terminalText } from "../terminal.ts";
 
@@ -57,8 +58,4 @@ function instanceAsJson({ file, name, transports, entries }: InstanceSummary): o
     queues: namesOf("queue"),
     views: namesOf("view"),
   };
-}
-
-function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

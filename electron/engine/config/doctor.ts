@@ -54,7 +54,7 @@ export async function checkConfigs(inputs: readonly ConfigInput[]): Promise<Conf
       group: link.destination.group,
       syncType: word(link.destination.element, "SyncType"),
       topics: link.destination.topics.map(summarizeRule),
-      failures: checkLink(link, links, findings),
+      ...checkLink(link, links, findings),
     })),
     findings: findings.sorted([...sources.keys()]),
     sources: [...sources].map(([file, text]) => ({ file, text: maskSource(text) })),

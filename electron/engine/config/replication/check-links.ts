@@ -1,3 +1,4 @@
+import type { LinkSummary } from "../../../../shared/config.ts";
 import { first, hasVariable, value, word } from "../element.ts";
 import { listOf, type Findings } from "../findings.ts";
 import { at, entryFor, replicationTransportOf, type Instance, type TopicRule } from "../instance.ts";
@@ -7,11 +8,15 @@ import { groupMatches, portMatches, type Link } from "./links.ts";
 import { checksOf, isReplicableQueue, MANDATORY_CHECKS, topicsSentBy } from "./sent-topics.ts";
 import { VALIDATIONS, wayBack, type Outcome, type Trial } from "./validation.ts";
 
-/** Checks one link, and gives the codes of its errors. */
-export function checkLink(link: Link, links: readonly Link[], everyFinding: Findings): string[] {
-  const failures = new Set<string>();
+/** Checks one link, and gives the codes of its errors and of what cannot be told. */
+export function checkLink(link: Link, links: readonly Link[], everyFinding: Findings): Pick<LinkSummary, "failures" | "doubts"> {
+  const [failures, doubts] = [new Set<string>(), new Set<string>()];
   const findings: Reporter = {
-    ...everyFinding,
+    warning: everyFinding.warning,
+    note: (code, ...rest) => {
+      doubts.add(code);
+      everyFinding.note(code, ...rest);
+    },
     error: (code, ...rest) => {
       failures.add(code);
       everyFinding.error(code, ...rest);
@@ -36,7 +41,7 @@ export function checkLink(link: Link, links: readonly Link[], everyFinding: Find
     }
     if (queues.length > 0) checkOwnPassThrough(link, rule, queues.map(describeTopic), findings);
   }
-  return [...failures];
+  return { failures: [...failures], doubts: [...doubts] };
 }
 
 type Reporter = Pick<Findings, "error" | "warning" | "note">;

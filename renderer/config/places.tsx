@@ -1,0 +1,23 @@
+import { createContext, useContext, type ReactNode } from "react";
+import type { InstanceSummary, Place } from "../../shared/config.ts";
+
+/** Shows a line in the source pane. */
+export const ShowPlace = createContext<(place: Place) => void>(() => undefined);
+
+export function fileName(file: string): string {
+  return file.slice(Math.max(file.lastIndexOf("/"), file.lastIndexOf("\\")) + 1);
+}
+
+export function instanceLabel({ name, file }: InstanceSummary): string {
+  return name ?? fileName(file);
+}
+
+/** Without children, it reads `file:line`. */
+export function PlaceLink({ place, children }: { readonly place: Place; readonly children?: ReactNode }): ReactNode {
+  const show = useContext(ShowPlace);
+  return (
+    <button type="button" className="link" title={`${place.file}:${place.line}`} onClick={() => show(place)}>
+      {children ?? `${fileName(place.file)}:${place.line}`}
+    </button>
+  );
+}

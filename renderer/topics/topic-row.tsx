@@ -1,0 +1,44 @@
+import { CircleHelp, History, Inbox, Sigma, Table2, Timer, type LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+import { formatFigure } from "../../shared/figures.ts";
+import { formatCompact, plural } from "../../shared/format.ts";
+import type { TopicEntry, TopicKind } from "../../shared/statistics.ts";
+
+const ICONS: Readonly<Record<TopicKind, LucideIcon>> = {
+  sow: Table2,
+  view: Sigma,
+  queue: Inbox,
+  conflated: Timer,
+  unknown: CircleHelp,
+  plain: History,
+};
+
+/** Everything that the row abbreviates, for its tooltip and for screen readers. */
+export function describeEntry({ name, messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): string {
+  const figures =
+    kind === "queue"
+      ? [depth !== undefined && plural(depth, "message"), depth && oldestSeconds !== undefined && `oldest ${formatFigure(oldestSeconds, "seconds")}`]
+      : [records !== undefined && plural(records, "record"), changesPerSecond && `${formatFigure(changesPerSecond, "count")} changes a second`];
+  return [name, messageType, ...figures].filter(Boolean).join(", ");
+}
+
+export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; readonly usualType: string }): ReactNode {
+  const { name, kind, messageType, records, changesPerSecond, depth, oldestSeconds } = entry;
+  const Icon = ICONS[kind];
+  const count = kind === "queue" ? (depth ?? records) : records;
+  const pace = kind === "queue" ? depth && oldestSeconds && shortAge(oldestSeconds) : changesPerSecond && `${formatCompact(Math.ceil(changesPerSecond))}/s`;
+  return (
+    <>
+      <Icon aria-hidden className="muted" />
+      <span className="topic-name truncate">{name}</span>
+      <span className="topic-type grow truncate">{messageType !== usualType && messageType}</span>
+      {pace ? <span className="topic-pace">{pace}</span> : null}
+      {count !== undefined && <span className="topic-count">{formatCompact(count)}</span>}
+    </>
+  );
+}
+
+/** Only the largest unit, since the sidebar is narrow. */
+function shortAge(seconds: number): string {
+  return formatFigure(Math.ceil(seconds), "seconds").split(" ", 2).join(" ").replace(".0", "");
+}
