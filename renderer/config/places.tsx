@@ -1,5 +1,6 @@
 import { createContext, useContext, type ReactNode } from "react";
 import type { InstanceSummary, Place } from "../../shared/config.ts";
+import { LinkButton } from "../ui/link-button.tsx";
 
 /** Shows a line in the source pane. */
 export const ShowPlace = createContext<(place: Place) => void>(() => undefined);
@@ -16,8 +17,8 @@ export function instanceLabel({ name, file }: InstanceSummary): string {
 export function PlaceLink({ place, children }: { readonly place: Place; readonly children?: ReactNode }): ReactNode {
   const show = useContext(ShowPlace);
   return (
-    <button type="button" className="link" title={`${place.file}:${place.line}`} onClick={() => show(place)}>
+    <LinkButton title={`${place.file}:${place.line}`} onClick={() => show(place)}>
       {children ?? `${fileName(place.file)}:${place.line}`}
-    </button>
+    </LinkButton>
   );
 }

@@ -17,10 +17,20 @@ import { recentChanges } from "./recent-changes.ts";
 import { judge, type RecordFacts } from "./verdict.ts";
 
 /** Answers "my row is missing or stale". It only reads: a query, a replay by bookmark, and statistics. */
-export async function explainRecord(connection: Connection, query: ExplainQuery, signal: AbortSignal): Promise<Explanation> {
+export async function explainRecord(
+  connection: Connection,
+  query: ExplainQuery,
+  signal: AbortSignal,
+): Promise<Explanation> {
   const { topic, messageType, sinceMinutes, ownFilter } = query;
   const { admin } = connection;
-  const client = await connection.dedicated({ purpose: "explain", messageType, pretty: false, reconnect: false, signal });
+  const client = await connection.dedicated({
+    purpose: "explain",
+    messageType,
+    pretty: false,
+    reconnect: false,
+    signal,
+  });
   try {
     const [record, config] = await Promise.all([
       fetchRecord(client, query, signal),
@@ -33,14 +43,20 @@ export async function explainRecord(connection: Connection, query: ExplainQuery,
     const current = record && subjectOf(record);
     const id = { name: topic, messageType };
     // The key fields also find the versions that the operator's own filter would not match.
-    const locator = keyFilter(config && entryFor(config, id).entry?.keys, current?.tree) ?? (query.locator.trim() || undefined);
+    const locator =
+      keyFilter(config && entryFor(config, id).entry?.keys, current?.tree) ?? (query.locator.trim() || undefined);
     const changes =
       config && loggingOf(config, id).verdict === false
-        ? { history: [], historyNote: "This topic is not in the transaction log, so the server keeps no earlier versions." }
+        ? {
+            history: [],
+            historyNote: "This topic is not in the transaction log, so the server keeps no earlier versions.",
+          }
         : await recentChanges(client, { topic, sinceMinutes, filter: locator, sowKey: query.sowKey }, signal);
     const facts = { current, history: changes.history.map(subjectOf) };
     return {
-      ...{ record, locator, ...changes },
+      record,
+      locator,
+      ...changes,
       ...(await judgeClients(admin, query, facts, signal)),
       ownVerdict: ownFilter.trim() ? judge(facts, { topic, filter: ownFilter }) : undefined,
     };
@@ -49,14 +65,20 @@ export async function explainRecord(connection: Connection, query: ExplainQuery,
   }
 }
 
-async function fetchRecord(client: Client, { topic, locator, sowKey }: ExplainQuery, signal: AbortSignal): Promise<Explanation["record"]> {
-  if (!locator.trim() && !sowKey) throw new AmmeterError("no-record", "Pick the record by its key fields, such as /id = 42.");
+async function fetchRecord(
+  client: Client,
+  { topic, locator, sowKey }: ExplainQuery,
+  signal: AbortSignal,
+): Promise<Explanation["record"]> {
+  if (!locator.trim() && !sowKey)
+    throw new AmmeterError("no-record", "Pick the record by its key fields, such as /id = 42.");
   const selector = locator.trim() ? { filter: locator } : { sowKeys: sowKey };
   const command = { command: "sow", topic: anchorTopic(topic), options: "timestamp,top_n=2", ...selector } as const;
   let record: Explanation["record"];
   for await (const message of client.execute(command, { signal, retry: false })) {
     if (message.command !== "sow" || (!locator.trim() && (message.sowKey ?? sowKey) !== sowKey)) continue;
-    if (record) throw new AmmeterError("many-records", `More than one record matches ${locator}. Name all of its key fields.`);
+    if (record)
+      throw new AmmeterError("many-records", `More than one record matches ${locator}. Name all of its key fields.`);
     record = { body: message.body, timestamp: message.timestamp, sowKey: message.sowKey };
   }
   return record;
@@ -86,7 +108,8 @@ async function judgeClients(
         name: client.name ?? `client ${client.id}`,
         verdicts: client.subscriptions.filter((each) => isOn(each, query)).map((each) => judge(facts, each, client)),
       }));
-    const rank = ({ verdicts }: ClientVerdicts): number => (verdicts.length === 0 ? 2 : verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0);
+    const rank = ({ verdicts }: ClientVerdicts): number =>
+      verdicts.length === 0 ? 2 : verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
     return { clients: clients.sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name)) };
   } catch (error) {
     return { clients: [], clientsNote: messageOf(error) };

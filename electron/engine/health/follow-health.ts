@@ -27,7 +27,12 @@ export function followHealth(connection: Connection, report: (health: Health) =>
     report({
       // The clients carry these two lists, which can be long.
       instance: instance && { ...instance, clients: undefined, subscriptions: undefined, sow: undefined },
-      ...{ host, updatedMs, failure, hostFailure, clients, eventsFailure },
+      host,
+      updatedMs,
+      failure,
+      hostFailure,
+      clients,
+      eventsFailure,
       problems: problemsOf(reading, clients, Date.now()),
       unchecked: uncheckedIn(reading),
       events: events.toReversed(),
