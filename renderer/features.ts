@@ -1,7 +1,15 @@
+import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
+import { topicsFeature } from "./topics/feature.ts";
 import type { Feature } from "./shell/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
 
 /** In the order of the sidebar and the menus. */
-export const FEATURES: readonly Feature[] = [connectionsFeature, publishFeature, shellFeature];
+export const FEATURES: readonly Feature[] = [
+  connectionsFeature,
+  topicsFeature,
+  publishFeature,
+  configFeature,
+  shellFeature,
+];
