@@ -33,6 +33,7 @@ export interface GridHandle {
   select(keys: readonly string[]): void;
   openFind(): void;
   openGoToRow(): void;
+  openColumns(): void;
   focus(): void;
   /** The columns on show, from left to right. */
   visibleColumns(): readonly GridColumn[];

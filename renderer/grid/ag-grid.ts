@@ -1,0 +1,75 @@
+import {
+  ColumnApiModule,
+  createGrid,
+  InfiniteRowModelModule,
+  RenderApiModule,
+  RowApiModule,
+  ScrollApiModule,
+  themeQuartz,
+  type GridApi,
+  type GridOptions,
+} from "ag-grid-community";
+import { HeaderView } from "./header.ts";
+import { CellView } from "./painter.ts";
+
+export const ROW_PX = 22;
+export const HEADER_PX = 26;
+const BLOCK_ROWS = 200;
+/** AG Grid's rows are only positions, so they all have this for data. */
+const BLANK_BLOCK = Array.from({ length: BLOCK_ROWS }, () => ({}));
+
+const theme = themeQuartz.withParams({
+  accentColor: "var(--accent)",
+  backgroundColor: "var(--bg)",
+  foregroundColor: "var(--text)",
+  borderColor: "var(--border)",
+  chromeBackgroundColor: "var(--bg-raised)",
+  headerBackgroundColor: "var(--bg-raised)",
+  headerTextColor: "var(--text)",
+  rowHoverColor: "transparent",
+  browserColorScheme: "inherit",
+  fontFamily: "var(--font-mono)",
+  fontSize: 12,
+  dataFontSize: 12,
+  headerFontFamily: "var(--font-ui)",
+  headerFontSize: 12,
+  headerFontWeight: 600,
+  cellHorizontalPadding: 0,
+  headerColumnResizeHandleHeight: "50%",
+  headerColumnResizeHandleWidth: 1,
+  rowBorder: { color: "var(--bg-sunken)" },
+  wrapperBorder: false,
+  wrapperBorderRadius: 0,
+  borderRadius: 0,
+});
+
+/** AG Grid lays out, scrolls, and moves and resizes columns. Values, sorting and selection are not its business. */
+export function createPositionGrid(root: HTMLElement, options: GridOptions): GridApi {
+  return createGrid(
+    root,
+    {
+      theme,
+      rowModelType: "infinite",
+      datasource: { getRows: (request) => request.successCallback(BLANK_BLOCK) },
+      cacheBlockSize: BLOCK_ROWS,
+      maxBlocksInCache: 4,
+      rowHeight: ROW_PX,
+      headerHeight: HEADER_PX,
+      rowBuffer: 3,
+      animateRows: false,
+      ensureDomOrder: true,
+      suppressColumnMoveAnimation: true,
+      suppressDragLeaveHidesColumns: true,
+      suppressScrollOnNewData: true,
+      suppressRowHoverHighlight: true,
+      suppressAnimationFrame: true,
+      suppressOverlays: ["loading", "noRows", "noMatchingRows"],
+      // Tab leaves the grid; the arrow keys move within it.
+      tabToNextCell: () => false,
+      tabToNextHeader: () => false,
+      defaultColDef: { cellRenderer: CellView, headerComponent: HeaderView, sortable: false, minWidth: 36 },
+      ...options,
+    },
+    { modules: [InfiniteRowModelModule, ColumnApiModule, RenderApiModule, RowApiModule, ScrollApiModule] },
+  );
+}
