@@ -1,0 +1,191 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { _electron, type ElectronApplication, type Page } from "playwright-core";
+import { SETTINGS_FORMAT } from "../../../electron/engine/settings/formats.ts";
+import { VersionedFile } from "../../../electron/engine/files/versioned-file.ts";
+import { executableIn, findElectron } from "../../../scripts/electron.mjs";
+import type { Streamed } from "./feed.ts";
+import type { Frame } from "./page/monitor.ts";
+import { bundlePeer, OUT, ROOT, type Feeder } from "./setup.ts";
+import { FIRST_ID, PROBE_ID, TOPIC, type Digest } from "./workload.ts";
+
+export const PACED_PER_SECOND = 100_000;
+const WINDOW_PX = [1440, 900] as const;
+/** Lets a new window finish starting, and a loaded one finish collecting, before its memory is read. */
+const SETTLE_MS = 1500;
+
+export interface Run {
+  readonly subject: "ammeter" | "ag-grid" | "perspective";
+  readonly seconds: number;
+  readonly withoutRecorder?: boolean;
+  /** Stops after the sort. */
+  readonly loadOnly?: boolean;
+  readonly screenshot?: string;
+}
+
+export interface Smoothness {
+  readonly perSecond: number;
+  readonly framesPerSecond: number;
+  readonly longestFrameMs: number;
+  /** From a probe's sending to the end of the first frame that shows it, or a later one. */
+  readonly p99Ms: number;
+  readonly lastLagMs: number;
+}
+
+export interface Figures {
+  readonly rows: number;
+  readonly bodyBytes: number;
+  readonly firstRowsMs: number;
+  readonly loadMs: number;
+  readonly sortMs: number;
+  readonly sortLongestFrameMs: number;
+  readonly emptyBytes: number;
+  readonly loadedBytes: number;
+  readonly endBytes: number;
+  readonly flood?: Smoothness;
+  readonly paced?: Smoothness;
+  readonly matchesModel: boolean;
+}
+
+export async function measureFloor(feeder: Feeder): Promise<number> {
+  await feeder.call("reset");
+  const floor = fork(join(OUT, "floor.cjs"), [String(feeder.port)], { execArgv: ["--max-old-space-size=4096"] });
+  await feeder.call("awaitQuery", false);
+  const [[{ endMs, rows }], startMs] = await Promise.all([once(floor, "message"), feeder.call("answer")]);
+  floor.kill();
+  if (rows !== feeder.rows) throw new Error(`The floor read ${rows} rows of ${feeder.rows}.`);
+  return endMs - startMs;
+}
+
+/** The same steps for every grid: load, sort, updates, and a check against the model. */
+export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
+  await feeder.call("reset");
+  const home = mkdtempSync(join(tmpdir(), "ammeter-bench-"));
+  const app = await launch(feeder.port, home, run);
+  try {
+    const page = await prepare(app, feeder.port, run);
+    const until = (wanted: Partial<Frame>): Promise<Frame[]> =>
+      page.evaluate(`monitor.until(${JSON.stringify(wanted)})`);
+    const stream = async (perSecond?: number): Promise<Smoothness> => {
+      await page.evaluate("monitor.start()");
+      const streamed = await (perSecond
+        ? feeder.call("stream", run.seconds, perSecond)
+        : feeder.call("stream", run.seconds));
+      return smoothness(streamed, await until({ probe: streamed.probes.at(-1)![0] }));
+    };
+    await feeder.call("awaitQuery", !run.loadOnly);
+    const emptyBytes = await settledBytes(app);
+
+    await page.evaluate("monitor.start()");
+    const startMs = await feeder.call("answer");
+    const loading = await until({ rowCount: feeder.rows, id: FIRST_ID });
+    await sleep(SETTLE_MS / 3);
+
+    const sortStartMs = await page.evaluate<number>("monitor.start(), setTimeout(subject.sortByPrice), Date.now()");
+    const sorting = await until({ id: PROBE_ID });
+    const loadedBytes = await settledBytes(app);
+
+    const paced = run.loadOnly || run.subject !== "ammeter" ? undefined : await stream(PACED_PER_SECOND);
+    const flood = run.loadOnly ? undefined : await stream();
+    const endBytes = run.loadOnly ? loadedBytes : await settledBytes(app);
+    if (run.screenshot) await page.screenshot({ path: run.screenshot });
+
+    const [shown, model] = await Promise.all([page.evaluate<Digest>("subject.digest()"), feeder.call("digest")]);
+    const compared = ["rows", "order", "content", ...(run.subject === "ammeter" ? (["bytes"] as const) : [])] as const;
+    return {
+      rows: feeder.rows,
+      bodyBytes: feeder.bodyBytes,
+      firstRowsMs: loading.find((frame) => frame.id !== undefined)!.timeMs - startMs,
+      loadMs: loading.at(-1)!.timeMs - startMs,
+      sortMs: sorting.at(-1)!.timeMs - sortStartMs,
+      sortLongestFrameMs: longestFrameMs(sorting),
+      emptyBytes,
+      loadedBytes,
+      endBytes,
+      flood,
+      paced,
+      matchesModel: compared.every((name) => shown[name] === model[name]),
+    };
+  } finally {
+    await app.close();
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+async function launch(port: number, home: string, { subject, withoutRecorder }: Run): Promise<ElectronApplication> {
+  const executablePath = executableIn(await findElectron(ROOT));
+  const asRoot = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
+  const env = process.env as Record<string, string>;
+  if (subject !== "ammeter") {
+    const peer = { PEER_PAGE: await bundlePeer(subject), PEER_HOME: home };
+    return _electron.launch({
+      executablePath,
+      args: [join(OUT, "peer-main.cjs"), ...asRoot],
+      env: { ...env, ...peer },
+    });
+  }
+  if (withoutRecorder) {
+    const settings = new VersionedFile(join(home, "settings.json"), SETTINGS_FORMAT, console.error);
+    settings.save(SETTINGS_FORMAT.schema.parse({ limits: { recorderBytes: 1 } }));
+  }
+  const flags = [`--connect=tcp://127.0.0.1:${port}/amps/json`, `--topic=${TOPIC}`, "--live"];
+  return _electron.launch({ executablePath, args: [ROOT, ...asRoot, ...flags], env: { ...env, AMMETER_HOME: home } });
+}
+
+async function prepare(app: ElectronApplication, port: number, { subject }: Run): Promise<Page> {
+  const page = await app.firstWindow();
+  page.on("pageerror", (error) => console.error(`${subject}: ${error.message}`));
+  await page.waitForLoadState();
+  await app.evaluate(
+    ({ BrowserWindow }, [width, height]) => BrowserWindow.getAllWindows()[0].setSize(width, height),
+    WINDOW_PX,
+  );
+  if (subject === "ammeter") await page.evaluate(readFileSync(join(OUT, "ammeter.js"), "utf8"));
+  await page.evaluate(`subject.connect?.(${port}, "1")`);
+  await page.evaluate(readFileSync(join(OUT, "monitor.js"), "utf8"));
+  return page;
+}
+
+function longestFrameMs(frames: readonly Frame[]): number {
+  return Math.max(...frames.slice(1).map((frame, index) => frame.timeMs - frames[index].timeMs));
+}
+
+function smoothness({ startMs, updates, probes }: Streamed, frames: readonly Frame[]): Smoothness {
+  const lags = probes.map(([probe, sentMs]) => frames.find((frame) => (frame.probe ?? -1) >= probe)!.timeMs - sentMs);
+  const seconds = (frames.at(-1)!.timeMs - startMs) / 1000;
+  return {
+    perSecond: updates / seconds,
+    framesPerSecond: frames.filter((frame) => frame.timeMs > startMs).length / seconds,
+    longestFrameMs: longestFrameMs(frames),
+    lastLagMs: lags.at(-1)!,
+    p99Ms: lags.sort((a, b) => a - b)[Math.ceil(lags.length * 0.99) - 1],
+  };
+}
+
+/** All of an app's processes. On Linux it is their proportional set size, which counts a shared page once. */
+async function settledBytes(app: ElectronApplication): Promise<number> {
+  await sleep(SETTLE_MS);
+  if (process.platform === "linux") return treeBytes(app.process().pid!);
+  const metrics = await app.evaluate((electron) => electron.app.getAppMetrics());
+  return metrics.reduce((sum, { memory }) => sum + memory.workingSetSize * 1024, 0);
+}
+
+function treeBytes(pid: number): number {
+  const read = (path: string): string => {
+    try {
+      return readFileSync(`/proc/${pid}/${path}`, "utf8");
+    } catch {
+      // A thread or process may end while it is being read.
+      return "";
+    }
+  };
+  const children = readdirSync(`/proc/${pid}/task`).flatMap(
+    (task) => read(`task/${task}/children`).match(/\d+/g) ?? [],
+  );
+  const own = Number(/^Pss:\s+(\d+)/m.exec(read("smaps_rollup"))?.[1] ?? 0) * 1024;
+  return children.reduce((sum, child) => sum + treeBytes(Number(child)), own);
+}

@@ -1,0 +1,29 @@
+import type { Bridge } from "../../../../shared/contract/desktop.ts";
+import { MAX_SELECTED_ROWS, type tableCalls } from "../../../../shared/contract/table.ts";
+import { RpcClient } from "../../../../shared/rpc.ts";
+import { Digester } from "../workload.ts";
+import { page, readAgGrid } from "./subject.ts";
+
+const root = (): HTMLElement | null => document.querySelector('section[aria-label="Rows"] [data-viewport-id]');
+
+page.subject = {
+  ...readAgGrid(root, (field) => `/${field}`),
+  sortByPrice: () => root()!.querySelector<HTMLElement>('[role="columnheader"][col-id="/px"]')!.click(),
+
+  /** Reads every row through the calls that Copy uses. */
+  async digest() {
+    const bridge = (globalThis as unknown as { ammeter: Bridge }).ammeter;
+    const engine = new RpcClient<typeof tableCalls>((request) => bridge.send("engine", request));
+    bridge.listen("engine", (reply) => engine.receive(reply));
+    const viewportId = root()!.dataset.viewportId!;
+    const digester = new Digester();
+    for (let first = 0; first < page.subject.rowCount(); first += MAX_SELECTED_ROWS) {
+      const keys = await engine.call("table.keys", { viewportId, first, count: MAX_SELECTED_ROWS });
+      for (const { text } of await engine.call("table.bodies", { viewportId, keys })) {
+        const { id, px } = JSON.parse(text) as { id: number; px: number };
+        digester.add(id, Math.round(px * 100), text);
+      }
+    }
+    return { ...digester };
+  },
+};

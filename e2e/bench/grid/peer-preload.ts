@@ -1,0 +1,3 @@
+import { readFeed } from "./read-feed.ts";
+
+Object.assign(globalThis, { readFeed });
