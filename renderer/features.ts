@@ -1,5 +1,6 @@
 import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
+import { gridFeature } from "./grid/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
 import type { Feature } from "./shell/feature.ts";
@@ -11,5 +12,6 @@ export const FEATURES: readonly Feature[] = [
   topicsFeature,
   publishFeature,
   configFeature,
+  gridFeature,
   shellFeature,
 ];
