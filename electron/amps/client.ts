@@ -13,7 +13,8 @@ import type { AckAction } from "./queue-acks.ts";
 import { ServerVersion } from "./server-version.ts";
 import type { Body, Message } from "./wire/index.ts";
 
-export type PublishOptions = Pick<Command, "expiration" | "correlationId" | "sowKey"> &
+/** Acks that `ackType` asks for are not awaited: they go to `onAck`, or if a write failed to persist, `onFailedWrite`. */
+export type PublishOptions = Pick<Command, "expiration" | "correlationId" | "sowKey" | "ackType"> &
   Pick<ExecuteOptions, "retry" | "store">;
 
 /** A query's or subscription's header fields, and how to run it. */
@@ -131,6 +132,12 @@ export class Client {
     return this.write("delta_publish", topic, body, options);
   }
 
+  /** Resolves once the socket has room again: back-pressure for a publisher that does not await each message. */
+  async drained(): Promise<void> {
+    const { link } = this.dispatcher;
+    if (link?.isCongested) await link.drained();
+  }
+
   /** The matching records, without group markers. */
   sow(topic: string, options: ReadOptions = {}): MessageStream {
     return this.openStream({ ...options, command: "sow", topic }, options, true);
@@ -200,8 +207,8 @@ export class Client {
   }
 
   private write(command: CommandName, topic: string, body: Body, options: PublishOptions): Promise<void> {
-    const { expiration, correlationId, sowKey } = options;
-    return this.dispatcher.write({ command, topic, expiration, correlationId, sowKey }, body, options);
+    const { expiration, correlationId, sowKey, ackType } = options;
+    return this.dispatcher.write({ command, topic, expiration, correlationId, sowKey, ackType }, body, options);
   }
 
   private async accept(start: () => Operation): Promise<CommandHandle> {

@@ -195,7 +195,7 @@ describe("a write", () => {
   });
 
   test("with no sequence number is persisted once a flush behind it is, unless a write failed meanwhile", async () => {
-    let reason: string | undefined;
+    let reason = "";
     const server = await scriptedServer({
       flush: (_, peer) => {
         if (reason) peer.send({ command: "ack", ackType: "persisted", status: "failure", reason });

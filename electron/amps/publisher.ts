@@ -151,7 +151,7 @@ export class Publisher {
       const frame = encodeFrame(header, body);
       if (!store.store(header.sequence, frame)) return undefined;
       this.uncommitted.push(frame);
-      if (!this.batch) void ACCEPTED.then(this.commit);
+      if (!this.batch) process.nextTick(this.commit);
       return (this.batch ??= deferred()).promise;
     }
     if (!link) return undefined;

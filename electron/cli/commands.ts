@@ -8,7 +8,30 @@ export interface CommandEntry {
 
 /** In the order of `ammeter help`. */
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
-  // spark
+  ping: {
+    summary: "Check that a server accepts a logon",
+    load: () => import("./commands/ping.ts"),
+  },
+  publish: {
+    summary: "Publish messages from a file or stdin",
+    load: () => import("./commands/publish.ts"),
+  },
+  sow: {
+    summary: "Print the records of a SOW topic",
+    load: () => import("./commands/sow.ts"),
+  },
+  subscribe: {
+    summary: "Print messages as they are published, or replay them",
+    load: () => import("./commands/subscribe.ts"),
+  },
+  sow_and_subscribe: {
+    summary: "Print a topic's records, then its updates",
+    load: () => import("./commands/sow-and-subscribe.ts"),
+  },
+  sow_delete: {
+    summary: "Delete records, at once and without asking",
+    load: () => import("./commands/sow-delete.ts"),
+  },
 
   // queue
 
@@ -41,6 +64,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/sandbox.ts"),
   },
 
+  doctor: {
+    summary: "Check, without writing, that a server behaves as Ammeter expects",
+    load: () => import("./commands/doctor.ts"),
+  },
   open: {
     summary: "Open the window",
     load: () => import("./commands/open.ts"),

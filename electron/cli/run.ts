@@ -2,7 +2,7 @@ import { Command, CommanderError } from "commander";
 import { messageOf, toFailure } from "../../shared/errors.ts";
 import { COMMANDS } from "./commands.ts";
 import { usageError, withOneDash, withTwoDashes } from "./flags.ts";
-import { output, outputAbandoned, report } from "./terminal.ts";
+import { interrupted, output, report } from "./terminal.ts";
 
 const SUCCESS = 0;
 const FAILURE = 1;
@@ -14,8 +14,7 @@ const MISUSE_CODES = ["misuse", "bad-uri", "bad-bookmark", "unsupported-transpor
 export async function run(args: readonly string[]): Promise<number> {
   let exitCode: number;
   try {
-    await Promise.race([dispatch(args), outputAbandoned()]);
-    exitCode = Number(process.exitCode ?? SUCCESS);
+    exitCode = (await Promise.race([dispatch(args), interrupted()])) ?? Number(process.exitCode ?? SUCCESS);
   } catch (error) {
     exitCode = exitCodeOf(error);
     await output.drained();

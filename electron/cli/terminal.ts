@@ -3,6 +3,8 @@ import { once } from "node:events";
 const BUFFER_BYTES = 128 * 1024;
 const CONTROL_CHARACTER = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g;
 const PROGRESS_INTERVAL_MS = 250;
+/** The shell's convention for work that Ctrl-C left unfinished. */
+export const EXIT_INTERRUPTED = 130;
 
 /** Makes control characters visible, so that a server's or a file's text cannot drive the terminal. */
 export function terminalText(text: string): string {
@@ -20,6 +22,11 @@ function clearProgress(): void {
 export function report(line: string): void {
   clearProgress();
   process.stderr.write(`${terminalText(line)}\n`);
+}
+
+/** The ending of spark's summary lines: `100 (50.00/s)`. */
+export function countAndRate(count: number, startedAtMs: number): string {
+  return `${count} (${((count * 1000) / Math.max(1, performance.now() - startedAtMs)).toFixed(2)}/s)`;
 }
 
 /** Keeps one line of stderr up to date while `work` runs, if stderr is a terminal. */
@@ -119,16 +126,23 @@ class Output {
 
 const NEWLINE = Buffer.from("\n");
 const stop = new AbortController();
+const cleanUps: (() => Promise<void>)[] = [];
 let isListening = false;
+
+/** A handler would wait for a command that is busy computing, so one is set only where there is something to close. */
+function catchSignals(): void {
+  if (isListening || cleanUps.length > 0) return;
+  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
+}
 
 export const output = new Output();
 
 /**
  * Aborts on Ctrl-C, SIGTERM, or when standard output's reader goes away. A command that asks for it
- * must then finish by itself; any other is ended at once. A second Ctrl-C always ends the process.
+ * must then finish by itself; any other is cut short. A second Ctrl-C always ends the process.
  */
 export function stopSignal(): AbortSignal {
-  if (!isListening) for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
+  catchSignals();
   isListening = true;
   return stop.signal;
 }
@@ -139,9 +153,18 @@ export async function stopped(): Promise<void> {
   if (!signal.aborted) await once(signal, "abort");
 }
 
-/** Resolves when standard output has closed under a command that is not listening for that. */
-export function outputAbandoned(): Promise<void> {
+/** Runs before the process ends, if the command is cut short. */
+export function onInterrupt(cleanUp: () => Promise<void>): void {
+  catchSignals();
+  cleanUps.push(cleanUp);
+}
+
+/** Resolves, with the exit code, once a command that does not listen to `stopSignal` has been cut short. */
+export async function interrupted(): Promise<number> {
   process.stdout.on("error", (error) => output.close(error));
   process.stderr.on("error", () => {});
-  return new Promise((resolve) => stop.signal.addEventListener("abort", () => isListening || resolve()));
+  await once(stop.signal, "abort");
+  if (isListening) await new Promise(() => {});
+  await Promise.allSettled(cleanUps.map((cleanUp) => cleanUp()));
+  return output.isClosed ? 0 : EXIT_INTERRUPTED;
 }

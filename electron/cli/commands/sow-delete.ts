@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
+import { combineOutcomes, type Outcome } from "../../../shared/writes.ts";
+import type { DeleteSelector } from "../../amps/client.ts";
+import { sendDelete } from "../../engine/delete/send-delete.ts";
+import { outcomeOfError } from "../../engine/writes/gate.ts";
+import { requireConfirmed } from "../../engine/writes/writer.ts";
+import { addConnectionFlags, type Connected, type ConnectionFlags, withConnection } from "../connect.ts";
+import { usageError } from "../flags.ts";
+import { addInputFlags, type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";
+import { EXIT_INTERRUPTED, report, stopSignal, withProgress } from "../terminal.ts";
+
+const DELETES_UNDER_WAY = 500;
+
+interface Flags extends ConnectionFlags, InputFlags {
+  readonly topic: string;
+  readonly filter?: string;
+  readonly regex?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .requiredOption("--topic <topic>", "one topic, whatever characters its name has")
+    .option("--filter <filter>", "delete what matches ('1=1' for all); without it, the records that the input names")
+    .option("--regex", "read -topic as a pattern, and delete from every topic that it matches");
+  addConnectionFlags(addInputFlags(command)).action((flags: Flags) => {
+    const { topic, filter, file, regex } = flags;
+    // An empty shell variable must not turn into a wait on stdin, or worse.
+    if (filter?.trim() === "") throw usageError("The filter is blank. To delete every record, give -filter '1=1'.");
+    if (filter !== undefined && file !== undefined) report("warning: -file is not read, since -filter is given.");
+    if (!regex && isTopicPattern(topic) && !isDottedName(topic)) {
+      report("note: The topic is taken as one name. Add -regex to read it as a pattern.");
+    }
+    return withConnection(flags, async (connected) => {
+      const outcome = await connected.gate.attempt(connected.target, { kind: "sow_delete", topic, filter, file }, () =>
+        filter === undefined ? deleteByInput(connected, flags) : send(connected, flags, { filter }),
+      );
+      if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
+      requireConfirmed(outcome);
+      if (outcome.detail) report(outcome.detail);
+    });
+  });
+}
+
+function send({ client }: Connected, { topic, regex }: Flags, selector: DeleteSelector): Promise<Outcome> {
+  return sendDelete(client, topic, selector, { regex });
+}
+
+/** Stops at the first that fails. The first goes alone, so that a topic that takes none is not sent hundreds. */
+async function deleteByInput(connected: Connected, flags: Flags): Promise<Outcome> {
+  const signal = stopSignal();
+  let total: Outcome | undefined;
+  const deleteAll = async (): Promise<void> => {
+    for await (const batch of untilAborted(inputMessages(flags, connected.connection.messageType), signal)) {
+      for (let start = 0; start < batch.length && !signal.aborted;) {
+        const messages = batch.slice(start, (start += total ? DELETES_UNDER_WAY : 1));
+        const outcomes = await Promise.all(messages.map(({ body }) => send(connected, flags, { body })));
+        total = combineOutcomes(total ? [total, ...outcomes] : outcomes);
+        if (total.status !== "confirmed") return;
+      }
+    }
+  };
+  await withProgress(() => `deleted ${total?.count ?? 0}`, deleteAll).catch((error: unknown) => {
+    total = { ...outcomeOfError(error), status: "refused", count: total?.count };
+  });
+  if (signal.aborted) process.exitCode = EXIT_INTERRUPTED;
+  return total ?? { status: "confirmed", count: 0 };
+}

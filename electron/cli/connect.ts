@@ -1,0 +1,107 @@
+import { addressOf, parseUri } from "../../shared/uri.ts";
+import type { ClientOptions, StateEvent } from "../amps/client-options.ts";
+import type { Client } from "../amps/client.ts";
+import type { TraceFilter } from "../amps/trace/trace-filters.ts";
+import type { TransportFilter } from "../amps/transport-filter.ts";
+import { type Connection, openConnection } from "../engine/connections/connection.ts";
+import { dataHome } from "../engine/files/home.ts";
+import { WriteGate, type WriteTarget } from "../engine/writes/gate.ts";
+import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
+import { onInterrupt, report } from "./terminal.ts";
+
+export { addConnectionFlags, type ConnectionFlags } from "./connection-flags.ts";
+
+/** The server that the flags name, not yet connected. */
+export interface Session {
+  readonly gate: WriteGate;
+  readonly target: WriteTarget;
+  /** What `-trace` writes to. */
+  readonly trace: TransportFilter | undefined;
+  /** Does not reconnect unless `options` say so. The connection is closed with the session. */
+  connect(options?: ClientOptions): Promise<Connected>;
+  /** Another server, under the same flags and into the same trace. */
+  other(server: string): Promise<Session>;
+}
+
+export interface Connected extends Session {
+  readonly connection: Connection;
+  readonly client: Client;
+}
+
+/** Runs `work`, then closes what it connected and completes the trace, however it ends. */
+export async function withSession<Result>(
+  flags: ConnectionFlags,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  const home = dataHome();
+  const gate = new WriteGate(home);
+  const connections: Connection[] = [];
+  let trace: TraceFilter | undefined;
+
+  async function sessionFor(given: ConnectionFlags): Promise<Session> {
+    const { profile, secrets } = await resolveProfile(given, home);
+    const session: Session = {
+      gate,
+      get trace() {
+        return trace;
+      },
+      target: { readOnly: profile.readOnly, server: addressOf(parseUri(profile.addresses[0].uri)) },
+      other: (server) =>
+        sessionFor({
+          ...given,
+          server,
+          profile: undefined,
+          admin: undefined,
+          readOnly: profile.readOnly,
+          type: given.type ?? connections[0]?.messageType,
+        }),
+      async connect(options) {
+        const connection = await openConnection(profile, {
+          secrets,
+          transportFilter: trace,
+          client: { reconnect: false, onWarning: ({ message }) => report(`warning: ${message}`), ...options },
+        });
+        connections.push(connection);
+        if (options?.reconnect) connection.client.onState(outageReporter());
+        return { ...session, target: connection, connection, client: connection.client };
+      },
+    };
+    return session;
+  }
+
+  const session = await sessionFor(flags);
+  if (flags.trace !== undefined)
+    trace = new (await import("../amps/trace/trace-filters.ts")).PcapngTraceFilter(flags.trace);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= closeAll(connections, trace));
+  onInterrupt(close);
+  try {
+    return await work(session);
+  } finally {
+    await close();
+  }
+}
+
+export function withConnection<Result>(
+  flags: ConnectionFlags,
+  work: (connected: Connected) => Promise<Result>,
+  { server, ...options }: ClientOptions & { readonly server?: string } = {},
+): Promise<Result> {
+  const given = server === undefined ? flags : { ...flags, server, profile: undefined };
+  return withSession(given, async (session) => work(await session.connect(options)));
+}
+
+async function closeAll(connections: readonly Connection[], trace: TraceFilter | undefined): Promise<void> {
+  await Promise.all(connections.map((connection) => connection.close()));
+  await trace?.close();
+  if (trace?.droppedBytes) report(`warning: The trace lacks ${trace.droppedBytes} bytes, as its disk was too slow.`);
+}
+
+function outageReporter(): (event: StateEvent) => void {
+  let lastProblem: string | undefined;
+  return ({ state, address, error }) => {
+    if (state === "resubscribed") report(`Connected again to ${address}.`);
+    else if (state === "connecting" && error && error.message !== lastProblem) report(`${error.message} Trying again.`);
+    if (state === "resubscribed" || state === "connecting") lastProblem = error?.message;
+  };
+}
