@@ -4,7 +4,8 @@ import { readdirSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { bundles, root } from "./bundles.mjs";
+import { bundles } from "./bundles.mjs";
+import { root } from "./checkout.mjs";
 
 const here = join(root, "e2e", "bench");
 const files = new Map(
@@ -39,7 +40,7 @@ async function runnable(file) {
   return outfile;
 }
 
-await Promise.all(bundles.map((bundle) => build(bundle)));
+await import("./build.mjs");
 console.log(`${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`);
 for (const [each, file] of files) {
   if (name !== undefined && each !== name) continue;
