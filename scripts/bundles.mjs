@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { readJson, root } from "./checkout.mjs";
 
 const { version } = readJson("package.json");
@@ -31,4 +29,4 @@ export const bundles = [
     define: { ...common.define, "process.env.NODE_ENV": '"production"' },
     loader: { ".html": "copy", ".woff2": "file", ".svg": "file" },
   },
-].filter((bundle) => existsSync(join(root, bundle.entryPoints[0])));
+];

@@ -33,7 +33,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/sow-delete.ts"),
   },
 
-  // queue
+  queue: {
+    summary: "Browse a queue, or ack, return or expire its messages",
+    load: () => import("./commands/queue.ts"),
+  },
 
   filter: {
     summary: "Print the messages on standard input that match a filter",

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AmmeterError } from "../../../shared/errors.ts";
+import { fileNamePart } from "../../../shared/file-name.ts";
 import { fileError } from "../files/text.ts";
 import type { Chunks } from "./chunks.ts";
 import { splitDelimited } from "./delimited.ts";
@@ -83,13 +84,10 @@ export class SavedMessagesWriter {
   }
 }
 
-/** A new name in `folder` that sorts by time. A topic's name may hold anything, so only its plain part is used. */
+/** A new name in `folder` that sorts by time. */
 export function savedMessagesPath(folder: string, topic: string): string {
   const time = new Date().toISOString().replace(/[-:.]/g, "");
-  return join(
-    folder,
-    `${time}-${topic.replace(/[^\w.-]+/g, "_").slice(0, 80)}-${crypto.randomUUID().slice(0, 4)}.jsonl`,
-  );
+  return join(folder, `${time}-${fileNamePart(topic)}-${crypto.randomUUID().slice(0, 4)}.jsonl`);
 }
 
 /** Zero bytes are skipped, and a mark allowed, in case an editor saved the file again. */

@@ -77,7 +77,10 @@ function toRow(action: LoggedAction): TableMessage {
     body: Buffer.from(JSON.stringify(action)),
     attachment: { backup: kind === "sow_delete" && action.keys ? file : undefined },
     meta: {
-      ...{ kind, topic, server, user },
+      kind,
+      topic,
+      server,
+      user,
       time: timeCell(Date.parse(time) * 1000 || 0),
       outcome: { kind: "string", text: outcome.status, tone: TONES[outcome.status] },
       count: outcome.count ?? action.count ?? "",
