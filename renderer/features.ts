@@ -1,7 +1,9 @@
 import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
+import { deleteFeature } from "./delete/feature.ts";
 import { gridFeature } from "./grid/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
+import { queuesFeature } from "./queues/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
 import type { Feature } from "./shell/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
@@ -10,7 +12,9 @@ import { shellFeature } from "./shell/shell-feature.tsx";
 export const FEATURES: readonly Feature[] = [
   connectionsFeature,
   topicsFeature,
+  queuesFeature,
   publishFeature,
+  deleteFeature,
   configFeature,
   gridFeature,
   shellFeature,
