@@ -79,6 +79,8 @@ export interface ViewContext {
   /** Its rows come from a select list, an aggregate, deltas or a `pretty` connection, and so are not the records. */
   readonly partialRows: boolean;
   readonly live: boolean;
+  /** Its rows are messages as they were published, not SOW records. */
+  readonly isTail: boolean;
   /** The query's other settings, as they go on the wire. */
   readonly query: { readonly orderBy?: string; readonly topN?: number; readonly options?: string };
   /** Whole sentences on why the rows are not the whole truth: capped, stale, loading, paged. */

@@ -45,6 +45,8 @@ export const settingsCalls = {
   ),
   /** The saved profile for a URI, made if there is none. */
   "profile.forUri": call<Profile>()(z.object({ uri: z.string(), adminUrl: z.string().optional() })),
+  /** Remembers that the operator agreed to subscribe to a topic of unknown kind. */
+  "profile.agree": call()(z.object({ id: z.string(), topic: z.string() })),
   "profile.remove": call()(z.object({ id: z.string() })),
   "profile.export": call<{ count: number }>()(z.object({ path: z.string() })),
   "profile.import": call<readonly Profile[]>()(z.object({ path: z.string() })),

@@ -22,7 +22,7 @@ export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { prof
   if (addresses.length === 0) {
     throw new AmmeterError("bad-uri", "A profile needs an address, such as tcp://host:9007/amps/json.");
   }
-  const name = typed.name.includes("://") ? redactUri(typed.name) : typed.name.trim();
+  const name = /:.*@/s.test(typed.name) ? redactUri(typed.name) : typed.name.trim();
   const profile: Profile = {
     ...typed,
     name: name || addressOf(parseServer(addresses[0].uri)),

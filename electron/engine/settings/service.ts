@@ -32,6 +32,8 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
       engine.connections.retryFailed(profile.id);
       return profile;
     },
+    "profile.agree": ({ id, topic }) =>
+      profiles.update(id, { agreedTopics: [...new Set([...profiles.get(id).agreedTopics, topic])] }),
     "profile.remove": ({ id }) => {
       profiles.remove(id);
       return secrets.forget(id);

@@ -1,0 +1,102 @@
+import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, Square } from "lucide-react";
+import type { ReactNode } from "react";
+import type { ViewStatus } from "../../shared/contract/views.ts";
+import type { ViewQuery } from "../../shared/view-query.ts";
+import { useTabCommands } from "../shell/commands.ts";
+import type { Command } from "../shell/feature.ts";
+import { Button, IconButton, Segmented } from "../ui/button.tsx";
+import { showDialog } from "../ui/dialog.tsx";
+import { Menu, type MenuItem } from "../ui/menu.tsx";
+import { Toolbar } from "../ui/panes.tsx";
+import { ServerOptions } from "./server-options.tsx";
+import type { ViewControl } from "./use-view.ts";
+
+interface ViewToolbarProps {
+  readonly view: ViewControl;
+  readonly status: ViewStatus;
+  readonly active: boolean;
+  readonly isPaused: boolean;
+  readonly setPaused: (isPaused: boolean) => void;
+  readonly actions: () => readonly MenuItem[];
+  readonly filterBox: ReactNode;
+  readonly children: ReactNode;
+}
+
+export function ViewToolbar({
+  view,
+  status,
+  active,
+  isPaused,
+  setPaused,
+  actions,
+  filterBox,
+  children,
+}: ViewToolbarProps): ReactNode {
+  const { phase, heldBack, tail } = status;
+  const isRunning = ["waiting", "loading", "live", "stale"].includes(phase.name);
+  const mayGoLive = heldBack === undefined || heldBack === "unknown";
+  const wished = view.query.mode;
+  const mode = tail ? "tail" : wished === "live" && heldBack ? "snapshot" : wished;
+  const setMode = (next: ViewQuery["mode"]): unknown => (next === "live" ? view.goLive() : view.change({ mode: next }));
+  const editOptions = async (): Promise<void> => {
+    const query = await showDialog<ViewQuery>((close) => <ServerOptions query={view.query} close={close} />);
+    if (query) view.change(query);
+  };
+  const commands: Command[] = [
+    {
+      id: "view.pause",
+      title: isPaused ? "Resume" : "Pause",
+      shortcut: "Mod+P",
+      icon: Pause,
+      run: () => setPaused(!isPaused),
+    },
+    { id: "view.reload", title: "Load again", shortcut: "F5", icon: RefreshCw, run: view.reload },
+    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: Square, enabled: () => isRunning, run: view.stop },
+    { id: "view.live", title: "Go live", icon: Radio, enabled: () => mayGoLive && mode !== "live", run: view.goLive },
+    { id: "view.options", title: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
+  ];
+  useTabCommands(
+    active,
+    commands.map((command) => ({ ...command, menu: "Topic" })),
+  );
+
+  return (
+    <Toolbar>
+      {filterBox}
+      <Segmented
+        label="Mode"
+        value={mode}
+        onChange={setMode}
+        options={[
+          { value: "snapshot", label: "Snapshot", icon: Camera, title: "Query the SOW once" },
+          { value: "live", label: "Live", icon: Radio, title: "Query the SOW and follow it", disabled: !mayGoLive },
+          { value: "tail", label: "Tail", icon: ListEnd, title: "List messages as they are published" },
+        ]}
+      />
+      <Button
+        icon={isPaused ? Play : Pause}
+        className="view-pause"
+        disabled={mode === "snapshot" && !isPaused}
+        onClick={() => setPaused(!isPaused)}
+      >
+        {isPaused ? "Resume" : "Pause"}
+      </Button>
+      <span className="view-tools">
+        {isRunning ? (
+          <IconButton icon={Square} label="Stop" onClick={view.stop} />
+        ) : (
+          <IconButton icon={RefreshCw} label="Load again" onClick={view.reload} />
+        )}
+        <IconButton
+          icon={SlidersHorizontal}
+          label="Options: order, page, conflate or aggregate"
+          onClick={editOptions}
+        />
+        {children}
+        <Menu items={actions}>
+          <IconButton icon={Ellipsis} label="More actions" />
+        </Menu>
+      </span>
+    </Toolbar>
+  );
+}
