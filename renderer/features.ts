@@ -5,12 +5,14 @@ import { gridFeature } from "./grid/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { queuesFeature } from "./queues/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
+import { viewsFeature } from "./views/feature.tsx";
 import type { Feature } from "./shell/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
 
 /** In the order of the sidebar and the menus. */
 export const FEATURES: readonly Feature[] = [
   connectionsFeature,
+  viewsFeature,
   topicsFeature,
   queuesFeature,
   publishFeature,

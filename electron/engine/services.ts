@@ -13,6 +13,7 @@ import { settingsService } from "./settings/service.ts";
 import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
 import { traceService } from "./trace/service.ts";
+import { viewService } from "./views/service.ts";
 import { actionLogService } from "./writes/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
@@ -29,6 +30,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...tableService(engine),
     ...topicsService(engine),
     ...traceService(engine),
+    ...viewService(engine),
     ...actionLogService(engine),
   };
 }

@@ -11,6 +11,7 @@ import { settingsCalls } from "./settings.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
 import { traceCalls } from "./trace.ts";
+import { viewCalls } from "./views.ts";
 
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
@@ -27,6 +28,7 @@ export const engineCalls = {
   ...tableCalls,
   ...topicsCalls,
   ...traceCalls,
+  ...viewCalls,
 };
 
 export type EngineCalls = typeof engineCalls;
