@@ -45,7 +45,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
 
   // compare
 
-  // topics
+  topics: {
+    summary: "List a server's SOW topics, views and queues, with their sizes",
+    load: () => import("./commands/topics.ts"),
+  },
 
   config: {
     summary: "Check server configuration files and their replication links",

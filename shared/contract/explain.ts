@@ -3,7 +3,7 @@ import { call } from "../rpc.ts";
 import type { SubscriptionStatistics } from "../statistics.ts";
 
 export const explainQuerySchema = z.object({
-  topic: z.string().min(1),
+  topic: z.string(),
   messageType: z.string().min(1),
   /** Picks the record by its key fields, such as `/id = 42`. It outranks `sowKey`. */
   locator: z.string().default(""),

@@ -1,7 +1,9 @@
+import { AmmeterError, type Failure } from "../../../shared/errors.ts";
 import type { TopicEntry } from "../../../shared/statistics.ts";
-import type { EventFields } from "../admin/event-topics.ts";
+import { followEvents, type EventFields } from "../admin/event-topics.ts";
 import { number } from "../admin/reply.ts";
 import { byName } from "../admin/topics.ts";
+import type { Connection } from "../connections/connection.ts";
 
 export const MAX_SOW_STATS_TOPICS = 20_000;
 const MISSED_ROUNDS = 3;
@@ -31,4 +33,24 @@ export class SowStats {
     if (before) this.intervalMs = nowMs - before.atMs;
     this.updatedMs = nowMs;
   }
+}
+
+/** Listens until a topic is reported for the second time, or for `waitMs`. */
+export async function hearOneRound(connection: Connection, waitMs: number): Promise<TopicEntry[]> {
+  const stats = new SowStats();
+  const listening = new AbortController();
+  const timer = setTimeout(() => listening.abort(), waitMs);
+  let failure: Failure | undefined;
+  const onEvent = (fields: EventFields): void => {
+    stats.add(fields, Date.now());
+    if (stats.intervalMs !== undefined) listening.abort();
+  };
+  const onFailure = (cause: Failure | undefined): void => {
+    failure = cause;
+    if (cause) listening.abort();
+  };
+  await followEvents(connection, "/AMPS/SOWStats", onEvent, { signal: listening.signal, onFailure });
+  clearTimeout(timer);
+  if (failure) throw new AmmeterError(failure.code, failure.message);
+  return stats.topics;
 }

@@ -1,0 +1,95 @@
+import type { Command } from "commander";
+import { encodeUtf8 } from "../../../shared/bytes.ts";
+import { AmmeterError } from "../../../shared/errors.ts";
+import { plural } from "../../../shared/format.ts";
+import type { TopicEntry, TopicList } from "../../../shared/statistics.ts";
+import type { AdminClient } from "../../engine/admin/admin-client.ts";
+import { listTopics } from "../../engine/admin/topics.ts";
+import { Endpoint } from "../../engine/connections/endpoint.ts";
+import { Exporter } from "../../engine/export/exporter.ts";
+import { dataHome } from "../../engine/files/home.ts";
+import { hearOneRound } from "../../engine/topics/sow-stats.ts";
+import { addConnectionFlags, withConnection } from "../connect.ts";
+import { resolveProfile, type ConnectionFlags } from "../connection-flags.ts";
+import { positiveNumber, usageError } from "../flags.ts";
+import { output, report, withProgress } from "../terminal.ts";
+
+/** A profile needs an address, although with `-admin` alone nothing connects to it. */
+const UNUSED_SERVER = "unused.invalid:9007";
+
+interface Flags extends ConnectionFlags {
+  readonly json?: boolean;
+  readonly wait: number;
+}
+
+export function define(command: Command): void {
+  addConnectionFlags(command)
+    .option("--json", "print one JSON array")
+    .option(
+      "--wait <seconds>",
+      "without an admin URL, listen to /AMPS/SOWStats for at most this long",
+      positiveNumber,
+      15,
+    )
+    .action(async (flags: Flags) => {
+      const { topics, queuesKnown } = await findTopics(flags);
+      if (flags.json) output.line(JSON.stringify(topics.map(asJson), null, 2));
+      else printTable(topics);
+      await output.drained();
+      report(
+        `${plural(topics.length, "topic")}.${queuesKnown ? "" : " There is no list of queues, so any of these may be one."}`,
+      );
+    });
+}
+
+async function findTopics(flags: Flags): Promise<TopicList> {
+  const hasServer = (flags.server ?? flags.profile) !== undefined;
+  if (!hasServer && flags.admin === undefined) throw usageError("Give -admin URL, -server host:port or -profile NAME.");
+  const { profile, secrets } = await resolveProfile(
+    hasServer ? flags : { ...flags, server: UNUSED_SERVER },
+    dataHome(),
+  );
+  const admins = Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []);
+  if (admins.length > 0) return firstAnswer(admins);
+
+  const topics = await withConnection(flags, ({ connection }) =>
+    withProgress(
+      () => "Listening to /AMPS/SOWStats",
+      () => hearOneRound(connection, flags.wait * 1000),
+    ),
+  );
+  if (topics.length > 0) return { topics, queuesKnown: false };
+  throw new AmmeterError(
+    "no-topics",
+    `/AMPS/SOWStats sent nothing in ${flags.wait} s; a server sends it only if SOWStatsInterval is set. Give -admin URL, or a longer -wait.`,
+  );
+}
+
+/** In the profile's failover order. */
+function firstAnswer([admin, ...others]: readonly AdminClient[]): Promise<TopicList> {
+  return listTopics(admin).catch((error: AmmeterError) => {
+    if (others.length === 0) throw error;
+    report(error.message);
+    return firstAnswer(others);
+  });
+}
+
+function asJson({ name, messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): object {
+  const fields = { name, messageType, kind, records, changesPerSecond, depth, oldestSeconds };
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, value ?? null]));
+}
+
+function printTable(topics: readonly TopicEntry[]): void {
+  const table = new Exporter({ format: "table", messageType: "json" });
+  const whole = (value: number | undefined): number | string => (value === undefined ? "" : Math.round(value));
+  for (const { name, messageType = "", kind, records, changesPerSecond, depth, oldestSeconds } of topics) {
+    const figures = {
+      records: whole(records),
+      "changes a second": whole(changesPerSecond),
+      depth: whole(depth),
+      "oldest (s)": whole(oldestSeconds),
+    };
+    table.add(encodeUtf8(JSON.stringify({ topic: name, type: messageType, kind, ...figures })));
+  }
+  for (const chunk of table.finish()) output.write(chunk);
+}
