@@ -1,11 +1,14 @@
 import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
 import { deleteFeature } from "./delete/feature.ts";
+import { explainFeature } from "./explain/feature.ts";
 import { gridFeature } from "./grid/feature.ts";
+import { healthFeature } from "./health/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { queuesFeature } from "./queues/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
 import { viewsFeature } from "./views/feature.tsx";
+import { watchesFeature } from "./watches/feature.ts";
 import type { Feature } from "./shell/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
 
@@ -14,10 +17,13 @@ export const FEATURES: readonly Feature[] = [
   connectionsFeature,
   viewsFeature,
   topicsFeature,
+  healthFeature,
   queuesFeature,
   publishFeature,
   deleteFeature,
+  explainFeature,
   configFeature,
+  watchesFeature,
   gridFeature,
   shellFeature,
 ];

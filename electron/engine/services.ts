@@ -14,6 +14,7 @@ import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
 import { traceService } from "./trace/service.ts";
 import { viewService } from "./views/service.ts";
+import { watchesService } from "./watches/service.ts";
 import { actionLogService } from "./writes/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
@@ -31,6 +32,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...topicsService(engine),
     ...traceService(engine),
     ...viewService(engine),
+    ...watchesService(engine),
     ...actionLogService(engine),
   };
 }

@@ -12,6 +12,7 @@ import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
 import { traceCalls } from "./trace.ts";
 import { viewCalls } from "./views.ts";
+import { watchesCalls } from "./watches.ts";
 
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
@@ -29,6 +30,7 @@ export const engineCalls = {
   ...topicsCalls,
   ...traceCalls,
   ...viewCalls,
+  ...watchesCalls,
 };
 
 export type EngineCalls = typeof engineCalls;
