@@ -2,10 +2,11 @@ import type { Command } from "commander";
 import { formatBytes } from "../../../shared/bytes.ts";
 import type { CaptureInfo } from "../../../shared/contract/trace.ts";
 import { messageOf } from "../../../shared/errors.ts";
-import { parseServer } from "../../../shared/uri.ts";
+import { parseUri } from "../../../shared/uri.ts";
 import { maskFrame } from "../../amps/trace/password-mask.ts";
 import { eventLine, frameLines, lineStart, TextTraceEncoder } from "../../amps/trace/text-encoder.ts";
 import { TraceQueue } from "../../amps/trace/trace-queue.ts";
+import { dataHome } from "../../engine/files/home.ts";
 import { Capture } from "../../engine/trace/capture.ts";
 import { jsonLines } from "../../engine/trace/message-facts.ts";
 import { compileStopFilter } from "../../engine/trace/message-filter.ts";
@@ -14,13 +15,15 @@ import { CaptureFile } from "../../engine/trace/read/capture-source.ts";
 import { describeEvent, type TraceItem } from "../../engine/trace/read/trace-item.ts";
 import { Recorder } from "../../engine/trace/recorder.ts";
 import { Tap, tapTarget } from "../../engine/trace/tap.ts";
+import { resolveProfile } from "../connection-flags.ts";
 import { positiveNumber, usageError, wholeNumber } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const MB = 1024 * 1024;
 
 interface TapFlags {
-  readonly server: string;
+  readonly server?: string;
+  readonly profile?: string;
   readonly port: number;
   readonly trace?: string;
   readonly readOnly?: boolean;
@@ -42,7 +45,8 @@ export function define(command: Command): void {
   command
     .command("tap")
     .description("Trace another application: listen on a loopback port and forward to the server")
-    .requiredOption("--server <address>", "host:port or a URI, where traffic is forwarded to")
+    .option("--server <address>", "host:port or a URI, where traffic is forwarded to")
+    .option("--profile <name>", "a profile saved in the window, in place of -server; its first address is used")
     .option("--port <port>", "where to listen; 0 picks a free port", wholeNumber(0, 65_535), 0)
     .option("--trace <file>", "write pcapng to this file instead of text to standard output")
     .option("--rotate-mb <n>", "start a new file at this size", positiveNumber)
@@ -92,20 +96,16 @@ function writeJson(item: TraceItem): void {
 }
 
 async function tap(flags: TapFlags): Promise<void> {
-  const { server, port, trace: path, readOnly = false, stopFilter, ...limits } = flags;
+  const { server, profile: name, readOnly, port, trace: path, stopFilter, ...limits } = flags;
   if (path === undefined && (stopFilter !== undefined || Object.keys(limits).length > 0)) {
     throw usageError("Rotating and stopping apply to a file: add -trace FILE.");
   }
   const stopAt = stopFilter === undefined ? undefined : parseStopFilter(stopFilter);
+  const { profile } = await resolveProfile({ server, profile: name, readOnly }, dataHome());
+  const target = { server: tapTarget(parseUri(profile.addresses[0].uri)), readOnly: profile.readOnly };
   const recorder = new Recorder(0);
   const interrupted = stopped();
-  const running = await Tap.start({
-    server: tapTarget(parseServer(server)),
-    port,
-    readOnly,
-    recorder,
-    onError: report,
-  });
+  const running = await Tap.start({ ...target, port, recorder, onError: report });
   try {
     const finish = path === undefined ? printTraffic(recorder) : await captureTraffic(recorder, path, flags, stopAt);
     output.line(`tcp://${running.address}`);
