@@ -7,6 +7,7 @@ import { healthFeature } from "./health/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { queuesFeature } from "./queues/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
+import { traceFeature } from "./trace/feature.ts";
 import { viewsFeature } from "./views/feature.tsx";
 import { watchesFeature } from "./watches/feature.ts";
 import type { Feature } from "./shell/feature.ts";
@@ -22,6 +23,7 @@ export const FEATURES: readonly Feature[] = [
   publishFeature,
   deleteFeature,
   explainFeature,
+  traceFeature,
   configFeature,
   watchesFeature,
   gridFeature,
