@@ -1,4 +1,4 @@
-import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, Square } from "lucide-react";
+import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, CircleStop } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ViewStatus } from "../../shared/contract/views.ts";
 import type { ViewQuery } from "../../shared/view-query.ts";
@@ -51,7 +51,7 @@ export function ViewToolbar({
       run: () => setPaused(!isPaused),
     },
     { id: "view.reload", title: "Load again", shortcut: "F5", icon: RefreshCw, run: view.reload },
-    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: Square, enabled: () => isRunning, run: view.stop },
+    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: CircleStop, enabled: () => isRunning, run: view.stop },
     { id: "view.live", title: "Go live", icon: Radio, enabled: () => mayGoLive && mode !== "live", run: view.goLive },
     { id: "view.options", title: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
   ];
@@ -83,7 +83,7 @@ export function ViewToolbar({
       </Button>
       <span className="view-tools">
         {isRunning ? (
-          <IconButton icon={Square} label="Stop" onClick={view.stop} />
+          <IconButton icon={CircleStop} label="Stop" onClick={view.stop} />
         ) : (
           <IconButton icon={RefreshCw} label="Load again" onClick={view.reload} />
         )}

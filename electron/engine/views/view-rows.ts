@@ -20,8 +20,8 @@ const REASON_LABELS = new Map([
   ["match", "no longer matches"],
 ]);
 const REMOVED_COLUMNS = [
-  { id: "time", name: "Removed", widthPx: 200 },
-  { id: "reason", name: "Reason", widthPx: 150 },
+  { id: "time", name: "Removed", widthPx: 216 },
+  { id: "reason", name: "Reason", widthPx: 144 },
   { id: "change", name: "What changed", widthPx: 240 },
 ];
 
@@ -88,7 +88,7 @@ export class ViewRows {
     };
     const label =
       reason === "match" && query.topN > 0 ? "left the page or filter" : (REASON_LABELS.get(reason) ?? reason);
-    const change = this.#maySummarise() ? summariseDeparture(departure, this.table) : undefined;
+    const change = this.#maySummarise() ? summariseDeparture(departure, this.table) || undefined : undefined;
     this.#noteRemoved(
       { topic, sowKey, timestamp, body: departure.stored, attachment: departureOf(departure) },
       label,
