@@ -43,7 +43,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/filter.ts"),
   },
 
-  // compare
+  compare: {
+    summary: "Compare two SOWs by key, or a SOW with a snapshot",
+    load: () => import("./commands/compare.ts"),
+  },
 
   topics: {
     summary: "List a server's SOW topics, views and queues, with their sizes",
