@@ -1,3 +1,4 @@
+import { compareFeature } from "./compare/feature.ts";
 import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
 import { deleteFeature } from "./delete/feature.ts";
@@ -6,6 +7,7 @@ import { gridFeature } from "./grid/feature.ts";
 import { healthFeature } from "./health/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { queuesFeature } from "./queues/feature.ts";
+import { rehearsalFeature } from "./rehearsal/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
 import { traceFeature } from "./trace/feature.ts";
 import { viewsFeature } from "./views/feature.tsx";
@@ -23,9 +25,11 @@ export const FEATURES: readonly Feature[] = [
   publishFeature,
   deleteFeature,
   explainFeature,
+  compareFeature,
   traceFeature,
   configFeature,
   watchesFeature,
   gridFeature,
+  rehearsalFeature,
   shellFeature,
 ];

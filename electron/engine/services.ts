@@ -1,6 +1,7 @@
 import type { EngineCalls } from "../../shared/contract/index.ts";
 import type { Handlers } from "../../shared/rpc.ts";
 import type { Engine } from "./engine.ts";
+import { compareService } from "./compare/service.ts";
 import { configService } from "./config/service.ts";
 import { connectionService } from "./connections/service.ts";
 import { deleteService } from "./delete/service.ts";
@@ -9,6 +10,7 @@ import { healthService } from "./health/service.ts";
 import { inspectorService } from "./inspector/service.ts";
 import { publishService } from "./publish/service.ts";
 import { queuesService } from "./queues/service.ts";
+import { rehearsalService } from "./rehearsal/service.ts";
 import { settingsService } from "./settings/service.ts";
 import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
@@ -19,6 +21,7 @@ import { actionLogService } from "./writes/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
   return {
+    ...compareService(engine),
     ...configService(engine),
     ...connectionService(engine),
     ...deleteService(engine),
@@ -27,6 +30,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...inspectorService(engine),
     ...publishService(engine),
     ...queuesService(engine),
+    ...rehearsalService(engine),
     ...settingsService(engine),
     ...tableService(engine),
     ...topicsService(engine),

@@ -1,4 +1,5 @@
 import { actionLogCalls } from "./action-log.ts";
+import { compareCalls } from "./compare.ts";
 import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
 import { deleteCalls } from "./delete.ts";
@@ -7,6 +8,7 @@ import { healthCalls } from "./health.ts";
 import { inspectorCalls } from "./inspector.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
+import { rehearsalCalls } from "./rehearsal.ts";
 import { settingsCalls } from "./settings.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
@@ -17,6 +19,7 @@ import { watchesCalls } from "./watches.ts";
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
   ...actionLogCalls,
+  ...compareCalls,
   ...configCalls,
   ...connectionCalls,
   ...deleteCalls,
@@ -25,6 +28,7 @@ export const engineCalls = {
   ...inspectorCalls,
   ...publishCalls,
   ...queuesCalls,
+  ...rehearsalCalls,
   ...settingsCalls,
   ...tableCalls,
   ...topicsCalls,
