@@ -12,6 +12,7 @@ const { values } = parseArgs({
     only: { type: "string", default: PARTS.join(",") },
     rows: { type: "string", default: "1000000" },
     seconds: { type: "string", default: "10" },
+    profiles: { type: "string" },
     screenshots: { type: "string" },
   },
 });
@@ -19,7 +20,9 @@ const parts = new Set(values.only.split(","));
 const rows = Number(values.rows);
 const seconds = Number(values.seconds);
 if ([...parts].some((part) => !PARTS.includes(part)) || !Number.isInteger(rows) || rows < 10_000 || !(seconds > 0)) {
-  console.error(`Flags: --only ${PARTS.join(",")}  --rows N (10000 or more)  --seconds N  --screenshots FOLDER`);
+  console.error(
+    `Flags: --only ${PARTS.join(",")}  --rows N (10000 or more)  --seconds N  --screenshots FOLDER  --profiles FOLDER`,
+  );
   process.exit(2);
 }
 
@@ -42,7 +45,7 @@ await bundleParts();
 if ([...parts].some((part) => part !== "tenth")) {
   await withFeeder(rows, async (feeder) => {
     if (parts.has("floor")) results.floorMs = await measureFloor(feeder);
-    results.ammeter = await measure("ammeter", feeder, { subject: "ammeter" });
+    results.ammeter = await measure("ammeter", feeder, { subject: "ammeter", profiles: values.profiles });
     results.noRecorder = await measure("no-recorder", feeder, { subject: "ammeter", withoutRecorder: true });
     results.agGrid = await measure("ag-grid", feeder, { subject: "ag-grid" });
     results.perspective = await measure("perspective", feeder, { subject: "perspective" });

@@ -10,6 +10,7 @@ import { VersionedFile } from "../../../electron/engine/files/versioned-file.ts"
 import { executableIn, findElectron } from "../../../scripts/electron.mjs";
 import type { Streamed } from "./feed.ts";
 import type { Frame } from "./page/monitor.ts";
+import { profiler, type Profiled } from "./profile.ts";
 import { bundlePeer, OUT, ROOT, type Feeder } from "./setup.ts";
 import { FIRST_ID, PROBE_ID, TOPIC, type Digest } from "./workload.ts";
 
@@ -25,6 +26,8 @@ export interface Run {
   /** Stops after the sort. */
   readonly loadOnly?: boolean;
   readonly screenshot?: string;
+  /** A folder for CPU profiles. */
+  readonly profiles?: string;
 }
 
 export interface Smoothness {
@@ -80,17 +83,22 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
     await feeder.call("awaitQuery", !run.loadOnly);
     const emptyBytes = await settledBytes(app);
 
-    await page.evaluate("monitor.start()");
-    const startMs = await feeder.call("answer");
-    const loading = await until({ rowCount: feeder.rows, id: FIRST_ID });
+    const step: Profiled = run.profiles ? await profiler(app, page, run.profiles) : (_name, act) => act();
+    const [startMs, loading] = await step("load", async () => {
+      await page.evaluate("monitor.start()");
+      return [await feeder.call("answer"), await until({ rowCount: feeder.rows, id: FIRST_ID })] as const;
+    });
     await sleep(SETTLE_MS / 3);
 
-    const sortStartMs = await page.evaluate<number>("monitor.start(), setTimeout(subject.sortByPrice), Date.now()");
-    const sorting = await until({ id: PROBE_ID });
+    const [sortStartMs, sorting] = await step("sort", async () => {
+      const clickMs = await page.evaluate<number>("monitor.start(), setTimeout(subject.sortByPrice), Date.now()");
+      return [clickMs, await until({ id: PROBE_ID })] as const;
+    });
     const loadedBytes = await settledBytes(app);
 
-    const paced = run.loadOnly || run.subject !== "ammeter" ? undefined : await stream(PACED_PER_SECOND);
-    const flood = run.loadOnly ? undefined : await stream();
+    const isPaced = !run.loadOnly && run.subject === "ammeter";
+    const paced = isPaced ? await step("paced", () => stream(PACED_PER_SECOND)) : undefined;
+    const flood = run.loadOnly ? undefined : await step("flood", () => stream());
     const endBytes = run.loadOnly ? loadedBytes : await settledBytes(app);
     if (run.screenshot) await page.screenshot({ path: run.screenshot });
 
@@ -121,7 +129,8 @@ async function launch(port: number, home: string, { subject, withoutRecorder }: 
   const asRoot = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
   const env = process.env as Record<string, string>;
   if (subject !== "ammeter") {
-    const peer = { PEER_PAGE: await bundlePeer(subject), PEER_HOME: home };
+    // Perspective cannot format numbers in the C locale.
+    const peer = { PEER_PAGE: await bundlePeer(subject), PEER_HOME: home, LANGUAGE: "en_US" };
     return _electron.launch({
       executablePath,
       args: [join(OUT, "peer-main.cjs"), ...asRoot],

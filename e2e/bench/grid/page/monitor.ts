@@ -15,6 +15,8 @@ export interface Monitor {
   until(wanted: Partial<Frame>): Promise<Frame[]>;
 }
 
+const PATIENCE_MS = 60_000;
+
 let frames: Frame[] = [];
 let check: (() => void) | undefined;
 const afterPaint = new MessageChannel();
@@ -37,13 +39,17 @@ requestAnimationFrame(function onFrame() {
 const monitor: Monitor = {
   start: () => void (frames = frames.slice(-1)),
   until: (wanted) =>
-    new Promise((resolve) => {
+    new Promise((resolve, reject) => {
+      const giveUp = (): void =>
+        reject(new Error(`Wanted ${JSON.stringify(wanted)}, saw ${JSON.stringify(frames.at(-1))}`));
+      const timer = setTimeout(giveUp, PATIENCE_MS);
       const fits = (frame: Frame): boolean =>
         Object.entries(wanted).every(([name, value]) => frame[name as keyof Frame] === value);
       check = () => {
         const index = frames.findIndex(fits);
         if (index < 0) return;
         check = undefined;
+        clearTimeout(timer);
         resolve(frames.slice(0, index + 1));
       };
     }),
