@@ -5,6 +5,7 @@ import { DiffTable } from "./diff-view.tsx";
 
 const REASONS = new Map([
   ["deleted", "It was deleted."],
+  ["delete", "It was deleted."],
   ["expired", "It expired."],
   ["entitlement", "This user is no longer entitled to it."],
 ]);

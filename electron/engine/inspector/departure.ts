@@ -67,6 +67,10 @@ export function explainDeparture(facts: DepartureFacts, decoding: Decoding, topi
   if (!after) return unexplained("The server sent no readable new value to run the filter on.");
   try {
     const filter = compileFilter(text);
+    // Such a filter reads something that only the server has, so blaming a clause would be a guess.
+    if (before && !runGuarded(() => filter.matches(before, { topic }))) {
+      return unexplained("As Ammeter reads the filter, the old value did not match either.");
+    }
     const clauses = runGuarded(() =>
       explain(filter, { tree: after, facts: { topic } }, before && { tree: before, facts: { topic } }),
     );

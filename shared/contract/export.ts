@@ -1,0 +1,46 @@
+import { z } from "zod";
+import { call } from "../rpc.ts";
+import { MAX_SELECTED_ROWS } from "./table.ts";
+
+/** `messages` is Ammeter's own file of exact bytes and keys, which Publish can send again. */
+export const EXPORT_FORMATS = ["csv", "jsonl", "raw", "messages"] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+const exportRequest = z.object({
+  tableId: z.string(),
+  path: z.string().min(1),
+  format: z.enum(EXPORT_FORMATS),
+  /** The selection. Without it, every row. */
+  keys: z.array(z.string()).max(MAX_SELECTED_ROWS).optional(),
+  /** Adds each row's topic, SOW key, time and the like. */
+  withFacts: z.boolean().default(false),
+  /** Starts a CSV file with the mark that Excel needs to read it as UTF-8. */
+  byteOrderMark: z.boolean().default(false),
+  server: z.string(),
+  topic: z.string(),
+  /** Whole sentences on why the rows are not the whole truth. */
+  caveats: z.array(z.string()).default([]),
+});
+export type ExportRequest = z.output<typeof exportRequest>;
+
+export interface ExportProgress {
+  /** From 0 to 1. */
+  readonly share: number;
+  readonly rowCount: number;
+}
+
+export interface ExportResult {
+  readonly rowCount: number;
+  readonly byteLength: number;
+  /** Why the file is not the whole truth. */
+  readonly caveats: readonly string[];
+  /** Where the caveats were written down, beside the file. */
+  readonly caveatsPath?: string;
+  /** Anything else that its reader should know. */
+  readonly notes: readonly string[];
+}
+
+export const exportCalls = {
+  /** Writes the rows as they are at this moment. If it is cancelled or fails, the path is left as it was. */
+  "export.run": call<ExportResult, ExportProgress>()(exportRequest),
+};
