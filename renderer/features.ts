@@ -3,6 +3,7 @@ import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
 import { deleteFeature } from "./delete/feature.ts";
 import { explainFeature } from "./explain/feature.ts";
+import { exportFeature } from "./export/feature.ts";
 import { gridFeature } from "./grid/feature.ts";
 import { healthFeature } from "./health/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
@@ -29,6 +30,7 @@ export const FEATURES: readonly Feature[] = [
   traceFeature,
   configFeature,
   watchesFeature,
+  exportFeature,
   gridFeature,
   rehearsalFeature,
   shellFeature,

@@ -6,6 +6,7 @@ import { configService } from "./config/service.ts";
 import { connectionService } from "./connections/service.ts";
 import { deleteService } from "./delete/service.ts";
 import { explainService } from "./explain/service.ts";
+import { exportService } from "./export/service.ts";
 import { healthService } from "./health/service.ts";
 import { inspectorService } from "./inspector/service.ts";
 import { publishService } from "./publish/service.ts";
@@ -26,6 +27,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...connectionService(engine),
     ...deleteService(engine),
     ...explainService(engine),
+    ...exportService(engine),
     ...healthService(engine),
     ...inspectorService(engine),
     ...publishService(engine),

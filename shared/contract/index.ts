@@ -4,6 +4,7 @@ import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
 import { deleteCalls } from "./delete.ts";
 import { explainCalls } from "./explain.ts";
+import { exportCalls } from "./export.ts";
 import { healthCalls } from "./health.ts";
 import { inspectorCalls } from "./inspector.ts";
 import { publishCalls } from "./publish.ts";
@@ -24,6 +25,7 @@ export const engineCalls = {
   ...connectionCalls,
   ...deleteCalls,
   ...explainCalls,
+  ...exportCalls,
   ...healthCalls,
   ...inspectorCalls,
   ...publishCalls,
