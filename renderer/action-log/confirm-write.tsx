@@ -33,7 +33,7 @@ export async function confirmWrite(connection: ConnectionInfo, question: WriteQu
     body: (
       <>
         <p className="muted">
-          On {name} ({environment}), {connection.address}
+          On {name === connection.address ? name : `${name}, ${connection.address}`} ({environment})
         </p>
         {question.body}
       </>

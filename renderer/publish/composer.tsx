@@ -94,7 +94,15 @@ export function Composer({
   return (
     <Split id="publish.history" orientation="horizontal" secondPercent={30}>
       <>
-        <BodyEditor body={body} checked={checked} messageType={messageType} onChange={setTyped} />
+        <BodyEditor
+          body={body}
+          checked={checked}
+          messageType={messageType}
+          onChange={(edited) => {
+            setTyped(edited);
+            setSent(undefined);
+          }}
+        />
         {sent && (
           <OutcomeBanner
             outcome={sent.outcome}

@@ -32,6 +32,8 @@ export function ModeBanner({
 }: DeskViewProps & { readonly showList: (list: DeskList) => void }): ReactNode {
   const { take, browse, leased } = state;
   const isTaking = take.status === "taking";
+  if (state.isNoQueue && !isTaking)
+    return <Banner tone="warn">The server has no queue of this name and message type.</Banner>;
   if (list === "take") {
     const { journalPath: path, failure } = take;
     const file = path && (
@@ -61,7 +63,7 @@ export function ModeBanner({
     <>
       {isTaking && (
         <Banner tone="warn" actions={<Button onClick={() => showList("take")}>Show Take</Button>}>
-          Take is still running, and holds {plural(take.held, "message")}.
+          Take is still running, and holds {plural(take.heldKeys.length, "message")}.
         </Banner>
       )}
       {list === "browse" ? (
@@ -120,7 +122,7 @@ export function DeskStatus({ list, state, connection }: DeskViewProps): ReactNod
       <StatusLine
         {...TAKE_STATES[take.status]}
         facts={[
-          `${formatCount(take.held)} held`,
+          `${formatCount(take.heldKeys.length)} held`,
           `${formatCount(take.delivered)} delivered`,
           granted,
           settingsSummary(settings),

@@ -108,7 +108,10 @@ function OpenDesk({
     topic,
     messageType: params.messageType || connection.messageType,
     settings: state.settings,
-    onSending: () => setSending(true),
+    onSending: () => {
+      setSending(true);
+      setReport(undefined);
+    },
   };
 
   useEffect(() => {
@@ -136,13 +139,16 @@ function OpenDesk({
   };
 
   const blocked = whyNoWrites(connection) ?? (isSending ? "Waiting for the server." : undefined);
-  const whyNot = (action: DeskAction): string | undefined => {
+  const whyNot = (action: DeskAction, chosen?: readonly string[]): string | undefined => {
+    if (chosen?.length === 0) return "Select messages first.";
     if (action === "save") return undefined;
     if (blocked) return blocked;
+    if (state.isNoQueue) return "This is not a queue.";
     if (listing && (listing.status !== "complete" || isStale(listing, connection))) return "The list is not current.";
     if (listing?.lacksBookmarks && action !== "ack") return "This server's browse gives no bookmarks.";
-    if (listing ? listing.count === 0 : state.take.held === 0)
+    if (listing ? listing.count === 0 : state.take.heldKeys.length === 0)
       return listing ? "No message is listed." : "No message is held.";
+    if (!listing && chosen && !chosen.some((key) => state.take.heldKeys.includes(key))) return "It is no longer held.";
     const isGone = list === "take" && state.settings?.semantics === "at-most-once";
     return isGone && (action === "cancel" || action === "expire")
       ? "An at-most-once queue has removed it already."
@@ -150,7 +156,7 @@ function OpenDesk({
   };
   const offered = ACTIONS.filter(({ lists }) => lists.includes(list)).map((entry) => ({
     ...entry,
-    why: whyNot(entry.action),
+    why: whyNot(entry.action, keys),
   }));
   const isBacklogValid = /^[1-9]\d{0,3}$/.test(backlog);
 
@@ -160,7 +166,7 @@ function OpenDesk({
     ...offered.map(({ action, label, why }) => ({
       id: `queue.${action}`,
       title: `Selected messages: ${label}`,
-      enabled: () => !why && keys.length > 0,
+      enabled: () => !why,
       run: () => actOnRows(action, keys),
     })),
   ]);
@@ -216,13 +222,7 @@ function OpenDesk({
       <ModeBanner list={list} state={state} connection={connection} showList={(next) => setParams({ list: next })} />
       <Toolbar>
         {offered.map(({ action, label, icon, why }) => (
-          <Button
-            key={action}
-            icon={icon}
-            disabled={Boolean(why) || keys.length === 0}
-            title={why ?? (keys.length === 0 ? "Select messages first." : undefined)}
-            onClick={() => actOnRows(action, keys)}
-          >
+          <Button key={action} icon={icon} disabled={Boolean(why)} title={why} onClick={() => actOnRows(action, keys)}>
             {label}
           </Button>
         ))}
@@ -258,9 +258,9 @@ function OpenDesk({
             emptyText={listing && listing.status !== "complete" ? "Loading…" : EMPTY_TEXTS[list]}
             onSelectionChange={select}
             rowMenu={(target) =>
-              offered.map(({ action, label, why }) => ({
+              offered.map(({ action, label }) => ({
                 label,
-                disabled: Boolean(why),
+                disabled: Boolean(whyNot(action, target.keys)),
                 run: () => void actOnRows(action, target.keys),
               }))
             }

@@ -31,7 +31,8 @@ export interface TakeState {
   readonly tableId: string;
   /** After `lost`, nothing subscribes again until the operator asks. */
   readonly status: "idle" | "starting" | "taking" | "stopped" | "lost";
-  readonly held: number;
+  /** The rows that can still be acted on. */
+  readonly heldKeys: readonly string[];
   readonly delivered: number;
   /** Absent if the server did not say. */
   readonly grantedBacklog?: number;
@@ -43,6 +44,8 @@ export interface TakeState {
 export interface DeskState {
   /** Absent without an admin interface that shows the configuration. */
   readonly settings?: QueueSettings;
+  /** The admin interface or the profile says that no queue has this name. */
+  readonly isNoQueue?: boolean;
   readonly depth?: number;
   readonly leased?: number;
   readonly browse: ListingState;

@@ -1,12 +1,10 @@
 import { onTestFinished } from "vitest";
-import { Engine } from "../../electron/engine/engine.ts";
-import { createServices } from "../../electron/engine/services.ts";
-import { engineCalls, type EngineCalls } from "../../shared/contract/index.ts";
+import type { EngineCalls } from "../../shared/contract/index.ts";
 import { profileSchema, type ProfileInput } from "../../shared/profile.ts";
-import { RpcClient, RpcServer, type ArgsOf, type UpdateOf } from "../../shared/rpc.ts";
+import type { ArgsOf, UpdateOf } from "../../shared/rpc.ts";
 import type { SandboxOptions } from "../../shared/sandbox.ts";
+import { bareEngine } from "./bare-engine.ts";
 import { startSandbox } from "./sandbox.ts";
-import { scratchFolder } from "./scratch-folder.ts";
 
 export type TestEngine = Awaited<ReturnType<typeof startEngine>>;
 
@@ -15,16 +13,9 @@ export async function startEngine(
   options: SandboxOptions,
   { admin = true, ...settings }: Partial<ProfileInput> & { admin?: boolean } = {},
 ) {
-  const home = scratchFolder();
   const sandbox = await startSandbox(options);
-  const engine = new Engine({ home });
-  const window = new RpcClient<EngineCalls>((request) => server.receive(structuredClone(request)));
-  const server = new RpcServer(engineCalls, createServices(engine), (reply) => window.receive(structuredClone(reply)));
-  onTestFinished(async () => {
-    await server.abortAll();
-    await engine.close();
-    await sandbox.stop();
-  });
+  onTestFinished(() => sandbox.stop());
+  const { engine, call } = bareEngine();
   const addresses = [sandbox.uri, sandbox.secondUri].map((uri) => ({ uri, adminUrl: admin ? sandbox.adminUrl : "" }));
   engine.profiles.put(profileSchema.parse({ id: "test", name: "Test", addresses, ...settings }));
   await watch(
@@ -44,17 +35,17 @@ export async function startEngine(
     const watched = { value: undefined as UpdateOf<EngineCalls[Name]>, close: () => controller.abort() };
     return new Promise<typeof watched>((resolve, reject) => {
       const onUpdate = (value) => ready((watched.value = value)) && resolve(watched);
-      window.call(name, args, { signal: controller.signal, onUpdate }).catch(reject);
+      call(name, args, { signal: controller.signal, onUpdate }).catch(reject);
     });
   }
 
   return {
-    home,
+    home: engine.home,
     sandbox,
     engine,
     connection,
     connectionId: connection.id,
-    call: window.call,
+    call,
     watch,
     rows: (tableId: string) => {
       const snapshot = engine.tables.table(tableId).snapshot();

@@ -25,6 +25,8 @@ export async function* splitDelimited(chunks: Chunks, options: DelimitedOptions)
 
   const add = (bytes: Buffer, start: number, end: number, endsLine: boolean): void => {
     if (end - start > maxMessageBytes) throw tooLong(line, maxMessageBytes);
+    // Files joined with `cat` keep their byte order marks.
+    if (text && bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
     let first = start;
     if (text) {
       while (endsLine && end > start && (bytes[end - 1] === CARRIAGE_RETURN || bytes[end - 1] === LINE_FEED)) end--;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { PassThrough, Readable } from "node:stream";
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decodeText } from "../files/text.ts";
@@ -76,7 +77,7 @@ test("another delimiter keeps the line breaks inside a message", async () => {
 
 test("a ZIP's members come in numeric order, and damage is noticed", async () => {
   const zip = readFileSync("test/fixtures/input/messages.zip");
-  expect(await texts(zip)).toEqual(['{"id":1}', '{"id":2,\n"a":1}', '{"id":10}']);
+  expect(await texts(zip)).toEqual(['{"id":1}', '{"id":2,\n"a":1}', '{"id":10}', '{"id":11}', '{"id":12}']);
   await expect(read(zip.subarray(0, 100))).rejects.toThrow(/Cannot read the ZIP/);
 });
 
@@ -98,6 +99,11 @@ test.each([
   ["{}\n0123456789", { maxMessageBytes: 9 }, /^Line 2: the message is longer/],
 ] as const)("%j is refused by line", async (text, options, problem) => {
   await expect(read(text, options)).rejects.toThrow(problem);
+});
+
+test("joined files lose each byte order mark, and gzip is not taken for text", async () => {
+  expect(await texts("\ufeff{}\n\ufeff{}\n")).toEqual(["{}", "{}"]);
+  await expect(read(gzipSync("{}\n"))).rejects.toThrow(/gzip/);
 });
 
 test("a typed line is passed on without waiting for more", async () => {

@@ -29,12 +29,18 @@ const TEXT_TYPES = new Set(["json", "xml", "fix", "nvfix"]);
 const CHUNK_BYTES = 256 * 1024;
 
 /** Streams the messages of a file, given by its path, or of a stream such as standard input. */
-export async function* readMessages(source: string | Chunks, options: InputOptions = {}): MessageBatches {
+export function readMessages(source: string | Chunks, options: InputOptions = {}): MessageBatches {
+  return typeof source === "string" ? readNamed(source, fileChunks(source), options) : readNamed("", source, options);
+}
+
+async function* readNamed(name: string, source: Chunks, options: InputOptions): MessageBatches {
   const { messageType = "json", delimiter, maxMessageBytes = DEFAULT_LIMITS.maxFrameBytes, onFormat } = options;
   const text = TEXT_TYPES.has(messageType.toLowerCase());
   const json = messageType.toLowerCase() === "json";
-  const name = typeof source === "string" ? source : "";
-  const raw = await peek(typeof source === "string" ? fileChunks(source) : source, hasSignature);
+  const raw = await peek(source, hasSignature);
+  if (text && raw.head[0] === 0x1f && raw.head[1] === 0x8b) {
+    throw new AmmeterError("bad-input", "The input is compressed with gzip. Unpack it first.");
+  }
 
   let { format } = options;
   // A binary message may start like a ZIP, so there it takes a file's name to make it one.
@@ -54,7 +60,7 @@ export async function* readMessages(source: string | Chunks, options: InputOptio
   if (format === "json") yield* splitJsonValues(chunks, maxMessageBytes);
   else if (format === "csv") yield* (await import("./csv.ts")).csvRecords(chunks, maxMessageBytes, options.onNotice);
   else if (format === "saved") yield* savedMessages(chunks);
-  else if (format === "zip") yield* zipMessages(chunks, text, maxMessageBytes);
+  else if (format === "zip") yield* zipMessages(chunks, text, { ...options, maxMessageBytes });
   else if (format === "whole") yield [{ body: await wholeMessage(chunks, text), line: 1 }];
   else {
     const byte = delimiter ?? (text && endsLinesWithReturn(head) ? CARRIAGE_RETURN : LINE_FEED);
@@ -74,13 +80,23 @@ function isZip(head: Buffer): boolean {
   return ["PK\x03\x04", "PK\x05\x06"].includes(head.toString("latin1", 0, 4));
 }
 
-async function* zipMessages(chunks: Chunks, text: boolean, maxMessageBytes: number): MessageBatches {
+/** Each member is one message, unless its name says that it is a file of many. */
+async function* zipMessages(
+  chunks: Chunks,
+  text: boolean,
+  options: InputOptions & { maxMessageBytes: number },
+): MessageBatches {
   const { zipMembers } = await import("./zip.ts");
   let line = 0;
-  for await (const bytes of zipMembers(chunks, maxMessageBytes)) {
-    const body = await wholeMessage(text ? utf8Chunks(Readable.from([bytes])) : Readable.from([bytes]), text);
+  for await (const { name, bytes } of zipMembers(chunks, options.maxMessageBytes)) {
+    const member = Readable.from([bytes]);
     line++;
-    if (body.length > 0) yield [{ body, line }];
+    if (text && /\.(?:[ct]sv|jsonl|ndjson)$/i.test(name))
+      yield* readNamed(name, member, { ...options, format: undefined });
+    else {
+      const body = await wholeMessage(text ? utf8Chunks(member) : member, text);
+      if (body.length > 0) yield [{ body, line }];
+    }
   }
 }
 

@@ -8,7 +8,10 @@ import type { Chunks } from "./chunks.ts";
 const CLUTTER = /\/$|(?:^|\/)(?:__MACOSX\/|\.DS_Store$|Thumbs\.db$)/;
 
 /** The members in the order of their names, 2 before 10. A ZIP's index is at its end, so it is read whole. */
-export async function* zipMembers(chunks: Chunks, maxMemberBytes: number): AsyncGenerator<Buffer> {
+export async function* zipMembers(
+  chunks: Chunks,
+  maxMemberBytes: number,
+): AsyncGenerator<{ name: string; bytes: Buffer }> {
   const archive = await buffer(chunks);
   try {
     const zip = await fromBufferPromise(archive);
@@ -24,7 +27,7 @@ export async function* zipMembers(chunks: Chunks, maxMemberBytes: number): Async
       if (entry.isEncrypted()) throw new Error(`${name} is encrypted`);
       const bytes = await buffer(await zip.openReadStreamPromise(entry));
       if (crc32(bytes) !== entry.crc32) throw new Error(`${name} is damaged`);
-      yield bytes;
+      yield { name, bytes };
     }
   } catch (error) {
     throw new AmmeterError("bad-input", `Cannot read the ZIP: ${messageOf(error).replace(/\.$/, "")}.`);

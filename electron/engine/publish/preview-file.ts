@@ -44,7 +44,8 @@ export async function previewFile(
     for await (const batch of batches) {
       const check = (index: number): void => {
         const { body, line } = batch[index];
-        const problem = bodyProblem(body, file.messageType);
+        // What Ammeter saved was on a server as it is, and may have been saved for being malformed.
+        const problem = format !== "saved" && bodyProblem(body, file.messageType);
         if (problem) report(`${format === "zip" ? "Member" : "Line"} ${line}: ${problem}`);
         if (count++ < MAX_SAMPLES) samples.push({ line, excerpt: excerptOf(body) });
         bytes += body.length;

@@ -106,6 +106,16 @@ describe("Browse", () => {
     expect(await sandbox.bodies("jobs")).toEqual([A, C]);
   });
 
+  test("a SOW topic opened as a queue loses no record to a filter", async () => {
+    const { call, watch, sandbox, connectionId } = await startEngine({ topics: [{ name: "orders", keys: ["/id"] }] });
+    await sandbox.publish("orders", A);
+    await watch("queue.open", { deskId, connectionId, topic: "orders" });
+    await Promise.all([call("queue.readFacts", { deskId }), call("queue.browse", { deskId, filter: "" })]);
+    const { choiceId } = await call("queue.choose", { deskId, list: "browse" });
+    await expect(call("queue.removeByIds", { deskId, choiceId, identifier: "/id" })).rejects.toThrow(/not a queue/);
+    expect(await sandbox.bodies("orders")).toEqual([A]);
+  });
+
   test("an ack whose reply is lost is unknown and is not sent again", async () => {
     const { call, choose, sandbox, received, logged, failOver } = await openDesk();
     await sandbox.control("cutAt", { command: "sow_delete", when: "after" });
@@ -160,7 +170,7 @@ describe("Take", () => {
     await take(5);
     await expect
       .poll(() => desk.value.take)
-      .toMatchObject({ status: "taking", grantedBacklog: 2, held: 2, journalPath: undefined });
+      .toMatchObject({ status: "taking", grantedBacklog: 2, heldKeys: { length: 2 }, journalPath: undefined });
     await call("queue.act", { ...(await choose("take", A)), action: "ack" });
     await expect.poll(states).toEqual(["A acked", "B held", "C held; new arrival"]);
     desk.close();

@@ -11,12 +11,13 @@ import {
 import { rowKey } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
 import { formatCount } from "../../../shared/format.ts";
+import type { Outcome } from "../../../shared/writes.ts";
 import { readQueueDetails } from "../admin/queue-details.ts";
 import { readQueueSettings } from "../admin/queue-settings.ts";
 import { inGroups } from "../delete/records.ts";
 import { sendDelete } from "../delete/send-delete.ts";
 import type { Engine } from "../engine.ts";
-import { SavedMessagesWriter, type SavedMessage } from "../input/saved-messages.ts";
+import { savedMessagesPath, SavedMessagesWriter, type SavedMessage } from "../input/saved-messages.ts";
 import type { MetaColumn } from "../table/message.ts";
 import type { Table } from "../table/table.ts";
 import type { OwnLinks } from "../writes/own-links.ts";
@@ -47,7 +48,7 @@ export class QueueDesk {
   readonly #taken: { table: Table; tableId: string };
   #take: Take | undefined;
   #isStartingTake = false;
-  #facts: Pick<DeskState, "settings" | "depth" | "leased"> = {};
+  #facts: Pick<DeskState, "settings" | "isNoQueue" | "depth" | "leased"> = {};
   #chosen: Chosen | undefined;
 
   constructor(
@@ -62,7 +63,7 @@ export class QueueDesk {
         messageType: links.messageType,
         metaColumns,
         keyed,
-        timeColumn: metaColumns === HEAD_COLUMNS ? false : "Published",
+        timeColumn: metaColumns === BROWSE_COLUMNS && "Published",
       });
       signal.addEventListener("abort", () => table.dispose());
       return { table, tableId: engine.tables.add(table, signal) };
@@ -79,20 +80,27 @@ export class QueueDesk {
   }
 
   get state(): DeskState {
-    const take = { status: "idle", held: 0, delivered: 0, ...this.#take?.state, tableId: this.#taken.tableId } as const;
+    const take = {
+      status: "idle",
+      heldKeys: [],
+      delivered: 0,
+      ...this.#take?.state,
+      tableId: this.#taken.tableId,
+    } as const;
     return { ...this.#facts, browse: this.#browse.state, head: this.#head.state, take };
   }
 
   /** Whatever cannot be read stays unknown, and the warnings then assume the worst. */
   async readFacts(): Promise<DeskState["settings"]> {
     const { messageType } = this.links;
-    const { admin } = this.links.connection;
+    const { admin, topics } = this.links.connection;
     const signal = AbortSignal.timeout(ADMIN_WAIT_MS);
-    const [settings, details] = await Promise.all([
+    const [kind, settings, details] = await Promise.all([
+      topics.kindOf(this.topic, messageType),
       admin && readQueueSettings(admin, this.topic, messageType, signal).catch(() => undefined),
       admin && readQueueDetails(admin, this.topic, messageType, signal).catch(() => undefined),
     ]);
-    this.#facts = { settings, depth: details?.depth, leased: details?.leased };
+    this.#facts = { settings, isNoQueue: kind === "non-queue", depth: details?.depth, leased: details?.leased };
     this.onChange();
     return settings;
   }
@@ -241,18 +249,21 @@ export class QueueDesk {
     return this.#write(chosen, "move", thenStop, (writer, options) => move(writer, this.topic, to, copies, options));
   }
 
+  /** A filter would delete a SOW topic's records just as well, so the messages are saved first. */
   async removeByIds(choiceId: string, identifier: string): Promise<ActionResult> {
-    const { idFilters, messages, generation } = this.#spend(choiceId);
-    const filter = idFilters?.find((candidate) => candidate.identifier === identifier)?.filter;
-    if (!filter) throw new AmmeterError("misuse", `${identifier} does not tell these messages from the others.`);
+    const chosen = this.#spend(choiceId);
     const { topic } = this;
-    const send = (writer: Writer): ReturnType<typeof sendDelete> =>
-      sendDelete(writer.client, topic, { filter }, { expected: messages.length });
-    const action = { kind: "ack", topic, filter, count: messages.length } as const;
-    return {
-      items: [],
-      outcome: await this.links.using((writer) => writer.attempt(action, () => send(writer)), generation),
-    };
+    const filter = chosen.idFilters?.find((candidate) => candidate.identifier === identifier)?.filter;
+    if (!filter) throw new AmmeterError("misuse", `${identifier} does not tell these messages from the others.`);
+    if (this.#facts.isNoQueue) throw new AmmeterError("no-queue", `${topic} is not a queue. Use "Delete from a SOW".`);
+    const count = chosen.messages.length;
+    const file = savedMessagesPath(join(this.engine.home, "backups"), topic);
+    if (!this.links.connection.readOnly) await this.#save(chosen, file);
+    const remove = (writer: Writer): Promise<Outcome> =>
+      writer.attempt({ kind: "ack", topic, filter, count, file }, () =>
+        sendDelete(writer.client, topic, { filter }, { expected: count }),
+      );
+    return { items: [], outcome: await this.links.using(remove, chosen.generation) };
   }
 
   async firstBody(choiceId: string): Promise<Uint8Array> {
@@ -261,8 +272,12 @@ export class QueueDesk {
     return new Uint8Array(body);
   }
 
-  async save(choiceId: string, path: string): Promise<number> {
-    const messages = await this.#bodiesOf(this.#find(choiceId));
+  save(choiceId: string, path: string): Promise<number> {
+    return this.#save(this.#find(choiceId), path);
+  }
+
+  async #save(chosen: Chosen, path: string): Promise<number> {
+    const messages = await this.#bodiesOf(chosen);
     const { messageType } = this.links;
     const { server } = this.links.connection;
     const file = new SavedMessagesWriter(path, { purpose: "saved", server, topic: this.topic, messageType });

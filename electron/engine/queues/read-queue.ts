@@ -17,9 +17,9 @@ const BOOKMARK: MetaColumn = { id: "bookmark", name: "Bookmark", widthPx: 210 };
 
 export const BROWSE_COLUMNS: readonly MetaColumn[] = [BOOKMARK];
 export const HEAD_COLUMNS: readonly MetaColumn[] = [
-  { id: "holder", name: "Leased to", widthPx: 170 },
-  { id: "leased", name: "Leased for", widthPx: 100 },
-  { id: "age", name: "Age", widthPx: 100 },
+  { id: "holder", name: "Leased to", widthPx: 200 },
+  { id: "leased", name: "Leased for", widthPx: 90 },
+  { id: "age", name: "Age", widthPx: 90 },
   BOOKMARK,
   { id: "priority", name: "Priority", hidden: true },
 ];
@@ -49,8 +49,15 @@ export async function browseInto(
 
 export function headMeta({ bookmark, leasedTo, leasedSeconds, ageSeconds, priority }: QueueHeadMessage): Meta {
   const holder: Cell = { kind: "string", text: leasedTo ?? "nobody", tone: leasedTo ? "warn" : "muted" };
-  const duration = (seconds?: number): string => (seconds === undefined ? "" : formatDuration(seconds * 1000));
-  return { bookmark, holder, priority, leased: leasedTo ? duration(leasedSeconds) : "", age: duration(ageSeconds) };
+  const duration = (seconds?: number): string | undefined =>
+    seconds === undefined ? undefined : formatDuration(seconds * 1000);
+  return {
+    bookmark,
+    holder,
+    priority,
+    leased: leasedTo ? duration(leasedSeconds) : undefined,
+    age: duration(ageSeconds),
+  };
 }
 
 /** Reads one message from the transaction log. A subscription with a bookmark leases nothing. */

@@ -15,7 +15,7 @@ import { ONCE, requireConfirmed, type Writer } from "../writes/writer.ts";
 export const TAKE_COLUMNS: readonly MetaColumn[] = [
   { id: "state", name: "State", widthPx: 150 },
   { id: "lease", name: "Lease left", widthPx: 100 },
-  { id: "bookmark", name: "Bookmark", widthPx: 210 },
+  { id: "bookmark", name: "Bookmark", hidden: true },
 ];
 
 const TICK_MS = 250;
@@ -29,6 +29,7 @@ const DONE: Record<QueueAction | "move", string> = {
 
 interface Lease {
   readonly endsMs?: number;
+  shown?: string;
 }
 
 export interface TakeOptions {
@@ -42,7 +43,7 @@ export interface TakeOptions {
 
 /** One subscription to a queue, on a connection of its own that never reconnects. Its rows outlive it. */
 export class Take {
-  #state: Omit<TakeState, "tableId" | "held"> = { status: "starting", delivered: 0 };
+  #state: Omit<TakeState, "tableId" | "heldKeys"> = { status: "starting", delivered: 0 };
   /** By row key. A message that comes again is a new row with a new lease. */
   readonly #leases = new Map<string, Lease>();
   #subscription: CommandHandle | undefined;
@@ -59,7 +60,7 @@ export class Take {
   ) {}
 
   get state(): Omit<TakeState, "tableId"> {
-    return { ...this.#state, held: this.#leases.size };
+    return { ...this.#state, heldKeys: [...this.#leases.keys()] };
   }
 
   get isRunning(): boolean {
@@ -188,8 +189,9 @@ export class Take {
     if (key) this.#leases.set(key, lease);
     this.#state = { ...this.#state, delivered: this.#state.delivered + 1 };
     try {
-      this.#journal?.append([message]);
+      this.#journal?.append([{ body, bookmark, timestamp, correlationId }]);
       this.#journal?.sync();
+      if (!bookmark) throw new AmmeterError("no-queue", "A message came without a bookmark, so this is not a queue.");
       if (!key) throw new AmmeterError("too-many", "No more messages fit in this view.");
     } catch (error) {
       this.#state = { ...this.#state, failure: toFailure(error) };
@@ -199,10 +201,12 @@ export class Take {
   }
 
   #tick(): void {
-    for (const [key, { endsMs }] of this.#leases) {
-      if (endsMs === undefined) continue;
-      if (this.holds(key)) this.table.setMeta(key, { lease: countdown(endsMs) });
-      else {
+    for (const [key, lease] of this.#leases) {
+      if (lease.endsMs === undefined) continue;
+      if (this.holds(key)) {
+        const left = countdown(lease.endsMs);
+        if (left !== lease.shown) this.table.setMeta(key, { lease: (lease.shown = left) });
+      } else {
         this.#release(key, { kind: "string", text: "lease ran out", tone: "danger" });
         this.expectNewcomers();
         this.onChange();
@@ -212,7 +216,7 @@ export class Take {
 
   #release(key: string, state: Cell): void {
     this.#leases.delete(key);
-    this.table.setMeta(key, { state, lease: "" });
+    this.table.setMeta(key, { state, lease: undefined });
   }
 
   async #end(status: "stopped" | "lost", error?: unknown): Promise<void> {

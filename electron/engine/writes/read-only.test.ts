@@ -54,8 +54,8 @@ test("turning a profile read-only ends a Take that is running", async () => {
   await sandbox.publish("jobs", { id: 1 });
   const desk = await watch("queue.open", { deskId, connectionId, topic: "jobs" });
   await call("queue.take", { deskId, generation: connection.generation, filter: "", backlog: 1 });
-  await expect.poll(() => desk.value.take.held).toBe(1);
+  await expect.poll(() => desk.value.take.heldKeys).toHaveLength(1);
   engine.profiles.update("test", { readOnly: true });
-  await expect.poll(() => desk.value.take).toMatchObject({ status: "stopped", held: 0 });
+  await expect.poll(() => desk.value.take).toMatchObject({ status: "stopped", heldKeys: [] });
   await expect.poll(async () => (await sandbox.control("records", { topic: "jobs" }))[0].leasedTo).toBeUndefined();
 });

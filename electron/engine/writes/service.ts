@@ -83,9 +83,9 @@ function toRow(action: LoggedAction): TableMessage {
       user,
       time: timeCell(Date.parse(time) * 1000 || 0),
       outcome: { kind: "string", text: outcome.status, tone: TONES[outcome.status] },
-      count: outcome.count ?? action.count ?? "",
-      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (filter ?? file ?? ""),
-      detail: outcome.detail ?? "",
+      count: outcome.count ?? action.count,
+      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (filter ?? file),
+      detail: outcome.detail,
     },
   };
 }
