@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
 import { columnTexts, expect, test } from "./support/app.ts";
-import { applyFilter, connectTo, openTopic } from "./support/steps.ts";
+import { applyFilter, connectTo, openTopic, subscribedTopics } from "./support/steps.ts";
 
 const topics = [{ name: "px", keys: ["/id"], expiration: "enabled" as const }];
 const MARKUP = "<img src=x onerror=document.title='owned'>";
@@ -32,7 +32,7 @@ test("an operator connects, opens a topic, goes live and follows its rows", asyn
     await expect(rows.getByRole("gridcell", { name: "1.10", exact: true })).toBeVisible();
     await page.getByRole("button", { name: "Go live…" }).click();
     await expect(page.getByRole("alertdialog")).toContainText("takes its messages away");
-    expect((await server.commands()).filter(({ command }) => command.includes("subscribe"))).toEqual([]);
+    expect(await subscribedTopics(server)).toEqual([]);
     await page.getByRole("button", { name: "Go live", exact: true }).click();
     await expect(status).toContainText("live");
   });

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeCertificates } from "../test/support/certificates.ts";
 import { axeFindings, columnTexts, electronCommand, expect, test } from "./support/app.ts";
-import { applyFilter, connectTo, openTopic } from "./support/steps.ts";
+import { applyFilter, connectTo, openTopic, subscribedTopics } from "./support/steps.ts";
 
 const PASSWORD = "canary:p@ss/7";
 const topics = [{ name: "px", keys: ["/id"] }];
@@ -88,9 +88,7 @@ test("the workspace comes back within the queue safeguard, survives damage, and 
 
   const settings = join(first.home, "settings.json");
   writeFileSync(settings, readFileSync(settings).subarray(0, 40));
-  const subscriptions = async () =>
-    (await server.commands()).filter(({ command }) => command.includes("subscribe")).length;
-  const before = await subscriptions();
+
   const app = await launch();
   const { page, rows, status } = app;
   await expect(page.getByRole("log")).toContainText(/settings\.json is damaged.*kept as/);
@@ -106,7 +104,7 @@ test("the workspace comes back within the queue safeguard, survives damage, and 
     await expect(status).toContainText(new RegExp(`snapshot.*${count}`));
   }
   await expect.poll(() => columnTexts(rows, "id")).toEqual(["2"]);
-  expect(await subscriptions()).toBe(before);
+  expect(await subscribedTopics(server)).toEqual(["px", "px"]);
   expect(await server.bodies("work")).toHaveLength(3);
 
   const { executablePath, args } = await electronCommand([

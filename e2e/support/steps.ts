@@ -1,3 +1,4 @@
+import type { Sandbox } from "../../test/support/sandbox.ts";
 import { expect, type App } from "./app.ts";
 
 export async function connectTo({ page }: App, uri: string, fields: Record<string, string> = {}) {
@@ -21,4 +22,10 @@ export async function openTopic({ page, command }: App, topic: string) {
 export async function applyFilter({ page }: App, filter: string) {
   await page.getByRole("textbox", { name: "Filter", exact: true }).fill(filter);
   await page.keyboard.press("Enter");
+}
+
+/** The topic of each subscription that the server has seen, apart from its own reserved ones. */
+export async function subscribedTopics(server: Sandbox) {
+  const commands = (await server.commands()).filter(({ command }) => /(^|_)subscribe$/.test(command));
+  return commands.map(({ topic }) => topic).filter((topic) => !topic.startsWith("/AMPS/"));
 }

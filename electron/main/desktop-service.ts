@@ -17,11 +17,11 @@ export class DesktopEvents {
     else this.#waiting.push(event);
   }
 
-  async listen(listener: (event: DesktopEvent) => void, signal: AbortSignal): Promise<void> {
+  listen(listener: (event: DesktopEvent) => void, signal: AbortSignal): Promise<void> {
     this.#listener = listener;
     for (const event of this.#waiting.splice(0)) listener(event);
-    await untilAborted(signal);
-    if (this.#listener === listener) this.#listener = undefined;
+    signal.addEventListener("abort", () => (this.#listener = undefined));
+    return untilAborted(signal);
   }
 }
 

@@ -35,15 +35,15 @@ export function TopBar(): ReactNode {
       <Button
         className="top-bar-palette"
         icon={Search}
-        aria-label="Command palette"
+
         onClick={() => runCommand("shell.palette")}
       >
-        <span className="wide-only grow">Command palette</span>
+        <span className="wide-label grow">Command palette </span>
         <kbd className="wide-only">{shortcutLabel("Mod+K")}</kbd>
       </Button>
       {allFeatures().map(({ TopBarItem }, index) => TopBarItem && <TopBarItem key={index} />)}
-      <Button icon={Plug} aria-label="Connect to a server" onClick={() => runCommand("connection.new")}>
-        <span className="wide-only">Connect to a server</span>
+      <Button icon={Plug} onClick={() => runCommand("connection.new")}>
+        <span className="wide-label">Connect to a server</span>
       </Button>
       <Button
         variant="quiet"
