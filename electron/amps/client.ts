@@ -11,7 +11,7 @@ import { MessageStream, type StreamOptions } from "./message-stream.ts";
 import type { Operation } from "./operation.ts";
 import type { AckAction } from "./queue-acks.ts";
 import { ServerVersion } from "./server-version.ts";
-import type { Body, Message } from "./wire/index.ts";
+import type { Body, Header, Message } from "./wire/index.ts";
 
 /** Acks that `ackType` asks for are not awaited: they go to `onAck`, or if a write failed to persist, `onFailedWrite`. */
 export type PublishOptions = Pick<Command, "expiration" | "correlationId" | "sowKey" | "ackType"> &
@@ -39,6 +39,8 @@ export class Client {
   readonly name: string;
   private readonly dispatcher: Dispatcher;
   private readonly connector: Connector;
+  /** Reused while it fits, so that it need not be encoded again. */
+  private lastPublished: Header = {};
 
   constructor(private readonly options: ClientOptions = {}) {
     const proposed = options.name ?? `ammeter-${process.pid}-${Math.random().toString(16).slice(2, 12)}`;
@@ -208,7 +210,17 @@ export class Client {
 
   private write(command: CommandName, topic: string, body: Body, options: PublishOptions): Promise<void> {
     const { expiration, correlationId, sowKey, ackType } = options;
-    return this.dispatcher.write({ command, topic, expiration, correlationId, sowKey, ackType }, body, options);
+    const last = this.lastPublished;
+    const isSameKind = last.command === command && last.topic === topic && last.ackType === ackType;
+    if (
+      !isSameKind ||
+      last.expiration !== expiration ||
+      last.correlationId !== correlationId ||
+      last.sowKey !== sowKey
+    ) {
+      this.lastPublished = { command, topic, expiration, correlationId, sowKey, ackType };
+    }
+    return this.dispatcher.write(this.lastPublished, body, options);
   }
 
   private async accept(start: () => Operation): Promise<CommandHandle> {

@@ -5,7 +5,8 @@ import { ConnectionError, toError } from "./errors.ts";
 import { openSocket, type OpenSocket } from "./socket.ts";
 import type { TlsOptions } from "./tls.ts";
 import type { SocketFilter, TransportFilter, WireDirection } from "./transport-filter.ts";
-import { FrameReader, MessageCursor } from "./wire/index.ts";
+import { FrameBuffer } from "./wire/frame-buffer.ts";
+import { type Body, FrameReader, MessageCursor } from "./wire/index.ts";
 
 const READ_BUFFER_BYTES = 256 * 1024;
 /** Frames are gathered into one write until the current turn ends or they reach this size. */
@@ -38,8 +39,7 @@ export class Link {
   private filter: SocketFilter | undefined;
   private readonly reader: FrameReader;
   private readonly ended = deferred<never>();
-  private unsent: Uint8Array[] = [];
-  private unsentBytes = 0;
+  private readonly unsent = new FrameBuffer();
   private room: Deferred | undefined;
 
   constructor(
@@ -71,12 +71,20 @@ export class Link {
     return Promise.race([promise, this.ended.promise]);
   }
 
-  /** The frame must not change afterwards. */
-  write(frame: Uint8Array): void {
+  /** Takes whole frames. */
+  write(frames: Uint8Array): void {
     if (this.failure) return;
-    if (this.unsent.push(frame) === 1) process.nextTick(this.flush);
-    this.unsentBytes += frame.length;
-    if (this.unsentBytes >= WRITE_BATCH_BYTES) this.flush();
+    if (this.unsent.length === 0) process.nextTick(this.flush);
+    this.unsent.addEncoded(frames);
+    if (this.unsent.length >= WRITE_BATCH_BYTES) this.flush();
+  }
+
+  /** As `write`, for one frame in the parts that `FrameBuffer` takes. */
+  writeParts(header: Buffer, body: Body | undefined): void {
+    if (this.failure) return;
+    if (this.unsent.length === 0) process.nextTick(this.flush);
+    this.unsent.add(header, body);
+    if (this.unsent.length >= WRITE_BATCH_BYTES) this.flush();
   }
 
   /** Resolves once the socket has taken what was written, or has gone, and the event loop has had a turn. */
@@ -137,9 +145,7 @@ export class Link {
 
   private readonly flush = (): void => {
     if (this.unsent.length === 0 || this.failure) return;
-    const bytes = Buffer.concat(this.unsent, this.unsentBytes);
-    this.unsent = [];
-    this.unsentBytes = 0;
+    const bytes = this.unsent.take();
     if (this.filter) this.guard(() => this.filter?.data("client-to-server", bytes));
     this.socket.write(bytes);
   };
@@ -147,7 +153,6 @@ export class Link {
   private end(error: Error, direction: WireDirection, note?: string): boolean {
     if (this.failure) return false;
     this.failure = error;
-    this.unsent = [];
     this.ended.reject(error);
     this.makeRoom();
     this.guard(() => this.filter?.close?.(direction, note));

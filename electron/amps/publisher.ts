@@ -2,14 +2,16 @@ import { AmmeterError } from "../../shared/errors.ts";
 import { type Deferred, deferred } from "./deferred.ts";
 import type { Link } from "./link.ts";
 import type { PublishStore } from "./stores/publish-store.ts";
-import { type Body, decodeFrame, encodeFrame, type Header, type Message, PREFIX_BYTES } from "./wire/index.ts";
+import { FrameBuffer, openHeader } from "./wire/frame-buffer.ts";
+import { type Body, decodeFrame, type Header, type Message, PREFIX_BYTES } from "./wire/index.ts";
 
 /** A loop of awaited publishes runs on microtasks alone. After this many bytes it must let acks and timers in. */
 const YIELD_EVERY_BYTES = 256 * 1024;
 const ACCEPTED = Promise.resolve();
 
 export interface Write {
-  readonly header: Header;
+  /** A run of writes that share this object has it encoded once. */
+  readonly header: Readonly<Header>;
   readonly body: Body | undefined;
   readonly useStore: boolean;
   /** Asked just before the write is stored or sent; false withdraws it. */
@@ -23,7 +25,8 @@ export class Publisher {
   private isHeld = true;
   private waiting: { write: Write; outcome: Deferred }[] = [];
   /** Stored, but not to be sent until they are committed. */
-  private uncommitted: Buffer[] = [];
+  private readonly uncommitted = new FrameBuffer();
+  private encoded: { header: Header; isStored: boolean; bytes: Buffer } | undefined;
   private batch: Deferred | undefined;
   private bytesSinceYield = 0;
   private shutDownBy: Error | undefined;
@@ -46,17 +49,17 @@ export class Publisher {
 
   /** Sends what is stored but unsent, so that a command written next does not overtake it. */
   readonly commit = (): void => {
-    const { batch, uncommitted } = this;
+    const { batch } = this;
     if (!batch) return;
     this.batch = undefined;
-    this.uncommitted = [];
+    const frames = this.uncommitted.take();
     try {
       this.store?.commit();
     } catch (error) {
       return batch.reject(error);
     }
-    for (const frame of uncommitted) this.link?.write(frame);
-    const room = this.roomAfter(uncommitted.reduce((bytes, frame) => bytes + frame.length, 0));
+    this.link?.write(frames);
+    const room = this.roomAfter(frames.length);
     if (room === ACCEPTED) batch.resolve();
     else void room.then(batch.resolve);
   };
@@ -141,25 +144,38 @@ export class Publisher {
   }
 
   /** Returns nothing if the write must wait for a link or for room in the store. */
-  private tryWrite({ header, body, useStore, onTurn }: Write): Promise<void> | undefined {
+  private tryWrite(write: Write): Promise<void> | undefined {
     const { store, link } = this;
-    if (store && useStore) {
-      if (this.isHeld) return undefined;
-      header.sequence = store.highestSequence + 1n;
-      header.ackType = withPersisted(header.ackType);
-      if (onTurn?.(header.sequence) === false) return ACCEPTED;
-      const frame = encodeFrame(header, body);
-      if (!store.store(header.sequence, frame)) return undefined;
-      this.uncommitted.push(frame);
-      if (!this.batch) process.nextTick(this.commit);
-      return (this.batch ??= deferred()).promise;
-    }
+    if (store && write.useStore) return this.isHeld ? undefined : this.tryStore(store, write);
     if (!link) return undefined;
-    if (onTurn?.(header.sequence) === false) return ACCEPTED;
+    if (write.onTurn?.(write.header.sequence) === false) return ACCEPTED;
     this.commit();
-    const frame = encodeFrame(header, body);
-    link.write(frame);
-    return this.roomAfter(frame.length);
+    const header = this.encode(write.header, false);
+    link.writeParts(header, write.body);
+    return this.roomAfter(header.length + (write.body?.length ?? 0));
+  }
+
+  private tryStore(store: PublishStore, { header, body, onTurn }: Write): Promise<void> | undefined {
+    const sequence = store.highestSequence + 1n;
+    if (onTurn?.(sequence) === false) return ACCEPTED;
+    this.uncommitted.add(this.encode(header, true), body, sequence);
+    let isStored = false;
+    try {
+      isStored = store.store(sequence, this.uncommitted.lastFrame);
+    } finally {
+      if (!isStored) this.uncommitted.dropLastFrame();
+    }
+    if (!isStored) return undefined;
+    if (!this.batch) process.nextTick(this.commit);
+    return (this.batch ??= deferred()).promise;
+  }
+
+  private encode(header: Header, isStored: boolean): Buffer {
+    if (this.encoded?.header !== header || this.encoded.isStored !== isStored) {
+      const sent = isStored ? { ...header, sequence: undefined, ackType: withPersisted(header.ackType) } : header;
+      this.encoded = { header, isStored, bytes: openHeader(sent) };
+    }
+    return this.encoded.bytes;
   }
 
   private roomAfter(bytes: number): Promise<void> {

@@ -91,11 +91,14 @@ export const CHECKS: Readonly<Record<string, (patient: Patient) => Promise<Findi
   },
 
   async "header escapes"(patient) {
-    if (!patient.topic || !patient.hasRecords) return NO_RECORDS;
-    const records = await query(patient, patient.topic, { filter: `"é}" = 'é}'\nAND 'a' LIKE '^\\w$'` });
-    return records.length > 0
-      ? held("a filter with a quote, a brace, a backslash, a line break and UTF-8 was read rightly")
-      : differs("a true filter with a quote, a backslash and a line break matched nothing; avoid those in filters");
+    const { topic, hasRecords } = patient;
+    if (!topic || !hasRecords) return NO_RECORDS;
+    const matches = async (letter: string): Promise<boolean> =>
+      (await query(patient, topic, { filter: `"é}" = 'é}'\nAND '${letter}' LIKE '^\\d$'` })).length > 0;
+    const filters = "filters with a quote, a brace, a backslash, a line break and UTF-8";
+    return (await matches("7")) && !(await matches("d"))
+      ? held(`${filters} are read rightly`)
+      : differs(`${filters} are misread`);
   },
 
   async refusal(patient) {
