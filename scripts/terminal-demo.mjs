@@ -11,10 +11,10 @@ const LINE_INTERVAL_MS = 100;
 /** Shows the sandbox's vans for a few seconds, through the same commands that a user would type. */
 export async function showVansInTerminal() {
   const children = [];
+  let remarks = "";
   const ammeter = (...args) => {
-    const child = spawn(process.execPath, [join(root, "dist", "cli.cjs"), ...args], {
-      stdio: ["pipe", "pipe", "inherit"],
-    });
+    const child = spawn(process.execPath, [join(root, "dist", "cli.cjs"), ...args]);
+    child.stderr.on("data", (chunk) => (remarks += chunk));
     children.unshift({ child, closed: once(child, "close") });
     return createInterface({ input: child.stdout });
   };
@@ -23,6 +23,8 @@ export async function showVansInTerminal() {
     const command = ["sow_and_subscribe", "-server", address, "-topic", "van_location"];
     console.log(`\nA sample of van_location, live from the sandbox (not AMPS):\n$ ammeter ${command.join(" ")}\n`);
     await printSample(ammeter(...command));
+  } catch (error) {
+    throw new Error(`${error.message}\n${remarks}`, { cause: error });
   } finally {
     for (const { child, closed } of children) {
       child.kill("SIGINT");
