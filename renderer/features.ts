@@ -1,3 +1,4 @@
+import { actionLogFeature } from "./action-log/feature.ts";
 import { compareFeature } from "./compare/feature.ts";
 import { configFeature } from "./config/feature.ts";
 import { connectionsFeature } from "./connections/feature.ts";
@@ -30,6 +31,7 @@ export const FEATURES: readonly Feature[] = [
   traceFeature,
   configFeature,
   watchesFeature,
+  actionLogFeature,
   exportFeature,
   gridFeature,
   rehearsalFeature,
