@@ -1,0 +1,20 @@
+import { desktop } from "../shell/ipc.ts";
+import { openTab } from "../shell/workspace.ts";
+
+export const STORE_TAB = "store";
+export const OUTBOX_TAB = "outbox";
+export const RESUME_POINTS_TAB = "resume-points";
+
+/** With a connection, the tab can replay from the store's bookmarks, and is read-only if that is. */
+export function openStore(path: string, connectionId: string | undefined): void {
+  openTab({ kind: STORE_TAB, connectionId, params: { path } });
+}
+
+export async function pickAndOpenStore(connectionId: string | undefined): Promise<void> {
+  const [path] = await desktop.call("dialog.open", { title: "Open a store file" });
+  if (path) openStore(path, connectionId);
+}
+
+export function storeName(path: string): string {
+  return path.replace(/^.*[\\/]|\.bookmarks$/g, "");
+}
