@@ -10,6 +10,8 @@ import { healthFeature } from "./health/feature.ts";
 import { publishFeature } from "./publish/feature.ts";
 import { queuesFeature } from "./queues/feature.ts";
 import { rehearsalFeature } from "./rehearsal/feature.ts";
+import { replayFeature } from "./replay/feature.ts";
+import { storesFeature } from "./stores/feature.ts";
 import { topicsFeature } from "./topics/feature.ts";
 import { traceFeature } from "./trace/feature.ts";
 import { viewsFeature } from "./views/feature.tsx";
@@ -26,6 +28,8 @@ export const FEATURES: readonly Feature[] = [
   queuesFeature,
   publishFeature,
   deleteFeature,
+  replayFeature,
+  storesFeature,
   explainFeature,
   compareFeature,
   traceFeature,

@@ -12,7 +12,9 @@ import { inspectorService } from "./inspector/service.ts";
 import { publishService } from "./publish/service.ts";
 import { queuesService } from "./queues/service.ts";
 import { rehearsalService } from "./rehearsal/service.ts";
+import { replayService } from "./replay/service.ts";
 import { settingsService } from "./settings/service.ts";
+import { storesService } from "./stores/service.ts";
 import { tableService } from "./table/service.ts";
 import { topicsService } from "./topics/service.ts";
 import { traceService } from "./trace/service.ts";
@@ -33,7 +35,9 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...publishService(engine),
     ...queuesService(engine),
     ...rehearsalService(engine),
+    ...replayService(engine),
     ...settingsService(engine),
+    ...storesService(engine),
     ...tableService(engine),
     ...topicsService(engine),
     ...traceService(engine),

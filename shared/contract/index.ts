@@ -10,7 +10,9 @@ import { inspectorCalls } from "./inspector.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { rehearsalCalls } from "./rehearsal.ts";
+import { replayCalls } from "./replay.ts";
 import { settingsCalls } from "./settings.ts";
+import { storesCalls } from "./stores.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
 import { traceCalls } from "./trace.ts";
@@ -31,7 +33,9 @@ export const engineCalls = {
   ...publishCalls,
   ...queuesCalls,
   ...rehearsalCalls,
+  ...replayCalls,
   ...settingsCalls,
+  ...storesCalls,
   ...tableCalls,
   ...topicsCalls,
   ...traceCalls,
