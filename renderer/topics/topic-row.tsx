@@ -14,26 +14,47 @@ const ICONS: Readonly<Record<TopicKind, LucideIcon>> = {
 };
 
 /** Everything that the row abbreviates, for its tooltip and for screen readers. */
-export function describeEntry({ name, messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): string {
+export function factsOf({ messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): string {
   const figures =
     kind === "queue"
-      ? [depth !== undefined && plural(depth, "message"), depth && oldestSeconds !== undefined && `oldest ${formatFigure(oldestSeconds, "seconds")}`]
-      : [records !== undefined && plural(records, "record"), changesPerSecond && `${formatFigure(changesPerSecond, "count")} changes a second`];
-  return [name, messageType, ...figures].filter(Boolean).join(", ");
+      ? [
+          depth !== undefined && plural(depth, "message"),
+          depth && oldestSeconds !== undefined && `oldest ${formatFigure(oldestSeconds, "seconds")}`,
+        ]
+      : [
+          records !== undefined && plural(records, "record"),
+          changesPerSecond && `${formatFigure(changesPerSecond, "count")} changes a second`,
+        ];
+  const facts = [messageType, ...figures].filter(Boolean);
+  return facts.length > 0 ? `(${facts.join(", ")})` : "";
 }
 
 export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; readonly usualType: string }): ReactNode {
   const { name, kind, messageType, records, changesPerSecond, depth, oldestSeconds } = entry;
   const Icon = ICONS[kind];
   const count = kind === "queue" ? (depth ?? records) : records;
-  const pace = kind === "queue" ? depth && oldestSeconds && shortAge(oldestSeconds) : changesPerSecond && `${formatCompact(Math.ceil(changesPerSecond))}/s`;
+  const pace =
+    kind === "queue"
+      ? depth && oldestSeconds && shortAge(oldestSeconds)
+      : changesPerSecond && `${formatCompact(Math.ceil(changesPerSecond))}/s`;
   return (
     <>
       <Icon aria-hidden className="muted" />
       <span className="topic-name truncate">{name}</span>
-      <span className="topic-type grow truncate">{messageType !== usualType && messageType}</span>
-      {pace ? <span className="topic-pace">{pace}</span> : null}
-      {count !== undefined && <span className="topic-count">{formatCompact(count)}</span>}
+      <span aria-hidden className="topic-type grow truncate">
+        {messageType !== usualType && messageType}
+      </span>
+      {pace ? (
+        <span aria-hidden className="topic-pace">
+          {pace}
+        </span>
+      ) : null}
+      {count !== undefined && (
+        <span aria-hidden className="topic-count">
+          {formatCompact(count)}
+        </span>
+      )}
+      <span className="visually-hidden">{factsOf(entry)}</span>
     </>
   );
 }

@@ -14,7 +14,7 @@ import { IconButton } from "../ui/button.tsx";
 import { Badge, ToneIcon } from "../ui/feedback.tsx";
 import { attempt } from "../ui/toast.tsx";
 import { openEntry } from "./open-entry.ts";
-import { describeEntry, TopicRow } from "./topic-row.tsx";
+import { factsOf, TopicRow } from "./topic-row.tsx";
 import { treeRows, withProfileTopics, type TreeRow } from "./tree-rows.ts";
 
 export const SEARCH_ID = "topic-search";
@@ -54,7 +54,8 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
       ArrowDown: () => focusRow(index + 1),
       ArrowUp: () => (index === 0 ? document.getElementById(SEARCH_ID)?.focus() : focusRow(index - 1)),
       ArrowRight: () => (row.type === "group" && !isOpenGroup ? activate(row) : isOpenGroup && focusRow(index + 1)),
-      ArrowLeft: () => (isOpenGroup ? activate(row) : focusRow(rows.findLastIndex(({ type }, at) => type === "group" && at <= index))),
+      ArrowLeft: () =>
+        isOpenGroup ? activate(row) : focusRow(rows.findLastIndex(({ type }, at) => type === "group" && at <= index)),
       Home: () => focusRow(0),
       End: () => focusRow(rows.length - 1),
       Enter: () => activate(row),
@@ -68,7 +69,11 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
     <>
       {tree?.stale && <Badge tone="warn">stale</Badge>}
       {connection.adminUrl && (
-        <IconButton icon={RefreshCw} label="Read the topics again" onClick={() => attempt(() => engine.call("topics.refresh", { connectionId }))} />
+        <IconButton
+          icon={RefreshCw}
+          label="Read the topics again"
+          onClick={() => attempt(() => engine.call("topics.refresh", { connectionId }))}
+        />
       )}
     </>
   );
@@ -99,8 +104,7 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
               role="treeitem"
               aria-level={row.type === "group" ? 1 : 2}
               aria-expanded={row.type === "group" ? row.isOpen : undefined}
-              aria-label={row.type === "topic" ? describeEntry(row.entry) : undefined}
-              title={row.type === "topic" ? describeEntry(row.entry) : undefined}
+              title={row.type === "topic" ? `${row.entry.name} ${factsOf(row.entry)}` : undefined}
               tabIndex={row === tabStop ? 0 : -1}
               onFocus={() => setFocusedId(row.id)}
               onClick={() => activate(row)}
@@ -127,10 +131,14 @@ function SourceNote({ tree, hasAdmin }: { readonly tree: TopicTree; readonly has
   const zone = useTimeZone();
   const { source, stale, updatedMs, adminFailure, topics } = tree;
   const note = [
-    stale && updatedMs && `Figures are from ${formatTime(updatedMs * 1000, zone, { precision: "seconds", date: false })}.`,
+    stale &&
+      updatedMs &&
+      `Figures are from ${formatTime(updatedMs * 1000, zone, { precision: "seconds", date: false })}.`,
     adminFailure?.message,
     source === "sow-stats" && "Listed from /AMPS/SOWStats, which does not tell queues apart.",
-    source === "admin" && topics.some(({ kind }) => kind === "unknown") && "The server does not list its queues, so any of these may be one.",
+    source === "admin" &&
+      topics.some(({ kind }) => kind === "unknown") &&
+      "The server does not list its queues, so any of these may be one.",
     source === "admin" && topics.length === 0 && "The server lists no SOW topics or queues.",
     !source && !hasAdmin && "Add an admin URL to the profile to list topics here.",
   ].filter(Boolean);

@@ -85,6 +85,14 @@ describe("no request goes under /amps/administrator", () => {
   });
 });
 
+test("a password pasted without escapes stays out of the address", () => {
+  expect(parseAdminUrl("http://ops:a:p@ss/7#@server:8085")).toEqual({
+    base: "http://server:8085",
+    user: "ops",
+    password: "a:p@ss/7#",
+  });
+});
+
 describe("failures are explained", () => {
   const challenge = (scheme) => (_request, response) => response.writeHead(401, { "www-authenticate": scheme }).end();
 

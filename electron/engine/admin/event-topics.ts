@@ -3,7 +3,7 @@ import { toFailure, type Failure } from "../../../shared/errors.ts";
 import { decodeBody, flatten, isScalar } from "../../../shared/message-types/index.ts";
 import type { Connection } from "../connections/connection.ts";
 
-const CHECK_MS = 1000;
+const RETRY_MS = 2000;
 /** Events come in the connection's own type. In these, the fields keep their documented names. */
 const TYPES_WITH_NAMES = ["json", "nvfix", "bson", "msgpack"];
 
@@ -23,7 +23,7 @@ export async function followEvents(
   { signal, onFailure }: EventOptions,
 ): Promise<void> {
   let refusedIn: number | undefined;
-  while (await connection.ready(signal).then(() => true, () => false)) {
+  while (await isReady(connection, signal)) {
     const { generation } = connection;
     const messageType = TYPES_WITH_NAMES.includes(connection.messageType) ? connection.messageType : "json";
     try {
@@ -38,11 +38,19 @@ export async function followEvents(
         await handle.done;
       }
     } catch (error) {
-      refusedIn = generation;
+      // A refusal stands until the next logon. A lost link does not: the client may be one that reconnects apart.
+      if (toFailure(error).reason !== undefined) refusedIn = generation;
       if (!signal.aborted) onFailure?.(toFailure(error));
     }
-    await sleep(CHECK_MS, undefined, { signal }).catch(() => undefined);
+    await sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
   }
+}
+
+function isReady(connection: Connection, signal: AbortSignal): Promise<boolean> {
+  return connection.ready(signal).then(
+    () => true,
+    () => false,
+  );
 }
 
 /** By the last step of each path, so that a message reads the same with or without its wrapper. */

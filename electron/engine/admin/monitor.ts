@@ -8,7 +8,10 @@ import { readHost, readInstance } from "./statistics.ts";
 const LEAST_POLL_MS = 1000;
 const MOST_POLL_MS = 5000;
 
-export const NO_ADMIN: Failure = { code: "no-admin", message: "This address has no admin URL. Add one to the profile." };
+export const NO_ADMIN: Failure = {
+  code: "no-admin",
+  message: "This address has no admin URL. Add one to the profile.",
+};
 
 /** While `failure` is set, the statistics are those of `updatedMs`. */
 export interface Reading extends Statistics {
@@ -44,7 +47,9 @@ export class AdminMonitor {
     const wish = { host };
     this.#wishes.add(wish);
     this.#listeners.add(listener, signal);
-    this.#stopFollowing ??= this.connection.changes.add(() => this.connection.admin !== this.#admin && this.refresh());
+    this.#stopFollowing ??= this.connection.changes.add(
+      () => this.#currentAdmin().admin !== this.#admin && this.refresh(),
+    );
     signal.addEventListener("abort", () => {
       this.#wishes.delete(wish);
       if (this.#wishes.size > 0) return;
@@ -60,12 +65,22 @@ export class AdminMonitor {
   refresh(): void {
     this.#halt();
     if (this.#wishes.size === 0) return;
-    const admin = (this.#admin = this.connection.admin);
-    if (!admin) return this.#publish({ failure: NO_ADMIN });
+    const { admin, failure = NO_ADMIN } = this.#currentAdmin();
+    this.#admin = admin;
+    if (!admin) return this.#publish({ failure });
     // Another address is another server, whose figures these are not.
     if (this.#reading.url !== admin.url) this.#publish({ url: admin.url });
     this.#round = new AbortController();
     void this.#poll(admin, this.#round.signal);
+  }
+
+  /** Making the client fails if, say, the profile's CA file is gone. */
+  #currentAdmin(): { admin?: AdminClient; failure?: Failure } {
+    try {
+      return { admin: this.connection.admin };
+    } catch (error) {
+      return { failure: toFailure(error) };
+    }
   }
 
   get #wantsHost(): boolean {
@@ -75,9 +90,13 @@ export class AdminMonitor {
   async #poll(admin: AdminClient, signal: AbortSignal): Promise<void> {
     let reading: Reading;
     try {
-      reading = { url: admin.url, instance: await readInstance(admin, signal), updatedMs: Date.now() };
-      const host = this.#wantsHost ? readHost(admin, signal) : undefined;
-      reading = { ...reading, ...(await host?.then((read) => ({ host: read }), (error: unknown) => ({ hostFailure: toFailure(error) }))) };
+      const instance = await readInstance(admin, signal);
+      reading = {
+        url: admin.url,
+        instance,
+        updatedMs: Date.now(),
+        ...(this.#wantsHost && (await hostOf(admin, signal))),
+      };
     } catch (error) {
       reading = { ...this.#reading, failure: toFailure(error) };
     }
@@ -98,5 +117,14 @@ export class AdminMonitor {
   #halt(): void {
     clearTimeout(this.#timer);
     this.#round?.abort();
+  }
+}
+
+/** A user may be entitled to the instance's figures but not to the host's. */
+async function hostOf(admin: AdminClient, signal: AbortSignal): Promise<Pick<Reading, "host" | "hostFailure">> {
+  try {
+    return { host: await readHost(admin, signal) };
+  } catch (error) {
+    return { hostFailure: toFailure(error) };
   }
 }

@@ -78,9 +78,10 @@ export interface AdminAddress {
 
 /** Accepts what people paste: `host:8085`, the web UI's address, or the URL of any statistics page. */
 export function parseAdminUrl(text: string): AdminAddress {
-  const trimmed = text.trim();
-  const withScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(trimmed) ? trimmed : `http://${trimmed}`;
-  const url = URL.canParse(withScheme) ? new URL(withScheme) : undefined;
+  // Credentials end at the last "@", since a pasted password may hold "@", "/" or "#" unescaped.
+  const [, scheme = "http://", credentials, rest] =
+    /^([a-z][a-z\d+.-]*:\/\/)?(?:(.*)@)?(.*)$/is.exec(text.trim()) ?? [];
+  const url = URL.canParse(scheme + rest) ? new URL(scheme + rest) : undefined;
   if (url?.protocol !== "http:" && url?.protocol !== "https:") {
     throw new AmmeterError("admin-bad-url", "The admin URL should look like http://host:8085 or https://host:8085.");
   }
@@ -94,7 +95,8 @@ export function parseAdminUrl(text: string): AdminAddress {
     );
   }
   const base = url.origin + prefix;
-  return url.username ? { base, user: decode(url.username), password: decode(url.password) } : { base };
+  const [user, ...password] = credentials?.split(":") ?? [];
+  return user ? { base, user: decode(user), password: decode(password.join(":")) } : { base };
 }
 
 function decode(text: string): string {

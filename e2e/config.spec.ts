@@ -1,0 +1,81 @@
+import { writeFileSync } from "node:fs";
+import { edited, writeConfigs } from "../test/support/config-files.ts";
+import { axeFindings, expect, test } from "./support/app.ts";
+
+test("the doctor finds a broken link, shows it in the source, and feeds profiles", async ({
+  launch,
+  sandbox,
+  folder,
+}) => {
+  const server = await sandbox({
+    name: "rehearsal",
+    queues: [{ name: "jobs" }],
+    topics: [{ name: "orders", keys: ["/id"] }],
+    sowStatsMs: 100,
+  });
+  const secret = [
+    "<Admin>",
+    "<Admin><Authentication><Options><Password>hunter2</Password></Options></Authentication>",
+  ] as const;
+  const files = writeConfigs(folder, {
+    "east.xml": edited("east", secret),
+    "west.xml": edited("west", ["<Key>/id", "<Key>/ref"]),
+  });
+  const app = await launch(`--connect=${server.uri}`);
+  const { page } = app;
+  const source = page.getByRole("region", { name: "Source" });
+  const open = (name) => page.getByRole("tab", { name }).click();
+
+  // With no admin URL, the topics come from /AMPS/SOWStats and their kind is unknown.
+  await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Kind unknown.*orders/);
+
+  await app.pickFiles(...files);
+  await app.command("Check configuration files");
+  await expect(app.status).toContainText("2 errors");
+  await expect(page.getByRole("list", { name: "Findings" })).toContainText(
+    "keyed on /depot, /id on east, but on /depot, /ref on west",
+  );
+  await expect(source.locator(".cm-activeLine[data-severity=error]")).toContainText("parcels");
+  expect(await axeFindings(page)).toEqual([]);
+  await page.getByRole("button", { name: "west.xml:33", exact: true }).click();
+  await expect(source.locator(".cm-activeLine")).toContainText("<Key>/depot</Key>");
+
+  await open("Replication");
+  await expect(page.getByRole("row", { name: "east → west" })).toContainText("fails keys");
+  await expect(page.getByRole("img", { name: "Replication topology" })).toContainText("async · fails");
+  writeFileSync(files[1], edited("west"));
+  await page.getByRole("button", { name: "Check again" }).click();
+  await expect(page.getByRole("row", { name: "east → west" })).toContainText("passes");
+  await expect(source).toContainText("<Password>********</Password>");
+
+  await open("What happens to this topic?");
+  await page.getByRole("combobox", { name: "Topic" }).fill("bookings");
+  await expect(page.getByRole("table", { name: "Published to east" }).getByRole("row")).toHaveText([
+    /^Storedno/,
+    /^Loggedyes/,
+    /^FeedsyesThe queue "dispatch"/,
+    /^Replicatedyeswest, sync/,
+  ]);
+
+  await open("Summary");
+  const east = page.getByRole("region", { name: "east", exact: true });
+  await expect(east.getByRole("row", { name: "browsers" })).toContainText("does not speak WebSocket");
+  expect(await axeFindings(page)).toEqual([]);
+  await east.getByRole("button", { name: "Make a profile from clients" }).click();
+  const values = () =>
+    page
+      .getByRole("dialog")
+      .getByRole("textbox")
+      .evaluateAll((inputs) => inputs.map(({ value }) => value));
+  await expect
+    .poll(values)
+    .toEqual(expect.arrayContaining(["east", "tcp://localhost:7007/amps/json", "http://localhost:7085"]));
+  await page.getByRole("button", { name: "Cancel" }).click();
+
+  await east.getByRole("button", { name: "Use its queue list for" }).click();
+  await page.getByRole("menuitem").first().click();
+  await page.getByRole("button", { name: "Use this list" }).click();
+  await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Queues 1dispatch/);
+  await page.getByRole("treeitem", { name: "orders" }).click();
+  await expect(app.status).toContainText("live");
+});
