@@ -1,0 +1,42 @@
+// node e2e/installed-app.mjs [FOLDER]: runs the main job from an installed app, as whoever runs this.
+// It needs a display, and a user who is not root, so that Chromium's own confinement is on.
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { _electron, expect as strictExpect } from "@playwright/test";
+
+const [folder = "/opt/ammeter"] = process.argv.slice(2);
+const command = join(folder, "bin/ammeter");
+const home = mkdtempSync(join(tmpdir(), "ammeter-installed-"));
+const env = { ...process.env, AMMETER_HOME: home };
+const expect = strictExpect.configure({ timeout: 30_000 });
+const ammeter = (...args) => promisify(execFile)(command, args, { env });
+
+const sandbox = spawn(command, ["sandbox", "-port", "0"], { env, stdio: ["ignore", "pipe", "inherit"] });
+let app;
+try {
+  const uri = String((await once(sandbox.stdout, "data"))[0]).trim();
+  expect((await ammeter("sow", "-server", uri, "-topic", "van_location")).stdout).toContain('"van_id":');
+  console.log("The command starts the sandbox and queries it.");
+
+  app = await _electron.launch({ executablePath: join(folder, "ammeter-desktop"), env, chromiumSandbox: true });
+  expect(await app.evaluate((electron) => electron.app.getAppPath())).toMatch(/app\.asar$/);
+  const page = await app.firstWindow();
+  const region = (name) => page.getByRole("region", { name, exact: true });
+  await expect(region("Rows").getByRole("columnheader", { name: "van_id" })).toBeVisible();
+  await region("Rows").getByRole("gridcell", { name: "active" }).first().click();
+  await expect(region("Inspector")).toContainText("van_id");
+  await expect(region("Removed rows")).toContainText(/no longer matches/i);
+  console.log("The window shows live rows and why they leave, with the engine and the sandbox inside the archive.");
+
+  await ammeter("open", `--connect=${uri}`, "--topic=orders", "--live");
+  await expect(region("Rows").getByRole("columnheader", { name: "order_id" })).toBeVisible();
+  console.log("ammeter open hands its flags to that window.");
+} finally {
+  await app?.close();
+  sandbox.kill();
+  rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+}
