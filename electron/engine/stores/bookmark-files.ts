@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { StoreChange } from "../../../shared/contract/stores.ts";
-import { messageOf } from "../../../shared/errors.ts";
+import { AmmeterError, messageOf } from "../../../shared/errors.ts";
 import type { Outcome, WriteAction } from "../../../shared/writes.ts";
 import {
   inspectStore,
@@ -8,7 +8,7 @@ import {
   RingBookmarkStore,
   type MemoryBookmarkStore,
 } from "../../amps/stores/index.ts";
-import { NotSentError, type WriteGate } from "../writes/gate.ts";
+import type { WriteGate } from "../writes/gate.ts";
 
 /** A replay that has a store open. */
 export interface StoreHolder {
@@ -61,7 +61,7 @@ function openForChange(path: string, repairs: string[]): MemoryBookmarkStore {
     const Store = kind === "bookmark-ring" ? RingBookmarkStore : LoggedBookmarkStore;
     return new Store(path, { onRecovery: ({ message }) => repairs.push(message) });
   } catch (error) {
-    throw new NotSentError("store-failure", messageOf(error));
+    throw new AmmeterError("not-sent", messageOf(error));
   }
 }
 
@@ -69,12 +69,12 @@ function apply(store: MemoryBookmarkStore, change: StoreChange, holder: StoreHol
   if (change.kind === "prune") return store.prune();
   if (change.kind === "purge") {
     if (!holder?.isRunning || (change.subId ?? holder.subId) !== holder.subId) return store.purge(change.subId);
-    throw new NotSentError("store-in-use", "A replay is running on this subscription. Stop it, and then purge.");
+    throw new AmmeterError("not-sent", "A replay is running on this subscription. Stop it, and then purge.");
   }
   const { subId, index, bookmark } = change;
   const active = store.subscriptions().find((each) => each.subId === subId)?.ring?.oldestActive;
   if (!active?.some((entry) => entry.index === index && entry.bookmark === bookmark)) {
-    throw new NotSentError("not-active", `${bookmark} is no longer active, so nothing was discarded.`);
+    throw new AmmeterError("not-sent", `${bookmark} is no longer active, so nothing was discarded.`);
   }
   store.discard(subId, index);
   if (holder?.subId === subId) holder.onDiscarded(index);

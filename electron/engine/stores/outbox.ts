@@ -16,7 +16,6 @@ import {
   type Pace,
   type PublishHeaders,
 } from "../publish/publish-all.ts";
-import { NotSentError } from "../writes/gate.ts";
 import { excerptOf, StoreViewer } from "./store-viewer.ts";
 
 /** After this the operator is told that the messages are waiting, and they go on waiting. */
@@ -184,7 +183,7 @@ export class Outbox {
 
   /** Opens the file only if it holds as many messages as the operator was shown. */
   #openHolding(count: number): FilePublishStore {
-    if (this.#sender) throw new NotSentError("outbox-busy", "The Outbox is already sending these messages.");
+    if (this.#sender) throw new AmmeterError("not-sent", "The Outbox is already sending these messages.");
     let store: FilePublishStore;
     try {
       store = new FilePublishStore(this.path, {
@@ -198,7 +197,7 @@ export class Outbox {
     if (held === count) return store;
     store.close();
     const problem = `Nothing was done: the Outbox holds ${plural(held, "message")} from earlier.`;
-    throw new NotSentError("outbox-waiting", `${problem} Open it, and resend or discard what is there.`);
+    throw new AmmeterError("not-sent", `${problem} Open it, and resend or discard what is there.`);
   }
 
   #onFailedWrite(failure: FailedWrite): void {
@@ -215,6 +214,6 @@ export class Outbox {
   }
 }
 
-function notSent(error: unknown): NotSentError {
-  return new NotSentError("not-sent", messageOf(error), { cause: error });
+function notSent(error: unknown): AmmeterError {
+  return new AmmeterError("not-sent", messageOf(error), { cause: error });
 }
