@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer as createHttpServer } from "node:http";
 import { createServer } from "node:net";
-import { columnTexts, expect, test } from "./support/app.ts";
+import { columnTexts, expect, skipDemo, test } from "./support/app.ts";
 import { applyFilter, connectTo, openTopic, subscribedTopics } from "./support/steps.ts";
 
 const topics = [{ name: "px", keys: ["/id"], expiration: "enabled" as const }];
@@ -17,7 +17,8 @@ test("a first run shows the sandbox's vans live, with rows leaving", async ({ la
   await expect(removedRows).toContainText(/no longer matches|deleted/);
 });
 
-test("an operator connects, opens a topic, goes live and follows its rows", async ({ launch, sandbox }) => {
+test("an operator connects, opens a topic, goes live and follows its rows", async ({ launch, sandbox, folder }) => {
+  skipDemo(folder);
   const server = await sandbox({ topics });
   await server.publish("px", '{"id":9007199254740992,"px":1.10}', '{"id":9007199254740993,"px":2}', { id: 3, px: 3 });
   const app = await launch();
@@ -126,7 +127,8 @@ test("an operator connects, opens a topic, goes live and follows its rows", asyn
   });
 });
 
-test("bad input gets a message of its own, and the app goes on", async ({ launch, sandbox }) => {
+test("bad input gets a message of its own, and the app goes on", async ({ launch, sandbox, folder }) => {
+  skipDemo(folder);
   const server = await sandbox({
     topics: [...topics, { name: MARKUP, keys: ["/id"] }],
     user: "ops",

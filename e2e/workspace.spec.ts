@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeCertificates } from "../test/support/certificates.ts";
-import { axeFindings, columnTexts, electronCommand, expect, test } from "./support/app.ts";
+import { axeFindings, columnTexts, electronCommand, expect, skipDemo, test } from "./support/app.ts";
 import { applyFilter, connectTo, openTopic, subscribedTopics } from "./support/steps.ts";
 
 const PASSWORD = "canary:p@ss/7";
@@ -21,6 +21,7 @@ test("a production profile on TLS is tested, opened twice, exported and imported
   sandbox,
   folder,
 }) => {
+  skipDemo(folder);
   const certificates = makeCertificates(folder);
   const server = await sandbox({ topics, tls: certificates.server, user: "ops", password: PASSWORD });
   const app = await launch();
@@ -164,7 +165,8 @@ test("the window works by keyboard, passes axe in both themes, and fits 1280×72
   await expect(page.getByRole("tab", { name: "van_location", selected: true })).toBeVisible();
 });
 
-test("the app recovers with a message when the engine or the page dies", async ({ launch, sandbox }) => {
+test("the app recovers with a message when the engine or the page dies", async ({ launch, sandbox, folder }) => {
+  skipDemo(folder);
   const server = await sandbox({ topics });
   await server.publish("px", { id: 1 });
   const app = await launch();

@@ -3,6 +3,8 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { _electron, test as base, expect, type Locator, type Page } from "@playwright/test";
+import { writeVersioned } from "../../electron/engine/files/versioned-file.ts";
+import { WORKSPACE_FORMAT } from "../../electron/engine/settings/formats.ts";
 import { executableIn, findElectron } from "../../scripts/electron.mjs";
 import type { SandboxOptions } from "../../shared/sandbox.ts";
 import { startSandbox, type Sandbox } from "../../test/support/sandbox.ts";
@@ -14,6 +16,11 @@ export type App = Awaited<ReturnType<typeof launchApp>>;
 export async function electronCommand(args: string[]) {
   const asRoot = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
   return { executablePath: executableIn(await findElectron(root)), args: [root, ...asRoot, ...args] };
+}
+
+/** Saves an empty workspace, so that a launch with no flags does not start the demo. */
+export function skipDemo(folder: string) {
+  writeVersioned(join(folder, "home", "workspace.json"), WORKSPACE_FORMAT, { connections: [], tabs: [] });
 }
 
 /** Starts the built app on a data folder. Tests use the `launch` fixture, which also closes it. */

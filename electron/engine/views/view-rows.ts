@@ -3,12 +3,12 @@ import type { Limits } from "../../../shared/limits.ts";
 import { resolveDecoding } from "../../../shared/message-types/decoder.ts";
 import type { Decoding } from "../../../shared/message-types/decoding.ts";
 import { mergeBodies } from "../../../shared/message-types/index.ts";
-import { nowMicros } from "../../../shared/time.ts";
+import { nowMicros, type Micros } from "../../../shared/time.ts";
 import { shapeOptions, type ViewQuery } from "../../../shared/view-query.ts";
 import type { MessageCursor } from "../../amps/wire/index.ts";
 import { departureOf, summariseDeparture } from "../inspector/departure.ts";
 import { timeCell, type TableMessage, type TableRow } from "../table/message.ts";
-import type { Table } from "../table/table.ts";
+import type { Table, TableOptions } from "../table/table.ts";
 import type { Tables } from "../table/tables.ts";
 
 /** Working out what changed costs far more than removing a row. Past this rate the Inspector does it on demand. */
@@ -25,6 +25,12 @@ const REMOVED_COLUMNS = [
   { id: "change", name: "What changed", widthPx: 240 },
 ];
 
+interface ViewRowsOptions {
+  /** The time at which a row leaves, when that is not the present. */
+  readonly now?: () => Micros;
+  readonly tableOptions?: Partial<TableOptions>;
+}
+
 /** A view's two tables: the rows that are there, and those that have left. */
 export class ViewRows {
   readonly table: Table;
@@ -33,6 +39,7 @@ export class ViewRows {
   readonly removedTableId: string;
   removed = 0;
 
+  readonly #now: () => Micros;
   readonly #life = new AbortController();
   #summaries = { second: 0, count: 0 };
 
@@ -41,9 +48,11 @@ export class ViewRows {
     private readonly limits: Limits,
     readonly messageType: string,
     readonly isTail: boolean,
+    { now = nowMicros, tableOptions }: ViewRowsOptions = {},
   ) {
+    this.#now = now;
     const tail = { keyed: false, whenFull: "evict", maxRows: limits.maxTailRows, timeColumn: "Time" } as const;
-    this.table = tables.create({ messageType, ...(isTail && tail) });
+    this.table = tables.create({ messageType, ...(isTail && tail), ...tableOptions });
     this.removedTable = tables.create({
       messageType,
       keyed: false,
@@ -114,7 +123,7 @@ export class ViewRows {
 
   #noteRemoved(message: TableMessage, reason: string, change: string | undefined): void {
     this.removed++;
-    this.removedTable.put({ ...message, meta: { time: timeCell(nowMicros()), reason, change } });
+    this.removedTable.put({ ...message, meta: { time: timeCell(this.#now()), reason, change } });
   }
 
   #maySummarise(): boolean {
