@@ -14,6 +14,8 @@ import { CellView } from "./painter.ts";
 
 export const ROW_PX = 22;
 export const HEADER_PX = 26;
+/** As in grid.css. */
+const SCROLLBAR_PX = 12;
 const BLOCK_ROWS = 200;
 /** AG Grid's rows are only positions, so they all have this for data. */
 const BLANK_BLOCK = Array.from({ length: BLOCK_ROWS }, () => ({}));
@@ -56,6 +58,7 @@ export function createPositionGrid(root: HTMLElement, options: GridOptions): Gri
       rowHeight: ROW_PX,
       headerHeight: HEADER_PX,
       rowBuffer: 3,
+      scrollbarWidth: SCROLLBAR_PX,
       animateRows: false,
       ensureDomOrder: true,
       suppressColumnMoveAnimation: true,

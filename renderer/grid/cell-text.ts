@@ -1,6 +1,9 @@
 import type { Cell } from "../../shared/contract/table.ts";
 import { plural } from "../../shared/format.ts";
-import { formatTime, type TimeZone } from "../../shared/time.ts";
+import { formatTime, isShowable, offsetMinutes, type TimeZone } from "../../shared/time.ts";
+
+const MINUTES_PER_DAY = 24 * 60;
+let known = { zone: "", minute: 0, day: 0 };
 
 const KIND_NAMES = {
   string: "String",
@@ -15,6 +18,24 @@ const KIND_NAMES = {
 /** The value alone. Its kind is shown by style. */
 export function cellText(cell: Cell, zone: TimeZone): string {
   return cell.kind === "time" ? formatTime(Number(cell.text), zone) : cell.text;
+}
+
+/** What the grid has room for: a time of today goes without its date. */
+export function shownText(cell: Cell, zone: TimeZone): string {
+  if (cell.kind !== "time") return cell.text;
+  const micros = Number(cell.text);
+  return formatTime(micros, zone, { date: !cell.timeOnly && dayOf(micros, zone) !== today(zone) });
+}
+
+function dayOf(micros: number, zone: TimeZone): number {
+  return isShowable(micros) ? Math.floor((micros / 60e6 + offsetMinutes(micros, zone)) / MINUTES_PER_DAY) : NaN;
+}
+
+/** Worked out once a minute, since asking for a zone's offset is slow. */
+export function today(zone: TimeZone): number {
+  const minute = Math.floor(Date.now() / 60_000);
+  if (known.zone !== zone || known.minute !== minute) known = { zone, minute, day: dayOf(minute * 60e6, zone) };
+  return known.day;
 }
 
 export function cellClasses({ kind, text, tone, cutChars }: Cell): string {

@@ -2,7 +2,7 @@ import type { ColDef } from "ag-grid-community";
 import type { GridColumn } from "../../shared/contract/table.ts";
 import type { TimeZone } from "../../shared/time.ts";
 import { getPreference, setPreference } from "../settings/preferences.ts";
-import { cellText } from "./cell-text.ts";
+import { shownText } from "./cell-text.ts";
 import { inOrder, isHidden, NO_LAYOUT, readLayout, type Layout } from "./layout.ts";
 import type { ViewportClient } from "./viewport-client.ts";
 
@@ -17,7 +17,7 @@ const MAX_FITTED_PX = 340;
 export class Columns {
   #all: readonly GridColumn[] = [];
   #layout: Layout;
-  readonly #fits = new Map<string, { chars: number; numeric: boolean }>();
+  readonly #fits = new Map<string, { chars: number; numeric: boolean; isTime: boolean }>();
 
   constructor(private readonly layoutKey: string | undefined) {
     this.#layout = layoutKey === undefined ? NO_LAYOUT : readLayout(getPreference(`grid:${layoutKey}`, undefined));
@@ -74,16 +74,20 @@ export class Columns {
     for (const id of columnIds) {
       const before = this.#fits.get(id);
       let chars = 0;
+      let isTime = false;
       let numeric = before?.numeric;
       for (const row of viewport.rows) {
         const cell = viewport.cellOf(row, id);
-        if (!cell || cell.kind === "absent" || (cell.kind === "time" && chars > 0)) continue;
-        chars = Math.max(chars, cellText(cell, zone).length);
+        if (!cell || cell.kind === "absent") continue;
+        // Formatting a time is slow, and the first and last rows tell enough.
+        if (cell.kind === "time" && chars > 0 && row !== viewport.rows.at(-1)) continue;
+        isTime ||= cell.kind === "time";
+        chars = Math.max(chars, shownText(cell, zone).length);
         numeric ??= cell.kind === "number";
       }
       const column = chars > (before?.chars ?? 0) && this.find(id);
       if (!column) continue;
-      this.#fits.set(id, { chars, numeric: numeric ?? false });
+      this.#fits.set(id, { chars, numeric: numeric ?? false, isTime });
       wider.push({ key: id, newWidth: this.#widthOf(column) });
     }
     return wider;
@@ -93,6 +97,7 @@ export class Columns {
     const headerPx = (name.length + (hint ? hint.length + 1 : 0)) * HEADER_CHAR_PX + SORT_ARROW_PX;
     const cellPx = (this.#fits.get(id)?.chars ?? 0) * CELL_CHAR_PX;
     const fittedPx = Math.min(MAX_FITTED_PX, Math.ceil(Math.max(headerPx, cellPx, 30)) + PADDING_PX);
-    return this.#layout.columns[id]?.widthPx ?? widthPx ?? fittedPx;
+    // The width of a time depends on the zone and the day, which the table's owner cannot know.
+    return this.#layout.columns[id]?.widthPx ?? (this.#fits.get(id)?.isTime ? fittedPx : (widthPx ?? fittedPx));
   }
 }

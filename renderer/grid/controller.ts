@@ -254,6 +254,7 @@ export class GridController {
     this.status = batch.status;
     if (batch.columns) {
       this.columns.all = batch.columns;
+      this.columns.fit(this.viewport, batch.columnIds, this.painter.zone);
       this.#showColumns();
       this.props().onColumnsChange?.(batch.columns);
     }

@@ -1,7 +1,7 @@
 import type { ICellRendererComp, ICellRendererParams } from "ag-grid-community";
 import type { Cell } from "../../shared/contract/table.ts";
 import type { TimeZone } from "../../shared/time.ts";
-import { cellClasses, cellText } from "./cell-text.ts";
+import { cellClasses, shownText, today } from "./cell-text.ts";
 import { FLASH_MS, type ViewportClient } from "./viewport-client.ts";
 
 /** One cell of AG Grid, which stands for a position and not for a row of the table. */
@@ -40,6 +40,9 @@ export class Painter {
   #zone: TimeZone = "UTC";
   #findText = "";
   #fadeTimer = 0;
+  #day = today(this.#zone);
+  /** After midnight, times that stood without a date need one. */
+  readonly #dayTimer = window.setInterval(() => this.#day !== today(this.#zone) && this.restyle({}), 60_000);
 
   constructor(
     private readonly root: HTMLElement,
@@ -62,6 +65,7 @@ export class Painter {
 
   restyle({ zone = this.#zone, findText = this.#findText }: { zone?: TimeZone; findText?: string }): void {
     this.#zone = zone;
+    this.#day = today(zone);
     this.#findText = findText.toLowerCase();
     for (const view of this.#views) if (view.painted) this.#write(view, view.painted, view.flashing);
   }
@@ -86,6 +90,7 @@ export class Painter {
 
   stop(): void {
     clearTimeout(this.#fadeTimer);
+    clearInterval(this.#dayTimer);
   }
 
   #paintCell(view: CellView, nowMs: number): void {
@@ -106,7 +111,7 @@ export class Painter {
   #write(view: CellView, cell: Cell | undefined, flashing: boolean): void {
     view.painted = cell;
     view.flashing = flashing;
-    const text = cell ? cellText(cell, this.#zone) : "";
+    const text = cell ? shownText(cell, this.#zone) : "";
     const found = this.#findText !== "" && cell?.kind !== "time" && text.toLowerCase().includes(this.#findText);
     const classes = `${cell ? cellClasses(cell) : "grid-value"}${flashing ? " grid-flash" : ""}${found ? " grid-found" : ""}`;
     if (view.textNode.data !== text) view.textNode.data = text;

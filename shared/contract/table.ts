@@ -17,6 +17,8 @@ export interface Cell {
   readonly text: string;
   /** Characters left out of `text`. */
   readonly cutChars?: number;
+  /** For a time: leaves the date to the tooltip and to Copy, even when it is not today. */
+  readonly timeOnly?: boolean;
   readonly tone?: Tone;
   /** Shown on hover. */
   readonly note?: string;

@@ -1,6 +1,6 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,6 +8,7 @@ import { _electron, type ElectronApplication, type Page } from "playwright-core"
 import { SETTINGS_FORMAT } from "../../../electron/engine/settings/formats.ts";
 import { VersionedFile } from "../../../electron/engine/files/versioned-file.ts";
 import { executableIn, findElectron } from "../../../scripts/electron.mjs";
+import { appBytes } from "../support.ts";
 import type { Streamed } from "./feed.ts";
 import type { Frame } from "./page/monitor.ts";
 import { profiler, type Profiled } from "./profile.ts";
@@ -175,26 +176,7 @@ function smoothness({ startMs, updates, probes }: Streamed, frames: readonly Fra
   };
 }
 
-/** All of an app's processes. On Linux it is their proportional set size, which counts a shared page once. */
 async function settledBytes(app: ElectronApplication): Promise<number> {
   await sleep(SETTLE_MS);
-  if (process.platform === "linux") return treeBytes(app.process().pid!);
-  const metrics = await app.evaluate((electron) => electron.app.getAppMetrics());
-  return metrics.reduce((sum, { memory }) => sum + memory.workingSetSize * 1024, 0);
-}
-
-function treeBytes(pid: number): number {
-  const read = (path: string): string => {
-    try {
-      return readFileSync(`/proc/${pid}/${path}`, "utf8");
-    } catch {
-      // A thread or process may end while it is being read.
-      return "";
-    }
-  };
-  const children = readdirSync(`/proc/${pid}/task`).flatMap(
-    (task) => read(`task/${task}/children`).match(/\d+/g) ?? [],
-  );
-  const own = Number(/^Pss:\s+(\d+)/m.exec(read("smaps_rollup"))?.[1] ?? 0) * 1024;
-  return children.reduce((sum, child) => sum + treeBytes(Number(child)), own);
+  return appBytes(app);
 }

@@ -1,4 +1,5 @@
 import { formatCount } from "../../../shared/format.ts";
+import { markdownTable } from "../support.ts";
 import { PACED_PER_SECOND, type Figures } from "./measure.ts";
 
 export interface Results {
@@ -31,10 +32,6 @@ const MEASURES: [string, (figures: Figures) => string | undefined][] = [
   ["Rows and order equal the model's", (f) => (f.matchesModel ? "yes" : "NO")],
 ];
 
-function table(rows: readonly (readonly string[])[]): string {
-  return [rows[0], rows[0].map(() => "---"), ...rows.slice(1)].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
-}
-
 export function report(results: Results): string {
   const { ammeter, agGrid, perspective, noRecorder, tenth, floorMs } = results;
   const named = {
@@ -47,9 +44,9 @@ export function report(results: Results): string {
   const runs = Object.entries(named).filter((run): run is [string, Figures] => run[1] !== undefined);
   const figures = MEASURES.map(([name, read]) => [name, ...runs.map(([, run]) => read(run) ?? "")]);
   return [
-    runs.length > 0 && table([["Measure", ...runs.map(([name]) => name)], ...figures]),
+    runs.length > 0 && markdownTable([["Measure", ...runs.map(([name]) => name)], ...figures]),
     floorMs !== undefined && `The floor loaded in ${ms(floorMs)}.`,
-    ammeter && table([["Target", "Wanted", "Measured", "Met"], ...targets(ammeter, results)]),
+    ammeter && markdownTable([["Target", "Wanted", "Measured", "Met"], ...targets(ammeter, results)]),
   ]
     .filter(Boolean)
     .join("\n\n");

@@ -2,19 +2,20 @@
 export const NONE = -1;
 
 /** The same array if it has room for `length` items, or else a longer copy. */
-export function withRoom(array: Int32Array<ArrayBuffer>, length: number): Int32Array<ArrayBuffer> {
+export function withRoom<Numbers extends Int32Array | Float64Array>(array: Numbers, length: number): Numbers {
   if (length <= array.length) return array;
-  const longer = new Int32Array(Math.max(length, Math.ceil(array.length * 1.5)));
+  const longer = new (array.constructor as new (length: number) => Numbers)(Math.max(length, array.length * 2));
   longer.set(array);
   return longer;
 }
 
 /** The last index whose value is at most `value`, in an ascending list whose first item is taken to qualify. */
-export function lastAtMost(values: ArrayLike<number>, length: number, value: number): number {
+export function lastAtMost(values: Float64Array, length: number, value: number): number {
   let low = 0;
   for (let span = length; span > 1;) {
     const half = span >> 1;
-    if (values[low + half] <= value) low += half;
+    // Arithmetic instead of a branch, which the processor would guess wrongly half the time.
+    low += half & -Number(values[low + half] <= value);
     span -= half;
   }
   return low;

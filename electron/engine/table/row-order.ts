@@ -6,16 +6,16 @@ const MERGE_AT_ROWS = 32;
 /** A sequence of rows, kept in buckets so that adding or removing one moves few others. */
 export class RowOrder {
   size = 0;
-  /** Bucket `b` owns `BUCKET_ROWS` places from `b * BUCKET_ROWS`. */
+  /** Bucket `b` owns `BUCKET_ROWS` slots from `b * BUCKET_ROWS`. */
   protected pool = new Int32Array(BUCKET_ROWS);
   protected counts = new Int32Array(1);
   /** Bucket numbers, first to last. Never empty. */
   protected sequence: number[] = [0];
-  /** By row, its bucket + 1. */
+  /** By row, its slot in the pool + 1. */
   #homes = new Int32Array(64);
   #freeBuckets: number[] = [];
   /** By place in the sequence, the position of a bucket's first row. Worked out when it is next needed. */
-  #starts = new Int32Array(1);
+  #starts = new Float64Array(1);
   #startsAreStale = true;
 
   has(row: number): boolean {
@@ -40,10 +40,9 @@ export class RowOrder {
 
   indexOf(row: number): number {
     if (!this.has(row)) return NONE;
-    const bucket = this.#homes[row] - 1;
+    const bucket = bucketOf(this.#homes[row] - 1);
     this.arrange(bucket);
-    const base = bucket * BUCKET_ROWS;
-    return this.#freshStarts()[this.sequence.indexOf(bucket)] + this.pool.indexOf(row, base) - base;
+    return this.#freshStarts()[this.sequence.indexOf(bucket)] + this.#homes[row] - 1 - bucket * BUCKET_ROWS;
   }
 
   append(row: number): void {
@@ -52,13 +51,10 @@ export class RowOrder {
   }
 
   remove(row: number): void {
-    const bucket = this.#homes[row] - 1;
-    const base = bucket * BUCKET_ROWS;
-    const pool = this.pool;
-    let at = base;
-    while (pool[at] !== row) at++;
+    const slot = this.#homes[row] - 1;
+    const bucket = bucketOf(slot);
     const count = --this.counts[bucket];
-    this.closeGap(bucket, at, base + count);
+    this.closeGap(bucket, slot, bucket * BUCKET_ROWS + count);
     this.#homes[row] = 0;
     this.size--;
     this.#startsAreStale = true;
@@ -83,23 +79,33 @@ export class RowOrder {
   /** Puts a bucket's rows in their final order. Here they always are. */
   protected arrange(_bucket: number): void {}
 
-  /** Fills the place `at`. The bucket's last row is still at `last`. */
+  /** Fills the slot `at`. The bucket's last row is still at `last`. */
   protected closeGap(_bucket: number, at: number, last: number): void {
-    this.pool.copyWithin(at, at + 1, last + 1);
+    for (let slot = at; slot < last; slot++) this.seat(this.pool[slot + 1], slot);
+  }
+
+  protected seat(row: number, slot: number): void {
+    this.pool[slot] = row;
+    this.#homes[row] = slot + 1;
+  }
+
+  /** Saves growing step by step. */
+  protected reserve(rowLimit: number, buckets: number): void {
+    this.#homes = withRoom(this.#homes, rowLimit);
+    this.pool = withRoom(this.pool, buckets * BUCKET_ROWS);
+    this.counts = withRoom(this.counts, buckets);
   }
 
   protected push(bucket: number, row: number): void {
-    this.pool[bucket * BUCKET_ROWS + this.counts[bucket]++] = row;
-    if (row >= this.#homes.length) this.#homes = withRoom(this.#homes, row + 1);
-    this.#homes[row] = bucket + 1;
+    if (row >= this.#homes.length) this.reserve(row + 1, 0);
+    this.seat(row, bucket * BUCKET_ROWS + this.counts[bucket]++);
     this.size++;
     this.#startsAreStale = true;
   }
 
   protected addBucket(place: number): number {
     const bucket = this.#freeBuckets.pop() ?? this.sequence.length;
-    this.pool = withRoom(this.pool, (bucket + 1) * BUCKET_ROWS);
-    this.counts = withRoom(this.counts, bucket + 1);
+    this.reserve(0, bucket + 1);
     this.sequence.splice(place, 0, bucket);
     this.#startsAreStale = true;
     return bucket;
@@ -129,7 +135,7 @@ export class RowOrder {
     else if (fits(this.sequence[place + 1])) this.mergeBackwards(place + 1);
   }
 
-  #freshStarts(): Int32Array {
+  #freshStarts(): Float64Array {
     if (!this.#startsAreStale) return this.#starts;
     const { sequence, counts } = this;
     const starts = (this.#starts = withRoom(this.#starts, sequence.length));
@@ -140,4 +146,8 @@ export class RowOrder {
     this.#startsAreStale = false;
     return starts;
   }
+}
+
+function bucketOf(slot: number): number {
+  return (slot / BUCKET_ROWS) | 0;
 }

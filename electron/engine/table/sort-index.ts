@@ -1,4 +1,4 @@
-import { lastAtMost } from "./arrays.ts";
+import { lastAtMost, withRoom } from "./arrays.ts";
 import { BUCKET_ROWS, RowOrder } from "./row-order.ts";
 import { compareKeys, roughValue, type SortKey } from "./sort-key.ts";
 
@@ -12,8 +12,8 @@ const MAX_BUCKETS_WITH_KEYS = 8;
 export class SortIndex extends RowOrder {
   /** The least key that each bucket after the first may hold. */
   #bounds: SortKey[] = [];
-  /** The bounds as plain numbers, which settle most searches. */
-  #roughBounds: number[] = [-Infinity];
+  /** By place in the sequence, the bounds as plain numbers, which settle most searches. */
+  #roughBounds = Float64Array.of(-Infinity);
   /** The sorted keys of the buckets that were looked at last. Those buckets stay sorted as they change. */
   readonly #keys = new Map<number, SortKey[]>();
 
@@ -27,7 +27,8 @@ export class SortIndex extends RowOrder {
   readonly compare = (a: SortKey, b: SortKey): number => compareKeys(a, b, this.descending);
 
   /** Lays out an empty index for a known spread of keys, which saves nearly all splits. */
-  divideAt(bounds: readonly SortKey[]): void {
+  divideAt(bounds: readonly SortKey[], rowLimit: number): void {
+    this.reserve(rowLimit, Math.ceil(bounds.length * 1.2));
     for (const bound of bounds) this.#addBucketAt(this.sequence.length, bound);
   }
 
@@ -62,20 +63,20 @@ export class SortIndex extends RowOrder {
     if (keys) {
       keys.splice(at - bucket * BUCKET_ROWS, 1);
       super.closeGap(bucket, at, last);
-    } else this.pool[at] = this.pool[last];
+    } else this.seat(this.pool[last], at);
   }
 
   protected override mergeBackwards(place: number): void {
     this.#keys.delete(this.sequence[place - 1]);
     this.#keys.delete(this.sequence[place]);
     this.#bounds.splice(place - 1, 1);
-    this.#roughBounds.splice(place, 1);
+    this.#roughBounds.copyWithin(place, place + 1, this.sequence.length);
     super.mergeBackwards(place);
   }
 
   #placeOf(key: SortKey): number {
     const rough = roughValue(key, this.descending);
-    let high = lastAtMost(this.#roughBounds, this.#roughBounds.length, rough);
+    let high = lastAtMost(this.#roughBounds, this.sequence.length, rough);
     if (this.#roughBounds[high] !== rough) return high;
     let low = 0;
     while (low < high) {
@@ -91,10 +92,10 @@ export class SortIndex extends RowOrder {
     let at = keys.length;
     for (; at > 0 && this.compare(keys[at - 1], key) > 0; at--) {
       keys[at] = keys[at - 1];
-      this.pool[base + at] = this.pool[base + at - 1];
+      this.seat(keys[at].row, base + at);
     }
     keys[at] = key;
-    this.pool[base + at] = key.row;
+    this.seat(key.row, base + at);
   }
 
   #sortBucket(bucket: number): SortKey[] {
@@ -102,7 +103,7 @@ export class SortIndex extends RowOrder {
     const keys: SortKey[] = [];
     for (let at = 0; at < this.counts[bucket]; at++) keys.push(this.keyOf(this.pool[base + at]));
     keys.sort(this.compare);
-    for (let at = 0; at < keys.length; at++) this.pool[base + at] = keys[at].row;
+    for (let at = 0; at < keys.length; at++) this.seat(keys[at].row, base + at);
     return keys;
   }
 
@@ -116,7 +117,9 @@ export class SortIndex extends RowOrder {
 
   #addBucketAt(place: number, bound: SortKey): number {
     this.#bounds.splice(place - 1, 0, bound);
-    this.#roughBounds.splice(place, 0, roughValue(bound, this.descending));
+    const { length } = this.sequence;
+    this.#roughBounds = withRoom(this.#roughBounds, length + 1).copyWithin(place + 1, place, length);
+    this.#roughBounds[place] = roughValue(bound, this.descending);
     return this.addBucket(place);
   }
 }

@@ -52,7 +52,7 @@ export class Sorter {
       const next = new SortIndex(keyOf, order.descending);
       const bounds = await sampleBounds(next, store, signal);
       if (this.#building === building) {
-        next.divideAt(bounds);
+        next.divideAt(bounds, store.rowLimit);
         this.#next = next;
       }
       const place = (row: number): void => {

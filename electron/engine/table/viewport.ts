@@ -13,7 +13,8 @@ import { NONE } from "./arrays.ts";
 import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts";
 
 /** Changing numbers cannot be read any faster, and painting them takes time from reading the socket. */
-const MIN_CHANGE_INTERVAL_MS = 70;
+const MIN_CHANGE_INTERVAL_MS = 60;
+const MAX_UNASKED_COLUMNS = 24;
 
 interface SentRow {
   readonly index: number;
@@ -125,8 +126,9 @@ export class Viewport {
     const { rowCount } = rows;
     const wanted = request.atTail ? rowCount : request.first + this.#totalShift - request.totalShift;
     const first = Math.max(0, Math.min(wanted, rowCount - request.count));
-    const { columnIds } = request;
-    const known = last && sameList(last.columnIds, columnIds) && rows.columns === this.#sentColumns;
+    const asked = this.#withNewColumns(request.columnIds);
+    const columnIds = last && sameIds(last.columnIds, asked) ? last.columnIds : asked;
+    const known = columnIds === last?.columnIds && rows.columns === this.#sentColumns;
     const sentRows = new Map<string, SentRow>();
     const items: (GridRow | string)[] = [];
     let differs = !known || !sameOrder;
@@ -148,6 +150,15 @@ export class Viewport {
     const sequence = (last?.sequence ?? 0) + 1;
     this.#last = { sequence, rowCount, first, columnIds, totalShift: this.#totalShift, status };
     return { ...this.#last, rows: items, columns };
+  }
+
+  /** The window cannot ask for columns that it has not heard of, and waiting for it would delay the first rows. */
+  #withNewColumns(asked: readonly string[]): readonly string[] {
+    const { columns } = this.rows;
+    if (columns === this.#sentColumns) return asked;
+    const heardOf = new Set([...asked, ...(this.#sentColumns ?? []).map(({ id }) => id)]);
+    const added = columns.filter(({ id, hidden }) => !hidden && !heardOf.has(id)).map(({ id }) => id);
+    return [...asked, ...added.slice(0, MAX_UNASKED_COLUMNS)];
   }
 
   /** How far the first anchor has been pushed by others. A row that itself changed may have jumped, so it is no guide. */
@@ -175,11 +186,11 @@ function statusOf(source: RowSource): TableStatus {
 function asksTheSame(a: ViewportRequest, b: ViewportRequest): boolean {
   const sameStart = b.atTail || a.first - a.totalShift === b.first - b.totalShift;
   const sameMode = a.paused === b.paused && a.atTail === b.atTail;
-  return sameStart && sameMode && a.count === b.count && sameList(a.columnIds, b.columnIds);
+  return sameStart && sameMode && a.count === b.count && sameIds(a.columnIds, b.columnIds);
 }
 
-function sameList(a: readonly string[], b: readonly string[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
+function sameIds(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((id) => b.includes(id));
 }
 
 function cut(cell: Cell): Cell {
