@@ -23,7 +23,7 @@ export function factsOf({ messageType, kind, records, changesPerSecond, depth, o
         ]
       : [
           records !== undefined && plural(records, "record"),
-          changesPerSecond && `${formatFigure(changesPerSecond, "count")} changes a second`,
+          changesPerSecond && `${plural(Math.ceil(changesPerSecond), "change")} a second`,
         ];
   const facts = [messageType, ...figures].filter(Boolean);
   return facts.length > 0 ? `(${facts.join(", ")})` : "";
