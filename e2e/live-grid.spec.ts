@@ -80,7 +80,7 @@ test("an operator connects, opens a topic, goes live and follows its rows", asyn
   await test.step("a bad filter is marked, sent all the same, and explained", async () => {
     await applyFilter(app, "/px >");
     await expect(page.getByRole("alert").filter({ hasText: "Mend the filter" })).toContainText("bad filter");
-    await expect(page.locator(".cm-lintRange-error:visible, .cm-lintPoint-error").first()).toBeAttached();
+    await expect(page.getByRole("textbox", { name: "Filter", exact: true })).toHaveAccessibleDescription(/Position 6/);
     await applyFilter(app, "/px > 1000");
     await expect(rows).toContainText("No record matches the filter");
     await applyFilter(app, "/px > 0");
