@@ -1,11 +1,16 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { bundles } from "./bundles.mjs";
 import { readJson, root } from "./checkout.mjs";
+import { thirdPartyNotices } from "./notices.mjs";
 
 await mkdir(join(root, "dist"), { recursive: true });
-await Promise.all(bundles.map((bundle) => build(bundle)));
+const metafiles = await Promise.all(
+  bundles.map(async (bundle) => (await build({ ...bundle, metafile: true })).metafile),
+);
+await writeFile(join(root, "dist", "THIRD-PARTY-NOTICES.txt"), thirdPartyNotices(metafiles));
+await copyFile(join(root, "assets", "icon.png"), join(root, "dist", "icon.png"));
 
 // An installed package has no devDependencies, so it carries what it needs to fetch and check Electron.
 const { version } = readJson("node_modules/electron/package.json");

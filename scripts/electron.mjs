@@ -55,11 +55,15 @@ export function executableIn(folder) {
 
 /** Starts the app in `root` with these flags. */
 export async function spawnApp(root, flags) {
-  const electron = executableIn(await findElectron(root));
-  await installSystemPackages(missingForWindow(electron));
   // Editors built on Electron leave this set in their terminals, and it would make Electron a plain Node.
   const { ELECTRON_RUN_AS_NODE: _runAsNode, ...env } = process.env;
-  return spawn(electron, [...(isRoot ? ["--no-sandbox"] : []), root, ...flags], { stdio: "inherit", env });
+  const start = (electron, ...args) =>
+    spawn(electron, [...(isRoot ? ["--no-sandbox"] : []), ...args, ...flags], { stdio: "inherit", env });
+  // In the installed desktop app, the command line runs on the app's own Electron.
+  if (process.versions.electron) return start(process.execPath);
+  const electron = executableIn(await findElectron(root));
+  await installSystemPackages(missingForWindow(electron));
+  return start(electron, root);
 }
 
 /** Runs the app until it closes, and resolves to its exit code. */
