@@ -21,7 +21,7 @@ test("the filter box completes, advises without blocking, quotes values and reme
     await box.pressSequentially("leng");
     await expect(page.getByRole("option", { name: "LENGTH" })).toBeVisible();
     await box.press("Tab");
-    await box.pressSequentially("/ful");
+    await box.pressSequentially("ful");
     await expect(page.getByRole("option", { name: "[/full name]" })).toBeVisible();
     await box.press("Tab");
     await box.press("End");
@@ -34,7 +34,7 @@ test("the filter box completes, advises without blocking, quotes values and reme
 
   await test.step("a hint offers its fix", async () => {
     await apply("[/full name] LIKE 'O%'");
-    await expect(box).toHaveAccessibleDescription(/% is an ordinary character/);
+    await expect(box).toHaveAccessibleDescription(/% is no wildcard/);
     expect(await axeFindings(page)).toEqual([]);
     await page.getByRole("button", { name: "Use '^O'" }).click();
     await box.press("Enter");

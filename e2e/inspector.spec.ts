@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Client } from "../dist/library.js";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
 
 const BLOB = Buffer.from([0x00, 0xff, 0xc3, 0x28, 0x01, 0x0d, 0x0a]);
@@ -43,7 +44,7 @@ test("the Inspector follows a key through its changes, and says which clause mad
   await showTab(app, "Raw");
   await expect(inspector.getByLabel("Raw body")).toHaveText(order("1.10"));
   await showTab(app, "Header");
-  await expect(inspector.getByRole("row", { name: "Topic" })).toContainText("orders");
+  await expect(inspector.getByRole("definition").first()).toHaveText("orders");
 
   await server.publish("orders", order("2.50"), order("1.75"));
   await showTab(app, "History");
@@ -68,12 +69,15 @@ test("the Inspector follows a key through its changes, and says which clause mad
 
 test("odd bodies keep their bytes, and say what is cut or cannot be read", async ({ launch, sandbox, folder }) => {
   const server = await sandbox({ topics: [{ name: "odd", keys: [] }] });
-  const put = (sowKey: string, body: string | Uint8Array) =>
-    server.control("publish", { topic: "odd", sowKey, bodies: [body] });
+  const client = new Client({ name: "odd-publisher" });
+  await client.connect(server.uri);
+  const put = (sowKey: string, body: string | Uint8Array) => client.publish("odd", body, { sowKey });
   await put("1", BLOB);
   await put("2", "[".repeat(10_000) + "]".repeat(10_000));
   await put("3", `{"name":"huge","blob":"${"x".repeat(20e6)}"}`);
   await put("4", Buffer.from([0x08, 0x81, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x10, 0x12, 0x02, 0x68, 0x69]));
+  await client.flush();
+  await client.close();
   const app = await launch(`--connect=${server.uri}`, "--topic=odd");
   const { inspector, page, rows } = app;
 

@@ -50,8 +50,12 @@ const oneLine = EditorState.transactionFilter.of((transaction) => {
   return [transaction, { changes: breaks.map((from) => ({ from, to: from + 1, insert: " " })), sequential: true }];
 });
 
-function completionOf({ kind, text, detail, summary }: Suggestion): Completion {
-  if (kind === "field") return { label: text, boost: 2 };
+function completionOf({ kind, text, detail, summary }: Suggestion, typed: string): Completion {
+  if (kind === "field") {
+    // A field is found by its name alone, before the slash is typed.
+    const label = /^\w/.test(typed) ? text.replace(/^\[?\//, "") : text;
+    return { label, displayLabel: text, apply: text, boost: 2 };
+  }
   if (kind === "keyword") return { label: text, apply: `${text} `, boost: 1 };
   return { label: text, detail, info: summary, apply: detail === "()" ? `${text}()` : snippet(`${text}(\${})`) };
 }
@@ -59,7 +63,14 @@ function completionOf({ kind, text, detail, summary }: Suggestion): Completion {
 export function filterExtensions(host: () => EditorHost): Extension {
   const complete = ({ state, pos, explicit }: CompletionContext): CompletionResult | null => {
     const { from, suggestions } = suggest(state.sliceDoc(0, pos), host().identifiers, host().syntax);
-    return from === pos && !explicit ? null : { from, options: suggestions.map(completionOf) };
+    if (from === pos && !explicit) return null;
+    const typed = state.sliceDoc(from, pos);
+    return {
+      from,
+      options: suggestions.map((suggestion) => completionOf(suggestion, typed)),
+      getMatch: ({ label, displayLabel = label }, matched = []) =>
+        matched.map((offset) => offset + displayLabel.length - label.length),
+    };
   };
   const isCompleting = (view: EditorView): boolean => completionStatus(view.state) === "active";
   const recall = (step: 1 | -1) => (view: EditorView) => {

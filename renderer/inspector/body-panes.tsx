@@ -58,20 +58,18 @@ function Pager({ shown: { byteLength, pageOffset, page }, onPage }: PagedProps):
 export function HeaderPane({ shown }: { readonly shown: ShownVersion }): ReactNode {
   const zone = useTimeZone();
   return (
-    <table className="plain-table header-table" aria-label="AMPS header">
-      <tbody>
-        {shown.header.map(({ name, wireKey, text, micros }) => (
-          <tr key={name}>
-            <th scope="row">
-              {name} {wireKey && <code>{wireKey}</code>}
-            </th>
-            <td className="mono">
-              <VisibleText text={text} />
-              {micros !== undefined && <div className={text ? "muted" : undefined}>{formatTime(micros, zone)}</div>}
-            </td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
+    <dl className="header-facts">
+      {shown.header.map(({ name, wireKey, text, micros }) => (
+        <div key={name}>
+          <dt>
+            {name} {wireKey && <code>({wireKey})</code>}
+          </dt>
+          <dd className="mono">
+            <VisibleText text={text} />
+            {micros !== undefined && <div className={text ? "muted" : undefined}>{formatTime(micros, zone)}</div>}
+          </dd>
+        </div>
+      ))}
+    </dl>
   );
 }

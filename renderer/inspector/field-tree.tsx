@@ -1,5 +1,5 @@
 import { ChevronDown, ChevronRight } from "lucide-react";
-import { useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
+import { useMemo, useRef, useState, type CSSProperties, type KeyboardEvent, type ReactNode } from "react";
 import { formatCount, plural } from "../../shared/format.ts";
 import { previewTree, type TreePreview } from "../../shared/message-types/preview.ts";
 import type { FieldNode } from "../../shared/message-types/tree.ts";
@@ -52,6 +52,7 @@ export function PreviewTree({
     0,
     lines.findIndex(({ id }) => id === focusId),
   );
+  const nameChars = lines.reduce((most, { node }) => Math.max(most, node.name.length + (node.hint?.length ?? 0)), 0);
   const toggle = (line: Line): void => setToggled(new Map(toggled).set(line.id, !line.open));
 
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -77,7 +78,14 @@ export function PreviewTree({
   if (lines.length === 0) return <p className="padded muted">No fields.</p>;
   return (
     <>
-      <div ref={list} className="field-tree mono" role="tree" aria-label={label} onKeyDown={onKeyDown}>
+      <div
+        ref={list}
+        className="field-tree mono"
+        role="tree"
+        aria-label={label}
+        style={{ "--name-chars": nameChars } as CSSProperties}
+        onKeyDown={onKeyDown}
+      >
         {lines.map((line, index) => (
           <div
             key={line.id}

@@ -147,7 +147,7 @@ function adviseOnPattern(pattern: StringExpression): Advice[] {
   }
   patternOf(pattern);
   if (raw || !/(?<!\\)%/.test(source)) return [];
-  const message = "% is an ordinary character here: LIKE takes a regular expression, not SQL wildcards.";
+  const message = "% is no wildcard: LIKE takes a regular expression.";
   return [warning(pattern, message, /[\\'"]/.test(source) ? undefined : wildcardsAsPattern(source, "%"))];
 }
 
@@ -162,7 +162,7 @@ function adviseOnComparison(node: Extract<Expression, { type: "compare" }>, sour
   if (isNull(left) || isNull(right)) {
     const [empty, other] = isNull(right) ? [right, left] : [left, right];
     const test = node.operator === "=" ? "IS NULL" : "IS NOT NULL";
-    const why = empty.type === "string" ? "AMPS treats an empty string as NULL" : "Nothing compares with NULL";
+    const why = empty.type === "string" ? "An empty string is NULL" : "Nothing compares with NULL";
     const fix = equality && other.type === "field" ? `${source(other)} ${test}` : undefined;
     return [warning(node, `${why}, so this never matches. Use ${test}.`, fix)];
   }

@@ -46,6 +46,9 @@ export class Parser {
     const token = this.#peek();
     if (token?.type !== "field") throw this.unexpected("a field such as /price");
     this.#next++;
+    if (/^\]\/[A-Za-z_@]/.test(this.text.slice(token.to - 1, token.to + 2))) {
+      throw new FilterError("A subscript goes after the last step, as in /legs/sym[1]", this.#peek()!);
+    }
     if (!this.take("OF")) return fieldOf(token);
     const previous = this.expect("CURRENT", "PREVIOUS") === "PREVIOUS";
     return { ...fieldOf(token), previous, ...this.#since(token.from) };
@@ -270,8 +273,6 @@ function commonSlip({ type, text, from }: Token, previous: Token | undefined): s
   if (touches && previous.type === "field" && text === "[") {
     return "Only a number may follow a field in brackets, as in /sizes[1]: AMPS has no XPath predicates";
   }
-  if (touches && previous.text.endsWith("]") && text === "/")
-    return "A subscript goes after the last step, as in /legs/sym[1]";
   if (type !== "invalid") return undefined;
   if (Object.hasOwn(OTHER_LANGUAGES, text)) return `Write ${OTHER_LANGUAGES[text]} in place of ${text}`;
   if (/^r?['"]/i.test(text)) return "This string has no closing quote";

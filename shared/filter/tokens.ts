@@ -14,7 +14,7 @@ export const KEYWORDS = new Set(
 
 const PATH = String.raw`(?:/[\w@.:\-\u00aa-\u1fff\u3001-\ufefe]+)+`;
 const SUBSCRIPT = String.raw`(?:\[\d+\])?`;
-const FIELD = new RegExp(String.raw`(?:\[[^\]]+\]\.){0,2}(?:${PATH}|\[/[^\]]*?${SUBSCRIPT}\])${SUBSCRIPT}`, "y");
+const FIELD = new RegExp(String.raw`(?:\[[^\]]{1,1000}\]\.){0,2}(?:${PATH}|\[/[^\]]*?${SUBSCRIPT}\])${SUBSCRIPT}`, "y");
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y;
 const STRING = /[rR]'[^']*'|[rR]"[^"]*"|'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"/sy;
 const UNCLOSED = /[rR]?['"].*|\[\/.*/sy;

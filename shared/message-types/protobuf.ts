@@ -45,7 +45,7 @@ export function protobufDecoder(
 
 function parseInto(root: protobuf.Root, { name, text }: ProtoFile): string[] {
   try {
-    return protobuf.parse(text.replace(/^\ufeff/, ""), root, { keepCase: true }).imports ?? [];
+    return protobuf.parse(text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"), root, { keepCase: true }).imports ?? [];
   } catch (cause) {
     throw new AmmeterError("bad-schema", `${name} is not a valid .proto file: ${messageOf(cause)}`, { cause });
   }

@@ -25,7 +25,7 @@ export function define(command: Command): void {
   command
     .requiredOption("--filter <filter>", "an AMPS filter, such as \"/px > 100 AND /sym = 'IBM'\"")
     .option("--type <type>", `the message type: ${TYPES.join(", ")}`, "json")
-    .option("--file <file>", "read this file instead of standard input")
+    .option("--file <file>", "read this file instead of stdin: one message a line, a JSON array, CSV or ZIP")
     .option("--delimiter <byte>", "the byte between messages, in decimal (default: a line break)", wholeNumber(0, 255))
     .option("-n <count>", "stop after this many matches", wholeNumber(1))
     .action(async (flags: FilterFlags) => {
@@ -70,7 +70,9 @@ async function printMatches(filter: Filter, { type, file, delimiter, n = Infinit
   const test = ({ body, tree }: { body: Buffer; tree: FieldNode }): boolean =>
     filter.matches(tree, { messageBytes: body.length });
 
-  for await (const batch of readMessages(file ?? process.stdin, { messageType: type, delimiter, format: "lines" })) {
+  // A pipe is always one message a line, even if that message is an array.
+  const format = file === undefined ? "lines" : undefined;
+  for await (const batch of readMessages(file ?? process.stdin, { messageType: type, delimiter, format })) {
     const messages = batch.flatMap(decode);
     const passed = filter.hasPatterns ? filterGuarded(messages, test) : messages.filter(test);
     for (const { body } of passed.slice(0, n - matches)) {

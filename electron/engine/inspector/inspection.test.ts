@@ -106,7 +106,7 @@ test("a .proto file is read with its imports, however it was saved", async () =>
   writeFileSync(join(folder, "order.proto"), Buffer.from(order, "utf16le"));
   writeFileSync(
     join(folder, "leg.proto"),
-    'syntax = "proto3"; import "shop/order.proto"; message Leg { string sym = 1; }',
+    '// Old Mac line ends\rsyntax = "proto3"; import "shop/order.proto"; message Leg { string sym = 1; }',
   );
   expect(await readProto(join(folder, "order.proto"))).toMatchObject({
     files: [{ name: "order.proto" }, { name: "leg.proto" }],

@@ -45,7 +45,21 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
         const ended = performance.now();
         notBefore = ended + Math.max(MIN_INTERVAL_MS, (ended - started) * REST_FACTOR);
       };
-      const schedule = (): void => void (timer ??= setTimeout(send, Math.max(0, notBefore - performance.now())));
+      // A failure in a timer must end this call, not the engine.
+      let fail: (error: unknown) => void;
+      const failed = new Promise<never>((_, reject) => (fail = reject));
+      const schedule = (): void => {
+        timer ??= setTimeout(
+          () => {
+            try {
+              send();
+            } catch (error) {
+              fail(error);
+            }
+          },
+          Math.max(0, notBefore - performance.now()),
+        );
+      };
       const removed = removedTableId === undefined ? undefined : engine.tables.table(removedTableId);
       const table = engine.tables.table(tableId);
       const inspection = new Inspection(table, key, engine.limits.maxHistoryEntries, schedule, removed);
@@ -56,7 +70,7 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
       open.set(inspectorId, { inspection, choose });
       try {
         send();
-        await untilAborted(signal);
+        await Promise.race([untilAborted(signal), failed]);
       } finally {
         clearTimeout(timer);
         inspection.close();
