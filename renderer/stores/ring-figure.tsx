@@ -4,7 +4,7 @@ import type { RingReport } from "../../shared/store-report.ts";
 
 const RADIUS = 62;
 /** A few entries in a large ring would be too thin to see, so each span gets at least this share of the circle. */
-const LEAST_SPAN_SHARE = 1 / 120;
+const LEAST_SPAN_SHARE = 1 / 200;
 const GAP_SHARE = 1 / 500;
 
 function pointAt(share: number): string {

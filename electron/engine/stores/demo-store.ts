@@ -21,14 +21,18 @@ export async function makeDemoStore(folder: StoreFolder, connection: Connection)
       reconnect: false,
       signal: done.signal,
     });
-    for await (const message of client.subscribe(TOPIC, {
+    const command = {
+      command: "subscribe",
+      topic: TOPIC,
       subId: subIdOf(TOPIC),
       bookmark: EPOCH,
       ackType: "completed",
-    })) {
-      if (message.command === "ack") break;
-      if (message.bookmarkIndex !== FORGOTTEN_INDEX) client.discard(message);
-    }
+    } as const;
+    const replay = await client.executeAsync(command, (message) => {
+      if (message.command === "ack") client.unsubscribe();
+      else if (message.bookmarkIndex !== FORGOTTEN_INDEX) client.discard(message);
+    });
+    await replay.done;
   } finally {
     done.abort();
     await bookmarkStore.close();
