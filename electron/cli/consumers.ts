@@ -1,4 +1,5 @@
 import { AmmeterError } from "../../shared/errors.ts";
+import { parseOptions } from "../../shared/options.ts";
 import { anchorTopic, isDottedName } from "../../shared/topic-pattern.ts";
 import type { CommandHandle } from "../amps/command.ts";
 import { CommandError } from "../amps/errors.ts";
@@ -16,13 +17,18 @@ const STOP_DELIVERIES_MS = 2000;
 /** Prints as the flags say, through `printer` if one is given, and copies to the `-copy` server. */
 export async function withReceiver(
   connected: Connected,
-  flags: ReadFlags,
+  flags: ReadFlags & { readonly delta?: boolean },
   run: (receiver: Receiver) => Promise<void>,
   printer: Consumer = { take: linePrinter(flags.format) },
 ): Promise<void> {
   const receiver = new Receiver(connected.client, flags.n).add(printer);
   if (flags.copy === undefined) return run(receiver);
 
+  // A row from a select list or an aggregate is not the record, and would replace it.
+  const options = parseOptions(flags.options);
+  if (["select", "projection", "oof"].some((name) => options.has(name))) {
+    throw usageError("-copy needs whole messages, so it does not go with a select list, a projection or oof.");
+  }
   const destination = await connected.other(flags.copy);
   if (destination.target.server === connected.target.server) {
     throw usageError("-copy names the server that is being read, so each message would be published over itself.");
@@ -37,7 +43,10 @@ export async function withReceiver(
         take(cursor) {
           const { topic = flags.topic, body, correlationId } = cursor.toMessage();
           const previous = accepted;
-          accepted = client.publish(topic, body, { correlationId, ackType: "processed" });
+          accepted = client[flags.delta ? "deltaPublish" : "publish"](topic, body, {
+            correlationId,
+            ackType: "processed",
+          });
           if (accepted !== previous) accepted.catch((error: unknown) => receiver.fail(error));
         },
         drained: () => client.drained(),

@@ -1,4 +1,4 @@
-import { joinOptions } from "../../shared/options.ts";
+import { joinOptions, splitOptions } from "../../shared/options.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import { output } from "./terminal.ts";
 
@@ -38,8 +38,13 @@ export function linePrinter(format: string | undefined): (cursor: MessageCursor)
   };
 }
 
-/** The options without which the server leaves a format's tokens empty. */
-export function formatOptions(format = "", isLive = false): string | undefined {
-  const needsBookmarks = isLive && format.includes("{bookmark}");
-  return joinOptions([format.includes("{timestamp}") && "timestamp", needsBookmarks && "bookmark"]);
+/** The options given, and those without which the server leaves the format's tokens empty. */
+export function readOptions(
+  { format = "", options }: { format?: string; options?: string },
+  isLive = false,
+): string | undefined {
+  const all = new Set(splitOptions(options));
+  if (format.includes("{timestamp}")) all.add("timestamp");
+  if (format.includes("{bookmark}") && isLive) all.add("bookmark");
+  return joinOptions([...all]);
 }

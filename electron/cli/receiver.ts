@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { AmmeterError } from "../../shared/errors.ts";
+import { joinOptions, parseOptions } from "../../shared/options.ts";
 import type { Client } from "../amps/client.ts";
 import type { Command as AmpsCommand, CommandHandle } from "../amps/command.ts";
 import { deferred } from "../amps/deferred.ts";
-import type { MessageCursor } from "../amps/wire/index.ts";
+import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import type { ConnectionFlags } from "./connect.ts";
 import { wholeNumber } from "./flags.ts";
 import { FORMAT_TOKENS } from "./message-format.ts";
@@ -18,6 +19,7 @@ export interface ReadFlags extends ConnectionFlags {
   readonly topic: string;
   readonly filter?: string;
   readonly format?: string;
+  readonly options?: string;
   readonly copy?: string;
   readonly n?: number;
 }
@@ -33,6 +35,7 @@ export function addReadFlags(command: Command): Command {
     .requiredOption("--topic <topic>", "a topic, or a pattern")
     .option("--filter <filter>", "only messages that match, as judged by the server")
     .option("--format <format>", `each line, from text and ${FORMAT_TOKENS}`)
+    .option("--options <list>", "AMPS options, such as 'select=[-/,+/id],conflation=1s'")
     .option("--copy <address>", "also publish each message to this server")
     .option("--n <count>", "stop after this many messages", wholeNumber(1));
 }
@@ -75,6 +78,8 @@ export class Receiver {
   private writing: Promise<void> | undefined;
   private resumeReading: (() => void) | undefined;
   private mayBeQueue = false;
+  private hasSeenLease = false;
+  private printsOof = false;
 
   constructor(
     private readonly client: Client,
@@ -95,6 +100,8 @@ export class Receiver {
   async run(command: AmpsCommand, { isQueue = false } = {}): Promise<void> {
     const startedAtMs = performance.now();
     this.mayBeQueue = isQueue;
+    // Some servers send `oof` unasked, and its body would pass for an update.
+    this.printsOof = parseOptions(joinOptions(command.options)).has("oof");
     stopSignal().addEventListener("abort", () => this.end());
     if (stopSignal().aborted) return;
     const options = { signal: this.closer.signal, onInterrupted: () => this.onInterrupted(command) };
@@ -120,8 +127,11 @@ export class Receiver {
   private take(cursor: MessageCursor, { topN = Infinity }: AmpsCommand): void {
     const { kind } = cursor;
     if (kind === "group_begin") this.recordsLeft = topN;
+    if (kind === "publish") this.hasSeenLease ||= cursor.header.entryOf(Field.leasePeriod) >= 0;
     // A server may round `top_n` up to whole batches.
-    if (!this.isTaking || (kind === "sow" ? --this.recordsLeft < 0 : kind !== "publish")) return;
+    const isWanted =
+      kind === "sow" ? --this.recordsLeft >= 0 : kind === "publish" || (kind === "oof" && this.printsOof);
+    if (!isWanted || !this.isTaking) return;
     try {
       for (let index = 0; index < this.consumers.length; index++) this.consumers[index].take(cursor);
     } catch (error) {
@@ -165,7 +175,7 @@ export class Receiver {
   }
 
   private onInterrupted({ command, topic, bookmark }: AmpsCommand): void {
-    if (this.mayBeQueue || this.handle?.grantedBacklog !== undefined) {
+    if (this.mayBeQueue || this.hasSeenLease || this.handle?.grantedBacklog !== undefined) {
       this.closer.abort();
       const message = `The connection was lost, and with it the leases on ${topic}. A queue subscription is not renewed.`;
       this.fail(new AmmeterError("disconnected", message));

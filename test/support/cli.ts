@@ -6,6 +6,9 @@ import { onTestFinished } from "vitest";
 
 export const cliPath = join(import.meta.dirname, "../../dist/cli.cjs");
 
+/** Loading extra certificates would double the start-up time of every run. */
+const { NODE_EXTRA_CA_CERTS: _certificates, ...inherited } = process.env;
+
 interface CliOptions {
   /** Standard input. Without it, standard input is closed at once, unless `keepInputOpen` is set. */
   input?: string | Uint8Array;
@@ -23,7 +26,7 @@ export function scratchFolder() {
 /** Starts the built command line with a data folder of its own. It is ended with the test. */
 export function startCli(args: string[], { input, keepInputOpen, env }: CliOptions = {}) {
   const home = env?.AMMETER_HOME ?? scratchFolder();
-  const child = spawn(process.execPath, [cliPath, ...args], { env: { ...process.env, AMMETER_HOME: home, ...env } });
+  const child = spawn(process.execPath, [cliPath, ...args], { env: { ...inherited, AMMETER_HOME: home, ...env } });
   onTestFinished(() => void child.kill("SIGKILL"));
   const out: Buffer[] = [];
   const errors: Buffer[] = [];

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addConnectionFlags, withConnection } from "../connect.ts";
 import { checkLiveIsHarmless, withReceiver } from "../consumers.ts";
-import { formatOptions } from "../message-format.ts";
+import { readOptions } from "../message-format.ts";
 import { addQueryFlags, type QueryFlags, queryFields } from "../receiver.ts";
 
 interface Flags extends QueryFlags {
@@ -14,7 +14,7 @@ export function define(command: Command): void {
     withConnection(
       flags,
       async (connected) => {
-        const options = [await checkLiveIsHarmless(connected, flags.topic), formatOptions(flags.format, true)];
+        const options = [await checkLiveIsHarmless(connected, flags.topic), readOptions(flags, true)];
         const name = flags.delta ? "sow_and_delta_subscribe" : "sow_and_subscribe";
         await withReceiver(connected, flags, (receiver) =>
           receiver.run({ command: name, ...queryFields(flags), options }),

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { OutputFormat } from "../../engine/export/exporter.ts";
 import { addConnectionFlags, withConnection } from "../connect.ts";
 import { withReceiver } from "../consumers.ts";
-import { formatOptions } from "../message-format.ts";
+import { readOptions } from "../message-format.ts";
 import { addQueryFlags, type Consumer, type QueryFlags, queryFields } from "../receiver.ts";
 import { EXIT_INTERRUPTED, output, report, stopSignal } from "../terminal.ts";
 
@@ -15,7 +15,7 @@ export function define(command: Command): void {
   addQueryFlags(command).addOption(outputOption.choices(["csv", "jsonl", "table"]).conflicts("format"));
   addConnectionFlags(command).action((flags: Flags) =>
     withConnection(flags, async (connected) => {
-      const query = { command: "sow", ...queryFields(flags), options: formatOptions(flags.format) } as const;
+      const query = { command: "sow", ...queryFields(flags), options: readOptions(flags) } as const;
       const printer = flags.output && (await exporting(flags.output, connected.connection.messageType));
       await withReceiver(connected, flags, (receiver) => receiver.run(query), printer);
       if (!stopSignal().aborted || output.isClosed) return;

@@ -4,7 +4,7 @@ import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-stor
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
 import { Acker, checkLiveIsHarmless, withReceiver } from "../consumers.ts";
 import { usageError, wholeNumber } from "../flags.ts";
-import { formatOptions } from "../message-format.ts";
+import { readOptions } from "../message-format.ts";
 import { addReadFlags, type Consumer, type ReadFlags } from "../receiver.ts";
 import { report } from "../terminal.ts";
 
@@ -65,7 +65,7 @@ async function subscribe(connected: Connected, flags: Flags): Promise<void> {
   const run = async (literal?: string): Promise<void> => {
     const options = [
       literal,
-      formatOptions(flags.format, !isQueue),
+      readOptions(flags, !isQueue),
       backlog !== undefined && `max_backlog=${Math.min(backlog, n)}`,
     ];
     const command = flags.delta ? "delta_subscribe" : "subscribe";
@@ -89,7 +89,7 @@ function replay(
     report("note: If the server does not know this bookmark, it starts from now without a word.");
   return withReceiver(connected, flags, (receiver) => {
     if (store && subId) receiver.add(discarder(store, subId));
-    const options = formatOptions(flags.format);
+    const options = readOptions(flags);
     return receiver.run({ command: "subscribe", topic, filter: filter || undefined, subId, bookmark, options });
   });
 }

@@ -1,0 +1,119 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
+import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
+import { scriptedServer } from "../../test/support/scripted-server.ts";
+
+let sandbox: Sandbox;
+const on = (command: string, topic: string, ...flags: string[]) => [
+  command,
+  "-server",
+  sandbox.server,
+  "-topic",
+  topic,
+  ...flags,
+];
+const numbered = (count: number, first = 1) => Array.from({ length: count }, (_, index) => `{"id":${first + index}}`);
+const logged = async (topic: string) => (await sandbox.control("log", { topic })).map(({ body }) => body);
+
+beforeAll(async () => {
+  const topics = ["merged", "orders.eu", "orders-eu2", "cut"].map((name) => ({ name, keys: ["/id"] }));
+  sandbox = await startSandbox({ topics, logged: ["^log"] });
+});
+afterAll(() => sandbox.stop());
+
+test("publish reads a Windows file, a delimiter and deltas, prints spark's line and logs the action", async () => {
+  const file = join(scratchFolder(), "windows.jsonl");
+  writeFileSync(file, Buffer.from('\ufeff{"id":1,"n":"Zoë"}\r\n\r\n{"id":2}\r\n', "utf16le"));
+  const result = await runCli(on("publish", "merged", "-file", file, "-rate", "1000.5"));
+  expect(result).toMatchObject({
+    code: 0,
+    stderr: "",
+    stdout: expect.stringMatching(/^total messages published: 2 \(\d+\.\d\d\/s\)\n$/),
+  });
+  expect(readFileSync(join(result.home, "action-log.jsonl"), "utf8")).toMatch(/"publish"[^]*"confirmed"/);
+  await runCli(on("publish", "merged", "-delta", "-delimiter", "124", "-n", "1"), { input: '{"id":1,"x":1}|{"id":3}' });
+  expect((await sandbox.bodies("merged")).sort()).toEqual(['{"id":1,"n":"Zoë","x":1}', '{"id":2}']);
+});
+
+test("a bulk publish ends only once the server has all of it, in order", async () => {
+  const bodies = numbered(25_123);
+  const result = await runCli(on("publish", "log-bulk"), { input: bodies.join("\n") });
+  expect(result.stdout).toContain("published: 25123 ");
+  expect((await logged("log-bulk")).join()).toBe(bodies.join());
+});
+
+test("a refused message is named with the server's reason, and a lost link is an unknown outcome", async () => {
+  const { server } = await scriptedServer({
+    publish({ data, ackType }, peer) {
+      if (data === "cut") peer.socket.destroy();
+      else if (ackType) peer.ack(data === "bad" ? { status: "failure", reason: "parse error" } : {});
+    },
+  });
+  const publish = (bodies: string[], ...flags: string[]) =>
+    runCli(["publish", "-server", server, "-topic", "t", ...flags], { input: `${bodies.join("\n")}\n` });
+  const [early, late, cut] = await Promise.all([
+    publish(["{}", "bad", "{}"]),
+    publish([...numbered(1500), "bad"], "-confirm"),
+    publish(["{}", "cut"]),
+  ]);
+  expect(early).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining(": 2 ("),
+    stderr: expect.stringContaining("message 2 on t: parse error"),
+  });
+  expect(late).toMatchObject({ code: 1, stderr: expect.stringContaining("message 1501 on t") });
+  expect(cut).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("unknown") });
+});
+
+test("Ctrl-C ends a publish that waits on its input, with the count so far", async () => {
+  const cli = startCli(on("publish", "log-typed"), { input: "{}\n", keepInputOpen: true });
+  await expect.poll(() => logged("log-typed")).toHaveLength(1);
+  cli.child.kill("SIGINT");
+  expect(await cli.exited).toMatchObject({ code: 130, stdout: expect.stringContaining("published: 1 ") });
+});
+
+test("with a store, what a killed run left goes first even with empty input, and a cut link loses nothing", async () => {
+  const store = join(scratchFolder(), "outbox");
+  const deaf = await scriptedServer();
+  const killed = startCli(["publish", "-server", deaf.server, "-topic", "log-stored", "-store", store], {
+    input: numbered(3).join("\n"),
+  });
+  await expect.poll(() => deaf.commands("publish")).toHaveLength(3);
+  killed.child.kill("SIGKILL");
+  await killed.exited;
+
+  expect(await runCli(on("publish", "log-stored", "-store", store))).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("holds 3"),
+  });
+  await sandbox.control("cutAt", { command: "publish", topic: "log-stored", when: "after", times: 2 });
+  expect(
+    (await runCli(on("publish", "log-stored", "-store", store), { input: numbered(600, 4).join("\n") })).code,
+  ).toBe(0);
+  expect(await logged("log-stored")).toEqual(numbered(603));
+});
+
+test("sow_delete keeps to one topic unless -regex is given, and takes a filter or records", async () => {
+  for (const topic of ["orders.eu", "orders-eu2"]) await sandbox.publish(topic, ...numbered(5));
+  const byFilter = await runCli(on("sow_delete", "orders.eu", "-filter", "/id = 1"));
+  expect(byFilter).toMatchObject({ code: 0, stdout: "", stderr: "total records deleted: 1\n" });
+  const byRecords = await runCli(on("sow_delete", "orders.eu"), { input: numbered(3).join("\n") });
+  expect(byRecords.stderr).toBe("total records deleted: 2\n");
+  expect(await sandbox.bodies("orders-eu2")).toHaveLength(5);
+  await runCli(on("sow_delete", "orders.eu", "-regex", "-filter", "/id < 5"));
+  expect([await sandbox.bodies("orders.eu"), await sandbox.bodies("orders-eu2")]).toEqual([
+    numbered(1, 5),
+    numbered(1, 5),
+  ]);
+});
+
+test("a delete whose reply is lost is unknown, and is not sent again", async () => {
+  await sandbox.control("cutAt", { command: "sow_delete", topic: "cut", when: "after" });
+  expect(await runCli(on("sow_delete", "cut", "-filter", "1=1"))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("unknown"),
+  });
+  expect((await sandbox.commands()).filter(({ topic }) => topic === "cut")).toHaveLength(1);
+});
