@@ -21,14 +21,14 @@ async function openDesk(app: App) {
   await app.command("Restart the engine");
   await page.getByRole("button", { name: "Restart the engine" }).click();
   await expect.poll(() => electron.evaluate(() => globalThis.engineThread !== undefined)).toBe(true);
-  await expect(page.getByRole("banner")).toContainText(/\bconnected to/);
+  await expect(page.getByRole("banner")).toContainText("connected to");
   for (const topic of VIEWS) await openTopic(app, topic);
   await app.command("Open a queue");
   await page.getByRole("textbox", { name: "Queue" }).fill("jobs");
   await page.keyboard.press("Enter");
   await app.pickFiles(join(app.home, "soak.pcapng"));
   await app.command("Capture traffic to a file");
-  await page.getByRole("dialog").locator("[type=submit]").click();
+  await page.getByRole("button", { name: "Choose a file and start" }).click();
   await expect(page.getByRole("button", { name: "1 capture" })).toBeVisible();
 }
 

@@ -31,7 +31,7 @@ export function currentConnection(): ConnectionInfo | undefined {
 export function connectTo(profileId: string, readOnly: boolean = false): string {
   const open = useWorkspace
     .getState()
-    .connections.find((connection) => connection.profileId === profileId && (connection.readOnly || !readOnly));
+    .connections.find((connection) => connection.profileId === profileId && connection.readOnly === readOnly);
   if (!open) return addConnection(profileId, readOnly);
   selectConnection(open.id);
   return open.id;

@@ -19,6 +19,8 @@ export interface ViewControl {
   readonly query: ViewQuery;
   readonly status?: ViewStatus;
   readonly failure?: Failure;
+  readonly isPaused: boolean;
+  readonly setPaused: (isPaused: boolean) => void;
   /** Runs the query again, even if the patch changes nothing. */
   readonly change: (patch: Partial<ViewQuery>) => void;
   readonly reload: () => void;
@@ -37,6 +39,7 @@ export function useView({ tabId: viewId, connectionId, params, setParams }: TabP
   // Leave for a big load holds for the filter that was counted, not for a wider one.
   const [largeFilter, setLargeFilter] = useState<string>();
   const [reloads, setReloads] = useState(0);
+  const [isPaused, setPaused] = useState(false);
 
   const decoded = useWatch("view.decode", { viewId, decoding });
   // A view that was held back starts again when the profile changes, as that may have lifted the reason.
@@ -45,7 +48,11 @@ export function useView({ tabId: viewId, connectionId, params, setParams }: TabP
   useWatch("view.run", { viewId, query, agreed, allowLarge: largeFilter === query.filter }, `${reloads} ${knowledge}`);
   useEffect(() => () => useAgreedTabs.setState(({ [viewId]: _closed, ...rest }) => rest, true), [viewId]);
 
-  const reload = (): void => setReloads((count) => count + 1);
+  const reload = (): void => {
+    // A paused grid would go on showing the old query's rows.
+    setPaused(false);
+    setReloads((count) => count + 1);
+  };
   const change = (patch: Partial<ViewQuery>): void => {
     setParams(patch);
     reload();
@@ -63,6 +70,8 @@ export function useView({ tabId: viewId, connectionId, params, setParams }: TabP
     query,
     status,
     failure: failure ?? decoded.failure,
+    isPaused,
+    setPaused,
     change,
     reload,
     goLive,

@@ -43,6 +43,7 @@ export function caveatsOf(status: ViewStatus, query: ViewQuery, timeZone: string
   return [
     phase.name !== "live" && phase.name !== "snapshot" && `The view was ${summarise(status, timeZone).state}.`,
     dropped > 0 && `The view was capped: ${plural(dropped, "message")} did not fit.`,
+    Boolean(tail && status.outages) && "The tail lacks what was published while its link was down.",
     query.topN > 0 && !tail && `The view was one page of the result, from row ${formatCount(query.skipN + 1)}.`,
   ].filter((caveat) => caveat !== false);
 }
@@ -56,6 +57,9 @@ export function ViewStatusLine({ status, isPaused }: { status: ViewStatus; isPau
     isPaused && (isLive ? "still reading" : summary.state),
     plural(rowCount, tail ? "message" : "row") + expected,
     isLive && `${formatCount(writesPerSecond)}/s`,
+    tail && status.outages && (
+      <strong className="tone-warn">{plural(status.outages, "gap")} while the link was down</strong>
+    ),
     removed > 0 && `${formatCount(removed)} removed`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
   ];

@@ -50,9 +50,8 @@ interface OpenViewProps {
 }
 
 function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
-  const { connection, query, viewId } = view;
+  const { connection, query, viewId, isPaused } = view;
   const { tableId, removedTableId, phase } = status;
-  const [isPaused, setPaused] = useState(false);
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
   const [selection, setSelection] = useState<GridSelection & { tableId?: string }>({ keys: [] });
   const [showRemoved, setShowRemoved] = usePreference("view.showRemoved", true);
@@ -105,7 +104,8 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   return (
     <>
       <ViewToolbar
-        {...{ view, status, isPaused, setPaused }}
+        view={view}
+        status={status}
         active={tab.active}
         actions={() => [
           ...viewActions,

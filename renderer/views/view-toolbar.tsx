@@ -15,23 +15,13 @@ interface ViewToolbarProps {
   readonly view: ViewControl;
   readonly status: ViewStatus;
   readonly active: boolean;
-  readonly isPaused: boolean;
-  readonly setPaused: (isPaused: boolean) => void;
   readonly actions: () => readonly MenuItem[];
   readonly filterBox: ReactNode;
   readonly children: ReactNode;
 }
 
-export function ViewToolbar({
-  view,
-  status,
-  active,
-  isPaused,
-  setPaused,
-  actions,
-  filterBox,
-  children,
-}: ViewToolbarProps): ReactNode {
+export function ViewToolbar({ view, status, active, actions, filterBox, children }: ViewToolbarProps): ReactNode {
+  const { isPaused, setPaused } = view;
   const { phase, heldBack, tail } = status;
   const isRunning = ["waiting", "loading", "live", "stale"].includes(phase.name);
   const mayGoLive = heldBack === undefined || heldBack === "unknown";

@@ -28,6 +28,8 @@ export interface ViewFacts {
   readonly tail?: "plain" | "bookmark";
   /** The server's reason for refusing a query, when that is why the view is a tail. */
   readonly noSowReason?: string;
+  /** How often the link was lost. A tail misses what is published meanwhile. */
+  readonly outages?: number;
   /** The number of matches, if the server gave one. */
   readonly matches?: number;
 }

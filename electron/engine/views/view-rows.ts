@@ -20,7 +20,7 @@ const REASON_LABELS = new Map([
   ["match", "no longer matches"],
 ]);
 const REMOVED_COLUMNS = [
-  { id: "time", name: "Removed", widthPx: 216 },
+  { id: "time", name: "Removed" },
   { id: "reason", name: "Reason", widthPx: 144 },
   { id: "change", name: "What changed", widthPx: 240 },
 ];

@@ -70,6 +70,7 @@ export class ViewRun {
 
   async #run(): Promise<void> {
     let drops = 0;
+    let outages = 0;
     let staleSince: number | undefined;
     const onLoaded = (): void => {
       drops = 0;
@@ -89,8 +90,9 @@ export class ViewRun {
           const message = `The link was cut ${drops} times inside this query, so Ammeter stopped trying. ${failure.message}`;
           return this.#fail(new AmmeterError("query-cut", message));
         }
+        if (staleSince === undefined) outages++;
         staleSince ??= nowMicros();
-        this.#report({ phase: { name: "stale", since: staleSince, isCut, failure } });
+        this.#report({ outages, phase: { name: "stale", since: staleSince, isCut, failure } });
       }
     }
   }
@@ -98,17 +100,21 @@ export class ViewRun {
   /** Resolves when there is nothing more to wait for, as after a snapshot. */
   async #attempt(onLoaded: () => void): Promise<void> {
     const { owner } = this;
-    await this.#link.ready();
+    const client = await this.#link.ready();
     // Asked again for every link: a failover may have led to a server where this name is a queue.
     const { heldBack, mayBeQueue } = await this.#permission();
     this.#isLoading = true;
     this.#report({ heldBack, phase: { name: "loading" } });
-    if (this.#needsCount && !(await this.#count())) return;
+    const next = this.#needsCount ? await this.#count(client) : "load";
+    if (next === "ask") return;
+    if (next === "reconnect") {
+      this.#link.close();
+      return this.#attempt(onLoaded);
+    }
 
     const query = this.#query;
     const isLive = query.mode !== "snapshot" && heldBack === undefined;
     const isTail = query.mode === "tail" || (isLive && this.#noSowReason !== undefined);
-    const client = await this.#link.ready();
     const rows = owner.rowsFor(isTail);
     const loaded = (): void => {
       this.#isLoading = false;
@@ -137,24 +143,22 @@ export class ViewRun {
     return { heldBack, mayBeQueue: true };
   }
 
-  /** False when the operator must be asked before the load. */
-  async #count(): Promise<boolean> {
+  async #count(client: Client): Promise<"load" | "ask" | "reconnect"> {
     const { connection, limits } = this.owner;
     const query = this.#query;
-    if (query.mode === "tail" || isAggregated(query)) return true;
+    if (query.mode === "tail" || isAggregated(query)) return "load";
     const isProduction = connection.profile.environment === "production";
-    const client = await this.#link.ready();
     const count = await countMatches(client, query, isProduction ? PRODUCTION_COUNT_WAIT_MS : COUNT_WAIT_MS);
     this.#needsCount = false;
-    if (count.outcome === "flooded") this.#link.close();
+    if (count.outcome === "flooded") return "reconnect";
     if (count.outcome === "no-sow") this.#noSowReason = count.reason;
-    if (count.outcome !== "counted") return true;
+    if (count.outcome !== "counted") return "load";
 
     const wanted = Math.min(count.matches, query.topN || Infinity);
     const why = wanted > limits.maxViewRows ? "limit" : isProduction && wanted > limits.largeViewRows && "production";
     const mustAsk = why && !this.request.allowLarge;
     this.#report({ matches: count.matches, ...(mustAsk && { phase: { name: "asking", why } }) });
-    return !mustAsk;
+    return mustAsk ? "ask" : "load";
   }
 
   #execute(

@@ -219,7 +219,7 @@ describe("the server does the work", () => {
     const sandbox = await sandboxWith();
     await sandbox.publish("px", ...records(30));
     const profile = { environment: "production" };
-    const { reaches, view, run, call } = await openView(
+    const { reaches, view, run } = await openView(
       sandbox.uri,
       { topic: "px" },
       { profile, limits: { largeViewRows: 10 } },
@@ -233,7 +233,6 @@ describe("the server does the work", () => {
     await reaches("snapshot");
     expect(view.status).toMatchObject({ rowCount: 30, dropped: 0 });
 
-    await call("settings.save", { limits: { maxViewRows: 20 } });
     const capped = await openView(sandbox.uri, { topic: "px" }, { allowLarge: true, limits: { maxViewRows: 20 } });
     await capped.reaches("snapshot");
     expect(capped.view.status).toMatchObject({ rowCount: 20, dropped: 10 });
@@ -318,4 +317,6 @@ test("a topic with no SOW fails as a snapshot, and becomes a bounded tail once i
   await sandbox.publish("chatter", { id: 1 }, { id: 2 }, { id: 3 });
   await expect.poll(ids).toEqual([2, 3]);
   expect(view.status).toMatchObject({ tail: "plain", dropped: 1 });
+  await sandbox.control("dropLinks");
+  await expect.poll(() => view.status).toMatchObject({ outages: 1, phase: { name: "live" } });
 });
