@@ -1,6 +1,13 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { edited, writeConfigs } from "../test/support/config-files.ts";
 import { axeFindings, expect, test } from "./support/app.ts";
+
+const SECRET = [
+  "<Admin>",
+  "<Admin><Authentication><Options><Password>hunter2</Password></Options></Authentication>",
+] as const;
 
 test("the doctor finds a broken link, shows it in the source, and feeds profiles", async ({
   launch,
@@ -13,12 +20,8 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
     topics: [{ name: "orders", keys: ["/id"] }],
     sowStatsMs: 100,
   });
-  const secret = [
-    "<Admin>",
-    "<Admin><Authentication><Options><Password>hunter2</Password></Options></Authentication>",
-  ] as const;
   const files = writeConfigs(folder, {
-    "east.xml": edited("east", secret),
+    "east.xml": edited("east", SECRET),
     "west.xml": edited("west", ["<Key>/id", "<Key>/ref"]),
   });
   const app = await launch(`--connect=${server.uri}`);
@@ -78,4 +81,34 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
   await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Queues 1dispatch/);
   await page.getByRole("treeitem", { name: "orders" }).click();
   await expect(app.status).toContainText("live");
+});
+
+test("a running configuration is read with its secrets masked, beside its live lag", async ({ launch, sandbox }) => {
+  const link = {
+    id: "1",
+    name: "west",
+    destination_name: "west",
+    is_connected: "1",
+    seconds_behind: "42",
+    replication_type: "sync",
+  };
+  const replies = {
+    "/amps/instance.json": JSON.stringify({ amps: { instance: { name: "east", replication: [link] } } }),
+    "/amps/instance/config.xml": edited("east", SECRET, [/<Include>.*/, ""]),
+  };
+  const admin = createServer(({ url }, response) => response.writeHead(url in replies ? 200 : 403).end(replies[url]));
+  await once(admin.listen(0, "127.0.0.1").unref(), "listening");
+  const app = await launch(`--connect=${(await sandbox()).uri}`, `--admin=http://127.0.0.1:${admin.address().port}`);
+  const { page } = app;
+
+  await app.command("Health of this server");
+  const problems = page.getByRole("region", { name: "What is wrong right now" });
+  await expect(problems).toContainText(/link west is 42 s behind.*did not report them: clients, queues, disks/);
+  await page.getByRole("button", { name: "Check the configuration" }).click();
+  await page.getByRole("tab", { name: "Replication" }).click();
+  await expect(page.getByRole("img", { name: "Replication topology" })).toContainText("sync · 42 s behind");
+  await page.getByRole("tab", { name: "Summary" }).click();
+  await page.getByRole("button", { name: "clients", exact: true }).click();
+  await expect(page.getByRole("region", { name: "Source" })).toContainText("<Password>********</Password>");
+  admin.close();
 });

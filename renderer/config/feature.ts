@@ -3,6 +3,7 @@ import { configSourcesSchema } from "../../shared/contract/config.ts";
 import { connectionCommand, defineTab, type Feature } from "../shell/feature.ts";
 import { openTab } from "../shell/workspace.ts";
 import { ConfigTab, pickConfigFiles } from "./config-tab.tsx";
+import { fileName } from "./places.tsx";
 
 async function openFiles(): Promise<void> {
   const files = await pickConfigFiles();
@@ -10,9 +11,27 @@ async function openFiles(): Promise<void> {
 }
 
 export const configFeature: Feature = {
-  tabs: [defineTab({ kind: "config", icon: Stethoscope, params: configSourcesSchema, title: () => "Config doctor", Component: ConfigTab })],
+  tabs: [
+    defineTab({
+      kind: "config",
+      icon: Stethoscope,
+      params: configSourcesSchema,
+      title: ({ files }) =>
+        files.length > 0
+          ? `Config: ${fileName(files[0])}${files.length > 1 ? ` +${files.length - 1}` : ""}`
+          : "Config doctor",
+      Component: ConfigTab,
+    }),
+  ],
   commands: [
-    { id: "config.open", title: "Config doctor", menu: "Tools", icon: Stethoscope, tool: "Config doctor", run: () => openTab({ kind: "config" }) },
+    {
+      id: "config.open",
+      title: "Config doctor",
+      menu: "Tools",
+      icon: Stethoscope,
+      tool: "Config",
+      run: () => openTab({ kind: "config" }),
+    },
     { id: "config.files", title: "Check configuration files…", menu: "Tools", icon: Stethoscope, run: openFiles },
     connectionCommand({
       id: "config.running",

@@ -12,7 +12,11 @@ import { receiverLabel, Topology } from "./topology.tsx";
 export function Replication({ report: { instances, links } }: { readonly report: ConfigReport }): ReactNode {
   const live = useLiveReplication();
   if (links.length === 0) {
-    return <EmptyState icon={Network} title="No replication">None of these instances has a destination.</EmptyState>;
+    return (
+      <EmptyState icon={Network} title="No replication">
+        None of these instances has a destination.
+      </EmptyState>
+    );
   }
   const lagOf = (link: LinkSummary): string | undefined => {
     const sender = instances[link.from].name;
@@ -20,13 +24,18 @@ export function Replication({ report: { instances, links } }: { readonly report:
     const receiver = receiverLabel(link, instances);
     const match =
       running.find(({ name, destinationName }) => destinationName === receiver || (name && name === link.name)) ??
-      running.find(({ destinationName, destinationGroup }) => (!destinationName || link.to === undefined) && link.group && destinationGroup === link.group);
+      running.find(
+        ({ destinationName, destinationGroup }) =>
+          (!destinationName || link.to === undefined) && link.group && destinationGroup === link.group,
+      );
     if (match?.connected === false) return "down";
     return match?.secondsBehind === undefined ? undefined : `${formatFigure(match.secondsBehind, "seconds")} behind`;
   };
   return (
     <div>
-      <Topology instances={instances} links={links} lagOf={lagOf} />
+      <div className="scroll" tabIndex={0}>
+        <Topology instances={instances} links={links} lagOf={lagOf} />
+      </div>
       <table className="plain-table config-links" aria-label="Replication links">
         <thead>
           <tr>
@@ -50,7 +59,13 @@ export function Replication({ report: { instances, links } }: { readonly report:
               <td>
                 <Validation link={link} />
               </td>
-              <td>{lagOf(link) ?? <span className="muted" title="Connect to the sender, with its admin URL, to see this.">unknown</span>}</td>
+              <td>
+                {lagOf(link) ?? (
+                  <span className="muted" title="Connect to the sender, with its admin URL, to see this.">
+                    unknown
+                  </span>
+                )}
+              </td>
             </tr>
           ))}
         </tbody>
@@ -62,7 +77,11 @@ export function Replication({ report: { instances, links } }: { readonly report:
 function Validation({ link: { failures, doubts, to } }: { readonly link: LinkSummary }): ReactNode {
   if (failures.length > 0) return <span className="tone-danger">fails {failures.join(", ")}</span>;
   if (to === undefined) return <span className="muted">cannot tell: open the receiver's file</span>;
-  return doubts.length > 0 ? <span className="muted">cannot tell: {doubts.join(", ")}</span> : <Badge tone="ok">passes</Badge>;
+  return doubts.length > 0 ? (
+    <span className="muted">cannot tell: {doubts.join(", ")}</span>
+  ) : (
+    <Badge tone="ok">passes</Badge>
+  );
 }
 
 /** What each open connection's admin interface says of its links. */
@@ -74,7 +93,9 @@ function useLiveReplication(): LiveReplication[] {
     for (const connectionId of JSON.parse(ids) as string[]) {
       const onUpdate = (state: LiveReplication): void => setLive((old) => ({ ...old, [connectionId]: state }));
       // The lag is then simply unknown.
-      engine.call("health.replication", { connectionId }, { signal: controller.signal, onUpdate }).catch(() => undefined);
+      engine
+        .call("health.replication", { connectionId }, { signal: controller.signal, onUpdate })
+        .catch(() => undefined);
     }
     return () => {
       controller.abort();

@@ -12,7 +12,7 @@ export interface Box extends Point {
 export const NODE = { width: 132, height: 34 };
 const GROUP_PADDING = { x: 14, y: 24 };
 /** Room between two boxes for a pair of arrows and their labels. */
-const GAP = { x: 130, y: 64 };
+const GAP = { x: 150, y: 100 };
 const BEND = 30;
 
 export interface Layout {
@@ -51,21 +51,35 @@ function ring(count: number, { width, height }: { width: number; height: number 
   const start = count === 2 ? Math.PI : count === 4 ? (-3 * Math.PI) / 4 : -Math.PI / 2;
   return Array.from({ length: count }, (_, index) => {
     const angle = start + (2 * Math.PI * index) / count;
-    return { x: radius * (width + GAP.x) * Math.cos(angle), y: radius * (height + GAP.y + 24) * Math.sin(angle) };
+    return { x: radius * (width + GAP.x) * Math.cos(angle), y: radius * (height + GAP.y) * Math.sin(angle) };
   });
 }
 
 function around(boxes: readonly Box[], padding: Point): Box {
-  const [left, right] = [Math.min(...boxes.map(({ x, width }) => x - width / 2)), Math.max(...boxes.map(({ x, width }) => x + width / 2))];
-  const [top, bottom] = [Math.min(...boxes.map(({ y, height }) => y - height / 2)), Math.max(...boxes.map(({ y, height }) => y + height / 2))];
-  return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left + 2 * padding.x, height: bottom - top + 2 * padding.y };
+  const [left, right] = [
+    Math.min(...boxes.map(({ x, width }) => x - width / 2)),
+    Math.max(...boxes.map(({ x, width }) => x + width / 2)),
+  ];
+  const [top, bottom] = [
+    Math.min(...boxes.map(({ y, height }) => y - height / 2)),
+    Math.max(...boxes.map(({ y, height }) => y + height / 2)),
+  ];
+  return {
+    x: (left + right) / 2,
+    y: (top + bottom) / 2,
+    width: right - left + 2 * padding.x,
+    height: bottom - top + 2 * padding.y,
+  };
 }
 
 /** A curve from one box's edge to the other's. It bends to its left, so the way back does not lie on it. */
 export function arrowBetween(from: Box, to: Box): { path: string; label: Point; anchor: "start" | "middle" | "end" } {
   const length = Math.hypot(to.x - from.x, to.y - from.y);
   const left = { x: (to.y - from.y) / length, y: (from.x - to.x) / length };
-  const beside = (distance: number): Point => ({ x: (from.x + to.x) / 2 + left.x * distance, y: (from.y + to.y) / 2 + left.y * distance });
+  const beside = (distance: number): Point => ({
+    x: (from.x + to.x) / 2 + left.x * distance,
+    y: (from.y + to.y) / 2 + left.y * distance,
+  });
   const control = beside(BEND);
   const [start, end] = [edgeTowards(from, control), edgeTowards(to, control)];
   return {

@@ -4,6 +4,8 @@ import { instanceLabel } from "./places.tsx";
 import { arrowBetween, layOut, type Box } from "./topology-layout.ts";
 
 const MAX_NODE_CHARACTERS = 18;
+/** Any smaller and the labels cannot be read, so it scrolls instead. */
+const LEAST_SCALE = 0.85;
 
 interface TopologyProps {
   readonly instances: readonly InstanceSummary[];
@@ -18,19 +20,42 @@ export function receiverLabel({ to, name, group }: LinkSummary, instances: reado
 
 export function Topology({ instances, links, lagOf }: TopologyProps): ReactNode {
   const id = useId();
-  const nodes = instances.map((instance) => ({ label: instanceLabel(instance), group: instance.group ?? "", isOpen: true }));
+  const nodes = instances.map((instance) => ({
+    label: instanceLabel(instance),
+    group: instance.group ?? "",
+    isOpen: true,
+  }));
   const ends = links.map((link) => {
     if (link.to !== undefined) return link.to;
     const ghost = { label: receiverLabel(link, instances), group: link.group ?? "", isOpen: false };
-    const known = nodes.findIndex(({ label, group, isOpen }) => !isOpen && label === ghost.label && group === ghost.group);
+    const known = nodes.findIndex(
+      ({ label, group, isOpen }) => !isOpen && label === ghost.label && group === ghost.group,
+    );
     return known >= 0 ? known : nodes.push(ghost) - 1;
   });
   const layout = layOut(nodes.map(({ group }) => group));
   const { x, y, width, height } = corner(layout.bounds);
   return (
-    <svg className="topology" role="img" aria-label="Replication topology; the table below has the same links" viewBox={`${x} ${y} ${width} ${height}`} style={{ maxWidth: width }}>
+    <svg
+      className="topology"
+      role="img"
+      aria-label="Replication topology; the table below has the same links"
+      viewBox={`${x} ${y} ${width} ${height}`}
+      style={{ minWidth: LEAST_SCALE * width, maxWidth: width }}
+    >
       {["sound", "failing"].map((state) => (
-        <marker key={state} id={`${id}${state}`} data-state={state} viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto">
+        <marker
+          key={state}
+          id={`${id}${state}`}
+          data-state={state}
+          viewBox="0 0 8 8"
+          refX="7"
+          refY="4"
+          markerWidth="9"
+          markerHeight="9"
+          markerUnits="userSpaceOnUse"
+          orient="auto"
+        >
           <path d="M0 0L8 4L0 8z" />
         </marker>
       ))}

@@ -12,15 +12,15 @@ interface FigureChartProps {
 
 export function FigureChart({ connectionId, figure, spanMs, heightPx }: FigureChartProps): ReactNode {
   const samples = useWatch("health.series", { connectionId, figure, spanMs }).value;
-  const { title, unit } = FIGURES[figure.name];
+  const { unit } = FIGURES[figure.name];
   const data = useMemo(() => {
     // Plotted in megabytes, so that the axis has round figures.
     const scale = unit === "bytes" ? 1024 * 1024 : 1;
     const values = samples?.map(({ value }) => value / scale) ?? [];
     return {
       times: samples?.map(({ timeMs }) => Math.round(timeMs * 1000)) ?? [],
-      series: [{ name: title, values, format: (value: number) => formatFigure(value * scale, unit) }],
+      series: [{ name: "", values, format: (value: number) => formatFigure(value * scale, unit) }],
     };
-  }, [samples, title, unit]);
+  }, [samples, unit]);
   return <Chart label={figureTitle(figure)} height={heightPx} fromZero {...data} />;
 }

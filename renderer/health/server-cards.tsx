@@ -6,6 +6,7 @@ import { formatCount, plural } from "../../shared/format.ts";
 import type { JournalStatistics, QueueStatistics, ReplicationStatistics } from "../../shared/statistics.ts";
 import { formatDuration, formatTime, parseAmpsTime } from "../../shared/time.ts";
 import { useTimeZone } from "../settings/settings.ts";
+import { runCommand } from "../shell/commands.ts";
 import { openTab } from "../shell/workspace.ts";
 import { openEntry } from "../topics/open-entry.ts";
 import { Badge } from "../ui/feedback.tsx";
@@ -208,7 +209,8 @@ export function Journal({ journal }: { readonly journal?: JournalStatistics }): 
       <p className={journal?.from ? "health-nothing" : "health-nothing muted"}>
         {journal?.from
           ? `Replays reach from ${show(from, journal.from)} to ${show(to, journal.to)}.`
-          : "The server reports no journal."}
+          : "The server reports no journal."}{" "}
+        {journal?.from && <LinkButton onClick={() => runCommand("replay.open")}>Replay</LinkButton>}
       </p>
     </Card>
   );

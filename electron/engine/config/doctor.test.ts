@@ -280,7 +280,7 @@ test("secrets are masked and lines stay where they were", () => {
     <Options><Password>
       hunter2
     </Password><LDAPBindPasswd><![CDATA[hunter<3]]></LDAPBindPasswd><ClientSecret>&x;</ClientSecret>
-    <!-- <Password>hunter4</Password> -->
+    <!-- <Password>hunter4</Password> or <Token> --><Pwd><!-- new -->hunter</Pwd><Name>secret</Name><Value>hunter</Value>
     <ResourceURI>https://me:hun@ter5@auth.example/?token=hunter6&amp;a=1</ResourceURI>
     <HTTPHeader>Authorization: Bearer hunter7</HTTPHeader><HTTPHeader>X-Api-Key: hunter8</HTTPHeader>
     <Command>sync --password hunter9</Command><Data>{"password": "hunter 10"}</Data>

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { EntryKind } from "../../../shared/config.ts";
 import { isTopicPattern } from "../../../shared/topic-pattern.ts";
 import { all, first, hasVariable, value, values, word, type XmlElement } from "./element.ts";
-import { allOf, anyOf, covers, nameCovers, same, type TopicId, type Verdict } from "./matching.ts";
+import { allOf, anyOf, covers, describeTopic, nameCovers, same, type TopicId, type Verdict } from "./matching.ts";
 import type { LoadedConfig } from "./read/load.ts";
 import { parseInetAddress, type InetAddress } from "./values.ts";
 
@@ -145,21 +145,44 @@ export function unlessPartial(instance: Instance, verdict: Verdict): Verdict {
 
 /** The SOW entry that holds a topic: the one of that name, or else the first whose `Pattern` matches. */
 export function entryFor(instance: Instance, topic: TopicId): { entry?: SowEntry; verdict: Verdict } {
-  const verdicts = (nameOf: (entry: SowEntry) => Verdict): Verdict[] =>
-    instance.entries.map((entry) => allOf(same(entry.messageType, topic.messageType), nameOf(entry)));
-  const byName = verdicts(({ name }) => same(name, topic.name));
-  if (byName.includes(true)) return { entry: instance.entries[byName.indexOf(true)], verdict: true };
-  const byPattern = verdicts(({ pattern }) => pattern !== undefined && nameCovers(pattern, topic.name));
-  const verdict = unlessPartial(instance, anyOf([...byName, ...byPattern]));
-  return { entry: instance.entries[byPattern.indexOf(true)], verdict };
+  const { exact, inexact } = candidatesFor(topic, instance.entries, ({ pattern }) => pattern !== undefined);
+  if (exact) return { entry: exact, verdict: true };
+  const verdicts = inexact.map(({ name, messageType, pattern }) =>
+    allOf(
+      same(messageType, topic.messageType),
+      anyOf([same(name, topic.name), pattern !== undefined && nameCovers(pattern, topic.name)]),
+    ),
+  );
+  return { entry: inexact[verdicts.indexOf(true)], verdict: unlessPartial(instance, anyOf(verdicts)) };
 }
 
 /** The rule that applies to a topic. A literal name outranks a pattern. */
 export function ruleFor(rules: readonly TopicRule[], topic: TopicId): { rule?: TopicRule; verdict: Verdict } {
-  const verdicts = rules.map((rule) => covers(rule, topic));
-  const matching = rules.filter((_rule, index) => verdicts[index]);
-  const rule = matching.find(({ name }) => name === topic.name || !isTopicPattern(name)) ?? matching[0];
-  return { rule, verdict: anyOf(verdicts) };
+  const { exact, inexact } = candidatesFor(topic, rules, ({ name }) => isTopicPattern(name));
+  if (exact) return { rule: exact, verdict: true };
+  const candidates = isTopicPattern(topic.name) ? rules : inexact;
+  const verdicts = candidates.map((rule) => covers(rule, topic));
+  return { rule: candidates[verdicts.indexOf(true)], verdict: anyOf(verdicts) };
+}
+
+const indexes = new WeakMap<readonly TopicId[], { byIdentity: Map<string, TopicId>; inexact: TopicId[] }>();
+
+/** A file may list thousands of topics and each is looked up many times, so only those that could match are tried. */
+function candidatesFor<Item extends TopicId>(
+  topic: TopicId,
+  items: readonly Item[],
+  isPattern: (item: Item) => boolean,
+): { exact?: Item; inexact: readonly Item[] } {
+  const isVague = ({ name, messageType }: TopicId): boolean => !messageType || hasVariable(name + messageType);
+  const index = indexes.get(items) ?? {
+    byIdentity: new Map(items.toReversed().map((item) => [describeTopic(item), item])),
+    inexact: items.filter((item) => isPattern(item) || isVague(item)),
+  };
+  indexes.set(items, index);
+  return {
+    exact: index.byIdentity.get(describeTopic(topic)) as Item | undefined,
+    inexact: isVague(topic) ? items : (index.inexact as Item[]),
+  };
 }
 
 /** A topic that a `Pattern` entry holds is logged under that entry's physical name. */

@@ -41,7 +41,7 @@ export function isRealPattern(name: string): boolean {
   return !hasVariable(name) && literalOf(name) === undefined;
 }
 
-const MAX_CACHED_PATTERNS = 2000;
+const MAX_CACHED_PATTERNS = 20_000;
 const searchers = new Map<string, (text: string) => Verdict>();
 
 /** Searches `text` with a PCRE pattern. One that cannot be run, or that runs away, gives "cannot tell". */

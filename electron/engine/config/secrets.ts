@@ -5,6 +5,8 @@ const SECRET_WORD = "password|passwd|passphrase|pwd|secret|token|credential|api[
 const SECRET_NAME = `[\\w.:-]{0,60}?(?:${SECRET_WORD})[\\w.-]{0,60}`;
 
 const SECRET_ELEMENT = new RegExp(`(<(${SECRET_NAME})(?:\\s[^<>]*)?(?<!/)>)([^]*?)(?=</\\2\\s*>|$)`, "gi");
+const SECRET_PAIR = new RegExp(`(<Name>\\s*${SECRET_NAME}\\s*</Name>\\s*<Value>)([^<]*)`, "gi");
+const COMMENT = /<!--((?:(?!<!--)[^])*?)-->/g;
 const SECRET_ENTITY = /(<!ENTITY\s+([\w.:-]+)\s+(["']))([^]*?)(?=\3)/g;
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]*PRIVATE KEY-----)([^-]*)/g;
 const URL_PASSWORD = /(:\/\/[^\s/:@<]*:)([^\s/<]+)(?=@)/g;
@@ -29,10 +31,17 @@ export function maskValue(text: string): string {
 /** Hides the secrets in XML source, comments included, and keeps every line where it was. */
 export function maskSource(xml: string): string {
   const secretEntities = new Set<string>();
-  const masked = xml.replace(SECRET_ELEMENT, (_all, lead: string, _name, secret: string) => {
-    for (const [, name] of secret.matchAll(/&([\w.:-]+);/g)) secretEntities.add(name);
-    return lead + hide(secret);
-  });
+  const maskElements = (text: string): string =>
+    text.replace(SECRET_ELEMENT, (_all, lead: string, _name, secret: string) => {
+      for (const [, name] of secret.matchAll(/&([\w.:-]+);/g)) secretEntities.add(name);
+      return lead + hide(secret);
+    });
+  // A tag that a comment only mentions must not hide the rest of the file, so comments are masked apart.
+  const masked = maskElements(
+    xml.replace(COMMENT, (_all, body: string) => `<!--${maskElements(body).replaceAll("<", "\0")}-->`),
+  )
+    .replaceAll("\0", "<")
+    .replace(SECRET_PAIR, (_all, lead: string, secret: string) => lead + hide(secret));
   return maskValue(
     masked.replace(SECRET_ENTITY, (all, lead: string, name: string, _quote, secret: string) =>
       secretEntities.has(name) || isSecretName(name) ? lead + hide(secret) : all,

@@ -38,9 +38,13 @@ export class ClientRoster {
   #present = new Map<string, HealthClient>();
   readonly #gone = new Map<string, HealthClient>();
 
-  /** Slow consumers first, then those that were dropped, then by what is waiting for them. */
+  /** Slow consumers first, then those that were dropped, replays that lag, the rest, and those that left. */
   get clients(): HealthClient[] {
-    const rank = (client: HealthClient): number => (client.gone ? (wasDropped(client) ? 1 : 3) : client.slow ? 0 : 2);
+    const rank = (client: HealthClient): number => {
+      if (client.gone) return wasDropped(client) ? 1 : 4;
+      if (client.slow) return 0;
+      return client.subscriptions.some(({ bookmark, secondsBehind }) => bookmark && secondsBehind) ? 2 : 3;
+    };
     const backlog = (client: HealthClient): number => (client.slow ? (client.queuedBytes ?? 0) : 0);
     return [...this.#present.values(), ...this.#gone.values()].sort(
       (a, b) =>
@@ -61,7 +65,10 @@ export class ClientRoster {
     this.#present = present;
   }
 
-  disconnected({ clientName, connectionName, address, reason = "no reason given", sequence }: ClientEvent, nowMs: number): void {
+  disconnected(
+    { clientName, connectionName, address, reason = "no reason given", sequence }: ClientEvent,
+    nowMs: number,
+  ): void {
     const isThis = (client: HealthClient): boolean =>
       connectionName && client.connectionName ? client.connectionName === connectionName : client.name === clientName;
     const unexplained = [...this.#gone.values()].filter(({ gone }) => gone?.reason === undefined);

@@ -30,7 +30,7 @@ test("problems are named, the worst first, and a sound server has none", () => {
   });
   const roster = new ClientRoster();
   roster.sample(instance, 0);
-  expect(roster.clients.map(({ name }) => name)).toEqual(["late", "fine", "replayer"]);
+  expect(roster.clients.map(({ name }) => name)).toEqual(["late", "replayer", "fine"]);
   const host = { disks: [{ mountPoint: "/data", freePercent: 2 }, { mountPoint: "/" }] };
   expect(problemsOf({ instance, host }, roster.clients, 0).map(({ tone, text }) => `${tone}: ${text}`)).toEqual([
     "danger: Replication link b is down.",

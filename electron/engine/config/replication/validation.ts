@@ -2,7 +2,7 @@ import type { Place } from "../../../../shared/config.ts";
 import { first, hasVariable } from "../element.ts";
 import { listOf } from "../findings.ts";
 import { at, entryFor, loggingOf, ruleFor, unlessPartial, type Instance, type TopicRule } from "../instance.ts";
-import { allOf, anyOf, same, sameFilter, search, type Verdict } from "../matching.ts";
+import { allOf, anyOf, covers, same, sameFilter, search, type Verdict } from "../matching.ts";
 import type { ValidationCheck } from "../read/schema.ts";
 import type { Link } from "./links.ts";
 import { checksOf, isReplicableQueue, type SentTopic } from "./sent-topics.ts";
@@ -105,8 +105,8 @@ export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => Out
     const enforced = checksOf(rule) ?? [];
     const outcomes = to.destinations.flatMap(({ topics }) => {
       const applying = ruleFor(topics, topic).rule;
-      const uncertain = topics.filter((other) => ruleFor([other], topic).verdict === undefined);
-      return (applying ? [applying] : uncertain).map((theirs): Outcome => {
+      const uncertain = (): TopicRule[] => topics.filter((other) => covers(other, topic) === undefined);
+      return (applying ? [applying] : uncertain()).map((theirs): Outcome => {
         const theirChecks = checksOf(theirs);
         const lacking = enforced.filter((check) => !theirChecks?.includes(check));
         return {
@@ -170,13 +170,15 @@ function worstOf(outcomes: readonly Outcome[]): Outcome | undefined {
 
 /** The receiver's rule that sends the topic back. A destination that may be the sender's group-mate is uncertain. */
 export function wayBack({ from, to, topic, onward }: Trial): { rule?: TopicRule; verdict: Verdict } {
-  const certain = onward.filter((link) => link.to === from).flatMap(({ destination }) => destination.topics);
-  const found = ruleFor(certain, topic);
+  const certain = onward
+    .filter((link) => link.to === from)
+    .map(({ destination }) => ruleFor(destination.topics, topic));
   const possible = onward
     .filter((link) => link.to !== from && same(link.destination.group, from.group) !== false)
     .filter(
       (link) => from.group !== to.group || (!link.to && !link.destination.name) || hasVariable(link.destination.name),
     )
     .map(({ destination }) => allOf(undefined, ruleFor(destination.topics, topic).verdict));
-  return { rule: found.rule, verdict: unlessPartial(to, anyOf([found.verdict, ...possible])) };
+  const verdicts = [...certain.map(({ verdict }) => verdict), ...possible];
+  return { rule: certain.find(({ rule }) => rule)?.rule, verdict: unlessPartial(to, anyOf(verdicts)) };
 }
