@@ -50,7 +50,20 @@ export async function runAction(desk: Desk, action: DeskAction, choice: Choice):
 
 export async function startTaking({ deskId, connection, topic }: Desk, filter: string, backlog: number): Promise<void> {
   const settings = await engine.call("queue.readFacts", { deskId });
-  const body = <Warnings warnings={takeWarnings(settings)} />;
+  const body = (
+    <>
+      <p>
+        {filter.trim() ? (
+          <>
+            Only messages that match <code>{filter}</code>.
+          </>
+        ) : (
+          "There is no filter, so any message can come."
+        )}
+      </p>
+      <Warnings warnings={takeWarnings(settings)} />
+    </>
+  );
   const question = {
     title: `Take messages from ${topic}?`,
     body,

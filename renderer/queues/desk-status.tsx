@@ -124,7 +124,7 @@ export function DeskStatus({ list, state, connection }: DeskViewProps): ReactNod
         facts={[
           `${formatCount(take.heldKeys.length)} held`,
           `${formatCount(take.delivered)} delivered`,
-          granted,
+          take.status === "taking" && take.onlyHolding ? "no more will be delivered" : granted,
           settingsSummary(settings),
         ]}
       />

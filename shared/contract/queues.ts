@@ -34,6 +34,9 @@ export interface TakeState {
   /** The rows that can still be acted on. */
   readonly heldKeys: readonly string[];
   readonly delivered: number;
+  readonly filter?: string;
+  /** It keeps its leases, but asks for no more messages. */
+  readonly onlyHolding?: boolean;
   /** Absent if the server did not say. */
   readonly grantedBacklog?: number;
   /** The file that each delivery is saved to. */

@@ -38,6 +38,14 @@ test("a message goes with its delta, expiration and correlation id, and a refusa
   });
 });
 
+test("only a message kept in the Outbox is sent again after a cut link", async () => {
+  const { call, to, sandbox } = await start();
+  await sandbox.control("cutAt", { command: "publish", when: "before", times: 2 });
+  expect(await call("publish.message", { ...to, body: Buffer.from('{"id":1}') })).toMatchObject({ status: "unknown" });
+  await call("publish.message", { ...to, body: Buffer.from('{"id":2}'), viaOutbox: true });
+  await expect.poll(() => sandbox.bodies("orders")).toEqual(['{"id":2}']);
+});
+
 test("an edit does not overwrite a record that changed meanwhile", async () => {
   const { call, to, sandbox } = await start();
   await sandbox.publish("orders", { id: 1, px: 5 });

@@ -2,15 +2,16 @@ import { equalBytes } from "../../../shared/bytes.ts";
 import type { Destination, publishCalls } from "../../../shared/contract/publish.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
 import type { Handlers } from "../../../shared/rpc.ts";
-import type { WriteAction } from "../../../shared/writes.ts";
+import type { Outcome, WriteAction } from "../../../shared/writes.ts";
 import { CommandError } from "../../amps/errors.ts";
 import { fetchRecords, recordChanged, showsRecord } from "../delete/records.ts";
 import type { Engine } from "../engine.ts";
 import { readMessages } from "../input/read-messages.ts";
+import { storesOf } from "../stores/stores.ts";
 import { OwnLinks } from "../writes/own-links.ts";
 import { throttled } from "../writes/throttle.ts";
 import { fingerprintOf, previewFile } from "./preview-file.ts";
-import { publishAnswered, publishPersisted } from "./publish-all.ts";
+import { publishAnswered, publishPersisted, type OutgoingBatches, type Pace } from "./publish-all.ts";
 
 export function publishService(engine: Engine): Handlers<typeof publishCalls> {
   const jobs = new Map<string, AbortController>();
@@ -20,6 +21,10 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
     kind: delta ? "delta_publish" : "publish",
     topic,
   });
+  const viaOutbox = (to: Destination, batches: OutgoingBatches, pace?: Pace): Promise<Outcome> => {
+    const connection = engine.connections.get(to.connectionId);
+    return storesOf(engine).outbox(connection, to.messageType).publish(connection, to, batches, pace);
+  };
 
   return {
     async "publish.draft"(args) {
@@ -50,7 +55,9 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
           );
         }
         const action = { ...actionOf(to), count: 1, keys: sowKey ? [sowKey] : undefined };
-        return writer.attempt(action, () => publishPersisted(writer.client, to, { body, sowKey }));
+        return writer.attempt(action, () =>
+          to.viaOutbox ? viaOutbox(to, [[{ body, sowKey }]]) : publishPersisted(writer.client, to, { body, sowKey }),
+        );
       }, to.generation),
 
     "publish.preview": (file, { signal, update }) => previewFile(file, signal, throttled(update)),
@@ -69,7 +76,9 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
         const batches = readMessages(path, { messageType: to.messageType, format });
         return await linksOf(to).using(
           (writer) =>
-            writer.attempt({ ...actionOf(to), file: path }, () => publishAnswered(writer.client, to, batches, pace)),
+            writer.attempt({ ...actionOf(to), file: path }, () =>
+              to.viaOutbox ? viaOutbox(to, batches, pace) : publishAnswered(writer.client, to, batches, pace),
+            ),
           to.generation,
         );
       } finally {

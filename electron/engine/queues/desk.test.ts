@@ -190,6 +190,18 @@ describe("Take", () => {
     },
   );
 
+  test("keeps holding a message whose move is refused, so that MaxDeliveries cannot expire it", async () => {
+    const { call, choose, take, states, sandbox } = await openDesk({ maxDeliveries: 1 });
+    await take();
+    const moveAndStop = async () => call("queue.move", { ...(await choose("take")), topic: "parked", thenStop: true });
+    await sandbox.control("deny", { topic: "parked", access: "write" });
+    await moveAndStop();
+    expect([states(), await sandbox.bodies("jobs")]).toEqual([["A held; refused"], [A, B, C]]);
+    await sandbox.control("deny", { topic: "parked", access: "none" });
+    await moveAndStop();
+    expect([states(), await sandbox.bodies("jobs")]).toEqual([["A moved"], [B, C]]);
+  });
+
   test("returns a message, which then comes again as a new row", async () => {
     const { call, choose, take, states } = await openDesk();
     await take();

@@ -331,7 +331,8 @@ export class QueueDesk {
       alreadyRemoved: take.removesOnDelivery,
     });
     for (const item of result.items) take.record(keyOf.get(item.bookmark)!, action, item);
-    if (thenStop) await take.stop();
+    // Giving up a lease can expire its message, so what could not be settled stays held for another try.
+    if (thenStop && (result.outcome.status !== "refused" || !take.state.onlyHolding)) await take.stop();
     return result;
   }
 }

@@ -60,7 +60,7 @@ export class Take {
   ) {}
 
   get state(): Omit<TakeState, "tableId"> {
-    return { ...this.#state, heldKeys: [...this.#leases.keys()] };
+    return { ...this.#state, filter: this.options.filter, heldKeys: [...this.#leases.keys()] };
   }
 
   get isRunning(): boolean {
@@ -93,8 +93,13 @@ export class Take {
 
   /** Keeps the leases but asks for nothing more, since an ack would otherwise bring the next message. */
   async stopDeliveries(): Promise<void> {
-    // If the server will not swap the filter, only leaving first keeps the next message safe.
-    await this.#subscription?.replace({ filter: MATCHES_NOTHING }, ONCE).catch(() => this.#unsubscribe());
+    try {
+      await this.#subscription?.replace({ filter: MATCHES_NOTHING }, ONCE);
+      this.#state = { ...this.#state, onlyHolding: true };
+    } catch {
+      // The server will not swap the filter, so only leaving first keeps the next message safe.
+      await this.#unsubscribe();
+    }
   }
 
   /** From here on, a delivery is one that the operator has not asked to see. */

@@ -11,14 +11,14 @@ const POLL_MS = 500;
 const NAMES_SHOWN = 3;
 const TONES: Record<OutcomeStatus, Cell["tone"]> = { confirmed: "ok", refused: "danger", unknown: "warn" };
 const COLUMNS: readonly MetaColumn[] = [
-  { id: "time", name: "Time", widthPx: 200 },
-  { id: "outcome", name: "Outcome", widthPx: 95 },
+  { id: "time", name: "Time", widthPx: 220 },
+  { id: "outcome", name: "Outcome", widthPx: 90 },
   { id: "kind", name: "Action", widthPx: 100 },
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },
+  { id: "what", name: "Keys, bookmarks, filter or file", widthPx: 230 },
   { id: "server", name: "Server", widthPx: 140 },
   { id: "user", name: "User", widthPx: 80 },
-  { id: "what", name: "Keys, bookmarks or filter", widthPx: 240 },
   { id: "detail", name: "Detail", widthPx: 400 },
 ];
 
