@@ -38,7 +38,7 @@ async function churn(app: App) {
   await expect(app.status).toContainText("live");
   await app.rows.getByRole("gridcell").first().click({ force: true });
   await app.page.keyboard.press("Control+w");
-  await app.page.getByRole("navigation").getByRole("button", { name: "Health" }).click();
+  await app.page.getByRole("button", { name: "Health", exact: true }).click();
   await sleep(1000);
   await app.page.keyboard.press("Control+w");
 }

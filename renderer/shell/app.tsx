@@ -1,7 +1,6 @@
 import "./shell.css";
 import { PowerOff } from "lucide-react";
 import type { ReactNode } from "react";
-import { usePreference } from "../settings/preferences.ts";
 import { Button } from "../ui/button.tsx";
 import { DialogHost } from "../ui/dialog.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
@@ -10,9 +9,10 @@ import { ToastHost } from "../ui/toast.tsx";
 import { copyDiagnostics } from "./diagnostics.ts";
 import { desktop } from "./ipc.ts";
 import { useSession } from "./session.ts";
-import { Sidebar, SIDEBAR_PREFERENCE } from "./sidebar.tsx";
+import { Sidebar, useSidebarShown } from "./sidebar.tsx";
 import { TabPanels } from "./tab-panels.tsx";
 import { TabStrip } from "./tab-strip.tsx";
+import { ToolRail } from "./tool-rail.tsx";
 import { TopBar } from "./top-bar.tsx";
 
 export function App(): ReactNode {
@@ -28,12 +28,13 @@ export function App(): ReactNode {
 }
 
 function Console(): ReactNode {
-  const [showSidebar] = usePreference(SIDEBAR_PREFERENCE, true);
+  const showSidebar = useSidebarShown();
   return (
     <>
       <TopBar />
-      <div className="fill">
-        <Split id="sidebar" orientation="horizontal" secondPercent={83}>
+      <div className="shell-body">
+        <ToolRail />
+        <Split id="sidebar" orientation="horizontal" secondPercent={83} firstMinPx={200}>
           {showSidebar && <Sidebar />}
           <main className="fill">
             <TabStrip />

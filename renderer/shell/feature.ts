@@ -45,7 +45,7 @@ export interface Command {
   /** Like `Mod+Shift+P`. */
   readonly shortcut?: string;
   readonly icon?: LucideIcon;
-  /** With an icon, also lists it under Tools in the sidebar by this short name. */
+  /** With an icon, also puts it on the tool rail under this short name. */
   readonly tool?: string;
   readonly enabled?: (context: CommandContext) => boolean;
   /** A failure is shown as a toast. */

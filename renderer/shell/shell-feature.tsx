@@ -1,6 +1,5 @@
 import { Info, Keyboard, LifeBuoy, PanelLeft, RotateCcw, Settings, SunMoon, X } from "lucide-react";
 import type { ReactNode } from "react";
-import { getPreference, setPreference } from "../settings/preferences.ts";
 import { SettingsDialog } from "../settings/settings-dialog.tsx";
 import { changeSettings, useTheme } from "../settings/settings.ts";
 import { Button } from "../ui/button.tsx";
@@ -11,7 +10,7 @@ import type { Feature } from "./feature.ts";
 import { desktop } from "./ipc.ts";
 import { Palette } from "./palette.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
-import { SIDEBAR_PREFERENCE } from "./sidebar.tsx";
+import { toggleSidebar } from "./sidebar.tsx";
 import { closeTab, stepTab, useWorkspace } from "./workspace.ts";
 
 async function restartEngine(): Promise<void> {
@@ -68,7 +67,7 @@ export const shellFeature: Feature = {
       menu: "View",
       shortcut: "Mod+B",
       icon: PanelLeft,
-      run: () => setPreference(SIDEBAR_PREFERENCE, !getPreference(SIDEBAR_PREFERENCE, true)),
+      run: toggleSidebar,
     },
     {
       id: "shell.theme",

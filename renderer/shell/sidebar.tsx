@@ -1,17 +1,37 @@
-import type { ReactNode } from "react";
+import { useSyncExternalStore, type ReactNode } from "react";
 import { ConnectionList } from "../connections/connection-list.tsx";
 import { useCurrentConnection } from "../connections/connections.ts";
-import { runCommand } from "./commands.ts";
+import { getPreference, setPreference, usePreference } from "../settings/preferences.ts";
 import { allFeatures } from "./feature.ts";
-import { SidebarItem, SidebarSection } from "./sidebar-section.tsx";
 
 export const SIDEBAR_PREFERENCE = "sidebar.shown";
+const narrow = matchMedia("(max-width: 800px)");
+
+/** A narrow or zoomed window has its own choice, and starts without the sidebar. */
+function preferenceFor(isNarrow: boolean): [key: string, fallback: boolean] {
+  return isNarrow ? ["sidebar.shownWhenNarrow", false] : [SIDEBAR_PREFERENCE, true];
+}
+
+function onWidthChange(listener: () => void): () => void {
+  narrow.addEventListener("change", listener);
+  return () => narrow.removeEventListener("change", listener);
+}
+
+export function useSidebarShown(): boolean {
+  return usePreference(...preferenceFor(useSyncExternalStore(onWidthChange, () => narrow.matches)))[0];
+}
+
+export function showSidebar(): void {
+  setPreference(preferenceFor(narrow.matches)[0], true);
+}
+
+export function toggleSidebar(): void {
+  const [key, fallback] = preferenceFor(narrow.matches);
+  setPreference(key, !getPreference(key, fallback));
+}
 
 export function Sidebar(): ReactNode {
   const connection = useCurrentConnection();
-  const tools = allFeatures()
-    .flatMap(({ commands = [] }) => commands)
-    .filter(({ tool, enabled }) => tool && (enabled?.({ connection }) ?? true));
   return (
     <nav className="sidebar fill" aria-label="Sidebar">
       <ConnectionList />
@@ -20,15 +40,6 @@ export function Sidebar(): ReactNode {
           ({ Sidebar: Section }, index) =>
             Section && <Section key={`${connection.id} ${index}`} connection={connection} />,
         )}
-      <SidebarSection title="Tools">
-        <div className="sidebar-tools">
-          {tools.map(({ id, tool, title, icon }) => (
-            <SidebarItem key={id} icon={icon} title={title} onClick={() => runCommand(id)}>
-              <span className="truncate">{tool}</span>
-            </SidebarItem>
-          ))}
-        </div>
-      </SidebarSection>
     </nav>
   );
 }

@@ -3,6 +3,8 @@ import type { ReactNode } from "react";
 import { Group, Panel, Separator } from "react-resizable-panels";
 import { usePreference } from "../settings/preferences.ts";
 
+const MIN_PANE_PX = 48;
+
 export function Toolbar({ children }: { readonly children: ReactNode }): ReactNode {
   return <div className="toolbar">{children}</div>;
 }
@@ -34,11 +36,18 @@ interface SplitProps {
   readonly orientation: "horizontal" | "vertical";
   /** The second child's share at first, in percent. */
   readonly secondPercent: number;
+  readonly firstMinPx?: number;
   /** A child that is `false` or `null` leaves all the room to the other, which stays mounted. */
   readonly children: readonly [ReactNode, ReactNode];
 }
 
-export function Split({ id, orientation, secondPercent, children: [first, second] }: SplitProps): ReactNode {
+export function Split({
+  id,
+  orientation,
+  secondPercent,
+  firstMinPx = MIN_PANE_PX,
+  children: [first, second],
+}: SplitProps): ReactNode {
   const [percent, setPercent] = usePreference(`split.${id}`, secondPercent);
   const remember = (layout: Record<string, number>, { isUserInteraction }: { isUserInteraction: boolean }): void => {
     if (isUserInteraction) setPercent(Object.values(layout)[1] ?? percent);
@@ -46,13 +55,13 @@ export function Split({ id, orientation, secondPercent, children: [first, second
   return (
     <Group className="grow" orientation={orientation} onLayoutChanged={remember}>
       {first && (
-        <Panel className="fill" minSize={48} defaultSize={`${100 - percent}%`}>
+        <Panel className="fill" minSize={firstMinPx} defaultSize={`${100 - percent}%`}>
           {first}
         </Panel>
       )}
       {first && second && <Separator className="split-handle" aria-label="Resize panes" />}
       {second && (
-        <Panel className="fill" minSize={48} defaultSize={`${percent}%`}>
+        <Panel className="fill" minSize={MIN_PANE_PX} defaultSize={`${percent}%`}>
           {second}
         </Panel>
       )}

@@ -27,6 +27,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
   const mayGoLive = heldBack === undefined || heldBack === "unknown";
   const wished = view.query.mode;
   const mode = tail ? "tail" : wished === "live" && heldBack ? "snapshot" : wished;
+  const mayPause = mode !== "snapshot" || isPaused;
   const setMode = (next: ViewQuery["mode"]): unknown => (next === "live" ? view.goLive() : view.change({ mode: next }));
   const editOptions = async (): Promise<void> => {
     const query = await showDialog<ViewQuery>((close) => <ServerOptions query={view.query} close={close} />);
@@ -38,6 +39,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       title: isPaused ? "Resume" : "Pause",
       shortcut: "Mod+P",
       icon: Pause,
+      enabled: () => mayPause,
       run: () => setPaused(!isPaused),
     },
     { id: "view.reload", title: "Load again", shortcut: "F5", icon: RefreshCw, run: view.reload },
@@ -66,7 +68,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       <Button
         icon={isPaused ? Play : Pause}
         className="view-pause"
-        disabled={mode === "snapshot" && !isPaused}
+        disabled={!mayPause}
         onClick={() => setPaused(!isPaused)}
       >
         {isPaused ? "Resume" : "Pause"}
