@@ -22,6 +22,8 @@ export function filterMenuItems(
 
 function valueOf({ kind, text }: Cell): FieldNode | undefined {
   if (kind === "absent") return undefined;
+  // FIX's `11=007` shows as a number, but as one it would also match `11=7`.
+  if (kind === "number" && /^0\d/.test(text)) return { kind: "text", text };
   // An array, an object or bytes: there is no one value to compare with.
   return kind === "other" || kind === "time" ? { kind: "array", items: [] } : { kind, text };
 }

@@ -23,6 +23,11 @@ test("no match is 1, with a hint at a usual trap", async () => {
   });
 });
 
+test("FIX may be written with pipes", async () => {
+  const fills = ["35=D|55=IBM|", "35=D|55=X|", "55=IBM\x0158=a|b\x01"];
+  expect((await filter("/55 = 'IBM'", fills.join("\n"), "-type", "fix")).lines).toEqual([fills[0], fills[2]]);
+});
+
 test("a bad filter is 2, and points at the place", async () => {
   const { code, stderr } = await filter("/id > > 1", "");
   expect(code).toBe(2);

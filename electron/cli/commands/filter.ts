@@ -3,6 +3,7 @@ import { messageOf } from "../../../shared/errors.ts";
 import { FilterError, checkFilter, compileFilter, type Filter } from "../../../shared/filter/index.ts";
 import { plural } from "../../../shared/format.ts";
 import { FORMAT_NAMES, decodeBody, formatOf, type FieldNode } from "../../../shared/message-types/index.ts";
+import { FIX_DELIMITER } from "../../../shared/message-types/fix.ts";
 import type { InputMessage } from "../../engine/input/message.ts";
 import { readMessages } from "../../engine/input/read-messages.ts";
 import { filterGuarded } from "../../engine/pattern-guard.ts";
@@ -18,6 +19,8 @@ interface FilterFlags {
 }
 
 const TYPES = ["json", "xml", "fix", "nvfix", "bson", "msgpack", "composite"];
+/** FIX that is pasted from a log usually has `|` in place of its delimiter. */
+const PIPES = { delimiter: 0x7c };
 const MAX_REPORTED_LINES = 5;
 const CONTEXT_CHARS = 60;
 
@@ -59,10 +62,11 @@ function compile({ filter: text, type }: FilterFlags): Filter {
 }
 
 async function printMatches(filter: Filter, { type, file, delimiter, n = Infinity }: FilterFlags): Promise<number> {
+  const isFix = formatOf(type)?.endsWith("fix");
   let matches = 0;
   let unreadable = 0;
   const decode = ({ body, line }: InputMessage): { body: Buffer; tree: FieldNode }[] => {
-    const { tree, error } = decodeBody(type, body);
+    const { tree, error } = decodeBody(type, body, isFix && !body.includes(FIX_DELIMITER) ? PIPES : undefined);
     if (tree) return [{ body, tree }];
     if (++unreadable <= MAX_REPORTED_LINES) report(`Line ${line} is skipped. ${error}`);
     return [];
