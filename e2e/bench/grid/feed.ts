@@ -1,8 +1,5 @@
-import { once } from "node:events";
-import { createServer, type AddressInfo, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { deferred } from "../../../electron/amps/deferred.ts";
-import { decodeFrame, encodeFrame, FrameReader, type Header } from "../../../electron/amps/wire/index.ts";
+import { drained, sendResult, TopicServer } from "../../support/topic-server.ts";
 import { bodyOf, centsOf, Digester, mix, PROBE_ID, sowKeyOf, TOPIC, type Digest } from "./workload.ts";
 
 const BATCH_RECORDS = 1000;
@@ -11,8 +8,9 @@ const PROBE_INTERVAL_MS = 10;
 
 export interface Streamed {
   readonly startMs: number;
+  readonly endMs: number;
   readonly updates: number;
-  /** When each probe was due, by its number. A probe is a row's `qty`, counted up. */
+  /** Each probe's number and when it was sent. A probe is a row's `qty`, counted up. */
   readonly probes: readonly (readonly [number, number])[];
 }
 
@@ -22,18 +20,18 @@ function stampOf(n: number): string {
 
 /** Just enough of a server to send one topic as fast as a socket takes it. Every frame is built beforehand. */
 export class Feed {
-  readonly #server = createServer((socket) => this.#accept(socket));
-  readonly #batches: Buffer[] = [];
+  readonly #server: TopicServer;
+  readonly #batches: { count: number; records: Buffer }[] = [];
   /** Two shuffles of all the ids, sent round and round, so that every update changes a price. */
   readonly #updateIds: Int32Array;
   #blocks: Buffer[] = [];
   #blocksSubId: string | undefined;
-  #query = deferred<{ socket: Socket; subId: string; queryId: string }>();
   #sentBlocks = 0;
   #lastProbe = 0;
   bodyBytes = 0;
 
   constructor(private readonly rows: number) {
+    this.#server = new TopicServer(rows);
     for (let first = 0; first < rows; first += BATCH_RECORDS) {
       let records = "";
       for (let id = first; id < Math.min(rows, first + BATCH_RECORDS); id++) {
@@ -41,7 +39,7 @@ export class Feed {
         this.bodyBytes += body.length;
         records += `{"k":"${sowKeyOf(id)}","ts":"${stampOf(id)}","l":${body.length}}${body}`;
       }
-      this.#batches.push(Buffer.from(records, "latin1"));
+      this.#batches.push({ count: Math.min(BATCH_RECORDS, rows - first), records: Buffer.from(records, "latin1") });
     }
     this.#updateIds = new Int32Array(2 * (rows - 1));
     for (let at = 0; at < this.#updateIds.length; at++) {
@@ -53,41 +51,32 @@ export class Feed {
   }
 
   async listen(): Promise<{ port: number; bodyBytes: number }> {
-    await once(this.#server.listen(0, "127.0.0.1"), "listening");
-    return { port: (this.#server.address() as AddressInfo).port, bodyBytes: this.bodyBytes };
+    return { port: await this.#server.listen(), bodyBytes: this.bodyBytes };
   }
 
   /** Back to the first state of the rows, for the next client. */
   reset(): void {
-    this.#query = deferred();
+    this.#server.awaitAnother();
     this.#sentBlocks = this.#lastProbe = 0;
   }
 
   /** Waits for a query, and holds its answer back until `answer`. */
   async awaitQuery(withUpdates: boolean): Promise<void> {
-    const { subId } = await this.#query.promise;
+    const { subId } = await this.#server.subscription;
     if (withUpdates && subId !== this.#blocksSubId) this.#buildUpdates(subId);
   }
 
   /** Returns the time at which it began. */
   async answer(): Promise<number> {
-    const { socket, queryId } = await this.#query.promise;
+    const subscription = await this.#server.subscription;
     const startMs = Date.now();
-    socket.write(encodeFrame({ command: "group_begin", queryId }));
-    for (const [index, records] of this.#batches.entries()) {
-      const batchSize = Math.min(BATCH_RECORDS, this.rows - index * BATCH_RECORDS);
-      const head = encodeFrame({ command: "sow", topic: TOPIC, queryId, batchSize });
-      head.writeUInt32BE(head.length - 4 + records.length);
-      socket.write(head);
-      if (!socket.write(records)) await once(socket, "drain");
-    }
-    socket.write(encodeFrame({ command: "group_end", queryId }));
+    await sendResult(subscription, TOPIC, this.#batches);
     return startMs;
   }
 
-  /** At a fixed rate whatever the reader does or, with none, as fast as it reads. Ends with a probe. */
+  /** At a fixed rate whatever the reader does or, with none, as fast as it reads. It ends early if the reader hangs up. */
   async stream(seconds: number, perSecond?: number): Promise<Streamed> {
-    const { socket, subId } = await this.#query.promise;
+    const { socket, subId } = await this.#server.subscription;
     const startMs = Date.now();
     const probes: [number, number][] = [];
     const probe = (): void => {
@@ -95,7 +84,11 @@ export class Feed {
       socket.write(updateFrame(subId, PROBE_ID, probeBody(this.#lastProbe)), "latin1");
     };
     let updates = 0;
-    for (let elapsedMs = 0; elapsedMs < seconds * 1000; elapsedMs = Date.now() - startMs) {
+    for (
+      let elapsedMs = 0;
+      elapsedMs < seconds * 1000 && !socket.readableEnded && socket.writable;
+      elapsedMs = Date.now() - startMs
+    ) {
       const due = perSecond === undefined ? updates + 8 * BLOCK_UPDATES : (perSecond * elapsedMs) / 1000;
       socket.cork();
       while (updates < due) {
@@ -106,9 +99,16 @@ export class Feed {
       probe();
       socket.uncork();
       if (perSecond !== undefined) await sleep(PROBE_INTERVAL_MS);
-      else if (socket.writableNeedDrain) await once(socket, "drain");
+      else if (socket.writableNeedDrain) await drained(socket);
     }
-    return { startMs, updates, probes };
+    return { startMs, endMs: Date.now(), updates, probes };
+  }
+
+  /** Since the last call. */
+  takeLongestBeatMs(): number {
+    const { longestBeatMs } = this.#server;
+    this.#server.longestBeatMs = 0;
+    return longestBeatMs;
   }
 
   /** The plain model: the last price sent for each id, sorted, with ties in order of arrival. */
@@ -142,31 +142,6 @@ export class Feed {
         frames += updateFrame(subId, this.#updateIds[at], bodyOf(this.#updateIds[at], this.#updateCents(at)), at);
       }
       this.#blocks.push(Buffer.from(frames, "latin1"));
-    }
-  }
-
-  #accept(socket: Socket): void {
-    const reader = new FrameReader((bytes, start, end) => this.#reply(socket, decodeFrame(bytes, start, end)[0]));
-    socket.setNoDelay().on("data", (chunk) => reader.push(chunk));
-    // A grid that is closed with data unread resets its connection.
-    socket.on("error", () => socket.destroy());
-  }
-
-  #reply(socket: Socket, { command = "", commandId, subId, queryId, ackType = "", options = "" }: Header): void {
-    const ack = (type: string, more: Header = {}): void => {
-      if (ackType.includes(type))
-        socket.write(encodeFrame({ command: "ack", commandId, ackType: type, status: "success", ...more }));
-    };
-    const ids = { subId: subId ?? commandId ?? "", queryId: queryId ?? commandId ?? "" };
-    ack("processed");
-    if (command === "heartbeat" && options.startsWith("start")) {
-      const beats = setInterval(() => socket.write(encodeFrame({ command: "heartbeat", options: "beat" })), 1000);
-      socket.once("close", () => clearInterval(beats));
-    } else if (command === "sow_and_subscribe") this.#query.resolve({ socket, ...ids });
-    else if (command === "sow") {
-      for (const marker of ["group_begin", "group_end"])
-        socket.write(encodeFrame({ command: marker, queryId: ids.queryId }));
-      for (const type of ["completed", "stats"]) ack(type, { matches: this.rows, topicMatches: this.rows });
     }
   }
 }

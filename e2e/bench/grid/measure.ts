@@ -52,6 +52,7 @@ export interface Figures {
   readonly endBytes: number;
   readonly flood?: Smoothness;
   readonly paced?: Smoothness;
+  readonly control?: { readonly sortBeatMs: number; readonly pauseMs: number; readonly stopMs: number };
   readonly matchesModel: boolean;
 }
 
@@ -91,10 +92,12 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
     });
     await sleep(SETTLE_MS / 3);
 
+    await feeder.call("takeLongestBeatMs");
     const [sortStartMs, sorting] = await step("sort", async () => {
       const clickMs = await page.evaluate<number>("monitor.start(), setTimeout(subject.sortByPrice), Date.now()");
       return [clickMs, await until({ id: PROBE_ID })] as const;
     });
+    const sortBeatMs = await feeder.call("takeLongestBeatMs");
     const loadedBytes = await settledBytes(app);
 
     const isPaced = !run.loadOnly && run.subject === "ammeter";
@@ -117,12 +120,34 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
       endBytes,
       flood,
       paced,
+      control: isPaced ? { sortBeatMs, ...(await measureControl(page, feeder)) } : undefined,
       matchesModel: compared.every((name) => shown[name] === model[name]),
     };
   } finally {
     await app.close();
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   }
+}
+
+/** In a flood: from a click on Pause to the last change on screen, and from one on Stop to the end of the connection. */
+async function measureControl(page: Page, feeder: Feeder): Promise<{ pauseMs: number; stopMs: number }> {
+  const click = async (name: string): Promise<number> => {
+    await sleep(SETTLE_MS / 3);
+    return page.getByRole("button", { name, exact: true }).evaluate((button: HTMLElement) => {
+      const clickMs = Date.now();
+      button.click();
+      return clickMs;
+    });
+  };
+  await page.evaluate("monitor.start()");
+  const flood = feeder.call("stream", 60);
+  const pausedMs = await click("Pause");
+  const resumedMs = await click("Resume");
+  const stoppedMs = await click("Stop");
+  const { endMs } = await flood;
+  const frames = (await page.evaluate<Frame[]>("monitor.frames()")).filter((frame) => frame.timeMs < resumedMs);
+  const lastChange = frames.find((frame) => frame.probe === frames.at(-1)!.probe)!;
+  return { pauseMs: Math.max(0, lastChange.timeMs - pausedMs), stopMs: endMs - stoppedMs };
 }
 
 async function launch(port: number, home: string, { subject, withoutRecorder }: Run): Promise<ElectronApplication> {

@@ -60,7 +60,7 @@ function targets(ours: Figures, { agGrid, perspective, noRecorder, tenth, floorM
     rows.push([name, `${bound} ${show(limit)}`, show(value), isMet ? "yes" : "NO"]);
   };
   const peers = [agGrid, perspective].filter((peer) => peer !== undefined);
-  const { paced, flood } = ours;
+  const { paced, flood, control } = ours;
 
   if (floorMs) add("Load time against the floor's", ours.loadMs / floorMs, "≤", 0.5, times);
   add("First rows on screen", ours.firstRowsMs, "≤", 200, ms);
@@ -76,6 +76,11 @@ function targets(ours: Figures, { agGrid, perspective, noRecorder, tenth, floorM
     const bestRate = Math.max(...peers.map((peer) => peer.flood!.perSecond));
     add("Sustained updates against the better peer's", flood.perSecond / bestRate, "≥", 8, times);
     add("Memory against the better peer's", peakBytes(ours) / Math.min(...peers.map(peakBytes)), "≤", 0.7, times);
+  }
+  if (control) {
+    add("Slowest answer to a heartbeat during the sort", control.sortBeatMs, "≤", 200, ms);
+    add("Pause in a flood", control.pauseMs, "≤", 200, ms);
+    add("Stop in a flood", control.stopMs, "≤", 200, ms);
   }
   if (paced) {
     const at = `At ${formatCount(PACED_PER_SECOND)} updates/s:`;

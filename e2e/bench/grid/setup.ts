@@ -56,7 +56,7 @@ function installPerspective(): string {
   return join(folder, "node_modules");
 }
 
-type FeedMethod = "listen" | "reset" | "awaitQuery" | "answer" | "stream" | "digest";
+type FeedMethod = Exclude<keyof Feed, "bodyBytes">;
 
 /** The feed, in a process of its own. One call at a time. */
 export class Feeder {

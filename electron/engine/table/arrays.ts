@@ -20,3 +20,8 @@ export function lastAtMost(values: Float64Array, length: number, value: number):
   }
   return low;
 }
+
+export function sameBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: number, length: number): boolean {
+  for (let at = 0; at < length; at++) if (a[aStart + at] !== b[bStart + at]) return false;
+  return true;
+}

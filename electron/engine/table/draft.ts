@@ -1,10 +1,11 @@
 import { nowMicros, parseAmpsTime } from "../../../shared/time.ts";
 import { Field, type MessageCursor } from "../../amps/wire/index.ts";
+import { hasEscape } from "./json-scan.ts";
 import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
+import type { Templates } from "./templates.ts";
 
 const NO_BYTES = Buffer.alloc(0);
-const BACKSLASH = 0x5c;
 
 /** A message on its way into a table, as ranges of borrowed bytes. One draft is filled again and again. */
 export class Draft {
@@ -21,6 +22,8 @@ export class Draft {
   bodyStart = 0;
   bodyEnd = 0;
   micros = 0;
+  /** The template that the body has been packed with, or 0. */
+  templateId = 0;
 
   /** Set by `Records.find`. */
   inFirstTopic = true;
@@ -50,7 +53,19 @@ export class Draft {
     this.bytes = body;
     this.bodyStart = 0;
     this.bodyEnd = body.length;
+    this.templateId = 0;
     return this;
+  }
+
+  /** Swaps the body for its values alone, if it fits a template. Returns its shape. */
+  pack(templates: Templates): number {
+    this.templateId = templates.pack(this.bytes, this.bodyStart, this.bodyEnd);
+    if (this.templateId !== 0) {
+      this.bytes = templates.packed;
+      this.bodyStart = 0;
+      this.bodyEnd = templates.packedLength;
+    }
+    return templates.shape;
   }
 
   /** Allocates nothing for an ordinary message. */
@@ -72,6 +87,7 @@ export class Draft {
     this.bookmarkEnd = cursor.bookmarkEnd;
     this.bodyStart = cursor.bodyStart;
     this.bodyEnd = cursor.bodyEnd;
+    this.templateId = 0;
     this.extras = NO_BYTES;
     this.micros = micros || -receivedMicros;
     return this;
@@ -88,7 +104,4 @@ function needsDecoding(cursor: MessageCursor): boolean {
   );
 }
 
-export function hasEscape(bytes: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (bytes[at] === BACKSLASH) return true;
-  return false;
-}
+export { hasEscape };

@@ -1,7 +1,6 @@
-import { hasEscape } from "./draft.ts";
-import { sameBytes } from "./records.ts";
+import { sameBytes } from "./arrays.ts";
 
-// The two things that a table does to every JSON body, done on its bytes. Neither checks that the body is valid:
+// What a table does to every JSON body, done on its bytes. Nothing here checks that the body is valid:
 // what is shown always comes from the real decoder.
 
 const SPACE = 0x20;
@@ -76,7 +75,7 @@ function findMember(bytes: Uint8Array, start: number, end: number, name: Uint8Ar
 }
 
 /** The offset of the comma or bracket that follows the value at `start`. */
-function valueEnd(bytes: Uint8Array, start: number, end: number): number {
+export function valueEnd(bytes: Uint8Array, start: number, end: number): number {
   let depth = 0;
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
@@ -123,7 +122,7 @@ export function shortNumberAt(bytes: Uint8Array, start: number, end: number): nu
     } else if (bytes[at] === 0x2e && wholeDigits < 0) wholeDigits = digits;
     else break;
   }
-  if (digits === 0 || digits > MAX_EXACT_DIGITS || (bytes[at] | 0x20) === 0x65) return NaN;
+  if (digits === 0 || digits > MAX_EXACT_DIGITS || (at < end && (bytes[at] | 0x20) === 0x65)) return NaN;
   if (wholeDigits >= 0) value /= POWERS_OF_TEN[digits - wholeDigits];
   return negative ? -value : value;
 }
@@ -133,4 +132,9 @@ export function wordEnd(bytes: Uint8Array, start: number, end: number): number {
   let at = start;
   while (at < end && bytes[at] > SPACE && IS_STRUCTURE[bytes[at]] === 0) at++;
   return at;
+}
+
+export function hasEscape(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] === BACKSLASH) return true;
+  return false;
 }

@@ -1,21 +1,10 @@
 import { NONE, withRoom } from "./arrays.ts";
 import type { ByteBudget } from "./byte-budget.ts";
 import type { Draft } from "./draft.ts";
-import {
-  BODY_LENGTH,
-  BOOKMARK_LENGTH,
-  EXTRAS_LENGTH,
-  HEAD_BYTES,
-  KEY_LENGTH,
-  MICROS,
-  Records,
-  SERIAL,
-  TOPIC_LENGTH,
-  VERSION,
-} from "./records.ts";
+import * as Layout from "./record-layout.ts";
+import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
-
-const MAX_SHORT_LENGTH = 0xfffe;
+import { Templates } from "./templates.ts";
 
 /** Keeps the records that a snapshot can see from being reused. */
 interface Pin {
@@ -37,7 +26,7 @@ export class RecordStore extends Records {
   #disposed = false;
 
   constructor(budget: ByteBudget, keyed: boolean) {
-    super(new Slabs(budget), keyed);
+    super(new Slabs(budget), new Templates(), keyed);
   }
 
   get isPinned(): boolean {
@@ -48,9 +37,11 @@ export class RecordStore extends Records {
   slotBytesOf(draft: Draft): number {
     const topicBytes = draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart;
     const bookmarkBytes = draft.bookmarkEnd - draft.bookmarkStart;
-    if (topicBytes > MAX_SHORT_LENGTH || bookmarkBytes > MAX_SHORT_LENGTH) return Infinity;
-    const factBytes = draft.keyEnd - draft.keyStart + topicBytes + bookmarkBytes + draft.extras.length;
-    return slotBytesFor(HEAD_BYTES + factBytes + draft.bodyEnd - draft.bodyStart);
+    const keyBytes = draft.keyEnd - draft.keyStart;
+    if (Math.max(keyBytes, topicBytes, bookmarkBytes) > Layout.MAX_FACT_BYTES) return Infinity;
+    const headBytes = needsLongHead(draft) ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES;
+    const factBytes = keyBytes + topicBytes + bookmarkBytes + draft.extras.length;
+    return slotBytesFor(headBytes + factBytes + draft.bodyEnd - draft.bodyStart);
   }
 
   slotBytesAt(row: number): number {
@@ -74,8 +65,10 @@ export class RecordStore extends Records {
   replace(row: number, draft: Draft, slotBytes: number, version: number): number {
     let address = this.addresses[row] - 1;
     const { slotBytes: oldSlotBytes, view } = this.slabs.slabOf(address);
-    const serial = view.getFloat64(offsetOf(address) + SERIAL, true);
-    if (slotBytes !== oldSlotBytes || (this.isPinned && this.#versionAt(address) <= this.#pinnedVersion)) {
+    const serial = Layout.getUint48(view, offsetOf(address) + Layout.SERIAL);
+    // A slot that is a little too large is kept, which spares a row whose size wavers a move with each update.
+    const fits = slotBytes <= oldSlotBytes && slotBytes >= oldSlotBytes * 0.875;
+    if (!fits || (this.isPinned && this.#versionAt(address) <= this.#pinnedVersion)) {
       const old = address;
       address = this.#allocate(slotBytes);
       if (address === NONE) return NONE;
@@ -135,32 +128,45 @@ export class RecordStore extends Records {
   }
 
   #versionAt(address: number): number {
-    return this.slabs.slabOf(address).view.getFloat64(offsetOf(address) + VERSION, true);
+    return Layout.getUint48(this.slabs.slabOf(address).view, offsetOf(address) + Layout.VERSION);
   }
 
   #fill(address: number, draft: Draft, serial: number, version: number): void {
     const { bytes, view } = this.slabs.slabOf(address);
     const { facts, extras } = draft;
     const start = offsetOf(address);
-    view.setUint32(start + BODY_LENGTH, draft.bodyEnd - draft.bodyStart, true);
-    view.setUint32(start + EXTRAS_LENGTH, extras.length, true);
-    view.setUint32(start + KEY_LENGTH, draft.keyEnd - draft.keyStart, true);
-    view.setUint16(start + TOPIC_LENGTH, draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart + 1, true);
-    view.setUint16(start + BOOKMARK_LENGTH, draft.bookmarkEnd - draft.bookmarkStart, true);
-    view.setFloat64(start + MICROS, draft.micros, true);
-    view.setFloat64(start + SERIAL, serial, true);
-    view.setFloat64(start + VERSION, version, true);
-    let at = copy(facts, draft.keyStart, draft.keyEnd, bytes, start + HEAD_BYTES);
-    if (!draft.inFirstTopic) at = copy(facts, draft.topicStart, draft.topicEnd, bytes, at);
-    at = copy(facts, draft.bookmarkStart, draft.bookmarkEnd, bytes, at);
-    at = copy(extras, 0, extras.length, bytes, at);
+    const isLong = needsLongHead(draft);
+    view.setFloat64(start + Layout.MICROS, draft.micros, true);
+    Layout.setUint48(view, start + Layout.SERIAL, serial);
+    Layout.setUint48(view, start + Layout.VERSION, version);
+    view.setUint32(start + Layout.BODY_LENGTH, draft.bodyEnd - draft.bodyStart, true);
+    view.setUint16(start + Layout.TEMPLATE, draft.templateId, true);
+    view.setUint16(
+      start + Layout.KEY_LENGTH,
+      (draft.keyEnd - draft.keyStart) | (isLong ? Layout.HAS_LONG_HEAD : 0),
+      true,
+    );
+    let at = start + (isLong ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES);
+    at = copy(facts, draft.keyStart, draft.keyEnd, bytes, at);
+    if (isLong) {
+      view.setUint16(start + Layout.TOPIC_LENGTH, draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart + 1, true);
+      view.setUint16(start + Layout.BOOKMARK_LENGTH, draft.bookmarkEnd - draft.bookmarkStart, true);
+      view.setUint32(start + Layout.EXTRAS_LENGTH, extras.length, true);
+      if (!draft.inFirstTopic) at = copy(facts, draft.topicStart, draft.topicEnd, bytes, at);
+      at = copy(facts, draft.bookmarkStart, draft.bookmarkEnd, bytes, at);
+      at = copy(extras, 0, extras.length, bytes, at);
+    }
     copy(draft.bytes, draft.bodyStart, draft.bodyEnd, bytes, at);
   }
 }
 
+function needsLongHead(draft: Draft): boolean {
+  return !draft.inFirstTopic || draft.bookmarkEnd > draft.bookmarkStart || draft.extras.length > 0;
+}
+
 /** A native copy needs a view, which costs more than a short loop. Returns the offset after the copy. */
 function copy(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
-  if (end - start > 64) to.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), at);
+  if (end - start > 96) to.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), at);
   else for (let index = start; index < end; index++) to[at + index - start] = from[index];
   return at + end - start;
 }

@@ -1,25 +1,12 @@
 import { parseRowKey, rowKey } from "../../../shared/contract/table.ts";
 import { formatAmpsTime } from "../../../shared/time.ts";
-import { NONE } from "./arrays.ts";
+import { NONE, sameBytes } from "./arrays.ts";
 import { Draft } from "./draft.ts";
 import { hashBytes, KeyIndex } from "./key-index.ts";
 import type { TableRow } from "./message.ts";
+import * as Layout from "./record-layout.ts";
 import { offsetOf, type Slabs } from "./slabs.ts";
-
-/** A record is these numbers, then its SOW key, topic, bookmark, extras (JSON) and body. */
-export const BODY_LENGTH = 0;
-export const EXTRAS_LENGTH = 4;
-export const KEY_LENGTH = 8;
-/** 0 stands for the table's first topic, which is not stored with each row. Otherwise the length + 1. */
-export const TOPIC_LENGTH = 12;
-export const BOOKMARK_LENGTH = 14;
-/** The server's time; negated, the time of arrival; 0 when there is neither. */
-export const MICROS = 16;
-/** Counts rows as they are added, and so breaks ties in a sort. */
-export const SERIAL = 24;
-/** Counts writes. */
-export const VERSION = 32;
-export const HEAD_BYTES = 40;
+import type { Template, Templates } from "./templates.ts";
 
 type Extras = Pick<TableRow, "timestamp" | "correlationId" | "leasePeriod" | "meta" | "attachment">;
 
@@ -27,10 +14,16 @@ type Extras = Pick<TableRow, "timestamp" | "correlationId" | "leasePeriod" | "me
 export class Records {
   /** The record that `open` last found. Valid until the next `open` or write. */
   bytes: Buffer = Buffer.alloc(0);
+  /** The body as it is stored, which with a template is its values alone. */
   bodyStart = 0;
   bodyEnd = 0;
-  protected view: DataView = new DataView(new ArrayBuffer(0));
-  protected start = 0;
+  #view: DataView = new DataView(new ArrayBuffer(0));
+  #start = 0;
+  #keyStart = 0;
+  #keyEnd = 0;
+  #topicEnd = 0;
+  #bookmarkEnd = 0;
+  #inFirstTopic = true;
 
   /** By row, its address + 1. */
   protected addresses = new Int32Array(64);
@@ -41,6 +34,7 @@ export class Records {
 
   constructor(
     protected readonly slabs: Slabs,
+    readonly templates: Templates,
     protected readonly keyed: boolean,
   ) {}
 
@@ -52,52 +46,65 @@ export class Records {
     const address = this.addresses[row] - 1;
     const { bytes, view } = this.slabs.slabOf(address);
     const start = offsetOf(address);
+    const keyLength = view.getUint16(start + Layout.KEY_LENGTH, true);
+    const isLong = keyLength >= Layout.HAS_LONG_HEAD;
+    const topicLength = isLong ? view.getUint16(start + Layout.TOPIC_LENGTH, true) : 0;
     this.bytes = bytes;
-    this.view = view;
-    this.start = start;
-    this.bodyStart = this.#extrasStart() + view.getUint32(start + EXTRAS_LENGTH, true);
-    this.bodyEnd = this.bodyStart + view.getUint32(start + BODY_LENGTH, true);
+    this.#view = view;
+    this.#start = start;
+    this.#inFirstTopic = topicLength === 0;
+    this.#keyStart = start + (isLong ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES);
+    this.#keyEnd = this.#keyStart + (keyLength & ~Layout.HAS_LONG_HEAD);
+    this.#topicEnd = this.#keyEnd + Math.max(0, topicLength - 1);
+    this.#bookmarkEnd = this.#topicEnd + (isLong ? view.getUint16(start + Layout.BOOKMARK_LENGTH, true) : 0);
+    this.bodyStart = this.#bookmarkEnd + (isLong ? view.getUint32(start + Layout.EXTRAS_LENGTH, true) : 0);
+    this.bodyEnd = this.bodyStart + view.getUint32(start + Layout.BODY_LENGTH, true);
     return this;
   }
 
   get micros(): number {
-    return this.view.getFloat64(this.start + MICROS, true);
+    return this.#view.getFloat64(this.#start + Layout.MICROS, true);
   }
 
   get serial(): number {
-    return this.view.getFloat64(this.start + SERIAL, true);
+    return Layout.getUint48(this.#view, this.#start + Layout.SERIAL);
   }
 
   get version(): number {
-    return this.view.getFloat64(this.start + VERSION, true);
+    return Layout.getUint48(this.#view, this.#start + Layout.VERSION);
   }
 
-  /** Borrowed from the slab. */
+  get template(): Template | undefined {
+    return this.templates.get(this.#view.getUint16(this.#start + Layout.TEMPLATE, true));
+  }
+
+  /** As it was sent. Borrowed until the next read or write. */
   get body(): Buffer {
-    return this.bytes.subarray(this.bodyStart, this.bodyEnd);
+    const { template, bytes, bodyStart } = this;
+    return template ? this.templates.unpack(template, bytes, bodyStart) : bytes.subarray(bodyStart, this.bodyEnd);
   }
 
   get sowKey(): string {
-    return this.bytes.toString("utf8", this.start + HEAD_BYTES, this.#keyEnd());
+    return this.bytes.toString("utf8", this.#keyStart, this.#keyEnd);
   }
 
   get topic(): string {
-    if (this.#inFirstTopic()) return this.firstTopic!.toString();
-    return this.bytes.toString("utf8", this.#keyEnd(), this.#topicEnd());
+    if (this.#inFirstTopic) return this.firstTopic!.toString();
+    return this.bytes.toString("utf8", this.#keyEnd, this.#topicEnd);
   }
 
   get bookmark(): string {
-    return this.bytes.toString("utf8", this.#topicEnd(), this.#extrasStart());
+    return this.bytes.toString("utf8", this.#topicEnd, this.#bookmarkEnd);
   }
 
   get extras(): Extras {
-    const start = this.#extrasStart();
+    const start = this.#bookmarkEnd;
     return start === this.bodyStart ? {} : (JSON.parse(this.bytes.toString("utf8", start, this.bodyStart)) as Extras);
   }
 
   /** Whether the header facts or extras of the open record can contain this lower-case text. */
   factsMayContain(text: string): boolean {
-    const facts = `${this.firstTopic}\n${this.bytes.toString("utf8", this.start + HEAD_BYTES, this.bodyStart)}`;
+    const facts = `${this.firstTopic}\n${this.bytes.toString("utf8", this.#keyStart, this.bodyStart)}`;
     return facts.includes("\\") || facts.toLowerCase().includes(text);
   }
 
@@ -148,50 +155,31 @@ export class Records {
   matches(row: number): boolean {
     const { facts, keyStart, keyEnd, topicStart, topicEnd, inFirstTopic } = this.#sought;
     this.open(row);
-    const start = this.start + HEAD_BYTES;
-    const end = this.#keyEnd();
+    const start = this.#keyStart;
+    const end = this.#keyEnd;
     if (end - start !== keyEnd - keyStart || !sameBytes(facts, keyStart, this.bytes, start, end - start)) return false;
-    if (inFirstTopic || this.#inFirstTopic()) return inFirstTopic === this.#inFirstTopic();
+    if (inFirstTopic || this.#inFirstTopic) return inFirstTopic === this.#inFirstTopic;
     const length = topicEnd - topicStart;
-    return this.#topicEnd() - end === length && sameBytes(facts, topicStart, this.bytes, end, length);
+    return this.#topicEnd - end === length && sameBytes(facts, topicStart, this.bytes, end, length);
   }
 
   protected isIndexed(): boolean {
-    return this.keyed && this.view.getUint32(this.start + KEY_LENGTH, true) > 0;
+    return this.keyed && this.#keyEnd > this.#keyStart;
   }
 
   /** Of the open record; the same as `find` gives its draft. */
   protected hash(): number {
-    const hash = hashBytes(this.bytes, this.start + HEAD_BYTES, this.#keyEnd());
-    return this.#inFirstTopic() ? hash : hashBytes(this.bytes, this.#keyEnd(), this.#topicEnd(), hash);
+    const hash = hashBytes(this.bytes, this.#keyStart, this.#keyEnd);
+    return this.#inFirstTopic ? hash : hashBytes(this.bytes, this.#keyEnd, this.#topicEnd, hash);
   }
 
   protected cloneIndexes(): Records {
-    const copy = new Records(this.slabs, this.keyed);
+    const copy = new Records(this.slabs, this.templates, this.keyed);
     copy.addresses = this.addresses.slice();
     copy.keyIndex = this.keyIndex.clone();
     copy.firstTopic = this.firstTopic;
     return copy;
   }
-
-  #inFirstTopic(): boolean {
-    return this.view.getUint16(this.start + TOPIC_LENGTH, true) === 0;
-  }
-
-  #keyEnd(): number {
-    return this.start + HEAD_BYTES + this.view.getUint32(this.start + KEY_LENGTH, true);
-  }
-
-  #topicEnd(): number {
-    return this.#keyEnd() + Math.max(0, this.view.getUint16(this.start + TOPIC_LENGTH, true) - 1);
-  }
-
-  #extrasStart(): number {
-    return this.#topicEnd() + this.view.getUint16(this.start + BOOKMARK_LENGTH, true);
-  }
 }
 
-export function sameBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: number, length: number): boolean {
-  for (let at = 0; at < length; at++) if (a[aStart + at] !== b[bStart + at]) return false;
-  return true;
-}
+export { sameBytes };

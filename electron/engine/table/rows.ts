@@ -61,7 +61,8 @@ export abstract class Rows implements RowReader {
 
   /** Borrowed: use it before the table is next written to. */
   bodyAt(index: number): Uint8Array {
-    return this.#open(index).body;
+    const { body, template } = this.#open(index);
+    return template ? Buffer.from(body) : body;
   }
 
   mayContain(index: number, text: string): boolean {

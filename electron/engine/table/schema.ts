@@ -16,7 +16,7 @@ import { ABSENT, factCell, fieldCell, metaCell, rawCell, stampCell } from "./cel
 import { shapeOf } from "./json-scan.ts";
 import type { MetaColumn } from "./message.ts";
 import type { Records } from "./records.ts";
-import { keyOfCell, keyOfJson, keyOfMicros, type SortKey } from "./sort-key.ts";
+import { jsonKeyReader, keyOfCell, keyOfMicros, type SortKey } from "./sort-key.ts";
 
 const MAX_KNOWN_SHAPES = 100_000;
 /** Names past the column limit are counted up to here. */
@@ -76,20 +76,24 @@ export class Schema {
     return [`${count} more ${subject} no column (the limit is ${limit}). The Inspector and exports have them.`];
   }
 
-  /** Whether a body is sure to bring no new column. */
-  knows(bytes: Uint8Array, start: number, end: number): boolean {
-    if (this.options.fieldColumns === false) return true;
-    if (this.#format !== "json") return false;
-    const shape = shapeOf(bytes, start, end);
+  /** Whether bodies have shapes, by which their columns can be known without decoding them. */
+  get hasShapes(): boolean {
+    return this.#format === "json" && this.options.fieldColumns !== false;
+  }
+
+  /** Whether a body of this shape is sure to bring no new column. */
+  knows(shape: number | undefined): boolean {
+    if (shape === undefined) return this.options.fieldColumns === false;
     if (shape !== this.#lastShape && !this.#shapes.has(shape)) return false;
     this.#lastShape = shape;
     return true;
   }
 
-  /** Adds the columns of the open record. */
+  /** Adds the columns of the open record, and a template for bodies like it. */
   learn(record: Records): void {
-    const { bytes, bodyStart, bodyEnd } = record;
-    if (this.knows(bytes, bodyStart, bodyEnd)) return;
+    const { bytes, bodyStart, bodyEnd, template } = record;
+    const shape = this.hasShapes ? (template?.shape ?? shapeOf(bytes, bodyStart, bodyEnd)) : undefined;
+    if (this.knows(shape)) return;
     const { tree, format } = this.#decode(record);
     if (!tree) return;
     for (const { id, name, identifier } of flatten(tree, MAX_COUNTED_NAMES)) {
@@ -100,8 +104,10 @@ export class Schema {
         this.#columns = undefined;
       } else if (this.#namesLeftOut.size < MAX_COUNTED_NAMES) this.#namesLeftOut.add(detach(id));
     }
+    if (shape === undefined) return;
     if (this.#shapes.size === MAX_KNOWN_SHAPES) this.#shapes.clear();
-    if (this.#format === "json") this.#shapes.add(shapeOf(bytes, bodyStart, bodyEnd));
+    this.#shapes.add(shape);
+    if (tree.kind === "object") record.templates.learn(record.body, shape);
   }
 
   sawAnotherTopic(): void {
@@ -139,7 +145,9 @@ export class Schema {
     const isText = this.#format === "json" || this.#format === "xml" || this.#format?.endsWith("fix");
     // An array is shown without its white space, so text that spans its items may not be in the body as it is.
     if (!isText || /[[\]{},"]/.test(text)) return true;
-    const body = record.bytes.toString("utf8", record.bodyStart, record.bodyEnd);
+    // A packed body lacks its names, which only other formats than JSON would show as values.
+    const stored = this.#format === "json" || !record.template;
+    const body = stored ? record.bytes.toString("utf8", record.bodyStart, record.bodyEnd) : record.body.toString();
     return body.includes(escape) || body.toLowerCase().includes(text);
   }
 
@@ -155,8 +163,11 @@ export class Schema {
     };
     const steps = columnId.startsWith("/") ? stepsOfId(columnId) : [];
     if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return fromCell;
-    const path = steps.map((step) => Buffer.from(step.name));
-    return (row) => keyOfJson(row, records.open(row), path) ?? fromCell(row);
+    const fromJson = jsonKeyReader(
+      records,
+      steps.map((step) => Buffer.from(step.name)),
+    );
+    return (row) => fromJson(row) ?? fromCell(row);
   }
 
   #decode(record: Records): Decoded {

@@ -14,7 +14,7 @@ const MAX_COPY_BYTES = 64 * 1024 * 1024;
 const MIN_SNAPSHOT_ROWS = 64;
 
 export function tableService({ tables }: { readonly tables: Tables }): Handlers<typeof tableCalls> {
-  const viewports = new Map<string, Viewport>();
+  const { viewports } = tables;
 
   function viewportOf(viewportId: string): Viewport {
     const viewport = viewports.get(viewportId);

@@ -4,8 +4,8 @@ import type { ByteBudget } from "./byte-budget.ts";
 const SLAB_BYTES = 1 << 20;
 /** Anything larger gets a slab to itself. */
 const MAX_SHARED_SLOT_BYTES = SLAB_BYTES / 4;
-/** An address is a slab's number above a 16-bit offset in 16-byte units, and fits an Int32Array. */
-const MAX_SLABS = 1 << 15;
+/** An address is a slab's number above a 17-bit offset in 8-byte units, and fits an Int32Array. */
+const MAX_SLABS = 1 << 14;
 
 /** Equal slots cut from one buffer. A free slot holds the offset of the next free one. */
 export class Slab {
@@ -27,12 +27,12 @@ export class Slab {
 }
 
 export function offsetOf(address: number): number {
-  return (address & 0xffff) << 4;
+  return (address & 0x1ffff) << 3;
 }
 
-/** Rounds up by at most 15 bytes or an eighth. */
+/** Rounds up by at most 7 bytes or an eighth. */
 export function slotBytesFor(bytes: number): number {
-  const step = bytes <= 512 || bytes > MAX_SHARED_SLOT_BYTES ? 16 : 1 << (28 - Math.clz32(bytes));
+  const step = bytes <= 256 || bytes > MAX_SHARED_SLOT_BYTES ? 8 : 1 << (28 - Math.clz32(bytes));
   return Math.ceil(bytes / step) * step;
 }
 
@@ -47,7 +47,7 @@ export class Slabs {
   constructor(private readonly budget: ByteBudget) {}
 
   slabOf(address: number): Slab {
-    return this.#slabs[address >> 16]!;
+    return this.#slabs[address >> 17]!;
   }
 
   /** `NONE` when the budget is spent. */
@@ -61,7 +61,7 @@ export class Slabs {
       slab.untouchedOffset += slotBytes;
     } else slab.freeOffset = slab.view.getInt32(offset, true);
     if (++slab.used === slab.slots) open?.pop();
-    return (slab.number << 16) | (offset >> 4);
+    return (slab.number << 17) | (offset >> 3);
   }
 
   free(address: number): void {

@@ -1,8 +1,8 @@
 import type { Cell } from "../../../shared/contract/table.ts";
 import { compareNumberText } from "../../../shared/message-types/index.ts";
-import { hasEscape } from "./draft.ts";
-import { findValue, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
+import { findValue, hasEscape, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
 import type { Records } from "./records.ts";
+import { located, Template } from "./templates.ts";
 
 /** Kinds of value in ascending order. The last two stay last when the order is reversed. */
 const Rank = { boolean: 0, number: 1, time: 1, string: 2, other: 3, null: 4, absent: 5 } as const;
@@ -51,19 +51,32 @@ export function keyOfMicros(row: number, serial: number, micros: number): SortKe
   return new SortKey(row, serial, micros === 0 ? Rank.absent : Rank.time, Math.abs(micros), "");
 }
 
-/** The key of an open record, read straight from its JSON. Undefined when only the decoder can tell. */
-export function keyOfJson(row: number, record: Records, path: readonly Uint8Array[]): SortKey | undefined {
-  const { bytes, bodyEnd, serial } = record;
-  const at = findValue(bytes, record.bodyStart, bodyEnd, path);
-  if (at < 0) return at === NOT_THERE ? new SortKey(row, serial, Rank.absent, 0, "") : undefined;
-  if (bytes[at] === 0x22) {
-    const end = stringEnd(bytes, at + 1, bodyEnd);
-    if (hasEscape(bytes, at + 1, end)) return undefined;
-    return new SortKey(row, serial, Rank.string, 0, bytes.toString("utf8", at + 1, end));
-  }
-  const number = shortNumberAt(bytes, at, bodyEnd);
+/** Reads keys straight from stored JSON. The reader gives undefined where only the decoder can tell. */
+export function jsonKeyReader(records: Records, path: readonly Uint8Array[]): (row: number) => SortKey | undefined {
+  /** By template id. */
+  const places: number[] = [];
+  return (row) => {
+    const { bytes, bodyStart, bodyEnd, serial, template } = records.open(row);
+    const at = template ? (places[template.id] ??= template.placeOf(path)) : findValue(bytes, bodyStart, bodyEnd, path);
+    if (at < 0) return at === NOT_THERE ? new SortKey(row, serial, Rank.absent, 0, "") : undefined;
+    if (template) {
+      Template.locate(bytes, bodyStart, at);
+      return (located.isQuoted ? keyOfString : keyOfWord)(row, serial, bytes, located.start, located.end);
+    }
+    if (bytes[at] !== 0x22) return keyOfWord(row, serial, bytes, at, bodyEnd);
+    return keyOfString(row, serial, bytes, at + 1, stringEnd(bytes, at + 1, bodyEnd));
+  };
+}
+
+function keyOfString(row: number, serial: number, bytes: Buffer, start: number, end: number): SortKey | undefined {
+  if (hasEscape(bytes, start, end)) return undefined;
+  return new SortKey(row, serial, Rank.string, 0, bytes.toString("utf8", start, end));
+}
+
+function keyOfWord(row: number, serial: number, bytes: Buffer, start: number, end: number): SortKey | undefined {
+  const number = shortNumberAt(bytes, start, end);
   if (!Number.isNaN(number)) return new SortKey(row, serial, Rank.number, number, "");
-  const text = bytes.toString("latin1", at, wordEnd(bytes, at, bodyEnd));
+  const text = bytes.toString("latin1", start, wordEnd(bytes, start, end));
   if (text === "") return undefined;
   const kind = text === "null" ? "null" : text === "true" || text === "false" ? "boolean" : "number";
   return keyOfCell(row, serial, { kind, text });

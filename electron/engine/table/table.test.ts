@@ -87,6 +87,7 @@ describe("against a plain model", () => {
         };
 
         for (const next of steps) {
+          await table.columnsSettled();
           if (next.count)
             for (let i = 0; i < next.count * (next.do === "remove" ? 4 : 1); i++) write(next.do === "remove");
           if (next.do === "sort") {

@@ -199,6 +199,7 @@ export class Table extends Rows implements RowSource {
 
   #write(draft: Draft, existing: number): number {
     if (this.#disposed) return NONE;
+    const shape = this.schema.hasShapes ? draft.pack(this.records.templates) : undefined;
     const row = this.#store(draft, existing);
     if (row === NONE) {
       this.dropped++;
@@ -212,7 +213,7 @@ export class Table extends Rows implements RowSource {
     else this.#sorter.remove(row);
     this.#sorter.add(row);
     if (!draft.inFirstTopic) this.schema.sawAnotherTopic();
-    if (!this.schema.knows(draft.bytes, draft.bodyStart, draft.bodyEnd)) this.#discovery.add(row);
+    if (!this.schema.knows(shape)) this.#discovery.add(row);
     this.#listeners.tellWrite(this.records, row, draft);
     return row;
   }

@@ -3,11 +3,15 @@ import { AmmeterError } from "../../../shared/errors.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/limits.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import type { RowSource } from "./row-source.ts";
+import { Snapshot } from "./rows.ts";
 import { Table, type TableOptions } from "./table.ts";
+import type { Viewport } from "./viewport.ts";
 
 /** The tables that the window may look at, and the memory that they share. */
 export class Tables {
   readonly budget: ByteBudget;
+  /** By the id that the window gave each. */
+  readonly viewports = new Map<string, Viewport>();
   readonly #sources = new Map<string, RowSource>();
 
   constructor(private readonly limits: Limits = DEFAULT_LIMITS) {
@@ -33,6 +37,16 @@ export class Tables {
     const source = this.#sources.get(tableId);
     if (!source) throw new AmmeterError("no-table", "That view has been closed.");
     return source;
+  }
+
+  /** What the operator sees while a grid on this table is paused. To read them past this turn, `hold` them. */
+  pausedRows(tableId: string): { rows: Snapshot; hold: () => () => void } | undefined {
+    const source = this.get(tableId);
+    for (const viewport of this.viewports.values()) {
+      const { rows } = viewport;
+      if (viewport.source === source && rows instanceof Snapshot) return { rows, hold: () => viewport.hold() };
+    }
+    return undefined;
   }
 
   table(tableId: string): Table {

@@ -9,6 +9,7 @@ import {
   type ViewportRequest,
 } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
+import { deferred } from "../../amps/deferred.ts";
 import { NONE } from "./arrays.ts";
 import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts";
 
@@ -76,9 +77,15 @@ export class Viewport {
   /** For a read that takes more than one slice. */
   async withStillRows<Result>(read: (rows: RowReader) => Promise<Result>): Promise<Result> {
     const own = this.#frozen ? undefined : this.source.snapshot?.();
-    const reading = read(own ?? this.rows);
-    if (!own) this.#reads = Promise.allSettled([this.#reads, reading]).then(() => {});
-    return reading.finally(() => own?.release());
+    const release = own ? () => own.release() : this.hold();
+    return read(own ?? this.rows).finally(release);
+  }
+
+  /** Keeps the rows of a pause readable, even past its end, until the function that it returns is called. */
+  hold(): () => void {
+    const { promise, resolve } = deferred();
+    this.#reads = this.#reads.then(() => promise);
+    return resolve;
   }
 
   close(): void {

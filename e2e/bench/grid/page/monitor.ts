@@ -11,6 +11,7 @@ export interface Frame {
 export interface Monitor {
   /** Forgets the frames so far. */
   start(): void;
+  frames(): Frame[];
   /** Resolves, with all frames since `start`, at the first that shows this. */
   until(wanted: Partial<Frame>): Promise<Frame[]>;
 }
@@ -38,6 +39,7 @@ requestAnimationFrame(function onFrame() {
 
 const monitor: Monitor = {
   start: () => void (frames = frames.slice(-1)),
+  frames: () => frames,
   until: (wanted) =>
     new Promise((resolve, reject) => {
       const giveUp = (): void =>
