@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // Everything here is a promise to the library's users. index.test.ts pins the list.
 export { EPOCH, NOW, RECENT, timestampBookmark } from "../../shared/bookmark.ts";
 export { AmmeterError } from "../../shared/errors.ts";
