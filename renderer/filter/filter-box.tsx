@@ -36,12 +36,13 @@ export interface FilterBoxProps {
 const ADVICE_DELAY_MS = 450;
 const MAX_ADVICE_SHOWN = 3;
 const NO_IDENTIFIERS: readonly string[] = [];
-const EXAMPLES: Readonly<Record<Syntax, string>> = {
-  filter: "/price > 100 AND /status = 'open'",
-  "order-by": "/price DESC, /id",
-  projection: "/symbol, SUM(/qty) AS /total",
-  grouping: "/symbol",
-  select: "-/, +/id, +/price",
+/** Prose, so that an empty box is never taken for a filter in force. */
+const PLACEHOLDERS: Readonly<Record<Syntax, string>> = {
+  filter: "Filter on the server, such as /qty > 0",
+  "order-by": "such as /price DESC, /id",
+  projection: "such as /symbol, SUM(/qty) AS /total",
+  grouping: "such as /symbol",
+  select: "such as -/, +/id, +/price",
 };
 
 const attributes = new Compartment();
@@ -49,7 +50,7 @@ const attributes = new Compartment();
 /** An editor for an AMPS filter, or for one of the lists that a query's options take. */
 export function FilterBox(props: FilterBoxProps): ReactNode {
   const { value, label = "Filter", syntax = "filter", identifiers = NO_IDENTIFIERS, live, serverError } = props;
-  const { historyKey = syntax, placeholder = EXAMPLES[syntax] } = props;
+  const { historyKey = syntax, placeholder = PLACEHOLDERS[syntax] } = props;
   const adviceId = useId();
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);

@@ -1,7 +1,6 @@
 import { toHex } from "../bytes.ts";
-import { scalarBytes } from "../message-types/codec.ts";
 import { isNumberText } from "../message-types/numbers.ts";
-import { isScalar, type FieldNode } from "../message-types/tree.ts";
+import { isScalar, scalarBytes, type FieldNode } from "../message-types/tree.ts";
 import { tokenize } from "./tokens.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "'": "\\'", "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };

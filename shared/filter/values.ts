@@ -1,7 +1,6 @@
 import { decodeUtf8, encodeUtf8, fromLatin1, toLatin1 } from "../bytes.ts";
-import { scalarBytes } from "../message-types/codec.ts";
 import { isIntegerText, isNumberText } from "../message-types/numbers.ts";
-import { FALSE, NULL, TRUE, floatText, textScalar, type Scalar } from "../message-types/tree.ts";
+import { FALSE, NULL, TRUE, floatText, scalarBytes, textScalar, type Scalar } from "../message-types/tree.ts";
 import type { ArithmeticOperator } from "./syntax.ts";
 
 /** `bigint` is an integer and `number` a float. A `string` is a byte string (see `byteChar`), and never empty. */

@@ -126,6 +126,10 @@ describe("protobuf", () => {
     );
   });
 
+  test("text that happens to read as millions of fields is given up on", () => {
+    expect(createDecoder("p", orderDecoding)(Buffer.alloc(20e6, "x")).error).toContain("more than 1,000,000 values");
+  });
+
   test("it can be a part of a composite", () => {
     const body = new CompositeBuilder().append('{"id":1}').append(fromHex("10 07")).toBytes();
     const decode = createDecoder("feed", { ...orderDecoding, partTypes: ["json", "protobuf"] });

@@ -3,7 +3,7 @@ import { concatBytes, decodeUtf8, encodeUtf8, fromHex, toHex, viewOf } from "../
 import { formatIsoTime, isShowable } from "../time.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { isIntegerText } from "./numbers.ts";
-import { DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, textScalar, tooDeep } from "./tree.ts";
+import { Allowance, DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, textScalar } from "./tree.ts";
 import type { Entry, FieldNode, Scalar } from "./tree.ts";
 
 const DOCUMENT = 0x03;
@@ -12,25 +12,26 @@ const ZERO = Uint8Array.of(0);
 
 export function parseBson(bytes: Uint8Array, maxNesting: number): FieldNode {
   const reader = new ByteReader(bytes);
-  const entries = readDocument(reader, 1, maxNesting);
+  const entries = readDocument(reader, 1, new Allowance(maxNesting));
   reader.expectEnd();
   return { kind: "object", entries };
 }
 
-function readDocument(reader: ByteReader, depth: number, maxNesting: number): Entry[] {
-  if (depth > maxNesting) throw tooDeep(maxNesting);
+function readDocument(reader: ByteReader, depth: number, allowance: Allowance): Entry[] {
+  allowance.nest(depth);
   const start = reader.at;
   const length = readInt32(reader);
   const wrongLength = (): DecodeError => new DecodeError(`the document at byte ${start} is not ${length} bytes long`);
   if (start + length > reader.bytes.length) throw wrongLength();
   const entries: Entry[] = [];
   for (let typeByte = reader.byte(); typeByte !== 0; typeByte = reader.byte()) {
+    allowance.addValue();
     const name = readCString(reader);
     if (typeByte !== DOCUMENT && typeByte !== ARRAY) {
       entries.push({ name, value: readScalar(reader, typeByte) });
       continue;
     }
-    const inner = readDocument(reader, depth + 1, maxNesting);
+    const inner = readDocument(reader, depth + 1, allowance);
     const items = (): FieldNode[] => inner.map(({ value }) => value);
     entries.push({
       name,

@@ -1,4 +1,4 @@
-import { concatBytes, decodeUtf8, encodeUtf8, fromHex, tryDecodeUtf8 } from "../bytes.ts";
+import { concatBytes, decodeUtf8, encodeUtf8, tryDecodeUtf8 } from "../bytes.ts";
 import { AmmeterError } from "../errors.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
 import { parseBson, toBson } from "./bson.ts";
@@ -6,7 +6,7 @@ import { CompositeBuilder, parseComposite } from "./composite.ts";
 import { NvfixBuilder, parseNvfix, tagNumber } from "./fix.ts";
 import { parseJson, toJson } from "./json.ts";
 import { parseMsgpack, toMsgpack } from "./msgpack.ts";
-import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, textScalar } from "./tree.ts";
+import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, scalarBytes, textScalar } from "./tree.ts";
 import type { Entry, FieldNode, Scalar } from "./tree.ts";
 import { parseXml, toXml } from "./xml.ts";
 
@@ -88,11 +88,6 @@ export function encodeBody(messageType: string, tree: FieldNode, options: Decode
       if (isScalar(tree)) return scalarBytes(tree);
       throw new AmmeterError("unencodable", `Fields cannot be encoded as the message type "${messageType}".`);
   }
-}
-
-export function scalarBytes(scalar: Scalar): Uint8Array {
-  if (scalar.source?.format === "binary") return scalar.source.bytes;
-  return scalar.kind === "bytes" ? fromHex(scalar.text)! : encodeUtf8(scalar.kind === "null" ? "" : scalar.text);
 }
 
 function whyUnreadable(format: BodyFormat, options: DecodeOptions): string | undefined {

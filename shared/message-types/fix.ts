@@ -1,6 +1,6 @@
 import { concatBytes, decodeUtf8, toBytes } from "../bytes.ts";
 import { AmmeterError } from "../errors.ts";
-import { DecodeError } from "./tree.ts";
+import { Allowance, DecodeError } from "./tree.ts";
 
 export const FIX_DELIMITER = 0x01;
 const EQUALS = 0x3d;
@@ -19,11 +19,13 @@ export type FixValue = string | number | bigint | Uint8Array;
 export function parseNvfix(body: string | Uint8Array, delimiter: number = FIX_DELIMITER): FixField<string>[] {
   const data = toBytes(body);
   const fields: FixField<string>[] = [];
+  const allowance = new Allowance(1);
   for (let start = 0; start < data.length;) {
     const found = data.indexOf(delimiter, start);
     const pair = data.subarray(start, found < 0 ? data.length : found);
     const equals = pair.indexOf(EQUALS);
     if (equals > 0) {
+      allowance.addValue();
       const bytes = pair.subarray(equals + 1);
       fields.push({ tag: decodeUtf8(pair.subarray(0, equals)), value: decodeUtf8(bytes), bytes });
     } else if (pair.some((byte) => byte > 0x20) || (found >= 0 && pair.length > 0)) {

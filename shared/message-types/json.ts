@@ -1,6 +1,6 @@
 import { encodeUtf8 } from "../bytes.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
-import { DecodeError, FALSE, NULL, TRUE, tooDeep, type Entry, type FieldNode, type Scalar } from "./tree.ts";
+import { Allowance, DecodeError, FALSE, NULL, TRUE, type Entry, type FieldNode, type Scalar } from "./tree.ts";
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WHOLE_NUMBER = new RegExp(`^${NUMBER.source}$`);
@@ -9,7 +9,7 @@ const BACKSLASH = 0x5c;
 
 /** Unlike `JSON.parse`, this keeps each number's digits, duplicate keys and the order of keys. */
 export function parseJson(text: string, maxNesting: number = DEFAULT_LIMITS.maxNesting): FieldNode {
-  return new JsonParser(text, maxNesting).document();
+  return new JsonParser(text, new Allowance(maxNesting)).document();
 }
 
 export function isJsonNumber(text: string): boolean {
@@ -42,7 +42,7 @@ class JsonParser {
 
   constructor(
     private readonly text: string,
-    private readonly maxNesting: number,
+    private readonly allowance: Allowance,
   ) {
     this.#at = text.charCodeAt(0) === 0xfeff ? 1 : 0;
   }
@@ -69,6 +69,7 @@ class JsonParser {
   }
 
   #value(depth: number): FieldNode {
+    this.allowance.addValue();
     switch (this.#peek()) {
       case '"':
         return this.#string();
@@ -88,7 +89,7 @@ class JsonParser {
   }
 
   #object(depth: number): FieldNode {
-    if (depth > this.maxNesting) throw tooDeep(this.maxNesting);
+    this.allowance.nest(depth);
     this.#at++;
     const entries: Entry[] = [];
     if (this.#take("}")) return { kind: "object", entries };
@@ -103,7 +104,7 @@ class JsonParser {
   }
 
   #array(depth: number): FieldNode {
-    if (depth > this.maxNesting) throw tooDeep(this.maxNesting);
+    this.allowance.nest(depth);
     this.#at++;
     const items: FieldNode[] = [];
     if (this.#take("]")) return { kind: "array", items };

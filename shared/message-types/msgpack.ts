@@ -4,13 +4,13 @@ import { formatIsoTime, isShowable } from "../time.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { toJson } from "./json.ts";
 import { isIntegerText } from "./numbers.ts";
-import { DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, isScalar, textScalar, tooDeep } from "./tree.ts";
+import { Allowance, DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, isScalar, textScalar } from "./tree.ts";
 import type { Entry, FieldNode, Scalar, Source } from "./tree.ts";
 
 const TIMESTAMP_EXTENSION = -1;
 
 export function parseMsgpack(bytes: Uint8Array, maxNesting: number): FieldNode {
-  const reader = new MsgpackReader(bytes, maxNesting);
+  const reader = new MsgpackReader(bytes, new Allowance(maxNesting));
   const value = reader.value(0);
   reader.expectEnd();
   return value;
@@ -19,12 +19,13 @@ export function parseMsgpack(bytes: Uint8Array, maxNesting: number): FieldNode {
 class MsgpackReader extends ByteReader {
   constructor(
     bytes: Uint8Array,
-    private readonly maxNesting: number,
+    private readonly allowance: Allowance,
   ) {
     super(bytes);
   }
 
   value(depth: number): FieldNode {
+    this.allowance.addValue();
     const start = this.at;
     const head = this.byte();
     if (head >> 4 === 0x8) return this.#map(head & 0xf, depth + 1);
@@ -58,14 +59,14 @@ class MsgpackReader extends ByteReader {
   }
 
   #array(count: number, depth: number): FieldNode {
-    if (depth > this.maxNesting) throw tooDeep(this.maxNesting);
+    this.allowance.nest(depth);
     const items: FieldNode[] = [];
     while (items.length < count) items.push(this.value(depth));
     return { kind: "array", items };
   }
 
   #map(count: number, depth: number): FieldNode {
-    if (depth > this.maxNesting) throw tooDeep(this.maxNesting);
+    this.allowance.nest(depth);
     const entries: Entry[] = [];
     while (entries.length < count) {
       const key = this.value(depth);

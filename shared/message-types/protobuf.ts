@@ -2,7 +2,7 @@
 import protobuf from "protobufjs";
 import { AmmeterError, messageOf } from "../errors.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { DecodeError, FALSE, TRUE, bytesScalar, floatText, isScalar, textScalar, tooDeep } from "./tree.ts";
+import { Allowance, DecodeError, FALSE, TRUE, bytesScalar, floatText, isScalar, textScalar } from "./tree.ts";
 import type { Entry, FieldNode, Scalar } from "./tree.ts";
 
 export interface ProtoFile {
@@ -40,7 +40,7 @@ export function protobufDecoder(
   if (!(type instanceof protobuf.Type)) {
     throw new AmmeterError("bad-schema", `${files[0].name} has no message type named "${typeName}".`);
   }
-  return (bytes, maxNesting) => new MessageReader(bytes, maxNesting).message(type, bytes.length, 1);
+  return (bytes, maxNesting) => new MessageReader(bytes, new Allowance(maxNesting)).message(type, bytes.length, 1);
 }
 
 function parseInto(root: protobuf.Root, { name, text }: ProtoFile): string[] {
@@ -83,20 +83,20 @@ const UNKNOWN_TYPES: Readonly<Record<number, string>> = {
 class MessageReader extends ByteReader {
   constructor(
     bytes: Uint8Array,
-    private readonly maxNesting: number,
+    private readonly allowance: Allowance,
   ) {
     super(bytes);
   }
 
   /** Fields that were not sent stay absent. Those that the schema lacks are named by number, as `#7`. */
   message(type: protobuf.Type | undefined, end: number, depth: number): FieldNode {
-    if (depth > this.maxNesting) throw tooDeep(this.maxNesting);
+    this.allowance.nest(depth);
     const entries: Entry[] = [];
     const lists = new Map<protobuf.Field, FieldNode[]>();
     const maps = new Map<protobuf.Field, Entry[]>();
     while (this.at < end) {
-      const tag = this.#varint();
-      const [number, wireType] = [Number(tag >> 3n), Number(tag & 7n)];
+      const tag = Number(this.#varint());
+      const [number, wireType] = [Math.floor(tag / 8), tag % 8];
       if (wireType === GROUP_END) break;
       if (number === 0) throw new DecodeError(`the field before byte ${this.at} has the number 0`);
       const field = type?.fieldsById[number];
@@ -126,6 +126,7 @@ class MessageReader extends ByteReader {
   }
 
   #mapEntry(map: protobuf.MapField, depth: number): Entry {
+    this.allowance.addValue();
     // A pair leaves out a key or a value that has its type's default.
     let key: FieldNode = defaultOf(map.keyType);
     const field = map as unknown as protobuf.Field;
@@ -140,6 +141,7 @@ class MessageReader extends ByteReader {
   }
 
   #value(field: protobuf.Field, wireType: number, end: number, depth: number): FieldNode {
+    this.allowance.addValue();
     const type = field.resolvedType;
     if (type instanceof protobuf.Type && wireType === GROUP_START) return this.message(type, end, depth + 1);
     if (wireType !== wireTypeOf(field)) {
@@ -155,6 +157,7 @@ class MessageReader extends ByteReader {
   }
 
   #unknown(wireType: number, end: number, depth: number): FieldNode {
+    this.allowance.addValue();
     if (wireType === GROUP_START) return this.message(undefined, end, depth + 1);
     if (!UNKNOWN_TYPES[wireType]) throw new DecodeError(`the field before byte ${this.at} has no known wire type`);
     return this.#scalar(UNKNOWN_TYPES[wireType]);
@@ -205,6 +208,7 @@ class MessageReader extends ByteReader {
   }
 
   #varint(): bigint {
+    if (this.bytes[this.at] < 0x80) return BigInt(this.byte());
     let value = 0n;
     for (let shift = 0n; shift < 70n; shift += 7n) {
       const byte = this.byte();

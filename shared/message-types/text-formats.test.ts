@@ -89,6 +89,7 @@ describe("JSON", () => {
     ['{"é":1,}', 'expected a quoted field name at byte 8, but found "}"'],
     ['{"a":"b', "expected a closing quote at byte 7, but the body ends"],
     ["", "the body is empty"],
+    [`[${"0,".repeat(1e6)}0]`, "it has more than 1,000,000 values"],
     ["[".repeat(10_000) + "]".repeat(10_000), "it nests more than 1,000 levels deep"],
   ])("a bad body says why (%#)", (text, reason) => {
     expect(decode("json", text).error).toBe(`Cannot be read as JSON: ${reason}.`);

@@ -1,5 +1,6 @@
-import { toHex, tryDecodeUtf8 } from "../bytes.ts";
+import { encodeUtf8, fromHex, toHex, tryDecodeUtf8 } from "../bytes.ts";
 import { AmmeterError } from "../errors.ts";
+import { formatCount } from "../format.ts";
 
 /** `text` is a value of a format that has no types (XML, FIX): it may or may not spell a number. */
 export type ScalarKind = "string" | "number" | "boolean" | "null" | "text" | "bytes";
@@ -54,6 +55,9 @@ export const FALSE: Scalar = { kind: "boolean", text: "false" };
 /** Every walk of a tree recurses, so no setting may raise the nesting limit past what the stack holds. */
 export const NESTING_CEILING = 1500;
 
+/** A decoded value takes far more memory and time than its bytes, which may be just one. */
+export const MAX_VALUES = 1_000_000;
+
 const MAX_HEX_BYTES = 4096;
 
 export class DecodeError extends AmmeterError {
@@ -62,8 +66,20 @@ export class DecodeError extends AmmeterError {
   }
 }
 
-export function tooDeep(maxNesting: number): DecodeError {
-  return new DecodeError(`it nests more than ${maxNesting.toLocaleString("en-US")} levels deep`);
+/** What one body may cost. Past that it stays bytes. */
+export class Allowance {
+  #values = 0;
+
+  constructor(private readonly maxNesting: number) {}
+
+  nest(depth: number): void {
+    if (depth > this.maxNesting)
+      throw new DecodeError(`it nests more than ${formatCount(this.maxNesting)} levels deep`);
+  }
+
+  addValue(): void {
+    if (++this.#values > MAX_VALUES) throw new DecodeError(`it has more than ${formatCount(MAX_VALUES)} values`);
+  }
 }
 
 export function isScalar(node: FieldNode): node is Scalar {
@@ -83,6 +99,11 @@ export function bytesScalar(view: Uint8Array, type?: string, source?: Source): S
       return (hex ??= toHex(bytes));
     },
   };
+}
+
+export function scalarBytes(scalar: Scalar): Uint8Array {
+  if (scalar.source?.format === "binary") return scalar.source.bytes;
+  return scalar.kind === "bytes" ? fromHex(scalar.text)! : encodeUtf8(scalar.kind === "null" ? "" : scalar.text);
 }
 
 /** Text if the bytes are UTF-8, and otherwise the bytes themselves. */

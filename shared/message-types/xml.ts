@@ -1,5 +1,5 @@
 import { SaxesParser } from "saxes";
-import { DecodeError, XML_TEXT, isScalar, tooDeep, type Entry, type FieldNode, type ObjectNode } from "./tree.ts";
+import { Allowance, DecodeError, XML_TEXT, isScalar, type Entry, type FieldNode, type ObjectNode } from "./tree.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
@@ -13,6 +13,7 @@ interface OpenElement {
 export function parseXml(text: string, maxNesting: number): ObjectNode {
   const root: OpenElement = { entries: [], text: "", hasChildren: false };
   const open = [root];
+  const allowance = new Allowance(maxNesting);
   const parser = new SaxesParser();
   const addText = (more: string): void => void (open[open.length - 1].text += more);
 
@@ -22,7 +23,8 @@ export function parseXml(text: string, maxNesting: number): ObjectNode {
   parser.on("text", addText);
   parser.on("cdata", addText);
   parser.on("opentag", ({ attributes }) => {
-    if (open.length > maxNesting) throw tooDeep(maxNesting);
+    allowance.nest(open.length);
+    allowance.addValue();
     const parent = open[open.length - 1];
     parent.hasChildren = true;
     keepText(parent);
