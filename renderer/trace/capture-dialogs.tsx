@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
+import { parseFilter } from "../../shared/filter/index.ts";
 import { engine } from "../shell/ipc.ts";
 import { showDialog } from "../ui/dialog.tsx";
 import { Banner } from "../ui/feedback.tsx";
@@ -51,6 +52,8 @@ function CaptureDialog({ recorderId, close }: { readonly recorderId: string; rea
       stopAfterBytes: number("totalMb", MB),
       stopAfterSeconds: number("seconds"),
     };
+    // A bad filter is refused before a file is asked for.
+    if (stopFilter.trim()) parseFilter(stopFilter);
     const path = await chooseTracePath("Capture to");
     if (path) await engine.call("trace.startCapture", { recorderId, options: { path, ...limits, stopFilter } });
     return path !== undefined;

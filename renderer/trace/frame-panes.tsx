@@ -2,6 +2,7 @@ import { Crosshair, UnfoldVertical } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatBytes } from "../../shared/bytes.ts";
 import type { Follow } from "../../shared/contract/trace.ts";
+import { plural } from "../../shared/format.ts";
 import { formatDuration } from "../../shared/time.ts";
 import { FieldTree } from "../inspector/field-tree.tsx";
 import { HexView } from "../inspector/hex-view.tsx";
@@ -53,7 +54,7 @@ export function FramePanes({ traceId, frames }: { readonly traceId: string; read
   );
   const extent = detail && (
     <span className="muted truncate">
-      {span ? `${span[1] - span[0]} bytes from offset ${span[0]}` : formatBytes(detail.bytes.length)}
+      {span ? `${plural(span[1] - span[0], "byte")} from offset ${span[0]}` : formatBytes(detail.bytes.length)}
       {detail.cutBytes > 0 && ` · ${formatBytes(detail.cutBytes)} more not shown`}
     </span>
   );

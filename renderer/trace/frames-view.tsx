@@ -93,37 +93,42 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
         />
         {actions}
       </Toolbar>
-      {hasOverview && (
-        <div className="trace-overview">
-          <Split id="trace.findings" orientation="horizontal" secondPercent={45}>
-            <TimelinePane timeline={state.timeline} onSelect={(selected) => narrow({ range: selected })} />
-            <FindingsPane state={state} onPick={frames.goTo} />
+      <div className="fill scroll">
+        {hasOverview && (
+          <div className="trace-overview">
+            <Split id="trace.findings" orientation="horizontal" secondPercent={45}>
+              <TimelinePane timeline={state.timeline} onSelect={(selected) => narrow({ range: selected })} />
+              <FindingsPane state={state} onPick={frames.goTo} />
+            </Split>
+          </div>
+        )}
+        <div className="fill trace-panes">
+          <Split id="trace.detail" orientation="vertical" secondPercent={42}>
+            <div className="fill" onKeyDownCapture={onKeyDown}>
+              <Grid
+                ref={frames.grid}
+                tableId={state.tableId}
+                label="Frames"
+                layoutKey="trace"
+                followTail={isLive}
+                emptyText={emptyText}
+                rowMenu={rowMenu}
+                onSelectionChange={({ focusKey }) => frames.select(focusKey)}
+                onActivate={(key) => void attempt(() => engine.call("trace.unfold", { traceId, key }))}
+              />
+            </div>
+            <FramePanes traceId={traceId} frames={frames} />
           </Split>
         </div>
-      )}
-      <Split id="trace.detail" orientation="vertical" secondPercent={42}>
-        <div className="fill" onKeyDownCapture={onKeyDown}>
-          <Grid
-            ref={frames.grid}
-            tableId={state.tableId}
-            label="Frames"
-            layoutKey="trace"
-            followTail={isLive}
-            emptyText={emptyText}
-            rowMenu={rowMenu}
-            onSelectionChange={({ focusKey }) => frames.select(focusKey)}
-            onActivate={(key) => void attempt(() => engine.call("trace.unfold", { traceId, key }))}
-          />
-        </div>
-        <FramePanes traceId={traceId} frames={frames} />
-      </Split>
+      </div>
     </>
   );
 }
 
 function Chip({ label, onClear }: { readonly label: string; readonly onClear: () => void }): ReactNode {
   return (
-    <Button className="trace-chip" aria-label={`Clear: ${label}`} title="Clear" onClick={onClear}>
+    <Button className="trace-chip" title="Clear" onClick={onClear}>
+      <span className="visually-hidden">Clear: </span>
       <span className="truncate">{label}</span>
       <X aria-hidden />
     </Button>

@@ -1,5 +1,4 @@
 import { useMemo, type ReactNode } from "react";
-import { formatBytes } from "../../shared/bytes.ts";
 import { traceRowKey, type Criteria, type TimelineData, type TraceState } from "../../shared/contract/trace.ts";
 import { formatCompact, formatCount, plural } from "../../shared/format.ts";
 import { Chart } from "../inspector/chart.tsx";
@@ -17,13 +16,16 @@ interface TimelineProps {
 export function TimelinePane({ timeline, onSelect }: TimelineProps): ReactNode {
   const { times, series } = useMemo(() => {
     const { startUs, widthUs, messagesPerSecond, bytesPerSecond } = timeline;
-    // A point at each end makes the last bucket as wide as the others, and lets a drag take in the first frame.
-    const padded = (rates: readonly number[]): number[] => (rates.length > 0 ? [0, ...rates, 0] : []);
+    // A rate is drawn at the middle of its bucket. A point at each end lets a drag take in the outermost frames.
+    const padded = (rates: readonly number[]): number[] =>
+      rates.length > 0 ? [rates[0], ...rates, rates.at(-1)!] : [];
     return {
-      times: padded(messagesPerSecond).map((_, bucket) => startUs + (bucket - 0.5) * widthUs),
+      times: padded(messagesPerSecond).map(
+        (_, bucket) => startUs + Math.min(Math.max(bucket - 0.5, 0), messagesPerSecond.length) * widthUs,
+      ),
       series: [
         { name: "messages/s", values: padded(messagesPerSecond), format: formatCompact },
-        { name: "bytes/s", values: padded(bytesPerSecond), axis: "right" as const, format: formatBytes },
+        { name: "bytes/s", values: padded(bytesPerSecond), axis: "right" as const, format: formatCompact },
       ],
     };
   }, [timeline]);

@@ -81,14 +81,23 @@ function Replay({ traceId, stream, choices, showFrame }: ReplayProps): ReactNode
         <>
           <Split id="trace.inspector" orientation="horizontal" secondPercent={30}>
             <Split id="trace.removed" orientation="vertical" secondPercent={30}>
-              <Grid label="Rows" emptyText="No rows at this moment" {...gridOf(state.rowsTableId)} />
-              <Grid
-                label="Removed rows"
-                emptyText="No row had been removed by then"
-                {...gridOf(state.removedTableId)}
-              />
+              <Grid label="Rows" emptyText="No rows at this moment" {...gridOf(state.tableId)} />
+              <div className="fill">
+                <div className="pane-header">
+                  <h2>Removed rows</h2>
+                </div>
+                <Grid
+                  label="Removed rows"
+                  emptyText="No row had been removed by then"
+                  {...gridOf(state.removedTableId)}
+                />
+              </div>
             </Split>
-            <Inspector tableId={picked?.tableId ?? state.rowsTableId} rowKey={picked?.rowKey} />
+            <Inspector
+              tableId={picked?.tableId ?? state.tableId}
+              rowKey={picked?.rowKey}
+              removedTableId={state.removedTableId}
+            />
           </Split>
           <StatusLine
             tone={state.notices.length > 0 ? "warn" : "info"}

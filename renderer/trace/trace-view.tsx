@@ -45,7 +45,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const exportTrace = (): Promise<void> => askForExport(traceId, state.matches);
   useTabCommands(active, [
     { id: "trace.export", title: "Export the trace…", run: exportTrace },
-    { id: "trace.jump", title: "Jump between a command and its ack", shortcut: "Mod+J", run: frames.jump },
+    { id: "trace.jump", title: "Jump between a command and its ack", run: frames.jump },
   ]);
 
   const hasRows = state.streams.length > 0;

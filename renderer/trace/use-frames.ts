@@ -42,7 +42,7 @@ export function useFrames(traceId: string, locate: Locate | undefined): Frames {
     engine.call("trace.show", { traceId, criteria }, { signal }).then(
       () => {
         setFilterError(undefined);
-        if (wantedKey.current) void grid.current?.reveal(wantedKey.current);
+        if (wantedKey.current) revealRow(traceId, wantedKey.current, grid.current).catch(showError);
       },
       (error: unknown) => signal.aborted || setFilterError(toFailure(error).message),
     );
@@ -61,15 +61,12 @@ export function useFrames(traceId: string, locate: Locate | undefined): Frames {
   // An effect, so that a grid which was hidden is on show by the time it is asked to scroll.
   useEffect(() => {
     if (!target) return;
-    const reveal = async (): Promise<void> => {
-      if (!(await revealRow(traceId, target.key, grid.current))) {
-        setCriteria({});
-        await engine.call("trace.show", { traceId, criteria: {} });
-        await revealRow(traceId, target.key, grid.current);
-      }
+    wantedKey.current = target.key;
+    revealRow(traceId, target.key, grid.current).then((isShown) => {
+      // New criteria bring the wanted row into view once they are in force.
+      if (!isShown) setCriteria({});
       grid.current?.focus();
-    };
-    reveal().catch(showError);
+    }, showError);
   }, [traceId, target]);
 
   useEffect(() => {

@@ -87,7 +87,7 @@ export interface FrameDetail {
 }
 
 export interface ReplayState {
-  readonly rowsTableId: string;
+  readonly tableId: string;
   readonly removedTableId: string;
   readonly busy: boolean;
   readonly rows: number;

@@ -14,6 +14,7 @@ test.each([
   ['{"c":"logon","pw":"hunter2","a":"processed"}', '{"c":"logon","pw":"*******","a":"processed"}'],
   ['{ "password" : "a\\"b\\\\}é" , "cmd":"logon"}', '{ "password" : "*********" , "cmd":"logon"}'],
   ['{"c":"ack","status":"retry","pw":"nonce"}', '{"c":"ack","status":"retry","pw":"*****"}'],
+  ['{"c":"logon","new":{"a":[1]},"pw":"abc"}', '{"c":"logon","new":{"a":[1]},"pw":"***"}'],
   ['{"c":"logon","p\\u0077":"abc"}', '{"c":"logon","p\\u0077":"***"}'],
   ['{"c":"logon","pw":1204,"x":"pw"}', '{"c":"logon","pw":9999,"x":"pw"}'],
   ['{"c":"logon","user_id":"pw","x":"\\"pw\\":\\"kept\\""}', '{"c":"logon","user_id":"pw","x":"\\"pw\\":\\"kept\\""}'],

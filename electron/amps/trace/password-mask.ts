@@ -26,6 +26,7 @@ export class PasswordMask {
   #state: State = "prefix";
   #prefixBytes = 0;
   #remaining = 0;
+  #depth = 0;
   #escaped = false;
   #expectsValue = false;
   #key = "";
@@ -64,10 +65,13 @@ export class PasswordMask {
     return masked;
   }
 
-  /** The hot path: hops over frames that open with a command such as p, sow or oof, which carries no credentials. */
+  /** The hot path: hops over frames that a glance shows to hold nothing of interest. */
   #skipDataFrames(chunk: Uint8Array, from: number): number {
     let at = from;
-    while (at + 11 <= chunk.length && opensDataCommand(chunk, at + PREFIX_BYTES)) {
+    while (
+      at + 11 <= chunk.length &&
+      (opensDataCommand(chunk, at + PREFIX_BYTES) || isPlainHeader(chunk, at + PREFIX_BYTES))
+    ) {
       at += PREFIX_BYTES + chunk[at] * 0x1000000 + ((chunk[at + 1] << 16) | (chunk[at + 2] << 8) | chunk[at + 3]);
     }
     if (at <= chunk.length) return at;
@@ -89,9 +93,15 @@ export class PasswordMask {
     if (this.#state === "start") {
       if (byte > SPACE) this.#state = byte === OPEN_BRACE ? "between" : "unframed";
       this.#expectsValue = false;
+      this.#depth = 1;
       return byte;
     }
-    if (byte === CLOSE_BRACE) {
+    if (byte === OPEN_BRACE) {
+      // Headers are flat, but a client's reader steps over a nested value, so this must too.
+      this.#depth++;
+      this.#expectsValue = false;
+    } else if (byte === CLOSE_BRACE) {
+      if (--this.#depth > 0) return byte;
       this.#state = "body";
       if (this.#notes) this.onNotes?.(this.#notes);
       this.#notes = undefined;
@@ -126,7 +136,7 @@ export class PasswordMask {
   }
 }
 
-/** Whether the bytes read `{"c":"` and then p, s or o. */
+/** Whether the bytes read `{"c":"` and then p, s or o: a command such as publish, sow or oof has no credentials. */
 function opensDataCommand(bytes: Uint8Array, at: number): boolean {
   const initial = bytes[at + 6];
   return (
@@ -138,6 +148,23 @@ function opensDataCommand(bytes: Uint8Array, at: number): boolean {
     bytes[at + 4] === COLON &&
     bytes[at + 5] === QUOTE
   );
+}
+
+/** Whether a flat header with no escapes ends within the bytes, and has no key that starts with p, st or cl. */
+function isPlainHeader(bytes: Uint8Array, start: number): boolean {
+  if (bytes[start] !== OPEN_BRACE) return false;
+  let isKey = true;
+  for (let at = start + 1; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === CLOSE_BRACE || byte === OPEN_BRACE) return byte === CLOSE_BRACE;
+    if (byte === COMMA) isKey = true;
+    if (byte !== QUOTE) continue;
+    const opening = (bytes[at + 1] << 8) | bytes[at + 2];
+    if (isKey && (bytes[at + 1] === 0x70 || opening === 0x7374 || opening === 0x636c)) return false;
+    isKey = false;
+    for (at++; at < bytes.length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) return false;
+  }
+  return false;
 }
 
 function utf8Of(latin1: string): string {
@@ -192,7 +219,7 @@ class LooseMask {
 
 /** Masks one whole frame, length prefix included. */
 export function maskFrame(frame: Uint8Array): Uint8Array {
-  return new PasswordMask().apply(frame);
+  return opensDataCommand(frame, PREFIX_BYTES) ? frame : new PasswordMask().apply(frame);
 }
 
 /** Masks bytes that are not known to be a whole frame. */

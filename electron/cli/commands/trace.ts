@@ -4,7 +4,7 @@ import type { CaptureInfo } from "../../../shared/contract/trace.ts";
 import { messageOf } from "../../../shared/errors.ts";
 import { parseUri } from "../../../shared/uri.ts";
 import { maskFrame } from "../../amps/trace/password-mask.ts";
-import { eventLine, frameLines, lineStart, TextTraceEncoder } from "../../amps/trace/text-encoder.ts";
+import { lineStart, TextTraceEncoder } from "../../amps/trace/text-encoder.ts";
 import { TraceQueue } from "../../amps/trace/trace-queue.ts";
 import { dataHome } from "../../engine/files/home.ts";
 import { Capture } from "../../engine/trace/capture.ts";
@@ -12,7 +12,7 @@ import { jsonLines } from "../../engine/trace/message-facts.ts";
 import { compileStopFilter } from "../../engine/trace/message-filter.ts";
 import { CaptureReader } from "../../engine/trace/read/capture-reader.ts";
 import { CaptureFile } from "../../engine/trace/read/capture-source.ts";
-import { describeEvent, type TraceItem } from "../../engine/trace/read/trace-item.ts";
+import { describeEvent, TraceText, type TraceItem } from "../../engine/trace/read/trace-item.ts";
 import { Recorder } from "../../engine/trace/recorder.ts";
 import { Tap, tapTarget } from "../../engine/trace/tap.ts";
 import { resolveProfile } from "../connection-flags.ts";
@@ -61,6 +61,9 @@ export function define(command: Command): void {
 
 async function show(path: string, { json }: { json?: boolean }): Promise<void> {
   const source = path === "-" ? CaptureFile.ofStream("standard input", process.stdin) : await CaptureFile.open(path);
+  const text = new TraceText();
+  const writeText = (item: TraceItem): void =>
+    output.write(text.linesOf(item, item.kind === "frame" ? frameOf(item) : describeEvent(item)));
   const reader = new CaptureReader(json ? writeJson : writeText);
   try {
     for await (const chunk of source.chunks) {
@@ -78,11 +81,6 @@ async function show(path: string, { json }: { json?: boolean }): Promise<void> {
 function frameOf({ bytes, start, length }: TraceItem): Buffer {
   const { buffer, byteOffset } = maskFrame(bytes.subarray(start, start + length));
   return Buffer.from(buffer, byteOffset, length);
-}
-
-function writeText(item: TraceItem): void {
-  const start = lineStart(item.timeUs, item.connection.id, item.direction);
-  output.write(item.kind === "frame" ? frameLines(start, frameOf(item)) : eventLine(start, describeEvent(item)));
 }
 
 /** Only messages are data. What is missing or unreadable is said on stderr. */

@@ -6,13 +6,12 @@ import type { ExportOptions, ExportResult } from "../../../shared/contract/trace
 import { AmmeterError } from "../../../shared/errors.ts";
 import { opposite, type TracedSocket, type WireDirection } from "../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../amps/trace/pcapng-encoder.ts";
-import { eventLine, frameLines, lineStart } from "../../amps/trace/text-encoder.ts";
 import { fileError } from "../files/text.ts";
 import type { LongWork } from "../table/row-source.ts";
 import { BodyMask } from "./body-mask.ts";
 import type { IndexEntry } from "./index/item-index.ts";
 import { jsonLines } from "./message-facts.ts";
-import type { TraceConnection } from "./read/trace-item.ts";
+import { TraceText, type TraceConnection } from "./read/trace-item.ts";
 import type { TraceDocument } from "./trace-document.ts";
 
 const CHUNK_BYTES = 256 * 1024;
@@ -23,8 +22,8 @@ export interface ItemList {
   itemAt(position: number): number;
 }
 
-/** `bytes` is absent for an item that has none, or whose bytes are left out. */
-type ItemWriter = (item: number, entry: IndexEntry, bytes: Buffer | undefined) => Buffer;
+/** `frame` is absent for an item that is no frame. */
+type ItemWriter = (item: number, entry: IndexEntry, frame: Buffer | undefined) => Buffer;
 
 /** The file appears only once it is whole, so a failure or a cancel leaves an older one as it was. */
 export async function writeWhole(
@@ -81,12 +80,11 @@ export async function exportTrace(
 }
 
 function lineWriter(document: TraceDocument, format: "jsonl" | "text"): ItemWriter {
+  const text = new TraceText();
   return (item, entry, frame) => {
-    if (format === "jsonl") {
-      return Buffer.from(frame ? jsonLines({ ...entry, connection: document.connectionOf(entry) }, frame).text : "");
-    }
-    const start = lineStart(entry.timeUs, entry.connectionId, entry.direction);
-    return Buffer.from(frame ? frameLines(start, frame) : eventLine(start, document.describe(item)));
+    const place = { ...entry, connection: document.connectionOf(entry) };
+    if (format === "text") return Buffer.from(text.linesOf(place, frame ?? document.describe(item)));
+    return Buffer.from(frame ? jsonLines(place, frame).text : "");
   };
 }
 

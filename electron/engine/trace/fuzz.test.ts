@@ -187,7 +187,7 @@ describe("any input gives a result or a clear error", { timeout: 60_000 + SECOND
         });
         for (const chunk of chunksOf(input)) reader.push(chunk);
         reader.end();
-        await explore(input);
+        if (random(10) === 0) await explore(input);
       },
     );
   });

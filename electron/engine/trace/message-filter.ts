@@ -1,5 +1,11 @@
-import { compileFilter } from "../../../shared/filter/index.ts";
-import { decodeBody, type Entry, type FieldNode, type Scalar } from "../../../shared/message-types/index.ts";
+import { compileFilter, nodesOf, type MessageFacts } from "../../../shared/filter/index.ts";
+import {
+  decodeBody,
+  type Entry,
+  type FieldNode,
+  type ObjectNode,
+  type Scalar,
+} from "../../../shared/message-types/index.ts";
 import type { TraceEvent, WireDirection } from "../../amps/trace/events.ts";
 import { FIELDS } from "../../amps/wire/header.ts";
 import { Field, type MessageCursor, type WireField } from "../../amps/wire/index.ts";
@@ -22,47 +28,72 @@ export interface MessageFilter {
   matches(cursor: MessageCursor, facts: FrameFacts): boolean;
 }
 
-const USUAL_KEYS = new Map(FIELDS.map(({ name, keys }) => [name, keys[0]]));
+const FIELD_OF_KEY = new Map(FIELDS.flatMap(({ keys }, field) => keys.map((key) => [key, field] as const)));
+const NO_FIELDS: ObjectNode = { kind: "object", entries: [] };
 
 /**
- * The AMPS filter language over a message of a trace. `/header/t`, `/body/px` and `/frame/length` say where to look;
- * a bare `/t` looks in both header and body.
+ * The AMPS filter language over a message of a trace. `/header/t`, `/body/px` and `/frame/length` say where to look.
+ * A bare `/t` is the header's field if it has one, and otherwise the body's.
  */
 export function compileMessageFilter(text: string): MessageFilter {
   const filter = compileFilter(text);
+  const nodes = nodesOf(filter.expression);
+  const paths = nodes.flatMap((node) => (node.type === "field" ? [node.path] : []));
+  const firstSteps = [...new Set(paths.map(([first]) => first))];
+  const headerKeys = paths.flatMap(([first, key]) => (first === "header" && key !== undefined ? [key] : []));
+  const hasCalls = nodes.some((node) => node.type === "call");
   // `p` and `publish` are one command, so it is spelled as the filter spells it.
-  const publish = /(['"])p\1/.test(text) ? "p" : "publish";
+  const publish: Scalar = { kind: "string", text: /(['"])p\1/.test(text) ? "p" : "publish" };
+
+  const knownField = (cursor: MessageCursor, name: string): Entry[] => {
+    const field = FIELD_OF_KEY.get(name);
+    if (field === Field.command && cursor.kind === "publish") return [{ name, value: publish }];
+    const value = field === undefined ? undefined : cursor.text(field);
+    return value === undefined
+      ? []
+      : [{ name, value: headerScalar({ text: value, quoted: FIELDS[field!].type === "text" }) }];
+  };
+  const anyField = (cursor: MessageCursor, name: string): Entry[] => {
+    if (FIELD_OF_KEY.has(name)) return knownField(cursor, name);
+    const field = cursor.wireFields().findLast(({ key }) => key === name);
+    return field ? [{ name, value: headerScalar(field) }] : [];
+  };
+
   return {
     hasPatterns: filter.hasPatterns,
+    // Only what the filter names is decoded: most questions about headers never touch a body.
     matches(cursor, facts) {
-      const header = new Map<string, Scalar>();
-      for (const field of cursor.wireFields()) {
-        const isPublish = field.name === "command" && cursor.kind === "publish";
-        const value = isPublish ? ({ kind: "string", text: publish } as const) : headerScalar(field);
-        header.set(field.key, value).set((field.name && USUAL_KEYS.get(field.name)) ?? field.key, value);
-      }
-      const headerEntries = [...header].map(([name, value]): Entry => ({ name, value }));
-      const bytes = bodyOf(cursor);
-      const body = bytes.length > 0 ? decodeBody(facts.messageType ?? "", bytes).tree : undefined;
-      const entries: Entry[] = [
-        ...headerEntries,
-        ...(body?.kind === "object" ? body.entries : []),
-        { name: "header", value: { kind: "object", entries: headerEntries } },
-        { name: "frame", value: frameNode(facts) },
-        ...(body ? [{ name: "body", value: body }] : []),
-      ];
-      return filter.matches(
-        { kind: "object", entries, repeats: true },
-        {
-          topic: cursor.text(Field.topic),
-          sowKey: cursor.text(Field.sowKey),
-          bookmark: cursor.text(Field.bookmark),
-          correlationId: cursor.text(Field.correlationId),
-          messageBytes: bytes.length,
-          clientName: facts.clientName,
-        },
-      );
+      let decoded: FieldNode | undefined;
+      const body = (): FieldNode =>
+        (decoded ??=
+          (cursor.bodyEnd > cursor.bodyStart && decodeBody(facts.messageType ?? "", bodyOf(cursor)).tree) || NO_FIELDS);
+      const entriesFor = (name: string): readonly Entry[] => {
+        if (name === "frame") return [{ name, value: frameNode(facts) }];
+        if (name === "body") return [{ name, value: body() }];
+        if (name === "header") {
+          return [{ name, value: { kind: "object", entries: headerKeys.flatMap((key) => anyField(cursor, key)) } }];
+        }
+        const inHeader = knownField(cursor, name);
+        if (inHeader.length > 0) return inHeader;
+        const tree = body();
+        return tree.kind === "object"
+          ? tree.entries.filter((entry) => entry.name === name).slice(0, tree.repeats ? undefined : 1)
+          : [];
+      };
+      const tree: FieldNode = { kind: "object", entries: firstSteps.flatMap(entriesFor), repeats: true };
+      return filter.matches(tree, hasCalls ? functionFacts(cursor, facts) : undefined);
     },
+  };
+}
+
+function functionFacts(cursor: MessageCursor, { clientName }: FrameFacts): MessageFacts {
+  return {
+    topic: cursor.text(Field.topic),
+    sowKey: cursor.text(Field.sowKey),
+    bookmark: cursor.text(Field.bookmark),
+    correlationId: cursor.text(Field.correlationId),
+    messageBytes: cursor.bodyEnd - cursor.bodyStart,
+    clientName,
   };
 }
 
@@ -79,7 +110,7 @@ export function compileStopFilter(text: string): (event: TraceEvent, frame: Buff
   };
 }
 
-export function headerScalar({ text, quoted }: WireField): Scalar {
+export function headerScalar({ text, quoted }: Pick<WireField, "text" | "quoted">): Scalar {
   return { kind: quoted ? "string" : /^-?\d+$/.test(text) ? "number" : "text", text };
 }
 

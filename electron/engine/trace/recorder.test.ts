@@ -56,11 +56,23 @@ test("a failure ack, a protocol error and a disconnect each freeze a copy that l
   expect(reasons()).toEqual(["Failure ack: round 2"]);
 });
 
+test("a refused logon and its close share one frozen copy", async () => {
+  const recorder = new Recorder();
+  const socket = recorder.open(SOCKET);
+  receive(socket, [failure("auth failure")]);
+  socket.close("server-to-client");
+  expect(recorder.frozen).toMatchObject([{ reason: "Failure ack: auth failure" }]);
+  expect((await readEvents(recorder.frozen[0].snapshot)).items.map(({ kind }) => kind)).toEqual([
+    "open",
+    "frame",
+    "close",
+  ]);
+});
+
 test("a storm of one failure does not push out an earlier one, and copies outlive their connection", async () => {
   const recorders = new Recorders({ recorderBytes: 1_000_000 });
   const recorder = recorders.open("c1", "prod");
-  const socket = recorder.open(SOCKET);
-  for (const reason of ["first", ...Array(50).fill("duplicate")]) receive(socket, [failure(reason)]);
+  for (const reason of ["first", ...Array(50).fill("duplicate")]) receive(recorder.open(SOCKET), [failure(reason)]);
   await recorders.close(recorder);
   await recorders.close(recorders.open("c2", "uneventful"));
   expect(recorders.list()).toMatchObject([{ id: "c1", recording: false, frozen: [{ id: 1 }, { id: 2 }, { id: 51 }] }]);

@@ -1,14 +1,16 @@
 import type { FrozenInfo } from "../../../shared/contract/trace.ts";
 import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
-import { nowUs, type TraceEvent, type TraceListener } from "../../amps/trace/events.ts";
+import { nowUs, type TracedSocket, type TraceEvent, type TraceListener } from "../../amps/trace/events.ts";
 import { SocketTracer } from "../../amps/trace/socket-tracer.ts";
 import type { SocketFilter, SocketInfo, TransportFilter } from "../../amps/transport-filter.ts";
 import { EventRing, type RingSnapshot } from "./ring.ts";
 
 const MAX_FROZEN_COPIES = 5;
+const INCIDENT_US = 1_000_000;
 const IGNORING: Required<SocketFilter> = { data: () => undefined, close: () => undefined };
 
 export interface FrozenCopy extends FrozenInfo {
+  readonly socket: TracedSocket;
   readonly snapshot: RingSnapshot;
 }
 
@@ -35,7 +37,10 @@ export class Recorder implements TransportFilter {
 
   open(socket: SocketInfo): Required<SocketFilter> {
     if (!this.isRecording) return IGNORING;
-    return new SocketTracer(socket, this.#record, (reason) => this.#freeze(`Failure ack: ${reason || "no reason"}`));
+    const tracer: SocketTracer = new SocketTracer(socket, this.#record, (reason) =>
+      this.#freeze(tracer.socket, `Failure ack: ${reason || "no reason"}`),
+    );
+    return tracer;
   }
 
   /** Hears every event from now on. Returns the way to stop. */
@@ -63,20 +68,33 @@ export class Recorder implements TransportFilter {
     this.#ring?.add(event);
     for (const listener of this.#listeners.keys()) listener(event);
     if (event.kind === "close" && (event.error !== undefined || event.direction === "server-to-client")) {
-      this.#freeze(event.error ?? "The server closed the connection.");
+      this.#freeze(event.socket, event.error ?? "The server closed the connection.");
     }
   };
 
-  #freeze(reason: string): void {
+  #freeze(socket: TracedSocket, reason: string): void {
     if (!this.#ring) return;
     const snapshot = this.#ring.snapshot();
-    const copy = { id: this.#nextFrozenId++, reason, timeUs: nowUs(), bytes: snapshot.bytes, snapshot };
-    // In a storm of one failure, the first and the latest tell the story, and must not push out other failures.
-    const isRepeat = this.frozen.length >= 2 && this.frozen.slice(-2).every((other) => other.reason === reason);
-    const copies = [...(isRepeat ? this.frozen.slice(0, -1) : this.frozen), copy].slice(-MAX_FROZEN_COPIES);
-    while (copies.length > 1 && heldBytes(copies) > this.maxBytes) copies.shift();
+    const content = { socket, snapshot, bytes: snapshot.bytes };
+    const copies = [...this.frozen];
+    const last = copies.at(-1);
+    if (last && isSameIncident(last, socket, snapshot)) {
+      copies[copies.length - 1] = { ...last, ...content };
+    } else {
+      // In a storm of one failure, the first and the latest tell the story, and must not push out other failures.
+      if (last?.reason === reason && copies.at(-2)?.reason === reason) copies.pop();
+      copies.push({ id: this.#nextFrozenId++, reason, timeUs: nowUs(), ...content });
+    }
+    while (copies.length > MAX_FROZEN_COPIES || (copies.length > 1 && heldBytes(copies) > this.maxBytes))
+      copies.shift();
     this.frozen = copies;
   }
+}
+
+/** A refused logon and the close that follows it are one incident, as long as one copy can hold both. */
+function isSameIncident(earlier: FrozenCopy, socket: TracedSocket, snapshot: RingSnapshot): boolean {
+  const holdsAll = snapshot.pages[0] === earlier.snapshot.pages[0];
+  return earlier.socket === socket && nowUs() - earlier.timeUs < INCIDENT_US && holdsAll;
 }
 
 function heldBytes(copies: readonly FrozenCopy[]): number {

@@ -62,7 +62,7 @@ export class Recorders {
       name,
       recording: recorder.isRecording,
       bytes: recorder.bytes,
-      frozen: recorder.frozen.map(({ snapshot: _snapshot, ...info }) => info),
+      frozen: recorder.frozen.map(({ id, reason, timeUs, bytes }) => ({ id, reason, timeUs, bytes })),
       capture: capture?.info,
       tap: tap && { address: tap.address, server: tap.server, clients: tap.clients },
     }));

@@ -1,11 +1,12 @@
 import { join } from "node:path";
-import { setTimeout as delay } from "node:timers/promises";
 import { parseTraceRowKey, traceRowKey, type traceCalls } from "../../../shared/contract/trace.ts";
 import type { StreamInfo, TraceSource, TraceState } from "../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
+import { parseOptions } from "../../../shared/options.ts";
 import type { Handlers } from "../../../shared/rpc.ts";
 import { parseUri } from "../../../shared/uri.ts";
 import type { Engine } from "../engine.ts";
+import { poll } from "../poll.ts";
 import { exportTrace, writeWhole } from "./export.ts";
 import type { SowStream } from "./index/sow-streams.ts";
 import { compileStopFilter } from "./message-filter.ts";
@@ -43,8 +44,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   };
 
   return {
-    "trace.recorders": (_args, { signal, update }) =>
-      poll(() => recorders.list(), RECORDERS_INTERVAL_MS, update, signal),
+    "trace.recorders": (_args, context) => poll(() => recorders.list(), RECORDERS_INTERVAL_MS, context),
     "trace.save": async ({ source, path }, { signal }) => {
       if (source.kind === "file") throw new AmmeterError("bad-call", "That trace is a file already.");
       await writeWhole(path, (await openSource(source, false)).chunks, signal);
@@ -69,7 +69,8 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
         const trace = { document, rows: new TraceRows(document, signal), signal };
         const tableId = tables.add(trace.rows, signal);
         traces.add(traceId, trace, signal);
-        await Promise.all([document.load(), poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, update, signal)]);
+        const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });
+        await Promise.race([polling, document.load().then(() => polling)]);
       } finally {
         document.close();
       }
@@ -102,13 +103,12 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
       if (!stream) throw new AmmeterError("no-stream", "The trace has no such query or subscription.");
       const signal = AbortSignal.any([context.signal, trace.signal]);
       const replay = new SowReplay(trace.document, stream, tables, limits, signal);
-      const ids = { rowsTableId: tables.add(replay.rows, signal), removedTableId: tables.add(replay.removed, signal) };
       replays.add(replayId, replay, signal);
       return new Promise((resolve, reject) => {
         const catchUp = (): void => void replay.seek().catch(reject);
         trace.document.changes.add(catchUp, signal);
         catchUp();
-        poll(() => ({ ...ids, ...replay.state }), STATE_INTERVAL_MS, context.update, signal).then(resolve, reject);
+        poll(() => replay.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
       });
     },
     "trace.seek": ({ replayId, timeUs }) => replays.get(replayId).seek(timeUs),
@@ -129,21 +129,6 @@ class Registry<Value> {
     const value = this.#values.get(id);
     if (!value) throw new AmmeterError("cancelled", "That trace has been closed.");
     return value;
-  }
-}
-
-/** Sends a state at once, and again whenever it has changed. Rejects once `signal` aborts. */
-async function poll<State>(
-  read: () => State,
-  everyMs: number,
-  send: (state: State) => void,
-  signal: AbortSignal,
-): Promise<void> {
-  for (let sent = ""; ; await delay(everyMs, undefined, { signal })) {
-    const state = read();
-    const text = JSON.stringify(state);
-    if (text !== sent) send(state);
-    sent = text;
   }
 }
 
@@ -170,8 +155,15 @@ function stateOf({ document, rows }: OpenTrace, tableId: string): TraceState {
     notices: document.notices,
     ...analyzer.findings(isComplete, isLive ? Date.now() * 1000 : undefined),
     timeline: analyzer.timeline.data,
-    streams: analyzer.streams.all.filter((stream) => stream.hasRows).map((stream) => streamInfo(document, stream)),
+    streams: analyzer.streams.all
+      .filter((stream) => stream.hasRows && !isCount(stream))
+      .map((stream) => streamInfo(document, stream)),
   };
+}
+
+/** A query that asks only how many records there are. */
+function isCount({ command }: SowStream): boolean {
+  return parseOptions(command?.options).get("top_n") === "0";
 }
 
 function streamInfo({ index }: TraceDocument, stream: SowStream): StreamInfo {

@@ -79,8 +79,8 @@ test("grades what went wrong", async () => {
 
 test("blames no server for a command at the very end of a trace", async () => {
   const { document } = await openTrace(new Conversation().client(frame({ c: "flush", cid: "1", a: "processed" })));
-  expect(document.analyzer.findings(true).findings).toMatchObject([{ severity: "note", code: "unanswered" }]);
   expect(document.analyzer.findings(false).findings).toEqual([]);
+  expect(document.analyzer.findings(true).findings).toMatchObject([{ severity: "note", code: "unanswered" }]);
 });
 
 test("narrows by filter, subscription, key and time, and unfolds batches", async () => {
@@ -135,17 +135,17 @@ test("rebuilds the SOW grid at any moment, forwards and back, and finds a row's 
   const replay = start();
   const prices = async (seconds: number) => {
     await replay.seek(START_US + seconds * 1e6);
-    return bodiesOf(replay.rows).map((body) => /"px":([^,]+)/.exec(body)[1]);
+    return bodiesOf(replay.view.table).map((body) => /"px":([^,]+)/.exec(body)[1]);
   };
   expect(await prices(99)).toEqual(["1.25", "9007199254740993", "44"]);
-  expect([...replay.removed.snapshot()]).toMatchObject([{ sowKey: "3", meta: { reason: "deleted" } }]);
-  const places = await Promise.all([...replay.rows.snapshot()].map((row) => locateRow(document, row, signal)));
+  expect([...replay.view.removedTable.snapshot()]).toMatchObject([{ sowKey: "3", meta: { reason: "deleted" } }]);
+  const places = await Promise.all([...replay.view.table.snapshot()].map((row) => locateRow(document, row, signal)));
   expect(places).toMatchObject([{ item: 10 }, { item: 7, record: 1 }, { item: 14 }]);
   await expect(locateRow(document, { topic: "orders", sowKey: "9", body: Buffer.alloc(0) }, signal)).rejects.toThrow(
     "no longer",
   );
   expect(await prices(0.5)).toEqual(["1.10", "9007199254740993", "30"]);
-  expect(replay.removed.rowCount).toBe(0);
+  expect(replay.view.removedTable.rowCount).toBe(0);
   expect(await prices(1.5)).toEqual(["1.25", "9007199254740993", "30"]);
   expect(await prices(0)).toEqual([]);
 });
@@ -166,7 +166,10 @@ test("a rebuilt grid merges deltas, and follows its client through a reconnect",
   );
   const replay = (await openTrace(captureOf([...first.segments, ...second.segments]))).replay();
   await replay.seek();
-  expect([bodiesOf(replay.rows), bodiesOf(replay.removed)]).toEqual([['{"id":1,"x":2,"y":3}'], ['{"id":2}']]);
+  expect([bodiesOf(replay.view.table), bodiesOf(replay.view.removedTable)]).toEqual([
+    ['{"id":1,"x":2,"y":3}'],
+    ['{"id":2}'],
+  ]);
 });
 
 test("an export masks the password, and chosen fields or all bodies, and stays a valid trace", async () => {

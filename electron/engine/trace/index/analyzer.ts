@@ -3,7 +3,7 @@ import { plural } from "../../../../shared/format.ts";
 import { MessageCursor, PREFIX_BYTES, ProtocolError, type Header } from "../../../amps/wire/index.ts";
 import type { TraceConnection, TraceItem } from "../read/trace-item.ts";
 import { ConnectionChecks } from "./connection-checks.ts";
-import { Findings } from "./findings.ts";
+import { Findings, type FindingsReport } from "./findings.ts";
 import { Trait, type ItemIndex } from "./item-index.ts";
 import { SowStreams } from "./sow-streams.ts";
 import { Timeline } from "./timeline.ts";
@@ -21,6 +21,7 @@ export class Analyzer {
   readonly #findings = new Findings();
   readonly #checks = new Map<TraceConnection, ConnectionChecks>();
   readonly #cursor = new MessageCursor();
+  #finalReport: FindingsReport | undefined;
 
   constructor(private readonly index: ItemIndex) {}
 
@@ -35,12 +36,14 @@ export class Analyzer {
   };
 
   /** `liveNowUs` is the present, for a trace that is still being recorded. */
-  findings(isComplete: boolean, liveNowUs?: number): ReturnType<Findings["report"]> {
+  findings(isComplete: boolean, liveNowUs?: number): FindingsReport {
+    if (this.#finalReport) return this.#finalReport;
     const findings = this.#findings.copy();
     for (const checks of this.#checks.values()) {
       checks.reportOpenWork(findings, liveNowUs ?? this.lastUs, isComplete ? "cut" : "open");
     }
-    return findings.report();
+    if (isComplete) this.#finalReport = findings.report();
+    return this.#finalReport ?? findings.report();
   }
 
   #addFrame(number: number, item: TraceItem, checks: ConnectionChecks): void {

@@ -1,8 +1,10 @@
-import type { Finding, FindingCode, FindingCounts, Severity } from "../../../../shared/contract/trace.ts";
+import type { Finding, FindingCode, Severity, TraceState } from "../../../../shared/contract/trace.ts";
 
 const MAX_LISTED_PER_CODE = 100;
 const MAX_MESSAGE_CHARS = 400;
 const SEVERITY_ORDER: readonly Severity[] = ["error", "warning", "note"];
+
+export type FindingsReport = Pick<TraceState, "findings" | "findingCounts">;
 
 /** Counts every finding, and lists the first of each kind. */
 export class Findings {
@@ -28,7 +30,7 @@ export class Findings {
   }
 
   /** The gravest first. */
-  report(): { findings: Finding[]; findingCounts: FindingCounts } {
+  report(): FindingsReport {
     const rank = (finding: Finding): number => SEVERITY_ORDER.indexOf(finding.severity);
     const findings = this.#listed.toSorted((a, b) => rank(a) - rank(b) || a.item - b.item);
     return { findings, findingCounts: { ...this.counts } };

@@ -3,7 +3,13 @@ import { headerText, routeIds } from "../message-facts.ts";
 import type { TraceConnection } from "../read/trace-item.ts";
 
 const MAX_STREAMS = 1000;
-const ROW_COMMANDS = new Set(["sow", "sow_and_subscribe", "sow_and_delta_subscribe", "subscribe", "delta_subscribe"]);
+export const ROW_COMMANDS = new Set([
+  "sow",
+  "sow_and_subscribe",
+  "sow_and_delta_subscribe",
+  "subscribe",
+  "delta_subscribe",
+]);
 
 /** A query or subscription in a trace. It goes on across reconnects of the same client. */
 export interface SowStream {

@@ -1,6 +1,6 @@
 import type { Endpoint, WireDirection } from "../../../amps/trace/events.ts";
 import type { Extents } from "../../../amps/trace/frame-finder.ts";
-import { describeLoss } from "../../../amps/trace/text-encoder.ts";
+import { describeLoss, eventLine, frameLines, lineStart } from "../../../amps/trace/text-encoder.ts";
 
 /** A TCP connection of a capture that carries AMPS. */
 export interface TraceConnection {
@@ -40,4 +40,18 @@ export function describeEvent(item: Pick<TraceItem, "kind" | "connection" | "dir
   if (kind === "open") return `connected ${connection.label}`;
   if (error) return `closed: ${error}`;
   return `${kind === "reset" ? "reset" : "closed"} by the ${direction === "client-to-server" ? "client" : "server"}`;
+}
+
+/** Makes the lines of a readable trace. `content` is a masked frame, or else what `describeEvent` gives. */
+export class TraceText {
+  readonly #introduced = new Set<TraceConnection>();
+
+  linesOf(item: Pick<TraceItem, "kind" | "connection" | "direction" | "timeUs">, content: Buffer | string): string {
+    const { kind, connection, direction, timeUs } = item;
+    const start = lineStart(timeUs, connection.id, direction);
+    const lines = typeof content === "string" ? eventLine(start, content) : frameLines(start, content);
+    const isKnown = kind === "open" || this.#introduced.has(connection);
+    this.#introduced.add(connection);
+    return isKnown ? lines : eventLine(start, `already connected ${connection.label}`) + lines;
+  }
 }

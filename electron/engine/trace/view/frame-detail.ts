@@ -19,8 +19,8 @@ class Outline {
   readonly entries: Entry[] = [];
   readonly spans = new Map<string, Span>();
 
-  add(name: string, value: FieldNode, span: Span): string {
-    const path = String(this.entries.push({ name, value }) - 1);
+  add(name: string, value: FieldNode, span: Span, partType?: string): string {
+    const path = String(this.entries.push({ name, value, partType }) - 1);
     this.spans.set(path, span);
     return path;
   }
@@ -36,11 +36,11 @@ class Outline {
     const body = bodyOf(cursor);
     const span: Span = [cursor.bodyStart, cursor.bodyEnd];
     if (body.length === 0) return undefined;
-    const { tree, error } =
+    const { tree, error, format } =
       body.length <= MAX_DECODED_BODY_BYTES
         ? decodeBody(messageType, body)
         : { error: `A body of more than ${formatBytes(MAX_DECODED_BODY_BYTES)} is shown only as bytes.` };
-    const path = this.add("body", tree ?? { kind: "text", text: plural(body.length, "byte") }, span);
+    const path = this.add("body", tree ?? { kind: "text", text: plural(body.length, "byte") }, span, format);
     if (tree) for (const [at, found] of fieldSpans(tree, cursor.bytes, span, path)) this.spans.set(at, found);
     return error;
   }

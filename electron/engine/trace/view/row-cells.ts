@@ -10,12 +10,12 @@ import type { RowPlace } from "./row-list.ts";
 
 export const TRACE_COLUMNS: readonly GridColumn[] = [
   { id: "number", name: "No.", widthPx: 76 },
-  { id: "time", name: "Time", widthPx: 215 },
+  { id: "time", name: "Time", widthPx: 140 },
   { id: "connection", name: "Conn.", widthPx: 62 },
   { id: "from", name: "From", widthPx: 84 },
   { id: "command", name: "Command", widthPx: 150 },
-  { id: "topic", name: "Topic", widthPx: 120 },
-  { id: "id", name: "ID", widthPx: 60 },
+  { id: "topic", name: "Topic", widthPx: 130 },
+  { id: "id", name: "ID", widthPx: 56 },
   { id: "key", name: "SOW key", widthPx: 170, hidden: true },
   { id: "bytes", name: "Bytes", widthPx: 72 },
   { id: "latency", name: "Ack ms", widthPx: 80 },
@@ -25,9 +25,10 @@ export const TRACE_COLUMNS: readonly GridColumn[] = [
 /** A row needs no more of a frame than its header and the start of its body. */
 const MAX_READ_BYTES = 2 * 1024 * 1024;
 const MAX_SUMMARY_BYTES = 2000;
+const FROM_CLIENT: Cell = { kind: "string", text: "client →" };
+const FROM_SERVER: Cell = { kind: "string", text: "← server", tone: "muted" };
 const ABSENT: Cell = { kind: "absent", text: "" };
-/** These have a column of their own, or say nothing to a reader. */
-const UNSUMMARIZED = new Set(["command", "commandId", "topic", "subId", "subIds", "queryId", "length", "batchSize"]);
+const SHOWN_ELSEWHERE = new Set("command commandId topic subId subIds queryId sowKey status reason".split(" "));
 
 interface Description {
   readonly command: string;
@@ -53,10 +54,10 @@ export class RowCells {
     const { command, summary, topic, id, key, bytes = entry.length, tone } = described;
     const latencyUs = this.document.latencyOf(entry);
     return {
-      number: { kind: "other", text: record < 0 ? `${item + 1}` : `${item + 1}.${record + 1}`, tone: "muted" },
-      time: timeCell(entry.timeUs),
+      number: { kind: "string", text: record < 0 ? `${item + 1}` : `${item + 1}.${record + 1}`, tone: "muted" },
+      time: { ...timeCell(entry.timeUs), timeOnly: true },
       connection: { kind: "number", text: String(entry.connectionId), note: [label, clientName].join(" ").trim() },
-      from: { kind: "other", text: entry.direction === "client-to-server" ? "client →" : "← server" },
+      from: entry.direction === "client-to-server" ? FROM_CLIENT : FROM_SERVER,
       command: { kind: "string", text: command, tone },
       topic: textCell(topic),
       id: textCell(id),
@@ -102,29 +103,32 @@ export class RowCells {
 }
 
 function describeMessage(cursor: MessageCursor): Description {
-  const { bytes, bodyStart, bodyEnd, kind } = cursor;
-  const isAck = kind === "ack";
+  const { kind } = cursor;
   const isData = kind === "publish" || kind === "sow";
-  const fields = cursor
-    .wireFields()
-    .filter(({ name = "" }) => !UNSUMMARIZED.has(name) && !(isAck && name === "ackType"))
-    .filter(({ name }) => !(kind === "oof" && name === "sowKey"))
-    .map(({ key, name, text }) => (name === "status" || name === "reason" ? text : `${key}=${text}`));
-  const outcomeFirst = (text: string): number => (/^\w+=/.test(text) ? 1 : 0);
-  const body = printable(bytes.subarray(bodyStart, characterStart(bytes, bodyStart + MAX_SUMMARY_BYTES, bodyEnd)));
-  const parts = isData && body ? [body] : [...fields.toSorted((a, b) => outcomeFirst(a) - outcomeFirst(b)), body];
+  const name = isData ? kind : (cursor.text(Field.command) ?? "(none)");
+  const body = bodySummary(cursor);
   return {
-    command: isAck
-      ? `ack ${cursor.text(Field.ackType) ?? ""}`
-      : isData
-        ? kind
-        : (cursor.text(Field.command) ?? "(none)"),
+    command: kind === "ack" ? `ack ${cursor.text(Field.ackType) ?? ""}`.trim() : name,
     topic: cursor.text(Field.topic),
-    id: (isAck ? cursor.text(Field.commandId) : undefined) ?? routeIds(cursor.header).join(","),
+    id: (kind === "ack" ? cursor.text(Field.commandId) : undefined) ?? routeIds(cursor.header).join(","),
     key: cursor.text(Field.sowKey),
-    bytes: bodyEnd - bodyStart,
-    summary: parts.filter(Boolean).join(" · "),
+    bytes: cursor.bodyEnd - cursor.bodyStart,
+    summary: isData && body ? body : [...headerSummary(cursor), body].filter(Boolean).join(" · "),
   };
+}
+
+/** The outcome comes first, and then the fields that no column shows. */
+function headerSummary(cursor: MessageCursor): (string | undefined)[] {
+  const others = cursor
+    .wireFields()
+    .filter(({ name = "" }) => !SHOWN_ELSEWHERE.has(name) && !(name === "ackType" && cursor.kind === "ack"));
+  return [cursor.text(Field.status), cursor.text(Field.reason), ...others.map(({ key, text }) => `${key}=${text}`)];
+}
+
+/** FIX's separator is drawn as a bar, as is the custom. */
+function bodySummary({ bytes, bodyStart, bodyEnd }: MessageCursor): string {
+  const text = printable(bytes.subarray(bodyStart, characterStart(bytes, bodyStart + MAX_SUMMARY_BYTES, bodyEnd)));
+  return /^[\w.-]+=/.test(text) ? text.replaceAll("\\x01", "|") : text;
 }
 
 /** Cutting inside a UTF-8 character would make the whole text look binary. */

@@ -5,11 +5,12 @@ import { plural } from "../../../../shared/format.ts";
 import type { Limits } from "../../../../shared/limits.ts";
 import { mergeBodies } from "../../../../shared/message-types/index.ts";
 import { parseOptions } from "../../../../shared/options.ts";
-import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
-import { timeCell, type TableMessage } from "../../table/message.ts";
-import type { Table } from "../../table/table.ts";
+import { viewQuerySchema, type ViewQuery } from "../../../../shared/view-query.ts";
+import { Field, type Header, type MessageCursor } from "../../../amps/wire/index.ts";
+import { timeCell } from "../../table/message.ts";
 import type { Tables } from "../../table/tables.ts";
-import type { SowStream } from "../index/sow-streams.ts";
+import { ViewRows } from "../../views/view-rows.ts";
+import { ROW_COMMANDS, type SowStream } from "../index/sow-streams.ts";
 import { bodyOf, forEachMessage, routeIds } from "../message-facts.ts";
 import type { TraceDocument } from "../trace-document.ts";
 
@@ -18,9 +19,7 @@ const ITEMS_PER_CLOCK_READ = 16;
 
 /** The rows that one query or subscription of a trace had produced at a chosen moment. */
 export class SowReplay {
-  readonly rows: Table;
-  readonly removed: Table;
-  readonly messageType: string;
+  readonly view: ViewRows;
   /** The last item that has been applied, or -1. */
   #item = -1;
   #next: number;
@@ -28,7 +27,7 @@ export class SowReplay {
   #reachedUs = -Infinity;
   #running: Promise<void> | undefined;
   #ids: readonly string[];
-  #isDelta = false;
+  #query: ViewQuery;
   /** After `replace`, a result holds only the rows that are new. */
   #isReplacing = false;
   #hasGap = false;
@@ -41,33 +40,26 @@ export class SowReplay {
     limits: Limits,
     private readonly signal: AbortSignal,
   ) {
-    const messageType = (this.messageType = [...stream.connections][0].messageType ?? "");
+    const [{ messageType = "" }] = stream.connections;
     this.#next = stream.firstItem;
     this.#ids = [stream.id];
-    this.rows = tables.create({ messageType, timeColumn: false, metaColumns: [{ id: "time", name: "Received" }] });
-    this.removed = tables.create({
-      messageType,
-      keyed: false,
-      whenFull: "evict",
-      maxRows: limits.maxRemovedRows,
-      newestFirst: true,
-      timeColumn: false,
-      metaColumns: [
-        { id: "time", name: "Time" },
-        { id: "reason", name: "Reason" },
-      ],
+    this.#query = queryOf(stream.topic, {});
+    this.view = new ViewRows(tables, limits, messageType, false, {
+      now: () => this.#reachedUs,
+      tableOptions: { timeColumn: false, metaColumns: [{ id: "time", name: "Received" }] },
     });
-    signal.addEventListener("abort", () => [this.rows, this.removed].forEach((table) => table.dispose()));
+    signal.addEventListener("abort", () => this.view.dispose());
   }
 
-  get state(): Omit<ReplayState, "rowsTableId" | "removedTableId"> {
+  get state(): ReplayState {
+    const { table, tableId, removedTableId, removed } = this.view;
     const notices = [
       !this.stream.command && "The trace starts after this subscription did, so earlier rows may be missing.",
       this.#hasGap && "The trace has a gap before this moment, so rows may be missing or out of date.",
-      this.rows.dropped > 0 && `The view is full: ${plural(this.rows.dropped, "row")} did not fit.`,
+      table.dropped > 0 && `The view is full: ${plural(table.dropped, "row")} did not fit.`,
     ].filter((notice) => typeof notice === "string");
     const busy = this.#running !== undefined;
-    return { busy, rows: this.rows.rowCount, removed: this.removed.rowCount, item: this.#item, notices };
+    return { tableId, removedTableId, busy, rows: table.rowCount, removed, item: this.#item, notices };
   }
 
   /** Without a time it only catches up with a trace that has grown. Going back starts again from the beginning. */
@@ -89,17 +81,17 @@ export class SowReplay {
       this.#apply(this.#next++);
       if (!this.#endsGroup) continue;
       this.#endsGroup = false;
-      await this.rows.endRebuild((row) => this.#noteRemoval(row, "absent from a new result", this.#reachedUs));
+      await this.view.table.endRebuild((row) => this.view.noteMissing(row));
     }
   }
 
   #rewind(): void {
-    this.rows.clear();
-    this.removed.clear();
+    this.view.table.clear();
+    this.view.clearRemoved();
     this.#item = -1;
     this.#next = this.stream.firstItem;
     this.#reachedUs = -Infinity;
-    this.#isDelta = this.#isReplacing = this.#hasGap = false;
+    this.#isReplacing = this.#hasGap = false;
   }
 
   #apply(item: number): void {
@@ -118,38 +110,40 @@ export class SowReplay {
   }
 
   #readCommand(cursor: MessageCursor): void {
-    const { command, options, subId, queryId, commandId } = cursor.toMessage();
-    if ((subId ?? queryId ?? commandId) !== this.stream.id || !/^sow$|(^|_)subscribe$/.test(command)) return;
+    const header = cursor.header.decodeInto<Header>({});
+    const { command = "", options, subId, queryId, commandId } = header;
+    if ((subId ?? queryId ?? commandId) !== this.stream.id || !ROW_COMMANDS.has(command)) return;
     this.#ids = [this.stream.id, queryId ?? commandId ?? this.stream.id];
-    this.#isDelta = command.includes("delta");
+    this.#query = queryOf(this.stream.topic, header);
     this.#isReplacing = parseOptions(options).has("replace");
   }
 
   #readReply(cursor: MessageCursor, timeUs: number): void {
     const { kind } = cursor;
-    if (kind === "group_begin" && !this.#isReplacing && this.rows.rowCount > 0) this.rows.beginRebuild();
+    const { table } = this.view;
+    if (kind === "group_begin" && !this.#isReplacing && table.rowCount > 0) table.beginRebuild();
     if (kind === "group_end") this.#endsGroup = true;
-    if (kind !== "sow" && kind !== "publish" && kind !== "oof") return;
-    const message: TableMessage = {
-      topic: cursor.text(Field.topic) ?? this.stream.topic,
-      sowKey: cursor.text(Field.sowKey),
+    if (kind === "oof") this.view.takeOof(cursor, this.#query);
+    if (kind !== "sow" && kind !== "publish") return;
+    const topic = cursor.text(Field.topic) ?? this.stream.topic;
+    const sowKey = cursor.text(Field.sowKey);
+    const base = kind === "publish" && this.#query.delta ? table.get(rowKey(topic, sowKey ?? "")) : undefined;
+    table.put({
+      topic,
+      sowKey,
       timestamp: cursor.text(Field.timestamp),
       bookmark: cursor.text(Field.bookmark),
       correlationId: cursor.text(Field.correlationId),
-      body: bodyOf(cursor),
+      body: base ? mergeBodies(table.messageType, base.body, bodyOf(cursor)) : bodyOf(cursor),
       meta: { time: timeCell(timeUs) },
-    };
-    const key = (): string => rowKey(message.topic, message.sowKey ?? "");
-    if (kind === "oof") {
-      const last = this.rows.remove(key());
-      const body = message.body.length > 0 ? message.body : (last?.body ?? message.body);
-      return this.#noteRemoval({ ...message, body }, cursor.text(Field.reason) ?? "out of focus", timeUs);
-    }
-    const base = kind === "publish" && this.#isDelta ? this.rows.get(key()) : undefined;
-    this.rows.put(base ? { ...message, body: mergeBodies(this.messageType, base.body, message.body) } : message);
+    });
   }
+}
 
-  #noteRemoval(message: TableMessage, reason: string, timeUs: number): void {
-    this.removed.put({ ...message, meta: { time: timeCell(timeUs), reason } });
-  }
+/** As much of a command as explains why a row left. */
+function queryOf(topic: string, { command = "", filter, options }: Header): ViewQuery {
+  const { select, projection, top_n: topN = "" } = Object.fromEntries(parseOptions(options));
+  const delta = command.includes("delta");
+  const query = viewQuerySchema.parse({ topic: "-", filter, select, projection, delta });
+  return { ...query, topic, topN: Number(topN) || 0 };
 }

@@ -1,0 +1,130 @@
+// Opens a 1 GB capture in the real window, and has tshark read the same file. Flags: --mb=N, --no-tshark.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { closeSync, fsyncSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { parseArgs } from "node:util";
+import { formatCount } from "../../shared/format.ts";
+import { captureOf, Conversation, frame } from "../../test/support/captures.ts";
+import { launchApp, skipDemo } from "../support/app.ts";
+import { appBytes, markdownTable } from "./support.ts";
+
+const PCAP_HEADER_BYTES = 24;
+const SAMPLE_MS = 500;
+const FRAMES_PER_ROUND = 20_000;
+
+const { values: flags } = parseArgs({
+  options: { mb: { type: "string", default: "1000" }, "no-tshark": { type: "boolean" } },
+});
+
+/** As tcpdump would see a busy subscription: one frame for each update, cut into Ethernet packets. */
+function writeCapture(path: string, wantedBytes: number): { bytes: number; frames: number } {
+  const conversation = new Conversation({ segmentBytes: 1448 })
+    .client(frame({ c: "logon", cid: "0", client_name: "bench", mt: "json" }))
+    .client(frame({ c: "subscribe", cid: "1", sub_id: "1", t: "executions" }));
+  const update = (n: number): Buffer =>
+    frame(
+      `{"c":"p","t":"executions","sids":"1","k":"1387759681662${1_000_000 + (n % 1_000_000)}"}`,
+      `{"id":${n},"symbol":"SYM${n % 5000}","side":"buy","qty":${n % 977},"px":${100 + (n % 900)}.25,"book":"rates-emea",` +
+        `"trader":"trader-${n % 40}","venue":"XLON","status":"filled","note":"the quick brown fox"}`,
+    );
+  const file = openSync(path, "w");
+  let [bytes, frames] = [0, 2];
+  for (; bytes < wantedBytes; frames += FRAMES_PER_ROUND) {
+    conversation.server(Buffer.concat(Array.from({ length: FRAMES_PER_ROUND }, (_, at) => update(frames + at))));
+    bytes += writeSync(file, captureOf(conversation.segments.splice(0)).subarray(bytes > 0 ? PCAP_HEADER_BYTES : 0));
+  }
+  fsyncSync(file);
+  closeSync(file);
+  return { bytes, frames };
+}
+
+/** The most that `read` gives while `work` runs. */
+async function peakDuring(work: Promise<unknown>, read: () => Promise<number> | number): Promise<number> {
+  let peak = 0;
+  const done = work.then(() => true);
+  do peak = Math.max(peak, await read());
+  while (!(await Promise.race([done, delay(SAMPLE_MS, false)])));
+  return Math.max(peak, await read());
+}
+
+async function timed<Result>(work: () => Promise<Result>): Promise<[Result, number]> {
+  const start = performance.now();
+  return [await work(), performance.now() - start];
+}
+
+async function measureAmmeter(path: string, home: string, frames: number) {
+  await (await launchApp(home)).close();
+  const [app, startMs] = await timed(() => launchApp(home));
+  const emptyBytes = await appBytes(app.electron);
+  await app.pickFiles(path);
+  await app.page.getByRole("button", { name: "Command palette" }).click();
+  await app.page.getByRole("combobox", { name: "Command" }).fill("Open a trace file");
+  const shows = (selector: string, text: string): Promise<unknown> =>
+    app.page.waitForFunction(
+      ([where, what]) => [...document.querySelectorAll(where)].some((each) => each.textContent.includes(what)),
+      [selector, text],
+      { polling: 20, timeout: 300_000 },
+    );
+  const start = performance.now();
+  await app.page.keyboard.press("Enter");
+  await shows("[role=gridcell]", "logon");
+  const firstMs = performance.now() - start;
+  const indexed = shows(".status-line", `complete · ${formatCount(frames)} frames`).then(
+    () => performance.now() - start,
+  );
+  const addedBytes = (await peakDuring(indexed, () => appBytes(app.electron))) - emptyBytes;
+  await app.close();
+  const [again, restartMs] = await timed(() => launchApp(home));
+  await again.page.getByRole("button", { name: "Read it again" }).waitFor();
+  await again.close();
+  return { firstMs, allMs: await indexed, addedBytes, startMs, restartMs };
+}
+
+/** tshark has no AMPS dissector, so it stops at TCP. */
+async function measureTshark(path: string) {
+  const start = performance.now();
+  const tshark = spawn("tshark", ["-n", "-r", path], { stdio: ["ignore", "pipe", "ignore"] });
+  const first = once(tshark.stdout.resume(), "data").then(() => performance.now() - start);
+  const ended = once(tshark, "close").then(([code]) => {
+    if (code !== 0) throw new Error(`tshark exited with ${code}.`);
+    return performance.now() - start;
+  });
+  const residentBytes = (): number => {
+    if (tshark.exitCode !== null || process.platform !== "linux") return 0;
+    return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${tshark.pid}/status`, "utf8"))?.[1] ?? 0) * 1024;
+  };
+  const addedBytes = await peakDuring(ended, residentBytes);
+  return { firstMs: await first, allMs: await ended, addedBytes };
+}
+
+const folder = mkdtempSync(join(tmpdir(), "ammeter-bench-"));
+try {
+  const path = join(folder, "large.pcap");
+  const { bytes, frames } = writeCapture(path, Number(flags.mb) * 1e6);
+  skipDemo(folder);
+  const ours = await measureAmmeter(path, join(folder, "home"), frames);
+  const theirs = flags["no-tshark"] ? undefined : await measureTshark(path);
+  const ms = (value: number): string => `${formatCount(value)} ms`;
+  const mb = (value: number): string => `${formatCount(value / 1e6)} MB`;
+  const both = (show: (run: NonNullable<typeof theirs>) => string): string[] => [
+    show(ours),
+    theirs ? show(theirs) : "",
+  ];
+  console.log(`A pcap file of ${mb(bytes)} with ${formatCount(frames)} frames, in the page cache.\n`);
+  console.log(
+    markdownTable([
+      ["Measure", "Ammeter", "tshark -n -r", "Target"],
+      ["First frames shown", ...both((run) => ms(run.firstMs)), "≤ 1,000 ms"],
+      ["Whole file read", ...both((run) => ms(run.allMs)), ""],
+      ["Speed", ...both((run) => `${mb((bytes / run.allMs) * 1000)}/s`), "≥ 100 MB/s"],
+      ["Peak memory (Ammeter: above its empty window)", ...both((run) => mb(run.addedBytes)), `< ${mb(bytes / 4)}`],
+      ["Start with no trace", ms(ours.startMs), "", ""],
+      ["Start after quitting with the trace open", ms(ours.restartMs), "", "no slower"],
+    ]),
+  );
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
