@@ -1,0 +1,84 @@
+// How fast files are read, and how long a large delete and its restore take against the sandbox.
+import { equal } from "node:assert/strict";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Client } from "../../electron/amps/client.ts";
+import { PlannedDelete } from "../../electron/engine/delete/planned-delete.ts";
+import { restoreBackup, summarizeBackup } from "../../electron/engine/delete/restore.ts";
+import { readMessages } from "../../electron/engine/input/read-messages.ts";
+import { SandboxProcess } from "../../electron/engine/rehearsal/sandbox-process.ts";
+import { Table } from "../../electron/engine/table/table.ts";
+import { WriteGate } from "../../electron/engine/writes/gate.ts";
+import { Writer } from "../../electron/engine/writes/writer.ts";
+import { formatCount } from "../../shared/format.ts";
+
+const COUNT = 200_000;
+const folder = mkdtempSync(join(tmpdir(), "ammeter-bench-"));
+
+/** `work` resolves to the number of messages that it handled. */
+async function measure(name: string, work: () => Promise<number | undefined>): Promise<void> {
+  const startedMs = performance.now();
+  equal(await work(), COUNT);
+  const seconds = (performance.now() - startedMs) / 1000;
+  console.log(`| ${name} | ${seconds.toFixed(2)} | ${formatCount(COUNT / seconds)} |`);
+}
+
+async function measureFiles(): Promise<void> {
+  const records = Array.from({ length: COUNT }, (_, id) => ({
+    id,
+    symbol: `SYM${id % 500}`,
+    px: id / 100,
+    zip: "00712",
+    note: "x".repeat(100),
+  }));
+  const lines = records.map((record) => JSON.stringify(record));
+  const files = [
+    ["a message per line", "lines.jsonl", lines.join("\n")],
+    ["a JSON array", "array.json", `[${lines.join(",\n")}]`],
+    ["CSV", "rows.csv", [Object.keys(records[0]), ...records.map(Object.values)].join("\n")],
+  ];
+  for (const [format, name, text] of files) {
+    writeFileSync(join(folder, name), text);
+    await measure(`Read ${format}`, async () => {
+      let count = 0;
+      for await (const batch of readMessages(join(folder, name))) count += batch.length;
+      return count;
+    });
+  }
+}
+
+async function measureDelete(): Promise<void> {
+  const sandbox = await SandboxProcess.start({ demo: false }, join(import.meta.dirname, "../../dist/sandbox.cjs"));
+  const client = new Client();
+  try {
+    await sandbox.control("loadRows", { topic: "executions", count: COUNT });
+    await client.connect(sandbox.addresses.uri);
+    const writer = new Writer(client, new WriteGate(folder), { readOnly: false, server: "sandbox" });
+    const plan = new PlannedDelete("executions", "json", new Table({ messageType: "json" }));
+    let backup = "";
+    await measure("Preview a delete", () =>
+      plan.loadMatches(client, "1 = 1", new AbortController().signal).then(() => plan.count),
+    );
+    await measure("Check, back up and delete", async () => {
+      const { outcome, backupPath } = await plan.commit(writer, folder);
+      backup = backupPath;
+      return outcome.count;
+    });
+    await measure(
+      "Check, restore and read back",
+      async () => (await restoreBackup(writer, backup, await summarizeBackup(backup))).count,
+    );
+  } finally {
+    await client.close();
+    await sandbox.stop();
+  }
+}
+
+console.log(`| ${formatCount(COUNT)} messages | Seconds | Messages/s |\n| --- | ---: | ---: |`);
+try {
+  await measureFiles();
+  await measureDelete();
+} finally {
+  rmSync(folder, { recursive: true });
+}
