@@ -18,6 +18,6 @@ function noticeOf(folder) {
   const files = readdirSync(join(root, folder)).filter((file) => LICENCE_FILE.test(file));
   if (files.length === 0 && !license) throw new Error(`${name} is bundled, but states no licence.`);
   const texts = files.map((file) => readFileSync(join(root, folder, file), "utf8").trim());
-  const stated = `It ships no licence text. Its manifest gives ${license}${author ? `, by ${author.name ?? author}` : ""}.`;
+  const stated = `It ships no licence text. Its manifest gives https://spdx.org/licenses/${license}${author ? `, by ${author.name ?? author}` : ""}.`;
   return `${RULE}\n${name} ${version} (${license ?? "see below"})\n${RULE}\n\n${texts.join("\n\n") || stated}\n`;
 }

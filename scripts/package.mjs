@@ -49,5 +49,7 @@ await main(async () => {
   let appFolder;
   const afterPack = ({ appOutDir }) => void (appFolder = appOutDir);
   await build({ ...options, config: { ...config, electronDist, electronVersion, afterPack } });
+  // An unpacked Electron brings its welcome screen along.
+  rmSync(join(appFolder, "resources/default_app.asar"), { force: true });
   for (const make of [makeTarball, makeDeb]) console.log(relative(root, await make(appFolder, manifest, release)));
 });

@@ -33,7 +33,7 @@ function ServerSelect({
   const options = useProfiles((state) => state.profiles).flatMap(({ id, name, addresses }) =>
     addresses.map(({ uri }, address) => ({
       value: JSON.stringify([id, address]),
-      label: `${name} (${addressLabel(uri)})`,
+      label: name === addressLabel(uri) ? name : `${name} (${addressLabel(uri)})`,
     })),
   );
   const chosen = JSON.stringify([value.profileId, value.address]);
@@ -42,7 +42,9 @@ function ServerSelect({
     onChange({ profileId, address });
   };
   const none = options.some((option) => option.value === chosen) ? [] : [{ value: chosen, label: "Choose a server…" }];
-  return <Select label={label} value={chosen} options={[...none, ...options]} onChange={choose} />;
+  return (
+    <Select label={label} className="compare-wide" value={chosen} options={[...none, ...options]} onChange={choose} />
+  );
 }
 
 interface CompareFormProps {

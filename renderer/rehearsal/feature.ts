@@ -21,7 +21,7 @@ export const rehearsalFeature: Feature = {
       id: "rehearsal.open",
       title: "Sandbox controls",
       menu: "Tools",
-      tool: "Sandbox controls",
+      tool: "Sandbox",
       icon: FlaskConical,
       run: () => openTab({ kind: "rehearsal", connectionId: connectTo(SANDBOX_PROFILE_ID) }),
     },

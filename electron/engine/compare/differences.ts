@@ -34,7 +34,7 @@ export class DifferenceRows implements RowSource {
     this.columns = [
       { id: "kind", name: "Difference", meta: true, widthPx: 120 },
       ...keyNames.map((name, index) => ({ id: String(index), name, widthPx: 170 })),
-      { id: "details", name: "Left → right", meta: true, widthPx: 560 },
+      { id: "details", name: "Left → right", meta: true, widthPx: 480 },
     ];
   }
 
@@ -64,10 +64,10 @@ export class DifferenceRows implements RowSource {
   cellsAt(index: number, columnIds: readonly string[]): Cell[] {
     const { kind, pair } = this.locate(this.keyAt(index));
     return columnIds.map((id): Cell => {
-      if (id === "kind") return { kind: "other", text: DIFFERENCE_NAMES[kind], tone: TONES[kind] };
+      if (id === "kind") return { kind: "string", text: DIFFERENCE_NAMES[kind], tone: TONES[kind] };
       const text =
         id === "details" ? describePair(this.comparison, pair!) : this.comparison.keyParts(pair!)[Number(id)];
-      return text ? { kind: "other", text } : { kind: "absent", text: "" };
+      return text ? { kind: "string", text } : { kind: "absent", text: "" };
     });
   }
 
