@@ -147,6 +147,11 @@ describe("reading", () => {
     expect((await east([from, to])).findings).toMatchObject([{ code: "malformed-xml", line }]);
   });
 
+  test("text that is opened again and again, and never closed, is refused rather than searched for ever", async () => {
+    const unclosed = await check({ "east.xml": `<!DOCTYPE a [${"<!-- ".repeat(300_000)}` });
+    expect(unclosed.codes).toEqual(["error malformed-xml"]);
+  });
+
   test("whatever is cut out of a file, the result is a report", async () => {
     const source = edited("east");
     const cuts = fc.tuple(fc.nat(source.length), fc.nat(200), fc.constantFrom("", "<", "&", "${", "<constructor/>"));

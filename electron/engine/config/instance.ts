@@ -115,7 +115,7 @@ function readEntry(element: XmlElement): SowEntry[] {
   const underlying = value(element, "UnderlyingTopic") ?? (kind === "queue" ? name : undefined);
   // A view may qualify a topic with its type, as in [json].[orders]./id.
   const joined = values(element, "UnderlyingTopic", "Join").flatMap((join) =>
-    [...join.matchAll(/(?:\[([^[\]]+)\]|([\w-]+))\.\//g)].map((match) => match[1] ?? match[2]),
+    [...join.matchAll(/(?:\[([^[\]]+)\]|(?<![\w-])([\w-]+))\.\//g)].map((match) => match[1] ?? match[2]),
   );
   const single = kind === "view" ? underlying?.replace(/^(?:\[[^\]]+\]\.)?\[([^\]]+)\]$/, "$1") : underlying;
   return [

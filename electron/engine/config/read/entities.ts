@@ -5,8 +5,8 @@ const MAX_ENTITY_DEPTH = 40;
 
 const REFERENCE = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|&([A-Za-z_][\w.:-]*);/g;
 const PROLOG_PART = /\s+|<!--[^]*?-->|<\?[^]*?\?>/y;
-const DOCTYPE_PART = /<!--[^]*?-->|"[^"]*"|'[^']*'|[<>]/g;
-const DECLARATION = /<!--[^]*?-->|<!ENTITY\s+([^\s%"']+)\s+(?:"([^"]*)"|'([^']*)'|SYSTEM|PUBLIC)/g;
+const DOCTYPE_PART = /<!--[^]*?(?:-->|$)|"[^"]*"|'[^']*'|[<>]/g;
+const DECLARATION = /<!--[^]*?(?:-->|$)|<!ENTITY\s+([^\s%"']+)\s+(?:"([^"]*)"|'([^']*)'|SYSTEM|PUBLIC)/g;
 
 /** An external entity has no text. */
 type Entities = ReadonlyMap<string, string | undefined>;
