@@ -98,7 +98,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await page.getByRole("textbox", { name: "Filter" }).fill("/id != 'C'");
     await button("Start taking…").click();
     await expect(question).toContainText(/Only messages that match \/id != 'C'.*lease of 10 min/);
-    await button("Take up to 1 message").click();
+    await button("Take 1 at a time").click();
     await expect(app.status).toContainText("backlog granted 1");
     await expect.poll(column("Lease left")).toEqual([expect.stringMatching(/^9:\d\d$/)]);
     await select("A");

@@ -21,11 +21,12 @@ import { ToneIcon } from "../ui/feedback.tsx";
 import "./publish.css";
 
 const NOTATION_NAMES: Record<Notation, string> = { text: "Text", fields: "Fields", hex: "Hex" };
-const EXAMPLES: Record<string, string | undefined> = {
-  json: '{"id": 1}',
-  xml: "<order><id>1</id></order>",
-  fix: "35=D, one field on each line",
-  nvfix: "id=1, one field on each line",
+const PROMPTS: Record<string, string | undefined> = {
+  json: 'The body, such as {"id": 1}',
+  xml: "The body, such as <order><id>1</id></order>",
+  fix: "A field on each line, such as 35=D",
+  nvfix: "A field on each line, such as id=1",
+  hex: "The bytes, such as 00 FF C3",
 };
 
 export interface CheckedBody {
@@ -107,7 +108,7 @@ function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
         bracketMatching(),
         highlightSpecialChars(),
         syntaxHighlighting(classHighlighter),
-        placeholder(format === "hex" ? "00 FF C3" : (EXAMPLES[format] ?? "")),
+        placeholder(PROMPTS[format] ?? "The body"),
         // Mod+Enter is left for publishing.
         keymap.of([...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"), ...historyKeymap]),
         EditorView.lineWrapping,

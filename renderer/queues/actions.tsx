@@ -67,7 +67,7 @@ export async function startTaking({ deskId, connection, topic }: Desk, filter: s
   const question = {
     title: `Take messages from ${topic}?`,
     body,
-    confirmLabel: `Take up to ${plural(backlog, "message")}`,
+    confirmLabel: `Take ${backlog} at a time`,
     removesFrom: topic,
   };
   if (await confirmWrite(connection, question))

@@ -74,8 +74,8 @@ export function ModeBanner({
         </Banner>
       ) : (
         <Banner tone="info">
-          The head of the queue from the admin interface, leased messages included. Bodies are read from the transaction
-          log; nothing is leased.
+          The first messages, leased ones included. Head leases nothing: it reads the first few bodies from the
+          transaction log, and any other when you select its row.
         </Banner>
       )}
     </>

@@ -81,7 +81,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   const shown = { list, state, connection };
   const outcome = report && <ReportBanner report={report} onDismiss={() => setReport(undefined)} />;
   return (
-    <div className="fill queue-desk" data-list={list}>
+    <div className="fill scroll queue-desk" data-list={list}>
       <ModeBar
         {...{ desk, list, state, filter, showList, refresh }}
         setFilter={(text) => setParams({ filter: text })}
