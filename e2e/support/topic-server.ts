@@ -70,7 +70,7 @@ export class TopicServer {
       if (ackType.includes(type)) send({ command: "ack", commandId, ackType: type, status: "success", ...counts });
     };
     ack("processed");
-    if (command.endsWith("subscribe") && command !== "unsubscribe") {
+    if (command === "sow_and_subscribe") {
       this.#subscription.resolve({ socket, subId: subId ?? commandId, queryId });
     } else if (command === "sow") {
       for (const marker of ["group_begin", "group_end"]) send({ command: marker, queryId });
