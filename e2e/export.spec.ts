@@ -32,6 +32,13 @@ test("a view is exported, copied as a command that works, and says when it was n
   };
   await expect(app.status).toContainText(/live.*2 rows/is);
 
+  // What is exported, and inspected, is what the paused grid shows.
+  await page.getByRole("button", { name: "Pause", exact: true }).click();
+  await expect(app.status).toContainText(/paused/i);
+  await server.publish("orders", '{"id":2,"px":-1}', '{"id":4,"px":-1}');
+  await expect(app.status).toContainText("3 rows");
+  await rows.getByRole("gridcell", { name: "1.10" }).click();
+  await expect(app.inspector.getByRole("treeitem", { name: "px" })).toHaveText("px 1.10");
   await app.command("Export…");
   expect(await axeFindings(page)).toEqual([]);
   expect(await finish("CSV", "all.csv")).toBe(
@@ -41,6 +48,11 @@ test("a view is exported, copied as a command that works, and says when it was n
   await rows.getByRole("gridcell", { name: "1.10" }).click({ button: "right" });
   await page.getByRole("menuitem", { name: "Export the selection…" }).click();
   expect(await finish("Raw bodies", "one.txt")).toBe(`${late}\n`);
+
+  await page.getByRole("button", { name: "Resume", exact: true }).click();
+  await expect(app.inspector.getByRole("treeitem", { name: "px" })).toHaveText("px -1");
+  await server.publish("orders", late, { id: 4 });
+  await expect(app.status).toContainText("2 rows");
 
   const clipboard = await app.captureClipboard();
   await app.command("Copy as an ammeter command");

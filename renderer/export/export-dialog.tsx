@@ -115,7 +115,7 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
       )}
       <Select<Scope>
         label="Rows to export"
-        hint="In the grid's order, as they all are at the moment that the export starts."
+        hint="As the grid has them when the export starts, in its order."
         value={scope}
         onChange={setScope}
         disabled={disabled || selection.length === 0}

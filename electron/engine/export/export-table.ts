@@ -16,6 +16,8 @@ import type { Table } from "../table/table.ts";
 import { Exporter } from "./exporter.ts";
 
 export interface ExportWork {
+  /** The rows of a paused grid, to be exported in place of the table's. */
+  readonly paused?: { readonly rows: Snapshot; hold(): () => void };
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: ExportProgress) => void;
 }
@@ -42,7 +44,8 @@ export async function exportTable(table: Table, request: ExportRequest, work: Ex
   const { path, keys } = request;
   const { dropped } = table;
   const takenAt = nowMicros();
-  const rows = table.snapshot();
+  const rows = work.paused?.rows ?? table.snapshot();
+  const release = work.paused?.hold() ?? rows.release;
   const temporary = `${path}.${randomBytes(4).toString("hex")}.part`;
   try {
     const positions: number[] = [];
@@ -67,7 +70,7 @@ export async function exportTable(table: Table, request: ExportRequest, work: Ex
     if ((error as NodeJS.ErrnoException).syscall) throw fileError("write", path, error);
     throw error;
   } finally {
-    rows.release();
+    release();
   }
 }
 

@@ -6,6 +6,10 @@ import { exportTable } from "./export-table.ts";
 export function exportService(engine: { tables: Tables }): Handlers<typeof exportCalls> {
   return {
     "export.run": (request, { signal, update }) =>
-      exportTable(engine.tables.table(request.tableId), request, { signal, onProgress: update }),
+      exportTable(engine.tables.table(request.tableId), request, {
+        signal,
+        onProgress: update,
+        paused: engine.tables.pausedRows(request.tableId),
+      }),
   };
 }

@@ -11,12 +11,13 @@ import { Inspection } from "./inspection.ts";
 import { readProto } from "./proto-files.ts";
 
 const json = { messageType: "json" };
+const options = { maxHistoryEntries: 3, onChange: () => {} };
 const message = (body) => ({ topic: "t", sowKey: "1", body: toBytes(body) });
 
 function inspect(first) {
   const [table, removed] = [new Table(json), new Table({ ...json, keyed: false })];
   const key = table.put(message(first));
-  const inspection = new Inspection(table, key, 3, () => {}, removed);
+  const inspection = new Inspection(table, key, { ...options, removed });
   const leave = (facts) => {
     const { body } = table.remove(key);
     return removed.put({ ...message(body), attachment: departureOf({ ...facts, before: body, stored: body }) });
@@ -56,7 +57,7 @@ test("large bodies push older ones out of the history", () => {
 test("a selected row that leaves is explained, as is its entry among the removed rows", () => {
   const { inspection, removed, leave, put } = inspect('{"on":1,"px":5}');
   const removedKey = leave({ reason: "match", filter: "/on = 1 AND /px < 9", after: toBytes('{"on":1,"px":9}') });
-  for (const each of [inspection, new Inspection(removed, removedKey, 3, () => {})]) {
+  for (const each of [inspection, new Inspection(removed, removedKey, options)]) {
     expect(each.describe({ tab: "history" })).toMatchObject({
       departure: { verdict: "filter", clauses: [{ text: "/px < 9" }], diff: { changes: [{ name: "px" }] } },
       history: [{ summary: "Left the view: px 5 → 9" }, { summary: "As first seen" }],

@@ -22,9 +22,19 @@ interface Digest {
   readonly numbers: ReadonlyMap<string, number>;
 }
 
+export interface InspectionOptions {
+  readonly maxHistoryEntries: number;
+  readonly onChange: () => void;
+  /** The view's table of removed rows, where the reason for a row's leaving is found. */
+  readonly removed?: Table;
+  /** The row as a paused grid shows it. The history starts there. */
+  readonly pausedRow?: TableRow;
+}
+
 /** Follows one key of a table, and describes it for the Inspector. */
 export class Inspection {
   readonly #history: History;
+  readonly #removed: Table | undefined;
   readonly #stops: (() => void)[];
   #gone = false;
   #departure: Departure | undefined;
@@ -33,19 +43,22 @@ export class Inspection {
   #decoded: [Version, Decoded][] = [];
   #decodeOptions: unknown;
 
-  /** `removed` is the view's table of removed rows, where the reason for a row's leaving is found. */
   constructor(
     private readonly table: Table,
     key: string,
-    maxHistoryEntries: number,
-    onChange: () => void,
-    private readonly removed?: Table,
+    { maxHistoryEntries, onChange, removed, pausedRow }: InspectionOptions,
   ) {
+    this.#removed = removed;
     this.#history = new History(maxHistoryEntries);
     this.#decodeOptions = table.decodeOptions;
     const row = table.get(key);
-    if (row && readDeparture(row)) this.#takeDeparture(row);
-    else this.#take(row);
+    const seen = pausedRow ?? row;
+    if (seen && readDeparture(seen)) this.#takeDeparture(seen);
+    else {
+      this.#take(seen);
+      this.#shown = this.#history.latest;
+      this.#take(row);
+    }
     const onRow = (next: TableRow | undefined): void => {
       this.#take(next);
       onChange();
@@ -100,7 +113,7 @@ export class Inspection {
     const last = this.#history.latest;
     this.#gone = !row;
     if (!row) return;
-    if (this.removed) this.#departure = undefined;
+    if (this.#removed) this.#departure = undefined;
     // A rebuilt view, or a change of the row's meta values, writes the same message again.
     const same = last && !last.left && row.timestamp === last.row.timestamp && equalBytes(row.body, last.row.body);
     if (same) Object.assign(last.row, row);
@@ -117,7 +130,7 @@ export class Inspection {
   }
 
   #findDeparture(): void {
-    const { removed } = this;
+    const removed = this.#removed;
     const last = this.#history.latest?.row;
     if (!removed || !last?.sowKey) return;
     let newest: number | undefined;

@@ -13,6 +13,7 @@ import { Inspection } from "./inspection.ts";
 import { readProto } from "./proto-files.ts";
 
 const MIN_INTERVAL_MS = 150;
+const MAX_INTERVAL_MS = 5000;
 /** Describing a huge body is slow, so the Inspector rests in proportion and never takes over the engine. */
 const REST_FACTOR = 8;
 /** Hex is three times the size, and the clipboard is no place for more. */
@@ -43,7 +44,7 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
         const started = performance.now();
         update(inspection.describe(choice));
         const ended = performance.now();
-        notBefore = ended + Math.max(MIN_INTERVAL_MS, (ended - started) * REST_FACTOR);
+        notBefore = ended + Math.min(MAX_INTERVAL_MS, Math.max(MIN_INTERVAL_MS, (ended - started) * REST_FACTOR));
       };
       // A failure in a timer must end this call, not the engine.
       let fail: (error: unknown) => void;
@@ -62,7 +63,12 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
       };
       const removed = removedTableId === undefined ? undefined : engine.tables.table(removedTableId);
       const table = engine.tables.table(tableId);
-      const inspection = new Inspection(table, key, engine.limits.maxHistoryEntries, schedule, removed);
+      const inspection = new Inspection(table, key, {
+        maxHistoryEntries: engine.limits.maxHistoryEntries,
+        onChange: schedule,
+        removed,
+        pausedRow: engine.tables.pausedRows(tableId)?.rows.get(key),
+      });
       const choose = (next: InspectorChoice): void => {
         choice = next;
         send();
