@@ -8,9 +8,8 @@ import {
   identifierOf,
   type FieldNode,
 } from "../../../shared/message-types/index.ts";
-import { hasEscape } from "../table/draft.ts";
-import { findValue, NOT_THERE, stringEnd, UNSURE, wordEnd } from "../table/json-scan.ts";
-import { sameBytes } from "../table/records.ts";
+import { findValue, hasEscape, NOT_THERE, stringEnd, UNSURE, wordEnd } from "../table/json-scan.ts";
+import { sameBytes } from "../table/arrays.ts";
 import { bodyOf, emptyView, type RecordView } from "./record-log.ts";
 
 const QUOTE = 0x22;

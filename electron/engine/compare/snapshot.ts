@@ -8,7 +8,7 @@ import { splitDelimited } from "../input/delimited.ts";
 import type { InputMessage, MessageBatches } from "../input/message.ts";
 import { parseHeader, parseMessage, SavedMessagesWriter, type SavedHeader } from "../input/saved-messages.ts";
 import { ByteBudget } from "../table/byte-budget.ts";
-import { sameBytes } from "../table/records.ts";
+import { sameBytes } from "../table/arrays.ts";
 import { inSlices } from "../table/slices.ts";
 import { bodyOf, emptyView, RecordLog, sowKeyOf, type RecordView } from "./record-log.ts";
 import { serverSource, type Source, type TopicQuery } from "./source.ts";

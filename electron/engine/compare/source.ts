@@ -3,7 +3,7 @@ import { andFilters } from "../../../shared/filter/index.ts";
 import { anchorTopic, isDottedName } from "../../../shared/topic-pattern.ts";
 import type { Client } from "../../amps/client.ts";
 import type { Connection } from "../connections/connection.ts";
-import { sameBytes } from "../table/records.ts";
+import { sameBytes } from "../table/arrays.ts";
 import type { RecordView } from "./record-log.ts";
 
 export type RecordSink = (record: RecordView) => void;
