@@ -92,10 +92,15 @@ test("the sidebar opens topics safely, Health names a slow consumer, and a watch
 
   await server.stop();
   await expect(watches.getByRole("row", { name: /^cannot be checked/ })).toHaveCount(2);
+  expect((await notified()).slice(2)).toEqual([expect.stringContaining("can no longer be checked")]);
   await expect(page.getByRole("navigation")).toContainText(/stale.*jobs.*Figures are from/);
   expect(await axeFindings(page)).toEqual([]);
   await page.getByRole("tab", { name: "Health" }).click();
   await expect(app.status).toContainText("stale since");
+
+  await app.close();
+  const { page: restarted } = await launch();
+  await expect(restarted.getByRole("button", { name: "Watches: 2 unchecked" })).toBeVisible();
 });
 
 test("my row is missing or stale", async ({ launch, sandbox }) => {
@@ -126,5 +131,11 @@ test("my row is missing or stale", async ({ launch, sandbox }) => {
   await expect(page.getByRole("article")).toHaveText([/stale.*\/status = 'open' does not hold.*lacks oof/]);
   await explain("/region = 'EMEA'");
   await expect(page.getByRole("alert")).toContainText("More than one record");
+
+  await page.getByRole("tab", { name: topic, exact: true }).click();
+  await server.control("remove", { topic, filter: "/order_id = 1005" });
+  await app.removedRows.getByRole("gridcell", { name: "deleted" }).click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Explain this record" }).click();
+  await expect(verdict("blotter-open")).toContainText(/stale.*does not hold this record.*lacks oof/);
   expect((await server.commands()).filter(({ command }) => /publish|delete/.test(command))).toEqual([]);
 });

@@ -10,11 +10,12 @@ import { desktop } from "../shell/ipc.ts";
 import { useWatch } from "../shell/use-watch.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Banner, EmptyState, StatusLine } from "../ui/feedback.tsx";
+import { fileName } from "../ui/file-name.ts";
 import { Split, SubTabs, Toolbar } from "../ui/panes.tsx";
 import { attempt } from "../ui/toast.tsx";
 import { FindingList } from "./finding-list.tsx";
 import { InstanceSummaries } from "./instance-summaries.tsx";
-import { fileName, ShowPlace } from "./places.tsx";
+import { ShowPlace } from "./places.tsx";
 import { Replication } from "./replication.tsx";
 import { SourcePane } from "./source-pane.tsx";
 import { TopicFatePage } from "./topic-fate.tsx";
@@ -39,7 +40,8 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
   const open = connections.filter(({ id }) => connectionIds.includes(id)).length;
   const { result: report, failure } = useWatch("config.check", isEmpty ? undefined : params, `${round} ${open}`);
 
-  const addFiles = async (): Promise<void> => setParams({ files: [...new Set([...files, ...(await pickConfigFiles())])] });
+  const addFiles = async (): Promise<void> =>
+    setParams({ files: [...new Set([...files, ...(await pickConfigFiles())])] });
   const adders = (
     <>
       <Button icon={FilePlus} variant={isEmpty ? "primary" : "plain"} onClick={() => attempt(addFiles)}>
@@ -57,7 +59,8 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
   if (isEmpty) {
     return (
       <EmptyState icon={Stethoscope} title="Check server configurations" actions={adders}>
-        Open the XML file of one instance, or of all that replicate to one another. Their links are validated here, without a restart.
+        Open the XML file of one instance, or of all that replicate to one another. Their links are validated here,
+        without a restart.
       </EmptyState>
     );
   }
@@ -72,7 +75,12 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
           />
         ))}
         {files.map((file) => (
-          <SourceChip key={file} label={fileName(file)} title={file} onRemove={() => setParams({ files: files.filter((other) => other !== file) })} />
+          <SourceChip
+            key={file}
+            label={fileName(file)}
+            title={file}
+            onRemove={() => setParams({ files: files.filter((other) => other !== file) })}
+          />
         ))}
         {adders}
         <span className="grow" />
@@ -82,7 +90,11 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
       </Toolbar>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
       {report ? <Report {...{ report, page, setPage }} sources={params} /> : <div className="grow" />}
-      {report ? <Verdict report={report} /> : <StatusLine tone="neutral" busy={!failure} state={failure ? "not checked" : "checking"} />}
+      {report ? (
+        <Verdict report={report} />
+      ) : (
+        <StatusLine tone="neutral" busy={!failure} state={failure ? "not checked" : "checking"} />
+      )}
     </div>
   );
 }
@@ -127,12 +139,20 @@ function Report({ report, sources, page, setPage }: ReportProps): ReactNode {
 }
 
 function Verdict({ report: { findings, instances, links } }: { readonly report: ConfigReport }): ReactNode {
-  const [errors, warnings, notes] = SEVERITIES.map((each) => findings.filter(({ severity }) => severity === each).length);
+  const [errors, warnings, notes] = SEVERITIES.map(
+    (each) => findings.filter(({ severity }) => severity === each).length,
+  );
   return (
     <StatusLine
       tone={errors > 0 ? "danger" : warnings > 0 ? "warn" : "ok"}
       state={errors > 0 ? plural(errors, "error") : "no errors"}
-      facts={[plural(warnings, "warning"), plural(notes, "note"), plural(instances.length, "instance"), links.length > 0 && plural(links.length, "replication link"), "secrets masked"]}
+      facts={[
+        plural(warnings, "warning"),
+        plural(notes, "note"),
+        plural(instances.length, "instance"),
+        links.length > 0 && plural(links.length, "replication link"),
+        "secrets masked",
+      ]}
     />
   );
 }

@@ -2,8 +2,8 @@ import { Stethoscope } from "lucide-react";
 import { configSourcesSchema } from "../../shared/contract/config.ts";
 import { connectionCommand, defineTab, type Feature } from "../shell/feature.ts";
 import { openTab } from "../shell/workspace.ts";
+import { fileName } from "../ui/file-name.ts";
 import { ConfigTab, pickConfigFiles } from "./config-tab.tsx";
-import { fileName } from "./places.tsx";
 
 async function openFiles(): Promise<void> {
   const files = await pickConfigFiles();

@@ -3,12 +3,19 @@ import { useContext, type ReactNode } from "react";
 import type { Finding, Place, Severity } from "../../shared/config.ts";
 import { formatCount } from "../../shared/format.ts";
 import { EmptyState, ToneIcon, type Tone } from "../ui/feedback.tsx";
-import { fileName, PlaceLink, ShowPlace } from "./places.tsx";
+import { fileName } from "../ui/file-name.ts";
+import { PlaceLink, ShowPlace } from "./places.tsx";
 
 const MAX_FINDINGS_SHOWN = 500;
 const TONES: Readonly<Record<Severity, Tone>> = { error: "danger", warning: "warn", note: "info" };
 
-export function FindingList({ findings, selected }: { readonly findings: readonly Finding[]; readonly selected?: Place }): ReactNode {
+export function FindingList({
+  findings,
+  selected,
+}: {
+  readonly findings: readonly Finding[];
+  readonly selected?: Place;
+}): ReactNode {
   const show = useContext(ShowPlace);
   if (findings.length === 0) {
     return (

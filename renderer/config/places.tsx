@@ -1,13 +1,10 @@
 import { createContext, useContext, type ReactNode } from "react";
 import type { InstanceSummary, Place } from "../../shared/config.ts";
+import { fileName } from "../ui/file-name.ts";
 import { LinkButton } from "../ui/link-button.tsx";
 
 /** Shows a line in the source pane. */
 export const ShowPlace = createContext<(place: Place) => void>(() => undefined);
-
-export function fileName(file: string): string {
-  return file.slice(Math.max(file.lastIndexOf("/"), file.lastIndexOf("\\")) + 1);
-}
 
 export function instanceLabel({ name, file }: InstanceSummary): string {
   return name ?? fileName(file);

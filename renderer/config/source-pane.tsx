@@ -6,8 +6,9 @@ import { tags } from "@lezer/highlight";
 import { useContext, useEffect, useRef, type ReactNode } from "react";
 import type { ConfigReport, Finding, Place } from "../../shared/config.ts";
 import { Select } from "../ui/fields.tsx";
+import { fileName } from "../ui/file-name.ts";
 import { Pane } from "../ui/panes.tsx";
-import { fileName, ShowPlace } from "./places.tsx";
+import { ShowPlace } from "./places.tsx";
 
 const XML_COLOURS = HighlightStyle.define([
   { tag: [tags.tagName, tags.angleBracket], color: "var(--series-1)" },
@@ -24,7 +25,11 @@ export function SourcePane({ report, place }: { readonly report: ConfigReport; r
 
   useEffect(() => {
     const findings = report.findings.filter((finding) => finding.file === file);
-    const editor = new EditorView({ parent: host.current ?? undefined, doc: text, extensions: extensionsFor(file, findings) });
+    const editor = new EditorView({
+      parent: host.current ?? undefined,
+      doc: text,
+      extensions: extensionsFor(file, findings),
+    });
     view.current = editor;
     return () => editor.destroy();
   }, [file, text, report]);
@@ -41,7 +46,16 @@ export function SourcePane({ report, place }: { readonly report: ConfigReport; r
     value: source.file,
     label: names.indexOf(names[index]) === names.lastIndexOf(names[index]) ? names[index] : source.file,
   }));
-  const picker = <Select hideLabel label="File" className="config-file" value={file} options={options} onChange={(next) => show({ file: next, line: 1 })} />;
+  const picker = (
+    <Select
+      hideLabel
+      label="File"
+      className="config-file"
+      value={file}
+      options={options}
+      onChange={(next) => show({ file: next, line: 1 })}
+    />
+  );
   return (
     <Pane title="Source" header={picker}>
       <div ref={host} className="config-source" />
@@ -55,7 +69,9 @@ function extensionsFor(file: string, findings: readonly Finding[]): Extension {
   const marks = EditorView.decorations.compute([], ({ doc }) =>
     Decoration.set(
       Array.from(worst.values(), ({ line, severity, reason }) =>
-        Decoration.line({ attributes: { "data-severity": severity, title: `${severity}: ${reason}` } }).range(doc.line(Math.min(line, doc.lines)).from),
+        Decoration.line({ attributes: { "data-severity": severity, title: `${severity}: ${reason}` } }).range(
+          doc.line(Math.min(line, doc.lines)).from,
+        ),
       ),
       true,
     ),

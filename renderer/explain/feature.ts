@@ -1,17 +1,22 @@
 import { ScanSearch } from "lucide-react";
 import { explainQuerySchema } from "../../shared/contract/explain.ts";
-import { parseRowKey } from "../../shared/contract/table.ts";
-import { connectionCommand, defineTab, type Feature, type ViewContext } from "../shell/feature.ts";
+import { connectionCommand, defineTab, type Feature, type ViewAction, type ViewContext } from "../shell/feature.ts";
+import { engine } from "../shell/ipc.ts";
 import { openTab } from "../shell/workspace.ts";
 import { ExplainTab } from "./explain-tab.tsx";
 
-function explainRow({ connection, messageType, selection }: ViewContext): void {
-  openTab({
-    kind: "explain",
-    connectionId: connection.id,
-    params: { ...parseRowKey(selection[0]), messageType, locator: "" },
-  });
+async function explainRow({ connection, messageType, tableId, selection }: ViewContext): Promise<void> {
+  const record = await engine.call("explain.locate", { connectionId: connection.id, tableId, key: selection[0] });
+  openTab({ kind: "explain", connectionId: connection.id, params: { ...record, messageType } });
 }
+
+const rowAction: Omit<ViewAction, "id" | "scope"> = {
+  title: "Explain this record",
+  icon: ScanSearch,
+  // An aggregate's rows have keys of their own, which name no record.
+  enabled: ({ selection, query }) => selection.length === 1 && !query.options?.includes("projection="),
+  run: explainRow,
+};
 
 export const explainFeature: Feature = {
   tabs: [
@@ -34,16 +39,8 @@ export const explainFeature: Feature = {
     }),
   ],
   viewActions: [
-    {
-      id: "explain.row",
-      title: "Explain this record",
-      icon: ScanSearch,
-      scope: "row",
-      // An aggregate's rows have keys of their own, which name no record.
-      enabled: ({ selection, query }) =>
-        selection.length === 1 && parseRowKey(selection[0]) !== undefined && !query.options?.includes("projection="),
-      run: explainRow,
-    },
+    { ...rowAction, id: "explain.row", scope: "row" },
+    { ...rowAction, id: "explain.removedRow", scope: "removed-row" },
     {
       id: "explain.missing",
       title: "Explain a missing record…",

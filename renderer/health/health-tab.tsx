@@ -126,7 +126,7 @@ function Status({ health }: { readonly health: Health | undefined }): ReactNode 
       />
     );
   }
-  const { failure, updatedMs, problems, clients, instance } = health;
+  const { failure, updatedMs, problems, unchecked, clients, instance } = health;
   const time = formatTime(updatedMs * 1000, zone, { precision: "seconds", date: false });
   return (
     <StatusLine
@@ -134,7 +134,7 @@ function Status({ health }: { readonly health: Health | undefined }): ReactNode 
       state={failure ? `stale since ${time}` : "live"}
       facts={[
         plural(problems.length, "problem"),
-        plural(clients.filter(({ gone }) => !gone).length, "client"),
+        !unchecked.includes("clients") && plural(clients.filter(({ gone }) => !gone).length, "client"),
         !failure && `read at ${time}`,
         instance?.intervalMs && `the server samples every ${formatFigure(instance.intervalMs / 1000, "seconds")}`,
       ]}

@@ -1,11 +1,11 @@
 import { Search } from "lucide-react";
 import { setPreference } from "../settings/preferences.ts";
 import { connectionCommand, type Feature } from "../shell/feature.ts";
-import { SIDEBAR_PREFERENCE } from "../shell/sidebar.tsx";
+import { showSidebar } from "../shell/sidebar.tsx";
 import { SEARCH_ID, TopicSidebar } from "./topic-sidebar.tsx";
 
 function focusSearch(): void {
-  setPreference(SIDEBAR_PREFERENCE, true);
+  showSidebar();
   setPreference("sidebar.Topics", true);
   requestAnimationFrame(() => document.getElementById(SEARCH_ID)?.focus());
 }
@@ -13,6 +13,13 @@ function focusSearch(): void {
 export const topicsFeature: Feature = {
   Sidebar: TopicSidebar,
   commands: [
-    connectionCommand({ id: "topics.find", title: "Find a topic in the sidebar", menu: "Topic", shortcut: "Mod+Shift+O", icon: Search, run: focusSearch }),
+    connectionCommand({
+      id: "topics.find",
+      title: "Find a topic in the sidebar",
+      menu: "Topic",
+      shortcut: "Mod+Shift+O",
+      icon: Search,
+      run: focusSearch,
+    }),
   ],
 };

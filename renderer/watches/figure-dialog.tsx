@@ -41,9 +41,9 @@ function FigureDialog({
   );
   const limit = parseLimit(text);
   const submit = (): void => {
-    if (limit === undefined) return;
-    const server = useConnections.getState()[connectionId]?.profile.name ?? "";
-    addWatch(server, { kind: "figure", connectionId, figure, direction, limit: limit * scale });
+    const profile = useConnections.getState()[connectionId]?.profile;
+    if (limit === undefined || !profile) return;
+    addWatch(profile.name, { kind: "figure", profileId: profile.id, figure, direction, limit: limit * scale });
     close();
   };
   return (

@@ -1,12 +1,12 @@
 import "./watches.css";
 import { Bell, BellOff, BellRing } from "lucide-react";
 import { useEffect, type ReactNode } from "react";
-import type { WatchState, WatchStatus } from "../../shared/contract/watches.ts";
+import type { Watch, WatchState, WatchStatus } from "../../shared/contract/watches.ts";
 import { messageOf } from "../../shared/errors.ts";
 import { formatCount } from "../../shared/format.ts";
 import { engine } from "../shell/ipc.ts";
 import { Button } from "../ui/button.tsx";
-import { recordStatus, showWatches, useWatchList, useWatchStatuses, type Watch } from "./watches.ts";
+import { recordStatus, showWatches, useWatchList, useWatchStatuses } from "./watches.ts";
 
 /** Keeps every watch running, whichever tab is in front, and shows the worst of their states. */
 export function WatchRunner(): ReactNode {

@@ -1,6 +1,11 @@
-import { z } from "zod";
 import { create } from "zustand";
-import { conditionSchema, type Condition, type WatchState, type WatchStatus } from "../../shared/contract/watches.ts";
+import {
+  watchSchema,
+  type Condition,
+  type Watch,
+  type WatchState,
+  type WatchStatus,
+} from "../../shared/contract/watches.ts";
 import { FIGURES, figureTitle, formatFigure } from "../../shared/figures.ts";
 import { plural } from "../../shared/format.ts";
 import { getPreference, setPreference, usePreference } from "../settings/preferences.ts";
@@ -10,9 +15,9 @@ import { attempt, toast } from "../ui/toast.tsx";
 
 const PREFERENCE = "watches";
 export const MAX_WATCH_ENTRIES = 200;
-
-const watchSchema = z.object({ id: z.string(), server: z.string(), condition: conditionSchema });
-export type Watch = z.output<typeof watchSchema>;
+/** A server that goes away takes all its watches with it, and that is one piece of news. */
+const ONE_OUTAGE_MS = 60_000;
+const outageToldMs = new Map<string, number>();
 
 export interface WatchEntry extends Pick<WatchStatus, "state" | "sinceMs" | "detail"> {
   readonly id: string;
@@ -40,7 +45,7 @@ export function showWatches(): void {
 }
 
 export function addWatch(server: string, condition: Condition): void {
-  const watch = { id: newId(), server, condition };
+  const watch: Watch = { version: 1, id: newId(), server, condition };
   setPreference(PREFERENCE, [...getPreference<unknown[]>(PREFERENCE, []), watch]);
   toast(`Watching for: ${describeCondition(condition)}`);
 }
@@ -72,12 +77,20 @@ export function recordStatus({ id, server, condition }: Watch, status: WatchStat
   if (state === before?.state || (!before && state !== "raised")) return;
   const title = `${server}: ${describeCondition(condition)}`;
   useWatchEntries.setState(({ entries }) => ({
-    entries: [{ id: newId(), title, state, sinceMs, detail }, ...entries].slice(0, MAX_WATCH_ENTRIES),
+    entries: [{ id: newId(), title, state, sinceMs, detail }, ...entries]
+      .sort((a, b) => b.sinceMs - a.sinceMs)
+      .slice(0, MAX_WATCH_ENTRIES),
   }));
-  if (!notify) return;
-  const news = state === "raised" ? title : `Cannot be checked: ${title}`;
-  toast(news, "warn", { label: "Show watches", run: showWatches });
+  if (notify) notifyOf(server, condition, status);
+}
+
+function notifyOf(server: string, condition: Condition, { state, detail }: WatchStatus): void {
+  if (state === "unchecked") {
+    if (Date.now() - (outageToldMs.get(server) ?? 0) < ONE_OUTAGE_MS) return;
+    outageToldMs.set(server, Date.now());
+  }
+  const title = `${server}: ${state === "raised" ? describeCondition(condition) : "a watch can no longer be checked"}`;
   // A row's contents would otherwise stay on a locked screen, and in the desktop's history.
   const body = condition.kind === "row" && state === "raised" ? "See Watches for the row." : detail;
-  void attempt(() => desktop.call("app.notify", { title: news, body }));
+  void attempt(() => desktop.call("app.notify", { title, body }));
 }

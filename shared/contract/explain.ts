@@ -56,5 +56,9 @@ export interface Explanation {
 }
 
 export const explainCalls = {
+  /** Names the record behind a table's row, by its key fields where the server's configuration gives them. */
+  "explain.locate": call<Pick<ExplainQuery, "topic" | "sowKey" | "locator">>()(
+    z.object({ connectionId: z.string(), tableId: z.string(), key: z.string() }),
+  ),
   "explain.record": call<Explanation>()(explainQuerySchema.extend({ connectionId: z.string() })),
 };

@@ -10,7 +10,8 @@ export const conditionSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("row-count"), ...onView, limit: z.number() }),
   z.object({
     kind: z.literal("figure"),
-    connectionId: z.string(),
+    /** Not a connection, so that the watch takes up again when the profile is next connected. */
+    profileId: z.string(),
     figure: figureSchema,
     direction: z.enum(["above", "below"]),
     limit: z.number(),
@@ -18,6 +19,16 @@ export const conditionSchema = z.discriminatedUnion("kind", [
 ]);
 
 export type Condition = z.output<typeof conditionSchema>;
+
+/** As kept among the preferences. One of another version is left there, and not run. */
+export const watchSchema = z.object({
+  version: z.literal(1),
+  id: z.string(),
+  server: z.string(),
+  condition: conditionSchema,
+});
+
+export type Watch = z.output<typeof watchSchema>;
 
 /** `cleared` is `quiet` after having been raised. */
 export type WatchState = "quiet" | "raised" | "cleared" | "unchecked";

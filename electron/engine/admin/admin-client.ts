@@ -122,8 +122,11 @@ export class AdminClient {
         `${this.url} broke off or does not speak HTTP. Check the port, and http or https.`,
       );
     }
-    const hint = code === "ECONNREFUSED" ? " AMPS serves statistics only if Admin/InetAddr is configured." : "";
-    return explain("admin-unreachable", `Cannot reach ${this.url}: ${message || code}.${hint}`);
+    const cause =
+      code === "ECONNREFUSED"
+        ? "nothing listens there. The server may be down, or have no Admin/InetAddr"
+        : message || code;
+    return explain("admin-unreachable", `Cannot reach ${this.url}: ${cause}.`);
   }
 
   #refusal(path: string, reply: Reply): AmmeterError {

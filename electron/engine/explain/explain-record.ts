@@ -65,6 +65,20 @@ export async function explainRecord(
   }
 }
 
+/** A filter on a message's key fields. Unlike a SOW key, it also finds the logged versions of a deleted record. */
+export async function locatorOf(
+  admin: AdminClient | undefined,
+  { topic, body }: { topic: string; body: Uint8Array },
+  messageType: string,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  const config = await (admin && readRunningConfig(admin, signal).catch(() => undefined));
+  return keyFilter(
+    config && entryFor(config, { name: topic, messageType }).entry?.keys,
+    decodeBody(messageType, body).tree,
+  );
+}
+
 async function fetchRecord(
   client: Client,
   { topic, locator, sowKey }: ExplainQuery,

@@ -1,10 +1,18 @@
 import type { explainCalls } from "../../../shared/contract/explain.ts";
+import { AmmeterError } from "../../../shared/errors.ts";
 import type { Handlers } from "../../../shared/rpc.ts";
 import type { Engine } from "../engine.ts";
-import { explainRecord } from "./explain-record.ts";
+import { explainRecord, locatorOf } from "./explain-record.ts";
 
-export function explainService({ connections }: Engine): Handlers<typeof explainCalls> {
+export function explainService({ connections, tables }: Engine): Handlers<typeof explainCalls> {
   return {
+    "explain.locate": async ({ connectionId, tableId, key }, { signal }) => {
+      const table = tables.table(tableId);
+      const row = table.get(key);
+      if (!row) throw new AmmeterError("no-record", "That row has just left the list.");
+      const locator = await locatorOf(connections.get(connectionId).admin, row, table.messageType, signal);
+      return { topic: row.topic, sowKey: row.sowKey, locator: locator ?? "" };
+    },
     "explain.record": async ({ connectionId, ...query }, { signal }) => {
       const connection = connections.get(connectionId);
       await connection.ready(signal);

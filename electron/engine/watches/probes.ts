@@ -34,17 +34,24 @@ export function figureProbe(
       const options = { host: figure.name === "diskFree" };
       if (connection) monitorOf(connection).listen((next) => (reading = next), followed.stop.signal, options);
     }
-    if (!connection) return cannotCheck("Its connection is closed.");
+    if (!connection) return cannotCheck("Its profile is not connected.");
     if (reading.failure) return cannotCheck(reading.failure.message);
     if (!reading.instance) return undefined;
     const { read, unit } = FIGURES[figure.name];
     const value = read(reading, figure);
     if (value === undefined) return cannotCheck("The server does not report this figure now.");
-    return { holds: direction === "above" ? value > limit : value < limit, detail: `It is ${formatFigure(value, unit)}.` };
+    return {
+      holds: direction === "above" ? value > limit : value < limit,
+      detail: `It is ${formatFigure(value, unit)}.`,
+    };
   };
 }
 
-export function viewProbe(condition: ConditionOf<"row" | "silence" | "row-count">, findTable: () => LiveTable, signal: AbortSignal): Probe {
+export function viewProbe(
+  condition: ConditionOf<"row" | "silence" | "row-count">,
+  findTable: () => LiveTable,
+  signal: AbortSignal,
+): Probe {
   const filter = condition.kind === "row" ? compileFilter(condition.filter) : undefined;
   let matcher: RowMatcher | undefined;
   let lastWrite: { writes: number; atMs: number } | undefined;
@@ -69,7 +76,11 @@ export function viewProbe(condition: ConditionOf<"row" | "silence" | "row-count"
       if (lastWrite?.writes !== table.writes) lastWrite = { writes: table.writes, atMs: performance.now() };
       const seconds = (performance.now() - lastWrite.atMs) / 1000;
       const holds = seconds >= condition.seconds;
-      return { holds, detail: seconds < 1 ? "Updates are arriving." : `No update for ${formatFigure(Math.floor(seconds), "seconds")}.` };
+      return {
+        holds,
+        detail:
+          seconds < 1 ? "Updates are arriving." : `No update for ${formatFigure(Math.floor(seconds), "seconds")}.`,
+      };
     }
     const example = await matcher?.check(signal);
     return { holds: example !== undefined, detail: example ?? "No row matches." };

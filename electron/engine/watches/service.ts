@@ -28,7 +28,11 @@ export function watchesService({ connections, views }: Engine): Handlers<typeof 
     "watches.run": ({ condition }, { signal, update }) => {
       const probe =
         condition.kind === "figure"
-          ? figureProbe(condition, () => connections.all().find(({ id }) => id === condition.connectionId), signal)
+          ? figureProbe(
+              condition,
+              () => connections.all().find(({ profile }) => profile.id === condition.profileId),
+              signal,
+            )
           : viewProbe(condition, () => liveTable(condition.viewId, condition.topic), signal);
       return runWatch(probe, update, signal);
     },

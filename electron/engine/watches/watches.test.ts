@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { watchSchema } from "../../../shared/contract/watches.ts";
 import { compileFilter } from "../../../shared/filter/index.ts";
 import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import saved from "../../../test/fixtures/formats/watches-v1.json";
 import { startEngine } from "../../../test/support/engine.ts";
 import { Tables } from "../table/tables.ts";
 import { Alarm, NOTIFY_EVERY_MS, SETTLE_MS } from "./alarm.ts";
@@ -23,6 +25,11 @@ function newTable() {
     table.put({ topic: "t", sowKey: String(id), body: Buffer.from(JSON.stringify({ id, state })) });
   return { table, put };
 }
+
+test("saved watches are still read, and a newer one is not", () => {
+  expect(saved.map((watch) => watchSchema.parse(watch))).toEqual(saved);
+  expect(watchSchema.safeParse({ ...saved[0], version: 2 }).success).toBe(false);
+});
 
 test("a condition that flaps is one alarm", () => {
   const flapping = Array.from({ length: 1000 }, (_, n): [number, boolean] => [n * 250, n % 2 === 1]);
