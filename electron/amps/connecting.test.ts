@@ -96,9 +96,10 @@ test("closing gives up a connection in progress, and the client can connect agai
   const client = new Client();
   const outcome = client.connect(server.uri).catch((error) => error.code);
   await expect.poll(() => server.received.length).toBe(1);
-  await client.close();
-  expect([await outcome, client.state]).toEqual(["closed", "shutdown"]);
+  void client.close();
+  expect(client.state).toBe("shutdown");
   await client.connect(server.uri);
+  expect(await outcome).toBe("closed");
   await client.flush();
   await client.close();
 });

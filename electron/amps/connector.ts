@@ -43,8 +43,12 @@ export class Connector {
     this.delay = this.options.delayStrategy ?? new ExponentialDelay();
   }
 
+  private get isIdle(): boolean {
+    return !this.link && !this.search;
+  }
+
   async connect(uris: readonly string[], { keepTrying = false, signal }: ConnectOptions): Promise<void> {
-    if (this.link || this.search) throw new ConnectionError("already-connected", "The client is already connected.");
+    if (!this.isIdle) throw new ConnectionError("already-connected", "The client is already connected.");
     for (const uri of uris) parseUri(uri);
     const chooser = uris.length > 0 ? new DefaultServerChooser(uris) : this.options.serverChooser;
     if (!chooser) throw misuse("connect needs a URI, or the client needs a serverChooser.");
@@ -55,7 +59,7 @@ export class Connector {
     try {
       await this.seek(chooser, { keepTrying, signal });
     } catch (error) {
-      if (!isRecovering) this.shutDown(toError(error));
+      if (!isRecovering && this.isIdle) this.shutDown(toError(error));
       throw error;
     }
   }
@@ -64,6 +68,7 @@ export class Connector {
     const { link } = this;
     const closed = new ConnectionError("closed", "The client was closed.");
     this.search?.abort(closed);
+    this.search = undefined;
     this.dispatcher.acks.flush();
     this.dispatcher.publisher.commit();
     this.dropLink();
@@ -193,13 +198,13 @@ export class Connector {
     try {
       if (onDisconnect) {
         await onDisconnect(error);
-        if (!this.link && !this.search) this.shutDown(error);
+        if (this.isIdle) this.shutDown(error);
       } else {
         chooser.reportFailure(error, uri);
         await this.seek(chooser, { keepTrying: true }, error, Math.max(0, MIN_LINK_SPACING_MS - lifetimeMs));
       }
     } catch (thrown) {
-      if (!this.link && !this.search) this.shutDown(toError(thrown));
+      if (this.isIdle) this.shutDown(toError(thrown));
     }
   }
 

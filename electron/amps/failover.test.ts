@@ -198,6 +198,20 @@ describe("a replay", () => {
     });
   });
 
+  test("from now, with nothing delivered yet, resumes from when it began", async () => {
+    const server = await scriptedServer();
+    await (await connectClient(server.uri, { reconnect: true })).subscribe("t", { bookmark: "0|1|" }).accepted;
+    server.dropLinks();
+    await expect
+      .poll(() =>
+        server
+          .commands("subscribe")
+          .map(({ bookmark }) => bookmark)
+          .join(),
+      )
+      .toMatch(/^0\|1\|,\d{8}T\d{6}Z$/);
+  });
+
   test("without a store resumes after the last delivery", async () => {
     const server = await replaying();
     (await connectClient(server.uri, { reconnect: true })).subscribe("t", { bookmark: "0" });

@@ -8,12 +8,14 @@ import type { SocketFilter, TransportFilter, WireDirection } from "./transport-f
 import { FrameBuffer } from "./wire/frame-buffer.ts";
 import { type Body, FrameReader, MessageCursor } from "./wire/index.ts";
 
-const READ_BUFFER_BYTES = 256 * 1024;
+/** Node reads up to 32 full buffers before it runs timers, so a larger one lets a flood delay everything else. */
+const READ_BUFFER_BYTES = 32 * 1024;
 /** Frames are gathered into one write until the current turn ends or they reach this size. */
 const WRITE_BATCH_BYTES = 64 * 1024;
 /** Writers are asked to wait once this much is unsent. */
 const HIGH_WATER_BYTES = 1024 * 1024;
-/** How long an orderly close waits for the server to close its side. */
+/** How long an orderly close waits for the last writes to leave, and then for the server to close its side. */
+const SEND_TIMEOUT_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 1000;
 
 export interface LinkOptions {
@@ -40,6 +42,7 @@ export class Link {
   private readonly reader: FrameReader;
   private readonly ended = deferred<never>();
   private readonly unsent = new FrameBuffer();
+  private flushTimer: NodeJS.Immediate | undefined;
   private room: Deferred | undefined;
 
   constructor(
@@ -74,17 +77,15 @@ export class Link {
   /** Takes whole frames. */
   write(frames: Uint8Array): void {
     if (this.failure) return;
-    if (this.unsent.length === 0) process.nextTick(this.flush);
     this.unsent.addEncoded(frames);
-    if (this.unsent.length >= WRITE_BATCH_BYTES) this.flush();
+    this.flushSoon();
   }
 
   /** As `write`, for one frame in the parts that `FrameBuffer` takes. */
   writeParts(header: Buffer, body: Body | undefined): void {
     if (this.failure) return;
-    if (this.unsent.length === 0) process.nextTick(this.flush);
     this.unsent.add(header, body);
-    if (this.unsent.length >= WRITE_BATCH_BYTES) this.flush();
+    this.flushSoon();
   }
 
   /** Resolves once the socket has taken what was written, or has gone, and the event loop has had a turn. */
@@ -114,8 +115,12 @@ export class Link {
     if (!this.end(new ConnectionError("closed", "The client was closed."), "client-to-server")) return;
     const { socket } = this;
     const closed = new Promise((resolve) => socket.once("close", resolve));
-    const timer = setTimeout(() => socket.destroy(), CLOSE_TIMEOUT_MS);
+    let timer = setTimeout(() => socket.destroy(), SEND_TIMEOUT_MS);
     socket.resume().end();
+    socket.once("finish", () => {
+      clearTimeout(timer);
+      timer = setTimeout(() => socket.destroy(), CLOSE_TIMEOUT_MS);
+    });
     await closed;
     clearTimeout(timer);
   }
@@ -143,12 +148,19 @@ export class Link {
     return true;
   }
 
-  private readonly flush = (): void => {
+  private flushSoon(): void {
+    if (this.unsent.length >= WRITE_BATCH_BYTES) this.flush();
+    else this.flushTimer ??= setImmediate(() => this.flush());
+  }
+
+  private flush(): void {
+    clearImmediate(this.flushTimer);
+    this.flushTimer = undefined;
     if (this.unsent.length === 0 || this.failure) return;
     const bytes = this.unsent.take();
     if (this.filter) this.guard(() => this.filter?.data("client-to-server", bytes));
     this.socket.write(bytes);
-  };
+  }
 
   private end(error: Error, direction: WireDirection, note?: string): boolean {
     if (this.failure) return false;

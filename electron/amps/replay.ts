@@ -1,4 +1,4 @@
-import { formatRange, parseRange, RECENT } from "../../shared/bookmark.ts";
+import { formatRange, NOW, parseRange, RECENT, timestampBookmark } from "../../shared/bookmark.ts";
 import { misuse } from "./errors.ts";
 import type { BookmarkStore } from "./stores/bookmark-store.ts";
 import type { Message, MessageCursor } from "./wire/index.ts";
@@ -43,6 +43,11 @@ export class Replay {
       if (this.isBegun) return this.store.mostRecent(this.subId);
       this.isBegun = true;
       return (this.start = this.store.begin(this.subId, this.start));
+    }
+    if (this.start === NOW) {
+      // After a reconnect, "now" would skip the outage without a word.
+      this.start = timestampBookmark(Date.now());
+      return NOW;
     }
     if (this.lastLength === 0) return this.start;
     const begin = this.last.toString("latin1", 0, this.lastLength);

@@ -19,7 +19,7 @@ export async function withReceiver(
   connected: Connected,
   flags: ReadFlags & { readonly delta?: boolean },
   run: (receiver: Receiver) => Promise<void>,
-  printer: Consumer = { take: linePrinter(flags.format) },
+  { printer = { take: linePrinter(flags.format) }, isLive = true }: { printer?: Consumer; isLive?: boolean } = {},
 ): Promise<void> {
   const receiver = new Receiver(connected.client, flags.n).add(printer);
   if (flags.copy === undefined) return run(receiver);
@@ -30,8 +30,8 @@ export async function withReceiver(
     throw usageError("-copy needs whole messages, so it does not go with a select list, a projection or oof.");
   }
   const destination = await connected.other(flags.copy);
-  if (destination.target.server === connected.target.server) {
-    throw usageError("-copy names the server that is being read, so each message would be published over itself.");
+  if (isLive && destination.target.server === connected.target.server) {
+    throw usageError("-copy names the server that is being read, so each copy would come back to be copied again.");
   }
   await destination.gate.write(destination.target, { kind: "publish", topic: flags.topic }, async () => {
     const { client } = await destination.connect({

@@ -58,12 +58,13 @@ test("ping prints spark's lines, and takes its credentials from the address, the
   const trace = join(home, "ping.pcapng");
   writeFileSync(trace, "");
 
+  const [closed, web] = [await closedPort(), await listen(createServer())];
   const [pasted, saved, wrong, refused, http] = await Promise.all([
     runCli(["ping", `--server=canary:p@ss/7@${server}`, "-type", "fix", "-uriopts", "tcp_sndbuf=1", "-trace", trace]),
     runCli(["ping", "-profile", "prod eu"], { env: { AMMETER_HOME: home, AMMETER_PASSWORD: "p@ss/7" } }),
     runCli(["ping", "-server", `canary:wrong@${server}`, "-secure", "true", "-urischeme", "tcp"]),
-    runCli(["ping", "-server", (await closedPort()).server]),
-    runCli(["ping", "-server", (await listen(createServer())).server]),
+    runCli(["ping", "-server", closed.server]),
+    runCli(["ping", "-server", web.server]),
   ]);
   expect(pasted).toMatchObject({
     code: 0,

@@ -1,21 +1,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
+import { argumentsFor, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
 import { scriptedServer } from "../../test/support/scripted-server.ts";
 import { encodeSowBatch } from "../amps/wire/index.ts";
 
 const RECORDS = ['{"id":9007199254740993,"px":1.10}', '{"id":2, "px":3,"n":"Zoë"}', '{"id":3,"px":2}'];
 let sandbox: Sandbox;
-const on = (command: string, topic: string, ...flags: string[]) => [
-  command,
-  "-server",
-  sandbox.server,
-  "-topic",
-  topic,
-  ...flags,
-];
+const on = argumentsFor(() => sandbox);
 const received = async (command: string, topic: string) =>
   (await sandbox.commands()).filter((each) => each.command === command && each.topic === topic);
 const numbered = (...ids: number[]) => ids.map((id) => `{"id":${id}}`);
@@ -116,6 +109,11 @@ test("a stored replay resumes after the last message written out, and a range en
   const stored = on("subscribe", "log", "-store", join(scratchFolder(), "bookmarks"), "-sub-id", "s", "-n", "2");
   expect((await runCli([...stored, "-bookmark", "epoch"])).lines).toEqual(numbered(1, 2));
   expect((await runCli([...stored, "-bookmark", "recent"])).lines).toEqual(numbered(3, 4));
+  const afresh = await runCli([...stored, "-bookmark", "2020-01-01T00:00Z"]);
+  expect(afresh).toMatchObject({
+    lines: numbered(1, 2),
+    stderr: expect.stringMatching(/no longer resumes from \d+\|\d+\|/),
+  });
   const log = await sandbox.control("log", { topic: "log" });
   const range = await runCli(on("subscribe", "log", "-bookmark", `(${log[0].bookmark}:${log[2].bookmark}]`));
   expect(range).toMatchObject({ code: 0, lines: numbered(2, 3) });

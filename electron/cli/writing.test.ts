@@ -1,19 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
+import { argumentsFor, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
 import { scriptedServer } from "../../test/support/scripted-server.ts";
 
 let sandbox: Sandbox;
-const on = (command: string, topic: string, ...flags: string[]) => [
-  command,
-  "-server",
-  sandbox.server,
-  "-topic",
-  topic,
-  ...flags,
-];
+const on = argumentsFor(() => sandbox);
 const numbered = (count: number, first = 1) => Array.from({ length: count }, (_, index) => `{"id":${first + index}}`);
 const logged = async (topic: string) => (await sandbox.control("log", { topic })).map(({ body }) => body);
 
@@ -93,6 +86,15 @@ test("with a store, what a killed run left goes first even with empty input, and
     (await runCli(on("publish", "log-stored", "-store", store), { input: numbered(600, 4).join("\n") })).code,
   ).toBe(0);
   expect(await logged("log-stored")).toEqual(numbered(603));
+});
+
+test("someone else's file is refused as a store, untouched, and nothing is in doubt", async () => {
+  const file = join(scratchFolder(), "notes.txt");
+  writeFileSync(file, "my notes");
+  const result = await runCli(on("publish", "log-foreign", "-store", file), { input: "{}" });
+  expect(result).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("notes.txt") });
+  expect(result.stderr).not.toMatch(/unknown|may or may not/);
+  expect(readFileSync(file, "utf8")).toBe("my notes");
 });
 
 test("sow_delete keeps to one topic unless -regex is given, and takes a filter or records", async () => {

@@ -52,3 +52,15 @@ export function startCli(args: string[], { input, keepInputOpen, env }: CliOptio
 export function runCli(args: string[], options?: CliOptions) {
   return startCli(args, options).exited;
 }
+
+/** Makes the arguments of commands on a topic of a server that may not have started yet. */
+export function argumentsFor(target: () => { server: string }) {
+  return (command: string, topic: string, ...flags: string[]) => [
+    command,
+    "-server",
+    target().server,
+    "-topic",
+    topic,
+    ...flags,
+  ];
+}

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { messageOf } from "../../../shared/errors.ts";
 import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
 import { combineOutcomes, type Outcome } from "../../../shared/writes.ts";
 import type { DeleteSelector } from "../../amps/client.ts";
 import { sendDelete } from "../../engine/delete/send-delete.ts";
-import { outcomeOfError } from "../../engine/writes/gate.ts";
 import { requireConfirmed } from "../../engine/writes/writer.ts";
 import { addConnectionFlags, type Connected, type ConnectionFlags, withConnection } from "../connect.ts";
 import { usageError } from "../flags.ts";
@@ -61,7 +61,7 @@ async function deleteByInput(connected: Connected, flags: Flags): Promise<Outcom
     }
   };
   await withProgress(() => `deleted ${total?.count ?? 0}`, deleteAll).catch((error: unknown) => {
-    total = { ...outcomeOfError(error), status: "refused", count: total?.count };
+    total = { status: "refused", detail: messageOf(error), count: total?.count };
   });
   if (signal.aborted) process.exitCode = EXIT_INTERRUPTED;
   return total ?? { status: "confirmed", count: 0 };

@@ -17,7 +17,7 @@ export function define(command: Command): void {
     withConnection(flags, async (connected) => {
       const query = { command: "sow", ...queryFields(flags), options: readOptions(flags) } as const;
       const printer = flags.output && (await exporting(flags.output, connected.connection.messageType));
-      await withReceiver(connected, flags, (receiver) => receiver.run(query), printer);
+      await withReceiver(connected, flags, (receiver) => receiver.run(query), { printer, isLive: false });
       if (!stopSignal().aborted || output.isClosed) return;
       report("Stopped before the end, so the result is incomplete.");
       process.exitCode = EXIT_INTERRUPTED;

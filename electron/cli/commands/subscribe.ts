@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { namesMessages, RECENT, toWireBookmark } from "../../../shared/bookmark.ts";
+import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/bookmark.ts";
 import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-store.ts";
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
 import { Acker, checkLiveIsHarmless, withReceiver } from "../consumers.ts";
@@ -90,7 +90,20 @@ function replay(
   return withReceiver(connected, flags, (receiver) => {
     if (store && subId) receiver.add(discarder(store, subId));
     const options = readOptions(flags);
-    return receiver.run({ command: "subscribe", topic, filter: filter || undefined, subId, bookmark, options });
+    const resumePoint = (): string => (store && subId ? store.mostRecent(subId) : EPOCH);
+    const before = resumePoint();
+    const running = receiver.run({
+      command: "subscribe",
+      topic,
+      filter: filter || undefined,
+      subId,
+      bookmark,
+      options,
+    });
+    if (before !== EPOCH && before !== resumePoint()) {
+      report(`note: This is a new start, so ${subId} no longer resumes from ${before}. "-bookmark recent" resumes.`);
+    }
+    return running;
   });
 }
 

@@ -1,9 +1,9 @@
+import { messageOf } from "../../../shared/errors.ts";
 import type { Outcome } from "../../../shared/writes.ts";
 import type { ClientOptions } from "../../amps/client-options.ts";
 import type { Client, PublishOptions } from "../../amps/client.ts";
 import { CommandError } from "../../amps/errors.ts";
 import { type Outgoing, sendPaced } from "../../engine/publish/publish-all.ts";
-import { outcomeOfError } from "../../engine/writes/gate.ts";
 import type { Connected, ConnectionFlags, Session } from "../connect.ts";
 import { type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";
 import { countAndRate, EXIT_INTERRUPTED, stopSignal, withProgress } from "../terminal.ts";
@@ -85,7 +85,7 @@ export class Feed {
 
   /** Stops the feed: the rest of the input is not sent. */
   fail(error: unknown): undefined {
-    this.problem ??= { status: "refused", detail: outcomeOfError(error).detail };
+    this.problem ??= { status: "refused", detail: messageOf(error) };
     this.halt.abort();
   }
 }
