@@ -1,4 +1,5 @@
 import { AmmeterError } from "./errors.ts";
+import { formatAmpsTime, parseAmpsTime, parseTime } from "./time.ts";
 
 /** The start of the transaction log. */
 export const EPOCH = "0";
@@ -16,8 +17,8 @@ export interface BookmarkRange {
 }
 
 const BAR = 0x7c;
-const TIMESTAMP = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z?$/;
-const ISO_TIME = /^(\d{4})-?(\d\d)-?(\d\d)[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)? ?(Z|[+-]\d\d:?\d\d)?$/i;
+const TIMESTAMP = /^\d{8}T\d{6}Z?$/;
+const LOOKS_LIKE_TIME = /^\d{4}(-\d\d-|\d{4}T)/i;
 const RANGE = /^([[(])([^:]+):([^:]+)([\])])$/;
 const NAMES: ReadonlyMap<string, string> = new Map([
   ["epoch", EPOCH],
@@ -61,16 +62,13 @@ export function formatRange({ begin, end, includesBegin, includesEnd }: Bookmark
 
 /** An instant as a replay's starting point, `YYYYmmddTHHMMSSZ`, rounded down so that nothing is missed. */
 export function timestampBookmark(epochMs: number): string {
-  return `${new Date(epochMs).toISOString().slice(0, 19).replace(/[-:]/g, "")}Z`;
+  return formatAmpsTime(Math.floor(epochMs) * 1000, "seconds");
 }
 
 /** The instant that a timestamp bookmark names, or undefined if it is none or names no real date. */
 export function timestampBookmarkMs(text: string): number | undefined {
-  const match = TIMESTAMP.exec(text);
-  if (!match) return undefined;
-  const [year, month, day, hour, minute, second] = match.slice(1).map(Number);
-  const epochMs = Date.UTC(year, month - 1, day, hour, minute, second);
-  return timestampBookmark(epochMs).startsWith(text) ? epochMs : undefined;
+  const micros = TIMESTAMP.test(text) ? parseAmpsTime(text) : undefined;
+  return micros === undefined ? undefined : micros / 1000;
 }
 
 /**
@@ -107,23 +105,16 @@ function toWireMember(text: string): string {
   if (named) return named;
   if (text === EPOCH || /^(\d+\|){2,}$/.test(text)) return text;
   if (/^\d+(\|\d+)+$/.test(text)) return `${text}|`;
-  const time = ISO_TIME.exec(text);
-  if (!time) {
+  if (!LOOKS_LIKE_TIME.test(text)) {
     throw badBookmark(text, "Give epoch, now, recent, a time (20260228T184000Z), a bookmark (7|42|) or a range.");
   }
-  const [, year, month, day, hour, minute, second = "00", zone] = time;
-  const compact = `${year}${month}${day}T${hour}${minute}${second}`;
-  const epochMs = timestampBookmarkMs(compact);
-  if (epochMs === undefined) throw badBookmark(text, "There is no such date or time.");
-  if (TIMESTAMP.test(text)) return text;
-  return timestampBookmark(epochMs - offsetMs(zone));
-}
-
-/** A time without a zone is UTC, as it is to AMPS. */
-function offsetMs(zone: string | undefined): number {
-  const match = /^([+-])(\d\d):?(\d\d)$/.exec(zone ?? "");
-  if (!match) return 0;
-  return (match[1] === "-" ? -1 : 1) * (Number(match[2]) * 60 + Number(match[3])) * 60_000;
+  if (timestampBookmarkMs(text) !== undefined) return text;
+  try {
+    // A time without an offset is UTC, as it is to AMPS.
+    return timestampBookmark(parseTime(text, "UTC") / 1000);
+  } catch {
+    throw badBookmark(text, "There is no such date or time. Write it as 2026-02-28T18:40:00Z or 20260228T184000Z.");
+  }
 }
 
 function badBookmark(text: string, advice: string): AmmeterError {

@@ -27,7 +27,7 @@ export class ChunkWriter {
 
   addText(type: number, text: string): void {
     const at = this.#begin(type, 4 + text.length * 3);
-    const length = this.#bytes.write(text, at + 4);
+    const length = writeText(this.#bytes, at + 4, text);
     this.#bytes.writeUInt32LE(length, at);
     this.#length = at + 4 + length;
   }
@@ -59,6 +59,16 @@ export class ChunkWriter {
     this.#bytes[this.#length] = type;
     return this.#length + 1;
   }
+}
+
+/** For text as short as a bookmark, a loop is faster than a call into Node. */
+function writeText(bytes: Buffer, at: number, text: string): number {
+  for (let offset = 0; offset < text.length; offset++) {
+    const code = text.charCodeAt(offset);
+    if (code > 0x7f) return bytes.write(text, at);
+    bytes[at + offset] = code;
+  }
+  return text.length;
 }
 
 export interface BookmarkLogScan {

@@ -141,11 +141,11 @@ describe.each(["logged", "ring"] as const)("a %s file", (kind) => {
     const path = storePath();
     const store = new Store(path);
     for (const [subId, bookmark] of [
-      ["a", "7|1|"],
+      ["é", "7|1|"],
       ["b", "7|2|"],
     ])
       store.discard(subId, store.log(subId, bookmark));
-    store.purge("a");
+    store.purge("é");
     expect(resumePoints(path)).toEqual(["7|2|"]);
     store.purge();
     expect(resumePoints(path)).toEqual([]);

@@ -96,6 +96,12 @@ export class StoreFile extends StoreReader {
     }
     // The last writer may have pruned, and so replaced, the file between our opening and our locking it.
     this.#adopt(fs.openSync(this.#realPath, "r+"));
+    fs.rmSync(this.#draftPath, { force: true });
+  }
+
+  /** Where `replace` prepares the next contents. A crash can leave it behind. */
+  get #draftPath(): string {
+    return `${this.#realPath}.lock/draft`;
   }
 
   get modifiedAtMs(): number {
@@ -117,6 +123,7 @@ export class StoreFile extends StoreReader {
   sync(): void {
     try {
       fs.fsyncSync(this.fd);
+      syncFolder(dirname(this.#realPath));
     } catch (error) {
       throw fileError(this.path, "write", error);
     }
@@ -124,7 +131,7 @@ export class StoreFile extends StoreReader {
 
   /** Swaps in new contents all at once: a crash leaves the old file or the new one. */
   replace(bytes: Uint8Array): void {
-    const draft = `${this.#realPath}.lock/draft`;
+    const draft = this.#draftPath;
     let fd: number | undefined;
     try {
       fd = fs.openSync(draft, "w+", fs.fstatSync(this.fd).mode);
@@ -208,6 +215,17 @@ function warn(finding: StoreFinding): void {
 
 function writeFully(fd: number, position: number, bytes: Uint8Array, length: number): void {
   for (let done = 0; done < length;) done += fs.writeSync(fd, bytes, done, length - done, position + done);
+}
+
+/** A file that was created or replaced is found after a power loss only if its folder is on the disk too. */
+function syncFolder(folder: string): void {
+  if (process.platform === "win32") return;
+  const fd = fs.openSync(folder, "r");
+  try {
+    fs.fsyncSync(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
 }
 
 function makeFolder(path: string): void {

@@ -9,6 +9,9 @@ import { subIdOf } from "../stores/store-folder.ts";
 import type { MetaColumn } from "../table/message.ts";
 import type { Table } from "../table/table.ts";
 
+/** Small, since the sidebar reads the file again whenever it changes. */
+const PRUNE_AT_BYTES = 512 * 1024;
+
 export const STATE_COLUMN: MetaColumn = { id: "state", name: "State", widthPx: 100 };
 const ACTIVE: Cell = { kind: "string", text: "active", tone: "warn", note: "It comes again until it is discarded." };
 const DISCARDED: Cell = { kind: "string", text: "discarded", tone: "muted" };
@@ -40,7 +43,10 @@ export class Durable implements StoreHolder {
         "Another Replay tab has this store open. Close it, or choose another name.",
       );
     }
-    this.store = new LoggedBookmarkStore(path, { onRecovery: ({ message }) => this.repairs.push(message) });
+    this.store = new LoggedBookmarkStore(path, {
+      pruneAtBytes: PRUNE_AT_BYTES,
+      onRecovery: ({ message }) => this.repairs.push(message),
+    });
     this.subId = subIdOf(request.topic);
     this.#byHand = request.durable?.byHand ?? false;
     this.#resumedAt = this.store.subscriptions().find(({ subId }) => subId === this.subId)?.resumePoint;
