@@ -1,4 +1,5 @@
 import { axeFindings, columnTexts, expect, test } from "./support/app.ts";
+import { applyFilter } from "./support/steps.ts";
 
 test("the filter box completes, advises without blocking, quotes values and remembers", async ({ launch, sandbox }) => {
   const server = await sandbox({ topics: [{ name: "people", keys: ["/id"] }] });
@@ -7,13 +8,11 @@ test("the filter box completes, advises without blocking, quotes values and reme
     { id: 1, "full name": "O'Brien", home: "C:\\tmp" },
     { id: 2, "full name": "Ito", home: "C:\tmp" },
   );
-  const { page, rows, inspector } = await launch(`--connect=${server.uri}`, "--topic=people");
+  const app = await launch(`--connect=${server.uri}`, "--topic=people");
+  const { page, rows, inspector } = app;
   const box = page.getByRole("textbox", { name: "Filter", exact: true });
   const expectIds = (...ids: string[]) => expect.poll(() => columnTexts(rows, "id")).toEqual(ids);
-  const apply = async (text: string) => {
-    await box.fill(text);
-    await box.press("Enter");
-  };
+  const apply = (text: string) => applyFilter(app, text);
   const menuItem = (name: string) => page.getByRole("menuitem", { name }).click();
   await expectIds("1", "2");
 

@@ -115,6 +115,8 @@ test("odd bodies keep their bytes, and say what is cut or cannot be read", async
   await cell(app, "hi").click();
   await showTab(app, "Fields");
   await expect(inspector.getByRole("treeitem")).toContainText(["id 9007199254740993", 'text "hi"']);
+  await page.getByRole("button", { name: "Decode as…" }).click();
+  await expect(dialog.getByLabel("Message type").getByRole("option")).toHaveText(["Other", "Ping"]);
 });
 
 test("FIX tags have their names, and repeated ones keep their order", async ({ launch, sandbox }) => {

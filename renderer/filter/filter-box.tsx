@@ -143,7 +143,7 @@ export function FilterBox(props: FilterBoxProps): ReactNode {
     <div className="filter-box" data-invalid={invalid}>
       <div className="filter-input">
         {invalid || advice.length > 0 ? <ToneIcon tone={invalid ? "danger" : "warn"} /> : <ListFilter aria-hidden />}
-        <div ref={parent} className="grow" />
+        <div ref={parent} className="grow" title={isApplied ? value : undefined} />
         {!isApplied && (
           <IconButton
             icon={CornerDownLeft}

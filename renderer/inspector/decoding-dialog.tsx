@@ -4,6 +4,7 @@ import { messageOf } from "../../shared/errors.ts";
 import { FORMAT_NAMES, formatOf, type BodyFormat } from "../../shared/message-types/codec.ts";
 import type { Decoding } from "../../shared/message-types/decoding.ts";
 import { desktop, engine } from "../shell/ipc.ts";
+import { useWatch } from "../shell/use-watch.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Dialog, showDialog } from "../ui/dialog.tsx";
 import { Banner } from "../ui/feedback.tsx";
@@ -54,7 +55,9 @@ function DecodingDialog({
   const [parts, setParts] = useState(value.partTypes?.join(", ") ?? "");
   const [delimiter, setDelimiter] = useState(String(value.delimiter ?? 1));
   const [protobuf, setProtobuf] = useState(value.protobuf);
-  const [typeNames, setTypeNames] = useState(protobuf ? [protobuf.typeName] : []);
+  const [readTypeNames, setTypeNames] = useState<string[]>();
+  const saved = useWatch("inspector.protoTypes", value.protobuf);
+  const typeNames = readTypeNames ?? saved.result ?? (protobuf ? [protobuf.typeName] : []);
   const [problem, setProblem] = useState<string>();
 
   const effective = format || formatOf(messageType);

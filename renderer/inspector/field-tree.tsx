@@ -5,7 +5,7 @@ import { previewTree, type TreePreview } from "../../shared/message-types/previe
 import type { FieldNode } from "../../shared/message-types/tree.ts";
 import { ContextMenu, type MenuItem } from "../ui/menu.tsx";
 import "./inspector.css";
-import { Value, VisibleText } from "./value.tsx";
+import { CutNote, Value, VisibleText } from "./value.tsx";
 
 interface TreeProps {
   readonly label?: string;
@@ -132,8 +132,9 @@ function LineContent({ line: { node, open, isCut } }: { readonly line: Line }): 
       {node.children ? (
         <span className="muted">{node.kind === "array" ? `[${count}]` : `{${count}}`}</span>
       ) : (
-        <Value value={node} />
+        <Value value={{ ...node, cutChars: undefined }} />
       )}
+      <CutNote cutChars={node.cutChars} />
     </>
   );
 }

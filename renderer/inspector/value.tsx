@@ -35,7 +35,11 @@ export function Value({ value }: { readonly value: ValuePreview | undefined }): 
       {quote}
       {kind === "bytes" && text === "" && <span className="value-note">no bytes</span>}
       {type && <span className="value-note">{type}</span>}
-      {cutChars && <span className="value-note tone-warn">… {plural(cutChars, "more character")} cut from view</span>}
+      <CutNote cutChars={cutChars} />
     </span>
   );
+}
+
+export function CutNote({ cutChars }: Pick<ValuePreview, "cutChars">): ReactNode {
+  return cutChars && <span className="value-note tone-warn">… {plural(cutChars, "more character")} cut from view</span>;
 }

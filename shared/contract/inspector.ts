@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { FailedClause } from "../filter/explain.ts";
 import type { BodyFormat } from "../message-types/codec.ts";
-import type { Decoding } from "../message-types/decoding.ts";
+import { decodingSchema, type Decoding } from "../message-types/decoding.ts";
 import type { DiffPreview } from "../message-types/diff-preview.ts";
 import type { TreePreview } from "../message-types/preview.ts";
 import { call, watch } from "../rpc.ts";
@@ -102,6 +102,8 @@ export const inspectorCalls = {
   "inspector.clause": call<string | undefined>()(
     z.object({ inspectorId, positions: z.array(z.number()), exclude: z.boolean() }),
   ),
+  /** The message types of a schema that was read before. */
+  "inspector.protoTypes": call<string[]>()(decodingSchema.shape.protobuf.unwrap()),
   /** Reads a .proto file and those that it imports. */
   "inspector.readProto": call<{ files: NonNullable<Decoding["protobuf"]>["files"]; typeNames: string[] }>()(
     z.object({ path: z.string() }),

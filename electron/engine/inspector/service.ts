@@ -5,6 +5,7 @@ import { AmmeterError } from "../../../shared/errors.ts";
 import { filterOnValue } from "../../../shared/filter/index.ts";
 import type { Limits } from "../../../shared/limits.ts";
 import { identifierOf, isScalar, toJson, type FieldNode } from "../../../shared/message-types/index.ts";
+import { protoTypeNames } from "../../../shared/message-types/protobuf.ts";
 import { untilAborted, type Handlers } from "../../../shared/rpc.ts";
 import { fileError } from "../files/text.ts";
 import type { Tables } from "../table/tables.ts";
@@ -118,6 +119,8 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
       const identifier = identifierOf(path);
       return identifier && filterOnValue(identifier, node, exclude);
     },
+
+    "inspector.protoTypes": ({ files }) => protoTypeNames(files),
 
     "inspector.readProto": ({ path }) => readProto(path),
   };
