@@ -37,7 +37,10 @@ export async function installSystemPackages(packages) {
 }
 
 /** Debian 13 and Ubuntu 24.04 renamed some libraries for 64-bit time. */
-function nameInThisRelease(name) {
+export function nameInThisRelease(name) {
+  if (!name.startsWith("lib")) return name;
   const renamed = `${name}t64`;
-  return name.startsWith("lib") && spawnSync("apt-cache", ["show", renamed]).status === 0 ? renamed : name;
+  // For a name that another package merely mentions, apt-cache succeeds too, but prints nothing.
+  const { stdout } = spawnSync("apt-cache", ["show", renamed], { encoding: "utf8" });
+  return stdout?.includes("Package:") ? renamed : name;
 }
