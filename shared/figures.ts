@@ -82,7 +82,9 @@ export const FIGURES: Readonly<Record<FigureName, FigureKind>> = {
     unit: "seconds",
     read: (statistics, figure) =>
       worstClient(({ id }) => {
-        const lags = statistics.instance?.subscriptions?.flatMap((each) => (each.clientId === id ? (each.secondsBehind ?? []) : []));
+        const lags = statistics.instance?.subscriptions?.flatMap((each) =>
+          each.clientId === id ? (each.secondsBehind ?? []) : [],
+        );
         return lags?.length ? Math.max(...lags) : undefined;
       })(statistics, figure),
   },

@@ -17,7 +17,8 @@ const ENTRY_TABLES: readonly (readonly [EntryKind, string])[] = [
 ];
 
 export function InstanceSummaries({ instances }: { readonly instances: readonly InstanceSummary[] }): ReactNode {
-  if (instances.length === 0) return <EmptyState title="No configuration could be read">The findings say why.</EmptyState>;
+  if (instances.length === 0)
+    return <EmptyState title="No configuration could be read">The findings say why.</EmptyState>;
   return instances.map((instance) => <Summary key={instance.file} instance={instance} />);
 }
 
@@ -35,15 +36,24 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
         title="Transports"
         headings={["Type", "Address", ""]}
         rows={transports.map(({ name = "no name", type, protocol, address, access, ...place }) => [
-          <PlaceLink key="name" place={place}>{name}</PlaceLink>,
+          <PlaceLink key="name" place={place}>
+            {name}
+          </PlaceLink>,
           [type, protocol].filter(Boolean).join(", "),
           address,
           access.scheme ? (
-            <Button key="profile" icon={Plug} aria-label={`Make a profile from ${name}`} onClick={() => makeProfile(instance, access)}>
+            <Button
+              key="profile"
+              icon={Plug}
+              aria-label={`Make a profile from ${name}`}
+              onClick={() => makeProfile(instance, access)}
+            >
               Make a profile
             </Button>
           ) : (
-            <span key="refusal" className="muted">{access.refusal}</span>
+            <span key="refusal" className="muted">
+              {access.refusal}
+            </span>
           ),
         ])}
       />
@@ -55,7 +65,9 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
           rows={entries
             .filter((entry) => entry.kind === kind)
             .map(({ name, messageType, keys, sources, traits, ...place }) => [
-              <PlaceLink key="name" place={place}>{name}</PlaceLink>,
+              <PlaceLink key="name" place={place}>
+                {name}
+              </PlaceLink>,
               messageType,
               kind === "topic" ? keys.join(", ") || "from publishers" : sources.join(", "),
               traits.join(" · "),
@@ -66,7 +78,9 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
         title="Transaction log"
         headings={["Type", "Directory", ""]}
         rows={(journal?.topics ?? []).map(({ name, messageType, ...place }) => [
-          <PlaceLink key="name" place={place}>{name}</PlaceLink>,
+          <PlaceLink key="name" place={place}>
+            {name}
+          </PlaceLink>,
           messageType,
           journal?.directory,
           "",
@@ -76,7 +90,9 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
         title="Actions"
         headings={["If", "Do"]}
         rows={actions.map(({ on, guards, steps, ...place }) => [
-          <PlaceLink key="on" place={place}>on {on.join(" or ")}</PlaceLink>,
+          <PlaceLink key="on" place={place}>
+            on {on.join(" or ")}
+          </PlaceLink>,
           guards.join(" and ") || "always",
           steps.join(", then "),
         ])}
@@ -86,12 +102,24 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
 }
 
 /** The title heads the first column. */
-function Facts({ title, headings, rows }: { title: string; headings: readonly string[]; rows: readonly ReactNode[][] }): ReactNode {
+function Facts({
+  title,
+  headings,
+  rows,
+}: {
+  title: string;
+  headings: readonly string[];
+  rows: readonly ReactNode[][];
+}): ReactNode {
   if (rows.length === 0) return null;
   return (
     <table className="plain-table config-facts" aria-label={title} data-columns={headings.length + 1}>
       <thead>
-        <tr>{[title, ...headings].map((heading, index) => (heading ? <th key={index}>{heading}</th> : <td key={index} />))}</tr>
+        <tr>
+          {[title, ...headings].map((heading, index) =>
+            heading ? <th key={index}>{heading}</th> : <td key={index} />,
+          )}
+        </tr>
       </thead>
       <tbody>
         {rows.map((cells, row) => (
@@ -112,7 +140,12 @@ function QueueListMenu({ instance }: { readonly instance: InstanceSummary }): Re
   if (profiles.length === 0) return null;
   if (!queueNames) return <span className="muted truncate">Its list of queues may be incomplete</span>;
   return (
-    <Menu items={profiles.map((profile) => ({ label: profile.name, run: () => shareQueueList(instance, queueNames, profile) }))}>
+    <Menu
+      items={profiles.map((profile) => ({
+        label: profile.name,
+        run: () => shareQueueList(instance, queueNames, profile),
+      }))}
+    >
       <Button variant="quiet" icon={ListChecks}>
         Use its queue list for…
       </Button>

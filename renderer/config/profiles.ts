@@ -8,7 +8,10 @@ import { toast } from "../ui/toast.tsx";
 import { instanceLabel } from "./places.tsx";
 
 /** Opens the profile dialog filled in, since a file seldom says by which name its host is reached. */
-export function makeProfile(instance: InstanceSummary, access: Extract<TransportAccess, { scheme: string }>): Promise<void> {
+export function makeProfile(
+  instance: InstanceSummary,
+  access: Extract<TransportAccess, { scheme: string }>,
+): Promise<void> {
   const { file, admin, queueNames } = instance;
   const readFrom = /^https?:/.test(file) ? new URL(file).hostname : undefined;
   const host = readFrom ?? (access.scheme === "unix" ? undefined : access.host) ?? "localhost";
@@ -26,8 +29,13 @@ export function makeProfile(instance: InstanceSummary, access: Extract<Transport
 }
 
 /** From then on, every other topic of that profile counts as known not to be a queue. */
-export async function shareQueueList(instance: InstanceSummary, queueNames: readonly string[], profile: Profile): Promise<void> {
-  const queues = queueNames.length > 0 ? `${plural(queueNames.length, "queue")} (${queueNames.join(", ")})` : "no queues";
+export async function shareQueueList(
+  instance: InstanceSummary,
+  queueNames: readonly string[],
+  profile: Profile,
+): Promise<void> {
+  const queues =
+    queueNames.length > 0 ? `${plural(queueNames.length, "queue")} (${queueNames.join(", ")})` : "no queues";
   const isAgreed = await confirm({
     title: `Use the queue list of ${instanceLabel(instance)} for ${profile.name}?`,
     body: `This configuration declares ${queues}. Ammeter will subscribe to any other topic of ${profile.name} without asking, even when read-only. If the server has a queue that is not in this file, looking at it would take its messages.`,

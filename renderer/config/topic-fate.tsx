@@ -17,19 +17,39 @@ const STAGES: Readonly<Record<FateStep["stage"], string>> = {
 };
 const TONES: Readonly<Record<FateStep["verdict"], Tone>> = { yes: "ok", no: "neutral", "cannot tell": "warn" };
 
-export function TopicFatePage({ report, sources }: { readonly report: ConfigReport; readonly sources: ConfigSources }): ReactNode {
+export function TopicFatePage({
+  report,
+  sources,
+}: {
+  readonly report: ConfigReport;
+  readonly sources: ConfigSources;
+}): ReactNode {
   const listId = useId();
   const declared = report.instances.flatMap(({ entries, journal }) => [...entries, ...(journal?.topics ?? [])]);
-  const names = [...new Set(declared.map(({ name }) => name))].filter((name) => !isTopicPattern(name) || isDottedName(name));
+  const names = [...new Set(declared.map(({ name }) => name))].filter(
+    (name) => !isTopicPattern(name) || isDottedName(name),
+  );
   const types = [...new Set([...declared.flatMap(({ messageType }) => messageType ?? []), "json"])];
   const [topic, setTopic] = useState(names[0] ?? "");
   const [chosenType, setChosenType] = useState<string>();
   const messageType = chosenType ?? declared.find(({ name }) => name === topic)?.messageType ?? types[0];
-  const { result, failure } = useWatch("config.fate", topic.trim() ? { ...sources, topic: topic.trim(), messageType } : undefined);
+  const { result, failure } = useWatch(
+    "config.fate",
+    topic.trim() ? { ...sources, topic: topic.trim(), messageType } : undefined,
+  );
   return (
     <>
       <Toolbar>
-        <TextField hideLabel mono label="Topic" placeholder="Topic" className="grow" list={listId} value={topic} onChange={setTopic} />
+        <TextField
+          hideLabel
+          mono
+          label="Topic"
+          placeholder="Topic"
+          className="grow"
+          list={listId}
+          value={topic}
+          onChange={setTopic}
+        />
         <datalist id={listId}>
           {names.map((name) => (
             <option key={name} value={name} />
@@ -38,7 +58,9 @@ export function TopicFatePage({ report, sources }: { readonly report: ConfigRepo
         <Select hideLabel label="Message type" options={types} value={messageType} onChange={setChosenType} />
       </Toolbar>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
-      {!topic.trim() && <EmptyState title="Type a topic">See where each instance stores, logs and replicates it.</EmptyState>}
+      {!topic.trim() && (
+        <EmptyState title="Type a topic">See where each instance stores, logs and replicates it.</EmptyState>
+      )}
       {result?.map(({ instance, steps }, index) => (
         <table key={index} className="plain-table config-fate">
           <caption>Published to {instance}</caption>

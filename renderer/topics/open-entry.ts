@@ -10,7 +10,11 @@ export function openEntry(
   { atHead = false } = {},
 ): void {
   if (kind === "queue") {
-    openTab({ kind: "queue", connectionId: connection.id, params: { topic, messageType, list: atHead ? "head" : undefined } });
+    openTab({
+      kind: "queue",
+      connectionId: connection.id,
+      params: { topic, messageType, list: atHead ? "head" : undefined },
+    });
   } else {
     openTopic(connection.id, { topic, messageType: messageType === connection.messageType ? "" : messageType });
   }

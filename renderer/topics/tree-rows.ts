@@ -25,7 +25,10 @@ export function withProfileTopics(listed: readonly TopicEntry[], { queueTopics, 
   const known = (entry: TopicEntry): TopicEntry =>
     entry.kind === "unknown" && queueTopics.includes(entry.name) ? { ...entry, kind: "queue" } : entry;
   const extra = [...new Set([...queueTopics, ...recentTopics])].filter((name) => !names.has(name));
-  return [...listed.map(known), ...extra.map((name): TopicEntry => ({ name, kind: queueTopics.includes(name) ? "queue" : "plain" }))];
+  return [
+    ...listed.map(known),
+    ...extra.map((name): TopicEntry => ({ name, kind: queueTopics.includes(name) ? "queue" : "plain" })),
+  ];
 }
 
 /** A search shows its matches even in a closed group. */

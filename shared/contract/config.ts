@@ -12,5 +12,7 @@ export type ConfigSources = z.output<typeof configSourcesSchema>;
 
 export const configCalls = {
   "config.check": call<ConfigReport>()(configSourcesSchema),
-  "config.fate": call<TopicFate[]>()(configSourcesSchema.extend({ topic: z.string().min(1), messageType: z.string().min(1) })),
+  "config.fate": call<TopicFate[]>()(
+    configSourcesSchema.extend({ topic: z.string().min(1), messageType: z.string().min(1) }),
+  ),
 };

@@ -62,6 +62,8 @@ const connectionId = z.string();
 export const healthCalls = {
   "health.watch": watch<Health>()(z.object({ connectionId })),
   /** The server's own history of a figure where it keeps one, continued by polling. */
-  "health.series": watch<readonly Sample[]>()(z.object({ connectionId, figure: figureSchema, spanMs: z.int().positive() })),
+  "health.series": watch<readonly Sample[]>()(
+    z.object({ connectionId, figure: figureSchema, spanMs: z.int().positive() }),
+  ),
   "health.replication": watch<LiveReplication>()(z.object({ connectionId })),
 };

@@ -38,7 +38,10 @@ export async function recentChanges(
     for await (const message of stream) {
       if (message.command === "ack") return { history, historyNote: note };
       if (!filter && message.sowKey === undefined) {
-        return { history, historyNote: "The replay carries no SOW keys. Pick the record by its key fields to see its changes." };
+        return {
+          history,
+          historyNote: "The replay carries no SOW keys. Pick the record by its key fields to see its changes.",
+        };
       }
       if (!filter && message.sowKey !== sowKey) continue;
       const { body, timestamp, bookmark } = message;
@@ -48,7 +51,8 @@ export async function recentChanges(
     }
   } catch (error) {
     signal.throwIfAborted();
-    if (!timeout.aborted) return { history, historyNote: `The topic could not be replayed, and may not be logged. ${messageOf(error)}` };
+    if (!timeout.aborted)
+      return { history, historyNote: `The topic could not be replayed, and may not be logged. ${messageOf(error)}` };
   }
   signal.throwIfAborted();
   return {

@@ -17,14 +17,23 @@ export interface RecordFacts {
 type Judgement = Pick<SubscriptionVerdict, "outcome" | "reasons">;
 
 /** Says whether one subscription should show the record, and if not, which clause or option is to blame. */
-export function judge(record: RecordFacts, subscription: SubscriptionStatistics, client: ClientStatistics = {}): SubscriptionVerdict {
+export function judge(
+  record: RecordFacts,
+  subscription: SubscriptionStatistics,
+  client: ClientStatistics = {},
+): SubscriptionVerdict {
   try {
     const filters = [
       { title: "filter", text: subscription.filter },
       { title: "entitlement filter", text: subscription.entitlementFilter },
     ].flatMap(({ title, text }) => (text?.trim() ? [{ title, filter: compileFilter(text) }] : []));
     // A filter may read who is asking.
-    const facts = { clientName: client.name, user: client.user, connectionName: client.connectionName, remoteAddress: client.address };
+    const facts = {
+      clientName: client.name,
+      user: client.user,
+      connectionName: client.connectionName,
+      remoteAddress: client.address,
+    };
     const seenBy = (subject: Subject): Subject => ({ ...subject, facts: { ...subject.facts, ...facts } });
     const seen = { current: record.current && seenBy(record.current), history: record.history.map(seenBy) };
     const run = (): Judgement => judgeFilters(seen, filters, subscription, client);
@@ -43,10 +52,16 @@ function judgeFilters(
 ): Judgement {
   const passes = ({ tree, facts }: Subject): boolean => filters.every(({ filter }) => filter.matches(tree, facts));
   if (current && !current.tree && filters.length > 0) {
-    return { outcome: "cannot tell", reasons: [{ tone: "warn", text: "Ammeter cannot decode this record to test it." }] };
+    return {
+      outcome: "cannot tell",
+      reasons: [{ tone: "warn", text: "Ammeter cannot decode this record to test it." }],
+    };
   }
   if (current && passes(current)) {
-    const text = filters.length > 0 ? `The record passes its ${filters.map(({ title }) => title).join(" and its ")}.` : "It has no filter, so it gets every record.";
+    const text =
+      filters.length > 0
+        ? `The record passes its ${filters.map(({ title }) => title).join(" and its ")}.`
+        : "It has no filter, so it gets every record.";
     return { outcome: "shown", reasons: [{ tone: "ok", text }, ...delays(subscription, client)] };
   }
 
@@ -56,21 +71,30 @@ function judgeFilters(
     : [{ tone: "danger", text: "The SOW does not hold this record." }];
   if (subscription.options === undefined) return { outcome: "missing", reasons };
   if (parseOptions(subscription.options).has("oof") && !subscription.bookmark) {
-    const told: Reason = { tone: "info", text: "It passed earlier. The subscription has oof, so the client was told to remove the row." };
+    const told: Reason = {
+      tone: "info",
+      text: "It passed earlier. The subscription has oof, so the client was told to remove the row.",
+    };
     return { outcome: "missing", reasons: lastPassing ? [...reasons, told] : reasons };
   }
   const cause = subscription.bookmark ? "A bookmark subscription never gets oof" : "The subscription lacks oof";
   const text = lastPassing
     ? `${cause}, and the record passed earlier. A client that received it then was never told that it left, and still shows the old values.`
     : `${cause}. If the record ever passed, the client was never told that it left, and still shows the old values.`;
-  return { outcome: lastPassing ? "stale" : "may be stale", reasons: [...reasons, { tone: lastPassing ? "danger" : "warn", text }] };
+  return {
+    outcome: lastPassing ? "stale" : "may be stale",
+    reasons: [...reasons, { tone: lastPassing ? "danger" : "warn", text }],
+  };
 }
 
 function blame(title: string, filter: Filter, current: Subject, before: Subject | undefined): Reason[] {
   const clauses = explain(filter, current, before).map(({ text, fields }) => ({
     text,
     values: fields
-      .map((field) => `${field.identifier} is ${field.after}${field.before && field.before !== field.after ? `, was ${field.before}` : ""}`)
+      .map(
+        (field) =>
+          `${field.identifier} is ${field.after}${field.before && field.before !== field.after ? `, was ${field.before}` : ""}`,
+      )
       .join("; "),
   }));
   return clauses.length > 0 ? [{ tone: "danger", text: `The record fails its ${title}.`, clauses }] : [];
@@ -81,7 +105,8 @@ function delays({ options, bookmark, secondsBehind }: SubscriptionStatistics, cl
   const option = parseOptions(options);
   const conflation = option.get("conflation");
   return [
-    isSlow(client) && `The client is a slow consumer, with ${formatFigure(client.queuedBytes, "bytes")} unread, so it sees changes late.`,
+    isSlow(client) &&
+      `The client is a slow consumer, with ${formatFigure(client.queuedBytes, "bytes")} unread, so it sees changes late.`,
     bookmark && secondsBehind && `It is replaying, ${formatFigure(secondsBehind, "seconds")} behind.`,
     conflation && conflation !== "none" && `It is conflated (${conflation}), so changes arrive that much later.`,
     option.has("top_n") && `It asks for only ${option.get("top_n")} rows, and this record may not be among them.`,

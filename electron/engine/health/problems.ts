@@ -21,13 +21,22 @@ export const THRESHOLDS = {
 const seconds = (value: number | undefined): string => formatFigure(value, "seconds");
 
 /** The worst first. */
-export function problemsOf({ instance = {}, host = {} }: Statistics, clients: readonly HealthClient[], nowMs: number): Problem[] {
+export function problemsOf(
+  { instance = {}, host = {} }: Statistics,
+  clients: readonly HealthClient[],
+  nowMs: number,
+): Problem[] {
   const problems = [...serverProblems(instance, host), ...queueProblems(instance), ...clientProblems(clients, nowMs)];
   return problems.sort((a, b) => Number(b.tone === "danger") - Number(a.tone === "danger"));
 }
 
 export function uncheckedIn({ instance, host }: Statistics): string[] {
-  const sections = { clients: instance?.clients, queues: instance?.queues, replication: instance?.replication, disks: host?.disks };
+  const sections = {
+    clients: instance?.clients,
+    queues: instance?.queues,
+    replication: instance?.replication,
+    disks: host?.disks,
+  };
   return Object.entries(sections).flatMap(([name, list]) => (list ? [] : [name]));
 }
 
@@ -36,7 +45,11 @@ function* serverProblems(instance: InstanceStatistics, host: HostStatistics): Ge
     const target = { kind: "replication" } as const;
     if (link.connected === false) yield { tone: "danger", text: `Replication link ${linkName(link)} is down.`, target };
     else if ((link.secondsBehind ?? 0) >= THRESHOLDS.replicationLagSeconds) {
-      yield { tone: "warn", text: `Replication link ${linkName(link)} is ${seconds(link.secondsBehind)} behind.`, target };
+      yield {
+        tone: "warn",
+        text: `Replication link ${linkName(link)} is ${seconds(link.secondsBehind)} behind.`,
+        target,
+      };
     }
   }
   for (const { mountPoint, id, freePercent = 100 } of host.disks ?? []) {
@@ -68,7 +81,11 @@ function* queueProblems({ queues = [] }: InstanceStatistics): Generator<Problem>
       yield { tone: "danger", text, target };
     } else if (oldestSeconds >= THRESHOLDS.queueAgeSeconds) {
       const idle = leased === 0 ? ", and no consumer holds any" : "";
-      yield { tone: "warn", text: `The oldest message in queue ${topic} has waited ${seconds(oldestSeconds)}${idle}.${size}`, target };
+      yield {
+        tone: "warn",
+        text: `The oldest message in queue ${topic} has waited ${seconds(oldestSeconds)}${idle}.${size}`,
+        target,
+      };
     }
   }
 }
@@ -85,7 +102,9 @@ function* clientProblems(clients: readonly HealthClient[], nowMs: number): Gener
     }
     if (client.slow) {
       const facts = [
-        queuedBytes ? `${formatFigure(queuedBytes, "bytes")} unread` : plural(client.queuedMessages ?? 0, "unread message"),
+        queuedBytes
+          ? `${formatFigure(queuedBytes, "bytes")} unread`
+          : plural(client.queuedMessages ?? 0, "unread message"),
         queueLatencySeconds && `${seconds(queueLatencySeconds)} behind`,
       ];
       yield { tone: "warn", text: `${name} is a slow consumer: ${facts.filter(Boolean).join(", ")}.`, target };

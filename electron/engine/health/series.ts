@@ -45,7 +45,10 @@ export function followSeries(
   monitorOf(connection).listen(onReading, signal, { host: figure.name === "diskFree" });
 }
 
-function historyQuery({ name, subject, messageType }: Figure, { instance, host }: Statistics): { series: SeriesName; id?: string } | undefined {
+function historyQuery(
+  { name, subject, messageType }: Figure,
+  { instance, host }: Statistics,
+): { series: SeriesName; id?: string } | undefined {
   switch (name) {
     case "received":
     case "matched":
@@ -54,7 +57,12 @@ function historyQuery({ name, subject, messageType }: Figure, { instance, host }
     case "diskFree":
       return { series: name, id: host?.disks?.find((disk) => (disk.mountPoint ?? disk.id) === subject)?.id };
     case "queueDepth":
-      return { series: name, id: instance?.queues?.find((queue) => queue.topic === subject && (!messageType || queue.messageType === messageType))?.id };
+      return {
+        series: name,
+        id: instance?.queues?.find(
+          (queue) => queue.topic === subject && (!messageType || queue.messageType === messageType),
+        )?.id,
+      };
     case "replicationLag":
       return { series: name, id: instance?.replication?.find((link) => linkName(link) === subject)?.id };
     default:

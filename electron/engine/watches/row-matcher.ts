@@ -59,14 +59,19 @@ export class RowMatcher {
     this.#mayHaveMissed = false;
     const snapshot = this.table.snapshot();
     try {
-      const rowAt = (index: number): TableRow | undefined => (this.#mayHaveMissed && this.#matches.size > 0 ? undefined : snapshot.rowAt(index));
+      const rowAt = (index: number): TableRow | undefined =>
+        this.#mayHaveMissed && this.#matches.size > 0 ? undefined : snapshot.rowAt(index);
       return await this.#test(snapshot.rowCount, rowAt, signal);
     } finally {
       snapshot.release();
     }
   }
 
-  async #test(count: number, rowAt: (index: number) => TableRow | undefined, signal: AbortSignal): Promise<TableRow | undefined> {
+  async #test(
+    count: number,
+    rowAt: (index: number) => TableRow | undefined,
+    signal: AbortSignal,
+  ): Promise<TableRow | undefined> {
     let example: TableRow | undefined;
     const testBatch = (batch: number): void => {
       const length = Math.min(BATCH_ROWS, count - batch * BATCH_ROWS);
@@ -83,7 +88,8 @@ export class RowMatcher {
 
   #passing(rows: TableRow[]): TableRow[] {
     const { messageType, decodeOptions } = this.table;
-    const test = (row: TableRow): boolean => this.filter.matches(decodeBody(messageType, row.body, decodeOptions).tree, row);
+    const test = (row: TableRow): boolean =>
+      this.filter.matches(decodeBody(messageType, row.body, decodeOptions).tree, row);
     return this.filter.hasPatterns ? filterGuarded(rows, test) : rows.filter(test);
   }
 }

@@ -7,7 +7,11 @@ import type { Probe } from "./probes.ts";
 const CHECK_MS = 250;
 
 /** Runs until `signal` aborts, or until the probe fails, as with a pattern that runs away. */
-export async function runWatch(probe: Probe, report: (status: WatchStatus) => void, signal: AbortSignal): Promise<void> {
+export async function runWatch(
+  probe: Probe,
+  report: (status: WatchStatus) => void,
+  signal: AbortSignal,
+): Promise<void> {
   const alarm = new Alarm();
   let timesRaised = 0;
   try {
@@ -19,6 +23,7 @@ export async function runWatch(probe: Probe, report: (status: WatchStatus) => vo
       await sleep(CHECK_MS, undefined, { signal });
     }
   } catch (error) {
-    if (!signal.aborted) report({ state: "unchecked", sinceMs: Date.now(), detail: messageOf(error), timesRaised, notify: true });
+    if (!signal.aborted)
+      report({ state: "unchecked", sinceMs: Date.now(), detail: messageOf(error), timesRaised, notify: true });
   }
 }

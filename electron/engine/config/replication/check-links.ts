@@ -9,7 +9,11 @@ import { checksOf, isReplicableQueue, MANDATORY_CHECKS, topicsSentBy } from "./s
 import { VALIDATIONS, wayBack, type Outcome, type Trial } from "./validation.ts";
 
 /** Checks one link, and gives the codes of its errors and of what cannot be told. */
-export function checkLink(link: Link, links: readonly Link[], everyFinding: Findings): Pick<LinkSummary, "failures" | "doubts"> {
+export function checkLink(
+  link: Link,
+  links: readonly Link[],
+  everyFinding: Findings,
+): Pick<LinkSummary, "failures" | "doubts"> {
   const [failures, doubts] = [new Set<string>(), new Set<string>()];
   const findings: Reporter = {
     warning: everyFinding.warning,
