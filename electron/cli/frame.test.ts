@@ -28,6 +28,7 @@ test("misuse exits 2 with the cause on stderr, and shows no password", async () 
     [["nonsense"], /no command/],
     [["sow", ...at], /-topic/],
     [["sow", "-topic", "t"], /-server/],
+    [["sow_delete", ...at, "-topic", "", "-regex", "-filter", "1=1"], /must not be blank/],
     [["sow", ...at, "-topic", "t", "-n", "many"], /whole number/],
     [["ping", `-servr=canary:p@ss/7@${server}`], /unknown option/],
     [["ping", "-server", "ws://canary:p@ss/7@localhost:1/amps/json"], /WebSocket.*not supported/],

@@ -1,8 +1,11 @@
 import type { Command } from "commander";
-import type { MessageBatches } from "../engine/input/message.ts";
+import type { InputMessage, MessageBatches } from "../engine/input/message.ts";
 import { readMessages } from "../engine/input/read-messages.ts";
 import { wholeNumber } from "./flags.ts";
 import { report } from "./terminal.ts";
+
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
 
 export interface InputFlags {
   readonly file?: string;
@@ -23,6 +26,23 @@ export function inputMessages({ file, delimiter }: InputFlags, messageType: stri
     delimiter,
     onNotice: (notice) => report(`warning: ${notice}`),
   });
+}
+
+/** Passes all on, since AMPS takes malformed bodies, but says once that a line such as a comment is going out too. */
+export async function* warningOfStrayLines(batches: MessageBatches): MessageBatches {
+  let stray: InputMessage | undefined;
+  for await (const batch of batches) {
+    if (!stray && (stray = batch.find(({ body }) => !looksLikeJson(body)))) {
+      report(`warning: Line ${stray.line} is not a JSON object or array. It is published as it is, like any others.`);
+    }
+    yield batch;
+  }
+}
+
+/** Only the ends are looked at, since parsing would cost more than publishing. */
+function looksLikeJson(body: Buffer): boolean {
+  const isObject = body[0] === OPEN_BRACE && body[body.length - 1] === CLOSE_BRACE;
+  return isObject || /^\s*(\{.*\}|\[.*\])\s*$/s.test(body.toString("latin1"));
 }
 
 /** Ends the batches at `signal`, even while the input is silent. */

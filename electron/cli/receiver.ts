@@ -6,7 +6,7 @@ import type { Command as AmpsCommand, CommandHandle } from "../amps/command.ts";
 import { deferred } from "../amps/deferred.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import type { ConnectionFlags } from "./connect.ts";
-import { wholeNumber } from "./flags.ts";
+import { notBlank, wholeNumber } from "./flags.ts";
 import { FORMAT_TOKENS } from "./message-format.ts";
 import { countAndRate, output, report, stopSignal, withProgress } from "./terminal.ts";
 
@@ -32,7 +32,7 @@ export interface QueryFlags extends ReadFlags {
 
 export function addReadFlags(command: Command): Command {
   return command
-    .requiredOption("--topic <topic>", "a topic, or a pattern")
+    .requiredOption("--topic <topic>", "a topic, or a pattern", notBlank)
     .option("--filter <filter>", "only messages that match, as judged by the server")
     .option("--format <format>", `each line, from text and ${FORMAT_TOKENS}`)
     .option("--options <list>", "AMPS options, such as 'select=[-/,+/id],conflation=1s'")

@@ -11,7 +11,7 @@ const numbered = (count: number, first = 1) => Array.from({ length: count }, (_,
 const logged = async (topic: string) => (await sandbox.control("log", { topic })).map(({ body }) => body);
 
 beforeAll(async () => {
-  const topics = ["merged", "orders.eu", "orders-eu2", "cut"].map((name) => ({ name, keys: ["/id"] }));
+  const topics = ["merged", "orders.eu", "orders-eu2", "cut", "stray"].map((name) => ({ name, keys: ["/id"] }));
   sandbox = await startSandbox({ topics, logged: ["^log"] });
 });
 afterAll(() => sandbox.stop());
@@ -109,6 +109,19 @@ test("sow_delete keeps to one topic unless -regex is given, and takes a filter o
     numbered(1, 5),
     numbered(1, 5),
   ]);
+});
+
+test("a stray line is published with a warning, but stops a delete", async () => {
+  const input = '{"id":1}\n# exported on Monday\n';
+  expect(await runCli(on("publish", "stray"), { input })).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("warning: Line 2"),
+  });
+  expect(await runCli(on("sow_delete", "stray"), { input })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Line 2"),
+  });
+  expect(await sandbox.bodies("stray")).toContain("# exported on Monday");
 });
 
 test("a delete whose reply is lost is unknown, and is not sent again", async () => {

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { requireConfirmed } from "../../engine/writes/writer.ts";
 import { addConnectionFlags, withSession } from "../connect.ts";
-import { positiveNumber, wholeNumber } from "../flags.ts";
+import { notBlank, positiveNumber, wholeNumber } from "../flags.ts";
 import { addInputFlags } from "../input-flags.ts";
 import { publishAnswered } from "../publishing/answered.ts";
 import { Feed, type PublishFlags } from "../publishing/feed.ts";
 import { countAndRate, output } from "../terminal.ts";
 
 export function define(command: Command): void {
-  addInputFlags(command.requiredOption("--topic <topic>", "the topic to publish to"))
+  addInputFlags(command.requiredOption("--topic <topic>", "the topic to publish to", notBlank))
     .option("--delta", "merge each message into its record")
     .option("--rate <number>", "messages a second, such as 100 or .25", positiveNumber)
     .option("--n <count>", "stop after this many messages", wholeNumber(1))
@@ -27,7 +27,10 @@ export function define(command: Command): void {
             ? publishAnswered(feed)
             : import("../publishing/stored.ts").then(({ publishStored }) => publishStored(feed, store)),
       );
-      if (feed.startedAtMs !== undefined && outcome.status !== "unknown") {
+      if (
+        feed.startedAtMs !== undefined &&
+        (outcome.status === "confirmed" || (outcome.status === "refused" && feed.sent > 0))
+      ) {
         output.line(`total messages published: ${countAndRate(outcome.count ?? 0, feed.startedAtMs)}`);
       }
       requireConfirmed(outcome);

@@ -4,9 +4,10 @@ import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
 import { combineOutcomes, type Outcome } from "../../../shared/writes.ts";
 import type { DeleteSelector } from "../../amps/client.ts";
 import { sendDelete } from "../../engine/delete/send-delete.ts";
+import { InputError, type InputMessage } from "../../engine/input/message.ts";
 import { requireConfirmed } from "../../engine/writes/writer.ts";
 import { addConnectionFlags, type Connected, type ConnectionFlags, withConnection } from "../connect.ts";
-import { usageError } from "../flags.ts";
+import { notBlank, usageError } from "../flags.ts";
 import { addInputFlags, type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";
 import { EXIT_INTERRUPTED, report, stopSignal, withProgress } from "../terminal.ts";
 
@@ -20,7 +21,7 @@ interface Flags extends ConnectionFlags, InputFlags {
 
 export function define(command: Command): void {
   command
-    .requiredOption("--topic <topic>", "one topic, whatever characters its name has")
+    .requiredOption("--topic <topic>", "one topic, whatever characters its name has", notBlank)
     .option("--filter <filter>", "delete what matches ('1=1' for all); without it, the records that the input names")
     .option("--regex", "read -topic as a pattern, and delete from every topic that it matches");
   addConnectionFlags(addInputFlags(command)).action((flags: Flags) => {
@@ -49,9 +50,11 @@ function send({ client }: Connected, { topic, regex }: Flags, selector: DeleteSe
 /** Stops at the first that fails. The first goes alone, so that a topic that takes none is not sent hundreds. */
 async function deleteByInput(connected: Connected, flags: Flags): Promise<Outcome> {
   const signal = stopSignal();
+  const { messageType } = connected.connection;
   let total: Outcome | undefined;
   const deleteAll = async (): Promise<void> => {
-    for await (const batch of untilAborted(inputMessages(flags, connected.connection.messageType), signal)) {
+    for await (const batch of untilAborted(inputMessages(flags, messageType), signal)) {
+      if (messageType === "json") batch.forEach(checkJson);
       for (let start = 0; start < batch.length && !signal.aborted;) {
         const messages = batch.slice(start, (start += total ? DELETES_UNDER_WAY : 1));
         const outcomes = await Promise.all(messages.map(({ body }) => send(connected, flags, { body })));
@@ -65,4 +68,13 @@ async function deleteByInput(connected: Connected, flags: Flags): Promise<Outcom
   });
   if (signal.aborted) process.exitCode = EXIT_INTERRUPTED;
   return total ?? { status: "confirmed", count: 0 };
+}
+
+/** A server reads a line without key fields, such as a comment, as naming the record that has none. */
+function checkJson({ body, line }: InputMessage): void {
+  try {
+    JSON.parse(body.toString());
+  } catch {
+    throw new InputError(line, "it is not JSON, so it names no record. Nothing from there on was deleted.");
+  }
 }

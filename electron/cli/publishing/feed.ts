@@ -5,7 +5,7 @@ import type { Client, PublishOptions } from "../../amps/client.ts";
 import { CommandError } from "../../amps/errors.ts";
 import { type Outgoing, sendPaced } from "../../engine/publish/publish-all.ts";
 import type { Connected, ConnectionFlags, Session } from "../connect.ts";
-import { type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";
+import { type InputFlags, inputMessages, untilAborted, warningOfStrayLines } from "../input-flags.ts";
 import { countAndRate, EXIT_INTERRUPTED, stopSignal, withProgress } from "../terminal.ts";
 
 export interface PublishFlags extends ConnectionFlags, InputFlags {
@@ -69,7 +69,8 @@ export class Feed {
       return throttle(accepted);
     };
     const startedAtMs = (this.startedAtMs = performance.now());
-    const batches = untilAborted(inputMessages(this.flags, connection.messageType), signal);
+    const messages = inputMessages(this.flags, connection.messageType);
+    const batches = untilAborted(connection.messageType === "json" ? warningOfStrayLines(messages) : messages, signal);
     await withProgress(
       () => `published ${countAndRate(this.sent, startedAtMs)}`,
       () => sendPaced(batches, sendOne, { perSecond: rate, signal }),
