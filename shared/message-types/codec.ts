@@ -7,7 +7,7 @@ import { NvfixBuilder, parseNvfix, tagNumber } from "./fix.ts";
 import { parseJson, toJson } from "./json.ts";
 import { parseMsgpack, toMsgpack } from "./msgpack.ts";
 import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, scalarBytes, textScalar } from "./tree.ts";
-import type { Entry, FieldNode, Scalar } from "./tree.ts";
+import type { Entry, FieldNode } from "./tree.ts";
 import { parseXml, toXml } from "./xml.ts";
 
 export const FORMAT_NAMES = {
