@@ -65,6 +65,8 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
   await expect(east.getByRole("row", { name: "browsers" })).toContainText("does not speak WebSocket");
   expect(await axeFindings(page)).toEqual([]);
   await east.getByRole("button", { name: "Make a profile from clients" }).click();
+  await expect(page.getByRole("button", { name: "Actions for east" })).toBeVisible();
+  await page.getByRole("log").getByRole("button", { name: "Edit" }).click();
   const values = () =>
     page
       .getByRole("dialog")

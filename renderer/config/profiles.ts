@@ -3,12 +3,13 @@ import { plural } from "../../shared/format.ts";
 import type { Profile } from "../../shared/profile.ts";
 import { editProfile } from "../connections/profile-dialog.tsx";
 import { engine } from "../shell/ipc.ts";
+import { newId } from "../shell/workspace.ts";
 import { confirm } from "../ui/confirm.tsx";
 import { toast } from "../ui/toast.tsx";
 import { instanceLabel } from "./places.tsx";
 
-/** Opens the profile dialog filled in, since a file seldom says by which name its host is reached. */
-export function makeProfile(
+/** Saves the profile but does not connect, since a file seldom says by which name its host is reached. */
+export async function makeProfile(
   instance: InstanceSummary,
   access: Extract<TransportAccess, { scheme: string }>,
 ): Promise<void> {
@@ -20,11 +21,18 @@ export function makeProfile(
     access.scheme === "unix"
       ? `unix://localhost:0${path}?path=${encodeURIComponent(access.path)}`
       : `${access.scheme}://${host}:${access.port}${path}`;
-  return editProfile({
+  const profile = {
+    id: newId(),
     name: instanceLabel(instance),
     addresses: [{ uri, adminUrl: admin ? `${admin.scheme}://${readFrom ?? admin.host ?? host}:${admin.port}` : "" }],
     queueTopics: [...(queueNames ?? [])],
     queuesComplete: queueNames !== undefined,
+  };
+  const saved = await engine.call("profile.save", { profile });
+  const check = host === "localhost" ? " The file names no host, so edit the profile if the server is elsewhere." : "";
+  toast(`Saved the profile ${saved.name} for ${uri}.${check}`, check ? "warn" : "ok", {
+    label: "Edit",
+    run: () => editProfile(saved),
   });
 }
 

@@ -4,12 +4,11 @@ import { useCurrentConnection } from "../connections/connections.ts";
 import { getPreference, setPreference, usePreference } from "../settings/preferences.ts";
 import { allFeatures } from "./feature.ts";
 
-export const SIDEBAR_PREFERENCE = "sidebar.shown";
 const narrow = matchMedia("(max-width: 800px)");
 
 /** A narrow or zoomed window has its own choice, and starts without the sidebar. */
 function preferenceFor(isNarrow: boolean): [key: string, fallback: boolean] {
-  return isNarrow ? ["sidebar.shownWhenNarrow", false] : [SIDEBAR_PREFERENCE, true];
+  return isNarrow ? ["sidebar.shownWhenNarrow", false] : ["sidebar.shown", true];
 }
 
 function onWidthChange(listener: () => void): () => void {
