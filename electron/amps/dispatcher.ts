@@ -21,10 +21,13 @@ export class Dispatcher {
   isReady = false;
   /** Whether a link is up or being sought, so that waiting for one makes sense. */
   isActive = false;
+  /** Keeps our ids apart from those that applications choose, and from an earlier run's, which a store may resend. */
+  private readonly idPrefix: string;
   private lastId = 0;
   private readPauses = 0;
 
   constructor(readonly options: ClientOptions) {
+    this.idPrefix = options.publishStore ? `am${Math.random().toString(36).slice(2, 8)}-` : "am";
     this.publisher = new Publisher(options.publishStore);
     const sendAcks = (header: Header): void => this.guard(() => this.write(header, undefined, {}));
     this.acks = new QueueAcks(sendAcks, options.ackBatchSize, options.ackTimeoutMs);
@@ -296,9 +299,8 @@ export class Dispatcher {
     operation.end(new ConnectionError(isClosed ? "closed" : "disconnected", message, { cause: error }));
   }
 
-  /** The prefix keeps these apart from the ids that applications choose. */
   private nextId(): string {
-    return `am${++this.lastId}`;
+    return `${this.idPrefix}${++this.lastId}`;
   }
 }
 

@@ -151,6 +151,21 @@ describe("with a publish store", () => {
     expect(onWarning.mock.calls).toMatchObject([[{ code: "publish-gap", message: expect.stringContaining("4 to 5") }]]);
   });
 
+  test("the ack of a command that an earlier run left in the store is not taken for a new command's", async () => {
+    const publishStore = new MemoryPublishStore();
+    const deaf = await scriptedServer({ publish: () => {} });
+    const earlier = await connectClient(deaf.uri, { publishStore });
+    await expect(earlier.request({ command: "publish", topic: "t" }, { timeoutMs: 1 })).rejects.toThrow(/Timed out/);
+    await earlier.close();
+
+    const server = await scriptedServer({
+      subscribe: (_, peer) => peer.ack({ status: "failure", reason: "bad filter" }),
+    });
+    const client = await connectClient(server.uri, { publishStore });
+    await expect(client.subscribe("t").accepted).rejects.toMatchObject({ code: "bad-filter" });
+    expect(server.commands("publish")).toHaveLength(1);
+  });
+
   test("a publish that cannot be stored is not sent", async () => {
     const server = await scriptedServer();
     const publishStore = new MemoryPublishStore();
