@@ -1,12 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { get } from "node:https";
 import { connect } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { connect as connectTls } from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
+import { makeCertificates } from "../../test/support/certificates.ts";
 import { RawClient, rawSandbox } from "../../test/support/raw-client.ts";
 import { startSandbox } from "../../test/support/sandbox.ts";
+import { scratchFolder } from "../../test/support/scratch-folder.ts";
 
 const logon = { c: "logon", client_name: "app", mt: "json" };
 
@@ -25,8 +27,7 @@ test("checks the password and the challenge, and keeps a name from another user"
 });
 
 test("closes on a command before logon, an unknown command and bytes that are no frame", async () => {
-  const folder = mkdtempSync(join(tmpdir(), "sandbox-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = scratchFolder();
   const sandbox = await rawSandbox({ unixPath: join(folder, "socket") });
   const [early, unknown, http] = [await sandbox.open(), await sandbox.logon(), await sandbox.open()];
   expect(await early.ask({ c: "sow", t: "x" })).toMatchObject({ reason: "logon required" });
@@ -35,6 +36,22 @@ test("closes on a command before logon, an unknown command and bytes that are no
   await Promise.all([early.closed, unknown.closed, http.closed]);
   const unix = new RawClient(connect(join(folder, "socket")));
   expect(await unix.ask({ ...logon, c: undefined, cmd: "logon" })).toMatchObject({ status: "success" });
+});
+
+test("serves TLS to a client with a certificate, and the admin interface over HTTPS", async () => {
+  const { server, text } = makeCertificates(scratchFolder());
+  const { port, uri, adminUrl } = await rawSandbox({
+    tls: { ...server, ca: text("client.pem") },
+    admin: { tls: server },
+  });
+  const open = (own = {}) => new RawClient(connectTls({ host: "127.0.0.1", port, ca: server.cert, ...own }));
+  expect(uri).toMatch(/^tcps:/);
+  expect(await open({ cert: text("client.pem"), key: text("client.key") }).ask(logon)).toMatchObject({
+    status: "success",
+  });
+  await open().closed;
+  const [reply] = await once(get(`${adminUrl}/amps.json`, { ca: server.cert, agent: false }), "response");
+  expect(reply.resume().statusCode).toBe(200);
 });
 
 test("beats, and drops a client that stays silent", async () => {

@@ -23,10 +23,14 @@ export interface Order {
   compare(left: SortKey, right: SortKey): number;
 }
 
+/** Only the fields that a projection reads, so that a large group is neither decoded again nor held whole. */
+export type Member = FieldNode | undefined;
+
 export interface Aggregation {
   readonly keyFields: readonly string[];
   groupOf(message: Message): string;
-  project(members: readonly Message[]): ByteString;
+  memberOf(message: Message): Member;
+  project(sample: Message, members: readonly Member[]): ByteString;
 }
 
 /** Each subscription in turn asks about the same new and old body, so the last few are worth keeping. */
@@ -44,10 +48,20 @@ function decode(message: Message): Decoded {
 
 const treeOf = (message: Message): FieldNode | undefined => decode(message).tree;
 
+/** Undefined for fields that the type cannot hold, such as a value with its delimiter in it. */
+function encode(messageType: string, tree: FieldNode): ByteString | undefined {
+  try {
+    return byteStringOf(encodeBody(messageType, tree));
+  } catch (error) {
+    if (error instanceof AmmeterError) return undefined;
+    throw error;
+  }
+}
+
 /** A body without fields stays as it is. */
 function rewrite(message: Message, change: (tree: FieldNode) => FieldNode): ByteString {
   const { tree, format } = decode(message);
-  return tree?.kind === "object" ? byteStringOf(encodeBody(format, change(tree))) : message.body;
+  return tree?.kind === "object" ? (encode(format, change(tree)) ?? message.body) : message.body;
 }
 
 function orRefuse<Result>(reason: string, compile: () => Result): Result {
@@ -100,11 +114,17 @@ export function compileSelect(text: string): (message: Message) => ByteString {
 }
 
 export function compileAggregation(projection: string, grouping: string): Aggregation {
-  const { groupKey, project } = orRefuse("invalid options", () => language.compileAggregation(projection, grouping));
+  const compiled = orRefuse("invalid options", () => language.compileAggregation(projection, grouping));
+  const nodes = compiled.projection.flatMap(({ expression }) => language.nodesOf(expression));
+  const read = new Set(nodes.flatMap((node) => (node.type === "field" ? node.path[0] : [])));
   return {
     keyFields: grouping.split(","),
-    groupOf: (message) => groupKey(treeOf(message)),
-    project: (members) => rewrite(members[0], () => project(members.map(treeOf))),
+    groupOf: (message) => compiled.groupKey(treeOf(message)),
+    memberOf: (message) => {
+      const tree = treeOf(message);
+      return tree?.kind === "object" ? { ...tree, entries: tree.entries.filter(({ name }) => read.has(name)) } : tree;
+    },
+    project: (sample, members) => rewrite(sample, () => compiled.project(members)),
   };
 }
 
@@ -128,11 +148,5 @@ export function deltaOf(
 export function encodeRecord(messageType: string, fields: object, wrapper?: string): ByteString | undefined {
   if (!RECORD_TYPES.has(messageType)) return undefined;
   const json = JSON.stringify(wrapper && messageType !== "nvfix" ? { [wrapper]: fields } : fields);
-  try {
-    return byteStringOf(messageType === "json" ? json : encodeBody(messageType, parseJson(json)));
-  } catch (error) {
-    // Such as a client's name that holds the type's own delimiter.
-    if (error instanceof AmmeterError) return undefined;
-    throw error;
-  }
+  return messageType === "json" ? byteStringOf(json) : encode(messageType, parseJson(json));
 }

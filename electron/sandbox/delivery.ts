@@ -1,7 +1,6 @@
-import { formatAmpsTime } from "../../shared/time.ts";
 import type { Header } from "../amps/wire/index.ts";
 import { deltaOf } from "./content.ts";
-import { frame } from "./frames.ts";
+import { frame, timestampOf } from "./frames.ts";
 import type { ByteString, Change, Message } from "./message.ts";
 import type { Query } from "./query.ts";
 
@@ -34,7 +33,7 @@ export function deliveryFrame(
     sowKey: every("no_sowkey") ? undefined : message.sowKey,
     reason: oof,
     correlationId: message.correlationId,
-    timestamp: some("timestamp") ? formatAmpsTime(message.timeUs) : undefined,
+    timestamp: some("timestamp") ? timestampOf(message.timeUs) : undefined,
     bookmark: some("bookmark") ? message.bookmark : undefined,
     ...extra,
   };

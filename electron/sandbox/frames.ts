@@ -1,3 +1,4 @@
+import { formatAmpsTime } from "../../shared/time.ts";
 import { encodeHeader, type Header } from "../amps/wire/index.ts";
 import { byteStringOf, type ByteString } from "./message.ts";
 
@@ -6,6 +7,15 @@ const NOT_ASCII = /[^\x00-\x7f]/;
 export function headerBytes(header: Header): ByteString {
   const text = encodeHeader(header);
   return NOT_ASCII.test(text) ? byteStringOf(text) : text;
+}
+
+let formatted = { second: NaN, text: "" };
+
+/** Neighbouring records mostly share their second, and formatting a date is the dearest part of sending one. */
+export function timestampOf(timeUs: number): string {
+  const second = Math.floor(timeUs / 1e6);
+  if (second !== formatted.second) formatted = { second, text: formatAmpsTime(timeUs).slice(0, -7) };
+  return `${formatted.text}${String(timeUs - second * 1e6).padStart(6, "0")}Z`;
 }
 
 export function lengthPrefixed(content: ByteString): ByteString {

@@ -1,6 +1,7 @@
 import type { Change, Matcher, Message } from "./message.ts";
+import { Pager } from "./pager.ts";
 import type { Query } from "./query.ts";
-import { Aggregator, Conflator, Pager, type Stage } from "./stages.ts";
+import { Aggregator, Conflator, type Stage } from "./stages.ts";
 
 const RECORDS_PER_TURN = 500;
 
@@ -63,7 +64,6 @@ export class LiveQuery {
       if (row && pager) pager.add(row);
       yield !pager && this.matchCount <= topN ? row : undefined;
     }
-    pager?.sort();
     if (pager) yield* pager.window();
     const early = this.#early ?? [];
     this.#early = undefined;

@@ -1,7 +1,6 @@
-import { formatAmpsTime } from "../../shared/time.ts";
 import type { Header } from "../amps/wire/index.ts";
 import { deliveryFrame } from "./delivery.ts";
-import { frame, headerBytes, lengthPrefixed, splitList } from "./frames.ts";
+import { frame, headerBytes, lengthPrefixed, splitList, timestampOf } from "./frames.ts";
 import { LiveQuery, type Rows } from "./live-query.ts";
 import { Refusal, rowId, type ByteString, type Message } from "./message.ts";
 import { invalidOptions, parseQuery, type Query } from "./query.ts";
@@ -202,7 +201,7 @@ function* result(
       sowKey: options.has("no_sowkey") ? undefined : row.sowKey,
       length: body.length,
       correlationId: row.correlationId,
-      timestamp: options.has("timestamp") ? formatAmpsTime(row.timeUs) : undefined,
+      timestamp: options.has("timestamp") ? timestampOf(row.timeUs) : undefined,
       bookmark: hasBookmarks ? row.bookmark : undefined,
     });
     batch += header + body;

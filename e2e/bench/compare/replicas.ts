@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
 import { decodeFrame, encodeFrame, FrameReader, type Header } from "../../../electron/amps/wire/index.ts";
+import { sendResult } from "../../support/topic-server.ts";
 import { bodyOf, centsOf, sowKeyOf } from "../grid/workload.ts";
 
 const BATCH_RECORDS = 1000;
@@ -8,8 +9,8 @@ const BATCH_RECORDS = 1000;
 const SHUFFLE_STEP = 611_953;
 
 /** One row in a thousand, of each kind. */
-export const isChanged = (id: number): boolean => id % 1000 === 1;
-export const isMissing = (id: number): boolean => id % 1000 === 2;
+const isChanged = (id: number): boolean => id % 1000 === 1;
+const isMissing = (id: number): boolean => id % 1000 === 2;
 
 /** Each topic's body for an id. All but `primary` come in another order and under other SOW keys. */
 const TOPICS: Record<string, (id: number) => string | undefined> = {
@@ -19,12 +20,12 @@ const TOPICS: Record<string, (id: number) => string | undefined> = {
   restamped: (id) => bodyOf(id, centsOf(id, 0)).replace("CL-2026-", "CL-2027-"),
 };
 
-function records(topic: string, ids: readonly number[]): Buffer {
-  const encode = (id: number): string => {
+function batchOf(topic: string, ids: readonly number[]): { count: number; records: Buffer } {
+  const records = ids.flatMap((id) => {
     const body = TOPICS[topic](id);
-    return body ? `{"k":"${topic === "primary" ? sowKeyOf(id) : `9${id}`}","l":${body.length}}${body}` : "";
-  };
-  return Buffer.from(ids.map(encode).join(""), "latin1");
+    return body ? `{"k":"${topic === "primary" ? sowKeyOf(id) : `9${id}`}","l":${body.length}}${body}` : [];
+  });
+  return { count: records.length, records: Buffer.from(records.join(""), "latin1") };
 }
 
 /** Serves prebuilt query results as fast as a socket takes them, so that the server is never what is measured. */
@@ -38,29 +39,26 @@ export async function serveReplicas(rows: number): Promise<number> {
         [`9${id}`, id],
       ]),
   );
-  const batches = (topic: string): Buffer[] => {
+  const batches = (topic: string) => {
     const order = topic === "primary" ? ids : ids.map((id) => (id * SHUFFLE_STEP) % rows);
     return Array.from({ length: rows / BATCH_RECORDS }, (_, at) =>
-      records(topic, order.slice(at * BATCH_RECORDS, (at + 1) * BATCH_RECORDS)),
+      batchOf(topic, order.slice(at * BATCH_RECORDS, (at + 1) * BATCH_RECORDS)),
     );
   };
   const whole = new Map(Object.keys(TOPICS).map((topic) => [topic, batches(topic)]));
 
   async function reply(
     socket: Socket,
-    { command, commandId, queryId, topic = "", sowKeys, filter }: Header,
+    { command, commandId, queryId = "", topic = "", sowKeys, filter }: Header,
   ): Promise<void> {
     socket.write(encodeFrame({ command: "ack", commandId, ackType: "processed", status: "success" }));
     if (command !== "sow") return;
     const named = sowKeys?.split(",").flatMap((key) => idsByKey.get(key) ?? []) ?? filter?.match(/\d+/g)?.map(Number);
-    socket.write(encodeFrame({ command: "group_begin", queryId }));
-    for (const batch of named ? [records(topic, named)].filter(({ length }) => length > 0) : whole.get(topic)!) {
-      const head = encodeFrame({ command: "sow", topic, queryId });
-      head.writeUInt32BE(head.length - 4 + batch.length);
-      socket.write(head);
-      if (!socket.write(batch)) await once(socket, "drain");
-    }
-    socket.write(encodeFrame({ command: "group_end", queryId }));
+    await sendResult(
+      { socket, queryId, subId: "" },
+      topic,
+      named ? [batchOf(topic, named)].filter(({ count }) => count > 0) : whole.get(topic)!,
+    );
     socket.write(encodeFrame({ command: "ack", commandId, ackType: "completed", status: "success" }));
   }
 
