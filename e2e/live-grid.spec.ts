@@ -67,7 +67,7 @@ test("an operator connects, opens a topic, goes live and follows its rows", asyn
     await server.publish("px", '{"id":4,"px":4,"a.b":1,"a":{"b":2},"__proto__":3}');
     await expect(status).toContainText("4 rows");
     expect(await ids()).toHaveLength(3);
-    await page.getByRole("button", { name: "Resume" }).click();
+    await page.getByRole("button", { name: "Resume", exact: true }).click();
     await expect.poll(ids).toHaveLength(4);
   });
 

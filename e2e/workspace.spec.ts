@@ -157,7 +157,7 @@ test("the window works by keyboard, passes axe in both themes, and fits 1280×72
   await electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].webContents.setZoomFactor(2));
   await expect.poll(() => page.evaluate(() => innerWidth)).toBe(640);
   for (const name of ["Resume", "Connect to a server", "More actions"]) {
-    await expect(page.getByRole("button", { name })).toBeInViewport({ ratio: 1 });
+    await expect(page.getByRole("button", { name, exact: true })).toBeInViewport({ ratio: 1 });
   }
   await expect(status).toBeInViewport({ ratio: 1 });
   await expect(rows.getByRole("gridcell").first()).toBeInViewport();
