@@ -1,3 +1,4 @@
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { BookmarkStore, PublishStore, StoreFinding } from "../../electron/amps/stores/index.ts";
 import { encodeFrame } from "../../electron/amps/wire/index.ts";
@@ -11,6 +12,12 @@ export function storePath() {
 export function collecting() {
   const findings: StoreFinding[] = [];
   return { findings, onRecovery: (finding: StoreFinding) => void findings.push(finding) };
+}
+
+/** Replaces a file with the first `size` of `bytes`. Truncating it instead would make ext4 wait for the disk. */
+export function writeCut(path: string, bytes: Uint8Array, size: number) {
+  rmSync(path);
+  writeFileSync(path, bytes.subarray(0, size));
 }
 
 export function frameFor(sequence: bigint, body: string | Uint8Array) {

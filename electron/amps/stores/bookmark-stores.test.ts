@@ -1,7 +1,7 @@
 import { appendFileSync, copyFileSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { bookmarksOf, collecting, deliver, storePath } from "../../../test/support/stores.ts";
+import { bookmarksOf, collecting, deliver, storePath, writeCut } from "../../../test/support/stores.ts";
 import { inspectStore, LoggedBookmarkStore, MemoryBookmarkStore, RingBookmarkStore } from "./index.ts";
 
 const KINDS = { memory: MemoryBookmarkStore, logged: LoggedBookmarkStore, ring: RingBookmarkStore };
@@ -163,7 +163,7 @@ describe.each(["logged", "ring"] as const)("a %s file", (kind) => {
     const bytes = readFileSync(path);
     const points: string[] = [];
     for (let size = 0; size <= bytes.length; size++) {
-      writeFileSync(path, bytes.subarray(0, size));
+      writeCut(path, bytes, size);
       const options = collecting();
       const reopened = new Store(path, options);
       const point = reopened.mostRecent("s");

@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { collecting, frameFor, heldSequences, put, storePath } from "../../../test/support/stores.ts";
+import { collecting, frameFor, heldSequences, put, storePath, writeCut } from "../../../test/support/stores.ts";
 import { FilePublishStore, HybridPublishStore, inspectStore, MemoryPublishStore, type PublishStore } from "./index.ts";
 import { blockPosition, NAME_AT, STATE_AT } from "./publish-file.ts";
 
@@ -137,19 +137,17 @@ describe("a file store", () => {
       [6, 1],
     ];
     for (let size = 1; size < bytes.length; size++) {
-      writeFileSync(path, bytes.subarray(0, size));
+      writeCut(path, bytes, size);
       const options = { growthBlocks: 1, ...collecting() };
-      let store = new FilePublishStore(path, options);
+      const store = new FilePublishStore(path, options);
       const whole = lastBlocks.filter(([, block]) => blockPosition(block + 1) <= size).map(([sequence]) => sequence);
       const expected = whole.map((sequence) => ({ sequence: BigInt(sequence), frame: frames.get(sequence) }));
       expect([...store.replay()]).toEqual(expected);
       expect(options.findings[0]).toMatchObject({ kind: "torn-tail", offset: size });
       put(store, "next");
-      const held = heldSequences(store);
+      const pending = heldSequences(store).map((sequence) => ({ sequence: String(sequence) }));
       store.close();
-      store = new FilePublishStore(path, options);
-      expect(heldSequences(store)).toEqual(held);
-      store.close();
+      expect(inspectStore(path).pending).toMatchObject(pending);
     }
   });
 

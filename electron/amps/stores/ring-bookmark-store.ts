@@ -37,8 +37,8 @@ export class RingBookmarkStore extends MemoryBookmarkStore {
     this.journal = this.#slots = file.closingOnFailure(() => {
       const { slots, findings } = scanRingFile(file);
       file.report(findings, options);
-      if (file.size === 0) file.write(0, encodeFile([]));
-      else if (findings.length > 0) file.replace(encodeFile(slots));
+      // Each good copy goes back where it is, so a crash during the repair loses none.
+      if (file.size === 0 || findings.length > 0) file.write(0, encodeFile(slots));
       for (const saved of slots) {
         if (saved) this.rings.set(saved.subId, new BookmarkRing(saved.subId, stateAt(saved.point, 0, saved.requested)));
       }
