@@ -49,6 +49,9 @@ test("someone else's capture is read, narrowed, replayed and exported with no se
   await button("Follow").click();
   await page.getByRole("menuitem", { name: "SOW key 1" }).click();
   await expect.poll(numbers).toBe("8 8.1 11");
+  await cell("11").click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Follow its subscription or query" }).click();
+  await expect.poll(numbers).toBe("5 6 7 8 9 10 11 14 15");
 
   // A finding leads to its frame even when that is hidden.
   await expect(findings).toContainText("3 errors");

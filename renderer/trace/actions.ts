@@ -60,7 +60,3 @@ export async function saveRecorded(source: TraceSource): Promise<void> {
   await engine.call("trace.save", { source, path });
   toast(`Saved the trace to ${path}.`, "ok", { label: "Open", run: () => openTraceFile(path) });
 }
-
-export function fileName(path: string): string {
-  return path.split(/[\\/]/).at(-1) ?? path;
-}

@@ -14,9 +14,11 @@ import { Pane, Split } from "../ui/panes.tsx";
 import { attempt } from "../ui/toast.tsx";
 import type { Frames } from "./use-frames.ts";
 
+export const FOLLOW_NAMES = { id: "subscription or query", key: "SOW key", connection: "connection" };
+
 export function describeFollow(follow: Follow): string {
-  if (follow.kind === "key") return `SOW key ${follow.sowKey}`;
-  return follow.kind === "id" ? `subscription or query ${follow.id}` : `connection ${follow.connection}`;
+  const which = follow.kind === "key" ? follow.sowKey : follow.kind === "id" ? follow.id : follow.connection;
+  return `${FOLLOW_NAMES[follow.kind]} ${which}`;
 }
 
 /** The decoded frame beside its bytes. Picking a field highlights where it lies. */

@@ -1,18 +1,18 @@
 import { ChartLine, X } from "lucide-react";
 import type { KeyboardEvent, ReactNode } from "react";
-import type { TraceState } from "../../shared/contract/trace.ts";
+import type { Follow, TraceState } from "../../shared/contract/trace.ts";
 import { formatTime } from "../../shared/time.ts";
 import { FilterBox } from "../filter/filter-box.tsx";
 import { Grid } from "../grid/grid.tsx";
-import type { GridMenuItem } from "../grid/props.ts";
+import type { GridMenuItem, GridMenuTarget } from "../grid/props.ts";
 import { usePreference } from "../settings/preferences.ts";
 import { useTimeZone } from "../settings/settings.ts";
 import { engine } from "../shell/ipc.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { Checkbox } from "../ui/fields.tsx";
 import { Split, Toolbar } from "../ui/panes.tsx";
-import { attempt } from "../ui/toast.tsx";
-import { describeFollow, FramePanes } from "./frame-panes.tsx";
+import { attempt, toast } from "../ui/toast.tsx";
+import { describeFollow, FOLLOW_NAMES, FramePanes } from "./frame-panes.tsx";
 import { FindingsPane, TimelinePane } from "./overview.tsx";
 import type { Frames } from "./use-frames.ts";
 
@@ -32,22 +32,25 @@ interface FramesViewProps {
 }
 
 export function FramesView({ traceId, state, frames, isLive, modes, actions }: FramesViewProps): ReactNode {
-  const { criteria, narrow, detail } = frames;
+  const { criteria, narrow } = frames;
   const { follow, range } = criteria;
   const [hasOverview, setOverview] = usePreference("trace.overview", true);
   const zone = useTimeZone();
   const clock = (timeUs: number): string => formatTime(timeUs, zone, { date: false, precision: "millis" });
 
-  const rowMenu = ({ key }: { key: string }): GridMenuItem[] =>
-    detail?.key === key
-      ? [
-          { label: "Jump to its command or ack", disabled: !detail.partnerKey, run: () => void attempt(frames.jump) },
-          ...detail.follows.map((each) => ({
-            label: `Follow ${describeFollow(each)}`,
-            run: () => narrow({ follow: each }),
-          })),
-        ]
-      : [];
+  const followRow = async (key: string, kind: Follow["kind"]): Promise<void> => {
+    const { follows } = await engine.call("trace.detail", { traceId, key });
+    const found = follows.find((each) => each.kind === kind);
+    if (found) narrow({ follow: found });
+    else toast(`This row has no ${FOLLOW_NAMES[kind]}.`, "info");
+  };
+  const rowMenu = ({ key }: GridMenuTarget): GridMenuItem[] => [
+    { label: "Jump to its command or ack", run: () => void attempt(frames.jump) },
+    ...(["id", "key", "connection"] as const).map((kind) => ({
+      label: `Follow its ${FOLLOW_NAMES[kind]}`,
+      run: () => void attempt(() => followRow(key, kind)),
+    })),
+  ];
   const onKeyDown = (event: KeyboardEvent): void => {
     const isTyping = event.target instanceof HTMLInputElement;
     if (event.key !== "j" || event.ctrlKey || event.metaKey || event.altKey || isTyping) return;

@@ -5,7 +5,7 @@ import { traceSourceSchema } from "../../shared/contract/trace.ts";
 import type { TabProps } from "../shell/feature.ts";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
-import { fileName } from "./actions.ts";
+import { fileName } from "../ui/file-name.ts";
 import { TraceView } from "./trace-view.tsx";
 
 export const recordedParams = z.object({

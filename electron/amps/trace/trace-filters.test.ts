@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { PassThrough, Writable } from "node:stream";
 import { expect, onTestFinished, test } from "vitest";
 import { batch, followTcpStream, frame, readCapture, wireshark } from "../../../test/support/captures.ts";
+import { makeCertificates } from "../../../test/support/certificates.ts";
 import { connectClient } from "../../../test/support/client.ts";
 import { startSandbox } from "../../../test/support/sandbox.ts";
 import { scratchFolder } from "../../../test/support/scratch-folder.ts";
@@ -10,8 +11,9 @@ import { PcapngTraceFilter, TextTraceFilter } from "./trace-filters.ts";
 
 const SOCKET = { client: { address: "10.1.1.1", port: 50_000 }, server: { address: "10.2.2.2", port: 9007 } };
 
-test("tshark follows a real session's trace to the bytes that were sent, and finds nothing amiss", async () => {
-  const sandbox = await startSandbox({ topics: [{ name: "orders", keys: ["/id"] }] });
+test("tshark follows the trace of a TLS session to the plain bytes, and finds nothing amiss", async () => {
+  const certificates = makeCertificates(scratchFolder());
+  const sandbox = await startSandbox({ tls: certificates.server, topics: [{ name: "orders", keys: ["/id"] }] });
   onTestFinished(() => sandbox.stop());
   await sandbox.publish("orders", { id: 1, note: "é".repeat(100_000) }, { id: 2 });
   const path = join(scratchFolder(), "session.pcapng");
@@ -25,7 +27,11 @@ test("tshark follows a real session's trace to the bytes that were sent, and fin
     };
     return { data, close: (direction, error) => traced.close(direction, error) };
   };
-  const client = await connectClient(sandbox.uri.replace("//", "//ops:hunter2@"), { transportFilter: { open } });
+  const tls = { ca: certificates.server.cert };
+  const client = await connectClient(`tcps://ops:hunter2@${sandbox.server}/amps/json`, {
+    tls,
+    transportFilter: { open },
+  });
   for await (const message of client.sow("orders")) expect(message.command).toBeDefined();
   await client.close();
   await trace.close();

@@ -1,12 +1,7 @@
-import { randomBytes } from "node:crypto";
-import { createWriteStream } from "node:fs";
-import { rename, rm } from "node:fs/promises";
-import { pipeline } from "node:stream/promises";
 import type { ExportOptions, ExportResult } from "../../../shared/contract/trace.ts";
-import { AmmeterError } from "../../../shared/errors.ts";
 import { opposite, type TracedSocket, type WireDirection } from "../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../amps/trace/pcapng-encoder.ts";
-import { fileError } from "../files/text.ts";
+import { writeWhole } from "../files/write-whole.ts";
 import type { LongWork } from "../table/row-source.ts";
 import { BodyMask } from "./body-mask.ts";
 import type { IndexEntry } from "./index/item-index.ts";
@@ -24,22 +19,6 @@ export interface ItemList {
 
 /** `frame` is absent for an item that is no frame. */
 type ItemWriter = (item: number, entry: IndexEntry, frame: Buffer | undefined) => Buffer;
-
-/** The file appears only once it is whole, so a failure or a cancel leaves an older one as it was. */
-export async function writeWhole(
-  path: string,
-  chunks: Iterable<Buffer> | AsyncIterable<Buffer>,
-  signal?: AbortSignal,
-): Promise<void> {
-  const temporary = `${path}.${randomBytes(4).toString("hex")}.tmp`;
-  try {
-    await pipeline(chunks, createWriteStream(temporary, { mode: 0o600 }), { signal });
-    await rename(temporary, path);
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    throw error instanceof AmmeterError ? error : fileError("write", path, error);
-  }
-}
 
 /** Writes a trace's AMPS traffic anew. Passwords are always masked, and other traffic of a capture is left out. */
 export async function exportTrace(
