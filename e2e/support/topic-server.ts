@@ -3,7 +3,7 @@ import { createServer, type AddressInfo, type Socket } from "node:net";
 import { deferred } from "../../electron/amps/deferred.ts";
 import { decodeFrame, encodeFrame, FrameReader, type Header } from "../../electron/amps/wire/index.ts";
 
-const BEAT_INTERVAL_MS = 100;
+const BEAT_INTERVAL_MS = 1000;
 
 export interface Subscription {
   readonly socket: Socket;
@@ -16,8 +16,6 @@ export interface Subscription {
  * It keeps no rows, which makes it far faster than the sandbox.
  */
 export class TopicServer {
-  /** The longest that a client has taken to answer a heartbeat. Set it to 0 to start afresh. */
-  longestBeatMs = 0;
   readonly #server = createServer((socket) => this.#accept(socket));
   readonly #sockets = new Set<Socket>();
   #subscription = deferred<Subscription>();
@@ -44,18 +42,12 @@ export class TopicServer {
   }
 
   #accept(socket: Socket): void {
-    const beatsMs: number[] = [];
-    const beat = (): void => {
-      beatsMs.push(performance.now());
-      if (socket.writable) socket.write(encodeFrame({ command: "heartbeat", options: "beat" }));
-    };
+    const beat = (): boolean => socket.writable && socket.write(encodeFrame({ command: "heartbeat", options: "beat" }));
     let timer: NodeJS.Timeout | undefined;
     const reader = new FrameReader((bytes, start, end) => {
       const [command] = decodeFrame(bytes, start, end);
       this.#reply(socket, command);
-      if (command.command !== "heartbeat") return;
-      if (command.options?.startsWith("start")) timer ??= setInterval(beat, BEAT_INTERVAL_MS);
-      else this.longestBeatMs = Math.max(this.longestBeatMs, performance.now() - (beatsMs.splice(0)[0] ?? Infinity));
+      if (command.command === "heartbeat") timer ??= setInterval(beat, BEAT_INTERVAL_MS);
     });
     this.#sockets.add(socket);
     socket.setNoDelay().on("data", (chunk) => reader.push(chunk));

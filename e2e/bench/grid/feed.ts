@@ -104,13 +104,6 @@ export class Feed {
     return { startMs, endMs: Date.now(), updates, probes };
   }
 
-  /** Since the last call. */
-  takeLongestBeatMs(): number {
-    const { longestBeatMs } = this.#server;
-    this.#server.longestBeatMs = 0;
-    return longestBeatMs;
-  }
-
   /** The plain model: the last price sent for each id, sorted, with ties in order of arrival. */
   digest(): Digest {
     const cents = Int32Array.from({ length: this.rows }, (_, id) => centsOf(id, 0));

@@ -52,7 +52,7 @@ export interface Figures {
   readonly endBytes: number;
   readonly flood?: Smoothness;
   readonly paced?: Smoothness;
-  readonly control?: { readonly sortBeatMs: number; readonly pauseMs: number; readonly stopMs: number };
+  readonly control?: { readonly sortAnswerMs: number; readonly pauseMs: number; readonly stopMs: number };
   readonly matchesModel: boolean;
 }
 
@@ -92,12 +92,12 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
     });
     await sleep(SETTLE_MS / 3);
 
-    await feeder.call("takeLongestBeatMs");
+    await page.evaluate("subject.pingEngine?.()");
     const [sortStartMs, sorting] = await step("sort", async () => {
       const clickMs = await page.evaluate<number>("monitor.start(), setTimeout(subject.sortByPrice), Date.now()");
       return [clickMs, await until({ id: PROBE_ID })] as const;
     });
-    const sortBeatMs = await feeder.call("takeLongestBeatMs");
+    const sortAnswerMs = await page.evaluate<number>("subject.slowestPingMs?.()");
     const loadedBytes = await settledBytes(app);
 
     const isPaced = !run.loadOnly && run.subject === "ammeter";
@@ -120,7 +120,7 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
       endBytes,
       flood,
       paced,
-      control: isPaced ? { sortBeatMs, ...(await measureControl(page, feeder)) } : undefined,
+      control: isPaced ? { sortAnswerMs, ...(await measureControl(page, feeder)) } : undefined,
       matchesModel: compared.every((name) => shown[name] === model[name]),
     };
   } finally {

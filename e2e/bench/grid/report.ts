@@ -78,7 +78,7 @@ function targets(ours: Figures, { agGrid, perspective, noRecorder, tenth, floorM
     add("Memory against the better peer's", peakBytes(ours) / Math.min(...peers.map(peakBytes)), "≤", 0.7, times);
   }
   if (control) {
-    add("Slowest answer to a heartbeat during the sort", control.sortBeatMs, "≤", 200, ms);
+    add("The engine's slowest answer during the sort", control.sortAnswerMs, "≤", 200, ms);
     add("Pause in a flood", control.pauseMs, "≤", 200, ms);
     add("Stop in a flood", control.stopMs, "≤", 200, ms);
   }

@@ -3,6 +3,8 @@ import { NONE } from "./arrays.ts";
 /** Differs from run to run, so that no set of keys is slow every time. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
+const MAX_LOAD = 0.7;
+
 export function hashBytes(bytes: Uint8Array, start: number, end: number, seed: number = SEED): number {
   let hash = seed;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
@@ -26,7 +28,7 @@ export class KeyIndex {
   }
 
   add(hash: number, row: number): void {
-    if (++this.#size * 2 > this.#pairs.length * 0.7) this.#grow();
+    if (++this.#size * 2 > this.#pairs.length * MAX_LOAD) this.#resize(this.#pairs.length * 2);
     this.#place(hash, row + 1);
   }
 
@@ -47,6 +49,11 @@ export class KeyIndex {
     this.#size--;
   }
 
+  reserve(rows: number): void {
+    const length = 2 ** Math.ceil(Math.log2((rows * 2) / MAX_LOAD));
+    if (length > this.#pairs.length) this.#resize(length);
+  }
+
   clone(): KeyIndex {
     const copy = new KeyIndex();
     copy.#pairs = this.#pairs.slice();
@@ -63,9 +70,9 @@ export class KeyIndex {
     pairs[at + 1] = value;
   }
 
-  #grow(): void {
+  #resize(length: number): void {
     const old = this.#pairs;
-    this.#pairs = new Int32Array(old.length * 2);
+    this.#pairs = new Int32Array(length);
     for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.#place(old[at], old[at + 1]);
   }
 }

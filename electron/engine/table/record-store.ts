@@ -5,6 +5,7 @@ import * as Layout from "./record-layout.ts";
 import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
 import { Templates } from "./templates.ts";
+import { Words } from "./words.ts";
 
 /** Keeps the records that a snapshot can see from being reused. */
 interface Pin {
@@ -22,6 +23,8 @@ export class RecordStore extends Records {
   readonly #freeRows: number[] = [];
   /** Oldest first. */
   readonly #pins: Pin[] = [];
+  readonly #facts = new Words();
+  readonly #body = new Words();
   #pinnedVersion = 0;
   #disposed = false;
 
@@ -42,6 +45,11 @@ export class RecordStore extends Records {
     const headBytes = needsLongHead(draft) ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES;
     const factBytes = keyBytes + topicBytes + bookmarkBytes + draft.extras.length;
     return slotBytesFor(headBytes + factBytes + draft.bodyEnd - draft.bodyStart);
+  }
+
+  reserve(rows: number): void {
+    this.addresses = withRoom(this.addresses, rows);
+    if (this.keyed) this.keyIndex.reserve(rows);
   }
 
   slotBytesAt(row: number): number {
@@ -132,8 +140,10 @@ export class RecordStore extends Records {
   }
 
   #fill(address: number, draft: Draft, serial: number, version: number): void {
-    const { bytes, view } = this.slabs.slabOf(address);
-    const { facts, extras } = draft;
+    const slab = this.slabs.slabOf(address);
+    const { view } = slab;
+    const { extras } = draft;
+    const facts = this.#facts.over(draft.facts);
     const start = offsetOf(address);
     const isLong = needsLongHead(draft);
     view.setFloat64(start + Layout.MICROS, draft.micros, true);
@@ -147,26 +157,20 @@ export class RecordStore extends Records {
       true,
     );
     let at = start + (isLong ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES);
-    at = copy(facts, draft.keyStart, draft.keyEnd, bytes, at);
+    at = facts.copy(draft.keyStart, draft.keyEnd, slab, at);
     if (isLong) {
       view.setUint16(start + Layout.TOPIC_LENGTH, draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart + 1, true);
       view.setUint16(start + Layout.BOOKMARK_LENGTH, draft.bookmarkEnd - draft.bookmarkStart, true);
       view.setUint32(start + Layout.EXTRAS_LENGTH, extras.length, true);
-      if (!draft.inFirstTopic) at = copy(facts, draft.topicStart, draft.topicEnd, bytes, at);
-      at = copy(facts, draft.bookmarkStart, draft.bookmarkEnd, bytes, at);
-      at = copy(extras, 0, extras.length, bytes, at);
+      if (!draft.inFirstTopic) at = facts.copy(draft.topicStart, draft.topicEnd, slab, at);
+      at = facts.copy(draft.bookmarkStart, draft.bookmarkEnd, slab, at);
+      slab.bytes.set(extras, at);
+      at += extras.length;
     }
-    copy(draft.bytes, draft.bodyStart, draft.bodyEnd, bytes, at);
+    this.#body.over(draft.bytes).copy(draft.bodyStart, draft.bodyEnd, slab, at);
   }
 }
 
 function needsLongHead(draft: Draft): boolean {
   return !draft.inFirstTopic || draft.bookmarkEnd > draft.bookmarkStart || draft.extras.length > 0;
-}
-
-/** A native copy needs a view, which costs more than a short loop. Returns the offset after the copy. */
-function copy(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): number {
-  if (end - start > 96) to.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), at);
-  else for (let index = start; index < end; index++) to[at + index - start] = from[index];
-  return at + end - start;
 }

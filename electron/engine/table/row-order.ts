@@ -90,7 +90,7 @@ export class RowOrder {
   }
 
   /** Saves growing step by step. */
-  protected reserve(rowLimit: number, buckets: number): void {
+  reserve(rowLimit: number, buckets: number = Math.ceil(rowLimit / BUCKET_ROWS) + 1): void {
     this.#homes = withRoom(this.#homes, rowLimit);
     this.pool = withRoom(this.pool, buckets * BUCKET_ROWS);
     this.counts = withRoom(this.counts, buckets);

@@ -124,6 +124,14 @@ export class Table extends Rows implements RowSource {
     this.#listeners.tellChange();
   }
 
+  /** Makes room in the indexes for a load of known size, which spares them growing step by step. */
+  reserve(rows: number): void {
+    const bounded = Math.min(rows, this.#maxRows);
+    if (!(bounded > 0)) return;
+    this.records.reserve(bounded);
+    this.#arrival.reserve(bounded);
+  }
+
   /** The rows stay on show while a new query writes over them. */
   beginRebuild(): void {
     this.#rebuildingSince = this.#version;

@@ -1,5 +1,6 @@
 import { NONE } from "./arrays.ts";
 import { findValue, shapeOf, stringEnd, UNSURE, valueEnd, wordEnd } from "./json-scan.ts";
+import { Words } from "./words.ts";
 
 /** In a larger body the names are seldom the bulk, and one native copy is faster. */
 const MAX_PACKED_BODY_BYTES = 8192;
@@ -23,7 +24,7 @@ export const located = { start: 0, end: 0, isQuoted: false };
  */
 export class Template {
   /** The text around the values, joined. The piece before value `n` ends at `#pieceEnds[n]`; one more follows. */
-  readonly #pieces: Buffer;
+  readonly #pieces = new Words();
   readonly #pieceEnds: Int32Array;
   readonly #sample: Buffer;
   readonly #valueStarts: number[] = [];
@@ -50,28 +51,33 @@ export class Template {
     pieces.push(sample.subarray(pieceStart));
     let total = 0;
     this.#pieceEnds = Int32Array.from(pieces, (piece) => (total += piece.length));
-    this.#pieces = Buffer.concat(pieces);
+    this.#pieces.over(Buffer.concat(pieces));
   }
 
   /** Writes the body's values to the start of `to`, and returns their length. `NONE` if the body does not fit. */
-  pack(bytes: Uint8Array, start: number, end: number, to: Uint8Array): number {
+  pack(body: Words, start: number, end: number, to: Uint8Array): number {
+    const { bytes } = body;
     const pieces = this.#pieces;
     const pieceEnds = this.#pieceEnds;
     const last = pieceEnds.length - 1;
     let at = start;
     let out = 0;
     for (let value = 0, piece = 0; ; value++) {
-      const pieceEnd = pieceEnds[value];
-      if (at + pieceEnd - piece > end) return NONE;
-      while (piece < pieceEnd) if (bytes[at++] !== pieces[piece++]) return NONE;
+      const pieceBytes = pieceEnds[value] - piece;
+      if (at + pieceBytes > end || !body.equals(at, pieces, piece, pieceBytes)) return NONE;
+      at += pieceBytes;
+      piece += pieceBytes;
       if (value === last) return at === end ? out : NONE;
       if (at === end || bytes[at] === OPEN_BRACE) return NONE;
 
       const head = out++;
       const isQuoted = bytes[at] === QUOTE;
       if (isQuoted) {
-        for (at++; at < end && bytes[at] !== QUOTE;) {
-          if ((to[out++] = bytes[at++]) === BACKSLASH && at < end) to[out++] = bytes[at++];
+        for (at++; at < end; at++) {
+          const byte = bytes[at];
+          if (byte === QUOTE) break;
+          to[out++] = byte;
+          if (byte === BACKSLASH && at + 1 < end) to[out++] = bytes[++at];
         }
         if (at++ === end) return NONE;
       } else {
@@ -94,7 +100,7 @@ export class Template {
     let out = 0;
     located.end = start;
     for (let value = 0, piece = 0; ; value++) {
-      while (piece < this.#pieceEnds[value]) to[out++] = this.#pieces[piece++];
+      while (piece < this.#pieceEnds[value]) to[out++] = this.#pieces.bytes[piece++];
       if (value === this.#pieceEnds.length - 1) return out;
       Template.locate(packed, located.end, 0);
       if (located.isQuoted) to[out++] = QUOTE;
@@ -140,6 +146,7 @@ export class Templates {
   /** Of the body that `pack` saw last, whether it fitted a template or not. */
   shape = 0;
   readonly #unpacked = Buffer.alloc(MAX_PACKED_BODY_BYTES);
+  readonly #body = new Words();
   readonly #all: Template[] = [];
   readonly #byShape = new Map<number, Template>();
   #last: Template | undefined;
@@ -177,6 +184,6 @@ export class Templates {
   }
 
   #fits(template: Template, bytes: Uint8Array, start: number, end: number): boolean {
-    return (this.packedLength = template.pack(bytes, start, end, this.packed)) !== NONE;
+    return (this.packedLength = template.pack(this.#body.over(bytes), start, end, this.packed)) !== NONE;
   }
 }

@@ -6,15 +6,28 @@ import { page, readAgGrid } from "./subject.ts";
 
 const root = (): HTMLElement | null => document.querySelector('section[aria-label="Rows"] [data-viewport-id]');
 
+const bridge = (globalThis as unknown as { ammeter: Bridge }).ammeter;
+const engine = new RpcClient<typeof tableCalls>((request) => bridge.send("engine", request));
+bridge.listen("engine", (reply) => engine.receive(reply));
+const pings = { timer: 0, slowestMs: 0 };
+
+async function ping(): Promise<void> {
+  const startMs = performance.now();
+  await engine.call("table.indexOf", { viewportId: root()!.dataset.viewportId!, key: "" });
+  pings.slowestMs = Math.max(pings.slowestMs, performance.now() - startMs);
+}
+
 page.subject = {
+  pingEngine: () => void (pings.timer = window.setInterval(ping, 25)),
+  slowestPingMs() {
+    clearInterval(pings.timer);
+    return pings.slowestMs;
+  },
   ...readAgGrid(root, (field) => `/${field}`),
   sortByPrice: () => root()!.querySelector<HTMLElement>('[role="columnheader"][col-id="/px"]')!.click(),
 
   /** Reads every row through the calls that Copy uses. */
   async digest() {
-    const bridge = (globalThis as unknown as { ammeter: Bridge }).ammeter;
-    const engine = new RpcClient<typeof tableCalls>((request) => bridge.send("engine", request));
-    bridge.listen("engine", (reply) => engine.receive(reply));
     const viewportId = root()!.dataset.viewportId!;
     const digester = new Digester();
     for (let first = 0; first < page.subject.rowCount(); first += MAX_SELECTED_ROWS) {

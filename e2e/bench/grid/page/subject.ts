@@ -13,6 +13,9 @@ export interface Subject {
   /** The text in the first row on screen. */
   topCell(field: "id" | "qty"): string | undefined;
   sortByPrice(): void;
+  /** Keeps asking the engine something trivial, until `slowestPingMs` is called. */
+  pingEngine?(): void;
+  slowestPingMs?(): number;
   digest(): Promise<Digest>;
 }
 
