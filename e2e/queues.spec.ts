@@ -32,7 +32,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
   for (const { name } of queues) await server.publish(name, A, B, C);
   const app = await launch(`--connect=${server.uri}`, `--admin=${server.adminUrl}`);
   const { page } = app;
-  const { open, column, select, button, question, outcome } = deskOf(app);
+  const { open, messages, column, select, button, question, outcome } = deskOf(app);
 
   await test.step("Enter cancels; with MaxDeliveries 1, removing B leaves A and C", async () => {
     await open("jobs");
@@ -64,6 +64,13 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await button("Move or repair…").click();
     await expect(page.getByRole("textbox", { name: "Body" })).toHaveText('{"id":"A2"}');
     await button("Cancel").click();
+  });
+
+  await test.step("a row opens in the composer", async () => {
+    await messages.getByRole("gridcell", { name: "C", exact: true }).click({ button: "right" });
+    await page.getByRole("menuitem", { name: "Edit and resend a copy" }).click();
+    await expect(page.getByRole("textbox", { name: "Body" })).toHaveText(C);
+    await app.command("Close tab");
   });
 
   await test.step("ack all spares a message published before the answer", async () => {

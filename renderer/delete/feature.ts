@@ -67,7 +67,7 @@ export const deleteFeature: Feature = {
       title: "Delete…",
       icon: Trash2,
       scope: "row",
-      enabled: ({ connection }) => isWritable(connection),
+      enabled: ({ connection, isTail }) => isWritable(connection) && !isTail,
       run: deleteRows,
     },
     {

@@ -1,19 +1,14 @@
 import { FileUp, Pencil, Send } from "lucide-react";
-import { connectionCommand, defineTab, type Feature, type ViewAction, type ViewContext } from "../shell/feature.ts";
-import { engine } from "../shell/ipc.ts";
+import { connectionCommand, defineTab, type Feature, type ViewAction } from "../shell/feature.ts";
 import { openTab } from "../shell/workspace.ts";
-import { openDraft, publishParams, PublishTab } from "./publish-tab.tsx";
-
-async function editAndResend({ connection, messageType, tableId, selection, partialRows }: ViewContext): Promise<void> {
-  const row = { connectionId: connection.id, messageType, tableId, key: selection[0], partial: partialRows };
-  openDraft(connection.id, messageType, await engine.call("publish.draft", row));
-}
+import { editAndResend, publishParams, PublishTab } from "./publish-tab.tsx";
 
 const resend: Omit<ViewAction, "id" | "scope"> = {
   title: "Edit and resend…",
   icon: Pencil,
   enabled: ({ connection, selection }) => !connection.readOnly && selection.length === 1,
-  run: editAndResend,
+  run: ({ connection, messageType, tableId, selection, partialRows }) =>
+    editAndResend({ connectionId: connection.id, messageType, tableId, key: selection[0], partial: partialRows }),
 };
 
 export const publishFeature: Feature = {

@@ -1,10 +1,12 @@
 import { useEffect, useState, type ReactNode } from "react";
 import { z } from "zod";
-import type { Draft } from "../../shared/contract/publish.ts";
+import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
+import type { ArgsOf } from "../../shared/rpc.ts";
 import { READ_ONLY_HINT } from "../action-log/confirm-write.tsx";
 import { topicParams } from "../action-log/topic-params.tsx";
 import { useConnection } from "../connections/connections.ts";
 import type { TabProps } from "../shell/feature.ts";
+import { engine } from "../shell/ipc.ts";
 import { openTab } from "../shell/workspace.ts";
 import { Segmented } from "../ui/button.tsx";
 import { Banner } from "../ui/feedback.tsx";
@@ -29,6 +31,11 @@ export function openDraft(connectionId: string, messageType: string, draft: Draf
     openTab({ kind: "publish", connectionId, params: { topic: draft.topic, messageType }, duplicate: true }),
     draft,
   );
+}
+
+/** Opens any table's row in the composer. */
+export async function editAndResend(row: ArgsOf<(typeof publishCalls)["publish.draft"]>): Promise<void> {
+  openDraft(row.connectionId, row.messageType, await engine.call("publish.draft", row));
 }
 
 export function PublishTab({ tabId, connectionId, params, setParams, active }: TabProps<PublishParams>): ReactNode {

@@ -13,13 +13,14 @@ import { useRef, useState, type ReactNode } from "react";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../shared/contract/queues.ts";
 import { whyNoWrites } from "../action-log/confirm-write.tsx";
 import { Grid } from "../grid/grid.tsx";
-import type { GridHandle, GridMenuItem, GridMenuTarget, GridSelection } from "../grid/props.ts";
+import type { GridHandle, GridMenuItem, GridSelection } from "../grid/props.ts";
 import { Inspector } from "../inspector/inspector.tsx";
+import { openDraft } from "../publish/publish-tab.tsx";
 import { useTabCommands } from "../shell/commands.ts";
 import { engine } from "../shell/ipc.ts";
 import { Button } from "../ui/button.tsx";
 import { Split, Toolbar } from "../ui/panes.tsx";
-import { showError } from "../ui/toast.tsx";
+import { attempt, showError } from "../ui/toast.tsx";
 import type { Desk, DeskAction, Report } from "./actions.tsx";
 import { isStale } from "./desk-status.tsx";
 
@@ -59,7 +60,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   const [{ keys, focusKey }, setSelection] = useState<GridSelection>({ keys: [] });
 
   const run = async (action: DeskAction, chosen?: readonly string[]): Promise<void> => {
-    const rows = { deskId, list, keys: chosen && [...chosen], toSave: action === "save" };
+    const rows = { deskId, list, keys: chosen && [...chosen], toCopy: action === "save" };
     const report = await act(action, () => engine.call("queue.choose", rows));
     if (report?.outcome.status === "confirmed") grid.current?.select([]);
   };
@@ -68,6 +69,13 @@ export function MessageList(props: MessageListProps): ReactNode {
       const why = whyNot(props, entry.action, chosen);
       return { ...entry, why, disabled: Boolean(why), run: () => void run(entry.action, chosen) };
     });
+  const resend = async (key: string): Promise<void> => {
+    const { choiceId } = await engine.call("queue.choose", { deskId, list, keys: [key], toCopy: true });
+    openDraft(connection.id, desk.messageType, {
+      topic,
+      body: await engine.call("queue.firstBody", { deskId, choiceId }),
+    });
+  };
   const select = (selection: GridSelection): void => {
     setSelection(selection);
     const key = selection.focusKey;
@@ -117,7 +125,14 @@ export function MessageList(props: MessageListProps): ReactNode {
           layoutKey={`queue:${connection.profile.id}:${topic}:${list}`}
           emptyText={list === "take" || status === "complete" ? EMPTY_TEXTS[list] : "Loading…"}
           onSelectionChange={select}
-          rowMenu={(target: GridMenuTarget) => offersFor(target.keys)}
+          rowMenu={(target) => [
+            ...offersFor(target.keys),
+            {
+              label: "Edit and resend a copy…",
+              disabled: connection.readOnly,
+              run: () => void attempt(() => resend(target.key)),
+            },
+          ]}
         />
         <Inspector tableId={tableId} rowKey={focusKey} />
       </Split>

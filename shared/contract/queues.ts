@@ -91,9 +91,9 @@ export const queuesCalls = {
   "queue.readHeadBody": call()(desk.extend({ key: z.string() })),
   "queue.take": call()(desk.extend({ generation: z.number(), filter: z.string(), backlog: z.number().int().min(1) })),
   "queue.stopTaking": call()(desk),
-  /** Without keys: all of the list. Messages whose lease has ended are left out, unless they are only to be saved. */
+  /** Without keys: all of the list. Messages whose lease has ended are left out, unless they are only to be copied. */
   "queue.choose": call<Choice>()(
-    desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional(), toSave: z.boolean().optional() }),
+    desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional(), toCopy: z.boolean().optional() }),
   ),
   "queue.chooseBookmarks": call<Choice>()(desk.extend({ text: z.string() })),
   "queue.act": call<ActionResult>()(chosen.extend({ action: z.enum(QUEUE_ACTIONS), thenStop: z.boolean().optional() })),

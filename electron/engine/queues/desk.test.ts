@@ -243,7 +243,7 @@ describe("Take", () => {
     expect((await call("queue.act", { ...choice, action: "ack" })).outcome.status).toBe("refused");
     expect(await received("subscribe", "sow_delete")).toHaveLength(1);
 
-    const { choiceId } = await call("queue.choose", { deskId, list: "take", toSave: true });
+    const { choiceId } = await call("queue.choose", { deskId, list: "take", toCopy: true });
     const path = join(home, "saved.jsonl");
     await call("queue.save", { deskId, choiceId, path });
     expect(await call("publish.preview", { path, messageType: "json" })).toMatchObject({

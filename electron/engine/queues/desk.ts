@@ -8,7 +8,6 @@ import {
   type DeskState,
   type QueueAction,
 } from "../../../shared/contract/queues.ts";
-import { rowKey } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
 import { formatCount } from "../../../shared/format.ts";
 import type { Outcome } from "../../../shared/writes.ts";
@@ -22,18 +21,11 @@ import type { MetaColumn } from "../table/message.ts";
 import type { Table } from "../table/table.ts";
 import type { OwnLinks } from "../writes/own-links.ts";
 import { linkChanged, type Writer } from "../writes/writer.ts";
-import {
-  bookmarksOf,
-  chosenMessage,
-  describeChoice,
-  rowsOf,
-  withBodies,
-  type Chosen,
-  type HeadFacts,
-} from "./chosen.ts";
+import { bookmarksOf, chosenMessage, describeChoice, rowsOf, withBodies, type Chosen } from "./chosen.ts";
+import { HEAD_COLUMNS, listHeadInto, readHeadBodies } from "./head.ts";
 import { idFiltersFor, MAX_MESSAGES_BY_ID } from "./id-filters.ts";
 import { Listing } from "./listing.ts";
-import { BROWSE_COLUMNS, browseInto, HEAD_COLUMNS, headMeta, replayOne } from "./read-queue.ts";
+import { BROWSE_COLUMNS, browseInto, replayOne } from "./read-queue.ts";
 import { findBookmarks, move, settle, type SettleOptions } from "./settle.ts";
 import { Take, TAKE_COLUMNS } from "./take.ts";
 
@@ -116,58 +108,14 @@ export class QueueDesk {
   async listHead(): Promise<void> {
     const { links, topic } = this;
     const { table } = this.#head;
-    await this.#head.read(links.connection.generation, async (signal) => {
-      const { admin } = links.connection;
-      if (!admin) throw new AmmeterError("no-admin", "This address has no admin URL. Add one to the profile.");
-      const { messages, depth = 0 } = await readQueueDetails(admin, topic, links.messageType, signal);
-      for (const message of messages) {
-        const { bookmark, leasedTo: holder } = message;
-        if (!bookmark) continue;
-        const known = table.get(rowKey(topic, bookmark));
-        const attachment: HeadFacts = {
-          holder,
-          hasBody: (known?.attachment as HeadFacts | undefined)?.hasBody ?? false,
-        };
-        table.put({
-          body: new Uint8Array(),
-          ...known,
-          topic,
-          sowKey: bookmark,
-          bookmark,
-          meta: headMeta(message),
-          attachment,
-        });
-      }
-      return { capped: depth > messages.length };
-    });
+    await this.#head.read(links.connection.generation, (signal) => listHeadInto(table, links, topic, signal));
+    const keys = rowsOf(table).map(({ key }) => key);
     // A body that cannot be read is explained when its row is selected.
-    await this.readHeadBodies(
-      rowsOf(table)
-        .slice(0, HEAD_BODIES)
-        .map(({ key }) => key),
-    ).catch(() => {});
+    await this.readHeadBodies(keys.slice(0, HEAD_BODIES)).catch(() => {});
   }
 
-  async readHeadBodies(keys: readonly string[]): Promise<void> {
-    const { table } = this.#head;
-    const unread = rowsOf(table, keys)
-      .map(chosenMessage)
-      .filter(({ body }) => !body);
-    if (unread.length === 0) return;
-    await this.links.using(async ({ client }) => {
-      for (const { key, bookmark } of unread) {
-        const { body, timestamp, correlationId } = await replayOne(client, this.topic, bookmark!);
-        const row = table.get(key!);
-        if (row)
-          table.put({
-            ...row,
-            body,
-            timestamp,
-            correlationId,
-            attachment: { ...(row.attachment as HeadFacts), hasBody: true },
-          });
-      }
-    });
+  readHeadBodies(keys: readonly string[]): Promise<void> {
+    return readHeadBodies(this.#head.table, this.links, keys);
   }
 
   async take(generation: number, filter: string, backlog: number): Promise<void> {
@@ -198,15 +146,15 @@ export class QueueDesk {
     await this.#take?.stop();
   }
 
-  async choose(source: DeskList, keys?: readonly string[], toSave = false): Promise<Choice> {
+  async choose(source: DeskList, keys?: readonly string[], toCopy = false): Promise<Choice> {
     const listing = source === "take" ? undefined : source === "head" ? this.#head : this.#browse;
     if (listing && listing.state.status !== "complete")
       throw new AmmeterError("not-ready", "The list is not complete.");
-    if (listing && !toSave && !this.links.isCurrent(listing.generation)) throw linkChanged();
+    if (listing && !toCopy && !this.links.isCurrent(listing.generation)) throw linkChanged();
     const take = listing ? undefined : this.#take;
     const generation = this.links.connection.generation;
     const rows = rowsOf(listing?.table ?? this.#taken.table, keys).filter(
-      ({ key }) => listing || toSave || take?.holds(key),
+      ({ key }) => listing || toCopy || take?.holds(key),
     );
     if (rows.length === 0) {
       throw new AmmeterError(
@@ -215,7 +163,7 @@ export class QueueDesk {
       );
     }
     let idFilters: Choice["idFilters"];
-    if (listing && !toSave && rows.some(({ bookmark }) => !bookmark)) {
+    if (listing && !toCopy && rows.some(({ bookmark }) => !bookmark)) {
       if (rows.length > MAX_MESSAGES_BY_ID) throw tooMany(MAX_MESSAGES_BY_ID);
       const bodiesOf = (messages: readonly SavedMessage[]): Uint8Array[] => messages.map(({ body }) => body);
       idFilters = await idFiltersFor(bodiesOf(rows), bodiesOf(rowsOf(listing.table)), this.links.messageType);

@@ -1,28 +1,19 @@
 import { formatRange } from "../../../shared/bookmark.ts";
 import type { ListingState } from "../../../shared/contract/queues.ts";
-import type { Cell } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
-import { formatDuration } from "../../../shared/time.ts";
-import type { QueueHeadMessage } from "../../../shared/statistics.ts";
 import { isTopicPattern } from "../../../shared/topic-pattern.ts";
 import type { Client } from "../../amps/client.ts";
 import type { Message } from "../../amps/wire/index.ts";
 import { queryTopic } from "../delete/records.ts";
-import type { Meta, MetaColumn } from "../table/message.ts";
+import type { MetaColumn } from "../table/message.ts";
 import type { Table } from "../table/table.ts";
 import { ONCE } from "../writes/writer.ts";
 
 const REPLAY_WAIT_MS = 10_000;
-const BOOKMARK: MetaColumn = { id: "bookmark", name: "Bookmark", widthPx: 210 };
 
-export const BROWSE_COLUMNS: readonly MetaColumn[] = [BOOKMARK];
-export const HEAD_COLUMNS: readonly MetaColumn[] = [
-  { id: "holder", name: "Leased to", widthPx: 200 },
-  { id: "leased", name: "Leased for", widthPx: 90 },
-  { id: "age", name: "Age", widthPx: 90 },
-  BOOKMARK,
-  { id: "priority", name: "Priority", hidden: true },
-];
+export const BOOKMARK_COLUMN: MetaColumn = { id: "bookmark", name: "Bookmark", widthPx: 210 };
+
+export const BROWSE_COLUMNS: readonly MetaColumn[] = [BOOKMARK_COLUMN];
 
 /** Browsing is a query: it leases nothing, and so it cannot see what is leased. */
 export async function browseInto(
@@ -45,19 +36,6 @@ export async function browseInto(
     if (++count > maxRows || table.put(row) === undefined) return { capped: true, lacksBookmarks };
   }
   return { lacksBookmarks };
-}
-
-export function headMeta({ bookmark, leasedTo, leasedSeconds, ageSeconds, priority }: QueueHeadMessage): Meta {
-  const holder: Cell = { kind: "string", text: leasedTo ?? "nobody", tone: leasedTo ? "warn" : "muted" };
-  const duration = (seconds?: number): string | undefined =>
-    seconds === undefined ? undefined : formatDuration(seconds * 1000);
-  return {
-    bookmark,
-    holder,
-    priority,
-    leased: leasedTo ? duration(leasedSeconds) : undefined,
-    age: duration(ageSeconds),
-  };
 }
 
 /** Reads one message from the transaction log. A subscription with a bookmark leases nothing. */

@@ -33,7 +33,7 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
     "queue.readHeadBody": ({ deskId, key }) => deskOf(deskId).readHeadBodies([key]),
     "queue.take": ({ deskId, generation, filter, backlog }) => deskOf(deskId).take(generation, filter.trim(), backlog),
     "queue.stopTaking": ({ deskId }) => deskOf(deskId).stopTaking(),
-    "queue.choose": ({ deskId, list, keys, toSave }) => deskOf(deskId).choose(list, keys, toSave),
+    "queue.choose": ({ deskId, list, keys, toCopy }) => deskOf(deskId).choose(list, keys, toCopy),
     "queue.chooseBookmarks": ({ deskId, text }) => deskOf(deskId).chooseBookmarks(text),
     "queue.act": ({ deskId, choiceId, action, thenStop }) => deskOf(deskId).act(choiceId, action, thenStop),
     "queue.removeByIds": ({ deskId, choiceId, identifier }) => deskOf(deskId).removeByIds(choiceId, identifier),
