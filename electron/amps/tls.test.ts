@@ -1,8 +1,8 @@
-import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { makeCertificates } from "../../test/support/certificates.ts";
 import { connectClient } from "../../test/support/client.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
 import { scriptedServer } from "../../test/support/scripted-server.ts";
@@ -14,16 +14,7 @@ const pfx = () => readFileSync(join(folder, "client.p12"));
 let sandbox: Sandbox;
 
 beforeAll(async () => {
-  const openssl = (args: string) => execFileSync("openssl", args.split(" "), { cwd: folder, stdio: "ignore" });
-  for (const name of ["server", "client"]) {
-    openssl(
-      `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout ${name}.key -out ${name}.pem ` +
-        `-subj /CN=${name} -addext subjectAltName=IP:127.0.0.1`,
-    );
-  }
-  openssl("pkey -in client.key -aes256 -passout pass:open -out locked.key");
-  openssl("pkcs12 -export -in client.pem -inkey client.key -passout pass:open -out client.p12");
-  const tls = { cert: file("server.pem"), key: file("server.key"), ca: file("client.pem") };
+  const tls = { ...makeCertificates(folder).server, ca: file("client.pem") };
   sandbox = await startSandbox({ tls, unixPath: join(folder, "amps.sock") });
 });
 
