@@ -103,5 +103,3 @@ function needsDecoding(cursor: MessageCursor): boolean {
     cursor.text(Field.leasePeriod) !== undefined
   );
 }
-
-export { hasEscape };

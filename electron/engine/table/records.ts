@@ -181,5 +181,3 @@ export class Records {
     return copy;
   }
 }
-
-export { sameBytes };

@@ -1,5 +1,7 @@
 import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
+import { formatCount, plural } from "../../../shared/format.ts";
 import {
+  columnOfId,
   decodeBody,
   fixTagName,
   flatten,
@@ -68,12 +70,19 @@ export class Schema {
   }
 
   get notices(): string[] {
+    const problems = `Some bodies cannot be decoded. The column “${PROBLEM.name}” says why.`;
+    return [...this.#namesNotice(), ...(this.#hasProblems && this.#fields.size > 0 ? [problems] : [])];
+  }
+
+  #namesNotice(): string[] {
     const { size } = this.#namesLeftOut;
     if (size === 0) return [];
-    const count = `${size === MAX_COUNTED_NAMES ? "At least " : ""}${size.toLocaleString("en-US")}`;
-    const limit = this.maxColumns.toLocaleString("en-US");
-    const subject = size === 1 ? "field has" : "fields have";
-    return [`${count} more ${subject} no column (the limit is ${limit}). The Inspector and exports have them.`];
+    const count = `${size === MAX_COUNTED_NAMES ? "At least " : ""}${plural(size, "more field has", "more fields have")}`;
+    const limit =
+      this.#fields.size < this.maxColumns
+        ? `${formatCount(MAX_NAME_CHARS)} characters in a name`
+        : plural(this.maxColumns, "column");
+    return [`${count} no column: the limit is ${limit}. A row's body still holds them all.`];
   }
 
   /** Whether bodies have shapes, by which their columns can be known without decoding them. */
@@ -96,11 +105,12 @@ export class Schema {
     if (this.knows(shape)) return;
     const { tree, format } = this.#decode(record);
     if (!tree) return;
-    for (const { id, name, identifier } of flatten(tree, MAX_COUNTED_NAMES)) {
+    for (const { id } of flatten(tree, MAX_COUNTED_NAMES)) {
       if (this.#fields.has(id)) continue;
       if (this.#fields.size < this.maxColumns && id.length <= MAX_NAME_CHARS) {
-        const hint = format === "fix" || format === "composite" ? fixHint(name, format) : undefined;
-        this.#fields.set(id, { column: { id, name, identifier, hint }, steps: stepsOfId(id) });
+        const column = columnOfId(detach(id));
+        const hint = format === "fix" || format === "composite" ? fixHint(column.name, format) : undefined;
+        this.#fields.set(column.id, { column: { ...column, hint }, steps: stepsOfId(column.id) });
         this.#columns = undefined;
       } else if (this.#namesLeftOut.size < MAX_COUNTED_NAMES) this.#namesLeftOut.add(detach(id));
     }

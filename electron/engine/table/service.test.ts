@@ -3,7 +3,7 @@ import { rowKey } from "../../../shared/contract/table.ts";
 import { tableService } from "./service.ts";
 import { Tables } from "./tables.ts";
 
-beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] }));
+beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] }));
 afterEach(() => void vi.useRealTimers());
 
 /** A table, and a window on it that takes batches only when the test says so. */
@@ -41,7 +41,7 @@ async function openWindow(count, options = {}) {
   };
   const close = () => (life.abort(), opened);
   take();
-  return { tables, tableId, table, put, batches, take, call, close };
+  return { tables, tableId, table, put, batches, take, call, close, opened };
 }
 
 const shown = ([batch]) => batch.rows.map((row) => (typeof row === "string" ? "same" : row.cells[0].text));
@@ -145,5 +145,30 @@ test("a pause's memory is given back once its window has closed and nobody holds
   expect(rows.rowAt(9).body.toString()).toBe('{"v":9}');
   release();
   await expect(call("table.indexOf", { key: "" })).rejects.toMatchObject({ code: "no-table" });
-  await expect.poll(() => tables.budget.usedBytes).toBe(0);
+  await new Promise(setImmediate);
+  expect(tables.budget.usedBytes).toBe(0);
+});
+
+test("rows that are slow to decode come over several batches, even in a pause", async () => {
+  const { table, take } = await openWindow(10);
+  take({ paused: true });
+  const prototype = Object.getPrototypeOf(Object.getPrototypeOf(table));
+  const { cellsAt } = prototype;
+  const slow = vi.spyOn(prototype, "cellsAt").mockImplementation(function (...args) {
+    vi.advanceTimersByTime(30);
+    return cellsAt.apply(this, args);
+  });
+  onTestFinished(() => slow.mockRestore());
+  expect(take({ first: 5 })[0].rows.map((row) => row.cells[0]?.text)).toEqual(["5", "6", undefined]);
+  expect(shown(take())).toEqual(["same", "same", "7"]);
+  expect(take()).toEqual([]);
+});
+
+test("a source that cannot be read fails its viewport, and not the engine", async () => {
+  const { table, put, take, opened } = await openWindow(10);
+  take();
+  table.cellsAt = () => expect.unreachable("The file has gone.");
+  put(0, "new");
+  vi.runAllTimers();
+  await expect(opened).rejects.toThrow("The file has gone.");
 });

@@ -2,6 +2,7 @@ import { formatBytes, tryDecodeUtf8 } from "../../../shared/bytes.ts";
 import type { tableCalls } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
 import { untilAborted, type Handlers } from "../../../shared/rpc.ts";
+import { deferred } from "../../amps/deferred.ts";
 import { NONE } from "./arrays.ts";
 import { findRows } from "./find.ts";
 import type { RowReader } from "./row-source.ts";
@@ -56,11 +57,15 @@ export function tableService({ tables }: { readonly tables: Tables }): Handlers<
 
   return {
     async "table.open"({ tableId, viewportId }, { signal, update }) {
-      const viewport = new Viewport(tables.get(tableId), update);
+      const failure = deferred();
+      const viewport = new Viewport(tables.get(tableId), update, failure.reject);
       viewports.set(viewportId, viewport);
-      await untilAborted(signal);
-      viewports.delete(viewportId);
-      viewport.close();
+      try {
+        await Promise.race([untilAborted(signal), failure.promise]);
+      } finally {
+        viewports.delete(viewportId);
+        viewport.close();
+      }
     },
 
     "table.show": (request) => viewports.get(request.viewportId)?.show(request),

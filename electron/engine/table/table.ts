@@ -7,7 +7,7 @@ import { NONE } from "./arrays.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import { Discovery } from "./discovery.ts";
 import { Draft } from "./draft.ts";
-import { Listeners, type KeyListener, type RowListener } from "./listeners.ts";
+import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
 import type { Meta, TableMessage, TableRow } from "./message.ts";
 import { RecordStore } from "./record-store.ts";
 import { RowOrder } from "./row-order.ts";
@@ -46,7 +46,7 @@ export class Table extends Rows implements RowSource {
   readonly #evicts: boolean;
   readonly #draft = new Draft();
   readonly #sorter = new Sorter();
-  readonly #listeners = new Listeners();
+  readonly #listeners = new TableListeners();
 
   constructor(
     private options: TableOptions,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import {
   MAX_CELL_CHARS,
   type Cell,
@@ -15,6 +16,8 @@ import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts
 
 /** Changing numbers cannot be read any faster, and painting them takes time from reading the socket. */
 const MIN_CHANGE_INTERVAL_MS = 60;
+/** Huge bodies are slow to decode. Those that a batch has no time for follow in the next. */
+const MAX_DECODING_MS = 40;
 const MAX_UNASKED_COLUMNS = 24;
 
 interface SentRow {
@@ -37,13 +40,16 @@ export class Viewport {
   #sentAtMs = -Infinity;
   #totalShift = 0;
   #rowsChanged = true;
-  #requestChanged = false;
+  /** The window has asked for something that it has not had, which is sent without delay and even in a pause. */
+  #isOwed = false;
   #timer: NodeJS.Timeout | undefined;
   readonly #stopListening: () => void;
 
   constructor(
     readonly source: RowSource,
     private readonly send: (batch: ViewportBatch) => void,
+    /** The source could not be read, as when its file has gone. */
+    private readonly fail: (error: unknown) => void,
   ) {
     this.#stopListening = source.onChange(() => {
       if (this.#rowsChanged) return;
@@ -61,8 +67,8 @@ export class Viewport {
     const before = this.#request;
     this.#request = request;
     if (request.paused !== (before?.paused ?? false)) this.#freeze(request.paused);
-    if (!before || !asksTheSame(before, request)) this.#requestChanged = true;
-    if (this.#requestChanged) this.#flush();
+    if (!before || !asksTheSame(before, request)) this.#isOwed = true;
+    if (this.#isOwed) this.#flush();
     else this.#schedule();
   }
 
@@ -70,7 +76,7 @@ export class Viewport {
     if (!this.source.sort) throw new AmmeterError("not-sortable", "These rows cannot be sorted.");
     await this.source.sort(order, work);
     if (this.#frozen) this.#freeze(true);
-    this.#requestChanged = true;
+    this.#isOwed = true;
     this.#flush();
   }
 
@@ -116,47 +122,69 @@ export class Viewport {
     this.#timer = undefined;
     const request = this.#request;
     if (!request || this.#isAwaitingWindow()) return;
-    const batch = this.#nextBatch(request);
-    this.#rowsChanged = this.#requestChanged = false;
+    this.#rowsChanged = this.#isOwed = false;
+    try {
+      const batch = this.#nextBatch(request);
+      if (batch) this.send(batch);
+    } catch (error) {
+      this.fail(error);
+    }
     this.#sentAtMs = performance.now();
-    if (batch) this.send(batch);
   }
 
   /** Undefined when the window already shows all this. */
   #nextBatch(request: ViewportRequest): ViewportBatch | undefined {
-    const { rows } = this;
     const last = this.#last;
     const status = statusOf(this.source);
-    const sameOrder = JSON.stringify(status.sort) === JSON.stringify(last?.status.sort);
-    if (sameOrder && !request.atTail) this.#totalShift += this.#anchorShift(request.anchorKeys);
+    const isSameOrder = isDeepStrictEqual(status.sort, last?.status.sort);
+    if (isSameOrder && !request.atTail) this.#totalShift += this.#anchorShift(request.anchorKeys);
 
-    const { rowCount } = rows;
+    const { rowCount } = this.rows;
     const wanted = request.atTail ? rowCount : request.first + this.#totalShift - request.totalShift;
     const first = Math.max(0, Math.min(wanted, rowCount - request.count));
     const asked = this.#withNewColumns(request.columnIds);
     const columnIds = last && sameIds(last.columnIds, asked) ? last.columnIds : asked;
-    const known = columnIds === last?.columnIds && rows.columns === this.#sentColumns;
-    const sentRows = new Map<string, SentRow>();
-    const items: (GridRow | string)[] = [];
-    let differs = !known || !sameOrder;
-    for (let index = first; index < Math.min(rowCount, first + request.count); index++) {
-      const key = rows.keyAt(index);
-      const version = rows.versionAt?.(index) ?? 0;
-      const sent = known ? this.#sentRows.get(key) : undefined;
-      differs ||= sent?.version !== version || sent.index !== index;
-      items.push(sent?.version === version ? key : { key, version, cells: rows.cellsAt(index, columnIds).map(cut) });
-      sentRows.set(key, { index, version });
-    }
-    differs ||= sentRows.size !== this.#sentRows.size || rowCount !== last?.rowCount;
-    differs ||= rows.columns !== this.#sentColumns;
-    if (!differs && JSON.stringify(status) === JSON.stringify(last?.status)) return undefined;
+    const hasSameCells = columnIds === last?.columnIds && this.rows.columns === this.#sentColumns;
+    const before = hasSameCells ? this.#sentRows : new Map<string, SentRow>();
+    const rows = this.#readRows(first, Math.min(rowCount, first + request.count), columnIds, before);
+    // Reading a row may itself add a column, such as the one that says why it cannot be decoded.
+    const columns = this.rows.columns === this.#sentColumns ? undefined : this.rows.columns;
 
-    const columns = rows.columns === this.#sentColumns ? undefined : rows.columns;
-    this.#sentColumns = rows.columns;
-    this.#sentRows = sentRows;
+    const isSame = hasSameCells && !columns && rowCount === last.rowCount && isDeepStrictEqual(status, last.status);
+    if (isSame && isDeepStrictEqual(before, this.#sentRows)) return undefined;
+    this.#sentColumns = this.rows.columns;
     const sequence = (last?.sequence ?? 0) + 1;
     this.#last = { sequence, rowCount, first, columnIds, totalShift: this.#totalShift, status };
-    return { ...this.#last, rows: items, columns };
+    return { ...this.#last, rows, columns };
+  }
+
+  #readRows(
+    first: number,
+    end: number,
+    columnIds: readonly string[],
+    before: ReadonlyMap<string, SentRow>,
+  ): (GridRow | string)[] {
+    const { rows } = this;
+    const items: (GridRow | string)[] = [];
+    let decodingMs = 0;
+    this.#sentRows = new Map();
+    for (let index = first; index < end; index++) {
+      const key = rows.keyAt(index);
+      const sentVersion = before.get(key)?.version;
+      let version = rows.versionAt?.(index) ?? 0;
+      if (version === sentVersion) items.push(key);
+      else if (decodingMs < MAX_DECODING_MS) {
+        const startMs = performance.now();
+        items.push({ key, version, cells: rows.cellsAt(index, columnIds).map(cut) });
+        decodingMs += performance.now() - startMs;
+      } else {
+        version = sentVersion ?? NONE;
+        items.push(sentVersion === undefined ? { key, version, cells: [] } : key);
+        this.#isOwed = true;
+      }
+      this.#sentRows.set(key, { index, version });
+    }
+    return items;
   }
 
   /** The window cannot ask for columns that it has not heard of, and waiting for it would delay the first rows. */

@@ -9,7 +9,7 @@ export type KeyListener = (row: TableRow | undefined) => void;
 export type RowListener = (key: string, read: () => TableRow | undefined) => void;
 
 /** Those who follow a table. With nobody on a row, telling of it makes no string and no copy. */
-export class Listeners {
+export class TableListeners {
   #changeListeners: (() => void)[] = [];
   #rowListeners: RowListener[] = [];
   #keyListeners: { key: string; hash: number | undefined; listener: KeyListener }[] = [];
