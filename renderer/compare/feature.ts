@@ -6,17 +6,15 @@ import { CompareTab } from "./compare-tab.tsx";
 import { addressLabel } from "./compare-form.tsx";
 import { compareParams, type CompareParams } from "./params.ts";
 
-/** The left side starts as the address in use, and the right as the profile's next one. */
+/** The left side starts as the address in use, and the right as the profile's next one, if it has another. */
 function openCompare(connection: ConnectionInfo | undefined, params: Partial<CompareParams> = {}): void {
   const { id: profileId = "", addresses = [] } = connection?.profile ?? {};
   const address = Math.max(
     0,
     addresses.findIndex(({ uri }) => addressLabel(uri) === connection?.address),
   );
-  const sides = {
-    left: { profileId, address },
-    right: { profileId, address: (address + 1) % (addresses.length || 1) },
-  };
+  const next = addresses.length > 1 ? { profileId, address: (address + 1) % addresses.length } : undefined;
+  const sides = { left: { profileId, address }, right: next };
   openTab({ kind: "compare", params: { ...sides, messageType: connection?.messageType, ...params } });
 }
 

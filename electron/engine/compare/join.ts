@@ -82,7 +82,8 @@ export class Join {
   }
 
   agrees(pair: number): boolean {
-    const [left, right] = [this.recordOf(pair, 0), this.recordOf(pair, 1)];
+    const left = this.recordOf(pair, 0);
+    const right = this.recordOf(pair, 1);
     return left === right || (left !== NONE && right !== NONE && this.rules.equal(this.view(left), this.view(right)));
   }
 
