@@ -5,7 +5,10 @@ const VALUES = ["7", '"007"', "null", '""', undefined, "1.10", "9007199254740993
 const bodyOf = (id) => (VALUES[id - 1] ? `{"id":${id},"v":${VALUES[id - 1]},"note":"n\\t${id}"}` : `{"id":${id}}`);
 
 test("values are exact, and can be sorted, selected and copied by keyboard", async ({ firehose }) => {
-  const { page, rows, grid, header, cell, selected, put, captureClipboard } = await firehose(VALUES.length, bodyOf);
+  const { page, rows, grid, header, cell, selected, put, putMany, switchToTail, captureClipboard } = await firehose(
+    VALUES.length,
+    bodyOf,
+  );
   const clipboard = await captureClipboard();
   await expect
     .poll(() => columnTexts(rows, "v"))
@@ -60,6 +63,27 @@ test("values are exact, and can be sorted, selected and copied by keyboard", asy
     await expect(rows.locator(".grid-flash")).toHaveCount(0);
   });
   expect(await axeFindings(page)).toEqual([]);
+
+  await test.step("a tail follows its newest row until the operator scrolls up, and again after End", async () => {
+    const send = (first) => putMany(Array.from({ length: 100 }, (_, n) => [1, `{"n":${first + n}}`]));
+    await switchToTail();
+    await send(1);
+    await expect(cell("100")).toBeInViewport();
+    await cell("100").click();
+    await page.keyboard.press("Control+f");
+    await send(101);
+    await expect(cell("200")).toBeInViewport();
+    await cell("200").hover();
+    await page.mouse.wheel(0, -1000);
+    await expect(cell("150")).toBeInViewport({ ratio: 1 });
+    await send(201);
+    await expect(grid).toHaveAttribute("aria-rowcount", "301");
+    await cell("150").click();
+    await page.keyboard.press("End");
+    await expect(selected).toContainText("300");
+    await send(301);
+    await expect(cell("400")).toBeInViewport();
+  });
 });
 
 test("columns are hidden, pinned, moved and resized for good, and times follow the zone", async ({ firehose }) => {

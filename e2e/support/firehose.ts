@@ -13,25 +13,33 @@ export const test = base.extend({
     await use(async (count: number, bodyOf: (id: number) => string) => {
       server.awaitAnother();
       const app = await launch(`--connect=tcp://127.0.0.1:${port}/amps/json`, `--topic=${TOPIC}`, "--live");
-      const subscription = await server.subscription;
-      const { socket, subId } = subscription;
+      let subscription = await server.subscription;
       const frame = (id, body, header = {}) =>
-        encodeFrame({ command: "publish", topic: TOPIC, subIds: subId, sowKey: String(id), ...header }, body);
+        encodeFrame(
+          { command: "publish", topic: TOPIC, subIds: subscription.subId, sowKey: String(id), ...header },
+          body,
+        );
       await sendResult(subscription, TOPIC, batchesOf(count, bodyOf));
       await expect(app.status).toContainText("live", { timeout: 100_000 });
       return {
         ...app,
-        socket,
+        socket: subscription.socket,
+        switchToTail: async () => {
+          server.awaitAnother();
+          await app.page.getByRole("button", { name: "Tail", exact: true }).click();
+          subscription = await server.subscription;
+          await expect(app.status).toContainText("live tail");
+        },
         grid: app.rows.getByRole("grid"),
         selected: app.rows.getByRole("row", { selected: true }),
         header: (name: string) => app.rows.getByRole("columnheader", { name, exact: true }),
         cell: (name: string) => app.rows.getByRole("gridcell", { name, exact: true }),
-        put: (id: number, body: string, header?) => writeAll(socket, frame(id, body, header)),
-        remove: (id: number) => writeAll(socket, frame(id, "{}", { command: "oof", reason: "deleted" })),
+        put: (id: number, body: string, header?) => writeAll(subscription.socket, frame(id, body, header)),
+        remove: (id: number) => writeAll(subscription.socket, frame(id, "{}", { command: "oof", reason: "deleted" })),
         /** Sends the same run of updates `times` over. */
         putMany: async (updates: [number, string][], times = 1) => {
           const frames = Buffer.concat(updates.map(([id, body]) => frame(id, body)));
-          for (let round = 0; round < times; round++) await writeAll(socket, frames);
+          for (let round = 0; round < times; round++) await writeAll(subscription.socket, frames);
         },
       };
     });

@@ -56,13 +56,14 @@ export class TopicServer {
     socket.on("error", () => socket.destroy());
   }
 
-  #reply(socket: Socket, { command = "", commandId = "", subId, queryId = commandId, ackType = "" }: Header): void {
-    const send = (header: Header): void => void socket.write(encodeFrame(header));
+  #reply(socket: Socket, header: Header): void {
+    const { command = "", commandId = "", topic = "", subId, queryId = commandId, ackType = "" } = header;
+    const send = (reply: Header): void => void socket.write(encodeFrame(reply));
     const ack = (type: string, counts?: Header): void => {
       if (ackType.includes(type)) send({ command: "ack", commandId, ackType: type, status: "success", ...counts });
     };
     ack("processed");
-    if (command === "sow_and_subscribe") {
+    if (command === "sow_and_subscribe" || (command === "subscribe" && !topic.startsWith("/AMPS/"))) {
       this.#subscription.resolve({ socket, subId: subId ?? commandId, queryId });
     } else if (command === "sow") {
       for (const marker of ["group_begin", "group_end"]) send({ command: marker, queryId });

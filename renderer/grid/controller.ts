@@ -67,7 +67,7 @@ export class GridController {
     });
     this.painter = new Painter(root, this.viewport, (key) => this.selection.has(key));
     this.#createGrid();
-    this.#resizes = new ResizeObserver(() => this.viewport.refresh());
+    this.#resizes = new ResizeObserver(() => this.#onResize());
     this.#resizes.observe(root);
     this.viewport.ask();
   }
@@ -122,7 +122,8 @@ export class GridController {
     const { top, pageRows } = this.scroller.measure();
     const hadFocus = this.root.contains(document.activeElement);
     const isFar = index < top - pageRows || index > top + 2 * pageRows;
-    this.scroller.reveal(index, isFar ? "middle" : undefined);
+    if (isFar) this.scroller.reveal(index - Math.floor(pageRows / 2), "top");
+    else this.scroller.reveal(index);
     if (hadFocus) this.#focusRow(index);
     this.viewport.refresh();
     await this.selection.pick(index, mode, key);
@@ -277,11 +278,27 @@ export class GridController {
     if (wider.length > 0) this.api.setColumnWidths(wider);
   }
 
-  #keepFocusOnSelection(): void {
+  /** Undefined unless the row that the keyboard is on is on screen. */
+  #shownFocusIndex(): number | undefined {
     const { focusKey } = this.selection;
     const index = focusKey === undefined ? undefined : this.viewport.knownIndexOf(focusKey);
     const { top, pageRows } = this.#position;
-    if (index === undefined || index < top || index >= top + pageRows) return;
+    return index !== undefined && index >= top && index <= top + pageRows ? index : undefined;
+  }
+
+  /** A bar or a notice that opens must not push the selected row, or the end of a tail, out of sight. */
+  #onResize(): void {
+    const kept = this.#followsTail() ? this.rowCount - 1 : this.#shownFocusIndex();
+    // AG Grid hears of its new size after this does.
+    requestAnimationFrame(() => {
+      if (kept !== undefined && !this.viewport.signal.aborted && this.#measure()) this.scroller.reveal(kept);
+      this.viewport.refresh();
+    });
+  }
+
+  #keepFocusOnSelection(): void {
+    const index = this.#shownFocusIndex();
+    if (index === undefined || index === this.#position.top + this.#position.pageRows) return;
     const focused = document.activeElement?.closest(".ag-row");
     if (focused && this.root.contains(focused) && focused.getAttribute("row-index") !== String(index))
       this.#focusRow(index);

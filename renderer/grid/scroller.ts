@@ -9,6 +9,8 @@ export class Scroller {
   readonly #element: HTMLElement;
   #ownScrollTop = 0;
   #scrolledAtMs = -Infinity;
+  /** Only scrolling ends it, and not a grid that shrinks or gains rows. */
+  #atEnd = true;
 
   constructor(
     root: HTMLElement,
@@ -21,22 +23,30 @@ export class Scroller {
   measure(): { top: number; pageRows: number; atEnd: boolean; handsOff: boolean } {
     const { scrollTop, scrollHeight, clientHeight } = this.#element;
     const nowMs = performance.now();
-    if (scrollTop !== this.#ownScrollTop) this.#scrolledAtMs = nowMs;
+    const hasScrolled = scrollTop !== this.#ownScrollTop;
+    if (hasScrolled) this.#scrolledAtMs = nowMs;
     this.#ownScrollTop = scrollTop;
     const range = scrollHeight - clientHeight;
+    this.#atEnd = (this.#atEnd && !hasScrolled) || range - scrollTop < ROW_PX / 2;
     const stretch = Math.max(1, (this.api.getDisplayedRowCount() * ROW_PX + HEADER_PX - clientHeight) / (range || 1));
     return {
       top: Math.round((scrollTop * stretch) / ROW_PX),
       pageRows: Math.max(1, Math.floor((clientHeight - HEADER_PX) / ROW_PX)),
-      atEnd: range - scrollTop < ROW_PX / 2,
+      atEnd: this.#atEnd,
       handsOff: nowMs - this.#scrolledAtMs < HANDS_OFF_MS,
     };
   }
 
-  reveal(index: number, position?: "top" | "middle" | "bottom"): void {
+  /** With no position, scrolls as little as it can. */
+  reveal(index: number, position?: "top" | "bottom"): void {
     const count = this.api.getDisplayedRowCount();
     if (count === 0) return;
-    this.api.ensureIndexVisible(Math.max(0, Math.min(index, count - 1)), position);
+    // Asked to scroll past the end of a stretched grid, AG Grid lays the rows out as if it had.
+    if (position === "top" && index >= count - this.measure().pageRows)
+      this.api.ensureIndexVisible(count - 1, "bottom");
+    else this.api.ensureIndexVisible(Math.max(0, Math.min(index, count - 1)), position);
+    this.#atEnd = false;
     this.#ownScrollTop = this.#element.scrollTop;
+    this.measure();
   }
 }
