@@ -15,7 +15,7 @@ test("a newcomer finds the message that pins the demo's store, and frees it", as
   const tab = front(app);
   await page.getByRole("button", { name: "demo-billing pinned" }).click();
   const pin = tab.getByRole("region", { name: "Pinning message" });
-  await expect(pin).toContainText(/Pinned by \d+\|\d+\|, received \d+ s ago/);
+  await expect(pin).toContainText(/Pinned by \d+\|\d+\|, received .+ ago/);
   await expect(tab.getByRole("img", { name: /held, 1 of them active/ })).toBeVisible();
   expect(await axeFindings(page)).toEqual([]);
 

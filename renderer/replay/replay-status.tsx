@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { namesMessages } from "../../shared/bookmark.ts";
 import type { ReplayPhase, ReplayRequest, ReplayStatus } from "../../shared/contract/replay.ts";
 import { formatCount, plural } from "../../shared/format.ts";
 import { formatTime, parseAmpsTime, type TimeZone } from "../../shared/time.ts";
@@ -47,7 +48,7 @@ export function ReplayStatusLine({ status, request }: { status: ReplayStatus; re
     request.durable?.byHand && store && `${formatCount(store.active)} active`,
     store?.duplicates && `${plural(store.duplicates, "duplicate")} skipped`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
-    !store?.resumedAt && request.bookmark.length < 40 && `sent as ${request.bookmark}`,
+    !store?.resumedAt && !namesMessages(request.bookmark) && `sent as ${request.bookmark}`,
   ];
   return <StatusLine {...summarise(status, request, zone)} facts={facts} />;
 }

@@ -56,7 +56,7 @@ export function ReplayTab({
   const problem = failure ?? status?.failure;
 
   return (
-    <>
+    <div className="fill scroll replay-tab">
       <ReplayFields {...{ params, setParams, form, showsErrors }} defaultType={connection.messageType} onStart={start}>
         <Button type="submit" variant="primary" icon={History}>
           {params.from === "sow" ? "Query" : "Replay"}
@@ -103,7 +103,7 @@ export function ReplayTab({
           />
         )
       )}
-    </>
+    </div>
   );
 }
 
@@ -203,7 +203,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
           </Button>
         </Toolbar>
       )}
-      <div className="fill">
+      <div className="fill replay-rows">
         <Split id="inspector" orientation="horizontal" secondPercent={27}>
           <Grid
             tableId={tableId}

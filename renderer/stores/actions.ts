@@ -5,7 +5,9 @@ export const STORE_TAB = "store";
 export const OUTBOX_TAB = "outbox";
 export const RESUME_POINTS_TAB = "resume-points";
 
-/** With a connection, the tab can replay from the store's bookmarks, and is read-only if that is. */
+export const NEEDS_CONNECTION = "Connect to the store's server, and open the file again.";
+
+/** Replaying from the store and changing it need a connection, whose read-only and production settings then apply. */
 export function openStore(path: string, connectionId: string | undefined): void {
   openTab({ kind: STORE_TAB, connectionId, params: { path } });
 }

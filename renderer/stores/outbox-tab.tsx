@@ -149,8 +149,8 @@ function FailedWrites({ connection, outbox: { messageType, failed, failedCount }
       <h3>
         {plural(failedCount, "failed write")}{" "}
         <span className="muted store-note">
-          {failedCount > failed.length && `The last ${failed.length} are listed. `}They are not sent again, and are
-          listed until Ammeter closes.
+          {failedCount > failed.length && `The last ${failed.length} are listed. `}Not sent again, and kept only until
+          Ammeter closes.
         </span>
       </h3>
       <table className="plain-table store-messages" aria-label="Failed writes">

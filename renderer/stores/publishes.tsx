@@ -22,7 +22,7 @@ export function Publishes({ report }: { readonly report: PublishStoreView }): Re
       <Facts
         facts={{
           Unpersisted: formatCount(unpersistedCount),
-          "Last persisted": lastPersisted,
+          "Last acknowledged": lastPersisted,
           "Blocks in use": blockUse,
           "Client name": clientName ? <code>{clientName}</code> : "none yet",
         }}

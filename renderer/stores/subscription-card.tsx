@@ -8,6 +8,7 @@ import { openReplayFrom } from "../replay/open-replay.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { ToneIcon } from "../ui/feedback.tsx";
 import { copyText } from "../ui/toast.tsx";
+import { NEEDS_CONNECTION } from "./actions.ts";
 import { Age } from "./age.tsx";
 import { Facts } from "./facts.tsx";
 import { RingFigure } from "./ring-figure.tsx";
@@ -20,8 +21,6 @@ interface CardProps {
   readonly topic: string | undefined;
   readonly changes: StoreChanges;
 }
-
-const NEEDS_CONNECTION = "Connect to the store's server, and open the file again.";
 
 export function SubscriptionCard(props: CardProps): ReactNode {
   const { subscription, connectionId, topic, changes } = props;

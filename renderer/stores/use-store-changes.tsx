@@ -8,7 +8,7 @@ import { useConnections } from "../connections/connections.ts";
 import { engine } from "../shell/ipc.ts";
 import { confirm } from "../ui/confirm.tsx";
 import { attempt } from "../ui/toast.tsx";
-import { storeName } from "./actions.ts";
+import { NEEDS_CONNECTION, storeName } from "./actions.ts";
 
 export interface StoreChanges {
   /** For each button that changes the store. */
@@ -24,7 +24,7 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
   const connection = useConnections((all) => all[connectionId]);
   const [last, setLast] = useState<{ outcome: Outcome; done?: string }>();
   const locked = view?.isLocked ? `Process ${view.report?.ownerPid} has this store open. Stop it first.` : undefined;
-  const whyNot = connection?.readOnly ? READ_ONLY_HINT : locked;
+  const whyNot = !connection ? NEEDS_CONNECTION : connection.readOnly ? READ_ONLY_HINT : locked;
 
   const change = async (wanted: StoreChange, done: string): Promise<void> => {
     const outcome = await attempt(() => engine.call("stores.change", { path, connectionId, change: wanted }));

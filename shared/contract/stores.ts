@@ -84,7 +84,7 @@ const answer = outbox.extend({ count: z.number().int() });
 export const storesCalls = {
   "stores.shelf": watch<Shelf>()(connection),
   "stores.inspect": watch<StoreView>()(z.object({ path: z.string() })),
-  /** With a connection, its read-only setting applies. */
+  /** The connection need not be up: it is there for its read-only setting. */
   "stores.change": call<Outcome>()(z.object({ path: z.string(), connectionId: z.string(), change: storeChange })),
   "stores.resumePoints": call<ResumePoints>()(connection.extend({ names: recoveryTopicSchema })),
   "outbox.watch": watch<readonly OutboxView[]>()(connection),

@@ -33,7 +33,7 @@ export function storesService(engine: Engine): Handlers<typeof storesCalls> {
     },
 
     "stores.change": ({ path, connectionId, change }) => {
-      const readOnly = !connectionId || engine.connections.get(connectionId).readOnly;
+      const { readOnly } = engine.connections.get(connectionId);
       return stores.bookmarkFiles.change(path, readOnly, change);
     },
 

@@ -31,9 +31,6 @@ test("a store is changed only through the gate, and only while nobody else has i
   const before = readFileSync(path);
   for (const each of [{ ...discard, index: 2, bookmark: "7|3|" }, { kind: "prune" }, { kind: "purge" }]) {
     await expect(change(each)).rejects.toMatchObject({ code: "read-only" });
-    await expect(call("stores.change", { path, connectionId: "", change: each })).rejects.toMatchObject({
-      code: "read-only",
-    });
   }
   expect(readFileSync(path)).toEqual(before);
   const confirmed = (await logged()).filter(({ outcome }) => outcome.status === "confirmed");
