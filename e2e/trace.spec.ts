@@ -77,7 +77,7 @@ test("someone else's capture is read, narrowed, replayed and exported with no se
   await button("Export…").click();
   await page.getByRole("combobox", { name: "Mask" }).selectOption("fields");
   await page.getByRole("textbox", { name: "Fields to mask" }).fill("/who");
-  await button("Choose a file and export").click();
+  await page.getByRole("dialog").getByRole("button", { name: "Export…" }).click();
   await expect(page.getByText("Exported 2 frames")).toBeVisible();
   expect(readCapture(join(folder, "vendor.pcapng")).frames[0].text).toContain('{"id":1,"px":1.25,"who":"***"}');
 
@@ -106,10 +106,12 @@ test("a failed logon leaves a trace that can be saved and reopened", async ({ la
   const { findings, button } = panes(app);
   await app.page.getByRole("button", { name: /^Failure ack/ }).click();
   await expect(findings).toContainText("logon failed");
+  // A frozen copy opens at the frame that froze it.
+  await expect(app.page.getByRole("region", { name: "Decoded" })).toContainText("auth failure");
 
   const path = join(folder, "logon.pcapng");
   await app.pickFiles(path);
-  await button("Save the trace…").click();
+  await button("Save…").click();
   await app.page.getByRole("log", { name: "Notices" }).getByRole("button", { name: "Open" }).click();
   await expect(app.page.getByRole("tab", { name: "logon.pcapng", selected: true })).toBeVisible();
   await expect(findings).toContainText("logon failed");

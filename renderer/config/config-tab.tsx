@@ -1,5 +1,5 @@
 import "./config.css";
-import { FilePlus, RefreshCw, Server, Stethoscope, X } from "lucide-react";
+import { FilePlus, FlaskConical, RefreshCw, Server, Stethoscope, X } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { SEVERITIES, type ConfigReport, type Place } from "../../shared/config.ts";
 import type { ConfigSources } from "../../shared/contract/config.ts";
@@ -31,17 +31,19 @@ export function pickConfigFiles(): Promise<string[]> {
 }
 
 export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): ReactNode {
-  const { files, connectionIds } = params;
+  const { files, connectionIds, example } = params;
   const connections = Object.values(useConnections()).filter((connection) => connection !== undefined);
   const [round, setRound] = useState(0);
   const [page, setPage] = useState<Page>("findings");
-  const isEmpty = files.length + connectionIds.length === 0;
+  const isEmpty = files.length + connectionIds.length === 0 && !example;
   // A restored tab is mounted before its connections are open.
   const open = connections.filter(({ id }) => connectionIds.includes(id)).length;
   const { result: report, failure } = useWatch("config.check", isEmpty ? undefined : params, `${round} ${open}`);
 
-  const addFiles = async (): Promise<void> =>
-    setParams({ files: [...new Set([...files, ...(await pickConfigFiles())])] });
+  const addFiles = async (): Promise<void> => {
+    const picked = await pickConfigFiles();
+    if (picked.length > 0) setParams({ files: [...new Set([...files, ...picked])], example: false });
+  };
   const adders = (
     <>
       <Button icon={FilePlus} variant={isEmpty ? "primary" : "plain"} onClick={() => attempt(addFiles)}>
@@ -50,15 +52,27 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
       {connections
         .filter(({ id, adminUrl }) => adminUrl && !connectionIds.includes(id))
         .map(({ id, profile }) => (
-          <Button key={id} icon={Server} onClick={() => setParams({ connectionIds: [...connectionIds, id] })}>
+          <Button
+            key={id}
+            icon={Server}
+            onClick={() => setParams({ connectionIds: [...connectionIds, id], example: false })}
+          >
             Read from {profile.name}
           </Button>
         ))}
     </>
   );
   if (isEmpty) {
+    const actions = (
+      <>
+        {adders}
+        <Button icon={FlaskConical} onClick={() => setParams({ example: true })}>
+          Try an example
+        </Button>
+      </>
+    );
     return (
-      <EmptyState icon={Stethoscope} title="Check server configurations" actions={adders}>
+      <EmptyState icon={Stethoscope} title="Check server configurations" actions={actions}>
         Open the XML file of one instance, or of all that replicate to one another. Their links are validated here,
         without a restart.
       </EmptyState>
@@ -67,6 +81,7 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
   return (
     <div className="fill">
       <Toolbar>
+        {example && <SourceChip label="Example pair" onRemove={() => setParams({ example: false })} />}
         {connectionIds.map((id) => (
           <SourceChip
             key={id}

@@ -6,6 +6,7 @@ import { plural } from "../../shared/format.ts";
 import { FilterBox } from "../filter/filter-box.tsx";
 import type { TabProps } from "../shell/feature.ts";
 import { useWatch } from "../shell/use-watch.ts";
+import { TopicField } from "../topics/topic-field.tsx";
 import { Button } from "../ui/button.tsx";
 import { Banner, EmptyState, StatusLine } from "../ui/feedback.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
@@ -15,9 +16,9 @@ import { RecentChanges, RecordNow } from "./record-panes.tsx";
 
 const SPANS = [
   { value: "10", label: "10 minutes" },
-  { value: "60", label: "hour" },
-  { value: "1440", label: "day" },
-  { value: "10080", label: "week" },
+  { value: "60", label: "1 hour" },
+  { value: "1440", label: "1 day" },
+  { value: "10080", label: "1 week" },
 ];
 
 export function ExplainTab({ connectionId, params, setParams, restored }: TabProps<ExplainQuery>): ReactNode {
@@ -48,8 +49,9 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           ask();
         }}
       >
-        <TextField
-          mono
+        <TopicField
+          connectionId={connectionId}
+          kinds={["sow", "view", "conflated"]}
           label="Topic"
           autoFocus={!params.topic}
           value={draft.topic}
@@ -62,7 +64,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           onChange={(messageType) => change({ messageType })}
         />
         <Select
-          label="Changes of the last"
+          label="Look back over"
           options={SPANS}
           value={String(draft.sinceMinutes)}
           onChange={(minutes) => change({ sinceMinutes: Number(minutes) })}
@@ -74,7 +76,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           <span aria-hidden>The record's key</span>
           <FilterBox
             label="The record's key"
-            placeholder={draft.sowKey ? (result?.locator ?? `SOW key ${draft.sowKey}`) : "/id = 42"}
+            placeholder={draft.sowKey ? (result?.locator ?? `SOW key ${draft.sowKey}`) : "such as /order_id = 1004"}
             value={params.locator}
             onChange={(locator) => change({ locator })}
             onApply={(locator) => ask({ locator })}
@@ -84,6 +86,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           <span aria-hidden>Another filter to test (optional)</span>
           <FilterBox
             label="Another filter to test"
+            placeholder="A client's filter, such as /qty > 0"
             value={params.ownFilter}
             onChange={(ownFilter) => change({ ownFilter })}
             onApply={(ownFilter) => ask({ ownFilter })}

@@ -41,8 +41,8 @@ export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; rea
     <>
       <Icon aria-hidden className="muted" />
       <span className="topic-name truncate">{name}</span>
-      <span aria-hidden className="topic-type grow truncate">
-        {messageType !== usualType && messageType}
+      <span aria-hidden className="topic-type grow">
+        <span>{messageType !== usualType && messageType}</span>
       </span>
       {pace ? (
         <span aria-hidden className="topic-pace">

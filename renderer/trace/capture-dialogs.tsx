@@ -74,7 +74,7 @@ function CaptureDialog({ recorderId, close }: { readonly recorderId: string; rea
       <TextField
         mono
         label="A message that matches"
-        placeholder="/header/status = 'failure'"
+        placeholder="such as /header/status = 'failure'"
         value={stopFilter}
         onChange={setStopFilter}
       />

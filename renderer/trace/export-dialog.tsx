@@ -53,7 +53,7 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
     return true;
   };
   return (
-    <FormDialog title="Export the trace" submitLabel="Choose a file and export" submit={run} close={close}>
+    <FormDialog title="Export the trace" submitLabel="Export…" submit={run} close={close}>
       <Select label="Format" options={FORMATS} value={format} onChange={setFormat} />
       <Select
         label="Mask"
@@ -66,7 +66,7 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
         <TextField
           mono
           label="Fields to mask"
-          placeholder="/account, /client/name, price"
+          placeholder="such as /account, /client/name, price"
           hint="A name with no slash is masked at any depth. A body that cannot be decoded is masked entirely."
           value={fields}
           onChange={setFields}

@@ -33,7 +33,7 @@ export const traceFeature: Feature = {
       kind: RECORDERS_TAB,
       icon: CassetteTape,
       params: z.object({}),
-      title: () => "Recorders",
+      title: () => "Traces",
       Component: RecordersTab,
     }),
   ],

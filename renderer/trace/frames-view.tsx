@@ -68,7 +68,7 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
         <div className="trace-filter">
           <FilterBox
             label="Display filter"
-            placeholder="/c = 'ack' AND /status = 'failure'"
+            placeholder="Filter the frames, such as /status = 'failure'"
             historyKey="trace"
             identifiers={IDENTIFIERS}
             value={criteria.filter ?? ""}

@@ -61,16 +61,10 @@ export function FindingsPane({ state: { findings, findingCounts }, onPick }: Fin
       <div className="scroll">
         {findings.length === 0 && <p className="muted trace-finding">Nothing is wrong in the frames so far.</p>}
         {findings.map(({ severity, item, message }, index) => (
-          <button
-            key={index}
-            type="button"
-            className="trace-finding"
-            title={message}
-            onClick={() => onPick(traceRowKey(item))}
-          >
+          <button key={index} type="button" className="trace-finding" onClick={() => onPick(traceRowKey(item))}>
             <ToneIcon tone={TONES[severity]} />
             <span className="visually-hidden">{severity}: </span>
-            <span className="grow truncate">{message}</span>
+            <span className="grow">{message}</span>
             <span className="muted">No. {item + 1}</span>
           </button>
         ))}

@@ -37,6 +37,10 @@ export function RecordersTab(): ReactNode {
         </EmptyState>
       ) : (
         <div className="scroll padded stack">
+          <p className="muted">
+            Each connection's flight recorder keeps its newest traffic in memory, and freezes a copy when something
+            fails. Save what you need before you quit.
+          </p>
           {recorders.map((recorder) => (
             <RecorderCard key={recorder.id} recorder={recorder} />
           ))}

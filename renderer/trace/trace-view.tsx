@@ -1,12 +1,12 @@
 import { CircleAlert, Download, Save } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatBytes } from "../../shared/bytes.ts";
-import type { TraceSource, TraceState } from "../../shared/contract/trace.ts";
+import { traceRowKey, type TraceSource, type TraceState } from "../../shared/contract/trace.ts";
 import { formatCount, plural } from "../../shared/format.ts";
 import { useTabCommands } from "../shell/commands.ts";
 import { useWatch } from "../shell/use-watch.ts";
 import { newId } from "../shell/workspace.ts";
-import { Button, IconButton, Segmented } from "../ui/button.tsx";
+import { Button, Segmented } from "../ui/button.tsx";
 import { Banner, EmptyState, StatusLine } from "../ui/feedback.tsx";
 import { attempt } from "../ui/toast.tsx";
 import { saveRecorded } from "./actions.ts";
@@ -41,7 +41,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const [choice, setChoice] = useState<{ mode: Mode; since?: Locate }>({ mode: "frames" });
   const mode = choice.since?.request === locate?.request ? choice.mode : "frames";
   const setMode = (next: Mode): void => setChoice({ mode: next, since: locate });
-  const frames = useFrames(traceId, locate);
+  const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
   const exportTrace = (): Promise<void> => askForExport(traceId, state.matches);
   useTabCommands(active, [
     { id: "trace.export", title: "Export the trace…", run: exportTrace },
@@ -64,9 +64,15 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const actions = (
     <>
       {source.kind !== "file" && (
-        <IconButton icon={Save} label="Save the trace…" onClick={() => attempt(() => saveRecorded(source))} />
+        <Button
+          icon={Save}
+          title="Save the whole trace, to open it again later"
+          onClick={() => attempt(() => saveRecorded(source))}
+        >
+          Save…
+        </Button>
       )}
-      <Button icon={Download} onClick={exportTrace}>
+      <Button icon={Download} title="Choose the frames, the format and what to mask" onClick={exportTrace}>
         Export…
       </Button>
     </>
@@ -89,6 +95,12 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
       {mode === "rows" && <ReplayView {...{ traceId, modes, showFrame }} streams={state.streams} />}
     </div>
   );
+}
+
+/** The key of the newest frame that is an error or a warning, once all have been read. */
+function lastTrouble({ status, findings }: TraceState): string | undefined {
+  const items = findings.filter(({ severity }) => severity !== "note").map(({ item }) => item);
+  return status === "complete" && items.length > 0 ? traceRowKey(Math.max(...items)) : undefined;
 }
 
 function TraceStatus({ state }: { readonly state: TraceState }): ReactNode {

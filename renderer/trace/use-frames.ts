@@ -27,7 +27,8 @@ export interface Frames {
   readonly jump: () => Promise<void>;
 }
 
-export function useFrames(traceId: string, locate: Locate | undefined): Frames {
+/** `firstKey` is the row to open at, unless the operator has picked one by the time that it is known. */
+export function useFrames(traceId: string, locate: Locate | undefined, firstKey: string | undefined): Frames {
   const grid = useRef<GridHandle>(null);
   const wantedKey = useRef<string>(undefined);
   const [criteria, setCriteria] = useState<Criteria>({});
@@ -77,6 +78,10 @@ export function useFrames(traceId: string, locate: Locate | undefined): Frames {
       .then((key) => setTarget({ key }), showError);
     return () => controller.abort();
   }, [traceId, locate]);
+
+  useEffect(() => {
+    if (firstKey !== undefined && wantedKey.current === undefined) setTarget({ key: firstKey });
+  }, [firstKey]);
 
   return {
     grid,

@@ -64,7 +64,14 @@ function ViewDialog({ view, close }: { readonly view: ViewContext; readonly clos
         }}
       />
       {kind === "row" ? (
-        <FilterBox label="Row filter" value="" historyKey="watches" onChange={setText} onApply={submit} />
+        <FilterBox
+          label="Row filter"
+          placeholder="such as /qty > 1000"
+          value=""
+          historyKey="watches"
+          onChange={setText}
+          onApply={submit}
+        />
       ) : (
         <TextField
           label={kind === "silence" ? "Seconds" : "Rows"}

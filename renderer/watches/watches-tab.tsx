@@ -2,8 +2,10 @@ import { Bell, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 import type { WatchState } from "../../shared/contract/watches.ts";
 import { formatTime } from "../../shared/time.ts";
+import { useCurrentConnection } from "../connections/connections.ts";
 import { useTimeZone } from "../settings/settings.ts";
-import { IconButton } from "../ui/button.tsx";
+import { runCommand } from "../shell/commands.ts";
+import { Button, IconButton } from "../ui/button.tsx";
 import { Badge, EmptyState, type Tone } from "../ui/feedback.tsx";
 import { Pane, Split } from "../ui/panes.tsx";
 import {
@@ -26,13 +28,15 @@ export function WatchesTab(): ReactNode {
   const watches = useWatchList();
   const statuses = useWatchStatuses();
   const { entries } = useWatchEntries();
+  const connection = useCurrentConnection();
   const zone = useTimeZone();
   const time = (ms: number): string => formatTime(ms * 1000, zone, { precision: "seconds" });
   if (watches.length + entries.length === 0) {
+    const openHealth = connection && <Button onClick={() => runCommand("health.open")}>Open Health</Button>;
     return (
-      <EmptyState icon={Bell} title="Nothing is being watched">
-        Choose “Watch this view…” in a view's menu, or click a figure on the Health screen. Watches run while Ammeter is
-        open.
+      <EmptyState icon={Bell} title="Nothing is being watched" actions={openHealth}>
+        A watch notifies you when a figure passes a limit, a row matches a filter or a feed goes quiet. Choose “Watch
+        this view…” in a view's ⋯ menu, or click a figure on the Health screen. Watches run while Ammeter is open.
       </EmptyState>
     );
   }

@@ -6,6 +6,8 @@ import { call } from "../rpc.ts";
 export const configSourcesSchema = z.object({
   files: z.array(z.string()).default([]),
   connectionIds: z.array(z.string()).default([]),
+  /** Adds the built-in pair with mistakes in it. */
+  example: z.boolean().default(false),
 });
 
 export type ConfigSources = z.output<typeof configSourcesSchema>;

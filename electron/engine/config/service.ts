@@ -4,6 +4,7 @@ import type { Handlers } from "../../../shared/rpc.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import type { Engine } from "../engine.ts";
 import { checkConfigs, loadInstances } from "./doctor.ts";
+import { exampleInputs } from "./example.ts";
 import type { ConfigInput } from "./read/load.ts";
 import { fateOf } from "./topic-fate.ts";
 
@@ -22,9 +23,13 @@ export function configService({ connections }: Engine): Handlers<typeof configCa
       return { file, failure: toFailure(error) };
     }
   };
-  const inputsOf = async ({ files, connectionIds }: ConfigSources, signal: AbortSignal): Promise<ConfigInput[]> => [
+  const inputsOf = async (
+    { files, connectionIds, example }: ConfigSources,
+    signal: AbortSignal,
+  ): Promise<ConfigInput[]> => [
     ...(await Promise.all(connectionIds.map((id) => fromServer(id, signal)))),
     ...files.map((file) => ({ file })),
+    ...(example ? exampleInputs() : []),
   ];
   return {
     "config.check": async (sources, { signal }) => checkConfigs(await inputsOf(sources, signal)),

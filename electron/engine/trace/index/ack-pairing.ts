@@ -9,6 +9,9 @@ const SLOW_PERSISTED_ACK_US = 5_000_000;
 /** Past this many open commands on a connection, the oldest are no longer followed. */
 export const MAX_OPEN_ENTRIES = 100_000;
 
+/** How a connection stands: it goes on, its client closed it in good order, it was lost, or the trace is cut there. */
+export type Ending = "open" | "left" | "closed" | "cut";
+
 interface OpenCommand {
   readonly item: number;
   readonly timeUs: number;
@@ -59,12 +62,15 @@ export class AckPairing {
     return command.name;
   }
 
-  /** `lastGap` is the last item at which replies were missed. While the connection is open, a young command is given time. */
-  reportUnanswered(findings: Findings, nowUs: number, lastGap: number, end: "open" | "closed" | "cut"): void {
+  /**
+   * `lastGap` is the last item at which replies were missed. A young command is no fault while the connection is
+   * open, or if its client did not wait.
+   */
+  reportUnanswered(findings: Findings, nowUs: number, lastGap: number, end: Ending): void {
     const withoutId = this.#bySequence.filter((command) => command.commandId === undefined);
     for (const { item, timeUs, name, awaited, lastAck } of [...this.#byId.values(), ...withoutId]) {
       const isYoung = nowUs - timeUs < slowLimitUs(awaited);
-      if (lastAck >= 0 || (isYoung && end === "open")) continue;
+      if (lastAck >= 0 || (isYoung && (end === "open" || end === "left"))) continue;
       const excuse =
         lastGap > item ? " It may lie in a gap." : isYoung && end === "cut" ? " The trace ends soon after." : "";
       const describe = (): string => `${name} asked for ${awaited.join(", ")} and was never answered.${excuse}`;

@@ -99,10 +99,11 @@ export class Analyzer {
     }
   }
 
-  #addClose(number: number, { kind, connection, timeUs, error }: TraceItem, checks: ConnectionChecks): void {
+  #addClose(number: number, { kind, connection, direction, timeUs, error }: TraceItem, checks: ConnectionChecks): void {
     checks.heard(number, "client-to-server", timeUs);
     checks.heard(number, "server-to-client", timeUs);
-    checks.reportOpenWork(this.#findings, timeUs, "closed");
+    const hasLeft = kind === "close" && direction === "client-to-server" && !error;
+    checks.reportOpenWork(this.#findings, timeUs, hasLeft ? "left" : "closed");
     this.#checks.delete(connection);
     if (error) this.closeErrors.set(number, error);
     if (error || kind === "reset") {

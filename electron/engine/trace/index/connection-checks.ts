@@ -2,7 +2,7 @@ import { formatDuration } from "../../../../shared/time.ts";
 import type { WireDirection } from "../../../amps/trace/events.ts";
 import { Field, type Header, type HeaderScanner } from "../../../amps/wire/index.ts";
 import { headerText } from "../message-facts.ts";
-import { AckPairing, setBounded } from "./ack-pairing.ts";
+import { AckPairing, type Ending, setBounded } from "./ack-pairing.ts";
 import type { Findings } from "./findings.ts";
 import type { ItemIndex } from "./item-index.ts";
 
@@ -73,8 +73,8 @@ export class ConnectionChecks {
     if (bookmark !== undefined) setBounded(this.#leases, bookmark, { item, timeUs });
   }
 
-  /** What is still open at `nowUs`, because the connection goes on, has closed, or the trace is cut there. */
-  reportOpenWork(findings: Findings, nowUs: number, end: "open" | "closed" | "cut"): void {
+  /** What is still open at `nowUs`. */
+  reportOpenWork(findings: Findings, nowUs: number, end: Ending): void {
     this.#acks.reportUnanswered(findings, nowUs, this.#lastGap["server-to-client"], end);
     for (const [bookmark, { item, timeUs }] of this.#leases) {
       if (end === "open" && nowUs - timeUs < YOUNG_LEASE_US) continue;

@@ -10,15 +10,15 @@ import type { RowPlace } from "./row-list.ts";
 
 export const TRACE_COLUMNS: readonly GridColumn[] = [
   { id: "number", name: "No.", widthPx: 76 },
-  { id: "time", name: "Time", widthPx: 140 },
+  { id: "time", name: "Time", widthPx: 134 },
   { id: "connection", name: "Conn.", widthPx: 62 },
   { id: "from", name: "From", widthPx: 84 },
-  { id: "command", name: "Command", widthPx: 150 },
-  { id: "topic", name: "Topic", widthPx: 130 },
+  { id: "command", name: "Command", widthPx: 142 },
+  { id: "topic", name: "Topic", widthPx: 116 },
   { id: "id", name: "ID", widthPx: 56 },
   { id: "key", name: "SOW key", widthPx: 170, hidden: true },
-  { id: "bytes", name: "Bytes", widthPx: 72 },
-  { id: "latency", name: "Ack ms", widthPx: 80 },
+  { id: "bytes", name: "Bytes", widthPx: 62 },
+  { id: "latency", name: "Ack ms", widthPx: 72 },
   { id: "summary", name: "Summary", widthPx: 700 },
 ].map((column) => ({ ...column, meta: true }));
 
