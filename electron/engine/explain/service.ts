@@ -1,8 +1,8 @@
 import type { explainCalls } from "../../../shared/contract/explain.ts";
+import { parseRowKey } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/errors.ts";
 import type { Handlers } from "../../../shared/rpc.ts";
 import type { Engine } from "../engine.ts";
-import { parseRowKey } from "../table/row-key.ts";
 import { explainRecord, locatorOf } from "./explain-record.ts";
 
 export function explainService({ connections, tables }: Engine): Handlers<typeof explainCalls> {
