@@ -31,6 +31,8 @@ async function measure(part: string, feeder: Feeder, run: Omit<Run, "seconds">):
   console.error(`Measuring ${part}…`);
   const screenshot = values.screenshots && join(values.screenshots, `${part}.png`);
   const figures = await measureGrid(feeder, { ...run, seconds, screenshot });
+  // A whole run takes minutes, so one that is cut short should leave what it had.
+  console.error(JSON.stringify(figures, (_name, value) => (typeof value === "number" ? Math.round(value) : value)));
   if (!figures.matchesModel) process.exitCode = 1;
   return figures;
 }
