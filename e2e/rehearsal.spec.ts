@@ -18,7 +18,15 @@ test("the sandbox's controls force a failover, stall acks and set up an incident
   for (const name of ["Bring up the first address", "Flowing", "Start feeds"]) await press(name);
   await expect(app.status).toContainText("running normally");
 
+  await press("Refuse logons");
+  await expect(page.getByRole("alert").filter({ hasText: "auth failure" })).toBeVisible();
+  await press("Accept logons");
+  await expect(page.getByRole("banner")).toContainText(/(?<!not )connected to/);
+
   await press("Start: A missing or stale row");
   await press("Open client_orders");
   await expect(app.rows.getByRole("gridcell", { name: "1002", exact: true })).toBeVisible();
+  await app.command("Sandbox controls");
+  await press("Open jobs");
+  await expect(page.getByRole("gridcell", { name: "settlement-worker" })).toBeVisible();
 });

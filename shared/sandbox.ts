@@ -117,6 +117,7 @@ export const SCENARIOS = {
   "hung-consumer-sublet": {
     title: "A hung consumer, sublet leasing",
     topic: "payments_sublet",
+    kind: "queue",
     story:
       "payment-gateway-sublet holds payment 9001 and never answers. Browse cannot see that message: " +
       "find it among the head messages and ack it, and the queue drains.",
@@ -124,6 +125,7 @@ export const SCENARIOS = {
   "hung-consumer-strict": {
     title: "A hung consumer, strict leasing",
     topic: "payments_strict",
+    kind: "queue",
     story:
       "payment-gateway-strict holds payment 9001 and never answers. Only the holder may ack a leased message, " +
       "so the ack does nothing until that client's link is dropped.",
@@ -131,6 +133,7 @@ export const SCENARIOS = {
   "missing-row": {
     title: "A missing or stale row",
     topic: "client_orders",
+    kind: "sow",
     story:
       "blotter-blocks has lost order 1002, blotter-cash has lost 1003, and blotter-open still shows 1004 as open. " +
       "Explain each record to see why.",
@@ -143,6 +146,7 @@ export interface SandboxState {
   readonly links: readonly { readonly clientName: string; readonly address: string; readonly subscriptions: number }[];
   readonly up: { readonly first: boolean; readonly second: boolean };
   readonly stalledAcks: StalledAcks;
+  readonly refusesLogons: boolean;
   readonly feedsRunning: boolean;
   readonly scenarios: readonly Scenario[];
   /** Rows in `LARGE_TOPIC`. */
@@ -184,6 +188,8 @@ export interface SandboxControls {
   dropLinks(args?: { clientName?: string }): number;
   /** Holds acks back until called with `none`. A logon is always answered. */
   stallAcks(args: { acks: StalledAcks }): void;
+  /** Drops the links, and answers every logon from outside with `auth failure`, until it is called with false. */
+  refuseLogons(args: { refuse: boolean }): void;
   /** Taking an address down also drops its links. It comes back on the same port. */
   setAddress(args: { address: "first" | "second"; up: boolean }): void;
   /** Stops or restarts the demo's publishers and consumers. */

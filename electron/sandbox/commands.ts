@@ -56,13 +56,15 @@ function run(session: Session, command: Command): void {
 function logon(session: Session, command: Command): void {
   const { instance } = session;
   const { clientName, messageType, userId } = command;
-  const { password, user, challenge } = session.link.transport === DEMO_TRANSPORT ? {} : instance.options;
+  const isOutsider = session.link.transport !== DEMO_TRANSPORT;
+  const { password, user, challenge } = isOutsider ? instance.options : {};
   if (session.logon) throw new Refusal("already logged on");
   if (!clientName) throw new Refusal("no client name");
   if (!messageType) throw new Refusal("invalid message type");
   session.clientName = clientName;
   const expected = session.challenged ? challenge?.answer : password;
-  if ((expected !== undefined && command.password !== expected) || (user !== undefined && userId !== user)) {
+  const isWrong = (expected !== undefined && command.password !== expected) || (user !== undefined && userId !== user);
+  if (isWrong || (isOutsider && instance.faults.refusesLogons)) {
     instance.announce(session, "authentication_failure", { auth_id: userId, reason: "auth failure" });
     throw new Refusal("auth failure");
   }

@@ -46,6 +46,7 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
       })),
       up: { first: listeners[0].isUp, second: listeners[1].isUp },
       stalledAcks: faults.stalledAcks,
+      refusesLogons: faults.refusesLogons,
       feedsRunning: stage.running,
       scenarios: [...played],
       loadedRows: instance.sowTopic(LARGE_TOPIC)?.size ?? 0,
@@ -64,6 +65,10 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
     stallAcks: ({ acks }) => {
       faults.stalledAcks = acks;
       instance.releaseAcks();
+    },
+    refuseLogons: ({ refuse }) => {
+      faults.refusesLogons = refuse;
+      if (refuse) for (const session of sessions()) session.drop("entitlement reset");
     },
     setAddress: ({ address, up }) => listeners[address === "first" ? 0 : 1][up ? "up" : "down"](),
     setFeeds: ({ running }) => void (stage.running = running),

@@ -15,6 +15,7 @@ interface Entitlement {
 /** The trouble that has been switched on: refusals, entitlement filters, stalled acks and planned cuts. */
 export class Faults {
   stalledAcks: StalledAcks = "none";
+  refusesLogons = false;
   readonly #denied = new Map<string, Args<"deny">["access"]>();
   #entitlements: Entitlement[] = [];
   readonly #cuts: Args<"cutAt">[] = [];

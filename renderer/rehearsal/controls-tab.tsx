@@ -1,4 +1,4 @@
-import { Copy, FlaskConical, Pause, Play, Unplug, VolumeX } from "lucide-react";
+import { Copy, FlaskConical, KeyRound, Pause, Play, Unplug, VolumeX } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatCount, plural } from "../../shared/format.ts";
 import {
@@ -12,10 +12,10 @@ import { useConnection } from "../connections/connections.ts";
 import type { TabProps } from "../shell/feature.ts";
 import { engine } from "../shell/ipc.ts";
 import { useWatch } from "../shell/use-watch.ts";
+import { openEntry } from "../topics/open-entry.ts";
 import { Button, IconButton, Segmented } from "../ui/button.tsx";
 import { Badge, Banner, EmptyState, StatusLine } from "../ui/feedback.tsx";
 import { attempt, copyText, toast } from "../ui/toast.tsx";
-import { openTopic } from "../views/open-topic.ts";
 import "./rehearsal.css";
 
 const ACK_MODES = [
@@ -26,12 +26,13 @@ const ACK_MODES = [
 
 interface CardProps {
   readonly state: SandboxState;
-  readonly open: (topic: string) => void;
+  readonly open: (topic: string, kind: "sow" | "queue") => void;
 }
 
 export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
   // A new logon may be to a new process, after the last one died.
-  const { generation } = useConnection(connectionId);
+  const connection = useConnection(connectionId);
+  const { generation } = connection;
   const [lastSeen, setLastSeen] = useState(generation);
   const { value, failure } = useWatch("rehearsal.watch", {}, lastSeen);
   if (failure && lastSeen !== generation) setLastSeen(generation);
@@ -43,11 +44,12 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
     );
   }
   const { state, addresses } = value;
-  const open = (topic: string): void => void openTopic(connectionId, { topic });
+  const open: CardProps["open"] = (name, kind) => void openEntry(connection, { name, kind }, { atHead: true });
   const troubles = [
     !state.up.first && "first address down",
     !state.up.second && "second address down",
     state.stalledAcks !== "none" && `${state.stalledAcks} acks stalled`,
+    state.refusesLogons && "logons refused",
     !state.feedsRunning && "feeds stopped",
   ];
   const isTroubled = troubles.some(Boolean);
@@ -60,9 +62,11 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
         <div className="stack">
           <Addresses state={state} addresses={addresses} />
           <Faults state={state} />
+        </div>
+        <div className="stack">
+          <Incidents state={state} open={open} />
           <Data state={state} open={open} />
         </div>
-        <Incidents state={state} open={open} />
       </div>
       <StatusLine
         tone={isTroubled ? "warn" : "ok"}
@@ -167,7 +171,15 @@ function Faults({ state }: { readonly state: SandboxState }): ReactNode {
           Silence links
         </Button>
       </Control>
-      <Control title="Acks" note="Without persisted acks, publishes stay in the outbox.">
+      <Control title="A refused logon" note="Drops the links, and answers each logon with an authentication failure.">
+        <Button
+          icon={KeyRound}
+          onClick={() => attempt(() => engine.call("rehearsal.refuseLogons", { refuse: !state.refusesLogons }))}
+        >
+          {state.refusesLogons ? "Accept logons" : "Refuse logons"}
+        </Button>
+      </Control>
+      <Control title="Acks" note="Without persisted acks, publishes stay in the Outbox.">
         <Segmented
           label="Acks"
           value={state.stalledAcks}
@@ -189,7 +201,7 @@ function Data({ state: { feedsRunning, loadedRows }, open }: CardProps): ReactNo
   const note =
     loadedRows > 0
       ? `${LARGE_TOPIC} holds ${formatCount(loadedRows)} rows.`
-      : `Fills ${LARGE_TOPIC}. The sandbox then takes about 500 MB.`;
+      : `Fills the topic ${LARGE_TOPIC}. The sandbox then takes about 500 MB.`;
   return (
     <Card title="Data">
       <Control title="Demo feeds" note="The publishers and consumers behind the demo's topics.">
@@ -202,7 +214,7 @@ function Data({ state: { feedsRunning, loadedRows }, open }: CardProps): ReactNo
       </Control>
       <Control title="A million live rows" note={note}>
         {loadedRows > 0 && !isLoading ? (
-          <Button onClick={() => open(LARGE_TOPIC)}>Open {LARGE_TOPIC}</Button>
+          <Button onClick={() => open(LARGE_TOPIC, "sow")}>Open {LARGE_TOPIC}</Button>
         ) : (
           <Button disabled={isLoading} onClick={load}>
             {isLoading ? "Loading…" : "Load a million rows"}
@@ -216,13 +228,19 @@ function Data({ state: { feedsRunning, loadedRows }, open }: CardProps): ReactNo
 function Incidents({ state, open }: CardProps): ReactNode {
   return (
     <Card title="Incidents">
+      <Control
+        title="A job that keeps failing"
+        note="settlement-worker hangs on the oldest job, whose amount it cannot read, and the other settlements wait. Find it among the head messages and remove it."
+      >
+        <Button onClick={() => open("jobs", "queue")}>Open jobs</Button>
+      </Control>
       {(Object.keys(SCENARIOS) as Scenario[]).map((name) => {
-        const { title, topic, story } = SCENARIOS[name];
+        const { title, topic, kind, story } = SCENARIOS[name];
         const isPlayed = state.scenarios.includes(name);
         const verb = isPlayed ? "Start again" : "Start";
         return (
           <Control key={name} title={title} note={story}>
-            {isPlayed && <Button onClick={() => open(topic)}>Open {topic}</Button>}
+            {isPlayed && <Button onClick={() => open(topic, kind)}>Open {topic}</Button>}
             {isPlayed && name === "hung-consumer-strict" && (
               <Button onClick={() => attempt(() => dropLinks("payment-gateway-strict"))}>Drop its link</Button>
             )}

@@ -8,6 +8,7 @@ export const rehearsalCalls = {
   /** Without a name, every link from outside. Gives their number. */
   "rehearsal.dropLinks": call<number>()(z.object({ clientName: z.string().optional() })),
   "rehearsal.silenceLinks": call()(z.object({})),
+  "rehearsal.refuseLogons": call()(z.object({ refuse: z.boolean() })),
   "rehearsal.stallAcks": call()(z.object({ acks: z.enum(["none", "persisted", "all"]) })),
   "rehearsal.setAddress": call()(z.object({ address: z.enum(["first", "second"]), up: z.boolean() })),
   "rehearsal.setFeeds": call()(z.object({ running: z.boolean() })),

@@ -1,4 +1,4 @@
-import { createReadStream, renameSync, rmSync } from "node:fs";
+import { createReadStream, existsSync, renameSync, rmSync } from "node:fs";
 import { AmmeterError, toFailure } from "../../../shared/errors.ts";
 import { formatCount, plural } from "../../../shared/format.ts";
 import type { Limits } from "../../../shared/limits.ts";
@@ -58,7 +58,7 @@ export async function saveSnapshot(path: string, query: TopicQuery, options: Sav
     return count;
   } finally {
     log.dispose();
-    rmSync(partial, { force: true });
+    if (existsSync(partial)) rmSync(partial);
   }
 }
 

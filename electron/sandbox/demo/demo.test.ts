@@ -17,7 +17,8 @@ test("the demo's topics all hold data, and vans leave an active filter", async (
       topic,
     ).not.toHaveLength(0);
   }
-  expect(await client.sow("jobs", { filter: "/amount = '1.250,00'" })).toHaveLength(1);
+  const [head] = await sandbox.control("records", { topic: "jobs" });
+  expect(head).toMatchObject({ body: expect.stringContaining("1.250,00"), leasedTo: "settlement-worker" });
   expect(await (await sandbox.logon("f", "fix")).sow("fix_executions", { filter: "/35 = 8" })).toHaveLength(60);
   expect(
     await (await sandbox.logon("c", "composite-json-binary")).sow("market_depth", { filter: "/0/symbol = 'IBM'" }),

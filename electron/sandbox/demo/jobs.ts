@@ -7,8 +7,8 @@ const DEAD_LETTERS = "jobs_dead_letter";
 /** For each worker. The scheduler stops there, so that the demo never grows. */
 const MAX_WAITING = 25;
 const SLOW_JOB_MS = 3000;
-const CRASH_AFTER_MS = 1500;
-const RESTART_MS = 5000;
+const CRASH_AFTER_MS = 25_000;
+const RESTART_MS = 1000;
 const NEXT_BAD_JOB_MS = 10 * 60_000;
 /** A decimal comma, which the settlement worker cannot read. */
 const BAD_AMOUNT = '"1.250,00"';
@@ -23,7 +23,7 @@ function job(
   return `{"job_id":${++jobId},"kind":"${kind}","account":${account},"amount":${amount},"currency":"${pick(["USD", "EUR", "GBP"])}"}`;
 }
 
-/** A queue with two workers: one is slow, and one crashes on the message at its head until someone removes it. */
+/** A queue with two workers: one is slow, and one hangs on the message at its head, crashes and takes it again. */
 export function startJobs(stage: Stage): void {
   const { instance } = stage;
   instance.addTopic({ name: DEAD_LETTERS, keys: ["/bookmark"], logged: true, expiration: 3600 });
@@ -63,7 +63,7 @@ export function startJobs(stage: Stage): void {
       ),
   });
   statements.send({ command: "subscribe", topic: QUEUE, subId: "work", filter: "/kind != 'settlement'" });
-  stage.after(RESTART_MS, () => startSettlementWorker(stage));
+  startSettlementWorker(stage);
 }
 
 function startSettlementWorker(stage: Stage): void {
