@@ -23,6 +23,9 @@ test("a newcomer finds the message that pins the demo's store, and frees it", as
   await expect(status).toContainText("range complete · 1 message");
   await expect.poll(() => columnTexts(tab, "trade_id")).toEqual(["700212"]);
   await expect(tab).toContainText("silently means now");
+  await tab.getByRole("gridcell", { name: "700212" }).click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Edit and resend…" }).click();
+  await expect(tab.getByRole("textbox", { name: "Body" })).toContainText('"trade_id":700212');
 
   await page.getByRole("tab", { name: "demo-billing" }).click();
   await press(app, "Discard…");

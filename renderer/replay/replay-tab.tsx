@@ -11,6 +11,7 @@ import { exportRows } from "../export/export-dialog.tsx";
 import { Grid } from "../grid/grid.tsx";
 import type { GridMenuItem, GridMenuTarget, GridSelection } from "../grid/props.ts";
 import { Inspector } from "../inspector/inspector.tsx";
+import { editAndResend } from "../publish/publish-tab.tsx";
 import { useTimeZone } from "../settings/settings.ts";
 import type { TabProps } from "../shell/feature.ts";
 import { engine } from "../shell/ipc.ts";
@@ -125,9 +126,9 @@ function Idle({ params, wire, onResume }: { params: ReplayParams; wire?: string;
     <EmptyState icon={History} title={params.topic ? "Read the transaction log" : "Which topic?"}>
       {params.topic === "" && params.bookmark !== "" && <p>A bookmark does not name its topic.</p>}
       <p>A replay takes nothing from anyone, not even from a queue.</p>
-      {wire && (
+      {wire && params.topic !== "" && (
         <p>
-          The server will be sent <code>{wire}</code>.
+          The server will be asked for the bookmark <code>{describeResumePoint(wire)}</code>.
         </p>
       )}
     </EmptyState>
@@ -157,7 +158,21 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
     });
   const replayAfter = (bookmark: string): void =>
     openReplay(connection.id, { topic, messageType, filter, from: "bookmark", bookmark, startsAtOnce: true });
-  const rowMenu = ({ key, keys }: GridMenuTarget): GridMenuItem[] => [
+  const resendItem = ({ key, keys }: GridMenuTarget): GridMenuItem => {
+    const row = {
+      connectionId: connection.id,
+      messageType: messageType || connection.messageType,
+      tableId,
+      key,
+      partial: false,
+    };
+    return {
+      label: "Edit and resend…",
+      disabled: connection.readOnly || keys.length > 1,
+      run: () => attempt(() => editAndResend(row)),
+    };
+  };
+  const replayItems = ({ key, keys }: GridMenuTarget): GridMenuItem[] => [
     ...(durable?.byHand
       ? [
           {
@@ -212,7 +227,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
             followTail={!sowAsOf && !durable?.byHand}
             emptyText={emptyText(request, status)}
             onSelectionChange={setSelection}
-            rowMenu={sowAsOf ? undefined : rowMenu}
+            rowMenu={(target) => [...(sowAsOf ? [] : replayItems(target)), resendItem(target)]}
           />
           <Inspector tableId={tableId} rowKey={selection.focusKey} />
         </Split>

@@ -97,5 +97,5 @@ export function StoreTab({
 
 function ownerText({ report, isLocked }: StoreView): string {
   if (isLocked) return `live and read-only: in use by process ${report?.ownerPid}`;
-  return report?.ownerPid === undefined ? "not in use" : "live: in use by this window";
+  return report?.ownerPid === undefined ? "no process has it open" : "live: in use by this window";
 }

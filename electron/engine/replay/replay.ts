@@ -113,6 +113,8 @@ export class Replay {
     const client = await connection.dedicated({
       signal,
       purpose: "replay",
+      // Any row may be resent, so it must be the stored bytes.
+      pretty: false,
       messageType: request.messageType || undefined,
       bookmarkStore: durable?.store,
       onDuplicate: () => durable && durable.duplicates++,

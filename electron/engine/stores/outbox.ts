@@ -1,4 +1,5 @@
 import { rmSync } from "node:fs";
+import { excerptOf } from "../../../shared/body-notation.ts";
 import type { Draft } from "../../../shared/contract/publish.ts";
 import { MAX_LISTED_PUBLISHES, type FailedPublish, type OutboxView } from "../../../shared/contract/stores.ts";
 import { AmmeterError, messageOf } from "../../../shared/errors.ts";
@@ -16,7 +17,7 @@ import {
   type Pace,
   type PublishHeaders,
 } from "../publish/publish-all.ts";
-import { excerptOf, StoreViewer } from "./store-viewer.ts";
+import { StoreViewer } from "./store-viewer.ts";
 
 /** After this the operator is told that the messages are waiting, and they go on waiting. */
 const PERSIST_WAIT_MS = 3000;

@@ -1,11 +1,10 @@
 import { realpathSync, statSync } from "node:fs";
-import { toHex, tryDecodeUtf8 } from "../../../shared/bytes.ts";
+import { excerptOf } from "../../../shared/body-notation.ts";
 import { MAX_LISTED_PUBLISHES, type StoreView } from "../../../shared/contract/stores.ts";
 import { toFailure } from "../../../shared/errors.ts";
 import { lockOwner } from "../../amps/stores/file-lock.ts";
 import { inspectStore } from "../../amps/stores/inspect.ts";
 
-const EXCERPT_CHARS = 300;
 /** A file's time moves in coarse steps, so it cannot show a write made just after a recent one. */
 const SETTLED_MS = 50;
 /** Reading blocks the engine, so a large, busy file may take only this share of its time. */
@@ -41,11 +40,6 @@ export function viewStore(path: string): StoreView {
   } catch (error) {
     return { failure: toFailure(error), isLocked: false };
   }
-}
-
-export function excerptOf(body: Uint8Array): string {
-  const text = tryDecodeUtf8(body) ?? toHex(body.subarray(0, EXCERPT_CHARS));
-  return text.length > EXCERPT_CHARS ? `${text.slice(0, EXCERPT_CHARS)}…` : text;
 }
 
 function stampOf(path: string): string | undefined {
