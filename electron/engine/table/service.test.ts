@@ -104,6 +104,7 @@ test("a long value is cut for the grid, and whole for Copy", async () => {
   const { put, take, call } = await openWindow(0);
   const text = `${"x".repeat(499)}😀${"y".repeat(1000)}Ünd`;
   const key = put(0, text);
+  await Promise.resolve();
   expect(take()[0].rows[0].cells[0]).toEqual({ kind: "string", text: "x".repeat(499), cutChars: 1005 });
   expect(await call("table.cells", { keys: [key, "#9.9", "nonsense"], columnIds: ["/v"] })).toEqual([
     [{ kind: "string", text }],

@@ -54,7 +54,9 @@ export class Viewport {
     this.#stopListening = source.onChange(() => {
       if (this.#rowsChanged) return;
       this.#rowsChanged = true;
-      this.#schedule();
+      // The first rows go out after the read that brought them. A timer would wait for a whole turn of reads.
+      if (this.#last?.rowCount === 0 && source.rowCount > 0) queueMicrotask(() => this.#flush());
+      else this.#schedule();
     });
   }
 
