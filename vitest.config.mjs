@@ -7,6 +7,8 @@ export default defineConfig({
   define: { AMMETER_VERSION: JSON.stringify(version) },
   test: {
     include: ["{electron,shared,renderer,scripts,test}/**/*.test.{ts,mjs}"],
+    // Tests spend much of their time waiting on sockets and child processes, so every core gets a worker.
+    maxWorkers: "100%",
     globalSetup: "test/support/build-first.mjs",
     setupFiles: "test/support/seed.ts",
     // Generous, because tests wait on conditions: only a hang ever meets these.

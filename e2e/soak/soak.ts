@@ -24,7 +24,7 @@ async function openDesk(app: App) {
   await expect(page.getByRole("banner")).toContainText("connected to");
   for (const topic of VIEWS) await openTopic(app, topic);
   await app.command("Open a queue");
-  await page.getByRole("textbox", { name: "Queue" }).fill("jobs");
+  await page.getByRole("dialog").getByLabel("Queue", { exact: true }).fill("jobs");
   await page.keyboard.press("Enter");
   await app.pickFiles(join(app.home, "soak.pcapng"));
   await app.command("Capture traffic to a file");

@@ -3,13 +3,19 @@ import type { ClientOptions, StateEvent } from "../amps/client-options.ts";
 import type { Client } from "../amps/client.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport-filter.ts";
-import { type Connection, openConnection } from "../engine/connections/connection.ts";
+import { type Connection, openConnection, type OpenOptions } from "../engine/connections/connection.ts";
 import { dataHome } from "../engine/files/home.ts";
 import { WriteGate, type WriteTarget } from "../engine/writes/gate.ts";
 import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
 import { onInterrupt, report } from "./terminal.ts";
 
 export { addConnectionFlags, type ConnectionFlags } from "./connection-flags.ts";
+
+/** A command with a store is meant to ride out an outage, also one that it starts in. A typo must still end it. */
+const STORE_PATIENCE: OpenOptions["patience"] = {
+  ms: 10_000,
+  onRetry: ({ message }) => report(`${message} Trying again for 10 s.`),
+};
 
 /** The server that the flags name, not yet connected. */
 export interface Session {
@@ -56,8 +62,10 @@ export async function withSession<Result>(
           type: given.type ?? connections[0]?.messageType,
         }),
       async connect(options) {
+        const hasStore = Boolean(options?.publishStore ?? options?.bookmarkStore);
         const connection = await openConnection(profile, {
           secrets,
+          patience: hasStore ? STORE_PATIENCE : undefined,
           transportFilter: trace,
           client: { reconnect: false, onWarning: ({ message }) => report(`warning: ${message}`), ...options },
         });

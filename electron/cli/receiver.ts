@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { AmmeterError } from "../../shared/errors.ts";
 import { joinOptions, parseOptions } from "../../shared/options.ts";
+import { anchorTopic, isDottedName } from "../../shared/topic-pattern.ts";
 import type { Client } from "../amps/client.ts";
 import type { Command as AmpsCommand, CommandHandle } from "../amps/command.ts";
 import { deferred } from "../amps/deferred.ts";
@@ -80,6 +81,8 @@ export class Receiver {
   private mayBeQueue = false;
   private hasSeenLease = false;
   private printsOof = false;
+  /** A name that the server reads as a pattern, until the operator has been told so. */
+  private dottedName: string | undefined;
 
   constructor(
     private readonly client: Client,
@@ -100,6 +103,7 @@ export class Receiver {
   async run(command: AmpsCommand, { isQueue = false } = {}): Promise<void> {
     const startedAtMs = performance.now();
     this.mayBeQueue = isQueue;
+    this.dottedName = isDottedName(command.topic ?? "") ? command.topic : undefined;
     // Some servers send `oof` unasked, and its body would pass for an update.
     this.printsOof = parseOptions(joinOptions(command.options)).has("oof");
     stopSignal().addEventListener("abort", () => this.end());
@@ -132,6 +136,7 @@ export class Receiver {
     const isWanted =
       kind === "sow" ? --this.recordsLeft >= 0 : kind === "publish" || (kind === "oof" && this.printsOof);
     if (!isWanted || !this.isTaking) return;
+    if (this.dottedName) this.noteOtherTopic(this.dottedName, cursor.text(Field.topic));
     try {
       for (let index = 0; index < this.consumers.length; index++) this.consumers[index].take(cursor);
     } catch (error) {
@@ -141,6 +146,14 @@ export class Receiver {
     if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.resumeReading ??= this.client.pauseReading();
     if (++this.count === this.limit) this.end();
     this.writing ??= this.writeOut().catch((error: unknown) => this.fail(error));
+  }
+
+  private noteOtherTopic(name: string, topic: string | undefined): void {
+    if (topic === undefined || topic === name) return;
+    this.dottedName = undefined;
+    report(
+      `note: A dot makes ${name} a pattern, which also matches ${topic}. For one topic, give '${anchorTopic(name)}'.`,
+    );
   }
 
   private async writeOut(): Promise<void> {

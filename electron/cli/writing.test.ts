@@ -79,6 +79,7 @@ test("with a store, what a killed run left goes first even with empty input, and
 
   expect(await runCli(on("publish", "log-stored", "-store", store))).toMatchObject({
     code: 0,
+    stdout: expect.stringContaining("published: 3 "),
     stderr: expect.stringContaining("holds 3"),
   });
   await sandbox.control("cutAt", { command: "publish", topic: "log-stored", when: "after", times: 2 });
@@ -86,6 +87,25 @@ test("with a store, what a killed run left goes first even with empty input, and
     (await runCli(on("publish", "log-stored", "-store", store), { input: numbered(600, 4).join("\n") })).code,
   ).toBe(0);
   expect(await logged("log-stored")).toEqual(numbered(603));
+});
+
+test("with a store, a server that is down at the start is waited for", async () => {
+  await sandbox.control("setAddress", { address: "second", up: false });
+  const store = join(scratchFolder(), "outbox");
+  const cli = startCli(["publish", "-server", sandbox.secondUri, "-topic", "log-late", "-store", store], {
+    input: "{}",
+  });
+  await new Promise((resolve) => cli.child.stderr.once("data", resolve));
+  await sandbox.control("setAddress", { address: "second", up: true });
+  expect(await cli.exited).toMatchObject({ code: 0, stderr: expect.stringContaining("Trying again") });
+  expect(await logged("log-late")).toEqual(["{}"]);
+});
+
+test("a query on a dotted name says when it also matched another topic", async () => {
+  await sandbox.publish("orders-eu2", { id: 99 });
+  const { stderr } = await runCli(on("sow", "orders.eu", "-filter", "/id = 99"));
+  expect(stderr).toContain("also matches orders-eu2. For one topic, give '^orders[.]eu$'");
+  await sandbox.control("remove", { topic: "orders-eu2", filter: "/id = 99" });
 });
 
 test("someone else's file is refused as a store, untouched, and nothing is in doubt", async () => {

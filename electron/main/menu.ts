@@ -18,9 +18,15 @@ export function setMenu(entries: readonly MenuEntry[], run: (id: string) => void
     registerAccelerator: false,
     click: () => run(id),
   });
+  const itemsOf = (label: string): MenuItemConstructorOptions[] =>
+    entries
+      .filter(({ menu }) => menu === label)
+      .flatMap((entry, index, all) =>
+        all[index - 1]?.isOfTab && !entry.isOfTab ? [SEPARATOR, toItem(entry)] : [toItem(entry)],
+      );
   const [file, ...others] = MENUS.map((label) => ({
     label,
-    submenu: [...entries.filter(({ menu }) => menu === label).map(toItem), ...(BUILT_IN[label] ?? [])],
+    submenu: [...itemsOf(label), ...(BUILT_IN[label] ?? [])],
   })).filter(({ submenu }) => submenu.length > 0);
   const appMenu: MenuItemConstructorOptions[] = process.platform === "darwin" ? [{ role: "appMenu" }] : [];
   Menu.setApplicationMenu(Menu.buildFromTemplate([...appMenu, file, { role: "editMenu" }, ...others]));

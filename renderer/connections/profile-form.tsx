@@ -24,7 +24,7 @@ export function ServerFields(props: FormProps & { readonly children: ReactNode }
     <>
       <Addresses {...props} />
       <div className="field-row">
-        <TextField label="Name" placeholder="The address" value={profile.name} onChange={(name) => change({ name })} />
+        <TextField label="Name" placeholder="Optional" value={profile.name} onChange={(name) => change({ name })} />
         <Select
           label="Environment"
           value={profile.environment}

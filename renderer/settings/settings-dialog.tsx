@@ -1,5 +1,4 @@
 import { useState, type ReactNode } from "react";
-import { formatBytes } from "../../shared/bytes.ts";
 import { formatCount } from "../../shared/format.ts";
 import { DEFAULT_LIMITS, LIMIT_LABELS, type Limits } from "../../shared/limits.ts";
 import { timeZones } from "../../shared/time.ts";
@@ -56,7 +55,7 @@ function LimitField({ name }: { readonly name: keyof Limits }): ReactNode {
     <TextField
       label={isBytes ? `${LIMIT_LABELS[name]} (MB)` : LIMIT_LABELS[name]}
       inputMode="numeric"
-      placeholder={(isBytes ? formatBytes : formatCount)(DEFAULT_LIMITS[name])}
+      placeholder={formatCount(DEFAULT_LIMITS[name] / unit)}
       error={isValid(text) ? undefined : "A whole number, or empty for the default."}
       value={text}
       onChange={change}

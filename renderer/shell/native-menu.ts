@@ -13,7 +13,18 @@ export function mirrorCommandsInMenu(): void {
   const send = (): void => {
     const entries = allCommands().flatMap((command): MenuEntry[] => {
       const { id, title, menu, shortcut } = command;
-      return menu ? [{ id, title, menu, shortcut, enabled: isEnabled(command) }] : [];
+      return menu
+        ? [
+            {
+              id,
+              title,
+              menu,
+              shortcut,
+              enabled: isEnabled(command),
+              isOfTab: useTabCommandStore.getState().commands.includes(command),
+            },
+          ]
+        : [];
     });
     if (JSON.stringify(entries) === sent) return;
     sent = JSON.stringify(entries);

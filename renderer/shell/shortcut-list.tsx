@@ -7,14 +7,24 @@ import { allFeatures } from "./feature.ts";
 
 export function ShortcutList({ close }: { readonly close: () => void }): ReactNode {
   const entries = [...allCommands(), ...allFeatures().flatMap(({ keys = [] }) => keys)];
-  const shortcuts = new Map(entries.map(({ title, shortcut }) => [title, shortcut]));
+  // A tab's command and its listed key share a shortcut, and the listed title wins.
+  const shortcuts = new Map(entries.map(({ title, shortcut }) => [shortcut, title]));
   return (
-    <Dialog title="Keyboard shortcuts" widthPx={760} onClose={close} footer={<Button onClick={close}>Close</Button>}>
+    <Dialog
+      title="Keyboard shortcuts"
+      widthPx={760}
+      onClose={close}
+      footer={
+        <Button autoFocus onClick={close}>
+          Close
+        </Button>
+      }
+    >
       <dl className="shortcut-list" tabIndex={0} aria-label="Shortcuts">
         {[...shortcuts].map(
-          ([title, shortcut]) =>
+          ([shortcut, title]) =>
             shortcut && (
-              <div key={title} className="row">
+              <div key={shortcut} className="row">
                 <dt className="grow">{title}</dt>
                 <dd>
                   <kbd>{shortcutLabel(shortcut)}</kbd>

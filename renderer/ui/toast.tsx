@@ -7,6 +7,7 @@ import { Button, IconButton } from "./button.tsx";
 import { Banner, type Tone } from "./feedback.tsx";
 
 const SHOWN_MS = 6000;
+const PROBLEM_SHOWN_MS = 60_000;
 const MOST_SHOWN = 5;
 
 interface Toast {
@@ -21,13 +22,13 @@ function dismiss(entry: Toast): void {
   useToasts.setState(({ shown }) => ({ shown: shown.filter((other) => other !== entry) }));
 }
 
-/** A passing note. Warnings and errors stay until they are dismissed. */
+/** A passing note. Warnings and errors stay long enough to be read and acted on. */
 export function toast(message: string, tone: Tone = "ok", action?: Toast["action"]): void {
   const entry = { message, tone, action };
   useToasts.setState(({ shown }) => ({
     shown: [...shown.filter((other) => other.message !== message), entry].slice(-MOST_SHOWN),
   }));
-  if (tone !== "warn" && tone !== "danger") setTimeout(() => dismiss(entry), SHOWN_MS);
+  setTimeout(() => dismiss(entry), tone === "warn" || tone === "danger" ? PROBLEM_SHOWN_MS : SHOWN_MS);
 }
 
 export function showError(error: unknown): void {

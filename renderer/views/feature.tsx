@@ -1,7 +1,8 @@
 import { Table2 } from "lucide-react";
-import { useId, useState, type ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import { connectionCommand, defineTab, type Feature } from "../shell/feature.ts";
+import { TopicField } from "../topics/topic-field.tsx";
 import { Button } from "../ui/button.tsx";
 import { Dialog, showDialog } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -11,7 +12,6 @@ import { ViewTab } from "./view-tab.tsx";
 function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; close: () => void }): ReactNode {
   const [topic, setTopic] = useState("");
   const [messageType, setMessageType] = useState("");
-  const recentId = useId();
   const open = (): void => {
     if (!topic.trim()) return;
     openTopic(connection.id, { topic: topic.trim(), messageType: messageType.trim() });
@@ -27,20 +27,14 @@ function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; cl
   );
   return (
     <Dialog title={`Open a topic on ${connection.profile.name}`} footer={footer} onClose={close} onSubmit={open}>
-      <TextField
+      <TopicField
         autoFocus
-        mono
+        connectionId={connection.id}
         label="Topic"
         hint="A name, or a pattern such as ^orders"
-        list={recentId}
         value={topic}
         onChange={setTopic}
       />
-      <datalist id={recentId}>
-        {connection.profile.recentTopics.map((recent) => (
-          <option key={recent} value={recent} />
-        ))}
-      </datalist>
       <TextField
         mono
         label="Message type"
@@ -74,7 +68,10 @@ export const viewsFeature: Feature = {
   ],
   keys: [
     { title: "Edit the filter", shortcut: "Mod+L" },
-    { title: "Load again", shortcut: "F5" },
+    { title: "Pause or resume", shortcut: "Mod+P" },
+    { title: "Show or hide the Inspector", shortcut: "Mod+I" },
+    { title: "Show or hide removed rows", shortcut: "Mod+J" },
+    { title: "Reload", shortcut: "F5" },
     { title: "Stop", shortcut: "Mod+." },
   ],
 };

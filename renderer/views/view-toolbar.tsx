@@ -1,4 +1,4 @@
-import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, CircleStop } from "lucide-react";
+import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ViewStatus } from "../../shared/contract/views.ts";
 import type { ViewQuery } from "../../shared/view-query.ts";
@@ -42,8 +42,8 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       enabled: () => mayPause,
       run: () => setPaused(!isPaused),
     },
-    { id: "view.reload", title: "Load again", shortcut: "F5", icon: RefreshCw, run: view.reload },
-    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: CircleStop, enabled: () => isRunning, run: view.stop },
+    { id: "view.reload", title: "Reload", shortcut: "F5", icon: RefreshCw, run: view.reload },
+    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: Square, enabled: () => isRunning, run: view.stop },
     { id: "view.live", title: "Go live", icon: Radio, enabled: () => mayGoLive && mode !== "live", run: view.goLive },
     { id: "view.options", title: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
   ];
@@ -75,9 +75,13 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       </Button>
       <span className="view-tools">
         {isRunning ? (
-          <IconButton icon={CircleStop} label="Stop" onClick={view.stop} />
+          <Button icon={Square} className="view-stop" onClick={view.stop}>
+            <span className="wide-label">Stop</span>
+          </Button>
         ) : (
-          <IconButton icon={RefreshCw} label="Load again" onClick={view.reload} />
+          <Button icon={RefreshCw} className="view-stop" onClick={view.reload}>
+            <span className="wide-label">Reload</span>
+          </Button>
         )}
         <IconButton
           icon={SlidersHorizontal}

@@ -18,6 +18,8 @@ const menuEntry = z.object({
   menu: z.enum(MENUS),
   shortcut: z.string().optional(),
   enabled: z.boolean(),
+  /** The active tab added it. A line parts those from the rest. */
+  isOfTab: z.boolean(),
 });
 export type MenuEntry = z.output<typeof menuEntry>;
 

@@ -26,8 +26,8 @@ export async function publishStored(feed: Feed, path: string): Promise<Outcome> 
 }
 
 async function publishThrough(publishStore: FilePublishStore, feed: Feed, path: string): Promise<Outcome> {
-  if (publishStore.unpersistedCount > 0)
-    report(`${path} still holds ${publishStore.unpersistedCount} messages, which go first.`);
+  const held = publishStore.unpersistedCount;
+  if (held > 0) report(`${path} still holds ${held} messages, which go first.`);
   const connected = await feed.connect({
     publishStore,
     reconnect: true,
@@ -53,7 +53,7 @@ async function publishThrough(publishStore: FilePublishStore, feed: Feed, path: 
   await client.close();
 
   const { outcome } = feed;
-  if (publishStore.unpersistedCount === 0) return outcome;
+  if (publishStore.unpersistedCount === 0) return { ...outcome, count: (outcome.count ?? 0) + held };
   const left = `${publishStore.unpersistedCount} messages are not known to be persisted. They stay in ${path} for the next run.`;
   return { status: "unknown", detail: `${outcome.detail ?? ""} ${left}`.trim() };
 }

@@ -11,9 +11,9 @@ import { chosenMessage, rowsOf, type HeadFacts } from "./chosen.ts";
 import { BOOKMARK_COLUMN, replayOne } from "./read-queue.ts";
 
 export const HEAD_COLUMNS: readonly MetaColumn[] = [
-  { id: "holder", name: "Leased to", widthPx: 200 },
+  { id: "holder", name: "Leased to", widthPx: 160 },
   { id: "leased", name: "Leased for", widthPx: 90 },
-  { id: "age", name: "Age", widthPx: 90 },
+  { id: "age", name: "Age", widthPx: 80 },
   BOOKMARK_COLUMN,
   { id: "priority", name: "Priority", hidden: true },
 ];
