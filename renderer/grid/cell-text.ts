@@ -51,6 +51,7 @@ export function cellClasses({ kind, text, tone, cutChars }: Cell): string {
 /** Says in words what the style shows. */
 export function cellTooltip(cell: Cell, zone: TimeZone): string {
   const kind = cell.kind === "string" && cell.text === "" ? "Empty string" : KIND_NAMES[cell.kind];
-  const cut = cell.cutChars && `… and ${plural(cell.cutChars, "more character")}. The Inspector has the whole value.`;
+  const cut =
+    cell.cutChars && `… and ${plural(cell.cutChars, "more character")}. Copy the cell or the body for the rest.`;
   return [cell.kind === "null" ? "" : cellText(cell, zone), cut, cell.note ?? kind].filter(Boolean).join("\n");
 }

@@ -22,7 +22,7 @@ import { report, ViewportClient, type Wanted } from "./viewport-client.ts";
 const MAX_UNVIRTUALISED_COLUMNS = 48;
 /** Rows fetched beyond each edge, so that a short scroll finds them there. */
 const MARGIN_ROWS = 8;
-const CUT_NOTICE = `Values marked “cut” are longer than the ${MAX_CELL_CHARS} characters shown. The Inspector has them whole.`;
+const CUT_NOTICE = `Values marked “cut” are longer than the ${MAX_CELL_CHARS} characters shown. Copy a cell or a body for the rest.`;
 
 /** The little that React draws around the grid. Rows never pass through React. */
 export interface GridState {
