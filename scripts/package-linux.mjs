@@ -12,6 +12,16 @@ const RECOMMENDS = ["libsecret-1-0", "libnotify4"];
 /** Readable by all, whatever the umask of whoever builds it. */
 const openUp = (folder) => run("chmod", ["-R", "u=rwX,go=rX", folder]);
 
+/**
+ * An unpacked Electron brings its welcome screen along. conda-forge's also has a copy of libglvnd, which is the
+ * system's to supply and which Chromium's licence notices do not cover.
+ */
+export function removeStrays(appFolder) {
+  const files = readdirSync(appFolder);
+  const libglvnd = files.includes("libEGL.so.1") ? files.filter((file) => /^lib(EGL|GLESv2)\.so/.test(file)) : [];
+  for (const path of ["resources/default_app.asar", ...libglvnd]) rmSync(join(appFolder, path), { force: true });
+}
+
 export async function makeTarball(appFolder, { name, version }, release) {
   const file = join(release, `${name}-${version}-linux-${process.arch}.tar.gz`);
   await openUp(appFolder);

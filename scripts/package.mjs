@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { join, relative } from "node:path";
 import { installDependencies, npm, readJson, root } from "./checkout.mjs";
 import { findElectron } from "./electron.mjs";
-import { makeDeb, makeTarball } from "./package-linux.mjs";
+import { makeDeb, makeTarball, removeStrays } from "./package-linux.mjs";
 import { main } from "./processes.mjs";
 
 const release = join(root, "release");
@@ -49,7 +49,6 @@ await main(async () => {
   let appFolder;
   const afterPack = ({ appOutDir }) => void (appFolder = appOutDir);
   await build({ ...options, config: { ...config, electronDist, electronVersion, afterPack } });
-  // An unpacked Electron brings its welcome screen along.
-  rmSync(join(appFolder, "resources/default_app.asar"), { force: true });
+  removeStrays(appFolder);
   for (const make of [makeTarball, makeDeb]) console.log(relative(root, await make(appFolder, manifest, release)));
 });
