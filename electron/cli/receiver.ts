@@ -16,6 +16,9 @@ const MAX_UNWRITTEN_BYTES = 2 * 1024 * 1024;
 /** What a message costs beyond its body, so that empty ones count too. */
 const MESSAGE_OVERHEAD_BYTES = 64;
 
+/** A server that beats but never answers must not hang a script. A slow result is not cut short by this. */
+const ACCEPT_TIMEOUT_MS = 30_000;
+
 export interface ReadFlags extends ConnectionFlags {
   readonly topic: string;
   readonly filter?: string;
@@ -108,7 +111,11 @@ export class Receiver {
     this.printsOof = parseOptions(joinOptions(command.options)).has("oof");
     stopSignal().addEventListener("abort", () => this.end());
     if (stopSignal().aborted) return;
-    const options = { signal: this.closer.signal, onInterrupted: () => this.onInterrupted(command) };
+    const options = {
+      signal: this.closer.signal,
+      timeoutMs: ACCEPT_TIMEOUT_MS,
+      onInterrupted: () => this.onInterrupted(command),
+    };
     this.client
       .executeRaw(command, (cursor) => this.take(cursor, command), options)
       .then((handle) => (this.handle = handle).done)

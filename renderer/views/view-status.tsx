@@ -6,6 +6,7 @@ import { formatTime, type Micros } from "../../shared/time.ts";
 import type { ViewQuery } from "../../shared/view-query.ts";
 import { useTimeZone } from "../settings/settings.ts";
 import { StatusLine, type Tone } from "../ui/feedback.tsx";
+import type { ViewControl } from "./use-view.ts";
 
 interface Summary {
   readonly tone: Tone;
@@ -48,9 +49,12 @@ export function caveatsOf(status: ViewStatus, query: ViewQuery, timeZone: string
   ].filter((caveat) => caveat !== false);
 }
 
-export function ViewStatusLine({ status, isPaused }: { status: ViewStatus; isPaused: boolean }): ReactNode {
+export function ViewStatusLine({ view, status }: { view: ViewControl; status: ViewStatus }): ReactNode {
+  const { isPaused, connection } = view;
   const { phase, rowCount, matches, writesPerSecond, removed, dropped, tail } = status;
-  const summary = summarise(status, useTimeZone());
+  const timeZone = useTimeZone();
+  const hasGivenUp = phase.name === "waiting" && connection.link.status === "failed";
+  const summary: Summary = hasGivenUp ? { tone: "danger", state: "not connected" } : summarise(status, timeZone);
   const isLive = phase.name === "live";
   const expected = phase.name === "loading" && matches !== undefined ? ` of ${formatCount(matches)}` : "";
   const facts = [

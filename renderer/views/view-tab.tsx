@@ -191,7 +191,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           )}
         </Split>
       </div>
-      <ViewStatusLine status={status} isPaused={isPaused} />
+      <ViewStatusLine view={view} status={status} />
     </>
   );
 }

@@ -3,6 +3,7 @@ import { messageOf } from "../../../shared/errors.ts";
 import type { Outcome } from "../../../shared/writes.ts";
 import type { Client, PublishOptions } from "../../amps/client.ts";
 import { deferred } from "../../amps/deferred.ts";
+import { report } from "../terminal.ts";
 import type { Feed } from "./feed.ts";
 
 /**
@@ -40,6 +41,11 @@ export async function publishAnswered(feed: Feed): Promise<Outcome> {
   });
   try {
     await answers.reach(client, feed.sent);
+    if (!feed.flags.confirm && feed.sent > ANSWERED_MESSAGES) {
+      report(
+        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal. -confirm checks them all.",
+      );
+    }
     return feed.outcome;
   } catch (error) {
     const counts = `Of the ${feed.sent} messages sent, ${answers.upTo} are known to have arrived. None was sent again.`;

@@ -32,8 +32,18 @@ test("a wrong password is tried once, and the right one then logs on", async () 
 
 test("a server that only closes on a logon is not tried for ever, and a password is asked for", async () => {
   const server = await scriptedServer({ logon: (_command, peer) => peer.socket.destroy() });
-  expect((await settled(await bareEngine().connect(server.uri), "failed")).code).toBe("password-needed");
+  expect((await settled(await bareEngine().connect(server.uri, { user: "ops" }), "failed")).code).toBe(
+    "password-needed",
+  );
   expect(server.commands("logon")).toHaveLength(2);
+});
+
+test("a server that is still starting is waited for, when no account could be locked", async () => {
+  const server = await scriptedServer({
+    logon: (_command, peer) => (peer.index < 3 ? peer.socket.destroy() : peer.ack()),
+  });
+  await settled(await bareEngine().connect(server.uri), "connected");
+  expect(server.commands("logon")).toHaveLength(4);
 });
 
 test("a refused connection is retried, and a port that is not AMPS is passed over", async () => {

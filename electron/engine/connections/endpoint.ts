@@ -43,6 +43,10 @@ export class Endpoint {
     return this.#uri.scheme === "tcps";
   }
 
+  get hasUser(): boolean {
+    return Boolean(this.#resolve({}).user);
+  }
+
   get messageType(): string {
     return this.profile.messageType || this.#uri.messageType || "json";
   }

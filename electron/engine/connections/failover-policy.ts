@@ -6,7 +6,7 @@ import type { Endpoint } from "./endpoint.ts";
 const MAX_DELAY_MS = 5000;
 const STEADY_LINK_MS = 2000;
 /** A port may open before its server is ready. But a silent close may also be a wrong password, which can lock an account. */
-const SILENT_LOGON_TRIES = 2;
+const SILENT_LOGON_TRIES = { withUser: 2, withoutUser: 5 };
 const PASSING_FAULTS = ["connection-refused", "timed-out", "disconnected", "truncated"];
 
 /** Goes round a profile's addresses, and stops once none is left that another try could help. */
@@ -31,8 +31,8 @@ export class ProfileChooser implements ServerChooser {
     const { code } = toFailure(error);
     if (code === "disconnected" && !this.#hasLoggedOn)
       this.#failures.set(endpoint, (this.#failures.get(endpoint) ?? 0) + 1);
-    if (!PASSING_FAULTS.includes(code) || this.#failures.get(endpoint) === SILENT_LOGON_TRIES)
-      this.#hopeless.add(endpoint);
+    const tries = endpoint.hasUser ? SILENT_LOGON_TRIES.withUser : SILENT_LOGON_TRIES.withoutUser;
+    if (!PASSING_FAULTS.includes(code) || this.#failures.get(endpoint) === tries) this.#hopeless.add(endpoint);
     if (this.#hopeless.size === endpoints.length) return;
     do this.#index = (this.#index + 1) % endpoints.length;
     while (this.#hopeless.has(this.endpoint));

@@ -36,6 +36,11 @@ export interface RunOwner {
   onQueue(): void;
 }
 
+/** A lease without a time limit has no `lp`, but no SOW record comes with a bookmark in place of its key. */
+function isFromQueue(cursor: MessageCursor, isTail: boolean): boolean {
+  return cursor.bookmarkEnd > 0 && (cursor.text(Field.leasePeriod) !== undefined || (!isTail && cursor.keyEnd === 0));
+}
+
 /** One query of a view, from the count to the last delivery, through any number of lost links. */
 export class ViewRun {
   readonly #controller = new AbortController();
@@ -181,7 +186,7 @@ export class ViewRun {
         case "publish":
           if (isDelta) rows.putDelta(cursor);
           else table.putRaw(cursor);
-          if (watchForLeases && cursor.bookmarkEnd > 0 && cursor.text(Field.leasePeriod)) this.owner.onQueue();
+          if (watchForLeases && isFromQueue(cursor, rows.isTail)) this.owner.onQueue();
           return;
         case "oof":
           return rows.takeOof(cursor, this.#query);

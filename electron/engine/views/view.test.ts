@@ -113,6 +113,17 @@ describe("a subscription can be a write", () => {
       .toEqual([undefined]);
   });
 
+  test("a queue is recognised by its deliveries, even with no lease time and no granted backlog", async () => {
+    const server = await scriptedServer({
+      sow: (_command, peer) => peer.ack({ ackType: "stats", matches: 0 }),
+      sow_and_subscribe: ({ subId }, peer) =>
+        peer.send({ command: "p", topic: "q", subIds: subId, bookmark: "7|1|" }, "{}"),
+    });
+    const { view, reaches } = await openView(server.uri, { topic: "q" }, { agreed: true });
+    await reaches("stopped");
+    expect(view.status).toMatchObject({ heldBack: "queue", rowCount: 1 });
+  });
+
   test("turning read-only ends a subscription that rested on an agreement", async () => {
     const sandbox = await sandboxWith();
     const { reaches, call, view } = await openView(sandbox.uri, { topic: "px" }, { agreed: true });
