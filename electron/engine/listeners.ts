@@ -12,6 +12,16 @@ export class Listeners<Value = void> {
     return remove;
   }
 
+  /** Resolves with the next value. */
+  next(): Promise<Value> {
+    return new Promise((resolve) => {
+      const remove = this.add((value) => {
+        remove();
+        resolve(value);
+      });
+    });
+  }
+
   emit(value: Value): void {
     for (const listener of Array.from(this.#listeners)) listener(value);
   }

@@ -45,7 +45,7 @@ function TabButton({ tab, isActive, isTabStop }: TabButtonProps): ReactNode {
     if (!isActive) return;
     element.current?.scrollIntoView({ block: "nearest", inline: "nearest" });
     if (element.current?.parentElement?.contains(document.activeElement)) element.current.focus();
-  }, [isActive]);
+  }, [isActive, title]);
 
   const onKeyDown = ({ key }: KeyboardEvent): void => {
     if (key === "Delete") closeTab(tab.id);

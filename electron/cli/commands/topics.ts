@@ -81,8 +81,8 @@ function asJson({ name, messageType, kind, records, changesPerSecond, depth, old
 
 function printTable(topics: readonly TopicEntry[]): void {
   const table = new Exporter({ format: "table", messageType: "json" });
-  const whole = (value: number | undefined): number | string => (value === undefined ? "" : Math.round(value));
-  for (const { name, messageType = "", kind, records, changesPerSecond, depth, oldestSeconds } of topics) {
+  const whole = (value: number | undefined): number | undefined => value && Math.round(value);
+  for (const { name, messageType, kind, records, changesPerSecond, depth, oldestSeconds } of topics) {
     const figures = {
       records: whole(records),
       "changes a second": whole(changesPerSecond),

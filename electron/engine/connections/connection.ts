@@ -6,6 +6,7 @@ import type { Profile, Secrets } from "../../../shared/profile.ts";
 import type { ClientOptions, StateEvent } from "../../amps/client-options.ts";
 import { Client } from "../../amps/client.ts";
 import { ConnectionError } from "../../amps/errors.ts";
+import type { Authenticator } from "../../amps/logon.ts";
 import type { TransportFilter } from "../../amps/transport-filter.ts";
 import type { AdminClient } from "../admin/admin-client.ts";
 import { Listeners } from "../listeners.ts";
@@ -153,7 +154,9 @@ export class Connection {
     const serverChooser = new FollowingChooser(() =>
       this.link.status === "failed" ? undefined : this.endpoint.secretUri({ messageType, pretty }),
     );
-    const client = new Client({ ...this.#clientOptions(purpose), serverChooser, ...options });
+    const common = this.#clientOptions(purpose);
+    const authenticator = this.#afterMainLogon(common.authenticator);
+    const client = new Client({ ...common, authenticator, serverChooser, ...options });
     const close = (): void => void client.close();
     client.onState(({ state }) => {
       if (state === "shutdown") {
@@ -239,6 +242,19 @@ export class Connection {
       // Ignored parameters are in `info`.
       onWarning: () => undefined,
     };
+  }
+
+  /** Only the main client tries a password that may have changed. Ten tabs that each tried it would lock the account. */
+  #afterMainLogon(authenticator: Authenticator | undefined): Authenticator {
+    const authenticate: Authenticator["authenticate"] = async (user, password) => {
+      const { server } = this;
+      while (this.link.status === "connecting" || this.link.status === "reconnecting") await this.changes.next();
+      if (this.link.status === "failed" || this.server !== server) {
+        throw new ConnectionError("disconnected", `The link to ${server} was lost.`);
+      }
+      return authenticator ? authenticator.authenticate(user, password) : password;
+    };
+    return { ...authenticator, authenticate };
   }
 
   #onState({ state, error }: StateEvent): void {

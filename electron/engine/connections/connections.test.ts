@@ -30,6 +30,22 @@ test("a wrong password is tried once, and the right one then logs on", async () 
   await settled(connection, "connected");
 });
 
+test("a password that has changed is tried once, however many views are open", async () => {
+  let isRefusing = false;
+  const server = await scriptedServer({
+    logon: (_command, peer) => peer.ack(isRefusing ? { status: "failure", reason: "auth failure" } : {}),
+  });
+  const { connect, engine } = bareEngine();
+  const connection = await connect(server.uri, { user: "ops" }, { password: "old" });
+  await settled(connection, "connected");
+  const others = await Promise.all([1, 2, 3].map(() => engine.connections.get(connection.id).dedicated()));
+  isRefusing = true;
+  server.dropLinks();
+  await settled(connection, "failed");
+  await expect.poll(() => others.map(({ state }) => state)).toEqual(["shutdown", "shutdown", "shutdown"]);
+  expect(server.commands("logon")).toHaveLength(5);
+});
+
 test("a server that only closes on a logon is not tried for ever, and a password is asked for", async () => {
   const server = await scriptedServer({ logon: (_command, peer) => peer.socket.destroy() });
   expect((await settled(await bareEngine().connect(server.uri, { user: "ops" }), "failed")).code).toBe(
