@@ -133,7 +133,13 @@ test("my row is missing or stale", async ({ launch, sandbox }) => {
   await expect(page.getByRole("alert")).toContainText("More than one record");
 
   await page.getByRole("tab", { name: topic, exact: true }).click();
+  await app.rows.getByRole("gridcell", { name: "1005", exact: true }).click();
   await server.control("remove", { topic, filter: "/order_id = 1005" });
+  await expect(app.removedRows).toContainText("deleted");
+  // The row is still selected, though it has left.
+  await app.command("Explain this record");
+  await expect(app.status).toContainText("record not found");
+  await page.getByRole("tab", { name: topic, exact: true }).click();
   await app.removedRows.getByRole("gridcell", { name: "deleted" }).click({ button: "right" });
   await page.getByRole("menuitem", { name: "Explain this record" }).click();
   await expect(verdict("blotter-open")).toContainText(/stale.*does not hold this record.*lacks oof/);

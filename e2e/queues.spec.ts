@@ -17,7 +17,7 @@ function deskOf({ page, command }: App) {
     select: (text: string) => messages.getByRole("gridcell", { name: text, exact: true }).last().click(),
     open: async (queue: string) => {
       await command("Open a queue");
-      await page.getByRole("textbox", { name: "Queue" }).fill(queue);
+      await page.getByRole("combobox", { name: "Queue" }).fill(queue);
       await page.keyboard.press("Enter");
     },
   };

@@ -107,7 +107,7 @@ test("a failed logon leaves a trace that can be saved and reopened", async ({ la
   await app.page.getByRole("button", { name: /^Failure ack/ }).click();
   await expect(findings).toContainText("logon failed");
   // A frozen copy opens at the frame that froze it.
-  await expect(app.page.getByRole("region", { name: "Decoded" })).toContainText("auth failure");
+  await expect(app.page.getByRole("region", { name: "Decoded" })).toContainText(/reason.*auth failure/);
 
   const path = join(folder, "logon.pcapng");
   await app.pickFiles(path);

@@ -1,5 +1,7 @@
 import { useState, type ReactNode } from "react";
 import { z } from "zod";
+import type { TopicKind } from "../../shared/statistics.ts";
+import { TopicField } from "../topics/topic-field.tsx";
 import { Button } from "../ui/button.tsx";
 import { Dialog, showDialog } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -11,6 +13,9 @@ export type TopicParams = z.output<typeof topicParams>;
 interface TopicQuestion {
   readonly title: string;
   readonly label: string;
+  readonly connectionId: string;
+  /** The kind of topic to suggest. */
+  readonly kind: TopicKind;
   readonly messageType: string;
 }
 
@@ -35,9 +40,10 @@ function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicPar
         </>
       }
     >
-      <TextField
+      <TopicField
         autoFocus
-        mono
+        connectionId={props.connectionId}
+        kinds={[props.kind]}
         label={props.label}
         hint="One name, never a pattern."
         value={topic}

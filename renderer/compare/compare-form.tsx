@@ -95,7 +95,7 @@ export function CompareForm({ params, setParams, onSubmit, children }: CompareFo
       </div>
       <div className="compare-fields">
         <TextField label="Key fields" mono placeholder="the topic's own key" {...bind("keyFields")} />
-        <TextField label="Fields to ignore" mono placeholder="/updated_at, /seq" {...bind("ignoredFields")} />
+        <TextField label="Fields to ignore" mono placeholder="such as /updated_at" {...bind("ignoredFields")} />
       </div>
       <div className="compare-fields">
         <div className="field">

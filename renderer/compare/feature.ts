@@ -24,7 +24,7 @@ export const compareFeature: Feature = {
       kind: "compare",
       icon: GitCompareArrows,
       params: compareParams,
-      title: ({ topic }) => (topic ? `Compare ${topic}` : "Compare"),
+      title: ({ topic }) => (topic ? `Compare: ${topic}` : "Compare"),
       Component: CompareTab,
     }),
   ],

@@ -18,7 +18,13 @@ function deleteRows({ connection, messageType, tableId, selection, partialRows }
 }
 
 async function askAndOpen({ id, messageType }: ConnectionInfo): Promise<void> {
-  const params = await askForTopic({ title: "Delete from a SOW", label: "Topic", messageType });
+  const params = await askForTopic({
+    title: "Delete from a SOW",
+    label: "Topic",
+    connectionId: id,
+    kind: "sow",
+    messageType,
+  });
   if (params) openTab({ kind: "delete", connectionId: id, params, duplicate: true });
 }
 

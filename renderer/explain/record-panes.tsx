@@ -50,23 +50,21 @@ export function RecentChanges({ explanation: { history, historyNote }, messageTy
       )}
       {history.length > 0 && (
         <div className="scroll" tabIndex={0}>
-          <table className="plain-table explain-changes">
-            <tbody>
-              {history
-                .map(({ timestamp, bookmark }, index) => {
-                  const micros = parseAmpsTime(timestamp ?? "");
-                  return (
-                    <tr key={index}>
-                      <td className="muted" title={bookmark}>
-                        {micros === undefined ? bookmark : formatTime(micros, zone, { precision: "millis" })}
-                      </td>
-                      <td>{changes[index]}</td>
-                    </tr>
-                  );
-                })
-                .reverse()}
-            </tbody>
-          </table>
+          <ol className="explain-changes">
+            {history
+              .map(({ timestamp, bookmark }, index) => {
+                const micros = parseAmpsTime(timestamp ?? "");
+                return (
+                  <li key={index}>
+                    <div className="muted" title={bookmark}>
+                      {micros === undefined ? bookmark : formatTime(micros, zone, { precision: "millis" })}
+                    </div>
+                    {changes[index]}
+                  </li>
+                );
+              })
+              .reverse()}
+          </ol>
         </div>
       )}
     </>

@@ -114,7 +114,7 @@ export function Composer({
           <Button variant="primary" icon={Send} disabled={!canSend} title={blocked} onClick={publish}>
             {busy ? "Publishing…" : "Publish"}
           </Button>
-          <span className="grow muted">{destination ? "" : "Fill in the topic first."}</span>
+          <span className="grow muted truncate">{destination ? "" : "Fill in the topic first."}</span>
           <TextField
             mono
             hideLabel

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import { BASE64_TEXT, type Destination } from "../../shared/contract/publish.ts";
 import type { TopicParams } from "../action-log/topic-params.tsx";
+import { TopicField } from "../topics/topic-field.tsx";
 import { Checkbox, TextField } from "../ui/fields.tsx";
 
 /** The header fields of a publish, as they are typed. */
@@ -45,7 +46,7 @@ export function toDestination(
 interface DestinationFieldsProps {
   readonly params: TopicParams;
   readonly setParams: (patch: Partial<TopicParams>) => void;
-  readonly defaultType: string;
+  readonly connection: ConnectionInfo;
   readonly headers: Headers;
   readonly setHeaders: (headers: Headers) => void;
 }
@@ -53,18 +54,25 @@ interface DestinationFieldsProps {
 export function DestinationFields({
   params,
   setParams,
-  defaultType,
+  connection,
   headers,
   setHeaders,
 }: DestinationFieldsProps): ReactNode {
   const change = (patch: Partial<Headers>): void => setHeaders({ ...headers, ...patch });
   return (
     <div className="publish-fields">
-      <TextField mono className="wide" label="Topic" value={params.topic} onChange={(topic) => setParams({ topic })} />
+      <TopicField
+        connectionId={connection.id}
+        kinds={["sow", "queue", "plain"]}
+        className="wide"
+        label="Topic"
+        value={params.topic}
+        onChange={(topic) => setParams({ topic })}
+      />
       <TextField
         mono
         label="Message type"
-        placeholder={defaultType}
+        placeholder={connection.messageType}
         value={params.messageType}
         onChange={(messageType) => setParams({ messageType })}
       />

@@ -131,6 +131,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
               {preview &&
                 `${FORMAT_NAMES[preview.format]} · ${plural(preview.count, "message")} · ${formatBytes(preview.bytes)}`}
             </span>
+            {!destination && <span className="muted">Fill in the topic first.</span>}
           </>
         )}
       </Toolbar>

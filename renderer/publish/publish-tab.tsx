@@ -56,7 +56,7 @@ export function PublishTab({ tabId, connectionId, params, setParams, active }: T
         />
       </Toolbar>
       {connection.readOnly && <Banner tone="info">{READ_ONLY_HINT} Nothing can be published.</Banner>}
-      <DestinationFields {...{ params, setParams, headers, setHeaders }} defaultType={connection.messageType} />
+      <DestinationFields {...{ connection, params, setParams, headers, setHeaders }} />
       <div className="fill" hidden={params.source !== "message"}>
         <Composer
           {...common}

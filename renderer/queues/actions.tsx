@@ -140,10 +140,12 @@ async function move(desk: Desk, choice: Choice): Promise<Report | undefined> {
     : undefined;
   const initial =
     bookmark && unfinished?.bookmark === bookmark ? unfinished.plan : { topic: "", body: original, thenStop: true };
-  const deadLetters = settings?.deadLetterTopic ? `, or ${settings.deadLetterTopic} to set it aside` : "";
-  const topicHint = `Give ${topic} to queue it again at the back${deadLetters}.`;
   const plan = await showDialog<MovePlan>((close) => (
-    <MoveDialog {...{ choice, messageType, initial, topicHint, close }} />
+    <MoveDialog
+      {...{ choice, messageType, initial, close }}
+      queue={topic}
+      deadLetterTopic={settings?.deadLetterTopic}
+    />
   ));
   if (!plan) return undefined;
   unfinished = { bookmark, plan };

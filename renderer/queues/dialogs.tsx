@@ -9,6 +9,7 @@ import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { Banner } from "../ui/feedback.tsx";
 import { Checkbox, Select, TextArea, TextField } from "../ui/fields.tsx";
+import { LinkButton } from "../ui/link-button.tsx";
 import type { Warning } from "./warnings.ts";
 
 const MAX_OUTCOMES_SHOWN = 500;
@@ -102,15 +103,32 @@ interface MoveDialogProps extends FormProps<MovePlan> {
   readonly choice: Choice;
   readonly messageType: string;
   readonly initial: MovePlan;
-  readonly topicHint: string;
+  readonly queue: string;
+  readonly deadLetterTopic: string | undefined;
 }
 
 const NO_BODY: EditableBody = { notation: "hex", text: "" };
 
-export function MoveDialog({ choice, messageType, initial, topicHint, close }: MoveDialogProps): ReactNode {
+export function MoveDialog({
+  choice,
+  messageType,
+  initial,
+  queue,
+  deadLetterTopic,
+  close,
+}: MoveDialogProps): ReactNode {
   const [plan, setPlan] = useState(initial);
   const checked = useCheckedBody(plan.body ?? NO_BODY, messageType);
   const topic = plan.topic.trim();
+  const offer = (name: string): ReactNode => (
+    <LinkButton onClick={() => setPlan({ ...plan, topic: name })}>{name}</LinkButton>
+  );
+  const topicHint = (
+    <>
+      Use {offer(queue)} to queue it again at the back
+      {deadLetterTopic && <>, or {offer(deadLetterTopic)} to set it aside</>}.
+    </>
+  );
   return (
     <Dialog
       title={`Move or repair ${plural(choice.count, "message")}`}

@@ -6,7 +6,13 @@ import { openTab } from "../shell/workspace.ts";
 import { queueParams, QueueTab } from "./queue-tab.tsx";
 
 async function askAndOpen({ id, messageType }: ConnectionInfo): Promise<void> {
-  const params = await askForTopic({ title: "Open a queue", label: "Queue", messageType });
+  const params = await askForTopic({
+    title: "Open a queue",
+    label: "Queue",
+    connectionId: id,
+    kind: "queue",
+    messageType,
+  });
   if (params) openTab({ kind: "queue", connectionId: id, params });
 }
 
@@ -30,6 +36,8 @@ export const queuesFeature: Feature = {
       title: "Open at the queue desk",
       icon: Inbox,
       scope: "view",
+      // A view is never live on a queue, though it may tail one from the log.
+      enabled: ({ live, isTail }) => !live || isTail,
       run: ({ connection, topic, messageType, filter }) =>
         openTab({ kind: "queue", connectionId: connection.id, params: { topic, messageType, filter } }),
     },

@@ -15,6 +15,9 @@ import { FramesView } from "./frames-view.tsx";
 import { ReplayView } from "./replay-view.tsx";
 import { useFrames, type Locate } from "./use-frames.ts";
 
+/** How far before a close its cause is looked for. */
+const INCIDENT_FRAMES = 10;
+
 type Mode = "frames" | "rows";
 
 interface TraceViewProps {
@@ -97,10 +100,13 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   );
 }
 
-/** The key of the newest frame that is an error or a warning, once all have been read. */
+/** The key of the newest trouble, once all is read. A close says less than the failure ack just before it. */
 function lastTrouble({ status, findings }: TraceState): string | undefined {
-  const items = findings.filter(({ severity }) => severity !== "note").map(({ item }) => item);
-  return status === "complete" && items.length > 0 ? traceRowKey(Math.max(...items)) : undefined;
+  const troubles = findings.filter(({ severity }) => severity !== "note").toSorted((a, b) => b.item - a.item);
+  if (status !== "complete" || troubles.length === 0) return undefined;
+  const newest = troubles[0];
+  const cause = troubles.find(({ severity, item }) => severity === "error" && newest.item - item <= INCIDENT_FRAMES);
+  return traceRowKey((cause ?? newest).item);
 }
 
 function TraceStatus({ state }: { readonly state: TraceState }): ReactNode {

@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { edited, writeConfigs, type Edit } from "../../../test/support/config-files.ts";
 import { scratchFolder } from "../../../test/support/scratch-folder.ts";
 import { checkConfigs } from "./doctor.ts";
+import { exampleInputs } from "./example.ts";
 import { maskSource } from "./secrets.ts";
 
 /** Checks the first file; the others are there to be included. */
@@ -294,4 +295,10 @@ test("secrets are masked and lines stay where they were", () => {
   expect(masked).not.toMatch(/hun|ter\d| 10/);
   expect(masked.split("\n")).toHaveLength(9);
   expect(masked.split("\n")[8]).toBe(source.split("\n")[8]);
+});
+
+test("the example pair has the mistakes that it was given, and no other error", async () => {
+  const { findings } = await checkConfigs(exampleInputs());
+  const errors = findings.filter(({ severity }) => severity === "error").map(({ code }) => code);
+  expect(new Set(errors)).toEqual(new Set(["keys", "txlog", "replicated-not-logged"]));
 });

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
 import { encodeBody, parseJson } from "../../../shared/message-types/index.ts";
-import { batch, captureOf, Conversation, followTcpStream, frame } from "../../../test/support/captures.ts";
+import { batch, captureOf, Conversation, FLAGS, followTcpStream, frame } from "../../../test/support/captures.ts";
 import { readCapture, START_US, troubledSession } from "../../../test/support/captures.ts";
 import { scratchFolder } from "../../../test/support/scratch-folder.ts";
 import { decodeFrame } from "../../amps/wire/index.ts";
@@ -81,6 +81,16 @@ test("blames no server for a command at the very end of a trace", async () => {
   const { document } = await openTrace(new Conversation().client(frame({ c: "flush", cid: "1", a: "processed" })));
   expect(document.analyzer.findings(false).findings).toEqual([]);
   expect(document.analyzer.findings(true).findings).toMatchObject([{ severity: "note", code: "unanswered" }]);
+});
+
+test.each([
+  ["the client closes at once", true, 0, []],
+  ["the client gives up waiting", true, 3, ["unanswered"]],
+  ["the server closes at once", false, 0, ["unanswered"]],
+])("judges a command with no ack when %s", async (_, byClient, seconds, codes) => {
+  const sent = new Conversation().client(frame({ c: "flush", cid: "1", a: "processed" })).wait(seconds);
+  const { document } = await openTrace(sent.add(byClient, FLAGS.fin).add(!byClient, FLAGS.fin));
+  expect(document.analyzer.findings(true).findings.map(({ code }) => code)).toEqual(codes);
 });
 
 test("narrows by filter, subscription, key and time, and unfolds batches", async () => {
