@@ -226,3 +226,15 @@ describe("a write", () => {
     expect(server.commands("publish").map(({ data }) => Number(data))).toEqual([...Array(600).keys()]);
   });
 });
+
+test.each([
+  ["deltaSubscribe", "delta_subscribe"],
+  ["sowAndDeltaSubscribe", "sow_and_delta_subscribe"],
+] as const)("%s sends its command, and yields deltas as they come", async (method, command) => {
+  const server = await scriptedServer({
+    [command]: ({ subId }, peer) => peer.send({ command: "p", topic: "t", subIds: subId, sowKey: "1" }, '{"px":2}'),
+  });
+  const stream = (await connectClient(server.uri))[method]("t", { options: "no_empties" });
+  expect((await stream.next()).value).toMatchObject({ sowKey: "1", data: '{"px":2}' });
+  expect(server.commands(command)).toMatchObject([{ topic: "t", options: "no_empties" }]);
+});

@@ -1,4 +1,3 @@
-import type { FieldNode } from "../message-types/tree.ts";
 import { compile, compileAll } from "./evaluate.ts";
 import type { Filter } from "./filter.ts";
 import type { Subject } from "./subject.ts";
@@ -43,15 +42,6 @@ export function explain(filter: Filter, after: Subject, before?: Subject): Faile
       })),
     };
   });
-}
-
-/** As `explain`, from two bodies alone. */
-export function explainChange(
-  filter: Filter,
-  before: FieldNode | undefined,
-  after: FieldNode | undefined,
-): FailedClause[] {
-  return explain(filter, { tree: after }, before && { tree: before });
 }
 
 function describeField(field: Expression, subject: Subject): string {

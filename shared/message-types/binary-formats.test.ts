@@ -6,9 +6,14 @@ import protobuf from "protobufjs";
 import { describe, expect, test } from "vitest";
 import { fromHex } from "../bytes.ts";
 import { CompositeBuilder } from "./composite.ts";
-import { createDecoder } from "./decoder.ts";
+import { resolveDecoding } from "./decoder.ts";
 import { decodeBody, encodeBody, mergeBodies, parseJson, toJson } from "./index.ts";
 import { protoTypeNames } from "./protobuf.ts";
+
+function createDecoder(messageType: string, decoding?: Parameters<typeof resolveDecoding>[1]) {
+  const { type, options } = resolveDecoding(messageType, decoding);
+  return (bytes: Uint8Array) => decodeBody(type, bytes, options);
+}
 
 const key = fc.stringMatching(/^[a-z]{1,3}$/);
 const { record } = fc.letrec((tie) => ({

@@ -1,8 +1,6 @@
-import { decodeBody, formatOf, type DecodeOptions, type Decoded } from "./codec.ts";
+import { formatOf, type DecodeOptions } from "./codec.ts";
 import type { Decoding } from "./decoding.ts";
 import { protobufDecoder } from "./protobuf.ts";
-
-export type BodyDecoder = (bytes: Uint8Array) => Decoded;
 
 /** The arguments for `decodeBody` that carry out the operator's choice. Throws if the .proto text is bad. */
 export function resolveDecoding(
@@ -20,9 +18,4 @@ export function resolveDecoding(
       protobuf: protobuf && protobufDecoder(protobuf.files, protobuf.typeName),
     },
   };
-}
-
-export function createDecoder(messageType: string, decoding?: Decoding, maxNesting?: number): BodyDecoder {
-  const { type, options } = resolveDecoding(messageType, decoding, maxNesting);
-  return (bytes) => decodeBody(type, bytes, options);
 }
