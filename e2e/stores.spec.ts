@@ -22,7 +22,8 @@ test("a newcomer finds the message that pins the demo's store, and frees it", as
   await press(app, "Show message");
   await expect(status).toContainText("range complete · 1 message");
   await expect.poll(() => columnTexts(tab, "trade_id")).toEqual(["700212"]);
-  await expect(tab).toContainText("silently means now");
+  await expect(tab).toContainText("silently means “now”");
+  await expect(app.inspector).toContainText("700212");
   await tab.getByRole("gridcell", { name: "700212" }).click({ button: "right" });
   await page.getByRole("menuitem", { name: "Edit and resend…" }).click();
   await expect(tab.getByRole("textbox", { name: "Body" })).toContainText('"trade_id":700212');

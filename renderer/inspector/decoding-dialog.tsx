@@ -127,7 +127,7 @@ function DecodingDialog({
         <TextField
           label="Part types"
           mono
-          placeholder="json, binary"
+          placeholder="such as json, binary"
           hint="In order. Leave this empty to tell each part's type from its bytes."
           error={unknownPart && `"${unknownPart}" is not one of ${PART_FORMATS.join(", ")}.`}
           value={parts}

@@ -1,9 +1,11 @@
-import type { ReactNode } from "react";
+import type { ComponentProps, ReactNode } from "react";
 import { namesMessages } from "../../shared/bookmark.ts";
+import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import { fileNamePart } from "../../shared/file-name.ts";
 import { formatTime, nowMicros } from "../../shared/time.ts";
 import { FilterBox } from "../filter/filter-box.tsx";
 import { useTimeZone } from "../settings/settings.ts";
+import { TopicField } from "../topics/topic-field.tsx";
 import { Banner } from "../ui/feedback.tsx";
 import { Checkbox, Select, TextField } from "../ui/fields.tsx";
 import type { ReadForm, ReplayParams } from "./replay-form.ts";
@@ -32,7 +34,7 @@ interface FormProps {
 }
 
 interface ReplayFieldsProps extends FormProps {
-  readonly defaultType: string;
+  readonly connection: ConnectionInfo;
   /** Mistakes are pointed out only once the operator has tried to start. */
   readonly showsErrors: boolean;
   readonly onStart: (patch?: Partial<ReplayParams>) => void;
@@ -44,23 +46,21 @@ export function ReplayFields({
   params,
   setParams,
   form,
-  defaultType,
+  connection,
   showsErrors,
   onStart,
   children,
 }: ReplayFieldsProps): ReactNode {
   const zone = useTimeZone();
   const { from, isDurable } = params;
+  const bind = (name: keyof ReadForm["errors"]): Omit<ComponentProps<typeof TextField>, "label"> => ({
+    className: `replay-${name}`,
+    value: params[name],
+    error: showsErrors ? form.errors[name] : undefined,
+    onChange: (text) => setParams({ [name]: text }),
+  });
   const field = (name: keyof ReadForm["errors"], label: string, more: object = {}): ReactNode => (
-    <TextField
-      mono
-      label={label}
-      className={`replay-${name}`}
-      value={params[name]}
-      error={showsErrors ? form.errors[name] : undefined}
-      onChange={(text) => setParams({ [name]: text })}
-      {...more}
-    />
+    <TextField mono label={label} {...bind(name)} {...more} />
   );
   const chooseStart = (next: ReplayParams["from"]): void => {
     const aWhileAgo = formatTime(nowMicros() - QUARTER_HOUR_MICROS, zone, { precision: "seconds" }).slice(0, 19);
@@ -79,11 +79,11 @@ export function ReplayFields({
       }}
     >
       <div className="replay-row">
-        {field("topic", "Topic", { autoFocus: !params.topic })}
-        {field("messageType", "Message type", { placeholder: defaultType })}
+        <TopicField connectionId={connection.id} autoFocus={!params.topic} label="Topic" {...bind("topic")} />
+        {field("messageType", "Message type", { placeholder: connection.messageType })}
         <Select label="From" options={STARTS} value={from} onChange={chooseStart} />
         {(from === "time" || from === "sow") && field("time", `Time (${zone})`)}
-        {from === "bookmark" && field("bookmark", "Bookmark, list or range", { placeholder: "7|42|" })}
+        {from === "bookmark" && field("bookmark", "Bookmark, list or range", { placeholder: "such as 7|42|" })}
         {from === "range" && field("rangeBegin", `Begin: time (${zone}) or bookmark`)}
         {from === "range" && field("rangeEnd", "End: time, bookmark or now")}
         {from !== "sow" &&
@@ -144,7 +144,7 @@ export function SilentFallbackWarning({
   );
   return (
     <Banner tone={params.ifUnknown === "now" ? "warn" : "info"} actions={choice}>
-      A bookmark that the server does not have silently means now, and what came before is skipped.
+      If the server does not have this bookmark, it silently means “now”, and what came before is skipped.
     </Banner>
   );
 }

@@ -48,7 +48,7 @@ export function ReplayStatusLine({ status, request }: { status: ReplayStatus; re
     request.durable?.byHand && store && `${formatCount(store.active)} active`,
     store?.duplicates && `${plural(store.duplicates, "duplicate")} skipped`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
-    !store?.resumedAt && !namesMessages(request.bookmark) && `sent as ${request.bookmark}`,
+    !store?.resumedAt && !namesMessages(request.bookmark) && `asked for bookmark ${request.bookmark}`,
   ];
   return <StatusLine {...summarise(status, request, zone)} facts={facts} />;
 }

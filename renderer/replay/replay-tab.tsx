@@ -1,5 +1,5 @@
 import { Bookmark, Check, Download, History, Pause, Play, Square } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { ReplayRequest, ReplayStatus } from "../../shared/contract/replay.ts";
 import { plural } from "../../shared/format.ts";
@@ -9,7 +9,7 @@ import { OUTCOME_TONES, outcomeText } from "../action-log/outcome.tsx";
 import { useConnection } from "../connections/connections.ts";
 import { exportRows } from "../export/export-dialog.tsx";
 import { Grid } from "../grid/grid.tsx";
-import type { GridMenuItem, GridMenuTarget, GridSelection } from "../grid/props.ts";
+import type { GridHandle, GridMenuItem, GridMenuTarget, GridSelection } from "../grid/props.ts";
 import { Inspector } from "../inspector/inspector.tsx";
 import { editAndResend } from "../publish/publish-tab.tsx";
 import { useTimeZone } from "../settings/settings.ts";
@@ -58,7 +58,7 @@ export function ReplayTab({
 
   return (
     <div className="fill scroll replay-tab">
-      <ReplayFields {...{ params, setParams, form, showsErrors }} defaultType={connection.messageType} onStart={start}>
+      <ReplayFields {...{ params, setParams, form, showsErrors }} connection={connection} onStart={start}>
         <Button type="submit" variant="primary" icon={History}>
           {params.from === "sow" ? "Query" : "Replay"}
         </Button>
@@ -146,6 +146,12 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
   const { tableId, store } = status;
   const { topic, messageType, filter, sowAsOf, durable } = request;
   const [selection, setSelection] = useState<GridSelection>({ keys: [] });
+  const grid = useRef<GridHandle>(null);
+  // A replay of one message was asked for in order to read it.
+  const isLoneMessage = status.phase === "complete" && status.received === 1;
+  useEffect(() => {
+    if (isLoneMessage) void attempt(() => grid.current?.goToRow(0));
+  }, [isLoneMessage]);
   const discard = (keys: readonly string[]): unknown =>
     attempt(async () => {
       const outcome = await engine.call("replay.discard", { replayId, keys: [...keys] });
@@ -221,6 +227,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
       <div className="fill replay-rows">
         <Split id="inspector" orientation="horizontal" secondPercent={27}>
           <Grid
+            ref={grid}
             tableId={tableId}
             label="Rows"
             layoutKey={`replay:${connection.profile.id}:${topic}`}
