@@ -147,11 +147,12 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
   const { topic, messageType, filter, sowAsOf, durable } = request;
   const [selection, setSelection] = useState<GridSelection>({ keys: [] });
   const grid = useRef<GridHandle>(null);
-  // A replay of one message was asked for in order to read it.
+  const [columns, setColumns] = useState<unknown>();
+  // A lone message was asked for in order to be read. Its row may reach the grid later, along with its columns.
   const isLoneMessage = status.phase === "complete" && status.received === 1;
   useEffect(() => {
-    if (isLoneMessage) void attempt(() => grid.current?.goToRow(0));
-  }, [isLoneMessage]);
+    if (isLoneMessage && columns) void attempt(() => grid.current?.goToRow(0));
+  }, [isLoneMessage, columns]);
   const discard = (keys: readonly string[]): unknown =>
     attempt(async () => {
       const outcome = await engine.call("replay.discard", { replayId, keys: [...keys] });
@@ -234,6 +235,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
             followTail={!sowAsOf && !durable?.byHand}
             emptyText={emptyText(request, status)}
             onSelectionChange={setSelection}
+            onColumnsChange={setColumns}
             rowMenu={(target) => [...(sowAsOf ? [] : replayItems(target)), resendItem(target)]}
           />
           <Inspector tableId={tableId} rowKey={selection.focusKey} />
