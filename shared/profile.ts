@@ -13,7 +13,7 @@ const topicList = z.array(z.string()).default([]);
 export const profileSchema = z.object({
   id: z.string().min(1),
   name: z.string(),
-  environment: z.enum(ENVIRONMENTS).default("development"),
+  environment: z.string().trim().toLowerCase().pipe(z.enum(ENVIRONMENTS)).default("development"),
   /** In failover order. An empty `adminUrl` means none. */
   addresses: z.array(z.object({ uri: z.string(), adminUrl: text })),
   messageType: text,

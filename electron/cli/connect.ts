@@ -70,7 +70,7 @@ export async function withSession<Result>(
           client: { reconnect: false, onWarning: ({ message }) => report(`warning: ${message}`), ...options },
         });
         connections.push(connection);
-        if (options?.reconnect) connection.client.onState(outageReporter());
+        if (options?.reconnect) connection.client.onState(outageReporter(connection.client));
         return { ...session, target: connection, connection, client: connection.client };
       },
     };
@@ -105,11 +105,14 @@ async function closeAll(connections: readonly Connection[], trace: TraceFilter |
   if (trace?.droppedBytes) report(`warning: The trace lacks ${trace.droppedBytes} bytes, as its disk was too slow.`);
 }
 
-function outageReporter(): (event: StateEvent) => void {
+function outageReporter(client: Client): (event: StateEvent) => void {
   let lastProblem: string | undefined;
   return ({ state, address, error }) => {
     if (state === "resubscribed") report(`Connected again to ${address}.`);
-    else if (state === "connecting" && error && error.message !== lastProblem) report(`${error.message} Trying again.`);
+    else if (state === "connecting" && error && error.message !== lastProblem) {
+      // The command hears of the loss too, and may end rather than wait.
+      setImmediate(() => client.state !== "shutdown" && report(`${error.message} Trying again.`));
+    }
     if (state === "resubscribed" || state === "connecting") lastProblem = error?.message;
   };
 }

@@ -21,6 +21,7 @@ test.each(Object.values(formats))("the saved sample of $name version 1 opens who
 
 test.each([
   ["a BOM and CRLF", (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`],
+  ["another case", (text) => text.replace(`"production"`, `"Production "`)],
   ["UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le")],
 ])("profiles saved with %s read like clean ones", (_how, resave) => {
   const path = join(scratchFolder(), "profiles.json");
