@@ -48,7 +48,8 @@ export class GridController {
   #hasCutValues = false;
   #paintedSort: SortOrder | undefined;
   #sorting: { order: SortOrder | undefined; stop: AbortController } | undefined;
-  readonly #resizes: ResizeObserver;
+  readonly #awaitingBatch: (() => void)[] = [];
+  readonly #resizes = new ResizeObserver(() => this.#onResize());
 
   constructor(
     readonly root: HTMLElement,
@@ -67,8 +68,6 @@ export class GridController {
     });
     this.painter = new Painter(root, this.viewport, (key) => this.selection.has(key));
     this.#createGrid();
-    this.#resizes = new ResizeObserver(() => this.#onResize());
-    this.#resizes.observe(root);
     this.viewport.ask();
   }
 
@@ -131,6 +130,8 @@ export class GridController {
 
   async reveal(key: string): Promise<boolean> {
     const index = await this.viewport.indexOf(key);
+    // The engine may hold rows that the window has yet to hear of.
+    if (index >= this.rowCount) await new Promise<void>((resolve) => this.#awaitingBatch.push(resolve));
     if (index >= 0) await this.goTo(index, "only", key);
     return index >= 0;
   }
@@ -176,6 +177,11 @@ export class GridController {
     this.api.setGridAriaProperty("multiselectable", "true");
     this.scroller = new Scroller(this.root, this.api);
     this.#position = this.scroller.measure();
+    // The horizontal scrollbar takes room from the rows when it comes.
+    this.#resizes.disconnect();
+    for (const element of [this.root, this.root.querySelector(".ag-body-horizontal-scroll")!]) {
+      this.#resizes.observe(element);
+    }
   }
 
   /** Keeps what the operator did by dragging. */
@@ -271,6 +277,7 @@ export class GridController {
     this.painter.paint();
     this.#keepFocusOnSelection();
     this.#publish();
+    for (const resolve of this.#awaitingBatch.splice(0)) resolve();
   }
 
   #fitColumns(columnIds: readonly string[]): void {

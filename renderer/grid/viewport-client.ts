@@ -126,8 +126,9 @@ export class ViewportClient {
   #withChanges(row: GridRow, old: ShownRow | undefined, columnIds: readonly string[], nowMs: number): ShownRow {
     if (!old) return row;
     const changedAtMs = new Map(old.changedAtMs);
-    columnIds.forEach((id, place) => {
-      const [was, is] = [this.cellOf(old, id), row.cells[place]];
+    row.cells.forEach((is, place) => {
+      const id = columnIds[place];
+      const was = this.cellOf(old, id);
       // The row's time changes with every update, so its flash would say nothing.
       if (was && is.kind !== "time" && (was.text !== is.text || was.kind !== is.kind)) changedAtMs.set(id, nowMs);
     });

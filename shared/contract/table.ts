@@ -47,7 +47,7 @@ export interface GridRow {
   readonly key: string;
   /** Changes whenever the row does. */
   readonly version: number;
-  /** In the order of the batch's `columnIds`. */
+  /** In the order of the batch's `columnIds`. Empty when they are to follow in a later batch. */
   readonly cells: readonly Cell[];
 }
 

@@ -182,7 +182,8 @@ export class Schema {
 
   #decode(record: Records): Decoded {
     const decoded = decodeBody(this.options.messageType, record.body, this.options.decodeOptions);
-    if (decoded.error !== undefined && !this.#hasProblems) {
+    // A blank row says all there is to say of an empty body.
+    if (decoded.error !== undefined && record.bodyEnd > record.bodyStart && !this.#hasProblems) {
       this.#hasProblems = true;
       this.#columns = undefined;
     }

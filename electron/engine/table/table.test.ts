@@ -190,6 +190,16 @@ describe("values and columns", () => {
     expect(texts(table, "row:raw")[0]).toBe("00 FF C3 28");
   });
 
+  test("an empty body is a blank row, and only a damaged one brings a notice", async () => {
+    const table = json();
+    ['{"a":1}', ""].forEach((body, id) => put(table, id, body));
+    await table.columnsSettled();
+    expect([table.rowCount, names(table), table.notices]).toEqual([2, ["a", "Updated"], []]);
+    put(table, 2, '{"b');
+    await table.columnsSettled();
+    expect(table.notices).toEqual([expect.stringMatching(/cannot be decoded/)]);
+  });
+
   test("fields past the column limit are counted", async () => {
     const table = json();
     put(table, 1, JSON.stringify(Object.fromEntries(Array.from({ length: 50_000 }, (_, id) => [`f${id}`, id]))));
