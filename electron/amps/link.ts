@@ -104,7 +104,8 @@ export class Link {
 
   /** Ends the link as a failure. */
   destroy(error: Error, direction: WireDirection = "client-to-server"): void {
-    if (!this.end(error, direction, error.message)) return;
+    const isOnPurpose = error instanceof ConnectionError && error.code === "closed";
+    if (!this.end(error, direction, isOnPurpose ? undefined : error.message)) return;
     this.socket.destroy();
     this.onLost(error);
   }

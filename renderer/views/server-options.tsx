@@ -38,7 +38,7 @@ export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
     <TextField
       mono
       label={label}
-      placeholder={example}
+      placeholder={`such as ${example}`}
       value={draft[name]}
       onChange={(value) => edit({ [name]: value })}
     />
