@@ -42,9 +42,10 @@ export class Scroller {
     const count = this.api.getDisplayedRowCount();
     if (count === 0) return;
     // Asked to scroll past the end of a stretched grid, AG Grid lays the rows out as if it had.
-    if (position === "top" && index >= count - this.measure().pageRows)
-      this.api.ensureIndexVisible(count - 1, "bottom");
-    else this.api.ensureIndexVisible(Math.max(0, Math.min(index, count - 1)), position);
+    const isEnd = index >= (position === "top" ? count - this.measure().pageRows : count - 1);
+    this.api.ensureIndexVisible(isEnd ? count - 1 : Math.max(0, index), isEnd ? "bottom" : position);
+    // Just after a resize it works from the old height, and stops short.
+    if (isEnd) this.#element.scrollTop = this.#element.scrollHeight;
     this.#atEnd = false;
     this.#ownScrollTop = this.#element.scrollTop;
     this.measure();

@@ -81,9 +81,12 @@ export class Table extends Rows implements RowSource {
     return this.#sorter.order;
   }
 
-  /** Adds or replaces a row. Returns its key, or undefined if it was dropped. */
-  put(message: TableMessage): string | undefined {
-    const draft = this.#draft.setMessage(message, nowMicros());
+  /**
+   * Adds or replaces a row. Returns its key, or undefined if it was dropped.
+   * `receivedMicros` is shown when the message has no time of its own; 0 leaves the time blank.
+   */
+  put(message: TableMessage, receivedMicros: number = nowMicros()): string | undefined {
+    const draft = this.#draft.setMessage(message, receivedMicros);
     const row = this.#write(draft, this.records.find(draft));
     return row === NONE ? undefined : this.records.keyOf(row);
   }
