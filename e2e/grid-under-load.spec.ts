@@ -16,7 +16,12 @@ test("the scrollbar, End, go to row and Find reach the last of five million rows
     const bar = await rows.locator(".ag-body-vertical-scroll-viewport").boundingBox();
     await page.mouse.move(bar.x + bar.width / 2, bar.y + 10);
     await page.mouse.down();
-    await page.mouse.move(bar.x + bar.width / 2, bar.y + bar.height + 20, { steps: 4 });
+    // Chromium takes one move of a scrollbar in each frame and drops the rest, so the hand keeps moving.
+    let pastEndPx = 20;
+    await expect(async () => {
+      await page.mouse.move(bar.x + bar.width / 2, bar.y + bar.height + pastEndPx++);
+      await expect(last).toBeInViewport({ ratio: 0.9, timeout: 1000 });
+    }).toPass({ timeout: 30_000 });
     await page.mouse.up();
     await expect(last).toBeInViewport({ ratio: 0.9 });
   });

@@ -7,7 +7,7 @@ import { Listeners } from "../engine/listeners.ts";
 import type { Log } from "../engine/log.ts";
 
 /** Rows live outside the JS heap. A small limit turns a runaway into a dead worker, not a dead app. */
-const RESOURCE_LIMITS = { maxOldGenerationSizeMb: 2048, stackSizeMb: 8 };
+const RESOURCE_LIMITS = { maxOldGenerationSizeMb: 2048, maxYoungGenerationSizeMb: 12, stackSizeMb: 8 };
 const SHUTDOWN_MS = 3000;
 
 interface EngineThreadOptions {

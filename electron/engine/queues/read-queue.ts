@@ -10,6 +10,8 @@ import type { Table } from "../table/table.ts";
 import { ONCE } from "../writes/writer.ts";
 
 const REPLAY_WAIT_MS = 10_000;
+/** If the server gives no time, that of the query would make an old message look new. */
+const NO_TIME = 0;
 
 export const BOOKMARK_COLUMN: MetaColumn = { id: "bookmark", name: "Bookmark", widthPx: 210 };
 
@@ -33,7 +35,7 @@ export async function browseInto(
     sowKeys.add(sowKey);
     lacksBookmarks ||= !bookmark;
     const row = { topic, sowKey, body, bookmark, timestamp, correlationId, meta: { bookmark } };
-    if (++count > maxRows || table.put(row) === undefined) return { capped: true, lacksBookmarks };
+    if (++count > maxRows || table.put(row, NO_TIME) === undefined) return { capped: true, lacksBookmarks };
   }
   return { lacksBookmarks };
 }

@@ -173,3 +173,24 @@ test("a source that cannot be read fails its viewport, and not the engine", asyn
   vi.runAllTimers();
   await expect(opened).rejects.toThrow("The file has gone.");
 });
+
+test("rows that pour in out of sight are told of seldom, but a change in sight and the end of the load at once", async () => {
+  const { put, batches, take } = await openWindow(10);
+  take();
+  let next = 10;
+  const pour = (looks) => {
+    for (let look = 0; look < looks; look++) {
+      for (let row = 0; row < 1000; row++) put(next++);
+      vi.advanceTimersByTime(15);
+    }
+  };
+  pour(20);
+  expect(batches).toHaveLength(1);
+  put(1, "changed");
+  pour(1);
+  expect(shown(batches.slice(1))).toEqual(["same", "changed", "same"]);
+  take();
+  pour(10);
+  vi.advanceTimersByTime(15);
+  expect(batches.map(({ rowCount }) => rowCount).slice(2)).toEqual([next]);
+});

@@ -16,6 +16,8 @@ import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts
 
 /** Changing numbers cannot be read any faster, and painting them takes time from reading the socket. */
 const MIN_CHANGE_INTERVAL_MS = 60;
+/** In a load the rows on screen stand still, and a paint just to shrink the scrollbar slows the load down. */
+const LOAD = { rowsBetweenLooks: 1000, lookMs: 15, paintMs: 400 };
 /** Huge bodies are slow to decode. Those that a batch has no time for follow in the next. */
 const MAX_DECODING_MS = 40;
 const MAX_UNASKED_COLUMNS = 24;
@@ -39,6 +41,7 @@ export class Viewport {
   #sentColumns: readonly GridColumn[] | undefined;
   #sentAtMs = -Infinity;
   #totalShift = 0;
+  #seenRowCount = 0;
   #rowsChanged = true;
   /** The window has asked for something that it has not had, which is sent without delay and even in a pause. */
   #isOwed = false;
@@ -124,14 +127,28 @@ export class Viewport {
     this.#timer = undefined;
     const request = this.#request;
     if (!request || this.#isAwaitingWindow()) return;
-    this.#rowsChanged = this.#isOwed = false;
     try {
+      if (this.#isOnlyLoading(request)) return void (this.#timer = setTimeout(() => this.#flush(), LOAD.lookMs));
+      this.#rowsChanged = this.#isOwed = false;
       const batch = this.#nextBatch(request);
       if (batch) this.send(batch);
     } catch (error) {
       this.fail(error);
     }
     this.#sentAtMs = performance.now();
+  }
+
+  /** Whether rows are pouring in, all of them out of sight. */
+  #isOnlyLoading(request: ViewportRequest): boolean {
+    const { rows } = this;
+    const added = rows.rowCount - this.#seenRowCount;
+    this.#seenRowCount = rows.rowCount;
+    if (added < LOAD.rowsBetweenLooks || performance.now() - this.#sentAtMs > LOAD.paintMs) return false;
+    if (this.#isOwed || request.atTail || rows.columns !== this.#sentColumns || this.#sentRows.size < request.count)
+      return false;
+    return [...this.#sentRows].every(
+      ([key, { index, version }]) => rows.keyAt(index) === key && (rows.versionAt?.(index) ?? 0) === version,
+    );
   }
 
   /** Undefined when the window already shows all this. */

@@ -49,6 +49,7 @@ export class ViewRun {
   #subscription: CommandHandle | undefined;
   #isLoading = false;
   #needsCount = true;
+  #expectedRows = 0;
   #noSowReason: string | undefined;
 
   constructor(
@@ -159,7 +160,7 @@ export class ViewRun {
     if (count.outcome === "no-sow") this.#noSowReason = count.reason;
     if (count.outcome !== "counted") return "load";
 
-    const wanted = Math.min(count.matches, query.topN || Infinity);
+    const wanted = (this.#expectedRows = Math.min(count.matches, query.topN || Infinity));
     const why = wanted > limits.maxViewRows ? "limit" : isProduction && wanted > limits.largeViewRows && "production";
     const mustAsk = why && !this.request.allowLarge;
     this.#report({ matches: count.matches, ...(mustAsk && { phase: { name: "asking", why } }) });
@@ -208,6 +209,7 @@ export class ViewRun {
     // In a full table the old rows would keep the new ones out.
     if (table.dropped > 0) table.clear();
     else if (table.rowCount > 0) table.beginRebuild();
+    table.reserve(this.#expectedRows);
   }
 
   #fail(error: unknown): void {
