@@ -120,7 +120,7 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
       endBytes,
       flood,
       paced,
-      control: isPaced ? { sortAnswerMs, ...(await measureControl(page, feeder)) } : undefined,
+      control: isPaced ? { sortAnswerMs, ...(await measureControl(page, feeder, run)) } : undefined,
       matchesModel: compared.every((name) => shown[name] === model[name]),
     };
   } finally {
@@ -129,21 +129,27 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
   }
 }
 
-/** In a flood: from a click on Pause to the last change on screen, and from one on Stop to the end of the connection. */
-async function measureControl(page: Page, feeder: Feeder): Promise<{ pauseMs: number; stopMs: number }> {
+/**
+ * In a flood: from a click on Pause to the last change on screen, and from one on Stop to the end of the connection.
+ * A flood can be ended only once, so the run without the recorder closes the tab instead.
+ */
+async function measureControl(page: Page, feeder: Feeder, run: Run): Promise<{ pauseMs: number; stopMs: number }> {
   const click = async (name: string): Promise<number> => {
     await sleep(SETTLE_MS / 3);
-    return page.getByRole("button", { name, exact: true }).evaluate((button: HTMLElement) => {
-      const clickMs = Date.now();
-      button.click();
-      return clickMs;
-    });
+    return page
+      .getByRole("button", { name, exact: true })
+      .or(page.getByTitle(name, { exact: true }))
+      .evaluate((button: HTMLElement) => {
+        const clickMs = Date.now();
+        button.click();
+        return clickMs;
+      });
   };
   await page.evaluate("monitor.start()");
   const flood = feeder.call("stream", 60);
   const pausedMs = await click("Pause");
   const resumedMs = await click("Resume");
-  const stoppedMs = await click("Stop");
+  const stoppedMs = await click(run.withoutRecorder ? "Close tab" : "Stop");
   const { endMs } = await flood;
   const frames = (await page.evaluate<Frame[]>("monitor.frames()")).filter((frame) => frame.timeMs < resumedMs);
   const lastChange = frames.find((frame) => frame.probe === frames.at(-1)!.probe)!;

@@ -82,6 +82,7 @@ function targets(ours: Figures, { agGrid, perspective, noRecorder, tenth, floorM
     add("Pause in a flood", control.pauseMs, "≤", 200, ms);
     add("Stop in a flood", control.stopMs, "≤", 200, ms);
   }
+  if (noRecorder?.control) add("Closing the tab in a flood", noRecorder.control.stopMs, "≤", 200, ms);
   if (paced) {
     const at = `At ${formatCount(PACED_PER_SECOND)} updates/s:`;
     add(`${at} frames/s`, paced.framesPerSecond, "≥", 50, (value) => value.toFixed(1));
