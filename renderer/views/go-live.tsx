@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
-import { isDottedName, isTopicPattern } from "../../shared/topic-pattern.ts";
+import { isMeantAsPattern } from "../../shared/topic-pattern.ts";
 import { linkSignal } from "../connections/connections.ts";
 import { engine } from "../shell/ipc.ts";
 import { confirm } from "../ui/confirm.tsx";
@@ -8,7 +8,7 @@ import { Checkbox } from "../ui/fields.tsx";
 
 function Warning({ topic, onRemember }: { topic: string; onRemember: (remember: boolean) => void }): ReactNode {
   const [remember, setRemember] = useState(true);
-  const isPattern = isTopicPattern(topic) && !isDottedName(topic);
+  const isPattern = isMeantAsPattern(topic);
   return (
     <>
       <p>

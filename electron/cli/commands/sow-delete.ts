@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { messageOf } from "../../../shared/errors.ts";
-import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
+import { isMeantAsPattern } from "../../../shared/topic-pattern.ts";
 import { combineOutcomes, type Outcome } from "../../../shared/writes.ts";
 import type { DeleteSelector } from "../../amps/client.ts";
 import { sendDelete } from "../../engine/delete/send-delete.ts";
@@ -29,7 +29,7 @@ export function define(command: Command): void {
     // An empty shell variable must not turn into a wait on stdin, or worse.
     if (filter?.trim() === "") throw usageError("The filter is blank. To delete every record, give -filter '1=1'.");
     if (filter !== undefined && file !== undefined) report("warning: -file is not read, since -filter is given.");
-    if (!regex && isTopicPattern(topic) && !isDottedName(topic)) {
+    if (!regex && isMeantAsPattern(topic)) {
       report("note: The topic is taken as one name. Add -regex to read it as a pattern.");
     }
     return withConnection(flags, async (connected) => {

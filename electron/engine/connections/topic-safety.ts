@@ -2,7 +2,7 @@ import type { TopicKind } from "../../../shared/contract/connections.ts";
 import { pcreMatcher } from "../../../shared/filter/pcre.ts";
 import type { Profile } from "../../../shared/profile.ts";
 import type { TopicList } from "../../../shared/statistics.ts";
-import { isDottedName, isTopicPattern } from "../../../shared/topic-pattern.ts";
+import { isMeantAsPattern } from "../../../shared/topic-pattern.ts";
 import type { AdminClient } from "../admin/admin-client.ts";
 import { listTopics } from "../admin/topics.ts";
 import { runGuarded } from "../pattern-guard.ts";
@@ -13,11 +13,6 @@ const ADMIN_WAIT_MS = 3000;
 interface Source {
   readonly profile: Profile;
   readonly admin: AdminClient | undefined;
-}
-
-/** A name whose only regex characters are dots is taken literally, and must be subscribed to with `non_regex_topic`. */
-export function isPattern(topic: string): boolean {
-  return isTopicPattern(topic) && !isDottedName(topic);
 }
 
 /** Knows which topics a subscription could take messages from. */
@@ -34,10 +29,10 @@ export class TopicSafety {
       .filter((entry) => entry.kind === "queue" && (!messageType || (entry.messageType ?? messageType) === messageType))
       .map(({ name }) => name);
     const queues = [...adminQueues, ...profile.queueTopics, ...this.#seenQueues];
-    const matches = queues.includes(topic) || (isPattern(topic) && matchesAny(topic, queues));
+    const matches = queues.includes(topic) || (isMeantAsPattern(topic) && matchesAny(topic, queues));
     if (matches === true) return "queue";
     if (matches === undefined) return "unknown";
-    const isReserved = topic.startsWith("/AMPS/") && !isPattern(topic);
+    const isReserved = topic.startsWith("/AMPS/") && !isMeantAsPattern(topic);
     const isVouchedFor = isReserved || profile.queuesComplete || profile.nonQueueTopics.includes(topic);
     return listed?.queuesKnown || isVouchedFor ? "non-queue" : "unknown";
   }
