@@ -1,6 +1,6 @@
 import { connect } from "node:net";
 import { encodeFrame } from "../electron/amps/wire/index.ts";
-import { SCENARIOS } from "../shared/sandbox.ts";
+import { SCENARIOS } from "../shared/contract/sandbox.ts";
 import { axeFindings, expect, test } from "./support/app.ts";
 
 const ADMIN = { intervalMs: 200 };

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { SCENARIOS } from "../shared/sandbox.ts";
+import { SCENARIOS } from "../shared/contract/sandbox.ts";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
 
 const [A, B, C] = ["A", "B", "C"].map((id) => `{"id":"${id}"}`);

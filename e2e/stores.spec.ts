@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LoggedBookmarkStore } from "../electron/amps/stores/index.ts";
-import { writeVersioned } from "../electron/engine/files/versioned-file.ts";
-import { SETTINGS_FORMAT } from "../electron/engine/settings/formats.ts";
+import { writeVersioned } from "../electron/engine/base/files/versioned-file.ts";
+import { SETTINGS_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
 
 const front = ({ page }: App) => page.locator("[role=tabpanel][id^=panel-]:visible");

@@ -50,7 +50,7 @@ export async function makeDeb(appFolder, { name, version, description, author },
     return join(tree, path);
   };
   cpSync(appFolder, place("opt/ammeter"), { recursive: true, verbatimSymlinks: true });
-  cpSync(join(root, "packaging/ammeter.desktop"), place("usr/share/applications/ammeter.desktop"));
+  cpSync(join(root, "scripts/packaging/ammeter.desktop"), place("usr/share/applications/ammeter.desktop"));
   cpSync(join(root, "assets/icon.png"), place("usr/share/icons/hicolor/512x512/apps/ammeter.png"));
   cpSync(join(root, "assets/icon.svg"), place("usr/share/icons/hicolor/scalable/apps/ammeter.svg"));
   cpSync(join(root, "LICENSE"), place("usr/share/doc/ammeter/copyright"));

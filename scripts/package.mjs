@@ -36,7 +36,7 @@ await main(async () => {
   await npm(["run", "--silent", "build"]);
   const manifest = stageApp();
   const { build } = await import("electron-builder");
-  const config = readJson("packaging/electron-builder.json");
+  const config = readJson("scripts/packaging/electron-builder.json");
   const options = { projectDir: root, publish: "never" };
   if (process.platform !== "linux") {
     await build({ ...options, config: { ...config, electronVersion: readJson("dist/electron-release.json").version } });

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Client } from "../../electron/amps/index.ts";
 import { decodeFrame, encodeFrame, encodeSowBatch, FrameReader } from "../../electron/amps/wire/index.ts";
-import { formatCount } from "../../shared/format.ts";
+import { formatCount } from "../../shared/base/format.ts";
 import { bodyOf, centsOf, sowKeyOf, TOPIC } from "./grid/workload.ts";
 import { markdownTable } from "./support.ts";
 

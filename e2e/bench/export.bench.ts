@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
-import { exportTable } from "../../electron/engine/export/export-table.ts";
+import { exportTable } from "../../electron/engine/features/export/export-table.ts";
 import { Table } from "../../electron/engine/table/table.ts";
 import { EXPORT_FORMATS, exportCalls } from "../../shared/contract/export.ts";
 

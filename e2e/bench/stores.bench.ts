@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Client, FilePublishStore, LoggedBookmarkStore, type Message } from "../../electron/amps/index.ts";
-import { formatCount } from "../../shared/format.ts";
+import { formatCount } from "../../shared/base/format.ts";
 import { startSandbox } from "../../test/support/sandbox.ts";
 import { serveBare } from "./stores/bare-server.ts";
 import { markdownTable } from "./support.ts";

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { formatCount } from "../../shared/format.ts";
+import { formatCount } from "../../shared/base/format.ts";
 import { captureOf, Conversation, frame } from "../../test/support/captures.ts";
 import { launchApp, skipDemo } from "../support/app.ts";
 import { appBytes, markdownTable } from "./support.ts";

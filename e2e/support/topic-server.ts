@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
-import { deferred } from "../../electron/amps/deferred.ts";
+import { deferred } from "../../electron/amps/transport/deferred.ts";
 import { decodeFrame, encodeFrame, FrameReader, type Header } from "../../electron/amps/wire/index.ts";
 
 const BEAT_INTERVAL_MS = 1000;

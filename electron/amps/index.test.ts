@@ -25,7 +25,7 @@ test("the exports are the promised ones", () => {
 test("the built library holds no code of the console, and imports only from Node.js", () => {
   const bundle = readFileSync(join(root, "dist/library.js"), "utf8");
   const sources = [...bundle.matchAll(/^\/\/ (\S+\.[cm]?[jt]sx?)$/gm)].map((match) => match[1]);
-  expect(sources).toContain("electron/amps/client.ts");
+  expect(sources).toContain("electron/amps/client/client.ts");
   expect(sources.filter((source) => /^(renderer|electron\/(?!amps))|react|zod/.test(source))).toEqual([]);
   expect(bundle.match(/^import .* from "(?!node:).*/gm)).toBeNull();
 });

@@ -1,12 +1,12 @@
-import { addressOf, parseUri } from "../../shared/uri.ts";
-import type { ClientOptions, StateEvent } from "../amps/client-options.ts";
-import type { Client } from "../amps/client.ts";
+import { addressOf, parseUri } from "../../shared/amps/uri.ts";
+import type { ClientOptions, StateEvent } from "../amps/client/client-options.ts";
+import type { Client } from "../amps/client/client.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
-import type { TransportFilter } from "../amps/transport-filter.ts";
-import type { Connection } from "../engine/connections/connection.ts";
-import { openConnection, type OpenOptions } from "../engine/connections/open-connection.ts";
-import { dataHome } from "../engine/files/home.ts";
-import { WriteGate, type WriteTarget } from "../engine/writes/gate.ts";
+import type { TransportFilter } from "../amps/transport/transport-filter.ts";
+import type { Connection } from "../engine/server/connection/connection.ts";
+import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
+import { dataHome } from "../engine/base/files/home.ts";
+import { WriteGate, type WriteTarget } from "../engine/server/writer/gate.ts";
 import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
 import { onInterrupt, report } from "./terminal.ts";
 

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { Profile, Secrets } from "../../shared/profile.ts";
-import { type AmpsUri, formatUri, parseServer, parseUri } from "../../shared/uri.ts";
-import { cleanProfile } from "../engine/settings/clean-profile.ts";
+import type { Profile, Secrets } from "../../shared/contract/profile.ts";
+import { type AmpsUri, formatUri, parseServer, parseUri } from "../../shared/amps/uri.ts";
+import { cleanProfile } from "../engine/server/profiles/clean-profile.ts";
 import { usageError } from "./flags.ts";
 
 export interface ConnectionFlags {
@@ -127,9 +127,9 @@ function serverProfile({ server }: ConnectionFlags): Profile {
 async function savedProfile({ profile: name = "", server }: ConnectionFlags, home: string): Promise<Profile> {
   if (server !== undefined) throw usageError("Give -server or -profile, not both.");
   const [{ PROFILES_FILE }, { PROFILES_FORMAT }, { readVersioned }] = await Promise.all([
-    import("../engine/settings/profile-store.ts"),
-    import("../engine/settings/formats.ts"),
-    import("../engine/files/versioned-file.ts"),
+    import("../engine/server/profiles/profile-store.ts"),
+    import("../engine/formats/settings/formats.ts"),
+    import("../engine/base/files/versioned-file.ts"),
   ]);
   const path = join(home, PROFILES_FILE);
   const profiles = existsSync(path) ? readVersioned(path, PROFILES_FORMAT) : [];

@@ -1,10 +1,10 @@
-import { AmmeterError } from "../../shared/errors.ts";
-import { parseOptions } from "../../shared/options.ts";
-import { anchorTopic, isDottedName } from "../../shared/topic-pattern.ts";
-import type { CommandHandle } from "../amps/command.ts";
-import { CommandError } from "../amps/errors.ts";
+import { AmmeterError } from "../../shared/base/errors.ts";
+import { parseOptions } from "../../shared/amps/options.ts";
+import { anchorTopic, isDottedName } from "../../shared/amps/topic-pattern.ts";
+import type { CommandHandle } from "../amps/client/command.ts";
+import { CommandError } from "../amps/transport/errors.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
-import { ONCE, requireConfirmed } from "../engine/writes/writer.ts";
+import { ONCE, requireConfirmed } from "../engine/server/writer/writer.ts";
 import type { Connected } from "./connect.ts";
 import { usageError } from "./flags.ts";
 import { linePrinter } from "./message-format.ts";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { AmmeterError } from "../../shared/errors.ts";
+import { AmmeterError } from "../../shared/base/errors.ts";
 
 /** Throw this for a wrong command line: the exit code is 2. */
 export function usageError(message: string): AmmeterError {

@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { profileSchema } from "../../shared/profile.ts";
+import { profileSchema } from "../../shared/contract/profile.ts";
 import { cliPath, runCli, scratchFolder } from "../../test/support/cli.ts";
 import { closedPort, listen, scriptedServer } from "../../test/support/scripted-server.ts";
-import { writeVersioned } from "../engine/files/versioned-file.ts";
-import { PROFILES_FORMAT } from "../engine/settings/formats.ts";
+import { writeVersioned } from "../engine/base/files/versioned-file.ts";
+import { PROFILES_FORMAT } from "../engine/formats/settings/formats.ts";
 import { COMMANDS } from "./commands.ts";
 import { terminalText } from "./terminal.ts";
 

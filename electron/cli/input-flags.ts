@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import type { InputMessage, MessageBatches } from "../engine/input/message.ts";
-import { readMessages } from "../engine/input/read-messages.ts";
+import type { InputMessage, MessageBatches } from "../engine/formats/input/message.ts";
+import { readMessages } from "../engine/formats/input/read-messages.ts";
 import { wholeNumber } from "./flags.ts";
 import { report } from "./terminal.ts";
 

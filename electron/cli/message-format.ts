@@ -1,4 +1,4 @@
-import { joinOptions, splitOptions } from "../../shared/options.ts";
+import { joinOptions, splitOptions } from "../../shared/amps/options.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import { output } from "./terminal.ts";
 

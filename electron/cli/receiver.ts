@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { AmmeterError } from "../../shared/errors.ts";
-import { joinOptions, parseOptions } from "../../shared/options.ts";
-import { anchorTopic, isDottedName } from "../../shared/topic-pattern.ts";
-import type { Client } from "../amps/client.ts";
-import type { Command as AmpsCommand, CommandHandle } from "../amps/command.ts";
-import { deferred } from "../amps/deferred.ts";
+import { AmmeterError } from "../../shared/base/errors.ts";
+import { joinOptions, parseOptions } from "../../shared/amps/options.ts";
+import { anchorTopic, isDottedName } from "../../shared/amps/topic-pattern.ts";
+import type { Client } from "../amps/client/client.ts";
+import type { Command as AmpsCommand, CommandHandle } from "../amps/client/command.ts";
+import { deferred } from "../amps/transport/deferred.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import type { ConnectionFlags } from "./connect.ts";
 import { notBlank, wholeNumber } from "./flags.ts";

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from "commander";
-import { messageOf, toFailure } from "../../shared/errors.ts";
+import { messageOf, toFailure } from "../../shared/base/errors.ts";
 import { COMMANDS } from "./commands.ts";
 import { usageError, withOneDash, withTwoDashes } from "./flags.ts";
 import { interrupted, output, report } from "./terminal.ts";

@@ -1,14 +1,15 @@
-import type { Limits } from "../../shared/limits.ts";
-import { Connections } from "./connections/connections.ts";
-import { SandboxHost } from "./connections/sandbox-host.ts";
-import { Log } from "./log.ts";
-import { ProfileStore } from "./settings/profile-store.ts";
-import { SecretStore, type Keychain } from "./settings/secret-store.ts";
-import { SettingsStore } from "./settings/settings-store.ts";
+import type { Limits } from "../../shared/base/limits.ts";
+import { Connections } from "./server/connection/connections.ts";
+import { SandboxHost } from "./server/sandbox/sandbox-host.ts";
+import { Jobs } from "./base/jobs/jobs.ts";
+import { Log } from "./base/log.ts";
+import { ProfileStore } from "./server/profiles/profile-store.ts";
+import { SecretStore, type Keychain } from "./server/profiles/secret-store.ts";
+import { SettingsStore } from "./formats/settings/settings-store.ts";
 import { Tables } from "./table/tables.ts";
-import { Recorders } from "./trace/recorders.ts";
-import type { View } from "./views/view.ts";
-import { WriteGate } from "./writes/gate.ts";
+import { Recorders } from "./server/recording/recorders.ts";
+import type { View } from "./features/views/view.ts";
+import { WriteGate } from "./server/writer/gate.ts";
 
 export interface EngineOptions {
   /** The data folder. */
@@ -35,6 +36,7 @@ export class Engine {
   /** By the id of their tab. */
   readonly views = new Map<string, View>();
   readonly gate: WriteGate;
+  readonly jobs = new Jobs();
 
   constructor({ home, readOnly = false, keychain }: EngineOptions) {
     const onProblem = (message: string): void => void this.problems.push(message);
@@ -51,6 +53,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
+    await this.jobs.stopAll();
     await Promise.all(this.connections.all().map((connection) => connection.close()));
     await Promise.all([this.recorders.closeAll(), this.sandbox.stop()]);
   }

@@ -1,26 +1,27 @@
 import type { EngineCalls } from "../../shared/contract/index.ts";
-import type { Handlers } from "../../shared/rpc.ts";
+import type { Handlers } from "../../shared/contract/rpc.ts";
 import type { Engine } from "./engine.ts";
-import { compareService } from "./compare/service.ts";
-import { configService } from "./config/service.ts";
-import { connectionService } from "./connections/service.ts";
-import { deleteService } from "./delete/service.ts";
-import { explainService } from "./explain/service.ts";
-import { exportService } from "./export/service.ts";
-import { healthService } from "./health/service.ts";
-import { inspectorService } from "./inspector/service.ts";
-import { publishService } from "./publish/service.ts";
-import { queuesService } from "./queues/service.ts";
-import { rehearsalService } from "./rehearsal/service.ts";
-import { replayService } from "./replay/service.ts";
-import { settingsService } from "./settings/service.ts";
-import { storesService } from "./stores/service.ts";
-import { tableService } from "./table/service.ts";
-import { topicsService } from "./topics/service.ts";
-import { traceService } from "./trace/service.ts";
-import { viewService } from "./views/service.ts";
-import { watchesService } from "./watches/service.ts";
-import { actionLogService } from "./writes/service.ts";
+import { compareService } from "./features/compare/service.ts";
+import { configService } from "./features/config/service.ts";
+import { connectionService } from "./features/connections/service.ts";
+import { deleteService } from "./features/delete/service.ts";
+import { explainService } from "./features/explain/service.ts";
+import { exportService } from "./features/export/service.ts";
+import { healthService } from "./features/health/service.ts";
+import { inspectorService } from "./features/inspector/service.ts";
+import { jobService } from "./features/jobs/service.ts";
+import { publishService } from "./features/publish/service.ts";
+import { queuesService } from "./features/queues/service.ts";
+import { rehearsalService } from "./features/rehearsal/service.ts";
+import { replayService } from "./features/replay/service.ts";
+import { settingsService } from "./features/settings/service.ts";
+import { storesService } from "./features/stores/service.ts";
+import { tableService } from "./features/grid/service.ts";
+import { topicsService } from "./features/topics/service.ts";
+import { traceService } from "./features/trace/service.ts";
+import { viewService } from "./features/views/service.ts";
+import { watchesService } from "./features/watches/service.ts";
+import { actionLogService } from "./features/action-log/service.ts";
 
 export function createServices(engine: Engine): Handlers<EngineCalls> {
   return {
@@ -32,6 +33,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...exportService(engine),
     ...healthService(engine),
     ...inspectorService(engine),
+    ...jobService(engine),
     ...publishService(engine),
     ...queuesService(engine),
     ...rehearsalService(engine),

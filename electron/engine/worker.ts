@@ -1,8 +1,8 @@
 import { parentPort, workerData } from "node:worker_threads";
 import type { FromEngine, keychainCalls, ToEngine } from "../../shared/contract/desktop.ts";
 import { engineCalls } from "../../shared/contract/index.ts";
-import { unreachable } from "../../shared/errors.ts";
-import { RpcClient, RpcServer } from "../../shared/rpc.ts";
+import { unreachable } from "../../shared/base/errors.ts";
+import { RpcClient, RpcServer } from "../../shared/contract/rpc.ts";
 import { Engine } from "./engine.ts";
 import { createServices } from "./services.ts";
 

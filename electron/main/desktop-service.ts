@@ -1,9 +1,9 @@
 import { release } from "node:os";
 import { clipboard, dialog, nativeTheme, Notification, shell, type BrowserWindow } from "electron";
 import type { desktopCalls, DesktopEvent } from "../../shared/contract/desktop.ts";
-import type { LaunchFlags } from "../../shared/launch-flags.ts";
-import { untilAborted, type Handlers } from "../../shared/rpc.ts";
-import type { Log } from "../engine/log.ts";
+import type { LaunchFlags } from "../../shared/contract/launch-flags.ts";
+import { untilAborted, type Handlers } from "../../shared/contract/rpc.ts";
+import type { Log } from "../engine/base/log.ts";
 import type { EngineThread } from "./engine-thread.ts";
 import { setMenu } from "./menu.ts";
 

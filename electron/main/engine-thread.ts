@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { keychainCalls, type EngineState, type FromEngine, type ToEngine } from "../../shared/contract/desktop.ts";
-import { toFailure, type Failure } from "../../shared/errors.ts";
-import { RpcServer, type Handlers, type Reply, type Request } from "../../shared/rpc.ts";
-import { Listeners } from "../engine/listeners.ts";
-import type { Log } from "../engine/log.ts";
+import { toFailure, type Failure } from "../../shared/base/errors.ts";
+import { RpcServer, type Handlers, type Reply, type Request } from "../../shared/contract/rpc.ts";
+import { Listeners } from "../engine/base/listeners.ts";
+import type { Log } from "../engine/base/log.ts";
 
 /** Rows live outside the JS heap. A small limit turns a runaway into a dead worker, not a dead app. */
 const RESOURCE_LIMITS = { maxOldGenerationSizeMb: 2048, maxYoungGenerationSizeMb: 12, stackSizeMb: 8 };

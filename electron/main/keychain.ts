@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { safeStorage } from "electron";
 import type { keychainCalls } from "../../shared/contract/desktop.ts";
-import { AmmeterError } from "../../shared/errors.ts";
-import { secretsSchema } from "../../shared/profile.ts";
-import type { Handlers } from "../../shared/rpc.ts";
-import { VersionedFile } from "../engine/files/versioned-file.ts";
-import { KEYCHAIN_FORMAT } from "../engine/settings/formats.ts";
+import { AmmeterError } from "../../shared/base/errors.ts";
+import { secretsSchema } from "../../shared/contract/profile.ts";
+import type { Handlers } from "../../shared/contract/rpc.ts";
+import { VersionedFile } from "../engine/base/files/versioned-file.ts";
+import { KEYCHAIN_FORMAT } from "../engine/formats/settings/formats.ts";
 
 function isAvailable(): boolean {
   // `basic_text` encrypts with a key that is public, so it is no keychain.

@@ -1,10 +1,10 @@
 import { app, ipcMain, type BrowserWindow } from "electron";
 import { desktopCalls, type Channel } from "../../shared/contract/desktop.ts";
-import { messageOf } from "../../shared/errors.ts";
-import { parseLaunchFlags, type LaunchFlags } from "../../shared/launch-flags.ts";
-import { RpcServer, type Reply, type Request } from "../../shared/rpc.ts";
-import { dataHome } from "../engine/files/home.ts";
-import { Log } from "../engine/log.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { parseLaunchFlags, type LaunchFlags } from "../../shared/contract/launch-flags.ts";
+import { RpcServer, type Reply, type Request } from "../../shared/contract/rpc.ts";
+import { dataHome } from "../engine/base/files/home.ts";
+import { Log } from "../engine/base/log.ts";
 import { DesktopEvents, desktopService } from "./desktop-service.ts";
 import { EngineThread } from "./engine-thread.ts";
 import { keychainHandlers } from "./keychain.ts";

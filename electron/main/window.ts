@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { BrowserWindow, nativeTheme, screen, session, type Rectangle } from "electron";
-import { VersionedFile } from "../engine/files/versioned-file.ts";
-import { WINDOW_FORMAT } from "../engine/settings/formats.ts";
+import { VersionedFile } from "../engine/base/files/versioned-file.ts";
+import { WINDOW_FORMAT } from "../engine/formats/settings/formats.ts";
 
 const DEFAULT_SIZE = { width: 1440, height: 900 };
 

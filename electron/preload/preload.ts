@@ -1,6 +1,6 @@
 import { contextBridge, ipcRenderer } from "electron";
 import type { Bridge, Channel } from "../../shared/contract/desktop.ts";
-import type { Reply } from "../../shared/rpc.ts";
+import type { Reply } from "../../shared/contract/rpc.ts";
 
 const wireName = (channel: Channel): string => (channel === "engine" ? "ammeter:engine" : "ammeter:desktop");
 

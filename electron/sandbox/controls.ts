@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { LARGE_TOPIC, type HeldMessage, type SandboxControls, type Scenario } from "../../shared/sandbox.ts";
-import { compileMatcher } from "./content.ts";
+import { LARGE_TOPIC, type HeldMessage, type SandboxControls, type Scenario } from "../../shared/contract/sandbox.ts";
+import { compileMatcher } from "./server/content.ts";
 import { execution } from "./demo/market.ts";
 import { between } from "./demo/random.ts";
 import { scenarios } from "./demo/scenarios.ts";
-import { byteStringOf, bytesOf, nowUs, textOf, type Message } from "./message.ts";
-import { DEMO_TRANSPORT } from "./outbox.ts";
-import type { Server } from "./server.ts";
-import type { Session } from "./session.ts";
-import type { SowTopic } from "./sow-topic.ts";
+import { byteStringOf, bytesOf, nowUs, textOf, type Message } from "./server/message.ts";
+import { DEMO_TRANSPORT } from "./server/outbox.ts";
+import type { Server } from "./sandbox.ts";
+import type { Session } from "./server/session.ts";
+import type { SowTopic } from "./server/sow-topic.ts";
 
 const ROWS_PER_TURN = 5000;
 const LARGE_TOPIC_UPDATES_PER_TICK = 50;

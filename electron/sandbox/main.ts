@@ -1,7 +1,7 @@
-import { messageOf } from "../../shared/errors.ts";
-import { SANDBOX_LABEL, type FromSandbox, type ToSandbox } from "../../shared/sandbox.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { SANDBOX_LABEL, type FromSandbox, type ToSandbox } from "../../shared/contract/sandbox.ts";
 import { controlsOf, type Controls } from "./controls.ts";
-import { Server } from "./server.ts";
+import { Server } from "./sandbox.ts";
 
 let controls: Controls;
 

@@ -7,7 +7,7 @@ import { EmptyState } from "../ui/feedback.tsx";
 import { Split } from "../ui/panes.tsx";
 import { ToastHost } from "../ui/toast.tsx";
 import { copyDiagnostics } from "./diagnostics.ts";
-import { desktop } from "./ipc.ts";
+import { desktop } from "../platform/ipc.ts";
 import { useSession } from "./session.ts";
 import { Sidebar, useSidebarShown } from "./sidebar.tsx";
 import { TabPanels } from "./tab-panels.tsx";

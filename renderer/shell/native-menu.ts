@@ -1,8 +1,8 @@
 import type { MenuEntry } from "../../shared/contract/desktop.ts";
-import { useConnections } from "../connections/connections.ts";
-import { allCommands, isEnabled, useTabCommandStore } from "./commands.ts";
-import { desktop } from "./ipc.ts";
-import { useWorkspace } from "./workspace.ts";
+import { useConnections } from "../platform/connections.ts";
+import { allCommands, isEnabled, useTabCommandStore } from "../platform/commands.ts";
+import { desktop } from "../platform/ipc.ts";
+import { useWorkspace } from "../platform/workspace.ts";
 
 /** Rebuilding a native menu closes it, so changes are gathered and sent only when they show. */
 const SETTLE_MS = 50;

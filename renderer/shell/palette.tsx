@@ -1,13 +1,13 @@
 import { Command as Cmdk } from "cmdk";
 import { Server, Table2, type LucideIcon } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { connectTo, currentConnection, useProfiles } from "../connections/connections.ts";
+import { connectTo, currentConnection, useProfiles } from "../platform/connections.ts";
 import { Dialog } from "../ui/dialog.tsx";
-import { shortcutLabel } from "../ui/shortcut.ts";
-import { openTopic } from "../views/open-topic.ts";
-import { allCommands, isEnabled, runCommand } from "./commands.ts";
-import { findTabKind, tabTitle } from "./feature.ts";
-import { activateTab, useWorkspace } from "./workspace.ts";
+import { shortcutLabel } from "../platform/shortcut.ts";
+import { openTopic } from "../features/views/open-topic.ts";
+import { allCommands, isEnabled, runCommand } from "../platform/commands.ts";
+import { findTabKind, tabTitle } from "../platform/feature.ts";
+import { activateTab, useWorkspace } from "../platform/workspace.ts";
 
 interface Entry {
   readonly title: string;

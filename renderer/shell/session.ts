@@ -1,15 +1,15 @@
 import { create } from "zustand";
 import type { DesktopEvent, EngineState } from "../../shared/contract/desktop.ts";
-import type { Failure } from "../../shared/errors.ts";
-import { runConnections } from "../connections/connections.ts";
-import { openDemo, openFromFlags } from "../connections/launch.ts";
-import { usePreferences } from "../settings/preferences.ts";
-import { useSettings } from "../settings/settings.ts";
+import type { Failure } from "../../shared/base/errors.ts";
+import { runConnections } from "../platform/connections.ts";
+import { openDemo, openFromFlags } from "../features/connections/launch.ts";
+import { usePreferences } from "../platform/preferences.ts";
+import { useSettings } from "../platform/settings.ts";
 import { dismissDialogs } from "../ui/dialog.tsx";
 import { attempt, toast } from "../ui/toast.tsx";
-import { runCommand } from "./commands.ts";
-import { desktop, engine } from "./ipc.ts";
-import { restoreWorkspace, saveWorkspaceOnChange } from "./workspace.ts";
+import { runCommand } from "../platform/commands.ts";
+import { desktop, engine } from "../platform/ipc.ts";
+import { restoreWorkspace, saveWorkspaceOnChange } from "../platform/workspace.ts";
 
 export type Session = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
 

@@ -1,17 +1,17 @@
 import { Info, Keyboard, LifeBuoy, PanelLeft, RotateCcw, Settings, SunMoon, X } from "lucide-react";
 import type { ReactNode } from "react";
-import { SettingsDialog } from "../settings/settings-dialog.tsx";
-import { changeSettings, useTheme } from "../settings/settings.ts";
+import { SettingsDialog } from "./settings-dialog.tsx";
+import { changeSettings, useTheme } from "../platform/settings.ts";
 import { Button } from "../ui/button.tsx";
 import { confirm } from "../ui/confirm.tsx";
 import { Dialog, showDialog } from "../ui/dialog.tsx";
 import { copyDiagnostics } from "./diagnostics.ts";
-import type { Feature } from "./feature.ts";
-import { desktop } from "./ipc.ts";
+import type { Feature } from "../platform/feature.ts";
+import { desktop } from "../platform/ipc.ts";
 import { Palette } from "./palette.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
 import { toggleSidebar } from "./sidebar.tsx";
-import { closeTab, stepTab, useWorkspace } from "./workspace.ts";
+import { closeTab, stepTab, useWorkspace } from "../platform/workspace.ts";
 
 async function restartEngine(): Promise<void> {
   const isConfirmed = await confirm({

@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
-import { shortcutLabel } from "../ui/shortcut.ts";
-import { allCommands } from "./commands.ts";
-import { allFeatures } from "./feature.ts";
+import { shortcutLabel } from "../platform/shortcut.ts";
+import { allCommands } from "../platform/commands.ts";
+import { allFeatures } from "../platform/feature.ts";
 
 export function ShortcutList({ close }: { readonly close: () => void }): ReactNode {
   const entries = [...allCommands(), ...allFeatures().flatMap(({ keys = [] }) => keys)];

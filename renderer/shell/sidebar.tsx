@@ -1,8 +1,8 @@
 import { useSyncExternalStore, type ReactNode } from "react";
-import { ConnectionList } from "../connections/connection-list.tsx";
-import { useCurrentConnection } from "../connections/connections.ts";
-import { getPreference, setPreference, usePreference } from "../settings/preferences.ts";
-import { allFeatures } from "./feature.ts";
+import { ConnectionList } from "../features/connections/connection-list.tsx";
+import { useCurrentConnection } from "../platform/connections.ts";
+import { getPreference, setPreference, usePreference } from "../platform/preferences.ts";
+import { allFeatures } from "../platform/feature.ts";
 
 const narrow = matchMedia("(max-width: 800px)");
 

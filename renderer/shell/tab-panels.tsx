@@ -1,13 +1,13 @@
 import { CircleAlert } from "lucide-react";
 import { Component, memo, useCallback, type ReactNode } from "react";
-import { messageOf } from "../../shared/errors.ts";
-import { ConnectionBanner } from "../connections/connection-banner.tsx";
-import { useConnections, useCurrentConnection } from "../connections/connections.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { ConnectionBanner } from "../features/connections/connection-banner.tsx";
+import { useConnections, useCurrentConnection } from "../platform/connections.ts";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
-import { findTabKind } from "./feature.ts";
+import { findTabKind } from "../platform/feature.ts";
 import { Welcome } from "./welcome.tsx";
-import { setTabParams, useWorkspace, type Tab } from "./workspace.ts";
+import { setTabParams, useWorkspace, type Tab } from "../platform/workspace.ts";
 
 export function TabPanels(): ReactNode {
   const { tabs, activeTabId } = useWorkspace();

@@ -1,10 +1,10 @@
 import { Plus, X } from "lucide-react";
 import { useEffect, useRef, type KeyboardEvent, type ReactNode } from "react";
-import { useConnections } from "../connections/connections.ts";
+import { useConnections } from "../platform/connections.ts";
 import { IconButton } from "../ui/button.tsx";
-import { runCommand } from "./commands.ts";
-import { findTabKind, tabTitle } from "./feature.ts";
-import { activateTab, closeTab, stepTab, useWorkspace, type Tab } from "./workspace.ts";
+import { runCommand } from "../platform/commands.ts";
+import { findTabKind, tabTitle } from "../platform/feature.ts";
+import { activateTab, closeTab, stepTab, useWorkspace, type Tab } from "../platform/workspace.ts";
 
 const STEPS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowRight: 1 };
 

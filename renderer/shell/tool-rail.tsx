@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import { useCurrentConnection } from "../connections/connections.ts";
-import { runCommand } from "./commands.ts";
-import { allFeatures } from "./feature.ts";
+import { useCurrentConnection } from "../platform/connections.ts";
+import { runCommand } from "../platform/commands.ts";
+import { allFeatures } from "../platform/feature.ts";
 
 /** The tools stay in one place, whether or not they can be used now, so that the hand learns where they are. */
 export function ToolRail(): ReactNode {

@@ -1,12 +1,12 @@
 import { Clock, Lock, PanelLeft, Plug, Search } from "lucide-react";
 import type { ReactNode } from "react";
-import { EnvironmentBadge, LinkIcon, linkLabel } from "../connections/connection-badges.tsx";
-import { useCurrentConnection } from "../connections/connections.ts";
-import { useTimeZone } from "../settings/settings.ts";
+import { EnvironmentBadge, LinkIcon, linkLabel } from "../features/connections/connection-badges.tsx";
+import { useCurrentConnection } from "../platform/connections.ts";
+import { useTimeZone } from "../platform/settings.ts";
 import { Button, IconButton } from "../ui/button.tsx";
-import { shortcutLabel } from "../ui/shortcut.ts";
-import { runCommand } from "./commands.ts";
-import { allFeatures } from "./feature.ts";
+import { shortcutLabel } from "../platform/shortcut.ts";
+import { runCommand } from "../platform/commands.ts";
+import { allFeatures } from "../platform/feature.ts";
 
 export function TopBar(): ReactNode {
   const connection = useCurrentConnection();

@@ -1,10 +1,10 @@
 import { FlaskConical, Gauge, Plug, Table2 } from "lucide-react";
 import type { ReactNode } from "react";
-import { useCurrentConnection } from "../connections/connections.ts";
-import { openDemo } from "../connections/launch.ts";
+import { useCurrentConnection } from "../platform/connections.ts";
+import { openDemo } from "../features/connections/launch.ts";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
-import { runCommand } from "./commands.ts";
+import { runCommand } from "../platform/commands.ts";
 
 /** What stands in the place of a tab when none is in front. */
 export function Welcome(): ReactNode {

@@ -1,6 +1,6 @@
 import { FolderOpen } from "lucide-react";
 import { useId, type ComponentProps, type ReactNode } from "react";
-import { desktop } from "../shell/ipc.ts";
+import { desktop } from "../platform/ipc.ts";
 import { IconButton } from "./button.tsx";
 
 interface Labelled {

@@ -2,7 +2,7 @@ import { Check, type LucideIcon } from "lucide-react";
 import { DropdownMenu } from "radix-ui";
 import { useState, type ReactElement, type ReactNode } from "react";
 import { createPortal } from "react-dom";
-import { shortcutLabel } from "./shortcut.ts";
+import { shortcutLabel } from "../platform/shortcut.ts";
 import { attempt } from "./toast.tsx";
 
 export interface MenuAction {

@@ -1,7 +1,7 @@
 import { Tabs } from "radix-ui";
 import type { ReactNode } from "react";
 import { Group, Panel, Separator } from "react-resizable-panels";
-import { usePreference } from "../settings/preferences.ts";
+import { usePreference } from "../platform/preferences.ts";
 
 const MIN_PANE_PX = 48;
 

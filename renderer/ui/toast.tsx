@@ -1,8 +1,8 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { create } from "zustand";
-import { toFailure } from "../../shared/errors.ts";
-import { desktop } from "../shell/ipc.ts";
+import { toFailure } from "../../shared/base/errors.ts";
+import { desktop } from "../platform/ipc.ts";
 import { Button, IconButton } from "./button.tsx";
 import { Banner, type Tone } from "./feedback.tsx";
 

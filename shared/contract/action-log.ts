@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { call, watch } from "../rpc.ts";
+import { call, watch } from "./rpc.ts";
 
 export interface ActionLogState {
   readonly tableId: string;

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { formatCount } from "../format.ts";
+import { formatCount } from "../base/format.ts";
 import type { DiffPreview } from "../message-types/diff-preview.ts";
 import type { TreePreview } from "../message-types/preview.ts";
-import { call, watch } from "../rpc.ts";
+import { call, watch } from "./rpc.ts";
 
 /** `changing` is a record that moved on both sides at every look, so that nothing can be said about it. */
 export const DIFFERENCE_KINDS = ["changed", "only-left", "only-right", "changing"] as const;

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { ConfigReport, TopicFate } from "../config.ts";
-import { call } from "../rpc.ts";
+import type { ConfigReport, TopicFate } from "../amps/config-report.ts";
+import { call } from "./rpc.ts";
 
 /** Files, and the running configurations of open connections. */
 export const configSourcesSchema = z.object({

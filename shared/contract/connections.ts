@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import { profileSchema, secretsSchema, type Profile } from "../profile.ts";
-import { call, watch } from "../rpc.ts";
+import type { Failure } from "../base/errors.ts";
+import { profileSchema, secretsSchema, type Profile } from "./profile.ts";
+import { call, watch } from "./rpc.ts";
 
 export type LinkState =
   | { readonly status: "connecting" }
@@ -32,7 +32,7 @@ export interface ConnectionInfo {
 }
 
 /** `non-queue` is known not to be a queue; `unknown` must be treated as one that may be. */
-export type TopicKind = "queue" | "non-queue" | "unknown";
+export type QueueStatus = "queue" | "non-queue" | "unknown";
 
 export interface TestStep {
   readonly step: string;
@@ -51,7 +51,7 @@ export const connectionCalls = {
   "connection.test": call<readonly TestStep[], readonly TestStep[]>()(
     z.object({ profile: profileSchema, secrets: secretsSchema }),
   ),
-  "connection.topicKind": call<TopicKind>()(
+  "connection.topicKind": call<QueueStatus>()(
     z.object({ id: z.string(), topic: z.string(), messageType: z.string().optional() }),
   ),
 };

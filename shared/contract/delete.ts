@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { call, watch } from "../rpc.ts";
-import type { Outcome } from "../writes.ts";
+import { call, watch } from "./rpc.ts";
+import type { Outcome } from "./writes.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
 
 export interface DeletePreview {

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import type { LaunchFlags } from "../launch-flags.ts";
-import { secretsSchema, type Secrets } from "../profile.ts";
-import { call, watch, type Reply, type Request } from "../rpc.ts";
+import type { Failure } from "../base/errors.ts";
+import type { LaunchFlags } from "./launch-flags.ts";
+import { secretsSchema, type Secrets } from "./profile.ts";
+import { call, watch, type Reply, type Request } from "./rpc.ts";
 
 const none = z.object({});
 const fileDialog = z.object({

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { call } from "../rpc.ts";
-import type { SubscriptionStatistics } from "../statistics.ts";
+import { call } from "./rpc.ts";
+import type { SubscriptionStatistics } from "../amps/statistics.ts";
 
 export const explainQuerySchema = z.object({
   topic: z.string(),

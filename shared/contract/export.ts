@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { call } from "../rpc.ts";
+import { call } from "./rpc.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
 
 /** `messages` is Ammeter's own file of exact bytes and keys, which Publish can send again. */

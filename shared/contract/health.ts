@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import { figureSchema, type Statistics } from "../figures.ts";
-import { watch } from "../rpc.ts";
-import type { ClientStatistics, ReplicationStatistics, Sample, SubscriptionStatistics } from "../statistics.ts";
+import type { Failure } from "../base/errors.ts";
+import { figureSchema, type Statistics } from "../amps/figures.ts";
+import { watch } from "./rpc.ts";
+import type { ClientStatistics, ReplicationStatistics, Sample, SubscriptionStatistics } from "../amps/statistics.ts";
 
 export interface HealthClient extends ClientStatistics {
   readonly key: string;

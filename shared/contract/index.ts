@@ -7,6 +7,7 @@ import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
 import { healthCalls } from "./health.ts";
 import { inspectorCalls } from "./inspector.ts";
+import { jobCalls } from "./jobs.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { rehearsalCalls } from "./rehearsal.ts";
@@ -30,6 +31,7 @@ export const engineCalls = {
   ...exportCalls,
   ...healthCalls,
   ...inspectorCalls,
+  ...jobCalls,
   ...publishCalls,
   ...queuesCalls,
   ...rehearsalCalls,

@@ -4,8 +4,8 @@ import type { BodyFormat } from "../message-types/codec.ts";
 import { decodingSchema, type Decoding } from "../message-types/decoding.ts";
 import type { DiffPreview } from "../message-types/diff-preview.ts";
 import type { TreePreview } from "../message-types/preview.ts";
-import { call, watch } from "../rpc.ts";
-import type { Micros } from "../time.ts";
+import { call, watch } from "./rpc.ts";
+import type { Micros } from "../base/time.ts";
 
 /** How much of a body the raw and hex views get at a time. */
 export const BODY_PAGE_BYTES = 64 * 1024;

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { INPUT_FORMATS, type InputFormat } from "../input-format.ts";
-import { call } from "../rpc.ts";
-import type { Outcome } from "../writes.ts";
+import { INPUT_FORMATS, type InputFormat } from "./input-format.ts";
+import { call } from "./rpc.ts";
+import type { Outcome } from "./writes.ts";
 
 /** A whole message, ready for the composer. */
 export interface Draft {

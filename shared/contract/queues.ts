@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import { call, watch } from "../rpc.ts";
-import type { QueueSettings } from "../statistics.ts";
-import type { ItemOutcome, Outcome } from "../writes.ts";
+import type { Failure } from "../base/errors.ts";
+import { call, watch } from "./rpc.ts";
+import type { QueueSettings } from "../amps/statistics.ts";
+import type { ItemOutcome, Outcome } from "./writes.ts";
 
 export const QUEUE_ACTIONS = ["ack", "cancel", "expire"] as const;
 export type QueueAction = (typeof QUEUE_ACTIONS)[number];

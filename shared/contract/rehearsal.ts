@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { call, watch } from "../rpc.ts";
-import { SCENARIOS, type SandboxAddresses, type SandboxState, type Scenario } from "../sandbox.ts";
+import { call, watch } from "./rpc.ts";
+import { SCENARIOS, type SandboxAddresses, type SandboxState, type Scenario } from "./sandbox.ts";
 
 /** The sandbox's controls that an operator has. They reach only the window's own sandbox, never a server. */
 export const rehearsalCalls = {

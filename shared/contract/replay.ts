@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import { call, watch } from "../rpc.ts";
-import type { Micros } from "../time.ts";
-import type { Outcome } from "../writes.ts";
+import type { Failure } from "../base/errors.ts";
+import { call, watch } from "./rpc.ts";
+import type { Micros } from "../base/time.ts";
+import type { Outcome } from "./writes.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
 
 /** Messages a second, bytes a second (`500KB`), or a multiple of the original pace (`2X`). */

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { DEFAULT_LIMITS, type Limits } from "../limits.ts";
-import { profileSchema, secretsSchema, type Profile } from "../profile.ts";
-import { call, watch } from "../rpc.ts";
+import { DEFAULT_LIMITS, type Limits } from "../base/limits.ts";
+import { profileSchema, secretsSchema, type Profile } from "./profile.ts";
+import { call, watch } from "./rpc.ts";
 
 const none = z.object({});
 const limitName = z.enum(Object.keys(DEFAULT_LIMITS) as [keyof Limits]);

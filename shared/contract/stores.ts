@@ -1,10 +1,10 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import type { RecoveryRecord } from "../recovery-topic.ts";
-import { call, watch } from "../rpc.ts";
-import type { BookmarkStoreReport, PendingPublish, PublishStoreReport } from "../store-report.ts";
-import type { Micros } from "../time.ts";
-import type { Outcome } from "../writes.ts";
+import type { Failure } from "../base/errors.ts";
+import type { RecoveryRecord } from "../amps/recovery-topic.ts";
+import { call, watch } from "./rpc.ts";
+import type { BookmarkStoreReport, PendingPublish, PublishStoreReport } from "../amps/store-report.ts";
+import type { Micros } from "../base/time.ts";
+import type { Outcome } from "./writes.ts";
 import type { Draft } from "./publish.ts";
 
 export const MAX_LISTED_PUBLISHES = 200;

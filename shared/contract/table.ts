@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { call, watch } from "../rpc.ts";
+import { call, watch } from "./rpc.ts";
 
 /** The most characters of one value that travel to a cell. The Inspector and Copy have the rest. */
 export const MAX_CELL_CHARS = 500;

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
-import { call, watch } from "../rpc.ts";
-import type { TopicEntry } from "../statistics.ts";
+import type { Failure } from "../base/errors.ts";
+import { call, watch } from "./rpc.ts";
+import type { TopicEntry } from "../amps/statistics.ts";
 
 export interface TopicTree {
   readonly topics: readonly TopicEntry[];

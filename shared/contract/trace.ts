@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
+import type { Failure } from "../base/errors.ts";
 import type { FieldNode } from "../message-types/tree.ts";
-import { call, watch } from "../rpc.ts";
+import { call, watch } from "./rpc.ts";
 
 export type Severity = "error" | "warning" | "note";
 export type FindingCounts = Readonly<Record<Severity, number>>;

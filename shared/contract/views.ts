@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Failure } from "../errors.ts";
+import type { Failure } from "../base/errors.ts";
 import { decodingSchema } from "../message-types/decoding.ts";
-import { call, watch } from "../rpc.ts";
-import type { Micros } from "../time.ts";
-import { viewQuerySchema } from "../view-query.ts";
+import { call, watch } from "./rpc.ts";
+import type { Micros } from "../base/time.ts";
+import { viewQuerySchema } from "../amps/view-query.ts";
 
 /** How far a view's rows can be trusted. */
 export type ViewPhase =

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { figureSchema } from "../figures.ts";
-import { watch } from "../rpc.ts";
+import { figureSchema } from "../amps/figures.ts";
+import { watch } from "./rpc.ts";
 
 const onView = { viewId: z.string(), topic: z.string() };
 

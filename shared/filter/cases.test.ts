@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { cases } from "../../test/fixtures/filter-cases.json";
-import { encodeUtf8 } from "../bytes.ts";
+import { encodeUtf8 } from "../base/bytes.ts";
 import { decodeBody } from "../message-types/index.ts";
 import { checkFilter, compileFilter } from "./index.ts";
 

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { encodeUtf8 } from "../bytes.ts";
+import { encodeUtf8 } from "../base/bytes.ts";
 import { decodeBody, flatten, parseJson, toJson } from "../message-types/index.ts";
 import { suggest } from "./completion.ts";
 import {

@@ -1,5 +1,5 @@
-import { encodeUtf8, toLatin1 } from "../bytes.ts";
-import { AmmeterError } from "../errors.ts";
+import { encodeUtf8, toLatin1 } from "../base/bytes.ts";
+import { AmmeterError } from "../base/errors.ts";
 import { ESCAPE_CLASSES, POSIX_CLASSES, byteSource, invert, setOf, setSource, withBothCases } from "./byte-set.ts";
 import type { ByteSet } from "./byte-set.ts";
 import { toByteString } from "./values.ts";

@@ -1,4 +1,4 @@
-import { toHex } from "../bytes.ts";
+import { toHex } from "../base/bytes.ts";
 import { isNumberText } from "../message-types/numbers.ts";
 import { isScalar, scalarBytes, type FieldNode } from "../message-types/tree.ts";
 import { tokenize } from "./tokens.ts";

@@ -1,5 +1,5 @@
 import { XML_TEXT, type FieldNode, type Scalar } from "../message-types/tree.ts";
-import type { Micros } from "../time.ts";
+import type { Micros } from "../base/time.ts";
 
 /** What functions such as `TOPIC_NAME()` report. Whatever is left out is NULL. */
 export interface MessageFacts {

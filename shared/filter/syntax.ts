@@ -1,4 +1,4 @@
-import { AmmeterError } from "../errors.ts";
+import { AmmeterError } from "../base/errors.ts";
 import type { Value } from "./values.ts";
 
 /** Offsets into the filter's text, in UTF-16 units; `to` is exclusive. */

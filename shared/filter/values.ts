@@ -1,4 +1,4 @@
-import { decodeUtf8, encodeUtf8, fromLatin1, toLatin1 } from "../bytes.ts";
+import { decodeUtf8, encodeUtf8, fromLatin1, toLatin1 } from "../base/bytes.ts";
 import { isIntegerText, isNumberText } from "../message-types/numbers.ts";
 import { FALSE, NULL, TRUE, floatText, scalarBytes, textScalar, type Scalar } from "../message-types/tree.ts";
 import type { ArithmeticOperator } from "./syntax.ts";

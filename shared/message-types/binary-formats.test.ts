@@ -4,7 +4,7 @@ import * as bson from "bson";
 import fc from "fast-check";
 import protobuf from "protobufjs";
 import { describe, expect, test } from "vitest";
-import { fromHex } from "../bytes.ts";
+import { fromHex } from "../base/bytes.ts";
 import { CompositeBuilder } from "./composite.ts";
 import { resolveDecoding } from "./decoder.ts";
 import { decodeBody, encodeBody, mergeBodies, parseJson, toJson } from "./index.ts";

@@ -1,6 +1,6 @@
 // The bson package decodes to plain objects, which reorder numeric keys and drop duplicates. So we walk the bytes.
-import { concatBytes, decodeUtf8, encodeUtf8, fromHex, toHex, viewOf } from "../bytes.ts";
-import { formatIsoTime, isShowable } from "../time.ts";
+import { concatBytes, decodeUtf8, encodeUtf8, fromHex, toHex, viewOf } from "../base/bytes.ts";
+import { formatIsoTime, isShowable } from "../base/time.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { isIntegerText } from "./numbers.ts";
 import { Allowance, DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, textScalar } from "./tree.ts";

@@ -1,4 +1,4 @@
-import { viewOf } from "../bytes.ts";
+import { viewOf } from "../base/bytes.ts";
 import { DecodeError } from "./tree.ts";
 
 /** A cursor over a binary body that fails clearly at its end. */

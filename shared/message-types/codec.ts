@@ -1,6 +1,6 @@
-import { concatBytes, decodeUtf8, encodeUtf8, tryDecodeUtf8 } from "../bytes.ts";
-import { AmmeterError } from "../errors.ts";
-import { DEFAULT_LIMITS } from "../limits.ts";
+import { concatBytes, decodeUtf8, encodeUtf8, tryDecodeUtf8 } from "../base/bytes.ts";
+import { AmmeterError } from "../base/errors.ts";
+import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { parseBson, toBson } from "./bson.ts";
 import { CompositeBuilder, parseComposite } from "./composite.ts";
 import { NvfixBuilder, parseNvfix, tagNumber } from "./fix.ts";

@@ -1,4 +1,4 @@
-import { concatBytes, toBytes, viewOf } from "../bytes.ts";
+import { concatBytes, toBytes, viewOf } from "../base/bytes.ts";
 
 const LENGTH_BYTES = 4;
 

@@ -1,5 +1,5 @@
-import { concatBytes, decodeUtf8, toBytes } from "../bytes.ts";
-import { AmmeterError } from "../errors.ts";
+import { concatBytes, decodeUtf8, toBytes } from "../base/bytes.ts";
+import { AmmeterError } from "../base/errors.ts";
 import { Allowance, DecodeError } from "./tree.ts";
 
 export const FIX_DELIMITER = 0x01;

@@ -1,5 +1,5 @@
-import { encodeUtf8 } from "../bytes.ts";
-import { DEFAULT_LIMITS } from "../limits.ts";
+import { encodeUtf8 } from "../base/bytes.ts";
+import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { Allowance, DecodeError, FALSE, NULL, TRUE, type Entry, type FieldNode, type Scalar } from "./tree.ts";
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;

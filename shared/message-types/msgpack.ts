@@ -1,6 +1,6 @@
 // @msgpack/msgpack refuses `__proto__`, drops duplicate keys and reads 1.0 as 1. So we walk the bytes.
-import { concatBytes, encodeUtf8, fromHex, viewOf } from "../bytes.ts";
-import { formatIsoTime, isShowable } from "../time.ts";
+import { concatBytes, encodeUtf8, fromHex, viewOf } from "../base/bytes.ts";
+import { formatIsoTime, isShowable } from "../base/time.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { toJson } from "./json.ts";
 import { isIntegerText } from "./numbers.ts";

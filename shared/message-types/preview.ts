@@ -1,4 +1,4 @@
-import { toHex } from "../bytes.ts";
+import { toHex } from "../base/bytes.ts";
 import { fixTagName } from "./fix-tags.ts";
 import { toJson } from "./json.ts";
 import { isScalar, type FieldNode, type Scalar, type ScalarKind } from "./tree.ts";

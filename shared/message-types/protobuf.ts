@@ -1,6 +1,6 @@
 // protobufjs reads the schema. Its own decoders are generated code that drops unknown fields, so we walk the bytes.
 import protobuf from "protobufjs";
-import { AmmeterError, messageOf } from "../errors.ts";
+import { AmmeterError, messageOf } from "../base/errors.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { Allowance, DecodeError, FALSE, TRUE, bytesScalar, floatText, isScalar, textScalar } from "./tree.ts";
 import type { Entry, FieldNode, Scalar } from "./tree.ts";

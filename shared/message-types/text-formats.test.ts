@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decodeUtf8, encodeUtf8, fromHex, toHex } from "../bytes.ts";
+import { decodeUtf8, encodeUtf8, fromHex, toHex } from "../base/bytes.ts";
 import { CompositeBuilder, parseComposite } from "./composite.ts";
 import { FixBuilder, NvfixBuilder, parseFix, parseNvfix } from "./fix.ts";
 import { columnOfId, compareFields, decodeBody, deltaBetween, diffTrees, encodeBody, equalTrees } from "./index.ts";

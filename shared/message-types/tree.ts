@@ -1,6 +1,6 @@
-import { encodeUtf8, fromHex, toHex, tryDecodeUtf8 } from "../bytes.ts";
-import { AmmeterError } from "../errors.ts";
-import { formatCount } from "../format.ts";
+import { encodeUtf8, fromHex, toHex, tryDecodeUtf8 } from "../base/bytes.ts";
+import { AmmeterError } from "../base/errors.ts";
+import { formatCount } from "../base/format.ts";
 
 /** `text` is a value of a format that has no types (XML, FIX): it may or may not spell a number. */
 export type ScalarKind = "string" | "number" | "boolean" | "null" | "text" | "bytes";

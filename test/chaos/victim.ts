@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { StoreFinding } from "../../shared/store-report.ts";
+import type { StoreFinding } from "../../shared/amps/store-report.ts";
 
 /** One side of the chaos run: a process that is killed and started again on the same store. */
 export class Victim {

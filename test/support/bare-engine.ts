@@ -2,8 +2,8 @@ import { onTestFinished } from "vitest";
 import { Engine, type EngineOptions } from "../../electron/engine/engine.ts";
 import { createServices } from "../../electron/engine/services.ts";
 import { engineCalls, type EngineCalls } from "../../shared/contract/index.ts";
-import type { ProfileInput, Secrets } from "../../shared/profile.ts";
-import { RpcClient, RpcServer } from "../../shared/rpc.ts";
+import type { ProfileInput, Secrets } from "../../shared/contract/profile.ts";
+import { RpcClient, RpcServer } from "../../shared/contract/rpc.ts";
 import { scratchFolder } from "./scratch-folder.ts";
 
 /** The whole engine in this process, called the way the window calls it, until the test ends. */

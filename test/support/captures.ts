@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { maskFrame } from "../../electron/amps/trace/password-mask.ts";
-import { CaptureReader } from "../../electron/engine/trace/read/capture-reader.ts";
+import { CaptureReader } from "../../electron/engine/features/trace/read/capture-reader.ts";
 
 export const START_US = Date.UTC(2026, 2, 1, 9, 30) * 1000;
 export const FLAGS = { fin: 0x11, syn: 0x02, synAck: 0x12, reset: 0x04, data: 0x18 };

@@ -1,8 +1,8 @@
 import { onTestFinished } from "vitest";
 import type { EngineCalls } from "../../shared/contract/index.ts";
-import { profileSchema, type ProfileInput } from "../../shared/profile.ts";
-import type { ArgsOf, UpdateOf } from "../../shared/rpc.ts";
-import type { SandboxOptions } from "../../shared/sandbox.ts";
+import { profileSchema, type ProfileInput } from "../../shared/contract/profile.ts";
+import type { ArgsOf, UpdateOf } from "../../shared/contract/rpc.ts";
+import type { SandboxOptions } from "../../shared/contract/sandbox.ts";
 import { bareEngine } from "./bare-engine.ts";
 import { startSandbox } from "./sandbox.ts";
 

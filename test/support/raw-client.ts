@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { expect, onTestFinished } from "vitest";
-import type { SandboxOptions } from "../../shared/sandbox.ts";
+import type { SandboxOptions } from "../../shared/contract/sandbox.ts";
 import { startSandbox } from "./sandbox.ts";
 
 export type Fields = Record<string, string | number | undefined>;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { SandboxProcess } from "../../electron/engine/rehearsal/sandbox-process.ts";
-import type { SandboxOptions } from "../../shared/sandbox.ts";
+import { SandboxProcess } from "../../electron/engine/server/sandbox/sandbox-process.ts";
+import type { SandboxOptions } from "../../shared/contract/sandbox.ts";
 
 const script = join(import.meta.dirname, "../../dist/sandbox.cjs");
 

@@ -1,4 +1,4 @@
-import { formatCount } from "../../../shared/format.ts";
+import { formatCount } from "../../../shared/base/format.ts";
 import { markdownTable } from "../support.ts";
 import { PACED_PER_SECOND, type Figures } from "./measure.ts";
 

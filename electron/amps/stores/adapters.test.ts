@@ -1,7 +1,7 @@
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { startSandbox } from "../../../test/support/sandbox.ts";
 import { bookmarksOf, deliver, storePath } from "../../../test/support/stores.ts";
-import { Client } from "../client.ts";
+import { Client } from "../client/client.ts";
 import { ConflatingRecoveryPointAdapter, dynamicRecoveryPoint, LoggedBookmarkStore } from "./index.ts";
 import { MemoryBookmarkStore, SowRecoveryPointAdapter, type RecoveryPoint } from "./index.ts";
 

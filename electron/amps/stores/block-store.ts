@@ -1,6 +1,6 @@
-import { AmmeterError } from "../../../shared/errors.ts";
-import type { BlockUse } from "../../../shared/store-report.ts";
-import type { PublishStore, StoredPublish } from "./publish-store.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { BlockUse } from "../../../shared/amps/store-report.ts";
+import type { PublishStore, StoredPublish } from "../client/publish-store.ts";
 import { storeClosed } from "./store-file.ts";
 
 /** Small, because a second's worth of messages waits for each `persisted` ack and most are a few hundred bytes. */

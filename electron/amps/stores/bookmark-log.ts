@@ -1,6 +1,6 @@
 /** The layout of a logged bookmark store's file: see docs/formats/stores.md. */
 import { crc32 } from "node:zlib";
-import type { StoreFinding } from "../../../shared/store-report.ts";
+import type { StoreFinding } from "../../../shared/amps/store-report.ts";
 import { BookmarkRing, type RingState } from "./bookmark-ring.ts";
 import { damage, isZero, PREAMBLE_BYTES, tornTail, type StoreReader } from "./store-file.ts";
 

@@ -1,5 +1,11 @@
-import { EPOCH, formatRange, isLaterBookmark, parseRange, publisherPrefixLength } from "../../../shared/bookmark.ts";
-import type { ActiveEntry, RingReport } from "../../../shared/store-report.ts";
+import {
+  EPOCH,
+  formatRange,
+  isLaterBookmark,
+  parseRange,
+  publisherPrefixLength,
+} from "../../../shared/amps/bookmark.ts";
+import type { ActiveEntry, RingReport } from "../../../shared/amps/store-report.ts";
 
 const FIRST_CAPACITY = 1024;
 const REPORTED_ACTIVE = 100;

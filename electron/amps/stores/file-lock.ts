@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { hostname, uptime } from "node:os";
 import { join } from "node:path";
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 
 /** A process on another machine cannot be looked up, so its claim lasts only while it keeps touching it. */
 const TOUCH_INTERVAL_MS = 5_000;

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import { BLOCK_BYTES, BlockStore, growthBlocksOf, pieceOf } from "./block-store.ts";
 import type { BlockMedium, BlockStoreOptions } from "./block-store.ts";
 import { BLOCK, blockPosition, encodeName, encodeState, isSealed, scanPublishFile } from "./publish-file.ts";

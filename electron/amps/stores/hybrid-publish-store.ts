@@ -1,8 +1,8 @@
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import { replayOf } from "./block-store.ts";
 import { FilePublishStore, type FilePublishStoreOptions } from "./file-publish-store.ts";
 import { MemoryPublishStore } from "./memory-publish-store.ts";
-import type { PublishStore, StoredPublish } from "./publish-store.ts";
+import type { PublishStore, StoredPublish } from "../client/publish-store.ts";
 
 export interface HybridPublishStoreOptions extends FilePublishStoreOptions {
   /** The most messages that are kept in memory. */

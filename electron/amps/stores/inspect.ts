@@ -1,5 +1,5 @@
 import { realpathSync } from "node:fs";
-import type { PendingPublish, PublishStoreReport, StoreReport } from "../../../shared/store-report.ts";
+import type { PendingPublish, PublishStoreReport, StoreReport } from "../../../shared/amps/store-report.ts";
 import { decodeFrame, PREFIX_BYTES } from "../wire/index.ts";
 import { BLOCK_BYTES } from "./block-store.ts";
 import { scanBookmarkLog } from "./bookmark-log.ts";
@@ -8,7 +8,7 @@ import { reportOf } from "./memory-bookmark-store.ts";
 import { BLOCK, blockPosition, isSealed, scanPublishFile, type ScannedMessage } from "./publish-file.ts";
 import { scanRingFile } from "./ring-bookmark-store.ts";
 import { StoreReader, type StoreKind } from "./store-file.ts";
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 
 const DEFAULT_MAX_PENDING = 1000;
 

@@ -1,4 +1,4 @@
-import { parseRange, RECENT, timestampBookmark } from "../../../shared/bookmark.ts";
+import { parseRange, RECENT, timestampBookmark } from "../../../shared/amps/bookmark.ts";
 import { ChunkWriter, RECORD, scanBookmarkLog } from "./bookmark-log.ts";
 import type { BookmarkRing } from "./bookmark-ring.ts";
 import { MemoryBookmarkStore, type BookmarkJournal, type BookmarkStoreOptions } from "./memory-bookmark-store.ts";

@@ -1,8 +1,8 @@
-import { EPOCH, NOW, RECENT, timestampBookmark } from "../../../shared/bookmark.ts";
-import { AmmeterError } from "../../../shared/errors.ts";
-import type { SubscriptionReport } from "../../../shared/store-report.ts";
+import { EPOCH, NOW, RECENT, timestampBookmark } from "../../../shared/amps/bookmark.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { SubscriptionReport } from "../../../shared/amps/store-report.ts";
 import { BookmarkRing, stateAt, type RingState } from "./bookmark-ring.ts";
-import type { BookmarkStore } from "./bookmark-store.ts";
+import type { BookmarkStore } from "../client/bookmark-store.ts";
 import { fixedRecoveryPoint, reportingFailure } from "./recovery-point.ts";
 import type { RecoveryPointAdapter, RecoveryPointFactory } from "./recovery-point.ts";
 import { storeClosed } from "./store-file.ts";

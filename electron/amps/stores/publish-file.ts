@@ -1,7 +1,7 @@
 /** The layout of a publish store's file: see docs/formats/stores.md. */
 import { crc32 } from "node:zlib";
-import { AmmeterError } from "../../../shared/errors.ts";
-import type { StoreFinding } from "../../../shared/store-report.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { StoreFinding } from "../../../shared/amps/store-report.ts";
 import { BLOCK_BYTES, type HeldBlocks } from "./block-store.ts";
 import { damage, isZero, PREAMBLE_BYTES, tornTail, type StoreReader } from "./store-file.ts";
 

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
-import { AmmeterError } from "../../../shared/errors.ts";
-import type { StoreFinding } from "../../../shared/store-report.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { StoreFinding } from "../../../shared/amps/store-report.ts";
 import { BookmarkRing, stateAt } from "./bookmark-ring.ts";
 import { MemoryBookmarkStore, type BookmarkJournal, type BookmarkStoreOptions } from "./memory-bookmark-store.ts";
 import { damage, isZero, preamble, StoreFile, tornTail } from "./store-file.ts";

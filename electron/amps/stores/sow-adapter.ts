@@ -1,8 +1,12 @@
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import { quoteString } from "../../../shared/filter/quote.ts";
-import { DEFAULT_RECOVERY_TOPIC, parseRecoveryRecord, type RecoveryTopic } from "../../../shared/recovery-topic.ts";
-import { anchorTopic } from "../../../shared/topic-pattern.ts";
-import type { Client } from "../client.ts";
+import {
+  DEFAULT_RECOVERY_TOPIC,
+  parseRecoveryRecord,
+  type RecoveryTopic,
+} from "../../../shared/amps/recovery-topic.ts";
+import { anchorTopic } from "../../../shared/amps/topic-pattern.ts";
+import type { Client } from "../client/client.ts";
 import type { RecoveryPoint, RecoveryPointAdapter } from "./recovery-point.ts";
 
 export interface SowAdapterOptions extends Partial<RecoveryTopic> {

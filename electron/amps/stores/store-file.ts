@@ -1,9 +1,9 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
-import { timestampBookmark } from "../../../shared/bookmark.ts";
-import { AmmeterError, messageOf } from "../../../shared/errors.ts";
-import type { StoreFinding, StoreReport } from "../../../shared/store-report.ts";
-import { STORE_KIND_NAMES } from "../../../shared/store-words.ts";
+import { timestampBookmark } from "../../../shared/amps/bookmark.ts";
+import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
+import type { StoreFinding, StoreReport } from "../../../shared/amps/store-report.ts";
+import { STORE_KIND_NAMES } from "../../../shared/amps/store-words.ts";
 import { errorCode, FileLock } from "./file-lock.ts";
 
 export type StoreKind = StoreReport["kind"];

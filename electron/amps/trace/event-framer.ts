@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import type { DataEvent, TracedSocket, TraceEvent, WireDirection } from "./events.ts";
 import { FrameFinder } from "./frame-finder.ts";
 

@@ -1,4 +1,4 @@
-import type { Endpoint, WireDirection } from "../transport-filter.ts";
+import type { Endpoint, WireDirection } from "../transport/transport-filter.ts";
 
 export type { Endpoint, WireDirection };
 

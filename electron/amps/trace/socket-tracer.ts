@@ -1,4 +1,4 @@
-import type { SocketFilter, SocketInfo } from "../transport-filter.ts";
+import type { SocketFilter, SocketInfo } from "../transport/transport-filter.ts";
 import { nowUs, opposite, type TracedSocket, type TraceListener, type WireDirection } from "./events.ts";
 import { PasswordMask, type HeaderNotes } from "./password-mask.ts";
 

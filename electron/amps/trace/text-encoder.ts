@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { messageOf } from "../../../shared/errors.ts";
-import { formatIsoTime } from "../../../shared/time.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import { formatIsoTime } from "../../../shared/base/time.ts";
 import { MessageCursor, PREFIX_BYTES } from "../wire/index.ts";
 import { EventFramer } from "./event-framer.ts";
 import { formatEndpoint, type TraceEvent, type WireDirection } from "./events.ts";

@@ -1,8 +1,8 @@
 import { createWriteStream, openSync } from "node:fs";
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { AmmeterError, messageOf } from "../../../shared/errors.ts";
-import type { SocketFilter, SocketInfo, TransportFilter } from "../transport-filter.ts";
+import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
+import type { SocketFilter, SocketInfo, TransportFilter } from "../transport/transport-filter.ts";
 import type { TraceEvent } from "./events.ts";
 import { PcapngEncoder } from "./pcapng-encoder.ts";
 import { SocketTracer } from "./socket-tracer.ts";

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { ProtocolError } from "./protocol-error.ts";
 
 export const PREFIX_BYTES = 4;

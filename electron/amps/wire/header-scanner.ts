@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { Field, FIELDS, type Header } from "./header.ts";
 import { ProtocolError } from "./protocol-error.ts";
 

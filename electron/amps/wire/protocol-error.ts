@@ -1,4 +1,4 @@
-import { AmmeterError } from "../../../shared/errors.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 
 export type ProtocolErrorCode = "frame-too-large" | "bad-header" | "bad-record" | "truncated";
 

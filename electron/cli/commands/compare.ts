@@ -5,17 +5,17 @@ import {
   type CompareSummary,
   type DifferenceKind,
 } from "../../../shared/contract/compare.ts";
-import { messageOf, toFailure } from "../../../shared/errors.ts";
-import { formatCount, plural } from "../../../shared/format.ts";
-import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import { messageOf, toFailure } from "../../../shared/base/errors.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { diffTrees, toJson, type FieldNode } from "../../../shared/message-types/index.ts";
-import { Comparison, SETTLE_MS } from "../../engine/compare/comparison.ts";
-import { configuredKeys } from "../../engine/compare/configured-keys.ts";
-import { describePair } from "../../engine/compare/differences.ts";
-import { Rules } from "../../engine/compare/rules.ts";
-import { filterAgainst, openSnapshot, saveSnapshot } from "../../engine/compare/snapshot.ts";
-import { queryOn, serverSource, type Source } from "../../engine/compare/source.ts";
-import type { Connection } from "../../engine/connections/connection.ts";
+import { Comparison, SETTLE_MS } from "../../engine/features/compare/comparison.ts";
+import { configuredKeys } from "../../engine/features/compare/configured-keys.ts";
+import { describePair } from "../../engine/features/compare/differences.ts";
+import { Rules } from "../../engine/features/compare/rules.ts";
+import { filterAgainst, openSnapshot, saveSnapshot } from "../../engine/features/compare/snapshot.ts";
+import { queryOn, serverSource, type Source } from "../../engine/features/compare/source.ts";
+import type { Connection } from "../../engine/server/connection/connection.ts";
 import { addConnectionFlags, withConnection, withSession, type ConnectionFlags, type Session } from "../connect.ts";
 import { usageError, wholeNumber } from "../flags.ts";
 import { output, report, stopSignal, withProgress } from "../terminal.ts";

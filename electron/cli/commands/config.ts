@@ -1,7 +1,12 @@
 import type { Command } from "commander";
-import { SEVERITIES, type ConfigReport, type Finding, type InstanceSummary } from "../../../shared/config.ts";
-import { plural } from "../../../shared/format.ts";
-import { checkConfigs } from "../../engine/config/doctor.ts";
+import {
+  SEVERITIES,
+  type ConfigReport,
+  type Finding,
+  type InstanceSummary,
+} from "../../../shared/amps/config-report.ts";
+import { plural } from "../../../shared/base/format.ts";
+import { checkConfigs } from "../../engine/features/config/doctor.ts";
 import { output, report, terminalText } from "../terminal.ts";
 
 export function define(command: Command): void {

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
-import { timestampBookmark } from "../../../shared/bookmark.ts";
-import { messageOf } from "../../../shared/errors.ts";
-import type { Client } from "../../amps/client.ts";
-import { CommandError } from "../../amps/errors.ts";
+import { timestampBookmark } from "../../../shared/amps/bookmark.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import type { Client } from "../../amps/client/client.ts";
+import { CommandError } from "../../amps/transport/errors.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { CHECKS, type Finding, HEARTBEAT_SECONDS, type Patient } from "../doctor/checks.ts";
 import { WireLog } from "../doctor/wire-log.ts";

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { messageOf } from "../../../shared/errors.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
 import { FilterError, checkFilter, compileFilter, type Filter } from "../../../shared/filter/index.ts";
-import { plural } from "../../../shared/format.ts";
+import { plural } from "../../../shared/base/format.ts";
 import { FORMAT_NAMES, decodeBody, formatOf, type FieldNode } from "../../../shared/message-types/index.ts";
 import { FIX_DELIMITER } from "../../../shared/message-types/fix.ts";
-import type { InputMessage } from "../../engine/input/message.ts";
-import { readMessages } from "../../engine/input/read-messages.ts";
-import { filterGuarded } from "../../engine/pattern-guard.ts";
+import type { InputMessage } from "../../engine/formats/input/message.ts";
+import { readMessages } from "../../engine/formats/input/read-messages.ts";
+import { filterGuarded } from "../../engine/base/pattern-guard.ts";
 import { usageError, wholeNumber } from "../flags.ts";
 import { output, report } from "../terminal.ts";
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { hasDisplay, openApp } from "../../../scripts/electron.mjs";
-import { AmmeterError } from "../../../shared/errors.ts";
-import { parseServer } from "../../../shared/uri.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { parseServer } from "../../../shared/amps/uri.ts";
 
 export function define(command: Command): void {
   command

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { messageOf } from "../../../shared/errors.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
 import { addConnectionFlags, type ConnectionFlags, withSession } from "../connect.ts";
 import { output, terminalText } from "../terminal.ts";
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { requireConfirmed } from "../../engine/writes/writer.ts";
+import { requireConfirmed } from "../../engine/server/writer/writer.ts";
 import { addConnectionFlags, withSession } from "../connect.ts";
 import { notBlank, positiveNumber, wholeNumber } from "../flags.ts";
 import { addInputFlags } from "../input-flags.ts";

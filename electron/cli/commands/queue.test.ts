@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { runCli } from "../../../test/support/cli.ts";
 import { startSandbox } from "../../../test/support/sandbox.ts";
-import { Client } from "../../amps/client.ts";
-import { WriteGate } from "../../engine/writes/gate.ts";
+import { Client } from "../../amps/client/client.ts";
+import { WriteGate } from "../../engine/server/writer/gate.ts";
 
 const BODIES = [1, 2, 3].map((id) => `{"id":${id}}`);
 

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { QUEUE_ACTIONS, type QueueAction } from "../../../shared/contract/queues.ts";
-import { plural } from "../../../shared/format.ts";
-import { queryTopic } from "../../engine/delete/records.ts";
-import { findBookmarks, settle } from "../../engine/queues/settle.ts";
-import { Writer } from "../../engine/writes/writer.ts";
+import { plural } from "../../../shared/base/format.ts";
+import { queryTopic } from "../../engine/server/reader/records.ts";
+import { findBookmarks, settle } from "../../engine/features/queues/settle.ts";
+import { Writer } from "../../engine/server/writer/writer.ts";
 import { addConnectionFlags, type ConnectionFlags, withConnection } from "../connect.ts";
 import { wholeNumber } from "../flags.ts";
 import { output, report } from "../terminal.ts";

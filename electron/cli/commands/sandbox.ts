@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { AmmeterError } from "../../../shared/errors.ts";
-import { LARGE_TOPIC, SANDBOX_LABEL, SCENARIOS, type Scenario } from "../../../shared/sandbox.ts";
-import { SandboxProcess } from "../../engine/rehearsal/sandbox-process.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { LARGE_TOPIC, SANDBOX_LABEL, SCENARIOS, type Scenario } from "../../../shared/contract/sandbox.ts";
+import { SandboxProcess } from "../../engine/server/sandbox/sandbox-process.ts";
 import { wholeNumber } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
 

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { messageOf } from "../../../shared/errors.ts";
-import { isMeantAsPattern } from "../../../shared/topic-pattern.ts";
-import { combineOutcomes, type Outcome } from "../../../shared/writes.ts";
-import type { DeleteSelector } from "../../amps/client.ts";
-import { sendDelete } from "../../engine/delete/send-delete.ts";
-import { InputError, type InputMessage } from "../../engine/input/message.ts";
-import { requireConfirmed } from "../../engine/writes/writer.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import { isMeantAsPattern } from "../../../shared/amps/topic-pattern.ts";
+import { combineOutcomes, type Outcome } from "../../../shared/contract/writes.ts";
+import type { DeleteSelector } from "../../amps/client/client.ts";
+import { sendDelete } from "../../engine/server/writer/send-delete.ts";
+import { InputError, type InputMessage } from "../../engine/formats/input/message.ts";
+import { requireConfirmed } from "../../engine/server/writer/writer.ts";
 import { addConnectionFlags, type Connected, type ConnectionFlags, withConnection } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
 import { addInputFlags, type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { OutputFormat } from "../../engine/export/exporter.ts";
+import type { OutputFormat } from "../../engine/formats/output/exporter.ts";
 import { addConnectionFlags, withConnection } from "../connect.ts";
 import { withReceiver } from "../consumers.ts";
 import { readOptions } from "../message-format.ts";
@@ -26,7 +26,7 @@ export function define(command: Command): void {
 }
 
 async function exporting(format: OutputFormat, messageType: string): Promise<Consumer> {
-  const { Exporter } = await import("../../engine/export/exporter.ts");
+  const { Exporter } = await import("../../engine/formats/output/exporter.ts");
   const exporter = new Exporter({ format, messageType });
   return {
     take({ bytes, bodyStart, bodyEnd }) {

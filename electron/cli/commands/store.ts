@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { formatBytes, toHex, tryDecodeUtf8 } from "../../../shared/bytes.ts";
+import { formatBytes, toHex, tryDecodeUtf8 } from "../../../shared/base/bytes.ts";
 import type {
   PendingPublish,
   PublishStoreReport,
   StoreReport,
   SubscriptionReport,
-} from "../../../shared/store-report.ts";
-import { describeResumePoint, STORE_KIND_NAMES } from "../../../shared/store-words.ts";
-import { formatDuration, formatIsoTime } from "../../../shared/time.ts";
+} from "../../../shared/amps/store-report.ts";
+import { describeResumePoint, STORE_KIND_NAMES } from "../../../shared/amps/store-words.ts";
+import { formatDuration, formatIsoTime } from "../../../shared/base/time.ts";
 import { inspectStore } from "../../amps/stores/inspect.ts";
 import { wholeNumber } from "../flags.ts";
 import { output, report, terminalText } from "../terminal.ts";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/bookmark.ts";
+import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/amps/bookmark.ts";
 import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-store.ts";
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
 import { Acker, checkLiveIsHarmless, withReceiver } from "../consumers.ts";

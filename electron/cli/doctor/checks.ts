@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { NOW } from "../../../shared/bookmark.ts";
-import { anchorTopic, isTopicPattern } from "../../../shared/topic-pattern.ts";
-import type { Client, ReadOptions } from "../../amps/client.ts";
-import { within } from "../../amps/deferred.ts";
-import { CommandError } from "../../amps/errors.ts";
+import { NOW } from "../../../shared/amps/bookmark.ts";
+import { anchorTopic, isTopicPattern } from "../../../shared/amps/topic-pattern.ts";
+import type { Client, ReadOptions } from "../../amps/client/client.ts";
+import { within } from "../../amps/transport/deferred.ts";
+import { CommandError } from "../../amps/transport/errors.ts";
 import type { Message } from "../../amps/wire/index.ts";
 import type { SeenFrame, WireLog } from "./wire-log.ts";
 

@@ -1,4 +1,4 @@
-import type { TransportFilter } from "../../amps/transport-filter.ts";
+import type { TransportFilter } from "../../amps/transport/transport-filter.ts";
 import { FrameReader, type Message, MessageCursor } from "../../amps/wire/index.ts";
 
 /** A busy topic must not fill memory during a check. */

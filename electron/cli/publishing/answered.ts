@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../../shared/errors.ts";
-import type { Outcome } from "../../../shared/writes.ts";
-import type { Client, PublishOptions } from "../../amps/client.ts";
-import { deferred } from "../../amps/deferred.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import type { Client, PublishOptions } from "../../amps/client/client.ts";
+import { deferred } from "../../amps/transport/deferred.ts";
 import { report } from "../terminal.ts";
 import type { Feed } from "./feed.ts";
 

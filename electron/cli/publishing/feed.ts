@@ -1,9 +1,9 @@
-import { messageOf } from "../../../shared/errors.ts";
-import type { Outcome } from "../../../shared/writes.ts";
-import type { ClientOptions } from "../../amps/client-options.ts";
-import type { Client, PublishOptions } from "../../amps/client.ts";
-import { CommandError } from "../../amps/errors.ts";
-import { type Outgoing, sendPaced } from "../../engine/publish/publish-all.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import type { ClientOptions } from "../../amps/client/client-options.ts";
+import type { Client, PublishOptions } from "../../amps/client/client.ts";
+import { CommandError } from "../../amps/transport/errors.ts";
+import { type Outgoing, sendPaced } from "../../engine/server/writer/publish-all.ts";
 import type { Connected, ConnectionFlags, Session } from "../connect.ts";
 import { type InputFlags, inputMessages, untilAborted, warningOfStrayLines } from "../input-flags.ts";
 import { countAndRate, EXIT_INTERRUPTED, stopSignal, withProgress } from "../terminal.ts";

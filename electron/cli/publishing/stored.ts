@@ -1,4 +1,4 @@
-import type { Outcome } from "../../../shared/writes.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
 import { FilePublishStore } from "../../amps/stores/file-publish-store.ts";
 import { report, stopped, withProgress } from "../terminal.ts";
 import type { Feed } from "./feed.ts";

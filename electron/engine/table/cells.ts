@@ -1,4 +1,4 @@
-import { toHex, tryDecodeUtf8 } from "../../../shared/bytes.ts";
+import { toHex, tryDecodeUtf8 } from "../../../shared/base/bytes.ts";
 import type { Cell } from "../../../shared/contract/table.ts";
 import { isNumeric, valueText, type FieldNode } from "../../../shared/message-types/index.ts";
 import { timeCell, type MetaValue } from "./message.ts";

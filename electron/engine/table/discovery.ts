@@ -1,5 +1,5 @@
 import { withRoom } from "./arrays.ts";
-import { inSlices } from "./slices.ts";
+import { inSlices } from "../base/slices.ts";
 
 /** Rows whose bodies may hold new columns, looked at in slices and in order of arrival. */
 export class Discovery {

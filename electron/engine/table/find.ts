@@ -1,6 +1,6 @@
 import type { FindResult } from "../../../shared/contract/table.ts";
 import type { RowReader } from "./row-source.ts";
-import { inSlices } from "./slices.ts";
+import { inSlices } from "../base/slices.ts";
 
 const MAX_FOUND_KEYS = 1000;
 const REPORT_INTERVAL_MS = 100;

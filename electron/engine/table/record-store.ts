@@ -1,6 +1,6 @@
 import { NONE, withRoom } from "./arrays.ts";
 import type { ByteBudget } from "./byte-budget.ts";
-import type { Draft } from "./draft.ts";
+import type { PendingRecord } from "./pending-record.ts";
 import * as Layout from "./record-layout.ts";
 import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
@@ -36,15 +36,15 @@ export class RecordStore extends Records {
     return this.#pins.length > 0;
   }
 
-  /** Infinity for a draft that no record can hold. */
-  slotBytesOf(draft: Draft): number {
-    const topicBytes = draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart;
-    const bookmarkBytes = draft.bookmarkEnd - draft.bookmarkStart;
-    const keyBytes = draft.keyEnd - draft.keyStart;
+  /** Infinity for a pending that no record can hold. */
+  slotBytesOf(pending: PendingRecord): number {
+    const topicBytes = pending.inFirstTopic ? 0 : pending.topicEnd - pending.topicStart;
+    const bookmarkBytes = pending.bookmarkEnd - pending.bookmarkStart;
+    const keyBytes = pending.keyEnd - pending.keyStart;
     if (Math.max(keyBytes, topicBytes, bookmarkBytes) > Layout.MAX_FACT_BYTES) return Infinity;
-    const headBytes = needsLongHead(draft) ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES;
-    const factBytes = keyBytes + topicBytes + bookmarkBytes + draft.extras.length;
-    return slotBytesFor(headBytes + factBytes + draft.bodyEnd - draft.bodyStart);
+    const headBytes = needsLongHead(pending) ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES;
+    const factBytes = keyBytes + topicBytes + bookmarkBytes + pending.extras.length;
+    return slotBytesFor(headBytes + factBytes + pending.bodyEnd - pending.bodyStart);
   }
 
   reserve(rows: number): void {
@@ -57,20 +57,20 @@ export class RecordStore extends Records {
   }
 
   /** The new row, or `NONE` when the budget is spent. */
-  add(draft: Draft, slotBytes: number, version: number): number {
+  add(pending: PendingRecord, slotBytes: number, version: number): number {
     const address = this.#allocate(slotBytes);
     if (address === NONE) return NONE;
     const row = this.#freeRows.pop() ?? this.rowLimit++;
     if (row >= this.addresses.length) this.addresses = withRoom(this.addresses, row + 1);
-    if (draft.indexed) this.keyIndex.add(draft.hash, row);
-    if (!draft.inFirstTopic) this.hasManyTopics = true;
+    if (pending.indexed) this.keyIndex.add(pending.hash, row);
+    if (!pending.inFirstTopic) this.hasManyTopics = true;
     this.addresses[row] = address + 1;
-    this.#fill(address, draft, version, version);
+    this.#fill(address, pending, version, version);
     return row;
   }
 
   /** The same row, or `NONE`, with the row as it was, when the budget is spent. */
-  replace(row: number, draft: Draft, slotBytes: number, version: number): number {
+  replace(row: number, pending: PendingRecord, slotBytes: number, version: number): number {
     let address = this.addresses[row] - 1;
     const { slotBytes: oldSlotBytes, view } = this.slabs.slabOf(address);
     const serial = Layout.getUint48(view, offsetOf(address) + Layout.SERIAL);
@@ -84,7 +84,7 @@ export class RecordStore extends Records {
       this.#retire(old, this.#pins.at(-1));
       this.addresses[row] = address + 1;
     }
-    this.#fill(address, draft, serial, version);
+    this.#fill(address, pending, serial, version);
     return row;
   }
 
@@ -139,38 +139,42 @@ export class RecordStore extends Records {
     return Layout.getUint48(this.slabs.slabOf(address).view, offsetOf(address) + Layout.VERSION);
   }
 
-  #fill(address: number, draft: Draft, serial: number, version: number): void {
+  #fill(address: number, pending: PendingRecord, serial: number, version: number): void {
     const slab = this.slabs.slabOf(address);
     const { view } = slab;
-    const { extras } = draft;
-    const facts = this.#facts.over(draft.facts);
+    const { extras } = pending;
+    const facts = this.#facts.over(pending.facts);
     const start = offsetOf(address);
-    const isLong = needsLongHead(draft);
-    view.setFloat64(start + Layout.MICROS, draft.micros, true);
+    const isLong = needsLongHead(pending);
+    view.setFloat64(start + Layout.MICROS, pending.micros, true);
     Layout.setUint48(view, start + Layout.SERIAL, serial);
     Layout.setUint48(view, start + Layout.VERSION, version);
-    view.setUint32(start + Layout.BODY_LENGTH, draft.bodyEnd - draft.bodyStart, true);
-    view.setUint16(start + Layout.TEMPLATE, draft.templateId, true);
+    view.setUint32(start + Layout.BODY_LENGTH, pending.bodyEnd - pending.bodyStart, true);
+    view.setUint16(start + Layout.TEMPLATE, pending.templateId, true);
     view.setUint16(
       start + Layout.KEY_LENGTH,
-      (draft.keyEnd - draft.keyStart) | (isLong ? Layout.HAS_LONG_HEAD : 0),
+      (pending.keyEnd - pending.keyStart) | (isLong ? Layout.HAS_LONG_HEAD : 0),
       true,
     );
     let at = start + (isLong ? Layout.LONG_HEAD_BYTES : Layout.SHORT_HEAD_BYTES);
-    at = facts.copy(draft.keyStart, draft.keyEnd, slab, at);
+    at = facts.copy(pending.keyStart, pending.keyEnd, slab, at);
     if (isLong) {
-      view.setUint16(start + Layout.TOPIC_LENGTH, draft.inFirstTopic ? 0 : draft.topicEnd - draft.topicStart + 1, true);
-      view.setUint16(start + Layout.BOOKMARK_LENGTH, draft.bookmarkEnd - draft.bookmarkStart, true);
+      view.setUint16(
+        start + Layout.TOPIC_LENGTH,
+        pending.inFirstTopic ? 0 : pending.topicEnd - pending.topicStart + 1,
+        true,
+      );
+      view.setUint16(start + Layout.BOOKMARK_LENGTH, pending.bookmarkEnd - pending.bookmarkStart, true);
       view.setUint32(start + Layout.EXTRAS_LENGTH, extras.length, true);
-      if (!draft.inFirstTopic) at = facts.copy(draft.topicStart, draft.topicEnd, slab, at);
-      at = facts.copy(draft.bookmarkStart, draft.bookmarkEnd, slab, at);
+      if (!pending.inFirstTopic) at = facts.copy(pending.topicStart, pending.topicEnd, slab, at);
+      at = facts.copy(pending.bookmarkStart, pending.bookmarkEnd, slab, at);
       slab.bytes.set(extras, at);
       at += extras.length;
     }
-    this.#body.over(draft.bytes).copy(draft.bodyStart, draft.bodyEnd, slab, at);
+    this.#body.over(pending.bytes).copy(pending.bodyStart, pending.bodyEnd, slab, at);
   }
 }
 
-function needsLongHead(draft: Draft): boolean {
-  return !draft.inFirstTopic || draft.bookmarkEnd > draft.bookmarkStart || draft.extras.length > 0;
+function needsLongHead(pending: PendingRecord): boolean {
+  return !pending.inFirstTopic || pending.bookmarkEnd > pending.bookmarkStart || pending.extras.length > 0;
 }

@@ -1,7 +1,7 @@
 import { parseRowKey, rowKey } from "../../../shared/contract/table.ts";
-import { formatAmpsTime } from "../../../shared/time.ts";
+import { formatAmpsTime } from "../../../shared/base/time.ts";
 import { NONE, sameBytes } from "./arrays.ts";
-import { Draft } from "./draft.ts";
+import { PendingRecord } from "./pending-record.ts";
 import { hashBytes, KeyIndex } from "./key-index.ts";
 import type { TableRow } from "./message.ts";
 import * as Layout from "./record-layout.ts";
@@ -29,7 +29,7 @@ export class Records {
   protected addresses = new Int32Array(64);
   protected keyIndex = new KeyIndex();
   protected firstTopic: Buffer | undefined;
-  readonly #lookup = new Draft();
+  readonly #lookup = new PendingRecord();
   #sought = this.#lookup;
 
   constructor(
@@ -138,17 +138,18 @@ export class Records {
     };
   }
 
-  /** The row that has the draft's topic and key. Also leaves in the draft what a write needs to know of them. */
-  find(draft: Draft): number {
-    const { facts, keyStart, keyEnd, topicStart, topicEnd } = draft;
+  /** The row that has the pending's topic and key. Also leaves in the pending what a write needs to know of them. */
+  find(pending: PendingRecord): number {
+    const { facts, keyStart, keyEnd, topicStart, topicEnd } = pending;
     const first = (this.firstTopic ??= Buffer.from(facts.subarray(topicStart, topicEnd)));
-    draft.inFirstTopic = first.length === topicEnd - topicStart && sameBytes(facts, topicStart, first, 0, first.length);
-    draft.indexed = this.keyed && keyEnd > keyStart;
-    if (!draft.indexed) return NONE;
-    const hash = (draft.keyHash = hashBytes(facts, keyStart, keyEnd));
-    draft.hash = draft.inFirstTopic ? hash : hashBytes(facts, topicStart, topicEnd, hash);
-    this.#sought = draft;
-    return this.keyIndex.find(draft.hash, this);
+    pending.inFirstTopic =
+      first.length === topicEnd - topicStart && sameBytes(facts, topicStart, first, 0, first.length);
+    pending.indexed = this.keyed && keyEnd > keyStart;
+    if (!pending.indexed) return NONE;
+    const hash = (pending.keyHash = hashBytes(facts, keyStart, keyEnd));
+    pending.hash = pending.inFirstTopic ? hash : hashBytes(facts, topicStart, topicEnd, hash);
+    this.#sought = pending;
+    return this.keyIndex.find(pending.hash, this);
   }
 
   /** For the key index: whether this is the row that `find` seeks. */
@@ -167,7 +168,7 @@ export class Records {
     return this.keyed && this.#keyEnd > this.#keyStart;
   }
 
-  /** Of the open record; the same as `find` gives its draft. */
+  /** Of the open record; the same as `find` gives its pending. */
   protected hash(): number {
     const hash = hashBytes(this.bytes, this.#keyStart, this.#keyEnd);
     return this.#inFirstTopic ? hash : hashBytes(this.bytes, this.#keyEnd, this.#topicEnd, hash);

@@ -1,5 +1,5 @@
 import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
-import { formatCount, plural } from "../../../shared/format.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
 import {
   columnOfId,
   decodeBody,

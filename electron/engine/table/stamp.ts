@@ -1,4 +1,4 @@
-import { parseAmpsTime, type Micros } from "../../../shared/time.ts";
+import { parseAmpsTime, type Micros } from "../../../shared/base/time.ts";
 
 const STAMP_BYTES = "20240131T093000.123456Z".length;
 const MAX_KNOWN_DAYS = 10_000;

@@ -1,4 +1,4 @@
-import type { Draft } from "./draft.ts";
+import type { PendingRecord } from "./pending-record.ts";
 import { hashBytes } from "./key-index.ts";
 import type { TableRow } from "./message.ts";
 import type { Records } from "./records.ts";
@@ -44,8 +44,8 @@ export class TableListeners {
     for (let index = 0; index < listeners.length; index++) listeners[index]();
   }
 
-  tellWrite(records: Records, row: number, draft: Draft): void {
-    if (this.#rowListeners.length > 0 || this.#mayBeWatched(draft)) this.#tellRow(records, row);
+  tellWrite(records: Records, row: number, pending: PendingRecord): void {
+    if (this.#rowListeners.length > 0 || this.#mayBeWatched(pending)) this.#tellRow(records, row);
     this.tellChange();
   }
 
@@ -68,9 +68,9 @@ export class TableListeners {
     for (const listener of this.#rowListeners) listener(key, read);
   }
 
-  #mayBeWatched(draft: Draft): boolean {
+  #mayBeWatched(pending: PendingRecord): boolean {
     for (let index = 0; index < this.#keyListeners.length; index++) {
-      if (this.#keyListeners[index].hash === (draft.indexed ? draft.keyHash : undefined)) return true;
+      if (this.#keyListeners[index].hash === (pending.indexed ? pending.keyHash : undefined)) return true;
     }
     return false;
   }

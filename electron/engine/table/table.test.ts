@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { rowKey } from "../../../shared/contract/table.ts";
-import { DEFAULT_LIMITS } from "../../../shared/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { compareFields, decodeBody, stepsOfId, valueAt } from "../../../shared/message-types/index.ts";
 import { encodeFrame, MessageCursor } from "../../amps/wire/index.ts";
 import { Table } from "./table.ts";

@@ -1,12 +1,12 @@
 import { parseRowKey, type SortOrder } from "../../../shared/contract/table.ts";
-import { DEFAULT_LIMITS, type Limits } from "../../../shared/limits.ts";
+import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
 import type { DecodeOptions } from "../../../shared/message-types/index.ts";
-import { nowMicros } from "../../../shared/time.ts";
+import { nowMicros } from "../../../shared/base/time.ts";
 import type { MessageCursor } from "../../amps/wire/index.ts";
 import { NONE } from "./arrays.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import { Discovery } from "./discovery.ts";
-import { Draft } from "./draft.ts";
+import { PendingRecord } from "./pending-record.ts";
 import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
 import type { Meta, TableMessage, TableRow } from "./message.ts";
 import { RecordStore } from "./record-store.ts";
@@ -14,7 +14,7 @@ import { RowOrder } from "./row-order.ts";
 import type { LongWork, RowSource } from "./row-source.ts";
 import { Rows, Snapshot } from "./rows.ts";
 import { Schema, type SchemaOptions } from "./schema.ts";
-import { inSlices } from "./slices.ts";
+import { inSlices } from "../base/slices.ts";
 import { SortIndex } from "./sort-index.ts";
 import { Sorter } from "./sorter.ts";
 
@@ -44,7 +44,7 @@ export class Table extends Rows implements RowSource {
   readonly #maxRows: number;
   readonly #maxBytes: number;
   readonly #evicts: boolean;
-  readonly #draft = new Draft();
+  readonly #pending = new PendingRecord();
   readonly #sorter = new Sorter();
   readonly #listeners = new TableListeners();
 
@@ -86,15 +86,15 @@ export class Table extends Rows implements RowSource {
    * `receivedMicros` is shown when the message has no time of its own; 0 leaves the time blank.
    */
   put(message: TableMessage, receivedMicros: number = nowMicros()): string | undefined {
-    const draft = this.#draft.setMessage(message, receivedMicros);
-    const row = this.#write(draft, this.records.find(draft));
+    const pending = this.#pending.setMessage(message, receivedMicros);
+    const row = this.#write(pending, this.records.find(pending));
     return row === NONE ? undefined : this.records.keyOf(row);
   }
 
   /** `put` for a SOW record or a publish that still lies in the socket's buffer. False if it was dropped. */
   putRaw(cursor: MessageCursor): boolean {
-    const draft = this.#draft.setCursor(cursor);
-    return this.#write(draft, this.records.find(draft)) !== NONE;
+    const pending = this.#pending.setCursor(cursor);
+    return this.#write(pending, this.records.find(pending)) !== NONE;
   }
 
   /** Changes some of a row's meta values. False if the row is not there. */
@@ -102,9 +102,9 @@ export class Table extends Rows implements RowSource {
     const row = this.records.rowOf(key);
     if (row === NONE) return false;
     const old = this.records.copyOf(row);
-    const draft = this.#draft.setMessage({ ...old, meta: { ...old.meta, ...meta } }, old.receivedMicros ?? 0);
-    this.records.find(draft);
-    return this.#write(draft, row) !== NONE;
+    const pending = this.#pending.setMessage({ ...old, meta: { ...old.meta, ...meta } }, old.receivedMicros ?? 0);
+    this.records.find(pending);
+    return this.#write(pending, row) !== NONE;
   }
 
   /** Returns the row's last value. */
@@ -208,10 +208,10 @@ export class Table extends Rows implements RowSource {
     this.#disposed = true;
   }
 
-  #write(draft: Draft, existing: number): number {
+  #write(pending: PendingRecord, existing: number): number {
     if (this.#disposed) return NONE;
-    const shape = this.schema.hasShapes ? draft.pack(this.records.templates) : undefined;
-    const row = this.#store(draft, existing);
+    const shape = this.schema.hasShapes ? pending.pack(this.records.templates) : undefined;
+    const row = this.#store(pending, existing);
     if (row === NONE) {
       this.dropped++;
       // Its old value would pass for the current one.
@@ -223,15 +223,15 @@ export class Table extends Rows implements RowSource {
     if (existing === NONE) this.#arrival.append(row);
     else this.#sorter.remove(row);
     this.#sorter.add(row);
-    if (!draft.inFirstTopic) this.schema.sawAnotherTopic();
+    if (!pending.inFirstTopic) this.schema.sawAnotherTopic();
     if (!this.schema.knows(shape)) this.#discovery.add(row);
-    this.#listeners.tellWrite(this.records, row, draft);
+    this.#listeners.tellWrite(this.records, row, pending);
     return row;
   }
 
-  #store(draft: Draft, existing: number): number {
+  #store(pending: PendingRecord, existing: number): number {
     const { records } = this;
-    const slotBytes = records.slotBytesOf(draft);
+    const slotBytes = records.slotBytesOf(pending);
     if (slotBytes > this.#maxBytes) return NONE;
     const isNew = existing === NONE;
     const moreBytes = isNew ? slotBytes : slotBytes - records.slotBytesAt(existing);
@@ -239,7 +239,9 @@ export class Table extends Rows implements RowSource {
       if (!this.#evictOldest(existing)) return NONE;
     }
     for (const version = ++this.#version; ;) {
-      const row = isNew ? records.add(draft, slotBytes, version) : records.replace(existing, draft, slotBytes, version);
+      const row = isNew
+        ? records.add(pending, slotBytes, version)
+        : records.replace(existing, pending, slotBytes, version);
       // While a snapshot holds the old rows, evicting them would free nothing.
       if (row !== NONE || records.isPinned || !this.#evictOldest(existing)) return row;
     }

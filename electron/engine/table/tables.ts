@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { AmmeterError } from "../../../shared/errors.ts";
-import { DEFAULT_LIMITS, type Limits } from "../../../shared/limits.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import type { RowSource } from "./row-source.ts";
 import { Snapshot } from "./rows.ts";

@@ -9,8 +9,8 @@ import {
   type ViewportBatch,
   type ViewportRequest,
 } from "../../../shared/contract/table.ts";
-import { AmmeterError } from "../../../shared/errors.ts";
-import { deferred } from "../../amps/deferred.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { deferred } from "../../amps/transport/deferred.ts";
 import { NONE } from "./arrays.ts";
 import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts";
 

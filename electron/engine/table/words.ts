@@ -1,4 +1,4 @@
-import { viewOf } from "../../../shared/bytes.ts";
+import { viewOf } from "../../../shared/base/bytes.ts";
 import { sameBytes } from "./arrays.ts";
 
 /** From here a native copy pays for the view that it needs. */

@@ -1,9 +1,9 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
-import { SANDBOX_LABEL } from "../../../shared/sandbox.ts";
-import { formatAmpsTime, parseAmpsTime } from "../../../shared/time.ts";
-import type { Instance } from "../instance.ts";
-import { listen, LOOPBACK, tlsOptions, type Listener } from "../listener.ts";
+import { SANDBOX_LABEL } from "../../../shared/contract/sandbox.ts";
+import { formatAmpsTime, parseAmpsTime } from "../../../shared/base/time.ts";
+import type { Instance } from "../server/instance.ts";
+import { listen, LOOPBACK, tlsOptions, type Listener } from "../server/listener.ts";
 import { configXml, escapeXml } from "./config-xml.ts";
 import { queueDetails, resourceId, statistics, type Tree } from "./statistics.ts";
 

@@ -1,8 +1,8 @@
-import { SANDBOX_LABEL, type SandboxDerivedTopic } from "../../../shared/sandbox.ts";
-import type { Instance } from "../instance.ts";
-import { LOOPBACK, type Listener } from "../listener.ts";
-import type { Queue } from "../queue.ts";
-import type { SowTopic } from "../sow-topic.ts";
+import { SANDBOX_LABEL, type SandboxDerivedTopic } from "../../../shared/contract/sandbox.ts";
+import type { Instance } from "../server/instance.ts";
+import { LOOPBACK, type Listener } from "../server/listener.ts";
+import type { Queue } from "../server/queue.ts";
+import type { SowTopic } from "../server/sow-topic.ts";
 
 type Element = readonly [name: string, content: string | number | undefined | readonly Element[]];
 

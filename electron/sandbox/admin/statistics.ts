@@ -1,14 +1,14 @@
 import { statfsSync } from "node:fs";
 import { cpus, freemem, tmpdir, totalmem } from "node:os";
-import { SANDBOX_LABEL } from "../../../shared/sandbox.ts";
-import { formatAmpsTime } from "../../../shared/time.ts";
-import { SERVER_VERSION } from "../commands.ts";
-import type { Instance } from "../instance.ts";
-import type { Listener } from "../listener.ts";
-import { hash64, topicId } from "../message.ts";
-import { Queue } from "../queue.ts";
-import type { Session } from "../session.ts";
-import type { SowTopic } from "../sow-topic.ts";
+import { SANDBOX_LABEL } from "../../../shared/contract/sandbox.ts";
+import { formatAmpsTime } from "../../../shared/base/time.ts";
+import { SERVER_VERSION } from "../server/commands.ts";
+import type { Instance } from "../server/instance.ts";
+import type { Listener } from "../server/listener.ts";
+import { hash64, topicId } from "../server/message.ts";
+import { Queue } from "../server/queue.ts";
+import type { Session } from "../server/session.ts";
+import type { SowTopic } from "../server/sow-topic.ts";
 
 const HEAD_MESSAGES = 50;
 

@@ -1,4 +1,4 @@
-import { byteStringOf, textOf } from "../message.ts";
+import { byteStringOf, textOf } from "../server/message.ts";
 import { between, pick } from "./random.ts";
 import { DemoClient, type Stage } from "./stage.ts";
 

@@ -1,4 +1,4 @@
-import { byteStringOf } from "../message.ts";
+import { byteStringOf } from "../server/message.ts";
 import { BOOKS, INSTRUMENTS, quote, SIDES } from "./market.ts";
 import { between, pick } from "./random.ts";
 import { DemoClient, type Stage } from "./stage.ts";

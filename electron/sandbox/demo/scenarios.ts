@@ -1,4 +1,4 @@
-import { SCENARIOS, type Scenario } from "../../../shared/sandbox.ts";
+import { SCENARIOS, type Scenario } from "../../../shared/contract/sandbox.ts";
 import { DemoClient, type Stage } from "./stage.ts";
 
 /** Each sets its incident up afresh, so a scenario can be played again. */

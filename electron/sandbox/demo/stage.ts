@@ -1,8 +1,8 @@
 import { decodeFrame, encodeFrame, FrameReader, type Header, type Message as Delivery } from "../../amps/wire/index.ts";
-import type { Instance } from "../instance.ts";
-import { DEMO_TRANSPORT, type Link } from "../outbox.ts";
-import { bytesOf } from "../message.ts";
-import type { Session } from "../session.ts";
+import type { Instance } from "../server/instance.ts";
+import { DEMO_TRANSPORT, type Link } from "../server/outbox.ts";
+import { bytesOf } from "../server/message.ts";
+import type { Session } from "../server/session.ts";
 
 /** Where the demo's applications run: it keeps their clock, and can hold them all still. */
 export class Stage {

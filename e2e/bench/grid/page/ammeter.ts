@@ -1,6 +1,6 @@
 import type { Bridge } from "../../../../shared/contract/desktop.ts";
 import { MAX_SELECTED_ROWS, type tableCalls } from "../../../../shared/contract/table.ts";
-import { RpcClient } from "../../../../shared/rpc.ts";
+import { RpcClient } from "../../../../shared/contract/rpc.ts";
 import { Digester } from "../workload.ts";
 import { page, readAgGrid } from "./subject.ts";
 

@@ -1,0 +1,70 @@
+import { type ConnectionOptions, createSecureContext } from "node:tls";
+import { messageOf } from "../../../shared/base/errors.ts";
+import { ConnectionError } from "./errors.ts";
+
+/** Certificates and keys are given as their contents, not as paths. */
+export interface TlsOptions {
+  /** Whether the server's certificate and name are checked. On unless set to false. */
+  readonly verify?: boolean;
+  /** PEM certificates to trust in place of the usual authorities. */
+  readonly ca?: string | Buffer | (string | Buffer)[];
+  /** A PEM client certificate. It may hold the key too. */
+  readonly cert?: string | Buffer;
+  /** A PEM key, encrypted or not. */
+  readonly key?: string | Buffer;
+  /** A PKCS#12 bundle, in place of `cert` and `key`. */
+  readonly pfx?: Buffer;
+  readonly passphrase?: string;
+  /** An OpenSSL cipher list. */
+  readonly ciphers?: string;
+  /** The name that the certificate must have, when it is not the host in the URI. */
+  readonly serverName?: string;
+}
+
+export function tlsConnectOptions({ verify, ca, cert, key, pfx, passphrase, ciphers }: TlsOptions): ConnectionOptions {
+  // OpenSSL skips a CA that it cannot read without a word, which would later look like the server's fault.
+  if (ca !== undefined && ![ca].flat().every((pem) => pem.toString().includes("CERTIFICATE-----"))) {
+    throw new ConnectionError("tls", "The CA holds no PEM certificate (-----BEGIN CERTIFICATE-----).");
+  }
+  try {
+    const secureContext = createSecureContext({ ca, cert, key: key ?? cert, pfx, passphrase, ciphers });
+    return { secureContext, rejectUnauthorized: verify !== false };
+  } catch (error) {
+    throw new ConnectionError("tls", explainCredentials(messageOf(error), passphrase), { cause: error });
+  }
+}
+
+function explainCredentials(detail: string, passphrase: string | undefined): string {
+  if (/bad decrypt|bad password|mac verify|interrupted or cancelled/i.test(detail)) {
+    return passphrase ? "The passphrase of the client key is wrong." : "The client key needs its passphrase.";
+  }
+  if (/key values mismatch|key type mismatch/i.test(detail))
+    return "The client key does not fit the client certificate.";
+  if (/PKCS12/i.test(detail)) return "The PKCS#12 file uses a retired cipher. Export it again with AES.";
+  if (/no cipher match/i.test(detail)) return "The cipher list matches no cipher.";
+  return `The client certificate or key cannot be read (${detail}).`;
+}
+
+const HANDSHAKE_FAILURES: readonly (readonly [RegExp, string])[] = [
+  [/CERT_HAS_EXPIRED/, "its certificate has expired"],
+  [/CERT_NOT_YET_VALID/, "its certificate is not valid yet. Check this machine's clock"],
+  [/ALTNAME_INVALID/, "its certificate is for another name. Connect by that name, or set the server name"],
+  [
+    /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/,
+    "its certificate is not signed by an authority that is trusted here. Give its CA",
+  ],
+  [/CERTIFICATE_REQUIRED/, "it demands a client certificate"],
+  [/UNKNOWN_CA|BAD_CERTIFICATE|CERTIFICATE_(UNKNOWN|EXPIRED|REVOKED)/, "it does not accept the client certificate"],
+  [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, "the port does not speak TLS. Use tcp:// for it"],
+  [/PROTOCOL_VERSION|UNSUPPORTED_PROTOCOL/, "it offers no TLS version that is accepted here (1.2 or later)"],
+  [/HANDSHAKE_FAILURE/, "it shares no cipher with us, or demands a client certificate"],
+];
+
+/** Under TLS 1.3 a server's objection to a client certificate arrives after the handshake, so any error may be one. */
+export function explainTlsFailure(error: NodeJS.ErrnoException, address: string): ConnectionError | undefined {
+  const code = error.code ?? "";
+  const known = HANDSHAKE_FAILURES.find(([pattern]) => pattern.test(code))?.[1];
+  if (!known && !/SSL|TLS|CERT/.test(code)) return undefined;
+  const why = known ?? error.message.trim();
+  return new ConnectionError("tls", `TLS with ${address} failed: ${why} (${code}).`, { cause: error });
+}

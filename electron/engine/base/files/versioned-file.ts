@@ -1,0 +1,82 @@
+import { existsSync, readFileSync, renameSync } from "node:fs";
+import type { z } from "zod";
+import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
+import { writeFileAtomic } from "./atomic.ts";
+import { decodeText } from "./text.ts";
+
+/** A JSON file of ours: `{ "format": "ammeter-<name>", "version": N, "data": … }`. */
+export interface FileFormat<Data> {
+  readonly name: string;
+  readonly version: number;
+  readonly schema: z.ZodType<Data>;
+}
+
+export function readVersioned<Data>(path: string, format: FileFormat<Data>): Data {
+  const text = decodeText(readFileSync(path));
+  let file: { format?: unknown; version?: unknown; data?: unknown } | null;
+  try {
+    file = JSON.parse(text) as typeof file;
+  } catch {
+    // The parser's own message quotes the file, which may be someone's secrets picked by mistake.
+    throw new AmmeterError("bad-file", `${path} is damaged: it is not whole JSON.`);
+  }
+  if (file?.format !== `ammeter-${format.name}` || typeof file.version !== "number") {
+    throw new AmmeterError("bad-file", `${path} is not an Ammeter ${format.name} file.`);
+  }
+  if (file.version > format.version) {
+    const versions = `version ${file.version}; this one reads up to ${format.version}`;
+    throw new AmmeterError("newer-file", `${path} was written by a newer Ammeter (${versions}).`);
+  }
+  const parsed = format.schema.safeParse(file.data);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  throw new AmmeterError("bad-file", `${path} is damaged at "${issue.path.join(".")}": ${issue.message}.`);
+}
+
+export function writeVersioned<Data>(path: string, format: FileFormat<Data>, data: Data): void {
+  const file = { format: `ammeter-${format.name}`, version: format.version, data };
+  writeFileAtomic(path, `${JSON.stringify(file, null, 2)}\n`);
+}
+
+/** A settings file that never stops the app from starting, and is never overwritten unread. */
+export class VersionedFile<Data> {
+  #data: Data | undefined;
+  #writable = true;
+
+  constructor(
+    private readonly path: string,
+    private readonly format: FileFormat<Data>,
+    onProblem: (message: string) => void,
+  ) {
+    if (!existsSync(path)) return;
+    try {
+      this.#data = readVersioned(path, format);
+    } catch (error) {
+      onProblem(`${messageOf(error)} ${this.#preserve(toFailure(error).code)}`);
+    }
+  }
+
+  /** Undefined when nothing is stored, or it could not be read. */
+  get data(): Data | undefined {
+    return this.#data;
+  }
+
+  save(data: Data): void {
+    this.#data = data;
+    if (this.#writable) writeVersioned(this.path, this.format, data);
+  }
+
+  #preserve(code: string): string {
+    if (code === "bad-file") {
+      const aside = `${this.path}.damaged-${Date.now()}`;
+      try {
+        renameSync(this.path, aside);
+        return `It is kept as ${aside}, and Ammeter started without it.`;
+      } catch {
+        // It stays in place, so it must not be written.
+      }
+    }
+    this.#writable = false;
+    return "It is left untouched, so changes to it will not be saved.";
+  }
+}

@@ -1,0 +1,64 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { JobStatus } from "../../../../shared/contract/jobs.ts";
+import type { CallContext } from "../../../../shared/contract/rpc.ts";
+import { Listeners } from "../listeners.ts";
+import { Job, type JobSpec } from "./job.ts";
+
+/** Results stay until they are dismissed. Past this many, the oldest go. */
+const MAX_ENDED_JOBS = 100;
+
+/** The engine's jobs. They belong to no tab and to no call, so only Stop or quitting ends one early. */
+export class Jobs {
+  readonly changes = new Listeners();
+  readonly #jobs = new Map<string, Job>();
+
+  get statuses(): JobStatus[] {
+    return [...this.#jobs.values()].map((job) => job.status);
+  }
+
+  /** Refuses the id of a job that runs, so that a call that is made twice does its work once. */
+  start<Result>(spec: JobSpec<Result>, id?: string): Job<Result> {
+    if (id !== undefined && this.#jobs.get(id)?.isRunning) {
+      throw new AmmeterError("misuse", `"${spec.title}" is already under way.`);
+    }
+    const job = new Job(spec, id);
+    this.#jobs.delete(job.id);
+    this.#jobs.set(job.id, job);
+    job.changes.add(() => this.changes.emit());
+    this.#dropOldest();
+    this.changes.emit();
+    return job;
+  }
+
+  /** Answers a `job` call of the contract: starts the job, and passes on its status while the caller listens. */
+  answer<Result>(spec: JobSpec<Result>, id: string | undefined, caller: CallContext<JobStatus>): Promise<Result> {
+    const job = this.start(spec, id);
+    caller.update(job.status);
+    job.changes.add(caller.update, caller.signal);
+    return new Promise((resolve, reject) => {
+      caller.signal.addEventListener("abort", () => reject(new AmmeterError("cancelled", "Cancelled.")));
+      job.result.then(resolve, reject);
+    });
+  }
+
+  stop(id: string): void {
+    this.#jobs.get(id)?.stop();
+  }
+
+  /** A job that still runs stays. */
+  dismiss(id: string): void {
+    if (this.#jobs.get(id)?.isRunning === false && this.#jobs.delete(id)) this.changes.emit();
+  }
+
+  /** Resolves once each job has ended, and so has logged how far it got. */
+  async stopAll(): Promise<void> {
+    const jobs = [...this.#jobs.values()];
+    for (const job of jobs) job.stop();
+    await Promise.all(jobs.map((job) => job.ended));
+  }
+
+  #dropOldest(): void {
+    const ended = [...this.#jobs.values()].filter((job) => !job.isRunning);
+    for (const job of ended.slice(0, -MAX_ENDED_JOBS)) this.#jobs.delete(job.id);
+  }
+}

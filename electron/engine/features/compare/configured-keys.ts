@@ -1,0 +1,14 @@
+import type { AdminClient } from "../../server/admin/admin-client.ts";
+import { readRunningConfig } from "../../server/admin/queue-settings.ts";
+import { entryFor } from "../../formats/config/instance.ts";
+
+/** The topic's key fields in the server's running configuration, or nothing where that cannot be read. */
+export async function configuredKeys(
+  admin: AdminClient | undefined,
+  name: string,
+  messageType: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const config = await (admin && readRunningConfig(admin, signal).catch(() => undefined));
+  return (config && entryFor(config, { name, messageType }).entry?.keys?.join(", ")) ?? "";
+}

@@ -1,0 +1,62 @@
+import { hasVariable, value } from "../../../formats/config/element.ts";
+import { replicationTransportOf, type Destination, type Instance } from "../../../formats/config/instance.ts";
+import { anyOf, same, type Verdict } from "../../../formats/config/matching.ts";
+import { isLoopback } from "../../../formats/config/values.ts";
+
+/** A destination and one instance that it reaches. A failover list gives one link for each. */
+export interface Link {
+  readonly from: Instance;
+  readonly destination: Destination;
+  /** Absent when the receiver is not among the loaded files. */
+  readonly to?: Instance;
+}
+
+export function findLinks(instances: readonly Instance[]): Link[] {
+  return instances.flatMap((from) => {
+    const others = instances.filter((other) => other !== from);
+    return from.destinations.flatMap((destination): Link[] => {
+      const receivers = receiversOf(from, destination, others);
+      return receivers.length > 0 ? receivers.map((to) => ({ from, destination, to })) : [{ from, destination }];
+    });
+  });
+}
+
+export function portMatches({ addresses }: Destination, receiver: Instance): Verdict {
+  const port = replicationTransportOf(receiver).transport?.address?.port;
+  if (port === undefined || addresses.length === 0) return undefined;
+  return anyOf(addresses.map((address) => address && address.port === port));
+}
+
+/** Without a `Group`, the destination's `Name` may be the receiver's group or its name. */
+export function groupMatches({ element, group }: Destination, receiver: Instance): Verdict {
+  return (!value(element, "Group") && group === receiver.name) || same(group, receiver.group);
+}
+
+function receiversOf(from: Instance, destination: Destination, others: readonly Instance[]): Instance[] {
+  const isNamed = (other: Instance): boolean => destination.name !== undefined && other.name === destination.name;
+  const onPort = (other: Instance): boolean => portMatches(destination, other) === true;
+  const isOtherwiseNamed = (other: Instance): boolean =>
+    from.destinations.some(
+      (sibling) => sibling !== destination && sibling.name !== undefined && sibling.name === other.name,
+    );
+
+  // A group of "${GROUP}" on both sides may still be two groups.
+  const inGroup = hasVariable(destination.group) ? [] : others.filter((other) => groupMatches(destination, other));
+  const named = inGroup.filter(isNamed);
+  const unclaimed = inGroup.filter((other) => isNamed(other) || !isOtherwiseNamed(other));
+  const ported = unclaimed.filter(onPort);
+  if (destination.addresses.length > 1 && ported.length > 0) return ported;
+  if (named.length > 0) return named;
+  if (ported.length > 0) return ported;
+
+  // The group may have members that were not loaded: a different port together with a different name means one.
+  const hasOwnName = destination.name !== undefined && destination.name !== destination.group;
+  const plausible = unclaimed.filter((other) => !hasOwnName || portMatches(destination, other) === undefined);
+  if (plausible.length === 1) return plausible;
+  if (inGroup.length > 0) return [];
+
+  // No group fits, so this is a receiver only if its name, or its port on the same host, gives it away.
+  const isLocal = destination.addresses.every((address) => address && (!address.host || isLoopback(address.host)));
+  const suspects = others.some(isNamed) ? others.filter(isNamed) : others.filter((other) => isLocal && onPort(other));
+  return suspects.length === 1 ? suspects : [];
+}

@@ -1,0 +1,39 @@
+import type { configCalls, ConfigSources } from "../../../../shared/contract/config.ts";
+import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { NO_ADMIN } from "../../server/admin/monitor.ts";
+import type { Engine } from "../../engine.ts";
+import { checkConfigs, loadInstances } from "./doctor.ts";
+import { exampleInputs } from "./example.ts";
+import type { ConfigInput } from "../../formats/config/read/load.ts";
+import { fateOf } from "./topic-fate.ts";
+
+export function configService({ connections }: Engine): Handlers<typeof configCalls> {
+  /** A server that cannot be read becomes a finding, so that the other sources are still checked. */
+  const fromServer = async (connectionId: string, signal: AbortSignal): Promise<ConfigInput> => {
+    let file = "A closed connection";
+    try {
+      const connection = connections.get(connectionId);
+      file = `${connection.profile.name} (running)`;
+      if (connection.link.status === "connecting") await connection.ready(signal);
+      if (!connection.admin) throw new AmmeterError(NO_ADMIN.code, NO_ADMIN.message);
+      file = `${connection.admin.url}/amps/instance/config.xml`;
+      return { file, bytes: await connection.admin.bytes({ kind: "config" }, signal) };
+    } catch (error) {
+      return { file, failure: toFailure(error) };
+    }
+  };
+  const inputsOf = async (
+    { files, connectionIds, example }: ConfigSources,
+    signal: AbortSignal,
+  ): Promise<ConfigInput[]> => [
+    ...(await Promise.all(connectionIds.map((id) => fromServer(id, signal)))),
+    ...files.map((file) => ({ file })),
+    ...(example ? exampleInputs() : []),
+  ];
+  return {
+    "config.check": async (sources, { signal }) => checkConfigs(await inputsOf(sources, signal)),
+    "config.fate": async ({ topic, messageType, ...sources }, { signal }) =>
+      fateOf({ name: topic, messageType }, await loadInstances(await inputsOf(sources, signal))),
+  };
+}

@@ -1,0 +1,137 @@
+import type { ClientVerdicts, ExplainQuery, Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
+import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { andFilters, filterOnValue, scalarsAt, type Subject } from "../../../../shared/filter/index.ts";
+import { decodeBody, type FieldNode } from "../../../../shared/message-types/index.ts";
+import { parseOptions } from "../../../../shared/amps/options.ts";
+import type { SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
+import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
+import type { Client } from "../../../amps/client/client.ts";
+import type { AdminClient } from "../../server/admin/admin-client.ts";
+import { readRunningConfig } from "../../server/admin/queue-settings.ts";
+import { readInstance } from "../../server/admin/statistics.ts";
+import { entryFor, loggingOf } from "../../formats/config/instance.ts";
+import { search } from "../../formats/config/matching.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { clientsOf } from "../../server/admin/client-roster.ts";
+import { recentChanges } from "./recent-changes.ts";
+import { judge, type RecordFacts } from "./verdict.ts";
+
+/** Answers "my row is missing or stale". It only reads: a query, a replay by bookmark, and statistics. */
+export async function explainRecord(
+  connection: Connection,
+  query: ExplainQuery,
+  signal: AbortSignal,
+): Promise<Explanation> {
+  const { topic, messageType, sinceMinutes, ownFilter } = query;
+  const { admin } = connection;
+  const client = await connection.dedicated({
+    purpose: "explain",
+    messageType,
+    pretty: false,
+    reconnect: false,
+    signal,
+  });
+  try {
+    const [record, config] = await Promise.all([
+      fetchRecord(client, query, signal),
+      admin && readRunningConfig(admin, signal).catch(() => undefined),
+    ]);
+    const subjectOf = ({ body, bookmark }: RecordVersion): Subject => ({
+      tree: decodeBody(messageType, body).tree,
+      facts: { topic, bookmark, sowKey: record?.sowKey, messageBytes: body.length },
+    });
+    const current = record && subjectOf(record);
+    const id = { name: topic, messageType };
+    // The key fields also find the versions that the operator's own filter would not match.
+    const locator =
+      keyFilter(config && entryFor(config, id).entry?.keys, current?.tree) ?? (query.locator.trim() || undefined);
+    const changes =
+      config && loggingOf(config, id).verdict === false
+        ? {
+            history: [],
+            historyNote: "This topic is not in the transaction log, so the server keeps no earlier versions.",
+          }
+        : await recentChanges(client, { topic, sinceMinutes, filter: locator, sowKey: query.sowKey }, signal);
+    const facts = { current, history: changes.history.map(subjectOf) };
+    return {
+      record,
+      locator,
+      ...changes,
+      ...(await judgeClients(admin, query, facts, signal)),
+      ownVerdict: ownFilter.trim() ? judge(facts, { topic, filter: ownFilter }) : undefined,
+    };
+  } finally {
+    await client.close();
+  }
+}
+
+/** A filter on a message's key fields. Unlike a SOW key, it also finds the logged versions of a deleted record. */
+export async function locatorOf(
+  admin: AdminClient | undefined,
+  { topic, body }: { topic: string; body: Uint8Array },
+  messageType: string,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  const config = await (admin && readRunningConfig(admin, signal).catch(() => undefined));
+  return keyFilter(
+    config && entryFor(config, { name: topic, messageType }).entry?.keys,
+    decodeBody(messageType, body).tree,
+  );
+}
+
+async function fetchRecord(
+  client: Client,
+  { topic, locator, sowKey }: ExplainQuery,
+  signal: AbortSignal,
+): Promise<Explanation["record"]> {
+  if (!locator.trim() && !sowKey)
+    throw new AmmeterError("no-record", "Pick the record by its key fields, such as /id = 42.");
+  const selector = locator.trim() ? { filter: locator } : { sowKeys: sowKey };
+  const command = { command: "sow", topic: anchorTopic(topic), options: "timestamp,top_n=2", ...selector } as const;
+  let record: Explanation["record"];
+  for await (const message of client.execute(command, { signal, retry: false })) {
+    if (message.command !== "sow" || (!locator.trim() && (message.sowKey ?? sowKey) !== sowKey)) continue;
+    if (record)
+      throw new AmmeterError("many-records", `More than one record matches ${locator}. Name all of its key fields.`);
+    record = { body: message.body, timestamp: message.timestamp, sowKey: message.sowKey };
+  }
+  return record;
+}
+
+function keyFilter(keys: readonly string[] | undefined, tree: FieldNode | undefined): string | undefined {
+  const clauses = (keys ?? []).map((key) => tree && filterOnValue(key, scalarsAt(tree, key.split("/").slice(1))[0]));
+  return clauses.length > 0 && clauses.every(Boolean) ? andFilters(...clauses) : undefined;
+}
+
+async function judgeClients(
+  admin: AdminClient | undefined,
+  query: ExplainQuery,
+  facts: RecordFacts,
+  signal: AbortSignal,
+): Promise<Pick<Explanation, "clients" | "clientsNote">> {
+  if (!admin) return { clients: [], clientsNote: "Without an admin URL, other clients' filters cannot be read." };
+  try {
+    const instance = await readInstance(admin, signal);
+    if (!instance.clients || !instance.subscriptions) {
+      return { clients: [], clientsNote: "The admin interface does not list clients and their subscriptions." };
+    }
+    const clients = clientsOf(instance)
+      .filter(({ name }) => !name?.startsWith("ammeter-explain-"))
+      .map((client): ClientVerdicts => ({
+        key: client.key,
+        name: client.name ?? `client ${client.id}`,
+        verdicts: client.subscriptions.filter((each) => isOn(each, query)).map((each) => judge(facts, each, client)),
+      }));
+    const rank = ({ verdicts }: ClientVerdicts): number =>
+      verdicts.length === 0 ? 2 : verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
+    return { clients: clients.sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name)) };
+  } catch (error) {
+    return { clients: [], clientsNote: messageOf(error) };
+  }
+}
+
+function isOn({ topic: subscribed, messageType, options }: SubscriptionStatistics, query: ExplainQuery): boolean {
+  if (subscribed === undefined || (messageType ?? query.messageType) !== query.messageType) return false;
+  const isPattern = anchorTopic(subscribed) !== subscribed && !parseOptions(options).has("non_regex_topic");
+  return subscribed === query.topic || (isPattern && search(subscribed, query.topic) === true);
+}

@@ -1,0 +1,71 @@
+import { expect, test } from "vitest";
+import { decodeBody } from "../../../../shared/message-types/index.ts";
+import { startEngine } from "../../../../test/support/engine.ts";
+import { judge } from "./verdict.ts";
+
+const version = (json) => ({ tree: decodeBody("json", Buffer.from(json)).tree });
+const [open, filled] = [version('{"status":"open"}'), version('{"status":"filled"}')];
+const filter = "/status = 'open'";
+
+test.each([
+  ["shown", /passes its filter/, { current: open, history: [] }, { filter, options: "" }],
+  ["shown", /conflated \(5s\)/, { current: open, history: [] }, { options: "conflation=5s" }],
+  ["missing", /told to remove/, { current: filled, history: [open] }, { filter, options: "select=[-/,+/a],oof" }],
+  ["stale", /lacks oof/, { current: filled, history: [open] }, { filter, options: "select=[-/,+/a,oof]" }],
+  ["may be stale", /If the record ever passed/, { current: filled, history: [] }, { filter, options: "" }],
+  ["stale", /does not hold this record.*lacks oof/, { history: [open] }, { options: "" }],
+  ["stale", /bookmark subscription never/, { history: [open] }, { options: "oof", bookmark: "0" }],
+  [
+    "missing",
+    /^The record fails its entitlement filter\.$/,
+    { current: filled, history: [open] },
+    { entitlementFilter: filter },
+  ],
+  ["cannot tell", /cannot run this filter/, { current: open, history: [] }, { filter: "IN_HOUSE(/status)" }],
+  ["cannot tell", /cannot decode/, { current: { tree: undefined }, history: [] }, { filter }],
+])("%s: %s", (outcome, reason, record, subscription) => {
+  const verdict = judge(record, subscription);
+  expect(verdict.outcome).toBe(outcome);
+  expect(verdict.reasons.map(({ text }) => text).join(" ")).toMatch(reason);
+});
+
+const topics = [
+  { name: "orders.eu", keys: ["/id"], logged: true },
+  { name: "orders-eu", keys: ["/id"], logged: true },
+  { name: "quotes", keys: ["/id"] },
+];
+const texts = (versions) => versions.map(({ body }) => Buffer.from(body).toString());
+
+test("a record is followed by its exact key, on its own topic, through a deletion", async () => {
+  const { sandbox, call, connectionId } = await startEngine({ topics });
+  const bodies = ['{"id":9007199254740993,"v":1}', '{"id":9007199254740993,"v":2}'];
+  await sandbox.publish("orders.eu", ...bodies, '{"id":9007199254740992,"v":3}');
+  await sandbox.publish("orders-eu", '{"id":9007199254740993,"v":2}');
+  const explain = (query) =>
+    call("explain.record", { connectionId, topic: "orders.eu", messageType: "json", ...query });
+
+  const found = await explain({ locator: "/v = 2" });
+  expect([found.locator, texts(found.history)]).toEqual(["/id = 9007199254740993", bodies]);
+
+  await sandbox.control("remove", { topic: "orders.eu", filter: "/v = 2" });
+  const deleted = await explain({ locator: found.locator });
+  expect([deleted.record, texts(deleted.history)]).toEqual([undefined, bodies]);
+  await expect(explain({ locator: "/v = " })).rejects.toMatchObject({ reason: expect.stringContaining("bad filter") });
+});
+
+test.each([true, false])("a topic that is not logged says so (admin: %s)", async (admin) => {
+  const { sandbox, call, connectionId } = await startEngine({ topics }, { admin });
+  await sandbox.publish("quotes", { id: 1, px: 5 });
+  const query = {
+    connectionId,
+    topic: "quotes",
+    messageType: "json",
+    locator: "/id = 1",
+    ownFilter: "/id = 1 AND /px > 9",
+  };
+  expect(await call("explain.record", query)).toMatchObject({
+    history: [],
+    historyNote: expect.stringMatching(/not in the transaction log|may not be logged/),
+    ownVerdict: { outcome: "missing", reasons: [{ clauses: [{ text: "/px > 9", values: "/px is 5" }] }] },
+  });
+});

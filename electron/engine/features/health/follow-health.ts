@@ -1,0 +1,76 @@
+import type { ClientEvent, Health } from "../../../../shared/contract/health.ts";
+import type { Failure } from "../../../../shared/base/errors.ts";
+import { parseAmpsTime } from "../../../../shared/base/time.ts";
+import { followEvents, type EventFields } from "../../server/admin/event-topics.ts";
+import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { ClientRoster } from "../../server/admin/client-roster.ts";
+import { problemsOf, uncheckedIn } from "./problems.ts";
+
+export const MAX_CLIENT_EVENTS = 300;
+const EVENT_BATCH_MS = 500;
+
+/** Joins the admin interface's samples with `/AMPS/ClientStatus`, which alone says why a client left. */
+export function followHealth(connection: Connection, report: (health: Health) => void, signal: AbortSignal): void {
+  let reading: Reading = {};
+  let roster = new ClientRoster();
+  let eventsFailure: Failure | undefined;
+  let sequence = 0;
+  let timer: NodeJS.Timeout | undefined;
+  const events: ClientEvent[] = [];
+
+  const send = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+    const { clients } = roster;
+    const { instance, host, updatedMs, failure, hostFailure } = reading;
+    report({
+      // The clients carry these two lists, which can be long.
+      instance: instance && { ...instance, clients: undefined, subscriptions: undefined, sow: undefined },
+      host,
+      updatedMs,
+      failure,
+      hostFailure,
+      clients,
+      eventsFailure,
+      problems: problemsOf(reading, clients, Date.now()),
+      unchecked: uncheckedIn(reading),
+      events: events.toReversed(),
+    });
+  };
+  const onReading = (next: Reading): void => {
+    if (next.url !== reading.url) roster = new ClientRoster();
+    reading = next;
+    if (reading.instance && !reading.failure) roster.sample(reading.instance, Date.now());
+    send();
+  };
+  const onEvent = (fields: EventFields): void => {
+    const event = eventOf(fields, ++sequence);
+    if (events.push(event) > MAX_CLIENT_EVENTS) events.shift();
+    if (/disconnect/i.test(event.event)) roster.disconnected(event, Date.now());
+    timer ??= setTimeout(send, EVENT_BATCH_MS);
+  };
+  const onFailure = (failure: Failure | undefined): void => {
+    eventsFailure = failure;
+    send();
+  };
+
+  signal.addEventListener("abort", () => clearTimeout(timer));
+  monitorOf(connection).listen(onReading, signal, { host: true });
+  void followEvents(connection, "/AMPS/ClientStatus", onEvent, { signal, onFailure });
+}
+
+function eventOf(fields: EventFields, sequence: number): ClientEvent {
+  const micros = parseAmpsTime(fields.get("timestamp") ?? "");
+  return {
+    sequence,
+    timeMs: micros === undefined ? Date.now() : micros / 1000,
+    event: fields.get("event") ?? "unknown",
+    clientName: fields.get("client_name"),
+    connectionName: fields.get("connection_name"),
+    address: fields.get("client_address"),
+    topic: fields.get("topic"),
+    filter: fields.get("filter"),
+    reason: fields.get("reason") || undefined,
+  };
+}

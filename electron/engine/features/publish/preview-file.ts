@@ -1,0 +1,71 @@
+import { stat } from "node:fs/promises";
+import { bodyProblem, excerptOf } from "../../../../shared/message-types/body-notation.ts";
+import type { FilePreview, InputFile } from "../../../../shared/contract/publish.ts";
+import { messageOf } from "../../../../shared/base/errors.ts";
+import { fileError } from "../../base/files/text.ts";
+import { InputError } from "../../formats/input/message.ts";
+import { readMessages } from "../../formats/input/read-messages.ts";
+import { inSlices } from "../../base/slices.ts";
+
+const MAX_SAMPLES = 100;
+const MAX_PROBLEMS = 5;
+
+export async function fingerprintOf(path: string): Promise<string> {
+  try {
+    const { size, mtimeMs, ino } = await stat(path);
+    return `${ino} ${size} ${mtimeMs}`;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+/** Reads and checks every message, and keeps only the first few. */
+export async function previewFile(
+  file: InputFile,
+  signal?: AbortSignal,
+  onProgress?: (count: number) => void,
+): Promise<FilePreview> {
+  const fingerprint = await fingerprintOf(file.path);
+  const samples: FilePreview["samples"][number][] = [];
+  const problems: string[] = [];
+  const notices: string[] = [];
+  let { format = "lines" } = file;
+  let [count, bytes, problemCount] = [0, 0, 0];
+  const report = (problem: string): void => {
+    if (problemCount++ < MAX_PROBLEMS) problems.push(problem);
+  };
+
+  const batches = readMessages(file.path, {
+    ...file,
+    onFormat: (found) => (format = found),
+    onNotice: (notice) => notices.push(notice),
+  });
+  try {
+    for await (const batch of batches) {
+      const check = (index: number): void => {
+        const { body, line } = batch[index];
+        // What Ammeter saved was on a server as it is, and may have been saved for being malformed.
+        const problem = format !== "saved" && bodyProblem(body, file.messageType);
+        if (problem) report(`${format === "zip" ? "Member" : "Line"} ${line}: ${problem}`);
+        if (count++ < MAX_SAMPLES) samples.push({ line, excerpt: excerptOf(body) });
+        bytes += body.length;
+      };
+      await inSlices(batch.length, check, { signal });
+      onProgress?.(count);
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    report(messageOf(error));
+  }
+  if (count + problemCount === 0) notices.push("The file holds no messages.");
+  return {
+    format,
+    count,
+    bytes,
+    samples,
+    problems,
+    problemCount,
+    notices,
+    fingerprint: problemCount === 0 ? fingerprint : undefined,
+  };
+}

@@ -1,0 +1,80 @@
+import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
+import type { Choice } from "../../../../shared/contract/queues.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { SavedMessage } from "../../formats/input/saved-messages.ts";
+import type { TableRow } from "../../table/message.ts";
+import type { Table } from "../../table/table.ts";
+import { mapPipelined } from "../../server/writer/writer.ts";
+import type { Take } from "./take.ts";
+
+const MAX_SAMPLES = 8;
+const REPLAYS_AT_ONCE = 8;
+
+export interface ChosenMessage extends Partial<SavedMessage> {
+  /** Its row, unless its bookmark was pasted. */
+  readonly key?: string;
+  readonly holder?: string;
+}
+
+/** What the Head list keeps with a row. */
+export interface HeadFacts {
+  readonly holder?: string;
+  readonly hasBody: boolean;
+}
+
+/** Copies of the messages that a question is about, and the link that they were seen on. */
+export interface Chosen extends Pick<Choice, "choiceId" | "source" | "idFilters"> {
+  readonly messages: readonly ChosenMessage[];
+  readonly generation: number;
+  /** Holds their leases. */
+  readonly take?: Take;
+}
+
+export function rowsOf(table: Table, keys?: readonly string[]): TableRow[] {
+  if (keys) return keys.flatMap((key) => table.get(key) ?? []);
+  const snapshot = table.snapshot();
+  try {
+    return [...snapshot];
+  } finally {
+    snapshot.release();
+  }
+}
+
+export function chosenMessage(row: TableRow): ChosenMessage {
+  const { holder, hasBody = true } = (row.attachment ?? {}) as Partial<HeadFacts>;
+  const { key, bookmark, correlationId, timestamp } = row;
+  return { key, bookmark, correlationId, timestamp, holder, body: hasBody ? row.body : undefined };
+}
+
+export function describeChoice({ choiceId, source, messages, idFilters }: Chosen): Choice {
+  return {
+    choiceId,
+    source,
+    idFilters,
+    count: messages.length,
+    samples: messages
+      .slice(0, MAX_SAMPLES)
+      .map(({ bookmark, body }) => ({ bookmark, excerpt: body && excerptOf(body) })),
+    holders: [...new Set(messages.flatMap(({ holder }) => holder ?? []))],
+  };
+}
+
+export function bookmarksOf({ messages }: Chosen): string[] {
+  const bookmarks = messages.flatMap(({ bookmark }) => bookmark ?? []);
+  if (bookmarks.length === messages.length) return [...new Set(bookmarks)];
+  throw new AmmeterError(
+    "no-bookmarks",
+    "The server gave these messages without bookmarks, so they cannot be named exactly.",
+  );
+}
+
+/** Fills in the bodies that only the transaction log has. */
+export function withBodies(
+  messages: readonly ChosenMessage[],
+  replay: (bookmark: string) => Promise<SavedMessage>,
+): Promise<SavedMessage[]> {
+  return mapPipelined(messages, REPLAYS_AT_ONCE, async ({ body, bookmark, correlationId, timestamp }) => {
+    const message = body ? { body, correlationId, timestamp } : await replay(bookmark!);
+    return { bookmark, body: message.body, correlationId: message.correlationId, timestamp: message.timestamp };
+  });
+}

@@ -1,0 +1,64 @@
+import type { ListingState } from "../../../../shared/contract/queues.ts";
+import { rowKey, type Cell } from "../../../../shared/contract/table.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { QueueHeadMessage } from "../../../../shared/amps/statistics.ts";
+import { formatDuration } from "../../../../shared/base/time.ts";
+import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import type { Meta, MetaColumn } from "../../table/message.ts";
+import type { Table } from "../../table/table.ts";
+import type { OwnLinks } from "../../server/writer/own-links.ts";
+import { chosenMessage, rowsOf, type HeadFacts } from "./chosen.ts";
+import { BOOKMARK_COLUMN, replayOne } from "./read-queue.ts";
+
+export const HEAD_COLUMNS: readonly MetaColumn[] = [
+  { id: "holder", name: "Leased to", widthPx: 160 },
+  { id: "leased", name: "Leased for", widthPx: 90 },
+  { id: "age", name: "Age", widthPx: 80 },
+  BOOKMARK_COLUMN,
+  { id: "priority", name: "Priority", hidden: true },
+];
+
+/** Lists the admin interface's first messages, keyed by bookmark. Bodies that were read before are kept. */
+export async function listHeadInto(
+  table: Table,
+  links: OwnLinks,
+  topic: string,
+  signal: AbortSignal,
+): Promise<Pick<ListingState, "capped">> {
+  const { admin } = links.connection;
+  if (!admin) throw new AmmeterError("no-admin", "This address has no admin URL. Add one to the profile.");
+  const { messages, depth = 0 } = await readQueueDetails(admin, topic, links.messageType, signal);
+  for (const message of messages) {
+    const { bookmark, leasedTo: holder } = message;
+    if (!bookmark) continue;
+    const known = table.get(rowKey(topic, bookmark));
+    const attachment: HeadFacts = { hasBody: false, ...(known?.attachment as HeadFacts | undefined), holder };
+    const row = { body: new Uint8Array(), ...known, topic, sowKey: bookmark, bookmark };
+    table.put({ ...row, meta: metaOf(message), attachment });
+  }
+  return { capped: depth > messages.length };
+}
+
+export async function readHeadBodies(table: Table, links: OwnLinks, keys: readonly string[]): Promise<void> {
+  const unread = rowsOf(table, keys).filter((row) => !chosenMessage(row).body);
+  if (unread.length === 0) return;
+  await links.using(async ({ client }) => {
+    for (const { key, topic, bookmark } of unread) {
+      const { body, timestamp, correlationId } = await replayOne(client, topic, bookmark!);
+      // The list may have been read again meanwhile.
+      const row = table.get(key);
+      if (!row) continue;
+      const attachment: HeadFacts = { ...(row.attachment as HeadFacts), hasBody: true };
+      table.put({ ...row, body, timestamp, correlationId, attachment });
+    }
+  });
+}
+
+function metaOf({ bookmark, leasedTo, leasedSeconds, ageSeconds, priority }: QueueHeadMessage): Meta {
+  const holder: Cell = { kind: "string", text: leasedTo ?? "nobody", tone: leasedTo ? "warn" : "muted" };
+  return { bookmark, holder, priority, age: duration(ageSeconds), leased: leasedTo && duration(leasedSeconds) };
+}
+
+function duration(seconds: number | undefined): string | undefined {
+  return seconds === undefined ? undefined : formatDuration(seconds * 1000);
+}

@@ -1,0 +1,220 @@
+import { parseRange, timestampBookmarkMs } from "../../../../shared/amps/bookmark.ts";
+import { NOT_FOUND_OPTION_SINCE } from "../../../../shared/contract/replay.ts";
+import type { ReplayPhase, ReplayRequest, ReplayStatus } from "../../../../shared/contract/replay.ts";
+import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
+import { parseAmpsTime } from "../../../../shared/base/time.ts";
+import { isDottedName } from "../../../../shared/amps/topic-pattern.ts";
+import type { Outcome } from "../../../../shared/contract/writes.ts";
+import type { Client } from "../../../amps/client/client.ts";
+import type { Command, CommandHandle } from "../../../amps/client/command.ts";
+import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import type { Engine } from "../../engine.ts";
+import { storesOf } from "../../server/stores/stores.ts";
+import type { Table } from "../../table/table.ts";
+import { Durable, STATE_COLUMN } from "./durable.ts";
+
+const SOW_BATCH_SIZE = 100;
+/** Replaying at the original pace would otherwise sit through every quiet night. */
+const MAX_GAP = "rate_max_gap=5s";
+const RATE_WINDOW_MS = 1000;
+
+const NOT_LOGGED = "These messages have no bookmark: the topic is not in the transaction log, so this is no replay.";
+const NO_HISTORY = "The server ignored the time: this topic keeps no history, and these are its present records.";
+
+/** One run of a Replay tab: a bookmark subscription, or a query of a SOW's past. Neither takes from a queue. */
+export class Replay {
+  readonly table: Table;
+  readonly #tableId: string;
+  readonly #running = new AbortController();
+  readonly #warnings = new Set<string>();
+  /** The server reads `a.b` as a pattern, but whoever typed it meant that one topic. */
+  readonly #onlyTopic: string | undefined;
+  #durable: Durable | undefined;
+  #handle: CommandHandle | undefined;
+  #phase: ReplayPhase = "starting";
+  #failure: Failure | undefined;
+  #isPaused = false;
+  #lastTimestamp = "";
+  #rate = { sinceMs: performance.now(), writes: 0, perSecond: 0 };
+
+  /** The rows and the store are let go when `signal` aborts. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly connection: Connection,
+    private readonly request: ReplayRequest,
+    signal: AbortSignal,
+  ) {
+    const { topic, sowAsOf, durable, messageType } = request;
+    this.#onlyTopic = isDottedName(topic) ? topic : undefined;
+    this.table = engine.tables.create({
+      messageType: messageType || connection.messageType,
+      metaColumns: durable?.byHand ? [STATE_COLUMN] : [],
+      ...(!sowAsOf && { keyed: false, whenFull: "evict", maxRows: engine.limits.maxTailRows, timeColumn: "Time" }),
+    });
+    this.#tableId = engine.tables.add(this.table, signal);
+    signal.addEventListener("abort", () => {
+      this.stop();
+      this.table.dispose();
+      this.#durable?.close().catch((error: unknown) => engine.log.error("closing a bookmark store", error));
+    });
+    this.#run().catch((error: unknown) => this.#end("failed", error));
+  }
+
+  get status(): ReplayStatus {
+    return {
+      tableId: this.#tableId,
+      phase: this.#phase,
+      isPaused: this.#isPaused && !this.#running.signal.aborted,
+      failure: this.#failure,
+      received: this.table.writes,
+      dropped: this.table.dropped,
+      perSecond: this.#measureRate(),
+      position: parseAmpsTime(this.#lastTimestamp),
+      warnings: [...this.#warnings, ...(this.#durable?.repairs ?? [])],
+      store: this.#durable?.status,
+    };
+  }
+
+  /** Pauses at the server, which keeps the place. Messages on their way still arrive. */
+  async setPaused(isPaused: boolean): Promise<void> {
+    if (!this.#handle) throw new AmmeterError("misuse", "The replay has not started yet.");
+    await (isPaused ? this.#handle.pause() : this.#handle.resume());
+    this.#isPaused = isPaused;
+  }
+
+  stop(): void {
+    this.#end("stopped");
+  }
+
+  discard(keys: readonly string[]): Promise<Outcome> {
+    const durable = this.#durable;
+    const active = durable?.activeAmong(keys) ?? [];
+    if (!durable || active.length === 0) throw new AmmeterError("not-active", "None of these messages is active.");
+    const bookmarks = active.map(({ bookmark }) => bookmark);
+    return this.engine.gate.attempt(
+      { readOnly: this.connection.readOnly, server: durable.path },
+      { kind: "discard", topic: this.request.topic, bookmarks, count: active.length },
+      () => durable.discard(active.map(({ index }) => index)),
+    );
+  }
+
+  async #run(): Promise<void> {
+    const { connection, request } = this;
+    const { signal } = this.#running;
+    const stores = storesOf(this.engine);
+    await stores.ready(connection, signal);
+    signal.throwIfAborted();
+    if (request.durable && !request.sowAsOf) {
+      const path = stores.folderOf(connection).pathOf("bookmarks", request.durable.name);
+      this.#durable = new Durable(path, request, this.table, stores.bookmarkFiles);
+    }
+    const durable = this.#durable;
+    const client = await connection.dedicated({
+      signal,
+      purpose: "replay",
+      // Any row may be resent, so it must be the stored bytes.
+      pretty: false,
+      messageType: request.messageType || undefined,
+      bookmarkStore: durable?.store,
+      onDuplicate: () => durable && durable.duplicates++,
+    });
+    client.onState(({ state }) => {
+      if (state === "resubscribed" && this.#phase === "reconnecting") this.#enter("replaying");
+    });
+    const command = request.sowAsOf ? this.#query() : this.#subscription(client);
+    const onInterrupted = (): void => this.#enter("reconnecting");
+    this.#enter("replaying");
+    this.#handle = await client.executeRaw(command, (cursor) => this.#take(cursor), { signal, onInterrupted });
+    await this.#handle.done;
+    if (request.sowAsOf || this.#phase === "complete") return this.#end("complete");
+    this.#end("stopped", new AmmeterError("closed", "The replay's link was closed, as when a connection is changed."));
+  }
+
+  #query(): Command {
+    const { topic, filter, bookmark } = this.request;
+    return {
+      command: "sow",
+      topic,
+      filter: filter.trim() || undefined,
+      bookmark,
+      options: "timestamp",
+      batchSize: SOW_BATCH_SIZE,
+    };
+  }
+
+  #subscription(client: Client): Command {
+    const { topic, filter, bookmark, rate, ifUnknown } = this.request;
+    // A server that does not know an option refuses the whole command.
+    const canChoose = ifUnknown !== undefined && client.serverVersion?.atLeast(NOT_FOUND_OPTION_SINCE) !== false;
+    if (ifUnknown && !canChoose) {
+      this.#warnings.add(
+        `This server is older than ${NOT_FOUND_OPTION_SINCE}, so an unknown bookmark always means now.`,
+      );
+    }
+    return {
+      command: "subscribe",
+      topic,
+      filter: filter.trim() || undefined,
+      subId: this.#durable?.subId,
+      bookmark: this.#durable?.start ?? bookmark,
+      ackType: "completed",
+      options: [
+        "timestamp",
+        this.#onlyTopic !== undefined && "non_regex_topic",
+        rate && `rate=${rate.toUpperCase()}`,
+        /x$/i.test(rate ?? "") && MAX_GAP,
+        canChoose && `bookmark_not_found=${ifUnknown}`,
+      ],
+    };
+  }
+
+  #take(cursor: MessageCursor): void {
+    if (cursor.kind === "ack") return this.#enter(this.#isRange() ? "complete" : "caught-up");
+    if (cursor.kind !== "publish" && cursor.kind !== "sow") return;
+    if (cursor.kind === "sow" && this.#onlyTopic && cursor.topicEnd > 0 && cursor.text(Field.topic) !== this.#onlyTopic)
+      return;
+    const timestamp = cursor.text(Field.timestamp) ?? "";
+    if (cursor.kind === "sow") {
+      if (timestamp > this.#lastTimestamp) this.#noteNewestRecord(timestamp);
+    } else {
+      this.#lastTimestamp = timestamp;
+      if (cursor.bookmarkEnd === cursor.bookmarkStart) this.#warnings.add(NOT_LOGGED);
+    }
+    if (this.#durable) this.#durable.take(cursor, (error) => this.#end("failed", error));
+    else this.table.putRaw(cursor);
+  }
+
+  /** A topic without history answers with the present, and only a record newer than the time shows that. */
+  #noteNewestRecord(timestamp: string): void {
+    this.#lastTimestamp = timestamp;
+    const asOfMs = timestampBookmarkMs(this.request.bookmark) ?? Infinity;
+    if ((parseAmpsTime(timestamp) ?? 0) / 1000 >= asOfMs + 1000) this.#warnings.add(NO_HISTORY);
+  }
+
+  #isRange(): boolean {
+    return parseRange(this.#durable?.status?.resumedAt ?? this.request.bookmark) !== undefined;
+  }
+
+  #enter(phase: ReplayPhase): void {
+    if (!this.#running.signal.aborted) this.#phase = phase;
+  }
+
+  #end(phase: ReplayPhase, error?: unknown): void {
+    if (this.#running.signal.aborted) return;
+    this.#phase = phase;
+    this.#failure = error === undefined ? undefined : toFailure(error);
+    if (this.#durable) this.#durable.isRunning = false;
+    this.#running.abort();
+  }
+
+  #measureRate(): number {
+    const nowMs = performance.now();
+    const { sinceMs, writes } = this.#rate;
+    if (nowMs - sinceMs >= RATE_WINDOW_MS) {
+      const perSecond = Math.round(((this.table.writes - writes) * 1000) / (nowMs - sinceMs));
+      this.#rate = { sinceMs: nowMs, writes: this.table.writes, perSecond };
+    }
+    return this.#rate.perSecond;
+  }
+}

@@ -1,0 +1,54 @@
+import { randomUUID } from "node:crypto";
+import type { settingsCalls } from "../../../../shared/contract/settings.ts";
+import { profileSchema, type Profile } from "../../../../shared/contract/profile.ts";
+import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
+import type { Engine } from "../../engine.ts";
+import { cleanProfile } from "../../server/profiles/clean-profile.ts";
+
+export function settingsService(engine: Engine): Handlers<typeof settingsCalls> {
+  const { settings, profiles, secrets } = engine;
+  return {
+    "settings.load": () => ({ ...settings.load(), problems: engine.problems.splice(0) }),
+    "settings.save": (next) => settings.saveSettings(next),
+    "workspace.save": (workspace) => settings.saveWorkspace(workspace),
+    "preference.save": ({ key, value }) => settings.savePreference(key, value),
+    "profile.list": (_args, { signal, update }) => {
+      update(profiles.list());
+      profiles.changes.add(() => update(profiles.list()), signal);
+      return untilAborted(signal);
+    },
+    "profile.save": async (typed) => {
+      const clean = cleanProfile(typed.profile, typed.secrets);
+      await secrets.set(clean.profile.id, clean.secrets, typed.remember);
+      profiles.put(clean.profile);
+      engine.connections.retryFailed(clean.profile.id);
+      return clean.profile;
+    },
+    "profile.forUri": async ({ uri, adminUrl }) => {
+      const clean = cleanProfile(profileSchema.parse({ id: randomUUID(), name: "", addresses: [{ uri, adminUrl }] }));
+      const profile = savedLike(clean.profile, profiles.list()) ?? clean.profile;
+      await secrets.set(profile.id, clean.secrets);
+      profiles.put(profile);
+      engine.connections.retryFailed(profile.id);
+      return profile;
+    },
+    "profile.agree": ({ id, topic }) =>
+      profiles.update(id, { agreedTopics: [...new Set([...profiles.get(id).agreedTopics, topic])] }),
+    "profile.remove": ({ id }) => {
+      profiles.remove(id);
+      return secrets.forget(id);
+    },
+    "profile.export": ({ path }) => ({ count: profiles.export(path) }),
+    "profile.import": ({ path }) => profiles.import(path),
+    "profile.keychain": ({ id }) => secrets.status(id),
+  };
+}
+
+/** A saved profile for the same server brings its environment, read-only setting and topic lists along. */
+function savedLike(typed: Profile, saved: readonly Profile[]): Profile | undefined {
+  const [{ uri, adminUrl }] = typed.addresses;
+  const match = saved.find(({ addresses, user }) => addresses[0]?.uri === uri && (!typed.user || typed.user === user));
+  if (!match || !adminUrl) return match;
+  const addresses = match.addresses.with(0, { uri, adminUrl });
+  return { ...match, addresses, adminUser: typed.adminUser || match.adminUser };
+}

@@ -1,0 +1,102 @@
+import type { OutboxView, Shelf, storesCalls, StoreView } from "../../../../shared/contract/stores.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import type { Engine } from "../../engine.ts";
+import { poll } from "../../base/poll.ts";
+import { linkChanged } from "../../server/writer/writer.ts";
+import type { Outbox } from "../../server/stores/outbox.ts";
+import { readResumePoints } from "./resume-points.ts";
+import { isOwnStore, topicOf } from "../../server/stores/store-folder.ts";
+import { StoreViewer } from "./store-viewer.ts";
+import { storesOf, type Stores } from "../../server/stores/stores.ts";
+
+const SHELF_INTERVAL_MS = 500;
+const VIEW_INTERVAL_MS = 250;
+
+export function storesService(engine: Engine): Handlers<typeof storesCalls> {
+  const stores = storesOf(engine);
+  const outboxOf = (args: { connectionId: string; messageType: string }): Outbox =>
+    stores.outbox(engine.connections.get(args.connectionId), args.messageType);
+
+  return {
+    "stores.shelf": ({ connectionId }, context) => {
+      const connection = engine.connections.get(connectionId);
+      // The files are listed meanwhile: an Outbox matters most while the server is down.
+      stores.ready(connection, context.signal).catch(() => undefined);
+      return poll(shelfReader(stores, connection), SHELF_INTERVAL_MS, context);
+    },
+
+    "stores.inspect": ({ path }, context) => {
+      const viewer = new StoreViewer(path);
+      const read = (): StoreView => (isOwnStore(engine.home, path) ? withTopics(viewer.view()) : viewer.view());
+      return poll(read, VIEW_INTERVAL_MS, context);
+    },
+
+    "stores.change": ({ path, connectionId, change }) => {
+      const { readOnly } = engine.connections.get(connectionId);
+      return stores.bookmarkFiles.change(path, readOnly, change);
+    },
+
+    "stores.resumePoints": ({ connectionId, names }, { signal }) =>
+      readResumePoints(engine.connections.get(connectionId), names, signal),
+
+    "outbox.watch": ({ connectionId }, context) => {
+      const connection = engine.connections.get(connectionId);
+      return poll(() => stores.outboxes(connection).map((outbox) => outbox.view()), VIEW_INTERVAL_MS, context);
+    },
+
+    "outbox.resend": ({ generation, count, ...args }) => {
+      const connection = engine.connections.get(args.connectionId);
+      const outbox = outboxOf(args);
+      const action = { kind: "resend", topic: topicsIn(outbox), count, file: outbox.path } as const;
+      return engine.gate.attempt(connection, action, () => {
+        if (generation !== connection.generation) throw linkChanged();
+        return outbox.resend(connection, count);
+      });
+    },
+
+    "outbox.discard": ({ count, ...args }) => {
+      const { readOnly } = engine.connections.get(args.connectionId);
+      const outbox = outboxOf(args);
+      const action = { kind: "discard", topic: topicsIn(outbox), count } as const;
+      return engine.gate.attempt({ readOnly, server: outbox.path }, action, () => outbox.discard(count));
+    },
+
+    "outbox.draft": ({ id, ...args }) => outboxOf(args).draft(id),
+    "outbox.dismiss": (args) => outboxOf(args).dismiss(),
+  };
+}
+
+function shelfReader(stores: Stores, connection: Connection): () => Shelf {
+  const folder = stores.folderOf(connection);
+  const viewers = new Map<string, StoreViewer>();
+  const describe = (name: string): Shelf["bookmarkStores"][number] => {
+    const path = folder.pathOf("bookmarks", name);
+    if (!viewers.has(path)) viewers.set(path, new StoreViewer(path));
+    const { report } = viewers.get(path)!.view();
+    const subscriptions = report?.kind === "bookmark-log" ? report.subscriptions : [];
+    return { path, name, isPinned: subscriptions.some(({ ring }) => ring?.active) };
+  };
+  return () => {
+    const outboxes = stores.outboxes(connection).map((outbox) => outbox.view());
+    const total = (count: (outbox: OutboxView) => number | undefined): number =>
+      outboxes.reduce((sum, outbox) => sum + (count(outbox) ?? 0), 0);
+    return {
+      bookmarkStores: folder.names("bookmarks").map(describe),
+      outbox: {
+        unpersisted: total(({ report }) => report?.unpersistedCount),
+        awaitingAnswer: total(({ report, phase }) => (phase === "asking" ? report?.unpersistedCount : 0)),
+        failed: total(({ failedCount }) => failedCount),
+      },
+    };
+  };
+}
+
+function withTopics(view: StoreView): StoreView {
+  if (!view.report || view.report.kind === "publish") return view;
+  return { ...view, topics: Object.fromEntries(view.report.subscriptions.map(({ subId }) => [subId, topicOf(subId)])) };
+}
+
+function topicsIn(outbox: Outbox): string {
+  return [...new Set(outbox.view().report?.pending.map(({ topic }) => topic))].join(", ") || "the Outbox";
+}

@@ -1,0 +1,183 @@
+import { join } from "node:path";
+import { parseTraceRowKey, traceRowKey, type traceCalls } from "../../../../shared/contract/trace.ts";
+import type { StreamInfo, TraceSource, TraceState } from "../../../../shared/contract/trace.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { parseOptions } from "../../../../shared/amps/options.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { parseUri } from "../../../../shared/amps/uri.ts";
+import type { Engine } from "../../engine.ts";
+import { writeWhole } from "../../base/files/write-whole.ts";
+import { poll } from "../../base/poll.ts";
+import { exportTrace } from "./export.ts";
+import type { SowStream } from "./index/sow-streams.ts";
+import { compileStopFilter } from "./message-filter.ts";
+import { CaptureFile, type CaptureSource } from "./read/capture-source.ts";
+import { RecordedSource } from "./recorded-source.ts";
+import { tapTarget } from "../../server/recording/tap.ts";
+import { TraceDocument } from "./trace-document.ts";
+import { frameDetail } from "./view/frame-detail.ts";
+import { locateRow } from "./view/locate.ts";
+import type { RowPlace } from "./view/row-list.ts";
+import { SowReplay } from "./view/sow-replay.ts";
+import { TraceRows } from "./view/trace-rows.ts";
+
+const STATE_INTERVAL_MS = 200;
+const RECORDERS_INTERVAL_MS = 400;
+
+interface OpenTrace {
+  readonly document: TraceDocument;
+  readonly rows: TraceRows;
+  readonly signal: AbortSignal;
+}
+
+export function traceService(engine: Engine): Handlers<typeof traceCalls> {
+  const { recorders, tables, limits } = engine;
+  const traces = new Registry<OpenTrace>();
+  const replays = new Registry<SowReplay>();
+
+  const openSource = async (source: TraceSource, follows: boolean): Promise<CaptureSource> => {
+    if (source.kind === "file") return CaptureFile.open(source.path);
+    const recorder = recorders.get(source.recorderId);
+    if (source.kind === "recorder") return new RecordedSource(recorder.snapshot(), follows ? recorder : undefined);
+    const copy = recorder.frozen.find(({ id }) => id === source.frozenId);
+    if (!copy) throw new AmmeterError("no-recorder", "That frozen copy has made way for newer ones.");
+    return new RecordedSource(copy.snapshot);
+  };
+
+  return {
+    "trace.recorders": (_args, context) => poll(() => recorders.list(), RECORDERS_INTERVAL_MS, context),
+    "trace.save": async ({ source, path }, { signal }) => {
+      if (source.kind === "file") throw new AmmeterError("bad-call", "That trace is a file already.");
+      await writeWhole(path, (await openSource(source, false)).chunks, signal);
+    },
+    "trace.discardFrozen": ({ recorderId, frozenId }) => recorders.get(recorderId).discardFrozen(frozenId),
+    "trace.startCapture": ({ recorderId, options: { stopFilter, ...options } }) => {
+      const stopAt = stopFilter?.trim() ? compileStopFilter(stopFilter) : undefined;
+      return recorders.startCapture(recorderId, { ...options, stopAt });
+    },
+    "trace.stopCapture": ({ recorderId }) => recorders.stopCapture(recorderId),
+    "trace.startTap": async ({ connectionId, port }) => {
+      const { readOnly, info } = engine.connections.get(connectionId);
+      const id = await recorders.startTap({ server: tapTarget(parseUri(info.uri)), port, readOnly });
+      return recorders.list().find((recorder) => recorder.id === id)!;
+    },
+    "trace.stopTap": ({ recorderId }) => recorders.close(recorders.get(recorderId)),
+
+    "trace.open": async ({ traceId, source }, { signal, update }) => {
+      const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
+      const document = new TraceDocument(await openSource(source, true), options);
+      try {
+        const trace = { document, rows: new TraceRows(document, signal), signal };
+        const tableId = tables.add(trace.rows, signal);
+        traces.add(traceId, trace, signal);
+        const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });
+        await Promise.race([polling, document.load().then(() => polling)]);
+      } finally {
+        document.close();
+      }
+    },
+    "trace.show": ({ traceId, criteria }) => traces.get(traceId).rows.show(criteria),
+    "trace.unfold": ({ traceId, key, unfolded }) => {
+      const trace = traces.get(traceId);
+      trace.rows.unfold(placeOf(trace, key).item, unfolded);
+    },
+    "trace.detail": ({ traceId, key }) => frameDetail(traces.get(traceId).document, placeOf(traces.get(traceId), key)),
+    "trace.locate": async ({ traceId, tableId, rowKey, lastItem }, { signal }) => {
+      const { document, rows } = traces.get(traceId);
+      const row = tables.table(tableId).get(rowKey);
+      if (!row) throw new AmmeterError("no-row", "That row has left its view.");
+      const { item, record } = await locateRow(document, row, signal, lastItem);
+      await rows.settled();
+      if (record >= 0) rows.unfold(item, true);
+      return traceRowKey(item, record);
+    },
+    "trace.export": async ({ traceId, options }, { signal, update }) => {
+      const { document, rows } = traces.get(traceId);
+      await document.caughtUp(signal);
+      await rows.settled();
+      const items = options.shownOnly ? rows.list : { size: document.index.count, itemAt: (item: number) => item };
+      return exportTrace(document, items, options, { signal, onProgress: update });
+    },
+    "trace.replay": ({ traceId, replayId, stream: number }, context) => {
+      const trace = traces.get(traceId);
+      const stream = trace.document.analyzer.streams.all.at(number);
+      if (!stream) throw new AmmeterError("no-stream", "The trace has no such query or subscription.");
+      const signal = AbortSignal.any([context.signal, trace.signal]);
+      const replay = new SowReplay(trace.document, stream, tables, limits, signal);
+      replays.add(replayId, replay, signal);
+      return new Promise((resolve, reject) => {
+        const catchUp = (): void => void replay.seek().catch(reject);
+        trace.document.changes.add(catchUp, signal);
+        catchUp();
+        poll(() => replay.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
+      });
+    },
+    "trace.seek": ({ replayId, timeUs }) => replays.get(replayId).seek(timeUs),
+  };
+}
+
+/** What the window has open, by the id that it chose. */
+class Registry<Value> {
+  readonly #values = new Map<string, Value>();
+
+  add(id: string, value: Value, signal: AbortSignal): void {
+    if (signal.aborted) return;
+    this.#values.set(id, value);
+    signal.addEventListener("abort", () => this.#values.get(id) === value && this.#values.delete(id));
+  }
+
+  get(id: string): Value {
+    const value = this.#values.get(id);
+    if (!value) throw new AmmeterError("cancelled", "That trace has been closed.");
+    return value;
+  }
+}
+
+function placeOf({ document }: OpenTrace, key: string): RowPlace {
+  const place = parseTraceRowKey(key);
+  if (!place || place.item >= document.index.count) throw new AmmeterError("no-row", `The trace has no row ${key}.`);
+  return place;
+}
+
+function stateOf({ document, rows }: OpenTrace, tableId: string): TraceState {
+  const { analyzer, source, isComplete } = document;
+  const isLive = !isComplete && source.isLive === true;
+  return {
+    tableId,
+    status: isComplete ? "complete" : isLive ? "live" : "indexing",
+    progress: source.progress,
+    frames: analyzer.frames,
+    messages: analyzer.messages,
+    connections: document.connections.length,
+    gapBytes: analyzer.gapBytes,
+    matches: rows.test.passesAll ? undefined : rows.list.size,
+    filtering: rows.isFiltering,
+    filterFailure: rows.failure,
+    notices: document.notices,
+    ...analyzer.findings(isComplete, isLive ? Date.now() * 1000 : undefined),
+    timeline: analyzer.timeline.data,
+    streams: analyzer.streams.all
+      .filter((stream) => stream.hasRows && !isCount(stream))
+      .map((stream) => streamInfo(document, stream)),
+  };
+}
+
+/** A query that asks only how many records there are. */
+function isCount({ command }: SowStream): boolean {
+  return parseOptions(command?.options).get("top_n") === "0";
+}
+
+function streamInfo({ index }: TraceDocument, stream: SowStream): StreamInfo {
+  const { number, id, topic, command, firstItem, lastItem } = stream;
+  const [connection] = stream.connections;
+  return {
+    number,
+    id,
+    topic,
+    command: command?.command,
+    filter: command?.filter,
+    client: connection.clientName ?? connection.label,
+    startUs: index.timeAt(firstItem),
+    endUs: index.timeAt(lastItem),
+  };
+}

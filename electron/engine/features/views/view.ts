@@ -1,0 +1,184 @@
+import { isDeepStrictEqual } from "node:util";
+import type { ViewFacts, ViewStatus } from "../../../../shared/contract/views.ts";
+import { parseOrderBy } from "../../../../shared/filter/index.ts";
+import type { Limits } from "../../../../shared/base/limits.ts";
+import type { Decoding } from "../../../../shared/message-types/decoding.ts";
+import { columnOfSteps } from "../../../../shared/message-types/index.ts";
+import { nowMicros } from "../../../../shared/base/time.ts";
+import { shapeOptions, type ViewQuery } from "../../../../shared/amps/view-query.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { Listeners } from "../../base/listeners.ts";
+import type { ProfileStore } from "../../server/profiles/profile-store.ts";
+import type { Table } from "../../table/table.ts";
+import type { Tables } from "../../table/tables.ts";
+import { ViewRows } from "../../table/view-rows.ts";
+import { ViewRun, type RunOwner, type RunRequest } from "./view-run.ts";
+
+const RECENT_TOPICS = 20;
+const STATUS_INTERVAL_MS = 250;
+const RATE_SAMPLES = 8;
+
+interface Services {
+  readonly tables: Tables;
+  readonly limits: Limits;
+  readonly profiles: ProfileStore;
+}
+
+/** A tab's view of a topic. Its tables outlive each query, so that the sort and the selection do too. */
+export class View implements RunOwner {
+  readonly changes = new Listeners<ViewStatus>();
+  readonly limits: Limits;
+  query: ViewQuery | undefined;
+
+  #rows: ViewRows;
+  #run: ViewRun | undefined;
+  #facts: ViewFacts = { phase: { name: "waiting" } };
+  #decoding: Decoding | undefined;
+  #isPretty = false;
+  #published: ViewStatus | undefined;
+  #samples: { atMs: number; writes: number }[] = [];
+  readonly #timer = setInterval(() => this.#tick(), STATUS_INTERVAL_MS);
+
+  constructor(
+    readonly connection: Connection,
+    private readonly services: Services,
+  ) {
+    this.limits = services.limits;
+    this.#rows = new ViewRows(services.tables, this.limits, connection.messageType, false);
+  }
+
+  get table(): Table {
+    return this.#rows.table;
+  }
+
+  get removedTable(): Table {
+    return this.#rows.removedTable;
+  }
+
+  get messageType(): string {
+    return this.query?.messageType || this.connection.messageType;
+  }
+
+  get status(): ViewStatus {
+    const { tableId, removedTableId, table, removed } = this.#rows;
+    const { query } = this;
+    const [first, last] = [this.#samples[0], this.#samples.at(-1)];
+    const seconds = last ? (last.atMs - first.atMs) / 1000 : 0;
+    return {
+      ...this.#facts,
+      tableId,
+      removedTableId,
+      removed,
+      rowCount: table.rowCount,
+      dropped: table.dropped,
+      writesPerSecond: last && seconds > 0 ? Math.round((last.writes - first.writes) / seconds) : 0,
+      partialRows: this.#isPretty || (query !== undefined && (query.delta || shapeOptions(query) !== undefined)),
+    };
+  }
+
+  run(request: RunRequest): void {
+    const { query } = request;
+    const previous = this.query;
+    const differsBeyond = (...ignored: (keyof ViewQuery)[]): boolean =>
+      Object.entries(query).some(
+        ([name, value]) => !ignored.includes(name as never) && previous?.[name as never] !== value,
+      );
+    this.query = query;
+    if (differsBeyond() && !differsBeyond("skipN", "topN") && this.#run?.turnPage(query)) return;
+
+    this.#run?.stop();
+    // Rows of another query must not pass for this one's. The same query's stay until the new result is whole.
+    if (differsBeyond("mode", "conflation", "delta")) this.table.clear();
+    if (query.orderBy !== (previous?.orderBy ?? "")) this.#followOrder(query.orderBy);
+    this.#facts = { phase: { name: "waiting" } };
+    this.#run = new ViewRun(this, request);
+    this.#publish();
+  }
+
+  stop(): void {
+    const { phase } = this.#facts;
+    this.#run?.stop();
+    this.#run = undefined;
+    if (phase.name === "snapshot" || phase.name === "failed" || phase.name === "stopped") return;
+    const isCut = phase.name === "stale" ? phase.isCut : phase.name !== "live";
+    this.report({ phase: { name: "stopped", at: phase.name === "stale" ? phase.since : nowMicros(), isCut } });
+  }
+
+  decodeAs(decoding: Decoding | undefined): void {
+    if (isDeepStrictEqual(decoding, this.#decoding)) return;
+    this.#rows.decodeAs(decoding);
+    this.#decoding = decoding;
+  }
+
+  clearRemoved(): void {
+    this.#rows.clearRemoved();
+  }
+
+  dispose(): void {
+    clearInterval(this.#timer);
+    this.#run?.stop();
+    this.#rows.dispose();
+  }
+
+  rowsFor(isTail: boolean): ViewRows {
+    this.#isPretty = this.connection.endpoint.pretty;
+    if (isTail !== this.#rows.isTail || this.messageType !== this.#rows.messageType) {
+      this.#rows.dispose();
+      this.#rows = new ViewRows(this.services.tables, this.limits, this.messageType, isTail);
+      if (this.#decoding) this.#rows.decodeAs(this.#decoding);
+    }
+    return this.#rows;
+  }
+
+  report(facts: Partial<ViewFacts>): void {
+    this.#facts = { ...this.#facts, ...facts };
+    // The rate is that of live updates, which the rows of a load would swamp.
+    if (facts.phase) this.#samples = [];
+    this.#publish();
+  }
+
+  onLoaded(): void {
+    const topic = this.query?.topic;
+    const { id, recentTopics } = this.connection.profile;
+    if (topic === undefined || recentTopics.includes(topic)) return;
+    this.services.profiles.update(id, { recentTopics: [topic, ...recentTopics].slice(0, RECENT_TOPICS) });
+  }
+
+  /** Closing the link returns what was leased. The agreement was given for a topic, never for a queue. */
+  onQueue(): void {
+    const { id, agreedTopics, queueTopics } = this.connection.profile;
+    const topic = this.query?.topic ?? "";
+    this.stop();
+    this.report({ heldBack: "queue" });
+    this.connection.topics.learnQueue(topic);
+    this.services.profiles.update(id, {
+      agreedTopics: agreedTopics.filter((agreed) => agreed !== topic),
+      queueTopics: [...new Set([...queueTopics, topic])],
+    });
+  }
+
+  /** Live rows arrive in any order, so the grid is sorted the way that the server was asked to. */
+  #followOrder(orderBy: string): void {
+    const sort = async (): Promise<void> => {
+      const [{ field, descending }] = parseOrderBy(orderBy);
+      await this.table.sort({
+        columnId: columnOfSteps(field.path.map((name) => ({ name, repeat: 0 }))).id,
+        descending,
+      });
+    };
+    // An order that cannot be read here is for the server to judge.
+    sort().catch(() => undefined);
+  }
+
+  #tick(): void {
+    this.#samples = [...this.#samples.slice(-RATE_SAMPLES), { atMs: performance.now(), writes: this.table.writes }];
+    this.#publish();
+  }
+
+  #publish(): void {
+    const { status } = this;
+    if (isDeepStrictEqual(status, this.#published)) return;
+    this.#published = status;
+    this.changes.emit(status);
+  }
+}

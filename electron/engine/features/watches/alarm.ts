@@ -1,0 +1,41 @@
+import type { WatchState, WatchStatus } from "../../../../shared/contract/watches.ts";
+
+/** How long a condition must be over, or impossible to check, before the watch says so. */
+export const SETTLE_MS = 3000;
+/** However a figure flaps, one watch notifies of each kind of news at most this often. */
+export const NOTIFY_EVERY_MS = 5 * 60_000;
+
+export interface Observation {
+  /** `undefined` when the condition cannot be checked; `detail` then says why. */
+  readonly holds: boolean | undefined;
+  readonly detail: string;
+}
+
+/** Turns a stream of observations into few changes of state, and fewer notifications. */
+export class Alarm {
+  #status: WatchStatus | undefined;
+  #pending: { state: WatchState; sinceMs: number } | undefined;
+  readonly #notifiedMs = new Map<WatchState, number>();
+
+  /** Gives the new status if anything has changed. */
+  observe({ holds, detail }: Observation, nowMs: number): WatchStatus | undefined {
+    const before = this.#status;
+    const timesRaised = before?.timesRaised ?? 0;
+    const state = holds ? "raised" : holds === undefined ? "unchecked" : timesRaised > 0 ? "cleared" : "quiet";
+    if (state === before?.state) {
+      this.#pending = undefined;
+      return detail === before.detail ? undefined : (this.#status = { ...before, detail, notify: false });
+    }
+    if (this.#pending?.state !== state) this.#pending = { state, sinceMs: nowMs };
+    const { sinceMs } = this.#pending;
+    const mustSettle = before !== undefined && state !== "raised" && before.state !== "unchecked";
+    if (mustSettle && nowMs - sinceMs < SETTLE_MS) return undefined;
+
+    // A watch that could not be checked from its start has lost nothing that the operator relied on.
+    const isNews = state === "raised" || (state === "unchecked" && before !== undefined);
+    const notify = isNews && nowMs - (this.#notifiedMs.get(state) ?? -Infinity) >= NOTIFY_EVERY_MS;
+    if (notify) this.#notifiedMs.set(state, nowMs);
+    this.#pending = undefined;
+    return (this.#status = { state, sinceMs, detail, timesRaised: timesRaised + Number(state === "raised"), notify });
+  }
+}

@@ -1,0 +1,121 @@
+import { randomUUID } from "node:crypto";
+import { createReadStream, existsSync } from "node:fs";
+import { mkdir, open, type FileHandle } from "node:fs/promises";
+import { userInfo } from "node:os";
+import { dirname } from "node:path";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { LoggedAction, Outcome, WriteAction } from "../../../shared/contract/writes.ts";
+import { fileError } from "../base/files/text.ts";
+import { utf8Chunks } from "./input/chunks.ts";
+import { splitDelimited } from "./input/delimited.ts";
+
+const VERSION = 1;
+const LINE_FEED = 10;
+const NO_OUTCOME: Outcome = {
+  status: "unknown",
+  detail: "No outcome is recorded: it is under way, or Ammeter stopped.",
+};
+
+type Line = { version: number; id: string } & (
+  ({ event: "action" } & Omit<LoggedAction, "outcome">) | ({ event: "outcome"; time: string } & Outcome)
+);
+
+export interface ActionLogContents {
+  /** Oldest first. */
+  readonly actions: LoggedAction[];
+  /** The numbers of lines that could not be read, such as one that a crash cut short. */
+  readonly damagedLines: number[];
+}
+
+/**
+ * A JSON Lines file that is only ever appended to. Each line goes out in one `write` to a file opened for appending,
+ * so the window and any number of command lines share it without a lock.
+ */
+export class ActionLog {
+  constructor(readonly path: string) {}
+
+  /** Resolves to the action's id once it is on the disk. */
+  async begin(server: string, action: WriteAction): Promise<string> {
+    const id = randomUUID();
+    await this.#append({ version: VERSION, event: "action", id, time: now(), user: osUser(), server, ...action });
+    return id;
+  }
+
+  async end(id: string, { status, detail, count, unconfirmed }: Outcome): Promise<void> {
+    await this.#append({ version: VERSION, event: "outcome", id, time: now(), status, detail, count, unconfirmed });
+  }
+
+  async read(): Promise<ActionLogContents> {
+    const actions = new Map<string, LoggedAction>();
+    const damagedLines: number[] = [];
+    if (!existsSync(this.path)) return { actions: [], damagedLines };
+    for await (const batch of splitDelimited(utf8Chunks(createReadStream(this.path)), { text: true })) {
+      for (const { body, line: lineNumber } of batch) {
+        const line = parseLine(body);
+        if (line) this.#refuseNewer(line.version);
+        if (line?.event === "action") {
+          const { version: _version, event: _event, ...action } = line;
+          actions.set(line.id, { ...action, outcome: NO_OUTCOME });
+        } else if (line?.event === "outcome") {
+          const action = actions.get(line.id);
+          const { status, detail, count, unconfirmed } = line;
+          if (action) actions.set(line.id, { ...action, outcome: { status, detail, count, unconfirmed } });
+        } else damagedLines.push(lineNumber);
+      }
+    }
+    return { actions: [...actions.values()], damagedLines };
+  }
+
+  async #append(line: Line): Promise<void> {
+    let file: FileHandle | undefined;
+    try {
+      await mkdir(dirname(this.path), { recursive: true });
+      file = await open(this.path, "a+", 0o600);
+      const bytes = Buffer.from(`${await this.#separator(file)}${JSON.stringify(line)}\n`);
+      const { bytesWritten } = await file.write(bytes);
+      if (bytesWritten < bytes.length) throw new Error("the disk is full");
+      await file.datasync();
+    } catch (error) {
+      throw error instanceof AmmeterError ? error : fileError("write", this.path, error);
+    } finally {
+      await file?.close();
+    }
+  }
+
+  /** A line that a crash cut short must not swallow the next one. */
+  async #separator(file: FileHandle): Promise<string> {
+    const { size } = await file.stat();
+    if (size === 0) return "";
+    const { buffer: head } = await file.read(Buffer.alloc(32), 0, 32, 0);
+    this.#refuseNewer(Number(/^\{"version":(\d+)/.exec(head.toString())?.[1]));
+    const { buffer: last } = await file.read(Buffer.alloc(1), 0, 1, size - 1);
+    return last[0] === LINE_FEED ? "" : "\n";
+  }
+
+  #refuseNewer(version: number): void {
+    if (version > VERSION) {
+      throw new AmmeterError("newer-version", `${this.path} was written by a newer Ammeter (format ${version}).`);
+    }
+  }
+}
+
+function parseLine(bytes: Buffer): Line | undefined {
+  try {
+    return (JSON.parse(bytes.toString()) as Line | null) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function now(): string {
+  return new Date().toISOString();
+}
+
+function osUser(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's user often has no entry in the password file.
+    return process.env.USER ?? `uid ${process.getuid?.()}`;
+  }
+}

@@ -1,0 +1,143 @@
+import { isUtf8 } from "node:buffer";
+import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { fileNamePart } from "../../../../shared/base/file-name.ts";
+import { fileError } from "../../base/files/text.ts";
+import type { Chunks } from "./chunks.ts";
+import { splitDelimited } from "./delimited.ts";
+import { InputError, type InputMessage } from "./message.ts";
+
+const FORMAT = "ammeter-messages";
+const VERSION = 1;
+
+export interface SavedHeader {
+  /** Records about to be deleted, deliveries as Take got them, messages that the operator saved, or a whole SOW. */
+  readonly purpose: "backup" | "take" | "saved" | "snapshot";
+  readonly server: string;
+  readonly topic: string;
+  readonly messageType: string;
+  readonly time: string;
+  readonly filter?: string;
+  /** How many messages follow, where that was known at the start. */
+  readonly count?: number;
+}
+
+export interface SavedMessage {
+  readonly body: Uint8Array;
+  readonly sowKey?: string;
+  readonly bookmark?: string;
+  readonly correlationId?: string;
+  readonly timestamp?: string;
+}
+
+/** Writes JSON Lines: a header, then each message with its exact bytes. */
+export class SavedMessagesWriter {
+  readonly #descriptor: number;
+
+  constructor(
+    readonly path: string,
+    header: Omit<SavedHeader, "time">,
+  ) {
+    this.#descriptor = this.#onFile(() => {
+      mkdirSync(dirname(path), { recursive: true });
+      return openSync(path, "w", 0o600);
+    });
+    try {
+      this.#write([{ format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() }]);
+      this.sync();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  append(messages: readonly SavedMessage[]): void {
+    this.#write(
+      messages.map(({ sowKey, bookmark, correlationId, timestamp, body }) => {
+        const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
+        const content = isUtf8(bytes) ? { body: bytes.toString() } : { bodyBase64: bytes.toString("base64") };
+        return { sowKey, bookmark, correlationId, timestamp, ...content };
+      }),
+    );
+  }
+
+  /** Returns once all is on the disk. */
+  sync(): void {
+    this.#onFile(() => fdatasyncSync(this.#descriptor));
+  }
+
+  close(): void {
+    closeSync(this.#descriptor);
+  }
+
+  #write(lines: readonly object[]): void {
+    this.#onFile(() => writeFileSync(this.#descriptor, lines.map((line) => `${JSON.stringify(line)}\n`).join("")));
+  }
+
+  #onFile<Result>(action: () => Result): Result {
+    try {
+      return action();
+    } catch (error) {
+      throw fileError("write", this.path, error);
+    }
+  }
+}
+
+/** A new name in `folder` that sorts by time. */
+export function savedMessagesPath(folder: string, topic: string): string {
+  const time = new Date().toISOString().replace(/[-:.]/g, "");
+  return join(folder, `${time}-${fileNamePart(topic)}-${crypto.randomUUID().slice(0, 4)}.jsonl`);
+}
+
+/** Zero bytes are skipped, and a mark allowed, in case an editor saved the file again. */
+export function isSavedMessages(head: Buffer): boolean {
+  return /^[^{]{0,8}\{"format":"ammeter-messages"/.test(head.toString("latin1", 0, 128).replaceAll("\0", ""));
+}
+
+export async function* savedMessages(
+  chunks: Chunks,
+  onHeader?: (header: SavedHeader) => void,
+): AsyncGenerator<(InputMessage & SavedMessage)[], void> {
+  let header: SavedHeader | undefined;
+  // Escapes can make a line several times as long as its message.
+  for await (const lines of splitDelimited(chunks, { text: true, maxMessageBytes: Infinity })) {
+    if (!header) {
+      header = parseHeader(lines.shift()!);
+      onHeader?.(header);
+    }
+    if (lines.length > 0) yield lines.map(parseMessage);
+  }
+  if (!header) throw notOurs();
+}
+
+export function parseHeader({ body }: InputMessage): SavedHeader {
+  const fields = parseFields(body);
+  if (fields?.format !== FORMAT) throw notOurs();
+  if (fields.version !== VERSION) {
+    throw new AmmeterError("newer-version", `The file was written by a newer Ammeter (format ${fields.version}).`);
+  }
+  if (typeof fields.topic !== "string" || typeof fields.messageType !== "string") throw notOurs();
+  return fields as unknown as SavedHeader;
+}
+
+export function parseMessage({ body: json, line }: InputMessage): InputMessage & SavedMessage {
+  const fields = parseFields(json) ?? {};
+  const text = (name: string): string | undefined => (typeof fields[name] === "string" ? fields[name] : undefined);
+  const content = text("body") ?? text("bodyBase64");
+  if (content === undefined) throw new InputError(line, "the saved message is damaged or cut short.");
+  const body = Buffer.from(content, text("body") === undefined ? "base64" : "utf8");
+  return { line, body, sowKey: text("sowKey"), bookmark: text("bookmark"), correlationId: text("correlationId") };
+}
+
+function parseFields(json: Buffer): Record<string, unknown> | undefined {
+  try {
+    return (JSON.parse(json.toString()) as Record<string, unknown> | null) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function notOurs(): AmmeterError {
+  return new AmmeterError("bad-input", "The file is not a backup or a file of messages that Ammeter saved.");
+}

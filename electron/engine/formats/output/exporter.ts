@@ -1,0 +1,129 @@
+import { concatBytes, toHex, tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
+import { plural } from "../../../../shared/base/format.ts";
+import {
+  decodeBody,
+  flatten,
+  isNumberText,
+  isScalar,
+  toJson,
+  valueText,
+} from "../../../../shared/message-types/index.ts";
+import type { DecodeOptions, Entry, FieldNode } from "../../../../shared/message-types/index.ts";
+import { csvChunks, tableChunks } from "./sheet-formats.ts";
+import { Sheet, type SheetCell } from "./sheet.ts";
+
+export type OutputFormat = "csv" | "jsonl" | "raw" | "table";
+
+export interface ExporterOptions {
+  readonly format: OutputFormat;
+  readonly messageType: string;
+  readonly decodeOptions?: DecodeOptions;
+  /** The names of facts that come with each body, such as its SOW key. They go before the fields. */
+  readonly factNames?: readonly string[];
+}
+
+const LINE_FEED = 0x0a;
+const PROBLEM = "(not decoded)";
+const RAW_TEXT = "(body)";
+const RAW_HEX = "(body in hex)";
+
+/**
+ * Turns bodies into a file's contents. Write what `add` returns for each, then all that `finish` yields.
+ * CSV and tables come only from `finish`, because the last body may bring a new column.
+ */
+export class Exporter {
+  rowCount = 0;
+  #undecoded = 0;
+  #multiline = 0;
+  readonly #sheet = new Sheet();
+
+  constructor(private readonly options: ExporterOptions) {
+    options.factNames?.forEach((name, index) => this.#sheet.column(`fact:${index}`, `(${name})`));
+  }
+
+  /** What someone who reads the output should know about it. */
+  get notes(): string[] {
+    const bodies = (count: number): string => plural(count, "body", "bodies");
+    return [
+      this.#undecoded > 0 && `${bodies(this.#undecoded)} could not be decoded: see "${PROBLEM}" for the reason.`,
+      this.#multiline > 0 && `${bodies(this.#multiline)} had a line break inside, so a line is not always a message.`,
+    ].filter((note) => note !== false);
+  }
+
+  /** `body` is only borrowed. */
+  add(body: Uint8Array, facts: readonly (string | undefined)[] = []): string | Uint8Array | undefined {
+    this.rowCount++;
+    if (this.options.format === "raw") {
+      if (body.includes(LINE_FEED)) this.#multiline++;
+      return concatBytes([body, Uint8Array.of(LINE_FEED)]);
+    }
+    const tree = this.#decode(body);
+    if (this.options.format === "jsonl") return `${toJson(this.#withFacts(withArrays(tree), facts))}\n`;
+    const cells = facts.map((fact, position): [number, SheetCell] => [position, fact ?? null]);
+    for (const { id, name, value } of flatten(tree)) cells.push([this.#sheet.column(id, name), cellOf(value)]);
+    this.#sheet.addRow(cells);
+    return undefined;
+  }
+
+  /** `onRows` hears how many records have been yielded so far. */
+  *finish(onRows?: (count: number) => void): Generator<string> {
+    try {
+      const { format } = this.options;
+      if (format !== "csv" && format !== "table") return;
+      let count = 0;
+      for (const [text, rows] of (format === "csv" ? csvChunks : tableChunks)(this.#sheet)) {
+        yield text;
+        onRows?.((count += rows));
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  /** Frees the temporary file of an export that is given up. */
+  close(): void {
+    this.#sheet.close();
+  }
+
+  /** A body that cannot be decoded keeps its record, with the reason and its bytes. */
+  #decode(body: Uint8Array): FieldNode {
+    const { tree, error } = decodeBody(this.options.messageType, body, this.options.decodeOptions);
+    if (tree) return tree;
+    this.#undecoded++;
+    const text = tryDecodeUtf8(body);
+    const raw = text === undefined ? stringEntry(RAW_HEX, toHex(body)) : stringEntry(RAW_TEXT, text);
+    return { kind: "object", entries: [stringEntry(PROBLEM, error), raw] };
+  }
+
+  #withFacts(body: FieldNode, facts: readonly (string | undefined)[]): FieldNode {
+    const { factNames = [] } = this.options;
+    if (factNames.length === 0) return body;
+    const entries = factNames.flatMap((name, at) => (facts[at] === undefined ? [] : stringEntry(name, facts[at])));
+    return { kind: "object", entries: [...entries, { name: "body", value: body }] };
+  }
+}
+
+function stringEntry(name: string, text: string): Entry {
+  return { name, value: { kind: "string", text } };
+}
+
+function cellOf(value: FieldNode): SheetCell {
+  const text = valueText(value);
+  const passesForOther = value.kind === "string" && (isNumberText(text) || /^(?:null|true|false)$/.test(text));
+  return text === "" || passesForOther ? [text] : text;
+}
+
+/** JSON's readers keep only one of a repeated key, so repeated XML elements and FIX tags become arrays. */
+function withArrays(node: FieldNode): FieldNode {
+  if (isScalar(node) || node.kind === "array") return node;
+  if (!node.repeats && node.entries[0]?.partType === undefined) return node;
+  const groups = new Map<string, FieldNode[]>();
+  for (const { name, value } of node.entries) {
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)!.push(withArrays(value));
+  }
+  const entries = Array.from(groups, ([name, items]): Entry => {
+    return { name, value: items.length === 1 ? items[0] : { kind: "array", items } };
+  });
+  return { kind: "object", entries };
+}

@@ -1,0 +1,93 @@
+import type { ClientEvent, HealthClient } from "../../../../shared/contract/health.ts";
+import type {
+  ClientStatistics,
+  InstanceStatistics,
+  SubscriptionStatistics,
+} from "../../../../shared/amps/statistics.ts";
+
+export const MAX_GONE_CLIENTS = 200;
+export const SLOW_CLIENT = { latencySeconds: 1, queuedBytes: 1024 * 1024, queuedMessages: 10_000 };
+
+export function isSlow({ queueLatencySeconds = 0, queuedBytes = 0, queuedMessages = 0 }: ClientStatistics): boolean {
+  return (
+    queueLatencySeconds >= SLOW_CLIENT.latencySeconds ||
+    queuedBytes >= SLOW_CLIENT.queuedBytes ||
+    queuedMessages >= SLOW_CLIENT.queuedMessages
+  );
+}
+
+/** The server's own words for a client that it dropped, rather than one that left. */
+export function wasDropped({ gone }: HealthClient): boolean {
+  return /slow|heartbeat|name in use|auth|entitle|unknown command/i.test(gone?.reason ?? "");
+}
+
+export function clientsOf({ clients = [], subscriptions = [] }: InstanceStatistics): HealthClient[] {
+  const byClient = new Map<string | undefined, SubscriptionStatistics[]>();
+  for (const subscription of subscriptions) {
+    const list = byClient.get(subscription.clientId) ?? [];
+    byClient.set(subscription.clientId, list);
+    list.push(subscription);
+  }
+  return clients.map((client, index) => ({
+    ...client,
+    // A server may give a later client the same id.
+    key: JSON.stringify([client.id ?? client.name ?? index, client.connectionName]),
+    subscriptions: (client.id && byClient.get(client.id)) || (client.name && byClient.get(client.name)) || [],
+    slow: isSlow(client),
+  }));
+}
+
+/** The clients of the last sample, and those that have gone, with their last figures and the reason. */
+export class ClientRoster {
+  #present = new Map<string, HealthClient>();
+  readonly #gone = new Map<string, HealthClient>();
+
+  /** Slow consumers first, then those that were dropped, replays that lag, the rest, and those that left. */
+  get clients(): HealthClient[] {
+    const rank = (client: HealthClient): number => {
+      if (client.gone) return wasDropped(client) ? 1 : 4;
+      if (client.slow) return 0;
+      return client.subscriptions.some(({ bookmark, secondsBehind }) => bookmark && secondsBehind) ? 2 : 3;
+    };
+    const backlog = (client: HealthClient): number => (client.slow ? (client.queuedBytes ?? 0) : 0);
+    return [...this.#present.values(), ...this.#gone.values()].sort(
+      (a, b) =>
+        rank(a) - rank(b) ||
+        (b.gone?.atMs ?? 0) - (a.gone?.atMs ?? 0) ||
+        backlog(b) - backlog(a) ||
+        (a.name ?? "").localeCompare(b.name ?? ""),
+    );
+  }
+
+  sample(instance: InstanceStatistics, nowMs: number): void {
+    if (!instance.clients) return;
+    // A sample can be older than a disconnect event, so it does not bring back a client that was seen to leave.
+    const sampled = clientsOf(instance).filter(({ key }) => this.#gone.get(key)?.gone?.reason === undefined);
+    const present = new Map(sampled.map((client) => [client.key, client]));
+    for (const key of present.keys()) this.#gone.delete(key);
+    for (const [key, client] of this.#present) if (!present.has(key)) this.#bury(client, { atMs: nowMs });
+    this.#present = present;
+  }
+
+  disconnected(
+    { clientName, connectionName, address, reason = "no reason given", sequence }: ClientEvent,
+    nowMs: number,
+  ): void {
+    const isThis = (client: HealthClient): boolean =>
+      connectionName && client.connectionName ? client.connectionName === connectionName : client.name === clientName;
+    const unexplained = [...this.#gone.values()].filter(({ gone }) => gone?.reason === undefined);
+    const known = [...this.#present.values(), ...unexplained].find(isThis);
+    const client = known ?? { key: `event ${sequence}`, name: clientName, address, subscriptions: [], slow: false };
+    const gone = { atMs: nowMs, reason };
+    this.#present.delete(client.key);
+    // One that came and went between two samples has no figures, and is worth a row only if it was dropped.
+    if (known || wasDropped({ ...client, gone })) this.#bury(client, gone);
+  }
+
+  #bury(client: HealthClient, gone: HealthClient["gone"]): void {
+    this.#gone.set(client.key, { ...client, gone });
+    if (this.#gone.size <= MAX_GONE_CLIENTS) return;
+    const all = [...this.#gone.values()];
+    this.#gone.delete((all.find((each) => !wasDropped(each)) ?? all[0]).key);
+  }
+}

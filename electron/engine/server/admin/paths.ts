@@ -1,0 +1,108 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { formatAmpsTime } from "../../../../shared/base/time.ts";
+
+// A plain GET under /amps/administrator performs an action, and some replication actions are also documented
+// under /amps/instance. So callers name a resource, and this file alone turns it into a path.
+
+export const INSTANCE_SECTIONS = [
+  "sow",
+  "queues",
+  "views",
+  "conflated_topics",
+  "clients",
+  "subscriptions",
+  "replication",
+  "processors",
+  "memory",
+  "transaction_log",
+] as const;
+
+export type InstanceSection = (typeof INSTANCE_SECTIONS)[number];
+
+/** The single values whose history is read. `*` stands for an id that the server gave. */
+const SERIES = {
+  received: "instance/processors/all/messages_received_per_sec",
+  matched: "instance/processors/all/matches_found_per_sec",
+  memory: "instance/memory/rss",
+  diskFree: "host/disks/*/file_system_free_percent",
+  queueDepth: "instance/queues/*/queue_depth",
+  replicationLag: "instance/replication/*/seconds_behind",
+} as const;
+
+export type SeriesName = keyof typeof SERIES;
+
+export type Resource =
+  | { readonly kind: "instance" | "host" | "config" }
+  | { readonly kind: "section"; readonly section: InstanceSection }
+  | { readonly kind: "queue-details"; readonly id: string; readonly suffix: ".json" | "" }
+  | { readonly kind: "history"; readonly series: SeriesName; readonly id?: string; readonly fromMs: number };
+
+export function pathOf(resource: Resource): string {
+  switch (resource.kind) {
+    case "instance":
+    case "host":
+      return `/amps/${resource.kind}.json`;
+    case "config":
+      return "/amps/instance/config.xml";
+    case "section":
+      return `/amps/instance/${resource.section}.json`;
+    case "queue-details":
+      return `/amps/instance/queues/${segment(resource.id, { slashes: true })}/details${resource.suffix}`;
+    case "history": {
+      const slashes = resource.series !== "replicationLag";
+      const path = SERIES[resource.series].replace("*", () => segment(resource.id ?? "", { slashes }));
+      const from = formatAmpsTime(resource.fromMs * 1000, "seconds").replace("Z", "");
+      return `/amps/${path}.csv?t0=${from}`;
+    }
+  }
+}
+
+/** Encoding is not enough: a server or a proxy may decode a path, even twice, before it resolves the dots. */
+function segment(id: string, { slashes }: { slashes: boolean }): string {
+  const unsafe = /^\.?$|\.\.|[%\\?#;\x00-\x1f\x7f]|\p{Surrogate}/u.test(id) || (!slashes && id.includes("/"));
+  if (unsafe) {
+    throw new AmmeterError(
+      "admin-unsafe-id",
+      `The id ${JSON.stringify(id)} could lead outside the statistics, so Ammeter does not put it in a URL.`,
+    );
+  }
+  return encodeURIComponent(id);
+}
+
+export interface AdminAddress {
+  /** The scheme, host, port and any proxy prefix, without credentials. Safe to show. */
+  readonly base: string;
+  readonly user?: string;
+  readonly password?: string;
+}
+
+/** Accepts what people paste: `host:8085`, the web UI's address, or the URL of any statistics page. */
+export function parseAdminUrl(text: string): AdminAddress {
+  // Credentials end at the last "@", since a pasted password may hold "@", "/" or "#" unescaped.
+  const [, scheme = "http://", credentials, rest] =
+    /^([a-z][a-z\d+.-]*:\/\/)?(?:(.*)@)?(.*)$/is.exec(text.trim()) ?? [];
+  const url = URL.canParse(scheme + rest) ? new URL(scheme + rest) : undefined;
+  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+    throw new AmmeterError("admin-bad-url", "The admin URL should look like http://host:8085 or https://host:8085.");
+  }
+  const prefix = url.pathname
+    .replace(/\/amps(\.\w+|\/(instance|host)\b.*|\/)?$|\/index\.html$/, "")
+    .replace(/\/+$/, "");
+  if (/administrator|[%;]|\/amps\/+(instance|host)/i.test(prefix)) {
+    throw new AmmeterError(
+      "admin-bad-url",
+      `That admin URL could reach the server's administrator actions. Give only its root, such as ${url.origin}.`,
+    );
+  }
+  const base = url.origin + prefix;
+  const [user, ...password] = credentials?.split(":") ?? [];
+  return user ? { base, user: decode(user), password: decode(password.join(":")) } : { base };
+}
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,45 @@
+import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import type { QueueDetails } from "../../../../shared/amps/statistics.ts";
+import type { AdminClient } from "./admin-client.ts";
+import { flag, isFields, list, number, text, type Fields } from "./reply.ts";
+import { readInstance } from "./statistics.ts";
+
+/** The messages at the head of a queue, leased ones included. The URL is built from the server's id, not the name. */
+export async function readQueueDetails(
+  admin: AdminClient,
+  topic: string,
+  messageType: string | undefined,
+  signal?: AbortSignal,
+): Promise<QueueDetails> {
+  const { queues, clients } = await readInstance(admin, signal);
+  const id = queues?.find(
+    (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),
+  )?.id;
+  if (id === undefined) throw new AmmeterError("admin-not-found", `${admin.url} lists no queue named "${topic}".`);
+  // Whether this resource takes a suffix, and whether its reply is wrapped from the root, is not documented.
+  const reply = await admin.json({ kind: "queue-details", id, suffix: ".json" }, signal).catch((error: unknown) => {
+    if (toFailure(error).code !== "admin-not-found") throw error;
+    return admin.json({ kind: "queue-details", id, suffix: "" }, signal);
+  });
+  const details = findDetails(reply);
+  if (!details) throw new AmmeterError("admin-not-amps", `${admin.url} gave no details for the queue "${topic}".`);
+  const holderName = (holder?: string): string | undefined =>
+    holder && (clients?.find((client) => client.id === holder)?.name ?? holder);
+  const messages = list(details.messages, (message) => ({
+    bookmark: text(message.bookmark),
+    ageSeconds: number(message.age),
+    deliverable: flag(message.deliverable),
+    priority: text(message.priority),
+    leasedTo: holderName(text(message.leased_to)),
+    leasedSeconds: number(message.leased_age),
+  }));
+  return { depth: number(details.depth), leased: number(details.backlog), messages: messages ?? [] };
+}
+
+function findDetails(value: unknown, depth = 0): Fields | undefined {
+  if (typeof value !== "object" || value === null || depth > 8) return undefined;
+  if (isFields(value) && ("messages" in value || "depth" in value)) return value;
+  return Object.values(value)
+    .map((child) => findDetails(child, depth + 1))
+    .find(Boolean);
+}

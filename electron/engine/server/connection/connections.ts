@@ -1,0 +1,122 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Limits } from "../../../../shared/base/limits.ts";
+import { SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
+import type { Log } from "../../base/log.ts";
+import type { ProfileStore } from "../profiles/profile-store.ts";
+import type { SecretStore } from "../profiles/secret-store.ts";
+import type { Recorders } from "../recording/recorders.ts";
+import { Connection } from "./connection.ts";
+import type { SandboxHost } from "../sandbox/sandbox-host.ts";
+
+interface Services {
+  readonly limits: Limits;
+  readonly log: Log;
+  readonly profiles: ProfileStore;
+  readonly secrets: SecretStore;
+  readonly sandbox: SandboxHost;
+  readonly recorders: Recorders;
+}
+
+/** The parts of a profile that a link is made from. */
+function linkSettings({ addresses, messageType, user, adminUser, tls, credentialProgram }: Profile): string {
+  return JSON.stringify([addresses, messageType, user, adminUser, tls, credentialProgram]);
+}
+
+/** The window's open connections, kept in step with their profiles. */
+export class Connections {
+  readonly #open = new Map<string, Connection>();
+
+  constructor(
+    private readonly services: Services,
+    private allReadOnly: boolean,
+  ) {
+    services.profiles.changes.add((profile) => profile && this.#onProfileChange(profile));
+    services.sandbox.exits.add((why) => {
+      for (const connection of this.#of(SANDBOX_PROFILE_ID)) connection.fail(new AmmeterError("sandbox", why));
+    });
+  }
+
+  get(id: string): Connection {
+    const connection = this.#open.get(id);
+    if (!connection) throw new AmmeterError("no-connection", "That connection has been closed.");
+    return connection;
+  }
+
+  all(): Connection[] {
+    return [...this.#open.values()];
+  }
+
+  /** The connection stays open until `hold` ends. */
+  async open(
+    id: string,
+    profileId: string,
+    readOnly: boolean,
+    hold: (connection: Connection) => Promise<void>,
+  ): Promise<void> {
+    const { limits, log, profiles, recorders } = this.services;
+    const profile = profiles.get(profileId);
+    const recorder = recorders.open(id, profile.name);
+    const connection = new Connection(profile, {
+      id,
+      limits,
+      transportFilter: recorder,
+      readOnly: readOnly || this.allReadOnly,
+      onException: (error) => log.error("client handler", error),
+    });
+    let status = connection.link.status;
+    connection.changes.add(({ link, address }) => {
+      if (link.status === status) return;
+      status = link.status;
+      if (!("failure" in link)) log.info(`${status} to ${address}`);
+      else if (link.failure.code !== "closed") log.error(`${status} (${address})`, link.failure);
+    });
+    this.#open.set(id, connection);
+    void this.connect(connection);
+    await hold(connection);
+    if (this.#open.get(id) === connection) this.#open.delete(id);
+    await connection.close();
+    await recorders.close(recorder);
+  }
+
+  /** A failure shows in the connection's state. */
+  async connect(connection: Connection): Promise<void> {
+    const { profiles, sandbox, secrets } = this.services;
+    const { id } = connection.profile;
+    try {
+      if (id === SANDBOX_PROFILE_ID) {
+        const { uri, secondUri, adminUrl } = (await sandbox.ensure()).addresses;
+        const profile = { ...profiles.get(id), addresses: [uri, secondUri].map((each) => ({ uri: each, adminUrl })) };
+        connection.setProfile(profile);
+        profiles.put(profile);
+      }
+      await connection.connect(await secrets.get(id)).catch(() => undefined);
+    } catch (error) {
+      connection.fail(error);
+    }
+  }
+
+  /** A profile's secrets may have changed, so those of its connections that are down try again. */
+  retryFailed(profileId: string): void {
+    for (const connection of this.#of(profileId))
+      if (connection.link.status === "failed") void this.connect(connection);
+  }
+
+  makeAllReadOnly(): void {
+    this.allReadOnly = true;
+    for (const connection of this.#open.values()) connection.makeReadOnly();
+  }
+
+  #of(profileId: string): Connection[] {
+    return this.all().filter(({ profile }) => profile.id === profileId);
+  }
+
+  #onProfileChange(profile: Profile): void {
+    for (const connection of this.#of(profile.id)) {
+      const needsNewLink = linkSettings(connection.profile) !== linkSettings(profile);
+      connection.setProfile(profile);
+      if (!needsNewLink) continue;
+      void connection.stop();
+      void this.connect(connection);
+    }
+  }
+}

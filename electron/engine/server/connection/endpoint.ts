@@ -1,0 +1,138 @@
+import { X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import { addressOf, formatUri, parseUri, transportOptions, type AmpsUri } from "../../../../shared/amps/uri.ts";
+import type { ClientOptions } from "../../../amps/client/client-options.ts";
+import type { TlsOptions } from "../../../amps/transport/tls.ts";
+import { AdminClient } from "../admin/admin-client.ts";
+import { decodeText, fileError } from "../../base/files/text.ts";
+import { programAuthenticator } from "./credential-program.ts";
+
+export interface Variant {
+  readonly messageType?: string;
+  /** False asks for the stored bytes, even if the address says `pretty`. */
+  readonly pretty?: boolean;
+}
+
+/** One address of a profile, with all that it takes to reach it. */
+export class Endpoint {
+  readonly adminUrl: string;
+  readonly #uri: AmpsUri;
+  #admin: AdminClient | undefined;
+
+  static allOf(profile: Profile, secrets: Secrets): Endpoint[] {
+    return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index));
+  }
+
+  private constructor(
+    private readonly profile: Profile,
+    private readonly secrets: Secrets,
+    index: number,
+  ) {
+    this.#uri = parseUri(profile.addresses[index].uri);
+    this.adminUrl = profile.addresses[index].adminUrl;
+  }
+
+  /** `host:port`, or a socket's path. */
+  get address(): string {
+    return addressOf(this.#uri);
+  }
+
+  get isTls(): boolean {
+    return this.#uri.scheme === "tcps";
+  }
+
+  get hasUser(): boolean {
+    return Boolean(this.#resolve({}).user);
+  }
+
+  get messageType(): string {
+    return this.profile.messageType || this.#uri.messageType || "json";
+  }
+
+  get pretty(): boolean {
+    return transportOptions(this.#uri).pretty;
+  }
+
+  get ignoredParameters(): readonly string[] {
+    return transportOptions(this.#uri).ignored;
+  }
+
+  /** With the user but no password, so fit to show or copy. */
+  publicUri(variant: Variant = {}): string {
+    return formatUri(this.#resolve(variant));
+  }
+
+  secretUri(variant: Variant = {}): string {
+    return formatUri(this.#resolve(variant), { withPassword: true });
+  }
+
+  /** Reads the TLS files anew, since certificates are replaced while a console stays open. */
+  clientOptions(): Pick<ClientOptions, "tls" | "authenticator"> {
+    const { credentialProgram, addresses } = this.profile;
+    const mayNeedTls = addresses.some(({ uri }) => parseUri(uri).scheme === "tcps");
+    return {
+      tls: mayNeedTls ? this.#tls() : undefined,
+      authenticator: credentialProgram && programAuthenticator(credentialProgram),
+    };
+  }
+
+  get admin(): AdminClient | undefined {
+    if (!this.adminUrl || this.#admin) return this.#admin;
+    const { profile, secrets } = this;
+    const { verify, ...files }: TlsOptions = /^https:/i.test(this.adminUrl) ? this.#tls() : {};
+    this.#admin = new AdminClient({
+      url: this.adminUrl,
+      user: profile.adminUser || profile.user || undefined,
+      password: secrets.adminPassword ?? (profile.adminUser ? undefined : secrets.password),
+      tls: { ...files, key: files.key ?? files.cert, rejectUnauthorized: verify },
+    });
+    return this.#admin;
+  }
+
+  #resolve({ messageType = this.messageType, pretty }: Variant): AmpsUri {
+    const { pretty: _pretty, ...plain } = this.#uri.parameters;
+    return {
+      ...this.#uri,
+      messageType,
+      user: this.profile.user || this.#uri.user,
+      password: this.secrets.password ?? this.#uri.password,
+      parameters: pretty === false ? plain : this.#uri.parameters,
+    };
+  }
+
+  #tls(): TlsOptions {
+    const { verify, caFile, certFile, keyFile, pfxFile } = this.profile.tls;
+    return {
+      verify,
+      ca: caFile ? readPem(caFile) : undefined,
+      cert: certFile ? readPem(certFile) : undefined,
+      key: keyFile ? readPem(keyFile) : undefined,
+      pfx: pfxFile ? readBytes(pfxFile) : undefined,
+      passphrase: this.secrets.passphrase,
+    };
+  }
+}
+
+function readBytes(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+/** OpenSSL takes only clean PEM, but Windows exports DER, and editors add a BOM, UTF-16 or indentation. */
+function readPem(path: string): string {
+  const bytes = readBytes(path);
+  const DER_SEQUENCE = 0x30;
+  try {
+    if (bytes[0] === DER_SEQUENCE) return new X509Certificate(bytes).toString();
+    const text = decodeText(bytes);
+    if (text.includes("-----BEGIN ")) return text.replace(/[ \t]*\r?\n[ \t]*|\r/g, "\n").trimStart();
+  } catch {
+    // Reported below, with the file's name.
+  }
+  throw new AmmeterError("tls", `${path} is neither a PEM file nor a DER certificate.`);
+}

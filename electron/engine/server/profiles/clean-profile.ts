@@ -1,0 +1,36 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import { addressOf, formatUri, parseServer, redactUri } from "../../../../shared/amps/uri.ts";
+import { parseAdminUrl } from "../admin/paths.ts";
+
+/** Checks a profile as it was typed, and moves credentials out of its addresses, where they would be saved. */
+export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { profile: Profile; secrets: Secrets } {
+  const secrets: Secrets = Object.fromEntries(Object.entries(typedSecrets).filter(([, value]) => value));
+  let user = typed.user.trim();
+  let adminUser = typed.adminUser.trim();
+  const addresses = typed.addresses
+    .filter(({ uri }) => uri.trim() !== "")
+    .map(({ uri, adminUrl }) => {
+      const { user: uriUser, password, ...location } = parseServer(uri);
+      const admin = adminUrl.trim() ? parseAdminUrl(adminUrl) : undefined;
+      user = uriUser ?? user;
+      adminUser = admin?.user ?? adminUser;
+      if (password) secrets.password ??= password;
+      if (admin?.password) secrets.adminPassword ??= admin.password;
+      return { uri: formatUri(location), adminUrl: admin?.base ?? "" };
+    });
+  if (addresses.length === 0) {
+    throw new AmmeterError("bad-uri", "A profile needs an address, such as tcp://host:9007/amps/json.");
+  }
+  const name = /:.*@/s.test(typed.name) ? redactUri(typed.name) : typed.name.trim();
+  const profile: Profile = {
+    ...typed,
+    name: name || addressOf(parseServer(addresses[0].uri)),
+    messageType: typed.messageType.trim(),
+    credentialProgram: typed.credentialProgram?.command.trim() ? typed.credentialProgram : undefined,
+    addresses,
+    user,
+    adminUser,
+  };
+  return { profile, secrets };
+}

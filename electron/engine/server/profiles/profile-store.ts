@@ -1,0 +1,81 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { profileSchema, SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
+import { readVersioned, VersionedFile, writeVersioned } from "../../base/files/versioned-file.ts";
+import { Listeners } from "../../base/listeners.ts";
+import { cleanProfile } from "./clean-profile.ts";
+import { PROFILES_FORMAT } from "../../formats/settings/formats.ts";
+
+export const PROFILES_FILE = "profiles.json";
+
+/** The saved profiles, and the sandbox's, which is never saved. */
+export class ProfileStore {
+  readonly changes = new Listeners<Profile | undefined>();
+  readonly #file: VersionedFile<Profile[]>;
+  #sandbox = profileSchema.parse({ id: SANDBOX_PROFILE_ID, name: "Sandbox", environment: "sandbox", addresses: [] });
+
+  constructor(home: string, onProblem: (message: string) => void) {
+    this.#file = new VersionedFile(join(home, PROFILES_FILE), PROFILES_FORMAT, onProblem);
+  }
+
+  list(): Profile[] {
+    return [...this.#saved, this.#sandbox];
+  }
+
+  get(id: string): Profile {
+    const profile = this.list().find((candidate) => candidate.id === id);
+    if (!profile) throw new AmmeterError("no-profile", "A connection was closed because its profile is gone.");
+    return profile;
+  }
+
+  /** The profile must have been through `cleanProfile`. */
+  put(profile: Profile): void {
+    if (profile.id === SANDBOX_PROFILE_ID) this.#sandbox = profile;
+    else {
+      const index = this.#saved.findIndex(({ id }) => id === profile.id);
+      this.#file.save(index < 0 ? [...this.#saved, profile] : this.#saved.with(index, profile));
+    }
+    this.changes.emit(profile);
+  }
+
+  update(id: string, patch: Partial<Profile>): void {
+    this.put({ ...this.get(id), ...patch });
+  }
+
+  remove(id: string): void {
+    this.#file.save(this.#saved.filter((profile) => profile.id !== id));
+    this.changes.emit(undefined);
+  }
+
+  export(path: string): number {
+    writeVersioned(path, PROFILES_FORMAT, this.#saved.map(withoutConsent));
+    return this.#saved.length;
+  }
+
+  /** Each gets a new id: under an old one it would be handed that profile's password. */
+  import(path: string): Profile[] {
+    const imported = readVersioned(path, PROFILES_FORMAT).map(
+      (profile) => cleanProfile({ ...withoutConsent(profile), id: randomUUID() }).profile,
+    );
+    for (const profile of imported) this.put({ ...profile, name: this.#unusedName(profile.name) });
+    return imported.map(({ id }) => this.get(id));
+  }
+
+  get #saved(): Profile[] {
+    return this.#file.data ?? [];
+  }
+
+  #unusedName(name: string): string {
+    const taken = new Set(this.list().map((profile) => profile.name));
+    let candidate = name;
+    for (let copy = 2; taken.has(candidate); copy++) candidate = `${name} (${copy})`;
+    return candidate;
+  }
+}
+
+/** One person's approvals do not travel to another. */
+function withoutConsent(profile: Profile): Profile {
+  const credentialProgram = profile.credentialProgram && { ...profile.credentialProgram, approved: false };
+  return { ...profile, credentialProgram, agreedTopics: [], recentTopics: [] };
+}

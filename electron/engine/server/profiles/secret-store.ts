@@ -1,0 +1,41 @@
+import type { keychainCalls } from "../../../../shared/contract/desktop.ts";
+import type { Secrets } from "../../../../shared/contract/profile.ts";
+import type { RpcClient } from "../../../../shared/contract/rpc.ts";
+
+export type Keychain = Pick<RpcClient<typeof keychainCalls>, "call">;
+
+/** Each profile's secrets: in memory, and in the OS keychain when the operator asks. They never go to the window. */
+export class SecretStore {
+  readonly #inMemory = new Map<string, Secrets>();
+
+  constructor(private readonly keychain?: Keychain) {}
+
+  async get(profileId: string): Promise<Secrets> {
+    return { ...(await this.#remembered(profileId)), ...this.#inMemory.get(profileId) };
+  }
+
+  /** Adds to what is known. Without `remember`, the keychain is kept up to date only if it has this profile. */
+  async set(profileId: string, secrets: Secrets, remember?: boolean): Promise<void> {
+    const remembered = await this.#remembered(profileId);
+    const merged = { ...remembered, ...this.#inMemory.get(profileId), ...secrets };
+    this.#inMemory.set(profileId, merged);
+    const keep = remember ?? remembered !== undefined;
+    if (keep || remembered)
+      await this.keychain?.call("keychain.write", { profileId, secrets: keep ? merged : undefined });
+  }
+
+  async forget(profileId: string): Promise<void> {
+    this.#inMemory.delete(profileId);
+    await this.keychain?.call("keychain.write", { profileId });
+  }
+
+  async status(profileId: string): Promise<{ available: boolean; remembered: boolean }> {
+    const available = (await this.keychain?.call("keychain.available", {})) ?? false;
+    return { available, remembered: (await this.#remembered(profileId)) !== undefined };
+  }
+
+  /** A locked keychain is like an empty one: the logon then asks for the password. */
+  async #remembered(profileId: string): Promise<Secrets | undefined> {
+    return this.keychain?.call("keychain.read", { profileId }).catch(() => undefined);
+  }
+}

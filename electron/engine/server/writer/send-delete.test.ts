@@ -1,0 +1,46 @@
+import { expect, onTestFinished, test } from "vitest";
+import { scriptedServer, type Peer } from "../../../../test/support/scripted-server.ts";
+import { Client } from "../../../amps/client/client.ts";
+import { sendDelete, type DeleteOptions } from "./send-delete.ts";
+
+/** What a server does after it has accepted a delete, and what that must be taken to mean. */
+const cases: [string, DeleteOptions, (peer: Peer) => void, object][] = [
+  [
+    "counts it only as a match",
+    {},
+    ({ ack }) => ack({ ackType: "stats", matches: 1 }),
+    { status: "confirmed", count: 1 },
+  ],
+  [
+    "matches it but deletes nothing",
+    {},
+    ({ ack }) => ack({ ackType: "stats", matches: 1, recordsDeleted: 0 }),
+    { status: "refused" },
+  ],
+  [
+    "matches a returned message",
+    { option: "cancel" },
+    ({ ack }) => ack({ ackType: "stats", matches: 1, recordsDeleted: 0 }),
+    { status: "confirmed" },
+  ],
+  [
+    "never gives a count",
+    { timeoutMs: 1000 },
+    () => {},
+    { status: "confirmed", detail: expect.stringMatching(/no count/) },
+  ],
+  ["closes before its count", {}, ({ socket }) => socket.end(), { status: "unknown" }],
+];
+
+test.each(cases)("a server that %s", async (_name, options, reply, outcome) => {
+  const server = await scriptedServer({
+    sow_delete: (_command, peer) => {
+      peer.ack();
+      reply(peer);
+    },
+  });
+  const client = new Client();
+  onTestFinished(() => client.close());
+  await client.connect(server.uri);
+  expect(await sendDelete(client, "jobs", { bookmarks: ["7|1|"] }, { expected: 1, ...options })).toMatchObject(outcome);
+});

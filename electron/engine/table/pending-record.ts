@@ -1,0 +1,105 @@
+import { nowMicros, parseAmpsTime } from "../../../shared/base/time.ts";
+import { Field, type MessageCursor } from "../../amps/wire/index.ts";
+import { hasEscape } from "./json-scan.ts";
+import type { TableMessage } from "./message.ts";
+import { readStamp } from "./stamp.ts";
+import type { Templates } from "./templates.ts";
+
+const NO_BYTES = Buffer.alloc(0);
+
+/** A message on its way into a table, as ranges of borrowed bytes. One is filled again and again. */
+export class PendingRecord {
+  /** Holds the key, topic and bookmark. */
+  facts: Uint8Array = NO_BYTES;
+  keyStart = 0;
+  keyEnd = 0;
+  topicStart = 0;
+  topicEnd = 0;
+  bookmarkStart = 0;
+  bookmarkEnd = 0;
+  extras: Uint8Array = NO_BYTES;
+  bytes: Uint8Array = NO_BYTES;
+  bodyStart = 0;
+  bodyEnd = 0;
+  micros = 0;
+  /** The template that the body has been packed with, or 0. */
+  templateId = 0;
+
+  /** Set by `Records.find`. */
+  inFirstTopic = true;
+  indexed = false;
+  keyHash = 0;
+  hash = 0;
+
+  setIdentity(topic: string, sowKey = "", bookmark = ""): this {
+    this.facts = Buffer.from(sowKey + topic + bookmark);
+    this.keyStart = 0;
+    this.keyEnd = this.topicStart = Buffer.byteLength(sowKey);
+    this.topicEnd = this.bookmarkStart = this.topicStart + Buffer.byteLength(topic);
+    this.bookmarkEnd = this.facts.length;
+    return this;
+  }
+
+  setMessage(message: TableMessage, receivedMicros: number): this {
+    const { body, correlationId, leasePeriod, meta, attachment } = message;
+    this.setIdentity(message.topic, message.sowKey, message.bookmark);
+    const stamp = Buffer.from(message.timestamp ?? "");
+    const usualMicros = readStamp(stamp, 0, stamp.length);
+    // A time in any other form is kept as text too, so that it can be shown as it was sent.
+    const timestamp = usualMicros === 0 ? message.timestamp : undefined;
+    this.micros = usualMicros || Math.max(0, parseAmpsTime(timestamp ?? "") ?? 0) || -receivedMicros;
+    const extras = JSON.stringify({ timestamp, correlationId, leasePeriod, meta, attachment });
+    this.extras = extras === "{}" ? NO_BYTES : Buffer.from(extras);
+    this.bytes = body;
+    this.bodyStart = 0;
+    this.bodyEnd = body.length;
+    this.templateId = 0;
+    return this;
+  }
+
+  /** Swaps the body for its values alone, if it fits a template. Returns its shape. */
+  pack(templates: Templates): number {
+    this.templateId = templates.pack(this.bytes, this.bodyStart, this.bodyEnd);
+    if (this.templateId !== 0) {
+      this.bytes = templates.packed;
+      this.bodyStart = 0;
+      this.bodyEnd = templates.packedLength;
+    }
+    return templates.shape;
+  }
+
+  /** Allocates nothing for an ordinary message. */
+  setCursor(cursor: MessageCursor): this {
+    const { bytes, timestampStart, timestampEnd } = cursor;
+    const micros = readStamp(bytes, timestampStart, timestampEnd);
+    // The time at which a query result arrived says nothing of when its rows changed.
+    const receivedMicros = micros === 0 && cursor.kind !== "sow" ? nowMicros() : 0;
+    if ((micros === 0 && timestampEnd > timestampStart) || needsDecoding(cursor)) {
+      const message = cursor.toMessage();
+      return this.setMessage({ ...message, topic: message.topic ?? "" }, receivedMicros);
+    }
+    this.facts = this.bytes = bytes;
+    this.keyStart = cursor.keyStart;
+    this.keyEnd = cursor.keyEnd;
+    this.topicStart = cursor.topicStart;
+    this.topicEnd = cursor.topicEnd;
+    this.bookmarkStart = cursor.bookmarkStart;
+    this.bookmarkEnd = cursor.bookmarkEnd;
+    this.bodyStart = cursor.bodyStart;
+    this.bodyEnd = cursor.bodyEnd;
+    this.templateId = 0;
+    this.extras = NO_BYTES;
+    this.micros = micros || -receivedMicros;
+    return this;
+  }
+}
+
+function needsDecoding(cursor: MessageCursor): boolean {
+  return (
+    hasEscape(cursor.bytes, cursor.keyStart, cursor.keyEnd) ||
+    hasEscape(cursor.bytes, cursor.topicStart, cursor.topicEnd) ||
+    hasEscape(cursor.bytes, cursor.bookmarkStart, cursor.bookmarkEnd) ||
+    cursor.text(Field.correlationId) !== undefined ||
+    cursor.text(Field.leasePeriod) !== undefined
+  );
+}

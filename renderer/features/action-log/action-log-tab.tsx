@@ -1,0 +1,92 @@
+import { ArchiveRestore, Download, FolderOpen } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { plural } from "../../../shared/base/format.ts";
+import { useCurrentConnection } from "../../platform/connections.ts";
+import { restoreAndTell } from "../delete/restore.tsx";
+import { Grid } from "../../rows/grid/grid.tsx";
+import { Inspector } from "../../rows/inspector/inspector.tsx";
+import { desktop, engine } from "../../platform/ipc.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { Button } from "../../ui/button.tsx";
+import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { Split, Toolbar } from "../../ui/panes.tsx";
+import { attempt, toast } from "../../ui/toast.tsx";
+import { whyNoWrites } from "../../writes/confirm-write.tsx";
+
+const FILE_TYPES = [
+  { name: "JSON Lines", extensions: ["jsonl"] },
+  { name: "CSV", extensions: ["csv"] },
+];
+
+async function exportLog(tableId: string): Promise<void> {
+  const path = await desktop.call("dialog.save", {
+    title: "Export the action log",
+    defaultPath: "actions.jsonl",
+    filters: FILE_TYPES,
+  });
+  if (!path) return;
+  const format = /\.csv$/i.test(path) ? "csv" : "jsonl";
+  const { rowCount } = await engine.call("export.run", { tableId, path, format, server: "", topic: "action log" });
+  toast(`Exported ${plural(rowCount, "action")}.`, "ok", {
+    label: "Show file",
+    run: () => desktop.call("shell.showFile", { path }),
+  });
+}
+
+export function ActionLogTab(): ReactNode {
+  const { value: log, failure } = useWatch("actionLog.open", {});
+  const connection = useCurrentConnection();
+  const [key, setKey] = useState<string>();
+  const { result: backup } = useWatch("actionLog.backupOf", log && key ? { tableId: log.tableId, key } : undefined);
+  if (failure) return <EmptyState title="The action log cannot be read">{failure.message}</EmptyState>;
+  if (!log) return <EmptyState title="Reading the action log…" />;
+
+  const { tableId, path, count, unknown, damagedLines } = log;
+  const whyNoRestore = !backup
+    ? "Select a delete first."
+    : connection
+      ? whyNoWrites(connection)
+      : "Connect to the server first.";
+  return (
+    <div className="fill">
+      <Toolbar>
+        <span className="grow muted">Every write by this window and by the command line, newest first.</span>
+        <Button
+          icon={ArchiveRestore}
+          disabled={Boolean(whyNoRestore)}
+          title={whyNoRestore}
+          onClick={() => attempt(() => restoreAndTell(connection!, backup!))}
+        >
+          Restore…
+        </Button>
+        <Button icon={Download} disabled={count === 0} onClick={() => attempt(() => exportLog(tableId))}>
+          Export…
+        </Button>
+        <Button icon={FolderOpen} disabled={count === 0} onClick={() => desktop.call("shell.showFile", { path })}>
+          Show file
+        </Button>
+      </Toolbar>
+      {damagedLines.length > 0 && (
+        <Banner tone="warn">
+          {plural(damagedLines.length, "line")} of the file cannot be read, as after a crash. The first is line{" "}
+          {damagedLines[0]}.
+        </Banner>
+      )}
+      <Split id="action-log.inspector" orientation="horizontal" secondPercent={28}>
+        <Grid
+          tableId={tableId}
+          label="Actions"
+          layoutKey="action-log"
+          emptyText="Nothing has been written yet."
+          onSelectionChange={({ focusKey }) => setKey(focusKey)}
+        />
+        <Inspector tableId={tableId} rowKey={key} />
+      </Split>
+      <StatusLine
+        tone="ok"
+        state="live"
+        facts={[plural(count, "action"), unknown > 0 && `${unknown} with an unknown outcome`]}
+      />
+    </div>
+  );
+}

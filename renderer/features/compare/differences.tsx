@@ -1,0 +1,75 @@
+import { CircleCheck } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import {
+  DIFFERENCE_KINDS,
+  DIFFERENCE_NAMES,
+  type CompareResult,
+  type DifferenceKind,
+} from "../../../shared/contract/compare.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { Grid } from "../../rows/grid/grid.tsx";
+import { DiffTable } from "../../rows/inspector/diff-view.tsx";
+import { PreviewTree } from "../../rows/inspector/field-tree.tsx";
+import { useWatch } from "../../platform/use-watch.ts";
+import { Segmented } from "../../ui/button.tsx";
+import { EmptyState } from "../../ui/feedback.tsx";
+import { Pane, Split, Toolbar } from "../../ui/panes.tsx";
+
+/** A finished comparison: the records that differ, and the fields of the selected one. */
+export function Differences({ result: { summary, tableIds } }: { readonly result: CompareResult }): ReactNode {
+  const [shown, setShown] = useState<DifferenceKind | "all">("all");
+  const [key, setKey] = useState<string>();
+  const tableId = tableIds[shown];
+  const selected = useWatch("compare.difference", key === undefined ? undefined : { tableId, key }).result;
+  const { verdict, counts, left, right, same } = summary;
+  const sides = `Left: ${left.source}. Right: ${right.source}.`;
+
+  if (verdict === "same") {
+    return (
+      <EmptyState icon={CircleCheck} title={`No differences in ${plural(same, "record")}`}>
+        {sides}
+      </EmptyState>
+    );
+  }
+  const kinds = DIFFERENCE_KINDS.filter((kind) => kind !== "changing" || counts.changing > 0);
+  const options = [
+    { value: "all", label: "All" } as const,
+    ...kinds.map((kind) => ({
+      value: kind,
+      label: `${DIFFERENCE_NAMES[kind]} ${formatCount(counts[kind])}`,
+      disabled: counts[kind] === 0,
+    })),
+  ];
+  const show = (kind: typeof shown): void => {
+    setShown(kind);
+    setKey(undefined);
+  };
+  return (
+    <div className="fill compare-result">
+      <Toolbar>
+        <Segmented label="Differences shown" value={shown} options={options} onChange={show} />
+        <span className="muted truncate grow" title={sides}>
+          {sides}
+        </span>
+      </Toolbar>
+      <Split id="compare" orientation="horizontal" secondPercent={34}>
+        <Grid
+          key={tableId}
+          tableId={tableId}
+          label="Differences"
+          emptyText="No differences were found in what was read."
+          onSelectionChange={({ focusKey }) => setKey(focusKey)}
+        />
+        <Pane title="Fields" header={<span className="mono muted truncate">{selected?.key}</span>}>
+          <div className="fill scroll" tabIndex={selected?.diff ? 0 : undefined}>
+            {selected?.diff && <DiffTable diff={selected.diff} beforeLabel="Left" afterLabel="Right" />}
+            {selected?.record && <PreviewTree root={selected.record} />}
+            {key === undefined && (
+              <EmptyState title="Select a difference">Its fields show here, side by side.</EmptyState>
+            )}
+          </div>
+        </Pane>
+      </Split>
+    </div>
+  );
+}

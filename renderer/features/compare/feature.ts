@@ -1,0 +1,50 @@
+import { GitCompareArrows } from "lucide-react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { defineTab, type Feature } from "../../platform/feature.ts";
+import { openTab } from "../../platform/workspace.ts";
+import { CompareTab } from "./compare-tab.tsx";
+import { addressLabel } from "./compare-form.tsx";
+import { compareParams, type CompareParams } from "./params.ts";
+
+/** The left side starts as the address in use, and the right as the profile's next one, if it has another. */
+function openCompare(connection: ConnectionInfo | undefined, params: Partial<CompareParams> = {}): void {
+  const { id: profileId = "", addresses = [] } = connection?.profile ?? {};
+  const address = Math.max(
+    0,
+    addresses.findIndex(({ uri }) => addressLabel(uri) === connection?.address),
+  );
+  const next = addresses.length > 1 ? { profileId, address: (address + 1) % addresses.length } : undefined;
+  const sides = { left: { profileId, address }, right: next };
+  openTab({ kind: "compare", params: { ...sides, messageType: connection?.messageType, ...params } });
+}
+
+export const compareFeature: Feature = {
+  tabs: [
+    defineTab({
+      kind: "compare",
+      icon: GitCompareArrows,
+      params: compareParams,
+      title: ({ topic }) => (topic ? `Compare: ${topic}` : "Compare"),
+      Component: CompareTab,
+    }),
+  ],
+  commands: [
+    {
+      id: "compare.open",
+      title: "Compare two SOWs",
+      menu: "Tools",
+      tool: "Compare",
+      icon: GitCompareArrows,
+      run: ({ connection }) => openCompare(connection),
+    },
+  ],
+  viewActions: [
+    {
+      id: "compare.topic",
+      title: "Compare or save a snapshot…",
+      icon: GitCompareArrows,
+      scope: "view",
+      run: ({ connection, topic, messageType, filter }) => openCompare(connection, { topic, messageType, filter }),
+    },
+  ],
+};

@@ -1,0 +1,67 @@
+import { useState, type ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
+import { runCommand } from "../../platform/commands.ts";
+import { engine } from "../../platform/ipc.ts";
+import { Button } from "../../ui/button.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { editProfile } from "./profile-dialog.tsx";
+
+/** The failures that a secret can mend, with the one to ask for. */
+const SECRET_FOR: Readonly<Record<string, "password" | "passphrase" | undefined>> = {
+  authentication: "password",
+  "password-needed": "password",
+  "passphrase-needed": "passphrase",
+};
+
+/** Says why the link is down, and offers the next step. */
+export function ConnectionBanner({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
+  const { id, link, profile, warnings } = connection;
+  const [dismissed, setDismissed] = useState("");
+  const warning = warnings.join(" ");
+  if (link.status === "connecting" || link.status === "connected") {
+    if (!warning || warning === dismissed) return null;
+    return (
+      <Banner tone="warn" actions={<Button onClick={() => setDismissed(warning)}>Dismiss</Button>}>
+        {warning}
+      </Banner>
+    );
+  }
+  const secret = link.status === "failed" ? SECRET_FOR[link.failure.code] : undefined;
+  const actions = (
+    <>
+      {secret ? (
+        <SecretForm key={id} connectionId={id} secret={secret} />
+      ) : (
+        <Button onClick={() => engine.call("connection.retry", { id })}>Retry now</Button>
+      )}
+      <Button onClick={() => runCommand("trace.openFrozen")}>Show the trace</Button>
+      {profile.id !== SANDBOX_PROFILE_ID && <Button onClick={() => editProfile(profile)}>Edit profile</Button>}
+    </>
+  );
+  return (
+    <Banner tone={link.status === "failed" ? "danger" : "warn"} actions={actions}>
+      {link.failure.message} {link.status === "reconnecting" && "Ammeter keeps trying, less and less often."}
+    </Banner>
+  );
+}
+
+function SecretForm({ connectionId, secret }: { connectionId: string; secret: "password" | "passphrase" }): ReactNode {
+  const [value, setValue] = useState("");
+  const label = secret === "password" ? "Password" : "Key passphrase";
+  return (
+    <form
+      className="row"
+      onSubmit={(event) => {
+        event.preventDefault();
+        void engine.call("connection.retry", { id: connectionId, secrets: { [secret]: value } });
+      }}
+    >
+      <TextField type="password" label={label} hideLabel placeholder={label} value={value} onChange={setValue} />
+      <Button type="submit" variant="primary">
+        Log on
+      </Button>
+    </form>
+  );
+}

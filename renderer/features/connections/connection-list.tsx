@@ -1,0 +1,91 @@
+import { CopyPlus, Ellipsis, FlaskConical, Lock, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
+import type { ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { SANDBOX_PROFILE_ID, type Profile } from "../../../shared/contract/profile.ts";
+import { engine } from "../../platform/ipc.ts";
+import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
+import { addConnection, removeConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
+import { IconButton } from "../../ui/button.tsx";
+import { confirm } from "../../ui/confirm.tsx";
+import { Menu, type MenuItem } from "../../ui/menu.tsx";
+import { EnvironmentBadge, LinkIcon, linkLabel } from "./connection-badges.tsx";
+import { useConnections, useProfiles } from "../../platform/connections.ts";
+import { editProfile } from "./profile-dialog.tsx";
+
+/** Open connections first, then the saved profiles that have none. */
+export function ConnectionList(): ReactNode {
+  const { connections, currentConnectionId } = useWorkspace();
+  const infos = useConnections();
+  const closed = useProfiles(({ profiles }) => profiles).filter(
+    ({ id }) => !connections.some(({ profileId }) => profileId === id),
+  );
+  const add = <IconButton icon={Plus} label="New profile" onClick={() => editProfile()} />;
+  return (
+    <SidebarSection title="Connections" actions={add}>
+      {connections.map(({ id }) => {
+        const info = infos[id];
+        return info && <OpenRow key={id} connection={info} isCurrent={id === currentConnectionId} />;
+      })}
+      {closed.map((profile) => (
+        <Row key={profile.id} profile={profile} items={[]}>
+          <SidebarItem
+            icon={profile.id === SANDBOX_PROFILE_ID ? FlaskConical : Server}
+            title={`Connect to ${profile.name}`}
+            onClick={() => addConnection(profile.id)}
+          >
+            <span className="truncate muted">{profile.name}</span>
+            <EnvironmentBadge environment={profile.environment} />
+          </SidebarItem>
+        </Row>
+      ))}
+    </SidebarSection>
+  );
+}
+
+function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurrent: boolean }): ReactNode {
+  const { id, profile, link, readOnly } = connection;
+  const items: MenuItem[] = [
+    { label: "Disconnect", icon: Unplug, run: () => removeConnection(id) },
+    { label: "Open another connection", icon: CopyPlus, run: () => addConnection(profile.id, readOnly) },
+  ];
+  return (
+    <Row profile={profile} items={items}>
+      <SidebarItem aria-current={isCurrent} title={linkLabel(connection)} onClick={() => selectConnection(id)}>
+        <LinkIcon link={link} />
+        <span className="truncate">{profile.name}</span>
+        {readOnly && <Lock aria-hidden className="muted" />}
+        <EnvironmentBadge environment={profile.environment} />
+      </SidebarItem>
+    </Row>
+  );
+}
+
+function Row({ profile, items, children }: { profile: Profile; items: MenuItem[]; children: ReactNode }): ReactNode {
+  const isSaved = profile.id !== SANDBOX_PROFILE_ID;
+  const all: MenuItem[] = [
+    ...items,
+    { label: "Open read-only", icon: Lock, run: () => addConnection(profile.id, true) },
+    { label: "Edit profile…", icon: Pencil, disabled: !isSaved, run: () => editProfile(profile) },
+    { label: "Remove profile…", icon: Trash2, disabled: !isSaved, run: () => removeProfile(profile) },
+  ];
+  return (
+    <div className="connection-row">
+      {children}
+      <Menu items={all}>
+        <IconButton icon={Ellipsis} label={`Actions for ${profile.name}`} />
+      </Menu>
+    </div>
+  );
+}
+
+async function removeProfile({ id, name }: Profile): Promise<void> {
+  const isConfirmed = await confirm({
+    title: `Remove ${name}?`,
+    body: "Its connections and tabs close, and its remembered password is forgotten. The server is not touched.",
+    confirmLabel: "Remove profile",
+    destructive: true,
+  });
+  if (!isConfirmed) return;
+  for (const open of useWorkspace.getState().connections) if (open.profileId === id) removeConnection(open.id);
+  await engine.call("profile.remove", { id });
+}

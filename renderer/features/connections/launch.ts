@@ -1,0 +1,24 @@
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import type { LaunchFlags } from "../../../shared/contract/launch-flags.ts";
+import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
+import { engine } from "../../platform/ipc.ts";
+import { useWorkspace } from "../../platform/workspace.ts";
+import { openTopic } from "../views/open-topic.ts";
+import { connectTo } from "../../platform/connections.ts";
+
+/** The sandbox's vans, under a filter that makes rows visibly leave. */
+export function openDemo(): void {
+  openTopic(connectTo(SANDBOX_PROFILE_ID), { topic: "van_location", filter: "/status = 'active'" });
+}
+
+/** Acts on the flags of this launch, or of a second one. */
+export async function openFromFlags({ connect, admin, readOnly, topic, filter, live }: LaunchFlags): Promise<void> {
+  if (readOnly && connect === undefined) await engine.call("connection.makeAllReadOnly", {});
+  if (connect !== undefined) {
+    const profile = await engine.call("profile.forUri", { uri: connect, adminUrl: admin });
+    connectTo(profile.id, readOnly);
+  } else if (admin !== undefined) throw new AmmeterError("usage", "--admin needs --connect to say whose it is.");
+  if (topic === undefined) return;
+  const connectionId = useWorkspace.getState().currentConnectionId ?? connectTo(SANDBOX_PROFILE_ID);
+  openTopic(connectionId, { topic, filter: filter ?? "" }, { agreed: live });
+}

@@ -1,0 +1,127 @@
+import "./connections.css";
+import { useState, type ReactNode } from "react";
+import type { TestStep } from "../../../shared/contract/connections.ts";
+import { messageOf } from "../../../shared/base/errors.ts";
+import { profileSchema, type Profile, type ProfileInput, type Secrets } from "../../../shared/contract/profile.ts";
+import { engine } from "../../platform/ipc.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { newId } from "../../platform/workspace.ts";
+import { Button } from "../../ui/button.tsx";
+import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { Banner, Spinner, ToneIcon } from "../../ui/feedback.tsx";
+import { Checkbox } from "../../ui/fields.tsx";
+import { SubTabs } from "../../ui/panes.tsx";
+import { connectTo, useProfiles } from "../../platform/connections.ts";
+import { LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
+
+const PAGES = [
+  { value: "server", label: "Server" },
+  { value: "tls", label: "TLS" },
+  { value: "logon", label: "Tokens and admin" },
+  { value: "topics", label: "Queue safety" },
+] as const;
+
+/** Edits a saved profile, or makes a new one from whatever is given. */
+export function editProfile(start: Partial<ProfileInput> = {}): Promise<void> {
+  const profile = profileSchema.parse({ id: newId(), name: "", addresses: [{ uri: "" }], ...start });
+  return showDialog((close) => <ProfileDialog initial={profile} close={close} />);
+}
+
+function ProfileDialog({ initial, close }: { initial: Profile; close: () => void }): ReactNode {
+  const [profile, setProfile] = useState(initial);
+  const [secrets, setSecrets] = useState<Secrets>({});
+  const [page, setPage] = useState<(typeof PAGES)[number]["value"]>(
+    initial.credentialProgram?.approved === false ? "logon" : "server",
+  );
+  const [rememberChoice, setRemember] = useState<boolean>();
+  const [error, setError] = useState<string>();
+  const [isNew] = useState(() => !useProfiles.getState().profiles.some(({ id }) => id === initial.id));
+  const keychain = useWatch("profile.keychain", { id: initial.id }).result;
+  const remember = rememberChoice ?? keychain?.remembered ?? false;
+  const [test, setTest] = useState<{ run: number; profile: Profile; secrets: Secrets }>();
+
+  const form: FormProps = {
+    profile,
+    secrets,
+    change: (patch) => setProfile((old) => ({ ...old, ...patch })),
+    changeSecrets: (patch) => setSecrets((old) => ({ ...old, ...patch })),
+  };
+  const save = async (thenConnect: boolean): Promise<void> => {
+    try {
+      const saved = await engine.call("profile.save", { profile, secrets, remember });
+      if (thenConnect) connectTo(saved.id);
+      close();
+    } catch (failure) {
+      setError(messageOf(failure));
+    }
+  };
+  const startTest = (): void => {
+    setError(undefined);
+    setTest({ run: (test?.run ?? 0) + 1, profile, secrets });
+  };
+  const footer = (
+    <>
+      <Button onClick={startTest}>Test connection</Button>
+      <span className="grow" />
+      <Button onClick={close}>Cancel</Button>
+      {isNew && <Button onClick={() => save(false)}>Save</Button>}
+      <Button type="submit" variant="primary">
+        {isNew ? "Connect" : "Save"}
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title={isNew ? "Connect to a server" : `Edit ${initial.name}`}
+      widthPx={680}
+      footer={footer}
+      onClose={close}
+      onSubmit={() => save(isNew)}
+    >
+      <div>
+        <SubTabs label="Profile pages" tabs={PAGES} value={page} onChange={setPage}>
+          <div className="stack profile-page">
+            {page === "server" && (
+              <ServerFields {...form}>
+                {keychain?.available ? (
+                  <Checkbox label="Keep passwords in the system keychain" checked={remember} onChange={setRemember} />
+                ) : (
+                  <p className="field-hint">
+                    This desktop has no keychain, so a password is kept only until Ammeter quits.
+                  </p>
+                )}
+              </ServerFields>
+            )}
+            {page === "tls" && <TlsFields {...form} />}
+            {page === "logon" && <LogonFields {...form} />}
+            {page === "topics" && <TopicFields {...form} />}
+          </div>
+        </SubTabs>
+      </div>
+      {error && <Banner tone="danger">{error}</Banner>}
+      {test && !error && <TestSteps {...test} />}
+    </Dialog>
+  );
+}
+
+function TestSteps({ run, profile, secrets }: { run: number; profile: Profile; secrets: Secrets }): ReactNode {
+  const { value, result, failure } = useWatch("connection.test", { profile, secrets }, run);
+  const steps: readonly TestStep[] = result ?? value ?? [];
+  if (failure) return <Banner tone="danger">{failure.message}</Banner>;
+  return (
+    <ul className="test-steps" aria-label="Test results" aria-live="polite" ref={(list) => void list?.scrollIntoView()}>
+      {steps.map(({ step, ok, detail }, index) => (
+        <li key={index}>
+          <ToneIcon tone={ok ? "ok" : "danger"} />
+          <strong>{ok ? step : `${step} failed`}</strong>
+          <span>{detail}</span>
+        </li>
+      ))}
+      {!result && (
+        <li>
+          <Spinner /> Testing…
+        </li>
+      )}
+    </ul>
+  );
+}

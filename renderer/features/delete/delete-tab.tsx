@@ -1,0 +1,189 @@
+import { ArchiveRestore, RefreshCw, Trash2 } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { z } from "zod";
+import type { DeletePreview, DeleteResult } from "../../../shared/contract/delete.ts";
+import { plural } from "../../../shared/base/format.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import { askingIfChanged, confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
+import { OutcomeBanner } from "../../writes/outcome.tsx";
+import { topicParams } from "../../writes/topic-params.tsx";
+import { useConnection } from "../../platform/connections.ts";
+import { FilterBox } from "../../rows/filter/filter-box.tsx";
+import { Grid } from "../../rows/grid/grid.tsx";
+import { Inspector } from "../../rows/inspector/inspector.tsx";
+import type { TabProps } from "../../platform/feature.ts";
+import { desktop, engine } from "../../platform/ipc.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { Button, IconButton } from "../../ui/button.tsx";
+import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { Split, Toolbar } from "../../ui/panes.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { restoreBackup, restoredText } from "./restore.tsx";
+
+export const deleteParams = topicParams.extend({
+  filter: z.string().default(""),
+  /** Rows chosen in a view, in place of a filter. */
+  rows: z.object({ tableId: z.string(), keys: z.array(z.string()), partial: z.boolean() }).optional(),
+});
+
+export function DeleteTab({
+  tabId,
+  connectionId,
+  params,
+  setParams,
+}: TabProps<z.output<typeof deleteParams>>): ReactNode {
+  const connection = useConnection(connectionId);
+  const { topic, filter, rows } = params;
+  const [reads, setReads] = useState(0);
+  const [focusKey, setFocusKey] = useState<string>();
+  const [isSending, setSending] = useState(false);
+  const [deleted, setDeleted] = useState<DeleteResult & { tableId: string }>();
+  const [restored, setRestored] = useState<Outcome>();
+
+  const selector = rows ?? (filter.trim() ? { filter } : undefined);
+  const messageType = params.messageType || connection.messageType;
+  const { value: preview, failure } = useWatch(
+    "delete.preview",
+    selector && { previewId: tabId, connectionId, topic, messageType, selector },
+    reads,
+  );
+  const isSpent = preview !== undefined && deleted?.tableId === preview.tableId;
+  const isStale =
+    preview !== undefined && (connection.generation !== preview.generation || connection.link.status !== "connected");
+  const blocked = whyNoWrites(connection);
+  const canDelete =
+    !blocked && !failure && !isSending && !isSpent && !isStale && preview?.complete && preview.count > 0;
+  const previewAgain = (): void => setReads(reads + 1);
+
+  const commit = async ({ count, tableId }: DeletePreview): Promise<void> => {
+    const what = `Delete ${plural(count, "record")}`;
+    const body = (
+      <p>
+        Exactly the records in the preview are deleted, by their SOW keys. They are saved to a file first, from which
+        you can restore them.
+      </p>
+    );
+    if (
+      !(await confirmWrite(connection, {
+        title: `${what} from ${topic}?`,
+        body,
+        confirmLabel: what,
+        removesFrom: topic,
+      }))
+    )
+      return;
+    setSending(true);
+    const result = await attempt(() =>
+      askingIfChanged(connection, "Delete them anyway", (evenIfChanged) =>
+        engine.call("delete.commit", { previewId: tabId, evenIfChanged }),
+      ),
+    );
+    setSending(false);
+    if (!result) return;
+    setDeleted({ ...result, tableId });
+    setRestored(undefined);
+  };
+
+  const afterwards = deleted && (
+    <>
+      <Button
+        icon={ArchiveRestore}
+        disabled={Boolean(blocked)}
+        title={blocked}
+        onClick={() => attempt(async () => setRestored(await restoreBackup(connection, deleted.backupPath)))}
+      >
+        Restore…
+      </Button>
+      <Button onClick={() => desktop.call("shell.showFile", { path: deleted.backupPath })}>Show backup</Button>
+    </>
+  );
+  const deletedCount = deleted?.outcome.count;
+
+  return (
+    <div className="fill">
+      <Toolbar>
+        {rows ? (
+          <span className="grow">
+            {plural(rows.keys.length, "row")} chosen in <strong>{topic}</strong>, fetched again in full
+          </span>
+        ) : (
+          <FilterBox
+            value={filter}
+            historyKey={topic}
+            placeholder="The records to delete. Enter previews them."
+            onApply={(text) => (text === filter ? previewAgain() : setParams({ filter: text }))}
+          />
+        )}
+        <IconButton icon={RefreshCw} label="Preview again" disabled={!selector || isSending} onClick={previewAgain} />
+        <Button
+          variant="danger"
+          icon={Trash2}
+          disabled={!canDelete}
+          title={blocked}
+          onClick={() => preview && commit(preview)}
+        >
+          {preview?.complete && !isSpent ? `Delete ${plural(preview.count, "record")}…` : "Delete…"}
+        </Button>
+      </Toolbar>
+      {deleted && !restored && (
+        <OutcomeBanner
+          outcome={deleted.outcome}
+          done={deletedCount ? `Deleted ${plural(deletedCount, "record")} from ${topic}.` : undefined}
+          actions={afterwards}
+        />
+      )}
+      {restored && (
+        <OutcomeBanner outcome={restored} done={restoredText(restored)} onDismiss={() => setRestored(undefined)} />
+      )}
+      {isStale && !isSpent && (
+        <Banner tone="warn">The link was lost after this preview was read. Preview again before deleting.</Banner>
+      )}
+      {preview && !isSpent && preview.changed > 0 && (
+        <Banner tone="warn">
+          {plural(preview.changed, "record")} changed after the view showed {preview.changed === 1 ? "it" : "them"}.
+          This is what the SOW holds now.
+        </Banner>
+      )}
+      {preview && !isSpent && preview.missing > 0 && (
+        <Banner tone="warn">Left out: {plural(preview.missing, "chosen row")} with no record in the SOW.</Banner>
+      )}
+      {!selector && (
+        <EmptyState icon={Trash2} title={`Delete from ${topic}`}>
+          Type a filter to preview the records. A blank filter is refused; for every record, write <code>1 = 1</code>.
+        </EmptyState>
+      )}
+      {failure && <EmptyState title="There is no preview, so nothing can be deleted">{failure.message}</EmptyState>}
+      {selector && !failure && !preview && <EmptyState title="Reading the records…" />}
+      {preview && !failure && (
+        <>
+          <Split id="delete.inspector" orientation="horizontal" secondPercent={30}>
+            <Grid
+              key={preview.tableId}
+              tableId={preview.tableId}
+              label="Records to delete"
+              emptyText="No record matches."
+              onSelectionChange={(selection) => setFocusKey(selection.focusKey)}
+            />
+            <Inspector tableId={preview.tableId} rowKey={focusKey} />
+          </Split>
+          <StatusLine
+            tone={isStale ? "warn" : "neutral"}
+            busy={isSending || !preview.complete}
+            state={
+              isSending
+                ? "deleting"
+                : isSpent
+                  ? "as they were before the delete"
+                  : isStale
+                    ? "stale"
+                    : preview.complete
+                      ? "preview: nothing is deleted yet"
+                      : "loading"
+            }
+            facts={[plural(preview.count, "record"), topic]}
+          />
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,60 @@
+import { Download, SquareTerminal } from "lucide-react";
+import type { Feature, ViewContext } from "../../platform/feature.ts";
+import { engine } from "../../platform/ipc.ts";
+import { copyText, toast } from "../../ui/toast.tsx";
+import { exportRows, type ExportSource } from "./export-dialog.tsx";
+import { viewCommand, type Program } from "./view-command.ts";
+
+function sourceOf({ tableId, connection, topic, selection, caveats }: ViewContext): ExportSource {
+  return { tableId, server: connection.address, topic, selection, caveats };
+}
+
+/** A plain subscription takes from a queue, so a copied tail reads the log unless this topic is known to be safe. */
+async function needsBookmark({ connection, topic, messageType, isTail }: ViewContext): Promise<boolean> {
+  if (!isTail) return false;
+  const kind = await engine.call("connection.topicKind", { id: connection.id, topic, messageType });
+  return (
+    kind === "queue" ||
+    (kind === "unknown" && (connection.readOnly || !connection.profile.agreedTopics.includes(topic)))
+  );
+}
+
+async function copyCommand(program: Program, view: ViewContext): Promise<void> {
+  const { uri, readOnly, profile } = view.connection;
+  const shell = navigator.userAgent.includes("Windows") ? "powershell" : "posix";
+  const { text, leftOut } = viewCommand(
+    program,
+    { ...view, uri, readOnly, tls: profile.tls, byBookmark: await needsBookmark(view) },
+    shell,
+  );
+  await copyText(text, `the ${program} command, without a password`);
+  if (leftOut.length > 0)
+    toast(`spark has no flag for ${leftOut.join(" or ")}, so its result may differ from this view.`, "warn");
+}
+
+export const exportFeature: Feature = {
+  viewActions: [
+    { id: "export.view", title: "Export…", icon: Download, scope: "view", run: (view) => exportRows(sourceOf(view)) },
+    {
+      id: "export.selection",
+      title: "Export the selection…",
+      icon: Download,
+      scope: "row",
+      run: (view) => exportRows(sourceOf(view), "selection"),
+    },
+    {
+      id: "export.removed",
+      title: "Export removed rows…",
+      icon: Download,
+      scope: "removed-row",
+      run: (view) => exportRows({ ...sourceOf(view), caveats: [] }),
+    },
+    ...(["ammeter", "spark"] as const).map((program) => ({
+      id: `export.${program}`,
+      title: `Copy as ${program === "ammeter" ? "an" : "a"} ${program} command`,
+      icon: SquareTerminal,
+      scope: "view" as const,
+      run: (view: ViewContext) => copyCommand(program, view),
+    })),
+  ],
+};

@@ -1,0 +1,76 @@
+import { Pause, Play } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import type { ClientEvent, Health } from "../../../shared/contract/health.ts";
+import { Button } from "../../ui/button.tsx";
+import { LinkButton } from "../../ui/link-button.tsx";
+import { openTopic } from "../views/open-topic.ts";
+import { Card, ClockTime } from "./parts.tsx";
+
+const MAX_EVENTS_SHOWN = 100;
+
+export function ClientEvents({
+  connection,
+  health,
+}: {
+  readonly connection: ConnectionInfo;
+  readonly health: Health;
+}): ReactNode {
+  const [frozen, setFrozen] = useState<readonly ClientEvent[]>();
+  const events = (frozen ?? health.events).slice(0, MAX_EVENTS_SHOWN);
+  const aside = (
+    <>
+      <LinkButton onClick={() => openTopic(connection.id, { topic: "/AMPS/ClientStatus", mode: "tail" })}>
+        Open as a tail
+      </LinkButton>
+      <Button
+        variant="quiet"
+        icon={frozen ? Play : Pause}
+        onClick={() => setFrozen(frozen ? undefined : health.events)}
+      >
+        {frozen ? "Resume" : "Pause"}
+      </Button>
+    </>
+  );
+  return (
+    <Card wide title="Client events" aside={aside}>
+      {health.eventsFailure && (
+        <p className="health-nothing tone-warn">/AMPS/ClientStatus is not being read. {health.eventsFailure.message}</p>
+      )}
+      {events.length === 0 && !health.eventsFailure && (
+        <p className="health-nothing muted">No client has come, gone, subscribed or queried since this tab opened.</p>
+      )}
+      {events.length > 0 && (
+        <div
+          className="health-events scroll"
+          role="log"
+          aria-live="off"
+          aria-label="Client events, newest first"
+          tabIndex={0}
+        >
+          <table className="plain-table">
+            <tbody>
+              {events.map(({ sequence, timeMs, event, clientName, address, topic, filter, reason }) => (
+                <tr key={sequence}>
+                  <td className="muted">
+                    <ClockTime ms={timeMs} />
+                  </td>
+                  <td>{event}</td>
+                  <td>{clientName ?? address}</td>
+                  <td>
+                    {topic && (
+                      <LinkButton onClick={() => openTopic(connection.id, { topic, filter: filter ?? "" })}>
+                        {topic}
+                      </LinkButton>
+                    )}{" "}
+                    {filter && <code>{filter}</code>} {reason}
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
+    </Card>
+  );
+}

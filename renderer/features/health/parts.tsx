@@ -1,0 +1,68 @@
+import { Bell } from "lucide-react";
+import { useId, type ReactNode } from "react";
+import { FIGURES, figureTitle, formatFigure, type Figure } from "../../../shared/amps/figures.ts";
+import { formatTime } from "../../../shared/base/time.ts";
+import { useTimeZone } from "../../platform/settings.ts";
+import { watchFigure } from "../watches/figure-dialog.tsx";
+
+interface CardProps {
+  readonly title: string;
+  /** Shown at the right of the title. */
+  readonly aside?: ReactNode;
+  readonly wide?: boolean;
+  readonly children: ReactNode;
+}
+
+export function Card({ title, aside, wide, children }: CardProps): ReactNode {
+  const id = useId();
+  return (
+    <section className="health-card" aria-labelledby={id} data-card={title} data-wide={wide}>
+      <div className="health-card-header">
+        <h2 id={id} className="grow truncate">
+          {title}
+        </h2>
+        {aside}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+/** Tells a list that is empty from one that the server did not give. */
+export function Nothing({
+  list,
+  what,
+}: {
+  readonly list: readonly unknown[] | undefined;
+  readonly what: string;
+}): ReactNode {
+  return <p className="health-nothing muted">{list ? `No ${what}.` : `The server did not report its ${what}.`}</p>;
+}
+
+interface FigureButtonProps {
+  readonly connectionId: string;
+  readonly figure: Figure;
+  readonly value: number | undefined;
+}
+
+/** A figure that opens its history and offers a watch. */
+export function FigureButton({ connectionId, figure, value }: FigureButtonProps): ReactNode {
+  const text = formatFigure(value, FIGURES[figure.name].unit);
+  if (value === undefined) return <span className="muted">{text}</span>;
+  return (
+    <button
+      type="button"
+      className="health-figure"
+      title="Chart and watch this figure"
+      aria-label={`${figureTitle(figure)}, ${text}. Chart and watch`}
+      onClick={() => watchFigure(connectionId, figure, value)}
+    >
+      <Bell aria-hidden />
+      {text}
+    </button>
+  );
+}
+
+export function ClockTime({ ms }: { readonly ms: number }): ReactNode {
+  return formatTime(Math.round(ms * 1000), useTimeZone(), { precision: "seconds", date: false });
+}

@@ -1,0 +1,147 @@
+import { Send } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { notationsFor, toEditable, type EditableBody } from "../../../shared/message-types/body-notation.ts";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import type { Destination, Draft } from "../../../shared/contract/publish.ts";
+import { formatOf } from "../../../shared/message-types/index.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import { askingIfChanged, confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
+import { OutcomeBanner } from "../../writes/outcome.tsx";
+import { useTabCommands } from "../../platform/commands.ts";
+import { engine } from "../../platform/ipc.ts";
+import { Button } from "../../ui/button.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { Split, Toolbar } from "../../ui/panes.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { BodyEditor, useCheckedBody } from "./body-editor.tsx";
+import { base64Error, type Headers } from "./destination.tsx";
+import { History, remember, type SentMessage } from "./history.tsx";
+
+interface ComposerProps {
+  readonly connection: ConnectionInfo;
+  readonly messageType: string;
+  readonly destination?: Destination;
+  readonly headers: Headers;
+  readonly draft?: Draft;
+  readonly active: boolean;
+  readonly onRecall: (message: SentMessage) => void;
+}
+
+export function Composer({
+  connection,
+  messageType,
+  destination,
+  headers,
+  draft,
+  active,
+  onRecall,
+}: ComposerProps): ReactNode {
+  const [typed, setTyped] = useState<EditableBody | undefined>(() => draft && toEditable(draft.body, messageType));
+  const body = orEmpty(typed, messageType);
+  const checked = useCheckedBody(body, messageType);
+  const [sowKey, setSowKey] = useState(() => publisherKey(draft, messageType));
+  const [basis, setBasis] = useState(draft);
+  const [sent, setSent] = useState<{ outcome: Outcome; topic: string }>();
+  const [busy, setBusy] = useState(false);
+
+  const blocked = whyNoWrites(connection);
+  const canSend =
+    !blocked && !busy && destination !== undefined && Boolean(checked.bytes?.length) && !base64Error(sowKey);
+
+  const send = (to: Destination, bytes: Uint8Array<ArrayBuffer>): Promise<Outcome | undefined> => {
+    const message = { ...to, body: bytes, sowKey: sowKey || undefined };
+    const record =
+      basis?.sowKey && basis.topic === to.topic
+        ? { sowKey: basis.sowKey, body: new Uint8Array(basis.body) }
+        : undefined;
+    return askingIfChanged(connection, "Publish anyway", (evenIfChanged) =>
+      engine.call("publish.message", { ...message, basis: evenIfChanged ? undefined : record }),
+    );
+  };
+
+  const publish = async (): Promise<void> => {
+    if (!canSend || !checked.bytes) return;
+    const { topic } = destination;
+    if (checked.problem || connection.profile.environment === "production") {
+      const warning = checked.problem && (
+        <Banner tone="warn">{checked.problem} AMPS may accept it and pass it to its readers.</Banner>
+      );
+      const confirmLabel = checked.problem ? "Publish anyway" : "Publish 1 message";
+      if (!(await confirmWrite(connection, { title: `Publish to ${topic}?`, body: warning, confirmLabel }))) return;
+    }
+    setBusy(true);
+    setSent(undefined);
+    const outcome = await attempt(() => send(destination, checked.bytes!));
+    setBusy(false);
+    if (!outcome) return;
+    if (outcome.status !== "refused") setBasis(undefined);
+    setSent({ outcome, topic });
+    remember(connection.profile.id, { topic, messageType, body, headers, status: outcome.status, timeMs: Date.now() });
+  };
+
+  useTabCommands(active, [
+    { id: "publish.send", title: "Publish this message", shortcut: "Mod+Enter", enabled: () => canSend, run: publish },
+  ]);
+
+  const recall = (message: SentMessage): void => {
+    setTyped(message.body);
+    setBasis(undefined);
+    setSowKey("");
+    onRecall(message);
+  };
+
+  return (
+    <Split id="publish.history" orientation="horizontal" secondPercent={30}>
+      <>
+        <BodyEditor
+          body={body}
+          checked={checked}
+          messageType={messageType}
+          onChange={(edited) => {
+            setTyped(edited);
+            setSent(undefined);
+          }}
+        />
+        {sent && (
+          <OutcomeBanner
+            outcome={sent.outcome}
+            done={sent.outcome.status === "confirmed" ? `Published to ${sent.topic}.` : undefined}
+            onDismiss={() => setSent(undefined)}
+          />
+        )}
+        <Toolbar>
+          <Button variant="primary" icon={Send} disabled={!canSend} title={blocked} onClick={publish}>
+            {busy ? "Publishing…" : "Publish"}
+          </Button>
+          <span className="grow muted truncate">{destination ? "" : "Fill in the topic first."}</span>
+          <TextField
+            mono
+            hideLabel
+            label="SOW key"
+            placeholder="SOW key (optional)"
+            title="Only for a topic without key fields"
+            error={base64Error(sowKey)}
+            value={sowKey}
+            onChange={setSowKey}
+          />
+        </Toolbar>
+      </>
+      <History profileId={connection.profile.id} onPick={recall} />
+    </Split>
+  );
+}
+
+/** An empty editor follows the message type. */
+function orEmpty(typed: EditableBody | undefined, messageType: string): EditableBody {
+  const notations = notationsFor(messageType);
+  return typed && (typed.text !== "" || notations.includes(typed.notation))
+    ? typed
+    : { notation: notations[0], text: "" };
+}
+
+/** A key that the server made from key fields is not sent back, since an edit may change those fields. */
+function publisherKey(draft: Draft | undefined, messageType: string): string {
+  const sowKey = draft?.sowKey ?? "";
+  return formatOf(messageType) === "binary" || /\D/.test(sowKey) ? sowKey : "";
+}

@@ -1,0 +1,192 @@
+import { bodyProblem, fromEditable, toEditable } from "../../../shared/message-types/body-notation.ts";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import type { ActionResult, Choice, QueueAction } from "../../../shared/contract/queues.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { fileNamePart } from "../../../shared/base/file-name.ts";
+import { plural } from "../../../shared/base/format.ts";
+import type { QueueSettings } from "../../../shared/amps/statistics.ts";
+import { confirmWrite } from "../../writes/confirm-write.tsx";
+import { desktop, engine } from "../../platform/ipc.ts";
+import { showDialog } from "../../ui/dialog.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { toast } from "../../ui/toast.tsx";
+import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type MovePlan } from "./dialogs.tsx";
+import { actionWarnings, idFilterWarnings, moveWarnings, takeWarnings } from "./warnings.ts";
+
+export type DeskAction = QueueAction | "ack-and-stop" | "move" | "save";
+
+export interface Desk {
+  readonly deskId: string;
+  readonly connection: ConnectionInfo;
+  readonly topic: string;
+  readonly messageType: string;
+  readonly settings?: QueueSettings;
+  /** Hears that a write is on its way. */
+  readonly onSending: () => void;
+}
+
+export interface Report extends ActionResult {
+  /** As in "Acked 2 messages". */
+  readonly done: string;
+  readonly count: number;
+}
+
+const WORDS: Record<QueueAction, { verb: string; done: string }> = {
+  ack: { verb: "Ack", done: "Acked" },
+  cancel: { verb: "Return", done: "Returned" },
+  expire: { verb: "Expire", done: "Expired" },
+};
+
+/** A repair that did not go through is offered again rather than lost. */
+let unfinished: { bookmark?: string; plan: MovePlan } | undefined;
+
+/** Asks, then acts on exactly that choice. Resolves to nothing if nothing was sent. */
+export async function runAction(desk: Desk, action: DeskAction, choice: Choice): Promise<Report | undefined> {
+  if (action === "save") return void (await save(desk, choice));
+  if (choice.idFilters) return removeByIds(desk, action, choice);
+  if (action === "move") return move(desk, choice);
+  return action === "ack-and-stop" ? settle(desk, "ack", choice, true) : settle(desk, action, choice, false);
+}
+
+export async function startTaking({ deskId, connection, topic }: Desk, filter: string, backlog: number): Promise<void> {
+  const settings = await engine.call("queue.readFacts", { deskId });
+  const body = (
+    <>
+      <p>
+        {filter.trim() ? (
+          <>
+            Only messages that match <code>{filter}</code>.
+          </>
+        ) : (
+          "There is no filter, so any message can come."
+        )}
+      </p>
+      <Warnings warnings={takeWarnings(settings)} />
+    </>
+  );
+  const question = {
+    title: `Take messages from ${topic}?`,
+    body,
+    confirmLabel: `Take ${backlog} at a time`,
+    removesFrom: topic,
+  };
+  if (await confirmWrite(connection, question))
+    await engine.call("queue.take", { deskId, generation: connection.generation, filter, backlog });
+}
+
+async function settle(desk: Desk, action: QueueAction, choice: Choice, thenStop: boolean): Promise<Report | undefined> {
+  const { deskId, connection, topic, settings } = desk;
+  const { verb, done } = WORDS[action];
+  const what = `${verb} ${plural(choice.count, "message")}`;
+  const body = (
+    <>
+      <ChosenList choice={choice} />
+      <Warnings warnings={actionWarnings(action, choice, settings, thenStop)} />
+    </>
+  );
+  const question = {
+    title: `${what} on ${topic}?`,
+    body,
+    confirmLabel: thenStop ? `${what} and stop` : what,
+    removesFrom: action === "cancel" ? undefined : topic,
+  };
+  if (!(await confirmWrite(connection, question))) return undefined;
+  desk.onSending();
+  return {
+    done,
+    count: choice.count,
+    ...(await engine.call("queue.act", { deskId, choiceId: choice.choiceId, action, thenStop })),
+  };
+}
+
+async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Promise<Report | undefined> {
+  const { deskId, connection, topic, settings } = desk;
+  const { choiceId, count, idFilters = [] } = choice;
+  if (action !== "ack")
+    throw new AmmeterError(
+      "no-bookmarks",
+      "This server's browse gives no bookmarks, so these messages can only be saved, or acked by their ids.",
+    );
+  if (idFilters.length === 0)
+    throw new AmmeterError(
+      "no-bookmarks",
+      "This server's browse gives no bookmarks, and no field tells these messages from the others. Use Head or Take.",
+    );
+  let [{ identifier }] = idFilters;
+  const body = (
+    <>
+      <ChosenList choice={choice} />
+      <IdFilterPicker idFilters={idFilters} onChange={(picked) => (identifier = picked)} />
+      <Warnings warnings={idFilterWarnings(choice, settings)} />
+    </>
+  );
+  const question = {
+    title: `Ack ${plural(count, "message")} on ${topic} by filter?`,
+    body,
+    confirmLabel: "Ack all that match",
+    removesFrom: topic,
+  };
+  if (!(await confirmWrite(connection, question))) return undefined;
+  desk.onSending();
+  return { done: "Acked", count, ...(await engine.call("queue.removeByIds", { deskId, choiceId, identifier })) };
+}
+
+async function move(desk: Desk, choice: Choice): Promise<Report | undefined> {
+  const { deskId, connection, topic, messageType, settings } = desk;
+  const { choiceId, count } = choice;
+  const bookmark = count === 1 ? choice.samples[0].bookmark : undefined;
+  const original = bookmark
+    ? toEditable(await engine.call("queue.firstBody", { deskId, choiceId }), messageType)
+    : undefined;
+  const initial =
+    bookmark && unfinished?.bookmark === bookmark ? unfinished.plan : { topic: "", body: original, thenStop: true };
+  const plan = await showDialog<MovePlan>((close) => (
+    <MoveDialog
+      {...{ choice, messageType, initial, close }}
+      queue={topic}
+      deadLetterTopic={settings?.deadLetterTopic}
+    />
+  ));
+  if (!plan) return undefined;
+  unfinished = { bookmark, plan };
+
+  const repaired = plan.body && fromEditable(plan.body);
+  const problem = repaired && bodyProblem(repaired, messageType);
+  const thenStop = choice.source === "take" && plan.thenStop;
+  const what = `Move ${plural(count, "message")}`;
+  const body = (
+    <>
+      <ChosenList choice={choice} />
+      {problem && <Banner tone="warn">The copy is not valid. {problem}</Banner>}
+      <Warnings warnings={moveWarnings(choice, settings, plan.topic, thenStop)} />
+    </>
+  );
+  if (
+    !(await confirmWrite(connection, {
+      title: `${what} from ${topic} to ${plan.topic}?`,
+      body,
+      confirmLabel: what,
+      removesFrom: topic,
+    }))
+  )
+    return undefined;
+  desk.onSending();
+  const result = await engine.call("queue.move", { deskId, choiceId, topic: plan.topic, body: repaired, thenStop });
+  if (result.outcome.status === "confirmed") unfinished = undefined;
+  return { done: "Moved", count, ...result };
+}
+
+async function save({ deskId, topic }: Desk, { choiceId }: Choice): Promise<void> {
+  const defaultPath = `${fileNamePart(topic)}-messages.jsonl`;
+  const path = await desktop.call("dialog.save", {
+    title: "Save messages",
+    defaultPath,
+    filters: [{ name: "JSON Lines", extensions: ["jsonl"] }],
+  });
+  if (!path) return;
+  const count = await engine.call("queue.save", { deskId, choiceId, path });
+  toast(`Saved ${plural(count, "message")}.`, "ok", {
+    label: "Show file",
+    run: () => desktop.call("shell.showFile", { path }),
+  });
+}

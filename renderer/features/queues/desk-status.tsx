@@ -1,0 +1,146 @@
+import type { ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import type { DeskList, DeskState, ListingState } from "../../../shared/contract/queues.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { formatTime } from "../../../shared/base/time.ts";
+import { OutcomeBanner } from "../../writes/outcome.tsx";
+import { useTimeZone } from "../../platform/settings.ts";
+import { desktop } from "../../platform/ipc.ts";
+import { Button } from "../../ui/button.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
+import { Banner, StatusLine, type Tone } from "../../ui/feedback.tsx";
+import type { Report } from "./actions.tsx";
+import { OutcomesDialog } from "./dialogs.tsx";
+import { settingsSummary } from "./warnings.ts";
+
+interface DeskViewProps {
+  readonly list: DeskList;
+  readonly state: DeskState;
+  readonly connection: ConnectionInfo;
+}
+
+export function isStale({ status, generation }: ListingState, connection: ConnectionInfo): boolean {
+  return status === "complete" && (connection.link.status !== "connected" || connection.generation !== generation);
+}
+
+/** Says what the chosen mode does to the queue, and what it cannot see. */
+export function ModeBanner({
+  list,
+  state,
+  connection,
+  showList,
+}: DeskViewProps & { readonly showList: (list: DeskList) => void }): ReactNode {
+  const { take, browse, leased } = state;
+  const isTaking = take.status === "taking";
+  if (state.isNoQueue && !isTaking)
+    return <Banner tone="warn">The server has no queue of this name and message type.</Banner>;
+  if (list === "take") {
+    const { journalPath: path, failure } = take;
+    const file = path && (
+      <Button onClick={() => desktop.call("shell.showFile", { path })}>Show saved deliveries</Button>
+    );
+    if (failure)
+      return (
+        <Banner tone="danger" actions={file}>
+          Take has ended, and does not start again by itself. {failure.message}
+        </Banner>
+      );
+    return (
+      <Banner tone="warn" actions={file}>
+        <strong>Take competes with the real consumers.</strong>{" "}
+        {isTaking
+          ? "They do not get what is delivered here. Stopping or closing the tab gives up what you hold."
+          : "Nothing is taken until you start."}
+      </Banner>
+    );
+  }
+  const showHead = connection.adminUrl !== "" && leased !== 0 && (
+    <Button onClick={() => showList("head")}>
+      {leased ? `Show the ${formatCount(leased)} leased` : "Show leased"}
+    </Button>
+  );
+  return (
+    <>
+      {isTaking && (
+        <Banner tone="warn" actions={<Button onClick={() => showList("take")}>Show Take</Button>}>
+          Take is still running, and holds {plural(take.heldKeys.length, "message")}.
+        </Banner>
+      )}
+      {list === "browse" ? (
+        <Banner tone="info" actions={showHead}>
+          Browse leases nothing. Messages leased to others are not listed.
+          {browse.lacksBookmarks &&
+            " This server's browse gives no bookmarks, so a message can be removed only by a filter on its id."}
+        </Banner>
+      ) : (
+        <Banner tone="info">
+          The first messages, leased ones included. Head leases nothing: it reads the first few bodies from the
+          transaction log, and any other when you select its row.
+        </Banner>
+      )}
+    </>
+  );
+}
+
+export function ReportBanner({
+  report,
+  onDismiss,
+}: {
+  readonly report: Report;
+  readonly onDismiss: () => void;
+}): ReactNode {
+  const { outcome, items, done, count } = report;
+  const confirmed =
+    items.length > 0 ? items.filter(({ status }) => status === "confirmed").length : (outcome.count ?? 0);
+  const text = `${done} ${confirmed < count ? `${formatCount(confirmed)} of ${plural(count, "message")}` : plural(confirmed, "message")}.`;
+  const details = items.length > 1 && (
+    <Button onClick={() => showDialog((close) => <OutcomesDialog items={items} close={close} />)}>Each message…</Button>
+  );
+  return (
+    <OutcomeBanner outcome={outcome} done={confirmed > 0 ? text : undefined} actions={details} onDismiss={onDismiss} />
+  );
+}
+
+const TAKE_STATES: Record<DeskState["take"]["status"], { tone: Tone; state: string }> = {
+  idle: { tone: "neutral", state: "not taking" },
+  starting: { tone: "warn", state: "starting" },
+  taking: { tone: "warn", state: "taking" },
+  stopped: { tone: "neutral", state: "stopped" },
+  lost: { tone: "danger", state: "ended" },
+};
+
+export function DeskStatus({ list, state, connection }: DeskViewProps): ReactNode {
+  const zone = useTimeZone();
+  const { take, depth, leased, settings } = state;
+  if (list === "take") {
+    const granted =
+      take.status === "taking" &&
+      (take.grantedBacklog === undefined
+        ? "the server did not state the backlog"
+        : `backlog granted ${take.grantedBacklog}`);
+    return (
+      <StatusLine
+        {...TAKE_STATES[take.status]}
+        facts={[
+          `${formatCount(take.heldKeys.length)} held`,
+          `${formatCount(take.delivered)} delivered`,
+          take.status === "taking" && take.onlyHolding ? "no more will be delivered" : granted,
+          settingsSummary(settings),
+        ]}
+      />
+    );
+  }
+  const listing = state[list];
+  const time = formatTime((listing.asOfMs ?? 0) * 1000, zone, { precision: "seconds" });
+  const facts = [
+    `${plural(listing.count, "message")} listed`,
+    listing.capped && "capped: the queue holds more",
+    depth !== undefined && `depth ${formatCount(depth)}`,
+    leased !== undefined && `${formatCount(leased)} leased`,
+    settingsSummary(settings),
+  ];
+  if (listing.status === "failed") return <StatusLine tone="danger" state="failed" />;
+  if (listing.status !== "complete") return <StatusLine busy tone="neutral" state="loading" facts={facts} />;
+  if (isStale(listing, connection)) return <StatusLine tone="warn" state={`stale since ${time}`} facts={facts} />;
+  return <StatusLine tone={listing.capped ? "warn" : "ok"} state={`snapshot as of ${time}`} facts={facts} />;
+}

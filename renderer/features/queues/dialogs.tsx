@@ -1,0 +1,235 @@
+import { useState, type ReactNode } from "react";
+import type { EditableBody } from "../../../shared/message-types/body-notation.ts";
+import type { Choice } from "../../../shared/contract/queues.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import type { ItemOutcome } from "../../../shared/contract/writes.ts";
+import { OutcomeLabel } from "../../writes/outcome.tsx";
+import { BodyEditor, useCheckedBody } from "../publish/body-editor.tsx";
+import { Button } from "../../ui/button.tsx";
+import { Dialog } from "../../ui/dialog.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { Checkbox, Select, TextArea, TextField } from "../../ui/fields.tsx";
+import { LinkButton } from "../../ui/link-button.tsx";
+import type { Warning } from "./warnings.ts";
+
+const MAX_OUTCOMES_SHOWN = 500;
+
+export function Warnings({ warnings }: { readonly warnings: readonly Warning[] }): ReactNode {
+  return warnings.map(({ text, grave }) =>
+    grave ? (
+      <Banner key={text} tone="warn">
+        {text}
+      </Banner>
+    ) : (
+      <p key={text}>{text}</p>
+    ),
+  );
+}
+
+export function ChosenList({ choice: { samples, count } }: { readonly choice: Choice }): ReactNode {
+  return (
+    <ul className="queue-chosen" aria-label="Chosen messages">
+      {samples.map(({ bookmark, excerpt }, index) => (
+        <li key={index} className="row mono">
+          {bookmark && <span className="muted">{bookmark}</span>}
+          <span className="grow truncate">{excerpt}</span>
+        </li>
+      ))}
+      {count > samples.length && <li className="muted">and {formatCount(count - samples.length)} more</li>}
+    </ul>
+  );
+}
+
+export interface Pasted {
+  readonly text: string;
+  readonly action: "ack" | "cancel" | "expire" | "move" | "save";
+}
+
+const PASTE_ACTIONS = [
+  { value: "save", label: "Save to a file" },
+  { value: "ack", label: "Ack" },
+  { value: "cancel", label: "Return" },
+  { value: "expire", label: "Expire" },
+  { value: "move", label: "Move or repair" },
+] as const;
+
+interface FormProps<Answer> {
+  readonly close: (answer?: Answer) => void;
+}
+
+function FormFooter({ close, ready }: FormProps<never> & { readonly ready: boolean }): ReactNode {
+  return (
+    <>
+      <Button onClick={() => close()}>Cancel</Button>
+      <Button type="submit" variant="primary" disabled={!ready}>
+        Continue…
+      </Button>
+    </>
+  );
+}
+
+export function PasteDialog({ close, readOnly }: FormProps<Pasted> & { readonly readOnly: boolean }): ReactNode {
+  const [text, setText] = useState("");
+  const [action, setAction] = useState<Pasted["action"]>(readOnly ? "save" : "ack");
+  return (
+    <Dialog
+      title="Act on pasted bookmarks"
+      onClose={() => close()}
+      onSubmit={() => close({ text, action })}
+      footer={<FormFooter close={close} ready={text.trim() !== ""} />}
+    >
+      <TextArea
+        autoFocus
+        mono
+        rows={4}
+        label="Bookmarks"
+        hint="Bookmarks, or the log lines that hold them. This also reaches a message that a consumer holds."
+        value={text}
+        onChange={setText}
+      />
+      <Select label="Action" value={action} options={PASTE_ACTIONS} disabled={readOnly} onChange={setAction} />
+    </Dialog>
+  );
+}
+
+export interface MovePlan {
+  readonly topic: string;
+  /** Only when there is one message. */
+  readonly body?: EditableBody;
+  readonly thenStop: boolean;
+}
+
+interface MoveDialogProps extends FormProps<MovePlan> {
+  readonly choice: Choice;
+  readonly messageType: string;
+  readonly initial: MovePlan;
+  readonly queue: string;
+  readonly deadLetterTopic: string | undefined;
+}
+
+const NO_BODY: EditableBody = { notation: "hex", text: "" };
+
+export function MoveDialog({
+  choice,
+  messageType,
+  initial,
+  queue,
+  deadLetterTopic,
+  close,
+}: MoveDialogProps): ReactNode {
+  const [plan, setPlan] = useState(initial);
+  const checked = useCheckedBody(plan.body ?? NO_BODY, messageType);
+  const topic = plan.topic.trim();
+  const offer = (name: string): ReactNode => (
+    <LinkButton onClick={() => setPlan({ ...plan, topic: name })}>{name}</LinkButton>
+  );
+  const topicHint = (
+    <>
+      Use {offer(queue)} to queue it again at the back
+      {deadLetterTopic && <>, or {offer(deadLetterTopic)} to set it aside</>}.
+    </>
+  );
+  return (
+    <Dialog
+      title={`Move or repair ${plural(choice.count, "message")}`}
+      widthPx={680}
+      onClose={() => close()}
+      onSubmit={() => close({ ...plan, topic })}
+      footer={<FormFooter close={close} ready={topic !== "" && checked.bytes !== undefined} />}
+    >
+      <TextField
+        autoFocus
+        mono
+        label="Publish the copy to"
+        hint={topicHint}
+        value={plan.topic}
+        onChange={(typed) => setPlan({ ...plan, topic: typed })}
+      />
+      {plan.body ? (
+        <BodyEditor
+          body={plan.body}
+          checked={checked}
+          messageType={messageType}
+          onChange={(body) => setPlan({ ...plan, body })}
+        />
+      ) : (
+        <ChosenList choice={choice} />
+      )}
+      {choice.source === "take" && (
+        <Checkbox
+          label="Stop taking, so that no further message is delivered"
+          checked={plan.thenStop}
+          onChange={(thenStop) => setPlan({ ...plan, thenStop })}
+        />
+      )}
+    </Dialog>
+  );
+}
+
+/** The answer is read from `onChange`, since this sits inside a confirmation. */
+export function IdFilterPicker({
+  idFilters,
+  onChange,
+}: {
+  readonly idFilters: NonNullable<Choice["idFilters"]>;
+  readonly onChange: (identifier: string) => void;
+}): ReactNode {
+  const [identifier, setIdentifier] = useState(idFilters[0].identifier);
+  const pick = (picked: string): void => {
+    setIdentifier(picked);
+    onChange(picked);
+  };
+  const filter = <code>{idFilters.find((each) => each.identifier === identifier)?.filter}</code>;
+  return (
+    <Select
+      label="Unique id field"
+      hint={filter}
+      value={identifier}
+      options={idFilters.map((each) => each.identifier)}
+      onChange={pick}
+    />
+  );
+}
+
+export function OutcomesDialog({
+  items,
+  close,
+}: FormProps<void> & { readonly items: readonly ItemOutcome[] }): ReactNode {
+  const doubtfulFirst = items.toSorted((a, b) => Number(a.status === "confirmed") - Number(b.status === "confirmed"));
+  return (
+    <Dialog
+      title="Outcome of each message"
+      widthPx={760}
+      onClose={() => close()}
+      footer={
+        <Button autoFocus onClick={() => close()}>
+          Close
+        </Button>
+      }
+    >
+      <table className="plain-table">
+        <thead>
+          <tr>
+            <th>Bookmark</th>
+            <th>Outcome</th>
+            <th>Detail</th>
+          </tr>
+        </thead>
+        <tbody>
+          {doubtfulFirst.slice(0, MAX_OUTCOMES_SHOWN).map(({ bookmark, status, detail }) => (
+            <tr key={bookmark}>
+              <td className="mono">{bookmark}</td>
+              <td>
+                <OutcomeLabel status={status} />
+              </td>
+              <td>{detail}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {items.length > MAX_OUTCOMES_SHOWN && (
+        <p className="muted">The action log has all {formatCount(items.length)}.</p>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,169 @@
+import {
+  Check,
+  CheckCheck,
+  ClipboardPaste,
+  Save,
+  Square,
+  TimerOff,
+  Undo2,
+  Wrench,
+  type LucideIcon,
+} from "lucide-react";
+import { useRef, useState, type ReactNode } from "react";
+import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
+import { whyNoWrites } from "../../writes/confirm-write.tsx";
+import { Grid } from "../../rows/grid/grid.tsx";
+import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
+import { Inspector } from "../../rows/inspector/inspector.tsx";
+import { openDraft } from "../publish/publish-tab.tsx";
+import { useTabCommands } from "../../platform/commands.ts";
+import { engine } from "../../platform/ipc.ts";
+import { Button } from "../../ui/button.tsx";
+import { Split, Toolbar } from "../../ui/panes.tsx";
+import { attempt, showError } from "../../ui/toast.tsx";
+import type { Desk, DeskAction, Report } from "./actions.tsx";
+import { isStale } from "./desk-status.tsx";
+
+const ACTIONS: readonly { action: DeskAction; label: string; icon: LucideIcon; lists: readonly DeskList[] }[] = [
+  { action: "save", label: "Save…", icon: Save, lists: DESK_LISTS },
+  { action: "ack", label: "Ack…", icon: Check, lists: DESK_LISTS },
+  { action: "ack-and-stop", label: "Ack and stop…", icon: Square, lists: ["take"] },
+  // What Browse lists is not leased, so there is nothing to return.
+  { action: "cancel", label: "Return…", icon: Undo2, lists: ["head", "take"] },
+  { action: "expire", label: "Expire…", icon: TimerOff, lists: DESK_LISTS },
+  { action: "move", label: "Move or repair…", icon: Wrench, lists: DESK_LISTS },
+];
+const EMPTY_TEXTS: Record<DeskList, string> = {
+  browse: "No message is available.",
+  head: "The queue is empty.",
+  take: "No message has been taken.",
+};
+
+interface MessageListProps {
+  readonly desk: Desk;
+  readonly list: DeskList;
+  readonly state: DeskState;
+  readonly active: boolean;
+  readonly isSending: boolean;
+  readonly act: (action: DeskAction, choose: () => Promise<Choice>) => Promise<Report | undefined>;
+  readonly paste: () => void;
+  /** Shown between the buttons and the rows. */
+  readonly outcome: ReactNode;
+}
+
+/** One of the desk's lists, and the actions on its selection. */
+export function MessageList(props: MessageListProps): ReactNode {
+  const { desk, list, state, active, isSending, act, paste, outcome } = props;
+  const { deskId, connection, topic } = desk;
+  const { tableId, status } = state[list];
+  const grid = useRef<GridHandle>(null);
+  const [{ keys, focusKey }, setSelection] = useState<GridSelection>({ keys: [] });
+
+  const run = async (action: DeskAction, chosen?: readonly string[]): Promise<void> => {
+    const rows = { deskId, list, keys: chosen && [...chosen], toCopy: action === "save" };
+    const report = await act(action, () => engine.call("queue.choose", rows));
+    if (report?.outcome.status === "confirmed") grid.current?.select([]);
+  };
+  const offersFor = (chosen: readonly string[]): ((typeof ACTIONS)[number] & GridMenuItem & { why?: string })[] =>
+    ACTIONS.filter(({ lists }) => lists.includes(list)).map((entry) => {
+      const why = whyNot(props, entry.action, chosen);
+      return { ...entry, why, disabled: Boolean(why), run: () => void run(entry.action, chosen) };
+    });
+  const resend = async (key: string): Promise<void> => {
+    const { choiceId } = await engine.call("queue.choose", { deskId, list, keys: [key], toCopy: true });
+    openDraft(connection.id, desk.messageType, {
+      topic,
+      body: await engine.call("queue.firstBody", { deskId, choiceId }),
+    });
+  };
+  const select = (selection: GridSelection): void => {
+    setSelection(selection);
+    const key = selection.focusKey;
+    if (list === "head" && key) engine.call("queue.readHeadBody", { deskId, key }).catch(showError);
+  };
+
+  const offers = offersFor(keys);
+  const whyNotAll = whyNot(props, "ack");
+  useTabCommands(
+    active,
+    offers.map((offer) => ({
+      id: `queue.${offer.action}`,
+      title: `Selected messages: ${offer.label}`,
+      enabled: () => !offer.disabled,
+      run: offer.run,
+    })),
+  );
+
+  return (
+    <>
+      <Toolbar>
+        {offers.map((offer) => (
+          <Button key={offer.action} icon={offer.icon} disabled={offer.disabled} title={offer.why} onClick={offer.run}>
+            {offer.label}
+          </Button>
+        ))}
+        <span className="grow muted">{isSending && "Waiting for the server…"}</span>
+        <Button
+          variant="quiet"
+          icon={CheckCheck}
+          disabled={Boolean(whyNotAll)}
+          title={whyNotAll}
+          onClick={() => run("ack")}
+        >
+          Ack all…
+        </Button>
+        <Button variant="quiet" icon={ClipboardPaste} disabled={isSending} onClick={paste}>
+          Paste bookmarks…
+        </Button>
+      </Toolbar>
+      {outcome}
+      <Split id="queue.inspector" orientation="horizontal" secondPercent={30}>
+        <Grid
+          ref={grid}
+          tableId={tableId}
+          label="Messages"
+          layoutKey={`queue:${connection.profile.id}:${topic}:${list}`}
+          emptyText={list === "take" || status === "complete" ? EMPTY_TEXTS[list] : "Loading…"}
+          onSelectionChange={select}
+          rowMenu={(target) => [
+            ...offersFor(target.keys),
+            {
+              label: "Edit and resend a copy…",
+              disabled: connection.readOnly,
+              run: () => void attempt(() => resend(target.key)),
+            },
+          ]}
+        />
+        <Inspector tableId={tableId} rowKey={focusKey} />
+      </Split>
+    </>
+  );
+}
+
+/** Without `chosen`, the action is on the whole list. */
+function whyNot(
+  { desk, list, state, isSending }: MessageListProps,
+  action: DeskAction,
+  chosen?: readonly string[],
+): string | undefined {
+  if (chosen?.length === 0) return "Select messages first.";
+  if (isSending) return "Waiting for the server.";
+  if (action === "save") return undefined;
+  const blocked = whyNoWrites(desk.connection);
+  if (blocked) return blocked;
+  if (state.isNoQueue) return "This is not a queue.";
+
+  if (list === "take") {
+    const held = new Set(state.take.heldKeys);
+    if (!(chosen ?? state.take.heldKeys).some((key) => held.has(key)))
+      return "Only a message that is held can be acted on.";
+    const needsLease = action === "cancel" || action === "expire";
+    return needsLease && state.settings?.semantics === "at-most-once"
+      ? "An at-most-once queue has removed it already."
+      : undefined;
+  }
+  const listing = state[list];
+  if (listing.status !== "complete" || isStale(listing, desk.connection)) return "The list is not current.";
+  if (listing.count === 0) return "No message is listed.";
+  return listing.lacksBookmarks && action !== "ack" ? "This server's browse gives no bookmarks." : undefined;
+}

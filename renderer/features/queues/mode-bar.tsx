@@ -1,0 +1,91 @@
+import { Eye, Hand, ListStart, Play, RefreshCw, Square } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import type { DeskList, DeskState } from "../../../shared/contract/queues.ts";
+import { whyNoWrites } from "../../writes/confirm-write.tsx";
+import { FilterBox } from "../../rows/filter/filter-box.tsx";
+import { engine } from "../../platform/ipc.ts";
+import { Button, IconButton, Segmented } from "../../ui/button.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { startTaking, type Desk } from "./actions.tsx";
+
+const MODES = [
+  { value: "browse", label: "Browse", icon: Eye, title: "The available messages. Leases nothing." },
+  { value: "head", label: "Head", icon: ListStart, title: "The first messages and their holders. Leases nothing." },
+  { value: "take", label: "Take", icon: Hand, title: "Lease messages, as a consumer does." },
+] as const;
+
+interface ModeBarProps {
+  readonly desk: Desk;
+  readonly list: DeskList;
+  readonly state: DeskState;
+  readonly filter: string;
+  readonly setFilter: (filter: string) => void;
+  readonly showList: (list: DeskList) => void;
+  readonly refresh: () => void;
+}
+
+export function ModeBar(props: ModeBarProps): ReactNode {
+  const { desk, list, state, filter, setFilter, showList, refresh } = props;
+  const isTaking = state.take.status === "taking" || state.take.status === "starting";
+  const stop = (): unknown => attempt(() => engine.call("queue.stopTaking", { deskId: desk.deskId }));
+  return (
+    <Toolbar>
+      <Segmented label="Mode" value={list} options={MODES} onChange={showList} />
+      {list === "browse" && (
+        <FilterBox
+          value={filter}
+          historyKey={desk.topic}
+          onApply={(text) => (text === filter ? refresh() : setFilter(text))}
+        />
+      )}
+      {list === "head" && <span className="grow" />}
+      {list !== "take" && (
+        <IconButton
+          icon={RefreshCw}
+          label="Refresh"
+          disabled={desk.connection.link.status !== "connected"}
+          onClick={refresh}
+        />
+      )}
+      {list === "take" && !isTaking && <TakeForm {...props} />}
+      {list === "take" && isTaking && (
+        <>
+          <span className="grow muted truncate mono">{state.take.filter}</span>
+          <Button icon={Square} onClick={stop}>
+            Stop taking
+          </Button>
+        </>
+      )}
+    </Toolbar>
+  );
+}
+
+function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
+  // What is typed counts even without Enter: a filter that was passed over would take the wrong messages.
+  const [typed, setTyped] = useState(filter);
+  const [backlog, setBacklog] = useState("1");
+  const isBacklogValid = /^[1-9]\d{0,3}$/.test(backlog);
+  const why = whyNoWrites(desk.connection) ?? (isBacklogValid ? undefined : "The backlog must be from 1 to 9999.");
+  const start = (): void => {
+    setFilter(typed);
+    void attempt(() => startTaking(desk, typed, Number(backlog)));
+  };
+  return (
+    <>
+      <FilterBox live value={filter} historyKey={desk.topic} onChange={setTyped} onApply={setFilter} />
+      <TextField
+        className="queue-backlog"
+        label="Backlog"
+        inputMode="numeric"
+        aria-invalid={!isBacklogValid}
+        value={backlog}
+        onChange={setBacklog}
+      />
+      <Button variant="danger" icon={Play} disabled={Boolean(why)} title={why} onClick={start}>
+        Start taking…
+      </Button>
+    </>
+  );
+}

@@ -1,0 +1,111 @@
+import { useEffect, useState, type ReactNode } from "react";
+import { z } from "zod";
+import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
+import { topicParams } from "../../writes/topic-params.tsx";
+import { useConnection } from "../../platform/connections.ts";
+import { useTabCommands } from "../../platform/commands.ts";
+import type { TabProps } from "../../platform/feature.ts";
+import { engine } from "../../platform/ipc.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { Button } from "../../ui/button.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
+import { EmptyState } from "../../ui/feedback.tsx";
+import { attempt, showError } from "../../ui/toast.tsx";
+import { runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
+import { DeskStatus, ModeBanner, ReportBanner } from "./desk-status.tsx";
+import { PasteDialog, type Pasted } from "./dialogs.tsx";
+import { MessageList } from "./message-list.tsx";
+import { ModeBar } from "./mode-bar.tsx";
+import "./queues.css";
+
+export const queueParams = topicParams.extend({
+  filter: z.string().default(""),
+  list: z.enum(DESK_LISTS).default("browse"),
+});
+type QueueTabProps = TabProps<z.output<typeof queueParams>>;
+
+export function QueueTab(props: QueueTabProps): ReactNode {
+  const { tabId: deskId, connectionId } = props;
+  const { topic, messageType } = props.params;
+  const { value, failure } = useWatch("queue.open", { deskId, connectionId, topic, messageType });
+  if (failure) return <EmptyState title="The queue cannot be opened">{failure.message}</EmptyState>;
+  return value ? <OpenDesk {...props} state={value} /> : <EmptyState title="Waiting for the connection…" />;
+}
+
+function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNode {
+  const { tabId: deskId, params, setParams, active, state } = props;
+  const { topic, filter, list } = params;
+  const connection = useConnection(props.connectionId);
+  const [report, setReport] = useState<Report>();
+  const [isSending, setSending] = useState(false);
+  const [refreshes, setRefreshes] = useState(0);
+  const isConnected = connection.link.status === "connected";
+  const messageType = params.messageType || connection.messageType;
+  const desk: Desk = {
+    deskId,
+    connection,
+    topic,
+    messageType,
+    settings: state.settings,
+    onSending: () => setSending(true),
+  };
+
+  useEffect(() => {
+    if (!isConnected) return;
+    engine.call("queue.readFacts", { deskId }).catch(showError);
+    if (list === "browse") engine.call("queue.browse", { deskId, filter }).catch(showError);
+    if (list === "head") engine.call("queue.listHead", { deskId }).catch(showError);
+  }, [deskId, list, filter, refreshes, isConnected, connection.generation]);
+
+  const refresh = (): void => setRefreshes((count) => count + 1);
+  const showList = (next: DeskList): void => setParams({ list: next });
+  const act = async (action: DeskAction, choose: () => Promise<Choice>): Promise<Report | undefined> => {
+    setReport(undefined);
+    const result = await attempt(async () => runAction(desk, action, await choose()));
+    setSending(false);
+    setReport(result);
+    if (result) refresh();
+    return result;
+  };
+  const paste = async (): Promise<void> => {
+    const pasted = await showDialog<Pasted>((close) => <PasteDialog close={close} readOnly={connection.readOnly} />);
+    if (pasted) await act(pasted.action, () => engine.call("queue.chooseBookmarks", { deskId, text: pasted.text }));
+  };
+
+  useTabCommands(active, [
+    { id: "queue.refresh", title: "Refresh the queue", shortcut: "F5", run: refresh },
+    { id: "queue.paste", title: "Act on pasted bookmarks…", enabled: () => isConnected && !isSending, run: paste },
+  ]);
+
+  const failure = list === "take" ? undefined : state[list].failure;
+  const shown = { list, state, connection };
+  const outcome = report && <ReportBanner report={report} onDismiss={() => setReport(undefined)} />;
+  return (
+    <div className="fill scroll queue-desk" data-list={list}>
+      <ModeBar
+        {...{ desk, list, state, filter, showList, refresh }}
+        setFilter={(text) => setParams({ filter: text })}
+      />
+      <ModeBanner {...shown} showList={showList} />
+      {failure ? (
+        <>
+          {outcome}
+          <EmptyState
+            title={list === "head" ? "The head cannot be listed" : "The queue cannot be browsed"}
+            actions={
+              <>
+                <Button onClick={refresh}>Try again</Button>
+                <Button onClick={paste}>Paste bookmarks…</Button>
+              </>
+            }
+          >
+            {failure.message}
+          </EmptyState>
+        </>
+      ) : (
+        <MessageList key={list} {...{ desk, list, state, active, isSending, act, paste, outcome }} />
+      )}
+      <DeskStatus {...shown} />
+    </div>
+  );
+}

@@ -1,0 +1,11 @@
+import { openTab } from "../../platform/workspace.ts";
+import { REPLAY_TAB, type ReplayParams } from "./replay-form.ts";
+
+export function openReplay(connectionId: string, params: Partial<ReplayParams> = {}): void {
+  openTab({ kind: REPLAY_TAB, connectionId, params, duplicate: true });
+}
+
+/** A bookmark does not name its topic. Without one, the tab waits for the operator to give it. */
+export function openReplayFrom(connectionId: string, bookmark: string, topic = ""): void {
+  openReplay(connectionId, { from: "bookmark", bookmark, topic, startsAtOnce: topic !== "" });
+}

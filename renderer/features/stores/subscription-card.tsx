@@ -1,0 +1,149 @@
+import { Copy, History, Pin } from "lucide-react";
+import type { ReactNode } from "react";
+import { formatRange } from "../../../shared/amps/bookmark.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import type { ActiveEntry, RingReport, SubscriptionReport } from "../../../shared/amps/store-report.ts";
+import { describeResumePoint } from "../../../shared/amps/store-words.ts";
+import { openReplayFrom } from "../replay/open-replay.ts";
+import { Button, IconButton } from "../../ui/button.tsx";
+import { ToneIcon } from "../../ui/feedback.tsx";
+import { copyText } from "../../ui/toast.tsx";
+import { NEEDS_CONNECTION } from "./actions.ts";
+import { Age } from "./age.tsx";
+import { Facts } from "./facts.tsx";
+import { RingFigure } from "./ring-figure.tsx";
+import type { StoreChanges } from "./use-store-changes.tsx";
+
+interface CardProps {
+  readonly subscription: SubscriptionReport;
+  /** Empty when the store was opened without one. */
+  readonly connectionId: string;
+  readonly topic: string | undefined;
+  readonly changes: StoreChanges;
+}
+
+export function SubscriptionCard(props: CardProps): ReactNode {
+  const { subscription, connectionId, topic, changes } = props;
+  const { subId, resumePoint, ring } = subscription;
+  return (
+    <section className="store-card" aria-label={`Subscription ${subId}`}>
+      <div className="pane-header">
+        <h2 className="grow truncate">
+          <span className="muted">Subscription</span> {subId}
+        </h2>
+        <Button variant="quiet" {...changes.availability} onClick={() => changes.purge(subId)}>
+          Purge…
+        </Button>
+      </div>
+      <div className="store-card-body">
+        {ring && <RingFigure ring={ring} />}
+        <div className="stack grow">
+          <div className="store-resume">
+            <Facts facts={{ "A restart resumes from": <code>{describeResumePoint(resumePoint)}</code> }} />
+            <IconButton
+              icon={Copy}
+              label="Copy the resume point"
+              onClick={() => copyText(resumePoint, "the resume point")}
+            />
+            <Button
+              icon={History}
+              disabled={!connectionId}
+              title={connectionId ? undefined : NEEDS_CONNECTION}
+              onClick={() => openReplayFrom(connectionId, resumePoint, topic)}
+            >
+              Replay from here
+            </Button>
+          </div>
+          {ring ? (
+            <Deliveries {...props} ring={ring} />
+          ) : (
+            <p className="muted">A ring store's file keeps nothing else.</p>
+          )}
+        </div>
+      </div>
+    </section>
+  );
+}
+
+function Deliveries(props: CardProps & { readonly ring: RingReport }): ReactNode {
+  const { received, discarded, active, held, oldestActive } = props.ring;
+  const [pin, ...others] = oldestActive;
+  const unlisted = active - oldestActive.length;
+  return (
+    <>
+      <Facts
+        facts={{
+          Received: formatCount(received),
+          Discarded: formatCount(discarded),
+          "Still active": formatCount(active),
+        }}
+      />
+      {pin ? (
+        <section className="store-pin" aria-label="Pinning message">
+          <Pin aria-hidden className="tone-warn" />
+          <div className="grow">
+            <p>
+              <strong>Pinned by</strong> <code>{pin.bookmark}</code>, received <Age sinceMs={pin.receivedAtMs} />
+            </p>
+            <p>
+              It has not been discarded, so the resume point cannot pass it.
+              {held > 1 && ` The store holds ${plural(held - 1, "later entry", "later entries")} behind it.`}
+            </p>
+          </div>
+          <EntryActions {...props} entry={pin} />
+        </section>
+      ) : (
+        <p className="row">
+          <ToneIcon tone="ok" /> Nothing pins the resume point.
+        </p>
+      )}
+      {others.length > 0 && (
+        <details>
+          <summary>{plural(active - 1, "other active message")}</summary>
+          <table className="plain-table" aria-label="Other active messages">
+            <tbody>
+              {others.map((entry) => (
+                <tr key={entry.index}>
+                  <td className="mono">{entry.bookmark}</td>
+                  <td>
+                    <Age sinceMs={entry.receivedAtMs} />
+                  </td>
+                  <td>
+                    <EntryActions {...props} entry={entry} />
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+          {unlisted > 0 && (
+            <p className="muted padded">{plural(unlisted, "newer one is", "newer ones are")} not listed.</p>
+          )}
+        </details>
+      )}
+    </>
+  );
+}
+
+function EntryActions({
+  entry,
+  subscription,
+  connectionId,
+  topic,
+  changes,
+}: CardProps & { readonly entry: ActiveEntry }): ReactNode {
+  const onlyThis = formatRange({ begin: entry.bookmark, end: entry.bookmark, includesBegin: true, includesEnd: true });
+  return (
+    <div className="row store-entry-actions">
+      <Button
+        disabled={!connectionId}
+        title={connectionId ? "Fetch it from the server's log" : NEEDS_CONNECTION}
+        onClick={() => openReplayFrom(connectionId, onlyThis, topic)}
+      >
+        Show message
+      </Button>
+      <Button {...changes.availability} onClick={() => changes.discard(subscription.subId, entry)}>
+        Discard…
+      </Button>
+    </div>
+  );
+}

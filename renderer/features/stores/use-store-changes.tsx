@@ -1,0 +1,69 @@
+import { useState, type ReactNode } from "react";
+import type { StoreChange, StoreView } from "../../../shared/contract/stores.ts";
+import type { ActiveEntry } from "../../../shared/amps/store-report.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import { READ_ONLY_HINT } from "../../writes/confirm-write.tsx";
+import { OutcomeBanner } from "../../writes/outcome.tsx";
+import { useConnections } from "../../platform/connections.ts";
+import { engine } from "../../platform/ipc.ts";
+import { confirm } from "../../ui/confirm.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { NEEDS_CONNECTION, storeName } from "./actions.ts";
+
+export interface StoreChanges {
+  /** For each button that changes the store. */
+  readonly availability: { readonly disabled: boolean; readonly title?: string };
+  /** What came of the last change. */
+  readonly banner: ReactNode;
+  discard(subId: string, entry: ActiveEntry): Promise<void>;
+  prune(): Promise<void>;
+  purge(subId?: string): Promise<void>;
+}
+
+export function useStoreChanges(path: string, connectionId: string, view: StoreView | undefined): StoreChanges {
+  const connection = useConnections((all) => all[connectionId]);
+  const [last, setLast] = useState<{ outcome: Outcome; done?: string }>();
+  const locked = view?.isLocked ? `Process ${view.report?.ownerPid} has this store open. Stop it first.` : undefined;
+  const whyNot = !connection ? NEEDS_CONNECTION : connection.readOnly ? READ_ONLY_HINT : locked;
+
+  const change = async (wanted: StoreChange, done: string): Promise<void> => {
+    const outcome = await attempt(() => engine.call("stores.change", { path, connectionId, change: wanted }));
+    setLast(outcome && { outcome, done: outcome.status === "confirmed" ? done : undefined });
+  };
+  const agrees = (title: string, confirmLabel: string, consequence: ReactNode): Promise<boolean> =>
+    confirm({
+      title,
+      confirmLabel,
+      destructive: true,
+      widthPx: 520,
+      typeToConfirm: connection?.profile.environment === "production" ? storeName(path) : undefined,
+      body: (
+        <>
+          <p className="muted store-wrap">In {path}</p>
+          <p className="store-wrap">{consequence}</p>
+        </>
+      ),
+    });
+
+  return {
+    availability: { disabled: whyNot !== undefined, title: whyNot },
+    banner: last && <OutcomeBanner {...last} onDismiss={() => setLast(undefined)} />,
+    async discard(subId, { index, bookmark }) {
+      const consequence = (
+        <>
+          <code>{bookmark}</code> will count as handled, and {subId} will never be given it again. It stays in the
+          server's log.
+        </>
+      );
+      if (!(await agrees("Discard this message?", "Discard 1 message", consequence))) return;
+      await change({ kind: "discard", subId, index, bookmark }, `Discarded ${bookmark}.`);
+    },
+    prune: () => change({ kind: "prune" }, "Pruned: the file holds only what a restart needs."),
+    async purge(subId) {
+      const what = subId ?? "all subscriptions";
+      const consequence = `The store forgets the resume point and the active messages of ${what}. A subscriber that resumes from it starts at the beginning of the log.`;
+      if (await agrees(`Purge ${what}?`, `Purge ${what}`, consequence))
+        await change({ kind: "purge", subId }, `Purged ${what}.`);
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import { CircleHelp, History, Inbox, Sigma, Table2, Timer, type LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+import { formatFigure } from "../../../shared/amps/figures.ts";
+import { formatCompact, plural } from "../../../shared/base/format.ts";
+import type { TopicEntry, TopicKind } from "../../../shared/amps/statistics.ts";
+
+const ICONS: Readonly<Record<TopicKind, LucideIcon>> = {
+  sow: Table2,
+  view: Sigma,
+  queue: Inbox,
+  conflated: Timer,
+  unknown: CircleHelp,
+  plain: History,
+};
+
+/** Everything that the row abbreviates, for its tooltip and for screen readers. */
+export function factsOf({ messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): string {
+  const figures =
+    kind === "queue"
+      ? [
+          depth !== undefined && plural(depth, "message"),
+          depth && oldestSeconds !== undefined && `oldest ${formatFigure(oldestSeconds, "seconds")}`,
+        ]
+      : [
+          records !== undefined && plural(records, "record"),
+          changesPerSecond && `${plural(Math.ceil(changesPerSecond), "change")} a second`,
+        ];
+  const facts = [messageType, ...figures].filter(Boolean);
+  return facts.length > 0 ? `(${facts.join(", ")})` : "";
+}
+
+export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; readonly usualType: string }): ReactNode {
+  const { name, kind, messageType, records, changesPerSecond, depth, oldestSeconds } = entry;
+  const Icon = ICONS[kind];
+  const count = kind === "queue" ? (depth ?? records) : records;
+  const pace =
+    kind === "queue"
+      ? depth && oldestSeconds && shortAge(oldestSeconds)
+      : changesPerSecond && `${formatCompact(Math.ceil(changesPerSecond))}/s`;
+  return (
+    <>
+      <Icon aria-hidden className="muted" />
+      <span className="topic-name truncate">{name}</span>
+      <span aria-hidden className="topic-type grow">
+        <span>{messageType !== usualType && messageType}</span>
+      </span>
+      {pace ? (
+        <span aria-hidden className="topic-pace">
+          {pace}
+        </span>
+      ) : null}
+      {count !== undefined && (
+        <span aria-hidden className="topic-count">
+          {formatCompact(count)}
+        </span>
+      )}
+      <span className="visually-hidden">{factsOf(entry)}</span>
+    </>
+  );
+}
+
+/** Only the largest unit, since the sidebar is narrow. */
+function shortAge(seconds: number): string {
+  return formatFigure(Math.ceil(seconds), "seconds").split(" ", 2).join(" ").replace(".0", "");
+}

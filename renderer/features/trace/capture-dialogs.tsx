@@ -1,0 +1,122 @@
+import { useState, type ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { parseFilter } from "../../../shared/filter/index.ts";
+import { engine } from "../../platform/ipc.ts";
+import { showDialog } from "../../ui/dialog.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { copyText, toast } from "../../ui/toast.tsx";
+import { chooseTracePath, openRecorder } from "./actions.ts";
+import { FormDialog, wholeNumberIn } from "./form-dialog.tsx";
+
+const MB = 1024 * 1024;
+const LIMIT_LABELS = {
+  rotateMb: "New file every (MB)",
+  keepFiles: "Files to keep",
+  messages: "Messages",
+  totalMb: "Total size (MB)",
+  seconds: "Seconds",
+};
+type Limit = keyof typeof LIMIT_LABELS;
+
+export function askForCapture(recorderId: string): Promise<void> {
+  return showDialog((close) => <CaptureDialog recorderId={recorderId} close={close} />);
+}
+
+export function askForTap(connection: ConnectionInfo): Promise<void> {
+  return showDialog((close) => <TapDialog connection={connection} close={close} />);
+}
+
+function CaptureDialog({ recorderId, close }: { readonly recorderId: string; readonly close: () => void }): ReactNode {
+  const [texts, setTexts] = useState<Partial<Record<Limit, string>>>({ rotateMb: "256" });
+  const [stopFilter, setStopFilter] = useState("");
+  const field = (limit: Limit, placeholder: string): ReactNode => (
+    <TextField
+      className="grow"
+      label={LIMIT_LABELS[limit]}
+      inputMode="numeric"
+      placeholder={placeholder}
+      value={texts[limit] ?? ""}
+      onChange={(text) => setTexts({ ...texts, [limit]: text })}
+    />
+  );
+  const start = async (): Promise<boolean> => {
+    const number = (limit: Limit, unit = 1): number | undefined => {
+      const value = wholeNumberIn(texts[limit] ?? "", LIMIT_LABELS[limit]);
+      return value && value * unit;
+    };
+    const limits = {
+      rotateBytes: number("rotateMb", MB),
+      keepFiles: number("keepFiles"),
+      stopAfterMessages: number("messages"),
+      stopAfterBytes: number("totalMb", MB),
+      stopAfterSeconds: number("seconds"),
+    };
+    // A bad filter is refused before a file is asked for.
+    if (stopFilter.trim()) parseFilter(stopFilter);
+    const path = await chooseTracePath("Capture to");
+    if (path) await engine.call("trace.startCapture", { recorderId, options: { path, ...limits, stopFilter } });
+    return path !== undefined;
+  };
+  return (
+    <FormDialog title="Capture traffic to a file" submitLabel="Choose a file and start" submit={start} close={close}>
+      <p className="muted">The file holds message bodies in the clear, even from a TLS link. Passwords are masked.</p>
+      <div className="row">
+        {field("rotateMb", "never")}
+        {field("keepFiles", "all")}
+      </div>
+      <h3>Stop at the first of</h3>
+      <div className="row">
+        {field("messages", "no limit")}
+        {field("totalMb", "no limit")}
+        {field("seconds", "no limit")}
+      </div>
+      <TextField
+        mono
+        label="A message that matches"
+        placeholder="such as /header/status = 'failure'"
+        value={stopFilter}
+        onChange={setStopFilter}
+      />
+    </FormDialog>
+  );
+}
+
+function TapDialog({
+  connection,
+  close,
+}: {
+  readonly connection: ConnectionInfo;
+  readonly close: () => void;
+}): ReactNode {
+  const [port, setPort] = useState("");
+  const start = async (): Promise<boolean> => {
+    const args = { connectionId: connection.id, port: wholeNumberIn(port, "The port") ?? 0 };
+    const recorder = await engine.call("trace.startTap", args);
+    const { address } = recorder.tap!;
+    openRecorder(recorder);
+    toast(`Point the application at ${address}.`, "info", {
+      label: "Copy",
+      run: () => copyText(address, "the address"),
+    });
+    return true;
+  };
+  return (
+    <FormDialog title="Tap another application" submitLabel="Start the tap" submit={start} close={close}>
+      <p>
+        The tap listens on this computer only, and forwards every byte unchanged to <code>{connection.address}</code>.
+        Stopping it, or quitting Ammeter, disconnects the application.
+      </p>
+      {connection.uri.startsWith("tcps:") && (
+        <Banner tone="warn">This server uses TLS. The tap passes it through, and cannot see inside.</Banner>
+      )}
+      <TextField
+        label="Port to listen on"
+        inputMode="numeric"
+        placeholder="any free port"
+        value={port}
+        onChange={setPort}
+      />
+    </FormDialog>
+  );
+}

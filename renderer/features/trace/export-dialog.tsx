@@ -1,0 +1,98 @@
+import { useState, type ReactNode } from "react";
+import type { ExportOptions, ExportResult } from "../../../shared/contract/trace.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { desktop, engine } from "../../platform/ipc.ts";
+import { showDialog } from "../../ui/dialog.tsx";
+import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
+import { toast } from "../../ui/toast.tsx";
+import { chooseTracePath } from "./actions.ts";
+import { FormDialog } from "./form-dialog.tsx";
+
+const FORMATS = [
+  { value: "pcapng", label: "pcapng, for Wireshark and Ammeter" },
+  { value: "text", label: "Text, one line a message" },
+  { value: "jsonl", label: "JSON Lines" },
+] as const;
+const MASKS = [
+  { value: "none", label: "Passwords only" },
+  { value: "fields", label: "Passwords and chosen body fields" },
+  { value: "all", label: "Passwords and all bodies" },
+] as const;
+
+interface ExportDialogProps {
+  readonly traceId: string;
+  /** How many rows pass the criteria, if there are any. */
+  readonly matches: number | undefined;
+  readonly close: () => void;
+}
+
+export function askForExport(traceId: string, matches: number | undefined): Promise<void> {
+  return showDialog((close) => <ExportDialog {...{ traceId, matches, close }} />);
+}
+
+function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode {
+  const [format, setFormat] = useState<ExportOptions["format"]>("pcapng");
+  const [masking, setMasking] = useState<(typeof MASKS)[number]["value"]>("none");
+  const [fields, setFields] = useState("");
+  const [shownOnly, setShownOnly] = useState(matches !== undefined);
+  const [progress, setProgress] = useState<number>();
+
+  const run = async (signal: AbortSignal): Promise<boolean> => {
+    const chosen = fields.split(/[,;]|\s+(?=\/)/).flatMap((field) => field.trim() || []);
+    if (masking === "fields" && chosen.length === 0) throw new AmmeterError("bad-field", "Name the fields to mask.");
+    const path = await chooseTracePath("Export the trace", format === "text" ? "txt" : format);
+    if (!path) return false;
+    const options: ExportOptions = {
+      path,
+      format,
+      shownOnly,
+      mask: masking === "all" ? "all" : masking === "fields" ? chosen : [],
+    };
+    announce(await engine.call("trace.export", { traceId, options }, { signal, onUpdate: setProgress }), path);
+    return true;
+  };
+  return (
+    <FormDialog title="Export the trace" submitLabel="Export…" submit={run} close={close}>
+      <Select label="Format" options={FORMATS} value={format} onChange={setFormat} />
+      <Select
+        label="Mask"
+        hint="Headers stay as they are, with their topics, filters, keys and user names."
+        options={MASKS}
+        value={masking}
+        onChange={setMasking}
+      />
+      {masking === "fields" && (
+        <TextField
+          mono
+          label="Fields to mask"
+          placeholder="such as /account, /client/name, price"
+          hint="A name with no slash is masked at any depth. A body that cannot be decoded is masked entirely."
+          value={fields}
+          onChange={setFields}
+        />
+      )}
+      {matches !== undefined && (
+        <Checkbox
+          label={`Only the ${plural(matches, "frame")} shown, batches in full`}
+          checked={shownOnly}
+          onChange={setShownOnly}
+        />
+      )}
+      {progress !== undefined && <progress aria-label="Export progress" value={progress} />}
+    </FormDialog>
+  );
+}
+
+function announce({ frames, maskedBodies, blankedBodies, unusedFields }: ExportResult, path: string): void {
+  const sentences = [
+    `Exported ${plural(frames, "frame")} to ${path}.`,
+    maskedBodies > 0 && `Bodies with masked fields: ${formatCount(maskedBodies)}.`,
+    blankedBodies > 0 && `Bodies masked entirely: ${formatCount(blankedBodies)}.`,
+    unusedFields.length > 0 && `No body has ${unusedFields.join(" or ")}: check the spelling before you send the file.`,
+  ];
+  toast(sentences.filter(Boolean).join(" "), unusedFields.length > 0 ? "warn" : "ok", {
+    label: "Show file",
+    run: () => desktop.call("shell.showFile", { path }),
+  });
+}

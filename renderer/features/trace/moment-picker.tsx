@@ -1,0 +1,50 @@
+import { useState, type ReactNode } from "react";
+import type { StreamInfo } from "../../../shared/contract/trace.ts";
+import { formatTime, parseTime } from "../../../shared/base/time.ts";
+import { useTimeZone } from "../../platform/settings.ts";
+import { TextField } from "../../ui/fields.tsx";
+import { attempt } from "../../ui/toast.tsx";
+
+const SLIDER_STEPS = 1000;
+
+interface MomentPickerProps {
+  readonly stream: StreamInfo;
+  /** Absent at the end of the stream. */
+  readonly momentUs: number | undefined;
+  readonly onChange: (momentUs: number | undefined) => void;
+}
+
+/** A slider to find a moment, and a field to name one to the microsecond. */
+export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }: MomentPickerProps): ReactNode {
+  const zone = useTimeZone();
+  const [draft, setDraft] = useState<string>();
+  const stepUs = Math.max(1, endUs - startUs) / SLIDER_STEPS;
+  const text = formatTime(momentUs ?? endUs, zone);
+  const slide = (step: number): void => onChange(step < SLIDER_STEPS ? Math.round(startUs + step * stepUs) : undefined);
+  const apply = (): void => {
+    if (draft !== undefined) onChange(parseTime(draft, zone));
+    setDraft(undefined);
+  };
+  return (
+    <>
+      <input
+        className="trace-slider"
+        type="range"
+        aria-label="Moment in the trace"
+        aria-valuetext={text}
+        max={SLIDER_STEPS}
+        value={momentUs === undefined ? SLIDER_STEPS : Math.round((momentUs - startUs) / stepUs)}
+        onChange={(event) => slide(event.target.valueAsNumber)}
+      />
+      <TextField
+        className="trace-moment"
+        label="Time"
+        hideLabel
+        value={draft ?? text}
+        onChange={setDraft}
+        onBlur={() => setDraft(undefined)}
+        onKeyDown={(event) => event.key === "Enter" && attempt(apply)}
+      />
+    </>
+  );
+}

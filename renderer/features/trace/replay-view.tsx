@@ -1,0 +1,124 @@
+import { useEffect, useState, type ReactNode } from "react";
+import type { StreamInfo } from "../../../shared/contract/trace.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { formatTime } from "../../../shared/base/time.ts";
+import { Grid } from "../../rows/grid/grid.tsx";
+import type { GridProps } from "../../rows/grid/props.ts";
+import { Inspector } from "../../rows/inspector/inspector.tsx";
+import { useTimeZone } from "../../platform/settings.ts";
+import { engine } from "../../platform/ipc.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { newId } from "../../platform/workspace.ts";
+import { Banner, StatusLine } from "../../ui/feedback.tsx";
+import { Select } from "../../ui/fields.tsx";
+import { Split, Toolbar } from "../../ui/panes.tsx";
+import { attempt, showError } from "../../ui/toast.tsx";
+import { MomentPicker } from "./moment-picker.tsx";
+
+interface ReplayViewProps {
+  readonly traceId: string;
+  readonly streams: readonly StreamInfo[];
+  readonly modes: ReactNode;
+  readonly showFrame: (key: string) => void;
+}
+
+/** The SOW grid that a query or subscription of the trace produced, at any moment. */
+export function ReplayView({ streams, modes, ...rest }: ReplayViewProps): ReactNode {
+  const [number, setNumber] = useState(() => longest(streams).number);
+  const stream = streams.find((each) => each.number === number)!;
+  const choices = (
+    <>
+      {modes}
+      <Select
+        className="trace-stream"
+        label="Query or subscription"
+        hideLabel
+        value={String(number)}
+        onChange={(value) => setNumber(Number(value))}
+        options={streams.map((each) => ({ value: String(each.number), label: describeStream(each) }))}
+      />
+    </>
+  );
+  return <SowAtFrame key={number} {...rest} stream={stream} choices={choices} />;
+}
+
+type SowAtFrameProps = Pick<ReplayViewProps, "traceId" | "showFrame"> & { stream: StreamInfo; choices: ReactNode };
+
+function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): ReactNode {
+  const [replayId] = useState(newId);
+  const { value: state, failure } = useWatch("trace.replay", { traceId, replayId, stream: stream.number });
+  /** Absent at the end, which moves on while a trace is live. */
+  const [momentUs, setMomentUs] = useState<number>();
+  const [picked, setPicked] = useState<{ tableId: string; rowKey?: string }>();
+  const zone = useTimeZone();
+  const isOpen = state !== undefined;
+  useEffect(() => {
+    if (isOpen) engine.call("trace.seek", { replayId, timeUs: momentUs ?? Number.MAX_VALUE }).catch(showError);
+  }, [isOpen, replayId, momentUs]);
+
+  const gridOf = (tableId: string): Pick<GridProps, "tableId" | "onSelectionChange" | "rowMenu"> => ({
+    tableId,
+    onSelectionChange: ({ focusKey }) => setPicked({ tableId, rowKey: focusKey }),
+    rowMenu: ({ key: rowKey }) => {
+      const locate = (): Promise<string> =>
+        engine.call("trace.locate", { traceId, tableId, rowKey, lastItem: state?.item });
+      return [{ label: "Show its frame", run: () => void attempt(async () => showFrame(await locate())) }];
+    },
+  });
+  return (
+    <div className="fill">
+      <Toolbar>
+        {choices}
+        <MomentPicker stream={stream} momentUs={momentUs} onChange={setMomentUs} />
+      </Toolbar>
+      {failure && <Banner tone="danger">{failure.message}</Banner>}
+      {state?.notices.map((notice) => (
+        <Banner key={notice} tone="warn">
+          {notice}
+        </Banner>
+      ))}
+      {state && (
+        <>
+          <Split id="trace.inspector" orientation="horizontal" secondPercent={30}>
+            <Split id="trace.removed" orientation="vertical" secondPercent={30}>
+              <Grid label="Rows" emptyText="No rows at this moment" {...gridOf(state.tableId)} />
+              <div className="fill">
+                <div className="pane-header">
+                  <h2>Removed rows</h2>
+                </div>
+                <Grid
+                  label="Removed rows"
+                  emptyText="No row had been removed by then"
+                  {...gridOf(state.removedTableId)}
+                />
+              </div>
+            </Split>
+            <Inspector
+              tableId={picked?.tableId ?? state.tableId}
+              rowKey={picked?.rowKey}
+              removedTableId={state.removedTableId}
+            />
+          </Split>
+          <StatusLine
+            tone={state.notices.length > 0 ? "warn" : "info"}
+            busy={state.busy}
+            state={`from a trace, as of ${formatTime(momentUs ?? stream.endUs, zone)}`}
+            facts={[
+              plural(state.rows, "row"),
+              `${formatCount(state.removed)} removed`,
+              state.item >= 0 && `after frame No. ${state.item + 1}`,
+            ]}
+          />
+        </>
+      )}
+    </div>
+  );
+}
+
+function longest(streams: readonly StreamInfo[]): StreamInfo {
+  return streams.reduce((best, each) => (each.endUs - each.startUs >= best.endUs - best.startUs ? each : best));
+}
+
+function describeStream({ topic, command, filter, id, client }: StreamInfo): string {
+  return [topic || "(no topic)", command, filter, `id ${id}`, client].filter(Boolean).join(" · ");
+}

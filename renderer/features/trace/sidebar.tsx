@@ -1,0 +1,74 @@
+import { CircleDot, Snowflake } from "lucide-react";
+import { useEffect, type ReactNode } from "react";
+import { create } from "zustand";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import type { RecorderInfo } from "../../../shared/contract/trace.ts";
+import { formatBytes } from "../../../shared/base/bytes.ts";
+import { plural } from "../../../shared/base/format.ts";
+import { useTimeZone } from "../../platform/settings.ts";
+import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
+import { useWatch } from "../../platform/use-watch.ts";
+import { openTab } from "../../platform/workspace.ts";
+import { Button } from "../../ui/button.tsx";
+import { toast } from "../../ui/toast.tsx";
+import { frozenTime, openFrozen, openRecorder, openTraceFile, RECORDERS_TAB } from "./actions.ts";
+
+const SIDEBAR_FROZEN_COPIES = 2;
+
+export const useRecorders = create<{ recorders: readonly RecorderInfo[] }>(() => ({ recorders: [] }));
+
+export function isCapturing({ capture }: RecorderInfo): boolean {
+  return capture !== undefined && capture.stopped === undefined;
+}
+
+/** Always mounted, so it also keeps the list of recorders current and says when a capture ends. */
+export function RecordingIndicator(): ReactNode {
+  const { value: recorders } = useWatch("trace.recorders", {});
+  useEffect(() => {
+    const before = useRecorders.getState().recorders;
+    for (const { id, capture } of recorders ?? []) {
+      const earlier = before.find((recorder) => recorder.id === id)?.capture;
+      const isNews = earlier?.stopped === undefined || earlier.files[0] !== capture?.files[0];
+      if (capture?.stopped === undefined || !isNews) continue;
+      const open = { label: "Open", run: () => openTraceFile(capture.files.at(-1)!) };
+      if (capture.failed) toast(`The capture failed. ${capture.stopped}`, "danger");
+      else toast(`The capture ended, since ${capture.stopped}.`, "ok", open);
+    }
+    useRecorders.setState({ recorders: recorders ?? [] });
+  }, [recorders]);
+
+  const captures = recorders?.filter(isCapturing).length ?? 0;
+  const taps = recorders?.filter(({ tap }) => tap).length ?? 0;
+  const running = [captures > 0 && plural(captures, "capture"), taps > 0 && plural(taps, "tap")].filter(Boolean);
+  return (
+    running.length > 0 && (
+      <Button variant="quiet" className="tone-danger" icon={CircleDot} onClick={() => openTab({ kind: RECORDERS_TAB })}>
+        {running.join(", ")}
+      </Button>
+    )
+  );
+}
+
+export function TraceSidebar({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
+  const recorder = useRecorders(({ recorders }) => recorders.find(({ id }) => id === connection.id));
+  const zone = useTimeZone();
+  return (
+    recorder && (
+      <SidebarSection title="Traces">
+        <SidebarItem icon={CircleDot} onClick={() => openRecorder(recorder)}>
+          <span className="grow truncate">Flight recorder</span>
+          <span className="muted">{formatBytes(recorder.bytes)}</span>
+        </SidebarItem>
+        {recorder.frozen
+          .slice(-SIDEBAR_FROZEN_COPIES)
+          .toReversed()
+          .map((copy) => (
+            <SidebarItem key={copy.id} icon={Snowflake} title={copy.reason} onClick={() => openFrozen(recorder, copy)}>
+              <span className="grow truncate">{copy.reason}</span>
+              <span className="muted">{frozenTime(copy, zone).slice(0, 8)}</span>
+            </SidebarItem>
+          ))}
+      </SidebarSection>
+    )
+  );
+}

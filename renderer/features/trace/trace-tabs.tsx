@@ -1,0 +1,36 @@
+import { Binary } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { z } from "zod";
+import { traceSourceSchema } from "../../../shared/contract/trace.ts";
+import type { TabProps } from "../../platform/feature.ts";
+import { Button } from "../../ui/button.tsx";
+import { EmptyState } from "../../ui/feedback.tsx";
+import { fileName } from "../../ui/file-name.ts";
+import { TraceView } from "./trace-view.tsx";
+
+export const recordedParams = z.object({
+  source: traceSourceSchema,
+  name: z.string(),
+  /** A row of another grid, whose frame is to be shown. */
+  locate: z.object({ tableId: z.string(), rowKey: z.string(), request: z.string() }).optional(),
+});
+
+export function RecordedTab({ params, active }: TabProps<z.output<typeof recordedParams>>): ReactNode {
+  return <TraceView source={params.source} locate={params.locate} active={active} />;
+}
+
+/** A trace may be gigabytes, so one that comes back with the workspace is not read until it is asked for. */
+export function FileTab({ params: { path }, active, restored }: TabProps<{ path: string }>): ReactNode {
+  const [isWanted, setWanted] = useState(!restored);
+  if (isWanted) return <TraceView source={{ kind: "file", path }} active={active} />;
+  const open = (
+    <Button variant="primary" onClick={() => setWanted(true)}>
+      Read it again
+    </Button>
+  );
+  return (
+    <EmptyState icon={Binary} title={`${fileName(path)} was open last time`} actions={open}>
+      {path}
+    </EmptyState>
+  );
+}

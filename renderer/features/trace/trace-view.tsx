@@ -1,0 +1,134 @@
+import { CircleAlert, Download, Save } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { formatBytes } from "../../../shared/base/bytes.ts";
+import { traceRowKey, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { useTabCommands } from "../../platform/commands.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { newId } from "../../platform/workspace.ts";
+import { Button, Segmented } from "../../ui/button.tsx";
+import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { saveRecorded } from "./actions.ts";
+import { askForExport } from "./export-dialog.tsx";
+import { FramesView } from "./frames-view.tsx";
+import { ReplayView } from "./replay-view.tsx";
+import { useFrames, type Locate } from "./use-frames.ts";
+
+/** How far before a close its cause is looked for. */
+const INCIDENT_FRAMES = 10;
+
+type Mode = "frames" | "rows";
+
+interface TraceViewProps {
+  readonly source: TraceSource;
+  readonly locate?: Locate;
+  readonly active: boolean;
+}
+
+export function TraceView(props: TraceViewProps): ReactNode {
+  const [traceId, setTraceId] = useState(newId);
+  const { value: state, failure } = useWatch("trace.open", { traceId, source: props.source });
+  if (!failure) return state && <OpenTrace key={state.tableId} {...props} traceId={traceId} state={state} />;
+  const retry = <Button onClick={() => setTraceId(newId())}>Try again</Button>;
+  return (
+    <EmptyState icon={CircleAlert} title="The trace cannot be read" actions={retry}>
+      {failure.message}
+    </EmptyState>
+  );
+}
+
+function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly state: TraceState }): ReactNode {
+  const { source, locate, active, traceId, state } = props;
+  // Asking for a row's frame returns to the frames, whatever was on show.
+  const [choice, setChoice] = useState<{ mode: Mode; since?: Locate }>({ mode: "frames" });
+  const mode = choice.since?.request === locate?.request ? choice.mode : "frames";
+  const setMode = (next: Mode): void => setChoice({ mode: next, since: locate });
+  const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
+  const exportTrace = (): Promise<void> => askForExport(traceId, state.matches);
+  useTabCommands(active, [
+    { id: "trace.export", title: "Export the trace…", run: exportTrace },
+    { id: "trace.jump", title: "Jump between a command and its ack", run: frames.jump },
+  ]);
+
+  const hasRows = state.streams.length > 0;
+  const rowsTitle = hasRows ? "The rows that a query or subscription produced" : "The trace holds no SOW rows";
+  const modes = (
+    <Segmented<Mode>
+      label="Show"
+      value={mode}
+      onChange={setMode}
+      options={[
+        { value: "frames", label: "Frames" },
+        { value: "rows", label: "SOW grid", title: rowsTitle, disabled: !hasRows },
+      ]}
+    />
+  );
+  const actions = (
+    <>
+      {source.kind !== "file" && (
+        <Button
+          icon={Save}
+          title="Save the whole trace, to open it again later"
+          onClick={() => attempt(() => saveRecorded(source))}
+        >
+          Save…
+        </Button>
+      )}
+      <Button icon={Download} title="Choose the frames, the format and what to mask" onClick={exportTrace}>
+        Export…
+      </Button>
+    </>
+  );
+  const showFrame = (key: string): void => {
+    setMode("frames");
+    frames.goTo(key);
+  };
+  return (
+    <div className="fill">
+      {state.notices.map((notice) => (
+        <Banner key={notice} tone="warn">
+          {notice}
+        </Banner>
+      ))}
+      <div className="fill" hidden={mode !== "frames"}>
+        <FramesView {...{ traceId, state, frames, modes, actions }} isLive={source.kind === "recorder"} />
+        <TraceStatus state={state} />
+      </div>
+      {mode === "rows" && <ReplayView {...{ traceId, modes, showFrame }} streams={state.streams} />}
+    </div>
+  );
+}
+
+/** The key of the newest trouble, once all is read. A close says less than the failure ack just before it. */
+function lastTrouble({ status, findings }: TraceState): string | undefined {
+  const troubles = findings.filter(({ severity }) => severity !== "note").toSorted((a, b) => b.item - a.item);
+  if (status !== "complete" || troubles.length === 0) return undefined;
+  const newest = troubles[0];
+  const cause = troubles.find(({ severity, item }) => severity === "error" && newest.item - item <= INCIDENT_FRAMES);
+  return traceRowKey((cause ?? newest).item);
+}
+
+function TraceStatus({ state }: { readonly state: TraceState }): ReactNode {
+  const { status, progress, frames, messages, connections, gapBytes, matches, filtering, notices } = state;
+  const isWhole = gapBytes === 0 && notices.length === 0;
+  const labels = {
+    indexing: progress > 0 ? `indexing ${Math.floor(progress * 100)}%` : "indexing",
+    live: "live",
+    complete: isWhole ? "complete" : "incomplete",
+  };
+  return (
+    <StatusLine
+      tone={isWhole ? "ok" : "warn"}
+      state={labels[status]}
+      busy={status === "indexing"}
+      facts={[
+        plural(frames, "frame"),
+        plural(messages, "message"),
+        plural(connections, "connection"),
+        matches !== undefined && `${formatCount(matches)} shown${filtering ? " so far" : ""}`,
+        gapBytes > 0 ? `${formatBytes(gapBytes)} missing in gaps` : "no gaps",
+      ]}
+    />
+  );
+}

@@ -1,0 +1,77 @@
+import { Table2 } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
+import { TopicField } from "../../ui/topic-field.tsx";
+import { Button } from "../../ui/button.tsx";
+import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { openTopic, VIEW_TAB, viewParamsSchema } from "./open-topic.ts";
+import { ViewTab } from "./view-tab.tsx";
+
+function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; close: () => void }): ReactNode {
+  const [topic, setTopic] = useState("");
+  const [messageType, setMessageType] = useState("");
+  const open = (): void => {
+    if (!topic.trim()) return;
+    openTopic(connection.id, { topic: topic.trim(), messageType: messageType.trim() });
+    close();
+  };
+  const footer = (
+    <>
+      <Button onClick={close}>Cancel</Button>
+      <Button type="submit" variant="primary" disabled={!topic.trim()}>
+        Open
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title={`Open a topic on ${connection.profile.name}`} footer={footer} onClose={close} onSubmit={open}>
+      <TopicField
+        autoFocus
+        connectionId={connection.id}
+        label="Topic"
+        hint="A name, or a pattern such as ^orders"
+        value={topic}
+        onChange={setTopic}
+      />
+      <TextField
+        mono
+        label="Message type"
+        placeholder={connection.messageType}
+        value={messageType}
+        onChange={setMessageType}
+      />
+    </Dialog>
+  );
+}
+
+export const viewsFeature: Feature = {
+  tabs: [
+    defineTab({
+      kind: VIEW_TAB,
+      icon: Table2,
+      params: viewParamsSchema,
+      title: ({ topic }) => topic,
+      Component: ViewTab,
+    }),
+  ],
+  commands: [
+    connectionCommand({
+      id: "view.open",
+      title: "Open a topic…",
+      menu: "Topic",
+      shortcut: "Mod+T",
+      icon: Table2,
+      run: (connection) => showDialog((close) => <OpenTopicDialog connection={connection} close={close} />),
+    }),
+  ],
+  keys: [
+    { title: "Edit the filter", shortcut: "Mod+L" },
+    { title: "Pause or resume", shortcut: "Mod+P" },
+    { title: "Show or hide the Inspector", shortcut: "Mod+I" },
+    { title: "Show or hide removed rows", shortcut: "Mod+J" },
+    { title: "Reload", shortcut: "F5" },
+    { title: "Stop", shortcut: "Mod+." },
+  ],
+};

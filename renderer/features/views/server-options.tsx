@@ -1,0 +1,89 @@
+import { useState, type ReactNode } from "react";
+import { isAggregated, viewQuerySchema, type ViewQuery } from "../../../shared/amps/view-query.ts";
+import { Button } from "../../ui/button.tsx";
+import { Dialog } from "../../ui/dialog.tsx";
+import { Banner } from "../../ui/feedback.tsx";
+import { Checkbox, TextField } from "../../ui/fields.tsx";
+
+/** Short phrases for the options in force. */
+export function describeOptions(query: ViewQuery): string[] {
+  return [
+    query.orderBy && `order ${query.orderBy}`,
+    query.conflation && `conflated ${query.conflation}`,
+    query.select && `select ${query.select}`,
+    isAggregated(query) && `grouped by ${query.grouping}`,
+    query.delta && "deltas",
+  ].filter((phrase): phrase is string => Boolean(phrase));
+}
+
+function conflictIn({ projection, grouping, select }: ViewQuery): string | undefined {
+  if (Boolean(projection.trim()) !== Boolean(grouping.trim())) return "AMPS needs both a projection and a grouping.";
+  return projection.trim() && select.trim() ? "AMPS does not combine a select list with an aggregation." : undefined;
+}
+
+interface ServerOptionsProps {
+  readonly query: ViewQuery;
+  readonly close: (query?: ViewQuery) => void;
+}
+
+/** What the server can do so that less has to cross the wire. */
+export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
+  const [draft, setDraft] = useState(query);
+  const edit = (patch: Partial<ViewQuery>): void => setDraft({ ...draft, ...patch });
+  const text = (
+    name: "orderBy" | "conflation" | "select" | "projection" | "grouping",
+    label: string,
+    example: string,
+  ): ReactNode => (
+    <TextField
+      mono
+      label={label}
+      placeholder={`such as ${example}`}
+      value={draft[name]}
+      onChange={(value) => edit({ [name]: value })}
+    />
+  );
+  const { topic, messageType, filter, mode } = query;
+  const conflict = conflictIn(draft);
+  const footer = (
+    <>
+      <Button onClick={() => setDraft(viewQuerySchema.parse({ topic, messageType, filter, mode }))}>Clear all</Button>
+      <span className="grow" />
+      <Button onClick={() => close()}>Cancel</Button>
+      <Button type="submit" variant="primary">
+        Apply
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title="Let the server do the work"
+      widthPx={600}
+      footer={footer}
+      onClose={() => close()}
+      onSubmit={() => close({ ...draft, skipN: 0 })}
+    >
+      <div className="field-row">
+        {text("orderBy", "Order by", "/px DESC, /id")}
+        <TextField
+          label="Rows in a page"
+          inputMode="numeric"
+          placeholder="No paging"
+          value={draft.topN > 0 ? String(draft.topN) : ""}
+          onChange={(typed) => edit({ topN: Number(typed.replace(/\D/g, "").slice(0, 9)) })}
+        />
+        {text("conflation", "Conflation", "250ms")}
+      </div>
+      {text("select", "Select list", "-/,+/id,+/px")}
+      <Checkbox
+        label="Send only the fields that changed (delta subscription)"
+        checked={draft.delta}
+        onChange={(delta) => edit({ delta })}
+      />
+      <h3>Aggregation</h3>
+      {text("projection", "Projection", "/symbol, SUM(/qty * /px) AS /value")}
+      {text("grouping", "Grouping", "/symbol")}
+      {conflict && <Banner tone="warn">{conflict}</Banner>}
+    </Dialog>
+  );
+}

@@ -1,0 +1,53 @@
+import type { ViewStatus } from "../../../shared/contract/views.ts";
+import { joinOptions } from "../../../shared/amps/options.ts";
+import { pageOptions, shapeOptions } from "../../../shared/amps/view-query.ts";
+import { useSettings } from "../../platform/settings.ts";
+import { allFeatures, type ViewAction, type ViewContext } from "../../platform/feature.ts";
+import { attempt } from "../../ui/toast.tsx";
+import type { ViewControl } from "./use-view.ts";
+import { caveatsOf } from "./view-status.tsx";
+
+export interface BoundAction extends Pick<ViewAction, "id" | "icon"> {
+  readonly label: string;
+  readonly disabled: boolean;
+  readonly run: () => void;
+}
+
+/** What other features offer for this view, or for some of its rows. */
+export function bindActions(
+  view: ViewControl,
+  status: ViewStatus,
+  scope: ViewAction["scope"],
+  selection: readonly string[],
+): BoundAction[] {
+  const { connection, viewId, query } = view;
+  const live = status.tail !== undefined || (query.mode === "live" && status.heldBack === undefined);
+  const context: ViewContext = {
+    connection,
+    viewId,
+    selection,
+    live,
+    tableId: scope === "removed-row" ? status.removedTableId : status.tableId,
+    topic: query.topic,
+    messageType: query.messageType || connection.messageType,
+    filter: query.filter,
+    partialRows: status.partialRows,
+    isTail: status.tail !== undefined,
+    caveats: caveatsOf(status, query, useSettings.getState().timeZone),
+    query: {
+      orderBy: query.orderBy || undefined,
+      topN: query.topN || undefined,
+      options: joinOptions([query.skipN > 0 && pageOptions(query, live), shapeOptions(query)]),
+    },
+  };
+  return allFeatures()
+    .flatMap(({ viewActions = [] }) => viewActions)
+    .filter((action) => action.scope === scope)
+    .map(({ id, title, icon, enabled, run }) => ({
+      id,
+      icon,
+      label: title,
+      disabled: (scope !== "view" && selection.length === 0) || enabled?.(context) === false,
+      run: () => void attempt(() => run(context)),
+    }));
+}

@@ -1,0 +1,71 @@
+import type { ReactNode } from "react";
+import type { ViewStatus } from "../../../shared/contract/views.ts";
+import { unreachable } from "../../../shared/base/errors.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import { formatTime, type Micros } from "../../../shared/base/time.ts";
+import type { ViewQuery } from "../../../shared/amps/view-query.ts";
+import { useTimeZone } from "../../platform/settings.ts";
+import { StatusLine, type Tone } from "../../ui/feedback.tsx";
+import type { ViewControl } from "./use-view.ts";
+
+interface Summary {
+  readonly tone: Tone;
+  readonly state: string;
+  readonly busy?: boolean;
+}
+
+function summarise({ phase, tail }: ViewStatus, timeZone: string): Summary {
+  const time = (micros: Micros): string => formatTime(micros, timeZone, { precision: "seconds" });
+  switch (phase.name) {
+    case "waiting":
+      return { tone: "neutral", state: "waiting for the server", busy: true };
+    case "loading":
+      return { tone: "info", state: "loading", busy: true };
+    case "asking":
+      return { tone: "warn", state: "not loaded" };
+    case "live":
+      return { tone: "ok", state: tail ? "live tail" : "live" };
+    case "snapshot":
+      return { tone: "info", state: `snapshot as of ${time(phase.at)}` };
+    case "stale":
+      return { tone: "warn", state: `${phase.isCut ? "incomplete and " : ""}stale since ${time(phase.since)}` };
+    case "stopped":
+      return { tone: "warn", state: `${phase.isCut ? "incomplete, " : ""}stopped at ${time(phase.at)}` };
+    case "failed":
+      return { tone: "danger", state: phase.failure.code === "query-cut" ? "incomplete" : "failed" };
+    default:
+      return unreachable(phase);
+  }
+}
+
+/** Why an export of this view would not be the whole truth. */
+export function caveatsOf(status: ViewStatus, query: ViewQuery, timeZone: string): string[] {
+  const { phase, dropped, tail } = status;
+  return [
+    phase.name !== "live" && phase.name !== "snapshot" && `The view was ${summarise(status, timeZone).state}.`,
+    dropped > 0 && `The view was capped: ${plural(dropped, "message")} did not fit.`,
+    Boolean(tail && status.outages) && "The tail lacks what was published while its link was down.",
+    query.topN > 0 && !tail && `The view was one page of the result, from row ${formatCount(query.skipN + 1)}.`,
+  ].filter((caveat) => caveat !== false);
+}
+
+export function ViewStatusLine({ view, status }: { view: ViewControl; status: ViewStatus }): ReactNode {
+  const { isPaused, connection } = view;
+  const { phase, rowCount, matches, writesPerSecond, removed, dropped, tail } = status;
+  const timeZone = useTimeZone();
+  const hasGivenUp = phase.name === "waiting" && connection.link.status === "failed";
+  const summary: Summary = hasGivenUp ? { tone: "danger", state: "not connected" } : summarise(status, timeZone);
+  const isLive = phase.name === "live";
+  const expected = phase.name === "loading" && matches !== undefined ? ` of ${formatCount(matches)}` : "";
+  const facts = [
+    isPaused && (isLive ? "still reading" : summary.state),
+    plural(rowCount, tail ? "message" : "row") + expected,
+    isLive && `${formatCount(writesPerSecond)}/s`,
+    tail && status.outages && (
+      <strong className="tone-warn">{plural(status.outages, "gap")} while the link was down</strong>
+    ),
+    removed > 0 && `${formatCount(removed)} removed`,
+    dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
+  ];
+  return <StatusLine {...(isPaused ? { tone: "warn", state: "paused" } : summary)} facts={facts} />;
+}

@@ -1,0 +1,76 @@
+import { useState, type ReactNode } from "react";
+import { FIGURES, figureTitle, type Figure, type Unit } from "../../../shared/amps/figures.ts";
+import { useConnections } from "../../platform/connections.ts";
+import { FigureChart } from "../health/figure-chart.tsx";
+import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { Select, TextField } from "../../ui/fields.tsx";
+import { parseLimit, WatchFooter } from "./watch-footer.tsx";
+import { addWatch } from "./watches.ts";
+
+const HISTORY_MS = 60 * 60_000;
+
+/** How a limit is typed, and a sensible one when the figure is now near 0. */
+const TYPED: Readonly<Record<Unit, { label: string; scale: number; least: number }>> = {
+  count: { label: "Messages", scale: 1, least: 100 },
+  "per second": { label: "Messages a second", scale: 1, least: 100 },
+  seconds: { label: "Seconds", scale: 1, least: 30 },
+  bytes: { label: "Megabytes", scale: 1024 * 1024, least: 1 },
+  percent: { label: "Percent", scale: 1, least: 10 },
+};
+
+export function watchFigure(connectionId: string, figure: Figure, value: number): Promise<void> {
+  return showDialog((close) => <FigureDialog {...{ connectionId, figure, value, close }} />);
+}
+
+function FigureDialog({
+  connectionId,
+  figure,
+  value,
+  close,
+}: {
+  connectionId: string;
+  figure: Figure;
+  value: number;
+  close: () => void;
+}): ReactNode {
+  const { unit, falls } = FIGURES[figure.name];
+  const { label, scale, least } = TYPED[unit];
+  const [direction, setDirection] = useState<"above" | "below">(falls ? "below" : "above");
+  const [text, setText] = useState(
+    String(falls ? least : Math.max(least, Number(((2 * value) / scale).toPrecision(1)))),
+  );
+  const limit = parseLimit(text);
+  const submit = (): void => {
+    const profile = useConnections.getState()[connectionId]?.profile;
+    if (limit === undefined || !profile) return;
+    addWatch(profile.name, { kind: "figure", profileId: profile.id, figure, direction, limit: limit * scale });
+    close();
+  };
+  return (
+    <Dialog
+      title={figureTitle(figure)}
+      widthPx={560}
+      onClose={close}
+      onSubmit={submit}
+      footer={<WatchFooter isValid={limit !== undefined} onCancel={close} />}
+    >
+      <FigureChart connectionId={connectionId} figure={figure} spanMs={HISTORY_MS} heightPx={150} />
+      <div className="watch-fields">
+        <Select
+          label="Tell me when it is"
+          options={["above", "below"] as const}
+          value={direction}
+          onChange={setDirection}
+        />
+        <TextField
+          autoFocus
+          label={label}
+          inputMode="decimal"
+          value={text}
+          onChange={setText}
+          error={limit === undefined ? "Type a number." : undefined}
+        />
+      </div>
+    </Dialog>
+  );
+}

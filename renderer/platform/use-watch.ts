@@ -1,0 +1,43 @@
+import { useEffect, useState } from "react";
+import type { EngineCalls } from "../../shared/contract/index.ts";
+import { toFailure, type Failure } from "../../shared/base/errors.ts";
+import type { ArgsOf, ResultOf, UpdateOf } from "../../shared/contract/rpc.ts";
+import { engine } from "./ipc.ts";
+
+export interface Watched<Name extends keyof EngineCalls> {
+  /** The latest update. */
+  readonly value?: UpdateOf<EngineCalls[Name]>;
+  /** Set once the call has ended well. */
+  readonly result?: ResultOf<EngineCalls[Name]>;
+  readonly failure?: Failure;
+}
+
+/**
+ * Keeps a call open while the component is mounted, and makes it again when the arguments, which must be JSON,
+ * or `attempt` change. With `undefined` for arguments it makes none.
+ */
+export function useWatch<Name extends keyof EngineCalls>(
+  name: Name,
+  args: ArgsOf<EngineCalls[Name]> | undefined,
+  attempt: unknown = 0,
+): Watched<Name> {
+  const json = JSON.stringify(args) as string | undefined;
+  const key = `${name} ${String(attempt)} ${json}`;
+  const [state, setState] = useState<Watched<Name> & { key?: string }>({});
+  useEffect(() => {
+    if (json === undefined) return undefined;
+    const controller = new AbortController();
+    const merge = (patch: Watched<Name>): void => {
+      if (!controller.signal.aborted) setState((old) => ({ ...(old.key === key && old), ...patch, key }));
+    };
+    engine.call(name, JSON.parse(json), { signal: controller.signal, onUpdate: (value) => merge({ value }) }).then(
+      (result) => merge({ result }),
+      (error: unknown) => merge({ failure: toFailure(error) }),
+    );
+    return () => {
+      controller.abort();
+      setState({});
+    };
+  }, [name, json, key]);
+  return state.key === key ? state : {};
+}

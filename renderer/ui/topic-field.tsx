@@ -1,0 +1,34 @@
+import { useId, useState, type ComponentProps, type ReactNode } from "react";
+import type { TopicKind } from "../../shared/amps/statistics.ts";
+import { useWatch } from "../platform/use-watch.ts";
+import { TextField } from "./fields.tsx";
+
+const MAX_SUGGESTIONS = 100;
+
+type TopicFieldProps = ComponentProps<typeof TextField> & {
+  readonly connectionId: string;
+  /** Suggests only these, and topics whose kind is unknown. */
+  readonly kinds?: readonly TopicKind[];
+};
+
+/** A field for any topic's name, which suggests those that the server lists. */
+export function TopicField({ connectionId, kinds, ...field }: TopicFieldProps): ReactNode {
+  const listId = useId();
+  const [hasFocus, setFocus] = useState(false);
+  const topics = useWatch("topics.watch", hasFocus && connectionId ? { connectionId } : undefined).value?.topics ?? [];
+  const typed = field.value.trim().toLowerCase();
+  const names = topics
+    .filter(({ kind }) => !kinds || kind === "unknown" || kinds.includes(kind))
+    .map(({ name }) => name)
+    .filter((name) => name.toLowerCase().includes(typed));
+  return (
+    <>
+      <TextField mono list={listId} onFocus={() => setFocus(true)} onBlur={() => setFocus(false)} {...field} />
+      <datalist id={listId}>
+        {[...new Set(names)].slice(0, MAX_SUGGESTIONS).map((name) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+import type { ReactNode } from "react";
+import type { ConnectionInfo } from "../../shared/contract/connections.ts";
+import { toFailure } from "../../shared/base/errors.ts";
+import { linkSignal } from "../platform/connections.ts";
+import { confirm, type ConfirmOptions } from "../ui/confirm.tsx";
+import { toast } from "../ui/toast.tsx";
+
+export const READ_ONLY_HINT = "This connection is read-only.";
+export const VOIDED = "The link was lost, so the question was withdrawn. Nothing was sent.";
+
+/** Why a button that writes is disabled. It is a courtesy: the engine refuses in any case. */
+export function whyNoWrites({ readOnly, link }: ConnectionInfo): string | undefined {
+  if (readOnly) return READ_ONLY_HINT;
+  return link.status === "connected" ? undefined : "The link is down.";
+}
+
+interface WriteQuestion extends Pick<ConfirmOptions, "title" | "confirmLabel"> {
+  readonly body: ReactNode;
+  /** The topic that loses something. On production its name must be typed. */
+  readonly removesFrom?: string;
+}
+
+/** Asks before a write. Enter cancels, the server is named, and a lost link or a failover withdraws the question. */
+export async function confirmWrite(connection: ConnectionInfo, question: WriteQuestion): Promise<boolean> {
+  const { name, environment } = connection.profile;
+  const signal = linkSignal(connection.id);
+  const agreed = await confirm({
+    ...question,
+    signal,
+    destructive: true,
+    widthPx: 600,
+    typeToConfirm: environment === "production" ? question.removesFrom : undefined,
+    body: (
+      <>
+        <p className="muted">
+          On {name === connection.address ? name : `${name}, ${connection.address}`} ({environment})
+        </p>
+        {question.body}
+      </>
+    ),
+  });
+  if (signal.aborted) toast(VOIDED, "warn");
+  return agreed && !signal.aborted;
+}
+
+/** Runs a write that stops at a changed record, and asks whether to go on. `undefined` means no. */
+export async function askingIfChanged<Result>(
+  connection: ConnectionInfo,
+  confirmLabel: string,
+  write: (evenIfChanged: boolean) => Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await write(false);
+  } catch (error) {
+    const { code, message } = toFailure(error);
+    if (code !== "record-changed") throw error;
+    const agreed = await confirmWrite(connection, {
+      title: "The SOW has changed",
+      body: <p>{message}</p>,
+      confirmLabel,
+    });
+    return agreed ? write(true) : undefined;
+  }
+}

@@ -1,0 +1,55 @@
+import { useState, type ReactNode } from "react";
+import { z } from "zod";
+import type { TopicKind } from "../../shared/amps/statistics.ts";
+import { TopicField } from "../ui/topic-field.tsx";
+import { Button } from "../ui/button.tsx";
+import { Dialog, showDialog } from "../ui/dialog.tsx";
+import { TextField } from "../ui/fields.tsx";
+
+/** What the tabs that write have in common. An empty message type is the connection's own. */
+export const topicParams = z.object({ topic: z.string().default(""), messageType: z.string().default("") });
+export type TopicParams = z.output<typeof topicParams>;
+
+interface TopicQuestion {
+  readonly title: string;
+  readonly label: string;
+  readonly connectionId: string;
+  /** The kind of topic to suggest. */
+  readonly kind: TopicKind;
+  readonly messageType: string;
+}
+
+export function askForTopic(question: TopicQuestion): Promise<TopicParams | undefined> {
+  return showDialog<TopicParams>((close) => <TopicDialog {...question} close={close} />);
+}
+
+function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicParams) => void }): ReactNode {
+  const [topic, setTopic] = useState("");
+  const [messageType, setMessageType] = useState(props.messageType);
+  return (
+    <Dialog
+      title={props.title}
+      onClose={() => props.close()}
+      onSubmit={() => props.close({ topic: topic.trim(), messageType: messageType.trim() })}
+      footer={
+        <>
+          <Button onClick={() => props.close()}>Cancel</Button>
+          <Button type="submit" variant="primary" disabled={!topic.trim()}>
+            Open
+          </Button>
+        </>
+      }
+    >
+      <TopicField
+        autoFocus
+        connectionId={props.connectionId}
+        kinds={[props.kind]}
+        label={props.label}
+        hint="One name, never a pattern."
+        value={topic}
+        onChange={setTopic}
+      />
+      <TextField mono label="Message type" value={messageType} onChange={setMessageType} />
+    </Dialog>
+  );
+}

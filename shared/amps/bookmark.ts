@@ -1,0 +1,122 @@
+import { AmmeterError } from "../base/errors.ts";
+import { formatAmpsTime, parseAmpsTime, parseTime } from "../base/time.ts";
+
+/** The start of the transaction log. */
+export const EPOCH = "0";
+/** The end of the transaction log: only what is published from here on. */
+export const NOW = "0|1|";
+/** Wherever the bookmark store would resume. Never sent. */
+export const RECENT = "recent";
+
+/** Each end is a timestamp, a bookmark or a list of them. */
+export interface BookmarkRange {
+  readonly begin: string;
+  readonly end: string;
+  readonly includesBegin: boolean;
+  readonly includesEnd: boolean;
+}
+
+const BAR = 0x7c;
+const TIMESTAMP = /^\d{8}T\d{6}Z?$/;
+const LOOKS_LIKE_TIME = /^\d{4}(-\d\d-|\d{4}T)/i;
+const RANGE = /^([[(])([^:]+):([^:]+)([\])])$/;
+const NAMES: ReadonlyMap<string, string> = new Map([
+  ["epoch", EPOCH],
+  ["now", NOW],
+]);
+
+/** The length of `<publisher id>|` in a bookmark of the form `<publisher id>|<sequence>|`, or 0 for any other form. */
+export function publisherPrefixLength(bookmark: string): number {
+  const last = bookmark.length - 1;
+  if (bookmark.charCodeAt(last) !== BAR) return 0;
+  let prefixLength = 0;
+  for (let at = 0; at < last; at++) {
+    const code = bookmark.charCodeAt(at);
+    if (code >= 0x30 && code <= 0x39) continue;
+    if (code !== BAR || prefixLength > 0 || at === 0) return 0;
+    prefixLength = at + 1;
+  }
+  return prefixLength < last ? prefixLength : 0;
+}
+
+/** Both halves are 64-bit numbers, so they stay text. */
+export function parseBookmark(bookmark: string): { publisherId: string; sequence: string } | undefined {
+  const length = publisherPrefixLength(bookmark);
+  return length ? { publisherId: bookmark.slice(0, length - 1), sequence: bookmark.slice(length, -1) } : undefined;
+}
+
+/** Orders two bookmarks of one publisher. Those of different publishers have no order. */
+export function isLaterBookmark(bookmark: string, other: string): boolean {
+  return bookmark.length === other.length ? bookmark > other : bookmark.length > other.length;
+}
+
+export function parseRange(text: string): BookmarkRange | undefined {
+  const match = RANGE.exec(text);
+  if (!match) return undefined;
+  return { begin: match[2], end: match[3], includesBegin: match[1] === "[", includesEnd: match[4] === "]" };
+}
+
+export function formatRange({ begin, end, includesBegin, includesEnd }: BookmarkRange): string {
+  return `${includesBegin ? "[" : "("}${begin}:${end}${includesEnd ? "]" : ")"}`;
+}
+
+/** An instant as a replay's starting point, `YYYYmmddTHHMMSSZ`, rounded down so that nothing is missed. */
+export function timestampBookmark(epochMs: number): string {
+  return formatAmpsTime(Math.floor(epochMs) * 1000, "seconds");
+}
+
+/** The instant that a timestamp bookmark names, or undefined if it is none or names no real date. */
+export function timestampBookmarkMs(text: string): number | undefined {
+  const micros = TIMESTAMP.test(text) ? parseAmpsTime(text) : undefined;
+  return micros === undefined ? undefined : micros / 1000;
+}
+
+/**
+ * Turns what a person typed into what goes on the wire: `epoch`, `now`, `recent` (kept as `RECENT`), a time,
+ * a bookmark, a list or a range. AMPS reads whatever it does not know as "now", so anything else is refused here.
+ */
+export function toWireBookmark(input: string): string {
+  const text = input.trim();
+  if (text.toLowerCase() === RECENT) return RECENT;
+  if (!/^[[(]/.test(text)) return toWireList(text);
+  const range = parseRange(text);
+  if (!range) throw badBookmark(text, "A range is written [begin:end), with one colon, so its times have none.");
+  const wire = { ...range, begin: toWireList(range.begin), end: toWireList(range.end) };
+  if ((timestampBookmarkMs(wire.begin) ?? -Infinity) > (timestampBookmarkMs(wire.end) ?? Infinity)) {
+    throw badBookmark(text, "The range ends before it begins.");
+  }
+  return formatRange(wire);
+}
+
+/** Whether a start names particular messages, which the server may no longer have. */
+export function namesMessages(wireBookmark: string): boolean {
+  return wireBookmark.split(/[[\]():,]/).some((part) => part.includes("|") && part !== NOW);
+}
+
+function toWireList(text: string): string {
+  return text
+    .split(",")
+    .map((member) => toWireMember(member.trim()))
+    .join(",");
+}
+
+function toWireMember(text: string): string {
+  const named = NAMES.get(text.toLowerCase());
+  if (named) return named;
+  if (text === EPOCH || /^(\d+\|){2,}$/.test(text)) return text;
+  if (/^\d+(\|\d+)+$/.test(text)) return `${text}|`;
+  if (!LOOKS_LIKE_TIME.test(text)) {
+    throw badBookmark(text, "Give epoch, now, recent, a time (20260228T184000Z), a bookmark (7|42|) or a range.");
+  }
+  if (timestampBookmarkMs(text) !== undefined) return text;
+  try {
+    // A time without an offset is UTC, as it is to AMPS.
+    return timestampBookmark(parseTime(text, "UTC") / 1000);
+  } catch {
+    throw badBookmark(text, "There is no such date or time. Write it as 2026-02-28T18:40:00Z or 20260228T184000Z.");
+  }
+}
+
+function badBookmark(text: string, advice: string): AmmeterError {
+  return new AmmeterError("bad-bookmark", `"${text}" is not a place to start a replay. ${advice}`);
+}

@@ -1,0 +1,44 @@
+import type { ErrorCode } from "./error-codes.ts";
+
+export type { ErrorCode };
+
+/**
+ * The base of every error that Ammeter raises on purpose. `code` is stable; `message` is for people.
+ * `Code` is wider only in the library, whose users may raise errors with codes of their own.
+ */
+export class AmmeterError<Code extends string = ErrorCode> extends Error {
+  readonly code: Code;
+
+  constructor(code: NoInfer<Code>, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.name = "AmmeterError";
+    this.code = code;
+  }
+}
+
+/** An error as plain data, fit to cross a process boundary. */
+export interface Failure {
+  readonly code: ErrorCode;
+  readonly message: string;
+  /** The server's own words, when it refused something. */
+  readonly reason?: string;
+}
+
+export function toFailure(error: unknown): Failure {
+  if (typeof error !== "object" || error === null) return { code: "internal", message: String(error) };
+  const { code, message, reason } = error as Partial<Record<keyof Failure, unknown>>;
+  return {
+    code: typeof code === "string" ? (code as ErrorCode) : "internal",
+    message: typeof message === "string" ? message : "Unknown error",
+    ...(typeof reason === "string" && { reason }),
+  };
+}
+
+export function messageOf(error: unknown): string {
+  return toFailure(error).message;
+}
+
+/** Makes a `switch` over a union fail to compile when a case is missing. */
+export function unreachable(value: never): never {
+  throw new AmmeterError("internal", `Unhandled case: ${String(value)}`);
+}
