@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from "react";
-import { Button } from "./button.tsx";
-import { Dialog, showDialog } from "./dialog.tsx";
+import { showDialog } from "./dialog.tsx";
 import { TextField } from "./fields.tsx";
+import { FormDialog } from "./form-dialog.tsx";
 
 export interface ConfirmOptions {
   readonly title: string;
@@ -26,34 +26,20 @@ function Confirm(props: ConfirmOptions & { readonly close: (answer: boolean) => 
   const { title, body, confirmLabel, destructive = false, typeToConfirm, widthPx, close } = props;
   const [typed, setTyped] = useState("");
   const mustType = typeToConfirm !== undefined;
-  const isAllowed = !mustType || typed === typeToConfirm;
   return (
-    <Dialog
-      title={title}
+    <FormDialog
+      {...{ title, widthPx, destructive }}
       role="alertdialog"
-      widthPx={widthPx}
-      onClose={() => close(false)}
-      onSubmit={() => close(!destructive && isAllowed)}
-      footer={
-        <>
-          <Button autoFocus={destructive && !mustType} onClick={() => close(false)}>
-            Cancel
-          </Button>
-          <Button
-            variant={destructive ? "danger" : "primary"}
-            autoFocus={!destructive && !mustType}
-            disabled={!isAllowed}
-            onClick={() => close(true)}
-          >
-            {confirmLabel}
-          </Button>
-        </>
-      }
+      submitLabel={confirmLabel}
+      startOn={mustType ? "fields" : "default-button"}
+      isValid={!mustType || typed === typeToConfirm}
+      onSubmit={() => close(true)}
+      onCancel={() => close(false)}
     >
       {typeof body === "string" ? <p>{body}</p> : body}
       {mustType && (
         <TextField autoFocus mono label={`Type ${typeToConfirm} to confirm`} value={typed} onChange={setTyped} />
       )}
-    </Dialog>
+    </FormDialog>
   );
 }
