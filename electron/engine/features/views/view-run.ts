@@ -10,7 +10,7 @@ import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { sowCommand, tailCommand } from "./commands.ts";
 import { countMatches } from "../../server/reader/count.ts";
-import { isLinkLoss, ViewLink } from "../../server/reader/view-link.ts";
+import { isLinkLoss, ViewLink } from "../../server/link/view-link.ts";
 import type { ViewRows } from "../../table/view-rows.ts";
 
 /** A server that keeps dropping a large query is most likely protecting itself from it. */

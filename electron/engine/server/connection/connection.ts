@@ -1,20 +1,17 @@
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import type { ConnectionInfo, LinkState } from "../../../../shared/contract/connections.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
-import { DEFAULT_LIMITS, type Limits } from "../../../../shared/base/limits.ts";
+import type { Limits } from "../../../../shared/base/limits.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import type { ClientOptions, StateEvent } from "../../../amps/client/client-options.ts";
-import { Client } from "../../../amps/client/client.ts";
+import type { Client } from "../../../amps/client/client.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
-import type { Authenticator } from "../../../amps/client/logon.ts";
 import type { TransportFilter } from "../../../amps/transport/transport-filter.ts";
 import type { AdminClient } from "../admin/admin-client.ts";
 import { Listeners } from "../../base/listeners.ts";
-import { Endpoint, type Variant } from "./endpoint.ts";
-import { FollowingChooser, ProfileChooser, SteadyDelay } from "./failover-policy.ts";
+import { Endpoint } from "./endpoint.ts";
+import { Links, type OwnClientOptions } from "../link/links.ts";
 import { TopicSafety } from "../reader/topic-safety.ts";
-
-const HEARTBEAT = { heartbeatSeconds: 5, heartbeatTimeoutSeconds: 15 };
 
 export interface ConnectionOptions {
   readonly id?: string;
@@ -28,14 +25,7 @@ export interface ConnectionOptions {
   readonly client?: ClientOptions;
 }
 
-export interface DedicatedOptions extends ClientOptions, Variant {
-  /** Goes into the client's name, so that a server's operator can tell what it is for. */
-  readonly purpose?: string;
-  /** Closes the client. */
-  readonly signal?: AbortSignal;
-}
-
-/** An open profile: a main client that fails over, and any number of others that follow it. It is a `WriteTarget`. */
+/** An open profile, as features see it: its state, and the ways to read, write and ask the admin interface. */
 export class Connection {
   readonly id: string;
   readonly topics = new TopicSafety(this);
@@ -45,19 +35,20 @@ export class Connection {
   link: LinkState = { status: "connecting" };
 
   #forcedReadOnly: boolean;
-  #chooser: ProfileChooser | undefined;
-  #endpoint: Endpoint | undefined;
-  #client: Client | undefined;
   #isClosed = false;
-  readonly #others = new Set<Client>();
-  readonly #shared = new Map<string, Promise<Client>>();
+  readonly #links: Links;
 
   constructor(
     public profile: Profile,
-    private readonly options: ConnectionOptions = {},
+    options: ConnectionOptions = {},
   ) {
     this.id = options.id ?? randomUUID();
     this.#forcedReadOnly = options.readOnly ?? false;
+    this.#links = new Links(this, options);
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
   }
 
   get readOnly(): boolean {
@@ -66,28 +57,27 @@ export class Connection {
 
   /** The address in use, or being tried. */
   get endpoint(): Endpoint {
-    if (!this.#endpoint) throw this.#notConnected();
-    return this.#endpoint;
+    if (!this.#links.endpoint) throw this.notConnected();
+    return this.#links.endpoint;
   }
 
   /** `host:port`, or a socket's path. */
   get server(): string {
-    return this.#endpoint?.address ?? "";
+    return this.#links.endpoint?.address ?? "";
   }
 
   get messageType(): string {
-    return this.#endpoint?.messageType ?? (this.profile.messageType || "json");
+    return this.#links.endpoint?.messageType ?? (this.profile.messageType || "json");
   }
 
   /** For the address in use. */
   get admin(): AdminClient | undefined {
-    return this.#endpoint?.admin;
+    return this.#links.endpoint?.admin;
   }
 
   /** The main client. It is replaced when the operator retries or edits the profile, so do not keep it. */
   get client(): Client {
-    if (!this.#client) throw this.#notConnected();
-    return this.#client;
+    return this.#links.main;
   }
 
   get info(): ConnectionInfo {
@@ -100,30 +90,26 @@ export class Connection {
       messageType,
       generation,
       address: this.server,
-      uri: this.#endpoint?.publicUri() ?? "",
-      adminUrl: this.#endpoint?.adminUrl ?? "",
-      clientName: this.#client?.name,
-      serverVersion: this.#client?.serverVersion?.toString(),
-      warnings: this.#endpoint?.ignoredParameters ?? [],
+      uri: this.#links.endpoint?.publicUri() ?? "",
+      adminUrl: this.#links.endpoint?.adminUrl ?? "",
+      ...this.#links.mainIdentity,
+      warnings: this.#links.endpoint?.ignoredParameters ?? [],
     };
   }
 
   /** Starts, or starts again. Resolves at the first logon; without `keepTrying` each address gets one try. */
   async connect(secrets: Secrets = {}, keepTrying: boolean = true): Promise<void> {
     if (this.#isClosed) throw new ConnectionError("closed", "The connection was closed.");
-    const previous = this.#client;
-    let client: Client | undefined = (this.#client = undefined);
-    void previous?.close();
+    let client: Client | undefined;
     try {
-      this.#chooser = new ProfileChooser(Endpoint.allOf(this.profile, secrets));
-      this.#endpoint = this.#chooser.endpoint;
-      const made = new Client({ ...this.#clientOptions("main"), serverChooser: this.#chooser, ...this.options.client });
-      this.#client = client = made;
-      made.onState((event) => this.#client === made && this.#onState(event));
+      client = this.#links.replaceMain(
+        () => Endpoint.allOf(this.profile, secrets),
+        (event) => this.#onState(event),
+      );
       this.#setLink({ status: "connecting" });
-      await made.connect([], { keepTrying });
+      await client.connect([], { keepTrying });
     } catch (error) {
-      if (this.#client === client) this.fail(error);
+      if (this.#links.isMain(client)) this.fail(error);
       throw error;
     }
   }
@@ -144,57 +130,28 @@ export class Connection {
     });
   }
 
-  /**
-   * Another client with the same credentials and a name of its own, not yet connected: call `connect()`.
-   * It reconnects to wherever the main client is, unless `reconnect` is false.
-   */
-  createClient({ purpose = "view", signal, messageType, pretty, ...options }: DedicatedOptions = {}): Client {
-    signal?.throwIfAborted();
-    if (this.#isClosed) throw new ConnectionError("closed", "The connection was closed.");
-    const serverChooser = new FollowingChooser(() =>
-      this.link.status === "failed" ? undefined : this.endpoint.secretUri({ messageType, pretty }),
-    );
-    const common = this.#clientOptions(purpose);
-    const authenticator = this.#afterMainLogon(common.authenticator);
-    const client = new Client({ ...common, authenticator, serverChooser, ...options });
-    const close = (): void => void client.close();
-    client.onState(({ state }) => {
-      if (state === "shutdown") {
-        this.#others.delete(client);
-        signal?.removeEventListener("abort", close);
-      } else if (state === "connecting") {
-        this.#others.add(client);
-        signal?.addEventListener("abort", close);
-        if (signal?.aborted) queueMicrotask(close);
-      }
-    });
-    return client;
+  /** @deprecated Use `linksOf(connection).create`. */
+  createClient(options: OwnClientOptions = {}): Client {
+    return this.#links.create(options);
   }
 
-  /** `createClient`, connected. It fails at once if the server cannot be reached. */
-  async dedicated(options: DedicatedOptions = {}): Promise<Client> {
-    if (this.link.status === "failed") throw this.#notConnected();
-    const client = this.createClient(options);
-    await client.connect([], { signal: options.signal });
-    return client;
+  /** @deprecated Use the reader, the writer, or `linksOf(connection).open`. */
+  dedicated(options: OwnClientOptions = {}): Promise<Client> {
+    return this.#links.open(options);
   }
 
-  /** A shared client for short commands, which sees whole records. Do not close or keep it. */
+  /** @deprecated Use the reader. */
   async clientFor(messageType: string = this.messageType): Promise<Client> {
-    if (this.link.status !== "connected") throw this.#notConnected();
-    if (messageType === this.messageType && !this.endpoint.pretty) return this.client;
-    const known = await this.#shared.get(messageType)?.catch(() => undefined);
-    if (known?.isReady) return known;
-    const opening = this.dedicated({ purpose: "commands", messageType, pretty: false, reconnect: false });
-    this.#shared.set(messageType, opening);
-    return opening;
+    if (this.link.status !== "connected") throw this.notConnected();
+    if (this.#links.mainSpeaks({ messageType, pretty: false })) return this.client;
+    return this.dedicated({ purpose: "commands", messageType, pretty: false, reconnect: false });
   }
 
   /** Takes a change that needs no new logon. */
   setProfile(profile: Profile): void {
     const wasReadOnly = this.readOnly;
     this.profile = profile;
-    if (this.readOnly && !wasReadOnly) void this.#closeOthers();
+    if (this.readOnly && !wasReadOnly) void this.#links.closeOthers();
     this.changes.emit(this.info);
   }
 
@@ -202,7 +159,7 @@ export class Connection {
   makeReadOnly(): void {
     const wasReadOnly = this.readOnly;
     this.#forcedReadOnly = true;
-    if (!wasReadOnly) void this.#closeOthers();
+    if (!wasReadOnly) void this.#links.closeOthers();
     this.changes.emit(this.info);
   }
 
@@ -213,10 +170,9 @@ export class Connection {
 
   /** Closes every client. `link` is what the connection shows until `connect` is called again. */
   async stop(link: LinkState = { status: "connecting" }): Promise<void> {
-    const client = this.#client;
-    this.#client = undefined;
+    const closeAll = this.#links.release();
     this.#setLink(link);
-    await Promise.all([client?.close(), this.#closeOthers()]);
+    await closeAll();
   }
 
   close(): Promise<void> {
@@ -224,49 +180,9 @@ export class Connection {
     return this.stop({ status: "failed", failure: { code: "closed", message: "The connection was closed." } });
   }
 
-  async #closeOthers(): Promise<void> {
-    await Promise.all([...this.#others].map((client) => client.close()));
-  }
-
-  #clientOptions(purpose: string): ClientOptions {
-    const { limits = DEFAULT_LIMITS, transportFilter, onException } = this.options;
-    return {
-      ...this.endpoint.clientOptions(),
-      ...HEARTBEAT,
-      limits,
-      transportFilter,
-      onException,
-      // An application with the same name would be disconnected.
-      name: `ammeter-${purpose}-${randomBytes(5).toString("hex")}`,
-      delayStrategy: new SteadyDelay(),
-      // Ignored parameters are in `info`.
-      onWarning: () => undefined,
-    };
-  }
-
-  /** Only the main client tries a password that may have changed. Ten tabs that each tried it would lock the account. */
-  #afterMainLogon(authenticator: Authenticator | undefined): Authenticator {
-    const authenticate: Authenticator["authenticate"] = async (user, password) => {
-      const { server } = this;
-      while (this.link.status === "connecting" || this.link.status === "reconnecting") await this.changes.next();
-      if (this.link.status === "failed" || this.server !== server) {
-        throw new ConnectionError("disconnected", `The link to ${server} was lost.`);
-      }
-      return authenticator ? authenticator.authenticate(user, password) : password;
-    };
-    return { ...authenticator, authenticate };
-  }
-
   #onState({ state, error }: StateEvent): void {
-    if (state === "connecting") this.#endpoint = this.#chooser?.endpoint;
     if (state === "resubscribed") {
       this.generation++;
-      for (const opening of this.#shared.values())
-        opening.then(
-          (client) => client.close(),
-          () => undefined,
-        );
-      this.#shared.clear();
       this.#setLink({ status: "connected" });
     } else if (state === "shutdown" && error) this.fail(error);
     else if (error) this.#setLink({ status: "reconnecting", failure: toFailure(error) });
@@ -277,7 +193,8 @@ export class Connection {
     this.changes.emit(this.info);
   }
 
-  #notConnected(): AmmeterError {
+  /** The error for work that needs a link when there is none. */
+  notConnected(): AmmeterError {
     const why = "failure" in this.link ? ` ${this.link.failure.message}` : "";
     return new ConnectionError("not-sent", `${this.profile.name} is not connected.${why}`);
   }

@@ -3,7 +3,7 @@ import type { ViewQuery } from "../../../../shared/amps/view-query.ts";
 import type { Client } from "../../../amps/client/client.ts";
 import { Field } from "../../../amps/wire/index.ts";
 import { countCommand } from "../../features/views/commands.ts";
-import { isLinkLoss } from "./view-link.ts";
+import { isLinkLoss } from "../link/view-link.ts";
 
 /** After the end of the empty result, the stats ack is either right behind or not coming. */
 const STATS_GRACE_MS = 50;

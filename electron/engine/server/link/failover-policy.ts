@@ -1,6 +1,6 @@
 import { toFailure } from "../../../../shared/base/errors.ts";
 import { ExponentialDelay, type DelayStrategy, type ServerChooser } from "../../../amps/client/failover.ts";
-import type { Endpoint } from "./endpoint.ts";
+import type { Endpoint } from "../connection/endpoint.ts";
 
 /** An operator is watching, so the longest wait is shorter than the library's. */
 const MAX_DELAY_MS = 5000;

@@ -1,0 +1,80 @@
+import type { Client } from "../../../amps/client/client.ts";
+import type { Command, CommandHandle, ExecuteOptions } from "../../../amps/client/command.ts";
+import type { MessageCursor } from "../../../amps/wire/index.ts";
+
+/** What every call of the Reader takes. */
+export interface Waiting {
+  readonly signal: AbortSignal;
+  /** Told what the call waits for, in words that complete "Waiting for …", and `undefined` once data can flow. */
+  readonly onWaiting?: (what: string | undefined) => void;
+  /** How long the server has to accept the command. A slow result is not cut short by this. No limit unless given. */
+  readonly acceptTimeoutMs?: number;
+}
+
+/** Where the messages of a query, a subscription or a take go. */
+export interface Sink extends Waiting {
+  /** The cursor reads the socket's own buffer, so it is valid only during the call. What this throws ends the stream. */
+  readonly onMessage: (cursor: MessageCursor) => void;
+  readonly valve?: Valve;
+  /** The server has accepted the command. Messages may have come before this. */
+  readonly onAccepted?: (handle: CommandHandle) => void;
+}
+
+/** Back-pressure. While it is shut the socket goes unread, on whichever link the stream is by then. */
+export class Valve {
+  #isShut = false;
+  #pause: (() => () => void) | undefined;
+  #resume: (() => void) | undefined;
+
+  shut(): void {
+    this.#isShut = true;
+    this.#resume ??= this.#pause?.();
+  }
+
+  open(): void {
+    this.#isShut = false;
+    this.#resume?.();
+    this.#resume = undefined;
+  }
+
+  /** For `runStream`: gives the way to pause a socket, or takes it back. */
+  fit(pause: (() => () => void) | undefined): void {
+    this.#resume?.();
+    this.#pause = pause;
+    this.#resume = this.#isShut ? pause?.() : undefined;
+  }
+}
+
+/**
+ * Runs one command into a sink. All reading goes through here, and so does a take from a queue.
+ * It resolves when the command is complete or its client is closed, and rejects on a refusal, a lost link or the signal.
+ * Nothing is sent again on another link unless `options` say so.
+ */
+export async function runStream(
+  client: Client,
+  command: Command,
+  sink: Sink,
+  options: ExecuteOptions = {},
+): Promise<void> {
+  const { onMessage, valve } = sink;
+  const failed = new AbortController();
+  const signal = AbortSignal.any([sink.signal, failed.signal]);
+  const deliver = (cursor: MessageCursor): void => {
+    try {
+      onMessage(cursor);
+    } catch (error) {
+      failed.abort(error);
+    }
+  };
+  valve?.fit(() => client.pauseReading());
+  sink.onWaiting?.(`the server to accept ${command.command} on ${command.topic}`);
+  try {
+    const defaults = { retry: false, resubscribe: false, timeoutMs: sink.acceptTimeoutMs };
+    const handle = await client.executeRaw(command, deliver, { ...defaults, ...options, signal });
+    sink.onWaiting?.(undefined);
+    sink.onAccepted?.(handle);
+    await handle.done;
+  } finally {
+    valve?.fit(undefined);
+  }
+}
