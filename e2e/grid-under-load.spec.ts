@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { join } from "node:path";
-import { writeVersioned } from "../electron/engine/base/files/versioned-file.ts";
+import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
 import { SETTINGS_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { columnTexts, expect } from "./support/app.ts";
 import { test } from "./support/firehose.ts";

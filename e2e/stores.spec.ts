@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LoggedBookmarkStore } from "../electron/amps/stores/index.ts";
-import { writeVersioned } from "../electron/engine/base/files/versioned-file.ts";
+import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
 import { SETTINGS_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
 

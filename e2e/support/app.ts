@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { _electron, test as base, expect, type Locator, type Page } from "@playwright/test";
-import { writeVersioned } from "../../electron/engine/base/files/versioned-file.ts";
+import { writeVersioned } from "../../electron/engine/formats/settings/versioned-file.ts";
 import { WORKSPACE_FORMAT } from "../../electron/engine/formats/settings/formats.ts";
 import { executableIn, findElectron } from "../../scripts/electron.mjs";
 import type { SandboxOptions } from "../../shared/contract/sandbox.ts";

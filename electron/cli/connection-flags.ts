@@ -129,7 +129,7 @@ async function savedProfile({ profile: name = "", server }: ConnectionFlags, hom
   const [{ PROFILES_FILE }, { PROFILES_FORMAT }, { readVersioned }] = await Promise.all([
     import("../engine/server/profiles/profile-store.ts"),
     import("../engine/formats/settings/formats.ts"),
-    import("../engine/base/files/versioned-file.ts"),
+    import("../engine/formats/settings/versioned-file.ts"),
   ]);
   const path = join(home, PROFILES_FILE);
   const profiles = existsSync(path) ? readVersioned(path, PROFILES_FORMAT) : [];

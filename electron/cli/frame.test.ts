@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { profileSchema } from "../../shared/contract/profile.ts";
 import { cliPath, runCli, scratchFolder } from "../../test/support/cli.ts";
 import { closedPort, listen, scriptedServer } from "../../test/support/scripted-server.ts";
-import { writeVersioned } from "../engine/base/files/versioned-file.ts";
+import { writeVersioned } from "../engine/formats/settings/versioned-file.ts";
 import { PROFILES_FORMAT } from "../engine/formats/settings/formats.ts";
 import { COMMANDS } from "./commands.ts";
 import { terminalText } from "./terminal.ts";

@@ -4,7 +4,7 @@ import type { keychainCalls } from "../../shared/contract/desktop.ts";
 import { AmmeterError } from "../../shared/base/errors.ts";
 import { secretsSchema } from "../../shared/contract/profile.ts";
 import type { Handlers } from "../../shared/contract/rpc.ts";
-import { VersionedFile } from "../engine/base/files/versioned-file.ts";
+import { VersionedFile } from "../engine/formats/settings/versioned-file.ts";
 import { KEYCHAIN_FORMAT } from "../engine/formats/settings/formats.ts";
 
 function isAvailable(): boolean {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { BrowserWindow, nativeTheme, screen, session, type Rectangle } from "electron";
-import { VersionedFile } from "../engine/base/files/versioned-file.ts";
+import { VersionedFile } from "../engine/formats/settings/versioned-file.ts";
 import { WINDOW_FORMAT } from "../engine/formats/settings/formats.ts";
 
 const DEFAULT_SIZE = { width: 1440, height: 900 };

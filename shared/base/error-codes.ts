@@ -97,7 +97,6 @@ export type ErrorCode =
   | "bad-input"
   | "cannot-read"
   | "cannot-write"
-  | "newer-file"
   | "newer-version"
   | "trace-changed"
   | "trace-format"

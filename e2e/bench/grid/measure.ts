@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { _electron, type ElectronApplication, type Page } from "playwright-core";
 import { SETTINGS_FORMAT } from "../../../electron/engine/formats/settings/formats.ts";
-import { VersionedFile } from "../../../electron/engine/base/files/versioned-file.ts";
+import { VersionedFile } from "../../../electron/engine/formats/settings/versioned-file.ts";
 import { executableIn, findElectron } from "../../../scripts/electron.mjs";
 import { appBytes } from "../support.ts";
 import type { Streamed } from "./feed.ts";

@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { timestampBookmark } from "../../../shared/amps/bookmark.ts";
 import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
+import { versionOf } from "../../../shared/base/stored-formats.ts";
 import type { StoreFinding, StoreReport } from "../../../shared/amps/store-report.ts";
 import { STORE_KIND_NAMES } from "../../../shared/amps/store-words.ts";
 import { errorCode, FileLock } from "./file-lock.ts";
@@ -14,11 +15,10 @@ export interface StoreFileOptions {
 }
 
 export const PREAMBLE_BYTES = 32;
-const VERSION = 1;
 
 export function preamble(kind: StoreKind): Buffer {
   const bytes = Buffer.alloc(PREAMBLE_BYTES);
-  bytes.write(`\x89AMMETER ${kind} v${VERSION}\n`, "latin1");
+  bytes.write(`\x89AMMETER ${kind} v${versionOf(kind)}\n`, "latin1");
   return bytes;
 }
 
@@ -64,7 +64,8 @@ export class StoreReader {
       if (kinds.some((kind) => start.equals(preamble(kind).subarray(0, start.length)))) return undefined;
       throw notAStore(this.path);
     }
-    if (Number(match[2]) === VERSION && Object.hasOwn(STORE_KIND_NAMES, match[1])) return match[1] as StoreKind;
+    const kind = match[1] as StoreKind;
+    if (Object.hasOwn(STORE_KIND_NAMES, kind) && Number(match[2]) === versionOf(kind)) return kind;
     const format = `${match[1]} version ${match[2]}`;
     throw new AmmeterError("store-version", `${this.path} is from a newer Ammeter (${format}). It was not changed.`);
   }

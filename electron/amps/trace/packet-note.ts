@@ -1,4 +1,6 @@
-const PREFIX = "Ammeter/1 ";
+import { versionOf } from "../../../shared/base/stored-formats.ts";
+
+const PREFIX = `Ammeter/${versionOf("trace")} `;
 
 /** What TCP cannot say, kept in a packet's pcapng comment. */
 export interface PacketNote {

@@ -1,6 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { AmmeterError } from "../../../shared/base/errors.ts";
-import type { LongWork } from "../table/row-source.ts";
+
+export interface LongWork {
+  readonly signal?: AbortSignal;
+  /** The share done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
 
 /** Short enough that reads, heartbeats and Stop never wait long; long enough to get on under a flood. */
 const SLICE_MS = 12;
@@ -26,6 +31,6 @@ export async function inSlices(count: number, step: (index: number) => void, wor
   throwIfCancelled(work.signal);
 }
 
-function throwIfCancelled(signal: AbortSignal | undefined): void {
+export function throwIfCancelled(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AmmeterError("cancelled", "Cancelled.");
 }

@@ -4,12 +4,13 @@ import { mkdir, open, type FileHandle } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { dirname } from "node:path";
 import { AmmeterError } from "../../../shared/base/errors.ts";
+import { refuseNewer, versionOf } from "../../../shared/base/stored-formats.ts";
 import type { LoggedAction, Outcome, WriteAction } from "../../../shared/contract/writes.ts";
 import { fileError } from "../base/files/text.ts";
 import { utf8Chunks } from "./input/chunks.ts";
 import { splitDelimited } from "./input/delimited.ts";
 
-const VERSION = 1;
+const VERSION = versionOf("action-log");
 const LINE_FEED = 10;
 const NO_OUTCOME: Outcome = {
   status: "unknown",
@@ -52,7 +53,7 @@ export class ActionLog {
     for await (const batch of splitDelimited(utf8Chunks(createReadStream(this.path)), { text: true })) {
       for (const { body, line: lineNumber } of batch) {
         const line = parseLine(body);
-        if (line) this.#refuseNewer(line.version);
+        if (typeof line?.version === "number") refuseNewer("action-log", line.version, this.path);
         if (line?.event === "action") {
           const { version: _version, event: _event, ...action } = line;
           actions.set(line.id, { ...action, outcome: NO_OUTCOME });
@@ -87,15 +88,10 @@ export class ActionLog {
     const { size } = await file.stat();
     if (size === 0) return "";
     const { buffer: head } = await file.read(Buffer.alloc(32), 0, 32, 0);
-    this.#refuseNewer(Number(/^\{"version":(\d+)/.exec(head.toString())?.[1]));
+    const version = /^\{"version":(\d+)/.exec(head.toString())?.[1];
+    if (version) refuseNewer("action-log", Number(version), this.path);
     const { buffer: last } = await file.read(Buffer.alloc(1), 0, 1, size - 1);
     return last[0] === LINE_FEED ? "" : "\n";
-  }
-
-  #refuseNewer(version: number): void {
-    if (version > VERSION) {
-      throw new AmmeterError("newer-version", `${this.path} was written by a newer Ammeter (format ${version}).`);
-    }
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Cell, GridColumn, SortOrder } from "../../../shared/contract/table.ts";
+import type { LongWork } from "../base/slices.ts";
 
 /** Rows by position. Every method answers at once; positions run from 0 to `rowCount - 1`. */
 export interface RowReader {
@@ -20,12 +21,6 @@ export interface RowReader {
 /** The rows as they were at one moment. They hold memory until they are released. */
 export interface FrozenRows extends RowReader {
   release(): void;
-}
-
-export interface LongWork {
-  readonly signal?: AbortSignal;
-  /** The share done, from 0 to 1. */
-  readonly onProgress?: (share: number) => void;
 }
 
 /** What a grid is served from: a `Table`, or anything else that can read rows by position. */

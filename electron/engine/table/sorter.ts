@@ -1,7 +1,6 @@
 import type { SortOrder } from "../../../shared/contract/table.ts";
 import type { RecordStore } from "./record-store.ts";
-import type { LongWork } from "./row-source.ts";
-import { inSlices } from "../base/slices.ts";
+import { inSlices, type LongWork } from "../base/slices.ts";
 import { SortIndex } from "./sort-index.ts";
 import type { SortKey } from "./sort-key.ts";
 

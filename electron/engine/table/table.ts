@@ -11,10 +11,10 @@ import { TableListeners, type KeyListener, type RowListener } from "./table-list
 import type { Meta, TableMessage, TableRow } from "./message.ts";
 import { RecordStore } from "./record-store.ts";
 import { RowOrder } from "./row-order.ts";
-import type { LongWork, RowSource } from "./row-source.ts";
+import type { RowSource } from "./row-source.ts";
 import { Rows, Snapshot } from "./rows.ts";
 import { Schema, type SchemaOptions } from "./schema.ts";
-import { inSlices } from "../base/slices.ts";
+import { inSlices, type LongWork } from "../base/slices.ts";
 import { SortIndex } from "./sort-index.ts";
 import { Sorter } from "./sorter.ts";
 

@@ -12,7 +12,8 @@ import {
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { deferred } from "../../amps/transport/deferred.ts";
 import { NONE } from "./arrays.ts";
-import type { FrozenRows, LongWork, RowReader, RowSource } from "./row-source.ts";
+import type { LongWork } from "../base/slices.ts";
+import type { FrozenRows, RowReader, RowSource } from "./row-source.ts";
 
 /** Changing numbers cannot be read any faster, and painting them takes time from reading the socket. */
 const MIN_CHANGE_INTERVAL_MS = 60;

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
-import { readVersioned } from "../../base/files/versioned-file.ts";
+import { readVersioned } from "../../formats/settings/versioned-file.ts";
 import * as formats from "../../formats/settings/formats.ts";
 
 const PASSWORD = "canary:p@ss/7";

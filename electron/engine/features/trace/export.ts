@@ -1,8 +1,8 @@
 import type { ExportOptions, ExportResult } from "../../../../shared/contract/trace.ts";
 import { opposite, type TracedSocket, type WireDirection } from "../../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
-import { writeWhole } from "../../base/files/write-whole.ts";
-import type { LongWork } from "../../table/row-source.ts";
+import { writeWhole } from "../../base/files/replace-file.ts";
+import type { LongWork } from "../../base/slices.ts";
 import { BodyMask } from "./body-mask.ts";
 import type { IndexEntry } from "./index/item-index.ts";
 import { jsonLines } from "./message-facts.ts";

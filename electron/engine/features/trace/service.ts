@@ -6,7 +6,7 @@ import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseUri } from "../../../../shared/amps/uri.ts";
 import type { Engine } from "../../engine.ts";
-import { writeWhole } from "../../base/files/write-whole.ts";
+import { writeWhole } from "../../base/files/replace-file.ts";
 import { poll } from "../../base/poll.ts";
 import { exportTrace } from "./export.ts";
 import type { SowStream } from "./index/sow-streams.ts";

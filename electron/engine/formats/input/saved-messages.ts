@@ -3,13 +3,14 @@ import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync } from "no
 import { dirname, join } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { fileNamePart } from "../../../../shared/base/file-name.ts";
+import { migrate, versionOf } from "../../../../shared/base/stored-formats.ts";
 import { fileError } from "../../base/files/text.ts";
 import type { Chunks } from "./chunks.ts";
 import { splitDelimited } from "./delimited.ts";
 import { InputError, type InputMessage } from "./message.ts";
 
 const FORMAT = "ammeter-messages";
-const VERSION = 1;
+const VERSION = versionOf("saved-messages");
 
 export interface SavedHeader {
   /** Records about to be deleted, deliveries as Take got them, messages that the operator saved, or a whole SOW. */
@@ -114,11 +115,10 @@ export async function* savedMessages(
 export function parseHeader({ body }: InputMessage): SavedHeader {
   const fields = parseFields(body);
   if (fields?.format !== FORMAT) throw notOurs();
-  if (fields.version !== VERSION) {
-    throw new AmmeterError("newer-version", `The file was written by a newer Ammeter (format ${fields.version}).`);
-  }
-  if (typeof fields.topic !== "string" || typeof fields.messageType !== "string") throw notOurs();
-  return fields as unknown as SavedHeader;
+  if (typeof fields.version !== "number") throw notOurs();
+  const header = migrate("saved-messages", fields.version, fields, "The file") as Partial<SavedHeader>;
+  if (typeof header.topic !== "string" || typeof header.messageType !== "string") throw notOurs();
+  return header as SavedHeader;
 }
 
 export function parseMessage({ body: json, line }: InputMessage): InputMessage & SavedMessage {

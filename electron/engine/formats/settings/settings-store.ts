@@ -7,7 +7,7 @@ import {
 } from "../../../../shared/contract/settings.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../../shared/base/limits.ts";
 import { isTimeZone } from "../../../../shared/base/time.ts";
-import { VersionedFile } from "../../base/files/versioned-file.ts";
+import { VersionedFile } from "./versioned-file.ts";
 import { PREFERENCES_FORMAT, SETTINGS_FORMAT, WORKSPACE_FORMAT } from "./formats.ts";
 
 /** What the operator chose, other than profiles. */

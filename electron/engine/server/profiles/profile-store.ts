@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { profileSchema, SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
-import { readVersioned, VersionedFile, writeVersioned } from "../../base/files/versioned-file.ts";
+import { readVersioned, VersionedFile, writeVersioned } from "../../formats/settings/versioned-file.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { cleanProfile } from "./clean-profile.ts";
 import { PROFILES_FORMAT } from "../../formats/settings/formats.ts";

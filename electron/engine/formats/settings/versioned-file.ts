@@ -1,13 +1,14 @@
 import { existsSync, readFileSync, renameSync } from "node:fs";
 import type { z } from "zod";
-import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
-import { writeFileAtomic } from "./atomic.ts";
-import { decodeText } from "./text.ts";
+import { AmmeterError, messageOf, toFailure, type ErrorCode } from "../../../../shared/base/errors.ts";
+import { migrate, versionOf, type FormatName } from "../../../../shared/base/stored-formats.ts";
+import { writeWholeSync } from "../../base/files/replace-file.ts";
+import { decodeText } from "../../base/files/text.ts";
 
 /** A JSON file of ours: `{ "format": "ammeter-<name>", "version": N, "data": … }`. */
 export interface FileFormat<Data> {
-  readonly name: string;
-  readonly version: number;
+  readonly name: FormatName;
+  /** Of today's version. */
   readonly schema: z.ZodType<Data>;
 }
 
@@ -23,19 +24,15 @@ export function readVersioned<Data>(path: string, format: FileFormat<Data>): Dat
   if (file?.format !== `ammeter-${format.name}` || typeof file.version !== "number") {
     throw new AmmeterError("bad-file", `${path} is not an Ammeter ${format.name} file.`);
   }
-  if (file.version > format.version) {
-    const versions = `version ${file.version}; this one reads up to ${format.version}`;
-    throw new AmmeterError("newer-file", `${path} was written by a newer Ammeter (${versions}).`);
-  }
-  const parsed = format.schema.safeParse(file.data);
+  const parsed = format.schema.safeParse(migrate(format.name, file.version, file.data, path));
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   throw new AmmeterError("bad-file", `${path} is damaged at "${issue.path.join(".")}": ${issue.message}.`);
 }
 
 export function writeVersioned<Data>(path: string, format: FileFormat<Data>, data: Data): void {
-  const file = { format: `ammeter-${format.name}`, version: format.version, data };
-  writeFileAtomic(path, `${JSON.stringify(file, null, 2)}\n`);
+  const file = { format: `ammeter-${format.name}`, version: versionOf(format.name), data };
+  writeWholeSync(path, `${JSON.stringify(file, null, 2)}\n`);
 }
 
 /** A settings file that never stops the app from starting, and is never overwritten unread. */
@@ -66,7 +63,7 @@ export class VersionedFile<Data> {
     if (this.#writable) writeVersioned(this.path, this.format, data);
   }
 
-  #preserve(code: string): string {
+  #preserve(code: ErrorCode): string {
     if (code === "bad-file") {
       const aside = `${this.path}.damaged-${Date.now()}`;
       try {
