@@ -16,9 +16,13 @@ export interface StoreFileOptions {
 
 export const PREAMBLE_BYTES = 32;
 
+function storeVersion(kind: StoreKind): number {
+  return versionOf(kind === "publish" ? "publish-store" : kind);
+}
+
 export function preamble(kind: StoreKind): Buffer {
   const bytes = Buffer.alloc(PREAMBLE_BYTES);
-  bytes.write(`\x89AMMETER ${kind} v${versionOf(kind)}\n`, "latin1");
+  bytes.write(`\x89AMMETER ${kind} v${storeVersion(kind)}\n`, "latin1");
   return bytes;
 }
 
@@ -65,7 +69,7 @@ export class StoreReader {
       throw notAStore(this.path);
     }
     const kind = match[1] as StoreKind;
-    if (Object.hasOwn(STORE_KIND_NAMES, kind) && Number(match[2]) === versionOf(kind)) return kind;
+    if (Object.hasOwn(STORE_KIND_NAMES, kind) && Number(match[2]) === storeVersion(kind)) return kind;
     const format = `${match[1]} version ${match[2]}`;
     throw new AmmeterError("store-version", `${this.path} is from a newer Ammeter (${format}). It was not changed.`);
   }

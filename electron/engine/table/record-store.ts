@@ -25,6 +25,7 @@ export class RecordStore extends Records {
   readonly #pins: Pin[] = [];
   readonly #facts = new Words();
   readonly #body = new Words();
+  #latestVersion = 0;
   #pinnedVersion = 0;
   #disposed = false;
 
@@ -36,7 +37,7 @@ export class RecordStore extends Records {
     return this.#pins.length > 0;
   }
 
-  /** Infinity for a pending that no record can hold. */
+  /** Infinity for a message that no record can hold. */
   slotBytesOf(pending: PendingRecord): number {
     const topicBytes = pending.inFirstTopic ? 0 : pending.topicEnd - pending.topicStart;
     const bookmarkBytes = pending.bookmarkEnd - pending.bookmarkStart;
@@ -97,8 +98,9 @@ export class RecordStore extends Records {
     this.#freeRows.push(row);
   }
 
-  /** `version` is that of the latest write. */
-  freeze(version: number): { records: Records; release: () => void } {
+  /** The records as they are now, until they are released. */
+  freeze(): { records: Records; release: () => void } {
+    const version = this.#latestVersion;
     const pin: Pin = { version, replaced: [] };
     this.#pins.push(pin);
     this.#pinnedVersion = version;
@@ -140,6 +142,7 @@ export class RecordStore extends Records {
   }
 
   #fill(address: number, pending: PendingRecord, serial: number, version: number): void {
+    this.#latestVersion = version;
     const slab = this.slabs.slabOf(address);
     const { view } = slab;
     const { extras } = pending;

@@ -138,7 +138,7 @@ export class Records {
     };
   }
 
-  /** The row that has the pending's topic and key. Also leaves in the pending what a write needs to know of them. */
+  /** The row that has the same topic and key. Also leaves in `pending` what a write needs to know of them. */
   find(pending: PendingRecord): number {
     const { facts, keyStart, keyEnd, topicStart, topicEnd } = pending;
     const first = (this.firstTopic ??= Buffer.from(facts.subarray(topicStart, topicEnd)));
@@ -168,7 +168,7 @@ export class Records {
     return this.keyed && this.#keyEnd > this.#keyStart;
   }
 
-  /** Of the open record; the same as `find` gives its pending. */
+  /** Of the open record; the same as `find` gives its message. */
   protected hash(): number {
     const hash = hashBytes(this.bytes, this.#keyStart, this.#keyEnd);
     return this.#inFirstTopic ? hash : hashBytes(this.bytes, this.#keyEnd, this.#topicEnd, hash);

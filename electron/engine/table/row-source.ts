@@ -23,7 +23,7 @@ export interface FrozenRows extends RowReader {
   release(): void;
 }
 
-/** What a grid is served from: a `Table`, or anything else that can read rows by position. */
+/** What a grid is served from: the `ShownRows` of a table, or anything else that can read rows by position. */
 export interface RowSource extends RowReader {
   /** The listener may be called very often, and must be cheap. Returns the way to stop. */
   onChange(listener: () => void): () => void;

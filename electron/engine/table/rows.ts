@@ -6,7 +6,7 @@ import type { RowOrder } from "./row-order.ts";
 import type { FrozenRows, RowReader } from "./row-source.ts";
 import type { Schema } from "./schema.ts";
 
-/** The reading side of a table, which its snapshots share. */
+/** Reads rows by position and by key: the same for a table, for what is shown of it, and for a snapshot. */
 export abstract class Rows implements RowReader {
   protected abstract readonly records: Records;
   protected abstract readonly order: RowOrder;
@@ -48,7 +48,8 @@ export abstract class Rows implements RowReader {
 
   indexOf(key: string): number {
     const row = this.records.rowOf(key);
-    return row === NONE ? NONE : this.#turned(this.order.indexOf(row));
+    const index = row === NONE ? NONE : this.order.indexOf(row);
+    return index === NONE ? NONE : this.#turned(index);
   }
 
   versionAt(index: number): number {

@@ -161,6 +161,11 @@ export class Schema {
     return body.includes(escape) || body.toLowerCase().includes(text);
   }
 
+  /** The fields of the open record, or undefined if it cannot be decoded. */
+  treeOf(record: Records): FieldNode | undefined {
+    return this.#decode(record).tree;
+  }
+
   sortKeyReader(records: Records, columnId: string): (row: number) => SortKey {
     if (columnId === TIME) return (row) => keyOfMicros(row, records.open(row).serial, records.micros);
     const columnIds = [columnId];

@@ -51,6 +51,10 @@ export function keyOfMicros(row: number, serial: number, micros: number): SortKe
   return new SortKey(row, serial, micros === 0 ? Rank.absent : Rank.time, Math.abs(micros), "");
 }
 
+export function keyOfArrival(row: number, serial: number): SortKey {
+  return new SortKey(row, serial, Rank.number, serial, "");
+}
+
 /** Reads keys straight from stored JSON. The reader gives undefined where only the decoder can tell. */
 export function jsonKeyReader(records: Records, path: readonly Uint8Array[]): (row: number) => SortKey | undefined {
   /** By template id. */

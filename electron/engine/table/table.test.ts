@@ -12,7 +12,8 @@ const json = (options = {}, limits = {}) =>
 const put = (table, sowKey, body, more = {}) =>
   table.put({ topic: "t", sowKey: String(sowKey), body: Buffer.from(body), ...more });
 const bodies = (rows) => Array.from({ length: rows.rowCount }, (_, index) => rows.rowAt(index).body.toString());
-const texts = (table, id) => Array.from({ length: table.rowCount }, (_, index) => table.cellsAt(index, [id])[0].text);
+const texts = (table, id) =>
+  Array.from({ length: table.rowCount }, (_, index) => table.shown.cellsAt(index, [id])[0].text);
 const names = (table) => table.columns.filter((column) => !column.hidden).map((column) => column.name);
 
 function putRaw(table, header, body) {
@@ -92,18 +93,19 @@ describe("against a plain model", () => {
             for (let i = 0; i < next.count * (next.do === "remove" ? 4 : 1); i++) write(next.do === "remove");
           if (next.do === "sort") {
             sort = { columnId: next.columnId, descending: next.descending };
-            const sorting = table.sort(sort, { onProgress: () => write(random(2) === 0) });
+            const sorting = table.shown.sort(sort, { onProgress: () => write(random(2) === 0) });
             for (let i = 0; i < 50; i++) write(i % 3 === 0);
             await sorting;
           }
-          if (next.do === "unsort") await table.sort((sort = undefined));
+          if (next.do === "unsort") await table.shown.sort((sort = undefined));
           if (next.do === "clear") [table, model].forEach((rows) => rows.clear());
-          if (next.do === "snapshot") snapshots.push([table.snapshot(), modelOrder(model, sort)]);
+          if (next.do === "snapshot") snapshots.push([table.shown.snapshot(), modelOrder(model, sort)]);
           if (next.do === "release") snapshots.splice(random(3), 1).forEach(checkAndRelease);
-          if (next.do === "look") expect(bodies(table)).toEqual(modelOrder(model, sort));
+          if (next.do === "look") expect(bodies(table.shown)).toEqual(modelOrder(model, sort));
         }
-        expect(bodies(table)).toEqual(modelOrder(model, sort));
-        for (let index = 0; index < table.rowCount; index += 37) expect(table.indexOf(table.keyAt(index))).toBe(index);
+        expect(bodies(table.shown)).toEqual(modelOrder(model, sort));
+        for (let index = 0; index < table.rowCount; index += 37)
+          expect(table.shown.indexOf(table.shown.keyAt(index))).toBe(index);
         table.dispose();
         snapshots.forEach(checkAndRelease);
         expect(tables.budget.usedBytes).toBe(0);
@@ -117,12 +119,12 @@ describe("against a plain model", () => {
     const model = new Map();
     const write = (id) => put(table, id, model.set(id, `{"v":${(id * 7919 + table.writes) % 1000}}`).get(id));
     for (let id = 0; id < 60_000; id++) write(id);
-    const abandoned = table.sort({ columnId: "/v", descending: false });
+    const abandoned = table.shown.sort({ columnId: "/v", descending: false });
     const sort = { columnId: "/v", descending: true };
-    const sorting = table.sort(sort, { onProgress: (share) => write(Math.floor(share * 70_000)) });
+    const sorting = table.shown.sort(sort, { onProgress: (share) => write(Math.floor(share * 70_000)) });
     await expect(abandoned).rejects.toMatchObject({ code: "cancelled" });
     await sorting;
-    expect(bodies(table).join()).toBe(modelOrder(model, sort).join());
+    expect(bodies(table.shown).join()).toBe(modelOrder(model, sort).join());
   });
 });
 
@@ -132,8 +134,10 @@ describe("values and columns", () => {
     const values = ["9007199254740993", '"007"', "null", '""', "9007199254740992", "1.10", "7"];
     put(table, "absent", "{}");
     values.forEach((value, id) => put(table, id, `{"v":${value}}`));
-    await table.sort({ columnId: "/v", descending: false });
-    const cells = Array.from({ length: 8 }, (_, index) => Object.values(table.cellsAt(index, ["/v"])[0]).join(" "));
+    await table.shown.sort({ columnId: "/v", descending: false });
+    const cells = Array.from({ length: 8 }, (_, index) =>
+      Object.values(table.shown.cellsAt(index, ["/v"])[0]).join(" "),
+    );
     expect(cells).toEqual([
       ...["1.10", "7", "9007199254740992", "9007199254740993"].map((text) => `number ${text}`),
       "string ",
@@ -152,7 +156,7 @@ describe("values and columns", () => {
     put(table, 1, '{"id":1}', { topic: "other" });
     await table.columnsSettled();
     expect(names(table)).toEqual(["Topic", "a.b", "a/b", "__proto__", "id", "late", "Updated"]);
-    expect(table.cellsAt(0, ["/a.b", "/a/b", "/__proto__"]).map((cell) => cell.text)).toEqual(["1", "2", "3"]);
+    expect(table.shown.cellsAt(0, ["/a.b", "/a/b", "/__proto__"]).map((cell) => cell.text)).toEqual(["1", "2", "3"]);
   });
 
   test("bodies of different shapes never hide a column", async () => {
@@ -181,7 +185,7 @@ describe("values and columns", () => {
     put(table, 1, Buffer.from([0, 0xff, 0xc3, 0x28]));
     put(table, 2, `{"a":${"[".repeat(10_000)}${"]".repeat(10_000)}}`);
     await table.columnsSettled();
-    await table.sort({ columnId: "/a", descending: false });
+    await table.shown.sort({ columnId: "/a", descending: false });
     expect(names(table)).toEqual(["Not decoded", "Raw body", "Updated"]);
     expect(texts(table, "row:problem")).toEqual([
       expect.stringMatching(/not UTF-8/),
@@ -213,7 +217,7 @@ describe("values and columns", () => {
     ["100", "9.5", "20"].forEach((price, id) => put(table, id, `35=D\x0144=${price}\x01`));
     table.setDecoding("fix");
     await table.columnsSettled();
-    await table.sort({ columnId: "/44", descending: false });
+    await table.shown.sort({ columnId: "/44", descending: false });
     expect(texts(table, "/44")).toEqual(["9.5", "20", "100"]);
     expect(table.columns.find((column) => column.id === "/44").hint).toBe("Price");
   });
@@ -234,7 +238,7 @@ describe("values and columns", () => {
     const table = json();
     put(table, 1, '{"n":"second"}', { timestamp: "20261101T063000Z" });
     putRaw(table, { sowKey: "2", timestamp: "20261101T053000.000000Z" }, '{"n":"first"}');
-    await table.sort({ columnId: "row:time", descending: false });
+    await table.shown.sort({ columnId: "row:time", descending: false });
     expect(texts(table, "/n")).toEqual(["first", "second"]);
     expect(texts(table, "row:time").map((micros) => new Date(micros / 1000).getUTCHours())).toEqual([5, 6]);
   });
@@ -244,7 +248,7 @@ describe("limits", () => {
   test("a full view refuses new keys, counts them, and still takes updates", () => {
     const table = json({ maxRows: 2 });
     for (const id of [1, 2, 3, 1]) put(table, id, `{"write":${table.writes}}`);
-    expect([bodies(table), table.dropped]).toEqual([['{"write":2}', '{"write":1}'], 1]);
+    expect([bodies(table.shown), table.dropped]).toEqual([['{"write":2}', '{"write":1}'], 1]);
   });
 
   test("a row whose update does not fit leaves, rather than show an old value", () => {
@@ -257,8 +261,8 @@ describe("limits", () => {
   test("a tail keeps the latest messages, and the key of one that left names no other", () => {
     const table = json({ keyed: false, maxRows: 3, whenFull: "evict", newestFirst: true });
     const keys = [1, 2, 3, 4, 5].map((n) => put(table, "same", String(n)));
-    expect([bodies(table), table.dropped]).toEqual([["5", "4", "3"], 2]);
-    expect(keys.map((key) => table.indexOf(key))).toEqual([-1, -1, 2, 1, 0]);
+    expect([bodies(table.shown), table.dropped]).toEqual([["5", "4", "3"], 2]);
+    expect(keys.map((key) => table.shown.indexOf(key))).toEqual([-1, -1, 2, 1, 0]);
   });
 
   test.each(["refuse", "evict"])("tables share one budget, and level off at it (%s)", (whenFull) => {
@@ -286,7 +290,7 @@ describe("limits", () => {
     };
     update(20_000);
     const settled = tables.budget.usedBytes;
-    table.snapshot();
+    table.shown.snapshot();
     update(1_000_000);
     expect([table.rowCount, tables.budget.usedBytes]).toEqual([1000, settled]);
   });
@@ -300,7 +304,7 @@ describe("following rows", () => {
     table.beginRebuild();
     for (const id of [1, 3]) put(table, id, String(id));
     await table.endRebuild((row) => gone.push(row.sowKey));
-    expect([bodies(table), gone]).toEqual([["1", "3"], ["2"]]);
+    expect([bodies(table.shown), gone]).toEqual([["1", "3"], ["2"]]);
   });
 
   test("a key's listener hears of that row alone, and a row listener of all", () => {
@@ -322,10 +326,10 @@ describe("following rows", () => {
   test("meta values show, sort and change without touching the message", async () => {
     const table = json({ keyed: false, metaColumns: [{ id: "tries", name: "Tries" }] });
     const keys = [10, 9].map((tries) => put(table, "", "{}", { meta: { tries }, attachment: [tries] }));
-    await table.sort({ columnId: "meta:tries", descending: false });
+    await table.shown.sort({ columnId: "meta:tries", descending: false });
     expect(texts(table, "meta:tries")).toEqual(["9", "10"]);
     const before = table.get(keys[1]);
     table.setMeta(keys[1], { tries: 11 });
-    expect(table.rowAt(1)).toEqual({ ...before, meta: { tries: 11 } });
+    expect(table.shown.rowAt(1)).toEqual({ ...before, meta: { tries: 11 } });
   });
 });

@@ -1,22 +1,21 @@
-import { parseRowKey, type SortOrder } from "../../../shared/contract/table.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
-import type { DecodeOptions } from "../../../shared/message-types/index.ts";
 import { nowMicros } from "../../../shared/base/time.ts";
+import { parseRowKey, type SortOrder } from "../../../shared/contract/table.ts";
+import type { DecodeOptions } from "../../../shared/message-types/index.ts";
 import type { MessageCursor } from "../../amps/wire/index.ts";
+import { inSlices } from "../base/slices.ts";
 import { NONE } from "./arrays.ts";
 import { ByteBudget } from "./byte-budget.ts";
+import { ChangeFeed, type Follower, type Restart, type RowSet } from "./change-feed.ts";
 import { Discovery } from "./discovery.ts";
-import { PendingRecord } from "./pending-record.ts";
-import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
 import type { Meta, TableMessage, TableRow } from "./message.ts";
+import { PendingRecord } from "./pending-record.ts";
 import { RecordStore } from "./record-store.ts";
 import { RowOrder } from "./row-order.ts";
-import type { RowSource } from "./row-source.ts";
-import { Rows, Snapshot } from "./rows.ts";
+import { Rows, type Snapshot } from "./rows.ts";
 import { Schema, type SchemaOptions } from "./schema.ts";
-import { inSlices, type LongWork } from "../base/slices.ts";
-import { SortIndex } from "./sort-index.ts";
-import { Sorter } from "./sorter.ts";
+import { ShownRows } from "./shown-rows.ts";
+import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
 
 export interface TableOptions extends SchemaOptions {
   /** At a limit, either new rows are refused (the default) or the oldest make way. Both count as dropped. */
@@ -27,16 +26,23 @@ export interface TableOptions extends SchemaOptions {
   readonly newestFirst?: boolean;
 }
 
-/** Rows by topic and SOW key, or in order of arrival: what SOW views, tails, removed rows and queues are kept in. */
-export class Table extends Rows implements RowSource {
+/**
+ * Stores rows, by topic and SOW key or in order of arrival, and reports each change to its lenses. SOW views, tails,
+ * removed rows and queues are all kept in one. Read directly, it gives every row in order of arrival.
+ */
+export class Table extends Rows implements RowSet {
+  /** The rows as the operator filtered and sorted them. */
+  readonly shown: ShownRows = new ShownRows(this);
   /** Messages refused, and rows pushed out, at a limit. */
   dropped = 0;
   /** Messages taken since the table was made. */
   writes = 0;
 
-  protected records!: RecordStore;
-  protected schema!: Schema;
-  #arrival!: RowOrder;
+  /** These three are for lenses, and are replaced when the table restarts. */
+  records!: RecordStore;
+  schema!: Schema;
+  arrival!: RowOrder;
+
   #discovery!: Discovery;
   #version = 0;
   #rebuildingSince: number | undefined;
@@ -45,7 +51,7 @@ export class Table extends Rows implements RowSource {
   readonly #maxBytes: number;
   readonly #evicts: boolean;
   readonly #pending = new PendingRecord();
-  readonly #sorter = new Sorter();
+  readonly #feed = new ChangeFeed();
   readonly #listeners = new TableListeners();
 
   constructor(
@@ -61,24 +67,20 @@ export class Table extends Rows implements RowSource {
   }
 
   protected get order(): RowOrder {
-    return this.#sorter.index ?? this.#arrival;
+    return this.arrival;
   }
 
   protected get reversed(): boolean {
-    return this.options.newestFirst === true && !this.#sorter.index;
+    return this.newestFirst;
+  }
+
+  get newestFirst(): boolean {
+    return this.options.newestFirst === true;
   }
 
   /** The memory that the rows take. */
   get bytes(): number {
     return this.records.liveBytes;
-  }
-
-  get notices(): readonly string[] {
-    return this.schema.notices;
-  }
-
-  get sortOrder(): SortOrder | undefined {
-    return this.#sorter.order;
   }
 
   /**
@@ -122,6 +124,7 @@ export class Table extends Rows implements RowSource {
     const watched = this.#listeners.watchedKeys().filter((key) => this.has(key));
     this.#stopWork();
     this.#startEmpty();
+    this.#restartLenses("cleared");
     this.dropped = 0;
     for (const key of watched) this.#listeners.tellKey(key, undefined);
     this.#listeners.tellChange();
@@ -132,7 +135,7 @@ export class Table extends Rows implements RowSource {
     const bounded = Math.min(rows, this.#maxRows);
     if (!(bounded > 0)) return;
     this.records.reserve(bounded);
-    this.#arrival.reserve(bounded);
+    this.arrival.reserve(bounded);
   }
 
   /** The rows stay on show while a new query writes over them. */
@@ -156,20 +159,16 @@ export class Table extends Rows implements RowSource {
     if (this.#rebuildingSince === since) this.#rebuildingSince = undefined;
   }
 
-  /** The old order stays on show until the new one is whole. A later sort cancels this one. */
-  async sort(order: SortOrder | undefined, work: LongWork = {}): Promise<void> {
-    if (order) {
-      await this.#sorter.build(order, this.schema.sortKeyReader(this.records, order.columnId), this.records, work);
-    } else this.#sorter.reset();
-    this.#listeners.tellChange();
+  sort(order: SortOrder | undefined): Promise<void> {
+    return this.shown.sort(order);
   }
 
   /** Reads the same bodies another way. The columns are found afresh, and the rows go back to their order of arrival. */
   setDecoding(messageType: string, decodeOptions?: DecodeOptions): void {
     this.options = { ...this.options, messageType, decodeOptions };
-    this.#sorter.reset();
     this.#discovery.stop();
     this.#startSchema();
+    this.#restartLenses("decoded-anew");
     if (this.records.hasManyTopics) this.schema.sawAnotherTopic();
     for (let row = 0; row < this.records.rowLimit; row++) this.#discovery.add(row);
     this.#listeners.tellChange();
@@ -181,11 +180,15 @@ export class Table extends Rows implements RowSource {
   }
 
   snapshot(): Snapshot {
-    const { records, release } = this.records.freeze(this.#version);
-    const { order, schema, sortOrder } = this;
-    const copy =
-      order instanceof SortIndex ? order.cloneWith(schema.sortKeyReader(records, sortOrder!.columnId)) : order.clone();
-    return new Snapshot(records, copy, this.reversed, schema, release);
+    return this.shown.snapshot();
+  }
+
+  holds(row: number): boolean {
+    return this.records.has(row);
+  }
+
+  follow(follower: Follower): () => void {
+    return this.#feed.follow(follower);
   }
 
   onChange(listener: () => void): () => void {
@@ -211,18 +214,18 @@ export class Table extends Rows implements RowSource {
   #write(pending: PendingRecord, existing: number): number {
     if (this.#disposed) return NONE;
     const shape = this.schema.hasShapes ? pending.pack(this.records.templates) : undefined;
+    if (existing !== NONE) this.#feed.leave(existing);
     const row = this.#store(pending, existing);
     if (row === NONE) {
       this.dropped++;
       // Its old value would pass for the current one.
-      if (existing !== NONE) this.#remove(existing);
+      if (existing !== NONE) this.#forget(existing);
       this.#listeners.tellChange();
       return NONE;
     }
     this.writes++;
-    if (existing === NONE) this.#arrival.append(row);
-    else this.#sorter.remove(row);
-    this.#sorter.add(row);
+    if (existing === NONE) this.arrival.append(row);
+    this.#feed.enter(row);
     if (!pending.inFirstTopic) this.schema.sawAnotherTopic();
     if (!this.schema.knows(shape)) this.#discovery.add(row);
     this.#listeners.tellWrite(this.records, row, pending);
@@ -235,7 +238,7 @@ export class Table extends Rows implements RowSource {
     if (slotBytes > this.#maxBytes) return NONE;
     const isNew = existing === NONE;
     const moreBytes = isNew ? slotBytes : slotBytes - records.slotBytesAt(existing);
-    while (records.liveBytes + moreBytes > this.#maxBytes || (isNew && this.#arrival.size >= this.#maxRows)) {
+    while (records.liveBytes + moreBytes > this.#maxBytes || (isNew && this.arrival.size >= this.#maxRows)) {
       if (!this.#evictOldest(existing)) return NONE;
     }
     for (const version = ++this.#version; ;) {
@@ -249,8 +252,8 @@ export class Table extends Rows implements RowSource {
 
   #evictOldest(spared: number): boolean {
     if (!this.#evicts) return false;
-    let oldest = this.#arrival.first();
-    if (oldest === spared) oldest = this.#arrival.size > 1 ? this.#arrival.at(1) : NONE;
+    let oldest = this.arrival.first();
+    if (oldest === spared) oldest = this.arrival.size > 1 ? this.arrival.at(1) : NONE;
     if (oldest === NONE) return false;
     this.dropped++;
     this.#remove(oldest);
@@ -258,11 +261,21 @@ export class Table extends Rows implements RowSource {
   }
 
   #remove(row: number): void {
+    this.#feed.leave(row);
+    this.#forget(row);
+  }
+
+  /** For a row that has left the lenses already. */
+  #forget(row: number): void {
     const key = this.#listeners.wantsKeys ? this.records.keyOf(row) : undefined;
-    this.#sorter.remove(row);
-    this.#arrival.remove(row);
+    this.arrival.remove(row);
     this.records.remove(row);
     this.#listeners.tellRemoval(key);
+  }
+
+  #restartLenses(why: Restart): void {
+    this.#feed.restart(why);
+    this.shown.onRestart(why);
   }
 
   #stopWork(): void {
@@ -273,11 +286,8 @@ export class Table extends Rows implements RowSource {
 
   #startEmpty(): void {
     this.records = new RecordStore(this.budget, this.options.keyed ?? true);
-    this.#arrival = new RowOrder();
+    this.arrival = new RowOrder();
     this.#startSchema();
-    const { wanted } = this.#sorter;
-    if (wanted) this.#sorter.start(wanted, this.schema.sortKeyReader(this.records, wanted.columnId));
-    else this.#sorter.reset();
   }
 
   #startSchema(): void {

@@ -12,7 +12,7 @@ export class Tables {
   readonly budget: ByteBudget;
   /** By the id that the window gave each. */
   readonly viewports = new Map<string, Viewport>();
-  readonly #sources = new Map<string, RowSource>();
+  readonly #sources = new Map<string, RowSource | Table>();
 
   constructor(private readonly limits: Limits = DEFAULT_LIMITS) {
     this.budget = new ByteBudget(limits.maxTotalBytes);
@@ -25,7 +25,7 @@ export class Tables {
   }
 
   /** Gives the id that a grid opens the source by, until `signal` aborts. */
-  add(source: RowSource, signal: AbortSignal): string {
+  add(source: RowSource | Table, signal: AbortSignal): string {
     const tableId = randomUUID();
     if (signal.aborted) return tableId;
     this.#sources.set(tableId, source);
@@ -33,10 +33,10 @@ export class Tables {
     return tableId;
   }
 
+  /** The rows as the grid shows them. */
   get(tableId: string): RowSource {
-    const source = this.#sources.get(tableId);
-    if (!source) throw new AmmeterError("no-table", "That view has been closed.");
-    return source;
+    const source = this.#find(tableId);
+    return source instanceof Table ? source.shown : source;
   }
 
   /** What the operator sees while a grid on this table is paused. To read them past this turn, `hold` them. */
@@ -50,8 +50,14 @@ export class Tables {
   }
 
   table(tableId: string): Table {
-    const source = this.get(tableId);
+    const source = this.#find(tableId);
     if (!(source instanceof Table)) throw new AmmeterError("no-table", "That view does not hold messages.");
+    return source;
+  }
+
+  #find(tableId: string): RowSource | Table {
+    const source = this.#sources.get(tableId);
+    if (!source) throw new AmmeterError("no-table", "That view has been closed.");
     return source;
   }
 }

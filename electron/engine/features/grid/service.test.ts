@@ -82,7 +82,7 @@ test("a paused window scrolls, finds and copies among the rows as they were", as
 
 test("the range follows a row that others push, but not one that moves itself", async () => {
   const { table, put, take } = await openWindow(100);
-  await table.sort({ columnId: "/v", descending: false });
+  await table.shown.sort({ columnId: "/v", descending: false });
   take({ first: 50, anchorKeys: [rowKey("t", "50")] });
   for (const id of [-1, -2]) put(id);
   expect(take()).toMatchObject([{ first: 52, totalShift: 2 }]);
@@ -94,7 +94,7 @@ test("a tail is followed, and keeps its place once the operator scrolls up", asy
   const { table, put, take } = await openWindow(10, { keyed: false, whenFull: "evict", maxRows: 10 });
   put(10);
   expect(shown(take({ atTail: true }))).toEqual(["8", "9", "10"]);
-  take({ atTail: false, first: 4, anchorKeys: [table.keyAt(4)] });
+  take({ atTail: false, first: 4, anchorKeys: [table.shown.keyAt(4)] });
   put(11);
   const batches = take();
   expect([shown(batches), batches[0].first, batches[0].status.dropped]).toEqual([["same", "same", "same"], 3, 2]);
@@ -168,7 +168,7 @@ test("rows that are slow to decode come over several batches, even in a pause", 
 test("a source that cannot be read fails its viewport, and not the engine", async () => {
   const { table, put, take, opened } = await openWindow(10);
   take();
-  table.cellsAt = () => expect.unreachable("The file has gone.");
+  table.shown.cellsAt = () => expect.unreachable("The file has gone.");
   put(0, "new");
   vi.runAllTimers();
   await expect(opened).rejects.toThrow("The file has gone.");

@@ -1,6 +1,6 @@
-import { lastAtMost, withRoom } from "./arrays.ts";
-import { BUCKET_ROWS, RowOrder } from "./row-order.ts";
-import { compareKeys, roughValue, type SortKey } from "./sort-key.ts";
+import { lastAtMost, withRoom } from "../arrays.ts";
+import { BUCKET_ROWS, RowOrder } from "../row-order.ts";
+import { compareKeys, roughValue, type SortKey } from "../sort-key.ts";
 
 /** Enough for a few screens of rows and an anchor. */
 const MAX_BUCKETS_WITH_KEYS = 8;

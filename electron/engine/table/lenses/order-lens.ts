@@ -1,0 +1,88 @@
+import { inSlices, type LongWork } from "../../base/slices.ts";
+import type { Follower, RowSet } from "../change-feed.ts";
+import type { Records } from "../records.ts";
+import type { Schema } from "../schema.ts";
+import type { SortKey } from "../sort-key.ts";
+import { SortIndex } from "./sort-index.ts";
+
+/** Buckets start under half full, so that few of them have to split. */
+const ROWS_PER_NEW_BUCKET = 112;
+/** The samples are sorted in one go, which bounds them. */
+const MAX_SAMPLES = 32_000;
+const SAMPLES_PER_BUCKET = 3;
+
+export interface Ordering {
+  /** A snapshot has records of its own, so the reader is made for the records that it is to read. */
+  keyReader(records: Records, schema: Schema): (row: number) => SortKey;
+  readonly descending: boolean;
+}
+
+/** A set of rows in an order, kept current. It must be built anew after the bodies are decoded another way. */
+export class OrderLens implements Follower {
+  index: SortIndex;
+  /** While the spread of keys is sampled, the index must stay empty. */
+  #phase: "sampling" | "following" = "sampling";
+  readonly #unfollow: () => void;
+
+  constructor(
+    private readonly rows: RowSet,
+    readonly ordering: Ordering,
+  ) {
+    this.index = this.#emptyIndex();
+    this.#unfollow = rows.follow(this);
+  }
+
+  /** Places the rows that are there already, in slices. Changes meanwhile are followed. */
+  async build({ signal, onProgress }: LongWork = {}): Promise<void> {
+    const { index, rows } = this;
+    const { records } = rows;
+    // A table that is cleared meanwhile gives the lens a new index, which is whole from its start.
+    const holds = (row: number): boolean => this.index === index && rows.holds(row);
+    const bounds = await sampleBounds(index, records.rowLimit, holds, signal);
+    index.divideAt(bounds, records.rowLimit);
+    this.#phase = "following";
+    const place = (row: number): void => {
+      if (holds(row) && !index.has(row)) index.insert(row);
+    };
+    await inSlices(records.rowLimit, place, { signal, onProgress });
+  }
+
+  leave(row: number): void {
+    if (this.index.has(row)) this.index.remove(row);
+  }
+
+  enter(row: number): void {
+    if (this.#phase === "following") this.index.insert(row);
+  }
+
+  restart(): void {
+    this.index = this.#emptyIndex();
+    this.#phase = "following";
+  }
+
+  dispose(): void {
+    this.#unfollow();
+  }
+
+  #emptyIndex(): SortIndex {
+    return new SortIndex(this.ordering.keyReader(this.rows.records, this.rows.schema), this.ordering.descending);
+  }
+}
+
+async function sampleBounds(
+  index: SortIndex,
+  rowLimit: number,
+  holds: (row: number) => boolean,
+  signal: AbortSignal | undefined,
+): Promise<SortKey[]> {
+  const buckets = Math.floor(rowLimit / ROWS_PER_NEW_BUCKET);
+  const count = Math.min(buckets * SAMPLES_PER_BUCKET, MAX_SAMPLES);
+  const samples: SortKey[] = [];
+  const take = (sample: number): void => {
+    const row = Math.floor((sample * rowLimit) / count);
+    if (holds(row)) samples.push(index.keyOf(row));
+  };
+  await inSlices(count, take, { signal });
+  const stride = Math.max(1, Math.round(count / buckets));
+  return samples.sort(index.compare).filter((_, place) => place % stride === stride - 1);
+}
