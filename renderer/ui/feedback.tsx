@@ -70,7 +70,8 @@ export function EmptyState({ icon: Icon, title, children, actions }: EmptyStateP
   );
 }
 
-interface StatusLineProps {
+/** What a status line says. */
+export interface Status {
   readonly tone: Tone;
   /** Whether what is shown is complete: "live", "stale since 10:02:11". */
   readonly state: string;
@@ -80,7 +81,7 @@ interface StatusLineProps {
 }
 
 /** The bottom line of a tab. Only the state is announced; the figures change too often. */
-export function StatusLine({ tone, state, busy, facts = [] }: StatusLineProps): ReactNode {
+export function StatusLine({ tone, state, busy, facts = [] }: Status): ReactNode {
   return (
     <div className="status-line" role="status" aria-live="off">
       <span className={`status-state tone-${tone}`} aria-live="polite">

@@ -26,7 +26,7 @@ interface FormDialogProps {
   readonly startOn?: "fields" | "default-button";
   /** A second way to submit, such as Save beside Connect. */
   readonly alternative?: { readonly label: string; readonly onSubmit: Submit };
-  /** Buttons that leave the dialog open, at the other end of the footer. */
+  /** Buttons that leave the dialog open, at the other end of the footer. Using one clears the last failure. */
   readonly tools?: ReactNode;
   readonly widthPx?: number;
   readonly role?: "dialog" | "alertdialog";
@@ -37,7 +37,7 @@ interface FormDialogProps {
 export function FormDialog(props: FormDialogProps): ReactNode {
   const { title, submitLabel, onSubmit, onCancel, alternative, tools, widthPx, role, children } = props;
   const { isValid = true, destructive = false, startOn = "fields" } = props;
-  const { isBusy, failure, run } = useSubmission();
+  const { isBusy, failure, run, forgetFailure } = useSubmission();
   const problem = failure ?? props.problem;
   const disabled = !isValid || isBusy;
   const autoFocus = startOn === "default-button";
@@ -75,8 +75,11 @@ export function FormDialog(props: FormDialogProps): ReactNode {
       onSubmit={() => (destructive ? onCancel() : submit(onSubmit))}
       footer={
         <>
-          {tools}
-          {tools && <span className="grow" />}
+          {tools && (
+            <span className="row form-dialog-tools" onClick={forgetFailure}>
+              {tools}
+            </span>
+          )}
           {buttons}
         </>
       }
@@ -92,7 +95,12 @@ interface Submission {
   readonly failure?: string;
 }
 
-function useSubmission(): Submission & { readonly run: (work: Submit) => Promise<void> } {
+interface Submitter extends Submission {
+  readonly run: (work: Submit) => Promise<void>;
+  readonly forgetFailure: () => void;
+}
+
+function useSubmission(): Submitter {
   const [state, setState] = useState<Submission>({ isBusy: false });
   // A ref, because the second click of a double click can come before the next render.
   const running = useRef<AbortController>(undefined);
@@ -111,5 +119,5 @@ function useSubmission(): Submission & { readonly run: (work: Submit) => Promise
       running.current = undefined;
     }
   };
-  return { ...state, run };
+  return { ...state, run, forgetFailure: () => setState(({ isBusy }) => ({ isBusy })) };
 }

@@ -2,9 +2,9 @@ import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import type { TopicKind } from "../../shared/amps/statistics.ts";
 import { TopicField } from "../ui/topic-field.tsx";
-import { Button } from "../ui/button.tsx";
-import { Dialog, showDialog } from "../ui/dialog.tsx";
+import { showDialog } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
+import { FormDialog } from "../ui/form-dialog.tsx";
 
 /** What the tabs that write have in common. An empty message type is the connection's own. */
 export const topicParams = z.object({ topic: z.string().default(""), messageType: z.string().default("") });
@@ -27,18 +27,12 @@ function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicPar
   const [topic, setTopic] = useState("");
   const [messageType, setMessageType] = useState(props.messageType);
   return (
-    <Dialog
+    <FormDialog
       title={props.title}
-      onClose={() => props.close()}
+      submitLabel="Open"
+      isValid={topic.trim() !== ""}
       onSubmit={() => props.close({ topic: topic.trim(), messageType: messageType.trim() })}
-      footer={
-        <>
-          <Button onClick={() => props.close()}>Cancel</Button>
-          <Button type="submit" variant="primary" disabled={!topic.trim()}>
-            Open
-          </Button>
-        </>
-      }
+      onCancel={props.close}
     >
       <TopicField
         autoFocus
@@ -50,6 +44,6 @@ function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicPar
         onChange={setTopic}
       />
       <TextField mono label="Message type" value={messageType} onChange={setMessageType} />
-    </Dialog>
+    </FormDialog>
   );
 }

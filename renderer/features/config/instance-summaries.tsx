@@ -1,14 +1,18 @@
 import { ListChecks, Plug } from "lucide-react";
 import type { ReactNode } from "react";
-import type { EntryKind, InstanceSummary } from "../../../shared/amps/config-report.ts";
+import type { EntryKind, InstanceSummary, Place } from "../../../shared/amps/config-report.ts";
 import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { Button } from "../../ui/button.tsx";
 import { Badge, EmptyState } from "../../ui/feedback.tsx";
 import { Menu } from "../../ui/menu.tsx";
+import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import { instanceLabel, PlaceLink } from "./places.tsx";
 import { makeProfile, shareQueueList } from "./profiles.ts";
 
+const NO_NAME = "no name";
+/** The tables of four columns share these, so that they line up. */
+const WIDTHS = ["22%", "17%", "31%", "30%"];
 const ENTRY_TABLES: readonly (readonly [EntryKind, string])[] = [
   ["topic", "SOW topics"],
   ["queue", "Queues"],
@@ -34,103 +38,78 @@ function Summary({ instance }: { readonly instance: InstanceSummary }): ReactNod
       </div>
       <Facts
         title="Transports"
-        headings={["Type", "Address", ""]}
-        rows={transports.map(({ name = "no name", type, protocol, address, access, ...place }) => [
-          <PlaceLink key="name" place={place}>
-            {name}
-          </PlaceLink>,
-          [type, protocol].filter(Boolean).join(", "),
-          address,
-          access.scheme ? (
-            <Button
-              key="profile"
-              icon={Plug}
-              aria-label={`Make a profile from ${name}`}
-              onClick={() => makeProfile(instance, access)}
-            >
-              Make a profile
-            </Button>
-          ) : (
-            <span key="refusal" className="muted">
-              {access.refusal}
-            </span>
-          ),
-        ])}
+        rows={transports}
+        nameOf={({ name }) => name ?? NO_NAME}
+        columns={[
+          { heading: "Type", cell: ({ type, protocol }) => [type, protocol].filter(Boolean).join(", ") },
+          { heading: "Address", cell: ({ address }) => address },
+          { heading: "", cell: (transport) => <MakeProfile instance={instance} transport={transport} /> },
+        ]}
       />
       {ENTRY_TABLES.map(([kind, title]) => (
         <Facts
           key={kind}
           title={title}
-          headings={["Type", kind === "topic" ? "Keys" : "Reads", "Settings"]}
-          rows={entries
-            .filter((entry) => entry.kind === kind)
-            .map(({ name, messageType, keys, sources, traits, ...place }) => [
-              <PlaceLink key="name" place={place}>
-                {name}
-              </PlaceLink>,
-              messageType,
-              kind === "topic" ? keys.join(", ") || "from publishers" : sources.join(", "),
-              traits.join(" · "),
-            ])}
+          rows={entries.filter((entry) => entry.kind === kind)}
+          nameOf={({ name }) => name}
+          columns={[
+            { heading: "Type", cell: ({ messageType }) => messageType },
+            kind === "topic"
+              ? { heading: "Keys", cell: ({ keys }) => keys.join(", ") || "from publishers" }
+              : { heading: "Reads", cell: ({ sources }) => sources.join(", ") },
+            { heading: "Settings", cell: ({ traits }) => traits.join(" · ") },
+          ]}
         />
       ))}
       <Facts
         title="Transaction log"
-        headings={["Type", "Directory", ""]}
-        rows={(journal?.topics ?? []).map(({ name, messageType, ...place }) => [
-          <PlaceLink key="name" place={place}>
-            {name}
-          </PlaceLink>,
-          messageType,
-          journal?.directory,
-          "",
-        ])}
+        rows={journal?.topics ?? []}
+        nameOf={({ name }) => name}
+        columns={[
+          { heading: "Type", cell: ({ messageType }) => messageType },
+          { heading: "Directory", cell: () => journal?.directory },
+          { heading: "", cell: () => null },
+        ]}
       />
       <Facts
         title="Actions"
-        headings={["If", "Do"]}
-        rows={actions.map(({ on, guards, steps, ...place }) => [
-          <PlaceLink key="on" place={place}>
-            on {on.join(" or ")}
-          </PlaceLink>,
-          guards.join(" and ") || "always",
-          steps.join(", then "),
-        ])}
+        rows={actions}
+        nameOf={({ on }) => `on ${on.join(" or ")}`}
+        columns={[
+          { heading: "If", cell: ({ guards }) => guards.join(" and ") || "always" },
+          { heading: "Do", cell: ({ steps }) => steps.join(", then ") },
+        ]}
       />
     </section>
   );
 }
 
-/** The title heads the first column. */
-function Facts({
-  title,
-  headings,
-  rows,
-}: {
-  title: string;
-  headings: readonly string[];
-  rows: readonly ReactNode[][];
-}): ReactNode {
-  if (rows.length === 0) return null;
+interface FactsProps<Row> {
+  /** Heads the first column, whose cells link to the file. */
+  readonly title: string;
+  readonly rows: readonly Row[];
+  readonly nameOf: (row: Row) => string;
+  readonly columns: readonly Column<Row>[];
+}
+
+function Facts<Row extends Place>({ title, rows, nameOf, columns }: FactsProps<Row>): ReactNode {
+  const name: Column<Row> = { heading: title, cell: (row) => <PlaceLink place={row}>{nameOf(row)}</PlaceLink> };
+  const all = [name, ...columns];
+  const sized = all.length === WIDTHS.length ? all.map((column, index) => ({ ...column, width: WIDTHS[index] })) : all;
+  return <SmallTable label={title} className="config-facts" rows={rows} columns={sized} />;
+}
+
+interface MakeProfileProps {
+  readonly instance: InstanceSummary;
+  readonly transport: InstanceSummary["transports"][number];
+}
+
+function MakeProfile({ instance, transport: { name = NO_NAME, access } }: MakeProfileProps): ReactNode {
+  if (!access.scheme) return <span className="muted">{access.refusal}</span>;
   return (
-    <table className="plain-table config-facts" aria-label={title} data-columns={headings.length + 1}>
-      <thead>
-        <tr>
-          {[title, ...headings].map((heading, index) =>
-            heading ? <th key={index}>{heading}</th> : <td key={index} />,
-          )}
-        </tr>
-      </thead>
-      <tbody>
-        {rows.map((cells, row) => (
-          <tr key={row}>
-            {cells.map((cell, column) => (
-              <td key={column}>{cell}</td>
-            ))}
-          </tr>
-        ))}
-      </tbody>
-    </table>
+    <Button icon={Plug} aria-label={`Make a profile from ${name}`} onClick={() => makeProfile(instance, access)}>
+      Make a profile
+    </Button>
   );
 }
 

@@ -6,8 +6,15 @@ import { formatFigure } from "../../../shared/amps/figures.ts";
 import { useConnections } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Badge, EmptyState } from "../../ui/feedback.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { instanceLabel, PlaceLink } from "./places.tsx";
 import { receiverLabel, Topology } from "./topology.tsx";
+
+const UNKNOWN_LAG = (
+  <span className="muted" title="Connect to the sender, with its admin URL, to see this.">
+    unknown
+  </span>
+);
 
 export function Replication({ report: { instances, links } }: { readonly report: ConfigReport }): ReactNode {
   const live = useLiveReplication();
@@ -36,40 +43,28 @@ export function Replication({ report: { instances, links } }: { readonly report:
       <div className="scroll" tabIndex={0}>
         <Topology instances={instances} links={links} lagOf={lagOf} />
       </div>
-      <table className="plain-table config-links" aria-label="Replication links">
-        <thead>
-          <tr>
-            <th>Link</th>
-            <th>Mode</th>
-            <th>Topics</th>
-            <th>Validation</th>
-            <th>Live lag</th>
-          </tr>
-        </thead>
-        <tbody>
-          {links.map((link, index) => (
-            <tr key={index}>
-              <td>
-                <PlaceLink place={link}>
-                  {instanceLabel(instances[link.from])} → {receiverLabel(link, instances)}
-                </PlaceLink>
-              </td>
-              <td>{link.syncType ?? "not set"}</td>
-              <td>{link.topics.map(({ name, filter }) => (filter ? `${name} (filtered)` : name)).join(", ")}</td>
-              <td>
-                <Validation link={link} />
-              </td>
-              <td>
-                {lagOf(link) ?? (
-                  <span className="muted" title="Connect to the sender, with its admin URL, to see this.">
-                    unknown
-                  </span>
-                )}
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <SmallTable
+        label="Replication links"
+        className="config-links"
+        rows={links}
+        columns={[
+          {
+            heading: "Link",
+            cell: (link) => (
+              <PlaceLink place={link}>
+                {instanceLabel(instances[link.from])} → {receiverLabel(link, instances)}
+              </PlaceLink>
+            ),
+          },
+          { heading: "Mode", cell: ({ syncType }) => syncType ?? "not set" },
+          {
+            heading: "Topics",
+            cell: ({ topics }) => topics.map(({ name, filter }) => (filter ? `${name} (filtered)` : name)).join(", "),
+          },
+          { heading: "Validation", cell: (link) => <Validation link={link} /> },
+          { heading: "Live lag", cell: (link) => lagOf(link) ?? UNKNOWN_LAG },
+        ]}
+      />
     </div>
   );
 }

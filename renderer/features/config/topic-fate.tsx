@@ -6,6 +6,7 @@ import { useWatch } from "../../platform/use-watch.ts";
 import { Badge, Banner, EmptyState, type Tone } from "../../ui/feedback.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
+import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import { PlaceLink } from "./places.tsx";
 
 const STAGES: Readonly<Record<FateStep["stage"], string>> = {
@@ -16,6 +17,18 @@ const STAGES: Readonly<Record<FateStep["stage"], string>> = {
   reaches: "Passed on",
 };
 const TONES: Readonly<Record<FateStep["verdict"], Tone>> = { yes: "ok", no: "neutral", "cannot tell": "warn" };
+const COLUMNS: readonly Column<FateStep>[] = [
+  { heading: "Stage", kind: "name", width: 92, cell: ({ stage }) => STAGES[stage] },
+  { heading: "Verdict", width: "1%", cell: ({ verdict }) => <Badge tone={TONES[verdict]}>{verdict}</Badge> },
+  {
+    heading: "Why",
+    cell: ({ text, place }) => (
+      <>
+        {text} {place && <PlaceLink place={place} />}
+      </>
+    ),
+  },
+];
 
 export function TopicFatePage({
   report,
@@ -62,22 +75,14 @@ export function TopicFatePage({
         <EmptyState title="Type a topic">See where each instance stores, logs and replicates it.</EmptyState>
       )}
       {result?.map(({ instance, steps }, index) => (
-        <table key={index} className="plain-table config-fate">
-          <caption>Published to {instance}</caption>
-          <tbody>
-            {steps.map(({ stage, verdict, text, place }, row) => (
-              <tr key={row}>
-                <th scope="row">{STAGES[stage]}</th>
-                <td>
-                  <Badge tone={TONES[verdict]}>{verdict}</Badge>
-                </td>
-                <td>
-                  {text} {place && <PlaceLink place={place} />}
-                </td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <SmallTable
+          key={index}
+          hideHeadings
+          className="config-fate"
+          caption={`Published to ${instance}`}
+          columns={COLUMNS}
+          rows={steps}
+        />
       ))}
     </>
   );

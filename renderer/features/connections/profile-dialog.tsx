@@ -1,17 +1,17 @@
 import "./connections.css";
 import { useState, type ReactNode } from "react";
 import type { TestStep } from "../../../shared/contract/connections.ts";
-import { messageOf } from "../../../shared/base/errors.ts";
 import { profileSchema, type Profile, type ProfileInput, type Secrets } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { newId } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
 import { Banner, Spinner, ToneIcon } from "../../ui/feedback.tsx";
 import { Checkbox } from "../../ui/fields.tsx";
 import { SubTabs } from "../../ui/panes.tsx";
 import { connectTo, useProfiles } from "../../platform/connections.ts";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 import { LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
 
 const PAGES = [
@@ -34,7 +34,6 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
     initial.credentialProgram?.approved === false ? "logon" : "server",
   );
   const [rememberChoice, setRemember] = useState<boolean>();
-  const [error, setError] = useState<string>();
   const [isNew] = useState(() => !useProfiles.getState().profiles.some(({ id }) => id === initial.id));
   const keychain = useWatch("profile.keychain", { id: initial.id }).result;
   const remember = rememberChoice ?? keychain?.remembered ?? false;
@@ -46,37 +45,24 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
     change: (patch) => setProfile((old) => ({ ...old, ...patch })),
     changeSecrets: (patch) => setSecrets((old) => ({ ...old, ...patch })),
   };
-  const save = async (thenConnect: boolean): Promise<void> => {
-    try {
-      const saved = await engine.call("profile.save", { profile, secrets, remember });
-      if (thenConnect) connectTo(saved.id);
-      close();
-    } catch (failure) {
-      setError(messageOf(failure));
-    }
+  const save = async (): Promise<Profile> => {
+    setTest(undefined);
+    const saved = await engine.call("profile.save", { profile, secrets, remember });
+    close();
+    return saved;
   };
-  const startTest = (): void => {
-    setError(undefined);
-    setTest({ run: (test?.run ?? 0) + 1, profile, secrets });
-  };
-  const footer = (
-    <>
-      <Button onClick={startTest}>Test connection</Button>
-      <span className="grow" />
-      <Button onClick={close}>Cancel</Button>
-      {isNew && <Button onClick={() => save(false)}>Save</Button>}
-      <Button type="submit" variant="primary">
-        {isNew ? "Connect" : "Save"}
-      </Button>
-    </>
-  );
+  const saveAndConnect = async (): Promise<string> => connectTo((await save()).id);
+  const startTest = (): void => setTest({ run: (test?.run ?? 0) + 1, profile, secrets });
+  const submission = isNew
+    ? { submitLabel: "Connect", onSubmit: saveAndConnect, alternative: { label: "Save", onSubmit: save } }
+    : { submitLabel: "Save", onSubmit: save };
   return (
-    <Dialog
+    <FormDialog
+      {...submission}
       title={isNew ? "Connect to a server" : `Edit ${initial.name}`}
       widthPx={680}
-      footer={footer}
-      onClose={close}
-      onSubmit={() => save(isNew)}
+      tools={<Button onClick={startTest}>Test connection</Button>}
+      onCancel={close}
     >
       <div>
         <SubTabs label="Profile pages" tabs={PAGES} value={page} onChange={setPage}>
@@ -98,9 +84,8 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
           </div>
         </SubTabs>
       </div>
-      {error && <Banner tone="danger">{error}</Banner>}
-      {test && !error && <TestSteps {...test} />}
-    </Dialog>
+      {test && <TestSteps {...test} />}
+    </FormDialog>
   );
 }
 

@@ -5,6 +5,7 @@ import type { ClientEvent, Health } from "../../../shared/contract/health.ts";
 import { Button } from "../../ui/button.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
 import { openTopic } from "../views/open-topic.ts";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { Card, ClockTime } from "./parts.tsx";
 
 const MAX_EVENTS_SHOWN = 100;
@@ -18,6 +19,14 @@ export function ClientEvents({
 }): ReactNode {
   const [frozen, setFrozen] = useState<readonly ClientEvent[]>();
   const events = (frozen ?? health.events).slice(0, MAX_EVENTS_SHOWN);
+  const detail = ({ topic, filter, reason }: ClientEvent): ReactNode => (
+    <>
+      {topic && (
+        <LinkButton onClick={() => openTopic(connection.id, { topic, filter: filter ?? "" })}>{topic}</LinkButton>
+      )}{" "}
+      {filter && <code>{filter}</code>} {reason}
+    </>
+  );
   const aside = (
     <>
       <LinkButton onClick={() => openTopic(connection.id, { topic: "/AMPS/ClientStatus", mode: "tail" })}>
@@ -48,27 +57,17 @@ export function ClientEvents({
           aria-label="Client events, newest first"
           tabIndex={0}
         >
-          <table className="plain-table">
-            <tbody>
-              {events.map(({ sequence, timeMs, event, clientName, address, topic, filter, reason }) => (
-                <tr key={sequence}>
-                  <td className="muted">
-                    <ClockTime ms={timeMs} />
-                  </td>
-                  <td>{event}</td>
-                  <td>{clientName ?? address}</td>
-                  <td>
-                    {topic && (
-                      <LinkButton onClick={() => openTopic(connection.id, { topic, filter: filter ?? "" })}>
-                        {topic}
-                      </LinkButton>
-                    )}{" "}
-                    {filter && <code>{filter}</code>} {reason}
-                  </td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
+          <SmallTable
+            hideHeadings
+            rows={events}
+            rowKey={({ sequence }) => sequence}
+            columns={[
+              { heading: "Time", className: "muted", cell: ({ timeMs }) => <ClockTime ms={timeMs} /> },
+              { heading: "Event", cell: ({ event }) => event },
+              { heading: "Client", cell: ({ clientName, address }) => clientName ?? address },
+              { heading: "Detail", cell: detail },
+            ]}
+          />
         </div>
       )}
     </Card>

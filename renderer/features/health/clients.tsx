@@ -1,5 +1,5 @@
 import { ChevronDown, ChevronRight } from "lucide-react";
-import { Fragment, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { Health, HealthClient } from "../../../shared/contract/health.ts";
 import { formatFigure, type FigureName } from "../../../shared/amps/figures.ts";
@@ -8,7 +8,8 @@ import { Badge } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
 import { openTopic } from "../views/open-topic.ts";
-import { Card, ClockTime, FigureButton, Nothing } from "./parts.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
+import { Card, ClockTime, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_CLIENTS_SHOWN = 100;
 const MAX_SUBSCRIPTIONS_SHOWN = 200;
@@ -42,43 +43,48 @@ export function Clients({ connection, health, openClient, setOpenClient, search,
       />
     </>
   );
+  const connectionId = connection.id;
+  const reported = health.unchecked.includes("clients") ? undefined : clients;
+  const toggle = ({ key, name, id }: HealthClient): ReactNode => {
+    const isOpen = key === openClient;
+    return (
+      <LinkButton aria-expanded={isOpen} onClick={() => setOpenClient(isOpen ? undefined : key)}>
+        {isOpen ? <ChevronDown aria-hidden /> : <ChevronRight aria-hidden />}
+        {name ?? `client ${id}`}
+      </LinkButton>
+    );
+  };
   return (
     <Card wide title="Clients" aside={aside}>
-      {clients.length === 0 ? (
-        <Nothing
-          list={health.unchecked.includes("clients") ? undefined : clients}
-          what={wanted ? "matching clients" : "clients"}
-        />
-      ) : (
-        <table className="plain-table">
-          <thead>
-            <tr>
-              <th>Client</th>
-              <th>State</th>
-              <th className="number">Unread</th>
-              <th className="number">Oldest unread</th>
-              <th className="number">In</th>
-              <th className="number">Out</th>
-              <th>Subscribed to</th>
-            </tr>
-          </thead>
-          <tbody>
-            {clients.slice(0, MAX_CLIENTS_SHOWN).map((client) => {
-              const isOpen = client.key === openClient;
-              return (
-                <Fragment key={client.key}>
-                  <ClientRow
-                    {...{ client, isOpen }}
-                    connectionId={connection.id}
-                    onToggle={() => setOpenClient(isOpen ? undefined : client.key)}
-                  />
-                  {isOpen && <ClientDetails client={client} connectionId={connection.id} />}
-                </Fragment>
-              );
-            })}
-          </tbody>
-        </table>
-      )}
+      <SmallTable
+        rows={clients}
+        rowKey={({ key }) => key}
+        maxRows={MAX_CLIENTS_SHOWN}
+        emptyText={whyEmpty(reported, wanted ? "matching clients" : "clients")}
+        isMuted={({ gone }) => gone !== undefined}
+        details={(client) => client.key === openClient && <ClientDetails {...{ client, connectionId }} />}
+        columns={[
+          { heading: "Client", cell: toggle },
+          { heading: "State", cell: (client) => <ClientState client={client} /> },
+          {
+            heading: "Unread",
+            kind: "number",
+            cell: (client) => (
+              <ClientFigure {...{ client, connectionId }} name="clientBacklog" value={client.queuedBytes} />
+            ),
+          },
+          {
+            heading: "Oldest unread",
+            kind: "number",
+            cell: (client) => (
+              <ClientFigure {...{ client, connectionId }} name="clientLatency" value={client.queueLatencySeconds} />
+            ),
+          },
+          { heading: "In", kind: "number", cell: (client) => formatFigure(client.messagesInPerSecond, "per second") },
+          { heading: "Out", kind: "number", cell: (client) => formatFigure(client.messagesOutPerSecond, "per second") },
+          { heading: "Subscribed to", className: "health-topics truncate", cell: topicsOf, tooltip: topicsOf },
+        ]}
+      />
     </Card>
   );
 }
@@ -99,41 +105,26 @@ function ClientFigure({
   return <FigureButton connectionId={connectionId} figure={{ name, subject: client.name }} value={value} />;
 }
 
-function ClientRow({ isOpen, onToggle, ...props }: ClientProps & { isOpen: boolean; onToggle: () => void }): ReactNode {
-  const { name, id, gone, slow, subscriptions, ...figures } = props.client;
-  const replayLags = subscriptions.flatMap(({ bookmark, secondsBehind }) => (bookmark ? (secondsBehind ?? 0) : []));
-  const topics = [...new Set(subscriptions.map(({ topic }) => topic))].join(", ");
+function topicsOf({ subscriptions }: HealthClient): string {
+  return [...new Set(subscriptions.map(({ topic }) => topic))].join(", ");
+}
+
+function ClientState({ client: { gone, slow, subscriptions } }: Pick<ClientProps, "client">): ReactNode {
+  if (gone) {
+    return (
+      <>
+        <Badge>gone</Badge> <ClockTime ms={gone.atMs} />, {gone.reason ?? "reason unknown"}
+      </>
+    );
+  }
+  const replayLags = subscriptions.filter(({ bookmark }) => bookmark).map(({ secondsBehind }) => secondsBehind ?? 0);
   return (
-    <tr className={gone ? "muted" : undefined}>
-      <td>
-        <LinkButton aria-expanded={isOpen} onClick={onToggle}>
-          {isOpen ? <ChevronDown aria-hidden /> : <ChevronRight aria-hidden />}
-          {name ?? `client ${id}`}
-        </LinkButton>
-      </td>
-      <td>
-        {gone && (
-          <>
-            <Badge>gone</Badge> <ClockTime ms={gone.atMs} />, {gone.reason ?? "reason unknown"}
-          </>
-        )}
-        {!gone && slow && <Badge tone="warn">slow consumer</Badge>}{" "}
-        {!gone && replayLags.length > 0 && (
-          <Badge tone="info">replay, {formatFigure(Math.max(...replayLags), "seconds")} behind</Badge>
-        )}
-      </td>
-      <td className="number">
-        <ClientFigure {...props} name="clientBacklog" value={figures.queuedBytes} />
-      </td>
-      <td className="number">
-        <ClientFigure {...props} name="clientLatency" value={figures.queueLatencySeconds} />
-      </td>
-      <td className="number">{formatFigure(figures.messagesInPerSecond, "per second")}</td>
-      <td className="number">{formatFigure(figures.messagesOutPerSecond, "per second")}</td>
-      <td className="health-topics truncate" title={topics}>
-        {topics}
-      </td>
-    </tr>
+    <>
+      {slow && <Badge tone="warn">slow consumer</Badge>}{" "}
+      {replayLags.length > 0 && (
+        <Badge tone="info">replay, {formatFigure(Math.max(...replayLags), "seconds")} behind</Badge>
+      )}
+    </>
   );
 }
 
@@ -163,40 +154,38 @@ function ClientDetails(props: ClientProps): ReactNode {
       `the first ${MAX_SUBSCRIPTIONS_SHOWN} of ${formatCount(subscriptions.length)} subscriptions`,
   ];
   return (
-    <tr className="health-details">
-      <td colSpan={7}>
-        <p className="muted">{facts.filter(Boolean).join(" · ")}</p>
-        <ul aria-label="Subscriptions">
-          {subscriptions
-            .slice(0, MAX_SUBSCRIPTIONS_SHOWN)
-            .map(
-              ({ topic, messageType, filter, entitlementFilter, options, bookmark, secondsBehind, backlog }, index) => (
-                <li key={index}>
-                  {topic && (
-                    <LinkButton
-                      title="Open with this client's filter"
-                      onClick={() => openTopic(props.connectionId, { topic, messageType, filter: filter ?? "" })}
-                    >
-                      {topic}
-                    </LinkButton>
-                  )}
-                  <Setting name="filter" text={filter} />
-                  <Setting name="entitlement filter" text={entitlementFilter} />
-                  <Setting name="options" text={options} />
-                  <Setting name="bookmark" text={bookmark} />
-                  {bookmark && (
-                    <span>
-                      <span className="muted">behind by</span>{" "}
-                      <ClientFigure {...props} name="replayLag" value={secondsBehind} />
-                    </span>
-                  )}
-                  <Setting name="unacknowledged" text={backlog ? formatCount(backlog) : undefined} />
-                </li>
-              ),
-            )}
-        </ul>
-      </td>
-    </tr>
+    <div className="health-details">
+      <p className="muted">{facts.filter(Boolean).join(" · ")}</p>
+      <ul aria-label="Subscriptions">
+        {subscriptions
+          .slice(0, MAX_SUBSCRIPTIONS_SHOWN)
+          .map(
+            ({ topic, messageType, filter, entitlementFilter, options, bookmark, secondsBehind, backlog }, index) => (
+              <li key={index}>
+                {topic && (
+                  <LinkButton
+                    title="Open with this client's filter"
+                    onClick={() => openTopic(props.connectionId, { topic, messageType, filter: filter ?? "" })}
+                  >
+                    {topic}
+                  </LinkButton>
+                )}
+                <Setting name="filter" text={filter} />
+                <Setting name="entitlement filter" text={entitlementFilter} />
+                <Setting name="options" text={options} />
+                <Setting name="bookmark" text={bookmark} />
+                {bookmark && (
+                  <span>
+                    <span className="muted">behind by</span>{" "}
+                    <ClientFigure {...props} name="replayLag" value={secondsBehind} />
+                  </span>
+                )}
+                <Setting name="unacknowledged" text={backlog ? formatCount(backlog) : undefined} />
+              </li>
+            ),
+          )}
+      </ul>
+    </div>
   );
 }
 

@@ -29,14 +29,8 @@ export function Card({ title, aside, wide, children }: CardProps): ReactNode {
 }
 
 /** Tells a list that is empty from one that the server did not give. */
-export function Nothing({
-  list,
-  what,
-}: {
-  readonly list: readonly unknown[] | undefined;
-  readonly what: string;
-}): ReactNode {
-  return <p className="health-nothing muted">{list ? `No ${what}.` : `The server did not report its ${what}.`}</p>;
+export function whyEmpty(list: readonly unknown[] | undefined, what: string): string {
+  return list ? `No ${what}.` : `The server did not report its ${what}.`;
 }
 
 interface FigureButtonProps {

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { Health } from "../../../shared/contract/health.ts";
-import { FIGURES, formatFigure, linkName, type Figure } from "../../../shared/amps/figures.ts";
+import { FIGURES, formatFigure, linkName, type Figure, type FigureName } from "../../../shared/amps/figures.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { JournalStatistics, QueueStatistics, ReplicationStatistics } from "../../../shared/amps/statistics.ts";
 import { formatDuration, formatTime, parseAmpsTime } from "../../../shared/base/time.ts";
@@ -12,8 +12,9 @@ import { openEntry } from "../topics/open-entry.ts";
 import { Badge } from "../../ui/feedback.tsx";
 import { Select } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
+import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import { FigureChart } from "./figure-chart.tsx";
-import { Card, FigureButton, Nothing } from "./parts.tsx";
+import { Card, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_QUEUES_SHOWN = 50;
 const CHART_HEIGHT_PX = 96;
@@ -75,70 +76,62 @@ export function Queues({
   connection: ConnectionInfo;
   queues?: readonly QueueStatistics[];
 }): ReactNode {
-  const [order, setOrder] = useState<"oldestSeconds" | "depth">("oldestSeconds");
-  const sorted = (queues ?? []).toSorted(
-    (a, b) => (b[order] ?? 0) - (a[order] ?? 0) || (b.depth ?? 0) - (a.depth ?? 0),
-  );
-  const heading = (by: typeof order, label: string): ReactNode => (
-    <th className="number" aria-sort={order === by ? "descending" : undefined}>
-      <LinkButton onClick={() => setOrder(by)}>{order === by ? `${label} ↓` : label}</LinkButton>
-    </th>
-  );
+  // Of queues that are equally old, the deepest comes first.
+  const rows = (queues ?? []).toSorted((a, b) => (b.depth ?? 0) - (a.depth ?? 0));
+  const name = ({ id, topic, messageType }: QueueStatistics): ReactNode => {
+    if (!topic) return id;
+    return (
+      <LinkButton onClick={() => openEntry(connection, { name: topic, messageType, kind: "queue" })}>
+        {topic}
+      </LinkButton>
+    );
+  };
+  const figureColumn = (
+    heading: string,
+    figure: FigureName,
+    field: "depth" | "oldestSeconds",
+  ): Column<QueueStatistics> => ({
+    heading,
+    kind: "number",
+    sortBy: (queue) => queue[field] ?? 0,
+    cell: (queue) => (
+      <FigureButton
+        connectionId={connection.id}
+        figure={{ name: figure, subject: queue.topic, messageType: queue.messageType }}
+        value={queue[field]}
+      />
+    ),
+  });
   return (
     <Card
       title="Queues"
-      aside={sorted.length > MAX_QUEUES_SHOWN && `the first ${MAX_QUEUES_SHOWN} of ${formatCount(sorted.length)}`}
+      aside={rows.length > MAX_QUEUES_SHOWN && `the first ${MAX_QUEUES_SHOWN} of ${formatCount(rows.length)}`}
     >
-      {sorted.length === 0 ? (
-        <Nothing list={queues} what="queues" />
-      ) : (
-        <table className="plain-table">
-          <thead>
-            <tr>
-              <th>Queue</th>
-              {heading("depth", "Depth")}
-              {heading("oldestSeconds", "Oldest")}
-              <th className="number">Leased</th>
-              <th className="number">Oldest lease</th>
-            </tr>
-          </thead>
-          <tbody>
-            {sorted
-              .slice(0, MAX_QUEUES_SHOWN)
-              .map(({ id, topic, messageType, depth, oldestSeconds, leased, oldestLeaseSeconds }, index) => (
-                <tr key={id ?? index}>
-                  <td>
-                    {topic ? (
-                      <LinkButton onClick={() => openEntry(connection, { name: topic, messageType, kind: "queue" })}>
-                        {topic}
-                      </LinkButton>
-                    ) : (
-                      id
-                    )}
-                  </td>
-                  <td className="number">
-                    <FigureButton
-                      connectionId={connection.id}
-                      figure={{ name: "queueDepth", subject: topic, messageType }}
-                      value={depth}
-                    />
-                  </td>
-                  <td className="number">
-                    <FigureButton
-                      connectionId={connection.id}
-                      figure={{ name: "queueAge", subject: topic, messageType }}
-                      value={oldestSeconds}
-                    />
-                  </td>
-                  <td className="number">{formatFigure(leased, "count")}</td>
-                  <td className="number">{formatFigure(oldestLeaseSeconds, "seconds")}</td>
-                </tr>
-              ))}
-          </tbody>
-        </table>
-      )}
+      <SmallTable
+        rows={rows}
+        rowKey={({ id }, index) => id ?? index}
+        sortedBy="Oldest"
+        maxRows={MAX_QUEUES_SHOWN}
+        emptyText={whyEmpty(queues, "queues")}
+        columns={[
+          { heading: "Queue", cell: name },
+          figureColumn("Depth", "queueDepth", "depth"),
+          figureColumn("Oldest", "queueAge", "oldestSeconds"),
+          { heading: "Leased", kind: "number", cell: ({ leased }) => formatFigure(leased, "count") },
+          {
+            heading: "Oldest lease",
+            kind: "number",
+            cell: (queue) => formatFigure(queue.oldestLeaseSeconds, "seconds"),
+          },
+        ]}
+      />
     </Card>
   );
+}
+
+function LinkState({ connected }: ReplicationStatistics): ReactNode {
+  if (connected === undefined) return "–";
+  return connected ? <Badge tone="ok">up</Badge> : <Badge tone="danger">down</Badge>;
 }
 
 export function ReplicationLinks({
@@ -151,46 +144,34 @@ export function ReplicationLinks({
   const openConfig = (): unknown => openTab({ kind: "config", params: { files: [], connectionIds: [connectionId] } });
   return (
     <Card title="Replication" aside={<LinkButton onClick={openConfig}>Check the configuration</LinkButton>}>
-      {!links?.length ? (
-        <Nothing list={links} what="replication links" />
-      ) : (
-        <table className="plain-table">
-          <thead>
-            <tr>
-              <th>Link</th>
-              <th>State</th>
-              <th className="number">Lag</th>
-              <th className="number">Out</th>
-              <th className="number">Drops</th>
-            </tr>
-          </thead>
-          <tbody>
-            {links.map((link, index) => (
-              <tr key={index}>
-                <td>
-                  {linkName(link)} <span className="muted">{link.syncType}</span>
-                </td>
-                <td>
-                  {link.connected === undefined ? (
-                    "–"
-                  ) : (
-                    <Badge tone={link.connected ? "ok" : "danger"}>{link.connected ? "up" : "down"}</Badge>
-                  )}
-                </td>
-                <td className="number">
-                  <FigureButton
-                    connectionId={connectionId}
-                    figure={{ name: "replicationLag", subject: linkName(link) }}
-                    value={link.secondsBehind}
-                  />
-                </td>
-                <td className="number">{formatFigure(link.messagesOutPerSecond, "per second")}</td>
-                <td className="number">{formatFigure(link.disconnects, "count")}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      )}
+      <SmallTable
+        rows={links ?? []}
+        emptyText={whyEmpty(links, "replication links")}
+        columns={[
+          {
+            heading: "Link",
+            cell: (link) => (
+              <>
+                {linkName(link)} <span className="muted">{link.syncType}</span>
+              </>
+            ),
+          },
+          { heading: "State", cell: (link) => <LinkState {...link} /> },
+          {
+            heading: "Lag",
+            kind: "number",
+            cell: (link) => (
+              <FigureButton
+                connectionId={connectionId}
+                figure={{ name: "replicationLag", subject: linkName(link) }}
+                value={link.secondsBehind}
+              />
+            ),
+          },
+          { heading: "Out", kind: "number", cell: (link) => formatFigure(link.messagesOutPerSecond, "per second") },
+          { heading: "Drops", kind: "number", cell: ({ disconnects }) => formatFigure(disconnects, "count") },
+        ]}
+      />
     </Card>
   );
 }

@@ -10,6 +10,8 @@ import { Dialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, Select, TextArea, TextField } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import type { Warning } from "./warnings.ts";
 
 const MAX_OUTCOMES_SHOWN = 500;
@@ -57,26 +59,16 @@ interface FormProps<Answer> {
   readonly close: (answer?: Answer) => void;
 }
 
-function FormFooter({ close, ready }: FormProps<never> & { readonly ready: boolean }): ReactNode {
-  return (
-    <>
-      <Button onClick={() => close()}>Cancel</Button>
-      <Button type="submit" variant="primary" disabled={!ready}>
-        Continue…
-      </Button>
-    </>
-  );
-}
-
 export function PasteDialog({ close, readOnly }: FormProps<Pasted> & { readonly readOnly: boolean }): ReactNode {
   const [text, setText] = useState("");
   const [action, setAction] = useState<Pasted["action"]>(readOnly ? "save" : "ack");
   return (
-    <Dialog
+    <FormDialog
       title="Act on pasted bookmarks"
-      onClose={() => close()}
+      onCancel={close}
       onSubmit={() => close({ text, action })}
-      footer={<FormFooter close={close} ready={text.trim() !== ""} />}
+      submitLabel="Continue…"
+      isValid={text.trim() !== ""}
     >
       <TextArea
         autoFocus
@@ -88,7 +80,7 @@ export function PasteDialog({ close, readOnly }: FormProps<Pasted> & { readonly 
         onChange={setText}
       />
       <Select label="Action" value={action} options={PASTE_ACTIONS} disabled={readOnly} onChange={setAction} />
-    </Dialog>
+    </FormDialog>
   );
 }
 
@@ -130,12 +122,13 @@ export function MoveDialog({
     </>
   );
   return (
-    <Dialog
+    <FormDialog
       title={`Move or repair ${plural(choice.count, "message")}`}
       widthPx={680}
-      onClose={() => close()}
+      onCancel={close}
       onSubmit={() => close({ ...plan, topic })}
-      footer={<FormFooter close={close} ready={topic !== "" && checked.bytes !== undefined} />}
+      submitLabel="Continue…"
+      isValid={topic !== "" && checked.bytes !== undefined}
     >
       <TextField
         autoFocus
@@ -162,7 +155,7 @@ export function MoveDialog({
           onChange={(thenStop) => setPlan({ ...plan, thenStop })}
         />
       )}
-    </Dialog>
+    </FormDialog>
   );
 }
 
@@ -191,6 +184,12 @@ export function IdFilterPicker({
   );
 }
 
+const OUTCOME_COLUMNS: readonly Column<ItemOutcome>[] = [
+  { heading: "Bookmark", className: "mono", cell: ({ bookmark }) => bookmark },
+  { heading: "Outcome", cell: ({ status }) => <OutcomeLabel status={status} /> },
+  { heading: "Detail", cell: ({ detail }) => detail },
+];
+
 export function OutcomesDialog({
   items,
   close,
@@ -207,26 +206,7 @@ export function OutcomesDialog({
         </Button>
       }
     >
-      <table className="plain-table">
-        <thead>
-          <tr>
-            <th>Bookmark</th>
-            <th>Outcome</th>
-            <th>Detail</th>
-          </tr>
-        </thead>
-        <tbody>
-          {doubtfulFirst.slice(0, MAX_OUTCOMES_SHOWN).map(({ bookmark, status, detail }) => (
-            <tr key={bookmark}>
-              <td className="mono">{bookmark}</td>
-              <td>
-                <OutcomeLabel status={status} />
-              </td>
-              <td>{detail}</td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <SmallTable columns={OUTCOME_COLUMNS} rows={doubtfulFirst} maxRows={MAX_OUTCOMES_SHOWN} />
       {items.length > MAX_OUTCOMES_SHOWN && (
         <p className="muted">The action log has all {formatCount(items.length)}.</p>
       )}

@@ -16,8 +16,9 @@ import { Button } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
 import { Badge, Banner, EmptyState, type Tone } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { Age } from "./age.tsx";
-import { BodyCell, Publishes } from "./publishes.tsx";
+import { BODY_COLUMN, Publishes } from "./publishes.tsx";
 
 const PHASES: Readonly<Record<OutboxView["phase"], { tone: Tone; label: string }>> = {
   idle: { tone: "neutral", label: "idle" },
@@ -153,31 +154,20 @@ function FailedWrites({ connection, outbox: { messageType, failed, failedCount }
           Ammeter closes.
         </span>
       </h3>
-      <table className="plain-table store-messages" aria-label="Failed writes">
-        <thead>
-          <tr>
-            <th className="number">Sequence</th>
-            <th>Failed</th>
-            <th>Reason</th>
-            <th>Topic</th>
-            <th colSpan={2}>Body</th>
-          </tr>
-        </thead>
-        <tbody>
-          {failed.toReversed().map(({ id, sequence, failedAtMs, reason, topic, excerpt }) => (
-            <tr key={id}>
-              <td className="number">{sequence}</td>
-              <td>
-                <Age sinceMs={failedAtMs} />
-              </td>
-              <td className="tone-danger">{reason}</td>
-              <td>{topic}</td>
-              <BodyCell text={excerpt} />
-              <td>{topic && <Button onClick={() => attempt(() => edit(id))}>Edit and resend…</Button>}</td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <SmallTable
+        label="Failed writes"
+        className="store-messages"
+        rows={failed.toReversed()}
+        rowKey={({ id }) => id}
+        columns={[
+          { heading: "Sequence", kind: "number", cell: ({ sequence }) => sequence },
+          { heading: "Failed", cell: ({ failedAtMs }) => <Age sinceMs={failedAtMs} /> },
+          { heading: "Reason", className: "tone-danger", cell: ({ reason }) => reason },
+          { heading: "Topic", cell: ({ topic }) => topic },
+          BODY_COLUMN,
+        ]}
+        action={({ id, topic }) => (topic ? { label: "Edit and resend…", run: () => edit(id) } : undefined)}
+      />
     </>
   );
 }

@@ -3,8 +3,26 @@ import { formatBytes } from "../../../shared/base/bytes.ts";
 import type { PublishStoreView } from "../../../shared/contract/stores.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { ToneIcon } from "../../ui/feedback.tsx";
+import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import { Age } from "./age.tsx";
 import { Facts } from "./facts.tsx";
+
+interface Stored {
+  readonly excerpt: string;
+  /** A delete has this in place of a body. */
+  readonly selector?: string;
+}
+
+function bodyText({ selector, excerpt }: Stored): string {
+  return selector ?? excerpt;
+}
+
+export const BODY_COLUMN: Column<Stored> = {
+  heading: "Body",
+  className: "mono truncate store-body",
+  cell: bodyText,
+  tooltip: bodyText,
+};
 
 /** What a publish store holds, be it the Outbox or another program's. */
 export function Publishes({ report }: { readonly report: PublishStoreView }): ReactNode {
@@ -32,30 +50,19 @@ export function Publishes({ report }: { readonly report: PublishStoreView }): Re
           <ToneIcon tone="ok" /> Nothing is waiting to be persisted.
         </p>
       ) : (
-        <table className="plain-table store-messages" aria-label="Unpersisted publishes">
-          <thead>
-            <tr>
-              <th className="number">Sequence</th>
-              <th>Stored</th>
-              <th>Command</th>
-              <th>Topic</th>
-              <th>Body</th>
-            </tr>
-          </thead>
-          <tbody>
-            {pending.map(({ sequence, storedAtMs, command, topic, selector, excerpt }) => (
-              <tr key={sequence}>
-                <td className="number">{sequence}</td>
-                <td>
-                  <Age sinceMs={storedAtMs} />
-                </td>
-                <td>{command}</td>
-                <td>{topic}</td>
-                <BodyCell text={selector ?? excerpt} />
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <SmallTable
+          label="Unpersisted publishes"
+          className="store-messages"
+          rows={pending}
+          rowKey={({ sequence }) => sequence}
+          columns={[
+            { heading: "Sequence", kind: "number", cell: ({ sequence }) => sequence },
+            { heading: "Stored", cell: ({ storedAtMs }) => <Age sinceMs={storedAtMs} /> },
+            { heading: "Command", cell: ({ command }) => command },
+            { heading: "Topic", cell: ({ topic }) => topic },
+            BODY_COLUMN,
+          ]}
+        />
       )}
       {unlisted > 0 && (
         <p className="muted">
@@ -64,13 +71,5 @@ export function Publishes({ report }: { readonly report: PublishStoreView }): Re
         </p>
       )}
     </>
-  );
-}
-
-export function BodyCell({ text }: { readonly text: string }): ReactNode {
-  return (
-    <td className="mono truncate store-body" title={text}>
-      {text}
-    </td>
   );
 }

@@ -9,8 +9,10 @@ import { usePreference } from "../../platform/preferences.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button } from "../../ui/button.tsx";
-import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { EmptyState, StatusLine, type Status } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
+import { type Failure } from "../../../shared/base/errors.ts";
 import { Age } from "./age.tsx";
 
 const LABELS: Readonly<Record<keyof RecoveryTopic, string>> = {
@@ -61,9 +63,7 @@ export function ResumePointsTab({ connectionId }: TabProps<object>): ReactNode {
         <div className="grow scroll">{result && <Points connectionId={connectionId} points={result.points} />}</div>
       )}
       <StatusLine
-        tone={failure ? "danger" : result?.isCut ? "warn" : "info"}
-        state={failure ? "failed" : !result ? "loading" : result.isCut ? "snapshot, capped" : "snapshot"}
-        busy={!failure && !result}
+        {...summarise(result, failure)}
         facts={[
           result && plural(result.points.length, "resume point"),
           result?.unreadable && `${plural(result.unreadable, "record")} without these fields`,
@@ -73,34 +73,33 @@ export function ResumePointsTab({ connectionId }: TabProps<object>): ReactNode {
   );
 }
 
+function summarise(result: ResumePoints | undefined, failure: Failure | undefined): Status {
+  if (failure) return { tone: "danger", state: "failed" };
+  if (!result) return { tone: "info", state: "loading", busy: true };
+  return result.isCut ? { tone: "warn", state: "snapshot, capped" } : { tone: "info", state: "snapshot" };
+}
+
 function Points({ connectionId, points }: { connectionId: string; points: ResumePoints["points"] }): ReactNode {
   return (
     <>
-      <table className="plain-table" aria-label="Resume points">
-        <thead>
-          <tr>
-            <th>Application</th>
-            <th>Subscription</th>
-            <th>Saved</th>
-            <th colSpan={2}>Resumes from</th>
-          </tr>
-        </thead>
-        <tbody>
-          {points.map(({ clientName, subId, bookmark, updated }, at) => (
-            <tr key={at}>
-              <td>{clientName}</td>
-              <td>{subId}</td>
-              <td>{updated !== undefined && <Age sinceMs={Math.floor(updated / 1000)} />}</td>
-              <td className="mono store-wrap">{bookmark}</td>
-              <td className="number">
-                <Button icon={History} onClick={() => openReplayFrom(connectionId, bookmark)}>
-                  Replay from here
-                </Button>
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <SmallTable
+        label="Resume points"
+        rows={points}
+        columns={[
+          { heading: "Application", cell: ({ clientName }) => clientName },
+          { heading: "Subscription", cell: ({ subId }) => subId },
+          {
+            heading: "Saved",
+            cell: ({ updated }) => updated !== undefined && <Age sinceMs={Math.floor(updated / 1000)} />,
+          },
+          { heading: "Resumes from", className: "mono store-wrap", cell: ({ bookmark }) => bookmark },
+        ]}
+        action={({ bookmark }) => ({
+          label: "Replay from here",
+          icon: History,
+          run: () => openReplayFrom(connectionId, bookmark),
+        })}
+      />
       <p className="muted padded">
         A replay runs under Ammeter's own client name, so it neither disconnects the application nor moves its resume
         point. {ONLY_IN_A_SOW}

@@ -8,6 +8,7 @@ import { openReplayFrom } from "../replay/open-replay.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { ToneIcon } from "../../ui/feedback.tsx";
 import { copyText } from "../../ui/toast.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { NEEDS_CONNECTION } from "./actions.ts";
 import { Age } from "./age.tsx";
 import { Facts } from "./facts.tsx";
@@ -100,21 +101,17 @@ function Deliveries(props: CardProps & { readonly ring: RingReport }): ReactNode
       {others.length > 0 && (
         <details>
           <summary>{plural(active - 1, "other active message")}</summary>
-          <table className="plain-table" aria-label="Other active messages">
-            <tbody>
-              {others.map((entry) => (
-                <tr key={entry.index}>
-                  <td className="mono">{entry.bookmark}</td>
-                  <td>
-                    <Age sinceMs={entry.receivedAtMs} />
-                  </td>
-                  <td>
-                    <EntryActions {...props} entry={entry} />
-                  </td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
+          <SmallTable
+            hideHeadings
+            label="Other active messages"
+            rows={others}
+            rowKey={({ index }) => index}
+            columns={[
+              { heading: "Bookmark", className: "mono", cell: ({ bookmark }) => bookmark },
+              { heading: "Received", cell: ({ receivedAtMs }) => <Age sinceMs={receivedAtMs} /> },
+              { heading: "", cell: (entry) => <EntryActions {...props} entry={entry} /> },
+            ]}
+          />
           {unlisted > 0 && (
             <p className="muted padded">{plural(unlisted, "newer one is", "newer ones are")} not listed.</p>
           )}

@@ -6,8 +6,9 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { copyText, toast } from "../../ui/toast.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import { chooseTracePath, openRecorder } from "./actions.ts";
-import { FormDialog, wholeNumberIn } from "./form-dialog.tsx";
 
 const MB = 1024 * 1024;
 const LIMIT_LABELS = {
@@ -40,7 +41,7 @@ function CaptureDialog({ recorderId, close }: { readonly recorderId: string; rea
       onChange={(text) => setTexts({ ...texts, [limit]: text })}
     />
   );
-  const start = async (): Promise<boolean> => {
+  const start = async (): Promise<void> => {
     const number = (limit: Limit, unit = 1): number | undefined => {
       const value = wholeNumberIn(texts[limit] ?? "", LIMIT_LABELS[limit]);
       return value && value * unit;
@@ -55,11 +56,18 @@ function CaptureDialog({ recorderId, close }: { readonly recorderId: string; rea
     // A bad filter is refused before a file is asked for.
     if (stopFilter.trim()) parseFilter(stopFilter);
     const path = await chooseTracePath("Capture to");
-    if (path) await engine.call("trace.startCapture", { recorderId, options: { path, ...limits, stopFilter } });
-    return path !== undefined;
+    if (!path) return;
+    await engine.call("trace.startCapture", { recorderId, options: { path, ...limits, stopFilter } });
+    close();
   };
   return (
-    <FormDialog title="Capture traffic to a file" submitLabel="Choose a file and start" submit={start} close={close}>
+    <FormDialog
+      title="Capture traffic to a file"
+      submitLabel="Choose a file and start"
+      widthPx={520}
+      onSubmit={start}
+      onCancel={close}
+    >
       <p className="muted">The file holds message bodies in the clear, even from a TLS link. Passwords are masked.</p>
       <div className="row">
         {field("rotateMb", "never")}
@@ -90,7 +98,7 @@ function TapDialog({
   readonly close: () => void;
 }): ReactNode {
   const [port, setPort] = useState("");
-  const start = async (): Promise<boolean> => {
+  const start = async (): Promise<void> => {
     const args = { connectionId: connection.id, port: wholeNumberIn(port, "The port") ?? 0 };
     const recorder = await engine.call("trace.startTap", args);
     const { address } = recorder.tap!;
@@ -99,10 +107,16 @@ function TapDialog({
       label: "Copy",
       run: () => copyText(address, "the address"),
     });
-    return true;
+    close();
   };
   return (
-    <FormDialog title="Tap another application" submitLabel="Start the tap" submit={start} close={close}>
+    <FormDialog
+      title="Tap another application"
+      submitLabel="Start the tap"
+      widthPx={520}
+      onSubmit={start}
+      onCancel={close}
+    >
       <p>
         The tap listens on this computer only, and forwards every byte unchanged to <code>{connection.address}</code>.
         Stopping it, or quitting Ammeter, disconnects the application.
@@ -119,4 +133,12 @@ function TapDialog({
       />
     </FormDialog>
   );
+}
+
+/** An empty field means no limit. */
+function wholeNumberIn(text: string, label: string): number | undefined {
+  if (text.trim() === "") return undefined;
+  if (/^\s*(\d{1,9}|\d{1,3}(,\d{3}){1,2})\s*$/.test(text) && /[1-9]/.test(text))
+    return Number(text.replaceAll(",", ""));
+  throw new AmmeterError("bad-number", `${label} must be a whole number above 0, or empty.`);
 }

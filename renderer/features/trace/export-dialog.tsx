@@ -6,8 +6,8 @@ import { desktop, engine } from "../../platform/ipc.ts";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { toast } from "../../ui/toast.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 import { chooseTracePath } from "./actions.ts";
-import { FormDialog } from "./form-dialog.tsx";
 
 const FORMATS = [
   { value: "pcapng", label: "pcapng, for Wireshark and Ammeter" },
@@ -38,22 +38,18 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
   const [shownOnly, setShownOnly] = useState(matches !== undefined);
   const [progress, setProgress] = useState<number>();
 
-  const run = async (signal: AbortSignal): Promise<boolean> => {
+  const run = async (signal: AbortSignal): Promise<void> => {
     const chosen = fields.split(/[,;]|\s+(?=\/)/).flatMap((field) => field.trim() || []);
     if (masking === "fields" && chosen.length === 0) throw new AmmeterError("bad-field", "Name the fields to mask.");
     const path = await chooseTracePath("Export the trace", format === "text" ? "txt" : format);
-    if (!path) return false;
-    const options: ExportOptions = {
-      path,
-      format,
-      shownOnly,
-      mask: masking === "all" ? "all" : masking === "fields" ? chosen : [],
-    };
+    if (!path) return;
+    const masks: Record<typeof masking, ExportOptions["mask"]> = { none: [], fields: chosen, all: "all" };
+    const options: ExportOptions = { path, format, shownOnly, mask: masks[masking] };
     announce(await engine.call("trace.export", { traceId, options }, { signal, onUpdate: setProgress }), path);
-    return true;
+    close();
   };
   return (
-    <FormDialog title="Export the trace" submitLabel="Export…" submit={run} close={close}>
+    <FormDialog title="Export the trace" submitLabel="Export…" widthPx={520} onSubmit={run} onCancel={close}>
       <Select label="Format" options={FORMATS} value={format} onChange={setFormat} />
       <Select
         label="Mask"

@@ -3,9 +3,9 @@ import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
 import { TopicField } from "../../ui/topic-field.tsx";
-import { Button } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 import { openTopic, VIEW_TAB, viewParamsSchema } from "./open-topic.ts";
 import { ViewTab } from "./view-tab.tsx";
 
@@ -13,20 +13,17 @@ function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; cl
   const [topic, setTopic] = useState("");
   const [messageType, setMessageType] = useState("");
   const open = (): void => {
-    if (!topic.trim()) return;
     openTopic(connection.id, { topic: topic.trim(), messageType: messageType.trim() });
     close();
   };
-  const footer = (
-    <>
-      <Button onClick={close}>Cancel</Button>
-      <Button type="submit" variant="primary" disabled={!topic.trim()}>
-        Open
-      </Button>
-    </>
-  );
   return (
-    <Dialog title={`Open a topic on ${connection.profile.name}`} footer={footer} onClose={close} onSubmit={open}>
+    <FormDialog
+      title={`Open a topic on ${connection.profile.name}`}
+      submitLabel="Open"
+      isValid={topic.trim() !== ""}
+      onSubmit={open}
+      onCancel={close}
+    >
       <TopicField
         autoFocus
         connectionId={connection.id}
@@ -42,7 +39,7 @@ function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; cl
         value={messageType}
         onChange={setMessageType}
       />
-    </Dialog>
+    </FormDialog>
   );
 }
 

@@ -1,9 +1,9 @@
 import { useState, type ReactNode } from "react";
 import { isAggregated, viewQuerySchema, type ViewQuery } from "../../../shared/amps/view-query.ts";
 import { Button } from "../../ui/button.tsx";
-import { Dialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 
 /** Short phrases for the options in force. */
 export function describeOptions(query: ViewQuery): string[] {
@@ -28,8 +28,8 @@ interface ServerOptionsProps {
 
 /** What the server can do so that less has to cross the wire. */
 export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
-  const [draft, setDraft] = useState(query);
-  const edit = (patch: Partial<ViewQuery>): void => setDraft({ ...draft, ...patch });
+  const [edited, setEdited] = useState(query);
+  const edit = (patch: Partial<ViewQuery>): void => setEdited({ ...edited, ...patch });
   const text = (
     name: "orderBy" | "conflation" | "select" | "projection" | "grouping",
     label: string,
@@ -39,29 +39,21 @@ export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
       mono
       label={label}
       placeholder={`such as ${example}`}
-      value={draft[name]}
+      value={edited[name]}
       onChange={(value) => edit({ [name]: value })}
     />
   );
   const { topic, messageType, filter, mode } = query;
-  const conflict = conflictIn(draft);
-  const footer = (
-    <>
-      <Button onClick={() => setDraft(viewQuerySchema.parse({ topic, messageType, filter, mode }))}>Clear all</Button>
-      <span className="grow" />
-      <Button onClick={() => close()}>Cancel</Button>
-      <Button type="submit" variant="primary">
-        Apply
-      </Button>
-    </>
-  );
+  const conflict = conflictIn(edited);
+  const clear = (): void => setEdited(viewQuerySchema.parse({ topic, messageType, filter, mode }));
   return (
-    <Dialog
+    <FormDialog
       title="Let the server do the work"
       widthPx={600}
-      footer={footer}
-      onClose={() => close()}
-      onSubmit={() => close({ ...draft, skipN: 0 })}
+      submitLabel="Apply"
+      tools={<Button onClick={clear}>Clear all</Button>}
+      onSubmit={() => close({ ...edited, skipN: 0 })}
+      onCancel={close}
     >
       <div className="field-row">
         {text("orderBy", "Order by", "/px DESC, /id")}
@@ -69,7 +61,7 @@ export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
           label="Rows in a page"
           inputMode="numeric"
           placeholder="No paging"
-          value={draft.topN > 0 ? String(draft.topN) : ""}
+          value={edited.topN > 0 ? String(edited.topN) : ""}
           onChange={(typed) => edit({ topN: Number(typed.replace(/\D/g, "").slice(0, 9)) })}
         />
         {text("conflation", "Conflation", "250ms")}
@@ -77,13 +69,13 @@ export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
       {text("select", "Select list", "-/,+/id,+/px")}
       <Checkbox
         label="Send only the fields that changed (delta subscription)"
-        checked={draft.delta}
+        checked={edited.delta}
         onChange={(delta) => edit({ delta })}
       />
       <h3>Aggregation</h3>
       {text("projection", "Projection", "/symbol, SUM(/qty * /px) AS /value")}
       {text("grouping", "Grouping", "/symbol")}
       {conflict && <Banner tone="warn">{conflict}</Banner>}
-    </Dialog>
+    </FormDialog>
   );
 }

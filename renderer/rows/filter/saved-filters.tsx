@@ -2,10 +2,11 @@ import { Bookmark, BookmarkPlus, BookmarkX, ChevronDown, History } from "lucide-
 import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import { getPreference, setPreference } from "../../platform/preferences.ts";
-import { Button, IconButton } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { IconButton } from "../../ui/button.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 
 const MAX_RECENT = 50;
 const MAX_RECENT_IN_MENU = 10;
@@ -91,18 +92,12 @@ function NameDialog({ text, close }: { readonly text: string; readonly close: (n
   const name = typed.trim();
   const replaced = savedFilters().find((other) => other.name === name);
   return (
-    <Dialog
+    <FormDialog
       title="Save this filter"
-      onClose={() => close()}
-      onSubmit={() => name && close(name)}
-      footer={
-        <>
-          <Button onClick={() => close()}>Cancel</Button>
-          <Button type="submit" variant="primary" disabled={!name}>
-            {replaced ? "Replace" : "Save"}
-          </Button>
-        </>
-      }
+      submitLabel={replaced ? "Replace" : "Save"}
+      isValid={name !== ""}
+      onSubmit={() => close(name)}
+      onCancel={close}
     >
       <code className="filter-quoted">{text}</code>
       <TextField
@@ -112,6 +107,6 @@ function NameDialog({ text, close }: { readonly text: string; readonly close: (n
         onChange={setTyped}
         hint={replaced && `This replaces: ${replaced.text}`}
       />
-    </Dialog>
+    </FormDialog>
   );
 }

@@ -6,9 +6,9 @@ import type { Decoding } from "../../../shared/message-types/decoding.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
-import { Banner } from "../../ui/feedback.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
 
 interface DecodingProps {
   /** What the connection calls its messages. */
@@ -100,18 +100,13 @@ function DecodingDialog({
     });
 
   return (
-    <Dialog
+    <FormDialog
       title="Decode as"
-      onClose={() => close()}
-      onSubmit={() => ready && apply()}
-      footer={
-        <>
-          <Button onClick={() => close()}>Cancel</Button>
-          <Button type="submit" variant="primary" disabled={!ready}>
-            Apply
-          </Button>
-        </>
-      }
+      submitLabel="Apply"
+      isValid={ready}
+      problem={problem}
+      onSubmit={apply}
+      onCancel={close}
     >
       <Select
         label="Format"
@@ -159,7 +154,6 @@ function DecodingDialog({
           onChange={(typeName) => setProtobuf({ ...protobuf, typeName })}
         />
       )}
-      {problem && <Banner tone="danger">{problem}</Banner>}
-    </Dialog>
+    </FormDialog>
   );
 }

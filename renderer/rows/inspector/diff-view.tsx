@@ -2,6 +2,7 @@ import { useMemo, type ReactNode } from "react";
 import { previewDiff, type DiffPreview } from "../../../shared/message-types/diff-preview.ts";
 import type { FieldNode } from "../../../shared/message-types/tree.ts";
 import "./inspector.css";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { Value, VisibleText } from "./value.tsx";
 
 interface Headings {
@@ -23,30 +24,16 @@ export function DiffTable({
   if (diff.changes.length === 0) return <p className="inspector-note muted">No field differs.</p>;
   return (
     <>
-      <table className="plain-table diff-table" aria-label="Changed fields">
-        <thead>
-          <tr>
-            <th>Field</th>
-            <th>{beforeLabel}</th>
-            <th>{afterLabel}</th>
-          </tr>
-        </thead>
-        <tbody className="mono">
-          {diff.changes.map(({ name, before, after }, index) => (
-            <tr key={index}>
-              <th scope="row">
-                <VisibleText text={name} />
-              </th>
-              <td>
-                <Value value={before} />
-              </td>
-              <td>
-                <Value value={after} />
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <SmallTable
+        label="Changed fields"
+        className="diff-table"
+        rows={diff.changes}
+        columns={[
+          { heading: "Field", kind: "name", className: "mono", cell: ({ name }) => <VisibleText text={name} /> },
+          { heading: beforeLabel, className: "mono", cell: ({ before }) => <Value value={before} /> },
+          { heading: afterLabel, className: "mono", cell: ({ after }) => <Value value={after} /> },
+        ]}
+      />
       {diff.more && <p className="inspector-note tone-warn">Only the first {diff.changes.length} changes are shown.</p>}
     </>
   );
