@@ -198,10 +198,10 @@ describe("values and columns", () => {
     const table = json();
     ['{"a":1}', ""].forEach((body, id) => put(table, id, body));
     await table.columnsSettled();
-    expect([table.rowCount, names(table), table.notices]).toEqual([2, ["a", "Updated"], []]);
+    expect([table.rowCount, names(table), table.shown.notices]).toEqual([2, ["a", "Updated"], []]);
     put(table, 2, '{"b');
     await table.columnsSettled();
-    expect(table.notices).toEqual([expect.stringMatching(/cannot be decoded/)]);
+    expect(table.shown.notices).toEqual([expect.stringMatching(/cannot be decoded/)]);
   });
 
   test("fields past the column limit are counted", async () => {
@@ -209,7 +209,7 @@ describe("values and columns", () => {
     put(table, 1, JSON.stringify(Object.fromEntries(Array.from({ length: 50_000 }, (_, id) => [`f${id}`, id]))));
     await table.columnsSettled();
     expect(names(table)).toHaveLength(2001);
-    expect(table.notices).toEqual([expect.stringMatching(/^48,000 more fields have no column/)]);
+    expect(table.shown.notices).toEqual([expect.stringMatching(/^48,000 more fields have no column/)]);
   });
 
   test("FIX values sort as numbers, tags have their names, and the decoding can be changed", async () => {
