@@ -2,21 +2,31 @@ import { actionLogFeature } from "./features/action-log/feature.ts";
 import { compareFeature } from "./features/compare/feature.ts";
 import { configFeature } from "./features/config/feature.ts";
 import { connectionsFeature } from "./features/connections/feature.ts";
+import { editProfile } from "./features/connections/profile-dialog.tsx";
 import { deleteFeature } from "./features/delete/feature.ts";
+import { restoreAndTell } from "./features/delete/restore.tsx";
 import { explainFeature } from "./features/explain/feature.ts";
+import { exportRows } from "./features/export/export-dialog.tsx";
 import { exportFeature } from "./features/export/feature.ts";
-import { gridFeature } from "./rows/grid/feature.ts";
 import { healthFeature } from "./features/health/feature.ts";
 import { publishFeature } from "./features/publish/feature.ts";
+import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
 import { rehearsalFeature } from "./features/rehearsal/feature.ts";
 import { replayFeature } from "./features/replay/feature.ts";
+import { openReplayFrom } from "./features/replay/open-replay.ts";
+import { openStore } from "./features/stores/actions.ts";
 import { storesFeature } from "./features/stores/feature.ts";
 import { topicsFeature } from "./features/topics/feature.ts";
+import { openEntry } from "./features/topics/open-entry.ts";
 import { traceFeature } from "./features/trace/feature.ts";
 import { viewsFeature } from "./features/views/feature.tsx";
+import { openTopic } from "./features/views/open-topic.ts";
 import { watchesFeature } from "./features/watches/feature.ts";
+import { watchFigure } from "./features/watches/figure-dialog.tsx";
 import type { Feature } from "./platform/feature.ts";
+import type { Requests } from "./platform/requests.ts";
+import { gridFeature } from "./rows/grid/feature.ts";
 import { shellFeature } from "./shell/shell-feature.tsx";
 
 /** In the order of the sidebar and the menus. */
@@ -41,3 +51,17 @@ export const FEATURES: readonly Feature[] = [
   rehearsalFeature,
   shellFeature,
 ];
+
+/** Which feature answers what the others may ask. */
+export const ANSWERS: Requests = {
+  openTopic,
+  openEntry,
+  openDraft,
+  editAndResend,
+  openReplayFrom,
+  openStore,
+  editProfile,
+  exportRows,
+  watchFigure,
+  restoreBackup: restoreAndTell,
+};

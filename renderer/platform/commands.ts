@@ -1,10 +1,8 @@
 import { useEffect, useLayoutEffect, useRef } from "react";
 import { create } from "zustand";
 import { currentConnection } from "./connections.ts";
-import { isDialogOpen } from "../ui/dialog.tsx";
-import { matchesShortcut } from "./shortcut.ts";
-import { attempt } from "../ui/toast.tsx";
 import { allFeatures, type Command } from "./feature.ts";
+import { reportFailure } from "./failures.ts";
 
 /** The commands that the active tab adds. */
 export const useTabCommandStore = create<{ commands: readonly Command[] }>(() => ({ commands: [] }));
@@ -19,15 +17,9 @@ export function isEnabled(command: Command): boolean {
 
 export function runCommand(id: string): void {
   const command = allCommands().find((candidate) => candidate.id === id);
-  if (command && isEnabled(command)) void attempt(() => command.run({ connection: currentConnection() }));
-}
-
-export function handleShortcut(event: KeyboardEvent): void {
-  if (event.defaultPrevented || isDialogOpen()) return;
-  const command = allCommands().find(({ shortcut }) => shortcut && matchesShortcut(event, shortcut));
-  if (!command) return;
-  event.preventDefault();
-  runCommand(command.id);
+  if (!command || !isEnabled(command)) return;
+  const run = async (): Promise<unknown> => command.run({ connection: currentConnection() });
+  run().catch(reportFailure);
 }
 
 /** Offers commands in the palette, the menu and by shortcut while a tab is active. */

@@ -4,7 +4,7 @@ import { AmmeterError } from "../../shared/base/errors.ts";
 import type { Profile } from "../../shared/contract/profile.ts";
 import { engine } from "./ipc.ts";
 import { addConnection, removeConnection, selectConnection, useWorkspace } from "./workspace.ts";
-import { showError } from "../ui/toast.tsx";
+import { reportFailure } from "./failures.ts";
 
 export const useProfiles = create<{ profiles: readonly Profile[] }>(() => ({ profiles: [] }));
 
@@ -66,7 +66,7 @@ export function runConnections(signal: AbortSignal): void {
       const onUpdate = (info: ConnectionInfo): void => useConnections.setState({ [info.id]: info });
       running.set(connection.id, controller);
       engine.call("connection.open", connection, { signal: controller.signal, onUpdate }).catch((error: unknown) => {
-        showError(error);
+        reportFailure(error);
         if (error instanceof AmmeterError && error.code === "no-profile") removeConnection(connection.id);
       });
     }
@@ -79,5 +79,5 @@ export function runConnections(signal: AbortSignal): void {
   sync();
   engine
     .call("profile.list", {}, { signal, onUpdate: (profiles) => useProfiles.setState({ profiles }) })
-    .catch(showError);
+    .catch(reportFailure);
 }

@@ -10,7 +10,7 @@ import type { Feature } from "../platform/feature.ts";
 import { desktop } from "../platform/ipc.ts";
 import { Palette } from "./palette.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
-import { toggleSidebar } from "./sidebar.tsx";
+import { toggleSidebar } from "../platform/sidebar.ts";
 import { closeTab, stepTab, useWorkspace } from "../platform/workspace.ts";
 
 async function restartEngine(): Promise<void> {

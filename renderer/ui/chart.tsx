@@ -3,7 +3,7 @@ import Plot from "uplot";
 import "uplot/dist/uPlot.min.css";
 import { formatTime, type Micros } from "../../shared/base/time.ts";
 import { useTheme, useTimeZone } from "../platform/settings.ts";
-import "../rows/inspector/inspector.css";
+import "./chart.css";
 
 export interface ChartSeries {
   readonly name: string;

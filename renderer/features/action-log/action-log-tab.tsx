@@ -2,7 +2,6 @@ import { ArchiveRestore, Download, FolderOpen } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import { useCurrentConnection } from "../../platform/connections.ts";
-import { restoreAndTell } from "../delete/restore.tsx";
 import { Grid } from "../../rows/grid/grid.tsx";
 import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { desktop, engine } from "../../platform/ipc.ts";
@@ -12,6 +11,7 @@ import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
+import { requests } from "../../platform/requests.ts";
 
 const FILE_TYPES = [
   { name: "JSON Lines", extensions: ["jsonl"] },
@@ -55,7 +55,7 @@ export function ActionLogTab(): ReactNode {
           icon={ArchiveRestore}
           disabled={Boolean(whyNoRestore)}
           title={whyNoRestore}
-          onClick={() => attempt(() => restoreAndTell(connection!, backup!))}
+          onClick={() => attempt(() => requests.restoreBackup(connection!, backup!))}
         >
           Restore…
         </Button>

@@ -1,11 +1,11 @@
 import type { InstanceSummary, TransportAccess } from "../../../shared/amps/config-report.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Profile } from "../../../shared/contract/profile.ts";
-import { editProfile } from "../connections/profile-dialog.tsx";
 import { engine } from "../../platform/ipc.ts";
 import { newId } from "../../platform/workspace.ts";
 import { confirm } from "../../ui/confirm.tsx";
 import { toast } from "../../ui/toast.tsx";
+import { requests } from "../../platform/requests.ts";
 import { instanceLabel } from "./places.tsx";
 
 /** Saves the profile but does not connect, since a file seldom says by which name its host is reached. */
@@ -32,7 +32,7 @@ export async function makeProfile(
   const check = host === "localhost" ? " The file names no host, so edit the profile if the server is elsewhere." : "";
   toast(`Saved the profile ${saved.name} for ${uri}.${check}`, check ? "warn" : "ok", {
     label: "Edit",
-    run: () => editProfile(saved),
+    run: () => requests.editProfile(saved),
   });
 }
 

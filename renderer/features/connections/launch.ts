@@ -3,12 +3,12 @@ import type { LaunchFlags } from "../../../shared/contract/launch-flags.ts";
 import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWorkspace } from "../../platform/workspace.ts";
-import { openTopic } from "../views/open-topic.ts";
 import { connectTo } from "../../platform/connections.ts";
+import { requests } from "../../platform/requests.ts";
 
 /** The sandbox's vans, under a filter that makes rows visibly leave. */
 export function openDemo(): void {
-  openTopic(connectTo(SANDBOX_PROFILE_ID), { topic: "van_location", filter: "/status = 'active'" });
+  requests.openTopic(connectTo(SANDBOX_PROFILE_ID), { topic: "van_location", filter: "/status = 'active'" });
 }
 
 /** Acts on the flags of this launch, or of a second one. */
@@ -20,5 +20,5 @@ export async function openFromFlags({ connect, admin, readOnly, topic, filter, l
   } else if (admin !== undefined) throw new AmmeterError("usage", "--admin needs --connect to say whose it is.");
   if (topic === undefined) return;
   const connectionId = useWorkspace.getState().currentConnectionId ?? connectTo(SANDBOX_PROFILE_ID);
-  openTopic(connectionId, { topic, filter: filter ?? "" }, { agreed: live });
+  requests.openTopic(connectionId, { topic, filter: filter ?? "" }, { agreed: live });
 }

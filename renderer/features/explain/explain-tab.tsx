@@ -22,7 +22,7 @@ const SPANS = [
 ];
 
 export function ExplainTab({ connectionId, params, setParams, restored }: TabProps<ExplainQuery>): ReactNode {
-  const [draft, setDraft] = useState(params);
+  const [typed, setTyped] = useState(params);
   // A replay is work for the server, so a restored tab waits to be asked.
   const [round, setRound] = useState(restored ? 0 : 1);
   const isComplete = ({ topic, locator, sowKey }: ExplainQuery): boolean =>
@@ -30,12 +30,12 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
   const isAsked = round > 0 && isComplete(params);
   const { result, failure } = useWatch("explain.record", isAsked ? { connectionId, ...params } : undefined, round);
 
-  const change = (patch: Partial<ExplainQuery>): void => setDraft((old) => ({ ...old, ...patch }));
+  const change = (patch: Partial<ExplainQuery>): void => setTyped((old) => ({ ...old, ...patch }));
   const ask = (patch: Partial<ExplainQuery> = {}): void => {
     setParams({
-      ...draft,
-      topic: draft.topic.trim(),
-      messageType: draft.messageType.trim() || params.messageType,
+      ...typed,
+      topic: typed.topic.trim(),
+      messageType: typed.messageType.trim() || params.messageType,
       ...patch,
     });
     setRound(round + 1);
@@ -54,29 +54,29 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           kinds={["sow", "view", "conflated"]}
           label="Topic"
           autoFocus={!params.topic}
-          value={draft.topic}
+          value={typed.topic}
           onChange={(topic) => change({ topic, sowKey: undefined })}
         />
         <TextField
           mono
           label="Message type"
-          value={draft.messageType}
+          value={typed.messageType}
           onChange={(messageType) => change({ messageType })}
         />
         <Select
           label="Look back over"
           options={SPANS}
-          value={String(draft.sinceMinutes)}
+          value={String(typed.sinceMinutes)}
           onChange={(minutes) => change({ sinceMinutes: Number(minutes) })}
         />
-        <Button type="submit" variant="primary" icon={ScanSearch} disabled={!isComplete(draft)}>
+        <Button type="submit" variant="primary" icon={ScanSearch} disabled={!isComplete(typed)}>
           Explain
         </Button>
         <div className="field explain-filter">
           <span aria-hidden>The record's key</span>
           <FilterBox
             label="The record's key"
-            placeholder={draft.sowKey ? (result?.locator ?? `SOW key ${draft.sowKey}`) : "such as /order_id = 1004"}
+            placeholder={typed.sowKey ? (result?.locator ?? `SOW key ${typed.sowKey}`) : "such as /order_id = 1004"}
             value={params.locator}
             onChange={(locator) => change({ locator })}
             onApply={(locator) => ask({ locator })}

@@ -4,8 +4,8 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { ClientEvent, Health } from "../../../shared/contract/health.ts";
 import { Button } from "../../ui/button.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
-import { openTopic } from "../views/open-topic.ts";
 import { SmallTable } from "../../ui/small-table.tsx";
+import { requests } from "../../platform/requests.ts";
 import { Card, ClockTime } from "./parts.tsx";
 
 const MAX_EVENTS_SHOWN = 100;
@@ -22,14 +22,16 @@ export function ClientEvents({
   const detail = ({ topic, filter, reason }: ClientEvent): ReactNode => (
     <>
       {topic && (
-        <LinkButton onClick={() => openTopic(connection.id, { topic, filter: filter ?? "" })}>{topic}</LinkButton>
+        <LinkButton onClick={() => requests.openTopic(connection.id, { topic, filter: filter ?? "" })}>
+          {topic}
+        </LinkButton>
       )}{" "}
       {filter && <code>{filter}</code>} {reason}
     </>
   );
   const aside = (
     <>
-      <LinkButton onClick={() => openTopic(connection.id, { topic: "/AMPS/ClientStatus", mode: "tail" })}>
+      <LinkButton onClick={() => requests.openTopic(connection.id, { topic: "/AMPS/ClientStatus", mode: "tail" })}>
         Open as a tail
       </LinkButton>
       <Button

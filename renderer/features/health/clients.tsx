@@ -7,8 +7,8 @@ import { formatCount } from "../../../shared/base/format.ts";
 import { Badge } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
-import { openTopic } from "../views/open-topic.ts";
 import { SmallTable } from "../../ui/small-table.tsx";
+import { requests } from "../../platform/requests.ts";
 import { Card, ClockTime, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_CLIENTS_SHOWN = 100;
@@ -165,7 +165,7 @@ function ClientDetails(props: ClientProps): ReactNode {
                 {topic && (
                   <LinkButton
                     title="Open with this client's filter"
-                    onClick={() => openTopic(props.connectionId, { topic, messageType, filter: filter ?? "" })}
+                    onClick={() => requests.openTopic(props.connectionId, { topic, messageType, filter: filter ?? "" })}
                   >
                     {topic}
                   </LinkButton>

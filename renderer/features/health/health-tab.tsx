@@ -7,17 +7,16 @@ import { formatFigure } from "../../../shared/amps/figures.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { useConnection } from "../../platform/connections.ts";
-import { editProfile } from "../connections/profile-dialog.tsx";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { openEntry } from "../topics/open-entry.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { Banner, StatusLine } from "../../ui/feedback.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
+import { requests } from "../../platform/requests.ts";
 import { ClientEvents } from "./client-events.tsx";
 import { Clients } from "./clients.tsx";
 import { Problems } from "./problems.tsx";
@@ -49,7 +48,7 @@ export function HealthTab({ connectionId }: TabProps<object>): ReactNode {
       return scrollTo("Clients");
     }
     const kind = target.kind === "queue" ? "queue" : "view";
-    openEntry(connection, { name: target.topic, messageType: target.messageType, kind }, { atHead: true });
+    requests.openEntry(connection, { name: target.topic, messageType: target.messageType, kind }, { atHead: true });
   };
   const facts = [
     instance?.version && `version ${instance.version}`,
@@ -103,7 +102,7 @@ function AdminFailure({
         </Button>
       )}
       {connection.profile.environment !== "sandbox" && (
-        <Button onClick={() => editProfile(connection.profile)}>Edit the profile</Button>
+        <Button onClick={() => requests.editProfile(connection.profile)}>Edit the profile</Button>
       )}
     </>
   );

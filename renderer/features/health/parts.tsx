@@ -3,7 +3,7 @@ import { useId, type ReactNode } from "react";
 import { FIGURES, figureTitle, formatFigure, type Figure } from "../../../shared/amps/figures.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { useTimeZone } from "../../platform/settings.ts";
-import { watchFigure } from "../watches/figure-dialog.tsx";
+import { requests } from "../../platform/requests.ts";
 
 interface CardProps {
   readonly title: string;
@@ -49,7 +49,7 @@ export function FigureButton({ connectionId, figure, value }: FigureButtonProps)
       className="health-figure"
       title="Chart and watch this figure"
       aria-label={`${figureTitle(figure)}, ${text}. Chart and watch`}
-      onClick={() => watchFigure(connectionId, figure, value)}
+      onClick={() => requests.watchFigure(connectionId, figure, value)}
     >
       <Bell aria-hidden />
       {text}

@@ -8,12 +8,12 @@ import { formatDuration, formatTime, parseAmpsTime } from "../../../shared/base/
 import { useTimeZone } from "../../platform/settings.ts";
 import { runCommand } from "../../platform/commands.ts";
 import { openTab } from "../../platform/workspace.ts";
-import { openEntry } from "../topics/open-entry.ts";
 import { Badge } from "../../ui/feedback.tsx";
 import { Select } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
 import { SmallTable, type Column } from "../../ui/small-table.tsx";
-import { FigureChart } from "./figure-chart.tsx";
+import { FigureChart } from "../../ui/figure-chart.tsx";
+import { requests } from "../../platform/requests.ts";
 import { Card, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_QUEUES_SHOWN = 50;
@@ -81,7 +81,7 @@ export function Queues({
   const name = ({ id, topic, messageType }: QueueStatistics): ReactNode => {
     if (!topic) return id;
     return (
-      <LinkButton onClick={() => openEntry(connection, { name: topic, messageType, kind: "queue" })}>
+      <LinkButton onClick={() => requests.openEntry(connection, { name: topic, messageType, kind: "queue" })}>
         {topic}
       </LinkButton>
     );

@@ -14,7 +14,7 @@ import { Banner } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
-import { BodyEditor, useCheckedBody } from "./body-editor.tsx";
+import { BodyEditor, useCheckedBody } from "../../writes/body-editor.tsx";
 import { base64Error, type Headers } from "./destination.tsx";
 import { History, remember, type SentMessage } from "./history.tsx";
 

@@ -1,3 +1,4 @@
+import "./publish.css";
 import { useEffect, useState, type ReactNode } from "react";
 import { z } from "zod";
 import type { Draft, publishCalls } from "../../../shared/contract/publish.ts";

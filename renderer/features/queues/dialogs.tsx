@@ -4,7 +4,7 @@ import type { Choice } from "../../../shared/contract/queues.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { ItemOutcome } from "../../../shared/contract/writes.ts";
 import { OutcomeLabel } from "../../writes/outcome.tsx";
-import { BodyEditor, useCheckedBody } from "../publish/body-editor.tsx";
+import { BodyEditor, useCheckedBody } from "../../writes/body-editor.tsx";
 import { Button } from "../../ui/button.tsx";
 import { Dialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";

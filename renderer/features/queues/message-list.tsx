@@ -15,12 +15,12 @@ import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { Grid } from "../../rows/grid/grid.tsx";
 import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
 import { Inspector } from "../../rows/inspector/inspector.tsx";
-import { openDraft } from "../publish/publish-tab.tsx";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
+import { requests } from "../../platform/requests.ts";
 import type { Desk, DeskAction, Report } from "./actions.tsx";
 import { isStale } from "./desk-status.tsx";
 
@@ -71,7 +71,7 @@ export function MessageList(props: MessageListProps): ReactNode {
     });
   const resend = async (key: string): Promise<void> => {
     const { choiceId } = await engine.call("queue.choose", { deskId, list, keys: [key], toCopy: true });
-    openDraft(connection.id, desk.messageType, {
+    requests.openDraft(connection.id, desk.messageType, {
       topic,
       body: await engine.call("queue.firstBody", { deskId, choiceId }),
     });

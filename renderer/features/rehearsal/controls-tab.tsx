@@ -12,11 +12,11 @@ import { useConnection } from "../../platform/connections.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { openEntry } from "../topics/open-entry.ts";
 import { Button, IconButton, Segmented } from "../../ui/button.tsx";
 import { Badge, Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
 import "./rehearsal.css";
+import { requests } from "../../platform/requests.ts";
 
 const ACK_MODES = [
   { value: "none", label: "Flowing" },
@@ -44,7 +44,7 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
     );
   }
   const { state, addresses } = value;
-  const open: CardProps["open"] = (name, kind) => void openEntry(connection, { name, kind }, { atHead: true });
+  const open: CardProps["open"] = (name, kind) => void requests.openEntry(connection, { name, kind }, { atHead: true });
   const troubles = [
     !state.up.first && "first address down",
     !state.up.second && "second address down",

@@ -7,20 +7,18 @@ import { describeResumePoint } from "../../../shared/amps/store-words.ts";
 import { READ_ONLY_HINT } from "../../writes/confirm-write.tsx";
 import { OUTCOME_TONES, outcomeText } from "../../writes/outcome.tsx";
 import { useConnection } from "../../platform/connections.ts";
-import { exportRows } from "../export/export-dialog.tsx";
 import { Grid } from "../../rows/grid/grid.tsx";
 import type { GridHandle, GridMenuItem, GridMenuTarget, GridSelection } from "../../rows/grid/props.ts";
 import { Inspector } from "../../rows/inspector/inspector.tsx";
-import { editAndResend } from "../publish/publish-tab.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { openStore } from "../stores/actions.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
+import { requests } from "../../platform/requests.ts";
 import { openReplay } from "./open-replay.ts";
 import { ReplayFields, SilentFallbackWarning } from "./replay-fields.tsx";
 import { readForm, type ReplayParams } from "./replay-form.ts";
@@ -176,7 +174,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
     return {
       label: "Edit and resend…",
       disabled: connection.readOnly || keys.length > 1,
-      run: () => attempt(() => editAndResend(row)),
+      run: () => attempt(() => requests.editAndResend(row)),
     };
   };
   const replayItems = ({ key, keys }: GridMenuTarget): GridMenuItem[] => [
@@ -220,7 +218,7 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
               Discard selected
             </Button>
           )}
-          <Button icon={Bookmark} onClick={() => openStore(store.path, connection.id)}>
+          <Button icon={Bookmark} onClick={() => requests.openStore(store.path, connection.id)}>
             Open the store
           </Button>
         </Toolbar>
@@ -259,5 +257,5 @@ function exportReplay(connection: ConnectionInfo, { topic }: ReplayRequest, stat
   const caveats = [...warnings];
   if (phase !== "complete" && phase !== "caught-up") caveats.push("The replay was not at its end.");
   if (dropped > 0) caveats.push(`The view was capped: ${plural(dropped, "message")} did not fit.`);
-  return exportRows({ tableId, server: connection.address, topic, selection: [], caveats });
+  return requests.exportRows({ tableId, server: connection.address, topic, selection: [], caveats });
 }

@@ -7,7 +7,6 @@ import type { Outcome } from "../../../shared/contract/writes.ts";
 import { confirmWrite, READ_ONLY_HINT, whyNoWrites } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { useConnection } from "../../platform/connections.ts";
-import { openDraft } from "../publish/publish-tab.tsx";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
@@ -17,6 +16,7 @@ import { confirm } from "../../ui/confirm.tsx";
 import { Badge, Banner, EmptyState, type Tone } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
+import { requests } from "../../platform/requests.ts";
 import { Age } from "./age.tsx";
 import { BODY_COLUMN, Publishes } from "./publishes.tsx";
 
@@ -139,7 +139,7 @@ function Question({
 
 function FailedWrites({ connection, outbox: { messageType, failed, failedCount } }: OutboxProps): ReactNode {
   const edit = async (id: number): Promise<void> => {
-    openDraft(
+    requests.openDraft(
       connection.id,
       messageType,
       await engine.call("outbox.draft", { connectionId: connection.id, messageType, id }),

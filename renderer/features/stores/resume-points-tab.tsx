@@ -4,7 +4,6 @@ import { recoveryTopicSchema, type ResumePoints } from "../../../shared/contract
 import { plural } from "../../../shared/base/format.ts";
 import { DEFAULT_RECOVERY_TOPIC, type RecoveryTopic } from "../../../shared/amps/recovery-topic.ts";
 import { useConnection } from "../../platform/connections.ts";
-import { openReplayFrom } from "../replay/open-replay.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { useWatch } from "../../platform/use-watch.ts";
@@ -13,6 +12,7 @@ import { EmptyState, StatusLine, type Status } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
 import { type Failure } from "../../../shared/base/errors.ts";
+import { requests } from "../../platform/requests.ts";
 import { Age } from "./age.tsx";
 
 const LABELS: Readonly<Record<keyof RecoveryTopic, string>> = {
@@ -97,7 +97,7 @@ function Points({ connectionId, points }: { connectionId: string; points: Resume
         action={({ bookmark }) => ({
           label: "Replay from here",
           icon: History,
-          run: () => openReplayFrom(connectionId, bookmark),
+          run: () => requests.openReplayFrom(connectionId, bookmark),
         })}
       />
       <p className="muted padded">

@@ -4,11 +4,11 @@ import { formatRange } from "../../../shared/amps/bookmark.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { ActiveEntry, RingReport, SubscriptionReport } from "../../../shared/amps/store-report.ts";
 import { describeResumePoint } from "../../../shared/amps/store-words.ts";
-import { openReplayFrom } from "../replay/open-replay.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { ToneIcon } from "../../ui/feedback.tsx";
 import { copyText } from "../../ui/toast.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
+import { requests } from "../../platform/requests.ts";
 import { NEEDS_CONNECTION } from "./actions.ts";
 import { Age } from "./age.tsx";
 import { Facts } from "./facts.tsx";
@@ -50,7 +50,7 @@ export function SubscriptionCard(props: CardProps): ReactNode {
               icon={History}
               disabled={!connectionId}
               title={connectionId ? undefined : NEEDS_CONNECTION}
-              onClick={() => openReplayFrom(connectionId, resumePoint, topic)}
+              onClick={() => requests.openReplayFrom(connectionId, resumePoint, topic)}
             >
               Replay from here
             </Button>
@@ -134,7 +134,7 @@ function EntryActions({
       <Button
         disabled={!connectionId}
         title={connectionId ? "Fetch it from the server's log" : NEEDS_CONNECTION}
-        onClick={() => openReplayFrom(connectionId, onlyThis, topic)}
+        onClick={() => requests.openReplayFrom(connectionId, onlyThis, topic)}
       >
         Show message
       </Button>

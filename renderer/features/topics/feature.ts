@@ -1,7 +1,7 @@
 import { Search } from "lucide-react";
 import { setPreference } from "../../platform/preferences.ts";
 import { connectionCommand, type Feature } from "../../platform/feature.ts";
-import { showSidebar } from "../../shell/sidebar.tsx";
+import { showSidebar } from "../../platform/sidebar.ts";
 import { SEARCH_ID, TopicSidebar } from "./topic-sidebar.tsx";
 
 function focusSearch(): void {

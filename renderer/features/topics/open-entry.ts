@@ -1,7 +1,7 @@
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { TopicEntry } from "../../../shared/amps/statistics.ts";
 import { openTab } from "../../platform/workspace.ts";
-import { openTopic } from "../views/open-topic.ts";
+import { requests } from "../../platform/requests.ts";
 
 /** A queue opens on its desk, which takes nothing. Anything else opens as a view, which decides whether it may go live. */
 export function openEntry(
@@ -16,6 +16,9 @@ export function openEntry(
       params: { topic, messageType, list: atHead ? "head" : undefined },
     });
   } else {
-    openTopic(connection.id, { topic, messageType: messageType === connection.messageType ? "" : messageType });
+    requests.openTopic(connection.id, {
+      topic,
+      messageType: messageType === connection.messageType ? "" : messageType,
+    });
   }
 }

@@ -17,13 +17,13 @@ interface MomentPickerProps {
 /** A slider to find a moment, and a field to name one to the microsecond. */
 export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }: MomentPickerProps): ReactNode {
   const zone = useTimeZone();
-  const [draft, setDraft] = useState<string>();
+  const [typed, setTyped] = useState<string>();
   const stepUs = Math.max(1, endUs - startUs) / SLIDER_STEPS;
   const text = formatTime(momentUs ?? endUs, zone);
   const slide = (step: number): void => onChange(step < SLIDER_STEPS ? Math.round(startUs + step * stepUs) : undefined);
   const apply = (): void => {
-    if (draft !== undefined) onChange(parseTime(draft, zone));
-    setDraft(undefined);
+    if (typed !== undefined) onChange(parseTime(typed, zone));
+    setTyped(undefined);
   };
   return (
     <>
@@ -40,9 +40,9 @@ export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }:
         className="trace-moment"
         label="Time"
         hideLabel
-        value={draft ?? text}
-        onChange={setDraft}
-        onBlur={() => setDraft(undefined)}
+        value={typed ?? text}
+        onChange={setTyped}
+        onBlur={() => setTyped(undefined)}
         onKeyDown={(event) => event.key === "Enter" && attempt(apply)}
       />
     </>

@@ -12,7 +12,7 @@ import { attempt } from "../../ui/toast.tsx";
 import { saveRecorded } from "./actions.ts";
 import { askForExport } from "./export-dialog.tsx";
 import { FramesView } from "./frames-view.tsx";
-import { ReplayView } from "./replay-view.tsx";
+import { SowView } from "./sow-view.tsx";
 import { useFrames, type Locate } from "./use-frames.ts";
 
 /** How far before a close its cause is looked for. */
@@ -95,7 +95,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
         <FramesView {...{ traceId, state, frames, modes, actions }} isLive={source.kind === "recorder"} />
         <TraceStatus state={state} />
       </div>
-      {mode === "rows" && <ReplayView {...{ traceId, modes, showFrame }} streams={state.streams} />}
+      {mode === "rows" && <SowView {...{ traceId, modes, showFrame }} streams={state.streams} />}
     </div>
   );
 }

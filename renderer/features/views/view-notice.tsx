@@ -2,11 +2,11 @@ import type { ReactNode } from "react";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import type { Failure } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
-import { editProfile } from "../connections/profile-dialog.tsx";
 import { useLimit } from "../../platform/settings.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
+import { requests } from "../../platform/requests.ts";
 import type { ViewControl } from "./use-view.ts";
 
 const FIRST_PAGE_ROWS = 1000;
@@ -85,7 +85,7 @@ function SafetyNotice({ view, status: { heldBack, tail, noSowReason, phase } }: 
     heldBack === "unknown" ? (
       <Button onClick={view.goLive}>Go live…</Button>
     ) : (
-      <Button onClick={() => editProfile(connection.profile)}>Edit profile</Button>
+      <Button onClick={() => requests.editProfile(connection.profile)}>Edit profile</Button>
     );
   return (
     <Banner tone="info" actions={action}>

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from "react";
 import { FIGURES, figureTitle, type Figure, type Unit } from "../../../shared/amps/figures.ts";
 import { useConnections } from "../../platform/connections.ts";
-import { FigureChart } from "../health/figure-chart.tsx";
+import { FigureChart } from "../../ui/figure-chart.tsx";
 import { Dialog, showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { parseLimit, WatchFooter } from "./watch-footer.tsx";

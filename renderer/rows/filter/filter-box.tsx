@@ -54,7 +54,7 @@ export function FilterBox(props: FilterBoxProps): ReactNode {
   const adviceId = useId();
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
-  const recall = useRef({ index: -1, draft: "" });
+  const recall = useRef({ index: -1, typed: "" });
   const [text, setTyped] = useState(value);
   const [settled, setSettled] = useState(value);
 
@@ -92,10 +92,10 @@ export function FilterBox(props: FilterBoxProps): ReactNode {
     },
     onRecall: (step) => {
       const state = recall.current;
-      if (state.index < 0) state.draft = text;
-      const recent = recentFilters(historyKey).filter((each) => each !== state.draft);
+      if (state.index < 0) state.typed = text;
+      const recent = recentFilters(historyKey).filter((each) => each !== state.typed);
       state.index = Math.max(-1, Math.min(recent.length - 1, state.index + step));
-      replace(recent[state.index] ?? state.draft);
+      replace(recent[state.index] ?? state.typed);
     },
     onRevert: () => {
       recall.current.index = -1;

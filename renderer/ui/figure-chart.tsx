@@ -1,7 +1,7 @@
 import { useMemo, type ReactNode } from "react";
-import { FIGURES, figureTitle, formatFigure, type Figure } from "../../../shared/amps/figures.ts";
-import { Chart } from "../../ui/chart.tsx";
-import { useWatch } from "../../platform/use-watch.ts";
+import { FIGURES, figureTitle, formatFigure, type Figure } from "../../shared/amps/figures.ts";
+import { Chart } from "./chart.tsx";
+import { useWatch } from "../platform/use-watch.ts";
 
 interface FigureChartProps {
   readonly connectionId: string;

@@ -15,7 +15,7 @@ import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { MomentPicker } from "./moment-picker.tsx";
 
-interface ReplayViewProps {
+interface SowViewProps {
   readonly traceId: string;
   readonly streams: readonly StreamInfo[];
   readonly modes: ReactNode;
@@ -23,7 +23,7 @@ interface ReplayViewProps {
 }
 
 /** The SOW grid that a query or subscription of the trace produced, at any moment. */
-export function ReplayView({ streams, modes, ...rest }: ReplayViewProps): ReactNode {
+export function SowView({ streams, modes, ...rest }: SowViewProps): ReactNode {
   const [number, setNumber] = useState(() => longest(streams).number);
   const stream = streams.find((each) => each.number === number)!;
   const choices = (
@@ -42,7 +42,7 @@ export function ReplayView({ streams, modes, ...rest }: ReplayViewProps): ReactN
   return <SowAtFrame key={number} {...rest} stream={stream} choices={choices} />;
 }
 
-type SowAtFrameProps = Pick<ReplayViewProps, "traceId" | "showFrame"> & { stream: StreamInfo; choices: ReactNode };
+type SowAtFrameProps = Pick<SowViewProps, "traceId" | "showFrame"> & { stream: StreamInfo; choices: ReactNode };
 
 function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): ReactNode {
   const [replayId] = useState(newId);

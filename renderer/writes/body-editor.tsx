@@ -12,13 +12,13 @@ import {
   notationsFor,
   type EditableBody,
   type Notation,
-} from "../../../shared/message-types/body-notation.ts";
-import { messageOf } from "../../../shared/base/errors.ts";
-import { formatBytes } from "../../../shared/base/bytes.ts";
-import { formatOf } from "../../../shared/message-types/index.ts";
-import { Segmented } from "../../ui/button.tsx";
-import { ToneIcon } from "../../ui/feedback.tsx";
-import "./publish.css";
+} from "../../shared/message-types/body-notation.ts";
+import { messageOf } from "../../shared/base/errors.ts";
+import { formatBytes } from "../../shared/base/bytes.ts";
+import { formatOf } from "../../shared/message-types/index.ts";
+import { Segmented } from "../ui/button.tsx";
+import { ToneIcon } from "../ui/feedback.tsx";
+import "./body-editor.css";
 
 const NOTATION_NAMES: Record<Notation, string> = { text: "Text", fields: "Fields", hex: "Hex" };
 const PROMPTS: Record<string, string | undefined> = {

@@ -1,0 +1,45 @@
+import type { Figure } from "../../shared/amps/figures.ts";
+import type { TopicEntry } from "../../shared/amps/statistics.ts";
+import type { ViewQuery } from "../../shared/amps/view-query.ts";
+import type { ConnectionInfo } from "../../shared/contract/connections.ts";
+import type { ProfileInput } from "../../shared/contract/profile.ts";
+import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
+import type { ArgsOf } from "../../shared/contract/rpc.ts";
+import type { ViewContext } from "./feature.ts";
+
+/** Any table of messages, and where its rows came from. */
+export interface ExportSource extends Pick<ViewContext, "tableId" | "topic" | "selection" | "caveats"> {
+  /** `host:port` */
+  readonly server: string;
+}
+
+/** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
+export interface Requests {
+  /** Opens a view. With `agreed`, the operator has already agreed to subscribe. */
+  openTopic(connectionId: string, query: Partial<ViewQuery> & { topic: string }, options?: { agreed?: boolean }): void;
+  /** Opens a queue on its desk, and anything else as a view. */
+  openEntry(
+    connection: ConnectionInfo,
+    entry: Pick<TopicEntry, "name" | "kind" | "messageType">,
+    options?: { atHead?: boolean },
+  ): void;
+  /** Puts a message in the composer. Nothing is sent. */
+  openDraft(connectionId: string, messageType: string, draft: Draft): void;
+  /** Puts any table's row in the composer. */
+  editAndResend(row: ArgsOf<(typeof publishCalls)["publish.draft"]>): Promise<void>;
+  openReplayFrom(connectionId: string, bookmark: string, topic?: string): void;
+  openStore(path: string, connectionId: string | undefined): void;
+  editProfile(profile: Partial<ProfileInput>): Promise<void>;
+  exportRows(source: ExportSource): Promise<void>;
+  /** Charts a figure, and offers a watch on it. */
+  watchFigure(connectionId: string, figure: Figure, value: number): Promise<void>;
+  /** Asks, restores a backup, and tells the outcome. */
+  restoreBackup(connection: ConnectionInfo, path: string): Promise<void>;
+}
+
+/** Filled in before the first render. */
+export const requests = {} as Readonly<Requests>;
+
+export function answerRequests(answers: Requests): void {
+  Object.assign(requests, answers);
+}

@@ -1,0 +1,11 @@
+import { allCommands, runCommand } from "../platform/commands.ts";
+import { matchesShortcut } from "../platform/shortcut.ts";
+import { isDialogOpen } from "../ui/dialog.tsx";
+
+export function handleShortcut(event: KeyboardEvent): void {
+  if (event.defaultPrevented || isDialogOpen()) return;
+  const command = allCommands().find(({ shortcut }) => shortcut && matchesShortcut(event, shortcut));
+  if (!command) return;
+  event.preventDefault();
+  runCommand(command.id);
+}
