@@ -2,16 +2,15 @@ import { ArchiveRestore, Download, FolderOpen } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import { useCurrentConnection } from "../../platform/connections.ts";
-import { Grid } from "../../rows/grid/grid.tsx";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button } from "../../ui/button.tsx";
-import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import { Banner, EmptyState } from "../../ui/feedback.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { requests } from "../../platform/requests.ts";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
 
 const FILE_TYPES = [
   { name: "JSON Lines", extensions: ["jsonl"] },
@@ -42,11 +41,8 @@ export function ActionLogTab(): ReactNode {
   if (!log) return <EmptyState title="Reading the action log…" />;
 
   const { tableId, path, count, unknown, damagedLines } = log;
-  const whyNoRestore = !backup
-    ? "Select a delete first."
-    : connection
-      ? whyNoWrites(connection)
-      : "Connect to the server first.";
+  const whyNoServer = connection ? whyNoWrites(connection) : "Connect to the server first.";
+  const whyNoRestore = backup ? whyNoServer : "Select a delete first.";
   return (
     <div className="fill">
       <Toolbar>
@@ -72,20 +68,15 @@ export function ActionLogTab(): ReactNode {
           {damagedLines[0]}.
         </Banner>
       )}
-      <Split id="action-log.inspector" orientation="horizontal" secondPercent={28}>
-        <Grid
-          tableId={tableId}
-          label="Actions"
-          layoutKey="action-log"
-          emptyText="Nothing has been written yet."
-          onSelectionChange={({ focusKey }) => setKey(focusKey)}
-        />
-        <Inspector tableId={tableId} rowKey={key} />
-      </Split>
-      <StatusLine
-        tone="ok"
-        state="live"
-        facts={[plural(count, "action"), unknown > 0 && `${unknown} with an unknown outcome`]}
+      <RowsPanel
+        rows={{ tableId, label: "Actions", layoutKey: "action-log", emptyText: "Nothing has been written yet." }}
+        detail={{ splitId: "action-log.inspector" }}
+        status={{
+          tone: "ok",
+          state: "live",
+          facts: [plural(count, "action"), unknown > 0 && `${unknown} with an unknown outcome`],
+        }}
+        onSelectionChange={({ focusKey }) => setKey(focusKey)}
       />
     </div>
   );

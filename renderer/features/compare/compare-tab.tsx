@@ -1,6 +1,6 @@
 import { Camera, GitCompareArrows, Play, Square } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { describeCounts, type compareCalls, type CompareSummary } from "../../../shared/contract/compare.ts";
+import type { compareCalls } from "../../../shared/contract/compare.ts";
 import { fileNamePart } from "../../../shared/base/file-name.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { ArgsOf } from "../../../shared/contract/rpc.ts";
@@ -14,11 +14,6 @@ import "./compare.css";
 import { Differences } from "./differences.tsx";
 import type { CompareParams } from "./params.ts";
 
-const VERDICTS = {
-  same: { tone: "ok", state: "the same" },
-  different: { tone: "danger", state: "different" },
-  inconclusive: { tone: "warn", state: "inconclusive" },
-} as const;
 const PHASES = { reading: "reading both sides", comparing: "comparing", checking: "checking the differences again" };
 
 type Job =
@@ -55,7 +50,6 @@ export function CompareTab({ params, setParams }: TabProps<CompareParams>): Reac
   };
 
   const status = (): ReactNode => {
-    if (result) return <StatusLine {...VERDICTS[result.summary.verdict]} facts={factsOf(result.summary)} />;
     if (saving.result)
       return <StatusLine tone="ok" state="snapshot saved" facts={[plural(saving.result.count, "record")]} />;
     if (!job) return <StatusLine tone="neutral" state="not compared yet" />;
@@ -114,18 +108,7 @@ export function CompareTab({ params, setParams }: TabProps<CompareParams>): Reac
           Comparing only reads.
         </EmptyState>
       )}
-      {status()}
+      {!result && status()}
     </div>
   );
-}
-
-function factsOf(summary: CompareSummary): ReactNode[] {
-  const { left, right, same, settled, keyFields } = summary;
-  return [
-    ...describeCounts(summary),
-    `${formatCount(same)} same`,
-    settled > 0 && `${plural(settled, "update")} in flight, not reported`,
-    `${formatCount(left.records)} left, ${formatCount(right.records)} right`,
-    `matched on ${keyFields.join(", ") || "SOW keys"}`,
-  ];
 }

@@ -5,15 +5,23 @@ import {
   DIFFERENCE_NAMES,
   type CompareResult,
   type DifferenceKind,
+  describeCounts,
+  type CompareSummary,
 } from "../../../shared/contract/compare.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
-import { Grid } from "../../rows/grid/grid.tsx";
 import { DiffTable } from "../../rows/inspector/diff-view.tsx";
 import { PreviewTree } from "../../rows/inspector/field-tree.tsx";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Segmented } from "../../ui/button.tsx";
-import { EmptyState } from "../../ui/feedback.tsx";
-import { Pane, Split, Toolbar } from "../../ui/panes.tsx";
+import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { Pane, Toolbar } from "../../ui/panes.tsx";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
+
+const VERDICTS = {
+  same: { tone: "ok", state: "the same" },
+  different: { tone: "danger", state: "different" },
+  inconclusive: { tone: "warn", state: "inconclusive" },
+} as const;
 
 /** A finished comparison: the records that differ, and the fields of the selected one. */
 export function Differences({ result: { summary, tableIds } }: { readonly result: CompareResult }): ReactNode {
@@ -23,12 +31,16 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
   const selected = useWatch("compare.difference", key === undefined ? undefined : { tableId, key }).result;
   const { verdict, counts, left, right, same } = summary;
   const sides = `Left: ${left.source}. Right: ${right.source}.`;
+  const status = { ...VERDICTS[verdict], facts: factsOf(summary) };
 
   if (verdict === "same") {
     return (
-      <EmptyState icon={CircleCheck} title={`No differences in ${plural(same, "record")}`}>
-        {sides}
-      </EmptyState>
+      <>
+        <EmptyState icon={CircleCheck} title={`No differences in ${plural(same, "record")}`}>
+          {sides}
+        </EmptyState>
+        <StatusLine {...status} />
+      </>
     );
   }
   const kinds = DIFFERENCE_KINDS.filter((kind) => kind !== "changing" || counts.changing > 0);
@@ -44,6 +56,15 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
     setShown(kind);
     setKey(undefined);
   };
+  const fields = (
+    <Pane title="Fields" header={<span className="mono muted truncate">{selected?.key}</span>}>
+      <div className="fill scroll" tabIndex={selected?.diff ? 0 : undefined}>
+        {selected?.diff && <DiffTable diff={selected.diff} beforeLabel="Left" afterLabel="Right" />}
+        {selected?.record && <PreviewTree root={selected.record} />}
+        {key === undefined && <EmptyState title="Select a difference">Its fields show here, side by side.</EmptyState>}
+      </div>
+    </Pane>
+  );
   return (
     <div className="fill compare-result">
       <Toolbar>
@@ -52,24 +73,23 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
           {sides}
         </span>
       </Toolbar>
-      <Split id="compare" orientation="horizontal" secondPercent={34}>
-        <Grid
-          key={tableId}
-          tableId={tableId}
-          label="Differences"
-          emptyText="No differences were found in what was read."
-          onSelectionChange={({ focusKey }) => setKey(focusKey)}
-        />
-        <Pane title="Fields" header={<span className="mono muted truncate">{selected?.key}</span>}>
-          <div className="fill scroll" tabIndex={selected?.diff ? 0 : undefined}>
-            {selected?.diff && <DiffTable diff={selected.diff} beforeLabel="Left" afterLabel="Right" />}
-            {selected?.record && <PreviewTree root={selected.record} />}
-            {key === undefined && (
-              <EmptyState title="Select a difference">Its fields show here, side by side.</EmptyState>
-            )}
-          </div>
-        </Pane>
-      </Split>
+      <RowsPanel
+        rows={{ tableId, label: "Differences", emptyText: "No differences were found in what was read." }}
+        detail={{ splitId: "compare", own: { pane: fields, place: "beside", percent: 34 } }}
+        status={status}
+        onSelectionChange={({ focusKey }) => setKey(focusKey)}
+      />
     </div>
   );
+}
+
+function factsOf(summary: CompareSummary): ReactNode[] {
+  const { left, right, same, settled, keyFields } = summary;
+  return [
+    ...describeCounts(summary),
+    `${formatCount(same)} same`,
+    settled > 0 && `${plural(settled, "update")} in flight, not reported`,
+    `${formatCount(left.records)} left, ${formatCount(right.records)} right`,
+    `matched on ${keyFields.join(", ") || "SOW keys"}`,
+  ];
 }

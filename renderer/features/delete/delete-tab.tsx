@@ -9,15 +9,14 @@ import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { topicParams } from "../../writes/topic-params.tsx";
 import { useConnection } from "../../platform/connections.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
-import { Grid } from "../../rows/grid/grid.tsx";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
 import type { TabProps } from "../../platform/feature.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
-import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import { Banner, EmptyState } from "../../ui/feedback.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
 import { restoreBackup, restoredText } from "./restore.tsx";
 
 export const deleteParams = topicParams.extend({
@@ -35,7 +34,6 @@ export function DeleteTab({
   const connection = useConnection(connectionId);
   const { topic, filter, rows } = params;
   const [reads, setReads] = useState(0);
-  const [focusKey, setFocusKey] = useState<string>();
   const [isSending, setSending] = useState(false);
   const [deleted, setDeleted] = useState<DeleteResult & { tableId: string }>();
   const [restored, setRestored] = useState<Outcome>();
@@ -97,6 +95,12 @@ export function DeleteTab({
       <Button onClick={() => desktop.call("shell.showFile", { path: deleted.backupPath })}>Show backup</Button>
     </>
   );
+  const stateOf = ({ complete }: DeletePreview): string => {
+    if (isSending) return "deleting";
+    if (isSpent) return "as they were before the delete";
+    if (isStale) return "stale";
+    return complete ? "preview: nothing is deleted yet" : "loading";
+  };
   const deletedCount = deleted?.outcome.count;
 
   return (
@@ -155,34 +159,16 @@ export function DeleteTab({
       {failure && <EmptyState title="There is no preview, so nothing can be deleted">{failure.message}</EmptyState>}
       {selector && !failure && !preview && <EmptyState title="Reading the records…" />}
       {preview && !failure && (
-        <>
-          <Split id="delete.inspector" orientation="horizontal" secondPercent={30}>
-            <Grid
-              key={preview.tableId}
-              tableId={preview.tableId}
-              label="Records to delete"
-              emptyText="No record matches."
-              onSelectionChange={(selection) => setFocusKey(selection.focusKey)}
-            />
-            <Inspector tableId={preview.tableId} rowKey={focusKey} />
-          </Split>
-          <StatusLine
-            tone={isStale ? "warn" : "neutral"}
-            busy={isSending || !preview.complete}
-            state={
-              isSending
-                ? "deleting"
-                : isSpent
-                  ? "as they were before the delete"
-                  : isStale
-                    ? "stale"
-                    : preview.complete
-                      ? "preview: nothing is deleted yet"
-                      : "loading"
-            }
-            facts={[plural(preview.count, "record"), topic]}
-          />
-        </>
+        <RowsPanel
+          rows={{ tableId: preview.tableId, label: "Records to delete", emptyText: "No record matches." }}
+          detail={{ splitId: "delete.inspector" }}
+          status={{
+            tone: isStale ? "warn" : "neutral",
+            busy: isSending || !preview.complete,
+            state: stateOf(preview),
+            facts: [plural(preview.count, "record"), topic],
+          }}
+        />
       )}
     </div>
   );

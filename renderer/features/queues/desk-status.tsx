@@ -4,11 +4,10 @@ import type { DeskList, DeskState, ListingState } from "../../../shared/contract
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
-import { useTimeZone } from "../../platform/settings.ts";
 import { desktop } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
-import { Banner, StatusLine, type Tone } from "../../ui/feedback.tsx";
+import { Banner, type Tone, type Status } from "../../ui/feedback.tsx";
 import type { Report } from "./actions.tsx";
 import { OutcomesDialog } from "./dialogs.tsx";
 import { settingsSummary } from "./warnings.ts";
@@ -109,27 +108,24 @@ const TAKE_STATES: Record<DeskState["take"]["status"], { tone: Tone; state: stri
   lost: { tone: "danger", state: "ended" },
 };
 
-export function DeskStatus({ list, state, connection }: DeskViewProps): ReactNode {
-  const zone = useTimeZone();
-  const { take, depth, leased, settings } = state;
-  if (list === "take") {
-    const granted =
-      take.status === "taking" &&
-      (take.grantedBacklog === undefined
-        ? "the server did not state the backlog"
-        : `backlog granted ${take.grantedBacklog}`);
-    return (
-      <StatusLine
-        {...TAKE_STATES[take.status]}
-        facts={[
-          `${formatCount(take.heldKeys.length)} held`,
-          `${formatCount(take.delivered)} delivered`,
-          take.status === "taking" && take.onlyHolding ? "no more will be delivered" : granted,
-          settingsSummary(settings),
-        ]}
-      />
-    );
-  }
+function describeTake({ take, settings }: DeskState): Status {
+  const facts = [
+    `${formatCount(take.heldKeys.length)} held`,
+    `${formatCount(take.delivered)} delivered`,
+    take.status === "taking" && describeBacklog(take),
+    settingsSummary(settings),
+  ];
+  return { ...TAKE_STATES[take.status], facts };
+}
+
+function describeBacklog({ onlyHolding, grantedBacklog }: DeskState["take"]): string {
+  if (onlyHolding) return "no more will be delivered";
+  return grantedBacklog === undefined ? "the server did not state the backlog" : `backlog granted ${grantedBacklog}`;
+}
+
+export function describeDesk({ list, state, connection }: DeskViewProps, zone: string): Status {
+  if (list === "take") return describeTake(state);
+  const { depth, leased, settings } = state;
   const listing = state[list];
   const time = formatTime((listing.asOfMs ?? 0) * 1000, zone, { precision: "seconds" });
   const facts = [
@@ -139,8 +135,8 @@ export function DeskStatus({ list, state, connection }: DeskViewProps): ReactNod
     leased !== undefined && `${formatCount(leased)} leased`,
     settingsSummary(settings),
   ];
-  if (listing.status === "failed") return <StatusLine tone="danger" state="failed" />;
-  if (listing.status !== "complete") return <StatusLine busy tone="neutral" state="loading" facts={facts} />;
-  if (isStale(listing, connection)) return <StatusLine tone="warn" state={`stale since ${time}`} facts={facts} />;
-  return <StatusLine tone={listing.capped ? "warn" : "ok"} state={`snapshot as of ${time}`} facts={facts} />;
+  if (listing.status === "failed") return { tone: "danger", state: "failed" };
+  if (listing.status !== "complete") return { tone: "neutral", state: "loading", busy: true, facts };
+  if (isStale(listing, connection)) return { tone: "warn", state: `stale since ${time}`, facts };
+  return { tone: listing.capped ? "warn" : "ok", state: `snapshot as of ${time}`, facts };
 }

@@ -12,15 +12,15 @@ import {
 import { useRef, useState, type ReactNode } from "react";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
-import { Grid } from "../../rows/grid/grid.tsx";
 import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import type { Status } from "../../ui/feedback.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { requests } from "../../platform/requests.ts";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
 import type { Desk, DeskAction, Report } from "./actions.tsx";
 import { isStale } from "./desk-status.tsx";
 
@@ -49,6 +49,7 @@ interface MessageListProps {
   readonly paste: () => void;
   /** Shown between the buttons and the rows. */
   readonly outcome: ReactNode;
+  readonly status: Status;
 }
 
 /** One of the desk's lists, and the actions on its selection. */
@@ -57,7 +58,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   const { deskId, connection, topic } = desk;
   const { tableId, status } = state[list];
   const grid = useRef<GridHandle>(null);
-  const [{ keys, focusKey }, setSelection] = useState<GridSelection>({ keys: [] });
+  const [{ keys }, setSelection] = useState<GridSelection>({ keys: [] });
 
   const run = async (action: DeskAction, chosen?: readonly string[]): Promise<void> => {
     const rows = { deskId, list, keys: chosen && [...chosen], toCopy: action === "save" };
@@ -117,25 +118,27 @@ export function MessageList(props: MessageListProps): ReactNode {
         </Button>
       </Toolbar>
       {outcome}
-      <Split id="queue.inspector" orientation="horizontal" secondPercent={30}>
-        <Grid
-          ref={grid}
-          tableId={tableId}
-          label="Messages"
-          layoutKey={`queue:${connection.profile.id}:${topic}:${list}`}
-          emptyText={list === "take" || status === "complete" ? EMPTY_TEXTS[list] : "Loading…"}
-          onSelectionChange={select}
-          rowMenu={(target) => [
+      <RowsPanel
+        rows={{
+          ref: grid,
+          tableId,
+          label: "Messages",
+          layoutKey: `queue:${connection.profile.id}:${topic}:${list}`,
+          emptyText: list === "take" || status === "complete" ? EMPTY_TEXTS[list] : "Loading…",
+          rowMenu: (target) => [
             ...offersFor(target.keys),
             {
               label: "Edit and resend a copy…",
               disabled: connection.readOnly,
               run: () => void attempt(() => resend(target.key)),
             },
-          ]}
-        />
-        <Inspector tableId={tableId} rowKey={focusKey} />
-      </Split>
+          ],
+        }}
+        detail={{ splitId: "queue.inspector" }}
+        status={props.status}
+        minHeightPx={110}
+        onSelectionChange={select}
+      />
     </>
   );
 }

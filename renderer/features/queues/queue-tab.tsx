@@ -9,10 +9,11 @@ import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button } from "../../ui/button.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
-import { EmptyState } from "../../ui/feedback.tsx";
+import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
+import { useTimeZone } from "../../platform/settings.ts";
 import { runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
-import { DeskStatus, ModeBanner, ReportBanner } from "./desk-status.tsx";
+import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
 import { PasteDialog, type Pasted } from "./dialogs.tsx";
 import { MessageList } from "./message-list.tsx";
 import { ModeBar } from "./mode-bar.tsx";
@@ -57,6 +58,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     if (list === "head") engine.call("queue.listHead", { deskId }).catch(showError);
   }, [deskId, list, filter, refreshes, isConnected, connection.generation]);
 
+  const zone = useTimeZone();
   const refresh = (): void => setRefreshes((count) => count + 1);
   const showList = (next: DeskList): void => setParams({ list: next });
   const act = async (action: DeskAction, choose: () => Promise<Choice>): Promise<Report | undefined> => {
@@ -79,6 +81,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
 
   const failure = list === "take" ? undefined : state[list].failure;
   const shown = { list, state, connection };
+  const status = describeDesk(shown, zone);
   const outcome = report && <ReportBanner report={report} onDismiss={() => setReport(undefined)} />;
   return (
     <div className="fill scroll queue-desk" data-list={list}>
@@ -101,11 +104,11 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
           >
             {failure.message}
           </EmptyState>
+          <StatusLine {...status} />
         </>
       ) : (
-        <MessageList key={list} {...{ desk, list, state, active, isSending, act, paste, outcome }} />
+        <MessageList key={list} {...{ desk, list, state, active, isSending, act, paste, outcome, status }} />
       )}
-      <DeskStatus {...shown} />
     </div>
   );
 }

@@ -1,18 +1,10 @@
-import type { ReactNode } from "react";
 import { namesMessages } from "../../../shared/amps/bookmark.ts";
 import type { ReplayPhase, ReplayRequest, ReplayStatus } from "../../../shared/contract/replay.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime, parseAmpsTime, type TimeZone } from "../../../shared/base/time.ts";
-import { useTimeZone } from "../../platform/settings.ts";
-import { StatusLine, type Tone } from "../../ui/feedback.tsx";
+import type { Status } from "../../ui/feedback.tsx";
 
-interface Summary {
-  readonly tone: Tone;
-  readonly state: string;
-  readonly busy?: boolean;
-}
-
-const SUMMARIES: Readonly<Record<ReplayPhase, Summary>> = {
+const SUMMARIES: Readonly<Record<ReplayPhase, Status>> = {
   starting: { tone: "neutral", state: "waiting for the server", busy: true },
   replaying: { tone: "info", state: "replaying", busy: true },
   "caught-up": { tone: "ok", state: "caught up, live" },
@@ -26,7 +18,7 @@ export function isRunning({ phase }: ReplayStatus): boolean {
   return phase !== "complete" && phase !== "stopped" && phase !== "failed";
 }
 
-function summarise({ phase, isPaused, warnings }: ReplayStatus, request: ReplayRequest, zone: TimeZone): Summary {
+function summarise({ phase, isPaused, warnings }: ReplayStatus, request: ReplayRequest, zone: TimeZone): Status {
   if (isPaused && phase !== "reconnecting") return { tone: "warn", state: "paused at the server" };
   if (!request.sowAsOf) return SUMMARIES[phase];
   if (phase === "replaying") return { ...SUMMARIES.replaying, state: "loading" };
@@ -38,8 +30,7 @@ function summarise({ phase, isPaused, warnings }: ReplayStatus, request: ReplayR
   };
 }
 
-export function ReplayStatusLine({ status, request }: { status: ReplayStatus; request: ReplayRequest }): ReactNode {
-  const zone = useTimeZone();
+export function describeReplay(status: ReplayStatus, request: ReplayRequest, zone: TimeZone): Status {
   const { received, dropped, perSecond, position, store } = status;
   const facts = [
     plural(received, request.sowAsOf ? "row" : "message"),
@@ -50,5 +41,5 @@ export function ReplayStatusLine({ status, request }: { status: ReplayStatus; re
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
     !store?.resumedAt && !namesMessages(request.bookmark) && `asked for bookmark ${request.bookmark}`,
   ];
-  return <StatusLine {...summarise(status, request, zone)} facts={facts} />;
+  return { ...summarise(status, request, zone), facts };
 }

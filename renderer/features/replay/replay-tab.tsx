@@ -7,22 +7,21 @@ import { describeResumePoint } from "../../../shared/amps/store-words.ts";
 import { READ_ONLY_HINT } from "../../writes/confirm-write.tsx";
 import { OUTCOME_TONES, outcomeText } from "../../writes/outcome.tsx";
 import { useConnection } from "../../platform/connections.ts";
-import { Grid } from "../../rows/grid/grid.tsx";
-import type { GridHandle, GridMenuItem, GridMenuTarget, GridSelection } from "../../rows/grid/props.ts";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
+import type { GridHandle, GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
 import { requests } from "../../platform/requests.ts";
+import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { openReplay } from "./open-replay.ts";
 import { ReplayFields, SilentFallbackWarning } from "./replay-fields.tsx";
 import { readForm, type ReplayParams } from "./replay-form.ts";
-import { isRunning, ReplayStatusLine } from "./replay-status.tsx";
+import { describeReplay, isRunning } from "./replay-status.tsx";
 
 export function ReplayTab({
   tabId: replayId,
@@ -55,7 +54,7 @@ export function ReplayTab({
   const problem = failure ?? status?.failure;
 
   return (
-    <div className="fill scroll replay-tab">
+    <div className="fill scroll">
       <ReplayFields {...{ params, setParams, form, showsErrors }} connection={connection} onStart={start}>
         <Button type="submit" variant="primary" icon={History}>
           {params.from === "sow" ? "Query" : "Replay"}
@@ -143,7 +142,8 @@ interface ResultsProps {
 function Results({ replayId, connection, request, status }: ResultsProps): ReactNode {
   const { tableId, store } = status;
   const { topic, messageType, filter, sowAsOf, durable } = request;
-  const [selection, setSelection] = useState<GridSelection>({ keys: [] });
+  const [selection, setSelection] = useState(NO_SELECTION);
+  const zone = useTimeZone();
   const grid = useRef<GridHandle>(null);
   const [columns, setColumns] = useState<unknown>();
   // A lone message was asked for in order to be read. Its row may reach the grid later, along with its columns.
@@ -223,23 +223,22 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
           </Button>
         </Toolbar>
       )}
-      <div className="fill replay-rows">
-        <Split id="inspector" orientation="horizontal" secondPercent={27}>
-          <Grid
-            ref={grid}
-            tableId={tableId}
-            label="Rows"
-            layoutKey={`replay:${connection.profile.id}:${topic}`}
-            followTail={!sowAsOf && !durable?.byHand}
-            emptyText={emptyText(request, status)}
-            onSelectionChange={setSelection}
-            onColumnsChange={setColumns}
-            rowMenu={(target) => [...(sowAsOf ? [] : replayItems(target)), resendItem(target)]}
-          />
-          <Inspector tableId={tableId} rowKey={selection.focusKey} />
-        </Split>
-      </div>
-      <ReplayStatusLine status={status} request={request} />
+      <RowsPanel
+        rows={{
+          ref: grid,
+          tableId,
+          label: "Rows",
+          layoutKey: `replay:${connection.profile.id}:${topic}`,
+          followTail: !sowAsOf && !durable?.byHand,
+          emptyText: emptyText(request, status),
+          onColumnsChange: setColumns,
+          rowMenu: (target) => [...(sowAsOf ? [] : replayItems(target)), resendItem(target)],
+        }}
+        detail={{ splitId: "inspector" }}
+        status={describeReplay(status, request, zone)}
+        minHeightPx={220}
+        onSelectionChange={setSelection}
+      />
     </>
   );
 }

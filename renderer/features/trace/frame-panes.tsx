@@ -17,8 +17,9 @@ import type { Frames } from "./use-frames.ts";
 export const FOLLOW_NAMES = { id: "subscription or query", key: "SOW key", connection: "connection" };
 
 export function describeFollow(follow: Follow): string {
-  const which = follow.kind === "key" ? follow.sowKey : follow.kind === "id" ? follow.id : follow.connection;
-  return `${FOLLOW_NAMES[follow.kind]} ${which}`;
+  const name = FOLLOW_NAMES[follow.kind];
+  if (follow.kind === "key") return `${name} ${follow.sowKey}`;
+  return `${name} ${follow.kind === "id" ? follow.id : follow.connection}`;
 }
 
 /** The decoded frame beside its bytes. Picking a field highlights where it lies. */

@@ -3,15 +3,18 @@ import type { KeyboardEvent, ReactNode } from "react";
 import type { Follow, TraceState } from "../../../shared/contract/trace.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
-import { Grid } from "../../rows/grid/grid.tsx";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
+import type { Status } from "../../ui/feedback.tsx";
 import { Checkbox } from "../../ui/fields.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
+import { formatBytes } from "../../../shared/base/bytes.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
 import { describeFollow, FOLLOW_NAMES, FramePanes } from "./frame-panes.tsx";
 import { FindingsPane, TimelinePane } from "./overview.tsx";
 import type { Frames } from "./use-frames.ts";
@@ -57,9 +60,6 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
     event.preventDefault();
     void attempt(frames.jump);
   };
-  const isEmpty = state.frames === 0;
-  const emptyText =
-    state.status === "indexing" || state.filtering ? "Reading…" : isEmpty ? "No AMPS frames" : "No frame matches";
 
   return (
     <>
@@ -105,24 +105,26 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
             </Split>
           </div>
         )}
-        <div className="fill trace-panes">
-          <Split id="trace.detail" orientation="vertical" secondPercent={42}>
-            <div className="fill" onKeyDownCapture={onKeyDown}>
-              <Grid
-                ref={frames.grid}
-                tableId={state.tableId}
-                label="Frames"
-                layoutKey="trace"
-                followTail={isLive}
-                emptyText={emptyText}
-                rowMenu={rowMenu}
-                onSelectionChange={({ focusKey }) => frames.select(focusKey)}
-                onActivate={(key) => void attempt(() => engine.call("trace.unfold", { traceId, key }))}
-              />
-            </div>
-            <FramePanes traceId={traceId} frames={frames} />
-          </Split>
-        </div>
+        <RowsPanel
+          rows={{
+            ref: frames.grid,
+            tableId: state.tableId,
+            label: "Frames",
+            layoutKey: "trace",
+            followTail: isLive,
+            emptyText: emptyText(state),
+            rowMenu,
+            onKeyDown,
+            onActivate: (key) => void attempt(() => engine.call("trace.unfold", { traceId, key })),
+          }}
+          detail={{
+            splitId: "trace.detail",
+            own: { pane: <FramePanes traceId={traceId} frames={frames} />, place: "below", percent: 42 },
+          }}
+          status={describeTrace(state)}
+          minHeightPx={380}
+          onSelectionChange={({ focusKey }) => frames.select(focusKey)}
+        />
       </div>
     </>
   );
@@ -136,4 +138,31 @@ function Chip({ label, onClear }: { readonly label: string; readonly onClear: ()
       <X aria-hidden />
     </Button>
   );
+}
+
+function emptyText({ status, filtering, frames }: TraceState): string {
+  if (status === "indexing" || filtering) return "Reading…";
+  return frames === 0 ? "No AMPS frames" : "No frame matches";
+}
+
+function describeTrace(state: TraceState): Status {
+  const { status, progress, frames, messages, connections, gapBytes, matches, filtering, notices } = state;
+  const isWhole = gapBytes === 0 && notices.length === 0;
+  const labels = {
+    indexing: progress > 0 ? `indexing ${Math.floor(progress * 100)}%` : "indexing",
+    live: "live",
+    complete: isWhole ? "complete" : "incomplete",
+  };
+  return {
+    tone: isWhole ? "ok" : "warn",
+    state: labels[status],
+    busy: status === "indexing",
+    facts: [
+      plural(frames, "frame"),
+      plural(messages, "message"),
+      plural(connections, "connection"),
+      matches !== undefined && `${formatCount(matches)} shown${filtering ? " so far" : ""}`,
+      gapBytes > 0 ? `${formatBytes(gapBytes)} missing in gaps` : "no gaps",
+    ],
+  };
 }

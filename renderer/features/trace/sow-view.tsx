@@ -2,17 +2,16 @@ import { useEffect, useState, type ReactNode } from "react";
 import type { StreamInfo } from "../../../shared/contract/trace.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
-import { Grid } from "../../rows/grid/grid.tsx";
 import type { GridProps } from "../../rows/grid/props.ts";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { newId } from "../../platform/workspace.ts";
-import { Banner, StatusLine } from "../../ui/feedback.tsx";
+import { Banner } from "../../ui/feedback.tsx";
 import { Select } from "../../ui/fields.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
+import { RowsPanel } from "../../rows/rows-panel.tsx";
 import { MomentPicker } from "./moment-picker.tsx";
 
 interface SowViewProps {
@@ -49,22 +48,19 @@ function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): R
   const { value: state, failure } = useWatch("trace.replay", { traceId, replayId, stream: stream.number });
   /** Absent at the end, which moves on while a trace is live. */
   const [momentUs, setMomentUs] = useState<number>();
-  const [picked, setPicked] = useState<{ tableId: string; rowKey?: string }>();
   const zone = useTimeZone();
   const isOpen = state !== undefined;
   useEffect(() => {
     if (isOpen) engine.call("trace.seek", { replayId, timeUs: momentUs ?? Number.MAX_VALUE }).catch(showError);
   }, [isOpen, replayId, momentUs]);
 
-  const gridOf = (tableId: string): Pick<GridProps, "tableId" | "onSelectionChange" | "rowMenu"> => ({
-    tableId,
-    onSelectionChange: ({ focusKey }) => setPicked({ tableId, rowKey: focusKey }),
-    rowMenu: ({ key: rowKey }) => {
+  const menuFor =
+    (tableId: string): GridProps["rowMenu"] =>
+    ({ key: rowKey }) => {
       const locate = (): Promise<string> =>
         engine.call("trace.locate", { traceId, tableId, rowKey, lastItem: state?.item });
       return [{ label: "Show its frame", run: () => void attempt(async () => showFrame(await locate())) }];
-    },
-  });
+    };
   return (
     <div className="fill">
       <Toolbar>
@@ -78,38 +74,32 @@ function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): R
         </Banner>
       ))}
       {state && (
-        <>
-          <Split id="trace.inspector" orientation="horizontal" secondPercent={30}>
-            <Split id="trace.removed" orientation="vertical" secondPercent={30}>
-              <Grid label="Rows" emptyText="No rows at this moment" {...gridOf(state.tableId)} />
-              <div className="fill">
-                <div className="pane-header">
-                  <h2>Removed rows</h2>
-                </div>
-                <Grid
-                  label="Removed rows"
-                  emptyText="No row had been removed by then"
-                  {...gridOf(state.removedTableId)}
-                />
-              </div>
-            </Split>
-            <Inspector
-              tableId={picked?.tableId ?? state.tableId}
-              rowKey={picked?.rowKey}
-              removedTableId={state.removedTableId}
-            />
-          </Split>
-          <StatusLine
-            tone={state.notices.length > 0 ? "warn" : "info"}
-            busy={state.busy}
-            state={`from a trace, as of ${formatTime(momentUs ?? stream.endUs, zone)}`}
-            facts={[
+        <RowsPanel
+          rows={{
+            tableId: state.tableId,
+            label: "Rows",
+            emptyText: "No rows at this moment",
+            rowMenu: menuFor(state.tableId),
+          }}
+          removed={{
+            tableId: state.removedTableId,
+            splitId: "trace.removed",
+            count: state.removed,
+            emptyText: "No row had been removed by then",
+            rowMenu: menuFor(state.removedTableId),
+          }}
+          detail={{ splitId: "trace.inspector" }}
+          status={{
+            tone: state.notices.length > 0 ? "warn" : "info",
+            busy: state.busy,
+            state: `from a trace, as of ${formatTime(momentUs ?? stream.endUs, zone)}`,
+            facts: [
               plural(state.rows, "row"),
               `${formatCount(state.removed)} removed`,
               state.item >= 0 && `after frame No. ${state.item + 1}`,
-            ]}
-          />
-        </>
+            ],
+          }}
+        />
       )}
     </div>
   );

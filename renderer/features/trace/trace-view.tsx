@@ -1,13 +1,11 @@
 import { CircleAlert, Download, Save } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { formatBytes } from "../../../shared/base/bytes.ts";
 import { traceRowKey, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
-import { formatCount, plural } from "../../../shared/base/format.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { newId } from "../../platform/workspace.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
-import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { saveRecorded } from "./actions.ts";
 import { askForExport } from "./export-dialog.tsx";
@@ -93,7 +91,6 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
       ))}
       <div className="fill" hidden={mode !== "frames"}>
         <FramesView {...{ traceId, state, frames, modes, actions }} isLive={source.kind === "recorder"} />
-        <TraceStatus state={state} />
       </div>
       {mode === "rows" && <SowView {...{ traceId, modes, showFrame }} streams={state.streams} />}
     </div>
@@ -107,28 +104,4 @@ function lastTrouble({ status, findings }: TraceState): string | undefined {
   const newest = troubles[0];
   const cause = troubles.find(({ severity, item }) => severity === "error" && newest.item - item <= INCIDENT_FRAMES);
   return traceRowKey((cause ?? newest).item);
-}
-
-function TraceStatus({ state }: { readonly state: TraceState }): ReactNode {
-  const { status, progress, frames, messages, connections, gapBytes, matches, filtering, notices } = state;
-  const isWhole = gapBytes === 0 && notices.length === 0;
-  const labels = {
-    indexing: progress > 0 ? `indexing ${Math.floor(progress * 100)}%` : "indexing",
-    live: "live",
-    complete: isWhole ? "complete" : "incomplete",
-  };
-  return (
-    <StatusLine
-      tone={isWhole ? "ok" : "warn"}
-      state={labels[status]}
-      busy={status === "indexing"}
-      facts={[
-        plural(frames, "frame"),
-        plural(messages, "message"),
-        plural(connections, "connection"),
-        matches !== undefined && `${formatCount(matches)} shown${filtering ? " so far" : ""}`,
-        gapBytes > 0 ? `${formatBytes(gapBytes)} missing in gaps` : "no gaps",
-      ]}
-    />
-  );
 }

@@ -1,20 +1,12 @@
-import type { ReactNode } from "react";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { unreachable } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime, type Micros } from "../../../shared/base/time.ts";
 import type { ViewQuery } from "../../../shared/amps/view-query.ts";
-import { useTimeZone } from "../../platform/settings.ts";
-import { StatusLine, type Tone } from "../../ui/feedback.tsx";
+import type { Status } from "../../ui/feedback.tsx";
 import type { ViewControl } from "./use-view.ts";
 
-interface Summary {
-  readonly tone: Tone;
-  readonly state: string;
-  readonly busy?: boolean;
-}
-
-function summarise({ phase, tail }: ViewStatus, timeZone: string): Summary {
+function summarise({ phase, tail }: ViewStatus, timeZone: string): Status {
   const time = (micros: Micros): string => formatTime(micros, timeZone, { precision: "seconds" });
   switch (phase.name) {
     case "waiting":
@@ -49,12 +41,11 @@ export function caveatsOf(status: ViewStatus, query: ViewQuery, timeZone: string
   ].filter((caveat) => caveat !== false);
 }
 
-export function ViewStatusLine({ view, status }: { view: ViewControl; status: ViewStatus }): ReactNode {
+export function describeView(view: ViewControl, status: ViewStatus, timeZone: string): Status {
   const { isPaused, connection } = view;
   const { phase, rowCount, matches, writesPerSecond, removed, dropped, tail } = status;
-  const timeZone = useTimeZone();
   const hasGivenUp = phase.name === "waiting" && connection.link.status === "failed";
-  const summary: Summary = hasGivenUp ? { tone: "danger", state: "not connected" } : summarise(status, timeZone);
+  const summary: Status = hasGivenUp ? { tone: "danger", state: "not connected" } : summarise(status, timeZone);
   const isLive = phase.name === "live";
   const expected = phase.name === "loading" && matches !== undefined ? ` of ${formatCount(matches)}` : "";
   const facts = [
@@ -67,5 +58,5 @@ export function ViewStatusLine({ view, status }: { view: ViewControl; status: Vi
     removed > 0 && `${formatCount(removed)} removed`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
   ];
-  return <StatusLine {...(isPaused ? { tone: "warn", state: "paused" } : summary)} facts={facts} />;
+  return isPaused ? { tone: "warn", state: "paused", facts } : { ...summary, facts };
 }

@@ -1,28 +1,25 @@
 import "./views.css";
-import { Eraser, PanelBottom, PanelRight } from "lucide-react";
+import { PanelBottom, PanelRight } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import type { GridColumn } from "../../../shared/contract/table.ts";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { andFilters } from "../../../shared/filter/index.ts";
-import { formatCount } from "../../../shared/base/format.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { filterMenuItems } from "../../rows/filter/filter-menu.ts";
-import { Grid } from "../../rows/grid/grid.tsx";
-import type { GridSelection } from "../../rows/grid/props.ts";
 import { DecodingButton } from "../../rows/inspector/decoding-dialog.tsx";
 import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import type { Command, TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
-import { IconButton } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
-import { Split } from "../../ui/panes.tsx";
+import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
+import { useTimeZone } from "../../platform/settings.ts";
 import { OptionsBar } from "./options-bar.tsx";
 import { useView, type ViewControl, type ViewParams } from "./use-view.ts";
 import { bindActions } from "./view-actions.ts";
 import { isFilterFailure, ViewNotice } from "./view-notice.tsx";
-import { ViewStatusLine } from "./view-status.tsx";
+import { describeView } from "./view-status.tsx";
 import { ViewToolbar } from "./view-toolbar.tsx";
 
 export function ViewTab(tab: TabProps<ViewParams>): ReactNode {
@@ -53,7 +50,8 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   const { connection, query, viewId, isPaused } = view;
   const { tableId, removedTableId, phase } = status;
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
-  const [selection, setSelection] = useState<GridSelection & { tableId?: string }>({ keys: [] });
+  const [selection, setSelection] = useState(NO_SELECTION);
+  const timeZone = useTimeZone();
   const [showRemoved, setShowRemoved] = usePreference("view.showRemoved", true);
   const [showInspector, setShowInspector] = usePreference("view.showInspector", true);
   const filterBox = useRef<HTMLDivElement>(null);
@@ -135,63 +133,41 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
       </ViewToolbar>
       <OptionsBar view={view} status={status} />
       <ViewNotice view={view} status={status} />
-      <div className="fill" data-stale={phase.name === "stale" || undefined}>
-        <Split id="inspector" orientation="horizontal" secondPercent={27}>
-          <Split id="removed" orientation="vertical" secondPercent={27}>
-            <Grid
-              key={tableId}
-              tableId={tableId}
-              label="Rows"
-              layoutKey={`sow:${topicKey}`}
-              paused={isPaused}
-              followTail={status.tail !== undefined}
-              emptyText={emptyText(status, query.filter)}
-              onColumnsChange={setColumns}
-              onSelectionChange={(next) => setSelection({ ...next, tableId })}
-              onActivate={() => setShowInspector(true)}
-              rowMenu={(target) => [
-                ...filterMenuItems(target, query.filter, applyFilter),
-                ...bindActions(view, status, "row", target.keys),
-              ]}
-            />
-            {showRemoved && !status.tail && (
-              <div className="fill">
-                <div className="pane-header">
-                  <h2>Removed rows</h2>
-                  <span className="muted grow">{status.removed > 0 && formatCount(status.removed)}</span>
-                  <IconButton
-                    icon={Eraser}
-                    label="Clear this list"
-                    disabled={status.removed === 0}
-                    onClick={() => engine.call("view.clearRemoved", { viewId })}
-                  />
-                </div>
-                <Grid
-                  key={removedTableId}
-                  tableId={removedTableId}
-                  label="Removed rows"
-                  layoutKey={`removed:${topicKey}`}
-                  paused={isPaused}
-                  emptyText="A row that leaves the view is listed here, with the reason."
-                  onSelectionChange={(next) => setSelection({ ...next, tableId: removedTableId })}
-                  onActivate={() => setShowInspector(true)}
-                  rowMenu={(target) => bindActions(view, status, "removed-row", target.keys)}
-                />
-              </div>
-            )}
-          </Split>
-          {showInspector && (
-            <Inspector
-              tableId={isInspectingRemoved ? removedTableId : tableId}
-              rowKey={isInspectingRemoved || selection.tableId === tableId ? selection.focusKey : undefined}
-              removedTableId={removedTableId}
-              paused={isPaused}
-              onFilter={(clause) => applyFilter(andFilters(query.filter, clause))}
-            />
-          )}
-        </Split>
-      </div>
-      <ViewStatusLine view={view} status={status} />
+      <RowsPanel
+        rows={{
+          tableId,
+          label: "Rows",
+          layoutKey: `sow:${topicKey}`,
+          followTail: status.tail !== undefined,
+          emptyText: emptyText(status, query.filter),
+          onColumnsChange: setColumns,
+          onActivate: () => setShowInspector(true),
+          rowMenu: (target) => [
+            ...filterMenuItems(target, query.filter, applyFilter),
+            ...bindActions(view, status, "row", target.keys),
+          ],
+        }}
+        removed={{
+          tableId: removedTableId,
+          splitId: "removed",
+          layoutKey: `removed:${topicKey}`,
+          count: status.removed,
+          hidden: !showRemoved || status.tail !== undefined,
+          emptyText: "A row that leaves the view is listed here, with the reason.",
+          onClear: () => engine.call("view.clearRemoved", { viewId }),
+          onActivate: () => setShowInspector(true),
+          rowMenu: (target) => bindActions(view, status, "removed-row", target.keys),
+        }}
+        detail={{
+          splitId: "inspector",
+          hidden: !showInspector,
+          onFilter: (clause) => applyFilter(andFilters(query.filter, clause)),
+        }}
+        status={describeView(view, status, timeZone)}
+        paused={isPaused}
+        stale={phase.name === "stale"}
+        onSelectionChange={setSelection}
+      />
     </>
   );
 }

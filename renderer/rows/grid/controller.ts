@@ -17,6 +17,7 @@ import type { GridProps } from "./props.ts";
 import { Scroller } from "./scroller.ts";
 import { Selection, type SelectMode } from "./selection.ts";
 import { report, ViewportClient, type Wanted } from "./viewport-client.ts";
+import { columnIdOf, focusedRowIndex, headerElements, horizontalScrollbar } from "./ag-grid-dom.ts";
 
 /** Up to here every column is in the page, where a screen reader can reach it. Past it, only those on screen are. */
 const MAX_UNVIRTUALISED_COLUMNS = 48;
@@ -179,7 +180,7 @@ export class GridController {
     this.#position = this.scroller.measure();
     // The horizontal scrollbar takes room from the rows when it comes.
     this.#resizes.disconnect();
-    for (const element of [this.root, this.root.querySelector(".ag-body-horizontal-scroll")!]) {
+    for (const element of [this.root, horizontalScrollbar(this.root)]) {
       this.#resizes.observe(element);
     }
   }
@@ -214,10 +215,10 @@ export class GridController {
 
   #paintHeaders(): void {
     const { sort, sortable } = this.status;
-    for (const header of this.root.querySelectorAll(".ag-header-cell[col-id]")) {
-      const id = header.getAttribute("col-id")!;
-      const direction = sort?.columnId !== id ? "none" : sort.descending ? "descending" : "ascending";
-      if (header.ariaSort !== (sortable ? direction : null)) header.ariaSort = sortable ? direction : null;
+    for (const header of headerElements(this.root)) {
+      const id = columnIdOf(header);
+      const direction = sortable ? sortDirection(sort, id) : null;
+      if (header.ariaSort !== direction) header.ariaSort = direction;
       header.classList.toggle("grid-header-numeric", this.columns.isNumeric(id));
     }
   }
@@ -306,9 +307,8 @@ export class GridController {
   #keepFocusOnSelection(): void {
     const index = this.#shownFocusIndex();
     if (index === undefined || index === this.#position.top + this.#position.pageRows) return;
-    const focused = document.activeElement?.closest(".ag-row");
-    if (focused && this.root.contains(focused) && focused.getAttribute("row-index") !== String(index))
-      this.#focusRow(index);
+    const focused = focusedRowIndex(this.root);
+    if (focused !== undefined && focused !== index) this.#focusRow(index);
   }
 
   #publish(): void {
@@ -320,4 +320,9 @@ export class GridController {
     const old = this.state.getState();
     if (old.isEmpty !== isEmpty || old.notices.join() !== notices.join()) this.state.setState({ isEmpty, notices });
   }
+}
+
+function sortDirection(sort: SortOrder | undefined, columnId: string): "none" | "ascending" | "descending" {
+  if (sort?.columnId !== columnId) return "none";
+  return sort.descending ? "descending" : "ascending";
 }

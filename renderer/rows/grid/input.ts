@@ -5,7 +5,9 @@ import { cellTooltip } from "./cell-text.ts";
 import type { GridController } from "./controller.ts";
 import { copyBodies, copyCell, copyRows, wholeCell } from "./copy.ts";
 import { cellMenu, GRID_KEYS, headerMenu, type GridActions } from "./menus.ts";
+import type { SelectMode } from "./selection.ts";
 import { report, type ShownRow } from "./viewport-client.ts";
+import { isResizeHandle, placeOfElement, type GridPlace } from "./ag-grid-dom.ts";
 
 export interface OpenMenu {
   readonly label: string;
@@ -18,11 +20,7 @@ export interface InputActions extends GridActions {
   openMenu(menu: OpenMenu): void;
 }
 
-interface Place {
-  readonly element?: HTMLElement;
-  readonly columnId?: string;
-  /** Absent in the header. */
-  readonly index?: number;
+interface Place extends GridPlace {
   readonly row?: ShownRow;
 }
 
@@ -33,11 +31,8 @@ export function listenToInput(grid: GridController, actions: InputActions): void
   let pressed: { x: number; y: number; key?: string } = { x: 0, y: 0 };
 
   function placeOf(event: Event): Place {
-    const element = (event.target as Element).closest<HTMLElement>("[col-id]") ?? undefined;
-    const rowIndex = (event.target as Element).closest("[row-index]")?.getAttribute("row-index");
-    const columnId = element?.getAttribute("col-id") ?? undefined;
-    if (!rowIndex) return { element, columnId };
-    return { element, columnId, index: Number(rowIndex), row: viewport.rowAt(Number(rowIndex)) };
+    const place = placeOfElement(event.target as Element);
+    return place.index === undefined ? place : { ...place, row: viewport.rowAt(place.index) };
   }
 
   // On the press, because by the release a live grid may have another row under the pointer.
@@ -45,14 +40,13 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     const { index, row } = placeOf(event);
     pressed = { x: event.clientX, y: event.clientY, key: event.detail > 1 ? pressed.key : row?.key };
     if (index === undefined || !row || event.button !== 0 || event.detail > 1) return;
-    const mode = event.shiftKey ? "extend" : event.ctrlKey || event.metaKey ? "toggle" : "only";
-    void selection.inTurn(() => selection.pick(index, mode, row.key));
+    void selection.inTurn(() => selection.pick(index, selectModeOf(event), row.key));
   }
 
   function onClick(event: MouseEvent): void {
     const { columnId, index } = placeOf(event);
     const wasDragged = event.detail > 0 && Math.hypot(event.clientX - pressed.x, event.clientY - pressed.y) > 4;
-    const isOnEdge = (event.target as Element).closest(".ag-header-cell-resize") !== null;
+    const isOnEdge = isResizeHandle(event.target as Element);
     if (columnId !== undefined && index === undefined && !wasDragged && !isOnEdge) grid.cycleSort(columnId);
   }
 
@@ -147,4 +141,9 @@ export function listenToInput(grid: GridController, actions: InputActions): void
   root.addEventListener("dblclick", onDoubleClick, options);
   root.addEventListener("mouseover", onMouseOver, options);
   root.addEventListener("contextmenu", onContextMenu, options);
+}
+
+function selectModeOf({ shiftKey, ctrlKey, metaKey }: MouseEvent): SelectMode {
+  if (shiftKey) return "extend";
+  return ctrlKey || metaKey ? "toggle" : "only";
 }

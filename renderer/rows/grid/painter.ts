@@ -3,6 +3,7 @@ import type { Cell } from "../../../shared/contract/table.ts";
 import type { TimeZone } from "../../../shared/base/time.ts";
 import { cellClasses, shownText, today } from "./cell-text.ts";
 import { FLASH_MS, type ViewportClient } from "./viewport-client.ts";
+import { rowElements, rowIndexOf } from "./ag-grid-dom.ts";
 
 /** One cell of AG Grid, which stands for a position and not for a row of the table. */
 export class CellView implements ICellRendererComp {
@@ -77,9 +78,7 @@ export class Painter {
   }
 
   paintSelection(): void {
-    for (const element of this.root.querySelectorAll(".ag-row[row-index]")) {
-      this.paintRow(element, Number(element.getAttribute("row-index")));
-    }
+    for (const element of rowElements(this.root)) this.paintRow(element, rowIndexOf(element));
   }
 
   paintRow(element: Element, index: number): void {

@@ -1,5 +1,6 @@
 import type { GridApi } from "ag-grid-community";
 import { HEADER_PX, ROW_PX } from "./ag-grid.ts";
+import { scrollingElement } from "./ag-grid-dom.ts";
 
 /** For this long after the operator scrolls, the grid does not scroll by itself. */
 const HANDS_OFF_MS = 400;
@@ -16,7 +17,7 @@ export class Scroller {
     root: HTMLElement,
     private readonly api: GridApi,
   ) {
-    this.#element = root.querySelector(".ag-grid-viewport")!;
+    this.#element = scrollingElement(root);
   }
 
   /** Reads the layout, so call it before changing any cell. */

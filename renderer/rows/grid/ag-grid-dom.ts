@@ -1,0 +1,53 @@
+// All that the grid knows of AG Grid's elements, which are no part of its API. The style sheet of the same name holds
+// the rules that name them. package.json pins AG Grid's version: check both files when it changes.
+import "./ag-grid-dom.css";
+
+/** Where an element lies in the grid. */
+export interface GridPlace {
+  /** The cell or the header. */
+  readonly element?: HTMLElement;
+  readonly columnId?: string;
+  /** Absent in the header. */
+  readonly index?: number;
+}
+
+export function placeOfElement(target: Element): GridPlace {
+  const element = target.closest<HTMLElement>("[col-id]") ?? undefined;
+  const row = target.closest("[row-index]");
+  return { element, columnId: element && columnIdOf(element), index: row ? rowIndexOf(row) : undefined };
+}
+
+export function isResizeHandle(target: Element): boolean {
+  return target.closest(".ag-header-cell-resize") !== null;
+}
+
+export function rowElements(root: Element): Iterable<Element> {
+  return root.querySelectorAll(".ag-row[row-index]");
+}
+
+export function rowIndexOf(row: Element): number {
+  return Number(row.getAttribute("row-index"));
+}
+
+/** Undefined unless the keyboard is on a row of this grid. */
+export function focusedRowIndex(root: Element): number | undefined {
+  const row = document.activeElement?.closest(".ag-row");
+  return row && root.contains(row) ? rowIndexOf(row) : undefined;
+}
+
+export function headerElements(root: Element): Iterable<Element> {
+  return root.querySelectorAll(".ag-header-cell[col-id]");
+}
+
+export function columnIdOf(cellOrHeader: Element): string {
+  return cellOrHeader.getAttribute("col-id")!;
+}
+
+/** The element that scrolls the rows. */
+export function scrollingElement(root: Element): HTMLElement {
+  return root.querySelector(".ag-grid-viewport")!;
+}
+
+export function horizontalScrollbar(root: Element): Element {
+  return root.querySelector(".ag-body-horizontal-scroll")!;
+}

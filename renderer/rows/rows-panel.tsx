@@ -1,0 +1,123 @@
+import { Eraser } from "lucide-react";
+import { useState, type KeyboardEvent, type ReactNode } from "react";
+import { formatCount } from "../../shared/base/format.ts";
+import { IconButton } from "../ui/button.tsx";
+import { StatusLine, type Status } from "../ui/feedback.tsx";
+import { Split } from "../ui/panes.tsx";
+import { Grid } from "./grid/grid.tsx";
+import type { GridProps, GridSelection } from "./grid/props.ts";
+import { Inspector } from "./inspector/inspector.tsx";
+import "./rows-panel.css";
+
+const INSPECTOR_PERCENT = 28;
+const REMOVED_PERCENT = 27;
+
+/** The panel has one selection, in either of its tables. */
+export interface RowsSelection extends GridSelection {
+  /** Absent until a row has been selected. */
+  readonly tableId?: string;
+}
+
+export const NO_SELECTION: RowsSelection = { keys: [] };
+
+interface Rows extends Omit<GridProps, "paused" | "onSelectionChange"> {
+  /** Hears a key before the grid does. */
+  readonly onKeyDown?: (event: KeyboardEvent) => void;
+}
+
+/** The rows that have left the table, listed under it. */
+interface RemovedRows extends Pick<GridProps, "tableId" | "layoutKey" | "emptyText" | "rowMenu" | "onActivate"> {
+  /** The name under which the list's height is remembered. */
+  readonly splitId: string;
+  readonly count: number;
+  /** The Inspector still says why a row left. */
+  readonly hidden?: boolean;
+  readonly onClear?: () => void;
+}
+
+/** What shows the selected row. */
+interface Detail {
+  /** The name under which its size is remembered. */
+  readonly splitId: string;
+  readonly hidden?: boolean;
+  /** Offers "Filter on this value" in the Inspector. */
+  readonly onFilter?: (clause: string) => void;
+  /** Takes the Inspector's place, for rows that are not messages. */
+  readonly own?: { readonly pane: ReactNode; readonly place: "beside" | "below"; readonly percent: number };
+}
+
+interface RowsPanelProps {
+  readonly rows: Rows;
+  readonly removed?: RemovedRows;
+  readonly detail: Detail;
+  /** Whether the rows are whole and current, and how many there are. */
+  readonly status: Status;
+  /** Holds the rows and the Inspector still. */
+  readonly paused?: boolean;
+  /** Slants the rows, which may be out of date. */
+  readonly stale?: boolean;
+  /** In a tab that scrolls, the rows keep this height and what is above them scrolls away. */
+  readonly minHeightPx?: number;
+  readonly onSelectionChange?: (selection: RowsSelection) => void;
+}
+
+/** Every table of the engine is shown through this: the grid with its Find, the selected row, and the status line. */
+export function RowsPanel(props: RowsPanelProps): ReactNode {
+  const { removed, detail, status, paused, stale, minHeightPx, onSelectionChange } = props;
+  const { onKeyDown, ...rows } = props.rows;
+  const [selection, setSelection] = useState(NO_SELECTION);
+  const selectIn = (tableId: string) => (picked: GridSelection) => {
+    setSelection({ ...picked, tableId });
+    onSelectionChange?.({ ...picked, tableId });
+  };
+
+  let lists = (
+    <div className="fill" onKeyDownCapture={onKeyDown}>
+      <Grid key={rows.tableId} {...rows} paused={paused} onSelectionChange={selectIn(rows.tableId)} />
+    </div>
+  );
+  if (removed) {
+    lists = (
+      <Split id={removed.splitId} orientation="vertical" secondPercent={REMOVED_PERCENT}>
+        {lists}
+        {!removed.hidden && <RemovedList {...removed} paused={paused} onSelectionChange={selectIn(removed.tableId)} />}
+      </Split>
+    );
+  }
+
+  // A selection made in a table that has since been replaced names no row of these.
+  const tableId = removed && selection.tableId === removed.tableId ? removed.tableId : rows.tableId;
+  const rowKey = selection.tableId === tableId ? selection.focusKey : undefined;
+  const pane = detail.own?.pane ?? (
+    <Inspector {...{ tableId, rowKey, paused }} removedTableId={removed?.tableId} onFilter={detail.onFilter} />
+  );
+  return (
+    <>
+      <div className="fill rows-panel" style={{ minHeight: minHeightPx }} data-stale={stale || undefined}>
+        <Split
+          id={detail.splitId}
+          orientation={detail.own?.place === "below" ? "vertical" : "horizontal"}
+          secondPercent={detail.own?.percent ?? INSPECTOR_PERCENT}
+        >
+          {lists}
+          {!detail.hidden && pane}
+        </Split>
+      </div>
+      <StatusLine {...status} />
+    </>
+  );
+}
+
+function RemovedList(props: RemovedRows & Pick<GridProps, "paused" | "onSelectionChange">): ReactNode {
+  const { count, onClear, ...grid } = props;
+  return (
+    <div className="fill">
+      <div className="pane-header">
+        <h2>Removed rows</h2>
+        <span className="muted grow">{count > 0 && formatCount(count)}</span>
+        {onClear && <IconButton icon={Eraser} label="Clear this list" disabled={count === 0} onClick={onClear} />}
+      </div>
+      <Grid key={grid.tableId} {...grid} label="Removed rows" />
+    </div>
+  );
+}
