@@ -11,7 +11,8 @@ import { copyDiagnostics } from "./diagnostics.ts";
 import { desktop } from "../platform/ipc.ts";
 import { useSession } from "./session.ts";
 import { Sidebar } from "./sidebar.tsx";
-import { TabPanels } from "./tab-panels.tsx";
+import { FrontTab } from "./front-tab.tsx";
+import { OpenTabs } from "./open-tabs.tsx";
 import { TabStrip } from "./tab-strip.tsx";
 import { ToolRail } from "./tool-rail.tsx";
 import { TopBar } from "./top-bar.tsx";
@@ -39,10 +40,12 @@ function Console(): ReactNode {
           {showSidebar && <Sidebar />}
           <main className="fill">
             <TabStrip />
-            <TabPanels />
+            <FrontTab />
           </main>
         </Split>
       </div>
+      {/* After the places, so that a new tab is on screen by the time that it takes the focus. */}
+      <OpenTabs />
     </>
   );
 }

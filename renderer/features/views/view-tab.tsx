@@ -7,7 +7,6 @@ import { andFilters } from "../../../shared/filter/index.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { filterMenuItems } from "../../rows/filter/filter-menu.ts";
 import { DecodingButton } from "../../rows/inspector/decoding-dialog.tsx";
-import { Inspector } from "../../rows/inspector/inspector.tsx";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import type { Command, TabProps } from "../../platform/feature.ts";

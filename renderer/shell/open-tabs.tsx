@@ -1,37 +1,27 @@
 import { CircleAlert } from "lucide-react";
-import { Component, memo, useCallback, type ReactNode } from "react";
+import { Component, memo, useCallback, useEffect, type ReactNode } from "react";
+import { createPortal } from "react-dom";
 import { messageOf } from "../../shared/base/errors.ts";
-import { ConnectionBanner } from "../features/connections/connection-banner.tsx";
-import { useConnections, useCurrentConnection } from "../platform/connections.ts";
+import { useConnections } from "../platform/connections.ts";
 import { Button } from "../ui/button.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
 import { findTabKind } from "../platform/feature.ts";
-import { Welcome } from "./welcome.tsx";
 import { setTabParams, useWorkspace, type Tab } from "../platform/workspace.ts";
+import { hostOf, removeHost } from "./tab-place.tsx";
 
-export function TabPanels(): ReactNode {
+/** Runs every open tab, whether or not a `TabPlace` shows it. */
+export function OpenTabs(): ReactNode {
   const { tabs, activeTabId } = useWorkspace();
-  const connection = useCurrentConnection();
-  const activeTab = tabs.find(({ id }) => id === activeTabId);
-  return (
-    <>
-      {connection && (!activeTab || activeTab.connectionId) && <ConnectionBanner connection={connection} />}
-      {!activeTab && <Welcome />}
-      {tabs.map((tab) => (
-        <div
-          key={tab.id}
-          className="fill"
-          role="tabpanel"
-          id={`panel-${tab.id}`}
-          aria-labelledby={`tab-${tab.id}`}
-          hidden={tab !== activeTab}
-        >
-          <Boundary>
-            <TabContent tab={tab} active={tab === activeTab} />
-          </Boundary>
-        </div>
-      ))}
-    </>
+  return tabs.map((tab) => <OpenTab key={tab.id} tab={tab} active={tab.id === activeTabId} />);
+}
+
+function OpenTab({ tab, active }: { readonly tab: Tab; readonly active: boolean }): ReactNode {
+  useEffect(() => () => removeHost(tab.id), [tab.id]);
+  return createPortal(
+    <Boundary>
+      <TabContent tab={tab} active={active} />
+    </Boundary>,
+    hostOf(tab.id),
   );
 }
 
