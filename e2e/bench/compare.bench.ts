@@ -6,7 +6,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
-import { Client } from "../../electron/amps/client/client.ts";
+import { openConnection } from "../../electron/engine/server/connection/open-connection.ts";
+import { profileSchema } from "../../shared/contract/profile.ts";
 import { Comparison } from "../../electron/engine/features/compare/comparison.ts";
 import { Rules } from "../../electron/engine/features/compare/rules.ts";
 import { openSnapshot, saveSnapshot } from "../../electron/engine/features/compare/snapshot.ts";
@@ -37,10 +38,11 @@ async function measure(work: () => Promise<void>): Promise<{ ms: number; stallMs
 }
 
 async function benchmark(port: number, folder: string): Promise<void> {
-  const clients = [new Client(), new Client()];
-  for (const client of clients) await client.connect(`tcp://127.0.0.1:${port}/amps/json`);
+  const addresses = [{ uri: `tcp://127.0.0.1:${port}/amps/json` }];
+  const profile = profileSchema.parse({ id: "feeder", name: "feeder", addresses });
+  const connections = [await openConnection(profile), await openConnection(profile)];
   const query = (side: number, topic: string): TopicQuery => ({
-    client: clients[side],
+    reader: connections[side].reader,
     server: "feeder",
     messageType: "json",
     topic,
@@ -48,11 +50,10 @@ async function benchmark(port: number, folder: string): Promise<void> {
   });
   const load = async (): Promise<void> => {
     const table = new Table({ messageType: "json" });
-    const sow = await clients[0].executeRaw(
-      { command: "sow", topic: "primary" },
-      (cursor) => cursor.kind === "sow" && table.putRaw(cursor),
+    await connections[0].reader.query(
+      { topic: "primary", naming: "as-sent" },
+      { signal: new AbortController().signal, onMessage: (cursor) => void table.putRaw(cursor) },
     );
-    await sow.done;
     deepStrictEqual(table.rowCount, ROWS);
     table.dispose();
   };
@@ -88,7 +89,7 @@ async function benchmark(port: number, folder: string): Promise<void> {
     loadMs ??= ms;
     console.log(`| ${name} | ${(ms / 1000).toFixed(2)} s | ${(ms / loadMs).toFixed(1)} | ${Math.round(stallMs)} ms |`);
   }
-  await Promise.all(clients.map((client) => client.close()));
+  await Promise.all(connections.map((connection) => connection.close()));
 }
 
 if (process.argv[2] === "--serve") {

@@ -1,5 +1,6 @@
+import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import { addressOf, parseUri } from "../../shared/amps/uri.ts";
-import type { ClientOptions, StateEvent } from "../amps/client/client-options.ts";
+import type { ClientOptions } from "../amps/client/client-options.ts";
 import type { Client } from "../amps/client/client.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
@@ -18,6 +19,11 @@ const STORE_PATIENCE: OpenOptions["patience"] = {
   onRetry: ({ message }) => report(`${message} Trying again for 10 s.`),
 };
 
+export interface ConnectOptions extends ClientOptions {
+  /** The command says when it is back after an outage, since a new link alone does not yet make it so. */
+  readonly reportsReturn?: boolean;
+}
+
 /** The server that the flags name, not yet connected. */
 export interface Session {
   readonly gate: WriteGate;
@@ -25,7 +31,7 @@ export interface Session {
   /** What `-trace` writes to. */
   readonly trace: TransportFilter | undefined;
   /** Does not reconnect unless `options` say so. The connection is closed with the session. */
-  connect(options?: ClientOptions): Promise<Connected>;
+  connect(options?: ConnectOptions): Promise<Connected>;
   /** Another server, under the same flags and into the same trace. */
   other(server: string): Promise<Session>;
 }
@@ -62,8 +68,8 @@ export async function withSession<Result>(
           readOnly: profile.readOnly,
           type: given.type ?? connections[0]?.messageType,
         }),
-      async connect(options) {
-        const hasStore = Boolean(options?.publishStore ?? options?.bookmarkStore);
+      async connect({ reportsReturn = false, ...options } = {}) {
+        const hasStore = Boolean(options.publishStore ?? options.bookmarkStore);
         const connection = await openConnection(profile, {
           secrets,
           patience: hasStore ? STORE_PATIENCE : undefined,
@@ -71,7 +77,7 @@ export async function withSession<Result>(
           client: { reconnect: false, onWarning: ({ message }) => report(`warning: ${message}`), ...options },
         });
         connections.push(connection);
-        if (options?.reconnect) connection.client.onState(outageReporter(connection.client));
+        if (options.reconnect) connection.changes.add(outageReporter(connection, reportsReturn));
         return { ...session, target: connection, connection, client: connection.client };
       },
     };
@@ -94,7 +100,7 @@ export async function withSession<Result>(
 export function withConnection<Result>(
   flags: ConnectionFlags,
   work: (connected: Connected) => Promise<Result>,
-  { server, ...options }: ClientOptions & { readonly server?: string } = {},
+  { server, ...options }: ConnectOptions & { readonly server?: string } = {},
 ): Promise<Result> {
   const given = server === undefined ? flags : { ...flags, server, profile: undefined };
   return withSession(given, async (session) => work(await session.connect(options)));
@@ -106,14 +112,20 @@ async function closeAll(connections: readonly Connection[], trace: TraceFilter |
   if (trace?.droppedBytes) report(`warning: The trace lacks ${trace.droppedBytes} bytes, as its disk was too slow.`);
 }
 
-function outageReporter(client: Client): (event: StateEvent) => void {
+export function reportReturn(address: string): void {
+  report(`Connected again to ${address}.`);
+}
+
+function outageReporter(connection: Connection, isReturnReported: boolean): (info: ConnectionInfo) => void {
   let lastProblem: string | undefined;
-  return ({ state, address, error }) => {
-    if (state === "resubscribed") report(`Connected again to ${address}.`);
-    else if (state === "connecting" && error && error.message !== lastProblem) {
+  return ({ link, address }) => {
+    if (link.status === "connected") {
+      lastProblem = undefined;
+      if (!isReturnReported) reportReturn(address);
+    } else if (link.status === "reconnecting" && link.failure.message !== lastProblem) {
+      const problem = (lastProblem = link.failure.message);
       // The command hears of the loss too, and may end rather than wait.
-      setImmediate(() => client.state !== "shutdown" && report(`${error.message} Trying again.`));
+      setImmediate(() => connection.link.status !== "failed" && report(`${problem} Trying again.`));
     }
-    if (state === "resubscribed" || state === "connecting") lastProblem = error?.message;
   };
 }

@@ -1,6 +1,5 @@
-import { AmmeterError } from "../../shared/base/errors.ts";
 import { parseOptions } from "../../shared/amps/options.ts";
-import { anchorTopic, isDottedName } from "../../shared/amps/topic-pattern.ts";
+import { anchorTopic } from "../../shared/amps/topic-pattern.ts";
 import type { CommandHandle } from "../amps/client/command.ts";
 import { CommandError } from "../amps/transport/errors.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
@@ -21,7 +20,7 @@ export async function withReceiver(
   run: (receiver: Receiver) => Promise<void>,
   { printer = { take: linePrinter(flags.format) }, isLive = true }: { printer?: Consumer; isLive?: boolean } = {},
 ): Promise<void> {
-  const receiver = new Receiver(connected.client, flags.n).add(printer);
+  const receiver = new Receiver(flags.n).add(printer);
   if (flags.copy === undefined) return run(receiver);
 
   // A row from a select list or an aggregate is not the record, and would replace it.
@@ -55,25 +54,6 @@ export async function withReceiver(
     );
     return { status: "confirmed", count: receiver.count };
   });
-}
-
-/**
- * Under read-only, a subscription may start only on a topic that is known not to be a queue.
- * Returns the option that keeps a dotted name from matching other topics, which might be.
- */
-export async function checkLiveIsHarmless({ connection }: Connected, topic: string): Promise<string | undefined> {
-  if (!connection.readOnly) return undefined;
-  const kind = await connection.topics.kindOf(topic, connection.messageType);
-  if (kind === "non-queue") return isDottedName(topic) ? "non_regex_topic" : undefined;
-  const [what, remedy] =
-    kind === "queue"
-      ? ["is or matches a queue", '"ammeter queue browse" takes nothing.']
-      : ["may be a queue", "Give -admin, or a -profile that lists the topic, to show that it is none."];
-  throw new AmmeterError(
-    "read-only",
-    `This connection is read-only, and ${topic} ${what}: subscribing would take its messages. ${remedy} ` +
-      '"subscribe -bookmark now" tails any logged topic without taking.',
-  );
 }
 
 /** Acks queue messages once they are written out. */

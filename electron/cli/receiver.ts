@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { AmmeterError } from "../../shared/base/errors.ts";
-import { joinOptions, parseOptions } from "../../shared/amps/options.ts";
+import { joinOptions, parseOptions, type Options } from "../../shared/amps/options.ts";
 import { anchorTopic, isDottedName } from "../../shared/amps/topic-pattern.ts";
-import type { Client } from "../amps/client/client.ts";
-import type { Command as AmpsCommand, CommandHandle } from "../amps/client/command.ts";
+import type { CommandHandle } from "../amps/client/command.ts";
 import { deferred } from "../amps/transport/deferred.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
+import type { Query } from "../engine/server/reader/query.ts";
+import { type Sink, Valve } from "../engine/server/reader/stream.ts";
 import type { ConnectionFlags } from "./connect.ts";
 import { notBlank, wholeNumber } from "./flags.ts";
 import { FORMAT_TOKENS } from "./message-format.ts";
@@ -51,8 +51,23 @@ export function addQueryFlags(command: Command): Command {
     .option("--batchsize <count>", "records in each frame (default: 1000)", wholeNumber(1, 10_000));
 }
 
-export function queryFields({ topic, filter, orderby, topn, batchsize }: QueryFlags): Omit<AmpsCommand, "command"> {
-  return { topic, filter: filter || undefined, orderBy: orderby || undefined, topN: topn, batchSize: batchsize };
+/** The server reads the topic as it was typed, and an address that says `pretty` has its way. */
+export function topicFields({ topic, filter }: ReadFlags): Query {
+  return { topic, naming: "as-sent", allowPretty: true, filter };
+}
+
+export function queryFields(flags: QueryFlags): Query {
+  const { orderby, topn, batchsize } = flags;
+  return { ...topicFields(flags), orderBy: orderby || undefined, topN: topn, batchSize: batchsize };
+}
+
+/** What the receiver has to know of the stream that it is given. */
+export interface Expected {
+  readonly topic: string;
+  readonly topN?: number;
+  readonly options?: Options;
+  /** The stream stays open until the consumers have finished, since closing it would return what is still to be acked. */
+  readonly holdsLeases?: boolean;
 }
 
 /** Something that is done with each message. */
@@ -75,22 +90,18 @@ export class Receiver {
   private readonly closer = new AbortController();
   private readonly consumers: Consumer[] = [];
   private failure: { error: unknown } | undefined;
+  private readonly valve = new Valve();
+  private holdsLeases = false;
   private isTaking = true;
   private recordsLeft = Infinity;
   private writtenCount = 0;
   private unwrittenBytes = 0;
   private writing: Promise<void> | undefined;
-  private resumeReading: (() => void) | undefined;
-  private mayBeQueue = false;
-  private hasSeenLease = false;
   private printsOof = false;
   /** A name that the server reads as a pattern, until the operator has been told so. */
   private dottedName: string | undefined;
 
-  constructor(
-    private readonly client: Client,
-    private readonly limit = Infinity,
-  ) {}
+  constructor(private readonly limit = Infinity) {}
 
   add(consumer: Consumer): this {
     this.consumers.push(consumer);
@@ -103,46 +114,45 @@ export class Receiver {
   }
 
   /** Resolves when the command is complete, the limit is reached, or the operator or the pipe's reader stops it. */
-  async run(command: AmpsCommand, { isQueue = false } = {}): Promise<void> {
+  async run(expected: Expected, stream: (sink: Sink) => Promise<unknown>): Promise<void> {
     const startedAtMs = performance.now();
-    this.mayBeQueue = isQueue;
-    this.dottedName = isDottedName(command.topic ?? "") ? command.topic : undefined;
+    const { topic, topN = Infinity, options } = expected;
+    this.holdsLeases = expected.holdsLeases ?? false;
+    this.dottedName = isDottedName(topic) ? topic : undefined;
     // Some servers send `oof` unasked, and its body would pass for an update.
-    this.printsOof = parseOptions(joinOptions(command.options)).has("oof");
+    this.printsOof = parseOptions(joinOptions(options)).has("oof");
     stopSignal().addEventListener("abort", () => this.end());
     if (stopSignal().aborted) return;
-    const options = {
+    let awaited: string | undefined;
+    stream({
       signal: this.closer.signal,
-      timeoutMs: ACCEPT_TIMEOUT_MS,
-      onInterrupted: () => this.onInterrupted(command),
-    };
-    this.client
-      .executeRaw(command, (cursor) => this.take(cursor, command), options)
-      .then((handle) => (this.handle = handle).done)
-      .then(
-        () => this.end(),
-        (error: unknown) => this.closer.signal.aborted || this.fail(error),
-      );
-    const progress = (): string => `received ${countAndRate(this.count, startedAtMs)}`;
+      acceptTimeoutMs: ACCEPT_TIMEOUT_MS,
+      valve: this.valve,
+      onMessage: (cursor) => this.take(cursor, topN),
+      onAccepted: (handle) => (this.handle = handle),
+      onWaiting: (what) => (awaited = what),
+    }).then(
+      () => this.end(),
+      (error: unknown) => this.closer.signal.aborted || this.fail(error),
+    );
+    const progress = (): string =>
+      awaited === undefined ? `received ${countAndRate(this.count, startedAtMs)}` : `waiting for ${awaited}`;
     await (process.stdout.isTTY ? this.ended.promise : withProgress(progress, () => this.ended.promise));
     await this.writing;
     for (const consumer of this.consumers) {
-      if (this.handle && !this.failure)
+      if (this.handle && !this.failure) {
         await consumer.finish?.(this.handle).catch((error: unknown) => this.fail(error));
+      }
     }
     this.closer.abort();
     if (this.failure) throw this.failure.error;
     if (!output.isClosed) report(`total messages received: ${countAndRate(this.count, startedAtMs)}`);
   }
 
-  private take(cursor: MessageCursor, { topN = Infinity }: AmpsCommand): void {
+  private take(cursor: MessageCursor, topN: number): void {
     const { kind } = cursor;
     if (kind === "group_begin") this.recordsLeft = topN;
-    if (kind === "publish") this.hasSeenLease ||= cursor.header.entryOf(Field.leasePeriod) >= 0;
-    // A server may round `top_n` up to whole batches.
-    const isWanted =
-      kind === "sow" ? --this.recordsLeft >= 0 : kind === "publish" || (kind === "oof" && this.printsOof);
-    if (!isWanted || !this.isTaking) return;
+    if (!this.isWanted(kind) || !this.isTaking) return;
     if (this.dottedName) this.noteOtherTopic(this.dottedName, cursor.text(Field.topic));
     try {
       for (let index = 0; index < this.consumers.length; index++) this.consumers[index].take(cursor);
@@ -150,9 +160,15 @@ export class Receiver {
       return this.fail(error);
     }
     this.unwrittenBytes += cursor.bodyEnd - cursor.bodyStart + MESSAGE_OVERHEAD_BYTES;
-    if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.resumeReading ??= this.client.pauseReading();
+    if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.valve.shut();
     if (++this.count === this.limit) this.end();
     this.writing ??= this.writeOut().catch((error: unknown) => this.fail(error));
+  }
+
+  private isWanted(kind: MessageCursor["kind"]): boolean {
+    // A server may round `top_n` up to whole batches.
+    if (kind === "sow") return --this.recordsLeft >= 0;
+    return kind === "publish" || (kind === "oof" && this.printsOof);
   }
 
   private noteOtherTopic(name: string, topic: string | undefined): void {
@@ -174,32 +190,17 @@ export class Receiver {
         for (const consumer of this.consumers) consumer.onWritten?.(count - this.writtenCount);
         this.writtenCount = count;
         this.unwrittenBytes -= unwrittenBytes;
-        if (this.unwrittenBytes <= MAX_UNWRITTEN_BYTES) this.resume();
+        if (this.unwrittenBytes <= MAX_UNWRITTEN_BYTES) this.valve.open();
       }
     } finally {
       this.writing = undefined;
-      this.resume();
+      this.valve.open();
     }
-  }
-
-  private resume(): void {
-    this.resumeReading?.();
-    this.resumeReading = undefined;
   }
 
   private end(): void {
     this.isTaking = false;
-    // A queue's subscription stays open, since closing it would return the messages that are still to be acked.
-    if (!this.mayBeQueue) this.closer.abort();
+    if (!this.holdsLeases) this.closer.abort();
     this.ended.resolve();
-  }
-
-  private onInterrupted({ command, topic, bookmark }: AmpsCommand): void {
-    if (this.mayBeQueue || this.hasSeenLease || this.handle?.grantedBacklog !== undefined) {
-      this.closer.abort();
-      const message = `The connection was lost, and with it the leases on ${topic}. A queue subscription is not renewed.`;
-      this.fail(new AmmeterError("disconnected", message));
-    } else if (command.startsWith("sow")) report("warning: The records will be printed again, as they then are.");
-    else if (bookmark === undefined) report("warning: Messages published until the connection is back will be missed.");
   }
 }

@@ -7,8 +7,8 @@ export function define(command: Command): void {
   addConnectionFlags(command).action((flags: ConnectionFlags) =>
     withSession(flags, async (session) => {
       try {
-        const { client } = await session.connect({ heartbeatSeconds: 0 });
-        output.line(`Successfully connected to ${client.uri}`);
+        const { connection } = await session.connect({ heartbeatSeconds: 0 });
+        output.line(`Successfully connected to ${connection.info.uri}`);
       } catch (error) {
         output.line(`Unable to connect to AMPS (${terminalText(messageOf(error).replace(/\.$/, ""))}).`);
         process.exitCode = 1;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { addConnectionFlags, withConnection } from "../connect.ts";
-import { checkLiveIsHarmless, withReceiver } from "../consumers.ts";
+import { FOLLOWING, printFollowed } from "../following.ts";
 import { readOptions } from "../message-format.ts";
 import { addQueryFlags, type QueryFlags, queryFields } from "../receiver.ts";
 
@@ -13,14 +13,14 @@ export function define(command: Command): void {
   addConnectionFlags(command).action((flags: Flags) =>
     withConnection(
       flags,
-      async (connected) => {
-        const options = [await checkLiveIsHarmless(connected, flags.topic), readOptions(flags, true)];
-        const name = flags.delta ? "sow_and_delta_subscribe" : "sow_and_subscribe";
-        await withReceiver(connected, flags, (receiver) =>
-          receiver.run({ command: name, ...queryFields(flags), options }),
-        );
-      },
-      { reconnect: true },
+      (connected) =>
+        printFollowed(connected, flags, {
+          ...queryFields(flags),
+          wish: "live",
+          delta: flags.delta,
+          options: readOptions(flags, true),
+        }),
+      FOLLOWING,
     ),
   );
 }

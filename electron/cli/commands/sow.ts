@@ -15,9 +15,10 @@ export function define(command: Command): void {
   addQueryFlags(command).addOption(outputOption.choices(["csv", "jsonl", "table"]).conflicts("format"));
   addConnectionFlags(command).action((flags: Flags) =>
     withConnection(flags, async (connected) => {
-      const query = { command: "sow", ...queryFields(flags), options: readOptions(flags) } as const;
+      const query = { ...queryFields(flags), options: readOptions(flags) };
+      const { reader } = connected.connection;
       const printer = flags.output && (await exporting(flags.output, connected.connection.messageType));
-      await withReceiver(connected, flags, (receiver) => receiver.run(query), { printer, isLive: false });
+      await withReceiver(connected, flags, (receiver) => receiver.run(query, (sink) => reader.query(query, sink)), { printer, isLive: false });
       if (!stopSignal().aborted || output.isClosed) return;
       report("Stopped before the end, so the result is incomplete.");
       process.exitCode = EXIT_INTERRUPTED;

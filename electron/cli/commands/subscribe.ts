@@ -1,11 +1,15 @@
 import type { Command } from "commander";
 import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/amps/bookmark.ts";
 import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-store.ts";
+import { leasesLost } from "../../engine/server/reader/leases.ts";
+import { isLinkLoss } from "../../engine/server/reader/link-loss.ts";
+import { runStream } from "../../engine/server/reader/stream.ts";
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
-import { Acker, checkLiveIsHarmless, withReceiver } from "../consumers.ts";
+import { Acker, withReceiver } from "../consumers.ts";
 import { usageError, wholeNumber } from "../flags.ts";
+import { FOLLOWING, printFollowed } from "../following.ts";
 import { readOptions } from "../message-format.ts";
-import { addReadFlags, type Consumer, type ReadFlags } from "../receiver.ts";
+import { addReadFlags, type Consumer, type ReadFlags, topicFields } from "../receiver.ts";
 import { report } from "../terminal.ts";
 
 interface Flags extends ReadFlags {
@@ -30,13 +34,12 @@ export function define(command: Command): void {
     const bookmark = flags.bookmark === undefined ? undefined : toWireBookmark(flags.bookmark);
     if (bookmark === RECENT && flags.store === undefined)
       throw usageError("-bookmark recent needs -store and -sub-id.");
-    return withSession(flags, async (session) => {
+    return withSession(flags, async (session): Promise<void> => {
+      if (flags.ack || flags.backlog !== undefined) return take(await session.connect(), flags);
+      if (bookmark === undefined) return subscribe(await session.connect(FOLLOWING), flags);
       const bookmarkStore = flags.store === undefined ? undefined : await openStore(flags.store);
       try {
-        const connected = await session.connect({ reconnect: true, bookmarkStore });
-        await (bookmark === undefined
-          ? subscribe(connected, flags)
-          : replay(connected, flags, bookmark, bookmarkStore));
+        await replay(await session.connect({ reconnect: true, bookmarkStore }), flags, bookmark, bookmarkStore);
       } finally {
         await bookmarkStore?.close();
       }
@@ -59,23 +62,27 @@ async function openStore(path: string): Promise<LoggedBookmarkStore> {
   return new LoggedBookmarkStore(path, { onRecovery: ({ message }) => report(`warning: ${message}`) });
 }
 
-async function subscribe(connected: Connected, flags: Flags): Promise<void> {
+function subscribe(connected: Connected, flags: Flags): Promise<void> {
+  const { subId, delta } = flags;
+  const options = readOptions(flags, true);
+  return printFollowed(connected, flags, { ...topicFields(flags), wish: "tail", subId, delta, options });
+}
+
+async function take(connected: Connected, flags: Flags): Promise<void> {
   const { topic, filter, subId, ack, backlog, n = Infinity } = flags;
-  const isQueue = ack === true || backlog !== undefined;
-  const run = async (literal?: string): Promise<void> => {
-    const options = [
-      literal,
-      readOptions(flags, !isQueue),
-      backlog !== undefined && `max_backlog=${Math.min(backlog, n)}`,
-    ];
-    const command = flags.delta ? "delta_subscribe" : "subscribe";
-    await withReceiver(connected, flags, (receiver) => {
+  const options = [readOptions(flags), backlog !== undefined && `max_backlog=${Math.min(backlog, n)}`];
+  const name = flags.delta ? "delta_subscribe" : "subscribe";
+  const command = { command: name, topic, filter: filter || undefined, subId, options } as const;
+  await connected.gate.write(connected.target, { kind: "take", topic, filter }, () =>
+    withReceiver(connected, flags, (receiver) => {
       if (ack) receiver.add(new Acker(connected, receiver, flags));
-      return receiver.run({ command, topic, filter: filter || undefined, subId, options }, { isQueue });
-    });
-  };
-  if (isQueue) await connected.gate.write(connected.target, { kind: "take", topic, filter }, () => run());
-  else await run(await checkLiveIsHarmless(connected, topic));
+      return receiver.run({ topic, options, holdsLeases: true }, (sink) =>
+        runStream(connected.client, command, sink).catch((error: unknown) => {
+          throw isLinkLoss(error) && receiver.handle ? leasesLost(topic) : error;
+        }),
+      );
+    }),
+  );
 }
 
 function replay(
@@ -84,27 +91,28 @@ function replay(
   bookmark: string,
   store: LoggedBookmarkStore | undefined,
 ): Promise<void> {
-  const { topic, filter, subId } = flags;
-  if (namesMessages(bookmark))
+  const { subId } = flags;
+  if (namesMessages(bookmark)) {
     report("note: If the server does not know this bookmark, it starts from now without a word.");
+  }
   return withReceiver(connected, flags, (receiver) => {
     if (store && subId) receiver.add(discarder(store, subId));
-    const options = readOptions(flags);
-    const resumePoint = (): string => (store && subId ? store.mostRecent(subId) : EPOCH);
-    const before = resumePoint();
-    const running = receiver.run({
-      command: "subscribe",
-      topic,
-      filter: filter || undefined,
-      subId,
-      bookmark,
-      options,
-    });
-    if (before !== EPOCH && before !== resumePoint()) {
+    const query = { ...topicFields(flags), subId, bookmark, options: readOptions(flags), until: "stopped" } as const;
+    const onState = store && subId ? newStartNoter(store, subId) : undefined;
+    return receiver.run(query, (sink) => connected.connection.reader.replay(query, { ...sink, onState }));
+  });
+}
+
+/** Sending an explicit start moves the store's resume point, so the first state after it is the moment to look. */
+function newStartNoter(store: LoggedBookmarkStore, subId: string): () => void {
+  const before = store.mostRecent(subId);
+  let hasLooked = false;
+  return () => {
+    if (!hasLooked && before !== EPOCH && before !== store.mostRecent(subId)) {
       report(`note: This is a new start, so ${subId} no longer resumes from ${before}. "-bookmark recent" resumes.`);
     }
-    return running;
-  });
+    hasLooked = true;
+  };
 }
 
 function discarder(store: LoggedBookmarkStore, subId: string): Consumer {

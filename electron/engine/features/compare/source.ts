@@ -1,9 +1,8 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { andFilters } from "../../../../shared/filter/index.ts";
-import { anchorTopic, isDottedName } from "../../../../shared/amps/topic-pattern.ts";
-import type { Client } from "../../../amps/client/client.ts";
+import { isMeantAsPattern } from "../../../../shared/amps/topic-pattern.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import { sameBytes } from "../../table/arrays.ts";
+import type { Reader } from "../../server/reader/reader.ts";
 import type { RecordView } from "./record-log.ts";
 
 export type RecordSink = (record: RecordView) => void;
@@ -24,8 +23,8 @@ export interface Source {
 }
 
 export interface TopicQuery {
-  /** A client that does not reconnect, so that all looks are at one server. */
-  readonly client: Client;
+  /** Of a connection that does not reconnect, so that all looks are at one server. */
+  readonly reader: Pick<Reader, "query">;
   readonly server: string;
   readonly messageType: string;
   readonly topic: string;
@@ -34,7 +33,7 @@ export interface TopicQuery {
 
 export async function queryOn(connection: Connection, topic: string, filter: string): Promise<TopicQuery> {
   return {
-    client: await connection.clientFor(),
+    reader: connection.reader,
     server: connection.server,
     messageType: connection.messageType,
     topic,
@@ -43,46 +42,19 @@ export async function queryOn(connection: Connection, topic: string, filter: str
 }
 
 /** Only ever a `sow` query, which changes nothing even on a queue. */
-export function serverSource({ client, server, topic, filter }: TopicQuery): Source {
-  const name = Buffer.from(topic);
-  // A dotted name goes as it is, because a server can have patterns switched off; other topics' rows are skipped.
-  const isDotted = isDottedName(topic);
+export function serverSource({ reader, server, topic, filter }: TopicQuery): Source {
+  // A dotted name is not anchored, because a server can have patterns switched off.
+  const naming = isMeantAsPattern(topic) ? "exact" : "typed";
   return {
     label: `${topic} on ${server}`,
     isLive: true,
     async read(sink, signal, narrowing = {}) {
-      let failure: unknown;
-      const stop = new AbortController();
-      const command = {
-        command: "sow",
-        topic: isDotted ? topic : anchorTopic(topic),
-        filter: andFilters(filter, narrowing.filter ?? "") || undefined,
-        sowKeys: narrowing.sowKeys,
-      } as const;
+      const selection = { filter: andFilters(filter, narrowing.filter ?? ""), sowKeys: narrowing.sowKeys };
       try {
-        const query = await client.executeRaw(
-          command,
-          (cursor) => {
-            if (cursor.kind !== "sow" || failure) return;
-            const { bytes, topicStart, topicEnd } = cursor;
-            const length = topicEnd - topicStart;
-            if (isDotted && length > 0 && !(length === name.length && sameBytes(bytes, topicStart, name, 0, length)))
-              return;
-            try {
-              sink(cursor);
-            } catch (error) {
-              failure = error;
-              stop.abort();
-            }
-          },
-          { signal: AbortSignal.any([signal, stop.signal]), retry: false },
-        );
-        await query.done;
+        await reader.query({ topic, naming, purpose: "compare", ...selection }, { signal, onMessage: sink });
       } catch (error) {
-        failure ??= error;
+        throw signal.aborted ? new AmmeterError("cancelled", "Cancelled.") : error;
       }
-      if (failure) throw failure;
-      if (signal.aborted) throw new AmmeterError("cancelled", "Cancelled.");
     },
   };
 }

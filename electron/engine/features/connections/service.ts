@@ -34,6 +34,6 @@ export function connectionService({ connections, secrets }: Engine): Handlers<ty
       }
       return steps;
     },
-    "connection.topicKind": ({ id, topic, messageType }) => connections.get(id).topics.kindOf(topic, messageType),
+    "connection.topicKind": ({ id, topic, messageType }) => connections.get(id).reader.kindOf(topic, messageType),
   };
 }

@@ -5,7 +5,7 @@ import { decodeBody, type FieldNode } from "../../../../shared/message-types/ind
 import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
-import type { Client } from "../../../amps/client/client.ts";
+import type { Reader } from "../../server/reader/reader.ts";
 import type { AdminClient } from "../../server/admin/admin-client.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
@@ -17,23 +17,12 @@ import { recentChanges } from "./recent-changes.ts";
 import { judge, type RecordFacts } from "./verdict.ts";
 
 /** Answers "my row is missing or stale". It only reads: a query, a replay by bookmark, and statistics. */
-export async function explainRecord(
-  connection: Connection,
-  query: ExplainQuery,
-  signal: AbortSignal,
-): Promise<Explanation> {
+export function explainRecord(connection: Connection, query: ExplainQuery, signal: AbortSignal): Promise<Explanation> {
   const { topic, messageType, sinceMinutes, ownFilter } = query;
   const { admin } = connection;
-  const client = await connection.dedicated({
-    purpose: "explain",
-    messageType,
-    pretty: false,
-    reconnect: false,
-    signal,
-  });
-  try {
+  return connection.reader.onOneLink({ purpose: "explain", messageType }, { signal }, async (reader) => {
     const [record, config] = await Promise.all([
-      fetchRecord(client, query, signal),
+      fetchRecord(reader, query, signal),
       admin && readRunningConfig(admin, signal).catch(() => undefined),
     ]);
     const subjectOf = ({ body, bookmark }: RecordVersion): Subject => ({
@@ -51,7 +40,7 @@ export async function explainRecord(
             history: [],
             historyNote: "This topic is not in the transaction log, so the server keeps no earlier versions.",
           }
-        : await recentChanges(client, { topic, sinceMinutes, filter: locator, sowKey: query.sowKey }, signal);
+        : await recentChanges(reader, { topic, sinceMinutes, filter: locator, sowKey: query.sowKey }, signal);
     const facts = { current, history: changes.history.map(subjectOf) };
     return {
       record,
@@ -60,9 +49,7 @@ export async function explainRecord(
       ...(await judgeClients(admin, query, facts, signal)),
       ownVerdict: ownFilter.trim() ? judge(facts, { topic, filter: ownFilter }) : undefined,
     };
-  } finally {
-    await client.close();
-  }
+  });
 }
 
 /** A filter on a message's key fields. Unlike a SOW key, it also finds the logged versions of a deleted record. */
@@ -80,17 +67,16 @@ export async function locatorOf(
 }
 
 async function fetchRecord(
-  client: Client,
+  reader: Reader,
   { topic, locator, sowKey }: ExplainQuery,
   signal: AbortSignal,
 ): Promise<Explanation["record"]> {
   if (!locator.trim() && !sowKey)
     throw new AmmeterError("no-record", "Pick the record by its key fields, such as /id = 42.");
   const selector = locator.trim() ? { filter: locator } : { sowKeys: sowKey };
-  const command = { command: "sow", topic: anchorTopic(topic), options: "timestamp,top_n=2", ...selector } as const;
   let record: Explanation["record"];
-  for await (const message of client.execute(command, { signal, retry: false })) {
-    if (message.command !== "sow" || (!locator.trim() && (message.sowKey ?? sowKey) !== sowKey)) continue;
+  for await (const message of reader.records({ topic, options: "timestamp,top_n=2", ...selector }, { signal })) {
+    if (!locator.trim() && (message.sowKey ?? sowKey) !== sowKey) continue;
     if (record)
       throw new AmmeterError("many-records", `More than one record matches ${locator}. Name all of its key fields.`);
     record = { body: message.body, timestamp: message.timestamp, sowKey: message.sowKey };

@@ -1,7 +1,8 @@
 import { timestampBookmark } from "../../../../shared/amps/bookmark.ts";
 import type { Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
-import { messageOf } from "../../../../shared/base/errors.ts";
-import type { Client } from "../../../amps/client/client.ts";
+import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import type { Reader } from "../../server/reader/reader.ts";
+import { pullMessages, type Sink } from "../../server/reader/stream.ts";
 
 export const MAX_EXPLAINED_VERSIONS = 100;
 export const REPLAY_TIMEOUT_MS = 15_000;
@@ -16,7 +17,7 @@ interface ChangesQuery {
 
 /** Replays one record's publishes from the transaction log. A subscription with a bookmark takes nothing from a queue. */
 export async function recentChanges(
-  client: Client,
+  reader: Reader,
   { topic, sinceMinutes, filter, sowKey }: ChangesQuery,
   signal: AbortSignal,
 ): Promise<Pick<Explanation, "history" | "historyNote">> {
@@ -24,19 +25,12 @@ export async function recentChanges(
   let note: string | undefined;
   const timeout = AbortSignal.timeout(REPLAY_TIMEOUT_MS);
   try {
-    const stream = client.execute(
-      {
-        command: "subscribe",
-        topic,
-        filter,
-        bookmark: timestampBookmark(Date.now() - sinceMinutes * 60_000),
-        options: ["timestamp", "non_regex_topic"],
-        ackType: "completed",
-      },
-      { signal: AbortSignal.any([signal, timeout]), retry: false, resubscribe: false, store: false },
-    );
-    for await (const message of stream) {
-      if (message.command === "ack") return { history, historyNote: note };
+    const bookmark = timestampBookmark(Date.now() - sinceMinutes * 60_000);
+    const replay = async (sink: Sink): Promise<void> => {
+      const { extent } = await reader.replay({ topic, filter, bookmark, options: "timestamp", until: "caught-up" }, sink);
+      if (extent === "cut") throw new AmmeterError("closed", "The link was closed before the end.");
+    };
+    for await (const message of pullMessages(replay, { signal: AbortSignal.any([signal, timeout]) })) {
       if (!filter && message.sowKey === undefined) {
         return {
           history,
@@ -44,17 +38,17 @@ export async function recentChanges(
         };
       }
       if (!filter && message.sowKey !== sowKey) continue;
-      const { body, timestamp, bookmark } = message;
-      if (history.push({ body, timestamp, bookmark }) <= MAX_EXPLAINED_VERSIONS) continue;
+      const { body, timestamp } = message;
+      if (history.push({ body, timestamp, bookmark: message.bookmark }) <= MAX_EXPLAINED_VERSIONS) continue;
       history.shift();
       note = `Only the last ${MAX_EXPLAINED_VERSIONS} versions are kept.`;
     }
+    return { history, historyNote: note };
   } catch (error) {
     signal.throwIfAborted();
     if (!timeout.aborted)
       return { history, historyNote: `The topic could not be replayed, and may not be logged. ${messageOf(error)}` };
   }
-  signal.throwIfAborted();
   return {
     history,
     historyNote: `The replay did not finish within ${REPLAY_TIMEOUT_MS / 1000} s, so later changes may be missing. The topic may not be logged.`,

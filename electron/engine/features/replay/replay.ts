@@ -3,10 +3,10 @@ import { NOT_FOUND_OPTION_SINCE } from "../../../../shared/contract/replay.ts";
 import type { ReplayPhase, ReplayRequest, ReplayStatus } from "../../../../shared/contract/replay.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import { isDottedName } from "../../../../shared/amps/topic-pattern.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
-import type { Client } from "../../../amps/client/client.ts";
-import type { Command, CommandHandle } from "../../../amps/client/command.ts";
+import type { Options } from "../../../../shared/amps/options.ts";
+import type { CommandHandle } from "../../../amps/client/command.ts";
+import type { ServerVersion } from "../../../amps/client/server-version.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Engine } from "../../engine.ts";
@@ -28,8 +28,6 @@ export class Replay {
   readonly #tableId: string;
   readonly #running = new AbortController();
   readonly #warnings = new Set<string>();
-  /** The server reads `a.b` as a pattern, but whoever typed it meant that one topic. */
-  readonly #onlyTopic: string | undefined;
   #durable: Durable | undefined;
   #handle: CommandHandle | undefined;
   #phase: ReplayPhase = "starting";
@@ -45,8 +43,7 @@ export class Replay {
     private readonly request: ReplayRequest,
     signal: AbortSignal,
   ) {
-    const { topic, sowAsOf, durable, messageType } = request;
-    this.#onlyTopic = isDottedName(topic) ? topic : undefined;
+    const { sowAsOf, durable, messageType } = request;
     this.table = engine.tables.create({
       messageType: messageType || connection.messageType,
       metaColumns: durable?.byHand ? [STATE_COLUMN] : [],
@@ -109,71 +106,61 @@ export class Replay {
       const path = stores.folderOf(connection).pathOf("bookmarks", request.durable.name);
       this.#durable = new Durable(path, request, this.table, stores.bookmarkFiles);
     }
-    const durable = this.#durable;
-    const client = await connection.dedicated({
-      signal,
+    const { topic, filter, bookmark, messageType } = request;
+    // Any row may be resent, so none may be `pretty`.
+    const what = {
+      topic,
+      naming: "typed",
+      filter: filter.trim(),
+      messageType: messageType || undefined,
       purpose: "replay",
-      // Any row may be resent, so it must be the stored bytes.
-      pretty: false,
-      messageType: request.messageType || undefined,
-      bookmarkStore: durable?.store,
-      onDuplicate: () => durable && durable.duplicates++,
-    });
-    client.onState(({ state }) => {
-      if (state === "resubscribed" && this.#phase === "reconnecting") this.#enter("replaying");
-    });
-    const command = request.sowAsOf ? this.#query() : this.#subscription(client);
-    const onInterrupted = (): void => this.#enter("reconnecting");
-    this.#enter("replaying");
-    this.#handle = await client.executeRaw(command, (cursor) => this.#take(cursor), { signal, onInterrupted });
-    await this.#handle.done;
-    if (request.sowAsOf || this.#phase === "complete") return this.#end("complete");
+    } as const;
+    const sink = { signal, onMessage: (cursor: MessageCursor) => this.#take(cursor) };
+    if (request.sowAsOf) {
+      this.#enter("replaying");
+      await connection.reader.query({ ...what, asOf: bookmark, options: "timestamp", batchSize: SOW_BATCH_SIZE }, sink);
+      return this.#end("complete");
+    }
+
+    const durable = this.#durable;
+    await connection.reader.replay(
+      {
+        ...what,
+        bookmark: durable?.start ?? bookmark,
+        until: "stopped",
+        options: (version) => this.#options(version),
+        subId: durable?.subId,
+        bookmarkStore: durable?.store,
+        onDuplicate: () => durable && durable.duplicates++,
+      },
+      {
+        ...sink,
+        onAccepted: (handle) => (this.#handle = handle),
+        onState: (state) => this.#enter(state === "caught-up" && this.#isRange() ? "complete" : state),
+      },
+    );
+    if (this.#phase === "complete") return this.#end("complete");
     this.#end("stopped", new AmmeterError("closed", "The replay's link was closed, as when a connection is changed."));
   }
 
-  #query(): Command {
-    const { topic, filter, bookmark } = this.request;
-    return {
-      command: "sow",
-      topic,
-      filter: filter.trim() || undefined,
-      bookmark,
-      options: "timestamp",
-      batchSize: SOW_BATCH_SIZE,
-    };
-  }
-
-  #subscription(client: Client): Command {
-    const { topic, filter, bookmark, rate, ifUnknown } = this.request;
-    // A server that does not know an option refuses the whole command.
-    const canChoose = ifUnknown !== undefined && client.serverVersion?.atLeast(NOT_FOUND_OPTION_SINCE) !== false;
-    if (ifUnknown && !canChoose) {
+  #options(version: ServerVersion | undefined): Options {
+    const { rate, ifUnknown } = this.request;
+    const isTooOld = version !== undefined && !version.atLeast(NOT_FOUND_OPTION_SINCE);
+    if (ifUnknown && isTooOld) {
       this.#warnings.add(
         `This server is older than ${NOT_FOUND_OPTION_SINCE}, so an unknown bookmark always means now.`,
       );
     }
-    return {
-      command: "subscribe",
-      topic,
-      filter: filter.trim() || undefined,
-      subId: this.#durable?.subId,
-      bookmark: this.#durable?.start ?? bookmark,
-      ackType: "completed",
-      options: [
-        "timestamp",
-        this.#onlyTopic !== undefined && "non_regex_topic",
-        rate && `rate=${rate.toUpperCase()}`,
-        /x$/i.test(rate ?? "") && MAX_GAP,
-        canChoose && `bookmark_not_found=${ifUnknown}`,
-      ],
-    };
+    return [
+      "timestamp",
+      rate && `rate=${rate.toUpperCase()}`,
+      /x$/i.test(rate ?? "") && MAX_GAP,
+      ifUnknown !== undefined && !isTooOld && `bookmark_not_found=${ifUnknown}`,
+    ];
   }
 
   #take(cursor: MessageCursor): void {
-    if (cursor.kind === "ack") return this.#enter(this.#isRange() ? "complete" : "caught-up");
     if (cursor.kind !== "publish" && cursor.kind !== "sow") return;
-    if (cursor.kind === "sow" && this.#onlyTopic && cursor.topicEnd > 0 && cursor.text(Field.topic) !== this.#onlyTopic)
-      return;
     const timestamp = cursor.text(Field.timestamp) ?? "";
     if (cursor.kind === "sow") {
       if (timestamp > this.#lastTimestamp) this.#noteNewestRecord(timestamp);

@@ -53,5 +53,5 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
 /** So that a queue is still known as one after the admin interface has gone quiet. */
 function rememberQueues(connection: Connection, topics: readonly TopicEntry[]): void {
   const otherNames = new Set(topics.filter(({ kind }) => kind !== "queue").map(({ name }) => name));
-  for (const { name } of topics) if (!otherNames.has(name)) connection.topics.learnQueue(name);
+  for (const { name } of topics) if (!otherNames.has(name)) connection.reader.learnQueue(name);
 }

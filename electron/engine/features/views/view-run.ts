@@ -1,20 +1,18 @@
-import type { HeldBack, ViewFacts } from "../../../../shared/contract/views.ts";
-import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import type { ViewFacts } from "../../../../shared/contract/views.ts";
+import { toFailure } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
-import { nowMicros } from "../../../../shared/base/time.ts";
-import { isDottedName } from "../../../../shared/amps/topic-pattern.ts";
+import { nowMicros, type Micros } from "../../../../shared/base/time.ts";
+import { joinOptions } from "../../../../shared/amps/options.ts";
 import { isAggregated, type ViewQuery } from "../../../../shared/amps/view-query.ts";
-import type { Client } from "../../../amps/client/client.ts";
-import type { Command, CommandHandle } from "../../../amps/client/command.ts";
-import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
+import type { CommandHandle } from "../../../amps/client/command.ts";
+import type { MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import { sowCommand, tailCommand } from "./commands.ts";
-import { countMatches } from "../../server/reader/count.ts";
-import { isLinkLoss, ViewLink } from "../../server/link/view-link.ts";
+import type { FollowRequest, FollowState } from "../../server/reader/follow.ts";
+import { isLinkLoss } from "../../server/reader/link-loss.ts";
+import { literalOption } from "../../server/reader/query.ts";
 import type { ViewRows } from "../../table/view-rows.ts";
+import { viewSelection } from "./selection.ts";
 
-/** A server that keeps dropping a large query is most likely protecting itself from it. */
-const MAX_DROPS_WHILE_LOADING = 3;
 const COUNT_WAIT_MS = 1000;
 /** On production the count decides whether to ask first, which is worth a longer wait. */
 const PRODUCTION_COUNT_WAIT_MS = 3000;
@@ -36,173 +34,144 @@ export interface RunOwner {
   onQueue(): void;
 }
 
-/** A lease without a time limit has no `lp`, but no SOW record comes with a bookmark in place of its key. */
-function isFromQueue(cursor: MessageCursor, isTail: boolean): boolean {
-  return cursor.bookmarkEnd > 0 && (cursor.text(Field.leasePeriod) !== undefined || (!isTail && cursor.keyEnd === 0));
-}
+/** Where messages go. Between two links there is nowhere. */
+type Filling =
+  | { readonly name: "idle" }
+  | { readonly name: "loading" | "live" | "tail" | "snapshot"; readonly rows: ViewRows; readonly isDelta: boolean };
 
-/** One query of a view, from the count to the last delivery, through any number of lost links. */
+/** One query of a view: it puts what the Reader follows into the view's tables, and words its state for the window. */
 export class ViewRun {
   readonly #controller = new AbortController();
-  readonly #link: ViewLink;
   #query: ViewQuery;
+  #filling: Filling = { name: "idle" };
   #subscription: CommandHandle | undefined;
-  #isLoading = false;
-  #needsCount = true;
   #expectedRows = 0;
-  #noSowReason: string | undefined;
+  /** An outage lasts until the rows are whole again, however many links that takes. */
+  #outages: { readonly count: number; readonly since?: Micros } = { count: 0 };
 
   constructor(
     private readonly owner: RunOwner,
     private readonly request: RunRequest,
   ) {
     this.#query = request.query;
-    this.#link = new ViewLink(owner.connection, request.query.messageType || undefined, this.#controller.signal);
-    void this.#run();
+    this.#run().catch((error: unknown) => this.#fail(error));
   }
 
   stop(): void {
     this.#controller.abort();
+    this.#filling = { name: "idle" };
   }
 
   /** Turns a live page in place, so that rows on both pages are not sent again. False if there is none to turn. */
   turnPage(query: ViewQuery): boolean {
-    const subscription = this.#subscription;
-    if (!subscription || this.#isLoading || this.#query.topN === 0 || query.topN === 0) return false;
+    const isPaged = this.#query.topN > 0 && query.topN > 0;
+    if (this.#filling.name !== "live" || !this.#subscription || !isPaged) return false;
     this.#query = query;
-    subscription.replace(sowCommand(query, true)).catch((error: unknown) => isLinkLoss(error) || this.#fail(error));
+    const selection = viewSelection(query, "live");
+    const options = [joinOptions(selection.options), literalOption({ topic: query.topic, naming: "typed" })];
+    this.#subscription.replace({ ...selection, options }).catch((error: unknown) => {
+      if (!isLinkLoss(error)) this.#fail(error);
+    });
     return true;
   }
 
   async #run(): Promise<void> {
-    let drops = 0;
-    let outages = 0;
-    let staleSince: number | undefined;
-    const onLoaded = (): void => {
-      drops = 0;
-      staleSince = undefined;
-    };
-    while (!this.#controller.signal.aborted) {
-      try {
-        await this.#attempt(onLoaded);
-        this.stop();
-      } catch (error) {
-        const isCut = this.#isLoading;
-        const failure = toFailure(error);
-        this.#isLoading = false;
-        this.#subscription = undefined;
-        if (!isLinkLoss(error)) return this.#fail(error);
-        if (isCut && ++drops === MAX_DROPS_WHILE_LOADING) {
-          const message = `The link was cut ${drops} times inside this query, so Ammeter stopped trying. ${failure.message}`;
-          return this.#fail(new AmmeterError("query-cut", message));
-        }
-        if (staleSince === undefined) outages++;
-        staleSince ??= nowMicros();
-        this.#report({ outages, phase: { name: "stale", since: staleSince, isCut, failure } });
-      }
-    }
+    const { topic, messageType, filter, mode, delta } = this.#query;
+    const end = await this.owner.connection.reader.follow(
+      {
+        topic,
+        naming: "typed",
+        messageType: messageType || undefined,
+        purpose: "view",
+        allowPretty: true,
+        filter: filter.trim(),
+        wish: mode,
+        agreement: this.request.agreed ? "topic" : "none",
+        delta: delta && mode === "live",
+        selectionFor: (granted) => viewSelection(this.#query, granted),
+        countFirst: this.#countFirst(),
+      },
+      {
+        signal: this.#controller.signal,
+        onMessage: (cursor) => this.#take(cursor),
+        onAccepted: (handle) => (this.#subscription = handle),
+        onState: (state) => this.#onState(state),
+      },
+    );
+    if (end.name === "queue" && !this.#controller.signal.aborted) this.owner.onQueue();
+    this.stop();
   }
 
-  /** Resolves when there is nothing more to wait for, as after a snapshot. */
-  async #attempt(onLoaded: () => void): Promise<void> {
-    const { owner } = this;
-    const client = await this.#link.ready();
-    // Asked again for every link: a failover may have led to a server where this name is a queue.
-    const { heldBack, mayBeQueue } = await this.#permission();
-    this.#isLoading = true;
-    this.#report({ heldBack, phase: { name: "loading" } });
-    const next = this.#needsCount ? await this.#count(client) : "load";
-    if (next === "ask") return;
-    if (next === "reconnect") {
-      this.#link.close();
-      return this.#attempt(onLoaded);
-    }
-
-    const query = this.#query;
-    const isLive = query.mode !== "snapshot" && heldBack === undefined;
-    const isTail = query.mode === "tail" || (isLive && this.#noSowReason !== undefined);
-    const rows = owner.rowsFor(isTail);
-    const loaded = (): void => {
-      this.#isLoading = false;
-      this.#report({ phase: isLive || isTail ? { name: "live" } : { name: "snapshot", at: nowMicros() } });
-      onLoaded();
-      owner.onLoaded();
-    };
-    const tail = heldBack ? "bookmark" : "plain";
-    this.#report({ tail: isTail ? tail : undefined, noSowReason: this.#noSowReason });
-    const command = isTail ? tailCommand(query, tail === "bookmark") : sowCommand(query, isLive);
-    const handle = await this.#execute(client, command, rows, isLive && mayBeQueue, loaded);
-    if (isLive && handle.grantedBacklog !== undefined) return owner.onQueue();
-    if (isTail) loaded();
-    else if (isLive) this.#subscription = handle;
-    await handle.done;
-    if (isLive || isTail) throw new AmmeterError("closed", "The view's link was closed.");
-  }
-
-  async #permission(): Promise<{ heldBack?: HeldBack; mayBeQueue: boolean }> {
-    const { connection } = this.owner;
-    const { topic, messageType } = this.#query;
-    const kind = await connection.topics.kindOf(topic, messageType || connection.messageType);
-    if (kind === "non-queue") return { mayBeQueue: false };
-    const isAgreed = this.request.agreed || connection.profile.agreedTopics.includes(topic);
-    const heldBack = kind === "queue" ? kind : connection.readOnly ? "read-only" : isAgreed ? undefined : kind;
-    return { heldBack, mayBeQueue: true };
-  }
-
-  async #count(client: Client): Promise<"load" | "ask" | "reconnect"> {
+  #countFirst(): FollowRequest["countFirst"] {
     const { connection, limits } = this.owner;
     const query = this.#query;
-    if (query.mode === "tail" || isAggregated(query)) return "load";
+    if (query.mode === "tail" || isAggregated(query)) return undefined;
     const isProduction = connection.profile.environment === "production";
-    const count = await countMatches(client, query, isProduction ? PRODUCTION_COUNT_WAIT_MS : COUNT_WAIT_MS);
-    this.#needsCount = false;
-    if (count.outcome === "flooded") return "reconnect";
-    if (count.outcome === "no-sow") this.#noSowReason = count.reason;
-    if (count.outcome !== "counted") return "load";
-
-    const wanted = (this.#expectedRows = Math.min(count.matches, query.topN || Infinity));
-    const why = wanted > limits.maxViewRows ? "limit" : isProduction && wanted > limits.largeViewRows && "production";
-    const mustAsk = why && !this.request.allowLarge;
-    this.#report({ matches: count.matches, ...(mustAsk && { phase: { name: "asking", why } }) });
-    return mustAsk ? "ask" : "load";
+    const reasonToAsk = (rows: number): "limit" | "production" | undefined => {
+      if (this.request.allowLarge) return undefined;
+      if (rows > limits.maxViewRows) return "limit";
+      return isProduction && rows > limits.largeViewRows ? "production" : undefined;
+    };
+    return {
+      waitMs: isProduction ? PRODUCTION_COUNT_WAIT_MS : COUNT_WAIT_MS,
+      decide: (matches) => {
+        this.#expectedRows = Math.min(matches, query.topN || Infinity);
+        const why = reasonToAsk(this.#expectedRows);
+        this.#report(why ? { matches, phase: { name: "asking", why } } : { matches });
+        return why ? "decline" : "load";
+      },
+    };
   }
 
-  #execute(
-    client: Client,
-    command: Command,
-    rows: ViewRows,
-    watchForLeases: boolean,
-    onLoaded: () => void,
-  ): Promise<CommandHandle> {
-    const { table } = rows;
-    const { topic } = this.#query;
-    const isDelta = command.command === "sow_and_delta_subscribe";
-    // The server reads `a.b` as a pattern, but whoever typed it meant that one topic.
-    const onlyTopic = isDottedName(topic) ? topic : undefined;
-    const sink = (cursor: MessageCursor): void => {
-      if (onlyTopic && cursor.topicEnd > 0 && cursor.text(Field.topic) !== onlyTopic) return;
-      switch (cursor.kind) {
-        case "sow":
-          return void table.putRaw(cursor);
-        case "publish":
-          if (isDelta) rows.putDelta(cursor);
-          else table.putRaw(cursor);
-          if (watchForLeases && isFromQueue(cursor, rows.isTail)) this.owner.onQueue();
-          return;
-        case "oof":
-          return rows.takeOof(cursor, this.#query);
-        // A page that is turned has markers too, but around only the rows that are new.
-        case "group_begin":
-          if (this.#isLoading) this.#beginLoad(rows);
-          return;
-        case "group_end":
-          if (!this.#isLoading) return;
-          void table.endRebuild((row) => rows.noteMissing(row));
-          return onLoaded();
+  #onState(state: FollowState): void {
+    if (this.#controller.signal.aborted) return;
+    switch (state.name) {
+      case "checked":
+        return this.#report({ heldBack: state.heldBack, phase: { name: "loading" } });
+      case "loading": {
+        const isTail = state.granted === "tail";
+        const isDelta = state.granted === "live" && this.#query.delta;
+        const tail = state.byBookmark ? "bookmark" : "plain";
+        this.#filling = { name: "loading", rows: this.owner.rowsFor(isTail), isDelta };
+        return this.#report({ tail: isTail ? tail : undefined, noSowReason: state.noSowReason });
       }
-    };
-    // The client must not renew it, since the topic's kind has to be checked first.
-    return client.executeRaw(command, sink, { retry: false, resubscribe: false, signal: this.#controller.signal });
+      case "loaded": {
+        if (this.#filling.name !== "loading") return;
+        const { rows } = this.#filling;
+        if (state.granted !== "tail") void rows.table.endRebuild((row) => rows.noteMissing(row));
+        this.#filling = { ...this.#filling, name: state.granted };
+        this.#outages = { count: this.#outages.count };
+        this.#report({ phase: state.granted === "snapshot" ? { name: "snapshot", at: nowMicros() } : { name: "live" } });
+        return this.owner.onLoaded();
+      }
+      case "stale": {
+        const isNew = this.#outages.since === undefined;
+        const { count, since = nowMicros() } = this.#outages;
+        this.#outages = { count: isNew ? count + 1 : count, since };
+        this.#filling = { name: "idle" };
+        this.#subscription = undefined;
+        return this.#report({ outages: this.#outages.count, phase: { ...state, since } });
+      }
+    }
+  }
+
+  #take(cursor: MessageCursor): void {
+    const filling = this.#filling;
+    if (filling.name === "idle") return;
+    const { rows } = filling;
+    switch (cursor.kind) {
+      case "sow":
+        return void rows.table.putRaw(cursor);
+      case "publish":
+        if (filling.isDelta) rows.putDelta(cursor);
+        else rows.table.putRaw(cursor);
+        return;
+      case "oof":
+        return rows.takeOof(cursor, this.#query);
+      case "group_begin":
+        // A page that is turned has markers too, but around only the rows that are new.
+        if (filling.name === "loading") this.#beginLoad(rows);
+    }
   }
 
   #beginLoad({ table }: ViewRows): void {

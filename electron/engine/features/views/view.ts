@@ -150,7 +150,6 @@ export class View implements RunOwner {
     const topic = this.query?.topic ?? "";
     this.stop();
     this.report({ heldBack: "queue" });
-    this.connection.topics.learnQueue(topic);
     this.services.profiles.update(id, {
       agreedTopics: agreedTopics.filter((agreed) => agreed !== topic),
       queueTopics: [...new Set([...queueTopics, topic])],

@@ -28,17 +28,20 @@ export async function followEvents(
     const messageType = TYPES_WITH_NAMES.includes(connection.messageType) ? connection.messageType : "json";
     try {
       if (refusedIn !== generation) {
-        const client = await connection.clientFor(messageType);
-        const handle = await client.executeAsync(
-          { command: "subscribe", topic },
-          ({ command, body }) => command !== "ack" && onEvent(fieldsOf(messageType, body)),
-          { signal, retry: false, resubscribe: false, store: false },
+        await connection.reader.follow(
+          { topic, messageType, naming: "as-sent", purpose: "events", isLight: true, wish: "tail", agreement: "none" },
+          {
+            signal,
+            onMessage: (cursor) => onEvent(fieldsOf(messageType, cursor.toMessage().body)),
+            onState: (state) => {
+              if (state.name === "loaded") onFailure?.(undefined);
+              if (state.name === "stale") onFailure?.(state.failure);
+            },
+          },
         );
-        onFailure?.(undefined);
-        await handle.done;
       }
     } catch (error) {
-      // A refusal stands until the next logon. A lost link does not: the client may be one that reconnects apart.
+      // A refusal stands until the next logon. Any other failure is worth another try.
       if (toFailure(error).reason !== undefined) refusedIn = generation;
       if (!signal.aborted) onFailure?.(toFailure(error));
     }

@@ -11,7 +11,7 @@ import type { AdminClient } from "../admin/admin-client.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Links, type OwnClientOptions } from "../link/links.ts";
-import { TopicSafety } from "../reader/topic-safety.ts";
+import { Reader } from "../reader/reader.ts";
 
 export interface ConnectionOptions {
   readonly id?: string;
@@ -21,6 +21,8 @@ export interface ConnectionOptions {
   /** Sees the bytes of every client of this connection. */
   readonly transportFilter?: TransportFilter;
   readonly onException?: (error: Error) => void;
+  /** The connection serves one job, which reads on the main link instead of opening more. */
+  readonly isForOneJob?: boolean;
   /** For the main client, over the console's defaults. */
   readonly client?: ClientOptions;
 }
@@ -28,7 +30,9 @@ export interface ConnectionOptions {
 /** An open profile, as features see it: its state, and the ways to read, write and ask the admin interface. */
 export class Connection {
   readonly id: string;
-  readonly topics = new TopicSafety(this);
+  readonly reader: Reader = new Reader(this);
+  /** @deprecated Use `reader.kindOf`. */
+  readonly topics = this.reader;
   readonly changes = new Listeners<ConnectionInfo>();
   /** Goes up with every logon of the main client. */
   generation = 0;

@@ -13,7 +13,7 @@ export async function openConnection(
   profile: Profile,
   { secrets, patience, ...options }: OpenOptions = {},
 ): Promise<Connection> {
-  const connection = new Connection(profile, options);
+  const connection = new Connection(profile, { ...options, isForOneJob: true });
   let lastFailure: Failure | undefined;
   const stopListening = connection.changes.add(({ link }) => {
     if (link.status !== "reconnecting") return;

@@ -58,6 +58,10 @@ export class Links {
     return { clientName: this.#main?.name, serverVersion: this.#main?.serverVersion?.toString() };
   }
 
+  get isForOneJob(): boolean {
+    return this.options.isForOneJob ?? false;
+  }
+
   isMain(client: Client | undefined): boolean {
     return this.#main === client;
   }

@@ -1,9 +1,10 @@
 import { toFailure } from "../../../../shared/base/errors.ts";
-import type { ViewQuery } from "../../../../shared/amps/view-query.ts";
-import type { Client } from "../../../amps/client/client.ts";
-import { Field } from "../../../amps/wire/index.ts";
-import { countCommand } from "../../features/views/commands.ts";
-import { isLinkLoss } from "../link/view-link.ts";
+import { deferred } from "../../../amps/transport/deferred.ts";
+import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
+import type { Logon } from "../link/links.ts";
+import { isLinkLoss } from "./link-loss.ts";
+import { queryTopicOf, selectionOf, type Query } from "./query.ts";
+import { runStream, type Waiting } from "./stream.ts";
 
 /** After the end of the empty result, the stats ack is either right behind or not coming. */
 const STATS_GRACE_MS = 50;
@@ -13,40 +14,40 @@ const MAX_UNWANTED_RECORDS = 1000;
 export type Count =
   | { readonly outcome: "counted"; readonly matches: number }
   | { readonly outcome: "no-sow"; readonly reason: string }
-  /** The caller must close the link, on which a whole result is still coming. */
+  /** The server sent the records instead, and the rest of them may still be coming on that link. */
   | { readonly outcome: "flooded" }
   | { readonly outcome: "none" };
 
-/** Counts a query's matches, waiting no longer than `waitMs`. It throws only when the link is lost. */
-export function countMatches(client: Client, query: ViewQuery, waitMs: number): Promise<Count> {
+/** Counts a query's matches, waiting no longer than `waitMs`. It throws only for a lost link or the signal. */
+export function countMatches({ client }: Logon, query: Query, waitMs: number, waiting: Waiting): Promise<Count> {
+  const count = deferred<Count>();
   let timer: NodeJS.Timeout | undefined;
-  return new Promise<Count>((resolve, reject) => {
-    let records = 0;
-    const giveUpIn = (ms: number): void => {
-      clearTimeout(timer);
-      timer = setTimeout(() => resolve({ outcome: "none" }), ms);
-    };
-    giveUpIn(waitMs);
-    client
-      .executeRaw(
-        countCommand(query),
-        (cursor) => {
-          if (cursor.kind === "sow" && ++records > MAX_UNWANTED_RECORDS) resolve({ outcome: "flooded" });
-          if (cursor.kind === "group_end") giveUpIn(STATS_GRACE_MS);
-          const matches = cursor.kind === "ack" ? cursor.text(Field.matches) : undefined;
-          if (matches !== undefined) resolve({ outcome: "counted", matches: Number(matches) });
-        },
-        { retry: false },
-      )
-      .then((handle) => handle.done)
-      .then(
-        () => resolve({ outcome: "none" }),
-        (error: unknown) => {
-          const { code, reason } = toFailure(error);
-          if (isLinkLoss(error) || reason === undefined) reject(error);
-          // Any other refusal is left for the real query to meet, or not.
-          else resolve(code === "invalid-topic" ? { outcome: "no-sow", reason } : { outcome: "none" });
-        },
-      );
-  }).finally(() => clearTimeout(timer));
+  let records = 0;
+  const giveUpIn = (ms: number): void => {
+    clearTimeout(timer);
+    timer = setTimeout(() => count.resolve({ outcome: "none" }), ms);
+  };
+  const onMessage = (cursor: MessageCursor): void => {
+    if (cursor.kind === "sow" && ++records > MAX_UNWANTED_RECORDS) count.resolve({ outcome: "flooded" });
+    if (cursor.kind === "group_end") giveUpIn(STATS_GRACE_MS);
+    const matches = cursor.kind === "ack" ? cursor.text(Field.matches) : undefined;
+    if (matches !== undefined) count.resolve({ outcome: "counted", matches: Number(matches) });
+  };
+  const onFailure = (error: unknown): void => {
+    const { code, reason } = toFailure(error);
+    if (isLinkLoss(error) || reason === undefined) count.reject(error);
+    else if (code === "invalid-topic") count.resolve({ outcome: "no-sow", reason });
+    // Any other refusal is left for the real query to meet, or not.
+    else count.resolve({ outcome: "none" });
+  };
+
+  const { filter } = selectionOf(query);
+  const command = { command: "sow", topic: queryTopicOf(query), filter, options: "top_n=0", ackType: "stats" } as const;
+  giveUpIn(waitMs);
+  waiting.onWaiting?.(`a count of ${query.topic}`);
+  runStream(client, command, { signal: waiting.signal, onMessage }).then(
+    () => count.resolve({ outcome: "none" }),
+    onFailure,
+  );
+  return count.promise.finally(() => clearTimeout(timer));
 }

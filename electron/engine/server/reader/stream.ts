@@ -1,6 +1,7 @@
 import type { Client } from "../../../amps/client/client.ts";
 import type { Command, CommandHandle, ExecuteOptions } from "../../../amps/client/command.ts";
-import type { MessageCursor } from "../../../amps/wire/index.ts";
+import { deferred } from "../../../amps/transport/deferred.ts";
+import type { Message, MessageCursor } from "../../../amps/wire/index.ts";
 
 /** What every call of the Reader takes. */
 export interface Waiting {
@@ -76,5 +77,45 @@ export async function runStream(
     await handle.done;
   } finally {
     valve?.fit(undefined);
+  }
+}
+
+/** With this many messages unread, the socket goes unread too. */
+const MAX_UNREAD_MESSAGES = 10_000;
+
+/** Turns a call that pushes into a sink into one that a `for await` loop pulls from. Leaving the loop stops the call. */
+export async function* pullMessages<Result>(
+  run: (sink: Sink) => Promise<Result>,
+  waiting: Waiting,
+): AsyncGenerator<Message, Result> {
+  const left = new AbortController();
+  const valve = new Valve();
+  let unread: Message[] = [];
+  let arrival = deferred();
+  let hasEnded = false;
+  const onMessage = (cursor: MessageCursor): void => {
+    if (unread.push(cursor.toMessage()) >= MAX_UNREAD_MESSAGES) valve.shut();
+    if (unread.length === 1) arrival.resolve();
+  };
+  const onEnd = (): void => {
+    hasEnded = true;
+    arrival.resolve();
+  };
+  const running = run({ ...waiting, valve, onMessage, signal: AbortSignal.any([waiting.signal, left.signal]) });
+  running.then(onEnd, onEnd);
+  try {
+    for (;;) {
+      if (unread.length === 0 && hasEnded) return await running;
+      if (unread.length === 0) await (arrival = deferred()).promise;
+      const batch = unread;
+      unread = [];
+      valve.open();
+      for (const message of batch) {
+        waiting.signal.throwIfAborted();
+        yield message;
+      }
+    }
+  } finally {
+    left.abort();
   }
 }

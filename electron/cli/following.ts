@@ -1,0 +1,56 @@
+import { AmmeterError } from "../../shared/base/errors.ts";
+import type { Follower, FollowRequest, FollowState } from "../engine/server/reader/follow.ts";
+import type { Sink } from "../engine/server/reader/stream.ts";
+import { type Connected, type ConnectOptions, reportReturn } from "./connect.ts";
+import { withReceiver } from "./consumers.ts";
+import type { ReadFlags } from "./receiver.ts";
+import { report } from "./terminal.ts";
+
+/** How to connect for `printFollowed`. */
+export const FOLLOWING: ConnectOptions = { reconnect: true, reportsReturn: true };
+
+/** Prints a plain subscription until it is stopped. The Reader decides, on every link, whether it may be sent. */
+export function printFollowed(
+  connected: Connected,
+  flags: ReadFlags & { readonly delta?: boolean },
+  wanted: Omit<FollowRequest, "agreement">,
+): Promise<void> {
+  const request: FollowRequest = { ...wanted, agreement: "command", maxCuts: Infinity };
+  return withReceiver(connected, flags, (receiver) =>
+    receiver.run(request, async (sink) => {
+      const end = await connected.connection.reader.follow(request, { ...sink, ...outageWarnings(request, sink) });
+      if (end.name === "refused") throw refusal(request.topic, end.heldBack === "queue");
+      if (end.name === "queue") throw refusal(request.topic, true);
+    }),
+  );
+}
+
+function outageWarnings({ wish }: FollowRequest, sink: Sink): Pick<Follower, "onState" | "onAccepted"> {
+  let server = "";
+  let isInterrupted = false;
+  return {
+    onState(state: FollowState) {
+      if (state.name === "checked") server = state.server;
+      if (state.name !== "stale" || isInterrupted) return;
+      isInterrupted = true;
+      if (wish === "live") report("warning: The records will be printed again, as they then are.");
+      else report("warning: Messages published until the connection is back will be missed.");
+    },
+    onAccepted(handle) {
+      sink.onAccepted?.(handle);
+      if (isInterrupted) reportReturn(server);
+      isInterrupted = false;
+    },
+  };
+}
+
+function refusal(topic: string, isKnownQueue: boolean): AmmeterError {
+  const [what, remedy] = isKnownQueue
+    ? ["is or matches a queue", '"ammeter queue browse" takes nothing.']
+    : ["may be a queue", "Give -admin, or a -profile that lists the topic, to show that it is none."];
+  return new AmmeterError(
+    "read-only",
+    `This connection is read-only, and ${topic} ${what}: subscribing would take its messages. ${remedy} ` +
+      '"subscribe -bookmark now" tails any logged topic without taking.',
+  );
+}
