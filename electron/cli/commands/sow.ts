@@ -18,7 +18,10 @@ export function define(command: Command): void {
       const query = { ...queryFields(flags), options: readOptions(flags) };
       const { reader } = connected.connection;
       const printer = flags.output && (await exporting(flags.output, connected.connection.messageType));
-      await withReceiver(connected, flags, (receiver) => receiver.run(query, (sink) => reader.query(query, sink)), { printer, isLive: false });
+      await withReceiver(connected, flags, (receiver) => receiver.run(query, (sink) => reader.query(query, sink)), {
+        printer,
+        isLive: false,
+      });
       if (!stopSignal().aborted || output.isClosed) return;
       report("Stopped before the end, so the result is incomplete.");
       process.exitCode = EXIT_INTERRUPTED;

@@ -27,7 +27,10 @@ export async function recentChanges(
   try {
     const bookmark = timestampBookmark(Date.now() - sinceMinutes * 60_000);
     const replay = async (sink: Sink): Promise<void> => {
-      const { extent } = await reader.replay({ topic, filter, bookmark, options: "timestamp", until: "caught-up" }, sink);
+      const { extent } = await reader.replay(
+        { topic, filter, bookmark, options: "timestamp", until: "caught-up" },
+        sink,
+      );
       if (extent === "cut") throw new AmmeterError("closed", "The link was closed before the end.");
     };
     for await (const message of pullMessages(replay, { signal: AbortSignal.any([signal, timeout]) })) {

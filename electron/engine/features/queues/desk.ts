@@ -25,7 +25,8 @@ import { bookmarksOf, chosenMessage, describeChoice, rowsOf, withBodies, type Ch
 import { HEAD_COLUMNS, listHeadInto, readHeadBodies } from "./head.ts";
 import { idFiltersFor, MAX_MESSAGES_BY_ID } from "./id-filters.ts";
 import { Listing } from "./listing.ts";
-import { BROWSE_COLUMNS, browseInto, replayOne } from "./read-queue.ts";
+import { readerOn } from "../../server/reader/reader.ts";
+import { BROWSE_COLUMNS, browseInto } from "./read-queue.ts";
 import { findBookmarks, move, settle, type SettleOptions } from "./settle.ts";
 import { Take, TAKE_COLUMNS } from "./take.ts";
 
@@ -101,21 +102,29 @@ export class QueueDesk {
     const { links, topic } = this;
     const maxRows = this.engine.limits.maxTailRows;
     return this.#browse.read(links.connection.generation, (signal) =>
-      links.using(({ client }) => browseInto(this.#browse.table, client, { topic, filter, maxRows, signal })),
+      browseInto(this.#browse.table, links.connection.reader, {
+        topic,
+        messageType: links.messageType,
+        filter,
+        maxRows,
+        signal,
+      }),
     );
   }
 
   async listHead(): Promise<void> {
     const { links, topic } = this;
     const { table } = this.#head;
-    await this.#head.read(links.connection.generation, (signal) => listHeadInto(table, links, topic, signal));
+    await this.#head.read(links.connection.generation, (signal) =>
+      listHeadInto(table, links.connection, { topic, messageType: links.messageType }, signal),
+    );
     const keys = rowsOf(table).map(({ key }) => key);
     // A body that cannot be read is explained when its row is selected.
     await this.readHeadBodies(keys.slice(0, HEAD_BODIES)).catch(() => {});
   }
 
   readHeadBodies(keys: readonly string[]): Promise<void> {
-    return readHeadBodies(this.#head.table, this.links, keys);
+    return readHeadBodies(this.#head.table, this.links.connection, this.links.messageType, keys, this.signal);
   }
 
   async take(generation: number, filter: string, backlog: number): Promise<void> {
@@ -258,7 +267,9 @@ export class QueueDesk {
   #bodiesOf({ messages }: Chosen): Promise<SavedMessage[]> {
     if (messages.every(({ body }) => body)) return Promise.resolve(messages as SavedMessage[]);
     return this.links.using(({ client }) =>
-      withBodies(messages, (bookmark) => replayOne(client, this.topic, bookmark)),
+      withBodies(messages, (bookmark) =>
+        readerOn(this.links.connection, client).logged({ topic: this.topic }, bookmark, { signal: this.signal }),
+      ),
     );
   }
 

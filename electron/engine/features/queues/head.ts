@@ -1,14 +1,13 @@
 import type { ListingState } from "../../../../shared/contract/queues.ts";
 import { rowKey, type Cell } from "../../../../shared/contract/table.ts";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { QueueHeadMessage } from "../../../../shared/amps/statistics.ts";
 import { formatDuration } from "../../../../shared/base/time.ts";
 import { readQueueDetails } from "../../server/admin/queue-details.ts";
 import type { Meta, MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
-import type { OwnLinks } from "../../server/writer/own-links.ts";
+import type { Connection } from "../../server/connection/connection.ts";
 import { chosenMessage, rowsOf, type HeadFacts } from "./chosen.ts";
-import { BOOKMARK_COLUMN, replayOne } from "./read-queue.ts";
+import { BOOKMARK_COLUMN } from "./read-queue.ts";
 
 export const HEAD_COLUMNS: readonly MetaColumn[] = [
   { id: "holder", name: "Leased to", widthPx: 160 },
@@ -18,16 +17,19 @@ export const HEAD_COLUMNS: readonly MetaColumn[] = [
   { id: "priority", name: "Priority", hidden: true },
 ];
 
+interface Queue {
+  readonly topic: string;
+  readonly messageType: string;
+}
+
 /** Lists the admin interface's first messages, keyed by bookmark. Bodies that were read before are kept. */
 export async function listHeadInto(
   table: Table,
-  links: OwnLinks,
-  topic: string,
+  connection: Connection,
+  { topic, messageType }: Queue,
   signal: AbortSignal,
 ): Promise<Pick<ListingState, "capped">> {
-  const { admin } = links.connection;
-  if (!admin) throw new AmmeterError("no-admin", "This address has no admin URL. Add one to the profile.");
-  const { messages, depth = 0 } = await readQueueDetails(admin, topic, links.messageType, signal);
+  const { messages, depth = 0 } = await readQueueDetails(connection.requireAdmin(), topic, messageType, signal);
   for (const message of messages) {
     const { bookmark, leasedTo: holder } = message;
     if (!bookmark) continue;
@@ -39,12 +41,18 @@ export async function listHeadInto(
   return { capped: depth > messages.length };
 }
 
-export async function readHeadBodies(table: Table, links: OwnLinks, keys: readonly string[]): Promise<void> {
+export async function readHeadBodies(
+  table: Table,
+  { reader }: Connection,
+  messageType: string,
+  keys: readonly string[],
+  signal: AbortSignal,
+): Promise<void> {
   const unread = rowsOf(table, keys).filter((row) => !chosenMessage(row).body);
   if (unread.length === 0) return;
-  await links.using(async ({ client }) => {
+  await reader.onOneLink({ messageType, purpose: "browse" }, { signal }, async (log) => {
     for (const { key, topic, bookmark } of unread) {
-      const { body, timestamp, correlationId } = await replayOne(client, topic, bookmark!);
+      const { body, timestamp, correlationId } = await log.logged({ topic }, bookmark!, { signal });
       // The list may have been read again meanwhile.
       const row = table.get(key);
       if (!row) continue;

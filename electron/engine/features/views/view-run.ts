@@ -141,7 +141,9 @@ export class ViewRun {
         if (state.granted !== "tail") void rows.table.endRebuild((row) => rows.noteMissing(row));
         this.#filling = { ...this.#filling, name: state.granted };
         this.#outages = { count: this.#outages.count };
-        this.#report({ phase: state.granted === "snapshot" ? { name: "snapshot", at: nowMicros() } : { name: "live" } });
+        this.#report({
+          phase: state.granted === "snapshot" ? { name: "snapshot", at: nowMicros() } : { name: "live" },
+        });
         return this.owner.onLoaded();
       }
       case "stale": {

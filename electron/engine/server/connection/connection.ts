@@ -8,6 +8,7 @@ import type { Client } from "../../../amps/client/client.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { TransportFilter } from "../../../amps/transport/transport-filter.ts";
 import type { AdminClient } from "../admin/admin-client.ts";
+import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Links, type OwnClientOptions } from "../link/links.ts";
@@ -77,6 +78,13 @@ export class Connection {
   /** For the address in use. */
   get admin(): AdminClient | undefined {
     return this.#links.endpoint?.admin;
+  }
+
+  /** For work that cannot be done without the admin interface. */
+  requireAdmin(): AdminClient {
+    const { admin } = this;
+    if (!admin) throw new AmmeterError(NO_ADMIN.code, NO_ADMIN.message);
+    return admin;
   }
 
   /** The main client. It is replaced when the operator retries or edits the profile, so do not keep it. */

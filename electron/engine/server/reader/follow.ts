@@ -175,7 +175,12 @@ export class Follow {
     this.#enter({ name: "loading", granted, byBookmark, noSowReason });
     const signal = AbortSignal.any([follower.signal, foundQueue.signal]);
     try {
-      await runStream(client, command, { ...follower, signal, onAccepted, onMessage: onlyMeantTopic(request, onMessage) });
+      await runStream(client, command, {
+        ...follower,
+        signal,
+        onAccepted,
+        onMessage: onlyMeantTopic(request, onMessage),
+      });
     } catch (error) {
       if (foundQueue.signal.aborted) return { name: "queue" };
       throw error;

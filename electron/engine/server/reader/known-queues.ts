@@ -22,7 +22,12 @@ export class KnownQueues {
   constructor(private readonly connection: { readonly profile: Profile }) {}
 
   /** A pattern counts as a queue if it matches one. The admin interface is asked anew each time. */
-  async kindOf(topic: string, messageType: string | undefined, at: AdminSource, waiting?: Waiting): Promise<QueueStatus> {
+  async kindOf(
+    topic: string,
+    messageType: string | undefined,
+    at: AdminSource,
+    waiting?: Waiting,
+  ): Promise<QueueStatus> {
     const isServersOwn = topic.startsWith("/AMPS/") && !isMeantAsPattern(topic);
     const listed = isServersOwn ? undefined : await askAdmin(at, waiting);
     const { profile } = this.connection;
