@@ -78,7 +78,7 @@ test("someone else's capture is read, narrowed, replayed and exported with no se
   await page.getByRole("combobox", { name: "Mask" }).selectOption("fields");
   await page.getByRole("textbox", { name: "Fields to mask" }).fill("/who");
   await page.getByRole("dialog").getByRole("button", { name: "Export…" }).click();
-  await expect(page.getByText("Exported 2 frames")).toBeVisible();
+  await expect(page.getByRole("log", { name: "Notices" }).getByText("Exported 2 frames")).toBeVisible();
   expect(readCapture(join(folder, "vendor.pcapng")).frames[0].text).toContain('{"id":1,"px":1.25,"who":"***"}');
 
   await button("SOW grid").click();

@@ -10,11 +10,24 @@ export async function runJob<Result>(spec: JobSpec<Result>): Promise<Result> {
   if (signal.aborted) stop();
   signal.addEventListener("abort", stop);
   try {
-    return await withProgress(
-      () => describeProgress(job.status),
-      () => job.result,
-    );
+    return await showProgress(job);
   } finally {
     signal.removeEventListener("abort", stop);
   }
+}
+
+/**
+ * Runs a job that reads local input and prints as it goes. It has nothing to finish, so Ctrl-C or a closed pipe simply
+ * ends the process. Progress is drawn only where it cannot garble what is being printed or typed.
+ */
+export function runPrintingJob<Result>(spec: JobSpec<Result>, input: "file" | "stdin"): Promise<Result> {
+  const job = new Job(spec);
+  return input === "file" && !process.stdout.isTTY ? showProgress(job) : job.result;
+}
+
+function showProgress<Result>(job: Job<Result>): Promise<Result> {
+  return withProgress(
+    () => describeProgress(job.status),
+    () => job.result,
+  );
 }

@@ -89,6 +89,9 @@ class Output {
     return this.written;
   }
 
+  /** What a producer awaits between batches: nothing while the pipe keeps up. */
+  readonly ready = (): Promise<void> | undefined => (this.isFull ? this.drained() : undefined);
+
   private reserve(length: number): void {
     if (this.end + length > this.buffer.length) {
       this.flush();

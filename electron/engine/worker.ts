@@ -1,3 +1,5 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { parentPort, workerData } from "node:worker_threads";
 import type { FromEngine, keychainCalls, ToEngine } from "../../shared/contract/desktop.ts";
 import { engineCalls } from "../../shared/contract/index.ts";
@@ -5,6 +7,9 @@ import { unreachable } from "../../shared/base/errors.ts";
 import { RpcClient, RpcServer } from "../../shared/contract/rpc.ts";
 import { Engine } from "./engine.ts";
 import { createServices } from "./services.ts";
+
+/** Half of the time that the main process allows for shutting down. */
+const STOP_JOBS_MS = 1500;
 
 const post = (message: FromEngine): void => parentPort?.postMessage(message);
 const { home, readOnly } = workerData as { home: string; readOnly: boolean };
@@ -20,7 +25,16 @@ const server = new RpcServer(
 // A forgotten promise has harmed no state, so it is not worth every open link. A thrown error still ends the thread.
 process.on("unhandledRejection", (error) => engine.log.error("unhandled rejection", error));
 
+let unfinishedWrites: string[] = [];
+engine.jobs.changes.add(() => {
+  const titles = engine.jobs.unfinishedWrites;
+  if (!isDeepStrictEqual(titles, unfinishedWrites)) post({ type: "unfinished-writes", titles });
+  unfinishedWrites = titles;
+});
+
 async function shutDown(): Promise<void> {
+  // The jobs go first, while their links are still open, so that each can learn and log how far it got.
+  await Promise.race([engine.jobs.stopAll(), delay(STOP_JOBS_MS)]);
   await server.abortAll();
   await engine.close();
   process.exit(0);

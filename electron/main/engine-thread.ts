@@ -21,6 +21,8 @@ interface EngineThreadOptions {
 /** Runs the engine on a worker thread, so that a flood of messages can never freeze a menu. */
 export class EngineThread {
   readonly changes = new Listeners<EngineState>();
+  /** The titles of the jobs that quitting would leave half done. */
+  unfinishedWrites: readonly string[] = [];
   #state: EngineState = { status: "running", epoch: 0 };
   #worker: Worker | undefined;
 
@@ -71,7 +73,8 @@ export class EngineThread {
     let cause = "It ended without a reason.";
     worker.on("message", (message: FromEngine) => {
       if (message.type === "reply") onReply(message.reply);
-      else keychain.receive(message.request);
+      else if (message.type === "keychain") keychain.receive(message.request);
+      else this.unfinishedWrites = message.titles;
     });
     worker.on("error", (error) => {
       log.error("engine died", error);
@@ -93,6 +96,7 @@ export class EngineThread {
 
   #setState(state: EngineState): void {
     this.#state = state;
+    this.unfinishedWrites = [];
     this.changes.emit(state);
   }
 }

@@ -5,6 +5,7 @@ import { parseLaunchFlags, type LaunchFlags } from "../../shared/contract/launch
 import { RpcServer, type Reply, type Request } from "../../shared/contract/rpc.ts";
 import { dataHome } from "../engine/base/files/home.ts";
 import { Log } from "../engine/base/log.ts";
+import { askBeforeQuit } from "./ask-before-quit.ts";
 import { DesktopEvents, desktopService } from "./desktop-service.ts";
 import { EngineThread } from "./engine-thread.ts";
 import { keychainHandlers } from "./keychain.ts";
@@ -51,6 +52,7 @@ function run(flags: LaunchFlags): void {
   );
   listen(window, "engine", (request) => engine.request(request));
   listen(window, "desktop", (request) => desktop.receive(request));
+  askBeforeQuit(window, () => engine.unfinishedWrites);
   recoverPage(window, () => {
     engine.windowGone();
     void desktop.abortAll();

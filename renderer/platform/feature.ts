@@ -3,6 +3,7 @@ import type { ComponentType } from "react";
 import type { z } from "zod";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { MenuEntry } from "../../shared/contract/desktop.ts";
+import type { JobKind } from "../../shared/contract/jobs.ts";
 
 export interface TabProps<Params> {
   readonly tabId: string;
@@ -107,6 +108,8 @@ export interface Feature {
   /** Keys that its parts handle by themselves, for the list of shortcuts. */
   readonly keys?: readonly Pick<Command, "title" | "shortcut">[];
   readonly viewActions?: readonly ViewAction[];
+  /** What Show does in the jobs bar, for the kinds of job whose result this feature can open. */
+  readonly jobResults?: Partial<Record<JobKind, (jobId: string) => unknown>>;
   /** Shown in the sidebar for the current connection, inside a `SidebarSection`. */
   readonly Sidebar?: ComponentType<{ readonly connection: ConnectionInfo }>;
   /** Always mounted, in the top bar. It may render nothing. */

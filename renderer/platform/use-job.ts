@@ -18,6 +18,20 @@ export interface JobControl<Name extends JobName> {
   readonly stop: () => void;
 }
 
+/**
+ * For a dialog that hands its work to the jobs bar and closes. Resolves once the engine has started the job, and
+ * rejects if it refuses to. `result` settles when the job ends.
+ */
+export function startJob<Name extends JobName>(
+  name: Name,
+  args: ArgsOf<EngineCalls[Name]>,
+): Promise<{ readonly result: Promise<ResultOf<EngineCalls[Name]>> }> {
+  return new Promise((resolve, reject) => {
+    const result = engine.call(name, args, { onUpdate: () => resolve({ result }) });
+    result.catch(reject);
+  });
+}
+
 /** Starts a job and follows it. The job belongs to the engine, so it goes on when the component is gone. */
 export function useJob<Name extends JobName>(name: Name): JobControl<Name> {
   // A ref, because the second click of a double click comes before the next render.

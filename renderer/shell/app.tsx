@@ -1,6 +1,7 @@
 import "./shell.css";
 import { PowerOff } from "lucide-react";
 import type { ReactNode } from "react";
+import { JobsBar } from "../features/jobs/jobs-bar.tsx";
 import { Button } from "../ui/button.tsx";
 import { DialogHost } from "../ui/dialog.tsx";
 import { EmptyState } from "../ui/feedback.tsx";
@@ -44,6 +45,7 @@ function Console(): ReactNode {
           </main>
         </Split>
       </div>
+      <JobsBar />
       {/* After the places, so that a new tab is on screen by the time that it takes the focus. */}
       <OpenTabs />
     </>

@@ -1,3 +1,4 @@
+import "./job-progress.css";
 import { Square } from "lucide-react";
 import type { ReactNode } from "react";
 import { describeProgress } from "../../shared/contract/job-words.ts";
@@ -13,7 +14,7 @@ interface JobProgressProps {
 export function JobProgress({ status, onStop }: JobProgressProps): ReactNode {
   const { done, total } = status.progress ?? {};
   return (
-    <div className="row" role="group" aria-label={status.title}>
+    <div className="row job-progress" role="group" aria-label={status.title}>
       <progress aria-label="Progress" max={total || undefined} value={total ? done : undefined} />
       <span className="grow truncate">{describeProgress(status)}</span>
       <Button icon={Square} disabled={status.phase.state === "stopping"} onClick={onStop}>

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatCount } from "../base/format.ts";
 import type { DiffPreview } from "../message-types/diff-preview.ts";
 import type { TreePreview } from "../message-types/preview.ts";
+import { job, jobId, type JobEnding, type JobStatus } from "./jobs.ts";
 import { call, watch } from "./rpc.ts";
 
 /** `changing` is a record that moved on both sides at every look, so that nothing can be said about it. */
@@ -35,10 +36,9 @@ export function describeCounts({ counts }: CompareSummary): string[] {
   return found.map((kind) => `${formatCount(counts[kind])} ${DIFFERENCE_NAMES[kind].toLowerCase()}`);
 }
 
-export interface CompareProgress {
-  readonly phase: "reading" | "comparing" | "checking";
-  readonly leftRecords: number;
-  readonly rightRecords: number;
+/** "The same.", or why that cannot be said. */
+export function describeVerdict({ verdict, reasons }: CompareSummary): string {
+  return { same: "The same.", different: "Different.", inconclusive: `Inconclusive. ${reasons.join(" ")}` }[verdict];
 }
 
 export interface CompareResult {
@@ -50,21 +50,33 @@ export interface CompareResult {
 const serverSide = z.object({ profileId: z.string(), address: z.number().int().min(0), topic: z.string().min(1) });
 const query = { left: serverSide, messageType: z.string().min(1), filter: z.string() };
 
+const compareRequest = z.object({
+  ...query,
+  right: z.union([serverSide, z.object({ path: z.string().min(1) })]),
+  /** Blank takes the key from the admin interface, or failing that matches by SOW key. */
+  keyFields: z.string(),
+  ignoredFields: z.string(),
+});
+export type CompareRequest = z.output<typeof compareRequest>;
+
+export type CompareState =
+  | { readonly name: "running"; readonly status: JobStatus }
+  | { readonly name: "compared"; readonly result: CompareResult }
+  /** It was stopped, or failed, before both sides could be read. */
+  | { readonly name: "not-compared"; readonly ending: JobEnding };
+
 export const compareCalls = {
-  /** The differences stay in the engine as long as this call is open. */
-  "compare.run": watch<{ progress: CompareProgress; result?: undefined } | { result: CompareResult }>()(
-    z.object({
-      ...query,
-      right: z.union([serverSide, z.object({ path: z.string().min(1) })]),
-      /** Blank takes the key from the admin interface, or failing that matches by SOW key. */
-      keyFields: z.string(),
-      ignoredFields: z.string(),
-    }),
-  ),
+  "compare.run": job<CompareSummary>()(compareRequest),
+  /** What a comparison was asked to do, while its job is listed. */
+  "compare.request": call<CompareRequest | undefined>()(z.object({ jobId })),
+  /**
+   * A comparison's progress and then its result, whose tables last as long as this call, even if the job is dismissed.
+   * For a job that is not listed it sends nothing.
+   */
+  "compare.follow": watch<CompareState>()(z.object({ jobId })),
   /** The fields that differ, or the record that only one side has. */
   "compare.difference": call<{ key: string; diff?: DiffPreview; record?: TreePreview }>()(
     z.object({ tableId: z.string(), key: z.string() }),
   ),
-  /** Updates are the records read so far. */
-  "compare.saveSnapshot": call<{ count: number }, number>()(z.object({ ...query, path: z.string().min(1) })),
+  "compare.saveSnapshot": job<{ count: number }>()(z.object({ ...query, path: z.string().min(1) })),
 };

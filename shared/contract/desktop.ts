@@ -58,7 +58,11 @@ export type ToEngine =
   | { type: "keychain"; reply: Reply }
   | { type: "window-gone" }
   | { type: "shutdown" };
-export type FromEngine = { type: "reply"; reply: Reply } | { type: "keychain"; request: Request };
+export type FromEngine =
+  | { type: "reply"; reply: Reply }
+  | { type: "keychain"; request: Request }
+  /** The titles of the jobs that quitting would leave half done, whenever they change. */
+  | { type: "unfinished-writes"; titles: string[] };
 
 export const CHANNELS = ["engine", "desktop"] as const;
 export type Channel = (typeof CHANNELS)[number];

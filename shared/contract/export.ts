@@ -1,5 +1,7 @@
 import { z } from "zod";
-import { call } from "./rpc.ts";
+import { formatBytes } from "../base/bytes.ts";
+import { plural } from "../base/format.ts";
+import { job } from "./jobs.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
 
 /** `messages` is Ammeter's own file of exact bytes and keys, which Publish can send again. */
@@ -23,12 +25,6 @@ const exportRequest = z.object({
 });
 export type ExportRequest = z.output<typeof exportRequest>;
 
-export interface ExportProgress {
-  /** From 0 to 1. */
-  readonly share: number;
-  readonly rowCount: number;
-}
-
 export interface ExportResult {
   readonly rowCount: number;
   readonly byteLength: number;
@@ -40,7 +36,13 @@ export interface ExportResult {
   readonly notes: readonly string[];
 }
 
+export function describeExport({ rowCount, byteLength, caveats, notes }: ExportResult, path: string): string {
+  const summary = `Exported ${plural(rowCount, "row")} (${formatBytes(byteLength)}) to ${path}.`;
+  const warnings = caveats.length > 0 ? ["It is incomplete.", ...caveats] : [];
+  return [summary, ...warnings, ...notes].join(" ");
+}
+
 export const exportCalls = {
-  /** Writes the rows as they are at this moment. If it is cancelled or fails, the path is left as it was. */
-  "export.run": call<ExportResult, ExportProgress>()(exportRequest),
+  /** Writes the rows as they are at this moment. If it is stopped or fails, the path is left as it was. */
+  "export.run": job<ExportResult>()(exportRequest),
 };

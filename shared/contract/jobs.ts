@@ -19,6 +19,8 @@ export interface JobProgress {
 export interface JobEnding {
   readonly state: "done" | "stopped" | "failed";
   readonly summary: string;
+  /** A file that the job wrote, which the window offers to show. */
+  readonly path?: string;
 }
 
 export type JobPhase = { readonly state: "running" | "stopping" } | JobEnding;
@@ -33,7 +35,7 @@ export interface JobStatus {
   readonly perSecond?: number;
 }
 
-const jobId = z.string().min(1).max(200);
+export const jobId = z.string().min(1).max(200);
 
 /**
  * A call that starts a job, and follows it to its result. Unlike with any other call, aborting it ends only the
@@ -47,7 +49,7 @@ export function job<Result>() {
 }
 
 export const jobCalls = {
-  /** All jobs that run, and those that have ended and were not dismissed, oldest first. */
+  /** All jobs that run, and those whose result is kept and was not dismissed, oldest first. */
   "jobs.list": watch<readonly JobStatus[]>()(z.object({})),
   /** The job still ends with a result, which says how far it got. */
   "job.stop": call()(z.object({ jobId })),

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import type { Failure } from "../base/errors.ts";
+import { formatCount, plural } from "../base/format.ts";
 import type { FieldNode } from "../message-types/tree.ts";
+import { job } from "./jobs.ts";
 import { call, watch } from "./rpc.ts";
 
 export type Severity = "error" | "warning" | "note";
@@ -184,9 +186,20 @@ export interface ExportResult {
   readonly unusedFields: readonly string[];
 }
 
+export function describeTraceExport(result: ExportResult, path: string): string {
+  const { frames, maskedBodies, blankedBodies, unusedFields } = result;
+  const sentences = [
+    `Exported ${plural(frames, "frame")} to ${path}.`,
+    maskedBodies > 0 && `Bodies with masked fields: ${formatCount(maskedBodies)}.`,
+    blankedBodies > 0 && `Bodies masked entirely: ${formatCount(blankedBodies)}.`,
+    unusedFields.length > 0 && `No body has ${unusedFields.join(" or ")}: check the spelling before you send the file.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
+}
+
 export const traceCalls = {
   "trace.recorders": watch<RecorderInfo[]>()(z.object({})),
-  "trace.save": call()(z.object({ source: traceSourceSchema, path })),
+  "trace.save": job<void>()(z.object({ source: traceSourceSchema, path })),
   "trace.discardFrozen": call()(z.object({ recorderId: id, frozenId: z.number().int() })),
   "trace.startCapture": call()(z.object({ recorderId: id, options: captureOptionsSchema })),
   "trace.stopCapture": call()(z.object({ recorderId: id })),
@@ -195,17 +208,17 @@ export const traceCalls = {
 
   /** The trace is open as long as this call. */
   "trace.open": watch<TraceState>()(z.object({ traceId: id, source: traceSourceSchema })),
-  /** Ends once all that is indexed has been filtered, or other criteria have taken over. */
-  "trace.show": call()(z.object({ traceId: id, criteria: criteriaSchema })),
+  /** Ends once the whole trace has been searched, other criteria have taken over, or the trace is closed. */
+  "trace.show": job<void>()(z.object({ traceId: id, criteria: criteriaSchema })),
   /** Without `unfolded`, it toggles. Other rows than batches are left alone. */
   "trace.unfold": call()(z.object({ traceId: id, key: z.string(), unfolded: z.boolean().optional() })),
   "trace.detail": call<FrameDetail>()(z.object({ traceId: id, key: z.string() })),
   /** The key of the frame or record that last delivered a row of another grid. */
-  "trace.locate": call<string>()(
+  "trace.locate": job<string>()(
     z.object({ traceId: id, tableId: id, rowKey: z.string(), lastItem: z.number().int().optional() }),
   ),
-  /** Updates are the share done, from 0 to 1. */
-  "trace.export": call<ExportResult, number>()(z.object({ traceId: id, options: exportOptionsSchema })),
+  /** It keeps the trace open until it has ended. */
+  "trace.export": job<ExportResult>()(z.object({ traceId: id, options: exportOptionsSchema })),
   /** The rows of one stream, as long as this call. They start at the stream's end. */
   "trace.replay": watch<ReplayState>()(z.object({ traceId: id, replayId: id, stream: z.number().int().min(0) })),
   "trace.seek": call()(z.object({ replayId: id, timeUs: z.number() })),

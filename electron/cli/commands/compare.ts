@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import {
   describeCounts,
+  describeVerdict,
   DIFFERENCE_KINDS,
   type CompareSummary,
   type DifferenceKind,
@@ -9,16 +10,20 @@ import { messageOf, toFailure } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { diffTrees, toJson, type FieldNode } from "../../../shared/message-types/index.ts";
-import { Comparison, SETTLE_MS } from "../../engine/features/compare/comparison.ts";
-import { configuredKeys } from "../../engine/features/compare/configured-keys.ts";
+import { SETTLE_MS, type Comparison } from "../../engine/features/compare/comparison.ts";
 import { describePair } from "../../engine/features/compare/differences.ts";
-import { Rules } from "../../engine/features/compare/rules.ts";
-import { filterAgainst, openSnapshot, saveSnapshot } from "../../engine/features/compare/snapshot.ts";
-import { queryOn, serverSource, type Source } from "../../engine/features/compare/source.ts";
+import {
+  compareJob,
+  describeSnapshot,
+  snapshotJob,
+  type CompareInput,
+  type ServerSide,
+} from "../../engine/features/compare/jobs.ts";
 import type { Connection } from "../../engine/server/connection/connection.ts";
 import { addConnectionFlags, withConnection, withSession, type ConnectionFlags, type Session } from "../connect.ts";
 import { usageError, wholeNumber } from "../flags.ts";
-import { output, report, stopSignal, withProgress } from "../terminal.ts";
+import { runJob } from "../run-job.ts";
+import { output, report } from "../terminal.ts";
 
 const EXIT_CODES = { same: 0, different: 1, inconclusive: 3 } as const;
 
@@ -77,48 +82,34 @@ export function define(command: Command): void {
     });
 }
 
+function sideOn(connection: Connection, topic: string): ServerSide {
+  return { topic, connect: () => Promise.resolve(connection) };
+}
+
 async function saveTo(path: string, connection: Connection, { topic, filter, json }: Flags): Promise<void> {
-  let read = 0;
-  const query = await queryOn(connection, topic, filter);
-  const count = await withProgress(
-    () => `${plural(read, "record")} read`,
-    () =>
-      saveSnapshot(path, query, {
-        limits: DEFAULT_LIMITS,
-        signal: stopSignal(),
-        onRecords: (records) => (read = records),
-      }),
-  );
+  const { count } = await runJob(snapshotJob(sideOn(connection, topic), { filter, path }, { limits: DEFAULT_LIMITS }));
   if (json) output.line(JSON.stringify({ file: path, records: count }));
-  report(`Saved ${plural(count, "record")} to ${path}.`);
+  report(describeSnapshot(count, path));
 }
 
 async function compare(session: Session, flags: Flags): Promise<number> {
-  const { topic, withTopic = topic, withServer, withProfile, withSnapshot } = flags;
-  const snapshot = withSnapshot === undefined ? undefined : await openSnapshot(withSnapshot);
+  const { topic, withTopic = topic, withServer, withProfile, withSnapshot, filter, keyFields } = flags;
   const { connection } = await session.connect();
-  const { messageType, admin } = connection;
-  const filter = snapshot ? filterAgainst(snapshot.header, messageType, flags.filter) : flags.filter;
-  const rules = new Rules(
-    messageType,
-    flags.keyFields ?? (await configuredKeys(admin, topic, messageType, stopSignal())),
-    flags.ignore,
-  );
-  const left = serverSource(await queryOn(connection, topic, filter));
-  const against = async (right: Source): Promise<number> => {
-    const comparison = new Comparison([left, right], rules, { limits: DEFAULT_LIMITS, settleMs: flags.settle });
-    const describe = ({ phase, leftRecords, rightRecords } = comparison.progress): string =>
-      `${phase}: ${formatCount(leftRecords)} left, ${formatCount(rightRecords)} right`;
-    const summary = await withProgress(describe, () => comparison.run(stopSignal()));
+  const against = async (right: CompareInput["right"]): Promise<number> => {
+    const input = { left: sideOn(connection, topic), right, filter, keyFields, ignoredFields: flags.ignore };
+    const { comparison, summary } = await runJob(compareJob(input, { limits: DEFAULT_LIMITS, settleMs: flags.settle }));
     await print(comparison, summary, flags);
     return EXIT_CODES[summary.verdict];
   };
-  const againstServer = async ({ connection: other }: { connection: Connection }): Promise<number> =>
-    against(serverSource(await queryOn(other, withTopic, filter)));
 
-  if (snapshot) return against(snapshot);
-  if (withProfile !== undefined) return withConnection({ profile: withProfile, type: messageType }, againstServer);
-  return againstServer(withServer === undefined ? { connection } : await (await session.other(withServer)).connect());
+  if (withSnapshot !== undefined) return against({ path: withSnapshot });
+  if (withProfile !== undefined) {
+    const otherFlags = { profile: withProfile, type: connection.messageType };
+    return withConnection(otherFlags, (other) => against(sideOn(other.connection, withTopic)));
+  }
+  if (withServer === undefined) return against(sideOn(connection, withTopic));
+  const other = await (await session.other(withServer)).connect();
+  return against(sideOn(other.connection, withTopic));
 }
 
 async function print(comparison: Comparison, summary: CompareSummary, { json, n = Infinity }: Flags): Promise<void> {
@@ -139,14 +130,14 @@ async function print(comparison: Comparison, summary: CompareSummary, { json, n 
   if (json) output.line("]}");
   await output.drained();
 
-  const { verdict, reasons, left, right, same, settled, keyFields } = summary;
+  const { left, right, same, settled, keyFields } = summary;
   report(
     `Left:  ${left.source}, ${plural(left.records, "record")}\nRight: ${right.source}, ${plural(right.records, "record")}`,
   );
   const facts = [`${formatCount(same)} same`, ...describeCounts(summary)];
   if (settled > 0) facts.push(`${plural(settled, "update")} in flight`);
   report(`Matched on ${keyFields.join(", ") || "SOW keys"}: ${facts.join(", ")}.`);
-  report({ same: "The same.", different: "Different.", inconclusive: `Inconclusive. ${reasons.join(" ")}` }[verdict]);
+  report(describeVerdict(summary));
 }
 
 function onOneLine(text: string): string {

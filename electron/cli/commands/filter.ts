@@ -2,12 +2,11 @@ import type { Command } from "commander";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { FilterError, checkFilter, compileFilter, type Filter } from "../../../shared/filter/index.ts";
 import { plural } from "../../../shared/base/format.ts";
-import { FORMAT_NAMES, decodeBody, formatOf, type FieldNode } from "../../../shared/message-types/index.ts";
-import { FIX_DELIMITER } from "../../../shared/message-types/fix.ts";
-import type { InputMessage } from "../../engine/formats/input/message.ts";
+import { FORMAT_NAMES, formatOf } from "../../../shared/message-types/index.ts";
+import { filterJob, type MatchSink } from "../../engine/features/filter/filter-job.ts";
 import { readMessages } from "../../engine/formats/input/read-messages.ts";
-import { filterGuarded } from "../../engine/base/pattern-guard.ts";
 import { usageError, wholeNumber } from "../flags.ts";
+import { runPrintingJob } from "../run-job.ts";
 import { output, report } from "../terminal.ts";
 
 interface FilterFlags {
@@ -19,8 +18,6 @@ interface FilterFlags {
 }
 
 const TYPES = ["json", "xml", "fix", "nvfix", "bson", "msgpack", "composite"];
-/** FIX that is pasted from a log usually has `|` in place of its delimiter. */
-const PIPES = { delimiter: 0x7c };
 const MAX_REPORTED_LINES = 5;
 const CONTEXT_CHARS = 60;
 
@@ -62,31 +59,24 @@ function compile({ filter: text, type }: FilterFlags): Filter {
 }
 
 async function printMatches(filter: Filter, { type, file, delimiter, n = Infinity }: FilterFlags): Promise<number> {
-  const isFix = formatOf(type)?.endsWith("fix");
-  let matches = 0;
+  const separator = Uint8Array.of(delimiter ?? 0x0a);
   let unreadable = 0;
-  const decode = ({ body, line }: InputMessage): { body: Buffer; tree: FieldNode }[] => {
-    const { tree, error } = decodeBody(type, body, isFix && !body.includes(FIX_DELIMITER) ? PIPES : undefined);
-    if (tree) return [{ body, tree }];
-    if (++unreadable <= MAX_REPORTED_LINES) report(`Line ${line} is skipped. ${error}`);
-    return [];
+  const sink: MatchSink = {
+    take(body) {
+      output.write(body);
+      output.write(separator);
+    },
+    skip({ line }, why) {
+      if (++unreadable <= MAX_REPORTED_LINES) report(`Line ${line} is skipped. ${why}`);
+    },
+    ready: output.ready,
   };
-  const test = ({ body, tree }: { body: Buffer; tree: FieldNode }): boolean =>
-    filter.matches(tree, { messageBytes: body.length });
 
   // A pipe is always one message a line, even if that message is an array.
   const format = file === undefined ? "lines" : undefined;
-  for await (const batch of readMessages(file ?? process.stdin, { messageType: type, delimiter, format })) {
-    const messages = batch.flatMap(decode);
-    const passed = filter.hasPatterns ? filterGuarded(messages, test) : messages.filter(test);
-    for (const { body } of passed.slice(0, n - matches)) {
-      output.write(body);
-      output.write(Uint8Array.of(delimiter ?? 0x0a));
-      matches++;
-    }
-    if (matches >= n) break;
-    if (output.isFull) await output.drained();
-  }
+  const messages = readMessages(file ?? process.stdin, { messageType: type, delimiter, format });
+  const job = filterJob({ messages, messageType: type, filter, maxMatches: n }, sink);
+  const matches = await runPrintingJob(job, file === undefined ? "stdin" : "file");
   if (unreadable > MAX_REPORTED_LINES) {
     report(`In all, ${plural(unreadable, "line")} could not be read as ${FORMAT_NAMES[formatOf(type)!]}.`);
   }

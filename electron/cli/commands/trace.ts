@@ -10,13 +10,14 @@ import { dataHome } from "../../engine/base/files/home.ts";
 import { Capture } from "../../engine/server/recording/capture.ts";
 import { jsonLines } from "../../engine/features/trace/message-facts.ts";
 import { compileStopFilter } from "../../engine/features/trace/message-filter.ts";
-import { CaptureReader } from "../../engine/features/trace/read/capture-reader.ts";
+import { readCaptureJob } from "../../engine/features/trace/read-job.ts";
 import { CaptureFile } from "../../engine/features/trace/read/capture-source.ts";
 import { describeEvent, TraceText, type TraceItem } from "../../engine/features/trace/read/trace-item.ts";
 import { Recorder } from "../../engine/server/recording/recorder.ts";
 import { Tap, tapTarget } from "../../engine/server/recording/tap.ts";
 import { resolveProfile } from "../connection-flags.ts";
 import { positiveNumber, usageError, wholeNumber } from "../flags.ts";
+import { runPrintingJob } from "../run-job.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const MB = 1024 * 1024;
@@ -64,18 +65,10 @@ async function show(path: string, { json }: { json?: boolean }): Promise<void> {
   const text = new TraceText();
   const writeText = (item: TraceItem): void =>
     output.write(text.linesOf(item, item.kind === "frame" ? frameOf(item) : describeEvent(item)));
-  const reader = new CaptureReader(json ? writeJson : writeText);
-  try {
-    for await (const chunk of source.chunks) {
-      reader.push(chunk);
-      if (output.isFull) await output.drained();
-    }
-    reader.end();
-  } finally {
-    source.close();
-  }
+  const job = readCaptureJob(source, { take: json ? writeJson : writeText, ready: output.ready });
+  const notices = await runPrintingJob(job, path === "-" ? "stdin" : "file");
   await output.drained();
-  for (const notice of [...source.notices, ...reader.notices]) report(notice);
+  for (const notice of notices) report(notice);
 }
 
 function frameOf({ bytes, start, length }: TraceItem): Buffer {

@@ -1,7 +1,8 @@
 import { GitCompareArrows } from "lucide-react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { defineTab, type Feature } from "../../platform/feature.ts";
-import { openTab } from "../../platform/workspace.ts";
+import { engine } from "../../platform/ipc.ts";
+import { activateTab, openTab, useWorkspace } from "../../platform/workspace.ts";
 import { CompareTab } from "./compare-tab.tsx";
 import { addressLabel } from "./compare-form.tsx";
 import { compareParams, type CompareParams } from "./params.ts";
@@ -18,7 +19,20 @@ function openCompare(connection: ConnectionInfo | undefined, params: Partial<Com
   openTab({ kind: "compare", params: { ...sides, messageType: connection?.messageType, ...params } });
 }
 
+/** Goes to the comparison's tab, or opens one with its form filled in as it was run. */
+async function showComparison(jobId: string): Promise<void> {
+  const tab = useWorkspace.getState().tabs.find(({ params }) => compareParams.safeParse(params).data?.jobId === jobId);
+  if (tab) return activateTab(tab.id);
+  const request = await engine.call("compare.request", { jobId });
+  if (!request) return;
+  const { right, ...rest } = request;
+  const other =
+    "path" in right ? { against: "snapshot", snapshotPath: right.path } : { right, rightTopic: right.topic };
+  openTab({ kind: "compare", params: { ...rest, ...other, topic: request.left.topic, jobId } });
+}
+
 export const compareFeature: Feature = {
+  jobResults: { compare: showComparison },
   tabs: [
     defineTab({
       kind: "compare",

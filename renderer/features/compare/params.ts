@@ -15,6 +15,8 @@ export const compareParams = z.object({
   filter: text,
   keyFields: text,
   ignoredFields: text,
+  /** The comparison that the tab shows. After a restart the engine no longer knows it, and the tab shows none. */
+  jobId: text,
 });
 
 export type CompareParams = z.output<typeof compareParams>;

@@ -1,33 +1,22 @@
-import { useEffect, useRef, useState, type ReactNode } from "react";
-import { formatBytes } from "../../../shared/base/bytes.ts";
+import { useState, type ReactNode } from "react";
 import {
+  describeExport,
   EXPORT_FORMATS,
   type ExportFormat,
-  type ExportProgress,
   type ExportResult,
 } from "../../../shared/contract/export.ts";
-import { toFailure } from "../../../shared/base/errors.ts";
 import { fileNamePart } from "../../../shared/base/file-name.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { formatAmpsTime, nowMicros } from "../../../shared/base/time.ts";
 import { usePreference } from "../../platform/preferences.ts";
-import { desktop, engine } from "../../platform/ipc.ts";
-import { Button } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { desktop } from "../../platform/ipc.ts";
+import type { ExportSource } from "../../platform/requests.ts";
+import { startJob } from "../../platform/use-job.ts";
+import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, Select } from "../../ui/fields.tsx";
-import { toast } from "../../ui/toast.tsx";
-
-/** Any table of messages. */
-export interface ExportSource {
-  readonly tableId: string;
-  /** `host:port` */
-  readonly server: string;
-  readonly topic: string;
-  readonly selection: readonly string[];
-  /** Whole sentences on why the rows are not the whole truth. */
-  readonly caveats: readonly string[];
-}
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { showError, toast } from "../../ui/toast.tsx";
 
 type Scope = "all" | "selection";
 
@@ -62,52 +51,24 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
   const [storedFormat, setFormat] = usePreference<ExportFormat>("export.format", "csv");
   const [withFacts, setWithFacts] = usePreference("export.withFacts", false);
   const [byteOrderMark, setByteOrderMark] = usePreference("export.byteOrderMark", false);
-  const [progress, setProgress] = useState<ExportProgress | "starting">();
-  const [problem, setProblem] = useState<string>();
-  const running = useRef<AbortController>(undefined);
   const format = EXPORT_FORMATS.includes(storedFormat) ? storedFormat : "csv";
-  const disabled = progress !== undefined;
 
-  useEffect(() => () => running.current?.abort(), []);
-
-  const run = async (): Promise<void> => {
-    const { signal } = (running.current = new AbortController());
+  const start = async (): Promise<void> => {
     const { label, extension } = FORMATS[format];
     const stamp = formatAmpsTime(nowMicros(), "seconds");
     const defaultPath = `${fileNamePart(topic)}-${stamp}${caveats.length > 0 ? "-incomplete" : ""}.${extension}`;
-    setProblem(undefined);
-    setProgress("starting");
-    try {
-      const filters = [{ name: label, extensions: [extension] }];
-      const path = await desktop.call("dialog.save", { title: "Export", defaultPath, filters });
-      if (!path) return;
-      const keys = scope === "selection" ? [...selection] : undefined;
-      const request = { tableId, path, format, keys, withFacts, byteOrderMark, server, topic, caveats: [...caveats] };
-      announce(await engine.call("export.run", request, { signal, onUpdate: setProgress }), path);
-      close();
-    } catch (error) {
-      const { code, message } = toFailure(error);
-      if (code === "cancelled") toast("The export was cancelled. No file was written.", "info");
-      else setProblem(message);
-    } finally {
-      setProgress(undefined);
-    }
+    const filters = [{ name: label, extensions: [extension] }];
+    const path = await desktop.call("dialog.save", { title: "Export", defaultPath, filters });
+    if (!path) return;
+    const keys = scope === "selection" ? [...selection] : undefined;
+    const request = { tableId, path, format, keys, withFacts, byteOrderMark, server, topic, caveats: [...caveats] };
+    const { result } = await startJob("export.run", request);
+    result.then((exported) => announce(exported, path), showError);
+    close();
   };
 
   return (
-    <Dialog
-      title={`Export ${topic}`}
-      onClose={() => close()}
-      onSubmit={() => disabled || run()}
-      footer={
-        <>
-          <Button onClick={() => close()}>Cancel</Button>
-          <Button type="submit" variant="primary" disabled={disabled}>
-            Export…
-          </Button>
-        </>
-      }
-    >
+    <FormDialog title={`Export ${topic}`} submitLabel="Export…" onSubmit={start} onCancel={close}>
       {caveats.length > 0 && (
         <Banner tone="warn">
           <b>This export will be incomplete.</b> {caveats.join(" ")} A note beside the file will say so.
@@ -118,7 +79,7 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
         hint="As the grid has them when the export starts, in its order."
         value={scope}
         onChange={setScope}
-        disabled={disabled || selection.length === 0}
+        disabled={selection.length === 0}
         options={[
           { value: "all", label: "The whole view" },
           { value: "selection", label: `The selection (${plural(selection.length, "row")})` },
@@ -129,40 +90,22 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
         hint={FORMATS[format].hint}
         value={format}
         onChange={setFormat}
-        disabled={disabled}
+
         options={EXPORT_FORMATS.map((value) => ({ value, label: FORMATS[value].label }))}
       />
       {(format === "csv" || format === "jsonl") && (
-        <Checkbox
-          label="Add each row's topic, SOW key and time"
-          checked={withFacts}
-          onChange={setWithFacts}
-          disabled={disabled}
-        />
+        <Checkbox label="Add each row's topic, SOW key and time" checked={withFacts} onChange={setWithFacts} />
       )}
       {format === "csv" && (
-        <Checkbox
-          label="Mark the file as UTF-8, for Excel"
-          checked={byteOrderMark}
-          onChange={setByteOrderMark}
-          disabled={disabled}
-        />
+        <Checkbox label="Mark the file as UTF-8, for Excel" checked={byteOrderMark} onChange={setByteOrderMark} />
       )}
-      {typeof progress === "object" && (
-        <label className="field">
-          Exporting {plural(progress.rowCount, "row")}: {Math.floor(progress.share * 100)}%
-          <progress value={progress.share} />
-        </label>
-      )}
-      {problem && <Banner tone="danger">{problem}</Banner>}
-    </Dialog>
+    </FormDialog>
   );
 }
 
-function announce({ rowCount, byteLength, caveats, notes }: ExportResult, path: string): void {
-  const summary = `Exported ${plural(rowCount, "row")} (${formatBytes(byteLength)}) to ${path}.`;
-  const remarks = [...(caveats.length > 0 ? ["It is incomplete.", ...caveats] : []), ...notes];
-  toast([summary, ...remarks].join(" "), remarks.length > 0 ? "warn" : "ok", {
+function announce(result: ExportResult, path: string): void {
+  const hasRemarks = result.caveats.length > 0 || result.notes.length > 0;
+  toast(describeExport(result, path), hasRemarks ? "warn" : "ok", {
     label: "Show",
     run: () => desktop.call("shell.showFile", { path }),
   });

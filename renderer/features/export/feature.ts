@@ -1,8 +1,9 @@
 import { Download, SquareTerminal } from "lucide-react";
 import type { Feature, ViewContext } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
+import type { ExportSource } from "../../platform/requests.ts";
 import { copyText, toast } from "../../ui/toast.tsx";
-import { exportRows, type ExportSource } from "./export-dialog.tsx";
+import { exportRows } from "./export-dialog.tsx";
 import { viewCommand, type Program } from "./view-command.ts";
 
 function sourceOf({ tableId, connection, topic, selection, caveats }: ViewContext): ExportSource {

@@ -1,11 +1,12 @@
 import { useState, type ReactNode } from "react";
-import type { ExportOptions, ExportResult } from "../../../shared/contract/trace.ts";
+import { describeTraceExport, type ExportOptions, type ExportResult } from "../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
-import { formatCount, plural } from "../../../shared/base/format.ts";
-import { desktop, engine } from "../../platform/ipc.ts";
+import { plural } from "../../../shared/base/format.ts";
+import { desktop } from "../../platform/ipc.ts";
+import { startJob } from "../../platform/use-job.ts";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
-import { toast } from "../../ui/toast.tsx";
+import { showError, toast } from "../../ui/toast.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { chooseTracePath } from "./actions.ts";
 
@@ -36,16 +37,16 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
   const [masking, setMasking] = useState<(typeof MASKS)[number]["value"]>("none");
   const [fields, setFields] = useState("");
   const [shownOnly, setShownOnly] = useState(matches !== undefined);
-  const [progress, setProgress] = useState<number>();
 
-  const run = async (signal: AbortSignal): Promise<void> => {
+  const run = async (): Promise<void> => {
     const chosen = fields.split(/[,;]|\s+(?=\/)/).flatMap((field) => field.trim() || []);
     if (masking === "fields" && chosen.length === 0) throw new AmmeterError("bad-field", "Name the fields to mask.");
     const path = await chooseTracePath("Export the trace", format === "text" ? "txt" : format);
     if (!path) return;
     const masks: Record<typeof masking, ExportOptions["mask"]> = { none: [], fields: chosen, all: "all" };
     const options: ExportOptions = { path, format, shownOnly, mask: masks[masking] };
-    announce(await engine.call("trace.export", { traceId, options }, { signal, onUpdate: setProgress }), path);
+    const { result } = await startJob("trace.export", { traceId, options });
+    result.then((exported) => announce(exported, path), showError);
     close();
   };
   return (
@@ -75,19 +76,12 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
           onChange={setShownOnly}
         />
       )}
-      {progress !== undefined && <progress aria-label="Export progress" value={progress} />}
     </FormDialog>
   );
 }
 
-function announce({ frames, maskedBodies, blankedBodies, unusedFields }: ExportResult, path: string): void {
-  const sentences = [
-    `Exported ${plural(frames, "frame")} to ${path}.`,
-    maskedBodies > 0 && `Bodies with masked fields: ${formatCount(maskedBodies)}.`,
-    blankedBodies > 0 && `Bodies masked entirely: ${formatCount(blankedBodies)}.`,
-    unusedFields.length > 0 && `No body has ${unusedFields.join(" or ")}: check the spelling before you send the file.`,
-  ];
-  toast(sentences.filter(Boolean).join(" "), unusedFields.length > 0 ? "warn" : "ok", {
+function announce(result: ExportResult, path: string): void {
+  toast(describeTraceExport(result, path), result.unusedFields.length > 0 ? "warn" : "ok", {
     label: "Show file",
     run: () => desktop.call("shell.showFile", { path }),
   });

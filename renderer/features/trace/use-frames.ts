@@ -40,9 +40,10 @@ export function useFrames(traceId: string, locate: Locate | undefined, firstKey:
   useEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
-    engine.call("trace.show", { traceId, criteria }, { signal }).then(
+    // A search reports only once its filter has been accepted.
+    const onUpdate = (): void => setFilterError(undefined);
+    engine.call("trace.show", { traceId, criteria }, { signal, onUpdate }).then(
       () => {
-        setFilterError(undefined);
         if (wantedKey.current) revealRow(traceId, wantedKey.current, grid.current).catch(showError);
       },
       (error: unknown) => signal.aborted || setFilterError(toFailure(error).message),

@@ -1,11 +1,16 @@
-import { randomUUID } from "node:crypto";
-import { toFailure } from "../../../../shared/base/errors.ts";
+import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import { hasEnded } from "../../../../shared/contract/job-words.ts";
 import type { JobEnding, JobKind, JobPhase, JobProgress, JobStatus } from "../../../../shared/contract/jobs.ts";
 import { Listeners } from "../listeners.ts";
 import { throttled } from "../throttle.ts";
 
 /** A rate over less time than this is mostly noise. */
 const MIN_RATE_MS = 500;
+
+/** The `stoppedSummary` of a job whose file appears whole or not at all. */
+export const NO_FILE_WRITTEN = "Stopped. No file was written.";
+
+let jobsStarted = 0;
 
 export interface JobContext {
   /** Aborts on Stop. The work should then return how far it got, or throw if it has nothing to show. */
@@ -21,6 +26,13 @@ export interface JobSpec<Result> {
   run(context: JobContext): Promise<Result>;
   /** The result alone decides this: a job that was told to stop may have been done already. */
   ending(result: Result): JobEnding;
+  /** What to say when Stop leaves no result. */
+  readonly stoppedSummary?: string;
+}
+
+/** For a loop that is too hot to report each turn. */
+export function isWorthReporting(done: number): boolean {
+  return done % 1024 === 0;
 }
 
 /** One run of a `JobSpec`, which starts at once. */
@@ -29,7 +41,10 @@ export class Job<Result = unknown> {
   readonly result: Promise<Result>;
   /** Resolves when the job has ended in any way. */
   readonly ended: Promise<void>;
+  /** Aborts when the job leaves the engine's list. What its result holds on to can then be freed. */
+  readonly dismissed: AbortSignal;
 
+  readonly #dismissal = new AbortController();
   readonly #stop = new AbortController();
   readonly #announceSoon = throttled(() => this.#announce());
   #phase: JobPhase = { state: "running" };
@@ -38,8 +53,9 @@ export class Job<Result = unknown> {
 
   constructor(
     private readonly spec: JobSpec<Result>,
-    readonly id: string = randomUUID(),
+    readonly id: string = `job-${++jobsStarted}`,
   ) {
+    this.dismissed = this.#dismissal.signal;
     this.result = this.#run();
     this.ended = this.result.then(
       () => undefined,
@@ -48,7 +64,11 @@ export class Job<Result = unknown> {
   }
 
   get isRunning(): boolean {
-    return this.#phase.state === "running" || this.#phase.state === "stopping";
+    return !hasEnded(this.#phase);
+  }
+
+  get kind(): JobKind {
+    return this.spec.kind;
   }
 
   get status(): JobStatus {
@@ -62,15 +82,21 @@ export class Job<Result = unknown> {
     this.#stop.abort();
   }
 
+  dismiss(): void {
+    this.#dismissal.abort();
+  }
+
   async #run(): Promise<Result> {
     try {
       const result = await this.spec.run({ signal: this.#stop.signal, report: (progress) => this.#report(progress) });
       this.#enter(this.spec.ending(result));
       return result;
     } catch (error) {
-      const { code, message } = toFailure(error);
-      const isStop = this.#stop.signal.aborted && code === "cancelled";
-      this.#enter(isStop ? { state: "stopped", summary: "Stopped." } : { state: "failed", summary: message });
+      if (this.#stop.signal.aborted && isCancellation(error)) {
+        this.#enter({ state: "stopped", summary: this.spec.stoppedSummary ?? "Stopped." });
+        throw error instanceof AmmeterError ? error : new AmmeterError("cancelled", "Cancelled.");
+      }
+      this.#enter({ state: "failed", summary: toFailure(error).message });
       throw error;
     }
   }
@@ -96,4 +122,9 @@ export class Job<Result = unknown> {
   #announce(): void {
     this.changes.emit(this.status);
   }
+}
+
+/** Node's own functions answer an aborted signal with an `AbortError`. */
+function isCancellation(error: unknown): boolean {
+  return toFailure(error).code === "cancelled" || (error instanceof Error && error.name === "AbortError");
 }

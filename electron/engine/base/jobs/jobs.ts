@@ -1,7 +1,9 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { JOB_TRAITS } from "../../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../../shared/contract/jobs.ts";
 import type { CallContext } from "../../../../shared/contract/rpc.ts";
 import { Listeners } from "../listeners.ts";
+import { unlessAborted } from "../unless-aborted.ts";
 import { Job, type JobSpec } from "./job.ts";
 
 /** Results stay until they are dismissed. Past this many, the oldest go. */
@@ -16,29 +18,29 @@ export class Jobs {
     return [...this.#jobs.values()].map((job) => job.status);
   }
 
+  /** The titles of the jobs that quitting would leave half done. */
+  get unfinishedWrites(): string[] {
+    const writing = [...this.#jobs.values()].filter((job) => job.isRunning && JOB_TRAITS[job.kind].writes);
+    return writing.map((job) => job.status.title);
+  }
+
   /** Refuses the id of a job that runs, so that a call that is made twice does its work once. */
   start<Result>(spec: JobSpec<Result>, id?: string): Job<Result> {
     if (id !== undefined && this.#jobs.get(id)?.isRunning) {
       throw new AmmeterError("misuse", `"${spec.title}" is already under way.`);
     }
+    if (id !== undefined) this.dismiss(id);
     const job = new Job(spec, id);
-    this.#jobs.delete(job.id);
     this.#jobs.set(job.id, job);
     job.changes.add(() => this.changes.emit());
-    this.#dropOldest();
+    void job.ended.then(() => this.#tidyAfter(job));
     this.changes.emit();
     return job;
   }
 
   /** Answers a `job` call of the contract: starts the job, and passes on its status while the caller listens. */
   answer<Result>(spec: JobSpec<Result>, id: string | undefined, caller: CallContext<JobStatus>): Promise<Result> {
-    const job = this.start(spec, id);
-    caller.update(job.status);
-    job.changes.add(caller.update, caller.signal);
-    return new Promise((resolve, reject) => {
-      caller.signal.addEventListener("abort", () => reject(new AmmeterError("cancelled", "Cancelled.")));
-      job.result.then(resolve, reject);
-    });
+    return follow(this.start(spec, id), caller);
   }
 
   stop(id: string): void {
@@ -47,7 +49,11 @@ export class Jobs {
 
   /** A job that still runs stays. */
   dismiss(id: string): void {
-    if (this.#jobs.get(id)?.isRunning === false && this.#jobs.delete(id)) this.changes.emit();
+    const job = this.#jobs.get(id);
+    if (!job || job.isRunning) return;
+    this.#jobs.delete(id);
+    job.dismiss();
+    this.changes.emit();
   }
 
   /** Resolves once each job has ended, and so has logged how far it got. */
@@ -57,8 +63,16 @@ export class Jobs {
     await Promise.all(jobs.map((job) => job.ended));
   }
 
-  #dropOldest(): void {
+  #tidyAfter(last: Job): void {
+    if (!JOB_TRAITS[last.kind].keepsResult) this.dismiss(last.id);
     const ended = [...this.#jobs.values()].filter((job) => !job.isRunning);
-    for (const job of ended.slice(0, -MAX_ENDED_JOBS)) this.#jobs.delete(job.id);
+    for (const job of ended.slice(0, -MAX_ENDED_JOBS)) this.dismiss(job.id);
   }
+}
+
+/** Passes on a job's status, and then its result. A caller that goes away leaves the job running. */
+export function follow<Result>(job: Job<Result>, caller: CallContext<JobStatus>): Promise<Result> {
+  caller.update(job.status);
+  job.changes.add(caller.update, caller.signal);
+  return unlessAborted(job.result, caller.signal);
 }

@@ -1,10 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  DIFFERENCE_KINDS,
-  type CompareProgress,
-  type CompareSummary,
-  type DifferenceKind,
-} from "../../../../shared/contract/compare.ts";
+import { DIFFERENCE_KINDS, type CompareSummary, type DifferenceKind } from "../../../../shared/contract/compare.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
@@ -12,6 +7,7 @@ import type { FieldNode } from "../../../../shared/message-types/index.ts";
 import { NONE } from "../../table/arrays.ts";
 import { ByteBudget } from "../../table/byte-budget.ts";
 import { inSlices } from "../../base/slices.ts";
+import { isWorthReporting, type JobContext } from "../../base/jobs/job.ts";
 import { Join, SIDES, type Side } from "./join.ts";
 import { lookAgain } from "./recheck.ts";
 import type { Rules } from "./rules.ts";
@@ -19,6 +15,7 @@ import type { Source } from "./source.ts";
 
 export const SETTLE_MS = 1000;
 const MAX_RECHECKS = 3;
+const STOPPED = "It was stopped.";
 const SIDE_NAMES = ["left", "right"];
 
 export interface ComparisonOptions {
@@ -26,6 +23,7 @@ export interface ComparisonOptions {
   readonly budget?: ByteBudget;
   /** The least time from one look to the next, in which an update in flight can arrive. */
   readonly settleMs?: number;
+  readonly report?: JobContext["report"];
 }
 
 /** Two sets of records, compared by key. */
@@ -39,7 +37,6 @@ export class Comparison {
   };
   readonly #join: Join;
   readonly #reasons: string[] = [];
-  #phase: CompareProgress["phase"] = "reading";
   #settled = 0;
 
   constructor(
@@ -51,19 +48,20 @@ export class Comparison {
     this.#join = new Join(rules, limits, budget);
   }
 
-  get progress(): CompareProgress {
-    const [leftRecords, rightRecords] = this.#join.records;
-    return { phase: this.#phase, leftRecords, rightRecords };
-  }
-
   /** Whatever goes wrong, a stop included, makes the verdict inconclusive. It never rejects. */
   async run(signal: AbortSignal): Promise<CompareSummary> {
     const join = this.#join;
     const lookedAtMs = performance.now();
+    this.#reportReading();
     const isWhole = await this.#onBothSides(signal, (side, stop) =>
-      this.sources[side].read((record) => join.add(side, record), stop),
+      this.sources[side].read((record) => {
+        join.add(side, record);
+        if (isWorthReporting(join.records[side])) this.#reportReading();
+      }, stop),
     );
-    this.#phase = "comparing";
+    const total = join.pairCount;
+    const onProgress = (share: number): void =>
+      this.options.report?.({ step: "Comparing", done: Math.round(share * total), total, unit: "keys" });
     let suspects: number[] = [];
     let same = 0;
     await inSlices(
@@ -73,12 +71,16 @@ export class Comparison {
         // When a side was cut short, a record's absence from it means nothing.
         else if (isWhole || this.#kindOf(pair) === "changed") suspects.push(pair);
       },
-      { signal },
-    ).catch(() => this.#fail("It was stopped."));
+      { signal, onProgress },
+    ).catch(() => this.#fail(STOPPED));
     if (isWhole) this.#checkKeys(same > 0 || suspects.some((pair) => this.#kindOf(pair) === "changed"));
     if (this.#reasons.length === 0) suspects = await this.#recheck(suspects, lookedAtMs, signal);
     for (const pair of suspects) this.differences[this.#kindOf(pair)].push(pair);
     return this.#summary(same + this.#settled);
+  }
+
+  get wasStopped(): boolean {
+    return this.#reasons.includes(STOPPED);
   }
 
   keyParts(pair: number): string[] {
@@ -98,6 +100,11 @@ export class Comparison {
     this.#join.dispose();
   }
 
+  #reportReading(): void {
+    const [left, right] = this.#join.records;
+    this.options.report?.({ step: "Reading both sides", done: left + right, unit: "records" });
+  }
+
   #kindOf(pair: number): DifferenceKind {
     if (this.#join.recordOf(pair, 0) === NONE) return "only-right";
     return this.#join.recordOf(pair, 1) === NONE ? "only-left" : "changed";
@@ -113,7 +120,7 @@ export class Comparison {
     const stop = AbortSignal.any([signal, failed.signal]);
     const attempt = (side: Side): Promise<unknown> =>
       work(side, stop).catch((error: unknown) => {
-        if (signal.aborted) this.#fail("It was stopped.");
+        if (signal.aborted) this.#fail(STOPPED);
         else if (!failed.signal.aborted) this.#fail(`${this.sources[side].label}: ${messageOf(error)}`);
         failed.abort();
       });
@@ -146,8 +153,9 @@ export class Comparison {
     const confirmed: number[] = [];
     const heldStill = new Set<number>();
     let [pairs, lookedAtMs] = [first, firstLookMs];
-    this.#phase = "checking";
     for (let round = 1; pairs.length > 0; round++) {
+      const [done, total] = [first.length - pairs.length, first.length];
+      this.options.report?.({ step: "Checking again", done, total, unit: "differences" });
       const waitMs = lookedAtMs + (this.options.settleMs ?? SETTLE_MS) - performance.now();
       if (waitMs > 0) await sleep(waitMs, undefined, { signal }).catch(() => undefined);
       lookedAtMs = performance.now();
@@ -183,9 +191,9 @@ export class Comparison {
       source: this.sources[side].label,
       records: this.#join.records[side],
     }));
-    const verdict = this.#reasons.length > 0 ? "inconclusive" : differs ? "different" : "same";
+    const finding = differs ? "different" : "same";
     return {
-      verdict,
+      verdict: this.#reasons.length > 0 ? "inconclusive" : finding,
       reasons: this.#reasons,
       left,
       right,

@@ -1,72 +1,66 @@
-import { DIFFERENCE_KINDS, type compareCalls, type CompareResult } from "../../../../shared/contract/compare.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { compareCalls, CompareRequest } from "../../../../shared/contract/compare.ts";
+import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { previewDiff } from "../../../../shared/message-types/diff-preview.ts";
 import { previewTree } from "../../../../shared/message-types/preview.ts";
-import { untilAborted, type ArgsOf, type Handlers } from "../../../../shared/contract/rpc.ts";
-import type { Connection } from "../../server/connection/connection.ts";
-import { openConnection } from "../../server/connection/open-connection.ts";
+import type { Job, JobSpec } from "../../base/jobs/job.ts";
+import { follow } from "../../base/jobs/jobs.ts";
 import type { Engine } from "../../engine.ts";
-import { Comparison } from "./comparison.ts";
-import { configuredKeys } from "./configured-keys.ts";
+import { openConnection } from "../../server/connection/open-connection.ts";
 import { DifferenceRows } from "./differences.ts";
-import { Rules } from "./rules.ts";
-import { filterAgainst, openSnapshot, saveSnapshot } from "./snapshot.ts";
-import { queryOn, serverSource } from "./source.ts";
+import { compareJob, snapshotJob, type ServerSide } from "./jobs.ts";
+import { KeptComparison } from "./kept-comparison.ts";
 
-const PROGRESS_MS = 200;
+/** Each may hold both sides' records, so the older ones are dismissed. */
+const MAX_KEPT_COMPARISONS = 5;
 
-type ServerSide = ArgsOf<(typeof compareCalls)["compare.run"]>["left"];
+type SideOf = (side: CompareRequest["left"]) => ServerSide;
 
-export function compareService({ profiles, secrets, limits, tables }: Engine): Handlers<typeof compareCalls> {
-  /** A connection of its own to one address, which lasts until `signal` aborts and never reconnects. */
-  async function open(side: ServerSide, messageType: string, signal: AbortSignal): Promise<Connection> {
-    const profile = profiles.get(side.profileId);
-    const address = profile.addresses[side.address];
-    if (!address) throw new AmmeterError("no-profile", `${profile.name} no longer has that address.`);
-    const connection = await openConnection(
-      { ...profile, addresses: [address], messageType },
-      { readOnly: true, limits, secrets: await secrets.get(profile.id), client: { reconnect: false } },
-    );
-    void untilAborted(signal).then(() => connection.close());
-    return connection;
+export function compareService({ profiles, secrets, limits, tables, jobs }: Engine): Handlers<typeof compareCalls> {
+  const options = { limits, budget: tables.budget };
+  const kept = new Map<string, KeptComparison>();
+
+  /** Starts a job whose sides each get a connection of their own to one address, which closes when the job ends. */
+  function start<Result>(messageType: string, specFor: (sideOf: SideOf) => JobSpec<Result>, id?: string): Job<Result> {
+    const ended = new AbortController();
+    const sideOf: SideOf = (side) => ({
+      topic: side.topic,
+      async connect() {
+        const profile = profiles.get(side.profileId);
+        const address = profile.addresses[side.address];
+        if (!address) throw new AmmeterError("no-profile", `${profile.name} no longer has that address.`);
+        const connection = await openConnection(
+          { ...profile, addresses: [address], messageType },
+          { readOnly: true, limits, secrets: await secrets.get(profile.id), client: { reconnect: false } },
+        );
+        void untilAborted(ended.signal).then(() => connection.close());
+        return connection;
+      },
+    });
+    const job = jobs.start(specFor(sideOf), id);
+    void job.ended.then(() => ended.abort());
+    return job;
   }
 
   return {
-    "compare.run": async (
-      { left, right, messageType, filter: typed, keyFields, ignoredFields },
-      { signal, update },
-    ) => {
-      const finished = new AbortController();
-      const links = AbortSignal.any([signal, finished.signal]);
-      const snapshot = "path" in right ? await openSnapshot(right.path) : undefined;
-      const filter = snapshot ? filterAgainst(snapshot.header, messageType, typed) : typed;
-      const connection = await open(left, messageType, links);
-      const keys = keyFields.trim() || (await configuredKeys(connection.admin, left.topic, messageType, signal));
-      const rules = new Rules(messageType, keys, ignoredFields);
-      const sources = [
-        serverSource(await queryOn(connection, left.topic, filter)),
-        "path" in right
-          ? snapshot!
-          : serverSource(await queryOn(await open(right, messageType, links), right.topic, filter)),
-      ] as const;
-
-      const comparison = new Comparison(sources, rules, { limits, budget: tables.budget });
-      const timer = setInterval(() => update({ progress: comparison.progress }), PROGRESS_MS);
-      try {
-        const summary = await comparison.run(signal);
-        clearInterval(timer);
-        finished.abort();
-        const tableIds = Object.fromEntries([
-          ["all", tables.add(new DifferenceRows(comparison), signal)],
-          ...DIFFERENCE_KINDS.map((kind) => [kind, tables.add(new DifferenceRows(comparison, [kind]), signal)]),
-        ]) as CompareResult["tableIds"];
-        update({ result: { summary, tableIds } });
-        await untilAborted(signal);
-      } finally {
-        clearInterval(timer);
-        comparison.dispose();
-      }
+    "compare.run": async ({ jobId, ...request }, caller) => {
+      const { left, right, messageType, filter, ignoredFields } = request;
+      const keyFields = request.keyFields.trim() || undefined;
+      const job = start(
+        messageType,
+        (sideOf) => {
+          const sides = { left: sideOf(left), right: "path" in right ? right : sideOf(right) };
+          return compareJob({ ...sides, filter, keyFields, ignoredFields }, options);
+        },
+        jobId,
+      );
+      kept.set(job.id, new KeptComparison(request, job));
+      job.dismissed.addEventListener("abort", () => kept.delete(job.id));
+      for (const older of [...kept.keys()].slice(0, -MAX_KEPT_COMPARISONS)) jobs.dismiss(older);
+      return (await follow(job, caller)).summary;
     },
+    "compare.request": ({ jobId }) => kept.get(jobId)?.request,
+    "compare.follow": ({ jobId }, caller) => kept.get(jobId)?.show(tables, caller),
     "compare.difference": ({ tableId, key }) => {
       const rows = tables.get(tableId);
       const pair = rows instanceof DifferenceRows ? rows.locate(key).pair : undefined;
@@ -79,9 +73,9 @@ export function compareService({ profiles, secrets, limits, tables }: Engine): H
           : { record: previewTree((left ?? right)!, { format: comparison.rules.messageType }) };
       return { key: comparison.keyParts(pair).join(", "), ...shown };
     },
-    "compare.saveSnapshot": async ({ left, messageType, filter, path }, { signal, update }) => {
-      const query = await queryOn(await open(left, messageType, signal), left.topic, filter);
-      return { count: await saveSnapshot(path, query, { limits, budget: tables.budget, signal, onRecords: update }) };
+    "compare.saveSnapshot": ({ left, messageType, filter, path, jobId }, caller) => {
+      const job = start(messageType, (sideOf) => snapshotJob(sideOf(left), { filter, path }, options), jobId);
+      return follow(job, caller);
     },
   };
 }

@@ -1,7 +1,9 @@
-import { createReadStream, existsSync, renameSync, rmSync } from "node:fs";
+import { createReadStream } from "node:fs";
 import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
+import { replaceFile } from "../../base/files/replace-file.ts";
+import { isWorthReporting, type JobContext } from "../../base/jobs/job.ts";
 import { fileError } from "../../base/files/text.ts";
 import { utf8Chunks } from "../../formats/input/chunks.ts";
 import { splitDelimited } from "../../formats/input/delimited.ts";
@@ -29,7 +31,7 @@ export interface SaveOptions {
   readonly limits: Limits;
   readonly budget?: ByteBudget;
   readonly signal: AbortSignal;
-  readonly onRecords?: (count: number) => void;
+  readonly report?: JobContext["report"];
 }
 
 /**
@@ -38,32 +40,29 @@ export interface SaveOptions {
  */
 export async function saveSnapshot(path: string, query: TopicQuery, options: SaveOptions): Promise<number> {
   const { server, topic, messageType, filter } = query;
-  const { limits, budget = new ByteBudget(limits.maxTotalBytes), signal, onRecords } = options;
+  const { limits, budget = new ByteBudget(limits.maxTotalBytes), signal, report } = options;
   const log = new RecordLog(budget, limits.maxViewBytes);
-  const partial = `${path}.${process.pid}.partial`;
   try {
-    await serverSource(query).read((record) => log.add(record) % 20_000 === 0 && onRecords?.(log.count), signal);
+    await serverSource(query).read((record) => {
+      if (isWorthReporting(log.add(record))) report?.({ step: "Reading", done: log.count, unit: "records" });
+    }, signal);
     const { count } = log;
-    const writer = new SavedMessagesWriter(partial, { purpose: "snapshot", server, topic, messageType, filter, count });
-    const write = (batch: number): void => {
-      const first = batch * RECORDS_PER_WRITE;
-      const records = Array.from({ length: Math.min(RECORDS_PER_WRITE, count - first) }, (_, index) =>
-        log.view(first + index),
-      );
-      writer.append(records.map((record) => ({ sowKey: sowKeyOf(record) || undefined, body: bodyOf(record) })));
+    const header = { purpose: "snapshot", server, topic, messageType, filter, count } as const;
+    const fill = async (temporary: string): Promise<void> => {
+      const writer = new SavedMessagesWriter(temporary, header);
+      const write = (batch: number): void => {
+        const first = batch * RECORDS_PER_WRITE;
+        const length = Math.min(RECORDS_PER_WRITE, count - first);
+        const records = Array.from({ length }, (_, index) => log.view(first + index));
+        writer.append(records.map((record) => ({ sowKey: sowKeyOf(record) || undefined, body: bodyOf(record) })));
+        report?.({ step: "Writing", done: first + length, total: count, unit: "records" });
+      };
+      await inSlices(Math.ceil(count / RECORDS_PER_WRITE), write, { signal }).finally(() => writer.close());
     };
-    await inSlices(Math.ceil(count / RECORDS_PER_WRITE), write, { signal })
-      .then(() => writer.sync())
-      .finally(() => writer.close());
-    try {
-      renameSync(partial, path);
-    } catch (error) {
-      throw fileError("write", path, error);
-    }
+    await replaceFile(path, fill, signal);
     return count;
   } finally {
     log.dispose();
-    if (existsSync(partial)) rmSync(partial);
   }
 }
 

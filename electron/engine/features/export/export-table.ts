@@ -1,28 +1,30 @@
-import { randomBytes } from "node:crypto";
 import { closeSync, openSync, writeFileSync } from "node:fs";
-import { open, rename, rm, stat, writeFile } from "node:fs/promises";
+import { rm, stat, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { concatBytes, toBytes } from "../../../../shared/base/bytes.ts";
-import type { ExportProgress, ExportRequest, ExportResult } from "../../../../shared/contract/export.ts";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import { formatIsoTime, nowMicros } from "../../../../shared/base/time.ts";
-import { fileError } from "../../base/files/text.ts";
+import { describeExport, type ExportRequest, type ExportResult } from "../../../../shared/contract/export.ts";
+import { replaceFile } from "../../base/files/replace-file.ts";
+import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
+import { inSlices, throwIfCancelled } from "../../base/slices.ts";
 import { SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
-import type { Snapshot } from "../../table/rows.ts";
-import { inSlices } from "../../base/slices.ts";
-import type { Table } from "../../table/table.ts";
 import { Exporter } from "../../formats/output/exporter.ts";
+import type { Snapshot } from "../../table/rows.ts";
+import type { Table } from "../../table/table.ts";
 
-export interface ExportWork {
-  /** The rows of a paused grid, to be exported in place of the table's. */
-  readonly paused?: { readonly rows: Snapshot; hold(): () => void };
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: ExportProgress) => void;
+/** The rows of a paused grid, to be exported in place of the table's. */
+interface PausedRows {
+  readonly rows: Snapshot;
+  hold(): () => void;
 }
 
-interface Job {
+export interface ExportWork extends Partial<JobContext> {
+  readonly paused?: PausedRows;
+}
+
+interface Writing {
   readonly request: ExportRequest;
   readonly rows: Snapshot;
   readonly count: number;
@@ -30,51 +32,74 @@ interface Job {
   readonly indexAt: (nth: number) => number;
   readonly temporary: string;
   readonly signal?: AbortSignal;
-  readonly onShare: (share: number) => void;
+  readonly report: (step: "Finding the columns" | "Writing", rowsDone: number) => void;
 }
 
 const WRITE_BYTES = 256 * 1024;
-const PROGRESS_INTERVAL_MS = 100;
-/** A CSV is read in one pass and written in a second, which takes about this share of the time. */
-const CSV_WRITING_SHARE = 0.4;
 const PROBLEM_COLUMNS = new Set(["row:problem", "row:raw"]);
 
-/** Exports a table as it is now, whatever happens to it meanwhile. The file appears only once it is whole. */
+export function exportJob(table: Table, request: ExportRequest, paused?: PausedRows): JobSpec<ExportResult> {
+  const { topic, path } = request;
+  return {
+    kind: "export",
+    title: `Export of ${topic}`,
+    run: (context) => exportTable(table, request, { ...context, paused }),
+    ending: (result) => ({ state: "done", summary: describeExport(result, path), path }),
+    stoppedSummary: NO_FILE_WRITTEN,
+  };
+}
+
+/**
+ * Exports a table as it is at this moment. The rows are held before anything is awaited, so the table may change or
+ * be disposed of meanwhile. The file appears only once it is whole.
+ */
 export async function exportTable(table: Table, request: ExportRequest, work: ExportWork = {}): Promise<ExportResult> {
   const { path, keys } = request;
+  const { signal, paused } = work;
   const { dropped } = table;
   const takenAt = nowMicros();
-  const rows = work.paused?.rows ?? table.snapshot();
-  const release = work.paused?.hold() ?? rows.release;
-  const temporary = `${path}.${randomBytes(4).toString("hex")}.part`;
+  const rows = paused?.rows ?? table.snapshot();
+  const release = paused?.hold() ?? rows.release;
   try {
-    const positions: number[] = [];
-    await inSlices(keys?.length ?? 0, (nth) => void positions.push(rows.indexOf(keys![nth])), { signal: work.signal });
-    const selected = keys && positions.filter((index) => index >= 0).sort((a, b) => a - b);
+    const selected = keys && (await positionsOf(keys, rows, signal));
     const count = selected?.length ?? rows.rowCount;
+    const caveats = caveatsOf(request, count, dropped);
     const indexAt = (nth: number): number => selected?.[nth] ?? nth;
-    const job = { request, rows, count, indexAt, temporary, signal: work.signal, onShare: throttled(work, count) };
-    const notes = await (request.format === "messages" ? writeMessages(job) : writeRecords(job));
+    const report: Writing["report"] = (step, done) =>
+      work.report?.({ step, done: Math.round(done), total: count, unit: "rows" });
 
-    const caveats = [...request.caveats];
-    if (keys && count < keys.length) caveats.push(`${plural(keys.length - count, "selected row")} had left the view.`);
-    if (!keys && dropped > 0 && caveats.length === 0)
-      caveats.push(`${plural(dropped, "row")} had been dropped at a limit.`);
-    const { size } = await syncAndMeasure(temporary);
-    throwIfCancelled(work.signal);
-    const caveatsPath = await writeCaveats(request, caveats, takenAt);
-    await rename(temporary, path);
-    return { rowCount: count, byteLength: size, caveats, caveatsPath, notes };
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    if ((error as NodeJS.ErrnoException).syscall) throw fileError("write", path, error);
-    throw error;
+    return await replaceFile(path, async (temporary) => {
+      const write = request.format === "messages" ? writeMessages : writeRecords;
+      const notes = await write({ request, rows, count, indexAt, temporary, signal, report });
+      const { size } = await stat(temporary);
+      // The last moment to stop: from here on, the note beside the file describes the new file.
+      throwIfCancelled(signal);
+      const caveatsPath = await writeCaveats(request, caveats, takenAt);
+      return { rowCount: count, byteLength: size, caveats, caveatsPath, notes };
+    });
   } finally {
     release();
   }
 }
 
-async function writeRecords({ request, rows, count, indexAt, temporary, signal, onShare }: Job): Promise<string[]> {
+/** In the grid's order, without the keys whose rows have left. */
+async function positionsOf(keys: readonly string[], rows: Snapshot, signal?: AbortSignal): Promise<number[]> {
+  const positions: number[] = [];
+  await inSlices(keys.length, (nth) => void positions.push(rows.indexOf(keys[nth])), { signal });
+  return positions.filter((index) => index >= 0).sort((a, b) => a - b);
+}
+
+function caveatsOf({ caveats, keys }: ExportRequest, count: number, dropped: number): string[] {
+  if (keys) {
+    const gone = keys.length - count;
+    return gone > 0 ? [...caveats, `${plural(gone, "selected row")} had left the view.`] : caveats;
+  }
+  // The caller's own caveats already tell of dropped rows.
+  if (dropped > 0 && caveats.length === 0) return [`${plural(dropped, "row")} had been dropped at a limit.`];
+  return caveats;
+}
+
+async function writeRecords({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
   const format = request.format as "csv" | "jsonl" | "raw";
   const facts =
     request.withFacts && format !== "raw"
@@ -88,7 +113,8 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
     });
   const { messageType, decodeOptions } = rows;
   const exporter = new Exporter({ format, messageType, decodeOptions, factNames: facts.map(({ name }) => name) });
-  const readingShare = format === "csv" ? 1 - CSV_WRITING_SHARE : 1;
+  // A CSV needs its header first, so its rows are read in one pass and written in a second.
+  const firstPass = format === "csv" ? "Finding the columns" : "Writing";
 
   const descriptor = openSync(temporary, "wx", 0o600);
   let pending: Uint8Array[] = [];
@@ -102,8 +128,8 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
   try {
     if (format === "csv" && request.byteOrderMark) write("\ufeff");
     const add = (nth: number): void => write(exporter.add(rows.bodyAt(indexAt(nth)), factsAt(indexAt(nth))));
-    await inSlices(count, add, { signal, onProgress: (share) => onShare(share * readingShare) });
-    for (const chunk of exporter.finish((done) => onShare(readingShare + (CSV_WRITING_SHARE * done) / count))) {
+    await inSlices(count, add, { signal, onProgress: (share) => report(firstPass, share * count) });
+    for (const chunk of exporter.finish((done) => report("Writing", done))) {
       write(chunk);
       await nextTurn();
       throwIfCancelled(signal);
@@ -116,21 +142,16 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
   }
 }
 
-async function writeMessages({ request, rows, count, indexAt, temporary, signal, onShare }: Job): Promise<string[]> {
+async function writeMessages({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
   const { server, topic } = request;
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
   try {
-    await inSlices(count, (nth) => writer.append([rows.rowAt(indexAt(nth))]), { signal, onProgress: onShare });
+    const onProgress = (share: number): void => report("Writing", share * count);
+    await inSlices(count, (nth) => writer.append([rows.rowAt(indexAt(nth))]), { signal, onProgress });
     return [];
   } finally {
     writer.close();
   }
-}
-
-async function syncAndMeasure(path: string): Promise<{ size: number }> {
-  const file = await open(path, "r+");
-  await file.sync().finally(() => file.close());
-  return stat(path);
 }
 
 /** A note inside the file would break its readers, so it goes beside it. An earlier export's note must not outlive it. */
@@ -145,17 +166,4 @@ async function writeCaveats(
   const source = `It was exported from ${topic} on ${server} at ${formatIsoTime(takenAt, "seconds")}.`;
   await writeFile(caveatsPath, [heading, source, "", ...caveats, ""].join("\n"));
   return caveatsPath;
-}
-
-function throttled({ onProgress }: ExportWork, rowCount: number): (share: number) => void {
-  let last = -Infinity;
-  return (share) => {
-    if (performance.now() - last < PROGRESS_INTERVAL_MS) return;
-    last = performance.now();
-    onProgress?.({ share, rowCount });
-  };
-}
-
-function throwIfCancelled(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new AmmeterError("cancelled", "Cancelled.");
 }

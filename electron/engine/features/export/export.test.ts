@@ -124,11 +124,11 @@ describe("a table's export", () => {
 
   test("is the table as it was at the start, however it changes meanwhile", async () => {
     const { table, put, keys, path, run } = setUp(20_000);
-    const onProgress = () => {
+    const report = () => {
       table.remove(keys[19_998]);
       for (const id of [0, 19_999, 20_000]) put(id, 1);
     };
-    expect(await run({}, { onProgress })).toMatchObject({ rowCount: 20_000, caveats: [] });
+    expect(await run({}, { report })).toMatchObject({ rowCount: 20_000, caveats: [] });
     expect(table.has(keys[19_998])).toBe(false);
     expect(readFileSync(path, "utf8")).toBe(`id,round\n${keys.map((_, id) => `${id},0\n`).join("")}`);
   });
@@ -137,7 +137,7 @@ describe("a table's export", () => {
     const { folder, path, run } = setUp(100);
     const controller = new AbortController();
     writeFileSync(path, "old");
-    await expect(run({}, { signal: controller.signal, onProgress: () => controller.abort() })).rejects.toMatchObject({
+    await expect(run({}, { signal: controller.signal, report: () => controller.abort() })).rejects.toMatchObject({
       code: "cancelled",
     });
     expect([readdirSync(folder), readFileSync(path, "utf8")]).toEqual([["out"], "old"]);

@@ -1,15 +1,13 @@
 import type { exportCalls } from "../../../../shared/contract/export.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
-import type { Tables } from "../../table/tables.ts";
-import { exportTable } from "./export-table.ts";
+import type { Engine } from "../../engine.ts";
+import { exportJob } from "./export-table.ts";
 
-export function exportService(engine: { tables: Tables }): Handlers<typeof exportCalls> {
+export function exportService({ tables, jobs }: Engine): Handlers<typeof exportCalls> {
   return {
-    "export.run": (request, { signal, update }) =>
-      exportTable(engine.tables.table(request.tableId), request, {
-        signal,
-        onProgress: update,
-        paused: engine.tables.pausedRows(request.tableId),
-      }),
+    "export.run": ({ jobId, ...request }, caller) => {
+      const { tableId } = request;
+      return jobs.answer(exportJob(tables.table(tableId), request, tables.pausedRows(tableId)), jobId, caller);
+    },
   };
 }

@@ -1,22 +1,21 @@
 import { join } from "node:path";
-import { parseTraceRowKey, traceRowKey, type traceCalls } from "../../../../shared/contract/trace.ts";
+import { parseTraceRowKey, type traceCalls } from "../../../../shared/contract/trace.ts";
 import type { StreamInfo, TraceSource, TraceState } from "../../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseUri } from "../../../../shared/amps/uri.ts";
 import type { Engine } from "../../engine.ts";
-import { writeWhole } from "../../base/files/replace-file.ts";
+import { Holders } from "../../base/jobs/holders.ts";
 import { poll } from "../../base/poll.ts";
-import { exportTrace } from "./export.ts";
 import type { SowStream } from "./index/sow-streams.ts";
+import { exportJob, locateJob, saveJob, searchJob, type OpenTrace } from "./jobs.ts";
 import { compileStopFilter } from "./message-filter.ts";
 import { CaptureFile, type CaptureSource } from "./read/capture-source.ts";
 import { RecordedSource } from "./recorded-source.ts";
 import { tapTarget } from "../../server/recording/tap.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
-import { locateRow } from "./view/locate.ts";
 import type { RowPlace } from "./view/row-list.ts";
 import { SowReplay } from "./view/sow-replay.ts";
 import { TraceRows } from "./view/trace-rows.ts";
@@ -24,14 +23,8 @@ import { TraceRows } from "./view/trace-rows.ts";
 const STATE_INTERVAL_MS = 200;
 const RECORDERS_INTERVAL_MS = 400;
 
-interface OpenTrace {
-  readonly document: TraceDocument;
-  readonly rows: TraceRows;
-  readonly signal: AbortSignal;
-}
-
 export function traceService(engine: Engine): Handlers<typeof traceCalls> {
-  const { recorders, tables, limits } = engine;
+  const { recorders, tables, limits, jobs } = engine;
   const traces = new Registry<OpenTrace>();
   const replays = new Registry<SowReplay>();
 
@@ -46,9 +39,9 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
 
   return {
     "trace.recorders": (_args, context) => poll(() => recorders.list(), RECORDERS_INTERVAL_MS, context),
-    "trace.save": async ({ source, path }, { signal }) => {
+    "trace.save": async ({ source, path, jobId }, caller) => {
       if (source.kind === "file") throw new AmmeterError("bad-call", "That trace is a file already.");
-      await writeWhole(path, (await openSource(source, false)).chunks, signal);
+      return jobs.answer(saveJob(await openSource(source, false), path), jobId, caller);
     },
     "trace.discardFrozen": ({ recorderId, frozenId }) => recorders.get(recorderId).discardFrozen(frozenId),
     "trace.startCapture": ({ recorderId, options: { stopFilter, ...options } }) => {
@@ -66,38 +59,34 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     "trace.open": async ({ traceId, source }, { signal, update }) => {
       const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
       const document = new TraceDocument(await openSource(source, true), options);
-      try {
-        const trace = { document, rows: new TraceRows(document, signal), signal };
+      const holders = new Holders();
+      holders.signal.addEventListener("abort", () => document.close());
+      await holders.during(async () => {
+        const trace = { document, rows: new TraceRows(document, holders.signal), holders, signal };
         const tableId = tables.add(trace.rows, signal);
         traces.add(traceId, trace, signal);
         const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });
         await Promise.race([polling, document.load().then(() => polling)]);
-      } finally {
-        document.close();
-      }
+      });
     },
-    "trace.show": ({ traceId, criteria }) => traces.get(traceId).rows.show(criteria),
+    "trace.show": ({ traceId, criteria, jobId }, caller) => {
+      const trace = traces.get(traceId);
+      void trace.rows.show(criteria);
+      return jobs.answer(searchJob(trace), jobId, caller);
+    },
     "trace.unfold": ({ traceId, key, unfolded }) => {
       const trace = traces.get(traceId);
       trace.rows.unfold(placeOf(trace, key).item, unfolded);
     },
     "trace.detail": ({ traceId, key }) => frameDetail(traces.get(traceId).document, placeOf(traces.get(traceId), key)),
-    "trace.locate": async ({ traceId, tableId, rowKey, lastItem }, { signal }) => {
-      const { document, rows } = traces.get(traceId);
+    "trace.locate": ({ traceId, tableId, rowKey, lastItem, jobId }, caller) => {
+      const trace = traces.get(traceId);
       const row = tables.table(tableId).get(rowKey);
       if (!row) throw new AmmeterError("no-row", "That row has left its view.");
-      const { item, record } = await locateRow(document, row, signal, lastItem);
-      await rows.settled();
-      if (record >= 0) rows.unfold(item, true);
-      return traceRowKey(item, record);
+      return jobs.answer(locateJob(trace, row, lastItem), jobId, caller);
     },
-    "trace.export": async ({ traceId, options }, { signal, update }) => {
-      const { document, rows } = traces.get(traceId);
-      await document.caughtUp(signal);
-      await rows.settled();
-      const items = options.shownOnly ? rows.list : { size: document.index.count, itemAt: (item: number) => item };
-      return exportTrace(document, items, options, { signal, onProgress: update });
-    },
+    "trace.export": ({ traceId, options, jobId }, caller) =>
+      jobs.answer(exportJob(traces.get(traceId), options), jobId, caller),
     "trace.replay": ({ traceId, replayId, stream: number }, context) => {
       const trace = traces.get(traceId);
       const stream = trace.document.analyzer.streams.all.at(number);
@@ -142,9 +131,10 @@ function placeOf({ document }: OpenTrace, key: string): RowPlace {
 function stateOf({ document, rows }: OpenTrace, tableId: string): TraceState {
   const { analyzer, source, isComplete } = document;
   const isLive = !isComplete && source.isLive === true;
+  const unfinished = isLive ? "live" : "indexing";
   return {
     tableId,
-    status: isComplete ? "complete" : isLive ? "live" : "indexing",
+    status: isComplete ? "complete" : unfinished,
     progress: source.progress,
     frames: analyzer.frames,
     messages: analyzer.messages,

@@ -1,6 +1,7 @@
 import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import { Field, type MessageCursor } from "../../../../amps/wire/index.ts";
 import type { TableMessage } from "../../../table/message.ts";
+import type { JobContext } from "../../../base/jobs/job.ts";
 import { inSlices } from "../../../base/slices.ts";
 import { bodyOf, forEachMessage } from "../message-facts.ts";
 import type { TraceDocument } from "../trace-document.ts";
@@ -20,6 +21,7 @@ export async function locateRow(
   row: TableMessage,
   signal: AbortSignal,
   lastItem: number = Infinity,
+  report?: JobContext["report"],
 ): Promise<RowPlace> {
   await document.caughtUp(signal);
   const count = Math.min(document.index.count, lastItem + 1);
@@ -37,7 +39,9 @@ export async function locateRow(
       if (fit > (best?.fit ?? NO_FIT)) best = { item, record, fit };
     });
   };
-  await inSlices(count, examine, { signal });
+  const onProgress = (share: number): void =>
+    report?.({ done: Math.round(share * count), total: count, unit: "frames" });
+  await inSlices(count, examine, { signal, onProgress });
   if (best) return best;
   throw new AmmeterError("frame-gone", "The flight recorder no longer holds the frame that delivered this row.");
 }

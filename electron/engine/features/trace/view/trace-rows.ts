@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cell } from "../../../../../shared/contract/table.ts";
 import { parseTraceRowKey, traceRowKey, type Criteria } from "../../../../../shared/contract/trace.ts";
 import { toFailure, type Failure } from "../../../../../shared/base/errors.ts";
+import { plural } from "../../../../../shared/base/format.ts";
 import { Listeners } from "../../../base/listeners.ts";
 import { runGuarded } from "../../../base/pattern-guard.ts";
 import type { RowSource } from "../../../table/row-source.ts";
@@ -44,6 +45,18 @@ export class TraceRows implements RowSource {
 
   get isFiltering(): boolean {
     return this.#examined < this.document.index.count && !this.failure;
+  }
+
+  /** How many items have been tested against the criteria in force. */
+  get examined(): number {
+    return this.#examined;
+  }
+
+  /** Leaves the rows found so far, and says that there may be more. */
+  stopFiltering(): void {
+    const message = `The search was stopped after ${plural(this.#examined, "frame")}. Later frames are not listed.`;
+    this.failure ??= { code: "cancelled", message };
+    this.#changes.emit();
   }
 
   /** Throws, and changes nothing, if the filter is bad. */

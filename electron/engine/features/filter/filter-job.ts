@@ -1,0 +1,69 @@
+import { plural } from "../../../../shared/base/format.ts";
+import type { Filter } from "../../../../shared/filter/index.ts";
+import { FIX_DELIMITER } from "../../../../shared/message-types/fix.ts";
+import { decodeBody, formatOf, type FieldNode } from "../../../../shared/message-types/index.ts";
+import type { JobSpec } from "../../base/jobs/job.ts";
+import { filterGuarded } from "../../base/pattern-guard.ts";
+import { throwIfCancelled } from "../../base/slices.ts";
+import type { InputMessage, MessageBatches } from "../../formats/input/message.ts";
+
+/** FIX that is pasted from a log usually has `|` in place of its delimiter. */
+const PIPES = { delimiter: 0x7c };
+
+export interface FilterRequest {
+  readonly messages: MessageBatches;
+  readonly messageType: string;
+  readonly filter: Filter;
+  readonly maxMatches: number;
+}
+
+export interface MatchSink {
+  readonly take: (body: Buffer) => void;
+  /** A message that cannot be decoded is neither a match nor a miss. */
+  readonly skip: (message: InputMessage, why: string | undefined) => void;
+  /** Awaited after each batch, so that a slow sink slows the reading. */
+  readonly ready: () => Promise<void> | undefined;
+}
+
+interface Decoded {
+  readonly body: Buffer;
+  readonly tree: FieldNode;
+}
+
+/** Passes on the messages that match a filter, with no server. Gives their number. */
+export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<number> {
+  const { messages, messageType, filter, maxMatches } = request;
+  const isFix = formatOf(messageType)?.endsWith("fix");
+  const decode = (message: InputMessage): Decoded[] => {
+    const { body } = message;
+    const { tree, error } = decodeBody(messageType, body, isFix && !body.includes(FIX_DELIMITER) ? PIPES : undefined);
+    if (tree) return [{ body, tree }];
+    sink.skip(message, error);
+    return [];
+  };
+  const test = ({ body, tree }: Decoded): boolean => filter.matches(tree, { messageBytes: body.length });
+
+  return {
+    kind: "search",
+    title: "Search of messages",
+    async run({ signal, report }) {
+      let matches = 0;
+      let done = 0;
+      for await (const batch of messages) {
+        throwIfCancelled(signal);
+        const decoded = batch.flatMap(decode);
+        const passed = filter.hasPatterns ? filterGuarded(decoded, test) : decoded.filter(test);
+        for (const { body } of passed.slice(0, maxMatches - matches)) {
+          sink.take(body);
+          matches++;
+        }
+        if (matches >= maxMatches) break;
+        done += batch.length;
+        report({ done, unit: "messages" });
+        await sink.ready();
+      }
+      return matches;
+    },
+    ending: (matches) => ({ state: "done", summary: `${plural(matches, "message")} matched.` }),
+  };
+}

@@ -1,0 +1,42 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { bareEngine } from "../../../../test/support/bare-engine.ts";
+import { readCapture, saveCapture, troubledSession } from "../../../../test/support/captures.ts";
+import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
+
+/** Resolves at the trace's first state, which comes before any of its file has been read. */
+async function openTrace() {
+  const { engine, call } = bareEngine();
+  const [folder, tab] = [scratchFolder(), new AbortController()];
+  const source = { kind: "file", path: saveCapture(folder, troubledSession()) } as const;
+  const states = [];
+  await new Promise((resolve) => {
+    const onUpdate = (state) => resolve(states.push(state));
+    call("trace.open", { traceId: "t", source }, { signal: tab.signal, onUpdate }).catch(() => undefined);
+  });
+  expect(states[0].status).toBe("indexing");
+  return { engine, call, folder, tab, state: () => states.at(-1) };
+}
+
+test("an export goes on to the end of a trace whose tab has closed", async () => {
+  const { call, folder, tab } = await openTrace();
+  const path = join(folder, "out.pcapng");
+  const options = { path, format: "pcapng", shownOnly: false, mask: [] } as const;
+  const exported = call("trace.export", { traceId: "t", options });
+  tab.abort();
+  expect(await exported).toMatchObject({ frames: 25 });
+  expect(readCapture(path).frames).toHaveLength(25);
+});
+
+test("a stopped search says that there may be more, and the next one is whole", async () => {
+  const { engine, call, state } = await openTrace();
+  const criteria = { filter: "/header/status = 'failure'" };
+  const search = call("trace.show", { traceId: "t", criteria, jobId: "search" });
+  await call("job.stop", { jobId: "search" });
+  await search;
+  await expect.poll(state).toMatchObject({ status: "complete", matches: 0, filterFailure: { code: "cancelled" } });
+
+  await call("trace.show", { traceId: "t", criteria });
+  await expect.poll(() => state().matches).toBeGreaterThan(0);
+  expect([state().filterFailure, engine.jobs.statuses]).toEqual([undefined, []]);
+});

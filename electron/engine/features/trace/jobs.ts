@@ -1,0 +1,137 @@
+import { basename } from "node:path";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import {
+  describeTraceExport,
+  traceRowKey,
+  type ExportOptions,
+  type ExportResult,
+} from "../../../../shared/contract/trace.ts";
+import { writeWhole } from "../../base/files/replace-file.ts";
+import type { Holders } from "../../base/jobs/holders.ts";
+import { NO_FILE_WRITTEN, type JobSpec } from "../../base/jobs/job.ts";
+import { unlessAborted } from "../../base/unless-aborted.ts";
+import type { TableMessage } from "../../table/message.ts";
+import { BodyMask } from "./body-mask.ts";
+import { exportTrace, type ItemList } from "./export.ts";
+import type { CaptureSource } from "./read/capture-source.ts";
+import type { TraceDocument } from "./trace-document.ts";
+import { locateRow } from "./view/locate.ts";
+import type { TraceRows } from "./view/trace-rows.ts";
+
+export interface OpenTrace {
+  readonly document: TraceDocument;
+  readonly rows: TraceRows;
+  /** The tab and any export. The document is closed after the last of them. */
+  readonly holders: Holders;
+  /** Aborts when the tab closes. */
+  readonly signal: AbortSignal;
+}
+
+/** Follows the search for the criteria that are in force, to the end of what the trace holds. */
+export function searchJob({ document, rows }: OpenTrace): JobSpec<void> {
+  const { test } = rows;
+  const isInForce = (): boolean => rows.test === test;
+  return {
+    kind: "search",
+    title: "Search of a trace",
+    async run({ signal, report }) {
+      if (test.passesAll) return;
+      const replaced = new AbortController();
+      const stopListening = rows.onChange(() => {
+        if (isInForce()) report({ done: rows.examined, total: document.index.count, unit: "frames" });
+        else replaced.abort();
+      });
+      const over = AbortSignal.any([signal, replaced.signal]);
+      try {
+        await unlessAborted(searched(document, rows, over), over);
+      } catch (error) {
+        if (!over.aborted) throw error;
+        if (isInForce()) rows.stopFiltering();
+      } finally {
+        stopListening();
+      }
+    },
+    ending() {
+      if (!isInForce()) return { state: "stopped", summary: "Another search took over." };
+      if (rows.isFiltering && !test.passesAll) return { state: "stopped", summary: "The trace was closed." };
+      if (!rows.failure) return { state: "done", summary: "The whole trace was searched." };
+      return { state: rows.failure.code === "cancelled" ? "stopped" : "failed", summary: rows.failure.message };
+    },
+  };
+}
+
+/** Gives the key of the frame or record that delivered a row. */
+export function locateJob(trace: OpenTrace, row: TableMessage, lastItem: number | undefined): JobSpec<string> {
+  const { document, rows } = trace;
+  return {
+    kind: "search",
+    title: "Search for a row's frame",
+    async run({ signal, report }) {
+      const over = AbortSignal.any([signal, trace.signal]);
+      const { item, record } = await locateRow(document, row, over, lastItem, report);
+      await unlessAborted(rows.settled(), over);
+      if (record >= 0) rows.unfold(item, true);
+      return traceRowKey(item, record);
+    },
+    ending: () => ({ state: "done", summary: "The frame was found." }),
+  };
+}
+
+export function saveJob(source: CaptureSource, path: string): JobSpec<void> {
+  return {
+    kind: "export",
+    title: `Saving ${basename(path)}`,
+    run({ signal, report }) {
+      async function* counted(): AsyncGenerator<Buffer> {
+        let done = 0;
+        for await (const chunk of source.chunks) {
+          yield chunk;
+          done += chunk.length;
+          report({ done, unit: "bytes" });
+        }
+      }
+      return writeWhole(path, counted(), signal);
+    },
+    ending: () => ({ state: "done", summary: `Saved the trace to ${path}.`, path }),
+    stoppedSummary: NO_FILE_WRITTEN,
+  };
+}
+
+/** Throws, before there is a job, if a field to mask is badly named. */
+export function exportJob({ document, rows, holders }: OpenTrace, options: ExportOptions): JobSpec<ExportResult> {
+  void new BodyMask(options.mask);
+  const { path, shownOnly } = options;
+  const shown = rows.list;
+
+  async function itemsToExport(signal: AbortSignal): Promise<ItemList> {
+    if (!shownOnly) {
+      await document.caughtUp(signal);
+      return { size: document.index.count, itemAt: (item) => item };
+    }
+    await unlessAborted(searched(document, rows, signal), signal);
+    if (rows.list === shown) return shown;
+    throw new AmmeterError("trace-changed", "The filter was changed before its search had ended. No file was written.");
+  }
+
+  return {
+    kind: "export",
+    title: "Export of a trace",
+    run: ({ signal, report }) =>
+      holders.during(async () => {
+        report({ done: 0, unit: "frames", waitingFor: "the rest of the trace to be read" });
+        const items = await itemsToExport(signal);
+        const total = items.size;
+        const onProgress = (share: number): void =>
+          report({ step: "Writing", done: Math.round(share * total), total, unit: "frames" });
+        onProgress(0);
+        return exportTrace(document, items, options, { signal, onProgress });
+      }),
+    ending: (result) => ({ state: "done", summary: describeTraceExport(result, path), path }),
+    stoppedSummary: NO_FILE_WRITTEN,
+  };
+}
+
+async function searched(document: TraceDocument, rows: TraceRows, signal: AbortSignal): Promise<void> {
+  await document.caughtUp(signal);
+  await rows.settled();
+}

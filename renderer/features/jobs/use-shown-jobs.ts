@@ -1,0 +1,30 @@
+import { useEffect, useState } from "react";
+import { hasEnded, JOB_TRAITS } from "../../../shared/contract/job-words.ts";
+import type { JobStatus } from "../../../shared/contract/jobs.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+
+/** A search that ends sooner than this would only make the bar blink. */
+const BRIEF_MS = 1000;
+
+/** The jobs worth the operator's eye: those that run before those that have ended, and the newest first. */
+export function useShownJobs(): JobStatus[] {
+  // Watches run for good, and have their own place in the top bar.
+  const all = (useWatch("jobs.list", {}).value ?? []).filter(({ kind }) => kind !== "watch").toReversed();
+  const running = all.filter(({ phase }) => !hasEnded(phase));
+  const lasting = useLasting(running.map(({ id }) => id));
+  return [
+    ...running.filter(({ id, kind }) => JOB_TRAITS[kind].keepsResult || lasting.includes(id)),
+    ...all.filter(({ phase, kind }) => hasEnded(phase) && JOB_TRAITS[kind].keepsResult),
+  ];
+}
+
+/** The ids as they were when they had last stood still for a moment. */
+function useLasting(ids: readonly string[]): readonly string[] {
+  const [lasting, setLasting] = useState<readonly string[]>([]);
+  const json = JSON.stringify(ids);
+  useEffect(() => {
+    const timer = setTimeout(() => setLasting(JSON.parse(json) as string[]), BRIEF_MS);
+    return () => clearTimeout(timer);
+  }, [json]);
+  return lasting;
+}
