@@ -53,6 +53,12 @@ test("the sidebar opens topics safely, Health names a slow consumer, and a watch
   await server.publish("orders", { id: 2, status: "open" });
 
   await app.command("Health of this server");
+  await server.publish("../../administrator/minidump", ...Array.from({ length: 9 }, (_, job) => ({ job })));
+  const queues = page.getByRole("region", { name: "Queues", exact: true });
+  await queues.getByRole("button", { name: "Depth", exact: true }).click();
+  await expect(queues.getByRole("row").nth(1)).toContainText("minidump");
+  await queues.getByRole("button", { name: "Oldest", exact: true }).click();
+  await expect(queues.getByRole("row").nth(1)).toContainText("jobs");
   await page.getByRole("button", { name: "Depth: jobs, 3." }).click();
   await page.getByRole("textbox", { name: "Messages" }).fill("4");
   await page.keyboard.press("Enter");

@@ -39,6 +39,9 @@ test("a newcomer finds the message that pins the demo's store, and frees it", as
   await expect(tab).toContainText("This store holds no subscription");
 
   await page.getByRole("button", { name: "Resume points" }).click();
+  const replayButtons = tab.getByRole("button", { name: "Replay from here" });
+  await replayButtons.first().press("ArrowDown");
+  await expect(replayButtons.nth(1)).toBeFocused();
   await tab.getByRole("row", { name: "trade-archiver" }).getByRole("button", { name: "Replay from here" }).click();
   await tab.getByLabel("Topic", { exact: true }).fill("trades");
   await press(app, "Replay");

@@ -161,7 +161,13 @@ test("the flight recorder shows a row's frame and follows the tail; captures and
   expect(readCapture(path).frames.at(-1).text).toContain("n202");
 
   await button("Tap another application…").click();
+  await page.getByLabel("Port to listen on").fill("soon");
   await button("Start the tap").click();
+  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("The port must be a whole number");
+  await expect(page.getByLabel("Port to listen on")).toHaveValue("soon");
+  await page.getByLabel("Port to listen on").clear();
+  // Both clicks come before the next render, and must still start only one tap.
+  await button("Start the tap").evaluate((submit: HTMLElement) => [submit.click(), submit.click()]);
   const [address] = /127[\d.:]+\d/.exec(await page.getByText("Point the application at").innerText())!;
   await promisify(execFile)(process.execPath, [join(root, "dist/cli.cjs"), "ping", "-server", address], {
     env: { ...process.env, AMMETER_HOME: app.home },

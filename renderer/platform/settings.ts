@@ -25,7 +25,8 @@ export function followTheme(): void {
   const systemDark = matchMedia("(prefers-color-scheme: dark)");
   const apply = (): void => {
     const chosen = useSettings.getState().theme;
-    const theme = chosen === "system" ? (systemDark.matches ? "dark" : "light") : chosen;
+    const system = systemDark.matches ? "dark" : "light";
+    const theme = chosen === "system" ? system : chosen;
     document.documentElement.dataset.theme = theme;
     useTheme.setState({ theme });
     void desktop.call("app.setTheme", { theme: chosen });

@@ -178,5 +178,6 @@ function tickText(seconds: number, stepSeconds: number, zone: string): string {
   const micros = Math.round(seconds * 1e6);
   const [date, clock] = formatTime(micros, zone).split(" ");
   if (stepSeconds >= 86_400) return date;
-  return clock.slice(0, stepSeconds >= 60 ? 5 : stepSeconds >= 1 ? 8 : 12);
+  if (stepSeconds >= 60) return clock.slice(0, "00:00".length);
+  return clock.slice(0, (stepSeconds >= 1 ? "00:00:00" : "00:00:00.000").length);
 }

@@ -2,6 +2,7 @@ import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { json } from "@codemirror/lang-json";
 import { xml } from "@codemirror/lang-xml";
 import { bracketMatching, syntaxHighlighting } from "@codemirror/language";
+import type { Extension } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { useEffect, useEffectEvent, useMemo, useRef, type ReactNode } from "react";
@@ -102,7 +103,7 @@ function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
       parent: parent.current!,
       doc: currentText(),
       extensions: [
-        format === "json" ? json() : format === "xml" ? xml({ autoCloseTags: false }) : [],
+        languageOf(format),
         lineNumbers(),
         history(),
         bracketMatching(),
@@ -127,4 +128,9 @@ function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
   }, [text]);
 
   return <div className="code-editor mono" ref={parent} />;
+}
+
+function languageOf(format: string): Extension {
+  if (format === "json") return json();
+  return format === "xml" ? xml({ autoCloseTags: false }) : [];
 }

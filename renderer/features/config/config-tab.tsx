@@ -9,7 +9,7 @@ import type { TabProps } from "../../platform/feature.ts";
 import { desktop } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
-import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
+import { Banner, EmptyState, StatusLine, type Tone } from "../../ui/feedback.tsx";
 import { fileName } from "../../ui/file-name.ts";
 import { Split, SubTabs, Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -159,7 +159,7 @@ function Verdict({ report: { findings, instances, links } }: { readonly report: 
   );
   return (
     <StatusLine
-      tone={errors > 0 ? "danger" : warnings > 0 ? "warn" : "ok"}
+      tone={toneOf(errors, warnings)}
       state={errors > 0 ? plural(errors, "error") : "no errors"}
       facts={[
         plural(warnings, "warning"),
@@ -170,4 +170,9 @@ function Verdict({ report: { findings, instances, links } }: { readonly report: 
       ]}
     />
   );
+}
+
+function toneOf(errors: number, warnings: number): Tone {
+  if (errors > 0) return "danger";
+  return warnings > 0 ? "warn" : "ok";
 }

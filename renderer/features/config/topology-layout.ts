@@ -48,7 +48,7 @@ export function layOut(groupOfNode: readonly string[]): Layout {
 function ring(count: number, { width, height }: { width: number; height: number }): Point[] {
   if (count === 1) return [{ x: 0, y: 0 }];
   const radius = (count > 4 ? 1.2 : 1) / (2 * Math.sin(Math.PI / count));
-  const start = count === 2 ? Math.PI : count === 4 ? (-3 * Math.PI) / 4 : -Math.PI / 2;
+  const start = startAngle(count);
   return Array.from({ length: count }, (_, index) => {
     const angle = start + (2 * Math.PI * index) / count;
     return { x: radius * (width + GAP.x) * Math.cos(angle), y: radius * (height + GAP.y) * Math.sin(angle) };
@@ -85,8 +85,19 @@ export function arrowBetween(from: Box, to: Box): { path: string; label: Point; 
   return {
     path: `M${start.x} ${start.y}Q${control.x} ${control.y} ${end.x} ${end.y}`,
     label: beside(BEND),
-    anchor: Math.abs(left.x) < 0.4 ? "middle" : left.x > 0 ? "start" : "end",
+    anchor: anchorFor(left),
   };
+}
+
+/** Two lie side by side and four make a square. Any other number starts at the top. */
+function startAngle(count: number): number {
+  if (count === 2) return Math.PI;
+  return count === 4 ? (-3 * Math.PI) / 4 : -Math.PI / 2;
+}
+
+function anchorFor({ x }: Point): "start" | "middle" | "end" {
+  if (Math.abs(x) < 0.4) return "middle";
+  return x > 0 ? "start" : "end";
 }
 
 function edgeTowards({ x, y, width, height }: Box, target: Point): Point {

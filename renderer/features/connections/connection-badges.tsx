@@ -5,7 +5,8 @@ import { Badge, Spinner, ToneIcon } from "../../ui/feedback.tsx";
 
 export function LinkIcon({ link: { status } }: { readonly link: LinkState }): ReactNode {
   if (status === "connecting") return <Spinner />;
-  return <ToneIcon tone={status === "connected" ? "ok" : status === "failed" ? "danger" : "warn"} />;
+  if (status === "connected") return <ToneIcon tone="ok" />;
+  return <ToneIcon tone={status === "failed" ? "danger" : "warn"} />;
 }
 
 export function linkLabel({ link, address }: ConnectionInfo): string {

@@ -30,6 +30,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
   const isAsked = round > 0 && isComplete(params);
   const { result, failure } = useWatch("explain.record", isAsked ? { connectionId, ...params } : undefined, round);
 
+  const progress = result ? "snapshot" : "fetching and replaying";
   const change = (patch: Partial<ExplainQuery>): void => setTyped((old) => ({ ...old, ...patch }));
   const ask = (patch: Partial<ExplainQuery> = {}): void => {
     setParams({
@@ -106,7 +107,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
         <StatusLine
           tone={failure ? "danger" : "neutral"}
           busy={!result && !failure}
-          state={failure ? "failed" : result ? "snapshot" : "fetching and replaying"}
+          state={failure ? "failed" : progress}
           facts={[
             result && (result.record ? "record found" : "record not found"),
             result && plural(result.history.length, "logged version"),

@@ -65,21 +65,20 @@ export function StoreTab({
       ))}
       <div className="grow scroll" tabIndex={0} role="region" aria-label="Store contents">
         <div className="stack padded">
-          {report.kind === "publish" ? (
-            <Publishes report={report} />
-          ) : report.subscriptions.length === 0 ? (
+          {report.kind === "publish" && <Publishes report={report} />}
+          {report.kind !== "publish" && report.subscriptions.length === 0 && (
             <EmptyState title="This store holds no subscription">
               Whatever resumes from it starts at the beginning of the log.
             </EmptyState>
-          ) : (
+          )}
+          {report.kind !== "publish" &&
             report.subscriptions.map((subscription) => (
               <SubscriptionCard
                 key={subscription.subId}
                 {...{ subscription, connectionId, changes }}
                 topic={view.topics?.[subscription.subId]}
               />
-            ))
-          )}
+            ))}
         </div>
       </div>
       <StatusLine

@@ -24,7 +24,8 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
   const connection = useConnections((all) => all[connectionId]);
   const [last, setLast] = useState<{ outcome: Outcome; done?: string }>();
   const locked = view?.isLocked ? `Process ${view.report?.ownerPid} has this store open. Stop it first.` : undefined;
-  const whyNot = !connection ? NEEDS_CONNECTION : connection.readOnly ? READ_ONLY_HINT : locked;
+  const readOnly = connection?.readOnly ? READ_ONLY_HINT : undefined;
+  const whyNot = connection ? (readOnly ?? locked) : NEEDS_CONNECTION;
 
   const change = async (wanted: StoreChange, done: string): Promise<void> => {
     const outcome = await attempt(() => engine.call("stores.change", { path, connectionId, change: wanted }));

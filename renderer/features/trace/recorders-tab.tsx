@@ -104,7 +104,8 @@ function CaptureRow({
 }): ReactNode {
   const { files, bytes, droppedBytes, stopped, failed } = capture;
   const path = files.at(-1)!;
-  const state = stopped === undefined ? "Capturing" : failed ? stopped : `Ended, since ${stopped}`;
+  const ending = failed ? stopped : `Ended, since ${stopped}`;
+  const state = stopped === undefined ? "Capturing" : ending;
   return (
     <div className="trace-card-row" role="group" aria-label="Capture">
       <CircleDot aria-hidden className={stopped === undefined || failed ? "tone-danger" : "muted"} />

@@ -22,11 +22,10 @@ interface ViewToolbarProps {
 
 export function ViewToolbar({ view, status, active, actions, filterBox, children }: ViewToolbarProps): ReactNode {
   const { isPaused, setPaused } = view;
-  const { phase, heldBack, tail } = status;
+  const { phase, heldBack } = status;
   const isRunning = ["waiting", "loading", "live", "stale"].includes(phase.name);
   const mayGoLive = heldBack === undefined || heldBack === "unknown";
-  const wished = view.query.mode;
-  const mode = tail ? "tail" : wished === "live" && heldBack ? "snapshot" : wished;
+  const mode = modeInForce(view.query.mode, status);
   const mayPause = mode !== "snapshot" || isPaused;
   const setMode = (next: ViewQuery["mode"]): unknown => (next === "live" ? view.goLive() : view.change({ mode: next }));
   const editOptions = async (): Promise<void> => {
@@ -95,4 +94,10 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       </span>
     </Toolbar>
   );
+}
+
+/** The mode that the view is really in, which may not be the one that was asked for. */
+function modeInForce(wished: ViewQuery["mode"], { tail, heldBack }: ViewStatus): ViewQuery["mode"] {
+  if (tail) return "tail";
+  return wished === "live" && heldBack ? "snapshot" : wished;
 }
