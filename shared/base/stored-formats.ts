@@ -19,7 +19,8 @@ const FORMATS = {
   profiles: { version: 1 },
   workspace: { version: 1 },
   preferences: { version: 1 },
-  watches: { version: 1 },
+  // Version 1 lay inside the preferences, and needs the workspace to be understood: see watch-migration.ts.
+  watches: { version: 2 },
   window: { version: 1 },
   keychain: { version: 1 },
   "action-log": { version: 1 },

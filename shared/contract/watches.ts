@@ -1,29 +1,39 @@
 import { z } from "zod";
-import { figureSchema } from "../amps/figures.ts";
-import { watch } from "./rpc.ts";
+import { FIGURES, figureSchema, figureTitle, formatFigure } from "../amps/figures.ts";
+import { viewQuerySchema } from "../amps/view-query.ts";
+import { plural } from "../base/format.ts";
+import { decodingSchema } from "../message-types/decoding.ts";
+import { call, watch } from "./rpc.ts";
 
-const onView = { viewId: z.string(), topic: z.string() };
+/** The rows that a watch follows. It is a copy of a view's query, so later changes to that view do not touch it. */
+export const watchedQuerySchema = viewQuerySchema.extend({ decoding: decodingSchema.optional() });
+export type WatchedQuery = z.output<typeof watchedQuerySchema>;
+
+/** Not a connection, so that the watch takes up again when the profile is next connected. */
+const profileId = z.string();
+const onRows = { profileId, query: watchedQuerySchema };
 
 export const conditionSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("row"), ...onView, filter: z.string().min(1) }),
-  z.object({ kind: z.literal("silence"), ...onView, seconds: z.number().positive() }),
-  z.object({ kind: z.literal("row-count"), ...onView, limit: z.number() }),
+  z.object({ kind: z.literal("row"), ...onRows, filter: z.string().min(1) }),
+  z.object({ kind: z.literal("silence"), ...onRows, seconds: z.number().positive() }),
+  z.object({ kind: z.literal("row-count"), ...onRows, limit: z.number() }),
   z.object({
     kind: z.literal("figure"),
-    /** Not a connection, so that the watch takes up again when the profile is next connected. */
-    profileId: z.string(),
+    profileId,
     figure: figureSchema,
     direction: z.enum(["above", "below"]),
     limit: z.number(),
   }),
+  /** A stored watch that could not be migrated. It stays listed, with what was stored, until it is removed. */
+  z.object({ kind: z.literal("unusable"), description: z.string(), why: z.string(), stored: z.unknown() }),
 ]);
 
 export type Condition = z.output<typeof conditionSchema>;
+export type RowsCondition = Extract<Condition, { query: WatchedQuery }>;
 
-/** As kept among the preferences. One of another version is left there, and not run. */
 export const watchSchema = z.object({
-  version: z.literal(1),
   id: z.string(),
+  /** The profile's name when the watch was set. */
   server: z.string(),
   condition: conditionSchema,
 });
@@ -38,11 +48,57 @@ export interface WatchStatus {
   readonly sinceMs: number;
   readonly detail: string;
   readonly timesRaised: number;
-  /** This change deserves a desktop notification. */
+  /** This change deserves a notification. */
   readonly notify: boolean;
 }
 
+export interface ListedWatch extends Watch {
+  /** Absent until its first look. */
+  readonly status?: WatchStatus;
+}
+
+/** One change of a watch's state. */
+export interface WatchEntry extends Pick<WatchStatus, "state" | "sinceMs" | "detail"> {
+  readonly id: number;
+  readonly title: string;
+}
+
+export interface WatchList {
+  readonly watches: readonly ListedWatch[];
+  /** Newest first. */
+  readonly entries: readonly WatchEntry[];
+}
+
+export interface WatchNews {
+  readonly title: string;
+  readonly body: string;
+}
+
+export function describeCondition(condition: Condition): string {
+  switch (condition.kind) {
+    case "row":
+      return `A row of ${describeRows(condition.query)} matches ${condition.filter}`;
+    case "silence":
+      return `No update on ${describeRows(condition.query)} for ${formatFigure(condition.seconds, "seconds")}`;
+    case "row-count":
+      return `${describeRows(condition.query)} has more than ${plural(condition.limit, "row")}`;
+    case "figure": {
+      const { figure, direction, limit } = condition;
+      return `${figureTitle(figure)} is ${direction} ${formatFigure(limit, FIGURES[figure.name].unit)}`;
+    }
+    case "unusable":
+      return condition.description;
+  }
+}
+
+function describeRows({ topic, filter }: WatchedQuery): string {
+  return filter.trim() ? `${topic} (where ${filter.trim()})` : topic;
+}
+
 export const watchesCalls = {
-  /** The watch lives as long as this call. */
-  "watches.run": watch<WatchStatus>()(z.object({ condition: conditionSchema })),
+  "watches.list": watch<WatchList>()(z.object({})),
+  /** Each notification once. Those that came while nobody listened are sent first. */
+  "watches.news": watch<WatchNews>()(z.object({})),
+  "watches.add": call<Watch>()(watchSchema.omit({ id: true })),
+  "watches.remove": call()(z.object({ id: z.string() })),
 };

@@ -1,8 +1,18 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import type { CallContext } from "../../../shared/contract/rpc.ts";
+import { untilAborted, type CallContext } from "../../../shared/contract/rpc.ts";
+import type { Listeners } from "./listeners.ts";
+import { throttled } from "./throttle.ts";
 
-/** Sends a state at once, and again whenever it has changed, until the call is aborted. */
+/** Sends a state at once, and the latest after each burst of changes, until the call is aborted. */
+export function sendOnChange<State>(read: () => State, changes: Listeners, caller: CallContext<State>): Promise<void> {
+  const send = throttled(() => caller.update(read()));
+  changes.add(send, caller.signal);
+  send();
+  return untilAborted(caller.signal);
+}
+
+/** `sendOnChange` for a state that tells nobody when it changes. */
 export async function poll<State>(
   read: () => State,
   everyMs: number,

@@ -2,7 +2,7 @@ import { Bell } from "lucide-react";
 import { z } from "zod";
 import { defineTab, type Feature } from "../../platform/feature.ts";
 import { watchView } from "./view-dialog.tsx";
-import { WatchRunner } from "./watch-runner.tsx";
+import { WatchesButton } from "./watches-button.tsx";
 import { WatchesTab } from "./watches-tab.tsx";
 import { showWatches } from "./watches.ts";
 
@@ -12,5 +12,5 @@ export const watchesFeature: Feature = {
   ],
   commands: [{ id: "watches.open", title: "Watches", menu: "Tools", icon: Bell, tool: "Watches", run: showWatches }],
   viewActions: [{ id: "watches.view", title: "Watch this view…", icon: Bell, scope: "view", run: watchView }],
-  TopBarItem: WatchRunner,
+  TopBarItem: WatchesButton,
 };

@@ -2,10 +2,10 @@ import { useState, type ReactNode } from "react";
 import { FIGURES, figureTitle, type Figure, type Unit } from "../../../shared/amps/figures.ts";
 import { useConnections } from "../../platform/connections.ts";
 import { FigureChart } from "../../ui/figure-chart.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
-import { parseLimit, WatchFooter } from "./watch-footer.tsx";
-import { addWatch } from "./watches.ts";
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { addWatch, parseLimit } from "./watches.ts";
 
 const HISTORY_MS = 60 * 60_000;
 
@@ -40,19 +40,20 @@ function FigureDialog({
     String(falls ? least : Math.max(least, Number(((2 * value) / scale).toPrecision(1)))),
   );
   const limit = parseLimit(text);
-  const submit = (): void => {
+  const submit = async (): Promise<void> => {
     const profile = useConnections.getState()[connectionId]?.profile;
     if (limit === undefined || !profile) return;
-    addWatch(profile.name, { kind: "figure", profileId: profile.id, figure, direction, limit: limit * scale });
+    await addWatch(profile.name, { kind: "figure", profileId: profile.id, figure, direction, limit: limit * scale });
     close();
   };
   return (
-    <Dialog
+    <FormDialog
       title={figureTitle(figure)}
       widthPx={560}
-      onClose={close}
+      onCancel={close}
       onSubmit={submit}
-      footer={<WatchFooter isValid={limit !== undefined} onCancel={close} />}
+      submitLabel="Watch"
+      isValid={limit !== undefined}
     >
       <FigureChart connectionId={connectionId} figure={figure} spanMs={HISTORY_MS} heightPx={150} />
       <div className="watch-fields">
@@ -71,6 +72,6 @@ function FigureDialog({
           error={limit === undefined ? "Type a number." : undefined}
         />
       </div>
-    </Dialog>
+    </FormDialog>
   );
 }

@@ -1,14 +1,15 @@
 import { useState, type ReactNode } from "react";
-import type { Condition } from "../../../shared/contract/watches.ts";
+import { watchedQuerySchema, type Condition, type RowsCondition } from "../../../shared/contract/watches.ts";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { compileFilter } from "../../../shared/filter/index.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { ViewContext } from "../../platform/feature.ts";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
-import { Banner } from "../../ui/feedback.tsx";
+import { useWorkspace } from "../../platform/workspace.ts";
+import { showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
-import { parseLimit, WatchFooter } from "./watch-footer.tsx";
-import { addWatch } from "./watches.ts";
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import { addWatch, parseLimit } from "./watches.ts";
 
 const KINDS = [
   { value: "row", label: "a row matches a filter" },
@@ -18,42 +19,54 @@ const KINDS = [
 
 type Kind = (typeof KINDS)[number]["value"];
 
+type Rows = Pick<RowsCondition, "profileId" | "query">;
+
+interface ViewDialogProps {
+  readonly server: string;
+  readonly rows: Rows;
+  readonly close: () => void;
+}
+
 export function watchView(view: ViewContext): Promise<void> {
-  return showDialog((close) => <ViewDialog view={view} close={close} />);
+  const tab = useWorkspace.getState().tabs.find(({ id }) => id === view.viewId);
+  // The type is spelled out, so that the watch stays on this topic if the profile's own type is changed.
+  const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType };
+  const { id: profileId, name: server } = view.connection.profile;
+  return showDialog((close) => <ViewDialog server={server} rows={{ profileId, query }} close={close} />);
 }
 
 /** The condition, or what is wrong with the text. */
-function conditionOf(kind: Kind, text: string, { viewId, topic }: ViewContext): Condition | string {
+function conditionOf(kind: Kind, text: string, rows: Rows): Condition | string {
   const limit = parseLimit(text);
-  if (kind === "silence") return limit ? { kind, viewId, topic, seconds: limit } : "Type a number above 0.";
-  if (kind === "row-count") return limit === undefined ? "Type a number." : { kind, viewId, topic, limit };
+  if (kind === "silence") return limit ? { kind, ...rows, seconds: limit } : "Type a number above 0.";
+  if (kind === "row-count") return limit === undefined ? "Type a number." : { kind, ...rows, limit };
   try {
-    return { kind, viewId, topic, filter: compileFilter(text).text };
+    return { kind, ...rows, filter: compileFilter(text).text };
   } catch (error) {
     return messageOf(error);
   }
 }
 
-function ViewDialog({ view, close }: { readonly view: ViewContext; readonly close: () => void }): ReactNode {
+function ViewDialog({ server, rows, close }: ViewDialogProps): ReactNode {
   const [kind, setKind] = useState<Kind>("row");
   const [texts, setTexts] = useState<Record<Kind, string>>({ row: "", silence: "30", "row-count": "1000" });
-  const condition = conditionOf(kind, texts[kind], view);
+  const condition = conditionOf(kind, texts[kind], rows);
   const problem = typeof condition === "string" ? condition : undefined;
   const setText = (text: string): void => setTexts((old) => ({ ...old, [kind]: text }));
-  const submit = (): void => {
+  const submit = async (): Promise<void> => {
     if (typeof condition === "string") return;
-    addWatch(view.connection.profile.name, condition);
+    await addWatch(server, condition);
     close();
   };
   return (
-    <Dialog
-      title={`Watch ${view.topic}`}
+    <FormDialog
+      title={`Watch ${rows.query.topic}`}
       widthPx={520}
-      onClose={close}
+      onCancel={close}
       onSubmit={submit}
-      footer={<WatchFooter isValid={!problem} onCancel={close} />}
+      submitLabel="Watch"
+      isValid={!problem}
     >
-      {!view.live && <Banner tone="warn">This view is not live, so the watch cannot be checked until it is.</Banner>}
       <Select
         label="Tell me when"
         options={KINDS}
@@ -70,7 +83,7 @@ function ViewDialog({ view, close }: { readonly view: ViewContext; readonly clos
           value=""
           historyKey="watches"
           onChange={setText}
-          onApply={submit}
+          onApply={() => attempt(submit)}
         />
       ) : (
         <TextField
@@ -81,7 +94,9 @@ function ViewDialog({ view, close }: { readonly view: ViewContext; readonly clos
           error={problem}
         />
       )}
-      <p className="field-hint">A watch sees only this view's rows, so keep its tab open.</p>
-    </Dialog>
+      <p className="field-hint">
+        The watch keeps this view's query as it is now, and follows it live by itself. You can change or close the tab.
+      </p>
+    </FormDialog>
   );
 }

@@ -1,36 +1,34 @@
 import { Bell, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
-import type { WatchState } from "../../../shared/contract/watches.ts";
 import { formatTime } from "../../../shared/base/time.ts";
-import { useCurrentConnection } from "../../platform/connections.ts";
-import { useTimeZone } from "../../platform/settings.ts";
+import { describeCondition, type ListedWatch, type WatchState } from "../../../shared/contract/watches.ts";
 import { runCommand } from "../../platform/commands.ts";
-import { Button, IconButton } from "../../ui/button.tsx";
+import { useCurrentConnection } from "../../platform/connections.ts";
+import { engine } from "../../platform/ipc.ts";
+import { useTimeZone } from "../../platform/settings.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { Button } from "../../ui/button.tsx";
 import { Badge, EmptyState, type Tone } from "../../ui/feedback.tsx";
 import { Pane, Split } from "../../ui/panes.tsx";
-import {
-  describeCondition,
-  removeWatch,
-  STATE_WORDS,
-  useWatchEntries,
-  useWatchList,
-  useWatchStatuses,
-} from "./watches.ts";
+import { SmallTable, type RowAction } from "../../ui/small-table.tsx";
 
-const TONES: Readonly<Record<WatchState, Tone>> = {
-  quiet: "neutral",
-  raised: "danger",
-  cleared: "ok",
-  unchecked: "warn",
+const STATES: Readonly<Record<WatchState | "starting", { word: string; tone: Tone }>> = {
+  starting: { word: "starting", tone: "neutral" },
+  quiet: { word: "watching", tone: "neutral" },
+  raised: { word: "raised", tone: "danger" },
+  cleared: { word: "cleared", tone: "ok" },
+  unchecked: { word: "cannot be checked", tone: "warn" },
 };
+const STATE_COLUMN = { heading: "State", width: 140 };
+const SINCE_COLUMN = { heading: "Since", width: 170 };
 
 export function WatchesTab(): ReactNode {
-  const watches = useWatchList();
-  const statuses = useWatchStatuses();
-  const { entries } = useWatchEntries();
+  const { value: list } = useWatch("watches.list", {});
   const connection = useCurrentConnection();
   const zone = useTimeZone();
   const time = (ms: number): string => formatTime(ms * 1000, zone, { precision: "seconds" });
+  if (!list) return null;
+  const { watches, entries } = list;
   if (watches.length + entries.length === 0) {
     const openHealth = connection && <Button onClick={() => runCommand("health.open")}>Open Health</Button>;
     return (
@@ -44,67 +42,59 @@ export function WatchesTab(): ReactNode {
     <Split id="watches" orientation="vertical" secondPercent={55}>
       <Pane title="Watches">
         <div className="scroll">
-          <table className="plain-table watch-table">
-            <thead>
-              <tr>
-                <th>State</th>
-                <th>Since</th>
-                <th>Condition</th>
-                <th>Now</th>
-                <td />
-              </tr>
-            </thead>
-            <tbody>
-              {watches.map(({ id, server, condition }) => {
-                const status = statuses[id];
-                return (
-                  <tr key={id}>
-                    <td>
-                      {status ? (
-                        <Badge tone={TONES[status.state]}>{STATE_WORDS[status.state]}</Badge>
-                      ) : (
-                        <Badge>starting</Badge>
-                      )}
-                    </td>
-                    <td>{status && time(status.sinceMs)}</td>
-                    <td>
-                      <span className="muted">{server}:</span> {describeCondition(condition)}
-                    </td>
-                    <td>{status?.detail}</td>
-                    <td>
-                      <IconButton
-                        icon={Trash2}
-                        label={`Stop watching: ${describeCondition(condition)}`}
-                        onClick={() => removeWatch(id)}
-                      />
-                    </td>
-                  </tr>
-                );
-              })}
-            </tbody>
-          </table>
+          <SmallTable
+            className="watch-table"
+            rows={watches}
+            rowKey={({ id }) => id}
+            emptyText="Nothing is being watched."
+            columns={[
+              { ...STATE_COLUMN, cell: ({ status }) => badgeOf(status?.state ?? "starting") },
+              { ...SINCE_COLUMN, cell: ({ status }) => status && time(status.sinceMs) },
+              { heading: "Condition", cell: conditionOf },
+              { heading: "Now", cell: ({ status }) => status?.detail },
+            ]}
+            action={removal}
+          />
         </div>
       </Pane>
       <Pane title="What happened">
         {entries.length === 0 && <EmptyState title="Nothing yet" />}
         <div className="scroll" tabIndex={entries.length > 0 ? 0 : undefined}>
-          <table className="plain-table watch-table">
-            <tbody>
-              {entries.map(({ id, title, state, sinceMs, detail }) => (
-                <tr key={id}>
-                  <td>
-                    <Badge tone={TONES[state]}>{STATE_WORDS[state]}</Badge>
-                  </td>
-                  <td>{time(sinceMs)}</td>
-                  <td>{title}</td>
-                  <td>{detail}</td>
-                  <td />
-                </tr>
-              ))}
-            </tbody>
-          </table>
+          <SmallTable
+            hideHeadings
+            className="watch-table"
+            rows={entries}
+            rowKey={({ id }) => id}
+            columns={[
+              { ...STATE_COLUMN, cell: ({ state }) => badgeOf(state) },
+              { ...SINCE_COLUMN, cell: ({ sinceMs }) => time(sinceMs) },
+              { heading: "Condition", cell: ({ title }) => title },
+              { heading: "Then", cell: ({ detail }) => detail },
+            ]}
+          />
         </div>
       </Pane>
     </Split>
   );
+}
+
+function badgeOf(state: keyof typeof STATES): ReactNode {
+  return <Badge tone={STATES[state].tone}>{STATES[state].word}</Badge>;
+}
+
+function conditionOf({ server, condition }: ListedWatch): ReactNode {
+  return (
+    <>
+      <span className="muted">{server}:</span> {describeCondition(condition)}
+    </>
+  );
+}
+
+function removal({ id, condition }: ListedWatch): RowAction {
+  return {
+    label: `Stop watching: ${describeCondition(condition)}`,
+    icon: Trash2,
+    iconOnly: true,
+    run: () => engine.call("watches.remove", { id }),
+  };
 }

@@ -1,16 +1,11 @@
 import type { jobCalls } from "../../../../shared/contract/jobs.ts";
-import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
-import { throttled } from "../../base/throttle.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { sendOnChange } from "../../base/poll.ts";
 import type { Engine } from "../../engine.ts";
 
 export function jobService({ jobs }: Engine): Handlers<typeof jobCalls> {
   return {
-    "jobs.list"(_args, { signal, update }) {
-      const send = throttled(() => update(jobs.statuses));
-      jobs.changes.add(send, signal);
-      send();
-      return untilAborted(signal);
-    },
+    "jobs.list": (_args, caller) => sendOnChange(() => jobs.statuses, jobs.changes, caller),
     "job.stop": ({ jobId }) => jobs.stop(jobId),
     "job.dismiss": ({ jobId }) => jobs.dismiss(jobId),
   };

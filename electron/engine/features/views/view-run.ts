@@ -11,7 +11,7 @@ import type { FollowRequest, FollowState } from "../../server/reader/follow.ts";
 import { isLinkLoss } from "../../server/reader/link-loss.ts";
 import { literalOption } from "../../server/reader/query.ts";
 import type { ViewRows } from "../../table/view-rows.ts";
-import { viewSelection } from "./selection.ts";
+import { viewSelection } from "../../server/reader/view-selection.ts";
 
 const COUNT_WAIT_MS = 1000;
 /** On production the count decides whether to ask first, which is worth a longer wait. */

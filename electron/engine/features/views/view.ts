@@ -144,16 +144,11 @@ export class View implements RunOwner {
     this.services.profiles.update(id, { recentTopics: [topic, ...recentTopics].slice(0, RECENT_TOPICS) });
   }
 
-  /** Closing the link returns what was leased. The agreement was given for a topic, never for a queue. */
+  /** Closing the link returns what was leased. */
   onQueue(): void {
-    const { id, agreedTopics, queueTopics } = this.connection.profile;
-    const topic = this.query?.topic ?? "";
     this.stop();
     this.report({ heldBack: "queue" });
-    this.services.profiles.update(id, {
-      agreedTopics: agreedTopics.filter((agreed) => agreed !== topic),
-      queueTopics: [...new Set([...queueTopics, topic])],
-    });
+    this.services.profiles.noteQueue(this.connection.profile.id, this.query?.topic ?? "");
   }
 
   /** Live rows arrive in any order, so the grid is sorted the way that the server was asked to. */

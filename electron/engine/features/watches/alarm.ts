@@ -6,9 +6,23 @@ export const SETTLE_MS = 3000;
 export const NOTIFY_EVERY_MS = 5 * 60_000;
 
 export interface Observation {
-  /** `undefined` when the condition cannot be checked; `detail` then says why. */
-  readonly holds: boolean | undefined;
+  readonly finding: "holds" | "does-not-hold" | "cannot-tell";
+  /** What was seen, or why nothing could be. */
   readonly detail: string;
+}
+
+export function found(holds: boolean, detail: string): Observation {
+  return { finding: holds ? "holds" : "does-not-hold", detail };
+}
+
+export function cannotTell(why: string): Observation {
+  return { finding: "cannot-tell", detail: why };
+}
+
+function stateFor({ finding }: Observation, timesRaised: number): WatchState {
+  if (finding === "holds") return "raised";
+  if (finding === "cannot-tell") return "unchecked";
+  return timesRaised > 0 ? "cleared" : "quiet";
 }
 
 /** Turns a stream of observations into few changes of state, and fewer notifications. */
@@ -18,10 +32,11 @@ export class Alarm {
   readonly #notifiedMs = new Map<WatchState, number>();
 
   /** Gives the new status if anything has changed. */
-  observe({ holds, detail }: Observation, nowMs: number): WatchStatus | undefined {
+  observe(observation: Observation, nowMs: number): WatchStatus | undefined {
+    const { detail } = observation;
     const before = this.#status;
     const timesRaised = before?.timesRaised ?? 0;
-    const state = holds ? "raised" : holds === undefined ? "unchecked" : timesRaised > 0 ? "cleared" : "quiet";
+    const state = stateFor(observation, timesRaised);
     if (state === before?.state) {
       this.#pending = undefined;
       return detail === before.detail ? undefined : (this.#status = { ...before, detail, notify: false });

@@ -1,88 +1,111 @@
-import type { Condition } from "../../../../shared/contract/watches.ts";
 import { FIGURES, formatFigure } from "../../../../shared/amps/figures.ts";
-import { compileFilter } from "../../../../shared/filter/index.ts";
 import { plural } from "../../../../shared/base/format.ts";
+import type { Condition, RowsCondition } from "../../../../shared/contract/watches.ts";
+import { compileFilter } from "../../../../shared/filter/index.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import type { Table } from "../../table/table.ts";
-import type { Observation } from "./alarm.ts";
+import { cannotTell, found, type Observation } from "./alarm.ts";
 import { RowMatcher } from "./row-matcher.ts";
+import { WatchedRows, type RowServices, type RowsState } from "./watched-rows.ts";
 
 /** Looks at a condition once. It gives nothing while it is too early to say. */
 export type Probe = () => Observation | undefined | Promise<Observation | undefined>;
 
-/** A view's table while it follows the server, or else why it does not. */
-export type LiveTable = { readonly table: Table } | { readonly table?: undefined; readonly why: string };
+export interface ProbeServices extends RowServices {
+  /** A watch never connects by itself. It uses the connection that its owner has open to the profile, if any. */
+  connectionTo(profileId: string): Connection | undefined;
+}
 
-type ConditionOf<Kind> = Extract<Condition, { kind: Kind }>;
+/** Gives the probe that lasts until `signal` aborts. */
+export function probeFor(condition: Condition, services: ProbeServices, signal: AbortSignal): Probe {
+  if (condition.kind === "unusable") return () => cannotTell(condition.why);
+  let current: { connection: Connection; terms: string; probe: Probe; stop: AbortController } | undefined;
 
-const cannotCheck = (detail: string): Observation => ({ holds: undefined, detail });
-
-export function figureProbe(
-  { figure, direction, limit }: ConditionOf<"figure">,
-  findConnection: () => Connection | undefined,
-  signal: AbortSignal,
-): Probe {
-  let followed: { connection?: Connection; stop: AbortController } | undefined;
-  let reading: Reading = {};
-  signal.addEventListener("abort", () => followed?.stop.abort());
   return () => {
-    const connection = findConnection();
-    if (connection !== followed?.connection) {
-      followed?.stop.abort();
-      [followed, reading] = [{ connection, stop: new AbortController() }, {}];
-      const options = { host: figure.name === "diskFree" };
-      if (connection) monitorOf(connection).listen((next) => (reading = next), followed.stop.signal, options);
+    const connection = services.connectionTo(condition.profileId);
+    const terms = connection ? safetyTerms(connection, condition) : "";
+    if (current && (current.connection !== connection || current.terms !== terms)) {
+      current.stop.abort();
+      current = undefined;
     }
-    if (!connection) return cannotCheck("Its profile is not connected.");
-    if (reading.failure) return cannotCheck(reading.failure.message);
-    if (!reading.instance) return undefined;
-    const { read, unit } = FIGURES[figure.name];
-    const value = read(reading, figure);
-    if (value === undefined) return cannotCheck("The server does not report this figure now.");
-    return {
-      holds: direction === "above" ? value > limit : value < limit,
-      detail: `It is ${formatFigure(value, unit)}.`,
-    };
+    if (!connection) return cannotTell("Its profile is not connected.");
+    if (!current) {
+      const stop = new AbortController();
+      const probe = probeOn(connection, condition, services, AbortSignal.any([signal, stop.signal]));
+      current = { connection, terms, probe, stop };
+    }
+    return current.probe();
   };
 }
 
-export function viewProbe(
-  condition: ConditionOf<"row" | "silence" | "row-count">,
-  findTable: () => LiveTable,
+/** What the operator can change that bears on whether a subscription is safe. The watch starts afresh when it does. */
+function safetyTerms({ readOnly, profile }: Connection, condition: Condition): string {
+  if (!("query" in condition)) return "";
+  return JSON.stringify([readOnly, profile.agreedTopics.includes(condition.query.topic), profile.addresses]);
+}
+
+type FigureCondition = Extract<Condition, { kind: "figure" }>;
+
+function probeOn(
+  connection: Connection,
+  condition: FigureCondition | RowsCondition,
+  services: RowServices,
   signal: AbortSignal,
 ): Probe {
+  if (condition.kind === "figure") return figureProbe(condition, connection, signal);
+  return rowsProbe(condition, new WatchedRows(connection, condition.query, services, signal), signal);
+}
+
+function figureProbe(
+  { figure, direction, limit }: FigureCondition,
+  connection: Connection,
+  signal: AbortSignal,
+): Probe {
+  const { read, unit } = FIGURES[figure.name];
+  let reading: Reading = {};
+  monitorOf(connection).listen((next) => (reading = next), signal, { host: figure.name === "diskFree" });
+  return () => {
+    if (reading.failure) return cannotTell(reading.failure.message);
+    if (!reading.instance) return undefined;
+    const value = read(reading, figure);
+    if (value === undefined) return cannotTell("The server does not report this figure now.");
+    return found(direction === "above" ? value > limit : value < limit, `It is ${formatFigure(value, unit)}.`);
+  };
+}
+
+export function rowsProbe(condition: RowsCondition, rows: { readonly state: RowsState }, signal: AbortSignal): Probe {
   const filter = condition.kind === "row" ? compileFilter(condition.filter) : undefined;
   let matcher: RowMatcher | undefined;
-  let lastWrite: { writes: number; atMs: number } | undefined;
+  let lastWrite: { state: RowsState; writes: number; atMs: number } | undefined;
   signal.addEventListener("abort", () => matcher?.stop());
 
   return async () => {
-    const live = findTable();
-    const { table } = live;
-    if (matcher?.table !== table) {
-      matcher?.stop();
-      matcher = filter && table && new RowMatcher(table, filter);
-    }
-    if (!table) {
-      // Silence while we were not listening says nothing about the publisher.
-      lastWrite = undefined;
-      return cannotCheck(live.why);
-    }
-    if (condition.kind === "row-count") {
-      return { holds: table.rowCount > condition.limit, detail: `It has ${plural(table.rowCount, "row")}.` };
-    }
+    const { state } = rows;
+    if (state.name === "not-live") return cannotTell(state.why);
+    const { table, isTail } = state;
+
     if (condition.kind === "silence") {
-      if (lastWrite?.writes !== table.writes) lastWrite = { writes: table.writes, atMs: performance.now() };
+      // Silence while we were not listening says nothing about the publisher, so each load starts the clock again.
+      const writes = table.writes + table.dropped;
+      if (lastWrite?.state !== state || lastWrite.writes !== writes)
+        lastWrite = { state, writes, atMs: performance.now() };
       const seconds = (performance.now() - lastWrite.atMs) / 1000;
-      const holds = seconds >= condition.seconds;
-      return {
-        holds,
-        detail:
-          seconds < 1 ? "Updates are arriving." : `No update for ${formatFigure(Math.floor(seconds), "seconds")}.`,
-      };
+      const silence = `No update for ${formatFigure(Math.floor(seconds), "seconds")}.`;
+      return found(seconds >= condition.seconds, seconds < 1 ? "Updates are arriving." : silence);
+    }
+
+    if (filter && matcher?.table !== table) {
+      matcher?.stop();
+      matcher = new RowMatcher(table, filter);
     }
     const example = await matcher?.check(signal);
-    return { holds: example !== undefined, detail: example ?? "No row matches." };
+    const observation =
+      condition.kind === "row-count"
+        ? found(table.rowCount > condition.limit, `It has ${plural(table.rowCount, "row")}.`)
+        : found(example !== undefined, example ?? "No row matches.");
+    // What was found among some of the rows is true of all, but what was not found may be among the rest.
+    if (observation.finding === "holds") return observation;
+    if (rows.state !== state) return undefined;
+    return table.dropped > 0 && !isTail ? cannotTell("Some of its rows were dropped at a limit.") : observation;
   };
 }

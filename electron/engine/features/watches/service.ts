@@ -1,40 +1,55 @@
-import type { ViewPhase } from "../../../../shared/contract/views.ts";
-import type { watchesCalls } from "../../../../shared/contract/watches.ts";
-import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { randomUUID } from "node:crypto";
+import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
+import type { watchesCalls, WatchNews } from "../../../../shared/contract/watches.ts";
+import { compileFilter } from "../../../../shared/filter/index.ts";
+import { sendOnChange } from "../../base/poll.ts";
 import type { Engine } from "../../engine.ts";
-import { figureProbe, viewProbe, type LiveTable } from "./probes.ts";
-import { runWatch } from "./run-watch.ts";
+import { openWatchFile } from "../../formats/settings/watch-store.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { Watches } from "./watches.ts";
 
-const NOT_LIVE: Readonly<Record<Exclude<ViewPhase["name"], "live">, string>> = {
-  waiting: "Its view is waiting for the connection.",
-  loading: "Its view is loading.",
-  asking: "Its view has not been loaded.",
-  snapshot: "Its view is a snapshot, not live.",
-  stale: "Its view has lost the connection.",
-  stopped: "Its view was stopped.",
-  failed: "Its view has failed.",
-};
+/** Notifications that are kept while no window listens, as during a reload. */
+const MAX_UNHEARD_NEWS = 20;
 
-/** A watch outlives the view or connection that it looks at, and takes up again if that comes back. */
-export function watchesService({ connections, views }: Engine): Handlers<typeof watchesCalls> {
-  const liveTable = (viewId: string, topic: string): LiveTable => {
-    const view = views.get(viewId);
-    if (!view) return { why: "Its view is closed." };
-    if (view.query && view.query.topic !== topic) return { why: "Its view now shows another topic." };
-    const { name } = view.status.phase;
-    return name === "live" ? { table: view.table } : { why: NOT_LIVE[name] };
+/** Starts the stored watches with the engine. The window only lists them, and shows their news. */
+export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
+  const { home, settings, jobs, connections, tables, limits, profiles } = engine;
+  const file = openWatchFile(home, settings, (message) => engine.problems.push(message));
+
+  /** Where a profile is open both ways, the stricter connection is used. */
+  const connectionTo = (profileId: string): Connection | undefined => {
+    const open = connections.all().filter(({ profile }) => profile.id === profileId);
+    return open.find(({ readOnly }) => readOnly) ?? open[0];
   };
+  const watches = new Watches(jobs, { tables, limits, profiles, connectionTo });
+
+  let listeners = 0;
+  const unheard: WatchNews[] = [];
+  watches.news.add((news) => {
+    if (listeners === 0 && unheard.push(news) > MAX_UNHEARD_NEWS) unheard.shift();
+  });
+  for (const watch of file.data ?? []) watches.start(watch);
+
   return {
-    "watches.run": ({ condition }, { signal, update }) => {
-      const probe =
-        condition.kind === "figure"
-          ? figureProbe(
-              condition,
-              () => connections.all().find(({ profile }) => profile.id === condition.profileId),
-              signal,
-            )
-          : viewProbe(condition, () => liveTable(condition.viewId, condition.topic), signal);
-      return runWatch(probe, update, signal);
+    "watches.list": (_args, caller) => sendOnChange(() => watches.list, watches.changes, caller),
+    async "watches.news"(_args, { signal, update }) {
+      for (const news of unheard.splice(0)) update(news);
+      watches.news.add(update, signal);
+      listeners++;
+      await untilAborted(signal);
+      listeners--;
+    },
+    "watches.add"({ server, condition }) {
+      // A bad filter is refused here, where the operator can still correct it.
+      if (condition.kind === "row") compileFilter(condition.filter);
+      const watch = { id: randomUUID(), server, condition };
+      file.save([...watches.all, watch]);
+      watches.start(watch);
+      return watch;
+    },
+    "watches.remove"({ id }) {
+      watches.stop(id);
+      file.save(watches.all);
     },
   };
 }

@@ -1,23 +1,29 @@
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { watchSchema } from "../../../../shared/contract/watches.ts";
+import { conditionSchema } from "../../../../shared/contract/watches.ts";
 import { compileFilter } from "../../../../shared/filter/index.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
-import saved from "../../../../test/fixtures/formats/watches-v1.json";
+import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
+import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
+import { Job } from "../../base/jobs/job.ts";
 import { Tables } from "../../table/tables.ts";
-import { Alarm, NOTIFY_EVERY_MS, SETTLE_MS } from "./alarm.ts";
-import { viewProbe } from "./probes.ts";
+import { Alarm, cannotTell, found, NOTIFY_EVERY_MS, SETTLE_MS } from "./alarm.ts";
+import { rowsProbe } from "./probes.ts";
 import { RowMatcher } from "./row-matcher.ts";
-import { runWatch } from "./run-watch.ts";
+import { watchJob } from "./watch-job.ts";
 
 const { signal } = new AbortController();
 
 function play(observations: [atMs: number, holds: boolean | undefined][]) {
   const alarm = new Alarm();
   return observations
-    .flatMap(([atMs, holds]) => alarm.observe({ holds, detail: "" }, atMs) ?? [])
+    .flatMap(([atMs, holds]) => alarm.observe(holds === undefined ? cannotTell("") : found(holds, ""), atMs) ?? [])
     .map(({ state, notify }) => state + (notify ? "!" : ""));
 }
+
+const onOrders = (condition, query = {}) => ({ ...condition, profileId: "test", query: { topic: "orders", ...query } });
 
 function newTable() {
   const table = new Tables(DEFAULT_LIMITS).create({ messageType: "json" });
@@ -25,11 +31,6 @@ function newTable() {
     table.put({ topic: "t", sowKey: String(id), body: Buffer.from(JSON.stringify({ id, state })) });
   return { table, put };
 }
-
-test("saved watches are still read, and a newer one is not", () => {
-  expect(saved.map((watch) => watchSchema.parse(watch))).toEqual(saved);
-  expect(watchSchema.safeParse({ ...saved[0], version: 2 }).success).toBe(false);
-});
 
 test("a condition that flaps is one alarm", () => {
   const flapping = Array.from({ length: 1000 }, (_, n): [number, boolean] => [n * 250, n % 2 === 1]);
@@ -89,29 +90,91 @@ test("a pattern that runs away ends its watch, not the engine", async () => {
   const { table, put } = newTable();
   put(1, `${"a".repeat(60)}b`);
   const statuses = [];
-  const probe = viewProbe(
-    { kind: "row", viewId: "v", topic: "t", filter: "/state LIKE '^(a+)+$'" },
-    () => ({ table }),
-    signal,
-  );
-  await runWatch(probe, (status) => statuses.push(status), signal);
+  const condition = conditionSchema.parse(onOrders({ kind: "row", filter: "/state LIKE '^(a+)+$'" }));
+  const probe = rowsProbe(condition, { state: { name: "live", table, isTail: false } }, signal);
+  const onStatus = (status) => statuses.push(status);
+  await new Job(watchJob("", () => probe, onStatus)).ended;
   expect(statuses).toMatchObject([
     { state: "unchecked", notify: true, detail: expect.stringContaining("pattern was stopped") },
   ]);
 });
 
-test("silence is told only on a live view", async () => {
-  const { watch, call, connectionId } = await startEngine({ topics: [{ name: "orders", keys: ["/id"] }] });
-  await watch("view.open", { viewId: "v", connectionId });
-  const run = (mode) =>
-    call("view.run", { viewId: "v", query: { topic: "orders", mode }, agreed: false, allowLarge: false });
-  await run("snapshot");
-  const silence = await watch("watches.run", {
-    condition: { kind: "silence", viewId: "v", topic: "orders", seconds: 0.1 },
-  });
+async function startWatching(options = {}, profile = {}) {
+  const harness = await startEngine({ topics: [{ name: "orders", keys: ["/id"] }], ...options }, profile);
+  const list = await harness.watch("watches.list", {});
+  const add = async (condition) => {
+    const { id } = await harness.call("watches.add", { server: "Test", condition });
+    return { id, status: () => list.value.watches.find((watch) => watch.id === id)?.status };
+  };
+  const subscriptions = () => harness.received("subscribe", "sow_and_subscribe");
+  return { ...harness, list, add, subscriptions };
+}
+
+test("silence is told only on live rows, and those only once a subscription is safe", async () => {
+  const { call, add, subscriptions, received } = await startWatching({}, { admin: false });
+  const { status } = await add(onOrders({ kind: "silence", seconds: 0.1 }));
+  await expect.poll(status).toMatchObject({ state: "unchecked", detail: expect.stringContaining("may be a queue") });
+  expect([await subscriptions(), await received("sow")]).toEqual([[], []]);
+  await call("profile.agree", { id: "test", topic: "orders" });
+  await expect.poll(() => status().state).toBe("raised");
+});
+
+test("a watch on a queue takes nothing, even where the topic was once agreed to", async () => {
+  const { add, subscriptions } = await startWatching({ queues: [{ name: "jobs" }] }, { agreedTopics: ["jobs"] });
+  const { status } = await add(onOrders({ kind: "row-count", limit: 0 }, { topic: "jobs" }));
+  await expect.poll(status).toMatchObject({ state: "unchecked", detail: expect.stringContaining("is a queue") });
+  expect(await subscriptions()).toEqual([]);
+});
+
+test("a watch follows its own query with no view, through a failover, until it is removed", async () => {
+  const { engine, sandbox, call, watch, add, list, failOver } = await startWatching();
+  await sandbox.publish("orders", { id: 1, desk: "fx" }, { id: 2, desk: "rates" });
+  const { id, status } = await add(onOrders({ kind: "row-count", limit: 1 }, { filter: "/desk = 'fx'" }));
+  await expect.poll(status).toMatchObject({ state: "quiet", detail: "It has 1 row." });
+  await sandbox.publish("orders", { id: 1, desk: "rates" });
+  await expect.poll(status).toMatchObject({ state: "quiet", detail: "It has 0 rows." });
+
+  await failOver();
+  await sandbox.publish("orders", { id: 1, desk: "fx" }, { id: 2, desk: "fx" });
+  await expect.poll(status).toMatchObject({ state: "raised", detail: "It has 2 rows." });
+  const title = "Test: orders (where /desk = 'fx') has more than 1 row";
+  expect(list.value.entries[0]).toMatchObject({ state: "raised", title });
+  // Nobody was listening when it was raised.
+  const news = await watch("watches.news", {}, (each) => each.title === title);
+  expect(news.value.body).toBe("It has 2 rows.");
+
+  expect(engine.jobs.statuses).toMatchObject([{ kind: "watch", title }]);
+  await call("watches.remove", { id });
   await expect
-    .poll(() => silence.value)
-    .toMatchObject({ state: "unchecked", detail: expect.stringContaining("snapshot") });
-  await run("live");
-  await expect.poll(() => silence.value.state).toBe("raised");
+    .poll(() => [list.value.watches, engine.jobs.statuses, engine.tables.budget.usedBytes])
+    .toEqual([[], [], 0]);
+  expect(bareEngine({ home: engine.home }).engine.jobs.statuses).toEqual([]);
+});
+
+test("the engine starts the stored watches with no window", async () => {
+  const { home, sandbox, add } = await startWatching();
+  await add(onOrders({ kind: "row", filter: "/qty > 5" }));
+  await sandbox.publish("orders", { id: 1, qty: 6 });
+  const nextHome = scratchFolder();
+  for (const name of ["watches.json", "profiles.json"]) copyFileSync(join(home, name), join(nextHome, name));
+
+  const next = bareEngine({ home: nextHome });
+  next.watch("connection.open", { id: "c", profileId: "test", readOnly: true });
+  const news = next.watch("watches.news", {});
+  await expect
+    .poll(() => news.updates)
+    .toEqual([{ title: "Test: A row of orders matches /qty > 5", body: "See Watches for the row." }]);
+});
+
+test("rows that were dropped at a limit are not taken for rows that do not match", async () => {
+  const table = new Tables(DEFAULT_LIMITS).create({ messageType: "json", maxRows: 1 });
+  for (const id of [1, 2]) table.put({ topic: "t", sowKey: `${id}`, body: Buffer.from(`{"id":${id}}`) });
+  const look = (filter) => {
+    const condition = conditionSchema.parse(onOrders({ kind: "row", filter }));
+    return rowsProbe(condition, { state: { name: "live", table, isTail: false } }, signal)();
+  };
+  expect([await look("/id = 1"), await look("/id = 2")]).toMatchObject([
+    { finding: "holds" },
+    { finding: "cannot-tell" },
+  ]);
 });

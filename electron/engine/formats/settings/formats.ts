@@ -1,11 +1,13 @@
 import { z } from "zod";
 import { settingsSchema, workspaceSchema } from "../../../../shared/contract/settings.ts";
 import { profileSchema } from "../../../../shared/contract/profile.ts";
+import { watchSchema } from "../../../../shared/contract/watches.ts";
 
 export const SETTINGS_FORMAT = { name: "settings", schema: settingsSchema } as const;
 export const PROFILES_FORMAT = { name: "profiles", schema: z.array(profileSchema) } as const;
 export const WORKSPACE_FORMAT = { name: "workspace", schema: workspaceSchema } as const;
 export const PREFERENCES_FORMAT = { name: "preferences", schema: z.record(z.string(), z.unknown()) } as const;
+export const WATCHES_FORMAT = { name: "watches", schema: z.array(watchSchema) } as const;
 
 export const KEYCHAIN_FORMAT = {
   name: "keychain",

@@ -43,6 +43,15 @@ export class ProfileStore {
     this.put({ ...this.get(id), ...patch });
   }
 
+  /** A topic gave itself away as a queue. Any agreement to subscribe was given for a topic, never for a queue. */
+  noteQueue(id: string, topic: string): void {
+    const { agreedTopics, queueTopics } = this.get(id);
+    this.update(id, {
+      agreedTopics: agreedTopics.filter((agreed) => agreed !== topic),
+      queueTopics: [...new Set([...queueTopics, topic])],
+    });
+  }
+
   remove(id: string): void {
     this.#file.save(this.#saved.filter((profile) => profile.id !== id));
     this.changes.emit(undefined);

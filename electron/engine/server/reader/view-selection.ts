@@ -1,6 +1,6 @@
 import { pageOptions, shapeOptions, type ViewQuery } from "../../../../shared/amps/view-query.ts";
-import type { Selection } from "../../server/reader/query.ts";
-import type { Wish } from "../../server/reader/safety.ts";
+import type { Selection } from "./query.ts";
+import type { Wish } from "./safety.ts";
 
 /** Enough to make the frames' own cost vanish, and few enough that megabyte records stay under the frame limit. */
 const BATCH_SIZE = 100;
