@@ -39,6 +39,7 @@ export type { MessageStream, StreamOptions } from "./client/message-stream.ts";
 export type { AckAction } from "./client/queue-acks.ts";
 export type { ServerVersion } from "./client/server-version.ts";
 export * from "./stores/index.ts";
+export type { Destination, Route } from "./transport/dialer.ts";
 export type { TlsOptions } from "./transport/tls.ts";
 export { PcapngTraceFilter, TextTraceFilter, type TraceFilterOptions } from "./trace/trace-filters.ts";
 export type { SocketFilter, SocketInfo, TransportFilter, WireDirection } from "./transport/transport-filter.ts";

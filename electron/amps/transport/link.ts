@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { addressOf, type AmpsUri } from "../../../shared/amps/uri.ts";
 import { type Deadline, type Deferred, deferred } from "./deferred.ts";
+import type { Route } from "./dialer.ts";
 import { ConnectionError, toError } from "./errors.ts";
 import { openSocket, type OpenSocket } from "./socket.ts";
 import type { TlsOptions } from "./tls.ts";
@@ -8,8 +9,6 @@ import type { SocketFilter, TransportFilter, WireDirection } from "./transport-f
 import { FrameBuffer } from "../wire/frame-buffer.ts";
 import { type Body, FrameReader, MessageCursor } from "../wire/index.ts";
 
-/** Node reads up to 32 full buffers before it runs timers, so a larger one lets a flood delay everything else. */
-const READ_BUFFER_BYTES = 32 * 1024;
 /** Frames are gathered into one write until the current turn ends or they reach this size. */
 const WRITE_BATCH_BYTES = 64 * 1024;
 /** Writers are asked to wait once this much is unsent. */
@@ -20,6 +19,8 @@ const CLOSE_TIMEOUT_MS = 1000;
 
 export interface LinkOptions {
   readonly tls?: TlsOptions;
+  /** How to reach the server. Straight from this machine unless given. */
+  readonly route?: Route;
   readonly transportFilter?: TransportFilter;
   readonly limits?: { readonly maxFrameBytes?: number; readonly maxHeaderBytes?: number };
 }
@@ -64,9 +65,9 @@ export class Link {
   }
 
   async open(deadline: Deadline): Promise<void> {
-    const buffer = Buffer.allocUnsafeSlow(READ_BUFFER_BYTES);
-    const callback = (length: number): boolean => this.read(buffer, length);
-    this.adopt(await openSocket(this.uri, this.options.tls ?? {}, { buffer, callback }, deadline));
+    const { tls, route } = this.options;
+    const onBytes = (buffer: Buffer, length: number): void => this.read(buffer, length);
+    this.adopt(await openSocket(this.uri, { ...deadline, tls, route, onBytes }));
   }
 
   /** Settles as `promise` does, or rejects when the link ends. For the few waits of connecting. */
@@ -137,8 +138,8 @@ export class Link {
     socket.on("close", () => this.destroy(this.lostError(), "server-to-client"));
   }
 
-  private read(buffer: Buffer, length: number): boolean {
-    if (this.failure) return true;
+  private read(buffer: Buffer, length: number): void {
+    if (this.failure) return;
     this.heard = true;
     if (this.filter) this.guard(() => this.filter?.data("server-to-client", buffer.subarray(0, length)));
     try {
@@ -146,7 +147,6 @@ export class Link {
     } catch (error) {
       this.destroy(toError(error));
     }
-    return true;
   }
 
   private flushSoon(): void {

@@ -1,9 +1,8 @@
-import { lookup } from "node:dns/promises";
-import { connect, isIP, type OnReadOpts, type Socket } from "node:net";
+import type { Socket } from "node:net";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import { addressOf, type AmpsUri, transportOptions } from "../../../shared/amps/uri.ts";
-import { type Deadline, within } from "./deferred.ts";
-import { ConnectionError } from "./errors.ts";
-import type { TlsOptions } from "./tls.ts";
+import { dial, type DialOptions } from "./dialer.ts";
+import { ConnectionError, toError } from "./errors.ts";
 
 const KEEP_ALIVE_DELAY_MS = 30_000;
 
@@ -26,48 +25,24 @@ export interface OpenSocket {
   explain(error: Error): ConnectionError | undefined;
 }
 
-/** Connects over tcp, tcps or unix. The socket reads into `onread`'s buffer instead of emitting data. */
-export async function openSocket(
-  uri: AmpsUri,
-  tlsOptions: TlsOptions,
-  onread: OnReadOpts,
-  deadline: Deadline,
-): Promise<OpenSocket> {
+/** Connects to an AMPS address over tcp, tcps or unix, as its URI's parameters say. */
+export async function openSocket(uri: AmpsUri, options: DialOptions): Promise<OpenSocket> {
   const address = addressOf(uri);
   const { socketPath, localAddress, localPort, preferFamily, serverName, noDelay, keepAlive } = transportOptions(uri);
-  const family =
-    preferFamily &&
-    (await lookup(uri.host, preferFamily).then(
-      () => preferFamily,
-      () => undefined,
-    ));
-  const target = { host: uri.host, port: uri.port, localAddress, localPort, family, onread };
-  let socket: Socket;
-  let explain: OpenSocket["explain"] = () => undefined;
-  if (uri.scheme === "tcps") {
-    // Loaded only here, since TLS is a large share of a short command's start-up time.
-    const [tls, { explainTlsFailure, tlsConnectOptions }] = await Promise.all([import("node:tls"), import("./tls.ts")]);
-    const servername = tlsOptions.serverName ?? serverName ?? (isIP(uri.host) ? undefined : uri.host);
-    socket = tls.connect({ ...target, ...tlsConnectOptions(tlsOptions), servername });
-    explain = (error) => explainTlsFailure(error, address);
-  } else {
-    socket = socketPath ? connect({ path: socketPath, onread }) : connect(target);
-  }
-
-  let reached = false;
-  socket.once("connect", () => (reached = true));
-  const connected = new Promise((resolve, reject) => {
-    socket.once(uri.scheme === "tcps" ? "secureConnect" : "connect", resolve);
-    socket.on("error", (error) => reject(explain(error) ?? explainConnectFailure(error, address, reached)));
-  });
+  const destination = socketPath ? { path: socketPath } : { host: uri.host, port: uri.port };
+  const tls = uri.scheme === "tcps" ? { ...options.tls, serverName: options.tls?.serverName ?? serverName } : undefined;
+  const tlsWording = tls && (await import("./tls.ts"));
+  const explain: OpenSocket["explain"] = (error) => tlsWording?.explainTlsFailure(error, address);
+  let isReached = false;
+  const onReached = (): void => void (isReached = true);
   try {
-    await within(connected, deadline, `${uri.scheme === "tcps" ? "a TLS" : "a"} connection to ${address}`);
+    const socket = await dial(destination, address, { ...options, tls, localAddress, localPort, preferFamily, onReached });
+    if (!socketPath) socket.setNoDelay(noDelay).setKeepAlive(keepAlive, KEEP_ALIVE_DELAY_MS);
+    return { socket, explain };
   } catch (error) {
-    socket.destroy();
-    throw error;
+    if (error instanceof AmmeterError || options.signal?.aborted) throw error;
+    throw explain(toError(error)) ?? explainConnectFailure(toError(error), address, isReached);
   }
-  if (!socketPath) socket.setNoDelay(noDelay).setKeepAlive(keepAlive, KEEP_ALIVE_DELAY_MS);
-  return { socket, explain };
 }
 
 function explainConnectFailure(error: NodeJS.ErrnoException, address: string, inHandshake: boolean): ConnectionError {

@@ -3,7 +3,7 @@ import { encodeUtf8 } from "../../../shared/base/bytes.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { TopicEntry, TopicList } from "../../../shared/amps/statistics.ts";
-import type { AdminClient } from "../../engine/server/admin/admin-client.ts";
+import type { Admin } from "../../engine/server/admin/admin.ts";
 import { listTopics } from "../../engine/server/admin/topics.ts";
 import { Endpoint } from "../../engine/server/connection/endpoint.ts";
 import { Exporter } from "../../engine/formats/output/exporter.ts";
@@ -66,7 +66,7 @@ async function findTopics(flags: Flags): Promise<TopicList> {
 }
 
 /** In the profile's failover order. */
-function firstAnswer([admin, ...others]: readonly AdminClient[]): Promise<TopicList> {
+function firstAnswer([admin, ...others]: readonly Admin[]): Promise<TopicList> {
   return listTopics(admin).catch((error: AmmeterError) => {
     if (others.length === 0) throw error;
     report(error.message);

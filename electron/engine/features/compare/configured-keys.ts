@@ -1,10 +1,10 @@
-import type { AdminClient } from "../../server/admin/admin-client.ts";
+import type { Admin } from "../../server/admin/admin.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { entryFor } from "../../formats/config/instance.ts";
 
 /** The topic's key fields in the server's running configuration, or nothing where that cannot be read. */
 export async function configuredKeys(
-  admin: AdminClient | undefined,
+  admin: Admin | undefined,
   name: string,
   messageType: string,
   signal: AbortSignal,

@@ -1,10 +1,8 @@
-import { resolve } from "node:path";
 import type { ConfigReport } from "../../../../shared/amps/config-report.ts";
 import { word } from "../../formats/config/element.ts";
 import { Findings, placeOf } from "../../formats/config/findings.ts";
-import { readInstanceConfig, type Instance } from "../../formats/config/instance.ts";
-import { conform } from "../../formats/config/read/conform.ts";
-import { ConfigLoader, type ConfigInput } from "../../formats/config/read/load.ts";
+import { loadInstances } from "../../formats/config/load-instances.ts";
+import type { ConfigInput } from "../../formats/config/read/load.ts";
 import { checkInstanceNames, checkLink } from "./replication/check-links.ts";
 import { findLinks } from "./replication/links.ts";
 import { checkSender } from "./replication/sender.ts";
@@ -17,22 +15,6 @@ import { maskSource } from "../../formats/config/secrets.ts";
 import { summarize, summarizeRule } from "./summary.ts";
 
 const INSTANCE_CHECKS = [checkGeneral, checkTransports, checkSow, checkExpressions, checkActions, checkSender];
-
-/** Reads configurations. One that cannot be read leaves a finding and no instance. */
-export async function loadInstances(
-  inputs: readonly ConfigInput[],
-  findings = new Findings(),
-  sources = new Map<string, string>(),
-): Promise<Instance[]> {
-  const instances: Instance[] = [];
-  for (const input of new Map(inputs.map((each) => [resolve(each.file), each])).values()) {
-    const config = await new ConfigLoader(input, findings, sources).load();
-    if (!config) continue;
-    conform(config, findings);
-    instances.push(readInstanceConfig(config));
-  }
-  return instances;
-}
 
 /** Checks each configuration alone, then the replication links among them. */
 export async function checkConfigs(inputs: readonly ConfigInput[]): Promise<ConfigReport> {

@@ -1,9 +1,9 @@
 import type { configCalls, ConfigSources } from "../../../../shared/contract/config.ts";
 import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
-import { NO_ADMIN } from "../../server/admin/monitor.ts";
 import type { Engine } from "../../engine.ts";
-import { checkConfigs, loadInstances } from "./doctor.ts";
+import { loadInstances } from "../../formats/config/load-instances.ts";
+import { checkConfigs } from "./doctor.ts";
 import { exampleInputs } from "./example.ts";
 import type { ConfigInput } from "../../formats/config/read/load.ts";
 import { fateOf } from "./topic-fate.ts";
@@ -16,9 +16,9 @@ export function configService({ connections }: Engine): Handlers<typeof configCa
       const connection = connections.get(connectionId);
       file = `${connection.profile.name} (running)`;
       if (connection.link.status === "connecting") await connection.ready(signal);
-      if (!connection.admin) throw new AmmeterError(NO_ADMIN.code, NO_ADMIN.message);
-      file = `${connection.admin.url}/amps/instance/config.xml`;
-      return { file, bytes: await connection.admin.bytes({ kind: "config" }, signal) };
+      const admin = connection.requireAdmin();
+      file = `${admin.url}/amps/instance/config.xml`;
+      return { file, bytes: await admin.bytes({ kind: "config" }, signal) };
     } catch (error) {
       return { file, failure: toFailure(error) };
     }

@@ -3,7 +3,7 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
 import { cleanProfile } from "../../server/profiles/clean-profile.ts";
-import { testConnection } from "./test-connection.ts";
+import { testConnection } from "../../server/connection/test-connection.ts";
 
 export function connectionService({ connections, secrets }: Engine): Handlers<typeof connectionCalls> {
   return {

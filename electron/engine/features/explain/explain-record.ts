@@ -6,7 +6,7 @@ import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { Reader } from "../../server/reader/reader.ts";
-import type { AdminClient } from "../../server/admin/admin-client.ts";
+import type { Admin } from "../../server/admin/admin.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import { entryFor, loggingOf } from "../../formats/config/instance.ts";
@@ -54,7 +54,7 @@ export function explainRecord(connection: Connection, query: ExplainQuery, signa
 
 /** A filter on a message's key fields. Unlike a SOW key, it also finds the logged versions of a deleted record. */
 export async function locatorOf(
-  admin: AdminClient | undefined,
+  admin: Admin | undefined,
   { topic, body }: { topic: string; body: Uint8Array },
   messageType: string,
   signal: AbortSignal,
@@ -90,7 +90,7 @@ function keyFilter(keys: readonly string[] | undefined, tree: FieldNode | undefi
 }
 
 async function judgeClients(
-  admin: AdminClient | undefined,
+  admin: Admin | undefined,
   query: ExplainQuery,
   facts: RecordFacts,
   signal: AbortSignal,

@@ -1,7 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { formatIsoTime } from "../../../../shared/base/time.ts";
 import type { WireDirection } from "../../../amps/trace/events.ts";
-import { Field, MessageCursor, PREFIX_BYTES, ProtocolError } from "../../../amps/wire/index.ts";
+import { forEachMessage } from "../../../amps/trace/frame-messages.ts";
+import { Field, type MessageCursor, type ProtocolError } from "../../../amps/wire/index.ts";
 import type { HeaderScanner, WireField } from "../../../amps/wire/index.ts";
 import type { TraceConnection } from "./read/trace-item.ts";
 
@@ -11,7 +12,7 @@ export interface FramePlace {
   readonly direction: WireDirection;
 }
 
-const sharedCursor = new MessageCursor();
+export { forEachMessage };
 
 export function headerText(header: HeaderScanner, field: number): string | undefined {
   const entry = header.entryOf(field);
@@ -25,26 +26,6 @@ export function routeIds(header: HeaderScanner): string[] {
   const id =
     headerText(header, Field.queryId) ?? headerText(header, Field.subId) ?? headerText(header, Field.commandId);
   return id === undefined ? [] : [id];
-}
-
-/**
- * Visits the message of a frame (with its prefix), or each record of a batch, until `visit` returns true.
- * `record` is -1 outside a batch. Returns what is wrong with the frame, if anything. Calls must not nest.
- */
-export function forEachMessage(
-  frame: Buffer,
-  visit: (cursor: MessageCursor, record: number) => boolean | void,
-): ProtocolError | undefined {
-  try {
-    sharedCursor.open(frame, PREFIX_BYTES, frame.length);
-    for (let record = sharedCursor.kind === "sow" ? 0 : -1; sharedCursor.next(); record++) {
-      if (visit(sharedCursor, record) === true) break;
-    }
-    return undefined;
-  } catch (error) {
-    if (error instanceof ProtocolError) return error;
-    throw error;
-  }
 }
 
 export function bodyOf(cursor: MessageCursor): Buffer {

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { instanceReply, startAdminServer } from "../../../../test/support/admin-server.ts";
 import { edited } from "../../../../test/support/config-files.ts";
-import { AdminClient } from "./admin-client.ts";
+import { Admin } from "./admin.ts";
 import { parseAdminUrl, pathOf } from "./paths.ts";
 import { readQueueDetails } from "./queue-details.ts";
 import { readQueueSettings } from "./queue-settings.ts";
@@ -12,7 +12,7 @@ import { kindOf, listTopics, topicsOf } from "./topics.ts";
 
 async function serving(answer, options = {}) {
   const server = await startAdminServer(answer);
-  return { ...server, admin: new AdminClient({ url: server.url, ...options }) };
+  return { ...server, admin: new Admin({ url: server.url, ...options }) };
 }
 
 describe("no request goes under /amps/administrator", () => {
@@ -115,7 +115,7 @@ describe("failures are explained", () => {
     const { admin, url, stop } = await serving((_request, response) => response.write("{"), { timeoutMs: 50 });
     await expect(listTopics(admin)).rejects.toMatchObject({ code: "admin-timeout" });
     stop();
-    await expect(listTopics(new AdminClient({ url }))).rejects.toMatchObject({ code: "admin-unreachable" });
+    await expect(listTopics(new Admin({ url }))).rejects.toMatchObject({ code: "admin-unreachable" });
   });
 
   test("the password is sent only to a server that asks for Basic", async () => {

@@ -1,12 +1,12 @@
 import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import type { QueueDetails } from "../../../../shared/amps/statistics.ts";
-import type { AdminClient } from "./admin-client.ts";
+import type { Admin } from "./admin.ts";
 import { flag, isFields, list, number, text, type Fields } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
 
 /** The messages at the head of a queue, leased ones included. The URL is built from the server's id, not the name. */
 export async function readQueueDetails(
-  admin: AdminClient,
+  admin: Admin,
   topic: string,
   messageType: string | undefined,
   signal?: AbortSignal,

@@ -1,20 +1,20 @@
 import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
-import { loadInstances } from "../../features/config/doctor.ts";
+import { loadInstances } from "../../formats/config/load-instances.ts";
 import { all, value, word } from "../../formats/config/element.ts";
 import { entryFor, type Instance, type SowEntry } from "../../formats/config/instance.ts";
 import { nameCovers } from "../../formats/config/matching.ts";
 import { parseCount, parseIntervalMs } from "../../formats/config/values.ts";
-import type { AdminClient } from "./admin-client.ts";
+import type { Admin } from "./admin.ts";
 
 /** The running configuration, or `undefined` if what the server gave is not one. */
-export async function readRunningConfig(admin: AdminClient, signal?: AbortSignal): Promise<Instance | undefined> {
+export async function readRunningConfig(admin: Admin, signal?: AbortSignal): Promise<Instance | undefined> {
   const [instance] = await loadInstances([{ file: admin.url, bytes: await admin.bytes({ kind: "config" }, signal) }]);
   return instance;
 }
 
 /** `undefined` when the running configuration declares no such queue. */
 export async function readQueueSettings(
-  admin: AdminClient,
+  admin: Admin,
   topic: string,
   messageType: string,
   signal?: AbortSignal,

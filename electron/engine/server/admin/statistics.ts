@@ -11,12 +11,12 @@ import type {
   SubscriptionStatistics,
 } from "../../../../shared/amps/statistics.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import type { AdminClient } from "./admin-client.ts";
+import type { Admin } from "./admin.ts";
 import { INSTANCE_SECTIONS, type InstanceSection, type SeriesName } from "./paths.ts";
 import { fieldsAt, flag, list, number, sum, text, type Fields } from "./reply.ts";
 
 /** Entitlements apply per path, so when the whole instance is denied each section is tried alone. */
-export async function readInstance(admin: AdminClient, signal?: AbortSignal): Promise<InstanceStatistics> {
+export async function readInstance(admin: Admin, signal?: AbortSignal): Promise<InstanceStatistics> {
   try {
     return parseInstance(branch(admin, await admin.json({ kind: "instance" }, signal), "instance"));
   } catch (error) {
@@ -31,7 +31,7 @@ export async function readInstance(admin: AdminClient, signal?: AbortSignal): Pr
   }
 }
 
-export async function readHost(admin: AdminClient, signal?: AbortSignal): Promise<HostStatistics> {
+export async function readHost(admin: Admin, signal?: AbortSignal): Promise<HostStatistics> {
   const host = branch(admin, await admin.json({ kind: "host" }, signal), "host");
   const memory = fieldsAt(host, "memory");
   const total = number(memory?.total);
@@ -50,7 +50,7 @@ export async function readHost(admin: AdminClient, signal?: AbortSignal): Promis
 
 /** The server's own samples of one figure since `fromMs`, oldest first. */
 export async function readHistory(
-  admin: AdminClient,
+  admin: Admin,
   query: { series: SeriesName; id?: string; fromMs: number },
   signal?: AbortSignal,
 ): Promise<Sample[]> {
@@ -65,7 +65,7 @@ export async function readHistory(
   return samples.sort((a, b) => a.timeMs - b.timeMs);
 }
 
-function branch(admin: AdminClient, reply: unknown, name: string): Fields {
+function branch(admin: Admin, reply: unknown, name: string): Fields {
   const fields = fieldsAt(reply, "amps", name);
   if (fields) return fields;
   throw new AmmeterError("admin-not-amps", `${admin.url} answered with JSON that holds no AMPS ${name} statistics.`);

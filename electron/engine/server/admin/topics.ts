@@ -5,7 +5,7 @@ import type {
   TopicKind,
   TopicList,
 } from "../../../../shared/amps/statistics.ts";
-import type { AdminClient } from "./admin-client.ts";
+import type { Admin } from "./admin.ts";
 import { sum } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
 
@@ -15,7 +15,7 @@ export function byName(a: TopicEntry, b: TopicEntry): number {
   return NAME_ORDER.compare(a.name, b.name);
 }
 
-export async function listTopics(admin: AdminClient, signal?: AbortSignal): Promise<TopicList> {
+export async function listTopics(admin: Admin, signal?: AbortSignal): Promise<TopicList> {
   return topicsOf(await readInstance(admin, signal));
 }
 

@@ -7,14 +7,14 @@ import type { ClientOptions, StateEvent } from "../../../amps/client/client-opti
 import type { Client } from "../../../amps/client/client.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { TransportFilter } from "../../../amps/transport/transport-filter.ts";
-import type { AdminClient } from "../admin/admin-client.ts";
+import type { Admin } from "../admin/admin.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
-import { Endpoint } from "./endpoint.ts";
+import { Endpoint, type Reach } from "./endpoint.ts";
 import { Links, type OwnClientOptions } from "../link/links.ts";
 import { Reader } from "../reader/reader.ts";
 
-export interface ConnectionOptions {
+export interface ConnectionOptions extends Reach {
   readonly id?: string;
   /** On top of the profile's own setting. */
   readonly readOnly?: boolean;
@@ -42,6 +42,7 @@ export class Connection {
   #forcedReadOnly: boolean;
   #isClosed = false;
   readonly #links: Links;
+  readonly #reach: Reach;
 
   constructor(
     public profile: Profile,
@@ -49,6 +50,7 @@ export class Connection {
   ) {
     this.id = options.id ?? randomUUID();
     this.#forcedReadOnly = options.readOnly ?? false;
+    this.#reach = options;
     this.#links = new Links(this, options);
   }
 
@@ -76,12 +78,12 @@ export class Connection {
   }
 
   /** For the address in use. */
-  get admin(): AdminClient | undefined {
+  get admin(): Admin | undefined {
     return this.#links.endpoint?.admin;
   }
 
   /** For work that cannot be done without the admin interface. */
-  requireAdmin(): AdminClient {
+  requireAdmin(): Admin {
     const { admin } = this;
     if (!admin) throw new AmmeterError(NO_ADMIN.code, NO_ADMIN.message);
     return admin;
@@ -115,7 +117,7 @@ export class Connection {
     let client: Client | undefined;
     try {
       client = this.#links.replaceMain(
-        () => Endpoint.allOf(this.profile, secrets),
+        () => Endpoint.allOf(this.profile, secrets, this.#reach),
         (event) => this.#onState(event),
       );
       this.#setLink({ status: "connecting" });

@@ -2,6 +2,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import { SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
 import type { Log } from "../../base/log.ts";
+import { Admins } from "../admin/admins.ts";
 import type { ProfileStore } from "../profiles/profile-store.ts";
 import type { SecretStore } from "../profiles/secret-store.ts";
 import type { Recorders } from "../recording/recorders.ts";
@@ -25,6 +26,7 @@ function linkSettings({ addresses, messageType, user, adminUser, tls, credential
 /** The window's open connections, kept in step with their profiles. */
 export class Connections {
   readonly #open = new Map<string, Connection>();
+  readonly #admins = new Admins();
 
   constructor(
     private readonly services: Services,
@@ -59,6 +61,7 @@ export class Connections {
     const connection = new Connection(profile, {
       id,
       limits,
+      admins: this.#admins,
       transportFilter: recorder,
       readOnly: readOnly || this.allReadOnly,
       onException: (error) => log.error("client handler", error),

@@ -5,7 +5,9 @@ import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseUri, transportOptions, type AmpsUri } from "../../../../shared/amps/uri.ts";
 import type { ClientOptions } from "../../../amps/client/client-options.ts";
 import type { TlsOptions } from "../../../amps/transport/tls.ts";
-import { AdminClient } from "../admin/admin-client.ts";
+import type { Route } from "../../../amps/transport/dialer.ts";
+import type { Admin } from "../admin/admin.ts";
+import { Admins } from "../admin/admins.ts";
 import { decodeText, fileError } from "../../base/files/text.ts";
 import { programAuthenticator } from "./credential-program.ts";
 
@@ -15,20 +17,29 @@ export interface Variant {
   readonly pretty?: boolean;
 }
 
+export interface Reach {
+  /** For the links and the admin interface alike. Straight from this machine unless given. */
+  readonly route?: Route;
+  /** Shares each server's Admin with other connections. */
+  readonly admins?: Admins;
+}
+
 /** One address of a profile, with all that it takes to reach it. */
 export class Endpoint {
   readonly adminUrl: string;
   readonly #uri: AmpsUri;
-  #admin: AdminClient | undefined;
+  #admin: Admin | undefined;
 
-  static allOf(profile: Profile, secrets: Secrets): Endpoint[] {
-    return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index));
+  static allOf(profile: Profile, secrets: Secrets, { route, admins = new Admins() }: Reach = {}): Endpoint[] {
+    return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index, route, admins));
   }
 
   private constructor(
     private readonly profile: Profile,
     private readonly secrets: Secrets,
     index: number,
+    private readonly route: Route | undefined,
+    private readonly admins: Admins,
   ) {
     this.#uri = parseUri(profile.addresses[index].uri);
     this.adminUrl = profile.addresses[index].adminUrl;
@@ -69,24 +80,25 @@ export class Endpoint {
   }
 
   /** Reads the TLS files anew, since certificates are replaced while a console stays open. */
-  clientOptions(): Pick<ClientOptions, "tls" | "authenticator"> {
+  clientOptions(): Pick<ClientOptions, "tls" | "authenticator" | "route"> {
     const { credentialProgram, addresses } = this.profile;
     const mayNeedTls = addresses.some(({ uri }) => parseUri(uri).scheme === "tcps");
     return {
+      route: this.route,
       tls: mayNeedTls ? this.#tls() : undefined,
       authenticator: credentialProgram && programAuthenticator(credentialProgram),
     };
   }
 
-  get admin(): AdminClient | undefined {
+  get admin(): Admin | undefined {
     if (!this.adminUrl || this.#admin) return this.#admin;
     const { profile, secrets } = this;
-    const { verify, ...files }: TlsOptions = /^https:/i.test(this.adminUrl) ? this.#tls() : {};
-    this.#admin = new AdminClient({
+    this.#admin = this.admins.for({
       url: this.adminUrl,
       user: profile.adminUser || profile.user || undefined,
       password: secrets.adminPassword ?? (profile.adminUser ? undefined : secrets.password),
-      tls: { ...files, key: files.key ?? files.cert, rejectUnauthorized: verify },
+      tls: /^https:/i.test(this.adminUrl) ? this.#tls() : undefined,
+      route: this.route,
     });
     return this.#admin;
   }

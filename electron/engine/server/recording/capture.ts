@@ -8,7 +8,7 @@ import type { TraceEvent } from "../../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { TraceQueue } from "../../../amps/trace/trace-queue.ts";
 import { fileError } from "../../base/files/text.ts";
-import { forEachMessage } from "../../features/trace/message-facts.ts";
+import { forEachMessage } from "../../../amps/trace/frame-messages.ts";
 import type { Recorder } from "./recorder.ts";
 
 const MAX_PIECE_BYTES = 65_000;

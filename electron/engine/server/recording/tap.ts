@@ -1,8 +1,9 @@
 import { once } from "node:events";
-import { connect, createServer, type AddressInfo, type NetConnectOpts, type Server, type Socket } from "node:net";
+import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { addressOf, type AmpsUri } from "../../../../shared/amps/uri.ts";
 import { formatEndpoint, type Endpoint, type WireDirection } from "../../../amps/trace/events.ts";
+import { dial, type Route } from "../../../amps/transport/dialer.ts";
 import type { Recorder } from "./recorder.ts";
 
 const LOOPBACK = "127.0.0.1";
@@ -10,6 +11,7 @@ const LOOPBACK = "127.0.0.1";
 export interface TapOptions {
   /** A host and port, or the path of a Unix socket. */
   readonly server: Endpoint | { readonly path: string };
+  readonly route?: Route;
   /** 0 picks a free one. */
   readonly port: number;
   readonly readOnly: boolean;
@@ -28,7 +30,7 @@ export class Tap {
   readonly #links = new Set<() => void>();
 
   private constructor(private readonly options: TapOptions) {
-    this.#listener = createServer({ allowHalfOpen: true, noDelay: true }, (client) => this.#link(client));
+    this.#listener = createServer({ allowHalfOpen: true, noDelay: true }, (client) => void this.#link(client));
   }
 
   static async start(options: TapOptions): Promise<Tap> {
@@ -67,25 +69,30 @@ export class Tap {
     await closed;
   }
 
-  #link(client: Socket): void {
-    const { server: target, recorder, onError } = this.options;
-    const address: NetConnectOpts = "path" in target ? target : { host: target.address, port: target.port };
-    const server = connect({ ...address, allowHalfOpen: true, noDelay: true });
+  async #link(client: Socket): Promise<void> {
+    const { server: target, route, recorder, onError } = this.options;
     const from = { address: client.remoteAddress ?? LOOPBACK, port: client.remotePort ?? 0 };
     const tracer = recorder.open({
       client: from,
       server: "path" in target ? { address: target.path, port: 0 } : target,
     });
     let ending: { direction: WireDirection; error?: string } | undefined;
+    const dialing = new AbortController();
+    let server: Socket | undefined;
 
     const finish = (): void => {
-      if (!client.destroyed || !server.destroyed || !this.#links.delete(cut)) return;
+      if (!client.destroyed || server?.destroyed === false || !this.#links.delete(cut)) return;
       tracer.close(ending?.direction ?? "client-to-server", ending?.error);
     };
     const cut = (): void => {
+      dialing.abort();
       client.destroy();
-      server.destroy();
+      server?.destroy();
       finish();
+    };
+    const noteError = (error: unknown, direction: WireDirection): void => {
+      ending ??= { direction, error: messageOf(error) };
+      onError?.(`${direction === "server-to-client" ? this.server : formatEndpoint(from)}: ${messageOf(error)}`);
     };
     const forward = (source: Socket, sink: Socket, direction: WireDirection): void => {
       // The pipe comes first, so a chunk is on its way before it is recorded. It also passes on back-pressure and ends.
@@ -94,13 +101,31 @@ export class Tap {
       source.on("end", () => (ending ??= { direction }));
       source.on("close", finish);
       source.on("error", (error) => {
-        ending ??= { direction, error: messageOf(error) };
-        onError?.(`${source === server ? this.server : formatEndpoint(from)}: ${messageOf(error)}`);
+        noteError(error, direction);
         // What the failed side had already sent is still delivered, and what the other sends has nowhere to go.
         sink.unpipe(source).resume().destroySoon();
       });
     };
+    const onEarlyError = (error: Error): void => {
+      noteError(error, "client-to-server");
+      cut();
+    };
+
+    // What the application sends meanwhile waits unread in its socket.
     this.#links.add(cut);
+    client.on("error", onEarlyError);
+    try {
+      const destination = "path" in target ? target : { host: target.address, port: target.port };
+      server = await dial(destination, this.server, { route, allowHalfOpen: true, signal: dialing.signal });
+    } catch (error) {
+      if (!dialing.signal.aborted) noteError(error, "server-to-client");
+      return cut();
+    }
+    if (dialing.signal.aborted) return cut();
+    client.off("error", onEarlyError);
+    server.setNoDelay(true);
+    // A client that said nothing and left has ended already, and would not say so again.
+    if (client.readableEnded) ending ??= { direction: "client-to-server" };
     forward(client, server, "client-to-server");
     forward(server, client, "server-to-client");
   }

@@ -3,8 +3,8 @@ import { messageOf, toFailure } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { Client } from "../../../amps/client/client.ts";
-import { listTopics } from "../../server/admin/topics.ts";
-import { Endpoint } from "../../server/connection/endpoint.ts";
+import { listTopics } from "../admin/topics.ts";
+import { Endpoint } from "./endpoint.ts";
 
 type Report = (step: TestStep) => void;
 

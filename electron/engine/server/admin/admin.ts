@@ -1,0 +1,140 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { within } from "../../../amps/transport/deferred.ts";
+import { parseAdminUrl, pathOf, type Resource } from "./paths.ts";
+import { Poll } from "./poll.ts";
+import { get, type Reply, type RequestOptions } from "./request.ts";
+
+export interface AdminOptions extends RequestOptions {
+  /** Credentials in the URL outrank `user` and `password`. */
+  readonly url: string;
+  /** Sent only once the server has asked for Basic authentication. */
+  readonly user?: string;
+  readonly password?: string;
+}
+
+/** A wrong password that is sent often enough locks the account, so one request tries it while the others wait. */
+type PasswordState =
+  | { readonly name: "not-asked-for" | "untried" | "accepted" }
+  | { readonly name: "trying"; readonly tried: Promise<unknown> }
+  | { readonly name: "refused"; readonly reply: Reply };
+
+/** One server's admin interface. It can ask only for what `paths.ts` lists. `Admins` keeps one for each server. */
+export class Admin {
+  /** Without credentials. */
+  readonly url: string;
+  readonly poll: Poll;
+  readonly #options: AdminOptions;
+  readonly #authorization?: string;
+  #password: PasswordState;
+
+  constructor(options: AdminOptions) {
+    const address = parseAdminUrl(options.url);
+    const { user, password = "" } = address.user
+      ? { ...address, password: address.password || options.password }
+      : options;
+    this.url = address.base;
+    this.poll = new Poll(this);
+    this.#options = options;
+    this.#authorization = user ? `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` : undefined;
+    this.#password = { name: address.user === undefined ? "not-asked-for" : "untried" };
+  }
+
+  get isPasswordRefused(): boolean {
+    return this.#password.name === "refused";
+  }
+
+  /** At the operator's word: polls at once, and gives a refused password one more try. */
+  tryAgain(): void {
+    if (this.isPasswordRefused) this.#password = { name: "untried" };
+    this.poll.restart();
+  }
+
+  async bytes(resource: Resource, signal?: AbortSignal): Promise<Buffer> {
+    const path = pathOf(resource);
+    const reply = await this.#get(path, signal);
+    if (reply.status < 200 || reply.status > 299) throw this.#refusal(path, reply);
+    if (/^\s*(<!doctype html|<html|<head|<body)/i.test(reply.body.toString("utf8", 0, 200))) {
+      throw new AmmeterError(
+        "admin-not-amps",
+        `${this.url} answered with an HTML page, not statistics. It may be a sign-in page, a proxy or another program's port.`,
+      );
+    }
+    return reply.body;
+  }
+
+  async json(resource: Resource, signal?: AbortSignal): Promise<unknown> {
+    const text = new TextDecoder().decode(await this.bytes(resource, signal));
+    try {
+      return JSON.parse(text);
+    } catch {
+      throw new AmmeterError("admin-not-amps", `${this.url} did not answer with JSON. Is it the AMPS admin port?`);
+    }
+  }
+
+  async #get(path: string, signal?: AbortSignal): Promise<Reply> {
+    for (;;) {
+      const password = this.#password;
+      switch (password.name) {
+        case "not-asked-for": {
+          const reply = await get(this.url, path, this.#options, undefined, signal);
+          if (reply.status !== 401 || !this.#authorization || !offersBasic(reply)) return reply;
+          if (this.#password === password) this.#password = { name: "untried" };
+          break;
+        }
+        case "untried": {
+          const reply = this.#getWithPassword(path, signal);
+          // Without an answer nothing is known, and the next request tries.
+          this.#password = { name: "trying", tried: reply.catch(() => this.#forgetTry()) };
+          return reply;
+        }
+        case "trying":
+          await within(password.tried, { signal }, `${this.url} to judge the password`);
+          break;
+        case "accepted":
+          return this.#getWithPassword(path, signal);
+        case "refused":
+          return password.reply;
+      }
+    }
+  }
+
+  async #getWithPassword(path: string, signal?: AbortSignal): Promise<Reply> {
+    const reply = await get(this.url, path, this.#options, this.#authorization, signal);
+    if (reply.status === 401) this.#password = { name: "refused", reply };
+    else if (this.#password.name === "trying") this.#password = { name: "accepted" };
+    return reply;
+  }
+
+  #forgetTry(): void {
+    if (this.#password.name === "trying") this.#password = { name: "untried" };
+  }
+
+  #refusal(path: string, reply: Reply): AmmeterError {
+    const { status } = reply;
+    if (status === 401 && !offersBasic(reply)) {
+      const scheme = /ntlm/i.test(reply.headers["www-authenticate"] ?? "") ? "NTLM" : "Kerberos (Negotiate)";
+      return new AmmeterError(
+        "admin-kerberos",
+        `${this.url} accepts only ${scheme} sign-in (401), which Ammeter does not support. Its Admin/WWWAuthenticate setting can offer Basic.`,
+      );
+    }
+    if (status === 401) {
+      const cause = this.#authorization ? "refused the user name or password" : "needs a user name and password";
+      return new AmmeterError("admin-unauthorized", `${this.url} ${cause} (401).`);
+    }
+    if (status === 403) return new AmmeterError("admin-denied", `This user may not read ${path} on ${this.url} (403).`);
+    if (status === 404) return new AmmeterError("admin-not-found", `${this.url} has no ${path} (404).`);
+    if (status >= 300 && status < 400) {
+      return new AmmeterError(
+        "admin-redirect",
+        `${this.url} answered with a redirect (${status}). Ammeter follows none, since a GET can run an administrator action. Give the final address as the admin URL.`,
+      );
+    }
+    return new AmmeterError("admin-failed", `${this.url} answered ${path} with HTTP status ${status}.`);
+  }
+}
+
+function offersBasic({ headers }: Reply): boolean {
+  const challenge = headers["www-authenticate"] ?? "";
+  return /\bbasic\b/i.test(challenge) || !/negotiate|ntlm|kerberos/i.test(challenge);
+}

@@ -1,0 +1,27 @@
+import { isDeepStrictEqual } from "node:util";
+import { Admin, type AdminOptions } from "./admin.ts";
+import { parseAdminUrl } from "./paths.ts";
+
+/** Keeps one Admin for each server and user, however many connections and addresses lead there. */
+export class Admins {
+  readonly #known = new Map<string, { readonly options: AdminOptions; readonly admin: Admin }>();
+
+  /** A changed password or certificate makes a new one. Connecting anew is also leave to try a refused password again. */
+  for(options: AdminOptions): Admin {
+    const { base, user = options.user } = parseAdminUrl(options.url);
+    const key = JSON.stringify([base, user]);
+    const known = this.#known.get(key);
+    if (known && isSame(known.options, options)) {
+      if (known.admin.isPasswordRefused) known.admin.tryAgain();
+      return known.admin;
+    }
+    const admin = new Admin(options);
+    this.#known.set(key, { options, admin });
+    return admin;
+  }
+}
+
+function isSame(a: AdminOptions, b: AdminOptions): boolean {
+  const passwordOf = ({ url, password }: AdminOptions): string | undefined => parseAdminUrl(url).password || password;
+  return passwordOf(a) === passwordOf(b) && a.route === b.route && isDeepStrictEqual(a.tls, b.tls);
+}

@@ -1,0 +1,90 @@
+import { request, type IncomingHttpHeaders } from "node:http";
+import type { Socket } from "node:net";
+import { AmmeterError, toFailure, type ErrorCode } from "../../../../shared/base/errors.ts";
+import { within } from "../../../amps/transport/deferred.ts";
+import { dial, type Route } from "../../../amps/transport/dialer.ts";
+import type { TlsOptions } from "../../../amps/transport/tls.ts";
+
+export const ADMIN_TIMEOUT_MS = 10_000;
+export const MAX_ADMIN_REPLY_BYTES = 64 * 1024 * 1024;
+
+export interface RequestOptions {
+  readonly tls?: TlsOptions;
+  readonly route?: Route;
+  readonly timeoutMs?: number;
+}
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  readonly body: Buffer;
+}
+
+/** One GET on a socket of its own. It follows no redirect, and words any failure for the operator. */
+export async function get(
+  base: string,
+  path: string,
+  { tls = {}, route, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
+  authorization: string | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Reply> {
+  const url = new URL(base + path);
+  const isSecure = url.protocol === "https:";
+  const destination = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || (isSecure ? 443 : 80)) };
+  const ended = new AbortController();
+  const exchange = async (): Promise<Reply> => {
+    const socket = await dial(destination, base, { route, tls: isSecure ? tls : undefined, signal: ended.signal });
+    ended.signal.addEventListener("abort", () => socket.destroy());
+    return ask(socket, url, base, authorization);
+  };
+  try {
+    signal?.throwIfAborted();
+    return await within(exchange(), { timeoutMs, signal }, base);
+  } catch (error) {
+    if (signal?.aborted) throw new AmmeterError("cancelled", "Cancelled.", { cause: error });
+    throw explain(error, base, timeoutMs);
+  } finally {
+    ended.abort();
+  }
+}
+
+function ask(socket: Socket, url: URL, base: string, authorization: string | undefined): Promise<Reply> {
+  const headers = { host: url.host, ...(authorization && { authorization }) };
+  return new Promise((resolve, reject) => {
+    const asking = request({ createConnection: () => socket, path: url.pathname + url.search, headers }, (response) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      response.on("data", (chunk: Buffer) => {
+        chunks.push(chunk);
+        size += chunk.length;
+        if (size <= MAX_ADMIN_REPLY_BYTES) return;
+        reject(new AmmeterError("admin-too-large", `${base} sent more than ${MAX_ADMIN_REPLY_BYTES >> 20} MB.`));
+      });
+      response.on("error", reject);
+      response.on("end", () =>
+        resolve({ status: response.statusCode ?? 0, headers: response.headers, body: Buffer.concat(chunks) }),
+      );
+    });
+    asking.on("error", reject).end();
+  });
+}
+
+function explain(error: unknown, base: string, timeoutMs: number): AmmeterError {
+  const { code, message } = toFailure(error);
+  const worded = (ours: ErrorCode, text: string): AmmeterError => new AmmeterError(ours, text, { cause: error });
+  if (code === "timed-out") return worded("admin-timeout", `${base} did not answer within ${timeoutMs / 1000} s (timeout).`);
+  if (code === "tls") return worded("admin-tls", message);
+  if (error instanceof AmmeterError) return error;
+  if (/CERT|SIGNATURE|ISSUER/.test(code)) {
+    return worded("admin-tls", `The certificate of ${base} is not trusted: ${message}. Add its CA to the profile.`);
+  }
+  if (code === "EPROTO" || code.startsWith("ERR_SSL")) {
+    return worded("admin-tls", `The TLS handshake with ${base} failed. If the port is not HTTPS, use http://.`);
+  }
+  if (code.startsWith("HPE_") || code === "ECONNRESET") {
+    return worded("admin-not-amps", `${base} broke off or does not speak HTTP. Check the port, and http or https.`);
+  }
+  const cause =
+    code === "ECONNREFUSED" ? "nothing listens there. The server may be down, or have no Admin/InetAddr" : message || code;
+  return worded("admin-unreachable", `Cannot reach ${base}: ${cause}.`);
+}
