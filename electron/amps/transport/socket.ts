@@ -36,7 +36,14 @@ export async function openSocket(uri: AmpsUri, options: DialOptions): Promise<Op
   let isReached = false;
   const onReached = (): void => void (isReached = true);
   try {
-    const socket = await dial(destination, address, { ...options, tls, localAddress, localPort, preferFamily, onReached });
+    const socket = await dial(destination, address, {
+      ...options,
+      tls,
+      localAddress,
+      localPort,
+      preferFamily,
+      onReached,
+    });
     if (!socketPath) socket.setNoDelay(noDelay).setKeepAlive(keepAlive, KEEP_ALIVE_DELAY_MS);
     return { socket, explain };
   } catch (error) {

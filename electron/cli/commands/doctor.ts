@@ -6,7 +6,6 @@ import type { Finding } from "../doctor/checks.ts";
 import { examine } from "../doctor/examine.ts";
 import { output, terminalText } from "../terminal.ts";
 
-
 interface Flags extends ConnectionFlags {
   readonly topic?: string;
   readonly queue?: string;
@@ -18,7 +17,9 @@ export function define(command: Command): void {
     .option("--queue <queue>", "a queue to browse, which leases nothing");
   addConnectionFlags(command).action(async (flags: Flags) => {
     const trace = resolve(flags.trace ?? `ammeter-doctor-${timestampBookmark(Date.now())}.pcapng`);
-    const findings = await withSession({ ...flags, trace, readOnly: true }, (session) => examine(session, flags, printFinding));
+    const findings = await withSession({ ...flags, trace, readOnly: true }, (session) =>
+      examine(session, flags, printFinding),
+    );
     const count = (verdict: Finding["verdict"]): number => findings.filter((each) => each.verdict === verdict).length;
     output.line(
       `\n${count("held")} held, ${count("differs")} differ, ${count("failed")} failed, ${count("skipped")} skipped.`,

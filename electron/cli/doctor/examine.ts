@@ -10,7 +10,11 @@ import { WireLog } from "./wire-log.ts";
 const HEARTBEAT_TIMEOUT_SECONDS = 120;
 
 /** Runs every check. They test the assumptions that the Reader rests on, so they alone go past it to the bare client. */
-export async function examine(session: Session, { topic, queue }: Pick<Patient, "topic" | "queue">, onFinding: (name: string, finding: Finding) => void): Promise<Finding[]> {
+export async function examine(
+  session: Session,
+  { topic, queue }: Pick<Patient, "topic" | "queue">,
+  onFinding: (name: string, finding: Finding) => void,
+): Promise<Finding[]> {
   const findings: Finding[] = [];
   const note = (name: string, finding: Finding): void => {
     findings.push(finding);

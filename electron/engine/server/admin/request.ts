@@ -72,7 +72,8 @@ function ask(socket: Socket, url: URL, base: string, authorization: string | und
 function explain(error: unknown, base: string, timeoutMs: number): AmmeterError {
   const { code, message } = toFailure(error);
   const worded = (ours: ErrorCode, text: string): AmmeterError => new AmmeterError(ours, text, { cause: error });
-  if (code === "timed-out") return worded("admin-timeout", `${base} did not answer within ${timeoutMs / 1000} s (timeout).`);
+  if (code === "timed-out")
+    return worded("admin-timeout", `${base} did not answer within ${timeoutMs / 1000} s (timeout).`);
   if (code === "tls") return worded("admin-tls", message);
   if (error instanceof AmmeterError) return error;
   if (/CERT|SIGNATURE|ISSUER/.test(code)) {
@@ -85,6 +86,8 @@ function explain(error: unknown, base: string, timeoutMs: number): AmmeterError 
     return worded("admin-not-amps", `${base} broke off or does not speak HTTP. Check the port, and http or https.`);
   }
   const cause =
-    code === "ECONNREFUSED" ? "nothing listens there. The server may be down, or have no Admin/InetAddr" : message || code;
+    code === "ECONNREFUSED"
+      ? "nothing listens there. The server may be down, or have no Admin/InetAddr"
+      : message || code;
   return worded("admin-unreachable", `Cannot reach ${base}: ${cause}.`);
 }

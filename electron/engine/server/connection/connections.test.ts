@@ -8,6 +8,7 @@ import { makeCertificates } from "../../../../test/support/certificates.ts";
 import { startSandbox } from "../../../../test/support/sandbox.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { closedPort, listen, scriptedServer } from "../../../../test/support/scripted-server.ts";
+import { linksOf } from "../link/links.ts";
 
 async function sandboxWith(options) {
   const sandbox = await startSandbox(options);
@@ -38,7 +39,7 @@ test("a password that has changed is tried once, however many views are open", a
   const { connect, engine } = bareEngine();
   const connection = await connect(server.uri, { user: "ops" }, { password: "old" });
   await settled(connection, "connected");
-  const others = await Promise.all([1, 2, 3].map(() => engine.connections.get(connection.id).dedicated()));
+  const others = await Promise.all([1, 2, 3].map(() => linksOf(engine.connections.get(connection.id)).open()));
   isRefusing = true;
   server.dropLinks();
   await settled(connection, "failed");
