@@ -1,5 +1,5 @@
 import type { configCalls, ConfigSources } from "../../../../shared/contract/config.ts";
-import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import { toFailure } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
 import { loadInstances } from "../../formats/config/load-instances.ts";
