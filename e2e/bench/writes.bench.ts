@@ -3,14 +3,15 @@ import { equal } from "node:assert/strict";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Client } from "../../electron/amps/client/client.ts";
+import { Job } from "../../electron/engine/base/jobs/job.ts";
 import { PlannedDelete } from "../../electron/engine/features/delete/planned-delete.ts";
-import { restoreBackup, summarizeBackup } from "../../electron/engine/features/delete/restore.ts";
+import { restoreJob, summarizeBackup } from "../../electron/engine/features/delete/restore.ts";
 import { readMessages } from "../../electron/engine/formats/input/read-messages.ts";
 import { SandboxProcess } from "../../electron/engine/server/sandbox/sandbox-process.ts";
 import { Table } from "../../electron/engine/table/table.ts";
 import { WriteGate } from "../../electron/engine/server/writer/gate.ts";
-import { Writer } from "../../electron/engine/server/writer/writer.ts";
+import { openConnection } from "../../electron/engine/server/connection/open-connection.ts";
+import { profileSchema } from "../../shared/contract/profile.ts";
 import { formatCount } from "../../shared/base/format.ts";
 
 const COUNT = 200_000;
@@ -50,27 +51,26 @@ async function measureFiles(): Promise<void> {
 
 async function measureDelete(): Promise<void> {
   const sandbox = await SandboxProcess.start({ demo: false }, join(import.meta.dirname, "../../dist/sandbox.cjs"));
-  const client = new Client();
+  const profile = profileSchema.parse({ id: "bench", name: "Bench", addresses: [{ uri: sandbox.addresses.uri }] });
+  const connection = await openConnection(profile, { gate: new WriteGate(folder) });
   try {
     await sandbox.control("loadRows", { topic: "executions", count: COUNT });
-    await client.connect(sandbox.addresses.uri);
-    const writer = new Writer(client, new WriteGate(folder), { readOnly: false, server: "sandbox" });
-    const plan = new PlannedDelete("executions", "json", new Table({ messageType: "json" }));
+    const plan = new PlannedDelete(connection, "executions", "json", new Table({ messageType: "json" }));
     let backup = "";
     await measure("Preview a delete", () =>
-      plan.loadMatches(client, "1 = 1", new AbortController().signal).then(() => plan.count),
+      plan.loadMatches("1 = 1", new AbortController().signal).then(() => plan.count),
     );
     await measure("Check, back up and delete", async () => {
-      const { outcome, backupPath } = await plan.commit(writer, folder);
+      const { outcome, backupPath } = await new Job(plan.commitJob(folder)).result;
       backup = backupPath;
       return outcome.count;
     });
-    await measure(
-      "Check, restore and read back",
-      async () => (await restoreBackup(writer, backup, await summarizeBackup(backup))).count,
-    );
+    await measure("Check, restore and read back", async () => {
+      const request = { path: backup, generation: connection.generation };
+      return (await new Job(restoreJob(connection, request, await summarizeBackup(backup))).result).count;
+    });
   } finally {
-    await client.close();
+    await connection.close();
     await sandbox.stop();
   }
 }

@@ -1,15 +1,16 @@
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
-import { addressOf, parseUri } from "../../shared/amps/uri.ts";
 import type { ClientOptions } from "../amps/client/client-options.ts";
-import type { Client } from "../amps/client/client.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
 import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
 import { dataHome } from "../engine/base/files/home.ts";
-import { WriteGate, type WriteTarget } from "../engine/server/writer/gate.ts";
+import { unlessAborted } from "../engine/base/unless-aborted.ts";
+import { WriteGate } from "../engine/server/writer/gate.ts";
+import { commandHost } from "../engine/server/writer/host.ts";
+import { Writer } from "../engine/server/writer/writer.ts";
 import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
-import { onInterrupt, report } from "./terminal.ts";
+import { onInterrupt, report, stopSignal } from "./terminal.ts";
 
 export { addConnectionFlags, type ConnectionFlags } from "./connection-flags.ts";
 
@@ -26,8 +27,10 @@ export interface ConnectOptions extends ClientOptions {
 
 /** The server that the flags name, not yet connected. */
 export interface Session {
-  readonly gate: WriteGate;
-  readonly target: WriteTarget;
+  /** Connects when it first writes, so a command that only writes needs no `connect`. */
+  readonly writer: Writer;
+  /** The address that it is connected to, or else the first that it will try. */
+  readonly server: string;
   /** What `-trace` writes to. */
   readonly trace: TransportFilter | undefined;
   /** Does not reconnect unless `options` say so. The connection is closed with the session. */
@@ -38,7 +41,6 @@ export interface Session {
 
 export interface Connected extends Session {
   readonly connection: Connection;
-  readonly client: Client;
 }
 
 /** Runs `work`, then closes what it connected and completes the trace, however it ends. */
@@ -53,12 +55,20 @@ export async function withSession<Result>(
 
   async function sessionFor(given: ConnectionFlags): Promise<Session> {
     const { profile, secrets } = await resolveProfile(given, home);
+    let latest: Connection | undefined;
+    // A command that writes listens for Ctrl-C, so the wait for its server has to end at that too.
+    const host = commandHost(
+      profile,
+      async (options) => (await unlessAborted(session.connect(options), stopSignal())).connection,
+    );
     const session: Session = {
-      gate,
+      writer: new Writer(gate, host),
+      get server() {
+        return latest?.server ?? host.server;
+      },
       get trace() {
         return trace;
       },
-      target: { readOnly: profile.readOnly, server: addressOf(parseUri(profile.addresses[0].uri)) },
       other: (server) =>
         sessionFor({
           ...given,
@@ -72,13 +82,15 @@ export async function withSession<Result>(
         const hasStore = Boolean(options.publishStore ?? options.bookmarkStore);
         const connection = await openConnection(profile, {
           secrets,
+          gate,
           patience: hasStore ? STORE_PATIENCE : undefined,
           transportFilter: trace,
           client: { reconnect: false, onWarning: ({ message }) => report(`warning: ${message}`), ...options },
         });
         connections.push(connection);
+        latest = connection;
         if (options.reconnect) connection.changes.add(outageReporter(connection, reportsReturn));
-        return { ...session, target: connection, connection, client: connection.client };
+        return { ...session, connection };
       },
     };
     return session;

@@ -45,15 +45,12 @@ function looksLikeJson(body: Buffer): boolean {
   return isObject || /^\s*(\{.*\}|\[.*\])\s*$/s.test(body.toString("latin1"));
 }
 
-/** Ends the batches at `signal`, even while the input is silent. */
-export async function* untilAborted(batches: MessageBatches, signal: AbortSignal): MessageBatches {
-  while (!signal.aborted) {
-    let wake = (): void => {};
-    const next = await new Promise<Awaited<ReturnType<MessageBatches["next"]>> | undefined>((resolve, reject) => {
-      signal.addEventListener("abort", (wake = () => resolve(undefined)));
-      batches.next().then(resolve, reject);
-    }).finally(() => signal.removeEventListener("abort", wake));
-    if (!next || next.done) return;
-    yield next.value;
+/** Ends after `limit` messages, without waiting for the input to give another. */
+export async function* firstOf(batches: MessageBatches, limit: number): MessageBatches {
+  let left = limit;
+  for await (const batch of batches) {
+    yield batch.length > left ? batch.slice(0, left) : batch;
+    left -= batch.length;
+    if (left <= 0) return;
   }
 }

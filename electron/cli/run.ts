@@ -2,7 +2,7 @@ import { Command, CommanderError } from "commander";
 import { messageOf, toFailure } from "../../shared/base/errors.ts";
 import { COMMANDS } from "./commands.ts";
 import { usageError, withOneDash, withTwoDashes } from "./flags.ts";
-import { interrupted, output, report } from "./terminal.ts";
+import { EXIT_INTERRUPTED, interrupted, output, report } from "./terminal.ts";
 
 const SUCCESS = 0;
 const FAILURE = 1;
@@ -30,7 +30,9 @@ export async function run(args: readonly string[]): Promise<number> {
 
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : MISUSE;
-  return MISUSE_CODES.includes(toFailure(error).code) ? MISUSE : FAILURE;
+  const { code } = toFailure(error);
+  if (code === "cancelled") return EXIT_INTERRUPTED;
+  return MISUSE_CODES.includes(code) ? MISUSE : FAILURE;
 }
 
 async function dispatch([name, ...args]: readonly string[]): Promise<void> {

@@ -11,7 +11,10 @@ const numbered = (count: number, first = 1) => Array.from({ length: count }, (_,
 const logged = async (topic: string) => (await sandbox.control("log", { topic })).map(({ body }) => body);
 
 beforeAll(async () => {
-  const topics = ["merged", "orders.eu", "orders-eu2", "cut", "stray"].map((name) => ({ name, keys: ["/id"] }));
+  const topics = ["merged", "orders.eu", "orders-eu2", "cut", "stray", "copied"].map((name) => ({
+    name,
+    keys: ["/id"],
+  }));
   sandbox = await startSandbox({ topics, logged: ["^log"] });
 });
 afterAll(() => sandbox.stop());
@@ -58,6 +61,25 @@ test("a refused message is named with the server's reason, and a lost link is an
   });
   expect(late).toMatchObject({ code: 1, stderr: expect.stringContaining("message 1501 on t") });
   expect(cut).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("unknown") });
+});
+
+test("a copy that is refused ends the command, and the log says so", async () => {
+  await sandbox.publish("copied", ...numbered(5));
+  const { server, commands } = await scriptedServer({
+    publish: (_command, peer) => peer.ack({ status: "failure", reason: "not entitled" }),
+  });
+  const result = await runCli(on("sow", "copied", "-copy", server));
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("not entitled") });
+  expect(commands("publish")).toHaveLength(1);
+  expect(readFileSync(join(result.home, "action-log.jsonl"), "utf8")).toMatch(/"status":"refused".*"count":0/);
+});
+
+test("Ctrl-C ends a publish that is never answered, as unknown", async () => {
+  const deaf = await scriptedServer({ publish() {}, flush() {} });
+  const cli = startCli(["publish", "-server", deaf.server, "-topic", "t"], { input: "{}\n" });
+  await expect.poll(() => deaf.commands("publish")).toHaveLength(1);
+  cli.child.kill("SIGINT");
+  expect(await cli.exited).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("unknown") });
 });
 
 test("Ctrl-C ends a publish that waits on its input, with the count so far", async () => {

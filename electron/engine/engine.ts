@@ -9,6 +9,7 @@ import { SettingsStore } from "./formats/settings/settings-store.ts";
 import { Tables } from "./table/tables.ts";
 import { Recorders } from "./server/recording/recorders.ts";
 import type { View } from "./features/views/view.ts";
+import { Stores } from "./server/stores/stores.ts";
 import { WriteGate } from "./server/writer/gate.ts";
 
 export interface EngineOptions {
@@ -36,6 +37,7 @@ export class Engine {
   /** By the id of their tab. */
   readonly views = new Map<string, View>();
   readonly gate: WriteGate;
+  readonly stores: Stores = new Stores(this);
   readonly jobs = new Jobs();
 
   constructor({ home, readOnly = false, keychain }: EngineOptions) {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { job } from "./jobs.ts";
 import { call, watch } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
@@ -46,10 +47,10 @@ export const deleteCalls = {
     }),
   ),
   /** Fails with `record-changed`, deleting nothing, if a record is no longer as previewed, unless `evenIfChanged`. */
-  "delete.commit": call<DeleteResult>()(z.object({ previewId: z.string(), evenIfChanged: z.boolean().optional() })),
+  "delete.commit": job<DeleteResult>()(z.object({ previewId: z.string(), evenIfChanged: z.boolean().optional() })),
   "delete.readBackup": call<BackupSummary>()(z.object({ path: z.string() })),
   /** Fails with `record-changed`, sending nothing, if a key has another record by now, unless `evenIfChanged`. */
-  "delete.restore": call<Outcome>()(
+  "delete.restore": job<Outcome>()(
     z.object({
       connectionId: z.string(),
       generation: z.number(),

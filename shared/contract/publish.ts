@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { INPUT_FORMATS, type InputFormat } from "./input-format.ts";
+import { job, type JobStatus } from "./jobs.ts";
 import { call } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
 
@@ -65,17 +66,16 @@ export const publishCalls = {
       basis: z.object({ sowKey: z.string(), body: bytes }).optional(),
     }),
   ),
-  /** Reads and checks the whole file. Updates count the messages so far. */
-  "publish.preview": call<FilePreview, number>()(file),
-  /** Updates count the messages sent. */
-  "publish.file": call<Outcome, number>()(
+  /** Reads and checks the whole file. */
+  "publish.preview": call<FilePreview, JobStatus>()(file),
+  /** Sends a file only as it was previewed. */
+  "publish.file": job<Outcome>()(
     destination.extend({
       ...file.shape,
-      jobId: z.string(),
+      /** The preview's, so that progress has a total. */
+      count: z.number().int().min(0).optional(),
       fingerprint: z.string().optional(),
       perSecond: z.number().positive().optional(),
     }),
   ),
-  /** Unlike aborting `publish.file`, this lets it report what was sent. */
-  "publish.stop": call()(z.object({ jobId: z.string() })),
 };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Failure } from "../base/errors.ts";
+import { job } from "./jobs.ts";
 import { call, watch } from "./rpc.ts";
 import type { QueueSettings } from "../amps/statistics.ts";
 import type { ItemOutcome, Outcome } from "./writes.ts";
@@ -96,11 +97,11 @@ export const queuesCalls = {
     desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional(), toCopy: z.boolean().optional() }),
   ),
   "queue.chooseBookmarks": call<Choice>()(desk.extend({ text: z.string() })),
-  "queue.act": call<ActionResult>()(chosen.extend({ action: z.enum(QUEUE_ACTIONS), thenStop: z.boolean().optional() })),
+  "queue.act": job<ActionResult>()(chosen.extend({ action: z.enum(QUEUE_ACTIONS), thenStop: z.boolean().optional() })),
   "queue.removeByIds": call<ActionResult>()(chosen.extend({ identifier: z.string() })),
   "queue.firstBody": call<Uint8Array>()(chosen),
   /** `body` replaces the body of a single message. */
-  "queue.move": call<ActionResult>()(
+  "queue.move": job<ActionResult>()(
     chosen.extend({
       topic: z.string().min(1),
       body: z.instanceof(Uint8Array).optional(),

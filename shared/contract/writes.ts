@@ -7,6 +7,8 @@ export interface Outcome {
   readonly detail?: string;
   /** How many messages or records it is known to have affected. */
   readonly count?: number;
+  /** The operator stopped it. The count says how far it had got. */
+  readonly isStopped?: boolean;
   /** Where each message has an outcome of its own: those that are not confirmed. */
   readonly unconfirmed?: readonly ItemOutcome[];
 }
@@ -52,12 +54,14 @@ export interface LoggedAction extends WriteAction {
   readonly outcome: Outcome;
 }
 
-/** The one outcome that stands for several: any doubt makes the whole unknown. */
+/** The one outcome that stands for one or more: any doubt makes the whole unknown. */
 export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
-  const worst =
-    outcomes.find(({ status }) => status === "unknown") ?? outcomes.find(({ status }) => status === "refused");
-  const { status = "confirmed", detail } = worst ?? outcomes.find((outcome) => outcome.detail) ?? {};
+  const { status, detail, isStopped } =
+    outcomes.find((outcome) => outcome.status === "unknown") ??
+    outcomes.find((outcome) => outcome.status === "refused") ??
+    outcomes.find((outcome) => outcome.detail) ??
+    outcomes[0];
   const counted = outcomes.filter(({ count }) => count !== undefined);
   const count = counted.length > 0 ? counted.reduce((sum, outcome) => sum + outcome.count!, 0) : undefined;
-  return { status, detail, count };
+  return { status, detail, count, isStopped };
 }

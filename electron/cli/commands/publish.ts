@@ -1,11 +1,23 @@
 import type { Command } from "commander";
-import { requireConfirmed } from "../../engine/server/writer/writer.ts";
-import { addConnectionFlags, withSession } from "../connect.ts";
+import { publishJob } from "../../engine/features/publish/publish-job.ts";
+import type { MessageBatches } from "../../engine/formats/input/message.ts";
+import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
+import { SAMPLE_SIZE } from "../../engine/server/writer/publishing/answered.ts";
+import type { StoreKeeper } from "../../engine/server/writer/publishing/stored.ts";
+import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, positiveNumber, wholeNumber } from "../flags.ts";
-import { addInputFlags } from "../input-flags.ts";
-import { publishAnswered } from "../publishing/answered.ts";
-import { Feed, type PublishFlags } from "../publishing/feed.ts";
-import { countAndRate, output } from "../terminal.ts";
+import { addInputFlags, firstOf, type InputFlags, inputMessages, warningOfStrayLines } from "../input-flags.ts";
+import { runWrite } from "../run-write.ts";
+import { countAndRate, output, report } from "../terminal.ts";
+
+interface Flags extends ConnectionFlags, InputFlags {
+  readonly topic: string;
+  readonly delta?: boolean;
+  readonly rate?: number;
+  readonly store?: string;
+  readonly n?: number;
+  readonly confirm?: boolean;
+}
 
 export function define(command: Command): void {
   addInputFlags(command.requiredOption("--topic <topic>", "the topic to publish to", notBlank))
@@ -14,26 +26,40 @@ export function define(command: Command): void {
     .option("--n <count>", "stop after this many messages", wholeNumber(1))
     .option("--confirm", "have every message answered, not just the first 1,000 and each 1,000th")
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
-  addConnectionFlags(command).action((flags: PublishFlags) =>
-    withSession(flags, async (session) => {
-      const { topic, delta, file, store } = flags;
-      const feed = new Feed(flags, session);
-      // Connecting is inside the gate, since a store resends as soon as it is logged on.
-      const outcome = await session.gate.attempt(
-        session.target,
-        { kind: delta ? "delta_publish" : "publish", topic, file },
-        () =>
-          store === undefined
-            ? publishAnswered(feed)
-            : import("../publishing/stored.ts").then(({ publishStored }) => publishStored(feed, store)),
-      );
-      if (
-        feed.startedAtMs !== undefined &&
-        (outcome.status === "confirmed" || (outcome.status === "refused" && feed.sent > 0))
-      ) {
-        output.line(`total messages published: ${countAndRate(outcome.count ?? 0, feed.startedAtMs)}`);
-      }
-      requireConfirmed(outcome);
-    }),
+  addConnectionFlags(command).action((flags: Flags) => withSession(flags, (session) => publish(session, flags)));
+}
+
+async function publish({ writer }: Session, flags: Flags): Promise<void> {
+  const { topic, delta, file, rate, store, confirm, n = Infinity } = flags;
+  let startedAtMs = 0;
+  let hadInput = false;
+  async function* messages(messageType: string): MessageBatches {
+    startedAtMs = performance.now();
+    const batches = firstOf(inputMessages(flags, messageType), n);
+    for await (const batch of messageType === "json" ? warningOfStrayLines(batches) : batches) {
+      hadInput ||= batch.length > 0;
+      yield batch;
+    }
+  }
+  const via = store === undefined ? undefined : await storeFile(store);
+  const answers = confirm ? "each" : "sampled";
+  const outcome = await runWrite(
+    publishJob(writer, { topic, delta, messages, via, answers, perSecond: rate, logged: { file } }),
   );
+
+  const { status, count = 0 } = outcome;
+  if (status === "confirmed" || (status === "refused" && hadInput)) {
+    if (!via && answers === "sampled" && count > SAMPLE_SIZE) {
+      report(
+        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal. -confirm checks them all.",
+      );
+    }
+    output.line(`total messages published: ${countAndRate(count, startedAtMs)}`);
+  }
+  requireConfirmed(outcome);
+}
+
+async function storeFile(path: string): Promise<StoreKeeper> {
+  const { StoreFile } = await import("../../engine/server/stores/store-file.ts");
+  return new StoreFile(path, report);
 }

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { QUEUE_ACTIONS, type QueueAction } from "../../../shared/contract/queues.ts";
 import { plural } from "../../../shared/base/format.ts";
-import { queryTopic } from "../../engine/server/reader/records.ts";
-import { findBookmarks, settle } from "../../engine/features/queues/settle.ts";
-import { Writer } from "../../engine/server/writer/writer.ts";
-import { addConnectionFlags, type ConnectionFlags, withConnection } from "../connect.ts";
+import { findBookmarks } from "../../engine/features/queues/bookmarks.ts";
+import { settleJob } from "../../engine/features/queues/settle-jobs.ts";
+import { addConnectionFlags, type ConnectionFlags, withConnection, withSession } from "../connect.ts";
 import { wholeNumber } from "../flags.ts";
+import { runWrite } from "../run-write.ts";
 import { output, report } from "../terminal.ts";
 
 interface QueueFlags extends ConnectionFlags {
@@ -50,10 +50,16 @@ function bookmarkList(text: string): string[] {
 }
 
 function browse(flags: QueueFlags & { filter?: string; n?: number }): Promise<void> {
-  return withConnection(flags, async ({ client }) => {
+  return withConnection(flags, async ({ connection }) => {
+    const { topic, filter } = flags;
+    // Ctrl-C cuts the command short and closes the link, so nothing has to abort this.
+    const { signal } = new AbortController();
     let count = 0;
     let lacksBookmarks = false;
-    for await (const { bookmark, body } of queryTopic(client, flags.topic, { filter: flags.filter })) {
+    for await (const { bookmark, body } of connection.reader.records(
+      { topic, filter, allowPretty: true },
+      { signal },
+    )) {
       lacksBookmarks ||= !bookmark;
       output.write(`${bookmark ?? ""}\t`);
       output.line(body);
@@ -66,10 +72,12 @@ function browse(flags: QueueFlags & { filter?: string; n?: number }): Promise<vo
 }
 
 function act(action: QueueAction, flags: QueueFlags & { bookmarks: string[] }): Promise<void> {
-  return withConnection(flags, async ({ client, gate, target }) => {
-    const { outcome, items } = await settle(new Writer(client, gate, target), flags.topic, action, flags.bookmarks);
-    for (const { bookmark, status, detail } of items)
+  return withSession(flags, async ({ writer }) => {
+    const { topic, bookmarks } = flags;
+    const { outcome, items } = await runWrite(settleJob(writer, { topic, action, bookmarks }));
+    for (const { bookmark, status, detail } of items) {
       report(`${action} ${bookmark} ${status}${detail ? `: ${detail}` : ""}`);
-    if (outcome.status !== "confirmed") process.exitCode = 1;
+    }
+    if (outcome.status !== "confirmed") process.exitCode ??= 1;
   });
 }

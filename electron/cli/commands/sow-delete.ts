@@ -1,17 +1,13 @@
 import type { Command } from "commander";
-import { messageOf } from "../../../shared/base/errors.ts";
 import { isMeantAsPattern } from "../../../shared/amps/topic-pattern.ts";
-import { combineOutcomes, type Outcome } from "../../../shared/contract/writes.ts";
-import type { DeleteSelector } from "../../amps/client/client.ts";
-import { sendDelete } from "../../engine/server/writer/send-delete.ts";
-import { InputError, type InputMessage } from "../../engine/formats/input/message.ts";
-import { requireConfirmed } from "../../engine/server/writer/writer.ts";
-import { addConnectionFlags, type Connected, type ConnectionFlags, withConnection } from "../connect.ts";
+import { deleteJob } from "../../engine/features/delete/delete-job.ts";
+import { InputError, type InputMessage, type MessageBatches } from "../../engine/formats/input/message.ts";
+import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
+import { addConnectionFlags, type ConnectionFlags, withSession } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
-import { addInputFlags, type InputFlags, inputMessages, untilAborted } from "../input-flags.ts";
-import { EXIT_INTERRUPTED, report, stopSignal, withProgress } from "../terminal.ts";
-
-const DELETES_UNDER_WAY = 500;
+import { addInputFlags, type InputFlags, inputMessages } from "../input-flags.ts";
+import { runWrite } from "../run-write.ts";
+import { report } from "../terminal.ts";
 
 interface Flags extends ConnectionFlags, InputFlags {
   readonly topic: string;
@@ -32,10 +28,10 @@ export function define(command: Command): void {
     if (!regex && isMeantAsPattern(topic)) {
       report("note: The topic is taken as one name. Add -regex to read it as a pattern.");
     }
-    return withConnection(flags, async (connected) => {
-      const outcome = await connected.gate.attempt(connected.target, { kind: "sow_delete", topic, filter, file }, () =>
-        filter === undefined ? deleteByInput(connected, flags) : send(connected, flags, { filter }),
-      );
+    return withSession(flags, async ({ writer }) => {
+      const records = (messageType: string): MessageBatches => namedRecords(flags, messageType);
+      const request = filter === undefined ? { topic, regex, records, file } : { topic, regex, filter };
+      const outcome = await runWrite(deleteJob(writer, request));
       if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
       requireConfirmed(outcome);
       if (outcome.detail) report(outcome.detail);
@@ -43,31 +39,11 @@ export function define(command: Command): void {
   });
 }
 
-function send({ client }: Connected, { topic, regex }: Flags, selector: DeleteSelector): Promise<Outcome> {
-  return sendDelete(client, topic, selector, { regex });
-}
-
-/** Stops at the first that fails. The first goes alone, so that a topic that takes none is not sent hundreds. */
-async function deleteByInput(connected: Connected, flags: Flags): Promise<Outcome> {
-  const signal = stopSignal();
-  const { messageType } = connected.connection;
-  let total: Outcome | undefined;
-  const deleteAll = async (): Promise<void> => {
-    for await (const batch of untilAborted(inputMessages(flags, messageType), signal)) {
-      if (messageType === "json") batch.forEach(checkJson);
-      for (let start = 0; start < batch.length && !signal.aborted;) {
-        const messages = batch.slice(start, (start += total ? DELETES_UNDER_WAY : 1));
-        const outcomes = await Promise.all(messages.map(({ body }) => send(connected, flags, { body })));
-        total = combineOutcomes(total ? [total, ...outcomes] : outcomes);
-        if (total.status !== "confirmed") return;
-      }
-    }
-  };
-  await withProgress(() => `deleted ${total?.count ?? 0}`, deleteAll).catch((error: unknown) => {
-    total = { status: "refused", detail: messageOf(error), count: total?.count };
-  });
-  if (signal.aborted) process.exitCode = EXIT_INTERRUPTED;
-  return total ?? { status: "confirmed", count: 0 };
+async function* namedRecords(flags: Flags, messageType: string): MessageBatches {
+  for await (const batch of inputMessages(flags, messageType)) {
+    if (messageType === "json") batch.forEach(checkJson);
+    yield batch;
+  }
 }
 
 /** A server reads a line without key fields, such as a comment, as naming the record that has none. */

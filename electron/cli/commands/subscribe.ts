@@ -1,24 +1,18 @@
 import type { Command } from "commander";
 import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/amps/bookmark.ts";
 import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-store.ts";
-import { leasesLost } from "../../engine/server/reader/leases.ts";
-import { isLinkLoss } from "../../engine/server/reader/link-loss.ts";
-import { runStream } from "../../engine/server/reader/stream.ts";
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
-import { Acker, withReceiver } from "../consumers.ts";
+import { withReceiver } from "../consumers.ts";
 import { usageError, wholeNumber } from "../flags.ts";
 import { FOLLOWING, printFollowed } from "../following.ts";
 import { readOptions } from "../message-format.ts";
-import { addReadFlags, type Consumer, type ReadFlags, topicFields } from "../receiver.ts";
+import { addReadFlags, type Consumer, topicFields } from "../receiver.ts";
+import { takeFromQueue, type TakeFlags } from "../taking.ts";
 import { report } from "../terminal.ts";
 
-interface Flags extends ReadFlags {
-  readonly delta?: boolean;
-  readonly ack?: boolean;
-  readonly backlog?: number;
+interface Flags extends TakeFlags {
   readonly bookmark?: string;
   readonly store?: string;
-  readonly subId?: string;
 }
 
 export function define(command: Command): void {
@@ -35,7 +29,7 @@ export function define(command: Command): void {
     if (bookmark === RECENT && flags.store === undefined)
       throw usageError("-bookmark recent needs -store and -sub-id.");
     return withSession(flags, async (session): Promise<void> => {
-      if (flags.ack || flags.backlog !== undefined) return take(await session.connect(), flags);
+      if (flags.ack || flags.backlog !== undefined) return takeFromQueue(session, flags);
       if (bookmark === undefined) return subscribe(await session.connect(FOLLOWING), flags);
       const bookmarkStore = flags.store === undefined ? undefined : await openStore(flags.store);
       try {
@@ -66,23 +60,6 @@ function subscribe(connected: Connected, flags: Flags): Promise<void> {
   const { subId, delta } = flags;
   const options = readOptions(flags, true);
   return printFollowed(connected, flags, { ...topicFields(flags), wish: "tail", subId, delta, options });
-}
-
-async function take(connected: Connected, flags: Flags): Promise<void> {
-  const { topic, filter, subId, ack, backlog, n = Infinity } = flags;
-  const options = [readOptions(flags), backlog !== undefined && `max_backlog=${Math.min(backlog, n)}`];
-  const name = flags.delta ? "delta_subscribe" : "subscribe";
-  const command = { command: name, topic, filter: filter || undefined, subId, options } as const;
-  await connected.gate.write(connected.target, { kind: "take", topic, filter }, () =>
-    withReceiver(connected, flags, (receiver) => {
-      if (ack) receiver.add(new Acker(connected, receiver, flags));
-      return receiver.run({ topic, options, holdsLeases: true }, (sink) =>
-        runStream(connected.client, command, sink).catch((error: unknown) => {
-          throw isLinkLoss(error) && receiver.handle ? leasesLost(topic) : error;
-        }),
-      );
-    }),
-  );
 }
 
 function replay(

@@ -18,7 +18,8 @@ const NO_OUTCOME: Outcome = {
 };
 
 type Line = { version: number; id: string } & (
-  ({ event: "action" } & Omit<LoggedAction, "outcome">) | ({ event: "outcome"; time: string } & Outcome)
+  | ({ event: "action" } & Omit<LoggedAction, "outcome">)
+  | ({ event: "outcome"; time: string; server?: string } & Outcome)
 );
 
 export interface ActionLogContents {
@@ -42,8 +43,10 @@ export class ActionLog {
     return id;
   }
 
-  async end(id: string, { status, detail, count, unconfirmed }: Outcome): Promise<void> {
-    await this.#append({ version: VERSION, event: "outcome", id, time: now(), status, detail, count, unconfirmed });
+  /** `server` is given if the write ended on another address than it began on. */
+  async end(id: string, { status, detail, count, unconfirmed }: Outcome, server?: string): Promise<void> {
+    const outcome = { status, detail, count, unconfirmed };
+    await this.#append({ version: VERSION, event: "outcome", id, time: now(), ...outcome, server });
   }
 
   async read(): Promise<ActionLogContents> {
@@ -59,8 +62,9 @@ export class ActionLog {
           actions.set(line.id, { ...action, outcome: NO_OUTCOME });
         } else if (line?.event === "outcome") {
           const action = actions.get(line.id);
-          const { status, detail, count, unconfirmed } = line;
-          if (action) actions.set(line.id, { ...action, outcome: { status, detail, count, unconfirmed } });
+          if (!action) continue;
+          const { status, detail, count, unconfirmed, server = action.server } = line;
+          actions.set(line.id, { ...action, server, outcome: { status, detail, count, unconfirmed } });
         } else damagedLines.push(lineNumber);
       }
     }

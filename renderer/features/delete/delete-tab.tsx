@@ -10,10 +10,12 @@ import { topicParams } from "../../writes/topic-params.tsx";
 import { useConnection } from "../../platform/connections.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { TabProps } from "../../platform/feature.ts";
-import { desktop, engine } from "../../platform/ipc.ts";
+import { desktop } from "../../platform/ipc.ts";
+import { useJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
+import { JobProgress } from "../../ui/job-progress.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
@@ -34,7 +36,8 @@ export function DeleteTab({
   const connection = useConnection(connectionId);
   const { topic, filter, rows } = params;
   const [reads, setReads] = useState(0);
-  const [isSending, setSending] = useState(false);
+  const job = useJob("delete.commit");
+  const isSending = job.isRunning;
   const [deleted, setDeleted] = useState<DeleteResult & { tableId: string }>();
   const [restored, setRestored] = useState<Outcome>();
 
@@ -61,22 +64,13 @@ export function DeleteTab({
         you can restore them.
       </p>
     );
-    if (
-      !(await confirmWrite(connection, {
-        title: `${what} from ${topic}?`,
-        body,
-        confirmLabel: what,
-        removesFrom: topic,
-      }))
-    )
-      return;
-    setSending(true);
+    const question = { title: `${what} from ${topic}?`, body, confirmLabel: what, removesFrom: topic };
+    if (!(await confirmWrite(connection, question))) return;
     const result = await attempt(() =>
       askingIfChanged(connection, "Delete them anyway", (evenIfChanged) =>
-        engine.call("delete.commit", { previewId: tabId, evenIfChanged }),
+        job.start({ previewId: tabId, evenIfChanged }),
       ),
     );
-    setSending(false);
     if (!result) return;
     setDeleted({ ...result, tableId });
     setRestored(undefined);
@@ -129,6 +123,13 @@ export function DeleteTab({
           {preview?.complete && !isSpent ? `Delete ${plural(preview.count, "record")}…` : "Delete…"}
         </Button>
       </Toolbar>
+      {job.status && (
+        <Toolbar>
+          <div className="grow">
+            <JobProgress status={job.status} onStop={job.stop} />
+          </div>
+        </Toolbar>
+      )}
       {deleted && !restored && (
         <OutcomeBanner
           outcome={deleted.outcome}

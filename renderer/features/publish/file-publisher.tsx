@@ -1,5 +1,5 @@
-import { FileUp, RefreshCw, Send, Square } from "lucide-react";
-import { useEffect, useRef, useState, type ReactNode } from "react";
+import { FileUp, RefreshCw, Send } from "lucide-react";
+import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { Destination, FilePreview } from "../../../shared/contract/publish.ts";
 import { formatBytes } from "../../../shared/base/bytes.ts";
@@ -8,13 +8,14 @@ import { INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
-import { engine } from "../../platform/ipc.ts";
+import { useJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { newId } from "../../platform/workspace.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { FileField, Select, TextField } from "../../ui/fields.tsx";
+import { JobProgress } from "../../ui/job-progress.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
+import { SmallTable } from "../../ui/small-table.tsx";
 import { attempt } from "../../ui/toast.tsx";
 
 const FORMAT_NAMES: Record<InputFormat, string> = {
@@ -41,10 +42,8 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
   const [format, setFormat] = useState<InputFormat | "auto">("auto");
   const [rate, setRate] = useState("");
   const [reads, setReads] = useState(0);
-  const [job, setJob] = useState<{ id: string; sent: number; total: number }>();
+  const job = useJob("publish.file");
   const [finished, setFinished] = useState<{ outcome: Outcome; total: number }>();
-  const running = useRef<AbortController>(undefined);
-  useEffect(() => () => running.current?.abort(), []);
 
   const file = { path: path.trim(), messageType, format: format === "auto" ? undefined : format };
   const { value: checked, result: preview, failure } = useWatch("publish.preview", file.path ? file : undefined, reads);
@@ -69,14 +68,8 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       confirmLabel: `Publish ${messages}`,
     };
     if (!(await confirmWrite(connection, question))) return;
-    const id = newId();
-    const { signal } = (running.current = new AbortController());
-    const onUpdate = (sent: number): void => setJob({ id, sent, total });
-    onUpdate(0);
     setFinished(undefined);
-    const request = { ...destination, ...file, jobId: id, fingerprint, perSecond };
-    const outcome = await attempt(() => engine.call("publish.file", request, { signal, onUpdate }));
-    setJob(undefined);
+    const outcome = await attempt(() => job.start({ ...destination, ...file, fingerprint, count: total, perSecond }));
     setFinished(outcome && { outcome, total });
   };
 
@@ -101,30 +94,30 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       )}
       {failure && <EmptyState title="The file cannot be read">{failure.message}</EmptyState>}
       {file.path && !failure && !preview && (
-        <EmptyState title="Checking the file…">{plural(checked ?? 0, "message")} so far</EmptyState>
+        <EmptyState title="Checking the file…">{plural(checked?.progress?.done ?? 0, "message")} so far</EmptyState>
       )}
       {preview && <Preview preview={preview} />}
       {finished && (
         <OutcomeBanner
           outcome={finished.outcome}
-          done={`The server accepted ${formatCount(finished.outcome.count ?? 0)} of ${plural(finished.total, "message")}.`}
+          done={acceptedText(finished.outcome, finished.total)}
           onDismiss={() => setFinished(undefined)}
         />
       )}
       <Toolbar>
-        {job ? (
-          <>
-            <Button icon={Square} onClick={() => attempt(() => engine.call("publish.stop", { jobId: job.id }))}>
-              Stop
-            </Button>
-            <progress className="publish-progress" aria-label="Messages sent" value={job.sent} max={job.total} />
-            <span>
-              {formatCount(job.sent)} of {formatCount(job.total)} sent
-            </span>
-          </>
+        {job.status ? (
+          <div className="grow">
+            <JobProgress status={job.status} onStop={job.stop} />
+          </div>
         ) : (
           <>
-            <Button variant="primary" icon={Send} disabled={!canSend} title={blocked} onClick={publish}>
+            <Button
+              variant="primary"
+              icon={Send}
+              disabled={!canSend || job.isRunning}
+              title={blocked}
+              onClick={publish}
+            >
               Publish file…
             </Button>
             <span className="muted">
@@ -137,6 +130,10 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       </Toolbar>
     </>
   );
+}
+
+function acceptedText({ count }: Outcome, total: number): string | undefined {
+  return count === undefined ? undefined : `The server accepted ${formatCount(count)} of ${plural(total, "message")}.`;
 }
 
 function Preview({ preview }: { readonly preview: FilePreview }): ReactNode {
@@ -160,22 +157,18 @@ function Preview({ preview }: { readonly preview: FilePreview }): ReactNode {
         </Banner>
       ))}
       <section className="grow scroll" aria-label="Preview" tabIndex={0}>
-        <table className="plain-table publish-samples">
-          <thead>
-            <tr>
-              <th className="number">Line</th>
-              <th>{samples.length < count ? `The first ${samples.length} messages` : "Message"}</th>
-            </tr>
-          </thead>
-          <tbody>
-            {samples.map(({ line, excerpt }, index) => (
-              <tr key={index}>
-                <td className="number muted">{line}</td>
-                <td className="mono truncate">{excerpt}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <SmallTable
+          className="publish-samples"
+          rows={samples}
+          columns={[
+            { heading: "Line", kind: "number", className: "muted", width: 70, cell: ({ line }) => line },
+            {
+              heading: samples.length < count ? `The first ${samples.length} messages` : "Message",
+              className: "mono truncate",
+              cell: ({ excerpt }) => excerpt,
+            },
+          ]}
+        />
       </section>
     </>
   );

@@ -2,6 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startEngine } from "../../../../test/support/engine.ts";
+import { Table } from "../../table/table.ts";
+import { PlannedDelete } from "./planned-delete.ts";
 
 const SAMPLE = "test/fixtures/formats/saved-messages-v1.jsonl";
 const RECORDS = [
@@ -63,6 +65,38 @@ test("thousands of keys go in several commands", async () => {
   const { outcome, backupPath } = await call("delete.commit", { previewId });
   expect([outcome.count, await held()]).toEqual([2503, []]);
   expect(await restore(backupPath)).toMatchObject({ status: "confirmed", count: 2503 });
+});
+
+test("a delete goes on when its preview and its caller go away", async () => {
+  const { watch, call, connectionId, engine, held, logged } = await start();
+  const args = { previewId, connectionId, topic: "orders.eu", messageType: "json", selector: { filter: "1 = 1" } };
+  const shown = await watch("delete.preview", args, ({ complete }) => complete);
+  const tab = new AbortController();
+  const closeTab = () => {
+    shown.close();
+    tab.abort();
+  };
+  await expect(call("delete.commit", { previewId }, { signal: tab.signal, onUpdate: closeTab })).rejects.toThrow();
+  await expect.poll(() => engine.jobs.statuses).toMatchObject([{ phase: { summary: "Deleted 3 records." } }]);
+  expect(await held()).toEqual([]);
+  expect(await logged()).toMatchObject([{ outcome: { status: "confirmed", count: 3 } }]);
+});
+
+test("a delete that is stopped says how far it got, and its backup restores all of it", async () => {
+  const { connection, sandbox, held, home, restore } = await start();
+  await sandbox.publish("orders.eu", ...Array.from({ length: 2500 }, (_, index) => ({ id: 10 + index })));
+  const plan = new PlannedDelete(connection, "orders.eu", "json", new Table({ messageType: "json" }));
+  const stop = new AbortController();
+  await plan.loadMatches("1 = 1", stop.signal);
+  const job = plan.commitJob(home);
+  const report = ({ step, done }) => step === "Deleting" && done > 0 && stop.abort();
+  const result = await job.run({ signal: stop.signal, report });
+  expect(job.ending(result)).toEqual({
+    state: "stopped",
+    summary: "Deleted 1,000 of 2,503 records. Stopped before the end.",
+  });
+  expect(await held()).toHaveLength(1503);
+  expect(await restore(result.backupPath)).toMatchObject({ status: "confirmed", count: 2503 });
 });
 
 test("a blank filter, a bad filter and a queue get no preview", async () => {

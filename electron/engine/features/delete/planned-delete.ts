@@ -4,55 +4,69 @@ import type { DeleteResult } from "../../../../shared/contract/delete.ts";
 import { rowKey } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
-import { combineOutcomes, type Outcome } from "../../../../shared/contract/writes.ts";
-import type { Client } from "../../../amps/client/client.ts";
+import type { WriteAction } from "../../../../shared/contract/writes.ts";
 import type { Message } from "../../../amps/wire/index.ts";
+import { inGroups } from "../../base/groups.ts";
+import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { savedMessagesPath, SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import type { Topic } from "../../server/reader/query.ts";
+import type { Reader } from "../../server/reader/reader.ts";
+import { recordChanged, showsRecord } from "../../server/reader/records.ts";
+import { asStep } from "../../server/writer/control.ts";
+import type { Writer } from "../../server/writer/writer.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
-import type { Writer } from "../../server/writer/writer.ts";
-import { fetchRecords, inGroups, queryTopic, recordChanged, showsRecord } from "../../server/reader/records.ts";
-import { countDiffers, sendDelete } from "../../server/writer/send-delete.ts";
+import { deleteEnding, DELETING } from "./delete-job.ts";
+
+/** A preview tells the window its count after this many more records. */
+const RECORDS_PER_UPDATE = 20_000;
 
 /** The records that the operator is shown. Only their keys are ever deleted; the filter is never sent again. */
 export class PlannedDelete {
   missing = 0;
   changed = 0;
+  /** The link that the records are read on. On any other, the plan is void. */
+  readonly generation: number;
+  readonly #writer: Writer;
   readonly #sowKeys = new Set<string>();
   #filter: string | undefined;
-  #isSpent = false;
+  /** Set from the start of a commit, unless that ends before anything is deleted. It never rejects. */
+  #commit: Promise<unknown> | undefined;
 
   constructor(
+    private readonly connection: Connection,
     readonly topic: string,
     readonly messageType: string,
     readonly table: Table,
-  ) {}
+  ) {
+    this.generation = connection.generation;
+    this.#writer = connection.writer.agreed({ generation: this.generation, messageType });
+  }
 
   get count(): number {
     return this.#sowKeys.size;
   }
 
-  async loadMatches(client: Client, filter: string, signal: AbortSignal, onProgress?: () => void): Promise<void> {
+  async loadMatches(filter: string, signal: AbortSignal, onProgress?: () => void): Promise<void> {
     if (!filter.trim()) {
       throw new AmmeterError("blank-filter", "A blank filter is refused. To delete every record, write 1 = 1.");
     }
     this.#filter = filter;
-    for await (const record of queryTopic(client, this.topic, { filter, options: "timestamp", signal })) {
+    const query = { ...this.#source, filter, options: "timestamp" };
+    for await (const record of this.connection.reader.records(query, { signal })) {
       this.#add(record);
-      if (this.count % 20_000 === 0) onProgress?.();
+      if (this.count % RECORDS_PER_UPDATE === 0) onProgress?.();
     }
   }
 
-  async loadRows(client: Client, rows: readonly (TableRow | undefined)[], partial: boolean): Promise<void> {
+  async loadRows(rows: readonly (TableRow | undefined)[], partial: boolean, signal: AbortSignal): Promise<void> {
     const present = rows.filter((row) => row !== undefined);
     if (present.some(({ topic, sowKey }) => topic !== this.topic || sowKey === undefined)) {
       throw new AmmeterError("not-records", `Choose rows that are all SOW records of ${this.topic}.`);
     }
-    const records = await fetchRecords(
-      client,
-      this.topic,
-      present.map(({ sowKey }) => sowKey!),
-    );
+    const sowKeys = present.map(({ sowKey }) => sowKey!);
+    const records = await this.connection.reader.byKeys(this.#source, sowKeys, { signal });
     for (const row of present) {
       const record = records.get(row.sowKey!);
       if (!record) continue;
@@ -62,28 +76,47 @@ export class PlannedDelete {
     this.missing = rows.length - this.count;
   }
 
-  async commit(writer: Writer, backupFolder: string, evenIfChanged = false): Promise<DeleteResult> {
-    if (this.#isSpent) throw new AmmeterError("not-sent", "This preview was acted on already. Preview again.");
-    this.#isSpent = true;
-    const backupPath = savedMessagesPath(backupFolder, this.topic);
-    let keys = [...this.#sowKeys];
+  /** Backs the records up and deletes them. */
+  commitJob(backupFolder: string, evenIfChanged = false): JobSpec<DeleteResult> {
+    return {
+      kind: "delete",
+      title: `Delete from ${this.topic}`,
+      stoppedSummary: "Stopped before anything was deleted.",
+      run: (context) => {
+        if (this.#commit) throw new AmmeterError("not-sent", "This preview was acted on already. Preview again.");
+        const committing = this.#backUpAndDelete(savedMessagesPath(backupFolder, this.topic), evenIfChanged, context);
+        this.#commit = committing.catch(() => (this.#commit = undefined));
+        return committing;
+      },
+      ending: ({ outcome }) => deleteEnding(outcome, this.count),
+    };
+  }
+
+  /** Frees the rows. A commit compares with them, and outlives the preview, so it is waited for. */
+  async dispose(): Promise<void> {
+    await this.#commit;
+    this.table.dispose();
+  }
+
+  /** It throws only if nothing was deleted. */
+  async #backUpAndDelete(backupPath: string, evenIfChanged: boolean, context: JobContext): Promise<DeleteResult> {
+    const what = { topic: this.topic, filter: this.#filter, file: backupPath };
+    const planned: WriteAction = { kind: "sow_delete", ...what, keys: [...this.#sowKeys], count: this.count };
+    await this.#writer.requireAllowed(planned);
     try {
-      // The gate is about to refuse, so there is nothing to back up.
-      if (!writer.target.readOnly) keys = await this.#backUp(writer, backupPath, evenIfChanged);
+      const keys = await this.connection.reader.onOneLink(this.#source, context, (reader) =>
+        this.#backUp(reader, backupPath, evenIfChanged, context),
+      );
+      const control = asStep(context, { ...DELETING, total: keys.length });
+      return { backupPath, outcome: await this.#writer.deleteKeys({ ...what, keys }, control) };
     } catch (error) {
-      this.#isSpent = false;
       await rm(backupPath, { force: true }).catch(() => {});
       throw error;
     }
-    const action = {
-      kind: "sow_delete",
-      topic: this.topic,
-      keys,
-      count: keys.length,
-      filter: this.#filter,
-      file: backupPath,
-    } as const;
-    return { backupPath, outcome: await writer.attempt(action, () => this.#delete(writer.client, keys)) };
+  }
+
+  get #source(): Topic {
+    return { topic: this.topic, messageType: this.messageType };
   }
 
   #add({ sowKey, body, timestamp, correlationId }: Message): void {
@@ -102,14 +135,20 @@ export class PlannedDelete {
   }
 
   /** Reads each record once more, so that the backup holds what is deleted. Resolves to the keys that it holds. */
-  async #backUp({ client, target }: Writer, path: string, evenIfChanged: boolean): Promise<string[]> {
+  async #backUp(reader: Reader, path: string, evenIfChanged: boolean, context: JobContext): Promise<string[]> {
     const { topic, messageType } = this;
-    const backup = new SavedMessagesWriter(path, { purpose: "backup", server: target.server, topic, messageType });
+    const { onProgress } = asStep(context, { step: "Saving a copy", unit: "records", total: this.count });
+    const backup = new SavedMessagesWriter(path, {
+      purpose: "backup",
+      server: this.#writer.server,
+      topic,
+      messageType,
+    });
     const saved: string[] = [];
     let changed = 0;
     try {
       for (const group of inGroups(this.#sowKeys)) {
-        const records = await fetchRecords(client, topic, group);
+        const records = await reader.byKeys(this.#source, group, context);
         const isAsShown = (key: string): boolean => {
           const [now, shown] = [records.get(key), this.table.get(rowKey(topic, key))];
           return now !== undefined && shown !== undefined && equalBytes(now.body, shown.body);
@@ -117,6 +156,7 @@ export class PlannedDelete {
         changed += group.filter((key) => !isAsShown(key)).length;
         backup.append([...records.values()]);
         saved.push(...records.keys());
+        onProgress?.(saved.length);
       }
       backup.sync();
     } finally {
@@ -131,17 +171,5 @@ export class PlannedDelete {
       );
     }
     return saved;
-  }
-
-  async #delete(client: Client, keys: readonly string[]): Promise<Outcome> {
-    const outcomes: Outcome[] = [];
-    for (const sowKeys of inGroups(keys)) {
-      outcomes.push(await sendDelete(client, this.topic, { sowKeys }));
-      if (outcomes.at(-1)!.status !== "confirmed") break;
-    }
-    const outcome = combineOutcomes(outcomes);
-    if (outcome.status !== "confirmed" || outcome.count === undefined || outcome.count === keys.length) return outcome;
-    if (outcome.count === 0) return { status: "refused", count: 0, detail: "The server deleted nothing." };
-    return { ...outcome, detail: countDiffers(outcome.count, keys.length) };
   }
 }

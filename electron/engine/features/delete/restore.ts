@@ -3,13 +3,21 @@ import type { BackupSummary } from "../../../../shared/contract/delete.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
-import type { Client } from "../../../amps/client/client.ts";
+import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { utf8Chunks } from "../../formats/input/chunks.ts";
 import { fileChunks } from "../../formats/input/read-messages.ts";
 import { savedMessages, type SavedHeader } from "../../formats/input/saved-messages.ts";
-import { publishAnswered } from "../../server/writer/publish-all.ts";
-import { ONCE, type Writer } from "../../server/writer/writer.ts";
-import { fetchRecords, recordChanged } from "../../server/reader/records.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { recordChanged } from "../../server/reader/records.ts";
+import { asStep } from "../../server/writer/control.ts";
+import { endingOf } from "../../server/writer/outcomes.ts";
+
+export interface RestoreRequest {
+  readonly path: string;
+  /** The link that the operator agreed to. */
+  readonly generation: number;
+  readonly evenIfChanged?: boolean;
+}
 
 function readBackup(path: string, onHeader?: (header: SavedHeader) => void): ReturnType<typeof savedMessages> {
   return savedMessages(utf8Chunks(fileChunks(path)), onHeader);
@@ -30,49 +38,69 @@ export async function summarizeBackup(path: string): Promise<BackupSummary> {
   return { topic, messageType, server, time, count };
 }
 
-export async function restoreBackup(
-  writer: Writer,
-  path: string,
-  { topic, count }: BackupSummary,
-  evenIfChanged = false,
-): Promise<Outcome> {
-  const { client } = writer;
-  const before = await compareWithSow(client, topic, path);
-  if (before.different > 0 && !evenIfChanged) {
-    throw recordChanged(
-      `${formatCount(before.different)} of the backup's ${plural(count, "key")} now hold another record, so nothing was restored. ` +
-        "Going on replaces the newer records with the saved ones.",
+/** Publishes a backup again, and reads it back. It fails with `record-changed` if that would replace newer records. */
+export function restoreJob(
+  connection: Connection,
+  { path, generation, evenIfChanged }: RestoreRequest,
+  { topic, messageType, count }: BackupSummary,
+): JobSpec<Outcome> {
+  const writer = connection.writer.agreed({ generation, messageType });
+  const counted = { unit: "records", total: count };
+  const source = { topic, messageType };
+
+  const compareWithSow = (context: JobContext, step: string): Promise<Comparison> => {
+    const { onProgress } = asStep(context, { ...counted, step });
+    return connection.reader.onOneLink(source, context, async (reader) => {
+      const result: Comparison = { keys: [], same: 0, different: 0 };
+      for await (const batch of readBackup(path)) {
+        const keys = batch.flatMap(({ sowKey }) => sowKey ?? []);
+        const records = await reader.byKeys(source, keys, context);
+        result.keys.push(...keys);
+        for (const { sowKey = "", body } of batch) {
+          const record = records.get(sowKey);
+          if (record) result[equalBytes(record.body, body) ? "same" : "different"]++;
+        }
+        onProgress?.(result.keys.length);
+      }
+      return result;
+    });
+  };
+
+  const readBack = async (context: JobContext): Promise<Outcome> => {
+    const { same } = await compareWithSow(context, "Reading back");
+    if (same === count) return { status: "confirmed", count, detail: "Read back byte for byte." };
+    const detail = `The server accepted all ${formatCount(count)}, but the rest do not read back as saved.`;
+    return { status: "unknown", count: same, detail };
+  };
+
+  const run = async (context: JobContext): Promise<Outcome> => {
+    const logged = { kind: "restore", topic, count, file: path } as const;
+    await writer.requireAllowed(logged);
+    const { keys, different } = await compareWithSow(context, "Checking");
+    if (different > 0 && !evenIfChanged) {
+      throw recordChanged(
+        `${formatCount(different)} of the backup's ${plural(count, "key")} now hold another record, so nothing was restored. ` +
+          "Going on replaces the newer records with the saved ones.",
+      );
+    }
+    return writer.publish(
+      { topic, messages: () => readBackup(path), logged: { ...logged, keys }, readBack: () => readBack(context) },
+      asStep(context, { ...counted, step: "Restoring" }),
     );
-  }
-  return writer.attempt({ kind: "restore", topic, keys: before.keys, count, file: path }, async () => {
-    const outcome = await publishAnswered(client, { topic }, readBackup(path));
-    if (outcome.status !== "confirmed") return outcome;
-    // "Accepted" is not yet "stored". Reading back is the proof, so a flush that is not answered does no harm.
-    await client.flush({ ...ONCE, ackType: "persisted", timeoutMs: 5000 }).catch(() => {});
-    const { same } = await compareWithSow(client, topic, path);
-    if (same === count) return { ...outcome, detail: "Read back byte for byte." };
-    return {
-      status: "unknown",
-      count: same,
-      detail: `The server accepted all ${formatCount(count)}, but the rest do not read back as saved.`,
-    };
-  });
+  };
+
+  return {
+    kind: "restore",
+    title: `Restore to ${topic}`,
+    stoppedSummary: "Stopped before anything was restored.",
+    run,
+    ending: (outcome) => endingOf(outcome, (done) => `Restored ${formatCount(done)} of ${plural(count, "record")}.`),
+  };
 }
 
-async function compareWithSow(
-  client: Client,
-  topic: string,
-  path: string,
-): Promise<{ keys: string[]; same: number; different: number }> {
-  const result = { keys: [] as string[], same: 0, different: 0 };
-  for await (const batch of readBackup(path)) {
-    const keys = batch.flatMap(({ sowKey }) => sowKey ?? []);
-    const records = await fetchRecords(client, topic, keys);
-    result.keys.push(...keys);
-    for (const { sowKey = "", body } of batch) {
-      const record = records.get(sowKey);
-      if (record) result[equalBytes(record.body, body) ? "same" : "different"]++;
-    }
-  }
-  return result;
+interface Comparison {
+  readonly keys: string[];
+  /** How many of the saved records the SOW holds as they were saved, and how many keys hold another record. */
+  same: number;
+  different: number;
 }

@@ -2,6 +2,8 @@ import { stat } from "node:fs/promises";
 import { bodyProblem, excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import type { FilePreview, InputFile } from "../../../../shared/contract/publish.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
+import { plural } from "../../../../shared/base/format.ts";
+import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { fileError } from "../../base/files/text.ts";
 import { InputError } from "../../formats/input/message.ts";
 import { readMessages } from "../../formats/input/read-messages.ts";
@@ -20,11 +22,16 @@ export async function fingerprintOf(path: string): Promise<string> {
 }
 
 /** Reads and checks every message, and keeps only the first few. */
-export async function previewFile(
-  file: InputFile,
-  signal?: AbortSignal,
-  onProgress?: (count: number) => void,
-): Promise<FilePreview> {
+export function previewJob(file: InputFile): JobSpec<FilePreview> {
+  return {
+    kind: "read",
+    title: `Check ${file.path}`,
+    run: (context) => previewFile(file, context),
+    ending: ({ count }) => ({ state: "done", summary: `Checked ${plural(count, "message")}.` }),
+  };
+}
+
+async function previewFile(file: InputFile, context: JobContext): Promise<FilePreview> {
   const fingerprint = await fingerprintOf(file.path);
   const samples: FilePreview["samples"][number][] = [];
   const problems: string[] = [];
@@ -50,8 +57,8 @@ export async function previewFile(
         if (count++ < MAX_SAMPLES) samples.push({ line, excerpt: excerptOf(body) });
         bytes += body.length;
       };
-      await inSlices(batch.length, check, { signal });
-      onProgress?.(count);
+      await inSlices(batch.length, check, { signal: context.signal });
+      context.report({ done: count, unit: "messages" });
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

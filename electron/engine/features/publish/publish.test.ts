@@ -80,15 +80,36 @@ test("a file is published whole, with an exact count", async () => {
 });
 
 test("a rate holds the next message back, and Stop reports what went", async () => {
-  const { call, previewOf, sandbox, logged } = await start();
+  const { call, previewOf, sandbox, logged, engine } = await start();
   const { request } = await previewOf("slow.jsonl", lines(10));
-  const onUpdate = () => void call("publish.stop", { jobId: "job" });
-  expect(await call("publish.file", { ...request, perSecond: 0.001 }, { onUpdate })).toMatchObject({
+  const onUpdate = ({ progress }) => progress?.done === 1 && void call("job.stop", { jobId: "job" });
+  expect(await call("publish.file", { ...request, count: 10, perSecond: 0.001 }, { onUpdate })).toMatchObject({
     count: 1,
     detail: "Stopped before the end.",
   });
   expect(await sandbox.bodies("orders")).toEqual(['{"id":0}']);
   expect(await logged()).toMatchObject([{ kind: "publish", file: request.path, outcome: { count: 1 } }]);
+  expect(engine.jobs.statuses).toMatchObject([
+    { phase: { state: "stopped", summary: "The server accepted 1 of 10 messages. Stopped before the end." } },
+  ]);
+});
+
+test("a publish goes on when its caller goes away", async () => {
+  const { call, previewOf, sandbox, logged, engine } = await start();
+  const { request } = await previewOf("many.jsonl", lines(3000));
+  const tab = new AbortController();
+  await expect(call("publish.file", request, { signal: tab.signal, onUpdate: () => tab.abort() })).rejects.toThrow();
+  await expect.poll(() => engine.jobs.statuses).toMatchObject([{ phase: { state: "done" } }]);
+  expect(await sandbox.bodies("orders")).toHaveLength(3000);
+  expect(await logged()).toMatchObject([{ outcome: { status: "confirmed", count: 3000 } }]);
+});
+
+test("a publish that is not answered says so, and Stop ends it as unknown", async () => {
+  const { call, previewOf, sandbox } = await start();
+  const { request } = await previewOf("many.jsonl", lines(10));
+  await sandbox.control("stallAcks", { acks: "all" });
+  const onUpdate = ({ progress }) => progress?.waitingFor && void call("job.stop", { jobId: "job" });
+  expect(await call("publish.file", request, { onUpdate })).toMatchObject({ status: "unknown", count: 0 });
 });
 
 test("a file stops at the first refusal, and a cut link makes it unknown", async () => {

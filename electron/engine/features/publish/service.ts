@@ -2,39 +2,40 @@ import { equalBytes } from "../../../../shared/base/bytes.ts";
 import type { Destination, publishCalls } from "../../../../shared/contract/publish.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
-import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
 import { CommandError } from "../../../amps/transport/errors.ts";
-import { fetchRecords, recordChanged, showsRecord } from "../../server/reader/records.ts";
+import { Job } from "../../base/jobs/job.ts";
+import { follow } from "../../base/jobs/jobs.ts";
 import type { Engine } from "../../engine.ts";
 import { readMessages } from "../../formats/input/read-messages.ts";
-import { storesOf } from "../../server/stores/stores.ts";
-import { OwnLinks } from "../../server/writer/own-links.ts";
-import { throttled } from "../../base/throttle.ts";
-import { fingerprintOf, previewFile } from "./preview-file.ts";
-import { publishAnswered, publishPersisted, type OutgoingBatches, type Pace } from "../../server/writer/publish-all.ts";
+import type { SavedMessage } from "../../formats/input/saved-messages.ts";
+import { recordChanged, showsRecord } from "../../server/reader/records.ts";
+import type { Outbox } from "../../server/stores/outbox.ts";
+import type { PublishRequest, Writer } from "../../server/writer/writer.ts";
+import { fingerprintOf, previewJob } from "./preview-file.ts";
+import { publishJob } from "./publish-job.ts";
 
 export function publishService(engine: Engine): Handlers<typeof publishCalls> {
-  const jobs = new Map<string, AbortController>();
-  const linksOf = ({ connectionId, messageType }: Pick<Destination, "connectionId" | "messageType">): OwnLinks =>
-    new OwnLinks(engine.gate, engine.connections.get(connectionId), messageType);
-  const actionOf = ({ delta, topic }: Destination): WriteAction => ({
-    kind: delta ? "delta_publish" : "publish",
-    topic,
-  });
-  const viaOutbox = (to: Destination, batches: OutgoingBatches, pace?: Pace): Promise<Outcome> => {
-    const connection = engine.connections.get(to.connectionId);
-    return storesOf(engine).outbox(connection, to.messageType).publish(connection, to, batches, pace);
+  const { connections, stores, jobs } = engine;
+  const writerFor = (to: Destination): Writer => connections.get(to.connectionId).writer.agreed(to);
+  const outboxFor = ({ viaOutbox, connectionId, messageType }: Destination): Outbox | undefined =>
+    viaOutbox ? stores.outbox(connections.get(connectionId), messageType) : undefined;
+  const readRecord = async (
+    { connectionId, topic, messageType }: Pick<Destination, "connectionId" | "topic" | "messageType">,
+    sowKey: string,
+    signal: AbortSignal,
+  ): Promise<SavedMessage | undefined> => {
+    const records = await connections.get(connectionId).reader.byKeys({ topic, messageType }, [sowKey], { signal });
+    return records.get(sowKey);
   };
 
   return {
-    async "publish.draft"(args) {
+    async "publish.draft"(args, { signal }) {
       const row = engine.tables.table(args.tableId).get(args.key);
       if (!row) throw new AmmeterError("no-row", "That row has left the view.");
       const { topic, sowKey, correlationId } = row;
       if (!args.partial) return { topic, sowKey, correlationId, body: new Uint8Array(row.body) };
 
-      const record =
-        sowKey && (await linksOf(args).using(({ client }) => fetchRecords(client, topic, [sowKey]))).get(sowKey);
+      const record = sowKey && (await readRecord({ ...args, topic }, sowKey, signal));
       if (!record) throw recordChanged("This row is only a part or a summary, and the SOW has no whole record for it.");
       if (!showsRecord(row.body, record.body, args.messageType, true)) {
         throw recordChanged(
@@ -44,49 +45,41 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       return { topic, sowKey, correlationId: record.correlationId, body: new Uint8Array(record.body) };
     },
 
-    "publish.message": ({ body, sowKey, basis, ...to }) =>
-      linksOf(to).using(async (writer) => {
+    async "publish.message"({ body, sowKey, basis, ...to }, { signal }) {
+      if (basis) {
         // A row of a tail or a queue may have a key, but no SOW to ask.
-        const records = basis && (await fetchRecords(writer.client, to.topic, [basis.sowKey]).catch(ignoreRefusal));
-        const record = basis && records?.get(basis.sowKey);
+        const record = await readRecord(to, basis.sowKey, signal).catch(ignoreRefusal);
         if (record && !equalBytes(record.body, basis.body)) {
           throw recordChanged(
             "The record has changed since it was opened here, so nothing was sent. Publishing replaces that newer version.",
           );
         }
-        const action = { ...actionOf(to), count: 1, keys: sowKey ? [sowKey] : undefined };
-        return writer.attempt(action, () =>
-          to.viaOutbox ? viaOutbox(to, [[{ body, sowKey }]]) : publishPersisted(writer.client, to, { body, sowKey }),
-        );
-      }, to.generation),
-
-    "publish.preview": (file, { signal, update }) => previewFile(file, signal, throttled(update)),
-
-    async "publish.file"({ jobId, path, format, fingerprint, perSecond, ...to }, { signal, update }) {
-      const job = new AbortController();
-      jobs.set(jobId, job);
-      try {
-        if (fingerprint === undefined || (await fingerprintOf(path)) !== fingerprint) {
-          throw new AmmeterError(
-            "file-changed",
-            "The file has faults, or has changed since it was checked, so nothing was sent. Read it again.",
-          );
-        }
-        const pace = { perSecond, signal: AbortSignal.any([signal, job.signal]), onProgress: throttled(update) };
-        const batches = readMessages(path, { messageType: to.messageType, format });
-        return await linksOf(to).using(
-          (writer) =>
-            writer.attempt({ ...actionOf(to), file: path }, () =>
-              to.viaOutbox ? viaOutbox(to, batches, pace) : publishAnswered(writer.client, to, batches, pace),
-            ),
-          to.generation,
-        );
-      } finally {
-        jobs.delete(jobId);
       }
+      return writerFor(to).publishOne(to, { body, sowKey }, outboxFor(to));
     },
 
-    "publish.stop": ({ jobId }) => jobs.get(jobId)?.abort(),
+    "publish.preview"(file, caller) {
+      // A check is of use only to the tab that asked, so it is not one of the engine's jobs and ends with its call.
+      const job = new Job(previewJob(file));
+      caller.signal.addEventListener("abort", () => job.stop());
+      return follow(job, caller);
+    },
+
+    async "publish.file"({ jobId, path, format, fingerprint, count, ...to }, caller) {
+      if (fingerprint === undefined || (await fingerprintOf(path)) !== fingerprint) {
+        throw new AmmeterError(
+          "file-changed",
+          "The file has faults, or has changed since it was checked, so nothing was sent. Read it again.",
+        );
+      }
+      const request: PublishRequest = {
+        ...to,
+        messages: (messageType) => readMessages(path, { messageType, format }),
+        logged: { file: path },
+        via: outboxFor(to),
+      };
+      return jobs.answer(publishJob(writerFor(to), request, count), jobId, caller);
+    },
   };
 }
 

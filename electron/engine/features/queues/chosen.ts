@@ -1,10 +1,10 @@
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import type { Choice } from "../../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { mapPipelined } from "../../base/pipelined.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
-import { mapPipelined } from "../../server/writer/writer.ts";
 import type { Take } from "./take.ts";
 
 const MAX_SAMPLES = 8;

@@ -5,8 +5,8 @@ import type { DeskList } from "../../../../shared/contract/queues.ts";
 import type { SandboxOptions, SandboxQueue } from "../../../../shared/contract/sandbox.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { Client } from "../../../amps/client/client.ts";
-import { findBookmarks } from "./settle.ts";
-import { leaseEnd } from "./take.ts";
+import { findBookmarks } from "./bookmarks.ts";
+import { leaseEnd } from "./leases.ts";
 
 const [A, B, C] = ["A", "B", "C"].map((id) => `{"id":"${id}","kind":"job"}`);
 const deskId = "desk";

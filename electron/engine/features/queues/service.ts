@@ -2,7 +2,6 @@ import type { queuesCalls } from "../../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
-import { OwnLinks } from "../../server/writer/own-links.ts";
 import { throttled } from "../../base/throttle.ts";
 import { QueueDesk } from "./desk.ts";
 
@@ -18,9 +17,9 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
     async "queue.open"({ deskId, connectionId, topic, messageType }, { signal, update }) {
       const connection = engine.connections.get(connectionId);
       await connection.ready(signal);
-      const links = new OwnLinks(engine.gate, connection, messageType || connection.messageType);
+      const queue = { connection, topic, messageType: messageType || connection.messageType };
       const tell = throttled(() => signal.aborted || update(desk.state));
-      const desk: QueueDesk = new QueueDesk(engine, links, topic, signal, tell);
+      const desk: QueueDesk = new QueueDesk(engine, queue, signal, tell);
       desks.set(deskId, desk);
       tell();
       await untilAborted(signal);
@@ -35,10 +34,12 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
     "queue.stopTaking": ({ deskId }) => deskOf(deskId).stopTaking(),
     "queue.choose": ({ deskId, list, keys, toCopy }) => deskOf(deskId).choose(list, keys, toCopy),
     "queue.chooseBookmarks": ({ deskId, text }) => deskOf(deskId).chooseBookmarks(text),
-    "queue.act": ({ deskId, choiceId, action, thenStop }) => deskOf(deskId).act(choiceId, action, thenStop),
+    "queue.act": ({ deskId, choiceId, action, thenStop, jobId }, caller) =>
+      engine.jobs.answer(deskOf(deskId).settleJob(choiceId, action, thenStop), jobId, caller),
     "queue.removeByIds": ({ deskId, choiceId, identifier }) => deskOf(deskId).removeByIds(choiceId, identifier),
     "queue.firstBody": ({ deskId, choiceId }) => deskOf(deskId).firstBody(choiceId),
-    "queue.move": ({ deskId, choiceId, topic, body, thenStop }) => deskOf(deskId).move(choiceId, topic, body, thenStop),
+    "queue.move": ({ deskId, choiceId, topic, body, thenStop, jobId }, caller) =>
+      engine.jobs.answer(deskOf(deskId).moveJob(choiceId, topic, body, thenStop), jobId, caller),
     "queue.save": ({ deskId, choiceId, path }) => deskOf(deskId).save(choiceId, path),
   };
 }

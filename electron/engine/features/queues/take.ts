@@ -1,16 +1,19 @@
-import type { TakeState, QueueAction } from "../../../../shared/contract/queues.ts";
-import type { Cell } from "../../../../shared/contract/table.ts";
-import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
-import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
+import { AmmeterError, messageOf, toFailure, type Failure } from "../../../../shared/base/errors.ts";
+import type { ActionResult, TakeState } from "../../../../shared/contract/queues.ts";
+import type { Cell } from "../../../../shared/contract/table.ts";
 import type { ItemOutcome } from "../../../../shared/contract/writes.ts";
-import type { CommandHandle } from "../../../amps/client/command.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { savedMessagesPath, SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import type { Sink } from "../../server/reader/stream.ts";
+import type { SettleOptions, Settler } from "../../server/writer/settle.ts";
+import type { Taking } from "../../server/writer/taking.ts";
+import type { Writer } from "../../server/writer/writer.ts";
 import type { MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
-import { ONCE, requireConfirmed, type Writer } from "../../server/writer/writer.ts";
+import { leaseEnd, leaseLeft } from "./leases.ts";
+import { SETTLEMENT_WORDS, type Settlement } from "./settle-jobs.ts";
 
 export const TAKE_COLUMNS: readonly MetaColumn[] = [
   { id: "state", name: "State", widthPx: 150 },
@@ -19,17 +22,17 @@ export const TAKE_COLUMNS: readonly MetaColumn[] = [
 ];
 
 const TICK_MS = 250;
-const MATCHES_NOTHING = "1 = 0";
-const DONE: Record<QueueAction | "move", string> = {
-  ack: "acked",
-  cancel: "returned",
-  expire: "expired",
-  move: "moved",
-};
+const ACCEPT_TIMEOUT_MS = 10_000;
+
+/** `holding` keeps its leases, but asks for no more messages. Nothing follows `stopped` or `lost`. */
+type Phase = "starting" | "taking" | "holding" | Ending;
+type Ending = "stopped" | "lost";
 
 interface Lease {
-  readonly endsMs?: number;
-  shown?: string;
+  readonly period: string | undefined;
+  readonly endsMs: number | undefined;
+  /** What its row says is left. */
+  shown: string;
 }
 
 export interface TakeOptions {
@@ -41,34 +44,41 @@ export interface TakeOptions {
   readonly journalFolder: string;
 }
 
-/** One subscription to a queue, on a connection of its own that never reconnects. Its rows outlive it. */
+/** The rows and leases of one subscription to a queue. The rows outlive it. */
 export class Take {
-  #state: Omit<TakeState, "tableId" | "heldKeys"> = { status: "starting", delivered: 0 };
+  #phase: Phase = "starting";
+  #taking: Taking | undefined;
+  #delivered = 0;
+  #failure: Failure | undefined;
   /** By row key. A message that comes again is a new row with a new lease. */
   readonly #leases = new Map<string, Lease>();
-  #subscription: CommandHandle | undefined;
-  #journal: SavedMessagesWriter | undefined;
+  #journal: { readonly path: string; readonly file: SavedMessagesWriter } | undefined;
   #ticker: NodeJS.Timeout | undefined;
+  /** Once backlog has been freed, a delivery is one that the operator has not asked to see. */
   #hasFreedBacklog = false;
   #stopping: Promise<void> | undefined;
 
   constructor(
-    readonly writer: Writer,
     private readonly table: Table,
     private readonly options: TakeOptions,
     private readonly onChange: () => void,
   ) {}
 
   get state(): Omit<TakeState, "tableId"> {
-    return { ...this.#state, filter: this.options.filter, heldKeys: [...this.#leases.keys()] };
+    return {
+      status: this.#phase === "holding" ? "taking" : this.#phase,
+      onlyHolding: this.#phase === "holding",
+      filter: this.options.filter,
+      heldKeys: [...this.#leases.keys()],
+      delivered: this.#delivered,
+      grantedBacklog: this.#taking?.grantedBacklog,
+      journalPath: this.#journal?.path,
+      failure: this.#failure,
+    };
   }
 
   get isRunning(): boolean {
-    return this.#state.status === "starting" || this.#state.status === "taking";
-  }
-
-  get removesOnDelivery(): boolean {
-    return this.options.settings?.semantics === "at-most-once";
+    return this.#phase !== "stopped" && this.#phase !== "lost";
   }
 
   holds(key: string): boolean {
@@ -76,49 +86,56 @@ export class Take {
     return lease !== undefined && (lease.endsMs ?? Infinity) > Date.now();
   }
 
-  async start(): Promise<void> {
-    const { topic, filter, settings, journalFolder } = this.options;
-    const file = settings?.semantics === "at-least-once" ? undefined : savedMessagesPath(journalFolder, topic);
+  /** Resolves once the server has accepted the subscription. */
+  async start(writer: Writer): Promise<void> {
     try {
-      requireConfirmed(
-        await this.writer.attempt({ kind: "take", topic, filter: filter || undefined, file }, () =>
-          this.#subscribe(file),
-        ),
-      );
+      const taking = await writer.openTaking();
+      if (!this.isRunning) return await taking.close();
+      this.#taking = taking;
+      await this.#subscribe(taking);
     } catch (error) {
       await this.#end("lost", error);
       throw error;
     }
   }
 
-  /** Keeps the leases but asks for nothing more, since an ack would otherwise bring the next message. */
-  async stopDeliveries(): Promise<void> {
-    try {
-      await this.#subscription?.replace({ filter: MATCHES_NOTHING }, ONCE);
-      this.#state = { ...this.#state, onlyHolding: true };
-    } catch {
-      // The server will not swap the filter, so only leaving first keeps the next message safe.
-      await this.#unsubscribe();
-    }
-  }
-
-  /** From here on, a delivery is one that the operator has not asked to see. */
-  expectNewcomers(): void {
-    this.#hasFreedBacklog = true;
-  }
-
-  record(key: string, action: QueueAction | "move", { status, detail }: ItemOutcome): void {
-    if (status === "confirmed") this.#release(key, { kind: "string", text: DONE[action], tone: "muted" });
-    else if (status === "unknown")
-      this.#release(key, { kind: "string", text: "outcome unknown", tone: "warn", note: detail });
-    else if (this.holds(key))
-      this.table.setMeta(key, { state: { kind: "string", text: "held; refused", tone: "danger", note: detail } });
-    this.onChange();
+  /**
+   * Settles held messages, and marks their rows. `keys` has the row of each bookmark. With `thenStop` it asks for no
+   * more messages before it frees any backlog, and stops afterwards.
+   */
+  settlerFor(keys: ReadonlyMap<string, string>, thenStop: boolean): Settler {
+    const run = async (
+      settlement: Settlement,
+      send: (taking: Taking, held: SettleOptions) => Promise<ActionResult>,
+    ): Promise<ActionResult> => {
+      this.#hasFreedBacklog = true;
+      if (!this.#taking) throw new AmmeterError("not-sent", "None of those messages is held any more.");
+      const result = await send(this.#taking, {
+        before: thenStop ? () => this.#stopDeliveries() : undefined,
+        whyNot: (bookmark) =>
+          this.holds(keys.get(bookmark)!) ? undefined : "Its lease had ended, so nothing was sent for it.",
+        alreadyRemoved: this.#removesOnDelivery,
+      });
+      for (const item of result.items) this.#record(keys.get(item.bookmark)!, settlement, item);
+      // Giving up a lease can expire its message, so what could not be settled stays held for another try.
+      const keepsHolding = result.outcome.status === "refused" && this.#phase === "holding";
+      if (thenStop && !keepsHolding) await this.stop();
+      return result;
+    };
+    return {
+      settle: (request, options) =>
+        run(request.action, (taking, held) => taking.settle(request, { ...options, ...held })),
+      move: (request, options) => run("move", (taking, held) => taking.move(request, { ...options, ...held })),
+    };
   }
 
   /** Unsubscribing returns what is held without counting as a cancel. */
   stop(): Promise<void> {
-    return (this.#stopping ??= this.#unsubscribe().then(() => this.#end("stopped")));
+    const leave = async (): Promise<void> => {
+      await this.#taking?.unsubscribe();
+      await this.#end("stopped");
+    };
+    return (this.#stopping ??= leave());
   }
 
   /** The connection has failed over, so this one must not stay behind on the old server. */
@@ -126,96 +143,105 @@ export class Take {
     return this.#end("lost", new AmmeterError("disconnected", "The link to the server was lost."));
   }
 
-  async #subscribe(journalPath: string | undefined): Promise<void> {
-    const { topic, messageType, filter, backlog } = this.options;
-    const { client, target } = this.writer;
-    if (this.#stopping) throw new AmmeterError("not-sent", "Take was stopped before it began.");
-    try {
-      if (journalPath)
-        this.#journal = new SavedMessagesWriter(journalPath, {
-          purpose: "take",
-          server: target.server,
-          topic,
-          messageType,
-        });
-    } catch (error) {
-      throw new AmmeterError(
-        "not-sent",
-        `Nothing was taken, since deliveries could not be saved. ${toFailure(error).message}`,
-      );
-    }
-    this.#state = { ...this.#state, journalPath };
+  get #removesOnDelivery(): boolean {
+    return this.options.settings?.semantics === "at-most-once";
+  }
+
+  /** Only an at-least-once queue is known to keep a message that is delivered and then let go. */
+  get #keepsUnacked(): boolean {
+    return this.options.settings?.semantics === "at-least-once";
+  }
+
+  async #subscribe(taking: Taking): Promise<void> {
+    const { topic, filter, backlog, journalFolder } = this.options;
+    const file = this.#keepsUnacked ? undefined : savedMessagesPath(journalFolder, topic);
+    const before = (): void => {
+      if (this.#stopping || !this.isRunning) throw new AmmeterError("not-sent", "Take was stopped before it began.");
+      if (file) this.#openJournal(file, taking.server);
+    };
     const options = [`max_backlog=${backlog}`, "timestamp", isTopicPattern(topic) && "non_regex_topic"];
     const command = { command: "subscribe", topic, filter: filter || undefined, options } as const;
-    const subscription = await client.executeAsync(command, (message) => this.#deliver(message), {
-      ...ONCE,
-      resubscribe: false,
-    });
-    this.#subscription = subscription;
-    subscription.done.then(
+    const sink: Sink = {
+      // It ends by `stop`, which waits for deliveries that are on their way, and never by a signal.
+      signal: new AbortController().signal,
+      acceptTimeoutMs: ACCEPT_TIMEOUT_MS,
+      onMessage: (cursor) => cursor.kind === "publish" && this.#deliver(cursor.toMessage()),
+      onAccepted: () => this.#beginTaking(),
+    };
+    const { ended } = await taking.start(command, sink, { file, before });
+    ended.then(
       () => this.#end("stopped"),
       (error: unknown) => this.#end("lost", error),
     );
-    if (!this.isRunning) return;
+  }
+
+  #openJournal(path: string, server: string): void {
+    const { topic, messageType } = this.options;
+    try {
+      this.#journal = { path, file: new SavedMessagesWriter(path, { purpose: "take", server, topic, messageType }) };
+    } catch (error) {
+      throw new AmmeterError("not-sent", `Nothing was taken, since deliveries could not be saved. ${messageOf(error)}`);
+    }
+  }
+
+  #beginTaking(): void {
+    if (this.#phase !== "starting") return;
+    this.#phase = "taking";
     this.#ticker = setInterval(() => this.#tick(), TICK_MS);
-    this.#state = { ...this.#state, status: "taking", grantedBacklog: subscription.grantedBacklog };
     this.onChange();
   }
 
-  /** The handler stays until the server has answered, so that a delivery on its way is still saved. */
-  async #unsubscribe(): Promise<void> {
-    const command = { command: "unsubscribe", subId: this.#subscription?.id ?? "all" } as const;
-    await this.writer.client.request(command, { ...ONCE, timeoutMs: 2000 }).catch(() => {});
+  async #stopDeliveries(): Promise<void> {
+    const hasAgreed = await this.#taking?.stopDeliveries();
+    // If the server will not swap the filter, only leaving first keeps the next message safe.
+    if (!hasAgreed) await this.#taking?.unsubscribe();
+    else if (this.#phase === "taking") this.#phase = "holding";
   }
 
-  #deliver(message: Message): void {
-    if (message.command !== "publish") return;
-    const { bookmark, body, timestamp, correlationId, leasePeriod, sowKey } = message;
-    const lease = { endsMs: leaseEnd(leasePeriod, this.options.settings) };
-    const held = this.removesOnDelivery ? "taken" : "held";
-    const state: Cell = this.#hasFreedBacklog
-      ? { kind: "string", text: `${held}; new arrival`, tone: "warn" }
-      : { kind: "string", text: held, tone: "ok" };
-    const meta = {
-      state,
-      bookmark,
-      lease: lease.endsMs ? countdown(lease.endsMs) : leasePeriod ? "unknown" : "no limit",
-    };
-    const key = this.table.put({
-      topic: this.options.topic,
-      body,
-      bookmark,
-      timestamp,
-      correlationId,
-      leasePeriod,
-      sowKey,
-      meta,
-    });
+  #deliver({ bookmark, body, timestamp, correlationId, leasePeriod, sowKey }: Message): void {
+    const { topic, settings } = this.options;
+    const endsMs = leaseEnd(leasePeriod, settings);
+    const lease: Lease = { period: leasePeriod, endsMs, shown: leaseLeft(leasePeriod, endsMs) };
+    const meta = { state: this.#arrivalState(), bookmark, lease: lease.shown };
+    const key = this.table.put({ topic, body, bookmark, timestamp, correlationId, leasePeriod, sowKey, meta });
     if (key) this.#leases.set(key, lease);
-    this.#state = { ...this.#state, delivered: this.#state.delivered + 1 };
+    this.#delivered++;
     try {
-      this.#journal?.append([{ body, bookmark, timestamp, correlationId }]);
-      this.#journal?.sync();
+      this.#journal?.file.append([{ body, bookmark, timestamp, correlationId }]);
+      this.#journal?.file.sync();
       if (!bookmark) throw new AmmeterError("no-queue", "A message came without a bookmark, so this is not a queue.");
       if (!key) throw new AmmeterError("too-many", "No more messages fit in this view.");
     } catch (error) {
-      this.#state = { ...this.#state, failure: toFailure(error) };
+      this.#failure = toFailure(error);
       void this.stop();
     }
     this.onChange();
   }
 
+  #arrivalState(): Cell {
+    const held = this.#removesOnDelivery ? "taken" : "held";
+    return this.#hasFreedBacklog ? stateCell(`${held}; new arrival`, "warn") : stateCell(held, "ok");
+  }
+
+  #record(key: string, settlement: Settlement, { status, detail }: ItemOutcome): void {
+    if (status === "confirmed") this.#release(key, stateCell(SETTLEMENT_WORDS[settlement].done, "muted"));
+    else if (status === "unknown") this.#release(key, stateCell("outcome unknown", "warn", detail));
+    else if (this.holds(key)) this.table.setMeta(key, { state: stateCell("held; refused", "danger", detail) });
+    this.onChange();
+  }
+
   #tick(): void {
     for (const [key, lease] of this.#leases) {
-      if (lease.endsMs === undefined) continue;
-      if (this.holds(key)) {
-        const left = countdown(lease.endsMs);
-        if (left !== lease.shown) this.table.setMeta(key, { lease: (lease.shown = left) });
-      } else {
-        this.#release(key, { kind: "string", text: "lease ran out", tone: "danger" });
-        this.expectNewcomers();
+      if (!this.holds(key)) {
+        this.#release(key, stateCell("lease ran out", "danger"));
+        this.#hasFreedBacklog = true;
         this.onChange();
+        continue;
       }
+      const left = leaseLeft(lease.period, lease.endsMs);
+      if (left === lease.shown) continue;
+      lease.shown = left;
+      this.table.setMeta(key, { lease: left });
     }
   }
 
@@ -224,35 +250,24 @@ export class Take {
     this.table.setMeta(key, { state, lease: undefined });
   }
 
-  async #end(status: "stopped" | "lost", error?: unknown): Promise<void> {
+  /** What the rows that were still held say afterwards. */
+  #stateAfter(ending: Ending): Cell {
+    if (ending === "lost") return stateCell("link lost", "danger");
+    return stateCell(this.#keepsUnacked ? "returned" : "no longer held", "muted");
+  }
+
+  async #end(ending: Ending, error?: unknown): Promise<void> {
     if (!this.isRunning) return;
+    this.#phase = ending;
+    if (error !== undefined) this.#failure = toFailure(error);
     clearInterval(this.#ticker);
-    const semantics = this.options.settings?.semantics;
-    const text = status === "lost" ? "link lost" : semantics === "at-least-once" ? "returned" : "no longer held";
-    for (const key of this.#leases.keys())
-      this.#release(key, { kind: "string", text, tone: status === "lost" ? "danger" : "muted" });
-    this.#state = { ...this.#state, status, failure: error === undefined ? this.#state.failure : toFailure(error) };
+    for (const key of this.#leases.keys()) this.#release(key, this.#stateAfter(ending));
     this.onChange();
-    await this.writer.client.close();
-    this.#journal?.close();
-    this.#journal = undefined;
+    await this.#taking?.close();
+    this.#journal?.file.close();
   }
 }
 
-/** By this computer's clock. The configured period is preferred, since the server's clock may differ from ours. */
-export function leaseEnd(
-  leasePeriod: string | undefined,
-  settings?: QueueSettings,
-  nowMs = Date.now(),
-): number | undefined {
-  if (!leasePeriod) return undefined;
-  const periodMs = settings?.leasePeriodMs ?? Number(/^(\d+)ms$/.exec(leasePeriod)?.[1]);
-  if (periodMs > 0) return nowMs + periodMs;
-  const endsMs = (parseAmpsTime(leasePeriod) ?? 0) / 1000;
-  return endsMs > nowMs ? endsMs : undefined;
-}
-
-function countdown(endsMs: number): string {
-  const seconds = Math.max(0, Math.ceil((endsMs - Date.now()) / 1000));
-  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+function stateCell(text: string, tone: Cell["tone"], note?: string): Cell {
+  return { kind: "string", text, tone, note };
 }

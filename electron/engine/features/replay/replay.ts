@@ -10,7 +10,6 @@ import type { ServerVersion } from "../../../amps/client/server-version.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Engine } from "../../engine.ts";
-import { storesOf } from "../../server/stores/stores.ts";
 import type { Table } from "../../table/table.ts";
 import { Durable, STATE_COLUMN } from "./durable.ts";
 
@@ -89,17 +88,17 @@ export class Replay {
     const active = durable?.activeAmong(keys) ?? [];
     if (!durable || active.length === 0) throw new AmmeterError("not-active", "None of these messages is active.");
     const bookmarks = active.map(({ bookmark }) => bookmark);
-    return this.engine.gate.attempt(
-      { readOnly: this.connection.readOnly, server: durable.path },
-      { kind: "discard", topic: this.request.topic, bookmarks, count: active.length },
-      () => durable.discard(active.map(({ index }) => index)),
-    );
+    const action = { kind: "discard", topic: this.request.topic, bookmarks, count: active.length } as const;
+    return this.connection.writer.changeStore(durable.path, action, () => {
+      durable.discard(active.map(({ index }) => index));
+      return { status: "confirmed", count: active.length };
+    });
   }
 
   async #run(): Promise<void> {
     const { connection, request } = this;
     const { signal } = this.#running;
-    const stores = storesOf(this.engine);
+    const { stores } = this.engine;
     await stores.ready(connection, signal);
     signal.throwIfAborted();
     if (request.durable && !request.sowAsOf) {

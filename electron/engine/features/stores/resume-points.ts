@@ -1,7 +1,6 @@
 import { MAX_RESUME_POINTS, type ResumePoints } from "../../../../shared/contract/stores.ts";
 import { parseRecoveryRecord, type RecoveryTopic } from "../../../../shared/amps/recovery-topic.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 
 /** Reads other applications' resume points with a plain query, which disturbs none of them. */
@@ -11,11 +10,11 @@ export async function readResumePoints(
   signal: AbortSignal,
 ): Promise<ResumePoints> {
   await connection.ready(signal);
-  const client = await connection.dedicated({ purpose: "stores", messageType: "json", reconnect: false, signal });
+  const query = { topic: names.topic, purpose: "stores", messageType: "json", options: "timestamp" };
   const points: ResumePoints["points"][number][] = [];
   let records = 0;
   let isCut = false;
-  for await (const { data, timestamp = "" } of client.sow(anchorTopic(names.topic), { options: "timestamp" })) {
+  for await (const { data, timestamp = "" } of connection.reader.records(query, { signal })) {
     isCut = records === MAX_RESUME_POINTS;
     if (isCut) break;
     records++;

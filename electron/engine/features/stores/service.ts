@@ -3,18 +3,19 @@ import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Engine } from "../../engine.ts";
 import { poll } from "../../base/poll.ts";
-import { linkChanged } from "../../server/writer/writer.ts";
 import type { Outbox } from "../../server/stores/outbox.ts";
 import { readResumePoints } from "./resume-points.ts";
 import { isOwnStore, topicOf } from "../../server/stores/store-folder.ts";
-import { StoreViewer } from "./store-viewer.ts";
-import { storesOf, type Stores } from "../../server/stores/stores.ts";
+import { StoreViewer } from "../../server/stores/store-viewer.ts";
+import type { Stores } from "../../server/stores/stores.ts";
+import type { Writer } from "../../server/writer/writer.ts";
 
 const SHELF_INTERVAL_MS = 500;
 const VIEW_INTERVAL_MS = 250;
 
 export function storesService(engine: Engine): Handlers<typeof storesCalls> {
-  const stores = storesOf(engine);
+  const { stores } = engine;
+  const writerOf = ({ connectionId }: { connectionId: string }): Writer => engine.connections.get(connectionId).writer;
   const outboxOf = (args: { connectionId: string; messageType: string }): Outbox =>
     stores.outbox(engine.connections.get(args.connectionId), args.messageType);
 
@@ -32,10 +33,7 @@ export function storesService(engine: Engine): Handlers<typeof storesCalls> {
       return poll(read, VIEW_INTERVAL_MS, context);
     },
 
-    "stores.change": ({ path, connectionId, change }) => {
-      const { readOnly } = engine.connections.get(connectionId);
-      return stores.bookmarkFiles.change(path, readOnly, change);
-    },
+    "stores.change": (args) => stores.bookmarkFiles.change(writerOf(args), args.path, args.change),
 
     "stores.resumePoints": ({ connectionId, names }, { signal }) =>
       readResumePoints(engine.connections.get(connectionId), names, signal),
@@ -45,23 +43,8 @@ export function storesService(engine: Engine): Handlers<typeof storesCalls> {
       return poll(() => stores.outboxes(connection).map((outbox) => outbox.view()), VIEW_INTERVAL_MS, context);
     },
 
-    "outbox.resend": ({ generation, count, ...args }) => {
-      const connection = engine.connections.get(args.connectionId);
-      const outbox = outboxOf(args);
-      const action = { kind: "resend", topic: topicsIn(outbox), count, file: outbox.path } as const;
-      return engine.gate.attempt(connection, action, () => {
-        if (generation !== connection.generation) throw linkChanged();
-        return outbox.resend(connection, count);
-      });
-    },
-
-    "outbox.discard": ({ count, ...args }) => {
-      const { readOnly } = engine.connections.get(args.connectionId);
-      const outbox = outboxOf(args);
-      const action = { kind: "discard", topic: topicsIn(outbox), count } as const;
-      return engine.gate.attempt({ readOnly, server: outbox.path }, action, () => outbox.discard(count));
-    },
-
+    "outbox.resend": (args) => outboxOf(args).resend(writerOf(args).agreed(args), args.count),
+    "outbox.discard": (args) => outboxOf(args).discard(writerOf(args), args.count),
     "outbox.draft": ({ id, ...args }) => outboxOf(args).draft(id),
     "outbox.dismiss": (args) => outboxOf(args).dismiss(),
   };
@@ -95,8 +78,4 @@ function shelfReader(stores: Stores, connection: Connection): () => Shelf {
 function withTopics(view: StoreView): StoreView {
   if (!view.report || view.report.kind === "publish") return view;
   return { ...view, topics: Object.fromEntries(view.report.subscriptions.map(({ subId }) => [subId, topicOf(subId)])) };
-}
-
-function topicsIn(outbox: Outbox): string {
-  return [...new Set(outbox.view().report?.pending.map(({ topic }) => topic))].join(", ") || "the Outbox";
 }

@@ -11,8 +11,11 @@ import type { Admin } from "../admin/admin.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Endpoint, type Reach } from "./endpoint.ts";
-import { Links, type OwnClientOptions } from "../link/links.ts";
+import { Links } from "../link/links.ts";
 import { Reader } from "../reader/reader.ts";
+import type { WriteGate } from "../writer/gate.ts";
+import { connectionHost } from "../writer/host.ts";
+import { Writer } from "../writer/writer.ts";
 
 export interface ConnectionOptions extends Reach {
   readonly id?: string;
@@ -22,6 +25,8 @@ export interface ConnectionOptions extends Reach {
   /** Sees the bytes of every client of this connection. */
   readonly transportFilter?: TransportFilter;
   readonly onException?: (error: Error) => void;
+  /** Logs its writes. A connection without one can only read. */
+  readonly gate?: WriteGate;
   /** The connection serves one job, which reads on the main link instead of opening more. */
   readonly isForOneJob?: boolean;
   /** For the main client, over the console's defaults. */
@@ -32,8 +37,6 @@ export interface ConnectionOptions extends Reach {
 export class Connection {
   readonly id: string;
   readonly reader: Reader = new Reader(this);
-  /** @deprecated Use `reader.kindOf`. */
-  readonly topics = this.reader;
   readonly changes = new Listeners<ConnectionInfo>();
   /** Goes up with every logon of the main client. */
   generation = 0;
@@ -43,6 +46,7 @@ export class Connection {
   #isClosed = false;
   readonly #links: Links;
   readonly #reach: Reach;
+  readonly #writer: Writer | undefined;
 
   constructor(
     public profile: Profile,
@@ -52,6 +56,17 @@ export class Connection {
     this.#forcedReadOnly = options.readOnly ?? false;
     this.#reach = options;
     this.#links = new Links(this, options);
+    this.#writer = options.gate && new Writer(options.gate, connectionHost(this));
+  }
+
+  get writer(): Writer {
+    if (!this.#writer) throw new AmmeterError("read-only", "This connection was opened only for reading.");
+    return this.#writer;
+  }
+
+  /** Whether the link with this `generation` is still the one in use. */
+  isOnLink(generation: number): boolean {
+    return this.link.status === "connected" && this.generation === generation;
   }
 
   get isClosed(): boolean {
@@ -87,11 +102,6 @@ export class Connection {
     const { admin } = this;
     if (!admin) throw new AmmeterError(NO_ADMIN.code, NO_ADMIN.message);
     return admin;
-  }
-
-  /** The main client. It is replaced when the operator retries or edits the profile, so do not keep it. */
-  get client(): Client {
-    return this.#links.main;
   }
 
   get info(): ConnectionInfo {
@@ -142,23 +152,6 @@ export class Connection {
       signal.addEventListener("abort", check);
       check();
     });
-  }
-
-  /** @deprecated Use `linksOf(connection).create`. */
-  createClient(options: OwnClientOptions = {}): Client {
-    return this.#links.create(options);
-  }
-
-  /** @deprecated Use the reader, the writer, or `linksOf(connection).open`. */
-  dedicated(options: OwnClientOptions = {}): Promise<Client> {
-    return this.#links.open(options);
-  }
-
-  /** @deprecated Use the reader. */
-  async clientFor(messageType: string = this.messageType): Promise<Client> {
-    if (this.link.status !== "connected") throw this.notConnected();
-    if (this.#links.mainSpeaks({ messageType, pretty: false })) return this.client;
-    return this.dedicated({ purpose: "commands", messageType, pretty: false, reconnect: false });
   }
 
   /** Takes a change that needs no new logon. */

@@ -8,6 +8,7 @@ import type { SecretStore } from "../profiles/secret-store.ts";
 import type { Recorders } from "../recording/recorders.ts";
 import { Connection } from "./connection.ts";
 import type { SandboxHost } from "../sandbox/sandbox-host.ts";
+import type { WriteGate } from "../writer/gate.ts";
 
 interface Services {
   readonly limits: Limits;
@@ -16,6 +17,7 @@ interface Services {
   readonly secrets: SecretStore;
   readonly sandbox: SandboxHost;
   readonly recorders: Recorders;
+  readonly gate: WriteGate;
 }
 
 /** The parts of a profile that a link is made from. */
@@ -55,13 +57,14 @@ export class Connections {
     readOnly: boolean,
     hold: (connection: Connection) => Promise<void>,
   ): Promise<void> {
-    const { limits, log, profiles, recorders } = this.services;
+    const { limits, log, profiles, recorders, gate } = this.services;
     const profile = profiles.get(profileId);
     const recorder = recorders.open(id, profile.name);
     const connection = new Connection(profile, {
       id,
       limits,
       admins: this.#admins,
+      gate,
       transportFilter: recorder,
       readOnly: readOnly || this.allReadOnly,
       onException: (error) => log.error("client handler", error),

@@ -3,6 +3,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { QueueStatus } from "../../../../shared/contract/connections.ts";
 import type { Client } from "../../../amps/client/client.ts";
 import type { Message, MessageCursor } from "../../../amps/wire/index.ts";
+import { inGroups } from "../../base/groups.ts";
 import type { Connection } from "../connection/connection.ts";
 import { BorrowedLine, KeptLine, type Line } from "../link/line.ts";
 import { linksOf, type OwnClientOptions } from "../link/links.ts";
@@ -10,17 +11,11 @@ import { countMatches, type Count } from "./count.ts";
 import { Follow, type FollowEnd, type Follower, type FollowRequest } from "./follow.ts";
 import { KnownQueues } from "./known-queues.ts";
 import { runQuery, type LinkWish, type Query, type QueryResult, type Topic } from "./query.ts";
-import { inGroups } from "./records.ts";
 import { runReplay, type LogQuery, type LogResult, type LogSink } from "./replay.ts";
 import { pullMessages, type Sink, type Waiting } from "./stream.ts";
 
 /** The longest wait for the server to accept a look-up that somebody is waiting on, or to find one logged message. */
 const LOOK_UP_TIMEOUT_MS = 10_000;
-
-/** A reader whose calls all run on a link that the Writer holds, so that what is read is what is then written to. */
-export function readerOn(connection: Connection, client: Client): Reader {
-  return new Reader(connection, client);
-}
 
 const queuesByConnection = new WeakMap<Connection, KnownQueues>();
 
@@ -125,7 +120,7 @@ export class Reader {
 
   /** Runs several reads on one link that never reconnects, so that they all see one server, and log on once. */
   onOneLink<Result>(wish: LinkWish, waiting: Waiting, work: (reader: Reader) => Promise<Result>): Promise<Result> {
-    return this.#onLine(wish, waiting, async (line) => work(readerOn(this.#connection, (await line.logon()).client)));
+    return this.#onLine(wish, waiting, async (line) => work(new Reader(this.#connection, (await line.logon()).client)));
   }
 
   /** Whether a subscription to this topic or pattern could take from a queue, at the connection's current address. */

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { StoreChange } from "../../../../shared/contract/stores.ts";
-import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
 import {
   inspectStore,
@@ -8,7 +8,8 @@ import {
   RingBookmarkStore,
   type MemoryBookmarkStore,
 } from "../../../amps/stores/index.ts";
-import type { WriteGate } from "../writer/gate.ts";
+import { notSent } from "../writer/outcomes.ts";
+import type { Writer } from "../writer/writer.ts";
 
 /** A replay that has a store open. */
 export interface StoreHolder {
@@ -22,8 +23,6 @@ export interface StoreHolder {
 export class BookmarkFiles {
   readonly #holders = new Map<string, StoreHolder>();
 
-  constructor(private readonly gate: WriteGate) {}
-
   isHeld(path: string): boolean {
     return this.#holders.has(resolve(path));
   }
@@ -34,13 +33,13 @@ export class BookmarkFiles {
     return () => void this.#holders.delete(resolve(path));
   }
 
-  change(path: string, readOnly: boolean, change: StoreChange): Promise<Outcome> {
+  change(writer: Writer, path: string, change: StoreChange): Promise<Outcome> {
     const action: WriteAction = {
       kind: change.kind,
       topic: (change.kind !== "prune" && change.subId) || "all subscriptions",
       ...(change.kind === "discard" && { bookmarks: [change.bookmark], count: 1 }),
     };
-    return this.gate.attempt({ readOnly, server: path }, action, async () => {
+    return writer.changeStore(path, action, async () => {
       const holder = this.#holders.get(resolve(path));
       const repairs: string[] = [];
       const store = holder?.store ?? openForChange(path, repairs);
@@ -61,7 +60,7 @@ function openForChange(path: string, repairs: string[]): MemoryBookmarkStore {
     const Store = kind === "bookmark-ring" ? RingBookmarkStore : LoggedBookmarkStore;
     return new Store(path, { onRecovery: ({ message }) => repairs.push(message) });
   } catch (error) {
-    throw new AmmeterError("not-sent", messageOf(error));
+    throw notSent(error);
   }
 }
 

@@ -2,6 +2,7 @@ import { rmSync } from "node:fs";
 import { EPOCH } from "../../../../shared/amps/bookmark.ts";
 import { LoggedBookmarkStore } from "../../../amps/stores/index.ts";
 import type { Connection } from "../connection/connection.ts";
+import { linksOf } from "../link/links.ts";
 import { subIdOf, type StoreFolder } from "./store-folder.ts";
 
 const NAME = "demo-billing";
@@ -15,7 +16,7 @@ export async function makeDemoStore(folder: StoreFolder, connection: Connection)
   const bookmarkStore = new LoggedBookmarkStore(folder.pathOf("bookmarks", NAME));
   const done = new AbortController();
   try {
-    const client = await connection.dedicated({
+    const client = await linksOf(connection).open({
       purpose: "demo",
       bookmarkStore,
       reconnect: false,

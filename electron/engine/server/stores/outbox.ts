@@ -2,22 +2,18 @@ import { rmSync } from "node:fs";
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import type { Draft } from "../../../../shared/contract/publish.ts";
 import { MAX_LISTED_PUBLISHES, type FailedPublish, type OutboxView } from "../../../../shared/contract/stores.ts";
-import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { FailedWrite } from "../../../amps/client/client-options.ts";
-import type { Client } from "../../../amps/client/client.ts";
 import { FilePublishStore } from "../../../amps/stores/index.ts";
-import type { Connection } from "../connection/connection.ts";
 import { Listeners } from "../../base/listeners.ts";
-import {
-  sendPaced,
-  type Outgoing,
-  type OutgoingBatches,
-  type Pace,
-  type PublishHeaders,
-} from "../writer/publish-all.ts";
-import { StoreViewer } from "../../features/stores/store-viewer.ts";
+import type { WriteHost } from "../writer/host.ts";
+import { notSent } from "../writer/outcomes.ts";
+import type { OpenStore, StoreKeeper, StoreListener } from "../writer/publishing/stored.ts";
+import { WriteLink } from "../writer/write-link.ts";
+import type { Writer } from "../writer/writer.ts";
+import { StoreViewer } from "./store-viewer.ts";
 
 /** After this the operator is told that the messages are waiting, and they go on waiting. */
 const PERSIST_WAIT_MS = 3000;
@@ -25,15 +21,17 @@ const STORE_OPTIONS = { growthBlocks: 1000, truncateOnClose: true };
 
 interface Sender {
   readonly store: FilePublishStore;
-  readonly client: Client;
-  readonly connected: Promise<void>;
+  readonly opening: Promise<WriteLink>;
+  /** Set once it is open. */
+  link?: WriteLink;
 }
 
 /**
  * A publish store and the client that empties it. The client rides out lost links, but ends with its connection, or
  * when that turns read-only. What is left in the file then is sent only if the operator says so.
  */
-export class Outbox {
+export class Outbox implements StoreKeeper {
+  readonly persistWaitMs = PERSIST_WAIT_MS;
   readonly #viewer: StoreViewer;
   readonly #failures = new Listeners<FailedWrite>();
   #sender: Sender | undefined;
@@ -52,57 +50,45 @@ export class Outbox {
   view(): OutboxView {
     const { report: found, failure } = this.#viewer.view();
     const report = found?.kind === "publish" ? found : undefined;
-    const sender = this.#sender;
-    // The report may be a moment behind the file, and another process may be emptying it.
-    const isLeftOver = !sender && report !== undefined && report.ownerPid === undefined && report.unpersistedCount > 0;
-    const activity = !sender?.store.unpersistedCount ? "idle" : sender.client.isReady ? "sending" : "reconnecting";
     return {
       messageType: this.messageType,
       report,
       failure,
-      phase: isLeftOver ? "asking" : activity,
+      phase: this.#phase(report),
       failed: this.#failed.map(({ draft: _whole, ...listed }) => listed),
       failedCount: this.#failedCount,
       warnings: [...this.#warnings],
     };
   }
 
-  /** Stores and sends messages. Call it inside the write gate. */
-  async publish(
-    connection: Connection,
-    headers: PublishHeaders,
-    batches: OutgoingBatches,
-    pace: Pace = {},
-  ): Promise<Outcome> {
-    const sender = this.#sender ?? this.#startSending(connection, 0);
-    await sender.connected;
-    const { topic, delta, expirationSeconds: expiration } = headers;
-    const { client } = sender;
-    let stored = 0;
-    const send = async ({ body, sowKey, correlationId }: Outgoing): Promise<void> => {
-      const options = { expiration, sowKey, correlationId: headers.correlationId ?? correlationId };
-      await (delta ? client.deltaPublish(topic, body, options) : client.publish(topic, body, options));
-      stored++;
-    };
-    return this.#outcomeOf(sender, sender.store.highestSequence, async (refused) => {
-      const signal = pace.signal ? AbortSignal.any([pace.signal, refused]) : refused;
-      const stoppedBy = await sendPaced(batches, send, { ...pace, signal }).then(() => undefined, messageOf);
-      return { stored, stoppedBy, remark: pace.signal?.aborted ? "Stopped before the end." : undefined };
-    });
+  /** New messages join those that are being sent. They are refused while any wait for the operator's answer. */
+  open(host: WriteHost, listener: StoreListener): Promise<OpenStore> {
+    return this.#join(this.#sender ?? this.#startSending(host, 0), 0, listener);
   }
 
-  /** Sends the `count` messages that were left over. Call it inside the write gate. */
-  resend(connection: Connection, count: number): Promise<Outcome> {
-    const sender = this.#startSending(connection, count);
-    return this.#outcomeOf(sender, sender.store.lastPersisted, () => sender.connected.then(() => ({ stored: count })));
+  describeLeft(): string {
+    return "Not yet persisted. The Outbox keeps it, and sends it again if the link is lost.";
+  }
+
+  /** Sends the `count` messages that were left over. */
+  resend(writer: Writer, count: number): Promise<Outcome> {
+    const via: StoreKeeper = {
+      persistWaitMs: this.persistWaitMs,
+      describeLeft: () => this.describeLeft(),
+      open: (host, listener) => this.#join(this.#startSending(host, count), count, listener),
+    };
+    const logged = { kind: "resend", count, file: this.path } as const;
+    return writer.publish({ topic: this.#topics(), via, logged, messages: () => [] });
   }
 
   /** The client name goes with the file, so that the server never expects the numbers that are skipped. */
-  discard(count: number): void {
-    const store = this.#openHolding(count);
-    store.close();
-    rmSync(this.path);
-    new FilePublishStore(this.path, STORE_OPTIONS).close();
+  discard(writer: Writer, count: number): Promise<Outcome> {
+    return writer.changeStore(this.path, { kind: "discard", topic: this.#topics(), count }, () => {
+      this.#openHolding(count).close();
+      rmSync(this.path);
+      new FilePublishStore(this.path, STORE_OPTIONS).close();
+      return { status: "confirmed", count };
+    });
   }
 
   draft(id: number): Draft {
@@ -117,69 +103,65 @@ export class Outbox {
     this.#warnings.clear();
   }
 
-  /** Runs `fill`, then says what became of the messages numbered after `after`. */
-  async #outcomeOf(
-    { client }: Sender,
-    after: bigint,
-    fill: (refused: AbortSignal) => Promise<{ stored: number; stoppedBy?: string; remark?: string }>,
-  ): Promise<Outcome> {
-    const refused = new AbortController();
-    const reasons: string[] = [];
-    const stopListening = this.#failures.add(({ sequence, reason }) => {
-      if (sequence !== undefined && sequence <= after) return;
-      reasons.push(reason);
-      refused.abort();
+  #phase(report: OutboxView["report"]): OutboxView["phase"] {
+    const sender = this.#sender;
+    if (!sender) {
+      // The report may be a moment behind the file, and another process may be emptying it.
+      const isLeftOver = report !== undefined && report.ownerPid === undefined && report.unpersistedCount > 0;
+      return isLeftOver ? "asking" : "idle";
+    }
+    if (sender.store.unpersistedCount === 0) return "idle";
+    return sender.link?.harmless.isReady ? "sending" : "reconnecting";
+  }
+
+  #topics(): string {
+    return [...new Set(this.view().report?.pending.map(({ topic }) => topic))].join(", ") || "the Outbox";
+  }
+
+  /** The listener hears only of its own messages: those that it resends, and those that are stored from here on. */
+  async #join({ store, opening }: Sender, resent: number, listener: StoreListener): Promise<OpenStore> {
+    const before = resent > 0 ? store.lastPersisted : store.highestSequence;
+    const release = this.#failures.add((failure) => {
+      if (failure.sequence === undefined || failure.sequence > before) listener.onFailedWrite(failure);
     });
     try {
-      const { stored, stoppedBy, remark } = await fill(refused.signal);
-      const isSettled =
-        stored === 0 ||
-        (await client.flush({ timeoutMs: PERSIST_WAIT_MS }).then(
-          () => true,
-          () => false,
-        ));
-      const problems = [
-        reasons.length > 0 && `The server refused ${plural(reasons.length, "message")}: ${reasons[0]}. See the Outbox.`,
-        stoppedBy,
-        !isSettled && "Not yet persisted. The Outbox keeps it, and sends it again if the link is lost.",
-      ].filter(Boolean);
-      const detail = [...problems, remark].filter(Boolean).join(" ") || undefined;
-      if (!isSettled) return { status: "unknown", detail };
-      return {
-        status: problems.length > 0 ? "refused" : "confirmed",
-        detail,
-        count: Math.max(0, stored - reasons.length),
-      };
-    } finally {
-      stopListening();
+      return { link: await opening, store, resent, release };
+    } catch (error) {
+      release();
+      throw error;
     }
   }
 
-  #startSending(connection: Connection, leftOver: number): Sender {
+  #startSending(host: WriteHost, leftOver: number): Sender {
     const store = this.#openHolding(leftOver);
     const end = (): void => {
       if (this.#sender?.store === store) this.#sender = undefined;
       store.close();
     };
-    try {
-      const client = connection.createClient({
-        purpose: "outbox",
-        messageType: this.messageType,
-        pretty: false,
-        publishStore: store,
-        onFailedWrite: (failure) => this.#onFailedWrite(failure),
-        onWarning: ({ code, message }) => code === "publish-gap" && this.#warnings.add(message),
-      });
-      client.onState(({ state }) => state === "shutdown" && end());
-      const connected = client.connect().catch((error: unknown) => {
-        end();
-        throw notSent(error);
-      });
-      return (this.#sender = { store, client, connected });
-    } catch (error) {
+    const open = async (): Promise<WriteLink> => {
+      // The operator chose the Outbox so that its messages follow a failover.
+      const link = await WriteLink.open(
+        host,
+        { generation: "any", messageType: this.messageType },
+        {
+          purpose: "outbox",
+          reconnect: true,
+          publishStore: store,
+          onFailedWrite: (failure) => this.#onFailedWrite(failure),
+          onWarning: ({ code, message }) => code === "publish-gap" && this.#warnings.add(message),
+        },
+      );
+      link.harmless.onState(({ state }) => state === "shutdown" && end());
+      sender.link = link;
+      return link;
+    };
+    const opening = open().catch((error: unknown) => {
       end();
       throw notSent(error);
-    }
+    });
+    const sender: Sender = { store, opening };
+    this.#sender = sender;
+    return sender;
   }
 
   /** Opens the file only if it holds as many messages as the operator was shown. */
@@ -213,8 +195,4 @@ export class Outbox {
     this.#failedCount++;
     this.#failures.emit(failure);
   }
-}
-
-function notSent(error: unknown): AmmeterError {
-  return new AmmeterError("not-sent", messageOf(error), { cause: error });
 }

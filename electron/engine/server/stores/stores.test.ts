@@ -5,9 +5,9 @@ import { startEngine } from "../../../../test/support/engine.ts";
 import { bookmarksOf, deliver, storePath } from "../../../../test/support/stores.ts";
 import { LoggedBookmarkStore } from "../../../amps/stores/index.ts";
 import { StoreFolder, subIdOf, topicOf } from "./store-folder.ts";
-import { storesOf } from "./stores.ts";
 
-const batchOf = (...bodies: string[]) => [bodies.map((body) => ({ body: Buffer.from(body) }))];
+const publish = ({ writer }, via, ...bodies: string[]) =>
+  writer.publish({ topic: "orders", via, messages: () => [bodies.map((body) => ({ body: Buffer.from(body) }))] });
 
 test("a store is changed only through the gate, and only while nobody else has it", async () => {
   const { call, watch, engine, connectionId, logged } = await startEngine({});
@@ -39,16 +39,16 @@ test("a store is changed only through the gate, and only while nobody else has i
 
 test("the Outbox rides out a cut link, and lists what the server refuses", async () => {
   const { call, watch, sandbox, engine, connection, connectionId } = await startEngine({ logged: ["orders"] });
-  const outbox = storesOf(engine).outbox(connection, "json");
+  const outbox = engine.stores.outbox(connection, "json");
   await sandbox.control("cutAt", { command: "publish", when: "before" });
-  expect(await outbox.publish(connection, { topic: "orders" }, batchOf("1", "2"))).toMatchObject({
+  expect(await publish(connection, outbox, "1", "2")).toMatchObject({
     status: "confirmed",
     count: 2,
   });
   expect(await sandbox.control("log", { topic: "orders" })).toMatchObject([{ body: "1" }, { body: "2" }]);
 
   await sandbox.control("deny", { topic: "orders", access: "write" });
-  expect(await outbox.publish(connection, { topic: "orders" }, batchOf("3"))).toMatchObject({
+  expect(await publish(connection, outbox, "3")).toMatchObject({
     status: "refused",
     count: 0,
   });
@@ -62,9 +62,9 @@ test("turning read-only stops the Outbox, and what it holds then waits for an an
   const { call, watch, sandbox, engine, connection, connectionId, received } = await startEngine({
     logged: ["orders"],
   });
-  const outbox = storesOf(engine).outbox(connection, "json");
+  const outbox = engine.stores.outbox(connection, "json");
   await sandbox.control("stallAcks", { acks: "persisted" });
-  const outcome = outbox.publish(connection, { topic: "orders" }, batchOf("1"));
+  const outcome = publish(connection, outbox, "1");
   await expect.poll(() => received("publish")).toHaveLength(1);
   engine.profiles.update("test", { readOnly: true });
   expect(await outcome).toMatchObject({ status: "unknown" });
@@ -75,11 +75,14 @@ test("turning read-only stops the Outbox, and what it holds then waits for an an
   }
 
   engine.profiles.update("test", { readOnly: false });
-  await expect(outbox.publish(connection, { topic: "orders" }, batchOf("2"))).rejects.toThrow(/1 message from earlier/);
+  expect(await publish(connection, outbox, "2")).toMatchObject({
+    status: "refused",
+    detail: expect.stringMatching(/1 message from earlier/),
+  });
   expect(await call("outbox.discard", { ...answer, count: 5 })).toMatchObject({ status: "refused" });
   expect(await call("outbox.discard", answer)).toMatchObject({ status: "confirmed" });
   await sandbox.control("stallAcks", { acks: "none" });
-  expect(await outbox.publish(connection, { topic: "orders" }, batchOf("3"))).toMatchObject({ status: "confirmed" });
+  expect(await publish(connection, outbox, "3")).toMatchObject({ status: "confirmed" });
   expect(await sandbox.control("log", { topic: "orders" })).toMatchObject([{ body: "1" }, { body: "3" }]);
 });
 

@@ -1,40 +1,38 @@
 import { SANDBOX_PROFILE_ID } from "../../../../shared/contract/profile.ts";
 import type { Connection } from "../connection/connection.ts";
-import type { Engine } from "../../engine.ts";
+import type { Log } from "../../base/log.ts";
+import type { SandboxHost } from "../sandbox/sandbox-host.ts";
 import { BookmarkFiles } from "./bookmark-files.ts";
 import { makeDemoStore } from "./demo-store.ts";
 import { Outbox } from "./outbox.ts";
 import { StoreFolder } from "./store-folder.ts";
 
-const byEngine = new WeakMap<Engine, Stores>();
-
-/** The console's own stores, which replays, the composer and the Stores tabs share. */
-export function storesOf(engine: Engine): Stores {
-  if (!byEngine.has(engine)) byEngine.set(engine, new Stores(engine));
-  return byEngine.get(engine)!;
+interface Services {
+  readonly home: string;
+  readonly log: Log;
+  readonly sandbox: SandboxHost;
 }
 
+/** The console's own stores, which replays, the composer and the Stores tabs share. */
 export class Stores {
-  readonly bookmarkFiles: BookmarkFiles;
+  readonly bookmarkFiles = new BookmarkFiles();
   readonly #outboxes = new Map<string, Outbox>();
   #demo: { readonly sandbox: object; readonly made: Promise<void> } | undefined;
 
-  constructor(private readonly engine: Engine) {
-    this.bookmarkFiles = new BookmarkFiles(engine.gate);
-  }
+  constructor(private readonly services: Services) {}
 
   folderOf({ profile }: Connection): StoreFolder {
-    return new StoreFolder(this.engine.home, profile.id);
+    return new StoreFolder(this.services.home, profile.id);
   }
 
   /** Resolves once the connection is up and its folder is fit to use. */
   async ready(connection: Connection, signal: AbortSignal): Promise<void> {
     await connection.ready(signal);
     if (connection.profile.id !== SANDBOX_PROFILE_ID) return;
-    const sandbox = await this.engine.sandbox.ensure();
+    const sandbox = await this.services.sandbox.ensure();
     if (this.#demo?.sandbox !== sandbox) {
       const made = makeDemoStore(this.folderOf(connection), connection);
-      this.#demo = { sandbox, made: made.catch((error: unknown) => this.engine.log.error("demo store", error)) };
+      this.#demo = { sandbox, made: made.catch((error: unknown) => this.services.log.error("demo store", error)) };
     }
     await this.#demo.made;
   }

@@ -1,21 +1,17 @@
 import { join } from "node:path";
-import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
+import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
 import { ActionLog } from "../../formats/action-log.ts";
+import { outcomeOfError, withRemark } from "./outcomes.ts";
 
+/** Both can change while a write is under way, so the gate reads them at the moment of use. */
 export interface WriteTarget {
   readonly readOnly: boolean;
   /** The address that is written to, without a password; for a store, its path. */
   readonly server: string;
 }
 
-/** Does the write. Returning no outcome means that it is confirmed. */
-export type Send = () => Promise<Outcome | void> | Outcome | void;
-
-/** The codes of errors that are raised before anything leaves this process. */
-const NOT_SENT = new Set(["not-sent", "read-only", "misuse"]);
-
-/** Every write passes here: read-only is enforced, the action is on the disk before it is sent, its outcome after. */
+/** The Writer's bookkeeping: an action is on the disk before it is sent, and its outcome after. */
 export class WriteGate {
   readonly log: ActionLog;
 
@@ -23,36 +19,27 @@ export class WriteGate {
     this.log = new ActionLog(join(home, "action-log.jsonl"));
   }
 
-  /** Throws `read-only` without calling `send`. An error from `send` is logged as an outcome and thrown again. */
-  async write(target: WriteTarget, action: WriteAction, send: Send): Promise<Outcome> {
-    if (target.readOnly) return this.#refuse(target, action);
-    const id = await this.log.begin(target.server, action).catch((error: unknown) => {
+  /** Throws, without calling `send`, under read-only or if the log cannot be written. Any other failure is an outcome. */
+  async pass(target: WriteTarget, action: WriteAction, send: () => Promise<Outcome> | Outcome): Promise<Outcome> {
+    await this.refuseIfReadOnly(target, action);
+    const { server } = target;
+    const id = await this.log.begin(server, action).catch((error: unknown) => {
       throw new AmmeterError("action-log", `Nothing was sent, since it could not be logged. ${messageOf(error)}`);
     });
     let outcome: Outcome;
     try {
-      outcome = (await send()) ?? { status: "confirmed", count: action.count };
+      // Read-only may have been turned on while the log was being written.
+      if (target.readOnly) throw readOnlyError(action);
+      outcome = await send();
     } catch (error) {
-      await this.#end(id, outcomeOfError(error));
-      throw error;
+      outcome = outcomeOfError(error);
     }
-    return this.#end(id, outcome);
+    return this.#end(id, outcome, target.server === server ? undefined : target.server);
   }
 
-  /** As `write`, but a failure of `send` comes back as a refused or unknown outcome. Read-only still throws. */
-  attempt(target: WriteTarget, action: WriteAction, send: Send): Promise<Outcome> {
-    return this.write(target, action, async () => {
-      try {
-        return await send();
-      } catch (error) {
-        return outcomeOfError(error);
-      }
-    });
-  }
-
-  async #refuse(target: WriteTarget, action: WriteAction): Promise<never> {
-    const message = `This connection is read-only: the ${action.kind} on ${action.topic} was not sent.`;
-    const refusal = new AmmeterError("read-only", message);
+  async refuseIfReadOnly(target: WriteTarget, action: WriteAction): Promise<void> {
+    if (!target.readOnly) return;
+    const refusal = readOnlyError(action);
     // The refusal stands even if it cannot be logged.
     const id = await this.log.begin(target.server, action).catch(() => undefined);
     if (id) await this.#end(id, outcomeOfError(refusal));
@@ -60,19 +47,16 @@ export class WriteGate {
   }
 
   /** The write has happened by now, so a log that fails must not hide its outcome. */
-  async #end(id: string, outcome: Outcome): Promise<Outcome> {
+  async #end(id: string, outcome: Outcome, movedTo?: string): Promise<Outcome> {
     try {
-      await this.log.end(id, outcome);
+      await this.log.end(id, outcome, movedTo);
       return outcome;
     } catch (error) {
-      return { ...outcome, detail: `${outcome.detail ?? ""} The outcome is not logged. ${messageOf(error)}`.trim() };
+      return withRemark(outcome, `The outcome is not logged. ${messageOf(error)}`);
     }
   }
 }
 
-/** Only the server's word, or certainty that nothing was sent, makes a refusal. All else is unknown. */
-export function outcomeOfError(error: unknown): Outcome {
-  const { code, message, reason } = toFailure(error);
-  if (reason !== undefined || NOT_SENT.has(code)) return { status: "refused", detail: message };
-  return { status: "unknown", detail: `${message} It may or may not have taken effect, and nothing was retried.` };
+function readOnlyError({ kind, topic }: WriteAction): AmmeterError {
+  return new AmmeterError("read-only", `This connection is read-only: the ${kind} on ${topic} was not sent.`);
 }

@@ -1,57 +1,216 @@
-import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { messageOf } from "../../../../shared/base/errors.ts";
+import { plural } from "../../../../shared/base/format.ts";
+import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
-import type { Client } from "../../../amps/client/client.ts";
-import type { Send, WriteGate, WriteTarget } from "./gate.ts";
+import type { Input, WriteControl } from "./control.ts";
+import { deleteKeys, deleteNamed, sendDelete, type DeleteTarget } from "./deletes.ts";
+import type { WriteGate, WriteTarget } from "./gate.ts";
+import type { LinkRequest, WriteHost } from "./host.ts";
+import { AnsweredCarrier, type Answers } from "./publishing/answered.ts";
+import { commandOf, publishPersisted, type Outgoing, type PublishHeaders } from "./publishing/message.ts";
+import { publishAll } from "./publishing/publish-all.ts";
+import { listenerFor, StoredCarrier, type OpenStore, type StoreKeeper } from "./publishing/stored.ts";
+import { Tally } from "./publishing/tally.ts";
+import {
+  copyAction,
+  move,
+  settle,
+  settleAction,
+  type MoveRequest,
+  type SettleOptions,
+  type Settler,
+  type SettleRequest,
+} from "./settle.ts";
+import { Taking } from "./taking.ts";
+import { AT_ONCE, ONCE, requireCurrent, WriteLink, type Agreement } from "./write-link.ts";
 
-/** How every write made by hand is sent: outside any store, never again, and with an end to the wait for a reply. */
-export const ONCE = { retry: false, store: false, timeoutMs: 10_000 } as const;
+/** Reading back is the proof, so a flush that is not answered in this time does no harm. */
+const READ_BACK_FLUSH_MS = 5000;
 
-export function linkChanged(): AmmeterError {
-  return new AmmeterError(
-    "not-sent",
-    "The link was lost after this was read, so nothing was sent. Read it again first.",
-  );
+export interface PublishRequest extends PublishHeaders {
+  readonly messages: Input<Outgoing>;
+  /** What the action log says beside the command and the topic, or in their place. */
+  readonly logged?: Partial<WriteAction>;
+  /** Messages a second; fractions are fine. */
+  readonly perSecond?: number;
+  /** `each` unless given. */
+  readonly answers?: Answers;
+  /** Keeps each message until it is persisted, and sends it again after a lost link. */
+  readonly via?: StoreKeeper;
+  /** Without `via`: runs once the server has accepted all of the messages. What it finds is the outcome. */
+  readonly readBack?: () => Promise<Outcome>;
 }
 
-/** A client and the gate that its writes pass. */
-export class Writer {
+export interface FilterDelete extends DeleteTarget {
+  readonly filter: string;
+  /** How many records the operator saw. Any other count is flagged. */
+  readonly expected?: number;
+  readonly logged?: Partial<WriteAction>;
+}
+
+export interface NamedDelete extends DeleteTarget {
+  readonly records: Input<Outgoing>;
+  /** Where they are read from, for the action log. */
+  readonly file?: string;
+}
+
+/**
+ * The one way to change a server or a store. Each operation is logged before it is sent, checks read-only and the
+ * agreed link as each frame leaves, and makes its outcome from the server's answer.
+ *
+ * An operation throws only if it never began: under read-only, on another link than the agreed one, without a link or
+ * without the log. Once it has begun, whatever happens is an outcome.
+ */
+export class Writer implements Settler {
   constructor(
-    readonly client: Client,
     private readonly gate: WriteGate,
-    readonly target: WriteTarget,
-    /** True once the link that the operator agreed to is gone. */
-    private readonly isVoid: () => boolean = () => false,
+    private readonly host: WriteHost,
+    private readonly agreement: Agreement = AT_ONCE,
   ) {}
 
-  /** Throws under read-only. Any other failure is an outcome. */
-  attempt(action: WriteAction, send: Send): Promise<Outcome> {
-    return this.gate.attempt(this.target, action, () => {
-      if (this.isVoid()) throw linkChanged();
-      return send();
+  /** The Writer for what the operator agreed to on one link. */
+  agreed({ generation, messageType }: Agreement): Writer {
+    return new Writer(this.gate, this.host, { generation, messageType });
+  }
+
+  /** The address that a write would go to now. */
+  get server(): string {
+    return this.host.server;
+  }
+
+  /** Throws as the write would, and logs a refusal as it would. This spares the work that comes before a write. */
+  async requireAllowed(action: WriteAction): Promise<void> {
+    await this.gate.refuseIfReadOnly(this.host, action);
+    requireCurrent(this.host, this.agreement);
+  }
+
+  /** Confirmed once the server has persisted it. */
+  publishOne(headers: PublishHeaders, message: Outgoing, via?: StoreKeeper): Promise<Outcome> {
+    const logged = { count: 1, keys: message.sowKey ? [message.sowKey] : undefined };
+    if (via) return this.publish({ ...headers, via, logged, messages: () => [[message]] });
+    const action = { kind: commandOf(headers), topic: headers.topic, ...logged };
+    return this.#write(action, (link) => publishPersisted(link, headers, message));
+  }
+
+  /** Publishes any number of messages, and stops at the first that is refused. The count says how far it got. */
+  publish(request: PublishRequest, control: WriteControl = {}): Promise<Outcome> {
+    const action = { kind: commandOf(request), topic: request.topic, ...request.logged };
+    const tally = new Tally(control);
+    if (request.via) return this.#publishStored(action, request, request.via, tally);
+    return this.#publishAnswered(action, request, tally);
+  }
+
+  deleteKeys(
+    action: Pick<WriteAction, "topic" | "filter" | "file"> & { readonly keys: readonly string[] },
+    control: WriteControl = {},
+  ): Promise<Outcome> {
+    const { topic, keys } = action;
+    return this.#write({ kind: "sow_delete", ...action, count: keys.length }, (link) =>
+      deleteKeys(link, topic, keys, control),
+    );
+  }
+
+  /** Deletes whatever matches when the server gets the command. */
+  deleteMatching({ filter, expected, logged, ...target }: FilterDelete): Promise<Outcome> {
+    const action = { kind: "sow_delete", topic: target.topic, filter, count: expected, ...logged } as const;
+    return this.#write(action, (link) => sendDelete(link, target, { filter }, { expected }));
+  }
+
+  /** Deletes the records that these bodies name by their key fields. */
+  deleteNamed({ records, file, ...target }: NamedDelete, control: WriteControl = {}): Promise<Outcome> {
+    return this.#write({ kind: "sow_delete", topic: target.topic, file }, (link) =>
+      deleteNamed(link, target, records(link.messageType), control),
+    );
+  }
+
+  settle(request: SettleRequest, options: SettleOptions = {}): Promise<ActionResult> {
+    return this.#withLink(settleAction(request), (link) => settle(this.gate, link, request, options));
+  }
+
+  move(request: MoveRequest, options: SettleOptions = {}): Promise<ActionResult> {
+    return this.#withLink(copyAction(request), (link) => move(this.gate, link, request, options));
+  }
+
+  /** Opens the link for a subscription to a queue. Nothing is taken until it is started, and the caller closes it. */
+  async openTaking(): Promise<Taking> {
+    return new Taking(this.gate, await WriteLink.open(this.host, this.agreement, { purpose: "take" }));
+  }
+
+  /** Changes a store on this computer. A store decides what is sent or skipped, so read-only covers it too. */
+  changeStore(path: string, action: WriteAction, change: () => Promise<Outcome> | Outcome): Promise<Outcome> {
+    return this.gate.pass(
+      this.#target(() => path),
+      action,
+      change,
+    );
+  }
+
+  async #publishAnswered(action: WriteAction, request: PublishRequest, tally: Tally): Promise<Outcome> {
+    const { messages, perSecond, answers = "each", readBack } = request;
+    let carrier: AnsweredCarrier | undefined;
+    const send = async (link: WriteLink): Promise<Outcome> => {
+      carrier = new AnsweredCarrier(link, tally, request, answers);
+      const outcome = await publishAll(carrier, tally, messages(link.messageType), perSecond);
+      if (!readBack || outcome.status !== "confirmed" || outcome.isStopped) return outcome;
+      // A message that is accepted is not yet stored.
+      await link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs: READ_BACK_FLUSH_MS }).catch(() => {});
+      // All of it was sent, so a failure here must not read as a refusal.
+      return readBack().catch((error: unknown) => unread(outcome, error));
+    };
+    return this.#write(action, send, { onAck: (ack) => carrier?.hear(ack) });
+  }
+
+  /** A store resends as soon as its link is up, so here the link is opened after the action is logged. */
+  #publishStored(action: WriteAction, request: PublishRequest, keeper: StoreKeeper, tally: Tally): Promise<Outcome> {
+    let opened: OpenStore | undefined;
+    const target = this.#target(() => opened?.link.server ?? this.host.server);
+    return this.gate.pass(target, action, async () => {
+      requireCurrent(this.host, this.agreement);
+      opened = await keeper.open(this.host, listenerFor(tally));
+      try {
+        const carrier = new StoredCarrier(keeper, opened, tally, request);
+        return await publishAll(carrier, tally, request.messages(opened.link.messageType), request.perSecond);
+      } finally {
+        await opened.release();
+      }
     });
+  }
+
+  #write(action: WriteAction, send: (link: WriteLink) => Promise<Outcome>, hooks?: LinkHooks): Promise<Outcome> {
+    return this.#withLink(action, (link) => this.gate.pass(link, action, () => send(link)), hooks);
+  }
+
+  /** The link is opened before the action is logged, so that the log names the address that it reached. */
+  async #withLink<Result>(
+    action: WriteAction,
+    work: (link: WriteLink) => Promise<Result>,
+    hooks?: LinkHooks,
+  ): Promise<Result> {
+    await this.requireAllowed(action);
+    const link = await WriteLink.open(this.host, this.agreement, { purpose: "operator", ...hooks });
+    try {
+      return await work(link);
+    } finally {
+      void link.harmless.close();
+    }
+  }
+
+  #target(server: () => string): WriteTarget {
+    const { host } = this;
+    return {
+      get readOnly() {
+        return host.readOnly;
+      },
+      get server() {
+        return server();
+      },
+    };
   }
 }
 
-/** The command line's way to end: anything but a confirmed outcome is a failure that says which it is. */
-export function requireConfirmed({ status, detail }: Outcome): void {
-  if (status === "refused") throw new AmmeterError("refused", detail ?? "The write was refused.");
-  if (status === "unknown") throw new AmmeterError("outcome-unknown", `The outcome is unknown. ${detail ?? ""}`);
-}
+type LinkHooks = Pick<LinkRequest, "onAck">;
 
-/** Maps with at most `width` calls under way, started in order. */
-export async function mapPipelined<Item, Result>(
-  items: readonly Item[],
-  width: number,
-  call: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  let next = 0;
-  const work = async (): Promise<void> => {
-    while (next < items.length) {
-      const index = next++;
-      results[index] = await call(items[index]);
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(width, items.length) }, work));
-  return results;
+function unread({ count }: Outcome, error: unknown): Outcome {
+  const detail = `The server accepted ${plural(count ?? 0, "message")}, which could not be read back. ${messageOf(error)}`;
+  return { status: "unknown", detail };
 }

@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { scriptedServer, type Peer } from "../../../../test/support/scripted-server.ts";
 import { Client } from "../../../amps/client/client.ts";
-import { sendDelete, type DeleteOptions } from "./send-delete.ts";
+import { sendDelete, type DeleteOptions } from "./deletes.ts";
+import { AT_ONCE, WriteLink } from "./write-link.ts";
 
 /** What a server does after it has accepted a delete, and what that must be taken to mean. */
 const cases: [string, DeleteOptions, (peer: Peer) => void, object][] = [
@@ -42,5 +43,10 @@ test.each(cases)("a server that %s", async (_name, options, reply, outcome) => {
   const client = new Client();
   onTestFinished(() => client.close());
   await client.connect(server.uri);
-  expect(await sendDelete(client, "jobs", { bookmarks: ["7|1|"] }, { expected: 1, ...options })).toMatchObject(outcome);
+  const open = async () => ({ client, messageType: "json" });
+  const host = { readOnly: false, server: server.server, isCurrent: () => true, open };
+  const link = await WriteLink.open(host, AT_ONCE, { purpose: "test" });
+  expect(await sendDelete(link, { topic: "jobs" }, { bookmarks: ["7|1|"] }, { expected: 1, ...options })).toMatchObject(
+    outcome,
+  );
 });

@@ -1,0 +1,30 @@
+import { formatCount, plural } from "../../../../shared/base/format.ts";
+import type { JobEnding } from "../../../../shared/contract/jobs.ts";
+import type { Outcome } from "../../../../shared/contract/writes.ts";
+import type { JobSpec } from "../../base/jobs/job.ts";
+import { asStep } from "../../server/writer/control.ts";
+import { endingOf } from "../../server/writer/outcomes.ts";
+import type { FilterDelete, NamedDelete, Writer } from "../../server/writer/writer.ts";
+
+export const DELETING = { step: "Deleting", unit: "records" };
+
+export function deleteEnding(outcome: Outcome, total?: number): JobEnding {
+  return endingOf(outcome, (count) =>
+    total === undefined || total === count
+      ? `Deleted ${plural(count, "record")}.`
+      : `Deleted ${formatCount(count)} of ${plural(total, "record")}.`,
+  );
+}
+
+/** Deletes at once, with no preview and no backup: what matches a filter, or the records that an input names. */
+export function deleteJob(writer: Writer, request: FilterDelete | NamedDelete): JobSpec<Outcome> {
+  return {
+    kind: "delete",
+    title: `Delete from ${request.topic}`,
+    run(context) {
+      const control = asStep(context, DELETING);
+      return "filter" in request ? writer.deleteMatching(request) : writer.deleteNamed(request, control);
+    },
+    ending: (outcome) => deleteEnding(outcome),
+  };
+}

@@ -1,0 +1,115 @@
+import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
+import type { ActionResult } from "../../../../shared/contract/queues.ts";
+import type { Outcome } from "../../../../shared/contract/writes.ts";
+import type { Command, CommandHandle } from "../../../amps/client/command.ts";
+import type { Sink } from "../reader/stream.ts";
+import type { WriteGate } from "./gate.ts";
+import { requireConfirmed } from "./outcomes.ts";
+import {
+  move,
+  settle,
+  settleAction,
+  type MoveRequest,
+  type SettleOptions,
+  type Settler,
+  type SettleRequest,
+} from "./settle.ts";
+import { ONCE, type WriteLink } from "./write-link.ts";
+
+/** A filter that keeps a subscription's leases but brings it nothing more. */
+const MATCHES_NOTHING = "1 = 0";
+/** How long the server gets to agree that deliveries end. */
+const LEAVE_TIMEOUT_MS = 2000;
+
+export interface TakeOptions {
+  /** The file that deliveries are saved to, for the action log. */
+  readonly file?: string;
+  /** Runs once the take is logged, just before it is sent. If it throws, nothing is taken. */
+  readonly before?: () => void;
+}
+
+/**
+ * One subscription that takes from a queue, on a link of its own that never reconnects.
+ * A lease belongs to a link, so what it holds is settled here too.
+ */
+export class Taking implements Settler {
+  #subscription: CommandHandle | undefined;
+  #logging: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly gate: WriteGate,
+    private readonly link: WriteLink,
+  ) {}
+
+  get server(): string {
+    return this.link.server;
+  }
+
+  get isLinked(): boolean {
+    return this.link.harmless.isReady;
+  }
+
+  /** How many unacked messages the queue will send at once, if it said. */
+  get grantedBacklog(): number | undefined {
+    return this.#subscription?.grantedBacklog;
+  }
+
+  /** Subscribes, and throws unless the server accepts that. `ended` settles as a stream of the Reader does. */
+  async start(command: Command, sink: Sink, { file, before }: TakeOptions = {}): Promise<{ ended: Promise<void> }> {
+    const { topic = "", filter } = command;
+    let ended!: Promise<void>;
+    const subscribe = (): Promise<Outcome> =>
+      new Promise((resolve, reject) => {
+        before?.();
+        const onAccepted = (subscription: CommandHandle): void => {
+          this.#subscription = subscription;
+          sink.onAccepted?.(subscription);
+          resolve({ status: "confirmed" });
+        };
+        ended = this.link.take(command, { ...sink, onAccepted });
+        ended.catch(reject);
+      });
+    const passing = this.gate.pass(this.link, { kind: "take", topic, filter, file }, subscribe);
+    this.#logging = passing.catch(() => {});
+    requireConfirmed(await passing);
+    return { ended };
+  }
+
+  settle(request: SettleRequest, options: SettleOptions = {}): Promise<ActionResult> {
+    return settle(this.gate, this.link, request, options);
+  }
+
+  move(request: MoveRequest, options: SettleOptions = {}): Promise<ActionResult> {
+    return move(this.gate, this.link, request, options);
+  }
+
+  /** Acks as a consumer does: many in one command, which the server accepts without giving a count. */
+  ackTogether(topic: string, bookmarks: readonly string[]): Promise<Outcome> {
+    const ack = { command: "sow_delete", topic: anchorTopic(topic), bookmark: bookmarks.join(",") } as const;
+    return this.gate.pass(this.link, settleAction({ action: "ack", topic, bookmarks }), async () => {
+      await this.link.checked().request(ack, ONCE);
+      return { status: "confirmed" };
+    });
+  }
+
+  /** Keeps the leases but asks for nothing more, since an ack frees backlog. Resolves to whether the server agreed. */
+  async stopDeliveries(): Promise<boolean> {
+    try {
+      await this.#subscription?.replace({ filter: MATCHES_NOTHING }, { timeoutMs: LEAVE_TIMEOUT_MS });
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  /** Gives up the leases. The sink stays until the server has answered, so that it gets a delivery on its way. */
+  unsubscribe(): Promise<void> {
+    return this.link.unsubscribe(this.#subscription?.id ?? "all", LEAVE_TIMEOUT_MS);
+  }
+
+  /** Resolves once the take's outcome is in the log too. */
+  async close(): Promise<void> {
+    await this.link.harmless.close();
+    await this.#logging;
+  }
+}

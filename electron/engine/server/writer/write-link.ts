@@ -1,0 +1,80 @@
+import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Client } from "../../../amps/client/client.ts";
+import type { Command } from "../../../amps/client/command.ts";
+import { runStream, type Sink } from "../reader/stream.ts";
+import type { WriteTarget } from "./gate.ts";
+import type { LinkRequest, WriteHost } from "./host.ts";
+import { linkChanged } from "./outcomes.ts";
+
+/** How every write made by hand is sent: outside any store, never again, and with an end to the wait for a reply. */
+export const ONCE = { retry: false, store: false, timeoutMs: 10_000 } as const;
+
+/** The link on which the operator agreed to a write. On any other, the write is void. */
+export interface Agreement {
+  /** The connection's `generation` at the time. */
+  readonly generation: number | "any";
+  /** The connection's own, unless given. */
+  readonly messageType?: string;
+}
+
+/** For a write that follows from nothing that was read, as a command's does. */
+export const AT_ONCE: Agreement = { generation: "any" };
+
+export function requireCurrent(host: WriteHost, { generation }: Agreement): void {
+  if (generation !== "any" && !host.isCurrent(generation)) throw linkChanged();
+}
+
+/** A client that writes, and the checks that each of its frames must pass. It never leaves this folder and `stores`. */
+export class WriteLink implements WriteTarget {
+  static async open(host: WriteHost, agreement: Agreement, request: LinkRequest): Promise<WriteLink> {
+    requireCurrent(host, agreement);
+    const { client, messageType } = await host.open({ ...request, messageType: agreement.messageType });
+    return new WriteLink(host, agreement, client, messageType);
+  }
+
+  private constructor(
+    private readonly host: WriteHost,
+    private readonly agreement: Agreement,
+    private readonly client: Client,
+    readonly messageType: string,
+  ) {}
+
+  get readOnly(): boolean {
+    return this.host.readOnly;
+  }
+
+  /** Where this client logged on, which need not be where the connection is by now. */
+  get server(): string {
+    return addressOf(parseUri(this.client.uri!));
+  }
+
+  /** The part of the client that changes nothing on the server. */
+  get harmless(): Pick<Client, "isReady" | "onState" | "flush" | "close"> {
+    return this.client;
+  }
+
+  /** Throws unless a frame may leave now. Send on the result at once: after an `await` the answer may be another. */
+  checked(): Pick<Client, "publish" | "deltaPublish" | "request" | "sowDelete"> {
+    this.#check();
+    return this.client;
+  }
+
+  /** Runs a subscription that takes messages, and so is a write. */
+  take(command: Command, sink: Sink): Promise<void> {
+    this.#check();
+    return runStream(this.client, command, sink);
+  }
+
+  /** Leaving takes nothing, so it is allowed at any time. Resolves once the server has answered, or has had time to. */
+  async unsubscribe(subId: string, timeoutMs: number): Promise<void> {
+    await this.client.request({ command: "unsubscribe", subId }, { ...ONCE, timeoutMs }).catch(() => {});
+  }
+
+  #check(): void {
+    if (this.host.readOnly) {
+      throw new AmmeterError("read-only", "This connection has become read-only, so nothing more was sent.");
+    }
+    requireCurrent(this.host, this.agreement);
+  }
+}
