@@ -1,7 +1,13 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { axeFindings, columnTexts, expect, test } from "./support/app.ts";
 
-test("compares two servers, then a server with a snapshot", async ({ launch, sandbox, folder }) => {
+test("compares two servers, then a server with a snapshot, as jobs that outlive the tab", async ({
+  launch,
+  sandbox,
+  folder,
+}) => {
   const topics = [{ name: "px", keys: ["/id"] }];
   const [primary, replica] = await Promise.all(["primary", "replica"].map((name) => sandbox({ name, topics })));
   await primary.publish("px", '{"id":9007199254740993,"px":1.10,"at":1}', { id: 2, at: 1 }, { id: 3, at: 1 });
@@ -44,4 +50,45 @@ test("compares two servers, then a server with a snapshot", async ({ launch, san
   await primary.control("remove", { topic: "px", filter: "/id = 2" });
   await compare();
   await expect.poll(() => columnTexts(grid, "Difference")).toEqual(["Only right"]);
+
+  const jobs = page.getByRole("region", { name: "Jobs" });
+  await page.getByTitle("Close tab").last().click();
+  await expect(grid).toHaveCount(0);
+  await expect(jobs).toContainText("Comparison of pxDifferent. 1 only right, 2 same.");
+  await jobs.getByRole("button", { name: "Show" }).press("Enter");
+  await expect.poll(() => columnTexts(grid, "Difference")).toEqual(["Only right"]);
+  await expect(form.getByLabel("Fields to ignore")).toHaveValue("at");
+
+  // A server that never answers the logon keeps a snapshot running.
+  const mute = createServer((socket) => socket.on("error", () => {}).resume()).listen(0, "127.0.0.1");
+  await once(mute.unref(), "listening");
+  const muteAddress = `127.0.0.1:${mute.address().port}`;
+  await app.call("profile.forUri", { uri: `tcp://${muteAddress}/amps/json` });
+  const left = form.getByLabel("Left server");
+  await left.selectOption({ label: await left.getByRole("option", { name: muteAddress }).innerText() });
+  await form.getByRole("button", { name: "Save snapshot…" }).click();
+  await page.getByTitle("Close tab").last().click();
+  await expect(jobs).toContainText(/Snapshot of px.*Waiting for a logon/);
+
+  const asked = await app.electron.evaluate(
+    ({ app: electronApp, dialog }) =>
+      new Promise((resolve) => {
+        dialog.showMessageBox = async (_window, { message, detail, cancelId }) => {
+          resolve(`${message} ${detail}`);
+          return { response: cancelId };
+        };
+        electronApp.quit();
+      }),
+  );
+  expect(asked).toContain("Quitting will stop 1 job. Snapshot of px");
+  await jobs.getByRole("button", { name: "Stop", exact: true }).press("Enter");
+  await jobs.getByRole("button", { name: "1 stopped, 1 done" }).press("Enter");
+  await expect(jobs.getByRole("listitem")).toContainText(["Stopped. No file was written.", "Saved 3 records"]);
+  expect(await axeFindings(page)).toEqual([]);
+  await app.command("Switch between the light and dark theme");
+  await expect(page.locator("html")).toHaveAttribute("data-theme", "dark");
+  expect(await axeFindings(page)).toEqual([]);
+  await jobs.getByRole("button", { name: "Dismiss all ended" }).press("Enter");
+  await expect(jobs).toHaveCount(0);
+  mute.close();
 });
