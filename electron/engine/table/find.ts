@@ -1,9 +1,9 @@
 import type { FindResult } from "../../../shared/contract/table.ts";
 import type { RowReader } from "./row-source.ts";
 import { inSlices } from "../base/slices.ts";
+import { throttled } from "../base/throttle.ts";
 
 const MAX_FOUND_KEYS = 1000;
-const REPORT_INTERVAL_MS = 100;
 
 export interface FindQuery {
   readonly text: string;
@@ -23,7 +23,7 @@ export async function findRows(
   const { rowCount } = rows;
   const columnIds = rows.columns.filter((column) => !column.hidden).map((column) => column.id);
   const result = { keys: [] as string[], matches: 0, searched: 0, rowCount };
-  let reportedAtMs = -Infinity;
+  const reportSoon = throttled(() => report({ ...result, keys: [...result.keys] }));
 
   const look = (step: number): void => {
     const index = (((from + (backwards ? -step : step)) % rowCount) + rowCount) % rowCount;
@@ -34,9 +34,7 @@ export async function findRows(
     if (result.matches++ < MAX_FOUND_KEYS) result.keys.push(rows.keyAt(index));
   };
   const onProgress = (share: number): void => {
-    if (share === 1 || performance.now() - reportedAtMs < REPORT_INTERVAL_MS) return;
-    reportedAtMs = performance.now();
-    report({ ...result, keys: [...result.keys] });
+    if (share < 1) reportSoon();
   };
   await inSlices(rowCount, look, { signal, onProgress });
   return result;
