@@ -5,19 +5,21 @@ import type { Engine } from "../../engine.ts";
 import { View } from "./view.ts";
 
 export function viewService(engine: Engine): Handlers<typeof viewCalls> {
+  /** By the id of their tab. */
+  const views = new Map<string, View>();
   const viewOf = (viewId: string): View => {
-    const view = engine.views.get(viewId);
+    const view = views.get(viewId);
     if (!view) throw new AmmeterError("no-view", "That view has been closed.");
     return view;
   };
   return {
     "view.open": async ({ viewId, connectionId }, { signal, update }) => {
       const view = new View(engine.connections.get(connectionId), engine);
-      engine.views.set(viewId, view);
+      views.set(viewId, view);
       update(view.status);
       view.changes.add(update, signal);
       await untilAborted(signal);
-      if (engine.views.get(viewId) === view) engine.views.delete(viewId);
+      if (views.get(viewId) === view) views.delete(viewId);
       view.dispose();
     },
     "view.run": ({ viewId, ...request }) => viewOf(viewId).run(request),

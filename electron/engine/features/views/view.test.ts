@@ -21,7 +21,17 @@ async function openView(uri, query, { profile = {}, limits = {}, ...request } = 
   await harness.call("settings.save", { limits });
   const connection = await harness.connect(uri, profile);
   const status = harness.watch("view.open", { viewId: "v", connectionId: connection.id });
-  const view = harness.engine.views.get("v");
+  const view = {
+    get status() {
+      return status.latest();
+    },
+    get table() {
+      return harness.engine.tables.table(this.status.tableId);
+    },
+    get removedTable() {
+      return harness.engine.tables.table(this.status.removedTableId);
+    },
+  };
   const run = (patch = {}, more = {}) =>
     harness.call("view.run", {
       viewId: "v",
@@ -327,7 +337,7 @@ test("a topic with no SOW fails as a snapshot, and becomes a bounded tail once i
   await reaches("live");
   await sandbox.publish("chatter", { id: 1 }, { id: 2 }, { id: 3 });
   await expect.poll(ids).toEqual([2, 3]);
-  expect(view.status).toMatchObject({ tail: "plain", dropped: 1 });
+  await expect.poll(() => view.status).toMatchObject({ tail: "plain", dropped: 1 });
   await sandbox.control("dropLinks");
   await expect.poll(() => view.status).toMatchObject({ outages: 1, phase: { name: "live" } });
 });
