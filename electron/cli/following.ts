@@ -36,8 +36,8 @@ function outageWarnings({ wish }: FollowRequest, sink: Sink): Pick<Follower, "on
       if (wish === "live") report("warning: The records will be printed again, as they then are.");
       else report("warning: Messages published until the connection is back will be missed.");
     },
-    onAccepted(handle) {
-      sink.onAccepted?.(handle);
+    onAccepted(stream) {
+      sink.onAccepted?.(stream);
       if (isInterrupted) reportReturn(server);
       isInterrupted = false;
     },

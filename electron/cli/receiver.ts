@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { joinOptions, parseOptions, type Options } from "../../shared/amps/options.ts";
 import { anchorTopic, isDottedName } from "../../shared/amps/topic-pattern.ts";
-import type { CommandHandle } from "../amps/client/command.ts";
 import { deferred } from "../amps/transport/deferred.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import type { Query } from "../engine/server/reader/query.ts";
@@ -79,13 +78,13 @@ export interface Consumer {
   /** The first `count` messages not yet reported have been written out. */
   onWritten?(count: number): void;
   /** Runs last, unless the command failed. A queue's subscription is then still open. */
-  finish?(handle: CommandHandle): Promise<void>;
+  finish?(): Promise<void>;
 }
 
 /** Runs one query or subscription into its consumers. It drops nothing, so it waits for the slowest of them. */
 export class Receiver {
   count = 0;
-  handle: CommandHandle | undefined;
+  private isAccepted = false;
   private readonly ended = deferred();
   private readonly closer = new AbortController();
   private readonly consumers: Consumer[] = [];
@@ -129,7 +128,7 @@ export class Receiver {
       acceptTimeoutMs: ACCEPT_TIMEOUT_MS,
       valve: this.valve,
       onMessage: (cursor) => this.take(cursor, topN),
-      onAccepted: (handle) => (this.handle = handle),
+      onAccepted: () => (this.isAccepted = true),
       onWaiting: (what) => (awaited = what),
     }).then(
       () => this.end(),
@@ -140,8 +139,8 @@ export class Receiver {
     await (process.stdout.isTTY ? this.ended.promise : withProgress(progress, () => this.ended.promise));
     await this.writing;
     for (const consumer of this.consumers) {
-      if (this.handle && !this.failure) {
-        await consumer.finish?.(this.handle).catch((error: unknown) => this.fail(error));
+      if (this.isAccepted && !this.failure) {
+        await consumer.finish?.().catch((error: unknown) => this.fail(error));
       }
     }
     this.closer.abort();

@@ -8,7 +8,6 @@ import { SecretStore, type Keychain } from "./server/profiles/secret-store.ts";
 import { SettingsStore } from "./formats/settings/settings-store.ts";
 import { Tables } from "./table/tables.ts";
 import { Recorders } from "./server/recording/recorders.ts";
-import type { View } from "./features/views/view.ts";
 import { Stores } from "./server/stores/stores.ts";
 import { WriteGate } from "./server/writer/gate.ts";
 
@@ -34,8 +33,6 @@ export class Engine {
   readonly recorders: Recorders;
   readonly connections: Connections;
   readonly tables: Tables;
-  /** By the id of their tab. */
-  readonly views = new Map<string, View>();
   readonly gate: WriteGate;
   readonly stores: Stores = new Stores(this);
   readonly jobs = new Jobs();

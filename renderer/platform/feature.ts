@@ -70,7 +70,7 @@ export function connectionCommand(
 /** A topic's view, as other features see it. */
 export interface ViewContext {
   readonly connection: ConnectionInfo;
-  /** For `engine.views.get` in the engine. */
+  /** The id of the view's tab, which also names the view to the engine. */
   readonly viewId: string;
   readonly tableId: string;
   /** As typed, so possibly a pattern. */

@@ -5,10 +5,10 @@ import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/e
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { Options } from "../../../../shared/amps/options.ts";
-import type { CommandHandle } from "../../../amps/client/command.ts";
 import type { ServerVersion } from "../../../amps/client/server-version.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
+import type { RunningStream } from "../../server/reader/stream.ts";
 import type { Engine } from "../../engine.ts";
 import type { Table } from "../../table/table.ts";
 import { Durable, STATE_COLUMN } from "./durable.ts";
@@ -28,7 +28,7 @@ export class Replay {
   readonly #running = new AbortController();
   readonly #warnings = new Set<string>();
   #durable: Durable | undefined;
-  #handle: CommandHandle | undefined;
+  #stream: RunningStream | undefined;
   #phase: ReplayPhase = "starting";
   #failure: Failure | undefined;
   #isPaused = false;
@@ -74,8 +74,8 @@ export class Replay {
 
   /** Pauses at the server, which keeps the place. Messages on their way still arrive. */
   async setPaused(isPaused: boolean): Promise<void> {
-    if (!this.#handle) throw new AmmeterError("misuse", "The replay has not started yet.");
-    await (isPaused ? this.#handle.pause() : this.#handle.resume());
+    if (!this.#stream) throw new AmmeterError("misuse", "The replay has not started yet.");
+    await (isPaused ? this.#stream.pause() : this.#stream.resume());
     this.#isPaused = isPaused;
   }
 
@@ -134,7 +134,7 @@ export class Replay {
       },
       {
         ...sink,
-        onAccepted: (handle) => (this.#handle = handle),
+        onAccepted: (stream) => (this.#stream = stream),
         onState: (state) => this.#enter(state === "caught-up" && this.#isRange() ? "complete" : state),
       },
     );

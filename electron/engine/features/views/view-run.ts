@@ -2,14 +2,12 @@ import type { ViewFacts } from "../../../../shared/contract/views.ts";
 import { toFailure } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import { nowMicros, type Micros } from "../../../../shared/base/time.ts";
-import { joinOptions } from "../../../../shared/amps/options.ts";
 import { isAggregated, type ViewQuery } from "../../../../shared/amps/view-query.ts";
-import type { CommandHandle } from "../../../amps/client/command.ts";
 import type { MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { FollowRequest, FollowState } from "../../server/reader/follow.ts";
 import { isLinkLoss } from "../../server/reader/link-loss.ts";
-import { literalOption } from "../../server/reader/query.ts";
+import type { RunningStream } from "../../server/reader/stream.ts";
 import type { ViewRows } from "../../table/view-rows.ts";
 import { viewSelection } from "../../server/reader/view-selection.ts";
 
@@ -44,7 +42,7 @@ export class ViewRun {
   readonly #controller = new AbortController();
   #query: ViewQuery;
   #filling: Filling = { name: "idle" };
-  #subscription: CommandHandle | undefined;
+  #subscription: RunningStream | undefined;
   #expectedRows = 0;
   /** An outage lasts until the rows are whole again, however many links that takes. */
   #outages: { readonly count: number; readonly since?: Micros } = { count: 0 };
@@ -67,9 +65,7 @@ export class ViewRun {
     const isPaged = this.#query.topN > 0 && query.topN > 0;
     if (this.#filling.name !== "live" || !this.#subscription || !isPaged) return false;
     this.#query = query;
-    const selection = viewSelection(query, "live");
-    const options = [joinOptions(selection.options), literalOption({ topic: query.topic, naming: "typed" })];
-    this.#subscription.replace({ ...selection, options }).catch((error: unknown) => {
+    this.#subscription.replace(viewSelection(query, "live")).catch((error: unknown) => {
       if (!isLinkLoss(error)) this.#fail(error);
     });
     return true;
@@ -94,7 +90,7 @@ export class ViewRun {
       {
         signal: this.#controller.signal,
         onMessage: (cursor) => this.#take(cursor),
-        onAccepted: (handle) => (this.#subscription = handle),
+        onAccepted: (stream) => (this.#subscription = stream),
         onState: (state) => this.#onState(state),
       },
     );

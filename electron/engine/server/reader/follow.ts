@@ -3,7 +3,7 @@ import { joinOptions, parseOptions } from "../../../../shared/amps/options.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { QueueStatus } from "../../../../shared/contract/connections.ts";
 import type { HeldBack } from "../../../../shared/contract/views.ts";
-import type { Command, CommandHandle } from "../../../amps/client/command.ts";
+import type { Command } from "../../../amps/client/command.ts";
 import type { MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Line } from "../link/line.ts";
@@ -14,7 +14,7 @@ import { isLeased, leasesLost } from "./leases.ts";
 import { isLinkLoss } from "./link-loss.ts";
 import { literalOption, onlyMeantTopic, queryTopicOf, selectionOf, type Selection, type Topic } from "./query.ts";
 import { decideAccess, type Access, type Agreement, type Wish } from "./safety.ts";
-import { runStream, type Sink } from "./stream.ts";
+import { runStream, type RunningStream, type Sink } from "./stream.ts";
 
 /** A server that keeps dropping a large query is most likely protecting itself from it. */
 const MAX_CUTS_WHILE_LOADING = 3;
@@ -165,10 +165,10 @@ export class Follow {
         if (isPlain && !this.#holdsLeases && isLeased(cursor, isKeyDue)) onLease();
       } else if (cursor.kind === "group_end" && this.#phase === "loading") this.#enter(loaded);
     };
-    const onAccepted = (handle: CommandHandle): void => {
-      if (isDoubtful && handle.grantedBacklog !== undefined) onLease();
+    const onAccepted = (stream: RunningStream): void => {
+      if (isDoubtful && stream.grantedBacklog !== undefined) onLease();
       if (foundQueue.signal.aborted) return;
-      follower.onAccepted?.(handle);
+      follower.onAccepted?.(stream);
       if (granted === "tail") this.#enter(loaded);
     };
 

@@ -1,6 +1,7 @@
+import { joinOptions, parseOptions } from "../../../../shared/amps/options.ts";
 import type { Client } from "../../../amps/client/client.ts";
 import type { Command, CommandHandle, ExecuteOptions } from "../../../amps/client/command.ts";
-import { deferred } from "../../../amps/transport/deferred.ts";
+import { deferred, type Deadline } from "../../../amps/transport/deferred.ts";
 import type { Message, MessageCursor } from "../../../amps/wire/index.ts";
 
 /** What every call of the Reader takes. */
@@ -12,13 +13,19 @@ export interface Waiting {
   readonly acceptTimeoutMs?: number;
 }
 
+/** What may be done to a stream that runs. Its topic and its bookmark cannot change, since they are what made it safe. */
+export interface RunningStream extends Pick<CommandHandle, "id" | "grantedBacklog" | "pause" | "resume"> {
+  /** Swaps these in one step. Those that are left out stay as they were. */
+  replace(changes: Pick<Command, "filter" | "orderBy" | "options">, deadline?: Deadline): Promise<void>;
+}
+
 /** Where the messages of a query, a subscription or a take go. */
 export interface Sink extends Waiting {
   /** The cursor reads the socket's own buffer, so it is valid only during the call. What this throws ends the stream. */
   readonly onMessage: (cursor: MessageCursor) => void;
   readonly valve?: Valve;
   /** The server has accepted the command. Messages may have come before this. */
-  readonly onAccepted?: (handle: CommandHandle) => void;
+  readonly onAccepted?: (stream: RunningStream) => void;
 }
 
 /** Back-pressure. While it is shut the socket goes unread, on whichever link the stream is by then. */
@@ -73,11 +80,28 @@ export async function runStream(
     const defaults = { retry: false, resubscribe: false, timeoutMs: sink.acceptTimeoutMs };
     const handle = await client.executeRaw(command, deliver, { ...defaults, ...options, signal });
     sink.onWaiting?.(undefined);
-    sink.onAccepted?.(handle);
+    sink.onAccepted?.(runningStream(command, handle));
     await handle.done;
   } finally {
     valve?.fit(undefined);
   }
+}
+
+function runningStream(command: Command, handle: CommandHandle): RunningStream {
+  const isLiteral = parseOptions(joinOptions(command.options)).has("non_regex_topic");
+  return {
+    get grantedBacklog() {
+      return handle.grantedBacklog;
+    },
+    id: handle.id,
+    pause: handle.pause,
+    resume: handle.resume,
+    replace({ options, ...changes }, deadline) {
+      // Without this option, the topic would turn into a pattern that nobody has checked.
+      const kept = options && { options: [joinOptions(options), isLiteral && "non_regex_topic"] };
+      return handle.replace({ ...changes, ...kept }, deadline);
+    },
+  };
 }
 
 /** With this many messages unread, the socket goes unread too. */

@@ -1,8 +1,8 @@
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
-import type { Command, CommandHandle } from "../../../amps/client/command.ts";
-import type { Sink } from "../reader/stream.ts";
+import type { Command } from "../../../amps/client/command.ts";
+import type { RunningStream, Sink } from "../reader/stream.ts";
 import type { WriteGate } from "./gate.ts";
 import { requireConfirmed } from "./outcomes.ts";
 import {
@@ -33,7 +33,7 @@ export interface TakeOptions {
  * A lease belongs to a link, so what it holds is settled here too.
  */
 export class Taking implements Settler {
-  #subscription: CommandHandle | undefined;
+  #subscription: RunningStream | undefined;
   #logging: Promise<unknown> | undefined;
 
   constructor(
@@ -61,7 +61,7 @@ export class Taking implements Settler {
     const subscribe = (): Promise<Outcome> =>
       new Promise((resolve, reject) => {
         before?.();
-        const onAccepted = (subscription: CommandHandle): void => {
+        const onAccepted = (subscription: RunningStream): void => {
           this.#subscription = subscription;
           sink.onAccepted?.(subscription);
           resolve({ status: "confirmed" });
