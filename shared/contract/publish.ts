@@ -42,7 +42,7 @@ const destination = z.object({
   /** Stores it first, and sends it again after a lost link. */
   viaOutbox: z.boolean().optional(),
 });
-export type Destination = z.output<typeof destination>;
+export type PublishTarget = z.output<typeof destination>;
 
 const file = z.object({ path: z.string(), messageType: z.string(), format: z.enum(INPUT_FORMATS).optional() });
 export type InputFile = z.output<typeof file>;

@@ -88,7 +88,7 @@ export interface FrameDetail {
   readonly follows: readonly Follow[];
 }
 
-export interface ReplayState {
+export interface TracedSowState {
   readonly tableId: string;
   readonly removedTableId: string;
   readonly busy: boolean;
@@ -220,8 +220,8 @@ export const traceCalls = {
   /** It keeps the trace open until it has ended. */
   "trace.export": job<ExportResult>()(z.object({ traceId: id, options: exportOptionsSchema })),
   /** The rows of one stream, as long as this call. They start at the stream's end. */
-  "trace.replay": watch<ReplayState>()(z.object({ traceId: id, replayId: id, stream: z.number().int().min(0) })),
-  "trace.seek": call()(z.object({ replayId: id, timeUs: z.number() })),
+  "trace.sow": watch<TracedSowState>()(z.object({ traceId: id, sowId: id, stream: z.number().int().min(0) })),
+  "trace.seek": call()(z.object({ sowId: id, timeUs: z.number() })),
 };
 
 /** `12` is an item of a trace, and `12.3` a record of that batch. Both count from 0. */

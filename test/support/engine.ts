@@ -48,7 +48,7 @@ export async function startEngine(
     call,
     watch,
     rows: (tableId: string) => {
-      const snapshot = engine.tables.table(tableId).snapshot();
+      const snapshot = engine.tables.table(tableId).shown.snapshot();
       const rows = [...snapshot].map((row) => ({ ...row, text: Buffer.from(row.body).toString() }));
       snapshot.release();
       return rows;

@@ -1,6 +1,6 @@
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
 import { nowMicros } from "../../../shared/base/time.ts";
-import { parseRowKey, type SortOrder } from "../../../shared/contract/table.ts";
+import { parseRowKey } from "../../../shared/contract/table.ts";
 import type { DecodeOptions } from "../../../shared/message-types/index.ts";
 import type { MessageCursor } from "../../amps/wire/index.ts";
 import { inSlices } from "../base/slices.ts";
@@ -12,7 +12,7 @@ import type { Meta, TableMessage, TableRow } from "./message.ts";
 import { PendingRecord } from "./pending-record.ts";
 import { RecordStore } from "./record-store.ts";
 import { RowOrder } from "./row-order.ts";
-import { Rows, type Snapshot } from "./rows.ts";
+import { Rows, Snapshot } from "./rows.ts";
 import { Schema, type SchemaOptions } from "./schema.ts";
 import { ShownRows } from "./shown-rows.ts";
 import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
@@ -159,10 +159,6 @@ export class Table extends Rows implements RowSet {
     if (this.#rebuildingSince === since) this.#rebuildingSince = undefined;
   }
 
-  sort(order: SortOrder | undefined): Promise<void> {
-    return this.shown.sort(order);
-  }
-
   /** Reads the same bodies another way. The columns are found afresh, and the rows go back to their order of arrival. */
   setDecoding(messageType: string, decodeOptions?: DecodeOptions): void {
     this.options = { ...this.options, messageType, decodeOptions };
@@ -179,8 +175,10 @@ export class Table extends Rows implements RowSet {
     return this.#discovery.settled();
   }
 
+  /** Every row, whatever the operator's filter and sort. For what is on screen, ask `shown`. */
   snapshot(): Snapshot {
-    return this.shown.snapshot();
+    const { records, release } = this.records.freeze();
+    return new Snapshot(records, this.arrival.clone(), this.reversed, this.schema, release);
   }
 
   holds(row: number): boolean {

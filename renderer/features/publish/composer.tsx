@@ -2,7 +2,7 @@ import { Send } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { notationsFor, toEditable, type EditableBody } from "../../../shared/message-types/body-notation.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import type { Destination, Draft } from "../../../shared/contract/publish.ts";
+import type { PublishTarget, Draft } from "../../../shared/contract/publish.ts";
 import { formatOf } from "../../../shared/message-types/index.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { askingIfChanged, confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
@@ -21,7 +21,7 @@ import { History, remember, type SentMessage } from "./history.tsx";
 interface ComposerProps {
   readonly connection: ConnectionInfo;
   readonly messageType: string;
-  readonly destination?: Destination;
+  readonly destination?: PublishTarget;
   readonly headers: Headers;
   readonly draft?: Draft;
   readonly active: boolean;
@@ -49,7 +49,7 @@ export function Composer({
   const canSend =
     !blocked && !busy && destination !== undefined && Boolean(checked.bytes?.length) && !base64Error(sowKey);
 
-  const send = (to: Destination, bytes: Uint8Array<ArrayBuffer>): Promise<Outcome | undefined> => {
+  const send = (to: PublishTarget, bytes: Uint8Array<ArrayBuffer>): Promise<Outcome | undefined> => {
     const message = { ...to, body: bytes, sowKey: sowKey || undefined };
     const record =
       basis?.sowKey && basis.topic === to.topic

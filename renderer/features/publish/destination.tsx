@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import { BASE64_TEXT, type Destination } from "../../../shared/contract/publish.ts";
+import { BASE64_TEXT, type PublishTarget } from "../../../shared/contract/publish.ts";
 import type { TopicParams } from "../../writes/topic-params.tsx";
 import { TopicField } from "../../ui/topic-field.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
@@ -28,7 +28,7 @@ export function toDestination(
   connection: ConnectionInfo,
   params: TopicParams,
   headers: Headers,
-): Destination | undefined {
+): PublishTarget | undefined {
   const { delta, expiration, correlationId, viaOutbox } = headers;
   if (!params.topic.trim() || expirationError(expiration) || base64Error(correlationId)) return undefined;
   return {

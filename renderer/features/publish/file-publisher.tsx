@@ -1,7 +1,7 @@
 import { FileUp, RefreshCw, Send } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import type { Destination, FilePreview } from "../../../shared/contract/publish.ts";
+import type { PublishTarget, FilePreview } from "../../../shared/contract/publish.ts";
 import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-format.ts";
@@ -34,7 +34,7 @@ const FORMAT_OPTIONS = [
 interface FilePublisherProps {
   readonly connection: ConnectionInfo;
   readonly messageType: string;
-  readonly destination?: Destination;
+  readonly destination?: PublishTarget;
 }
 
 export function FilePublisher({ connection, messageType, destination }: FilePublisherProps): ReactNode {

@@ -44,15 +44,15 @@ export function SowView({ streams, modes, ...rest }: SowViewProps): ReactNode {
 type SowAtFrameProps = Pick<SowViewProps, "traceId" | "showFrame"> & { stream: StreamInfo; choices: ReactNode };
 
 function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): ReactNode {
-  const [replayId] = useState(newId);
-  const { value: state, failure } = useWatch("trace.replay", { traceId, replayId, stream: stream.number });
+  const [sowId] = useState(newId);
+  const { value: state, failure } = useWatch("trace.sow", { traceId, sowId, stream: stream.number });
   /** Absent at the end, which moves on while a trace is live. */
   const [momentUs, setMomentUs] = useState<number>();
   const zone = useTimeZone();
   const isOpen = state !== undefined;
   useEffect(() => {
-    if (isOpen) engine.call("trace.seek", { replayId, timeUs: momentUs ?? Number.MAX_VALUE }).catch(showError);
-  }, [isOpen, replayId, momentUs]);
+    if (isOpen) engine.call("trace.seek", { sowId, timeUs: momentUs ?? Number.MAX_VALUE }).catch(showError);
+  }, [isOpen, sowId, momentUs]);
 
   const menuFor =
     (tableId: string): GridProps["rowMenu"] =>

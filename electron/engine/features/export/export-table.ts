@@ -58,7 +58,7 @@ export async function exportTable(table: Table, request: ExportRequest, work: Ex
   const { signal, paused } = work;
   const { dropped } = table;
   const takenAt = nowMicros();
-  const rows = paused?.rows ?? table.snapshot();
+  const rows = paused?.rows ?? table.shown.snapshot();
   const release = paused?.hold() ?? rows.release;
   try {
     const selected = keys && (await positionsOf(keys, rows, signal));

@@ -1,5 +1,5 @@
 import { equalBytes } from "../../../../shared/base/bytes.ts";
-import type { Destination, publishCalls } from "../../../../shared/contract/publish.ts";
+import type { PublishTarget, publishCalls } from "../../../../shared/contract/publish.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { CommandError } from "../../../amps/transport/errors.ts";
@@ -16,11 +16,11 @@ import { publishJob } from "./publish-job.ts";
 
 export function publishService(engine: Engine): Handlers<typeof publishCalls> {
   const { connections, stores, jobs } = engine;
-  const writerFor = (to: Destination): Writer => connections.get(to.connectionId).writer.agreed(to);
-  const outboxFor = ({ viaOutbox, connectionId, messageType }: Destination): Outbox | undefined =>
+  const writerFor = (to: PublishTarget): Writer => connections.get(to.connectionId).writer.agreed(to);
+  const outboxFor = ({ viaOutbox, connectionId, messageType }: PublishTarget): Outbox | undefined =>
     viaOutbox ? stores.outbox(connections.get(connectionId), messageType) : undefined;
   const readRecord = async (
-    { connectionId, topic, messageType }: Pick<Destination, "connectionId" | "topic" | "messageType">,
+    { connectionId, topic, messageType }: Pick<PublishTarget, "connectionId" | "topic" | "messageType">,
     sowKey: string,
     signal: AbortSignal,
   ): Promise<SavedMessage | undefined> => {

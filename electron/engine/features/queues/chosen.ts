@@ -32,7 +32,7 @@ export interface Chosen extends Pick<Choice, "choiceId" | "source" | "idFilters"
 
 export function rowsOf(table: Table, keys?: readonly string[]): TableRow[] {
   if (keys) return keys.flatMap((key) => table.get(key) ?? []);
-  const snapshot = table.snapshot();
+  const snapshot = table.shown.snapshot();
   try {
     return [...snapshot];
   } finally {

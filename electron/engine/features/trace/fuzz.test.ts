@@ -15,7 +15,7 @@ import { jsonLines } from "./message-facts.ts";
 import { CaptureReader } from "./read/capture-reader.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
-import { SowReplay } from "./view/sow-replay.ts";
+import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
 // For a long run: FUZZ_SECONDS=180 FUZZ_SEED=7 npx vitest run electron/engine/trace/fuzz
@@ -131,7 +131,7 @@ async function explore(capture: Buffer) {
     await rows.show({ filter: "/px > 1 OR /c = 'ack'" });
     expect(rows.failure).toBeUndefined();
     const [stream] = document.analyzer.streams.all;
-    if (stream) await new SowReplay(document, stream, new Tables(), DEFAULT_LIMITS, controller.signal).seek();
+    if (stream) await new TracedSow(document, stream, new Tables(), DEFAULT_LIMITS, controller.signal).seek();
   } finally {
     controller.abort();
     document.close();

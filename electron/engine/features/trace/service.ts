@@ -17,7 +17,7 @@ import { tapTarget } from "../../server/recording/tap.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
 import type { RowPlace } from "./view/row-list.ts";
-import { SowReplay } from "./view/sow-replay.ts";
+import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
 const STATE_INTERVAL_MS = 200;
@@ -26,7 +26,7 @@ const RECORDERS_INTERVAL_MS = 400;
 export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const { recorders, tables, limits, jobs } = engine;
   const traces = new Registry<OpenTrace>();
-  const replays = new Registry<SowReplay>();
+  const sows = new Registry<TracedSow>();
 
   const openSource = async (source: TraceSource, follows: boolean): Promise<CaptureSource> => {
     if (source.kind === "file") return CaptureFile.open(source.path);
@@ -87,21 +87,21 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.export": ({ traceId, options, jobId }, caller) =>
       jobs.answer(exportJob(traces.get(traceId), options), jobId, caller),
-    "trace.replay": ({ traceId, replayId, stream: number }, context) => {
+    "trace.sow": ({ traceId, sowId, stream: number }, context) => {
       const trace = traces.get(traceId);
       const stream = trace.document.analyzer.streams.all.at(number);
       if (!stream) throw new AmmeterError("no-stream", "The trace has no such query or subscription.");
       const signal = AbortSignal.any([context.signal, trace.signal]);
-      const replay = new SowReplay(trace.document, stream, tables, limits, signal);
-      replays.add(replayId, replay, signal);
+      const sow = new TracedSow(trace.document, stream, tables, limits, signal);
+      sows.add(sowId, sow, signal);
       return new Promise((resolve, reject) => {
-        const catchUp = (): void => void replay.seek().catch(reject);
+        const catchUp = (): void => void sow.seek().catch(reject);
         trace.document.changes.add(catchUp, signal);
         catchUp();
-        poll(() => replay.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
+        poll(() => sow.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
       });
     },
-    "trace.seek": ({ replayId, timeUs }) => replays.get(replayId).seek(timeUs),
+    "trace.seek": ({ sowId, timeUs }) => sows.get(sowId).seek(timeUs),
   };
 }
 

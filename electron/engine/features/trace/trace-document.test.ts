@@ -17,7 +17,7 @@ import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
 import { locateRow } from "./view/locate.ts";
 import { RowList } from "./view/row-list.ts";
-import { SowReplay } from "./view/sow-replay.ts";
+import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
 async function openTrace(content: Conversation | Buffer) {
@@ -37,8 +37,8 @@ async function openTrace(content: Conversation | Buffer) {
         .join(" ")
         .trim(),
     );
-  const replay = () => new SowReplay(document, document.analyzer.streams.all[0], new Tables(), DEFAULT_LIMITS, signal);
-  return { document, rows, shown, replay, folder, signal };
+  const sow = () => new TracedSow(document, document.analyzer.streams.all[0], new Tables(), DEFAULT_LIMITS, signal);
+  return { document, rows, shown, sow, folder, signal };
 }
 
 const bodiesOf = (table) => [...table.snapshot()].map(({ body }) => Buffer.from(body).toString());
@@ -141,21 +141,21 @@ test.each([
 });
 
 test("rebuilds the SOW grid at any moment, forwards and back, and finds a row's frame", async () => {
-  const { replay: start, document, signal } = await openTrace(troubledSession());
-  const replay = start();
+  const { sow: start, document, signal } = await openTrace(troubledSession());
+  const sow = start();
   const prices = async (seconds: number) => {
-    await replay.seek(START_US + seconds * 1e6);
-    return bodiesOf(replay.view.table).map((body) => /"px":([^,]+)/.exec(body)[1]);
+    await sow.seek(START_US + seconds * 1e6);
+    return bodiesOf(sow.view.table).map((body) => /"px":([^,]+)/.exec(body)[1]);
   };
   expect(await prices(99)).toEqual(["1.25", "9007199254740993", "44"]);
-  expect([...replay.view.removedTable.snapshot()]).toMatchObject([{ sowKey: "3", meta: { reason: "deleted" } }]);
-  const places = await Promise.all([...replay.view.table.snapshot()].map((row) => locateRow(document, row, signal)));
+  expect([...sow.view.removedTable.snapshot()]).toMatchObject([{ sowKey: "3", meta: { reason: "deleted" } }]);
+  const places = await Promise.all([...sow.view.table.snapshot()].map((row) => locateRow(document, row, signal)));
   expect(places).toMatchObject([{ item: 10 }, { item: 7, record: 1 }, { item: 14 }]);
   await expect(locateRow(document, { topic: "orders", sowKey: "9", body: Buffer.alloc(0) }, signal)).rejects.toThrow(
     "no longer",
   );
   expect(await prices(0.5)).toEqual(["1.10", "9007199254740993", "30"]);
-  expect(replay.view.removedTable.rowCount).toBe(0);
+  expect(sow.view.removedTable.rowCount).toBe(0);
   expect(await prices(1.5)).toEqual(["1.25", "9007199254740993", "30"]);
   expect(await prices(0)).toEqual([]);
 });
@@ -174,12 +174,9 @@ test("a rebuilt grid merges deltas, and follows its client through a reconnect",
   const second = session(2, [["1", '{"id":1,"x":2}']]).server(
     frame({ c: "p", t: "a", sids: "t,s", k: "1" }, '{"id":1,"y":3}'),
   );
-  const replay = (await openTrace(captureOf([...first.segments, ...second.segments]))).replay();
-  await replay.seek();
-  expect([bodiesOf(replay.view.table), bodiesOf(replay.view.removedTable)]).toEqual([
-    ['{"id":1,"x":2,"y":3}'],
-    ['{"id":2}'],
-  ]);
+  const sow = (await openTrace(captureOf([...first.segments, ...second.segments]))).sow();
+  await sow.seek();
+  expect([bodiesOf(sow.view.table), bodiesOf(sow.view.removedTable)]).toEqual([['{"id":1,"x":2,"y":3}'], ['{"id":2}']]);
 });
 
 test("an export masks the password, and chosen fields or all bodies, and stays a valid trace", async () => {

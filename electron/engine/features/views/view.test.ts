@@ -42,7 +42,7 @@ async function openView(uri, query, { profile = {}, limits = {}, ...request } = 
       ...more,
     });
   const rowsOf = (table) => {
-    const snapshot = table.snapshot();
+    const snapshot = table.shown.snapshot();
     const rows = [...snapshot];
     snapshot.release();
     return rows;

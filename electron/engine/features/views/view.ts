@@ -155,7 +155,7 @@ export class View implements RunOwner {
   #followOrder(orderBy: string): void {
     const sort = async (): Promise<void> => {
       const [{ field, descending }] = parseOrderBy(orderBy);
-      await this.table.sort({
+      await this.table.shown.sort({
         columnId: columnOfSteps(field.path.map((name) => ({ name, repeat: 0 }))).id,
         descending,
       });

@@ -11,7 +11,7 @@ import { linkChanged } from "./outcomes.ts";
 export const ONCE = { retry: false, store: false, timeoutMs: 10_000 } as const;
 
 /** The link on which the operator agreed to a write. On any other, the write is void. */
-export interface Agreement {
+export interface AgreedLink {
   /** The connection's `generation` at the time. */
   readonly generation: number | "any";
   /** The connection's own, unless given. */
@@ -19,15 +19,15 @@ export interface Agreement {
 }
 
 /** For a write that follows from nothing that was read, as a command's does. */
-export const AT_ONCE: Agreement = { generation: "any" };
+export const AT_ONCE: AgreedLink = { generation: "any" };
 
-export function requireCurrent(host: WriteHost, { generation }: Agreement): void {
+export function requireCurrent(host: WriteHost, { generation }: AgreedLink): void {
   if (generation !== "any" && !host.isCurrent(generation)) throw linkChanged();
 }
 
 /** A client that writes, and the checks that each of its frames must pass. It never leaves this folder and `stores`. */
 export class WriteLink implements WriteTarget {
-  static async open(host: WriteHost, agreement: Agreement, request: LinkRequest): Promise<WriteLink> {
+  static async open(host: WriteHost, agreement: AgreedLink, request: LinkRequest): Promise<WriteLink> {
     requireCurrent(host, agreement);
     const { client, messageType } = await host.open({ ...request, messageType: agreement.messageType });
     return new WriteLink(host, agreement, client, messageType);
@@ -35,7 +35,7 @@ export class WriteLink implements WriteTarget {
 
   private constructor(
     private readonly host: WriteHost,
-    private readonly agreement: Agreement,
+    private readonly agreement: AgreedLink,
     private readonly client: Client,
     readonly messageType: string,
   ) {}

@@ -22,7 +22,7 @@ import {
   type SettleRequest,
 } from "./settle.ts";
 import { Taking } from "./taking.ts";
-import { AT_ONCE, ONCE, requireCurrent, WriteLink, type Agreement } from "./write-link.ts";
+import { AT_ONCE, ONCE, requireCurrent, WriteLink, type AgreedLink } from "./write-link.ts";
 
 /** Reading back is the proof, so a flush that is not answered in this time does no harm. */
 const READ_BACK_FLUSH_MS = 5000;
@@ -65,11 +65,11 @@ export class Writer implements Settler {
   constructor(
     private readonly gate: WriteGate,
     private readonly host: WriteHost,
-    private readonly agreement: Agreement = AT_ONCE,
+    private readonly agreement: AgreedLink = AT_ONCE,
   ) {}
 
   /** The Writer for what the operator agreed to on one link. */
-  agreed({ generation, messageType }: Agreement): Writer {
+  agreed({ generation, messageType }: AgreedLink): Writer {
     return new Writer(this.gate, this.host, { generation, messageType });
   }
 

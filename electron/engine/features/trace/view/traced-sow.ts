@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { rowKey } from "../../../../../shared/contract/table.ts";
-import type { ReplayState } from "../../../../../shared/contract/trace.ts";
+import type { TracedSowState } from "../../../../../shared/contract/trace.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import type { Limits } from "../../../../../shared/base/limits.ts";
 import { mergeBodies } from "../../../../../shared/message-types/index.ts";
@@ -18,7 +18,7 @@ const SLICE_MS = 12;
 const ITEMS_PER_CLOCK_READ = 16;
 
 /** The rows that one query or subscription of a trace had produced at a chosen moment. */
-export class SowReplay {
+export class TracedSow {
   readonly view: ViewRows;
   /** The last item that has been applied, or -1. */
   #item = -1;
@@ -51,7 +51,7 @@ export class SowReplay {
     signal.addEventListener("abort", () => this.view.dispose());
   }
 
-  get state(): ReplayState {
+  get state(): TracedSowState {
     const { table, tableId, removedTableId, removed } = this.view;
     const notices = [
       !this.stream.command && "The trace starts after this subscription did, so earlier rows may be missing.",
