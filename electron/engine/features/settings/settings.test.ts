@@ -14,7 +14,10 @@ const everythingIn = (folder) =>
     .map((entry) => readFileSync(join(entry.parentPath, entry.name), "utf8"))
     .join("\n");
 
-test.each(Object.values(formats))("the saved sample of $name version 1 opens whole", (format) => {
+// Version 1 of the watches lay inside the preferences, so watch-store.test.ts opens that sample.
+const filesOfVersion1 = Object.values(formats).filter(({ name }) => name !== "watches");
+
+test.each(filesOfVersion1)("the saved sample of $name version 1 opens whole", (format) => {
   const { data } = JSON.parse(readFileSync(sample(format.name), "utf8"));
   expect(readVersioned(sample(format.name), format)).toMatchObject(data);
 });
