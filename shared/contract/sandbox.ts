@@ -86,6 +86,8 @@ export interface SandboxOptions {
   };
   /** Time between conflated `persisted` acks. Default: 1,000. */
   readonly persistedAckMs?: number;
+  /** Time between looks for what has expired, leases included. Default: 50. */
+  readonly sweepMs?: number;
   /** Time between `/AMPS/SOWStats` rounds; 0 turns them off. Default: 5,000. */
   readonly sowStatsMs?: number;
   /** A client with more than this waiting to be read is disconnected. Default: 64 MB. */

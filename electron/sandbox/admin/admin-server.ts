@@ -35,7 +35,7 @@ export class AdminServer {
   /** Gives the admin URL. */
   async start(): Promise<string> {
     const { tls } = this.instance.options.admin ?? {};
-    const serve = (request: IncomingMessage, response: ServerResponse): void => this.#serve(request, response);
+    const serve = (request: IncomingMessage, response: ServerResponse): void => this.serve(request, response);
     this.#port = await listen(tls ? createHttpsServer(tlsOptions(tls), serve) : createServer(serve), 0);
     this.#sample();
     setInterval(() => this.#sample(), this.#intervalMs);
@@ -55,7 +55,7 @@ export class AdminServer {
     if (this.#samples.push({ timeUs, tree }) > KEPT_SAMPLES) this.#samples.shift();
   }
 
-  #serve(request: IncomingMessage, response: ServerResponse): void {
+  serve(request: IncomingMessage, response: ServerResponse): void {
     const { record, admin: { user = "", password } = {} } = this.instance.options;
     if (record) this.requests.push(request.url!);
     const credentials = `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;

@@ -8,6 +8,7 @@ import { formatAmpsTime } from "../../../shared/base/time.ts";
 import { anchorTopic } from "../../../shared/amps/topic-pattern.ts";
 import { encodeRecord, mergeDelta } from "./content.ts";
 import { Faults } from "./faults.ts";
+import type { Ledger } from "./ledger.ts";
 import { LiveQuery } from "./live-query.ts";
 import { hash64, nowUs, Refusal, textOf, topicId, type Change, type Message } from "./message.ts";
 import { parseQuery } from "./query.ts";
@@ -40,6 +41,8 @@ export class Instance {
   readonly counts = { messages: 0, bytes: 0, matches: 0 };
   readonly compositeTypes: Map<string, readonly string[]>;
   nextClientId = 1;
+  /** Set by whoever judges a client by what the server did. */
+  ledger?: Ledger;
   /** Messages without a sequence number are numbered under an id of the server's, so they use up no client's. */
   readonly #ownPublisherId: string;
   #ownSequence = 0;
@@ -58,7 +61,7 @@ export class Instance {
       if (typeof topic === "string") this.log.addTopic(topic);
       else this.log.addTopic(topic.name, topic.messageType);
     }
-    setInterval(() => this.#sweep(), SWEEP_MS);
+    setInterval(() => this.#sweep(), options.sweepMs ?? SWEEP_MS);
     setInterval(() => this.releaseAcks(), options.persistedAckMs ?? 1000);
     if (options.sowStatsMs !== 0) setInterval(() => this.#publishSowStats(), options.sowStatsMs ?? 5000);
   }
@@ -75,6 +78,7 @@ export class Instance {
       onChange: (change) => this.#distribute(change, true),
       // Later, so that the queue has finished its own step before anything is published.
       onExpire: (entry, reason) => queueMicrotask(() => this.#deadLetter(queue, entry, reason)),
+      onDeed: (deed) => this.ledger?.(deed),
     });
     this.queues.set(topicId(queue.name, queue.messageType), queue);
     this.log.addTopic(config.underlyingTopic ?? anchorTopic(queue.name), queue.messageType);
@@ -137,6 +141,7 @@ export class Instance {
     this.counts.bytes += body.length;
     if (isLogged) this.log.append(message);
     this.#distribute(sowTopic?.put(message, publish.expirationSeconds) ?? { message });
+    this.ledger?.({ what: "published", message });
     if (!isLogged) return;
     for (const queue of this.queues.values())
       if (queue.messageType === messageType && queue.covers(topic)) queue.add(message);
@@ -154,6 +159,7 @@ export class Instance {
       const change = topic.remove(sowKey, reason);
       if (!change) continue;
       count++;
+      this.ledger?.({ what: reason === "expired" ? "expired" : "deleted", message: change.message });
       this.#distribute(change);
     }
     return count;

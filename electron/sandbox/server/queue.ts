@@ -1,5 +1,6 @@
 import type { SandboxQueue } from "../../../shared/contract/sandbox.ts";
 import { compileMatcher, compileTopic } from "./content.ts";
+import type { Deed, Ledger } from "./ledger.ts";
 import { hash64, type Change, type Matcher, type Message } from "./message.ts";
 
 export interface QueueConsumer {
@@ -26,6 +27,7 @@ interface QueueListener {
   /** A message became available, or stopped being so. */
   onChange(change: Change): void;
   onExpire(entry: QueueEntry, reason: ExpiryReason): void;
+  readonly onDeed: Ledger;
 }
 
 /** Hands each message of its underlying topic to one consumer. */
@@ -129,6 +131,7 @@ export class Queue {
       entry.cancels++;
       this.#giveBack(entry);
     }
+    if (settlement === "ack") this.#record("acked", entry, entry.lease?.consumer);
     return true;
   }
 
@@ -144,8 +147,10 @@ export class Queue {
     const { maxCancels, maxDeliveries } = this.config;
     if (maxCancels && entry.cancels >= maxCancels) return this.#remove(entry, "max_cancels");
     if (maxDeliveries && entry.deliveries >= maxDeliveries) return this.#remove(entry, "max_deliveries");
-    entry.lease?.consumer.held.delete(entry.message.bookmark!);
+    const holder = entry.lease?.consumer;
+    holder?.held.delete(entry.message.bookmark!);
     entry.lease = undefined;
+    this.#record("returned", entry, holder);
     this.listener.onChange({ message: entry.message });
   }
 
@@ -156,6 +161,11 @@ export class Queue {
     if (lease) lease.consumer.held.delete(message.bookmark!);
     else this.listener.onChange({ message, previous: message, oof: expiry ? "expired" : "deleted" });
     if (expiry) this.listener.onExpire(entry, expiry);
+    if (expiry) this.#record("expired", entry, lease?.consumer);
+  }
+
+  #record(what: Deed["what"], { message }: QueueEntry, holder: QueueConsumer | undefined): void {
+    this.listener.onDeed({ what, message, holder: holder?.client.clientName });
   }
 
   #dispatch(candidates: Iterable<QueueEntry> = this.entries.values()): void {
@@ -177,10 +187,12 @@ export class Queue {
     consumer.held.add(message.bookmark!);
     if (semantics === "at-most-once") {
       this.#remove(entry);
+      this.#record("delivered", entry, consumer);
       return consumer.deliver(message);
     }
     entry.deliveries++;
     entry.lease = { consumer, sinceMs: Date.now() };
+    this.#record("delivered", entry, consumer);
     this.listener.onChange({ message, previous: message, oof: "match" });
     consumer.deliver(message, leaseMs === undefined ? undefined : entry.lease.sinceMs + leaseMs);
   }
