@@ -1,14 +1,30 @@
 /** What is known of a write. Without a reply it is unknown: it may or may not have happened. */
 export type OutcomeStatus = "confirmed" | "refused" | "unknown";
 
+/** The endings that a status alone would misstate, each with the words that stand for it on screen. */
+export const QUALIFIER_WORDS = {
+  /** The operator stopped it. The count says how far it had got. */
+  stopped: "stopped",
+  /** Some of it took effect before the rest was refused. The count says how much. */
+  partial: "partly done",
+  /** A move's copy is persisted, and its original was not removed. */
+  "copied-not-removed": "copied, original still there",
+  /** A return reached `MaxCancels` or `MaxDeliveries`, so the server expired the message. */
+  "expired-by-return": "expired by being returned",
+  /** Only some messages asked for an answer, so a refusal of the others would have gone unseen. */
+  sampled: "sampled",
+} as const;
+
+export type Qualifier = keyof typeof QUALIFIER_WORDS;
+
 export interface Outcome {
   readonly status: OutcomeStatus;
   /** Why it is not confirmed, with the server's reason verbatim; or a remark on a confirmed write. */
   readonly detail?: string;
   /** How many messages or records it is known to have affected. */
   readonly count?: number;
-  /** The operator stopped it. The count says how far it had got. */
-  readonly isStopped?: boolean;
+  /** What the status leaves unsaid. */
+  readonly qualifier?: Qualifier;
   /** Where each message has an outcome of its own: those that are not confirmed. */
   readonly unconfirmed?: readonly ItemOutcome[];
 }
@@ -56,12 +72,13 @@ export interface LoggedAction extends WriteAction {
 
 /** The one outcome that stands for one or more: any doubt makes the whole unknown. */
 export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
-  const { status, detail, isStopped } =
+  const { status, detail, qualifier } =
     outcomes.find((outcome) => outcome.status === "unknown") ??
     outcomes.find((outcome) => outcome.status === "refused") ??
+    outcomes.find((outcome) => outcome.qualifier) ??
     outcomes.find((outcome) => outcome.detail) ??
     outcomes[0];
   const counted = outcomes.filter(({ count }) => count !== undefined);
   const count = counted.length > 0 ? counted.reduce((sum, outcome) => sum + outcome.count!, 0) : undefined;
-  return { status, detail, count, isStopped };
+  return { status, detail, count, qualifier };
 }

@@ -44,8 +44,8 @@ export class ActionLog {
   }
 
   /** `server` is given if the write ended on another address than it began on. */
-  async end(id: string, { status, detail, count, unconfirmed }: Outcome, server?: string): Promise<void> {
-    const outcome = { status, detail, count, unconfirmed };
+  async end(id: string, { status, qualifier, detail, count, unconfirmed }: Outcome, server?: string): Promise<void> {
+    const outcome = { status, qualifier, detail, count, unconfirmed };
     await this.#append({ version: VERSION, event: "outcome", id, time: now(), ...outcome, server });
   }
 
@@ -63,8 +63,8 @@ export class ActionLog {
         } else if (line?.event === "outcome") {
           const action = actions.get(line.id);
           if (!action) continue;
-          const { status, detail, count, unconfirmed, server = action.server } = line;
-          actions.set(line.id, { ...action, server, outcome: { status, detail, count, unconfirmed } });
+          const { status, qualifier, detail, count, unconfirmed, server = action.server } = line;
+          actions.set(line.id, { ...action, server, outcome: { status, qualifier, detail, count, unconfirmed } });
         } else damagedLines.push(lineNumber);
       }
     }

@@ -143,6 +143,7 @@ export class PlannedDelete {
       server: this.#writer.server,
       topic,
       messageType,
+      count: this.count,
     });
     const saved: string[] = [];
     let changed = 0;
@@ -158,7 +159,7 @@ export class PlannedDelete {
         saved.push(...records.keys());
         onProgress?.(saved.length);
       }
-      backup.sync();
+      backup.finish();
     } finally {
       backup.close();
     }

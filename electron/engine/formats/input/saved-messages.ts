@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { fileNamePart } from "../../../../shared/base/file-name.ts";
+import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { migrate, versionOf } from "../../../../shared/base/stored-formats.ts";
 import { fileError } from "../../base/files/text.ts";
 import type { Chunks } from "./chunks.ts";
@@ -20,7 +21,7 @@ export interface SavedHeader {
   readonly messageType: string;
   readonly time: string;
   readonly filter?: string;
-  /** How many messages follow, where that was known at the start. */
+  /** How many messages follow. A file with fewer is cut short. Only a file that grows, as Take's does, needs none. */
   readonly count?: number;
 }
 
@@ -30,22 +31,27 @@ export interface SavedMessage {
   readonly bookmark?: string;
   readonly correlationId?: string;
   readonly timestamp?: string;
+  /** In seconds, where the server sent one. */
+  readonly expiration?: number;
 }
 
 /** Writes JSON Lines: a header, then each message with its exact bytes. */
 export class SavedMessagesWriter {
   readonly #descriptor: number;
+  readonly #header: SavedHeader & { readonly format: string; readonly version: number };
+  #appended = 0;
 
   constructor(
     readonly path: string,
     header: Omit<SavedHeader, "time">,
   ) {
+    this.#header = { format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() };
     this.#descriptor = this.#onFile(() => {
       mkdirSync(dirname(path), { recursive: true });
       return openSync(path, "w", 0o600);
     });
     try {
-      this.#write([{ format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() }]);
+      this.#write([this.#header]);
       this.sync();
     } catch (error) {
       this.close();
@@ -55,12 +61,23 @@ export class SavedMessagesWriter {
 
   append(messages: readonly SavedMessage[]): void {
     this.#write(
-      messages.map(({ sowKey, bookmark, correlationId, timestamp, body }) => {
+      messages.map(({ sowKey, bookmark, correlationId, timestamp, expiration, body }) => {
         const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
         const content = isUtf8(bytes) ? { body: bytes.toString() } : { bodyBase64: bytes.toString("base64") };
-        return { sowKey, bookmark, correlationId, timestamp, ...content };
+        return { sowKey, bookmark, correlationId, timestamp, expiration, ...content };
       }),
     );
+    this.#appended += messages.length;
+  }
+
+  /** Syncs a file that is whole. If it has fewer messages than its header expected, the header is corrected. */
+  finish(): void {
+    this.sync();
+    if (this.#header.count === undefined || this.#appended >= this.#header.count) return;
+    const line = Buffer.alloc(Buffer.byteLength(JSON.stringify(this.#header)), " ");
+    line.write(JSON.stringify({ ...this.#header, count: this.#appended }));
+    this.#onFile(() => writeSync(this.#descriptor, line, 0, line.length, 0));
+    this.sync();
   }
 
   /** Returns once all is on the disk. */
@@ -101,15 +118,18 @@ export async function* savedMessages(
   onHeader?: (header: SavedHeader) => void,
 ): AsyncGenerator<(InputMessage & SavedMessage)[], void> {
   let header: SavedHeader | undefined;
+  let count = 0;
   // Escapes can make a line several times as long as its message.
   for await (const lines of splitDelimited(chunks, { text: true, maxMessageBytes: Infinity })) {
     if (!header) {
       header = parseHeader(lines.shift()!);
       onHeader?.(header);
     }
+    count += lines.length;
     if (lines.length > 0) yield lines.map(parseMessage);
   }
   if (!header) throw notOurs();
+  if (header.count !== undefined && count < header.count) throw cutShort(count, header.count);
 }
 
 export function parseHeader({ body }: InputMessage): SavedHeader {
@@ -127,7 +147,15 @@ export function parseMessage({ body: json, line }: InputMessage): InputMessage &
   const content = text("body") ?? text("bodyBase64");
   if (content === undefined) throw new InputError(line, "the saved message is damaged or cut short.");
   const body = Buffer.from(content, text("body") === undefined ? "base64" : "utf8");
-  return { line, body, sowKey: text("sowKey"), bookmark: text("bookmark"), correlationId: text("correlationId") };
+  const expiration = typeof fields.expiration === "number" ? fields.expiration : undefined;
+  return {
+    line,
+    body,
+    sowKey: text("sowKey"),
+    bookmark: text("bookmark"),
+    correlationId: text("correlationId"),
+    expiration,
+  };
 }
 
 function parseFields(json: Buffer): Record<string, unknown> | undefined {
@@ -136,6 +164,14 @@ function parseFields(json: Buffer): Record<string, unknown> | undefined {
   } catch {
     return undefined;
   }
+}
+
+function cutShort(found: number, expected: number): AmmeterError {
+  return new AmmeterError(
+    "bad-input",
+    `The file is cut short: it holds ${formatCount(found)} of its ${plural(expected, "message")}. ` +
+      'To use it as it is, take "count" out of its first line.',
+  );
 }
 
 function notOurs(): AmmeterError {

@@ -30,7 +30,7 @@ export function withRemark(outcome: Outcome, remark: string): Outcome {
 
 /** Marks the outcome of the part that was sent before the operator stopped the rest. */
 export function asStopped(outcome: Outcome): Outcome {
-  return { ...withRemark(outcome, "Stopped before the end."), isStopped: true };
+  return { ...withRemark(outcome, "Stopped before the end."), qualifier: "stopped" };
 }
 
 /** Turns anything but a confirmed outcome into a failure that says which it is. */
@@ -41,7 +41,7 @@ export function requireConfirmed({ status, detail }: Outcome): void {
 
 /** How a job that writes has ended. `describeCount` words the count, if that is known: "Deleted 3 of 5 records." */
 export function endingOf(outcome: Outcome, describeCount: (count: number) => string): JobEnding {
-  const { status, count, detail, isStopped } = outcome;
+  const { status, count, detail, qualifier } = outcome;
   const sentences = [
     status === "unknown" && "The outcome is unknown.",
     count !== undefined && describeCount(count),
@@ -49,6 +49,6 @@ export function endingOf(outcome: Outcome, describeCount: (count: number) => str
   ];
   const summary = sentences.filter(Boolean).join(" ");
   if (status === "unknown") return { state: "failed", summary };
-  if (isStopped) return { state: "stopped", summary };
+  if (qualifier === "stopped") return { state: "stopped", summary };
   return { state: status === "confirmed" ? "done" : "failed", summary };
 }

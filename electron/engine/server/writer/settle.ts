@@ -13,7 +13,7 @@ import { publishPersisted, type Outgoing } from "./publishing/message.ts";
 import type { WriteLink } from "./write-link.ts";
 
 const MAX_UNANSWERED = 500;
-const STOPPED: Outcome = { status: "refused", detail: "It was stopped before this was sent.", isStopped: true };
+const STOPPED: Outcome = { status: "refused", detail: "It was stopped before this was sent.", qualifier: "stopped" };
 const WHY_NONE: Record<QueueAction, string> = {
   ack: "The server removed nothing: the message is gone already, or strict leasing keeps it for its holder.",
   expire: "The server expired nothing: the message is gone already, or strict leasing keeps it for its holder.",

@@ -44,7 +44,7 @@ test("Stop leaves the rest of a settle unsent, and says so of each", async () =>
   const stop = new AbortController();
   const control = { signal: stop.signal, onProgress: () => stop.abort() };
   const { outcome, items } = await connection.writer.settle({ topic: "jobs", action: "ack", bookmarks }, control);
-  expect(outcome).toMatchObject({ isStopped: true, count: 500 });
+  expect(outcome).toMatchObject({ qualifier: "stopped", count: 500 });
   expect(items.filter(({ status }) => status === "refused")).toHaveLength(100);
   expect(await sandbox.bodies("jobs")).toHaveLength(100);
 });

@@ -151,7 +151,7 @@ export class Writer implements Settler {
     const send = async (link: WriteLink): Promise<Outcome> => {
       carrier = new AnsweredCarrier(link, tally, request, answers);
       const outcome = await publishAll(carrier, tally, messages(link.messageType), perSecond);
-      if (!readBack || outcome.status !== "confirmed" || outcome.isStopped) return outcome;
+      if (!readBack || outcome.status !== "confirmed" || outcome.qualifier === "stopped") return outcome;
       // A message that is accepted is not yet stored.
       await link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs: READ_BACK_FLUSH_MS }).catch(() => {});
       // All of it was sent, so a failure here must not read as a refusal.
