@@ -4,6 +4,7 @@ import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
 import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
+import type { CopyPlace } from "../engine/server/copies/safety-copy.ts";
 import { dataHome } from "../engine/base/files/home.ts";
 import { unlessAborted } from "../engine/base/unless-aborted.ts";
 import { WriteGate } from "../engine/server/writer/gate.ts";
@@ -29,6 +30,8 @@ export interface ConnectOptions extends ClientOptions {
 export interface Session {
   /** Connects when it first writes, so a command that only writes needs no `connect`. */
   readonly writer: Writer;
+  /** Where `-save` puts its copies. */
+  readonly copyPlace: CopyPlace;
   /** The address that it is connected to, or else the first that it will try. */
   readonly server: string;
   /** What `-trace` writes to. */
@@ -63,6 +66,7 @@ export async function withSession<Result>(
     );
     const session: Session = {
       writer: new Writer(gate, host),
+      copyPlace: { home, profile },
       get server() {
         return latest?.server ?? host.server;
       },

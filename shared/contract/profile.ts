@@ -33,6 +33,8 @@ export const profileSchema = z.object({
   /** Topics of unknown kind that the operator agreed to subscribe to. */
   agreedTopics: topicList,
   recentTopics: topicList,
+  /** Where safety copies go and for how long. Unless set, they go to the data folder and are kept for good. */
+  copies: z.object({ folder: z.string().optional(), keepDays: z.int().min(1).optional() }).optional(),
 });
 
 export type Profile = z.output<typeof profileSchema>;

@@ -1,0 +1,83 @@
+import { chmodSync, mkdirSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { Profile } from "../../../../shared/contract/profile.ts";
+import { fileError } from "../../base/files/text.ts";
+import { savedMessagesPath, SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
+
+const OWNER_ONLY = 0o700;
+
+/** The folder for each purpose. These are Ammeter's own, unlike the folder around them, which a profile may name. */
+export const COPY_FOLDERS = { backup: "backups", saved: "backups", take: "taken" } as const;
+
+/** Decides where copies go and how long they are kept. */
+export interface CopyPlace {
+  /** The data folder. */
+  readonly home: string;
+  readonly profile: Pick<Profile, "id" | "copies">;
+}
+
+export interface CopySubject {
+  /** `backup` for a SOW's records, `saved` for a queue's messages, `take` for deliveries as they come. */
+  readonly purpose: keyof typeof COPY_FOLDERS;
+  readonly topic: string;
+  readonly messageType: string;
+}
+
+export function copiesRoot({ home, profile }: CopyPlace): string {
+  return profile.copies?.folder || home;
+}
+
+/** The file that holds what a write may destroy. Its path is known before it exists, so that the log can name it. */
+export class SafetyCopy {
+  readonly path: string;
+
+  constructor(
+    private readonly place: CopyPlace,
+    private readonly subject: CopySubject,
+  ) {
+    this.path = savedMessagesPath(join(copiesRoot(place), COPY_FOLDERS[subject.purpose]), subject.topic);
+  }
+
+  /** Resolves once all that `fill` appended is on the disk. If anything fails, no file is left. */
+  async save<Result>(
+    server: string,
+    fill: (append: (messages: readonly SavedMessage[]) => void) => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      const file = this.open(server);
+      try {
+        const result = await fill((messages) => file.append(messages));
+        file.sync();
+        return result;
+      } finally {
+        file.close();
+      }
+    } catch (error) {
+      this.discard();
+      throw error;
+    }
+  }
+
+  /** For a copy that grows as messages come. The caller syncs and closes it. */
+  open(server: string): SavedMessagesWriter {
+    const folder = dirname(this.path);
+    try {
+      mkdirSync(folder, { recursive: true, mode: OWNER_ONLY });
+      // A folder that was there already may be open to others, and the names of its files tell topics and times.
+      chmodSync(folder, OWNER_ONLY);
+    } catch (error) {
+      throw fileError("write", this.path, error);
+    }
+    const header = { ...this.subject, server, profileId: this.place.profile.id };
+    return new SavedMessagesWriter(this.path, header);
+  }
+
+  /** For when nothing was sent after all. */
+  discard(): void {
+    try {
+      rmSync(this.path, { force: true });
+    } catch {
+      // A copy too many does no harm, and the failure that led here matters more.
+    }
+  }
+}
