@@ -84,8 +84,6 @@ export interface ViewContext {
   readonly isTail: boolean;
   /** The query's other settings, as they go on the wire. */
   readonly query: { readonly orderBy?: string; readonly topN?: number; readonly options?: string };
-  /** Whole sentences on why the rows are not the whole truth: capped, stale, loading, paged. */
-  readonly caveats: readonly string[];
   /** The keys of the selected rows in that table. */
   readonly selection: readonly string[];
 }

@@ -7,11 +7,8 @@ import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
 import type { ArgsOf } from "../../shared/contract/rpc.ts";
 import type { ViewContext } from "./feature.ts";
 
-/** Any table of messages, and where its rows came from. */
-export interface ExportSource extends Pick<ViewContext, "tableId" | "topic" | "selection" | "caveats"> {
-  /** `host:port` */
-  readonly server: string;
-}
+/** Any table of messages. The engine knows where its rows came from. */
+export type ExportSource = Pick<ViewContext, "tableId" | "selection">;
 
 /** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
 export interface Requests {

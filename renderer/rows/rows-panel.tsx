@@ -1,6 +1,8 @@
 import { Eraser } from "lucide-react";
 import { useState, type KeyboardEvent, type ReactNode } from "react";
 import { formatCount } from "../../shared/base/format.ts";
+import { describeSource } from "../../shared/contract/provenance.ts";
+import { useWatch } from "../platform/use-watch.ts";
 import { IconButton } from "../ui/button.tsx";
 import { StatusLine, type Status } from "../ui/feedback.tsx";
 import { Split } from "../ui/panes.tsx";
@@ -66,6 +68,8 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   const { removed, detail, status, paused, stale, minHeightPx, onSelectionChange } = props;
   const { onKeyDown, ...rows } = props.rows;
   const [selection, setSelection] = useState(NO_SELECTION);
+  const source = useWatch("table.provenance", { tableId: rows.tableId }).value?.source;
+  const origin = source && <span title={describeSource(source)}>from {source.server}</span>;
   const selectIn = (tableId: string) => (picked: GridSelection) => {
     setSelection({ ...picked, tableId });
     onSelectionChange?.({ ...picked, tableId });
@@ -103,7 +107,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           {!detail.hidden && pane}
         </Split>
       </div>
-      <StatusLine {...status} />
+      <StatusLine {...status} facts={[...(status.facts ?? []), origin]} />
     </>
   );
 }

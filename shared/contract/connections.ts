@@ -51,7 +51,8 @@ export const connectionCalls = {
   "connection.test": call<readonly TestStep[], readonly TestStep[]>()(
     z.object({ profile: profileSchema, secrets: secretsSchema }),
   ),
-  "connection.topicKind": call<QueueStatus>()(
+  /** Whether a view would send a plain subscription to this topic without asking. */
+  "connection.maySubscribe": call<boolean>()(
     z.object({ id: z.string(), topic: z.string(), messageType: z.string().optional() }),
   ),
 };

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatBytes } from "../base/bytes.ts";
 import { plural } from "../base/format.ts";
 import { job } from "./jobs.ts";
+import { describeSource, type Provenance, type Source } from "./provenance.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
 
 /** `messages` is Ammeter's own file of exact bytes and keys, which Publish can send again. */
@@ -18,14 +19,11 @@ const exportRequest = z.object({
   withFacts: z.boolean().default(false),
   /** Starts a CSV file with the mark that Excel needs to read it as UTF-8. */
   byteOrderMark: z.boolean().default(false),
-  server: z.string(),
-  topic: z.string(),
-  /** Whole sentences on why the rows are not the whole truth. */
-  caveats: z.array(z.string()).default([]),
 });
 export type ExportRequest = z.output<typeof exportRequest>;
 
 export interface ExportResult {
+  readonly source?: Source;
   readonly rowCount: number;
   readonly byteLength: number;
   /** Why the file is not the whole truth. */
@@ -36,10 +34,16 @@ export interface ExportResult {
   readonly notes: readonly string[];
 }
 
-export function describeExport({ rowCount, byteLength, caveats, notes }: ExportResult, path: string): string {
+/** Why an export of these rows is not the whole truth. Rows that never fitted take nothing from a selection. */
+export function caveatsFor({ caveats }: Provenance, scope: "all" | "selection"): string[] {
+  return caveats.filter(({ kind }) => scope === "all" || kind !== "capped").map(({ text }) => text);
+}
+
+export function describeExport({ source, rowCount, byteLength, caveats, notes }: ExportResult, path: string): string {
   const summary = `Exported ${plural(rowCount, "row")} (${formatBytes(byteLength)}) to ${path}.`;
   const warnings = caveats.length > 0 ? ["It is incomplete.", ...caveats] : [];
-  return [summary, ...warnings, ...notes].join(" ");
+  const origin = source ? [`The source is ${describeSource(source)}.`] : [];
+  return [summary, ...warnings, ...notes, ...origin].join(" ");
 }
 
 export const exportCalls = {

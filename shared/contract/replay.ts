@@ -33,6 +33,8 @@ export type ReplayPhase = "starting" | "replaying" | "caught-up" | "complete" | 
 export interface ReplayStatus {
   readonly tableId: string;
   readonly phase: ReplayPhase;
+  /** Completes "Waiting for …", while nothing can arrive. */
+  readonly waitingFor?: string;
   readonly isPaused: boolean;
   readonly failure?: Failure;
   readonly received: number;

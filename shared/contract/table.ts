@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Provenance } from "./provenance.ts";
 import { call, watch } from "./rpc.ts";
 
 /** The most characters of one value that travel to a cell. The Inspector and Copy have the rest. */
@@ -108,6 +109,8 @@ export type ViewportRequest = z.output<typeof viewportRequest>;
 
 export const tableCalls = {
   "table.open": watch<ViewportBatch>()(z.object({ tableId: id, viewportId: id })),
+  /** Of the rows on screen: a paused grid keeps what was true when it was paused. */
+  "table.provenance": watch<Provenance>()(z.object({ tableId: id })),
   "table.show": call()(viewportRequest),
   /** Updates are the share done, from 0 to 1. `null` restores the order of arrival. */
   "table.sort": call<void, number>()(

@@ -23,12 +23,18 @@ export type HeldBack = "queue" | "unknown" | "read-only";
 
 export interface ViewFacts {
   readonly phase: ViewPhase;
+  /** Completes "Waiting for …", while nothing can arrive. */
+  readonly waitingFor?: string;
+  /** The address that the rows came from. */
+  readonly server?: string;
   readonly heldBack?: HeldBack;
+  /** A delta cannot say that a field is gone, so a row may keep one that its record has lost. */
+  readonly hasMergedDeltas?: boolean;
   /** Set when the rows are the latest messages, not a SOW. */
   readonly tail?: "plain" | "bookmark";
   /** The server's reason for refusing a query, when that is why the view is a tail. */
   readonly noSowReason?: string;
-  /** How often the link was lost. A tail misses what is published meanwhile. */
+  /** How often the link was lost, or a tail was started again. A tail misses what is published meanwhile. */
   readonly outages?: number;
   /** The number of matches, if the server gave one. */
   readonly matches?: number;

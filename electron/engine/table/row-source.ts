@@ -1,3 +1,4 @@
+import type { Provenance } from "../../../shared/contract/provenance.ts";
 import type { Cell, GridColumn, SortOrder } from "../../../shared/contract/table.ts";
 import type { LongWork } from "../base/slices.ts";
 
@@ -6,6 +7,7 @@ export interface RowReader {
   readonly rowCount: number;
   /** A new array whenever the columns change, and the same one otherwise. */
   readonly columns: readonly GridColumn[];
+  readonly provenance?: Provenance;
   keyAt(index: number): string;
   /** -1 when the row is not there. */
   indexOf(key: string): number;

@@ -1,3 +1,4 @@
+import type { Provenance } from "../../../shared/contract/provenance.ts";
 import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
 import { NONE } from "./arrays.ts";
 import type { TableRow } from "./message.ts";
@@ -12,6 +13,8 @@ export abstract class Rows implements RowReader {
   protected abstract readonly order: RowOrder;
   protected abstract readonly reversed: boolean;
   protected abstract readonly schema: Schema;
+  /** Where these rows came from, and whether they are whole. */
+  abstract readonly provenance: Provenance;
 
   get rowCount(): number {
     return this.order.size;
@@ -92,6 +95,7 @@ export class Snapshot extends Rows implements FrozenRows, Iterable<TableRow> {
     protected readonly order: RowOrder,
     protected readonly reversed: boolean,
     protected readonly schema: Schema,
+    readonly provenance: Provenance,
     readonly release: () => void,
   ) {
     super();

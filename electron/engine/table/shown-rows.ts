@@ -1,3 +1,4 @@
+import type { Provenance } from "../../../shared/contract/provenance.ts";
 import type { SortOrder } from "../../../shared/contract/table.ts";
 import type { Filter } from "../../../shared/filter/index.ts";
 import { Listeners } from "../base/listeners.ts";
@@ -17,6 +18,7 @@ interface Held extends RowSet {
   readonly arrival: RowOrder;
   readonly newestFirst: boolean;
   readonly dropped: number;
+  readonly provenance: Provenance;
   onChange(listener: () => void): () => void;
 }
 
@@ -73,6 +75,13 @@ export class ShownRows extends Rows implements RowSource {
     return this.table.dropped;
   }
 
+  get provenance(): Provenance {
+    const { source, caveats } = this.table.provenance;
+    const failure = this.#current.filterLens?.failure;
+    if (!failure) return { source, caveats };
+    return { source, caveats: [...caveats, { kind: "gap", text: `Rows may be missing. ${failure.message}` }] };
+  }
+
   get notices(): readonly string[] {
     const failure = this.#current.filterLens?.failure;
     return failure ? [...this.schema.notices, `Rows may be missing. ${failure.message}`] : this.schema.notices;
@@ -106,7 +115,7 @@ export class ShownRows extends Rows implements RowSource {
     const order = orderLens
       ? orderLens.index.cloneWith(orderLens.ordering.keyReader(records, this.schema))
       : this.table.arrival.clone();
-    return new Snapshot(records, order, this.reversed, this.schema, release);
+    return new Snapshot(records, order, this.reversed, this.schema, this.provenance, release);
   }
 
   onChange(listener: () => void): () => void {

@@ -1,5 +1,7 @@
+import { plural } from "../../../shared/base/format.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
 import { nowMicros } from "../../../shared/base/time.ts";
+import type { Provenance } from "../../../shared/contract/provenance.ts";
 import { parseRowKey } from "../../../shared/contract/table.ts";
 import type { DecodeOptions } from "../../../shared/message-types/index.ts";
 import type { MessageCursor } from "../../amps/wire/index.ts";
@@ -24,6 +26,8 @@ export interface TableOptions extends SchemaOptions {
   readonly maxBytes?: number;
   /** The order while no column is sorted. */
   readonly newestFirst?: boolean;
+  /** What whoever fills the table knows of its rows. It is asked for each snapshot, and never for a row. */
+  readonly provenance?: () => Provenance;
 }
 
 /**
@@ -76,6 +80,18 @@ export class Table extends Rows implements RowSet {
 
   get newestFirst(): boolean {
     return this.options.newestFirst === true;
+  }
+
+  get provenance(): Provenance {
+    const given = this.options.provenance?.();
+    const caveats = [...(given?.caveats ?? [])];
+    if (this.#rebuildingSince !== undefined) {
+      caveats.push({ kind: "loading", text: "Rows of an earlier load were still among them." });
+    }
+    if (this.dropped > 0) {
+      caveats.push({ kind: "capped", text: `${plural(this.dropped, "row")} had been dropped at a limit.` });
+    }
+    return { source: given?.source, caveats };
   }
 
   /** The memory that the rows take. */
@@ -178,7 +194,7 @@ export class Table extends Rows implements RowSet {
   /** Every row, whatever the operator's filter and sort. For what is on screen, ask `shown`. */
   snapshot(): Snapshot {
     const { records, release } = this.records.freeze();
-    return new Snapshot(records, this.arrival.clone(), this.reversed, this.schema, release);
+    return new Snapshot(records, this.arrival.clone(), this.reversed, this.schema, this.provenance, release);
   }
 
   holds(row: number): boolean {

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
+import type { Provenance } from "../../../shared/contract/provenance.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import type { RowSource } from "./row-source.ts";
 import { Snapshot } from "./rows.ts";
@@ -47,6 +48,11 @@ export class Tables {
       if (viewport.source === source && rows instanceof Snapshot) return { rows, hold: () => viewport.hold() };
     }
     return undefined;
+  }
+
+  /** Of the rows that the operator sees, which during a pause are not the table's own. */
+  provenanceOf(tableId: string): Provenance {
+    return (this.pausedRows(tableId)?.rows ?? this.get(tableId)).provenance ?? { caveats: [] };
   }
 
   table(tableId: string): Table {

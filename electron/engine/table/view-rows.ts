@@ -62,6 +62,7 @@ export class ViewRows {
       maxBytes: MAX_REMOVED_BYTES,
       timeColumn: false,
       metaColumns: REMOVED_COLUMNS,
+      provenance: () => ({ source: this.table.provenance.source, caveats: [] }),
     });
     this.tableId = tables.add(this.table, this.#life.signal);
     this.removedTableId = tables.add(this.removedTable, this.#life.signal);

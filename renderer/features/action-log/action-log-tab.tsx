@@ -25,7 +25,7 @@ async function exportLog(tableId: string): Promise<void> {
   });
   if (!path) return;
   const format = /\.csv$/i.test(path) ? "csv" : "jsonl";
-  const { rowCount } = await engine.call("export.run", { tableId, path, format, server: "", topic: "action log" });
+  const { rowCount } = await engine.call("export.run", { tableId, path, format });
   toast(`Exported ${plural(rowCount, "action")}.`, "ok", {
     label: "Show file",
     run: () => desktop.call("shell.showFile", { path }),

@@ -1,10 +1,12 @@
 import { useState, type ReactNode } from "react";
 import {
+  caveatsFor,
   describeExport,
   EXPORT_FORMATS,
   type ExportFormat,
   type ExportResult,
 } from "../../../shared/contract/export.ts";
+import { describeSource } from "../../../shared/contract/provenance.ts";
 import { fileNamePart } from "../../../shared/base/file-name.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { formatAmpsTime, nowMicros } from "../../../shared/base/time.ts";
@@ -12,6 +14,7 @@ import { usePreference } from "../../platform/preferences.ts";
 import { desktop } from "../../platform/ipc.ts";
 import type { ExportSource } from "../../platform/requests.ts";
 import { startJob } from "../../platform/use-job.ts";
+import { useWatch } from "../../platform/use-watch.ts";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, Select } from "../../ui/fields.tsx";
@@ -46,12 +49,16 @@ interface ExportDialogProps {
 }
 
 function ExportDialog({ source, initialScope, close }: ExportDialogProps): ReactNode {
-  const { tableId, server, topic, selection, caveats } = source;
+  const { tableId, selection } = source;
+  const { value: provenance, failure } = useWatch("table.provenance", { tableId });
+  const topic = provenance?.source?.topic ?? "rows";
   const [scope, setScope] = useState(initialScope);
   const [storedFormat, setFormat] = usePreference<ExportFormat>("export.format", "csv");
   const [withFacts, setWithFacts] = usePreference("export.withFacts", false);
   const [byteOrderMark, setByteOrderMark] = usePreference("export.byteOrderMark", false);
   const format = EXPORT_FORMATS.includes(storedFormat) ? storedFormat : "csv";
+
+  const caveats = provenance ? caveatsFor(provenance, scope) : [];
 
   const start = async (): Promise<void> => {
     const { label, extension } = FORMATS[format];
@@ -61,7 +68,7 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
     const path = await desktop.call("dialog.save", { title: "Export", defaultPath, filters });
     if (!path) return;
     const keys = scope === "selection" ? [...selection] : undefined;
-    const request = { tableId, path, format, keys, withFacts, byteOrderMark, server, topic, caveats: [...caveats] };
+    const request = { tableId, path, format, keys, withFacts, byteOrderMark };
     const { result } = await startJob("export.run", request);
     result.then((exported) => announce(exported, path), showError);
     close();
@@ -69,6 +76,8 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
 
   return (
     <FormDialog title={`Export ${topic}`} submitLabel="Export…" onSubmit={start} onCancel={close}>
+      {failure && <Banner tone="danger">{failure.message}</Banner>}
+      {provenance?.source && <p className="muted">From {describeSource(provenance.source)}</p>}
       {caveats.length > 0 && (
         <Banner tone="warn">
           <b>This export will be incomplete.</b> {caveats.join(" ")} A note beside the file will say so.
@@ -90,7 +99,6 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
         hint={FORMATS[format].hint}
         value={format}
         onChange={setFormat}
-
         options={EXPORT_FORMATS.map((value) => ({ value, label: FORMATS[value].label }))}
       />
       {(format === "csv" || format === "jsonl") && (

@@ -1,23 +1,13 @@
 import { Download, SquareTerminal } from "lucide-react";
 import type { Feature, ViewContext } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
-import type { ExportSource } from "../../platform/requests.ts";
 import { copyText, toast } from "../../ui/toast.tsx";
 import { exportRows } from "./export-dialog.tsx";
 import { viewCommand, type Program } from "./view-command.ts";
 
-function sourceOf({ tableId, connection, topic, selection, caveats }: ViewContext): ExportSource {
-  return { tableId, server: connection.address, topic, selection, caveats };
-}
-
-/** A plain subscription takes from a queue, so a copied tail reads the log unless this topic is known to be safe. */
+/** A plain subscription takes from a queue, so a copied tail reads the log wherever a view would. */
 async function needsBookmark({ connection, topic, messageType, isTail }: ViewContext): Promise<boolean> {
-  if (!isTail) return false;
-  const kind = await engine.call("connection.topicKind", { id: connection.id, topic, messageType });
-  return (
-    kind === "queue" ||
-    (kind === "unknown" && (connection.readOnly || !connection.profile.agreedTopics.includes(topic)))
-  );
+  return isTail && !(await engine.call("connection.maySubscribe", { id: connection.id, topic, messageType }));
 }
 
 async function copyCommand(program: Program, view: ViewContext): Promise<void> {
@@ -35,20 +25,20 @@ async function copyCommand(program: Program, view: ViewContext): Promise<void> {
 
 export const exportFeature: Feature = {
   viewActions: [
-    { id: "export.view", title: "Export…", icon: Download, scope: "view", run: (view) => exportRows(sourceOf(view)) },
+    { id: "export.view", title: "Export…", icon: Download, scope: "view", run: (view) => exportRows(view) },
     {
       id: "export.selection",
       title: "Export the selection…",
       icon: Download,
       scope: "row",
-      run: (view) => exportRows(sourceOf(view), "selection"),
+      run: (view) => exportRows(view, "selection"),
     },
     {
       id: "export.removed",
       title: "Export removed rows…",
       icon: Download,
       scope: "removed-row",
-      run: (view) => exportRows({ ...sourceOf(view), caveats: [] }),
+      run: (view) => exportRows(view),
     },
     ...(["ammeter", "spark"] as const).map((program) => ({
       id: `export.${program}`,

@@ -33,6 +33,7 @@ function summarise({ phase, isPaused, warnings }: ReplayStatus, request: ReplayR
 export function describeReplay(status: ReplayStatus, request: ReplayRequest, zone: TimeZone): Status {
   const { received, dropped, perSecond, position, store } = status;
   const facts = [
+    status.waitingFor && `waiting for ${status.waitingFor}`,
     plural(received, request.sowAsOf ? "row" : "message"),
     isRunning(status) && `${formatCount(perSecond)}/s`,
     !request.sowAsOf && position !== undefined && `up to ${formatTime(position, zone, { precision: "seconds" })}`,

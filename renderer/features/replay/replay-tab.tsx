@@ -80,7 +80,7 @@ export function ReplayTab({
           icon={Download}
           label="Export…"
           disabled={!status}
-          onClick={() => request && status && attempt(() => exportReplay(connection, request, status))}
+          onClick={() => status && attempt(() => requests.exportRows({ tableId: status.tableId, selection: [] }))}
         />
       </ReplayFields>
       <SilentFallbackWarning {...{ params, setParams, form }} resumedAt={status?.store?.resumedAt} />
@@ -249,12 +249,4 @@ function emptyText({ sowAsOf }: ReplayRequest, { phase }: ReplayStatus): string 
   return sowAsOf
     ? "No record matched at that time."
     : "The log has no such message in this range, or no longer has it.";
-}
-
-function exportReplay(connection: ConnectionInfo, { topic }: ReplayRequest, status: ReplayStatus): unknown {
-  const { tableId, phase, dropped, warnings } = status;
-  const caveats = [...warnings];
-  if (phase !== "complete" && phase !== "caught-up") caveats.push("The replay was not at its end.");
-  if (dropped > 0) caveats.push(`The view was capped: ${plural(dropped, "message")} did not fit.`);
-  return requests.exportRows({ tableId, server: connection.address, topic, selection: [], caveats });
 }

@@ -1,11 +1,9 @@
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { joinOptions } from "../../../shared/amps/options.ts";
 import { pageOptions, shapeOptions } from "../../../shared/amps/view-query.ts";
-import { useSettings } from "../../platform/settings.ts";
 import { allFeatures, type ViewAction, type ViewContext } from "../../platform/feature.ts";
 import { attempt } from "../../ui/toast.tsx";
 import type { ViewControl } from "./use-view.ts";
-import { caveatsOf } from "./view-status.tsx";
 
 export interface BoundAction extends Pick<ViewAction, "id" | "icon"> {
   readonly label: string;
@@ -33,7 +31,6 @@ export function bindActions(
     filter: query.filter,
     partialRows: status.partialRows,
     isTail: status.tail !== undefined,
-    caveats: caveatsOf(status, query, useSettings.getState().timeZone),
     query: {
       orderBy: query.orderBy || undefined,
       topN: query.topN || undefined,

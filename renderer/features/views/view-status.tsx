@@ -2,7 +2,6 @@ import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { unreachable } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime, type Micros } from "../../../shared/base/time.ts";
-import type { ViewQuery } from "../../../shared/amps/view-query.ts";
 import type { Status } from "../../ui/feedback.tsx";
 import type { ViewControl } from "./use-view.ts";
 
@@ -30,17 +29,6 @@ function summarise({ phase, tail }: ViewStatus, timeZone: string): Status {
   }
 }
 
-/** Why an export of this view would not be the whole truth. */
-export function caveatsOf(status: ViewStatus, query: ViewQuery, timeZone: string): string[] {
-  const { phase, dropped, tail } = status;
-  return [
-    phase.name !== "live" && phase.name !== "snapshot" && `The view was ${summarise(status, timeZone).state}.`,
-    dropped > 0 && `The view was capped: ${plural(dropped, "message")} did not fit.`,
-    Boolean(tail && status.outages) && "The tail lacks what was published while its link was down.",
-    query.topN > 0 && !tail && `The view was one page of the result, from row ${formatCount(query.skipN + 1)}.`,
-  ].filter((caveat) => caveat !== false);
-}
-
 export function describeView(view: ViewControl, status: ViewStatus, timeZone: string): Status {
   const { isPaused, connection } = view;
   const { phase, rowCount, matches, writesPerSecond, removed, dropped, tail } = status;
@@ -50,11 +38,13 @@ export function describeView(view: ViewControl, status: ViewStatus, timeZone: st
   const expected = phase.name === "loading" && matches !== undefined ? ` of ${formatCount(matches)}` : "";
   const facts = [
     isPaused && (isLive ? "still reading" : summary.state),
+    status.waitingFor && !hasGivenUp && `waiting for ${status.waitingFor}`,
     plural(rowCount, tail ? "message" : "row") + expected,
     isLive && `${formatCount(writesPerSecond)}/s`,
     tail && status.outages && (
       <strong className="tone-warn">{plural(status.outages, "gap")} while the link was down</strong>
     ),
+    status.hasMergedDeltas && <strong className="tone-warn">deltas cannot show that a field was removed</strong>,
     removed > 0 && `${formatCount(removed)} removed`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
   ];

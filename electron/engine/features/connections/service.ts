@@ -34,6 +34,7 @@ export function connectionService({ connections, secrets }: Engine): Handlers<ty
       }
       return steps;
     },
-    "connection.topicKind": ({ id, topic, messageType }) => connections.get(id).reader.kindOf(topic, messageType),
+    "connection.maySubscribe": ({ id, topic, messageType }) =>
+      connections.get(id).reader.maySubscribe(topic, messageType),
   };
 }

@@ -5,7 +5,13 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { concatBytes, toBytes } from "../../../../shared/base/bytes.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import { formatIsoTime, nowMicros } from "../../../../shared/base/time.ts";
-import { describeExport, type ExportRequest, type ExportResult } from "../../../../shared/contract/export.ts";
+import {
+  caveatsFor,
+  describeExport,
+  type ExportRequest,
+  type ExportResult,
+} from "../../../../shared/contract/export.ts";
+import { describeSource, type Provenance, type Source } from "../../../../shared/contract/provenance.ts";
 import { replaceFile } from "../../base/files/replace-file.ts";
 import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { inSlices, throwIfCancelled } from "../../base/slices.ts";
@@ -39,10 +45,11 @@ const WRITE_BYTES = 256 * 1024;
 const PROBLEM_COLUMNS = new Set(["row:problem", "row:raw"]);
 
 export function exportJob(table: Table, request: ExportRequest, paused?: PausedRows): JobSpec<ExportResult> {
-  const { topic, path } = request;
+  const { path } = request;
+  const { source } = (paused?.rows ?? table).provenance;
   return {
     kind: "export",
-    title: `Export of ${topic}`,
+    title: source ? `Export of ${source.topic}` : "Export",
     run: (context) => exportTable(table, request, { ...context, paused }),
     ending: (result) => ({ state: "done", summary: describeExport(result, path), path }),
     stoppedSummary: NO_FILE_WRITTEN,
@@ -56,14 +63,14 @@ export function exportJob(table: Table, request: ExportRequest, paused?: PausedR
 export async function exportTable(table: Table, request: ExportRequest, work: ExportWork = {}): Promise<ExportResult> {
   const { path, keys } = request;
   const { signal, paused } = work;
-  const { dropped } = table;
   const takenAt = nowMicros();
   const rows = paused?.rows ?? table.shown.snapshot();
   const release = paused?.hold() ?? rows.release;
   try {
     const selected = keys && (await positionsOf(keys, rows, signal));
     const count = selected?.length ?? rows.rowCount;
-    const caveats = caveatsOf(request, count, dropped);
+    const caveats = caveatsOf(rows.provenance, keys, count);
+    const { source } = rows.provenance;
     const indexAt = (nth: number): number => selected?.[nth] ?? nth;
     const report: Writing["report"] = (step, done) =>
       work.report?.({ step, done: Math.round(done), total: count, unit: "rows" });
@@ -74,8 +81,8 @@ export async function exportTable(table: Table, request: ExportRequest, work: Ex
       const { size } = await stat(temporary);
       // The last moment to stop: from here on, the note beside the file describes the new file.
       throwIfCancelled(signal);
-      const caveatsPath = await writeCaveats(request, caveats, takenAt);
-      return { rowCount: count, byteLength: size, caveats, caveatsPath, notes };
+      const caveatsPath = await writeCaveats(path, source, caveats, takenAt);
+      return { source, rowCount: count, byteLength: size, caveats, caveatsPath, notes };
     });
   } finally {
     release();
@@ -89,14 +96,11 @@ async function positionsOf(keys: readonly string[], rows: Snapshot, signal?: Abo
   return positions.filter((index) => index >= 0).sort((a, b) => a - b);
 }
 
-function caveatsOf({ caveats, keys }: ExportRequest, count: number, dropped: number): string[] {
-  if (keys) {
-    const gone = keys.length - count;
-    return gone > 0 ? [...caveats, `${plural(gone, "selected row")} had left the view.`] : caveats;
-  }
-  // The caller's own caveats already tell of dropped rows.
-  if (dropped > 0 && caveats.length === 0) return [`${plural(dropped, "row")} had been dropped at a limit.`];
-  return caveats;
+function caveatsOf(provenance: Provenance, keys: readonly string[] | undefined, count: number): string[] {
+  if (!keys) return caveatsFor(provenance, "all");
+  const texts = caveatsFor(provenance, "selection");
+  const gone = keys.length - count;
+  return gone > 0 ? [...texts, `${plural(gone, "selected row")} had left the view.`] : texts;
 }
 
 async function writeRecords({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
@@ -142,8 +146,8 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
   }
 }
 
-async function writeMessages({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
-  const { server, topic } = request;
+async function writeMessages({ rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
+  const { server = "", topic = "" } = rows.provenance.source ?? {};
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
   try {
     const onProgress = (share: number): void => report("Writing", share * count);
@@ -156,14 +160,16 @@ async function writeMessages({ request, rows, count, indexAt, temporary, signal,
 
 /** A note inside the file would break its readers, so it goes beside it. An earlier export's note must not outlive it. */
 async function writeCaveats(
-  { path, topic, server }: ExportRequest,
+  path: string,
+  source: Source | undefined,
   caveats: string[],
   takenAt: number,
 ): Promise<string | undefined> {
   const caveatsPath = `${path}.incomplete.txt`;
   if (caveats.length === 0) return void (await rm(caveatsPath, { force: true }));
   const heading = `${basename(path)} may be incomplete or out of date.`;
-  const source = `It was exported from ${topic} on ${server} at ${formatIsoTime(takenAt, "seconds")}.`;
-  await writeFile(caveatsPath, [heading, source, "", ...caveats, ""].join("\n"));
+  const from = source ? ` from ${describeSource(source)}` : "";
+  const origin = `It was exported${from} at ${formatIsoTime(takenAt, "seconds")}.`;
+  await writeFile(caveatsPath, [heading, origin, "", ...caveats, ""].join("\n"));
   return caveatsPath;
 }

@@ -113,8 +113,6 @@ describe("a table's export", () => {
           tableId: "",
           path,
           format: "csv",
-          server: "host:1",
-          topic: "t",
           ...request,
         }),
         work,

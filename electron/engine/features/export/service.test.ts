@@ -13,7 +13,7 @@ function startExport() {
   for (let id = 0; id < ROWS; id++) table.put({ topic: "t", sowKey: `${id}`, body: Buffer.from(`{"id":${id}}`) });
   const tableId = engine.tables.add(table, tab.signal);
   const path = join(folder, "out.csv");
-  const caller = watch("export.run", { jobId: "export", tableId, path, format: "csv", server: "host:1", topic: "t" });
+  const caller = watch("export.run", { jobId: "export", tableId, path, format: "csv" });
   const closeTab = () => {
     caller.close();
     tab.abort();

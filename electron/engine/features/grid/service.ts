@@ -1,4 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { formatBytes, tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
+import type { Provenance } from "../../../../shared/contract/provenance.ts";
 import type { tableCalls } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
@@ -10,6 +13,7 @@ import { inSlices } from "../../base/slices.ts";
 import type { Tables } from "../../table/tables.ts";
 import { Viewport } from "../../table/viewport.ts";
 
+const PROVENANCE_INTERVAL_MS = 200;
 const MAX_COPY_BYTES = 64 * 1024 * 1024;
 /** Fewer rows than this are read in one go, which is as consistent as a snapshot and cheaper. */
 const MIN_SNAPSHOT_ROWS = 64;
@@ -65,6 +69,15 @@ export function tableService({ tables }: { readonly tables: Tables }): Handlers<
       } finally {
         viewports.delete(viewportId);
         viewport.close();
+      }
+    },
+
+    async "table.provenance"({ tableId }, { signal, update }) {
+      let sent: Provenance | undefined;
+      while (!signal.aborted) {
+        const provenance = tables.provenanceOf(tableId);
+        if (!isDeepStrictEqual(provenance, sent)) update((sent = provenance));
+        await sleep(PROVENANCE_INTERVAL_MS);
       }
     },
 

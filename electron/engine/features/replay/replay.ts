@@ -1,6 +1,7 @@
 import { parseRange, timestampBookmarkMs } from "../../../../shared/amps/bookmark.ts";
 import { NOT_FOUND_OPTION_SINCE } from "../../../../shared/contract/replay.ts";
 import type { ReplayPhase, ReplayRequest, ReplayStatus } from "../../../../shared/contract/replay.ts";
+import type { Caveat, Provenance } from "../../../../shared/contract/provenance.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
@@ -8,7 +9,7 @@ import type { Options } from "../../../../shared/amps/options.ts";
 import type { ServerVersion } from "../../../amps/client/server-version.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import type { RunningStream } from "../../server/reader/stream.ts";
+import type { RunningStream, Sink } from "../../server/reader/stream.ts";
 import type { Engine } from "../../engine.ts";
 import type { Table } from "../../table/table.ts";
 import { Durable, STATE_COLUMN } from "./durable.ts";
@@ -31,6 +32,8 @@ export class Replay {
   #stream: RunningStream | undefined;
   #phase: ReplayPhase = "starting";
   #failure: Failure | undefined;
+  #server: string | undefined;
+  #waitingFor: string | undefined;
   #isPaused = false;
   #lastTimestamp = "";
   #rate = { sinceMs: performance.now(), writes: 0, perSecond: 0 };
@@ -45,6 +48,7 @@ export class Replay {
     const { sowAsOf, durable, messageType } = request;
     this.table = engine.tables.create({
       messageType: messageType || connection.messageType,
+      provenance: () => this.#provenance(),
       metaColumns: durable?.byHand ? [STATE_COLUMN] : [],
       ...(!sowAsOf && { keyed: false, whenFull: "evict", maxRows: engine.limits.maxTailRows, timeColumn: "Time" }),
     });
@@ -61,6 +65,7 @@ export class Replay {
     return {
       tableId: this.#tableId,
       phase: this.#phase,
+      waitingFor: this.#running.signal.aborted ? undefined : this.#waitingFor,
       isPaused: this.#isPaused && !this.#running.signal.aborted,
       failure: this.#failure,
       received: this.table.writes,
@@ -95,10 +100,28 @@ export class Replay {
     });
   }
 
+  #provenance(): Provenance {
+    const { topic, filter } = this.request;
+    const server = this.#server;
+    const caveats = this.status.warnings.map((text): Caveat => ({ kind: "inexact", text }));
+    const isAtEnd = this.#phase === "complete" || (this.#phase === "caught-up" && !this.#isPaused);
+    if (!isAtEnd) caveats.push({ kind: "loading", text: "The replay was not at its end." });
+    if (server === undefined) return { caveats };
+    return { source: { server, topic, messageType: this.table.messageType, filter: filter.trim() }, caveats };
+  }
+
+  #onServer(address: string): void {
+    if (this.#server !== undefined && this.#server !== address && this.table.writes > 0) {
+      this.#warnings.add(`Some of these messages came from ${this.#server}, before a failover.`);
+    }
+    this.#server = address;
+  }
+
   async #run(): Promise<void> {
     const { connection, request } = this;
     const { signal } = this.#running;
     const { stores } = this.engine;
+    this.#waitingFor = `a link to ${connection.profile.name}`;
     await stores.ready(connection, signal);
     signal.throwIfAborted();
     if (request.durable && !request.sowAsOf) {
@@ -114,7 +137,12 @@ export class Replay {
       messageType: messageType || undefined,
       purpose: "replay",
     } as const;
-    const sink = { signal, onMessage: (cursor: MessageCursor) => this.#take(cursor) };
+    const sink: Sink = {
+      signal,
+      onMessage: (cursor) => this.#take(cursor),
+      onServer: (address) => this.#onServer(address),
+      onWaiting: (what) => (this.#waitingFor = what),
+    };
     if (request.sowAsOf) {
       this.#enter("replaying");
       await connection.reader.query({ ...what, asOf: bookmark, options: "timestamp", batchSize: SOW_BATCH_SIZE }, sink);

@@ -25,7 +25,7 @@ export interface RunOwner {
   readonly connection: Connection;
   readonly limits: Limits;
   /** The tables to fill. They are replaced when a SOW view turns into a tail, or back. */
-  rowsFor(isTail: boolean): ViewRows;
+  rowsFor(isTail: boolean, server: string): ViewRows;
   report(facts: Partial<ViewFacts>): void;
   onLoaded(): void;
   /** The topic gave itself away as a queue. */
@@ -45,12 +45,15 @@ export class ViewRun {
   #subscription: RunningStream | undefined;
   #expectedRows = 0;
   /** An outage lasts until the rows are whole again, however many links that takes. */
-  #outages: { readonly count: number; readonly since?: Micros } = { count: 0 };
+  #outages: { readonly count: number; readonly since?: Micros };
+  #hasMergedDeltas = false;
 
   constructor(
     private readonly owner: RunOwner,
     private readonly request: RunRequest,
+    earlierOutages: number,
   ) {
+    this.#outages = { count: earlierOutages };
     this.#query = request.query;
     this.#run().catch((error: unknown) => this.#fail(error));
   }
@@ -91,6 +94,7 @@ export class ViewRun {
         signal: this.#controller.signal,
         onMessage: (cursor) => this.#take(cursor),
         onAccepted: (stream) => (this.#subscription = stream),
+        onWaiting: (waitingFor) => this.#report({ waitingFor }),
         onState: (state) => this.#onState(state),
       },
     );
@@ -113,7 +117,7 @@ export class ViewRun {
       decide: (matches) => {
         this.#expectedRows = Math.min(matches, query.topN || Infinity);
         const why = reasonToAsk(this.#expectedRows);
-        this.#report(why ? { matches, phase: { name: "asking", why } } : { matches });
+        this.#report(why ? { matches, phase: { name: "asking", why }, waitingFor: undefined } : { matches });
         return why ? "decline" : "load";
       },
     };
@@ -128,8 +132,13 @@ export class ViewRun {
         const isTail = state.granted === "tail";
         const isDelta = state.granted === "live" && this.#query.delta;
         const tail = state.byBookmark ? "bookmark" : "plain";
-        this.#filling = { name: "loading", rows: this.owner.rowsFor(isTail), isDelta };
-        return this.#report({ tail: isTail ? tail : undefined, noSowReason: state.noSowReason });
+        this.#filling = { name: "loading", rows: this.owner.rowsFor(isTail, state.server), isDelta };
+        this.#hasMergedDeltas = false;
+        return this.#report({
+          tail: isTail ? tail : undefined,
+          noSowReason: state.noSowReason,
+          hasMergedDeltas: false,
+        });
       }
       case "loaded": {
         if (this.#filling.name !== "loading") return;
@@ -138,6 +147,7 @@ export class ViewRun {
         this.#filling = { ...this.#filling, name: state.granted };
         this.#outages = { count: this.#outages.count };
         this.#report({
+          waitingFor: undefined,
           phase: state.granted === "snapshot" ? { name: "snapshot", at: nowMicros() } : { name: "live" },
         });
         return this.owner.onLoaded();
@@ -161,7 +171,7 @@ export class ViewRun {
       case "sow":
         return void rows.table.putRaw(cursor);
       case "publish":
-        if (filling.isDelta) rows.putDelta(cursor);
+        if (filling.isDelta) this.#takeDelta(rows, cursor);
         else rows.table.putRaw(cursor);
         return;
       case "oof":
@@ -172,6 +182,13 @@ export class ViewRun {
     }
   }
 
+  #takeDelta(rows: ViewRows, cursor: MessageCursor): void {
+    rows.putDelta(cursor);
+    if (this.#hasMergedDeltas) return;
+    this.#hasMergedDeltas = true;
+    this.#report({ hasMergedDeltas: true });
+  }
+
   #beginLoad({ table }: ViewRows): void {
     // In a full table the old rows would keep the new ones out.
     if (table.dropped > 0) table.clear();
@@ -180,7 +197,7 @@ export class ViewRun {
   }
 
   #fail(error: unknown): void {
-    this.#report({ phase: { name: "failed", failure: toFailure(error) } });
+    this.#report({ phase: { name: "failed", failure: toFailure(error) }, waitingFor: undefined });
     this.stop();
   }
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ViewFacts, ViewStatus } from "../../../../shared/contract/views.ts";
+import type { Provenance, Source } from "../../../../shared/contract/provenance.ts";
 import { parseOrderBy } from "../../../../shared/filter/index.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import type { Decoding } from "../../../../shared/message-types/decoding.ts";
@@ -12,6 +13,7 @@ import type { ProfileStore } from "../../server/profiles/profile-store.ts";
 import type { Table } from "../../table/table.ts";
 import type { Tables } from "../../table/tables.ts";
 import { ViewRows } from "../../table/view-rows.ts";
+import { viewCaveats } from "./view-caveats.ts";
 import { ViewRun, type RunOwner, type RunRequest } from "./view-run.ts";
 
 const RECENT_TOPICS = 20;
@@ -33,6 +35,8 @@ export class View implements RunOwner {
   #rows: ViewRows;
   #run: ViewRun | undefined;
   #facts: ViewFacts = { phase: { name: "waiting" } };
+  /** Of the rows that are in the table, which outlast the query that brought them. */
+  #source: Source | undefined;
   #decoding: Decoding | undefined;
   #isPretty = false;
   #published: ViewStatus | undefined;
@@ -44,7 +48,7 @@ export class View implements RunOwner {
     private readonly services: Services,
   ) {
     this.limits = services.limits;
-    this.#rows = new ViewRows(services.tables, this.limits, connection.messageType, false);
+    this.#rows = this.#newRows(false);
   }
 
   get table(): Table {
@@ -66,6 +70,7 @@ export class View implements RunOwner {
     const seconds = last ? (last.atMs - first.atMs) / 1000 : 0;
     return {
       ...this.#facts,
+      server: this.#source?.server,
       tableId,
       removedTableId,
       removed,
@@ -88,10 +93,16 @@ export class View implements RunOwner {
 
     this.#run?.stop();
     // Rows of another query must not pass for this one's. The same query's stay until the new result is whole.
-    if (differsBeyond("mode", "conflation", "delta")) this.table.clear();
+    if (differsBeyond("mode", "conflation", "delta")) {
+      this.table.clear();
+      this.#source = undefined;
+    }
     if (query.orderBy !== (previous?.orderBy ?? "")) this.#followOrder(query.orderBy);
-    this.#facts = { phase: { name: "waiting" } };
-    this.#run = new ViewRun(this, request);
+    // A tail keeps its messages, and has missed those that were published since it last listened.
+    const keepsTail = this.#rows.isTail && this.table.rowCount > 0;
+    const outages = keepsTail ? (this.#facts.outages ?? 0) + 1 : 0;
+    this.#facts = { phase: { name: "waiting" }, ...(keepsTail && { outages }) };
+    this.#run = new ViewRun(this, request, outages);
     this.#publish();
   }
 
@@ -101,7 +112,8 @@ export class View implements RunOwner {
     this.#run = undefined;
     if (phase.name === "snapshot" || phase.name === "failed" || phase.name === "stopped") return;
     const isCut = phase.name === "stale" ? phase.isCut : phase.name !== "live";
-    this.report({ phase: { name: "stopped", at: phase.name === "stale" ? phase.since : nowMicros(), isCut } });
+    const at = phase.name === "stale" ? phase.since : nowMicros();
+    this.report({ phase: { name: "stopped", at, isCut }, waitingFor: undefined });
   }
 
   decodeAs(decoding: Decoding | undefined): void {
@@ -120,11 +132,13 @@ export class View implements RunOwner {
     this.#rows.dispose();
   }
 
-  rowsFor(isTail: boolean): ViewRows {
+  rowsFor(isTail: boolean, server: string): ViewRows {
+    const { topic = "", filter = "" } = this.query ?? {};
+    this.#source = { server, topic, messageType: this.messageType, filter: filter.trim() };
     this.#isPretty = this.connection.endpoint.pretty;
     if (isTail !== this.#rows.isTail || this.messageType !== this.#rows.messageType) {
       this.#rows.dispose();
-      this.#rows = new ViewRows(this.services.tables, this.limits, this.messageType, isTail);
+      this.#rows = this.#newRows(isTail);
       if (this.#decoding) this.#rows.decodeAs(this.#decoding);
     }
     return this.#rows;
@@ -149,6 +163,14 @@ export class View implements RunOwner {
     this.stop();
     this.report({ heldBack: "queue" });
     this.services.profiles.noteQueue(this.connection.profile.id, this.query?.topic ?? "");
+  }
+
+  #newRows(isTail: boolean): ViewRows {
+    const provenance = (): Provenance => ({
+      source: this.#source,
+      caveats: this.query ? viewCaveats(this.#facts, this.query) : [],
+    });
+    return new ViewRows(this.services.tables, this.limits, this.messageType, isTail, { tableOptions: { provenance } });
   }
 
   /** Live rows arrive in any order, so the grid is sorted the way that the server was asked to. */

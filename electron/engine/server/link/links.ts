@@ -24,6 +24,8 @@ export interface Logon {
   readonly endpoint: Endpoint;
   /** False once the link has ended, even if the client has made another. */
   isCurrent(): boolean;
+  /** The same client's latest logon. */
+  latest(): Logon;
 }
 
 const linksByConnection = new WeakMap<Connection, Links>();
@@ -153,7 +155,7 @@ export class Links {
     client.onState(({ state }) => {
       if (state !== "resubscribed") return;
       const isCurrent = (): boolean => client.isReady && this.#logons.get(client) === logon;
-      const logon: Logon = { client, endpoint: currentEndpoint(), isCurrent };
+      const logon: Logon = { client, endpoint: currentEndpoint(), isCurrent, latest: () => this.logonOf(client) };
       this.#logons.set(client, logon);
     });
   }

@@ -13,7 +13,7 @@ import type { KnownQueues } from "./known-queues.ts";
 import { isLeased, leasesLost } from "./leases.ts";
 import { isLinkLoss } from "./link-loss.ts";
 import { literalOption, onlyMeantTopic, queryTopicOf, selectionOf, type Selection, type Topic } from "./query.ts";
-import { decideAccess, type Access, type Agreement, type Wish } from "./safety.ts";
+import { decideAccess, situationOf, type Access, type Agreement, type Wish } from "./safety.ts";
 import { runStream, type RunningStream, type Sink } from "./stream.ts";
 
 /** A server that keeps dropping a large query is most likely protecting itself from it. */
@@ -36,7 +36,13 @@ export interface FollowRequest extends Topic, Selection {
 /** On each link the states come in this order. Only in `loaded` are the rows whole. */
 export type FollowState =
   | { readonly name: "checked"; readonly server: string; readonly heldBack?: HeldBack }
-  | { readonly name: "loading"; readonly granted: Wish; readonly byBookmark: boolean; readonly noSowReason?: string }
+  | {
+      readonly name: "loading";
+      readonly granted: Wish;
+      readonly server: string;
+      readonly byBookmark: boolean;
+      readonly noSowReason?: string;
+    }
   | { readonly name: "loaded"; readonly granted: Wish; readonly server: string }
   /** The link is lost, and all starts again on the next. `isCut` if that happened before `loaded`. */
   | { readonly name: "stale"; readonly failure: Failure; readonly isCut: boolean };
@@ -130,9 +136,7 @@ export class Follow {
 
   #accessTo(kind: QueueStatus): Access {
     const { wish, agreement, topic } = this.request;
-    const { readOnly, profile } = this.connection;
-    const isRemembered = agreement === "none" && profile.agreedTopics.includes(topic);
-    return decideAccess(wish, { kind, readOnly, agreement: isRemembered ? "topic" : agreement });
+    return decideAccess(wish, situationOf(this.connection, topic, kind, agreement));
   }
 
   get #mayTake(): boolean {
@@ -172,7 +176,7 @@ export class Follow {
       if (granted === "tail") this.#enter(loaded);
     };
 
-    this.#enter({ name: "loading", granted, byBookmark, noSowReason });
+    this.#enter({ name: "loading", granted, server: endpoint.address, byBookmark, noSowReason });
     const signal = AbortSignal.any([follower.signal, foundQueue.signal]);
     try {
       await runStream(client, command, {

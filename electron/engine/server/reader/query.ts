@@ -81,6 +81,7 @@ export function onlyMeantTopic(wanted: Topic, onMessage: Sink["onMessage"]): Sin
 /** Runs a `sow` query, which changes nothing even on a queue. The sink gets the records and nothing else. */
 export async function runQuery({ client, endpoint }: Logon, query: Query, sink: Sink): Promise<QueryResult> {
   const { maxRecords = Infinity, topN = Infinity } = query;
+  sink.onServer?.(endpoint.address);
   const capped = new AbortController();
   let count = 0;
   const onRecord = (cursor: MessageCursor): void => {

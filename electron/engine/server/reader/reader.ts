@@ -12,6 +12,7 @@ import { Follow, type FollowEnd, type Follower, type FollowRequest } from "./fol
 import { KnownQueues } from "./known-queues.ts";
 import { runQuery, type LinkWish, type Query, type QueryResult, type Topic } from "./query.ts";
 import { runReplay, type LogQuery, type LogResult, type LogSink } from "./replay.ts";
+import { decideAccess, situationOf } from "./safety.ts";
 import { pullMessages, type Sink, type Waiting } from "./stream.ts";
 
 /** The longest wait for the server to accept a look-up that somebody is waiting on, or to find one logged message. */
@@ -90,7 +91,7 @@ export class Reader {
     const replay = async (line: Line): Promise<LogResult> => {
       const logon = await line.logon();
       const extent = await runReplay(logon, query, sink);
-      return { extent, server: linksOf(this.#connection).logonOf(logon.client).endpoint.address };
+      return { extent, server: logon.latest().endpoint.address };
     };
     return this.#onLine(query, sink, replay, { bookmarkStore, onDuplicate, reconnect: until === "stopped" });
   }
@@ -126,6 +127,12 @@ export class Reader {
   /** Whether a subscription to this topic or pattern could take from a queue, at the connection's current address. */
   kindOf(topic: string, messageType?: string, waiting?: Waiting): Promise<QueueStatus> {
     return this.#queues.kindOf(topic, messageType, this.#connection, waiting);
+  }
+
+  /** Whether `follow` would send a plain subscription, with no more agreement than the profile remembers. */
+  async maySubscribe(topic: string, messageType?: string): Promise<boolean> {
+    const kind = await this.kindOf(topic, messageType);
+    return decideAccess("tail", situationOf(this.#connection, topic, kind, "none")).way === "live";
   }
 
   /** So that a queue is still known as one when the admin interface has gone quiet. */

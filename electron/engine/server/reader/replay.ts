@@ -38,6 +38,7 @@ export interface LogResult {
 /** The sink gets the logged messages and nothing else. */
 export async function runReplay(logon: Logon, query: LogQuery, sink: LogSink): Promise<LogResult["extent"]> {
   const { client } = logon;
+  sink.onServer?.(logon.endpoint.address);
   const { topic, bookmark, subId, until } = query;
   const finished = new AbortController();
   let state: LogState | undefined;
@@ -51,7 +52,9 @@ export async function runReplay(logon: Logon, query: LogQuery, sink: LogSink): P
     if (until === "caught-up") finished.abort();
   };
   const stopListening = client.onState((event) => {
-    if (event.state === "resubscribed" && state === "reconnecting") enter("replaying");
+    if (event.state !== "resubscribed") return;
+    sink.onServer?.(logon.latest().endpoint.address);
+    if (state === "reconnecting") enter("replaying");
   });
 
   const options = typeof query.options === "function" ? query.options(client.serverVersion) : query.options;

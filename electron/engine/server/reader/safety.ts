@@ -1,4 +1,5 @@
 import type { QueueStatus } from "../../../../shared/contract/connections.ts";
+import type { Profile } from "../../../../shared/contract/profile.ts";
 import type { HeldBack } from "../../../../shared/contract/views.ts";
 
 // A plain subscription to a queue takes its messages, so it can be a write. This file alone says when one may be sent.
@@ -64,6 +65,17 @@ export function casesOf(situation: Situation): Case[] {
       (readOnly === ANY || readOnly === situation.readOnly) &&
       (agreement === ANY || agreement === situation.agreement),
   );
+}
+
+/** An agreement that the profile remembers counts as one that was just given. */
+export function situationOf(
+  { readOnly, profile }: { readonly readOnly: boolean; readonly profile: Profile },
+  topic: string,
+  kind: QueueStatus,
+  agreement: Agreement,
+): Situation {
+  const isRemembered = agreement === "none" && profile.agreedTopics.includes(topic);
+  return { kind, readOnly, agreement: isRemembered ? "topic" : agreement };
 }
 
 export function decideAccess(wish: Wish, situation: Situation): Access {

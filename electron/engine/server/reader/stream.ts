@@ -21,6 +21,8 @@ export interface RunningStream extends Pick<CommandHandle, "id" | "grantedBacklo
 
 /** Where the messages of a query, a subscription or a take go. */
 export interface Sink extends Waiting {
+  /** Told which address a query or a replay reads from, before the first message that comes from there. */
+  readonly onServer?: (address: string) => void;
   /** The cursor reads the socket's own buffer, so it is valid only during the call. What this throws ends the stream. */
   readonly onMessage: (cursor: MessageCursor) => void;
   readonly valve?: Valve;
