@@ -45,7 +45,7 @@ export async function closedPort() {
 
 /**
  * A server that does just what a test says, for the replies that the sandbox would never give.
- * A command with no script gets `processed` if it asks for it.
+ * A command with no script gets `processed` if it asks for it, and a flush `persisted` too.
  */
 export async function scriptedServer(script: Script = {}) {
   const received: Message[] = [];
@@ -65,7 +65,10 @@ export async function scriptedServer(script: Script = {}) {
       received.push(command);
       const peer = peerFor(command.commandId);
       if (script[command.command]) script[command.command](command, peer);
-      else if (command.ackType?.includes("processed")) peer.ack();
+      else {
+        if (command.ackType?.includes("processed")) peer.ack();
+        if (command.command === "flush" && command.ackType?.includes("persisted")) peer.ack({ ackType: "persisted" });
+      }
     });
     socket.on("data", (chunk) => {
       try {

@@ -108,10 +108,10 @@ export class Client {
 
   /** Runs a command for its outcome alone. `timeoutMs` covers all of its acks. */
   async request(command: Command, options: ExecuteOptions = {}): Promise<Stats> {
-    const operation = this.dispatcher.start(command, { ...options, timeoutMs: 0 });
+    const operation = this.dispatcher.start(command, options.awaitsEveryAck ? options : { ...options, timeoutMs: 0 });
     const outcome = within(
       operation.done.promise,
-      { timeoutMs: options.timeoutMs },
+      { timeoutMs: options.awaitsEveryAck ? 0 : options.timeoutMs },
       `the reply to ${operation.description}`,
     );
     await outcome.catch((error: unknown) => {

@@ -49,6 +49,8 @@ export interface ExecuteOptions extends Deadline {
   readonly resubscribe?: boolean;
   /** Use the client's publish store (writes) or bookmark store (replays). On unless set to false. */
   readonly store?: boolean;
+  /** Never take a late `stats` or `completed` for one that will not come. `timeoutMs` then covers only `processed`. */
+  readonly awaitsEveryAck?: boolean;
   /** The link was lost and the subscription will be renewed. A snapshot in progress is cut, and will start again. */
   readonly onInterrupted?: (error: Error) => void;
 }

@@ -203,6 +203,7 @@ export class Operation {
     if (this.isInSnapshot || this.awaits("processed")) return;
     if (this.awaitedAcks.size === 0) return this.end();
     if (this.command.command === "flush" || (this.isWrite && this.awaits("persisted"))) return;
+    if (this.options.awaitsEveryAck) return;
     this.graceTimer ??= setTimeout(() => this.end(), this.isQuery ? QUERY_ACK_GRACE_MS : WRITE_ACK_GRACE_MS);
   }
 

@@ -20,6 +20,8 @@ export interface SavedHeader {
   readonly topic: string;
   readonly messageType: string;
   readonly time: string;
+  /** The profile whose settings say how long a safety copy is kept. */
+  readonly profileId?: string;
   readonly filter?: string;
   /** How many messages follow. A file with fewer is cut short. Only a file that grows, as Take's does, needs none. */
   readonly count?: number;
