@@ -57,6 +57,15 @@ export function stepTab(step: number): void {
   activateTab(tabs.at((tabs.findIndex(({ id }) => id === activeTabId) + step) % tabs.length)?.id);
 }
 
+/** For a tab whose closing would destroy something: it asks the operator, and resolves to whether to go on. */
+export const closeQuestions = new Map<string, () => Promise<boolean>>();
+
+/** Closes a tab as the operator does, after its question if it has one. */
+export async function askToCloseTab(id: string): Promise<void> {
+  const ask = closeQuestions.get(id);
+  if (!ask || (await ask())) closeTab(id);
+}
+
 export function closeTab(id: string): void {
   const { tabs, activeTabId } = getState();
   const index = tabs.findIndex((tab) => tab.id === id);

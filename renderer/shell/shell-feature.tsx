@@ -11,7 +11,7 @@ import { desktop } from "../platform/ipc.ts";
 import { Palette } from "./palette.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
 import { toggleSidebar } from "../platform/sidebar.ts";
-import { closeTab, stepTab, useWorkspace } from "../platform/workspace.ts";
+import { askToCloseTab, stepTab, useWorkspace } from "../platform/workspace.ts";
 
 async function restartEngine(): Promise<void> {
   const isConfirmed = await confirm({
@@ -51,7 +51,7 @@ export const shellFeature: Feature = {
       shortcut: "Mod+W",
       icon: X,
       enabled: () => useWorkspace.getState().activeTabId !== undefined,
-      run: () => closeTab(useWorkspace.getState().activeTabId ?? ""),
+      run: () => askToCloseTab(useWorkspace.getState().activeTabId ?? ""),
     },
     { id: "shell.nextTab", title: "Next tab", menu: "View", shortcut: "Ctrl+Tab", run: () => stepTab(1) },
     {

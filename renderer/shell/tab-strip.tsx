@@ -4,7 +4,7 @@ import { useConnections } from "../platform/connections.ts";
 import { IconButton } from "../ui/button.tsx";
 import { runCommand } from "../platform/commands.ts";
 import { findTabKind, tabTitle } from "../platform/feature.ts";
-import { activateTab, closeTab, stepTab, useWorkspace, type Tab } from "../platform/workspace.ts";
+import { activateTab, askToCloseTab, stepTab, useWorkspace, type Tab } from "../platform/workspace.ts";
 
 const STEPS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowRight: 1 };
 
@@ -48,7 +48,7 @@ function TabButton({ tab, isActive, isTabStop }: TabButtonProps): ReactNode {
   }, [isActive, title]);
 
   const onKeyDown = ({ key }: KeyboardEvent): void => {
-    if (key === "Delete") closeTab(tab.id);
+    if (key === "Delete") void askToCloseTab(tab.id);
     else if (key === "Enter" || key === " ") activateTab(tab.id);
     else if (Object.hasOwn(STEPS, key)) stepTab(STEPS[key]);
   };
@@ -65,7 +65,7 @@ function TabButton({ tab, isActive, isTabStop }: TabButtonProps): ReactNode {
       title={profile ? `${title} on ${profile.name}` : title}
       data-environment={profile?.environment}
       onClick={() => activateTab(tab.id)}
-      onAuxClick={({ button }) => button === 1 && closeTab(tab.id)}
+      onAuxClick={({ button }) => button === 1 && void askToCloseTab(tab.id)}
       onKeyDown={onKeyDown}
     >
       {Icon && <Icon aria-hidden />}
@@ -78,7 +78,7 @@ function TabButton({ tab, isActive, isTabStop }: TabButtonProps): ReactNode {
         aria-hidden
         onClick={(event) => {
           event.stopPropagation();
-          closeTab(tab.id);
+          void askToCloseTab(tab.id);
         }}
       >
         <X />

@@ -20,6 +20,8 @@ export interface SowStatistics extends NamedTopic {
 
 export interface QueueStatistics extends NamedTopic {
   readonly depth?: number;
+  /** Messages beyond `TargetQueueDepth`. They wait too, but `depth` leaves them out. */
+  readonly inactive?: number;
   readonly leased?: number;
   readonly oldestSeconds?: number;
   readonly oldestLeaseSeconds?: number;
@@ -132,6 +134,7 @@ export interface TopicEntry {
   readonly records?: number;
   readonly changesPerSecond?: number;
   readonly depth?: number;
+  readonly inactive?: number;
   readonly oldestSeconds?: number;
 }
 
@@ -154,6 +157,7 @@ export interface QueueHeadMessage {
 export interface QueueDetails {
   readonly depth?: number;
   readonly leased?: number;
+  readonly inactive?: number;
   readonly messages: readonly QueueHeadMessage[];
 }
 
@@ -166,6 +170,8 @@ export interface QueueSettings {
   readonly expirationMs?: number;
   readonly maxDeliveries?: number;
   readonly maxCancels?: number;
+  /** `MaxDeliveries` or `MaxCancels` is set, but not to a number that can be read. */
+  readonly hasUnreadLimit?: boolean;
   readonly maxBacklog?: number;
   readonly maxPerSubscriptionBacklog?: number;
   readonly targetQueueDepth?: number;

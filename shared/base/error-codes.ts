@@ -66,6 +66,7 @@ export type ErrorCode =
   | "blank-filter"
   | "file-changed"
   | "no-bookmarks"
+  | "no-copy"
   | "nothing-chosen"
   | "outcome-unknown"
   | "read-only"

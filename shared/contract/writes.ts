@@ -11,6 +11,10 @@ export const QUALIFIER_WORDS = {
   "copied-not-removed": "copied, original still there",
   /** A return reached `MaxCancels` or `MaxDeliveries`, so the server expired the message. */
   "expired-by-return": "expired by being returned",
+  /** The server accepted it and counted nothing, and the message was then seen in the queue as before. */
+  "still-queued": "still in the queue",
+  /** The queue was seen not to hold the message that it was meant for. */
+  "gone-already": "gone already",
   /** Only some messages asked for an answer, so a refusal of the others would have gone unseen. */
   sampled: "sampled",
 } as const;
@@ -39,6 +43,8 @@ export type ActionKind =
   | "sow_delete"
   | "restore"
   | "take"
+  /** Take gave up its leases, by leaving or by losing its link. */
+  | "release"
   | "ack"
   | "cancel"
   | "expire"

@@ -74,20 +74,31 @@ function firstAnswer([admin, ...others]: readonly Admin[]): Promise<TopicList> {
   });
 }
 
-function asJson({ name, messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): object {
-  const fields = { name, messageType, kind, records, changesPerSecond, depth, oldestSeconds };
+function asJson(entry: TopicEntry): object {
+  const { name, messageType, kind, records, changesPerSecond, depth, inactive, oldestSeconds } = entry;
+  const fields = {
+    name,
+    messageType,
+    kind,
+    records,
+    changesPerSecond,
+    depth,
+    oldestSeconds,
+    ...(inactive ? { inactive } : {}),
+  };
   return Object.fromEntries(Object.entries(fields).map(([key, value]) => [key, value ?? null]));
 }
 
 function printTable(topics: readonly TopicEntry[]): void {
   const table = new Exporter({ format: "table", messageType: "json" });
   const whole = (value: number | undefined): number | undefined => value && Math.round(value);
-  for (const { name, messageType, kind, records, changesPerSecond, depth, oldestSeconds } of topics) {
+  for (const { name, messageType, kind, records, changesPerSecond, depth, inactive, oldestSeconds } of topics) {
     const figures = {
       records: whole(records),
       "changes a second": whole(changesPerSecond),
       depth: whole(depth),
       "oldest (s)": whole(oldestSeconds),
+      inactive: inactive || undefined,
     };
     table.add(encodeUtf8(JSON.stringify({ topic: name, type: messageType, kind, ...figures })));
   }

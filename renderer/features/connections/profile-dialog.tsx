@@ -12,6 +12,7 @@ import { Checkbox } from "../../ui/fields.tsx";
 import { SubTabs } from "../../ui/panes.tsx";
 import { connectTo, useProfiles } from "../../platform/connections.ts";
 import { FormDialog } from "../../ui/form-dialog.tsx";
+import { CopyFields } from "./copy-fields.tsx";
 import { LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
 
 const PAGES = [
@@ -19,6 +20,7 @@ const PAGES = [
   { value: "tls", label: "TLS" },
   { value: "logon", label: "Tokens and admin" },
   { value: "topics", label: "Queue safety" },
+  { value: "copies", label: "Safety copies" },
 ] as const;
 
 /** Edits a saved profile, or makes a new one from whatever is given. */
@@ -81,6 +83,7 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
             {page === "tls" && <TlsFields {...form} />}
             {page === "logon" && <LogonFields {...form} />}
             {page === "topics" && <TopicFields {...form} />}
+            {page === "copies" && <CopyFields {...form} />}
           </div>
         </SubTabs>
       </div>

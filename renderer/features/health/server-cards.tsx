@@ -102,6 +102,12 @@ export function Queues({
       />
     ),
   });
+  const inactiveColumn: Column<QueueStatistics> = {
+    heading: "Inactive",
+    kind: "number",
+    tooltip: () => "Messages beyond TargetQueueDepth, which the depth leaves out.",
+    cell: ({ inactive }) => formatFigure(inactive, "count"),
+  };
   return (
     <Card
       title="Queues"
@@ -116,6 +122,7 @@ export function Queues({
         columns={[
           { heading: "Queue", cell: name },
           figureColumn("Depth", "queueDepth", "depth"),
+          ...(rows.some(({ inactive }) => inactive) ? [inactiveColumn] : []),
           figureColumn("Oldest", "queueAge", "oldestSeconds"),
           { heading: "Leased", kind: "number", cell: ({ leased }) => formatFigure(leased, "count") },
           {

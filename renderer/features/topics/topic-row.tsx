@@ -14,11 +14,13 @@ const ICONS: Readonly<Record<TopicKind, LucideIcon>> = {
 };
 
 /** Everything that the row abbreviates, for its tooltip and for screen readers. */
-export function factsOf({ messageType, kind, records, changesPerSecond, depth, oldestSeconds }: TopicEntry): string {
+export function factsOf(entry: TopicEntry): string {
+  const { messageType, kind, records, changesPerSecond, depth, inactive, oldestSeconds } = entry;
   const figures =
     kind === "queue"
       ? [
           depth !== undefined && plural(depth, "message"),
+          inactive && `${plural(inactive, "inactive message")} beyond TargetQueueDepth`,
           depth && oldestSeconds !== undefined && `oldest ${formatFigure(oldestSeconds, "seconds")}`,
         ]
       : [
@@ -30,9 +32,9 @@ export function factsOf({ messageType, kind, records, changesPerSecond, depth, o
 }
 
 export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; readonly usualType: string }): ReactNode {
-  const { name, kind, messageType, records, changesPerSecond, depth, oldestSeconds } = entry;
+  const { name, kind, messageType, records, changesPerSecond, depth, inactive = 0, oldestSeconds } = entry;
   const Icon = ICONS[kind];
-  const count = kind === "queue" ? (depth ?? records) : records;
+  const count = kind === "queue" && depth !== undefined ? depth + inactive : records;
   const pace =
     kind === "queue"
       ? depth && oldestSeconds && shortAge(oldestSeconds)

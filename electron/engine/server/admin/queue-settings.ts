@@ -27,6 +27,8 @@ export async function readQueueSettings(
     words.find((each) => each === (word(element, name) ?? words[0]));
   // For these limits 0 means none.
   const limit = (name: string): number | undefined => parseCount(value(element, name)) || undefined;
+  const isUnread = (name: string): boolean =>
+    all(element, name).length > 0 && parseCount(value(element, name)) === undefined;
   return {
     underlyingTopic: queue.sources[0],
     filter: queue.filter,
@@ -36,6 +38,7 @@ export async function readQueueSettings(
     expirationMs: parseIntervalMs(value(element, "Expiration")),
     maxDeliveries: limit("MaxDeliveries"),
     maxCancels: limit("MaxCancels"),
+    hasUnreadLimit: ["MaxDeliveries", "MaxCancels"].some(isUnread) || undefined,
     maxBacklog: limit("MaxBacklog"),
     maxPerSubscriptionBacklog: parseCount(value(element, "MaxPerSubscriptionBacklog") ?? "1"),
     targetQueueDepth: limit("TargetQueueDepth"),

@@ -105,6 +105,7 @@ export function parseInstance(instance: Fields): InstanceStatistics {
     queues: list(instance.queues, (queue) => ({
       ...namedTopic(queue),
       depth: number(queue.queue_depth),
+      inactive: number(queue.inactive_message_count),
       leased: number(queue.backlog),
       oldestSeconds: number(queue.seconds_behind),
       oldestLeaseSeconds: number(queue.age_of_oldest_lease),

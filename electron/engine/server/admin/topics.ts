@@ -47,7 +47,10 @@ export function topicsOf({ sow = [], queues, views, conflatedTopics }: InstanceS
   }
   for (const view of views ?? []) merge(view, "view", {});
   for (const topic of conflatedTopics ?? []) merge(topic, "conflated", {});
-  for (const queue of queues ?? []) merge(queue, "queue", { depth: queue.depth, oldestSeconds: queue.oldestSeconds });
+  for (const queue of queues ?? []) {
+    const { depth, inactive, oldestSeconds } = queue;
+    merge(queue, "queue", { depth, inactive, oldestSeconds });
+  }
   const topics = [...entriesByName.values()].flat().sort(byName);
   return { topics, queuesKnown };
 }

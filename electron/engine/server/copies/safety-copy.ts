@@ -21,6 +21,8 @@ export interface CopySubject {
   readonly purpose: keyof typeof COPY_FOLDERS;
   readonly topic: string;
   readonly messageType: string;
+  /** The most messages that it will hold, so that a file cut short is known as such. Only `take` goes without. */
+  readonly count?: number;
 }
 
 export function copiesRoot({ home, profile }: CopyPlace): string {
@@ -47,7 +49,7 @@ export class SafetyCopy {
       const file = this.open(server);
       try {
         const result = await fill((messages) => file.append(messages));
-        file.sync();
+        file.finish();
         return result;
       } finally {
         file.close();

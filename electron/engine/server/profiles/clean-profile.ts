@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseServer, redactUri } from "../../../../shared/amps/uri.ts";
@@ -31,6 +32,16 @@ export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { prof
     addresses,
     user,
     adminUser,
+    copies: cleanCopies(typed.copies),
   };
   return { profile, secrets };
+}
+
+function cleanCopies(typed: Profile["copies"]): Profile["copies"] {
+  const folder = typed?.folder?.trim() || undefined;
+  // The window and a command start in different folders, so a relative path would scatter the copies.
+  if (folder && !isAbsolute(folder)) {
+    throw new AmmeterError("bad-input", `The folder for copies must be a full path, which "${folder}" is not.`);
+  }
+  return folder || typed?.keepDays ? { folder, keepDays: typed?.keepDays } : undefined;
 }
