@@ -126,6 +126,19 @@ export interface RecorderInfo {
   readonly frozen: readonly FrozenInfo[];
   readonly capture?: CaptureInfo;
   readonly tap?: { readonly address: string; readonly server: string; readonly clients: number };
+  /** It has recorded a stream in which passwords cannot be masked. */
+  readonly maskWarning?: string;
+  /** Its tap still forwards, though the connection has become read-only. */
+  readonly readOnlyWarning?: string;
+}
+
+export interface SavedTrace {
+  /** What the file lacks, or holds unmasked. */
+  readonly warnings: readonly string[];
+}
+
+export function describeSavedTrace({ warnings }: SavedTrace, path: string): string {
+  return [`Saved the trace to ${path}.`, ...warnings].join(" ");
 }
 
 const id = z.string().min(1).max(200);
@@ -199,7 +212,10 @@ export function describeTraceExport(result: ExportResult, path: string): string 
 
 export const traceCalls = {
   "trace.recorders": watch<RecorderInfo[]>()(z.object({})),
-  "trace.save": job<void>()(z.object({ source: traceSourceSchema, path })),
+  /** What a recorder or a frozen copy holds now. An empty one is refused. */
+  "trace.save": job<SavedTrace>()(z.object({ source: traceSourceSchema, path })),
+  /** All that an open recording shows, whatever has become of its recorder. */
+  "trace.saveShown": job<SavedTrace>()(z.object({ traceId: id, path })),
   "trace.discardFrozen": call()(z.object({ recorderId: id, frozenId: z.number().int() })),
   "trace.startCapture": call()(z.object({ recorderId: id, options: captureOptionsSchema })),
   "trace.stopCapture": call()(z.object({ recorderId: id })),

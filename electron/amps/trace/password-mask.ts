@@ -36,6 +36,11 @@ export class PasswordMask {
 
   constructor(private readonly onNotes?: (notes: HeaderNotes) => void) {}
 
+  /** The stream is not made of `amps` frames, so a password in it may not be found. */
+  get hasLostFraming(): boolean {
+    return this.#state === "unframed";
+  }
+
   /** Returns `chunk` itself if it holds no secret, and otherwise a masked copy. */
   apply(chunk: Uint8Array): Uint8Array {
     let masked = chunk;

@@ -25,6 +25,11 @@ export class SocketTracer implements SocketFilter {
     listener({ kind: "open", socket, timeUs: nowUs(), direction: "client-to-server", offset: 0, peerOffset: 0 });
   }
 
+  /** False once the client has sent something in which a password cannot be told from the rest. */
+  get canMask(): boolean {
+    return !this.#masks["client-to-server"].hasLostFraming;
+  }
+
   data(direction: WireDirection, chunk: Uint8Array): void {
     if (chunk.length === 0) return;
     const bytes = this.#masks[direction].apply(chunk);

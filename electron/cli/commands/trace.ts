@@ -95,6 +95,7 @@ async function tap(flags: TapFlags): Promise<void> {
   const { profile } = await resolveProfile({ server, profile: name, readOnly }, dataHome());
   const target = { server: tapTarget(parseUri(profile.addresses[0].uri)), readOnly: profile.readOnly };
   const recorder = new Recorder(0);
+  recorder.maskWarnings.add(report);
   const interrupted = stopped();
   const running = await Tap.start({ ...target, port, recorder, onError: report });
   try {

@@ -1,4 +1,5 @@
-import type { FrozenInfo, RecorderInfo, TraceSource } from "../../../shared/contract/trace.ts";
+import { describeSavedTrace } from "../../../shared/contract/trace.ts";
+import type { FrozenInfo, RecorderInfo, SavedTrace, TraceSource } from "../../../shared/contract/trace.ts";
 import { formatAmpsTime, formatTime, nowMicros } from "../../../shared/base/time.ts";
 import { useSettings } from "../../platform/settings.ts";
 import type { ViewContext } from "../../platform/feature.ts";
@@ -54,9 +55,17 @@ export function chooseTracePath(title: string, extension: string = "pcapng"): Pr
   return desktop.call("dialog.save", { title, defaultPath, filters: [{ name: extension, extensions: [extension] }] });
 }
 
-export async function saveRecorded(source: TraceSource): Promise<void> {
+export function saveRecorded(source: TraceSource): Promise<void> {
+  return saveTrace((path) => engine.call("trace.save", { source, path }));
+}
+
+export function saveShown(traceId: string): Promise<void> {
+  return saveTrace((path) => engine.call("trace.saveShown", { traceId, path }));
+}
+
+async function saveTrace(save: (path: string) => Promise<SavedTrace>): Promise<void> {
   const path = await chooseTracePath("Save the trace");
   if (!path) return;
-  await engine.call("trace.save", { source, path });
-  toast(`Saved the trace to ${path}.`, "ok", { label: "Open", run: () => openTraceFile(path) });
+  const saved = await save(path);
+  toast(describeSavedTrace(saved, path), saved.warnings.length > 0 ? "warn" : "ok", { label: "Open", run: () => openTraceFile(path) });
 }

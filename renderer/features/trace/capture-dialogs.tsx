@@ -119,8 +119,10 @@ function TapDialog({
     >
       <p>
         The tap listens on this computer only, and forwards every byte unchanged to <code>{connection.address}</code>.
-        Stopping it, or quitting Ammeter, disconnects the application.
+        That includes the application's writes, even if you turn read-only on later. Stopping it, or quitting Ammeter,
+        disconnects the application.
       </p>
+      <p>Passwords are masked only in the amps protocol: not in WebSocket, compressed or legacy-protocol traffic.</p>
       {connection.uri.startsWith("tcps:") && (
         <Banner tone="warn">This server uses TLS. The tap passes it through, and cannot see inside.</Banner>
       )}

@@ -8,7 +8,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
-import { Badge, EmptyState } from "../../ui/feedback.tsx";
+import { Badge, Banner, EmptyState } from "../../ui/feedback.tsx";
 import { fileName } from "../../ui/file-name.ts";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -73,6 +73,8 @@ function RecorderCard({ recorder }: { readonly recorder: RecorderInfo }): ReactN
         )}
         {tap && <Button onClick={() => attempt(() => stopTap(recorder))}>Stop the tap</Button>}
       </div>
+      {recorder.readOnlyWarning && <Banner tone="danger">{recorder.readOnlyWarning}</Banner>}
+      {recorder.maskWarning && <Banner tone="warn">{recorder.maskWarning}</Banner>}
       {capture && <CaptureRow recorderId={recorderId} capture={capture} />}
       {frozen.toReversed().map((copy) => (
         <div key={copy.id} className="trace-card-row" role="group" aria-label={`Frozen copy: ${copy.reason}`}>

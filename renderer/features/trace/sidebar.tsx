@@ -34,6 +34,10 @@ export function RecordingIndicator(): ReactNode {
       if (capture.failed) toast(`The capture failed. ${capture.stopped}`, "danger");
       else toast(`The capture ended, since ${capture.stopped}.`, "ok", open);
     }
+    for (const { id, readOnlyWarning } of recorders ?? []) {
+      const wasTold = before.some((recorder) => recorder.id === id && recorder.readOnlyWarning);
+      if (readOnlyWarning && !wasTold) toast(readOnlyWarning, "danger");
+    }
     useRecorders.setState({ recorders: recorders ?? [] });
   }, [recorders]);
 

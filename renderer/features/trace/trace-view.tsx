@@ -7,9 +7,10 @@ import { newId } from "../../platform/workspace.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
-import { saveRecorded } from "./actions.ts";
+import { saveShown } from "./actions.ts";
 import { askForExport } from "./export-dialog.tsx";
 import { FramesView } from "./frames-view.tsx";
+import { useRecorders } from "./sidebar.tsx";
 import { SowView } from "./sow-view.tsx";
 import { useFrames, type Locate } from "./use-frames.ts";
 
@@ -49,6 +50,10 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
     { id: "trace.jump", title: "Jump between a command and its ack", run: frames.jump },
   ]);
 
+  const readOnlyWarning = useRecorders(
+    ({ recorders }) => recorders.find(({ id }) => source.kind === "recorder" && id === source.recorderId)?.readOnlyWarning,
+  );
+
   const hasRows = state.streams.length > 0;
   const rowsTitle = hasRows ? "The rows that a query or subscription produced" : "The trace holds no SOW rows";
   const modes = (
@@ -68,7 +73,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
         <Button
           icon={Save}
           title="Save the whole trace, to open it again later"
-          onClick={() => attempt(() => saveRecorded(source))}
+          onClick={() => attempt(() => saveShown(traceId))}
         >
           Save…
         </Button>
@@ -84,6 +89,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   };
   return (
     <div className="fill">
+      {readOnlyWarning && <Banner tone="danger">{readOnlyWarning}</Banner>}
       {state.notices.map((notice) => (
         <Banner key={notice} tone="warn">
           {notice}

@@ -78,7 +78,7 @@ export class BodyMask {
   #isChosen(path: readonly string[]): boolean {
     let isChosen = false;
     for (const [field, steps] of this.#paths) {
-      if (!steps.every((step, index) => step === path.at(index - steps.length))) continue;
+      if (!steps.every((step, index) => isNamed(path.at(index - steps.length), step))) continue;
       this.#used.add(field);
       isChosen = true;
     }
@@ -89,6 +89,12 @@ export class BodyMask {
     this.blankedBodies++;
     return Buffer.alloc(length, ASTERISK);
   }
+}
+
+/** In XML, `who` also stands for the attribute `@who`, and for either under a namespace prefix. */
+function isNamed(name: string | undefined, step: string): boolean {
+  if (name === undefined || step === "") return name === step;
+  return name === step || name === `@${step}` || name.endsWith(`:${step.replace(/^@/, "")}`);
 }
 
 /** Keeps the shape, so that the body still reads as its type. */

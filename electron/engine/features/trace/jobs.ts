@@ -1,14 +1,17 @@
 import { basename } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { plural } from "../../../../shared/base/format.ts";
 import {
+  describeSavedTrace,
   describeTraceExport,
   traceRowKey,
   type ExportOptions,
   type ExportResult,
+  type SavedTrace,
 } from "../../../../shared/contract/trace.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
 import type { Holders } from "../../base/jobs/holders.ts";
-import { NO_FILE_WRITTEN, type JobSpec } from "../../base/jobs/job.ts";
+import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { TableMessage } from "../../table/message.ts";
 import { BodyMask } from "./body-mask.ts";
@@ -77,24 +80,57 @@ export function locateJob(trace: OpenTrace, row: TableMessage, lastItem: number 
   };
 }
 
-export function saveJob(source: CaptureSource, path: string): JobSpec<void> {
+/** Saves what a recorder or a frozen copy holds. */
+export function saveJob(source: CaptureSource, path: string): JobSpec<SavedTrace> {
+  return savingJob(path, async (context) => {
+    await writeCounted(path, source.chunks, context);
+    return { warnings: source.notices };
+  });
+}
+
+/** Saves what a tab shows, which may be more than its recorder still holds. */
+export function saveShownJob({ document, holders }: OpenTrace, path: string): JobSpec<SavedTrace> {
+  return savingJob(path, (context) =>
+    holders.during(async () => {
+      context.report({ done: 0, unit: "bytes", waitingFor: "the rest of the trace to be read" });
+      await document.caughtUp(context.signal);
+      if (document.index.count === 0) throw nothingToSave();
+      await writeCounted(path, document.recordedBytes(), context);
+      const { gapBytes } = document.analyzer;
+      const gaps = gapBytes > 0 ? [`It has gaps: ${plural(gapBytes, "byte")} could not be recorded.`] : [];
+      return { warnings: [...gaps, ...document.notices] };
+    }),
+  );
+}
+
+export function nothingToSave(): AmmeterError {
+  return new AmmeterError("no-recorder", "There is no recorded traffic to save. No file was written.");
+}
+
+function savingJob(path: string, run: JobSpec<SavedTrace>["run"]): JobSpec<SavedTrace> {
   return {
     kind: "export",
     title: `Saving ${basename(path)}`,
-    run({ signal, report }) {
-      async function* counted(): AsyncGenerator<Buffer> {
-        let done = 0;
-        for await (const chunk of source.chunks) {
-          yield chunk;
-          done += chunk.length;
-          report({ done, unit: "bytes" });
-        }
-      }
-      return writeWhole(path, counted(), signal);
-    },
-    ending: () => ({ state: "done", summary: `Saved the trace to ${path}.`, path }),
+    run,
+    ending: (saved) => ({ state: "done", summary: describeSavedTrace(saved, path), path }),
     stoppedSummary: NO_FILE_WRITTEN,
   };
+}
+
+function writeCounted(
+  path: string,
+  chunks: Iterable<Buffer> | AsyncIterable<Buffer>,
+  { signal, report }: JobContext,
+): Promise<void> {
+  async function* counted(): AsyncGenerator<Buffer> {
+    let done = 0;
+    for await (const chunk of chunks) {
+      yield chunk;
+      done += chunk.length;
+      report({ done, unit: "bytes" });
+    }
+  }
+  return writeWhole(path, counted(), signal);
 }
 
 /** Throws, before there is a job, if a field to mask is badly named. */

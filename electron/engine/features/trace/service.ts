@@ -9,10 +9,12 @@ import type { Engine } from "../../engine.ts";
 import { Holders } from "../../base/jobs/holders.ts";
 import { poll } from "../../base/poll.ts";
 import type { SowStream } from "./index/sow-streams.ts";
-import { exportJob, locateJob, saveJob, searchJob, type OpenTrace } from "./jobs.ts";
+import { exportJob, locateJob, nothingToSave, saveJob, saveShownJob, searchJob, type OpenTrace } from "./jobs.ts";
 import { compileStopFilter } from "./message-filter.ts";
 import { CaptureFile, type CaptureSource } from "./read/capture-source.ts";
 import { RecordedSource } from "./recorded-source.ts";
+import type { Recorder } from "../../server/recording/recorder.ts";
+import type { RingSnapshot } from "../../server/recording/ring.ts";
 import { tapTarget } from "../../server/recording/tap.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
@@ -28,21 +30,29 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const traces = new Registry<OpenTrace>();
   const sows = new Registry<TracedSow>();
 
-  const openSource = async (source: TraceSource, follows: boolean): Promise<CaptureSource> => {
-    if (source.kind === "file") return CaptureFile.open(source.path);
+  const recorded = (source: Exclude<TraceSource, { kind: "file" }>): { recorder: Recorder; past: RingSnapshot } => {
     const recorder = recorders.get(source.recorderId);
-    if (source.kind === "recorder") return new RecordedSource(recorder.snapshot(), follows ? recorder : undefined);
+    if (source.kind === "recorder") return { recorder, past: recorder.snapshot() };
     const copy = recorder.frozen.find(({ id }) => id === source.frozenId);
     if (!copy) throw new AmmeterError("no-recorder", "That frozen copy has made way for newer ones.");
-    return new RecordedSource(copy.snapshot);
+    return { recorder, past: copy.snapshot };
+  };
+  const openSource = async (source: TraceSource): Promise<CaptureSource> => {
+    if (source.kind === "file") return CaptureFile.open(source.path);
+    const { recorder, past } = recorded(source);
+    return new RecordedSource(recorder, past, source.kind === "recorder");
   };
 
   return {
     "trace.recorders": (_args, context) => poll(() => recorders.list(), RECORDERS_INTERVAL_MS, context),
-    "trace.save": async ({ source, path, jobId }, caller) => {
+    "trace.save": ({ source, path, jobId }, caller) => {
       if (source.kind === "file") throw new AmmeterError("bad-call", "That trace is a file already.");
-      return jobs.answer(saveJob(await openSource(source, false), path), jobId, caller);
+      const { recorder, past } = recorded(source);
+      if (past.bytes === 0) throw nothingToSave();
+      return jobs.answer(saveJob(new RecordedSource(recorder, past, false), path), jobId, caller);
     },
+    "trace.saveShown": ({ traceId, path, jobId }, caller) =>
+      jobs.answer(saveShownJob(traces.get(traceId), path), jobId, caller),
     "trace.discardFrozen": ({ recorderId, frozenId }) => recorders.get(recorderId).discardFrozen(frozenId),
     "trace.startCapture": ({ recorderId, options: { stopFilter, ...options } }) => {
       const stopAt = stopFilter?.trim() ? compileStopFilter(stopFilter) : undefined;
@@ -50,15 +60,16 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.stopCapture": ({ recorderId }) => recorders.stopCapture(recorderId),
     "trace.startTap": async ({ connectionId, port }) => {
-      const { readOnly, info } = engine.connections.get(connectionId);
-      const id = await recorders.startTap({ server: tapTarget(parseUri(info.uri)), port, readOnly });
+      const connection = engine.connections.get(connectionId);
+      const options = { server: tapTarget(parseUri(connection.info.uri)), port, readOnly: connection.readOnly };
+      const id = await recorders.startTap(options, () => connection.readOnly);
       return recorders.list().find((recorder) => recorder.id === id)!;
     },
     "trace.stopTap": ({ recorderId }) => recorders.close(recorders.get(recorderId)),
 
     "trace.open": async ({ traceId, source }, { signal, update }) => {
       const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
-      const document = new TraceDocument(await openSource(source, true), options);
+      const document = new TraceDocument(await openSource(source), options);
       const holders = new Holders();
       holders.signal.addEventListener("abort", () => document.close());
       await holders.during(async () => {

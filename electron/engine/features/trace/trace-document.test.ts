@@ -244,3 +244,40 @@ test("rows and places agree, however batches are folded and unfolded", () => {
     }),
   );
 });
+
+test.each(["who", "/o/who", "@who"])("the mask %s covers an XML attribute, with or without a namespace", async (field) => {
+  const conversation = new Conversation()
+    .client(frame({ c: "logon", client_name: "app", mt: "xml" }))
+    .server(frame({ c: "p", t: "a", sids: "1" }, '<o who="S8" n:who="S9" px="1"/>'));
+  const { document, rows, folder } = await openTrace(conversation);
+  const path = join(folder, "out.pcapng");
+  await exportTrace(document, rows.list, { path, format: "pcapng", mask: [field] });
+  expect(readCapture(path).frames[1].text).toContain('<o who="***" n:who="***" px="1"/>');
+});
+
+const update = (k: string, body: string) => frame({ c: "p", t: "a", sids: "s", k }, body);
+
+test("a capture that starts amid deltas merges them, and says that rows may be partial", async () => {
+  const conversation = new Conversation().server(update("1", '{"id":1,"px":5}'), update("1", '{"id":1,"qty":2}'));
+  const sow = (await openTrace(conversation)).sow();
+  await sow.seek();
+  expect(bodiesOf(sow.view.table)).toEqual(['{"id":1,"px":5,"qty":2}']);
+  expect(sow.state.notices.join(" ")).toContain("may be partial");
+});
+
+test("a subscription id that is used again gets an entry of its own, unless it replaces", async () => {
+  const subscribe = (filter, o = "") => frame({ c: "sow_and_subscribe", cid: "s", sub_id: "s", t: "a", filter, o });
+  const conversation = new Conversation();
+  const commands = [
+    [subscribe("/id = 0")],
+    [subscribe("/id = 1")],
+    [frame({ c: "unsubscribe", sub_id: "s" }), subscribe("/id = 1")],
+    [subscribe("/id = 3", "replace")],
+  ];
+  for (const [id, frames] of commands.entries()) conversation.client(...frames).server(update(`${id}`, `{"id":${id}}`));
+  const { document, sow } = await openTrace(conversation);
+  expect(document.analyzer.streams.all.map(({ command }) => command.filter)).toEqual(["/id = 0", "/id = 1", "/id = 1"]);
+  const first = sow();
+  await first.seek();
+  expect(bodiesOf(first.view.table)).toEqual(['{"id":0}']);
+});

@@ -12,6 +12,7 @@ import { describeEvent, type TraceConnection } from "./read/trace-item.ts";
 
 /** Frames are mostly read in order, so one read serves many. */
 const WINDOW_BYTES = 64 * 1024;
+const COPY_CHUNK_BYTES = 512 * 1024;
 const CATCH_UP_POLL_MS = 20;
 
 export interface DocumentOptions {
@@ -106,6 +107,16 @@ export class TraceDocument {
     return bytes;
   }
 
+  /** The bytes of a recording that have been read so far, which are a whole capture file. */
+  *recordedBytes(): Generator<Buffer> {
+    const size = this.#copiedBytes;
+    for (let position = 0; position < size; position += COPY_CHUNK_BYTES) {
+      const chunk = Buffer.allocUnsafe(Math.min(COPY_CHUNK_BYTES, size - position));
+      this.#read(chunk, 0, chunk.length, position);
+      yield chunk;
+    }
+  }
+
   /** What an item that is no frame stands for. */
   describe(item: number): string {
     const entry = this.index.at(item);
@@ -122,6 +133,11 @@ export class TraceDocument {
     this.source.close();
     this.index.close();
     this.#copy?.close();
+  }
+
+  get #copiedBytes(): number {
+    if (!this.#copy) throw new AmmeterError("bad-call", "That trace is a file already.");
+    return this.#copy.size;
   }
 
   #read(target: Buffer, at: number, length: number, position: number): void {

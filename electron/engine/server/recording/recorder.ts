@@ -3,11 +3,14 @@ import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { nowUs, type TracedSocket, type TraceEvent, type TraceListener } from "../../../amps/trace/events.ts";
 import { SocketTracer } from "../../../amps/trace/socket-tracer.ts";
 import type { SocketFilter, SocketInfo, TransportFilter } from "../../../amps/transport/transport-filter.ts";
-import { EventRing, type RingSnapshot } from "./ring.ts";
+import { Listeners } from "../../base/listeners.ts";
+import { EventRing, RingSnapshot } from "./ring.ts";
 
 const MAX_FROZEN_COPIES = 5;
 const INCIDENT_US = 1_000_000;
 const IGNORING: Required<SocketFilter> = { data: () => undefined, close: () => undefined };
+const CANNOT_MASK =
+  "A client sent bytes that are not in the amps protocol, as with WebSocket, compression, TLS or a legacy protocol. Passwords in them are NOT masked. Export leaves such bytes out.";
 
 export interface FrozenCopy extends FrozenInfo {
   readonly socket: TracedSocket;
@@ -22,6 +25,9 @@ export class Recorder implements TransportFilter {
   /** Oldest first. Together they hold no more than the ring does, since they share pages with it and each other. */
   frozen: readonly FrozenCopy[] = [];
   isRecording = true;
+  /** Set once it has recorded a stream in which passwords cannot be masked. */
+  maskWarning: string | undefined;
+  readonly maskWarnings = new Listeners<string>();
   #ring: EventRing | undefined;
   readonly #listeners = new Map<TraceListener, (() => void) | undefined>();
   #nextFrozenId = 1;
@@ -40,7 +46,15 @@ export class Recorder implements TransportFilter {
     const tracer: SocketTracer = new SocketTracer(socket, this.#record, (reason) =>
       this.#freeze(tracer.socket, `Failure ack: ${reason || "no reason"}`),
     );
-    return tracer;
+    return {
+      data: (direction, chunk) => {
+        tracer.data(direction, chunk);
+        if (tracer.canMask || this.maskWarning) return;
+        this.maskWarning = CANNOT_MASK;
+        this.maskWarnings.emit(CANNOT_MASK);
+      },
+      close: (direction, error) => tracer.close(direction, error),
+    };
   }
 
   /** Hears every event from now on. Returns the way to stop. */
@@ -49,8 +63,8 @@ export class Recorder implements TransportFilter {
     return () => void this.#listeners.delete(listener);
   }
 
-  snapshot(): Iterable<TraceEvent> {
-    return this.#ring?.snapshot() ?? [];
+  snapshot(): RingSnapshot {
+    return this.#ring?.snapshot() ?? new RingSnapshot([], 0);
   }
 
   discardFrozen(id: number): void {

@@ -15,6 +15,8 @@ interface Entry {
   readonly recorder: Recorder;
   capture?: Capture;
   tap?: Tap;
+  /** Whether the connection that the tap was started from is read-only now. */
+  readonly isReadOnly?: () => boolean;
 }
 
 /** The flight recorders of all connections and taps. Frozen copies outlive their connection. */
@@ -57,7 +59,7 @@ export class Recorders {
 
   list(): RecorderInfo[] {
     this.#prune();
-    return [...this.#entries].map(([id, { name, recorder, capture, tap }]) => ({
+    return [...this.#entries].map(([id, { name, recorder, capture, tap, isReadOnly }]) => ({
       id,
       name,
       recording: recorder.isRecording,
@@ -65,6 +67,11 @@ export class Recorders {
       frozen: recorder.frozen.map(({ id, reason, timeUs, bytes }) => ({ id, reason, timeUs, bytes })),
       capture: capture?.info,
       tap: tap && { address: tap.address, server: tap.server, clients: tap.clients },
+      maskWarning: recorder.maskWarning,
+      readOnlyWarning:
+        tap && isReadOnly?.()
+          ? `Read-only does not cover the tap on ${tap.address}: it still forwards all that its applications send to ${tap.server}, writes included. Stopping the tap disconnects them.`
+          : undefined,
     }));
   }
 
@@ -82,11 +89,11 @@ export class Recorders {
   }
 
   /** Returns the id of the tap's own recorder. */
-  async startTap(options: Omit<TapOptions, "recorder">): Promise<string> {
+  async startTap(options: Omit<TapOptions, "recorder">, isReadOnly?: () => boolean): Promise<string> {
     const recorder = new Recorder(this.limits.recorderBytes);
     const tap = await Tap.start({ ...options, recorder });
     const id = `tap-${this.#nextTap++}`;
-    this.#entries.set(id, { name: `Tap ${tap.address}`, recorder, tap });
+    this.#entries.set(id, { name: `Tap ${tap.address}`, recorder, tap, isReadOnly });
     return id;
   }
 

@@ -19,7 +19,11 @@ export interface RingPage {
 export class RingSnapshot implements Iterable<TraceEvent> {
   readonly #lengths: readonly number[];
 
-  constructor(readonly pages: readonly RingPage[]) {
+  constructor(
+    readonly pages: readonly RingPage[],
+    /** How much older traffic the ring had let go of. */
+    readonly droppedBytes: number,
+  ) {
     this.#lengths = pages.map((page) => page.used);
     for (const page of pages) page.shared = true;
   }
@@ -54,6 +58,7 @@ export class EventRing {
   readonly #pages: RingPage[] = [];
   readonly #pageBytes: number;
   readonly #maxPages: number;
+  #droppedBytes = 0;
 
   constructor(maxBytes: number) {
     this.#pageBytes = Math.max(MIN_PAGE_BYTES, Math.min(MAX_PAGE_BYTES, Math.floor(maxBytes / 16)));
@@ -79,7 +84,7 @@ export class EventRing {
   }
 
   snapshot(): RingSnapshot {
-    return new RingSnapshot([...this.#pages]);
+    return new RingSnapshot([...this.#pages], this.#droppedBytes);
   }
 
   #write(page: RingPage, event: TraceEvent, offset: number, payload: Uint8Array): void {
@@ -100,6 +105,7 @@ export class EventRing {
     const last = this.#pages.at(-1);
     if (last && last.used + HEADER_BYTES + payloadBytes <= last.bytes.length) return last;
     const oldest = this.#pages.length >= this.#maxPages ? this.#pages.shift() : undefined;
+    this.#droppedBytes += oldest?.used ?? 0;
     const bytes = oldest && !oldest.shared ? oldest.bytes : Buffer.allocUnsafeSlow(this.#pageBytes);
     this.#pages.push({ bytes, sockets: [], used: 0, shared: false });
     return this.#pages.at(-1)!;

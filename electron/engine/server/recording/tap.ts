@@ -14,6 +14,7 @@ export interface TapOptions {
   readonly route?: Route;
   /** 0 picks a free one. */
   readonly port: number;
+  /** It forbids a tap to start. One that runs goes on, since stopping it would cut an application off its server. */
   readonly readOnly: boolean;
   readonly recorder: Recorder;
   /** The server could not be reached, or a side failed. Other clients go on. */

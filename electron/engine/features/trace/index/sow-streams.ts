@@ -1,3 +1,4 @@
+import { parseOptions } from "../../../../../shared/amps/options.ts";
 import { Field, type Header, type MessageCursor } from "../../../../amps/wire/index.ts";
 import { headerText, routeIds } from "../message-facts.ts";
 import type { TraceConnection } from "../read/trace-item.ts";
@@ -29,20 +30,24 @@ export interface SowStream {
 export class SowStreams {
   readonly all: SowStream[] = [];
   readonly #byName = new Map<string, SowStream>();
+  /** The latest command of each subscription that has not been unsubscribed. */
+  readonly #inForce = new Map<SowStream, Header>();
   /** Nearly every delivery is for the same subscriptions as the last, and is then matched without decoding. */
   #recent: { connection: TraceConnection; ids: Buffer; streams: SowStream[] } | undefined;
 
   command(item: number, connection: TraceConnection, header: Header): void {
     const { command = "", topic = "", subId, queryId, commandId } = header;
     const id = subId ?? queryId ?? commandId;
+    if (command === "unsubscribe") this.#unsubscribe(connection, subId);
     if (id === undefined || !ROW_COMMANDS.has(command)) return;
     const known = this.#byName.get(nameOf(connection, id));
-    const continues = known?.topic === topic && command !== "sow";
-    const stream = continues ? known : this.#add(item, id, topic, header);
-    if (!stream) return;
+    const stream = known && this.#continues(known, header) ? known : this.#add(item, id, topic, header);
+    this.#recent = undefined;
+    // With no room for another stream, its rows must still not be taken for those of the id's last user.
+    if (!stream) return void this.#byName.delete(nameOf(connection, id));
+    this.#inForce.set(stream, header);
     stream.connections.add(connection);
     for (const each of [id, queryId ?? commandId ?? id]) this.#byName.set(nameOf(connection, each), stream);
-    this.#recent = undefined;
   }
 
   reply(item: number, connection: TraceConnection, cursor: MessageCursor): void {
@@ -53,6 +58,21 @@ export class SowStreams {
       stream.hasRows = true;
       stream.topic ||= headerText(cursor.header, Field.topic) ?? "";
     }
+  }
+
+  /** An id can be used again. Only a `replace`, or the same subscription after a reconnect, goes on with its rows. */
+  #continues(known: SowStream, { command, topic = "", filter, options }: Header): boolean {
+    if (known.topic !== topic || command === "sow") return false;
+    if (parseOptions(options).has("replace")) return true;
+    const last = this.#inForce.get(known);
+    return last !== undefined && last.command === command && last.filter === filter;
+  }
+
+  #unsubscribe(connection: TraceConnection, id: string | undefined): void {
+    const named = id === undefined ? undefined : this.#byName.get(nameOf(connection, id));
+    if (named) this.#inForce.delete(named);
+    if (id !== "all") return;
+    for (const stream of this.#inForce.keys()) if (stream.connections.has(connection)) this.#inForce.delete(stream);
   }
 
   #streamsOf(item: number, connection: TraceConnection, { header, bytes }: MessageCursor): SowStream[] {

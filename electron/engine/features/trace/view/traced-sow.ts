@@ -43,7 +43,7 @@ export class TracedSow {
     const [{ messageType = "" }] = stream.connections;
     this.#next = stream.firstItem;
     this.#ids = [stream.id];
-    this.#query = queryOf(stream.topic, {});
+    this.#query = this.#unknownQuery();
     this.view = new ViewRows(tables, limits, messageType, false, {
       now: () => this.#reachedUs,
       tableOptions: { timeColumn: false, metaColumns: [{ id: "time", name: "Received" }] },
@@ -55,6 +55,10 @@ export class TracedSow {
     const { table, tableId, removedTableId, removed } = this.view;
     const notices = [
       !this.stream.command && "The trace starts after this subscription did, so earlier rows may be missing.",
+      !this.stream.command &&
+        "Its updates may be deltas, so each is merged into its row. A row may be partial, or keep a field that was removed.",
+      this.stream.command?.command === "delta_subscribe" &&
+        "This subscription got deltas without the records that they change, so a row may be partial.",
       this.#hasGap && "The trace has a gap before this moment, so rows may be missing or out of date.",
       table.dropped > 0 && `The view is full: ${plural(table.dropped, "row")} did not fit.`,
     ].filter((notice) => typeof notice === "string");
@@ -85,7 +89,13 @@ export class TracedSow {
     }
   }
 
+  /** Without the command, a delta cannot be told from a whole record, and merging loses no field of either. */
+  #unknownQuery(): ViewQuery {
+    return { ...queryOf(this.stream.topic, {}), delta: true };
+  }
+
   #rewind(): void {
+    this.#query = this.#unknownQuery();
     this.view.table.clear();
     this.view.clearRemoved();
     this.#item = -1;
