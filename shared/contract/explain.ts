@@ -19,6 +19,7 @@ export interface RecordVersion {
   readonly body: Uint8Array;
   readonly timestamp?: string;
   readonly bookmark?: string;
+  readonly correlationId?: string;
 }
 
 export interface Reason {

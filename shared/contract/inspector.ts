@@ -12,6 +12,9 @@ export const BODY_PAGE_BYTES = 64 * 1024;
 /** The history of one key holds at most this much, and at least one version. */
 export const MAX_HISTORY_BYTES = 64 * 1024 * 1024;
 
+/** The reason of a row that a new load lacks. What happens while nobody is subscribed brings no `oof`. */
+export const GONE_AFTER_RELOAD = "gone after a reload";
+
 /** Why a row left its view. */
 export interface Departure {
   readonly reason: string;

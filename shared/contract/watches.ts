@@ -11,7 +11,12 @@ export type WatchedQuery = z.output<typeof watchedQuerySchema>;
 
 /** Not a connection, so that the watch takes up again when the profile is next connected. */
 const profileId = z.string();
-const onRows = { profileId, query: watchedQuerySchema };
+const onRows = {
+  profileId,
+  query: watchedQuerySchema,
+  /** It may load more than `largeViewRows` from production. */
+  allowLarge: z.boolean().optional(),
+};
 
 export const conditionSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("row"), ...onRows, filter: z.string().min(1) }),

@@ -35,3 +35,13 @@ export function compileFilter(text: string): Filter {
     evaluate: (tree, facts) => run({ tree, facts }),
   };
 }
+
+/** The calls, such as `LAST_READ()`, that would be NULL here only because `facts` lacks what the server knows. */
+export function unanswerableCalls({ expression }: Filter, facts: MessageFacts = {}): string[] {
+  const calls = nodesOf(expression).flatMap((node) => {
+    if (node.type !== "call") return [];
+    const fact = FUNCTIONS.get(node.name)?.fact;
+    return fact && facts[fact] === undefined ? [`${node.name}()`] : [];
+  });
+  return [...new Set(calls)];
+}

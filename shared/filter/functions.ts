@@ -19,6 +19,8 @@ export interface FilterFunction {
   readonly optional?: boolean;
   /** Only for projections. */
   readonly aggregate?: boolean;
+  /** The fact about a message or a client that it gives. */
+  readonly fact?: keyof MessageFacts;
   /** Takes the first value of each argument. */
   readonly call?: (values: Value[], facts?: MessageFacts) => Value;
   /** Takes every value of the first argument (over an array, or over a group), then the rest. */
@@ -64,6 +66,7 @@ function rounding(run: (value: number) => number): Traits {
 
 function fact(name: Exclude<keyof MessageFacts, "previous">, divisor?: number): Traits {
   return {
+    fact: name,
     call: (_, facts) => {
       const value = facts?.[name];
       if (typeof value === "number") return divisor ? value / divisor : BigInt(value);

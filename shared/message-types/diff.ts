@@ -10,7 +10,10 @@ export interface FieldChange {
   readonly after?: FieldNode;
 }
 
-/** Field by field and exact: `1.10` differs from `1.1`, and `7` from `"7"`. The order of names does not count. */
+/**
+ * Field by field and exact: `1.10` differs from `1.1`, and `7` from `"7"`. The order of names counts only among the
+ * repeats of FIX or XML, where it says which instance of a group a field belongs to.
+ */
 export function diffTrees(before: FieldNode, after: FieldNode, maxChanges = Infinity): FieldChange[] {
   const changes: FieldChange[] = [];
   const visit = (name: string, a: FieldNode | undefined, b: FieldNode | undefined): void => {
@@ -18,8 +21,12 @@ export function diffTrees(before: FieldNode, after: FieldNode, maxChanges = Infi
     if (a?.kind === "object" && b?.kind === "object") {
       const [old, fresh] = [byStep(a), byStep(b)];
       const prefix = name && `${name}/`;
+      const earlierChanges = changes.length;
       for (const [step, value] of fresh) visit(prefix + step, old.get(step), value);
       for (const [step, value] of old) if (!fresh.has(step)) visit(prefix + step, value, undefined);
+      if (changes.length > earlierChanges || !a.repeats || !b.repeats) return;
+      const [oldOrder, newOrder] = [a, b].map((node): FieldNode => ({ kind: "text", text: groupOrder(node) }));
+      visit(`${prefix}(order of repeated fields)`, oldOrder, newOrder);
     } else if (a?.kind === "array" && b?.kind === "array") {
       const count = Math.max(a.items.length, b.items.length);
       for (let index = 0; index < count; index++) visit(`${name}[${index}]`, a.items[index], b.items[index]);
@@ -29,6 +36,21 @@ export function diffTrees(before: FieldNode, after: FieldNode, maxChanges = Infi
   };
   visit("", before, after);
   return changes;
+}
+
+/** The names in each stretch that runs from a repeated name to its last repeat, such as `448 452 448`. */
+function groupOrder({ entries }: ObjectNode): string {
+  const names = entries.map(({ name }) => name);
+  const lastPlace = new Map(names.map((name, place) => [name, place]));
+  const stretches: string[] = [];
+  let [start, end] = [0, 0];
+  for (const [place, name] of names.entries()) {
+    end = Math.max(end, lastPlace.get(name)!);
+    if (place < end) continue;
+    if (place > start) stretches.push(names.slice(start, place + 1).join(" "));
+    start = place + 1;
+  }
+  return stretches.sort().join(", ");
 }
 
 export function equalTrees(a: FieldNode, b: FieldNode): boolean {

@@ -48,9 +48,21 @@ test("lists two servers' differences with exact values, and only ever queries", 
 
 test("a dotted name is one topic", async () => {
   await primary.publish("px-eu2", { id: 1 });
+  await Promise.all([primary, replica].map((server) => server.publish("px.eu", { id: 2 })));
   expect(await compare("-topic", "px.eu", "-with-server", replica.server, "-key-fields", "/id")).toMatchObject({
     code: 0,
   });
+});
+
+test("no records are a verdict only where the topic is known to exist", async () => {
+  const against = ["-with-server", replica.server, "-key-fields", "/id"];
+  const unsure = { code: 3, stderr: expect.stringContaining("Check the name") };
+  expect(await compare("-topic", "px.ue", ...against, "-admin", primary.adminUrl)).toMatchObject(unsure);
+  expect(await compare("-topic", "px", "-with-topic", "px.ue", "-key-fields", "/id")).toMatchObject(unsure);
+  const none = ["-filter", "/id = -1"];
+  expect(await compare("-topic", "px", ...against, ...none)).toMatchObject({ code: 0 });
+  const listed = ["-topic", "px.eu", "-with-topic", "px", "-admin", primary.adminUrl];
+  expect(await compare(...listed, ...none)).toMatchObject({ code: 0 });
 });
 
 test("a cut link or a refusal exits 3, and a wrong command line 2", async () => {

@@ -1,4 +1,4 @@
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import type { Explanation, SubscriptionVerdict } from "../../../shared/contract/explain.ts";
 import { formatCount } from "../../../shared/base/format.ts";
 import { Badge, Banner, ToneIcon, type Tone } from "../../ui/feedback.tsx";
@@ -6,7 +6,7 @@ import { Select } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 
 const MAX_VERDICTS_SHOWN = 100;
-const ALL = "";
+export const ALL_CLIENTS = "";
 
 const TONES: Readonly<Record<SubscriptionVerdict["outcome"], Tone>> = {
   shown: "ok",
@@ -19,19 +19,25 @@ const TONES: Readonly<Record<SubscriptionVerdict["outcome"], Tone>> = {
 export function ClientVerdictList({
   explanation,
   topic,
+  clientName,
+  onChoose,
 }: {
   readonly explanation: Explanation;
   readonly topic: string;
+  /** A name, since a client that reconnects between two looks gets another id. */
+  readonly clientName: string;
+  readonly onChoose: (clientName: string) => void;
 }): ReactNode {
   const { clients, clientsNote, ownVerdict } = explanation;
-  const [key, setKey] = useState(ALL);
-  const chosen = clients.find((client) => client.key === key);
-  const verdicts = (chosen ? [chosen] : clients).flatMap(({ name, verdicts: own }) =>
+  const chosen = clients.filter(({ name }) => name === clientName);
+  const verdicts = (clientName === ALL_CLIENTS ? clients : chosen).flatMap(({ name, verdicts: own }) =>
     own.map((verdict) => ({ name, verdict })),
   );
   const options = [
-    { value: ALL, label: `Every subscriber of ${topic}` },
-    ...clients.map((client) => ({ value: client.key, label: client.name })),
+    { value: ALL_CLIENTS, label: `Every subscriber of ${topic}` },
+    ...[...new Set([...clients.map(({ name }) => name), clientName])]
+      .filter((name) => name !== ALL_CLIENTS)
+      .map((name) => ({ value: name, label: name })),
   ];
   return (
     <>
@@ -39,7 +45,7 @@ export function ClientVerdictList({
         <Banner tone="warn">{clientsNote} You can type a client's filter above.</Banner>
       ) : (
         <Toolbar>
-          <Select hideLabel label="Client" className="grow" options={options} value={key} onChange={setKey} />
+          <Select hideLabel label="Client" className="grow" options={options} value={clientName} onChange={onChoose} />
         </Toolbar>
       )}
       <div className="scroll grow" tabIndex={0}>
@@ -54,8 +60,8 @@ export function ClientVerdictList({
         )}
         {verdicts.length === 0 && !clientsNote && (
           <p className="padded">
-            {chosen ? `${chosen.name} has no subscription` : "No client has a subscription"} to {topic}, so it hears of
-            no change. What it shows is as old as its last query.
+            {clientName === ALL_CLIENTS ? "No client has a subscription" : `${clientName} has no subscription`} to{" "}
+            {topic}, so it hears of no change. What it shows is as old as its last query.
           </p>
         )}
       </div>

@@ -11,7 +11,7 @@ import { Button } from "../../ui/button.tsx";
 import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { Pane, Split } from "../../ui/panes.tsx";
-import { ClientVerdictList } from "./client-verdicts.tsx";
+import { ALL_CLIENTS, ClientVerdictList } from "./client-verdicts.tsx";
 import { RecentChanges, RecordNow } from "./record-panes.tsx";
 
 const SPANS = [
@@ -23,6 +23,7 @@ const SPANS = [
 
 export function ExplainTab({ connectionId, params, setParams, restored }: TabProps<ExplainQuery>): ReactNode {
   const [typed, setTyped] = useState(params);
+  const [clientName, setClientName] = useState(ALL_CLIENTS);
   // A replay is work for the server, so a restored tab waits to be asked.
   const [round, setRound] = useState(restored ? 0 : 1);
   const isComplete = ({ topic, locator, sowKey }: ExplainQuery): boolean =>
@@ -32,6 +33,13 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
 
   const progress = result ? "snapshot" : "fetching and replaying";
   const change = (patch: Partial<ExplainQuery>): void => setTyped((old) => ({ ...old, ...patch }));
+  const listed = useWatch("topics.watch", { connectionId }).value?.topics ?? [];
+  // A topic is a name and a type, so a name that the server lists under other types only brings its own along.
+  const changeTopic = (topic: string): void => {
+    const types = listed.filter(({ name }) => name === topic.trim()).flatMap(({ messageType }) => messageType ?? []);
+    const messageType = types.includes(typed.messageType) ? typed.messageType : (types[0] ?? typed.messageType);
+    change({ topic, messageType, sowKey: undefined });
+  };
   const ask = (patch: Partial<ExplainQuery> = {}): void => {
     setParams({
       ...typed,
@@ -56,7 +64,7 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
           label="Topic"
           autoFocus={!params.topic}
           value={typed.topic}
-          onChange={(topic) => change({ topic, sowKey: undefined })}
+          onChange={changeTopic}
         />
         <TextField
           mono
@@ -95,7 +103,16 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
         </div>
       </form>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
-      {result && <Answer explanation={result} query={params} />}
+      {result && (
+        <Answer explanation={result} query={params}>
+          <ClientVerdictList
+            explanation={result}
+            topic={params.topic}
+            clientName={clientName}
+            onChoose={setClientName}
+          />
+        </Answer>
+      )}
       {!result && isAsked && <div className="grow" />}
       {!isAsked && (
         <EmptyState icon={ScanSearch} title="Why is a row missing or stale at a client?">
@@ -121,15 +138,15 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
 function Answer({
   explanation,
   query,
+  children,
 }: {
   readonly explanation: Explanation;
   readonly query: ExplainQuery;
+  readonly children: ReactNode;
 }): ReactNode {
   return (
     <Split id="explain" orientation="horizontal" secondPercent={45}>
-      <Pane title="What each client sees">
-        <ClientVerdictList explanation={explanation} topic={query.topic} />
-      </Pane>
+      <Pane title="What each client sees">{children}</Pane>
       <Split id="explain-record" orientation="vertical" secondPercent={50}>
         <Pane title="The record now">
           <RecordNow explanation={explanation} messageType={query.messageType} />

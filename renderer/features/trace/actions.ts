@@ -67,5 +67,8 @@ async function saveTrace(save: (path: string) => Promise<SavedTrace>): Promise<v
   const path = await chooseTracePath("Save the trace");
   if (!path) return;
   const saved = await save(path);
-  toast(describeSavedTrace(saved, path), saved.warnings.length > 0 ? "warn" : "ok", { label: "Open", run: () => openTraceFile(path) });
+  toast(describeSavedTrace(saved, path), saved.warnings.length > 0 ? "warn" : "ok", {
+    label: "Open",
+    run: () => openTraceFile(path),
+  });
 }

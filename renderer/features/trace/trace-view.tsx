@@ -51,7 +51,8 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   ]);
 
   const readOnlyWarning = useRecorders(
-    ({ recorders }) => recorders.find(({ id }) => source.kind === "recorder" && id === source.recorderId)?.readOnlyWarning,
+    ({ recorders }) =>
+      recorders.find(({ id }) => source.kind === "recorder" && id === source.recorderId)?.readOnlyWarning,
   );
 
   const hasRows = state.streams.length > 0;

@@ -6,7 +6,7 @@ import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { ViewContext } from "../../platform/feature.ts";
 import { useWorkspace } from "../../platform/workspace.ts";
 import { showDialog } from "../../ui/dialog.tsx";
-import { Select, TextField } from "../../ui/fields.tsx";
+import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { addWatch, parseLimit } from "./watches.ts";
@@ -19,11 +19,12 @@ const KINDS = [
 
 type Kind = (typeof KINDS)[number]["value"];
 
-type Rows = Pick<RowsCondition, "profileId" | "query">;
+type Rows = Pick<RowsCondition, "profileId" | "query" | "allowLarge">;
 
 interface ViewDialogProps {
   readonly server: string;
   readonly rows: Rows;
+  readonly isProduction: boolean;
   readonly close: () => void;
 }
 
@@ -31,8 +32,10 @@ export function watchView(view: ViewContext): Promise<void> {
   const tab = useWorkspace.getState().tabs.find(({ id }) => id === view.viewId);
   // The type is spelled out, so that the watch stays on this topic if the profile's own type is changed.
   const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType };
-  const { id: profileId, name: server } = view.connection.profile;
-  return showDialog((close) => <ViewDialog server={server} rows={{ profileId, query }} close={close} />);
+  const { id: profileId, name: server, environment } = view.connection.profile;
+  return showDialog((close) => (
+    <ViewDialog server={server} rows={{ profileId, query }} isProduction={environment === "production"} close={close} />
+  ));
 }
 
 /** The condition, or what is wrong with the text. */
@@ -47,10 +50,11 @@ function conditionOf(kind: Kind, text: string, rows: Rows): Condition | string {
   }
 }
 
-function ViewDialog({ server, rows, close }: ViewDialogProps): ReactNode {
+function ViewDialog({ server, rows, isProduction, close }: ViewDialogProps): ReactNode {
   const [kind, setKind] = useState<Kind>("row");
   const [texts, setTexts] = useState<Record<Kind, string>>({ row: "", silence: "30", "row-count": "1000" });
-  const condition = conditionOf(kind, texts[kind], rows);
+  const [allowLarge, setAllowLarge] = useState(false);
+  const condition = conditionOf(kind, texts[kind], allowLarge ? { ...rows, allowLarge } : rows);
   const problem = typeof condition === "string" ? condition : undefined;
   const setText = (text: string): void => setTexts((old) => ({ ...old, [kind]: text }));
   const submit = async (): Promise<void> => {
@@ -92,6 +96,13 @@ function ViewDialog({ server, rows, close }: ViewDialogProps): ReactNode {
           value={texts[kind]}
           onChange={setText}
           error={problem}
+        />
+      )}
+      {isProduction && rows.query.mode !== "tail" && (
+        <Checkbox
+          label="Allow a large load from production, at each start and reconnect"
+          checked={allowLarge}
+          onChange={setAllowLarge}
         />
       )}
       <p className="field-hint">

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Departure } from "../../../shared/contract/inspector.ts";
+import { GONE_AFTER_RELOAD, type Departure } from "../../../shared/contract/inspector.ts";
 import { Banner } from "../../ui/feedback.tsx";
 import { DiffTable } from "./diff-view.tsx";
 
@@ -8,6 +8,10 @@ const REASONS = new Map([
   ["delete", "It was deleted."],
   ["expired", "It expired."],
   ["entitlement", "This user is no longer entitled to it."],
+  [
+    GONE_AFTER_RELOAD,
+    "It was gone after a reload. It left while this view was not listening, so the reason is not known.",
+  ],
 ]);
 
 function headline({ verdict, reason, why }: Departure): string {

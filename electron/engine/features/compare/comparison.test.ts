@@ -131,3 +131,11 @@ test("whatever keeps it from knowing makes it inconclusive", async () => {
     expect(await result).toMatchObject({ verdict: "inconclusive", why: expect.stringContaining(why), found: [] });
   expect(await compare(source(v(1)), source(v(2), new Error("Cut.")))).toMatchObject({ verdict: "inconclusive" });
 });
+
+test("a FIX field that moved to another instance of its group is a change, but one that moved outside is not", async () => {
+  const fix = (body: string) => source([body.replaceAll(" ", "\x01")]);
+  const found = async (other: string) =>
+    (await compare(fix("37=A 453=2 448=X 452=1 448=Y"), fix(other), { type: "fix", key: "37" })).found;
+  expect(await found("37=A 453=2 448=X 448=Y 452=1")).toEqual(["changed A"]);
+  expect(await found("453=2 448=X 452=1 448=Y 37=A")).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { DIFFERENCE_KINDS, type CompareSummary, type DifferenceKind } from "../../../../shared/contract/compare.ts";
+import type { JobProgress } from "../../../../shared/contract/jobs.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
@@ -11,7 +12,7 @@ import { isWorthReporting, type JobContext } from "../../base/jobs/job.ts";
 import { Join, SIDES, type Side } from "./join.ts";
 import { lookAgain } from "./recheck.ts";
 import type { Rules } from "./rules.ts";
-import type { Source } from "./source.ts";
+import type { RecordSink, Source } from "./source.ts";
 
 export const SETTLE_MS = 1000;
 const MAX_RECHECKS = 3;
@@ -37,6 +38,9 @@ export class Comparison {
   };
   readonly #join: Join;
   readonly #reasons: string[] = [];
+  /** What each side waits for. */
+  readonly #waits: (string | undefined)[] = [];
+  #progress: JobProgress = { done: 0, unit: "records" };
   #settled = 0;
 
   constructor(
@@ -53,15 +57,17 @@ export class Comparison {
     const join = this.#join;
     const lookedAtMs = performance.now();
     this.#reportReading();
-    const isWhole = await this.#onBothSides(signal, (side, stop) =>
-      this.sources[side].read((record) => {
+    const isRead = await this.#onBothSides(signal, (side, stop) => {
+      const add: RecordSink = (record) => {
         join.add(side, record);
         if (isWorthReporting(join.records[side])) this.#reportReading();
-      }, stop),
-    );
+      };
+      return this.sources[side].read(add, stop, {}, (what) => this.#wait(side, what));
+    });
+    const isWhole = isRead && (await this.#onBothSides(signal, (side, stop) => this.#checkTopic(side, stop)));
     const total = join.pairCount;
     const onProgress = (share: number): void =>
-      this.options.report?.({ step: "Comparing", done: Math.round(share * total), total, unit: "keys" });
+      this.#report({ step: "Comparing", done: Math.round(share * total), total, unit: "keys" });
     let suspects: number[] = [];
     let same = 0;
     await inSlices(
@@ -102,7 +108,29 @@ export class Comparison {
 
   #reportReading(): void {
     const [left, right] = this.#join.records;
-    this.options.report?.({ step: "Reading both sides", done: left + right, unit: "records" });
+    this.#report({ step: "Reading both sides", done: left + right, unit: "records" });
+  }
+
+  #wait(side: Side, what: string | undefined): void {
+    this.#waits[side] = what;
+    this.#report(this.#progress);
+  }
+
+  #report(progress: JobProgress): void {
+    this.#progress = progress;
+    const waitingFor = [...new Set(this.#waits)].filter(Boolean).join(" and ") || undefined;
+    this.options.report?.({ ...progress, waitingFor });
+  }
+
+  /** No records are no evidence, unless something shows that the name is a topic's. */
+  async #checkTopic(side: Side, signal: AbortSignal): Promise<void> {
+    const source = this.sources[side];
+    const hasRecords = (each: Side): boolean =>
+      this.#join.records[each] > 0 && this.sources[each].topic === source.topic;
+    if (SIDES.some(hasRecords) || !source.isKnownTopic || (await source.isKnownTopic(signal))) return;
+    throw new Error(
+      "No record came, and a server answers a misspelt dotted name or pattern in just that way. Check the name. If the topic is truly empty, the admin interface can confirm that it exists.",
+    );
   }
 
   #kindOf(pair: number): DifferenceKind {
@@ -125,6 +153,7 @@ export class Comparison {
         failed.abort();
       });
     await Promise.all(SIDES.map(attempt));
+    this.#waits.length = 0;
     return !failed.signal.aborted;
   }
 
@@ -155,13 +184,13 @@ export class Comparison {
     let [pairs, lookedAtMs] = [first, firstLookMs];
     for (let round = 1; pairs.length > 0; round++) {
       const [done, total] = [first.length - pairs.length, first.length];
-      this.options.report?.({ step: "Checking again", done, total, unit: "differences" });
+      this.#report({ step: "Checking again", done, total, unit: "differences" });
       const waitMs = lookedAtMs + (this.options.settleMs ?? SETTLE_MS) - performance.now();
       if (waitMs > 0) await sleep(waitMs, undefined, { signal }).catch(() => undefined);
       lookedAtMs = performance.now();
       const now: Int32Array[] = [];
       const look = async (side: Side, stop: AbortSignal): Promise<unknown> =>
-        (now[side] = await lookAgain(join, side, this.sources[side], pairs, stop));
+        (now[side] = await lookAgain(join, side, this.sources[side], pairs, stop, (what) => this.#wait(side, what)));
       if (!(await this.#onBothSides(signal, look))) return confirmed.concat(pairs);
       const unsure: number[] = [];
       await inSlices(pairs.length, (index) => {

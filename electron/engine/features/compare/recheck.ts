@@ -15,6 +15,7 @@ export async function lookAgain(
   source: Source,
   pairs: readonly number[],
   signal: AbortSignal,
+  onWaiting: (what: string | undefined) => void,
 ): Promise<Int32Array> {
   const now = new Int32Array(join.pairCount).fill(NOT_ASKED);
   for (const pair of pairs) now[pair] = source.isLive ? NONE : join.recordOf(pair, side);
@@ -27,6 +28,7 @@ export async function lookAgain(
       },
       signal,
       narrowing,
+      onWaiting,
     );
 
   try {

@@ -43,9 +43,12 @@ export async function saveSnapshot(path: string, query: TopicQuery, options: Sav
   const { limits, budget = new ByteBudget(limits.maxTotalBytes), signal, report } = options;
   const log = new RecordLog(budget, limits.maxViewBytes);
   try {
-    await serverSource(query).read((record) => {
-      if (isWorthReporting(log.add(record))) report?.({ step: "Reading", done: log.count, unit: "records" });
-    }, signal);
+    const reportReading = (waitingFor?: string): void =>
+      report?.({ step: "Reading", done: log.count, unit: "records", waitingFor });
+    const keep = (record: RecordView): void => {
+      if (isWorthReporting(log.add(record))) reportReading();
+    };
+    await serverSource(query).read(keep, signal, {}, reportReading);
     const { count } = log;
     const header = { purpose: "snapshot", server, topic, messageType, filter, count } as const;
     const fill = async (temporary: string): Promise<void> => {
@@ -94,6 +97,7 @@ export async function openSnapshot(path: string): Promise<Source & { readonly he
   return {
     header,
     label: `the snapshot of ${header.topic} on ${header.server} at ${header.time}`,
+    topic: header.topic,
     isLive: false,
     async read(sink, signal) {
       const view = emptyView();

@@ -1,8 +1,11 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { andFilters } from "../../../../shared/filter/index.ts";
-import { isMeantAsPattern } from "../../../../shared/amps/topic-pattern.ts";
+import { isMeantAsPattern, isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
+import type { Admin } from "../../server/admin/admin.ts";
+import { readInstance } from "../../server/admin/statistics.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Reader } from "../../server/reader/reader.ts";
+import type { Waiting } from "../../server/reader/stream.ts";
 import type { RecordView } from "./record-log.ts";
 
 export type RecordSink = (record: RecordView) => void;
@@ -16,15 +19,19 @@ export interface Narrowing {
 /** One side of a comparison. */
 export interface Source {
   readonly label: string;
+  readonly topic?: string;
+  /** Asked when it gave no records: whether that shows an empty topic, rather than a name that matched no topic. */
+  isKnownTopic?(signal: AbortSignal): Promise<boolean>;
   /** Whether a second look can find something new. */
   readonly isLive: boolean;
   /** Resolves only when every record has been given. What the sink throws ends the read. */
-  read(sink: RecordSink, signal: AbortSignal, narrowing?: Narrowing): Promise<void>;
+  read(sink: RecordSink, signal: AbortSignal, narrowing?: Narrowing, onWaiting?: Waiting["onWaiting"]): Promise<void>;
 }
 
 export interface TopicQuery {
   /** Of a connection that does not reconnect, so that all looks are at one server. */
   readonly reader: Pick<Reader, "query">;
+  readonly admin?: Admin;
   readonly server: string;
   readonly messageType: string;
   readonly topic: string;
@@ -34,6 +41,7 @@ export interface TopicQuery {
 export async function queryOn(connection: Connection, topic: string, filter: string): Promise<TopicQuery> {
   return {
     reader: connection.reader,
+    admin: connection.admin,
     server: connection.server,
     messageType: connection.messageType,
     topic,
@@ -42,16 +50,29 @@ export async function queryOn(connection: Connection, topic: string, filter: str
 }
 
 /** Only ever a `sow` query, which changes nothing even on a queue. */
-export function serverSource({ reader, server, topic, filter }: TopicQuery): Source {
+export function serverSource({ reader, admin, server, topic, messageType, filter }: TopicQuery): Source {
   // A dotted name is not anchored, because a server can have patterns switched off.
   const naming = isMeantAsPattern(topic) ? "exact" : "typed";
   return {
     label: `${topic} on ${server}`,
+    topic,
     isLive: true,
-    async read(sink, signal, narrowing = {}) {
+    async isKnownTopic(signal) {
+      // A server refuses a plain name that it does not know, but answers a pattern that matches no topic with nothing.
+      if (!isTopicPattern(topic)) return true;
+      const listed = await (admin && readInstance(admin, signal).catch(() => undefined));
+      return (listed?.sow ?? []).some((each) => each.topic === topic && each.messageType === messageType);
+    },
+    async read(sink, signal, narrowing = {}, onWaiting) {
+      const onServer = (address: string): void => {
+        if (address !== server) throw new AmmeterError("closed", `The connection has moved to ${address}.`);
+      };
       const selection = { filter: andFilters(filter, narrowing.filter ?? ""), sowKeys: narrowing.sowKeys };
       try {
-        await reader.query({ topic, naming, purpose: "compare", ...selection }, { signal, onMessage: sink });
+        await reader.query(
+          { topic, naming, purpose: "compare", ...selection },
+          { signal, onMessage: sink, onServer, onWaiting },
+        );
       } catch (error) {
         throw signal.aborted ? new AmmeterError("cancelled", "Cancelled.") : error;
       }

@@ -1,5 +1,6 @@
 import type { ClientVerdicts, ExplainQuery, Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { andFilters, filterOnValue, scalarsAt, type Subject } from "../../../../shared/filter/index.ts";
 import { decodeBody, type FieldNode } from "../../../../shared/message-types/index.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
@@ -25,9 +26,16 @@ export function explainRecord(connection: Connection, query: ExplainQuery, signa
       fetchRecord(reader, query, signal),
       admin && readRunningConfig(admin, signal).catch(() => undefined),
     ]);
-    const subjectOf = ({ body, bookmark }: RecordVersion): Subject => ({
+    const subjectOf = ({ body, bookmark, correlationId, timestamp }: RecordVersion): Subject => ({
       tree: decodeBody(messageType, body).tree,
-      facts: { topic, bookmark, sowKey: record?.sowKey, messageBytes: body.length },
+      facts: {
+        topic,
+        bookmark,
+        correlationId,
+        sowKey: record?.sowKey,
+        messageBytes: body.length,
+        lastUpdated: parseAmpsTime(timestamp ?? ""),
+      },
     });
     const current = record && subjectOf(record);
     const id = { name: topic, messageType };
@@ -79,7 +87,8 @@ async function fetchRecord(
     if (!locator.trim() && (message.sowKey ?? sowKey) !== sowKey) continue;
     if (record)
       throw new AmmeterError("many-records", `More than one record matches ${locator}. Name all of its key fields.`);
-    record = { body: message.body, timestamp: message.timestamp, sowKey: message.sowKey };
+    const { body, timestamp, correlationId } = message;
+    record = { body, timestamp, correlationId, sowKey: message.sowKey };
   }
   return record;
 }

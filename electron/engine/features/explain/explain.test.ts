@@ -23,10 +23,27 @@ test.each([
   ],
   ["cannot tell", /cannot run this filter/, { current: open, history: [] }, { filter: "IN_HOUSE(/status)" }],
   ["cannot tell", /cannot decode/, { current: { tree: undefined }, history: [] }, { filter }],
+  ["cannot tell", /reads CORRELATION_ID\(\)/, { current: open, history: [] }, { filter: "CORRELATION_ID() = 'a'" }],
+  ["cannot tell", /the clock/, { current: open, history: [] }, { filter: "UNIX_TIMESTAMP() < 5" }],
+  ["missing", /nothing shows that the client ever had it/, { history: [] }, { options: "" }],
 ])("%s: %s", (outcome, reason, record, subscription) => {
   const verdict = judge(record, subscription);
   expect(verdict.outcome).toBe(outcome);
   expect(verdict.reasons.map(({ text }) => text).join(" ")).toMatch(reason);
+});
+
+test("a client that connected after the change is not stale", () => {
+  const at = (subject, hour) => ({ ...subject, facts: { lastUpdated: Date.UTC(2026, 0, 1, hour) * 1000 } });
+  const outcomes = (record, subscription = {}) =>
+    ["00", "02", "04"].map(
+      (hour) =>
+        judge(record, { filter, options: "", ...subscription }, { connectTime: `20260101T${hour}0000Z` }).outcome,
+    );
+  const changed = { current: at(filled, 5), history: [at(open, 1), at(filled, 3), at(filled, 5)] };
+  expect(outcomes(changed)).toEqual(["stale", "stale", "missing"]);
+  expect(outcomes(changed, { bookmark: "0" })).toEqual(["stale", "stale", "stale"]);
+  expect(outcomes({ current: at(filled, 3), history: [] })).toEqual(["may be stale", "may be stale", "missing"]);
+  expect(outcomes({ history: [at(open, 1)] })).toEqual(["stale", "may be stale", "may be stale"]);
 });
 
 const topics = [
@@ -46,6 +63,9 @@ test("a record is followed by its exact key, on its own topic, through a deletio
 
   const found = await explain({ locator: "/v = 2" });
   expect([found.locator, texts(found.history)]).toEqual(["/id = 9007199254740993", bodies]);
+
+  const recent = await explain({ locator: "/v = 2", ownFilter: "LAST_UPDATED() > 1000" });
+  expect(recent.ownVerdict.outcome).toBe("shown");
 
   await sandbox.control("remove", { topic: "orders.eu", filter: "/v = 2" });
   const deleted = await explain({ locator: found.locator });

@@ -41,8 +41,9 @@ export async function recentChanges(
         };
       }
       if (!filter && message.sowKey !== sowKey) continue;
-      const { body, timestamp } = message;
-      if (history.push({ body, timestamp, bookmark: message.bookmark }) <= MAX_EXPLAINED_VERSIONS) continue;
+      const { body, timestamp, correlationId } = message;
+      if (history.push({ body, timestamp, correlationId, bookmark: message.bookmark }) <= MAX_EXPLAINED_VERSIONS)
+        continue;
       history.shift();
       note = `Only the last ${MAX_EXPLAINED_VERSIONS} versions are kept.`;
     }

@@ -1,7 +1,14 @@
 import type { Reason, SubscriptionVerdict } from "../../../../shared/contract/explain.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
+import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { formatFigure } from "../../../../shared/amps/figures.ts";
-import { compileFilter, explain, type Filter, type Subject } from "../../../../shared/filter/index.ts";
+import {
+  compileFilter,
+  explain,
+  unanswerableCalls,
+  type Filter,
+  type Subject,
+} from "../../../../shared/filter/index.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { ClientStatistics, SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { isSlow } from "../../server/admin/client-roster.ts";
@@ -39,8 +46,7 @@ export function judge(
     const run = (): Judgement => judgeFilters(seen, filters, subscription, client);
     return { subscription, ...(filters.some(({ filter }) => filter.hasPatterns) ? runGuarded(run) : run()) };
   } catch (error) {
-    const text = `Ammeter cannot run this filter here: ${messageOf(error)}`;
-    return { subscription, outcome: "cannot tell", reasons: [{ tone: "warn", text }] };
+    return { subscription, ...cannotTell(`Ammeter cannot run this filter here: ${messageOf(error)}`) };
   }
 }
 
@@ -51,11 +57,17 @@ function judgeFilters(
   client: ClientStatistics,
 ): Judgement {
   const passes = ({ tree, facts }: Subject): boolean => filters.every(({ filter }) => filter.matches(tree, facts));
-  if (current && !current.tree && filters.length > 0) {
-    return {
-      outcome: "cannot tell",
-      reasons: [{ tone: "warn", text: "Ammeter cannot decode this record to test it." }],
-    };
+  const unanswerable = ({ facts }: Subject): string[] =>
+    filters.flatMap(({ filter }) => unanswerableCalls(filter, facts));
+  if (current && !current.tree && filters.length > 0)
+    return cannotTell("Ammeter cannot decode this record to test it.");
+  if (current && unanswerable(current).length > 0) {
+    return cannotTell(
+      `The filter reads ${unanswerable(current).join(" and ")}, which the server did not tell Ammeter.`,
+    );
+  }
+  if (current && filters.some(({ filter }) => !filter.deterministic)) {
+    return cannotTell("The filter reads the clock or the like, so it may have given the server another answer.");
   }
   if (current && passes(current)) {
     const text =
@@ -65,7 +77,7 @@ function judgeFilters(
     return { outcome: "shown", reasons: [{ tone: "ok", text }, ...delays(subscription, client)] };
   }
 
-  const lastPassing = history.findLast(passes);
+  const lastPassing = history.findLast((version) => unanswerable(version).length === 0 && passes(version));
   const reasons: Reason[] = current
     ? filters.flatMap(({ title, filter }) => blame(title, filter, current, lastPassing))
     : [{ tone: "danger", text: "The SOW does not hold this record." }];
@@ -77,14 +89,33 @@ function judgeFilters(
     };
     return { outcome: "missing", reasons: lastPassing ? [...reasons, told] : reasons };
   }
+  if (!current && history.length === 0) {
+    const text = "No earlier version was found either, so nothing shows that the client ever had it.";
+    return { outcome: "missing", reasons: [...reasons, { tone: "info", text }] };
+  }
+
+  // A bookmark subscription can replay what was published before its client connected.
+  const connected = subscription.bookmark ? undefined : parseAmpsTime(client.connectTime ?? "");
+  const connectedAfter = (version: Subject | undefined): boolean =>
+    connected !== undefined && connected > (version?.facts?.lastUpdated ?? Infinity);
+  const firstFailing = (lastPassing && history[history.indexOf(lastPassing) + 1]) ?? current;
+  if (connectedAfter(firstFailing)) {
+    const text = "The client connected after the record had stopped passing, so this connection was never sent it.";
+    return { outcome: "missing", reasons: [...reasons, { tone: "info", text }] };
+  }
+
   const cause = subscription.bookmark ? "A bookmark subscription never gets oof" : "The subscription lacks oof";
-  const text = lastPassing
-    ? `${cause}, and the record passed earlier. A client that received it then was never told that it left, and still shows the old values.`
-    : `${cause}. If the record ever passed, the client was never told that it left, and still shows the old values.`;
-  return {
-    outcome: lastPassing ? "stale" : "may be stale",
-    reasons: [...reasons, { tone: lastPassing ? "danger" : "warn", text }],
-  };
+  // The time of a deletion is not known, so a client that came after the last publish may have come after that too.
+  if (lastPassing && (firstFailing || !connectedAfter(lastPassing))) {
+    const text = `${cause}, and the record passed earlier. A client that received it then was never told that it left, and still shows the old values.`;
+    return { outcome: "stale", reasons: [...reasons, { tone: "danger", text }] };
+  }
+  const text = `${cause}. If the record ever passed while it listened, the client was never told that it left, and still shows the old values.`;
+  return { outcome: "may be stale", reasons: [...reasons, { tone: "warn", text }] };
+}
+
+function cannotTell(text: string): Judgement {
+  return { outcome: "cannot tell", reasons: [{ tone: "warn", text }] };
 }
 
 function blame(title: string, filter: Filter, current: Subject, before: Subject | undefined): Reason[] {

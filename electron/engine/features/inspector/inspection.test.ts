@@ -2,10 +2,13 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { toBytes } from "../../../../shared/base/bytes.ts";
+import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { BODY_PAGE_BYTES } from "../../../../shared/contract/inspector.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { Table } from "../../table/table.ts";
 import { departureOf, explainDeparture, summariseDeparture } from "../../table/departure.ts";
+import { Tables } from "../../table/tables.ts";
+import { ViewRows } from "../../table/view-rows.ts";
 import { History } from "./history.ts";
 import { Inspection } from "./inspection.ts";
 import { readProto } from "./proto-files.ts";
@@ -67,6 +70,33 @@ test("a selected row that leaves is explained, as is its entry among the removed
   expect(inspection.describe({ tab: "fields" })).toMatchObject({ gone: false, departure: undefined });
   leave({ reason: "expired" });
   expect(inspection.describe({ tab: "fields" }).departure).toEqual({ reason: "expired", verdict: "removed" });
+});
+
+test("an earlier deletion is not given as the reason why a row left a narrower filter", () => {
+  const source = { server: "s", topic: "t", messageType: "json", filter: "" };
+  const table = new Table({ ...json, provenance: () => ({ source, caveats: [] }) });
+  const removed = new Table({ ...json, keyed: false });
+  const row = message('{"px":5}');
+  removed.put({ ...row, attachment: departureOf({ reason: "deleted", before: row.body, stored: row.body }) });
+  const inspection = new Inspection(table, table.put(row), { ...options, removed });
+  table.clear();
+  expect(inspection.describe({ tab: "fields" })).toMatchObject({ gone: true, departure: undefined });
+  source.filter = "/px > 9";
+  expect(inspection.describe({ tab: "fields" }).departure).toMatchObject({ verdict: "filter", filter: "/px > 9" });
+});
+
+test("a row that is gone after a reload says so, selected in the view or among the removed rows", async () => {
+  const rows = new ViewRows(new Tables(DEFAULT_LIMITS), DEFAULT_LIMITS, "json", false);
+  const { table, removedTable: removed } = rows;
+  const selected = new Inspection(table, table.put(message('{"px":5}')), { ...options, removed });
+  table.beginRebuild();
+  await table.endRebuild((row) => rows.noteMissing(row));
+  for (const each of [selected, new Inspection(removed, removed.rowAt(0).key, options)]) {
+    expect(each.describe({ tab: "fields" })).toMatchObject({
+      departure: { reason: "gone after a reload" },
+      shown: { byteLength: 8 },
+    });
+  }
 });
 
 test.each([

@@ -1,5 +1,5 @@
 import { equalBytes } from "../../../../shared/base/bytes.ts";
-import { BODY_PAGE_BYTES } from "../../../../shared/contract/inspector.ts";
+import { BODY_PAGE_BYTES, GONE_AFTER_RELOAD } from "../../../../shared/contract/inspector.ts";
 import type { Departure, HeaderFact, InspectorChoice, InspectorState } from "../../../../shared/contract/inspector.ts";
 import type { ShownVersion } from "../../../../shared/contract/inspector.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
@@ -10,7 +10,7 @@ import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { metaCell } from "../../table/cells.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
-import { explainDeparture, readDeparture } from "../../table/departure.ts";
+import { explainDeparture, readDeparture, type DepartureFacts } from "../../table/departure.ts";
 import { History, type Version } from "./history.ts";
 
 const MAX_CHART_FIELDS = 500;
@@ -31,6 +31,10 @@ export interface InspectionOptions {
   readonly pausedRow?: TableRow;
 }
 
+function isRemovedRow(row: TableRow): boolean {
+  return readDeparture(row) !== undefined || metaCell(row.meta?.reason).text === GONE_AFTER_RELOAD;
+}
+
 /** Follows one key of a table, and describes it for the Inspector. */
 export class Inspection {
   readonly #history: History;
@@ -38,6 +42,8 @@ export class Inspection {
   readonly #stops: (() => void)[];
   #gone = false;
   #departure: Departure | undefined;
+  /** How things stood when the row was last in the table. What was removed before then is an earlier leaving. */
+  #lastSeen: { readonly removals: number; readonly filter?: string } = { removals: 0 };
   #shown: Version | undefined;
   #digests = new WeakMap<Version, Digest>();
   #decoded: [Version, Decoded][] = [];
@@ -53,19 +59,24 @@ export class Inspection {
     this.#decodeOptions = table.decodeOptions;
     const row = table.get(key);
     const seen = pausedRow ?? row;
-    if (seen && readDeparture(seen)) this.#takeDeparture(seen);
+    if (seen && isRemovedRow(seen)) this.#takeDeparture(seen);
     else {
       this.#take(seen);
       this.#shown = this.#history.latest;
       this.#take(row);
+      if (row) this.#noteSeen();
     }
     const onRow = (next: TableRow | undefined): void => {
       this.#take(next);
+      if (next) this.#noteSeen();
       onChange();
     };
     this.#stops = [
       table.onKey(key, onRow),
-      table.onChange(() => table.decodeOptions !== this.#decodeOptions && onChange()),
+      table.onChange(() => {
+        const mayBeExplained = this.#gone && !this.#departure && this.#newFilter() !== undefined;
+        if (mayBeExplained || table.decodeOptions !== this.#decodeOptions) onChange();
+      }),
     ];
   }
 
@@ -85,6 +96,7 @@ export class Inspection {
       this.#decoded = [];
     }
     if (this.#gone && !this.#departure) this.#findDeparture();
+    if (this.#gone && !this.#departure) this.#tryNewFilter();
     const history = this.#history;
     // A chosen version stays on show even after the history has moved past it.
     if (choice.version !== undefined) this.#shown = history.get(choice.version) ?? this.#shown;
@@ -120,8 +132,26 @@ export class Inspection {
     else this.#history.add(row);
   }
 
+  #noteSeen(): void {
+    this.#lastSeen = { removals: this.#removed?.writes ?? 0, filter: this.table.provenance.source?.filter };
+  }
+
+  #newFilter(): string | undefined {
+    const filter = this.table.provenance.source?.filter;
+    return filter === this.#lastSeen.filter ? undefined : filter;
+  }
+
+  /** A view that is given another filter starts afresh, and no server says why a row is not among the new ones. */
+  #tryNewFilter(): void {
+    const [filter, last] = [this.#newFilter(), this.#history.latest?.row];
+    if (!filter || !last) return;
+    const departure = explainDeparture({ reason: "match", filter, after: last.body }, this.table, last.topic);
+    // A NULL may be only a field that a select list left out.
+    if (departure.clauses?.some(({ result }) => result === "false")) this.#departure = departure;
+  }
+
   #takeDeparture(row: TableRow): void {
-    const facts = readDeparture(row)!;
+    const facts: DepartureFacts = readDeparture(row) ?? { reason: GONE_AFTER_RELOAD };
     this.#departure = explainDeparture(facts, this.table, row.topic);
     const { before, after } = facts;
     const changed = facts.reason === "match" && after && after.length > 0 && !(before && equalBytes(before, after));
@@ -133,14 +163,17 @@ export class Inspection {
     const removed = this.#removed;
     const last = this.#history.latest?.row;
     if (!removed || !last?.sowKey) return;
-    let newest: number | undefined;
-    for (let index = 0; index < removed.rowCount; index++) {
+    const since = removed.writes - this.#lastSeen.removals;
+    const indexes = Array.from({ length: removed.rowCount }, (_, index) => index);
+    indexes.sort((a, b) => removed.versionAt(b) - removed.versionAt(a));
+    const newest = indexes.slice(0, since).find((index) => {
       const [topic, sowKey] = removed.cellsAt(index, ["row:topic", "row:key"]);
-      if (sowKey.text !== last.sowKey || topic.text !== last.topic) continue;
-      if (newest === undefined || removed.versionAt(index) > removed.versionAt(newest)) newest = index;
-    }
+      return sowKey.text === last.sowKey && topic.text === last.topic;
+    });
     const row = newest === undefined ? undefined : removed.rowAt(newest);
-    const before = row && readDeparture(row)?.before;
+    if (!row || !isRemovedRow(row)) return;
+    const facts = readDeparture(row);
+    const before = facts ? facts.before : row.body;
     // An entry from an earlier leaving of the same key would give the wrong reason.
     if (before && equalBytes(before, last.body)) this.#takeDeparture(row);
   }

@@ -23,7 +23,8 @@ export class RecordedSource implements CaptureSource {
     past: RingSnapshot,
     follows: boolean,
   ) {
-    if (follows && recorder.isRecording) this.#stopListening = recorder.listen(this.#queue.push, () => this.#queue.end());
+    if (follows && recorder.isRecording)
+      this.#stopListening = recorder.listen(this.#queue.push, () => this.#queue.end());
     if (past.droppedBytes > 0) {
       this.#notices.push(
         `The flight recorder keeps only its newest traffic. About ${formatBytes(past.droppedBytes)} that came earlier is not in this trace.`,

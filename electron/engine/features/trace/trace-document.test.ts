@@ -245,15 +245,18 @@ test("rows and places agree, however batches are folded and unfolded", () => {
   );
 });
 
-test.each(["who", "/o/who", "@who"])("the mask %s covers an XML attribute, with or without a namespace", async (field) => {
-  const conversation = new Conversation()
-    .client(frame({ c: "logon", client_name: "app", mt: "xml" }))
-    .server(frame({ c: "p", t: "a", sids: "1" }, '<o who="S8" n:who="S9" px="1"/>'));
-  const { document, rows, folder } = await openTrace(conversation);
-  const path = join(folder, "out.pcapng");
-  await exportTrace(document, rows.list, { path, format: "pcapng", mask: [field] });
-  expect(readCapture(path).frames[1].text).toContain('<o who="***" n:who="***" px="1"/>');
-});
+test.each(["who", "/o/who", "@who"])(
+  "the mask %s covers an XML attribute, with or without a namespace",
+  async (field) => {
+    const conversation = new Conversation()
+      .client(frame({ c: "logon", client_name: "app", mt: "xml" }))
+      .server(frame({ c: "p", t: "a", sids: "1" }, '<o who="S8" n:who="S9" px="1"/>'));
+    const { document, rows, folder } = await openTrace(conversation);
+    const path = join(folder, "out.pcapng");
+    await exportTrace(document, rows.list, { path, format: "pcapng", mask: [field] });
+    expect(readCapture(path).frames[1].text).toContain('<o who="***" n:who="***" px="1"/>');
+  },
+);
 
 const update = (k: string, body: string) => frame({ c: "p", t: "a", sids: "s", k }, body);
 

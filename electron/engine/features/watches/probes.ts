@@ -1,12 +1,15 @@
 import { FIGURES, formatFigure } from "../../../../shared/amps/figures.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Condition, RowsCondition } from "../../../../shared/contract/watches.ts";
-import { compileFilter } from "../../../../shared/filter/index.ts";
+import { compileFilter, unanswerableCalls } from "../../../../shared/filter/index.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { cannotTell, found, type Observation } from "./alarm.ts";
 import { RowMatcher } from "./row-matcher.ts";
 import { WatchedRows, type RowServices, type RowsState } from "./watched-rows.ts";
+
+/** The facts that a table's row can give a filter. */
+const ROW_FACTS = { topic: "", sowKey: "", bookmark: "", correlationId: "" };
 
 /** Looks at a condition once. It gives nothing while it is too early to say. */
 export type Probe = () => Observation | undefined | Promise<Observation | undefined>;
@@ -53,7 +56,7 @@ function probeOn(
   signal: AbortSignal,
 ): Probe {
   if (condition.kind === "figure") return figureProbe(condition, connection, signal);
-  return rowsProbe(condition, new WatchedRows(connection, condition.query, services, signal), signal);
+  return rowsProbe(condition, new WatchedRows(connection, condition, services, signal), signal);
 }
 
 function figureProbe(
@@ -75,6 +78,10 @@ function figureProbe(
 
 export function rowsProbe(condition: RowsCondition, rows: { readonly state: RowsState }, signal: AbortSignal): Probe {
   const filter = condition.kind === "row" ? compileFilter(condition.filter) : undefined;
+  const unanswerable = filter ? unanswerableCalls(filter, ROW_FACTS) : [];
+  if (unanswerable.length > 0) {
+    return () => cannotTell(`Its filter reads ${unanswerable.join(" and ")}, which only the server knows.`);
+  }
   let matcher: RowMatcher | undefined;
   let lastWrite: { state: RowsState; writes: number; atMs: number } | undefined;
   signal.addEventListener("abort", () => matcher?.stop());
@@ -96,7 +103,7 @@ export function rowsProbe(condition: RowsCondition, rows: { readonly state: Rows
 
     if (filter && matcher?.table !== table) {
       matcher?.stop();
-      matcher = new RowMatcher(table, filter);
+      matcher = new RowMatcher(table, filter, isTail);
     }
     const example = await matcher?.check(signal);
     const observation =

@@ -25,6 +25,8 @@ export class RowMatcher {
   constructor(
     readonly table: Table,
     private readonly filter: Filter,
+    /** A tail's messages are events that never change or leave, so each counts once, when it arrives. */
+    private readonly isTail: boolean = false,
   ) {
     this.stop = table.onRow((key, read) => {
       if (this.#writes.length < MAX_PENDING_WRITES) {
@@ -40,8 +42,9 @@ export class RowMatcher {
     const [writes, dirty] = [this.#writes, [...this.#dirty]];
     [this.#writes, this.#dirty] = [[], new Set()];
     const passing = await this.#test(writes.length, (index) => writes[index], signal);
-    await this.#test(dirty.length, (index) => this.table.get(dirty[index]), signal);
-    const found = this.#standingMatch() ?? (this.#mayHaveMissed ? await this.#search(signal) : undefined) ?? passing;
+    const flooded = await this.#test(dirty.length, (index) => this.table.get(dirty[index]), signal);
+    const standing = this.#standingMatch() ?? (this.#mayHaveMissed ? await this.#search(signal) : undefined);
+    const found = standing ?? passing ?? flooded;
     return found && decodeUtf8(found.body.subarray(0, EXAMPLE_CHARACTERS));
   }
 
@@ -78,6 +81,7 @@ export class RowMatcher {
       const rows = Array.from({ length }, (_, offset) => rowAt(batch * BATCH_ROWS + offset) ?? []).flat();
       for (const row of this.#passing(rows)) {
         example ??= row;
+        if (this.isTail) continue;
         if (this.#matches.size < MAX_KNOWN_MATCHES) this.#matches.add(row.key);
         else if (!this.#matches.has(row.key)) this.#mayHaveMissed = true;
       }

@@ -5,7 +5,7 @@ import { formatCount } from "../../../../shared/base/format.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import { rowKey } from "../../../../shared/contract/table.ts";
 import type { HeldBack } from "../../../../shared/contract/views.ts";
-import type { WatchedQuery } from "../../../../shared/contract/watches.ts";
+import type { RowsCondition } from "../../../../shared/contract/watches.ts";
 import { resolveDecoding } from "../../../../shared/message-types/decoder.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
@@ -45,7 +45,7 @@ export class WatchedRows {
 
   constructor(
     private readonly connection: Connection,
-    private readonly query: WatchedQuery,
+    private readonly condition: Pick<RowsCondition, "query" | "allowLarge">,
     private readonly services: RowServices,
     private readonly signal: AbortSignal,
   ) {
@@ -69,7 +69,8 @@ export class WatchedRows {
   }
 
   async #follow(): Promise<FollowEnd> {
-    const { connection, query } = this;
+    const { connection } = this;
+    const { query } = this.condition;
     const request = this.#request();
     const givenUp = new AbortController();
     let heldBack: HeldBack | undefined;
@@ -92,11 +93,11 @@ export class WatchedRows {
   }
 
   #request(): FollowRequest {
-    const { query } = this;
+    const { query } = this.condition;
     const { topic, messageType, filter, topN } = query;
     const wish = query.mode === "tail" ? "tail" : "live";
     const decide = (matches: number): "load" | "decline" =>
-      Math.min(matches, topN || Infinity) > this.services.limits.maxViewRows ? "decline" : "load";
+      Math.min(matches, topN || Infinity) > this.#mostRows ? "decline" : "load";
     return {
       topic,
       naming: "typed",
@@ -112,11 +113,22 @@ export class WatchedRows {
     };
   }
 
+  /** A view would ask before a large load from production. A watch loads unattended, so it asked when it was set. */
+  get #mostRows(): number {
+    const { maxViewRows, largeViewRows } = this.services.limits;
+    const mustSpare = this.connection.profile.environment === "production" && !this.condition.allowLarge;
+    return mustSpare ? Math.min(largeViewRows, maxViewRows) : maxViewRows;
+  }
+
   #explain(end: FollowEnd): { why: string; retryMs: number } {
     switch (end.name) {
       case "declined": {
-        const limit = formatCount(this.services.limits.maxViewRows);
-        return { why: `Its query has more rows than the limit of ${limit} for a view.`, retryMs: RETRY_FAILED_MS };
+        const limit = formatCount(this.#mostRows);
+        const why =
+          this.#mostRows < this.services.limits.maxViewRows
+            ? `Its query has more than ${limit} rows, a large load for production. Set the watch again with a narrower filter, or allow the load.`
+            : `Its query has more rows than the limit of ${limit} for a view.`;
+        return { why, retryMs: RETRY_FAILED_MS };
       }
       case "queue":
         return { why: HELD_BACK.queue, retryMs: RETRY_HELD_BACK_MS };
@@ -139,8 +151,8 @@ export class WatchedRows {
 
   #newTable(isTail: boolean): Table {
     const { tables, limits } = this.services;
-    const messageType = this.query.messageType || this.connection.messageType;
-    const { type, options } = resolveDecoding(messageType, this.query.decoding, limits.maxNesting);
+    const messageType = this.condition.query.messageType || this.connection.messageType;
+    const { type, options } = resolveDecoding(messageType, this.condition.query.decoding, limits.maxNesting);
     const asTail = { keyed: false, whenFull: "evict", maxRows: limits.maxTailRows } as const;
     return tables.create({ messageType: type, decodeOptions: options, ...(isTail && asTail) });
   }
@@ -149,7 +161,8 @@ export class WatchedRows {
     if (cursor.kind === "sow" || cursor.kind === "publish") this.#table?.putRaw(cursor);
     else if (cursor.kind === "oof") {
       const sowKey = cursor.text(Field.sowKey);
-      if (sowKey !== undefined) this.#table?.remove(rowKey(cursor.text(Field.topic) ?? this.query.topic, sowKey));
+      if (sowKey !== undefined)
+        this.#table?.remove(rowKey(cursor.text(Field.topic) ?? this.condition.query.topic, sowKey));
     }
   }
 

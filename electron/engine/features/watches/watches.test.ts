@@ -178,3 +178,34 @@ test("rows that were dropped at a limit are not taken for rows that do not match
     { finding: "cannot-tell" },
   ]);
 });
+
+test("on a tail each matching message raises once, so the watch can clear", async () => {
+  const table = new Tables(DEFAULT_LIMITS).create({ messageType: "json", keyed: false });
+  const publish = (state) => table.put({ topic: "t", body: Buffer.from(JSON.stringify({ state })) });
+  const condition = conditionSchema.parse(onOrders({ kind: "row", filter: "/state = 'bad'" }));
+  const probe = rowsProbe(condition, { state: { name: "live", table, isTail: true } }, signal);
+  const twoLooks = async () => [(await probe()).finding, (await probe()).finding];
+  publish("bad");
+  expect(await twoLooks()).toEqual(["holds", "does-not-hold"]);
+  for (let count = 0; count < 2000; count++) publish("bad");
+  expect(await twoLooks()).toEqual(["holds", "does-not-hold"]);
+  for (let count = 0; count <= 6000; count++) publish(count === 6000 ? "bad" : "good");
+  expect(await twoLooks()).toEqual(["holds", "does-not-hold"]);
+});
+
+test("a filter on what only the server knows is not taken to be quiet", async () => {
+  const condition = conditionSchema.parse(onOrders({ kind: "row", filter: "LEASE_COUNT() > 1" }));
+  const probe = rowsProbe(condition, { state: { name: "live", table: newTable().table, isTail: false } }, signal);
+  expect(await probe()).toMatchObject({ finding: "cannot-tell", detail: expect.stringContaining("LEASE_COUNT()") });
+});
+
+test("a watch makes a large load from production only if it was allowed to", async () => {
+  const { engine, sandbox, add, subscriptions } = await startWatching({}, { environment: "production" });
+  Object.assign(engine.limits, { largeViewRows: 1 });
+  await sandbox.publish("orders", { id: 1 }, { id: 2 });
+  const spared = await add(onOrders({ kind: "row-count", limit: 0 }));
+  await expect.poll(spared.status).toMatchObject({ state: "unchecked", detail: expect.stringContaining("large load") });
+  expect(await subscriptions()).toEqual([]);
+  const allowed = await add(onOrders({ kind: "row-count", limit: 0, allowLarge: true }));
+  await expect.poll(allowed.status).toMatchObject({ state: "raised", detail: "It has 2 rows." });
+});

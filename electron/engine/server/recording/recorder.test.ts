@@ -18,7 +18,8 @@ const SOCKET = { client: { address: "10.1.1.1", port: 50_000 }, server: { addres
 const delivery = (number: number) => frame({ c: "p", t: "a", sids: "1" }, `{"n":${number}}`.padEnd(100));
 const deliveries = (count: number) => Array.from({ length: count }, (_, number) => delivery(number));
 const failure = (reason: string) => frame({ c: "ack", status: "failure", reason });
-const readEvents = async (events) => readCapture(await buffer(new RecordedSource(new Recorder(), events, false).chunks));
+const readEvents = async (events) =>
+  readCapture(await buffer(new RecordedSource(new Recorder(), events, false).chunks));
 
 function receive(socket, frames: Buffer[], chunkBytes = 1000) {
   const stream = Buffer.concat(frames);
