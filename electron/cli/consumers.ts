@@ -8,7 +8,7 @@ import { type Consumer, type ReadFlags, Receiver } from "./receiver.ts";
 /** Prints as the flags say, through `printer` if one is given, and copies to the `-copy` server. */
 export async function withReceiver(
   source: Session,
-  flags: ReadFlags & { readonly delta?: boolean },
+  flags: ReadFlags & { readonly delta?: boolean; readonly ack?: boolean; readonly store?: string },
   run: (receiver: Receiver) => Promise<void>,
   { printer = { take: linePrinter(flags.format) }, isLive = true }: { printer?: Consumer; isLive?: boolean } = {},
 ): Promise<void> {
@@ -24,7 +24,9 @@ export async function withReceiver(
   if (isLive && destination.server === source.server) {
     throw usageError("-copy names the server that is being read, so each copy would come back to be copied again.");
   }
-  const copier = new Copier(destination.writer, { topic: flags.topic, delta: flags.delta });
+  // A message that is acked, or marked done in a store, does not come again, so its copy must be safe by then.
+  const persistsEachBatch = flags.ack || flags.store !== undefined;
+  const copier = new Copier(destination.writer, { topic: flags.topic, delta: flags.delta, persistsEachBatch });
   await copier.ready;
   copier.ended.catch((error: unknown) => receiver.fail(error));
   try {

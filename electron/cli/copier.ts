@@ -1,9 +1,14 @@
+import { AmmeterError } from "../../shared/base/errors.ts";
 import { type Deferred, deferred } from "../amps/transport/deferred.ts";
 import type { MessageCursor } from "../amps/wire/index.ts";
 import { requireConfirmed } from "../engine/server/writer/outcomes.ts";
-import type { Outgoing, PublishHeaders } from "../engine/server/writer/publishing/message.ts";
-import type { Writer } from "../engine/server/writer/writer.ts";
+import type { Outgoing } from "../engine/server/writer/publishing/message.ts";
+import type { PublishRequest, Writer } from "../engine/server/writer/writer.ts";
 import type { Consumer } from "./receiver.ts";
+import { stopSignal, waitNoter } from "./terminal.ts";
+
+/** Ctrl-C is how a subscription ends, so the copy gets this long to catch up before it is stopped too. */
+const CATCH_UP_MS = 3000;
 
 interface Handover {
   readonly batch: readonly Outgoing[];
@@ -23,11 +28,21 @@ export class Copier implements Consumer {
   #isClosed = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(writer: Writer, headers: PublishHeaders) {
+  constructor(writer: Writer, request: Omit<PublishRequest, "messages">) {
     const ready = deferred();
-    const publishing = writer.publish({ ...headers, messages: () => this.#batches(ready) });
+    const stop = new AbortController();
+    stopSignal().addEventListener("abort", () => setTimeout(() => stop.abort(), CATCH_UP_MS).unref());
+    const noteWait = waitNoter();
+    const publishing = writer.publish(
+      { ...request, messages: () => this.#batches(ready) },
+      { signal: stop.signal, onProgress: (_done, waitingFor) => noteWait(waitingFor) },
+    );
     this.ready = ready.promise;
-    this.ended = publishing.then(requireConfirmed);
+    this.ended = publishing.then((outcome) => {
+      requireConfirmed(outcome);
+      if (outcome.qualifier !== "stopped") return;
+      throw new AmmeterError("cancelled", `Stopped before all was copied. Messages copied: ${outcome.count}.`);
+    });
     this.ended.catch((error: unknown) => {
       this.#failure = { error };
       ready.reject(error);

@@ -1,6 +1,6 @@
 import { describeProgress } from "../../shared/contract/job-words.ts";
 import { Job, type JobSpec } from "../engine/base/jobs/job.ts";
-import { stopSignal, withProgress } from "./terminal.ts";
+import { stopSignal, waitNoter, withProgress } from "./terminal.ts";
 
 /** Runs a feature's job as a command. A terminal shows its progress, and Ctrl-C is its Stop. */
 export async function runJob<Result>(spec: JobSpec<Result>): Promise<Result> {
@@ -26,6 +26,10 @@ export function runPrintingJob<Result>(spec: JobSpec<Result>, input: "file" | "s
 }
 
 function showProgress<Result>(job: Job<Result>): Promise<Result> {
+  if (!process.stderr.isTTY) {
+    const noteWait = waitNoter();
+    job.changes.add(({ progress }) => noteWait(job.isRunning ? progress?.waitingFor : undefined));
+  }
   return withProgress(
     () => describeProgress(job.status),
     () => job.result,

@@ -1,8 +1,11 @@
 import { once } from "node:events";
+import { fstatSync, writeFileSync } from "node:fs";
 
 const BUFFER_BYTES = 128 * 1024;
 const CONTROL_CHARACTER = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g;
 const PROGRESS_INTERVAL_MS = 250;
+const LONG_WAIT_MS = 5000;
+const STDOUT = 1;
 /** The shell's convention for work that Ctrl-C left unfinished. */
 export const EXIT_INTERRUPTED = 130;
 
@@ -44,6 +47,19 @@ export async function withProgress<Result>(describe: () => string, work: () => P
   }
 }
 
+/** Says once what a long wait is for, where no line of progress does. Call the result with nothing when it is over. */
+export function waitNoter(): (waitingFor?: string) => void {
+  let current: string | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  return (waitingFor) => {
+    if (waitingFor === current) return;
+    current = waitingFor;
+    clearTimeout(timer);
+    if (waitingFor)
+      timer = setTimeout(report, LONG_WAIT_MS, `note: Waiting for ${waitingFor}. Ctrl-C stops it.`).unref();
+  };
+}
+
 /**
  * Standard output for data. A pipe or file gets the exact bytes, gathered into large writes;
  * a terminal gets control characters spelled out.
@@ -57,6 +73,7 @@ class Output {
   private start = 0;
   private end = 0;
   private isScheduled = false;
+  private readonly isFile = fstatSync(STDOUT).isFile();
   private written: Promise<void> = Promise.resolve();
 
   /** A producer that sees this should stop until `drained` resolves, or memory grows with a slow pipe. */
@@ -110,6 +127,7 @@ class Output {
     const bytes = this.buffer.subarray(this.start, this.end);
     this.start = this.end;
     if (bytes.length === 0 || this.isClosed) return;
+    if (this.isFile) return this.writeToFile(bytes);
     if (process.stdout.isTTY) clearProgress();
     this.written = new Promise((resolve) => {
       process.stdout.write(process.stdout.isTTY ? terminalText(bytes.toString()) : bytes, (error) => {
@@ -117,6 +135,15 @@ class Output {
         resolve();
       });
     });
+  }
+
+  /** On a full disk a write can take only part of the bytes, which Node's own stream for a file counts as all. */
+  private writeToFile(bytes: Buffer): void {
+    try {
+      writeFileSync(STDOUT, bytes);
+    } catch (error) {
+      this.close(error as NodeJS.ErrnoException);
+    }
   }
 
   close(error: NodeJS.ErrnoException): void {

@@ -1,9 +1,10 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { argumentsFor, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
+import { argumentsFor, cliPath, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
-import { scriptedServer } from "../../test/support/scripted-server.ts";
+import { closedPort, scriptedServer } from "../../test/support/scripted-server.ts";
 
 let sandbox: Sandbox;
 const on = argumentsFor(() => sandbox);
@@ -15,7 +16,7 @@ beforeAll(async () => {
     name,
     keys: ["/id"],
   }));
-  sandbox = await startSandbox({ topics, logged: ["^log"] });
+  sandbox = await startSandbox({ topics, logged: ["^log"], queues: [{ name: "full" }, { name: "relayed" }] });
 });
 afterAll(() => sandbox.stop());
 
@@ -61,6 +62,90 @@ test("a refused message is named with the server's reason, and a lost link is an
   });
   expect(late).toMatchObject({ code: 1, stderr: expect.stringContaining("message 1501 on t") });
   expect(cut).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("unknown") });
+});
+
+/** A server that refuses the body `bad` at once, and fails to persist the body `lost`. */
+async function fussyServer() {
+  const fussy = await scriptedServer({
+    publish({ data, ackType }, peer) {
+      if (!ackType) return;
+      peer.ack(data === "bad" ? { status: "failure", reason: "parse error" } : {});
+      const reason = { bad: "parse error", lost: "log write failed" }[data];
+      if (reason && ackType.includes("persisted")) peer.ack({ ackType: "persisted", status: "failure", reason });
+    },
+  });
+  const publish = (bodies: string[], ...flags: string[]) =>
+    runCli(["publish", "-server", fussy.server, "-topic", "t", ...flags], { input: `${bodies.join("\n")}\n` });
+  return { ...fussy, publish };
+}
+
+test("an early refusal ends the sending, and the result says which arrived", async () => {
+  const { publish, commands } = await fussyServer();
+  const result = await publish([...numbered(2), "bad", ...numbered(47, 4)]);
+  expect(result.stderr.split("\n")).toEqual([
+    expect.stringMatching(/^warning: Line 3/),
+    "ammeter: The server refused message 3 on t: parse error",
+    "Sending ended after message 3. Refused: 3. All the others arrived.",
+    "",
+  ]);
+  expect(commands("publish")).toHaveLength(3);
+  expect(readFileSync(join(result.home, "action-log.jsonl"), "utf8")).toMatch(
+    /"refused","qualifier":"partial".*"count":2/,
+  );
+});
+
+test("a lone refusal among thousands is found, unless -sample is given, which says so", async () => {
+  const { publish } = await fussyServer();
+  const bodies = numbered(5000).with(1499, "bad");
+  const [checked, sampled] = await Promise.all([publish(bodies), publish(bodies, "-sample")]);
+  expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining("Refused: 1500. All the others") });
+  expect(sampled).toMatchObject({ code: 0, stderr: expect.stringContaining("only each 1,000th was checked") });
+  expect(readFileSync(join(sampled.home, "action-log.jsonl"), "utf8")).toContain('"qualifier":"sampled"');
+});
+
+test("a message that the server fails to persist is a refusal", async () => {
+  const { publish } = await fussyServer();
+  expect(await publish(["{}", "{}", "lost"])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining(": 2 ("),
+    stderr: expect.stringContaining("log write failed"),
+  });
+});
+
+test("a publish that cannot connect is logged as refused", async () => {
+  const { server } = await closedPort();
+  const result = await runCli(["publish", "-server", server, "-topic", "t"], { input: "{}" });
+  expect(result).toMatchObject({ code: 1, stdout: "" });
+  expect(readFileSync(join(result.home, "action-log.jsonl"), "utf8")).toMatch(/"publish"[^]*"refused"/);
+});
+
+test("a queue's message is not acked if its copy is not persisted", async () => {
+  const { server } = await fussyServer();
+  await sandbox.publish("relayed", "lost");
+  expect((await runCli(on("subscribe", "relayed", "-ack", "-n", "1", "-copy", server))).code).toBe(1);
+  expect(await sandbox.bodies("relayed")).toEqual(["lost"]);
+});
+
+test.skipIf(process.platform === "win32")("a message that a full disk cuts short is not acked", async () => {
+  const body = JSON.stringify({ text: "x".repeat(20_000) });
+  await sandbox.publish("full", body);
+  const home = scratchFolder();
+  const command = [process.execPath, cliPath, ...on("subscribe", "full", "-ack", "-n", "1")];
+  const { status, stderr } = spawnSync("sh", ["-c", 'ulimit -f 8; exec "$@" >> out', "sh", ...command], {
+    cwd: home,
+    env: { ...process.env, AMMETER_HOME: home },
+    encoding: "utf8",
+  });
+  expect([status, stderr]).toEqual([1, expect.stringContaining("Cannot write the output")]);
+  expect(await sandbox.bodies("full")).toEqual([body]);
+});
+
+test("Ctrl-C ends a delete whose count never comes, as unknown", async () => {
+  const slow = await scriptedServer();
+  const cli = startCli(["sow_delete", "-server", slow.server, "-topic", "t", "-filter", "1=1"]);
+  await expect.poll(() => slow.commands("sow_delete")).toHaveLength(1);
+  cli.child.kill("SIGINT");
+  expect(await cli.exited).toMatchObject({ code: 1, stderr: expect.stringContaining("unknown") });
 });
 
 test("a copy that is refused ends the command, and the log says so", async () => {

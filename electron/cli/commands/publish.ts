@@ -2,10 +2,9 @@ import type { Command } from "commander";
 import { publishJob } from "../../engine/features/publish/publish-job.ts";
 import type { MessageBatches } from "../../engine/formats/input/message.ts";
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
-import { SAMPLE_SIZE } from "../../engine/server/writer/publishing/answered.ts";
 import type { StoreKeeper } from "../../engine/server/writer/publishing/stored.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
-import { notBlank, positiveNumber, wholeNumber } from "../flags.ts";
+import { notBlank, positiveNumber, usageError, wholeNumber } from "../flags.ts";
 import { addInputFlags, firstOf, type InputFlags, inputMessages, warningOfStrayLines } from "../input-flags.ts";
 import { runWrite } from "../run-write.ts";
 import { countAndRate, output, report } from "../terminal.ts";
@@ -17,6 +16,7 @@ interface Flags extends ConnectionFlags, InputFlags {
   readonly store?: string;
   readonly n?: number;
   readonly confirm?: boolean;
+  readonly sample?: boolean;
 }
 
 export function define(command: Command): void {
@@ -24,13 +24,19 @@ export function define(command: Command): void {
     .option("--delta", "merge each message into its record")
     .option("--rate <number>", "messages a second, such as 100 or .25", positiveNumber)
     .option("--n <count>", "stop after this many messages", wholeNumber(1))
-    .option("--confirm", "have every message answered, not just the first 1,000 and each 1,000th")
+    .option("--confirm", "have every message answered, which is the default")
+    .option("--sample", "go faster: have only the first 1,000 and each 1,000th answered, so a refusal can go unseen")
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
-  addConnectionFlags(command).action((flags: Flags) => withSession(flags, (session) => publish(session, flags)));
+  addConnectionFlags(command).action((flags: Flags) => {
+    if (flags.sample && (flags.confirm || flags.store !== undefined)) {
+      throw usageError("-sample does not go with -confirm or -store, which account for every message.");
+    }
+    return withSession(flags, (session) => publish(session, flags));
+  });
 }
 
 async function publish({ writer }: Session, flags: Flags): Promise<void> {
-  const { topic, delta, file, rate, store, confirm, n = Infinity } = flags;
+  const { topic, delta, file, rate, store, sample, n = Infinity } = flags;
   let startedAtMs = 0;
   let hadInput = false;
   async function* messages(messageType: string): MessageBatches {
@@ -42,16 +48,16 @@ async function publish({ writer }: Session, flags: Flags): Promise<void> {
     }
   }
   const via = store === undefined ? undefined : await storeFile(store);
-  const answers = confirm ? "each" : "sampled";
+  const answers = sample ? "sampled" : "each";
   const outcome = await runWrite(
     publishJob(writer, { topic, delta, messages, via, answers, perSecond: rate, logged: { file } }),
   );
 
-  const { status, count = 0 } = outcome;
-  if (status === "confirmed" || (status === "refused" && hadInput)) {
-    if (!via && answers === "sampled" && count > SAMPLE_SIZE) {
+  const { status, qualifier, count } = outcome;
+  if (count !== undefined && (status === "confirmed" || (status === "refused" && hadInput))) {
+    if (qualifier === "sampled") {
       report(
-        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal. -confirm checks them all.",
+        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal. Without -sample, all are.",
       );
     }
     output.line(`total messages published: ${countAndRate(count, startedAtMs)}`);

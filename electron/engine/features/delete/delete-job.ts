@@ -1,5 +1,5 @@
-import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { JobEnding } from "../../../../shared/contract/jobs.ts";
+import { describeDeleted } from "../../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { JobSpec } from "../../base/jobs/job.ts";
 import { asStep } from "../../server/writer/control.ts";
@@ -9,11 +9,7 @@ import type { FilterDelete, NamedDelete, Writer } from "../../server/writer/writ
 export const DELETING = { step: "Deleting", unit: "records" };
 
 export function deleteEnding(outcome: Outcome, total?: number): JobEnding {
-  return endingOf(outcome, (count) =>
-    total === undefined || total === count
-      ? `Deleted ${plural(count, "record")}.`
-      : `Deleted ${formatCount(count)} of ${plural(total, "record")}.`,
-  );
+  return endingOf(outcome, () => describeDeleted(outcome, total));
 }
 
 /** Deletes at once, with no preview and no backup: what matches a filter, or the records that an input names. */
@@ -23,7 +19,7 @@ export function deleteJob(writer: Writer, request: FilterDelete | NamedDelete): 
     title: `Delete from ${request.topic}`,
     run(context) {
       const control = asStep(context, DELETING);
-      return "filter" in request ? writer.deleteMatching(request) : writer.deleteNamed(request, control);
+      return "filter" in request ? writer.deleteMatching(request, control) : writer.deleteNamed(request, control);
     },
     ending: (outcome) => deleteEnding(outcome),
   };

@@ -125,3 +125,14 @@ test("a file stops at the first refusal, and a cut link makes it unknown", async
   expect(await call("publish.file", request)).toMatchObject({ status: "unknown", count: 0 });
   expect(await received("publish")).toHaveLength(2);
 });
+
+test("messages that are accepted but not persisted are not confirmed, also through the Outbox", async () => {
+  const { call, previewOf, sandbox, logged } = await start();
+  const { request } = await previewOf("three.jsonl", lines(3));
+  await sandbox.control("stallAcks", { acks: "persisted" });
+  const onUpdate = ({ progress }) => /persist/.test(progress?.waitingFor) && void call("job.stop", { jobId: "job" });
+  expect(await call("publish.file", request, { onUpdate })).toMatchObject({ status: "unknown", count: 3 });
+  expect(await logged()).toMatchObject([{ outcome: { status: "unknown", qualifier: "stopped" } }]);
+  const stored = await call("publish.file", { ...request, jobId: "stored", viaOutbox: true });
+  expect([stored.status, stored.count]).toEqual(["unknown", undefined]);
+});

@@ -55,7 +55,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
           );
         }
       }
-      return writerFor(to).publishOne(to, { body, sowKey }, outboxFor(to));
+      return writerFor(to).publishOne(to, { body, sowKey }, outboxFor(to), { signal });
     },
 
     "publish.preview"(file, caller) {
@@ -76,6 +76,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
         ...to,
         messages: (messageType) => readMessages(path, { messageType, format }),
         logged: { file: path },
+        citesLines: true,
         via: outboxFor(to),
       };
       return jobs.answer(publishJob(writerFor(to), request, count), jobId, caller);

@@ -1,7 +1,19 @@
 import { toFailure } from "../../../../shared/base/errors.ts";
 import type { JobProgress } from "../../../../shared/contract/jobs.ts";
+import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { JobContext } from "../../base/jobs/job.ts";
+import { deferred } from "../../../amps/transport/deferred.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
+import { asStopped } from "./outcomes.ts";
+
+/**
+ * After Stop, the server has this long to answer for what was sent, and the rest is unknown.
+ * It is less than quitting waits for a job, so that the outcome is still logged.
+ */
+const STOP_PATIENCE_MS = 1000;
+/** A shorter wait for an answer is not worth a word. */
+export const WAIT_NOTICE_MS = 250;
+export const UNANSWERED_AT_STOP = "The server had not answered when this was stopped.";
 
 /** How a write of many frames is followed and stopped. */
 export interface WriteControl {
@@ -15,6 +27,33 @@ export interface WriteControl {
 export function asStep({ signal, report }: JobContext, step: Omit<JobProgress, "done">): WriteControl {
   report({ ...step, done: 0 });
   return { signal, onProgress: (done, waitingFor) => report({ ...step, done, waitingFor }) };
+}
+
+/** Resolves as `work` does, or to nothing if that is still under way a moment after `stop`. */
+export async function unlessStopped<Result>(work: Promise<Result>, stop?: AbortSignal): Promise<Result | undefined> {
+  const givenUp = deferred<undefined>();
+  let timer: NodeJS.Timeout | undefined;
+  const startClock = (): void => void (timer = setTimeout(givenUp.resolve, STOP_PATIENCE_MS, undefined));
+  if (stop?.aborted) startClock();
+  else stop?.addEventListener("abort", startClock);
+  try {
+    return await Promise.race([work, givenUp.promise]);
+  } finally {
+    clearTimeout(timer);
+    stop?.removeEventListener("abort", startClock);
+  }
+}
+
+/** Waits for the outcome of what was sent after `done` others. It says what it waits for, and Stop makes it unknown. */
+export async function awaitAnswer(
+  answer: Promise<Outcome>,
+  { signal, onProgress }: WriteControl,
+  done: number,
+  waitingFor: string,
+): Promise<Outcome> {
+  const notice = setTimeout(() => onProgress?.(done, waitingFor), WAIT_NOTICE_MS);
+  const outcome = await unlessStopped(answer, signal).finally(() => clearTimeout(notice));
+  return outcome ?? asStopped({ status: "unknown", detail: UNANSWERED_AT_STOP });
 }
 
 export type Batches<Item> = AsyncIterable<readonly Item[]> | Iterable<readonly Item[]>;

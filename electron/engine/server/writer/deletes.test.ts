@@ -30,6 +30,12 @@ const cases: [string, DeleteOptions, (peer: Peer) => void, object][] = [
     () => {},
     { status: "confirmed", detail: expect.stringMatching(/no count/) },
   ],
+  [
+    "gives its count after the client's usual grace",
+    {},
+    ({ ack }) => setTimeout(() => ack({ ackType: "stats", recordsDeleted: 1 }), 3200),
+    { status: "confirmed", count: 1 },
+  ],
   ["closes before its count", {}, ({ socket }) => socket.end(), { status: "unknown" }],
 ];
 

@@ -3,13 +3,21 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { combineOutcomes, type Outcome } from "../../../../shared/contract/writes.ts";
 import type { DeleteSelector } from "../../../amps/client/client.ts";
+import type { Stats } from "../../../amps/client/command.ts";
+import { deferred } from "../../../amps/transport/deferred.ts";
 import { inGroups } from "../../base/groups.ts";
-import { forEachBatch, type Batches, type WriteControl } from "./control.ts";
+import { awaitAnswer, forEachBatch, type Batches, type WriteControl } from "./control.ts";
 import { asStopped, outcomeOfError } from "./outcomes.ts";
 import { ONCE, type WriteLink } from "./write-link.ts";
 
 const DELETES_UNDER_WAY = 500;
+/** A server that has accepted a delete gets this long to finish it. */
+const FINISH_TIMEOUT_MS = 600_000;
+const THE_COUNT = "the server's count";
 const NOTHING_DELETED = "The server deleted nothing.";
+
+/** Links on which a delete was finished without a count. Binary and composite types have none. */
+const countless = new WeakSet<WriteLink>();
 
 export interface DeleteTarget {
   readonly topic: string;
@@ -24,6 +32,7 @@ export interface DeleteOptions {
   readonly expected?: number;
   /** What a count of 0 means here. */
   readonly whyNone?: string;
+  /** How long the server has to accept it, and its count has to come before a flush asks whether it will. */
   readonly timeoutMs?: number;
 }
 
@@ -35,18 +44,47 @@ export async function sendDelete(
   { option, expected, whyNone, timeoutMs = ONCE.timeoutMs }: DeleteOptions = {},
 ): Promise<Outcome> {
   try {
-    const options = { ...ONCE, timeoutMs, options: option };
-    const { recordsDeleted, matches } = await link
-      .checked()
-      .sowDelete(regex ? topic : anchorTopic(topic), selector, options);
+    const awaitsEveryAck = link.messageType !== "binary" && !countless.has(link);
+    const options = { ...ONCE, timeoutMs, options: option, awaitsEveryAck };
+    const counting = link.checked().sowDelete(regex ? topic : anchorTopic(topic), selector, options);
+    const { recordsDeleted, matches } = await untilFinished(link, counting, timeoutMs);
     // A returned message is not deleted, so a server may count it only as a match.
     const count = option === "cancel" && !recordsDeleted ? (matches ?? recordsDeleted) : recordsDeleted;
     if (count !== undefined) return judgeCount(count, expected, whyNone);
-    if (link.harmless.isReady) return { status: "confirmed", detail: "The server accepted it, but gave no count." };
-    return { status: "unknown", detail: "The link was lost before the server gave its count. Nothing was retried." };
+    countless.add(link);
+    return { status: "confirmed", detail: "The server accepted it, but gave no count." };
   } catch (error) {
     return outcomeOfError(error);
   }
+}
+
+/** Accepted is not yet done. Either the count says that it is, or else the answer to a flush behind it. */
+async function untilFinished(link: WriteLink, counting: Promise<Stats>, patienceMs: number): Promise<Stats> {
+  const finished = deferred<Stats>();
+  let hasAsked = false;
+  const ask = (): void => {
+    if (hasAsked) return;
+    hasAsked = true;
+    link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs: FINISH_TIMEOUT_MS }).then(
+      () => finished.resolve({}),
+      // The flush's own failure would read as a refusal of the delete.
+      (error: unknown) => finished.reject(new Error(`The server gave no count. ${messageOf(error)}`)),
+    );
+  };
+  counting.then((stats) => (stats.recordsDeleted === undefined ? ask() : finished.resolve(stats)), finished.reject);
+  const timer = setTimeout(ask, patienceMs);
+  return finished.promise.finally(() => clearTimeout(timer));
+}
+
+export function deleteMatching(
+  link: WriteLink,
+  target: DeleteTarget,
+  filter: string,
+  expected: number | undefined,
+  control: WriteControl,
+): Promise<Outcome> {
+  if (control.signal?.aborted) return Promise.resolve(asStopped(totalOf([])));
+  return awaitAnswer(sendDelete(link, target, { filter }, { expected }), control, 0, THE_COUNT);
 }
 
 /** Deletes a group of keys at a time, and stops at the first group that is not confirmed. */
@@ -54,13 +92,14 @@ export async function deleteKeys(
   link: WriteLink,
   topic: string,
   keys: readonly string[],
-  { signal, onProgress }: WriteControl,
+  control: WriteControl,
 ): Promise<Outcome> {
+  const { signal, onProgress } = control;
   const outcomes: Outcome[] = [];
   let sent = 0;
   for (const sowKeys of inGroups(keys)) {
     if (signal?.aborted) return asStopped(totalOf(outcomes));
-    const outcome = await sendDelete(link, { topic }, { sowKeys });
+    const outcome = await awaitAnswer(sendDelete(link, { topic }, { sowKeys }), control, sent, THE_COUNT);
     outcomes.push(outcome);
     if (outcome.status !== "confirmed") return totalOf(outcomes);
     sent += sowKeys.length;
@@ -76,8 +115,9 @@ export async function deleteNamed(
   link: WriteLink,
   target: DeleteTarget,
   records: Batches<{ readonly body: Uint8Array }>,
-  { signal, onProgress }: WriteControl,
+  control: WriteControl,
 ): Promise<Outcome> {
+  const { signal, onProgress } = control;
   let sofar: Outcome[] = [];
   const deleteBatch = async (batch: readonly { body: Uint8Array }[]): Promise<boolean> => {
     for (let start = 0; start < batch.length;) {
@@ -85,8 +125,8 @@ export async function deleteNamed(
       // The first goes alone, so that a topic that takes none is not sent hundreds.
       const group = batch.slice(start, start + (sofar.length === 0 ? 1 : DELETES_UNDER_WAY));
       start += group.length;
-      const outcomes = await Promise.all(group.map(({ body }) => sendDelete(link, target, { body })));
-      const total = totalOf([...sofar, ...outcomes]);
+      const answers = Promise.all(group.map(({ body }) => sendDelete(link, target, { body }))).then(totalOf);
+      const total = totalOf([...sofar, await awaitAnswer(answers, control, sofar[0]?.count ?? 0, THE_COUNT)]);
       sofar = [total];
       onProgress?.(total.count ?? 0);
       if (total.status !== "confirmed") return false;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
 import { ActionLog } from "../../formats/action-log.ts";
-import { outcomeOfError, withRemark } from "./outcomes.ts";
+import { markingPartial, outcomeOfError, withRemark } from "./outcomes.ts";
 
 /** Both can change while a write is under way, so the gate reads them at the moment of use. */
 export interface WriteTarget {
@@ -30,7 +30,7 @@ export class WriteGate {
     try {
       // Read-only may have been turned on while the log was being written.
       if (target.readOnly) throw readOnlyError(action);
-      outcome = await send();
+      outcome = markingPartial(await send());
     } catch (error) {
       outcome = outcomeOfError(error);
     }
@@ -38,12 +38,15 @@ export class WriteGate {
   }
 
   async refuseIfReadOnly(target: WriteTarget, action: WriteAction): Promise<void> {
-    if (!target.readOnly) return;
-    const refusal = readOnlyError(action);
+    if (target.readOnly) await this.refuse(target, action, readOnlyError(action));
+  }
+
+  /** Logs an action that never began, and throws the reason. */
+  async refuse(target: WriteTarget, action: WriteAction, reason: unknown): Promise<never> {
     // The refusal stands even if it cannot be logged.
     const id = await this.log.begin(target.server, action).catch(() => undefined);
-    if (id) await this.#end(id, outcomeOfError(refusal));
-    throw refusal;
+    if (id) await this.#end(id, { status: "refused", detail: messageOf(reason) });
+    throw reason;
   }
 
   /** The write has happened by now, so a log that fails must not hide its outcome. */

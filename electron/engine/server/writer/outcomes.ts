@@ -28,8 +28,15 @@ export function withRemark(outcome: Outcome, remark: string): Outcome {
   return { ...outcome, detail: outcome.detail ? `${outcome.detail} ${remark}` : remark };
 }
 
+/** A refusal alone would say that nothing happened. */
+export function markingPartial(outcome: Outcome): Outcome {
+  const isPartial = outcome.status === "refused" && Boolean(outcome.count) && !outcome.qualifier;
+  return isPartial ? { ...outcome, qualifier: "partial" } : outcome;
+}
+
 /** Marks the outcome of the part that was sent before the operator stopped the rest. */
 export function asStopped(outcome: Outcome): Outcome {
+  if (outcome.qualifier === "stopped") return outcome;
   return { ...withRemark(outcome, "Stopped before the end."), qualifier: "stopped" };
 }
 
@@ -40,7 +47,7 @@ export function requireConfirmed({ status, detail }: Outcome): void {
 }
 
 /** How a job that writes has ended. `describeCount` words the count, if that is known: "Deleted 3 of 5 records." */
-export function endingOf(outcome: Outcome, describeCount: (count: number) => string): JobEnding {
+export function endingOf(outcome: Outcome, describeCount: (count: number) => string | undefined): JobEnding {
   const { status, count, detail, qualifier } = outcome;
   const sentences = [
     status === "unknown" && "The outcome is unknown.",

@@ -1,14 +1,15 @@
 import { messageOf } from "../../../../shared/base/errors.ts";
-import { plural } from "../../../../shared/base/format.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
-import type { Input, WriteControl } from "./control.ts";
-import { deleteKeys, deleteNamed, sendDelete, type DeleteTarget } from "./deletes.ts";
+import { unlessAborted } from "../../base/unless-aborted.ts";
+import { awaitAnswer, WAIT_NOTICE_MS, type Input, type WriteControl } from "./control.ts";
+import { deleteKeys, deleteMatching, deleteNamed, type DeleteTarget } from "./deletes.ts";
 import type { WriteGate, WriteTarget } from "./gate.ts";
 import type { LinkRequest, WriteHost } from "./host.ts";
-import { AnsweredCarrier, type Answers } from "./publishing/answered.ts";
+import { withRemark } from "./outcomes.ts";
+import { AnsweredCarrier, type AnswerOptions } from "./publishing/answered.ts";
 import { commandOf, publishPersisted, type Outgoing, type PublishHeaders } from "./publishing/message.ts";
-import { publishAll } from "./publishing/publish-all.ts";
+import { publishAll, type Pace } from "./publishing/publish-all.ts";
 import { listenerFor, StoredCarrier, type OpenStore, type StoreKeeper } from "./publishing/stored.ts";
 import { Tally } from "./publishing/tally.ts";
 import {
@@ -22,22 +23,15 @@ import {
   type SettleRequest,
 } from "./settle.ts";
 import { Taking } from "./taking.ts";
-import { AT_ONCE, ONCE, requireCurrent, WriteLink, type AgreedLink } from "./write-link.ts";
+import { AT_ONCE, requireCurrent, WriteLink, type AgreedLink } from "./write-link.ts";
 
-/** Reading back is the proof, so a flush that is not answered in this time does no harm. */
-const READ_BACK_FLUSH_MS = 5000;
-
-export interface PublishRequest extends PublishHeaders {
+export interface PublishRequest extends PublishHeaders, Pace, AnswerOptions {
   readonly messages: Input<Outgoing>;
   /** What the action log says beside the command and the topic, or in their place. */
   readonly logged?: Partial<WriteAction>;
-  /** Messages a second; fractions are fine. */
-  readonly perSecond?: number;
-  /** `each` unless given. */
-  readonly answers?: Answers;
   /** Keeps each message until it is persisted, and sends it again after a lost link. */
   readonly via?: StoreKeeper;
-  /** Without `via`: runs once the server has accepted all of the messages. What it finds is the outcome. */
+  /** Without `via`: runs once the server has persisted all of the messages. What it finds is the outcome. */
   readonly readBack?: () => Promise<Outcome>;
 }
 
@@ -85,11 +79,18 @@ export class Writer implements Settler {
   }
 
   /** Confirmed once the server has persisted it. */
-  publishOne(headers: PublishHeaders, message: Outgoing, via?: StoreKeeper): Promise<Outcome> {
+  publishOne(
+    headers: PublishHeaders,
+    message: Outgoing,
+    via?: StoreKeeper,
+    control: WriteControl = {},
+  ): Promise<Outcome> {
     const logged = { count: 1, keys: message.sowKey ? [message.sowKey] : undefined };
-    if (via) return this.publish({ ...headers, via, logged, messages: () => [[message]] });
+    if (via) return this.publish({ ...headers, via, logged, messages: () => [[message]] }, control);
     const action = { kind: commandOf(headers), topic: headers.topic, ...logged };
-    return this.#write(action, (link) => publishPersisted(link, headers, message));
+    return this.#write(action, control, (link) =>
+      awaitAnswer(publishPersisted(link, headers, message), control, 0, "the server to persist it"),
+    );
   }
 
   /** Publishes any number of messages, and stops at the first that is refused. The count says how far it got. */
@@ -105,20 +106,20 @@ export class Writer implements Settler {
     control: WriteControl = {},
   ): Promise<Outcome> {
     const { topic, keys } = action;
-    return this.#write({ kind: "sow_delete", ...action, count: keys.length }, (link) =>
+    return this.#write({ kind: "sow_delete", ...action, count: keys.length }, control, (link) =>
       deleteKeys(link, topic, keys, control),
     );
   }
 
   /** Deletes whatever matches when the server gets the command. */
-  deleteMatching({ filter, expected, logged, ...target }: FilterDelete): Promise<Outcome> {
+  deleteMatching({ filter, expected, logged, ...target }: FilterDelete, control: WriteControl = {}): Promise<Outcome> {
     const action = { kind: "sow_delete", topic: target.topic, filter, count: expected, ...logged } as const;
-    return this.#write(action, (link) => sendDelete(link, target, { filter }, { expected }));
+    return this.#write(action, control, (link) => deleteMatching(link, target, filter, expected, control));
   }
 
   /** Deletes the records that these bodies name by their key fields. */
   deleteNamed({ records, file, ...target }: NamedDelete, control: WriteControl = {}): Promise<Outcome> {
-    return this.#write({ kind: "sow_delete", topic: target.topic, file }, (link) =>
+    return this.#write({ kind: "sow_delete", topic: target.topic, file }, control, (link) =>
       deleteNamed(link, target, records(link.messageType), control),
     );
   }
@@ -146,18 +147,19 @@ export class Writer implements Settler {
   }
 
   async #publishAnswered(action: WriteAction, request: PublishRequest, tally: Tally): Promise<Outcome> {
-    const { messages, perSecond, answers = "each", readBack } = request;
+    const { messages, readBack } = request;
     let carrier: AnsweredCarrier | undefined;
     const send = async (link: WriteLink): Promise<Outcome> => {
-      carrier = new AnsweredCarrier(link, tally, request, answers);
-      const outcome = await publishAll(carrier, tally, messages(link.messageType), perSecond);
+      carrier = new AnsweredCarrier(link, tally, request);
+      const outcome = await publishAll(carrier, tally, messages(link.messageType), request);
       if (!readBack || outcome.status !== "confirmed" || outcome.qualifier === "stopped") return outcome;
-      // A message that is accepted is not yet stored.
-      await link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs: READ_BACK_FLUSH_MS }).catch(() => {});
       // All of it was sent, so a failure here must not read as a refusal.
       return readBack().catch((error: unknown) => unread(outcome, error));
     };
-    return this.#write(action, send, { onAck: (ack) => carrier?.hear(ack) });
+    return this.#write(action, tally.control, send, {
+      onAck: (ack) => carrier?.hear(ack),
+      onFailedWrite: (failure) => carrier?.hearFailedWrite(failure),
+    });
   }
 
   /** A store resends as soon as its link is up, so here the link is opened after the action is logged. */
@@ -169,29 +171,50 @@ export class Writer implements Settler {
       opened = await keeper.open(this.host, listenerFor(tally));
       try {
         const carrier = new StoredCarrier(keeper, opened, tally, request);
-        return await publishAll(carrier, tally, request.messages(opened.link.messageType), request.perSecond);
+        return await publishAll(carrier, tally, request.messages(opened.link.messageType), request);
       } finally {
         await opened.release();
       }
     });
   }
 
-  #write(action: WriteAction, send: (link: WriteLink) => Promise<Outcome>, hooks?: LinkHooks): Promise<Outcome> {
-    return this.#withLink(action, (link) => this.gate.pass(link, action, () => send(link)), hooks);
+  #write(
+    action: WriteAction,
+    control: WriteControl,
+    send: (link: WriteLink) => Promise<Outcome>,
+    hooks?: LinkHooks,
+  ): Promise<Outcome> {
+    return this.#withLink(action, (link) => this.gate.pass(link, action, () => send(link)), control, hooks);
   }
 
   /** The link is opened before the action is logged, so that the log names the address that it reached. */
   async #withLink<Result>(
     action: WriteAction,
     work: (link: WriteLink) => Promise<Result>,
+    control: WriteControl = {},
     hooks?: LinkHooks,
   ): Promise<Result> {
     await this.requireAllowed(action);
-    const link = await WriteLink.open(this.host, this.agreement, { purpose: "operator", ...hooks });
+    const link = await this.#open(control, hooks).catch((error: unknown) => this.gate.refuse(this.host, action, error));
     try {
       return await work(link);
     } finally {
       void link.harmless.close();
+    }
+  }
+
+  async #open({ signal, onProgress }: WriteControl, hooks?: LinkHooks): Promise<WriteLink> {
+    const opening = WriteLink.open(this.host, this.agreement, { purpose: "operator", ...hooks });
+    if (!signal) return opening;
+    const notice = setTimeout(() => onProgress?.(0, `a link to ${this.host.server}`), WAIT_NOTICE_MS);
+    try {
+      return await unlessAborted(opening, signal);
+    } catch (error) {
+      // After Stop, the link may still come up.
+      opening.then((link) => link.harmless.close()).catch(() => {});
+      throw error;
+    } finally {
+      clearTimeout(notice);
     }
   }
 
@@ -208,9 +231,8 @@ export class Writer implements Settler {
   }
 }
 
-type LinkHooks = Pick<LinkRequest, "onAck">;
+type LinkHooks = Pick<LinkRequest, "onAck" | "onFailedWrite">;
 
-function unread({ count }: Outcome, error: unknown): Outcome {
-  const detail = `The server accepted ${plural(count ?? 0, "message")}, which could not be read back. ${messageOf(error)}`;
-  return { status: "unknown", detail };
+function unread(outcome: Outcome, error: unknown): Outcome {
+  return withRemark(outcome, `The server persisted them, but they were not read back. ${messageOf(error)}`);
 }

@@ -7,8 +7,8 @@ import { ONCE, type WriteLink } from "../write-link.ts";
 export interface PublishHeaders {
   readonly topic: string;
   readonly delta?: boolean;
+  /** Each in place of a message's own. */
   readonly expirationSeconds?: number;
-  /** In place of each message's own. */
   readonly correlationId?: string;
 }
 
@@ -16,6 +16,8 @@ export interface Outgoing {
   readonly body: Uint8Array;
   readonly sowKey?: string;
   readonly correlationId?: string;
+  /** In seconds. */
+  readonly expiration?: number;
   /** In place of the shared topic, as when the matches of a pattern are copied. */
   readonly toTopic?: string;
   /** Where it is in its file, so that a refusal can say. */
@@ -28,7 +30,8 @@ export function commandOf({ delta }: PublishHeaders): "publish" | "delta_publish
 
 function optionsOf(headers: PublishHeaders, message: Outgoing, ackType: string | undefined): PublishOptions {
   const correlationId = headers.correlationId ?? message.correlationId;
-  return { expiration: headers.expirationSeconds, correlationId, sowKey: message.sowKey, ackType };
+  const expiration = headers.expirationSeconds ?? message.expiration;
+  return { expiration, correlationId, sowKey: message.sowKey, ackType };
 }
 
 /** Sends one message and awaits no answer. Resolves when the socket, or the link's store, has room for more. */

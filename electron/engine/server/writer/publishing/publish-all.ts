@@ -1,16 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../../../shared/base/errors.ts";
 import type { Outcome } from "../../../../../shared/contract/writes.ts";
-import { forEachBatch, type Batches } from "../control.ts";
+import { forEachBatch, UNANSWERED_AT_STOP, unlessStopped, type Batches } from "../control.ts";
 import { asStopped } from "../outcomes.ts";
 import type { Outgoing } from "./message.ts";
 import type { Tally } from "./tally.ts";
 
-/**
- * After Stop, the server has this long to answer for what was sent, and the rest is unknown.
- * It is less than quitting waits for a job, so that the outcome is still logged.
- */
-const STOP_PATIENCE_MS = 1000;
 /** Lateness up to this is made up for. A longer pause in the input earns no burst. */
 const MAX_CATCH_UP_MS = 100;
 
@@ -24,32 +19,38 @@ export interface Carrier {
   outcome(why?: string): Outcome;
 }
 
+export interface Pace {
+  /** Messages a second; fractions are fine. */
+  readonly perSecond?: number;
+  /** Asks the input for its next batch only once the last is persisted, so that the input may let go of that one. */
+  readonly persistsEachBatch?: boolean;
+}
+
 /** The one bulk publisher. It sends until the input ends, something fails or the operator stops it, and never throws. */
 export async function publishAll(
   carrier: Carrier,
   tally: Tally,
   batches: Batches<Outgoing>,
-  perSecond?: number,
+  pace: Pace,
 ): Promise<Outcome> {
   const { signal: stop } = tally.control;
   let isWhole = false;
-  const sendAndFinish = async (): Promise<undefined> => {
+  const sendAndFinish = async (): Promise<string> => {
     try {
-      isWhole = await sendPaced(carrier, tally, batches, perSecond);
+      isWhole = await sendPaced(carrier, tally, batches, pace);
     } catch (error) {
       tally.noteProblem(messageOf(error));
     }
-    await carrier.finish();
+    return carrier.finish().then(() => "", messageOf);
   };
-  const ended = new AbortController();
-  const why = await Promise.race([sendAndFinish().catch(messageOf), patienceAfter(stop, ended.signal)]);
-  ended.abort();
-  const outcome = carrier.outcome(why);
-  return stop?.aborted && !isWhole ? asStopped(outcome) : outcome;
+  const why = await unlessStopped(sendAndFinish(), stop);
+  const outcome = carrier.outcome(why ?? UNANSWERED_AT_STOP);
+  return stop?.aborted && (!isWhole || why === undefined) ? asStopped(outcome) : outcome;
 }
 
 /** Resolves to whether all of the input was sent. */
-function sendPaced(carrier: Carrier, tally: Tally, batches: Batches<Outgoing>, perSecond?: number): Promise<boolean> {
+function sendPaced(carrier: Carrier, tally: Tally, batches: Batches<Outgoing>, pace: Pace): Promise<boolean> {
+  const { perSecond, persistsEachBatch } = pace;
   const { halted } = tally;
   let dueMs = -Infinity;
   const waitForTurn = async (intervalMs: number): Promise<void> => {
@@ -67,18 +68,8 @@ function sendPaced(carrier: Carrier, tally: Tally, batches: Batches<Outgoing>, p
       if (halted.aborted) return false;
       await carrier.send(message);
     }
+    if (persistsEachBatch) await carrier.finish();
     tally.report();
     return true;
-  });
-}
-
-function patienceAfter(stop: AbortSignal | undefined, ended: AbortSignal): Promise<string> {
-  return new Promise((resolve) => {
-    const startClock = (): void => {
-      const timer = setTimeout(resolve, STOP_PATIENCE_MS, "The server had not answered when this was stopped.");
-      ended.addEventListener("abort", () => clearTimeout(timer));
-    };
-    if (stop?.aborted) startClock();
-    else stop?.addEventListener("abort", startClock, { signal: ended });
   });
 }
