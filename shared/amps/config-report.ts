@@ -105,3 +105,9 @@ export interface TopicFate {
   readonly instance: string;
   readonly steps: readonly FateStep[];
 }
+
+/** Reads `NAME=value`, as the server's `-D` takes it. */
+export function parseVariable(text: string): [name: string, value: string] | undefined {
+  const match = /^\s*([^\s=${}]+)=(.*)$/s.exec(text);
+  return match ? [match[1], match[2]] : undefined;
+}

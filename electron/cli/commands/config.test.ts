@@ -39,3 +39,14 @@ test("config check prints its report and fails only on an error", async () => {
   });
   expect([sound.code, failing.code, absent.code, misuse.code]).toEqual([0, 1, 1, 2]);
 });
+
+test("-D fills in variables, in values and in the paths of includes", async () => {
+  const east = edited("east", ["7008", "$${WEB_PORT}"], ["common/", "$${SHARED}/"]);
+  const [file] = writeConfigs(scratchFolder(), { "east.xml": east });
+  const [filled, misuse] = await Promise.all([
+    runCli(["config", "check", "-D", "WEB_PORT=7007", "-D", "SHARED=common", file, "-json"]),
+    runCli(["config", "check", "-D", "WEB_PORT", file]),
+  ]);
+  expect(JSON.parse(filled.stdout).findings.map(({ code }) => code)).toEqual(["port-clash", "receiver-unknown"]);
+  expect([filled.code, misuse.code]).toEqual([1, 2]);
+});

@@ -1,12 +1,14 @@
-import type { Command } from "commander";
+import { InvalidArgumentError, type Command } from "commander";
 import {
+  parseVariable,
   SEVERITIES,
   type ConfigReport,
   type Finding,
   type InstanceSummary,
 } from "../../../shared/amps/config-report.ts";
 import { plural } from "../../../shared/base/format.ts";
-import { checkConfigs } from "../../engine/features/config/doctor.ts";
+import { checkJob } from "../../engine/features/config/jobs.ts";
+import { runPrintingJob } from "../run-job.ts";
 import { output, report, terminalText } from "../terminal.ts";
 
 export function define(command: Command): void {
@@ -15,8 +17,10 @@ export function define(command: Command): void {
     .description("Check server configurations, and the replication links among them. Exits 1 if there is an error")
     .argument("<file...>")
     .option("--json", "print the instances and findings as one JSON object")
-    .action(async (files: string[], flags: { json?: boolean }) => {
-      const { instances, findings } = await checkConfigs(files.map((file) => ({ file })));
+    .option("-D, --define <NAME=value>", "the value of a ${NAME} in the files; may be repeated", addVariable)
+    .action(async (files: string[], flags: { json?: boolean; define?: Record<string, string> }) => {
+      const job = checkJob(() => files.map((file) => ({ file, variables: flags.define })));
+      const { instances, findings } = await runPrintingJob(job, "file");
       if (flags.json) output.line(JSON.stringify(asJson({ instances, findings }), null, 2));
       else for (const line of findings.flatMap(describe)) output.line(terminalText(line).replace(/\s*\n\s*/g, " "));
       await output.drained();
@@ -26,6 +30,12 @@ export function define(command: Command): void {
       report(`${plural(instances.length, "instance")}: ${counts.join(", ")}.`);
       if (findings.some(({ severity }) => severity === "error")) process.exitCode = 1;
     });
+}
+
+function addVariable(text: string, earlier: Record<string, string> | undefined): Record<string, string> {
+  const variable = parseVariable(text);
+  if (!variable) throw new InvalidArgumentError("It must be NAME=value.");
+  return { ...earlier, [variable[0]]: variable[1] };
 }
 
 /** The compiler style, which editors and CI logs turn into links. */

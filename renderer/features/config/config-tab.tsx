@@ -1,7 +1,7 @@
 import "./config.css";
 import { FilePlus, FlaskConical, RefreshCw, Server, Stethoscope, X } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { SEVERITIES, type ConfigReport, type Place } from "../../../shared/amps/config-report.ts";
+import { parseVariable, SEVERITIES, type ConfigReport, type Place } from "../../../shared/amps/config-report.ts";
 import type { ConfigSources } from "../../../shared/contract/config.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { useConnections } from "../../platform/connections.ts";
@@ -10,6 +10,7 @@ import { desktop } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState, StatusLine, type Tone } from "../../ui/feedback.tsx";
+import { TextField } from "../../ui/fields.tsx";
 import { fileName } from "../../ui/file-name.ts";
 import { Split, SubTabs, Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -38,7 +39,10 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
   const isEmpty = files.length + connectionIds.length === 0 && !example;
   // A restored tab is mounted before its connections are open.
   const open = connections.filter(({ id }) => connectionIds.includes(id)).length;
-  const { result: report, failure } = useWatch("config.check", isEmpty ? undefined : params, `${round} ${open}`);
+  // Variables may hold secrets, so they are not saved with the tab.
+  const [variables, setVariables] = useState<ConfigSources["variables"]>();
+  const sources = { ...params, variables };
+  const { result: report, failure } = useWatch("config.check", isEmpty ? undefined : sources, `${round} ${open}`);
 
   const addFiles = async (): Promise<void> => {
     const picked = await pickConfigFiles();
@@ -99,18 +103,48 @@ export function ConfigTab({ params, setParams }: TabProps<ConfigSources>): React
         ))}
         {adders}
         <span className="grow" />
+        {files.length > 0 && <VariablesField onApply={setVariables} />}
         <Button icon={RefreshCw} onClick={() => setRound(round + 1)}>
           Check again
         </Button>
       </Toolbar>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
-      {report ? <Report {...{ report, page, setPage }} sources={params} /> : <div className="grow" />}
+      {report ? <Report {...{ report, page, setPage }} sources={sources} /> : <div className="grow" />}
       {report ? (
         <Verdict report={report} />
       ) : (
         <StatusLine tone="neutral" busy={!failure} state={failure ? "not checked" : "checking"} />
       )}
     </div>
+  );
+}
+
+function VariablesField({ onApply }: { readonly onApply: (variables: ConfigSources["variables"]) => void }): ReactNode {
+  const [text, setText] = useState("");
+  const [error, setError] = useState<string>();
+  const apply = (): void => {
+    const variables = text
+      .split(";")
+      .filter((part) => part.trim())
+      .map(parseVariable);
+    const understood = variables.filter((variable) => variable !== undefined);
+    const isUnderstood = understood.length === variables.length;
+    setError(isUnderstood ? undefined : "Write NAME=value; OTHER=value.");
+    if (isUnderstood) onApply(understood.length > 0 ? Object.fromEntries(understood) : undefined);
+  };
+  return (
+    <TextField
+      mono
+      hideLabel
+      label="Variables"
+      placeholder="NAME=value; …"
+      title="Values for the ${NAME} variables in the files"
+      value={text}
+      error={error}
+      onChange={setText}
+      onBlur={apply}
+      onKeyDown={({ key }) => key === "Enter" && apply()}
+    />
   );
 }
 

@@ -302,3 +302,25 @@ test("the example pair has the mistakes that it was given, and no other error", 
   const errors = findings.filter(({ severity }) => severity === "error").map(({ code }) => code);
   expect(new Set(errors)).toEqual(new Set(["keys", "txlog", "replicated-not-logged"]));
 });
+
+test.each([
+  ["https://svc:S3cr/et@auth.example/a", "https://svc:********@auth.example/a"],
+  ["https://svc@corp:S3cr#et@auth.example", "https://svc@corp:********@auth.example"],
+  ["password=a&amp;b", "password=********"],
+  ["password=a&amp;b;c,d&amp;user=ops", "password=********&amp;user=ops"],
+  ["Pwd=a;b;Server=db", "Pwd=********;Server=db"],
+])("a secret is masked to its end: %s", (text, masked) => {
+  expect(maskSource(`<Uri>${text}</Uri>`)).toBe(`<Uri>${masked}</Uri>`);
+});
+
+test("the documented slow-client settings, transport filters and action modules are known", async () => {
+  const limits =
+    "<MessageMemoryLimit>10GB</MessageMemoryLimit><MessageDiskLimit>20%</MessageDiskLimit><MessageDiskPath>/var/tmp</MessageDiskPath><ClientMessageAgeLimit>30s</ClientMessageAgeLimit>";
+  const action =
+    "<Actions><Action><On><Module>amps-action-on-logon-client</Module></On><Do><Module>amps-action-do-query-sow</Module></Do></Action></Actions>";
+  const { codes } = await east(
+    after("<Group>coast</Group>", limits + action),
+    after("<Name>clients</Name>", `${limits}<TransportFilter><Module>amps-topic-translator</Module></TransportFilter>`),
+  );
+  expect(codes).toEqual([]);
+});

@@ -1,11 +1,16 @@
 import { SEVERITIES, type Finding, type Place, type Severity } from "../../../../shared/amps/config-report.ts";
+import { formatCount } from "../../../../shared/base/format.ts";
 import { maskValue } from "./secrets.ts";
 
 type Report = (code: string, at: Place, reason: string, fix: string, related?: Place) => void;
 
+/** More than this of one kind tell the reader nothing new. */
+export const MAX_FINDINGS_OF_A_KIND = 1000;
+
 /** Collects findings. Rules that reach the same one from two sides report it once. */
 export class Findings {
   readonly #all = new Map<string, Finding>();
+  readonly #counts = new Map<string, number>();
 
   readonly error = this.#reporter("error");
   readonly warning = this.#reporter("warning");
@@ -23,8 +28,20 @@ export class Findings {
 
   #reporter(severity: Severity): Report {
     return (code, at, reason, fix, related) => {
-      const finding = { severity, code, ...placeOf(at), reason: maskValue(reason), fix: maskValue(fix) };
-      this.#all.set(JSON.stringify(finding), related ? { ...finding, related: placeOf(related) } : finding);
+      const kind = `${severity} ${code}`;
+      const count = this.#counts.get(kind) ?? 0;
+      if (count > MAX_FINDINGS_OF_A_KIND) return;
+      const words =
+        count < MAX_FINDINGS_OF_A_KIND
+          ? { reason: maskValue(reason), fix: maskValue(fix) }
+          : {
+              reason: `Only the first ${formatCount(count)} findings of this kind are listed. There are more from here on.`,
+              fix: "Mend those, and check again.",
+            };
+      const finding = { severity, code, ...placeOf(at), ...words };
+      const identity = JSON.stringify(finding);
+      if (!this.#all.has(identity)) this.#counts.set(kind, count + 1);
+      this.#all.set(identity, related ? { ...finding, related: placeOf(related) } : finding);
     };
   }
 }

@@ -14,7 +14,7 @@ export async function loadInstances(
   for (const input of new Map(inputs.map((each) => [resolve(each.file), each])).values()) {
     const config = await new ConfigLoader(input, findings, sources).load();
     if (!config) continue;
-    conform(config, findings);
+    await conform(config, findings);
     instances.push(readInstanceConfig(config));
   }
   return instances;

@@ -9,10 +9,13 @@ const SECRET_PAIR = new RegExp(`(<Name>\\s*${SECRET_NAME}\\s*</Name>\\s*<Value>)
 const COMMENT = /<!--((?:(?!<!--)[^])*?)-->/g;
 const SECRET_ENTITY = /(<!ENTITY\s+([\w.:-]+)\s+(["']))([^]*?)(?=\3)/g;
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]*PRIVATE KEY-----)([^-]*)/g;
-const URL_PASSWORD = /(:\/\/[^\s/:@<]*:)([^\s/<]+)(?=@)/g;
+// People paste a password into a URL unescaped, so it runs to the last "@", across any "/".
+const URL_PASSWORD = /(:\/\/[^\s/:<]{0,500}:)([^\s<]{1,2000})(?=@)/g;
 const HEADER = /((?:authorization|cookie)\s*:[ \t]*)([^<\r\n]+)/gi;
+// A separator ends a value only where another `name=` follows it.
+const BARE_VALUE = `(?:[^\\s<>"'&;,]+|(?:&amp;|&(?!amp;)|[;,])(?![\\w.-]{1,60}=\\S))+`;
 const ASSIGNMENT = new RegExp(
-  `((?:${SECRET_WORD})[\\w-]{0,30}["']?(?:[ \\t]*[=:][ \\t]*)|--(?:${SECRET_WORD})[ \\t]+)("[^"<\\n]*"|'[^'<\\n]*'|[^\\s<>"'&;,]+)`,
+  `((?:${SECRET_WORD})[\\w-]{0,30}["']?(?:[ \\t]*[=:][ \\t]*)|--(?:${SECRET_WORD})[ \\t]+)("[^"<\\n]*"|'[^'<\\n]*'|${BARE_VALUE})`,
   "gi",
 );
 

@@ -39,6 +39,7 @@ export function checkLink(
     const reason = `Cannot tell whether the link to "${destination.name ?? destination.group}" passes validation: its receiver is not among these files.`;
     findings.note("receiver-unknown", destination.element, reason, "Check the files of both ends together.");
   }
+  if (link.nearMiss) reportNearMiss(link, link.nearMiss, findings);
   for (const rule of destination.topics) {
     const topics = topicsSentBy(rule, link);
     const queues = topics.filter(({ entry }) => isReplicableQueue(entry));
@@ -55,6 +56,21 @@ export function checkLink(
 }
 
 type Reporter = Pick<Findings, "error" | "warning" | "note">;
+
+function reportNearMiss({ destination }: Link, meant: Instance, findings: Reporter): void {
+  const { element } = destination;
+  const { transport } = replicationTransportOf(meant);
+  if (groupMatches(destination, meant)) {
+    const reason = `This destination reaches none of these files. ${meant.label} is in its group, but listens for replication on port ${transport?.address?.port}.`;
+    const fix = `Correct the port if ${meant.label} is meant, or check the receiver's file too.`;
+    findings.warning("destination-port", at(element, "Transport", "InetAddr"), reason, fix, transport?.element);
+  } else {
+    const reason = `This destination reaches none of these files. ${meant.label} listens on its port and replicates to this instance, but is in the group "${meant.group}", not "${destination.group}".`;
+    const fix = `Set its Group to ${meant.group} if ${meant.label} is meant, or check the receiver's file too.`;
+    const place = first(element, "Group") ?? at(element, "Name");
+    findings.warning("destination-group", place, reason, fix, at(meant.root, "Group"));
+  }
+}
 
 function checkEnds({ from, destination }: Link, to: Instance, findings: Reporter): void {
   const { element } = destination;

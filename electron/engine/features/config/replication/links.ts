@@ -9,6 +9,8 @@ export interface Link {
   readonly destination: Destination;
   /** Absent when the receiver is not among the loaded files. */
   readonly to?: Instance;
+  /** With no receiver: the instance that was probably meant, though its port or its group does not fit. */
+  readonly nearMiss?: Instance;
 }
 
 export function findLinks(instances: readonly Instance[]): Link[] {
@@ -16,7 +18,8 @@ export function findLinks(instances: readonly Instance[]): Link[] {
     const others = instances.filter((other) => other !== from);
     return from.destinations.flatMap((destination): Link[] => {
       const receivers = receiversOf(from, destination, others);
-      return receivers.length > 0 ? receivers.map((to) => ({ from, destination, to })) : [{ from, destination }];
+      if (receivers.length > 0) return receivers.map((to) => ({ from, destination, to }));
+      return [{ from, destination, nearMiss: nearMissOf(from, destination, others) }];
     });
   });
 }
@@ -55,8 +58,28 @@ function receiversOf(from: Instance, destination: Destination, others: readonly 
   if (plausible.length === 1) return plausible;
   if (inGroup.length > 0) return [];
 
-  // No group fits, so this is a receiver only if its name, or its port on the same host, gives it away.
+  // No group fits, so this is a receiver only if its name, its group in another case, or its port on the same host gives it away.
   const isLocal = destination.addresses.every((address) => address && (!address.host || isLoopback(address.host)));
-  const suspects = others.some(isNamed) ? others.filter(isNamed) : others.filter((other) => isLocal && onPort(other));
-  return suspects.length === 1 ? suspects : [];
+  const butForCase = others.filter(({ group }) => group?.toLowerCase() === destination.group?.toLowerCase());
+  const suspects = [
+    others.filter(isNamed),
+    hasVariable(destination.group) || !destination.group ? [] : butForCase,
+    others.filter((other) => isLocal && onPort(other)),
+  ].find((found) => found.length > 0);
+  const narrowed = suspects && suspects.length > 1 && !suspects.some(isNamed) ? suspects.filter(onPort) : suspects;
+  return narrowed?.length === 1 ? narrowed : [];
+}
+
+/** The one instance that no other destination reaches, and that fits this one in all but its port or its group. */
+function nearMissOf(from: Instance, destination: Destination, others: readonly Instance[]): Instance | undefined {
+  if (!destination.group || hasVariable(destination.group)) return undefined;
+  const reached = from.destinations.flatMap((sibling) => receiversOf(from, sibling, others));
+  const candidates = others.filter((other) => {
+    if (reached.includes(other)) return false;
+    const [group, port] = [groupMatches(destination, other), portMatches(destination, other)];
+    if (group === true) return port === false;
+    // Many instances use one port, so it takes a link in the other direction to make a wrong group likely.
+    return group === false && port === true && other.destinations.some((back) => groupMatches(back, from));
+  });
+  return candidates.length === 1 ? candidates[0] : undefined;
 }

@@ -114,6 +114,15 @@ test.each<[string, Edit[], Edit[], string[]]>([
     ["east warning initial-owner", "west warning initial-owner"],
   ],
   ["the wrong group", [["<Group>inland", "<Group>midland"]], [], ["east error destination-group"]],
+  [
+    "no name, and the group in another case",
+    [
+      ["<Name>west</Name>", ""],
+      ["<Group>inland", "<Group>INLAND"],
+    ],
+    [],
+    ["east error destination-group"],
+  ],
   ["only a group", [["<Name>west</Name>", ""]], [["<Name>east</Name>", ""]], []],
   ["only a name", [["<Group>inland</Group>", ""]], [["<Group>coast</Group>", ""]], []],
   ["the wrong port", [[":8009", ":8010"]], [], ["east warning destination-port"]],
@@ -184,4 +193,30 @@ test("a message goes a second hop only where PassThrough lets it", async () => {
   expect(await fate("coast")).toEqual(["stored no", "logged yes", "feeds yes", "replicated yes", "reaches yes"]);
   expect((await fate("hills")).at(-1)).toBe("reaches no");
   expect((await fate("$${GROUPS}")).at(-1)).toBe("reaches cannot tell");
+});
+
+test.each<[string, Edit[]]>([
+  [
+    "destination-port",
+    [
+      ["<Name>west</Name>", "<Name>to-west</Name>"],
+      [":8009", ":8010"],
+    ],
+  ],
+  [
+    "destination-group",
+    [
+      ["<Name>west</Name>", ""],
+      ["<Group>inland", "<Group>inlnad"],
+    ],
+  ],
+])("a near miss is told on its line, and the sound file is not blamed: %s", async (code, edits) => {
+  const { findings } = await pair(edits, []);
+  const line =
+    edited("east", ...edits)
+      .split("\n")
+      .findIndex((text) => /8010|inlnad/.test(text)) + 1;
+  expect(findings.filter(({ severity }) => severity !== "note")).toMatchObject([
+    { code, line, file: expect.stringMatching(/east$/) },
+  ]);
 });

@@ -181,11 +181,11 @@ export function wayBack({ from, to, topic, onward }: Trial): { rule?: TopicRule;
   const certain = onward
     .filter((link) => link.to === from)
     .map(({ destination }) => ruleFor(destination.topics, topic));
+  const mayReachGroupMate = ({ destination, to: receiver }: Link): boolean =>
+    same(destination.group, from.group) !== false &&
+    (from.group !== to.group || (!receiver && !destination.name) || hasVariable(destination.name));
   const possible = onward
-    .filter((link) => link.to !== from && same(link.destination.group, from.group) !== false)
-    .filter(
-      (link) => from.group !== to.group || (!link.to && !link.destination.name) || hasVariable(link.destination.name),
-    )
+    .filter((link) => link.to !== from && (link.nearMiss === from || mayReachGroupMate(link)))
     .map(({ destination }) => allOf(undefined, ruleFor(destination.topics, topic).verdict));
   const verdicts = [...certain.map(({ verdict }) => verdict), ...possible];
   return { rule: certain.find(({ rule }) => rule)?.rule, verdict: unlessPartial(to, anyOf(verdicts)) };

@@ -1,18 +1,25 @@
 import { all, hasVariable, type XmlElement } from "../element.ts";
 import type { Findings } from "../findings.ts";
 import type { LoadedConfig } from "./load.ts";
+import { pacer } from "./pace.ts";
 import { CONFIG_SHAPE, type Shape } from "./schema.ts";
 
 /** Gives every element its current spelling, and reports what is unknown, missing, repeated or out of range. */
-export function conform({ root, complete }: LoadedConfig, findings: Findings): void {
+export async function conform({ root, complete }: LoadedConfig, findings: Findings): Promise<void> {
+  const pace = pacer();
   const notedVariables = new Set<string>();
 
-  const visit = (element: XmlElement, shape: Shape, parents: readonly XmlElement[]): void => {
+  const visit = async (element: XmlElement, shape: Shape, parents: readonly XmlElement[]): Promise<void> => {
     for (const [variable] of element.text.matchAll(/\$\{[^{}]*\}/g)) {
       if (notedVariables.has(variable)) continue;
       notedVariables.add(variable);
       const reason = `${variable} is filled in on the server, so what depends on it is not checked.`;
-      findings.note("variable", element, reason, "Check the output of ampServer --dump-config to cover it.");
+      findings.note(
+        "variable",
+        element,
+        reason,
+        "Give its value with -D NAME=value, or check the output of ampServer --dump-config.",
+      );
     }
     for (const attribute of element.attributes.filter((name) => !/^(xmlns|xsi:)/.test(name))) {
       const reason = `The attribute "${attribute}" on <${element.name}> is not a setting.`;
@@ -25,8 +32,9 @@ export function conform({ root, complete }: LoadedConfig, findings: Findings): v
     const hasName = element.children.some(({ name }) => name.toLowerCase() === "name");
     const legacy = isSowEntry && !hasName ? { ...shape.legacy, Topic: "Name" } : shape.legacy;
     for (const child of element.children) {
-      const childShape = respell(child, { ...shape, legacy }, findings);
-      if (childShape) visit(child, childShape, [...parents, element]);
+      await pace();
+      const childShape = respell(child, { children: shape.children, legacy }, findings);
+      if (childShape) await visit(child, childShape, [...parents, element]);
       else if (!shape.free) {
         const reason = `<${child.name}> is not an element that Ammeter knows inside <${element.name}>.`;
         findings.note(
@@ -41,13 +49,13 @@ export function conform({ root, complete }: LoadedConfig, findings: Findings): v
   };
 
   respell(root, { children: { AMPSConfig: CONFIG_SHAPE } }, findings);
-  visit(root, CONFIG_SHAPE, []);
+  await visit(root, CONFIG_SHAPE, []);
 }
 
 function respell(element: XmlElement, { children = {}, legacy = {} }: Shape, findings: Findings): Shape | undefined {
   const written = element.name;
   const known = [...Object.keys(children), ...Object.keys(legacy)].find(
-    (name) => name.toLowerCase() === written.toLowerCase(),
+    (name) => name.length === written.length && name.toLowerCase() === written.toLowerCase(),
   );
   if (!known) return undefined;
   if (known !== written) {

@@ -10,6 +10,7 @@ import { hasVariable, value, type XmlElement } from "../element.ts";
 import type { Findings } from "../findings.ts";
 import { parseSize } from "../values.ts";
 import { decodeXml } from "./decode.ts";
+import { pacer } from "./pace.ts";
 import { parseXml } from "./parse-xml.ts";
 import { XmlError } from "./xml-error.ts";
 
@@ -25,6 +26,8 @@ export interface ConfigInput {
   readonly bytes?: Uint8Array;
   /** Why the bytes could not be fetched. */
   readonly failure?: Failure;
+  /** Values for `${NAME}`, as the server would get from its environment or its `-D` arguments. */
+  readonly variables?: Readonly<Record<string, string>>;
 }
 
 export interface LoadedConfig {
@@ -38,6 +41,7 @@ export interface LoadedConfig {
 export class ConfigLoader {
   readonly #parsed = new Map<string, XmlElement | undefined>();
   readonly #located = new Map<string, { file: string; real: string } | undefined>();
+  readonly #pace = pacer();
   #includeBytes = DEFAULT_INCLUDE_BYTES;
   #complete = true;
 
@@ -85,7 +89,7 @@ export class ConfigLoader {
     try {
       const text = decodeXml(given ?? (await readCapped(file)));
       this.sources.set(file, text);
-      return parseXml(text, file);
+      return await parseXml(text, file);
     } catch (error) {
       const { code, message } = toFailure(error);
       if (error instanceof XmlError) this.findings.error(code, { file, line: error.line }, message, error.fix);
@@ -99,8 +103,9 @@ export class ConfigLoader {
 
   /** Copies, because one file may be included in several places. */
   async #expand(element: XmlElement, chain: readonly string[], depth: number): Promise<XmlElement> {
-    const copy: XmlElement = { ...element, children: [] };
+    const copy: XmlElement = { ...element, text: this.#filledIn(element.text), children: [] };
     for (const child of element.children) {
+      await this.#pace();
       if (child.name.toLowerCase() !== "include") {
         copy.children.push(await this.#expand(child, chain, depth + 1));
         continue;
@@ -114,6 +119,14 @@ export class ConfigLoader {
       }
     }
     return copy;
+  }
+
+  #filledIn(text: string): string {
+    const { variables } = this.input;
+    if (!variables || !hasVariable(text)) return text;
+    const fill = (written: string, name: string): string =>
+      Object.hasOwn(variables, name) ? variables[name] : written;
+    return text.replace(/\$\{([^{}]*)\}/g, fill).trim();
   }
 
   async #include(include: XmlElement, chain: readonly string[], depth: number): Promise<XmlElement | undefined> {
@@ -149,7 +162,7 @@ export class ConfigLoader {
   /** The base of a relative path is not documented, so each likely one is tried. */
   async #locate(include: XmlElement): Promise<{ file: string; real: string } | undefined> {
     const mainFolder = dirname(this.input.file);
-    const path = include.text
+    const path = this.#filledIn(include.text)
       .replaceAll("${AMPS_CONFIG_DIRECTORY}", () => resolve(mainFolder))
       .replaceAll("${AMPS_CONFIG_PATH}", () => resolve(this.input.file));
     if (this.input.bytes || hasVariable(path)) {

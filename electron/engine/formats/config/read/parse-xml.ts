@@ -1,11 +1,14 @@
 import { SaxesParser } from "saxes";
 import { DEFAULT_LIMITS } from "../../../../../shared/base/limits.ts";
+import { inSlices } from "../../../base/slices.ts";
 import type { XmlElement } from "../element.ts";
 import { expandEntities } from "./entities.ts";
 import { lineAt, XmlError } from "./xml-error.ts";
 
+const CHUNK_CHARACTERS = 16 * 1024;
+
 /** Gives a nameless element that holds the file's top level, since an included file may be a fragment. */
-export function parseXml(xml: string, file: string): XmlElement {
+export async function parseXml(xml: string, file: string): Promise<XmlElement> {
   const source = expandEntities(xml);
   const top: XmlElement = { name: "", text: "", children: [], attributes: [], file, line: 1 };
   const open = [top];
@@ -53,7 +56,10 @@ export function parseXml(xml: string, file: string): XmlElement {
       : "Correct the XML on or before this line.";
     throw malformed(parser.line, problem, hint);
   });
-  parser.write(source).close();
+  await inSlices(Math.ceil(source.length / CHUNK_CHARACTERS), (chunk) => {
+    parser.write(source.slice(chunk * CHUNK_CHARACTERS, (chunk + 1) * CHUNK_CHARACTERS));
+  });
+  parser.close();
   top.text = top.text.trim();
   return top;
 }

@@ -53,6 +53,13 @@ const tls = {
   ...texts("Certificate PrivateKey CAFile CAPath Ciphers SecureSocketProtocols"),
   VerifyClient: of(toggle),
 };
+/** What becomes of a slow client, for the instance or for one transport. */
+const slowClients = {
+  ...texts("MessageDiskPath ClientMaxCapacity"),
+  // These may be a size or a share of the host's.
+  ...texts("MessageMemoryLimit MessageDiskLimit"),
+  ClientMessageAgeLimit: of(interval()),
+};
 const logLevel = oneOf("developer", "trace", "stats", "info", "warning", "error", "critical", "emergency", "none");
 const validations = many(of(eachOf(oneOf(...VALIDATION_CHECKS, "all", "none"))));
 const hashIndex = section({ Key: required(many()) });
@@ -121,6 +128,8 @@ const transport = section({
   ...texts("FileName Protocol MessageType"),
   ...security,
   ...tls,
+  ...slowClients,
+  TransportFilter: moduleUse,
   Name: required(),
   Type: required(of(oneOf("tcp", "tcps", "amps-unix", "amps-replication", "amps-replication-secure"))),
   InetAddr: of(address),
@@ -140,6 +149,7 @@ const destination = section({
       ReconnectTimeout: of(eachOf(interval())),
       IpProtocolPrefer: text,
       Authenticator: free,
+      TransportFilter: moduleUse,
     }),
   ),
   Topic: section({
@@ -153,6 +163,8 @@ const destination = section({
 export const CONFIG_SHAPE: Shape = section(
   {
     ...texts("Group Description Environment RequiredMinimumVersion SuggestedMinimumVersion MiniDumpDirectory"),
+    ...slowClients,
+    MiniDumpFileMask: text,
     ...security,
     Name: required(),
     RegexTopicSupport: of(toggle),
@@ -192,7 +204,7 @@ export const CONFIG_SHAPE: Shape = section(
     Replication: section({ Destination: destination }),
     Logging: section({
       Target: section({
-        ...texts("IncludeErrors ExcludeErrors FileName"),
+        ...texts("IncludeErrors ExcludeErrors FileName Ident Options Facility"),
         Protocol: required(of(oneOf("stdout", "stderr", "file", "gzip", "syslog"))),
         Level: of(logLevel),
         Levels: of(eachOf(logLevel)),

@@ -1,0 +1,14 @@
+/** The thread that checks configurations. It answers one task and ends. */
+import { parentPort, workerData } from "node:worker_threads";
+import { loadInstances } from "../../formats/config/load-instances.ts";
+import { checkConfigs } from "./doctor.ts";
+import type { ConfigTask } from "./jobs.ts";
+import { fateOf } from "./topic-fate.ts";
+
+async function answer(task: ConfigTask): Promise<unknown> {
+  if (task.name === "check") return checkConfigs(task.inputs);
+  return fateOf(task.topic, await loadInstances(task.inputs));
+}
+
+// A rejection ends the thread with an error, which the job hears of.
+void answer(workerData as ConfigTask).then((result) => parentPort?.postMessage(result));
