@@ -1,0 +1,33 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { World } from "../world.ts";
+
+// The judge reads the engine's files by itself, so that a fault in a reader cannot hide one in a writer.
+
+/** A line that was cut short is left out. */
+export function linesOf(text: string) {
+  return text.split("\n").flatMap((line) => {
+    try {
+      return [JSON.parse(line)];
+    } catch {
+      return [];
+    }
+  });
+}
+
+const linesIn = (path: string) => (existsSync(path) ? linesOf(readFileSync(path, "utf8")) : []);
+
+export function bodiesIn(path: string): string[] {
+  return linesIn(path).flatMap(({ body }) => body ?? []);
+}
+
+/** Each action with its outcome's fields, if it has one, and the times at which it began and ended. */
+export function loggedActions({ operator }: World) {
+  const actions = new Map();
+  for (const line of linesIn(join(operator.home, "action-log.jsonl"))) {
+    const atMs = Date.parse(line.time);
+    if (line.event === "action") actions.set(line.id, { ...line, count: undefined, fromMs: atMs });
+    else if (actions.has(line.id)) Object.assign(actions.get(line.id), line, { toMs: atMs });
+  }
+  return [...actions.values()];
+}

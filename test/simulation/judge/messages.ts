@@ -1,0 +1,45 @@
+import { isOurs, type Entry, type World } from "../world.ts";
+import { bodiesIn, loggedActions } from "./files.ts";
+
+// Each message is on the server, was consumed by the rival, or is in a file that the log names.
+
+export function judgeMessages(world: World): void {
+  const saved = new Set(loggedActions(world).flatMap(({ file }) => (file ? bodiesIn(file) : [])));
+  for (const entry of world.entries) {
+    if (!isDestroyedByUs(world, entry)) continue;
+    const { site, body, what, topic } = entry;
+    const fate = saved.has(body) ? "in a file that the log names" : otherFate(world, entry);
+    if (fate) world.reach(`removed message: ${fate}`);
+    world.require(fate !== undefined, "no loss", `${body} was ${what} from ${topic} on ${site.name}, and is nowhere`);
+  }
+}
+
+function isDestroyedByUs({ setup }: World, { what, topic, by, holder }: Entry): boolean {
+  if (what === "delivered") return topic === "jobs" && setup.queue === "at most once" && isOurs(holder);
+  return what !== "published" && what !== "returned" && isOurs(by ?? holder);
+}
+
+function otherFate(world: World, entry: Entry): string | undefined {
+  const { site, body } = entry;
+  const { queues, sowTopics } = site.instance;
+  const held = [
+    ...[...queues.values()].flatMap((queue) => [...queue.entries.values()].map(({ message }) => message)),
+    ...[...sowTopics.values()].flatMap((topic) => topic.records()),
+  ];
+  if (held.some((message) => message.body === body)) return "still on the server";
+  const isRivals = (each: Entry) => each.site === site && each.body === body && each.by === "rival";
+  if (world.entries.some(isRivals)) return "consumed by the rival";
+  return beyondReach(world, entry);
+}
+
+/** The cases in which no client could have had a copy. They are counted, so that they cannot pass for the others. */
+function beyondReach(world: World, entry: Entry): string | undefined {
+  const { site, body, what, holder } = entry;
+  if (what === "deleted") {
+    const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && isOurs(client));
+    return wasRead ? undefined : "beyond reach, written between the backup and the delete";
+  }
+  if (!isOurs(holder) || entry.isWrite) return undefined;
+  const hasArrived = site.carried.some(({ frame, client }) => frame.includes(body) && client === holder);
+  return hasArrived ? undefined : "beyond reach, its last delivery never arrived";
+}

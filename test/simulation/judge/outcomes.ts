@@ -1,0 +1,180 @@
+import type { ActionResult, QueueAction } from "../../../shared/contract/queues.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
+import { isOurs, type Entry, type World } from "../world.ts";
+import { loggedActions } from "./files.ts";
+
+// Whatever was "confirmed" happened exactly once, and whatever was "refused" did not happen.
+
+const INVARIANT = "outcome";
+/** The desk writes to these and nothing else does, so that a deed's topic tells whose it is. */
+const DESK_TOPICS = ["jobs", "retry", "parked", "dead", "typo"];
+const DESK_WRITES = ["ack", "return", "expire", "move"];
+const SETTLED: Record<string, Entry["what"][]> = {
+  ack: ["acked"],
+  expire: ["expired"],
+  cancel: ["returned", "expired"],
+};
+
+/** What the operator was told, and what the servers did on the engine's commands. */
+interface Case extends ActionResult {
+  readonly world: World;
+  readonly deeds: readonly Entry[];
+  readonly require: (holds: boolean, otherwise: string) => void;
+}
+type Judge = (claim: Case) => void;
+
+/** Where in the record each write began, by the kind of topic that it writes to. */
+const starts = new WeakMap<World, { isDesk: boolean; index: number }[]>();
+
+/**
+ * Makes a write, and has it judged at the end of the run by every deed up to the next write of its lane. A call that
+ * fails says that nothing was done. One that is never answered, since its engine was killed, says nothing.
+ */
+export async function watchWrite(
+  world: World,
+  name: string,
+  judge: Judge,
+  write: () => Promise<Outcome | ActionResult>,
+): Promise<void> {
+  const start = { isDesk: DESK_WRITES.includes(name), index: world.entries.length };
+  const all = starts.get(world) ?? [];
+  starts.set(world, all);
+  all.push(start);
+  let told: ActionResult = { outcome: { status: "unknown" }, items: [] };
+  world.claims.push(() => {
+    const next = all.slice(all.indexOf(start) + 1).find(({ isDesk }) => isDesk === start.isDesk);
+    const deeds = world.entries
+      .slice(start.index, next?.index)
+      .filter(
+        ({ by, what, topic }) => isOurs(by) && what !== "delivered" && DESK_TOPICS.includes(topic) === start.isDesk,
+      );
+    const require = (holds: boolean, otherwise: string): void =>
+      world.require(holds, INVARIANT, `${name} ${otherwise}. It said ${JSON.stringify(told.outcome)}`);
+    judge({ ...told, world, deeds, require });
+  });
+
+  try {
+    const result = await write();
+    told = "outcome" in result ? result : { outcome: result, items: [] };
+  } catch (error) {
+    if (error.code === "read-only") world.reach("read-only: turned a write away");
+    told = { outcome: { status: "refused", detail: `${error.code}: ${error.message}` }, items: [] };
+  }
+  const { status, qualifier } = told.outcome;
+  world.reach(`${name}: ${status}`);
+  if (qualifier) world.reach(`${name}: ${qualifier}`);
+  world.tell(JSON.stringify(told));
+}
+
+const timesIn = (deeds: readonly Entry[], body: string): number => deeds.filter((deed) => deed.body === body).length;
+
+/** A count is exact unless the outcome is unknown, when it is the least that happened. */
+function requireCount({ outcome: { status, count = 0 }, deeds, require }: Case): void {
+  require(status === "unknown" ? deeds.length >= count : deeds.length === count, `affected ${deeds.length}`);
+}
+
+export function judgePublish(bodies: readonly string[]): Judge {
+  return (claim) => {
+    const { outcome, deeds, require } = claim;
+    const isWhole = outcome.status === "confirmed" && outcome.qualifier !== "stopped";
+    for (const body of bodies) {
+      const times = timesIn(deeds, body);
+      require(isWhole ? times === 1 : times <= 1, `published ${body} ${times} times`);
+    }
+    requireCount(claim);
+  };
+}
+
+export function judgeDelete(shown: readonly string[]): Judge {
+  const ids = shown.map((body) => JSON.parse(body).id);
+  return (claim) => {
+    for (const { body } of claim.deeds) claim.require(ids.includes(JSON.parse(body).id), `removed ${body}, not shown`);
+    requireCount(claim);
+  };
+}
+
+export function judgeRestore(saved: readonly string[]): Judge {
+  return (claim) => {
+    judgePublish(saved)(claim);
+    for (const deed of claim.deeds) {
+      const { site, body } = deed;
+      const before = claim.world.entries.slice(0, claim.world.entries.indexOf(deed));
+      const times = (what: string) =>
+        timesIn(
+          before.filter((each) => each.site === site && each.topic === "orders" && each.what === what),
+          body,
+        );
+      const isSecond = site.instance.queue("orders") !== undefined && times("published") > times("acked");
+      claim.require(!isSecond || claim.outcome.status !== "confirmed", `put ${body} in a queue that had it`);
+    }
+  };
+}
+
+/** Ending a subscription gives its messages back too, which is not the settling of them. */
+const settlings = (deeds: readonly Entry[], action: string, bookmark?: string): Entry[] =>
+  deeds.filter(
+    (deed) => deed.isWrite && SETTLED[action].includes(deed.what) && (!bookmark || deed.bookmark === bookmark),
+  );
+
+/** On an at-most-once queue the delivery was the removal, and an ack has nothing left to do. */
+const isGoneByDelivery = ({ setup }: World): boolean => setup.queue === "at most once";
+
+export function judgeSettle(action: QueueAction): Judge {
+  return ({ world, outcome, items, deeds, require }) => {
+    if (items.length === 0 && outcome.status !== "unknown") {
+      require(settlings(deeds, action).length === 0, "settled a message");
+    }
+    for (const { bookmark, status, qualifier } of items) {
+      const done = settlings(deeds, action, bookmark);
+      if (status === "refused") require(done.length === 0, `did settle ${bookmark}`);
+      if (status !== "confirmed" || (isGoneByDelivery(world) && done.length === 0 && action === "ack")) continue;
+      require(done.length === 1, `settled ${bookmark} ${done.length} times`);
+      if (action !== "cancel" || done.length === 0) continue;
+      const isToldExpired = qualifier === "expired-by-return";
+      require(isToldExpired === (done[0].what === "expired"), `left ${bookmark} ${done[0].what}`);
+    }
+  };
+}
+
+export function judgeMove(to: string): Judge {
+  return ({ world, outcome, items, deeds, require }) => {
+    const copies = deeds.filter(({ what }) => what === "published");
+    if (items.length === 0 && outcome.status !== "unknown") {
+      require(copies.length + settlings(deeds, "ack").length === 0, "copied or acked a message");
+    }
+    for (const { bookmark, status, qualifier } of items) {
+      const { body } = world.entries.find((entry) => entry.topic === "jobs" && entry.bookmark === bookmark)!;
+      const twins = items.length - items.filter((item) => !isBodyOf(world, item.bookmark, body)).length;
+      const copied = timesIn(copies, body);
+      const acked = settlings(deeds, "ack", bookmark).length;
+      // A move that was copied before sends only its ack.
+      const everCopied = world.entries.some((each) => isOurs(each.by) && each.topic === to && each.body === body);
+      require(copied <= twins, `copied ${body} ${copied} times`);
+      require(acked === 0 || everCopied, `acked ${body} with no copy`);
+      if (status === "confirmed")
+        require(everCopied && (acked === 1 || isGoneByDelivery(world)), `did not move ${body}`);
+      if (status !== "refused") continue;
+      require(acked === 0, `acked ${body}`);
+      if (qualifier === "copied-not-removed") require(everCopied, `did not copy ${body}`);
+      else require(copied < twins, `copied ${body}`);
+    }
+  };
+}
+
+/** A move to its own queue gives one body a second bookmark. */
+const isBodyOf = ({ entries }: World, bookmark: string, body: string): boolean =>
+  entries.some((entry) => entry.bookmark === bookmark && entry.body === body);
+
+/** What the action log confirms must have happened on the server that it names, while the action was under way. */
+export function judgeActionLog(world: World): void {
+  for (const action of loggedActions(world)) {
+    const { kind, topic, server, status, count, fromMs, toMs } = action;
+    if (status !== "confirmed" || !count || kind === "take") continue;
+    const done = world.entries.filter(
+      (deed) => isOurs(deed.by) && deed.isWrite && deed.topic === topic && deed.atMs >= fromMs && deed.atMs <= toMs,
+    );
+    const there = done.filter(({ site }) => site.address === server).length;
+    if (done.length === 0 && topic === "jobs" && isGoneByDelivery(world)) continue;
+    world.require(there >= count, INVARIANT, `the log confirms a ${kind} of ${count} on ${server}, which did ${there}`);
+  }
+}

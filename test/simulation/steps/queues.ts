@@ -1,0 +1,106 @@
+import fc from "fast-check";
+import { judgeMove, judgeSettle, watchWrite } from "../judge/outcomes.ts";
+import { clock } from "../machine/clock.ts";
+import { CONNECTION } from "../operator.ts";
+import { MOVE_TARGETS } from "../setup.ts";
+import type { World } from "../world.ts";
+import { outcomesOf, type Step } from "./step.ts";
+import { thinkMs } from "./writes.ts";
+
+const DESK = { deskId: "desk" };
+/** Time for the deliveries to come in, and for the desk to say so. */
+const ARRIVAL_MS = 8;
+
+const choice = {
+  list: fc.constantFrom("take", "take", "browse", "head"),
+  count: fc.integer({ min: 1, max: 3 }),
+  thenStop: fc.boolean(),
+  thinkMs,
+};
+
+function settleStep(name: string, action: "ack" | "cancel" | "expire", weight: number, more: string[] = []): Step {
+  return {
+    weight,
+    lane: "desk",
+    args: choice,
+    reaches: [...outcomesOf(name), ...more],
+    async run(world, args) {
+      const { call } = world.operator;
+      const { choiceId } = await choose(world, args);
+      const act = () => call("queue.act", { ...DESK, choiceId, action, thenStop: args.thenStop });
+      await watchWrite(world, name, judgeSettle(action), act);
+    },
+  };
+}
+
+export const queueSteps: Record<string, Step> = {
+  take: {
+    weight: 3,
+    lane: "desk",
+    args: { count: choice.count },
+    reaches: ["take: taking"],
+    run: (world, { count }) => take(world, count),
+  },
+
+  stopTaking: {
+    weight: 2,
+    args: { how: fc.constantFrom("button", "closing the tab") },
+    reaches: ["stop taking: button", "stop taking: closing the tab"],
+    run(world, { how }) {
+      const { operator } = world;
+      if (operator.tabs.desk?.latest?.take.status !== "taking") return;
+      world.reach(`stop taking: ${how}`);
+      if (how === "button") operator.call("queue.stopTaking", DESK).catch(() => {});
+      else operator.closeTab("desk");
+    },
+  },
+
+  ack: settleStep("ack", "ack", 5),
+  return: settleStep("return", "cancel", 5, ["return: expired-by-return"]),
+  expire: settleStep("expire", "expire", 3),
+
+  move: {
+    weight: 7,
+    lane: "desk",
+    args: { ...choice, to: fc.constantFrom(...MOVE_TARGETS) },
+    reaches: [...outcomesOf("move"), "move: copied-not-removed"],
+    async run(world, args) {
+      const { call } = world.operator;
+      const { choiceId } = await choose(world, args);
+      const move = () => call("queue.move", { ...DESK, choiceId, topic: args.to, thenStop: args.thenStop });
+      await watchWrite(world, "move", judgeMove(args.to), move);
+    },
+  },
+};
+
+/** As the window does, it reads the queue's settings before each question. */
+async function openDesk({ operator }: World) {
+  const { call, tabs } = operator;
+  const desk = (tabs.desk ??= operator.watch("queue.open", { ...DESK, connectionId: CONNECTION, topic: "jobs" }));
+  await desk.until(() => true);
+  await call("queue.readFacts", DESK);
+  return desk;
+}
+
+async function take(world: World, backlog: number): Promise<void> {
+  const { call, link } = world.operator;
+  const desk = await openDesk(world);
+  if (desk.latest.take.status === "taking") return;
+  await call("queue.take", { ...DESK, generation: link.generation, filter: "", backlog });
+  world.reach("take: taking");
+}
+
+/** Lists the messages, selects the newest rows of Take or the oldest of the queue, and thinks. */
+async function choose(world: World, { list, count, thinkMs }) {
+  const { operator } = world;
+  const { call } = operator;
+  const desk = await openDesk(world);
+  if (list === "take") await take(world, count).then(() => clock.sleep(ARRIVAL_MS));
+  else if (list === "head") await call("queue.listHead", DESK);
+  else await call("queue.browse", { ...DESK, filter: "" });
+  const { keys } = await operator.read(desk.latest[list].tableId);
+  const selected = list === "take" ? keys.slice(-count) : keys.slice(0, count);
+  const chosen = await call("queue.choose", { ...DESK, list, keys: selected });
+  await clock.sleep(thinkMs);
+  return chosen;
+}
