@@ -83,7 +83,7 @@ export const FIGURES: Readonly<Record<FigureName, FigureKind>> = {
     read: (statistics, figure) =>
       worstClient(({ id }) => {
         const lags = statistics.instance?.subscriptions?.flatMap((each) =>
-          each.clientId === id ? (each.secondsBehind ?? []) : [],
+          each.clientId === id && each.bookmark ? (each.secondsBehind ?? []) : [],
         );
         return lags?.length ? Math.max(...lags) : undefined;
       })(statistics, figure),

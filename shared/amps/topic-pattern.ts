@@ -26,3 +26,9 @@ export function isDottedName(topic: string): boolean {
 export function isMeantAsPattern(topic: string): boolean {
   return isTopicPattern(topic) && !isDottedName(topic);
 }
+
+/** False for a plain name, and for one that `anchorTopic` has anchored. */
+export function mayMatchSeveral(topic: string): boolean {
+  const name = topic.slice(1, -1).replace(/\[(.)\]|\\(.)/gs, "$1$2");
+  return isTopicPattern(topic) && anchorTopic(name) !== topic;
+}

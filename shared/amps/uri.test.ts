@@ -68,3 +68,9 @@ test("no piece of a pasted password shows in an error or a redacted form", () =>
   );
   expect(redactUri("tcp://canary:secret")).toBe("tcp://canary:…");
 });
+
+test("bind takes an IPv6 address with or without brackets", () => {
+  const bound = (value) => transportOptions(parseUri(`tcp://[::1]:9007/amps/json?bind=${value}`));
+  expect(bound("::1")).toMatchObject({ localAddress: "::1" });
+  expect(bound("[::1]:80")).toMatchObject({ localAddress: "::1", localPort: 80 });
+});

@@ -186,6 +186,8 @@ function parseFlag(name: string, value: string | undefined): boolean | undefined
 
 function parseBind(value: string | undefined): { localAddress?: string; localPort?: number } {
   if (value === undefined) return {};
+  // Without brackets, all of an IPv6 address is the address.
+  if (/^[\da-f]*(:[\da-f.]*){2,}$/i.test(value)) return { localAddress: value };
   const match = /^(?:\[([\da-f:.]+)\]|(\d+(?:\.\d+){3}))?(?::(\d{1,5}))?$/i.exec(value);
   if (!match || Number(match[3]) > 65535) {
     throw badUri("The URI parameter bind must be a local IP address, with or without a :port.");

@@ -33,12 +33,20 @@ export const profileSchema = z.object({
   /** Topics of unknown kind that the operator agreed to subscribe to. */
   agreedTopics: topicList,
   recentTopics: topicList,
+  /** The message type of each recent topic whose type is not the connection's own. */
+  recentTypes: z.array(z.object({ topic: z.string(), messageType: z.string() })).optional(),
+  /** The last logon took a password, so none is tried without one: a failed logon can lock the account. */
+  needsPassword: z.boolean().optional(),
   /** Where safety copies go and for how long. Unless set, they go to the data folder and are kept for good. */
   copies: z.object({ folder: z.string().optional(), keepDays: z.int().min(1).optional() }).optional(),
 });
 
 export type Profile = z.output<typeof profileSchema>;
 export type ProfileInput = z.input<typeof profileSchema>;
+
+export function recentTypeOf({ recentTypes }: Profile, topic: string): string | undefined {
+  return recentTypes?.find((each) => each.topic === topic)?.messageType;
+}
 
 export const secretsSchema = z.object({
   password: z.string().optional(),

@@ -55,6 +55,16 @@ describe("a query", () => {
     },
   );
 
+  test("on a pattern gives every topic's group as one, and is cut if `completed` never came", async () => {
+    const group = "group_begin records group_end";
+    const query = async (steps) => {
+      const client = await connectClient((await scriptedServer({ sow: reply(steps) })).uri);
+      return names(await client.execute({ command: "sow", topic: "^t" }).toArray());
+    };
+    expect(await query(`processed ${group} ${group} completed`)).toBe("group_begin a b a b group_end");
+    await expect(query(`processed ${group} close`)).rejects.toThrow("cut short");
+  });
+
   test("is not complete when the client is closed under it", async () => {
     const client = await connectClient((await scriptedServer({ sow: reply("processed group_begin") })).uri);
     const handle = await client.executeRaw({ command: "sow", topic: "t" }, () => {});

@@ -1,4 +1,5 @@
 import { joinOptions, parseOptions, splitOptions } from "../../../shared/amps/options.ts";
+import { mayMatchSeveral } from "../../../shared/amps/topic-pattern.ts";
 import {
   type Command,
   type ExecuteOptions,
@@ -61,8 +62,10 @@ export class Operation {
 
   private readonly shownAcks: readonly string[];
   private awaitedAcks = new Set<string>();
-  /** `unmarked` is open, with records that came without a `group_begin`. */
-  private group: "awaited" | "open" | "unmarked" | "closed" = "closed";
+  /** `unmarked` is open, with records that came without a `group_begin`. `between` may be followed by another. */
+  private group: "awaited" | "open" | "unmarked" | "between" | "closed" = "closed";
+  /** A pattern may bring a group for each topic, until `completed`. The handler gets them as one. */
+  private mayBringMoreGroups = false;
   private graceTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -116,7 +119,10 @@ export class Operation {
     this.timesSent++;
     this.awaitedAcks = new Set(["processed", ...this.shownAcks]);
     this.awaitedAcks.delete("received");
-    if (this.isQuery) this.group = "awaited";
+    if (!this.isQuery) return;
+    this.group = "awaited";
+    const { topic = "", options } = this.command;
+    this.mayBringMoreGroups = mayMatchSeveral(topic) && !parseOptions(joinOptions(options)).has("non_regex_topic");
   }
 
   /** Takes a record, a group marker or a delivery. */
@@ -130,13 +136,16 @@ export class Operation {
           this.group = "unmarked";
         }
         return this.emit(cursor);
-      case "group_begin":
+      case "group_begin": {
+        const isFirst = this.group !== "between";
         this.group = "open";
-        return this.emit(cursor);
+        return isFirst ? this.emit(cursor) : undefined;
+      }
       case "group_end":
         if (this.group === "closed") return;
         if (this.group === "awaited") this.supplyMarker("group_begin");
-        this.group = "closed";
+        this.group = this.mayBringMoreGroups ? "between" : "closed";
+        if (this.group === "between") return;
         this.emit(cursor);
         return this.endIfComplete();
       default:
@@ -165,7 +174,10 @@ export class Operation {
 
     // Some servers send no markers, above all around an empty result.
     const lacksMarkers = this.group === "unmarked" || (this.group === "awaited" && !ack.recordsReturned);
-    if (type === "completed" && lacksMarkers) this.supplyMarker("group_end");
+    if (type === "completed") {
+      this.mayBringMoreGroups = false;
+      if (lacksMarkers || this.group === "between") this.supplyMarker("group_end");
+    }
     this.bookmarks?.acknowledge(ack);
     if (shown) this.emit(cursor);
     this.endIfComplete();

@@ -76,8 +76,10 @@ async function directTarget(destination: Destination, { onBytes, localAddress, l
     },
   };
   if ("path" in destination) return { ...destination, onread };
-  const hasFamily = preferFamily && (await lookup(destination.host, preferFamily).catch(() => undefined));
-  return { ...destination, onread, localAddress, localPort, family: hasFamily ? preferFamily : undefined };
+  // A socket that is bound to an address of one family cannot reach the other.
+  const family = (localAddress && isIP(localAddress)) || preferFamily;
+  const hasFamily = family && (await lookup(destination.host, family).catch(() => undefined));
+  return { ...destination, onread, localAddress, localPort, family: hasFamily ? family : undefined };
 }
 
 async function tlsConnector(destination: Destination, options: TlsOptions): Promise<(target: object) => Socket> {

@@ -35,13 +35,15 @@ export function tlsConnectOptions({ verify, ca, cert, key, pfx, passphrase, ciph
 }
 
 function explainCredentials(detail: string, passphrase: string | undefined): string {
-  if (/bad decrypt|bad password|mac verify|interrupted or cancelled/i.test(detail)) {
+  // Node's OpenSSL says "bad decrypt" where Electron's BoringSSL says "BAD_DECRYPT".
+  const words = detail.replaceAll("_", " ");
+  if (/bad decrypt|(bad|incorrect) password|mac verify|interrupted or cancelled/i.test(words)) {
     return passphrase ? "The passphrase of the client key is wrong." : "The client key needs its passphrase.";
   }
-  if (/key values mismatch|key type mismatch/i.test(detail))
+  if (/key values mismatch|key type mismatch/i.test(words))
     return "The client key does not fit the client certificate.";
   if (/PKCS12/i.test(detail)) return "The PKCS#12 file uses a retired cipher. Export it again with AES.";
-  if (/no cipher match/i.test(detail)) return "The cipher list matches no cipher.";
+  if (/no cipher match/i.test(words)) return "The cipher list matches no cipher.";
   return `The client certificate or key cannot be read (${detail}).`;
 }
 

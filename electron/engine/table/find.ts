@@ -10,18 +10,22 @@ export interface FindQuery {
   /** The first position to look at. The search wraps round, and so covers every row. */
   readonly from: number;
   readonly backwards: boolean;
+  /** Columns that are hidden at first are searched too once they are on screen. */
+  readonly columnsOnScreen?: readonly string[];
 }
 
 /** Looks for text, in any case, in the whole value of every cell of every row. */
 export async function findRows(
   rows: RowReader,
-  { text, from, backwards }: FindQuery,
+  { text, from, backwards, columnsOnScreen = [] }: FindQuery,
   signal: AbortSignal,
   report: (sofar: Omit<FindResult, "dropped">) => void,
 ): Promise<Omit<FindResult, "dropped">> {
   const wanted = text.toLowerCase();
   const { rowCount } = rows;
-  const columnIds = rows.columns.filter((column) => !column.hidden).map((column) => column.id);
+  const columnIds = rows.columns
+    .filter(({ id, hidden }) => !hidden || columnsOnScreen.includes(id))
+    .map(({ id }) => id);
   const result = { keys: [] as string[], matches: 0, searched: 0, rowCount };
   const reportSoon = throttled(() => report({ ...result, keys: [...result.keys] }));
 

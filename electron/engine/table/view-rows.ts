@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { rowKey } from "../../../shared/contract/table.ts";
 import type { Limits } from "../../../shared/base/limits.ts";
 import { resolveDecoding } from "../../../shared/message-types/decoder.ts";
@@ -19,6 +20,8 @@ const REASON_LABELS = new Map([
   ["delete", "deleted"],
   ["match", "no longer matches"],
 ]);
+const GONE = "It left while this view was not listening.";
+const GONE_OR_REKEYED = "It left, or it changed and has another SOW key on this server.";
 const REMOVED_COLUMNS = [
   { id: "time", name: "Removed" },
   { id: "reason", name: "Reason", widthPx: 144 },
@@ -41,6 +44,8 @@ export class ViewRows {
 
   readonly #now: () => Micros;
   readonly #life = new AbortController();
+  /** During a reload from another server: the records that came under a SOW key that the table did not have. */
+  #newlyKeyed: Set<string> | undefined;
   #summaries = { second: 0, count: 0 };
 
   constructor(
@@ -71,6 +76,32 @@ export class ViewRows {
   decodeAs(decoding: Decoding | undefined): void {
     const { type, options } = resolveDecoding(this.messageType, decoding, this.limits.maxNesting);
     for (const table of [this.table, this.removedTable]) table.setDecoding(type, options);
+  }
+
+  /** The rows stay on show while a new result writes over them. */
+  beginReload({ isOtherServer }: { readonly isOtherServer: boolean }): void {
+    this.table.beginRebuild();
+    // A load that was cut leaves its rows behind, so what it noted still holds.
+    if (isOtherServer) this.#newlyKeyed ??= new Set();
+  }
+
+  /** A record of a query's result. */
+  putRecord(cursor: MessageCursor): void {
+    const { table } = this;
+    if (!this.#newlyKeyed) return void table.putRaw(cursor);
+    const before = table.rowCount;
+    table.putRaw(cursor);
+    if (table.rowCount > before) this.#newlyKeyed.add(digest(cursor.bytes.subarray(cursor.bodyStart, cursor.bodyEnd)));
+  }
+
+  /** Each instance may have SOW keys of its own, so a record that came again under another key has not left. */
+  async endReload(): Promise<void> {
+    const newlyKeyed = this.#newlyKeyed;
+    this.#newlyKeyed = undefined;
+    await this.table.endRebuild((row) => {
+      if (!newlyKeyed?.size) this.noteMissing(row);
+      else if (!newlyKeyed.has(digest(row.body))) this.noteMissing(row, GONE_OR_REKEYED);
+    });
   }
 
   /** A delta has the key fields and what changed, so it is laid over the row. */
@@ -107,8 +138,8 @@ export class ViewRows {
   }
 
   /** A new snapshot lacks the row. What happens while nobody is subscribed brings no `oof`. */
-  noteMissing({ key: _key, ...row }: TableRow): void {
-    this.#noteRemoved(row, "gone after a reload", "It left while this view was not listening.");
+  noteMissing({ key: _key, ...row }: TableRow, why: string = GONE): void {
+    this.#noteRemoved(row, "gone after a reload", why);
   }
 
   clearRemoved(): void {
@@ -132,4 +163,8 @@ export class ViewRows {
     if (second !== this.#summaries.second) this.#summaries = { second, count: 0 };
     return this.#summaries.count++ < SUMMARIES_PER_SECOND;
   }
+}
+
+function digest(body: Uint8Array): string {
+  return hash("sha1", body, "base64");
 }

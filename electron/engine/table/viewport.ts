@@ -69,6 +69,10 @@ export class Viewport {
     return this.#frozen ?? this.source;
   }
 
+  get columnsOnScreen(): readonly string[] {
+    return this.#request?.columnIds ?? [];
+  }
+
   show(request: ViewportRequest): void {
     const before = this.#request;
     this.#request = request;

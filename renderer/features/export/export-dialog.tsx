@@ -38,17 +38,21 @@ const FORMATS: Readonly<Record<ExportFormat, { label: string; extension: string;
   },
 };
 
-export function exportRows(source: ExportSource, scope: Scope = "all"): Promise<void> {
-  return showDialog((close) => <ExportDialog source={source} initialScope={scope} close={close} />);
+export function exportRows(source: ExportSource, scope: Scope = "all", { areRemoved = false } = {}): Promise<void> {
+  return showDialog((close) => (
+    <ExportDialog source={source} initialScope={scope} areRemoved={areRemoved} close={close} />
+  ));
 }
 
 interface ExportDialogProps {
   readonly source: ExportSource;
   readonly initialScope: Scope;
+  /** Why and when a row left is among its facts, so those always go with it. */
+  readonly areRemoved: boolean;
   readonly close: () => void;
 }
 
-function ExportDialog({ source, initialScope, close }: ExportDialogProps): ReactNode {
+function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogProps): ReactNode {
   const { tableId, selection } = source;
   const { value: provenance, failure } = useWatch("table.provenance", { tableId });
   const topic = provenance?.source?.topic ?? "rows";
@@ -58,6 +62,7 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
   const [byteOrderMark, setByteOrderMark] = usePreference("export.byteOrderMark", false);
   const format = EXPORT_FORMATS.includes(storedFormat) ? storedFormat : "csv";
 
+  const holdsFacts = format === "csv" || format === "jsonl";
   const caveats = provenance ? caveatsFor(provenance, scope) : [];
 
   const start = async (): Promise<void> => {
@@ -68,7 +73,7 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
     const path = await desktop.call("dialog.save", { title: "Export", defaultPath, filters });
     if (!path) return;
     const keys = scope === "selection" ? [...selection] : undefined;
-    const request = { tableId, path, format, keys, withFacts, byteOrderMark };
+    const request = { tableId, path, format, keys, withFacts: withFacts || areRemoved, byteOrderMark };
     const { result } = await startJob("export.run", request);
     result.then((exported) => announce(exported, path), showError);
     close();
@@ -101,7 +106,8 @@ function ExportDialog({ source, initialScope, close }: ExportDialogProps): React
         onChange={setFormat}
         options={EXPORT_FORMATS.map((value) => ({ value, label: FORMATS[value].label }))}
       />
-      {(format === "csv" || format === "jsonl") && (
+      {areRemoved && !holdsFacts && <Banner tone="warn">This format cannot say why or when a row left.</Banner>}
+      {!areRemoved && holdsFacts && (
         <Checkbox label="Add each row's topic, SOW key and time" checked={withFacts} onChange={setWithFacts} />
       )}
       {format === "csv" && (

@@ -38,7 +38,7 @@ export const exportFeature: Feature = {
       title: "Export removed rows…",
       icon: Download,
       scope: "removed-row",
-      run: (view) => exportRows(view),
+      run: (view) => exportRows(view, "all", { areRemoved: true }),
     },
     ...(["ammeter", "spark"] as const).map((program) => ({
       id: `export.${program}`,

@@ -1,4 +1,4 @@
-import type { Profile } from "../../../shared/contract/profile.ts";
+import { recentTypeOf, type Profile } from "../../../shared/contract/profile.ts";
 import type { TopicEntry, TopicKind } from "../../../shared/amps/statistics.ts";
 
 /** More than this in one group is reached by searching. */
@@ -20,14 +20,19 @@ export type TreeRow = { readonly id: string } & (
 );
 
 /** What the server lists, plus what the profile knows: its queues, and the names used lately. */
-export function withProfileTopics(listed: readonly TopicEntry[], { queueTopics, recentTopics }: Profile): TopicEntry[] {
+export function withProfileTopics(listed: readonly TopicEntry[], profile: Profile): TopicEntry[] {
+  const { queueTopics, recentTopics } = profile;
   const names = new Set(listed.map(({ name }) => name));
   const known = (entry: TopicEntry): TopicEntry =>
     entry.kind === "unknown" && queueTopics.includes(entry.name) ? { ...entry, kind: "queue" } : entry;
   const extra = [...new Set([...queueTopics, ...recentTopics])].filter((name) => !names.has(name));
   return [
     ...listed.map(known),
-    ...extra.map((name): TopicEntry => ({ name, kind: queueTopics.includes(name) ? "queue" : "plain" })),
+    ...extra.map((name): TopicEntry => ({
+      name,
+      messageType: recentTypeOf(profile, name),
+      kind: queueTopics.includes(name) ? "queue" : "plain",
+    })),
   ];
 }
 

@@ -1,6 +1,8 @@
 import { create } from "zustand";
 import { decodingSchema } from "../../../shared/message-types/decoding.ts";
 import { viewQuerySchema, type ViewQuery } from "../../../shared/amps/view-query.ts";
+import { recentTypeOf } from "../../../shared/contract/profile.ts";
+import { useConnections } from "../../platform/connections.ts";
 import { openTab, setTabParams } from "../../platform/workspace.ts";
 
 export const VIEW_TAB = "view";
@@ -15,7 +17,10 @@ export function openTopic(
   query: Partial<ViewQuery> & { readonly topic: string },
   { agreed = false }: { readonly agreed?: boolean } = {},
 ): string {
-  const tabId = openTab({ kind: VIEW_TAB, connectionId, params: query });
+  const profile = useConnections.getState()[connectionId]?.profile;
+  const messageType = query.messageType ?? (profile && recentTypeOf(profile, query.topic));
+  const params = messageType === undefined ? query : { ...query, messageType };
+  const tabId = openTab({ kind: VIEW_TAB, connectionId, params });
   if (agreed) {
     useAgreedTabs.setState({ [tabId]: true });
     setTabParams(tabId, { mode: "live" });

@@ -24,6 +24,8 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
   const { isPaused, setPaused } = view;
   const { phase, heldBack } = status;
   const isRunning = ["waiting", "loading", "live", "stale"].includes(phase.name);
+  // A snapshot can be reloaded while it waits to go live, so there Stop is only in the menu.
+  const mayStop = isRunning || status.waitingFor !== undefined;
   const mayGoLive = heldBack === undefined || heldBack === "unknown";
   const mode = modeInForce(view.query.mode, status);
   const mayPause = mode !== "snapshot" || isPaused;
@@ -42,7 +44,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
       run: () => setPaused(!isPaused),
     },
     { id: "view.reload", title: "Reload", shortcut: "F5", icon: RefreshCw, run: view.reload },
-    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: Square, enabled: () => isRunning, run: view.stop },
+    { id: "view.stop", title: "Stop", shortcut: "Mod+.", icon: Square, enabled: () => mayStop, run: view.stop },
     { id: "view.live", title: "Go live", icon: Radio, enabled: () => mayGoLive && mode !== "live", run: view.goLive },
     { id: "view.options", title: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
   ];

@@ -105,10 +105,10 @@ function caveatsOf(provenance: Provenance, keys: readonly string[] | undefined, 
 
 async function writeRecords({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
   const format = request.format as "csv" | "jsonl" | "raw";
-  const facts =
-    request.withFacts && format !== "raw"
-      ? rows.columns.filter(({ id, meta }) => meta && !PROBLEM_COLUMNS.has(id))
-      : [];
+  // With no rows the header names the fields that the table has seen or, if it has seen none, the facts.
+  const fields = count === 0 ? rows.columns.filter(({ meta }) => !meta) : [];
+  const hasFacts = format !== "raw" && (request.withFacts || (count === 0 && fields.length === 0));
+  const facts = hasFacts ? rows.columns.filter(({ id, meta }) => meta && !PROBLEM_COLUMNS.has(id)) : [];
   const factIds = facts.map(({ id }) => id);
   const factsAt = (index: number): (string | undefined)[] =>
     rows.cellsAt(index, factIds).map(({ kind, text }) => {
@@ -116,7 +116,13 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
       return kind === "time" ? formatIsoTime(Number(text)) : text;
     });
   const { messageType, decodeOptions } = rows;
-  const exporter = new Exporter({ format, messageType, decodeOptions, factNames: facts.map(({ name }) => name) });
+  const exporter = new Exporter({
+    format,
+    messageType,
+    decodeOptions,
+    fields,
+    factNames: facts.map(({ name }) => name),
+  });
   // A CSV needs its header first, so its rows are read in one pass and written in a second.
   const firstPass = format === "csv" ? "Finding the columns" : "Writing";
 

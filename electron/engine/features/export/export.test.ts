@@ -57,6 +57,11 @@ describe("CSV", () => {
     );
   });
 
+  test("rows that share no fields are refused before the sheet grows with their square", () => {
+    const bodies = Array.from({ length: 16_000 }, (_, id) => `{"f${id}":1}`);
+    expect(() => exported("csv", bodies)).toThrow("Use JSON Lines instead");
+  });
+
   test("a body that cannot be decoded keeps its row", () => {
     const { text, notes } = exported("csv", ['{"a":1}', BLOB]);
     expect(parse(text, { columns: true })[1]).toEqual({
@@ -129,6 +134,17 @@ describe("a table's export", () => {
     expect(await run({}, { report })).toMatchObject({ rowCount: 20_000, caveats: [] });
     expect(table.has(keys[19_998])).toBe(false);
     expect(readFileSync(path, "utf8")).toBe(`id,round\n${keys.map((_, id) => `${id},0\n`).join("")}`);
+  });
+
+  test("with no rows still has a header", async () => {
+    const { table, put, path, run } = setUp(0);
+    await run({});
+    expect(readFileSync(path, "utf8")).toBe("(Topic),(Updated),(SOW key),(Bookmark)\n");
+    const key = put(1);
+    await table.columnsSettled();
+    table.remove(key);
+    await run({});
+    expect(readFileSync(path, "utf8")).toBe("id,round\n");
   });
 
   test("leaves the old file alone when it is cancelled", async () => {

@@ -194,3 +194,12 @@ test("rows that pour in out of sight are told of seldom, but a change in sight a
   vi.advanceTimersByTime(15);
   expect(batches.map(({ rowCount }) => rowCount).slice(2)).toEqual([next]);
 });
+
+test("Find searches a column that is hidden at first once it is on screen", async () => {
+  const { table, take, call } = await openWindow(3);
+  table.put({ topic: "t", sowKey: "13877596816621223565", body: Buffer.from('{"v":1}') });
+  const find = async () => (await call("table.find", { text: "6621223565", from: 0, backwards: false })).matches;
+  expect(await find()).toBe(0);
+  take({ columnIds: ["/v", "row:key"] });
+  expect(await find()).toBe(1);
+});

@@ -100,7 +100,9 @@ export function tableService({ tables }: { readonly tables: Tables }): Handlers<
       const viewport = viewportOf(viewportId);
       const dropped = viewport.source.dropped ?? 0;
       const found = await viewport.withStillRows((rows) =>
-        findRows(rows, query, signal, (sofar) => update({ ...sofar, dropped })),
+        findRows(rows, { ...query, columnsOnScreen: viewport.columnsOnScreen }, signal, (sofar) =>
+          update({ ...sofar, dropped }),
+        ),
       );
       return { ...found, dropped };
     },

@@ -109,9 +109,15 @@ function* clientProblems(clients: readonly HealthClient[], nowMs: number): Gener
       ];
       yield { tone: "warn", text: `${name} is a slow consumer: ${facts.filter(Boolean).join(", ")}.`, target };
     }
+    if (isIdle(client)) continue;
     for (const { bookmark, topic, secondsBehind = 0 } of client.subscriptions) {
       if (!bookmark || secondsBehind < THRESHOLDS.replayLagSeconds) continue;
       yield { tone: "warn", text: `${name} is ${seconds(secondsBehind)} behind in its replay of ${topic}.`, target };
     }
   }
+}
+
+/** A replay that lags is being sent its messages. One that is sent nothing has none to get, or has asked for a pause. */
+function isIdle({ messagesOutPerSecond, queuedBytes, queuedMessages, socketBacklogBytes }: HealthClient): boolean {
+  return messagesOutPerSecond === 0 && !queuedBytes && !queuedMessages && !socketBacklogBytes;
 }

@@ -23,7 +23,7 @@ export function rehearsalService({ sandbox, connections }: Engine): Handlers<typ
     "rehearsal.refuseLogons": async ({ refuse }) => {
       await (await sandbox.ensure()).control("refuseLogons", { refuse });
       // After a refused logon, a connection does not try again by itself.
-      if (!refuse) connections.retryFailed(SANDBOX_PROFILE_ID);
+      if (!refuse) await connections.logOnAgain(SANDBOX_PROFILE_ID);
     },
     "rehearsal.stallAcks": async (args) => (await sandbox.ensure()).control("stallAcks", args),
     "rehearsal.setAddress": async (args) => (await sandbox.ensure()).control("setAddress", args),

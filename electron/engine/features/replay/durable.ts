@@ -102,6 +102,11 @@ export class Durable implements StoreHolder {
     if (key) this.table.setMeta(key, { state: DISCARDED });
   }
 
+  /** A first run that never began must not decide where the next one starts. */
+  forgetStart(): void {
+    if (this.#resumedAt === undefined) this.store.purge(this.subId);
+  }
+
   close(): Promise<void> {
     this.#release();
     return this.store.close();

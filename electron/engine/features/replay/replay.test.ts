@@ -78,3 +78,18 @@ test("a SOW is read as of a past time, and a topic without history is found out"
   const ignored = await run(it, { ...before, topic: "prices" }, "complete");
   expect(ignored.value).toMatchObject({ received: 1, warnings: [expect.stringContaining("keeps no history")] });
 });
+
+test("a durable replay does not keep the start of a first run that was refused", async () => {
+  const it = await startEngine({ logged: ["orders"] });
+  await it.sandbox.publish("orders", "1");
+  const durable = { name: "mine", byHand: false };
+  const refused = await run(it, { durable, bookmark: "20990101T000000Z", filter: "/a ==== " }, "failed");
+  refused.close();
+  await expect.poll(() => it.engine.stores.bookmarkFiles.isHeld(refused.value.store.path)).toBe(false);
+  const replay = await run(it, { durable }, "caught-up", "again");
+  expect(texts(it, replay)).toEqual(["1"]);
+  expect(it.engine.tables.provenanceOf(replay.value.tableId)).toMatchObject({
+    source: { server: it.sandbox.server, topic: "orders" },
+    caveats: [],
+  });
+});

@@ -220,6 +220,15 @@ export class Replay {
     this.#failure = error === undefined ? undefined : toFailure(error);
     if (this.#durable) this.#durable.isRunning = false;
     this.#running.abort();
+    if (phase === "failed" && !this.#stream && this.table.writes === 0) this.#forgetStart();
+  }
+
+  #forgetStart(): void {
+    try {
+      this.#durable?.forgetStart();
+    } catch (error) {
+      this.#warnings.add(`The store still has this start, so purge it before another. ${toFailure(error).message}`);
+    }
   }
 
   #measureRate(): number {

@@ -21,7 +21,7 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
       const clean = cleanProfile(typed.profile, typed.secrets);
       await secrets.set(clean.profile.id, clean.secrets, typed.remember);
       profiles.put(clean.profile);
-      engine.connections.retryFailed(clean.profile.id);
+      await engine.connections.logOnAgain(clean.profile.id);
       return clean.profile;
     },
     "profile.forUri": async ({ uri, adminUrl }) => {
@@ -29,7 +29,7 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
       const profile = savedLike(clean.profile, profiles.list()) ?? clean.profile;
       await secrets.set(profile.id, clean.secrets);
       profiles.put(profile);
-      engine.connections.retryFailed(profile.id);
+      await engine.connections.logOnAgain(profile.id);
       return profile;
     },
     "profile.agree": ({ id, topic }) =>

@@ -24,6 +24,8 @@ export interface RunRequest {
 export interface RunOwner {
   readonly connection: Connection;
   readonly limits: Limits;
+  /** Where the latest load came from. */
+  readonly server: string | undefined;
   /** The tables to fill. They are replaced when a SOW view turns into a tail, or back. */
   rowsFor(isTail: boolean, server: string): ViewRows;
   report(facts: Partial<ViewFacts>): void;
@@ -44,6 +46,8 @@ export class ViewRun {
   #filling: Filling = { name: "idle" };
   #subscription: RunningStream | undefined;
   #expectedRows = 0;
+  /** The rows that are there came from another server than this load does. */
+  #isOtherServer = false;
   /** An outage lasts until the rows are whole again, however many links that takes. */
   #outages: { readonly count: number; readonly since?: Micros };
   #hasMergedDeltas = false;
@@ -88,6 +92,7 @@ export class ViewRun {
         agreement: this.request.agreed ? "topic" : "none",
         delta: delta && mode === "live",
         selectionFor: (granted) => viewSelection(this.#query, granted),
+        awaitsAdmin: true,
         countFirst: this.#countFirst(),
       },
       {
@@ -131,6 +136,7 @@ export class ViewRun {
       case "loading": {
         const isTail = state.granted === "tail";
         const isDelta = state.granted === "live" && this.#query.delta;
+        this.#isOtherServer ||= (this.owner.server ?? state.server) !== state.server;
         const tail = state.byBookmark ? "bookmark" : "plain";
         this.#filling = { name: "loading", rows: this.owner.rowsFor(isTail, state.server), isDelta };
         this.#hasMergedDeltas = false;
@@ -143,7 +149,8 @@ export class ViewRun {
       case "loaded": {
         if (this.#filling.name !== "loading") return;
         const { rows } = this.#filling;
-        if (state.granted !== "tail") void rows.table.endRebuild((row) => rows.noteMissing(row));
+        if (state.granted !== "tail") void rows.endReload();
+        this.#isOtherServer = false;
         this.#filling = { ...this.#filling, name: state.granted };
         this.#outages = { count: this.#outages.count };
         this.#report({
@@ -169,7 +176,7 @@ export class ViewRun {
     const { rows } = filling;
     switch (cursor.kind) {
       case "sow":
-        return void rows.table.putRaw(cursor);
+        return rows.putRecord(cursor);
       case "publish":
         if (filling.isDelta) this.#takeDelta(rows, cursor);
         else rows.table.putRaw(cursor);
@@ -189,10 +196,11 @@ export class ViewRun {
     this.#report({ hasMergedDeltas: true });
   }
 
-  #beginLoad({ table }: ViewRows): void {
+  #beginLoad(rows: ViewRows): void {
+    const { table } = rows;
     // In a full table the old rows would keep the new ones out.
     if (table.dropped > 0) table.clear();
-    else if (table.rowCount > 0) table.beginRebuild();
+    else if (table.rowCount > 0) rows.beginReload({ isOtherServer: this.#isOtherServer });
     table.reserve(this.#expectedRows);
   }
 

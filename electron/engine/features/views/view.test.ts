@@ -1,6 +1,9 @@
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { instanceReply, startAdminServer } from "../../../../test/support/admin-server.ts";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { startSandbox } from "../../../../test/support/sandbox.ts";
+import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { scriptedServer } from "../../../../test/support/scripted-server.ts";
 import { encodeSowBatch } from "../../../amps/wire/index.ts";
 
@@ -340,4 +343,156 @@ test("a topic with no SOW fails as a snapshot, and becomes a bounded tail once i
   await expect.poll(() => view.status).toMatchObject({ tail: "plain", dropped: 1 });
   await sandbox.control("dropLinks");
   await expect.poll(() => view.status).toMatchObject({ outages: 1, phase: { name: "live" } });
+});
+
+/** Answers a query with a group for each topic, whose records are given by SOW key. */
+function groups(byTopic) {
+  return ({ queryId, options }, peer) => {
+    peer.ack();
+    for (const [topic, bodies] of options === "top_n=0" ? [] : Object.entries(byTopic)) {
+      const batch = Object.entries(bodies).map(([sowKey, id]) => ({ header: { sowKey }, body: `{"id":${id}}` }));
+      peer.send({ command: "group_begin", queryId });
+      peer.socket.write(encodeSowBatch({ topic, queryId }, batch));
+      peer.send({ command: "group_end", queryId });
+    }
+    peer.ack({ ackType: "completed" });
+  };
+}
+
+describe("a view that says live equals the server that it names", () => {
+  const kindsOf = ({ provenance }) => provenance.caveats.map(({ kind }) => kind);
+
+  async function moodyAdmin() {
+    const mood = { isUp: true };
+    const { url } = await startAdminServer((_request, response) =>
+      mood.isUp ? response.end(instanceReply({ queues: [] })) : response.writeHead(503).end(),
+    );
+    return { mood, profile: { adminUrl: url } };
+  }
+
+  test("with a group for each topic of a pattern, also after a reload", async () => {
+    const reply = groups({ a1: { 1: 1, 2: 2 }, a2: { 1: 3, 2: 4 } });
+    const server = await scriptedServer({ sow: reply, sow_and_subscribe: reply });
+    const { reaches, ids, view, removed } = await openView(server.uri, { topic: "^a" }, { agreed: true });
+    await reaches("live");
+    server.dropLinks();
+    await expect.poll(() => view.status).toMatchObject({ outages: 1, phase: { name: "live" } });
+    expect([ids(), removed()]).toEqual([[1, 2, 3, 4], []]);
+  });
+
+  test("when only the main link is cut, and the other server has SOW keys of its own", async () => {
+    const [east, west] = await Promise.all(
+      [groups({ px: { 1: 1, 2: 2, 3: 3 } }), groups({ px: { 7: 1, 8: 2 } })].map((reply) =>
+        scriptedServer({ sow: reply, sow_and_subscribe: reply }),
+      ),
+    );
+    const { reaches, ids, view, removed, connection } = await openView(
+      [east.uri, west.uri],
+      { topic: "px", filter: "/id > 0" },
+      { agreed: true },
+    );
+    await reaches("live");
+    expect(view.status.server).toBe(east.server);
+    east.peers[0].socket.destroy();
+    await expect.poll(() => view.status).toMatchObject({ server: west.server, phase: { name: "live" } });
+    expect(connection.latest().address).toBe(west.server);
+    expect([ids(), removed()]).toEqual([[1, 2], [["gone after a reload", '{"id":3}']]]);
+    expect(view.table.provenance).toEqual({
+      source: { server: west.server, topic: "px", messageType: "json", filter: "/id > 0" },
+      caveats: [],
+    });
+  });
+
+  test.each([
+    ["a SOW", "px", "snapshot"],
+    ["a tail of a topic that is not logged", "chatter", "stale"],
+  ])("%s goes live again once a silent admin port answers", async (_what, topic, meanwhile) => {
+    const [sandbox, { mood, profile }] = [await sandboxWith(), await moodyAdmin()];
+    const { reaches, view, ids } = await openView(sandbox.uri, { topic }, { profile });
+    await reaches("live");
+    mood.isUp = false;
+    await sandbox.control("dropLinks");
+    await expect
+      .poll(() => view.status)
+      .toMatchObject({ phase: { name: meanwhile }, waitingFor: expect.stringContaining("before going live") });
+    mood.isUp = true;
+    await reaches("live");
+    await sandbox.publish(topic, { id: 1 });
+    await expect.poll(ids).toEqual([1]);
+  });
+
+  test("after a tail, however slow the admin port is", async () => {
+    const sandbox = await sandboxWith();
+    await sandbox.publish("px", { id: 1 }, { id: 2 });
+    const asked = [];
+    const { url } = await startAdminServer((_request, response) => asked.push(response));
+    const answer = async () => {
+      await expect.poll(() => asked).toHaveLength(1);
+      asked.pop().end(instanceReply({ queues: [] }));
+    };
+    const { reaches, run, view, ids } = await openView(
+      sandbox.uri,
+      { topic: "px", mode: "tail" },
+      { profile: { adminUrl: url } },
+    );
+    await answer();
+    await reaches("live");
+    await run({ mode: "live" });
+    await expect.poll(() => view.status.waitingFor).toBe(`${url} to list the queues`);
+    expect(kindsOf(view.table)).toEqual(["loading"]);
+    await answer();
+    await reaches("live");
+    expect(ids().sort()).toEqual([1, 2]);
+  });
+
+  test("or says that deltas cannot tell it", async () => {
+    const sandbox = await sandboxWith();
+    await sandbox.publish("px", { id: 1, note: "x" });
+    const { reaches, view } = await openView(sandbox.uri, { topic: "px", delta: true }, { agreed: true });
+    await reaches("live");
+    expect(kindsOf(view.table)).toEqual([]);
+    await sandbox.publish("px", { id: 1 });
+    await expect.poll(() => view.status.hasMergedDeltas).toBe(true);
+    expect(kindsOf(view.table)).toEqual(["inexact"]);
+  });
+
+  test("and rows that were paused while stale stay marked, in an export too", async () => {
+    const sandbox = await sandboxWith();
+    await sandbox.publish("px", { id: 1 });
+    const { reaches, view, call, watch } = await openView(sandbox.uri, { topic: "px" }, { agreed: true });
+    await reaches("live");
+    await sandbox.control("setAddress", { address: "first", up: false });
+    await reaches("stale");
+    const { tableId } = view.status;
+    watch("table.open", { tableId, viewportId: "w" });
+    const range = { taken: 0, totalShift: 0, first: 0, count: 9, columnIds: [], atTail: false, anchorKeys: [] };
+    await call("table.show", { viewportId: "w", ...range, paused: true });
+    await sandbox.control("setAddress", { address: "first", up: true });
+    await reaches("live");
+    const exportNow = () => call("export.run", { tableId, path: join(scratchFolder(), "px.csv"), format: "csv" });
+    expect(await exportNow()).toMatchObject({
+      source: { server: sandbox.server, topic: "px" },
+      caveats: [expect.stringContaining("stale since")],
+    });
+    await call("table.show", { viewportId: "w", ...range, paused: false });
+    expect((await exportNow()).caveats).toEqual([]);
+  });
+});
+
+test("a view that is never answered says what it waits for, and can be stopped", async () => {
+  const server = await scriptedServer({ sow: groups({}), sow_and_subscribe: () => {} });
+  const { view, call } = await openView(server.uri, { topic: "px" }, { agreed: true });
+  await expect.poll(() => view.status.waitingFor).toBe("the server to accept sow_and_subscribe on px");
+  await call("view.stop", { viewId: "v" });
+  expect(view.status).toMatchObject({ phase: { name: "stopped", isCut: true }, waitingFor: undefined });
+});
+
+test("a recent topic is remembered with its message type", async () => {
+  const sandbox = await sandboxWith({ topics: [{ name: "fills", messageType: "fix", keys: ["/11"] }] });
+  const { reaches, connection } = await openView(sandbox.uri, { topic: "fills", messageType: "fix" });
+  await reaches("snapshot");
+  expect(connection.latest().profile).toMatchObject({
+    recentTopics: ["fills"],
+    recentTypes: [{ topic: "fills", messageType: "fix" }],
+  });
 });

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ViewFacts, ViewStatus } from "../../../../shared/contract/views.ts";
+import { recentTypeOf } from "../../../../shared/contract/profile.ts";
 import type { Provenance, Source } from "../../../../shared/contract/provenance.ts";
 import { parseOrderBy } from "../../../../shared/filter/index.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
@@ -59,6 +60,10 @@ export class View implements RunOwner {
     return this.#rows.removedTable;
   }
 
+  get server(): string | undefined {
+    return this.#source?.server;
+  }
+
   get messageType(): string {
     return this.query?.messageType || this.connection.messageType;
   }
@@ -70,7 +75,7 @@ export class View implements RunOwner {
     const seconds = last ? (last.atMs - first.atMs) / 1000 : 0;
     return {
       ...this.#facts,
-      server: this.#source?.server,
+      server: this.server,
       tableId,
       removedTableId,
       removed,
@@ -110,7 +115,7 @@ export class View implements RunOwner {
     const { phase } = this.#facts;
     this.#run?.stop();
     this.#run = undefined;
-    if (phase.name === "snapshot" || phase.name === "failed" || phase.name === "stopped") return;
+    if (["snapshot", "failed", "stopped"].includes(phase.name)) return this.report({ waitingFor: undefined });
     const isCut = phase.name === "stale" ? phase.isCut : phase.name !== "live";
     const at = phase.name === "stale" ? phase.since : nowMicros();
     this.report({ phase: { name: "stopped", at, isCut }, waitingFor: undefined });
@@ -153,9 +158,15 @@ export class View implements RunOwner {
 
   onLoaded(): void {
     const topic = this.query?.topic;
-    const { id, recentTopics } = this.connection.profile;
-    if (topic === undefined || recentTopics.includes(topic)) return;
-    this.services.profiles.update(id, { recentTopics: [topic, ...recentTopics].slice(0, RECENT_TOPICS) });
+    const { id, recentTopics, recentTypes = [] } = this.connection.profile;
+    const { messageType } = this;
+    if (topic === undefined) return;
+    const knownType = recentTypeOf(this.connection.profile, topic) ?? this.connection.messageType;
+    if (recentTopics.includes(topic) && knownType === messageType) return;
+    const topics = [...new Set([topic, ...recentTopics])].slice(0, RECENT_TOPICS);
+    const types = recentTypes.filter((each) => each.topic !== topic && topics.includes(each.topic));
+    if (messageType !== this.connection.messageType) types.push({ topic, messageType });
+    this.services.profiles.update(id, { recentTopics: topics, recentTypes: types.length > 0 ? types : undefined });
   }
 
   /** Closing the link returns what was leased. */

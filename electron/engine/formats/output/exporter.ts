@@ -20,6 +20,8 @@ export interface ExporterOptions {
   readonly decodeOptions?: DecodeOptions;
   /** The names of facts that come with each body, such as its SOW key. They go before the fields. */
   readonly factNames?: readonly string[];
+  /** Fields that get a column even if no body has them. */
+  readonly fields?: readonly { readonly id: string; readonly name: string }[];
 }
 
 const LINE_FEED = 0x0a;
@@ -39,6 +41,7 @@ export class Exporter {
 
   constructor(private readonly options: ExporterOptions) {
     options.factNames?.forEach((name, index) => this.#sheet.column(`fact:${index}`, `(${name})`));
+    for (const { id, name } of options.fields ?? []) this.#sheet.column(id, name);
   }
 
   /** What someone who reads the output should know about it. */

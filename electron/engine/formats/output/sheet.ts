@@ -1,3 +1,5 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { plural } from "../../../../shared/base/format.ts";
 import { Spool } from "./spool.ts";
 
 /** A value's text. A string that could pass for something else (`"007"`, `"null"`, `""`) is wrapped. `null` is absent. */
@@ -5,6 +7,8 @@ export type SheetCell = string | readonly [string] | null;
 
 const CELLS_PER_BATCH = 8000;
 const CHARS_PER_BATCH = 512 * 1024;
+/** Every row has a cell in every column, so rows that share no fields would take the square of their number. */
+const MAX_CELLS = { always: 20_000_000, forEachValue: 200 };
 
 export function textOf(cell: SheetCell): string {
   return typeof cell === "string" ? cell : (cell?.[0] ?? "");
@@ -19,6 +23,8 @@ export class Sheet {
   readonly #spool = new Spool();
   /** Each row as positions and cells in turn, since it may have few of very many columns. */
   #batch: (number | SheetCell)[][] = [];
+  #rowCount = 0;
+  #valueCount = 0;
   #batchCells = 0;
   #batchChars = 0;
 
@@ -34,6 +40,14 @@ export class Sheet {
   }
 
   addRow(cells: readonly (readonly [position: number, cell: SheetCell])[]): void {
+    this.#valueCount += cells.length;
+    if (++this.#rowCount * this.names.length > MAX_CELLS.always + MAX_CELLS.forEachValue * this.#valueCount) {
+      const size = `The first ${plural(this.#rowCount, "row")} have ${plural(this.names.length, "field name")}`;
+      throw new AmmeterError(
+        "too-large",
+        `${size}, so a sheet would be nearly all empty cells. Use JSON Lines instead.`,
+      );
+    }
     const row: (number | SheetCell)[] = [];
     for (const [position, cell] of cells) {
       const { length } = textOf(cell);

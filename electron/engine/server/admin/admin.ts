@@ -29,13 +29,13 @@ export class Admin {
 
   constructor(options: AdminOptions) {
     const address = parseAdminUrl(options.url);
-    const { user, password = "" } = address.user
-      ? { ...address, password: address.password || options.password }
-      : options;
+    const { user, password } = address.user ? { ...address, password: address.password || options.password } : options;
     this.url = address.base;
     this.poll = new Poll(this);
     this.#options = options;
-    this.#authorization = user ? `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` : undefined;
+    // A password that nobody gave is not tried as an empty one, which would count against the account.
+    const hasCredentials = user && password !== undefined;
+    this.#authorization = hasCredentials ? `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` : undefined;
     this.#password = { name: address.user === undefined ? "not-asked-for" : "untried" };
   }
 

@@ -16,6 +16,8 @@ test("a refused password is sent once however many ask, and once more when the o
   const admin = admins.for({ url, user: "ops", password: "wrong" });
   const askThrice = () => Promise.all([1, 2, 3].map(() => readInstance(admin).catch(({ code }) => code)));
   expect([...(await askThrice()), ...(await askThrice())]).toEqual(Array(6).fill("admin-unauthorized"));
+  await readInstance(admins.for({ url, user: "ops", password: "wrong" })).catch(() => {});
+  await readInstance(new Admins().for({ url, user: "ops" })).catch(() => {});
   expect(tries).toBe(1);
   admin.tryAgain();
   await askThrice();

@@ -6,18 +6,21 @@ import { parseAdminUrl } from "./paths.ts";
 export class Admins {
   readonly #known = new Map<string, { readonly options: AdminOptions; readonly admin: Admin }>();
 
-  /** A changed password or certificate makes a new one. Connecting anew is also leave to try a refused password again. */
+  /** A changed password or certificate makes a new one. */
   for(options: AdminOptions): Admin {
     const { base, user = options.user } = parseAdminUrl(options.url);
     const key = JSON.stringify([base, user]);
     const known = this.#known.get(key);
-    if (known && isSame(known.options, options)) {
-      if (known.admin.isPasswordRefused) known.admin.tryAgain();
-      return known.admin;
-    }
+    if (known && isSame(known.options, options)) return known.admin;
     const admin = new Admin(options);
     this.#known.set(key, { options, admin });
     return admin;
+  }
+
+  /** At the operator's word, gives a password that this server refused one more try. */
+  tryAgain(url: string): void {
+    const { base } = parseAdminUrl(url);
+    for (const { admin } of this.#known.values()) if (admin.url === base && admin.isPasswordRefused) admin.tryAgain();
   }
 }
 

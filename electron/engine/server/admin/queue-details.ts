@@ -16,10 +16,10 @@ export async function readQueueDetails(
     (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),
   )?.id;
   if (id === undefined) throw new AmmeterError("admin-not-found", `${admin.url} lists no queue named "${topic}".`);
-  // Whether this resource takes a suffix, and whether its reply is wrapped from the root, is not documented.
-  const reply = await admin.json({ kind: "queue-details", id, suffix: ".json" }, signal).catch((error: unknown) => {
-    if (toFailure(error).code !== "admin-not-found") throw error;
-    return admin.json({ kind: "queue-details", id, suffix: "" }, signal);
+  // The documented path has no suffix, but without one other resources answer with a page.
+  const reply = await admin.json({ kind: "queue-details", id, suffix: "" }, signal).catch((error: unknown) => {
+    if (!["admin-not-found", "admin-not-amps"].includes(toFailure(error).code)) throw error;
+    return admin.json({ kind: "queue-details", id, suffix: ".json" }, signal);
   });
   const details = findDetails(reply);
   if (!details) throw new AmmeterError("admin-not-amps", `${admin.url} gave no details for the queue "${topic}".`);

@@ -117,7 +117,7 @@ export class Connection {
       uri: this.#links.endpoint?.publicUri() ?? "",
       adminUrl: this.#links.endpoint?.adminUrl ?? "",
       ...this.#links.mainIdentity,
-      warnings: this.#links.endpoint?.ignoredParameters ?? [],
+      warnings: this.#links.endpoint?.warnings ?? [],
     };
   }
 

@@ -153,3 +153,36 @@ test("a test of the connection names the step that fails", async () => {
     "Admin interface",
   ]);
 });
+
+test("a password that is changed in a connected profile is the one that is sent from then on", async () => {
+  const server = await scriptedServer();
+  const { connect, call } = bareEngine();
+  const connection = await connect(server.uri, { user: "ops" }, { password: "old" });
+  await settled(connection, "connected");
+  await call("profile.save", { profile: connection.profile, secrets: { password: "new" } });
+  await expect.poll(() => server.commands("logon").map(({ password }) => password)).toEqual(["old", "new"]);
+});
+
+test("a logon without a password is tried at one address, and at the next start not at all", async () => {
+  const refusing = { logon: (_command, peer) => peer.ack({ status: "failure", reason: "auth failure" }) };
+  const servers = [await scriptedServer(refusing), await scriptedServer(refusing)];
+  const first = bareEngine();
+  const uris = servers.map(({ uri }) => uri);
+  const connection = await first.connect(uris, { user: "ops" });
+  expect(await settled(connection, "failed")).toMatchObject({ code: "authentication" });
+  const { watch } = bareEngine({ home: first.engine.home });
+  const reopened = watch("connection.open", { id: "again", profileId: connection.profile.id, readOnly: false });
+  expect(await settled(reopened, "failed")).toMatchObject({ code: "password-needed" });
+  expect(servers.flatMap(({ received }) => received)).toHaveLength(1);
+});
+
+test("an address with no message type reaches a port of one fixed type", async () => {
+  const server = await scriptedServer({
+    logon: ({ messageType }, peer) =>
+      peer.ack(messageType ? { status: "failure", reason: "invalid message type" } : {}),
+  });
+  const connection = await bareEngine().connect(`tcp://${server.server}/amps`);
+  await settled(connection, "connected");
+  expect(server.commands("logon").map(({ messageType }) => messageType)).toEqual(["json", undefined]);
+  expect(connection.latest().warnings).toEqual([expect.stringContaining("Give the type in the profile")]);
+});

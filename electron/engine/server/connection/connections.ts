@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
-import { SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
+import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
 import type { Log } from "../../base/log.ts";
 import { Admins } from "../admin/admins.ts";
 import type { ProfileStore } from "../profiles/profile-store.ts";
@@ -27,8 +28,10 @@ function linkSettings({ addresses, messageType, user, adminUser, tls, credential
 
 /** The window's open connections, kept in step with their profiles. */
 export class Connections {
+  /** For a job's own connections too, so that a refused admin password is not tried again by each. */
+  readonly admins = new Admins();
   readonly #open = new Map<string, Connection>();
-  readonly #admins = new Admins();
+  readonly #secretsInUse = new WeakMap<Connection, Secrets>();
 
   constructor(
     private readonly services: Services,
@@ -63,7 +66,7 @@ export class Connections {
     const connection = new Connection(profile, {
       id,
       limits,
-      admins: this.#admins,
+      admins: this.admins,
       gate,
       transportFilter: recorder,
       readOnly: readOnly || this.allReadOnly,
@@ -73,6 +76,7 @@ export class Connections {
     connection.changes.add(({ link, address }) => {
       if (link.status === status) return;
       status = link.status;
+      queueMicrotask(() => this.#notePasswordNeed(connection));
       if (!("failure" in link)) log.info(`${status} to ${address}`);
       else if (link.failure.code !== "closed") log.error(`${status} (${address})`, link.failure);
     });
@@ -88,6 +92,7 @@ export class Connections {
   async connect(connection: Connection): Promise<void> {
     const { profiles, sandbox, secrets } = this.services;
     const { id } = connection.profile;
+    this.#secretsInUse.delete(connection);
     try {
       if (id === SANDBOX_PROFILE_ID) {
         const { uri, secondUri, adminUrl } = (await sandbox.ensure()).addresses;
@@ -95,16 +100,26 @@ export class Connections {
         connection.setProfile(profile);
         profiles.put(profile);
       }
-      await connection.connect(await secrets.get(id)).catch(() => undefined);
+      const known = await secrets.get(id);
+      const { needsPassword, user, credentialProgram, addresses, name } = connection.profile;
+      if (needsPassword && user && !credentialProgram && known.password === undefined) {
+        throw new AmmeterError("password-needed", `${name} needs the password of ${user}.`);
+      }
+      for (const { adminUrl } of addresses) if (adminUrl) this.admins.tryAgain(adminUrl);
+      this.#secretsInUse.set(connection, known);
+      await connection.connect(known).catch(() => undefined);
     } catch (error) {
       connection.fail(error);
     }
   }
 
-  /** A profile's secrets may have changed, so those of its connections that are down try again. */
-  retryFailed(profileId: string): void {
-    for (const connection of this.#of(profileId))
-      if (connection.link.status === "failed") void this.connect(connection);
+  /** A profile's secrets may have changed. Its connections that are down, or that use other secrets, log on again. */
+  async logOnAgain(profileId: string): Promise<void> {
+    const known = await this.services.secrets.get(profileId);
+    for (const connection of this.#of(profileId)) {
+      const inUse = this.#secretsInUse.get(connection);
+      if (connection.link.status === "failed" || (inUse && !isDeepStrictEqual(inUse, known))) this.#restart(connection);
+    }
   }
 
   makeAllReadOnly(): void {
@@ -120,9 +135,26 @@ export class Connections {
     for (const connection of this.#of(profile.id)) {
       const needsNewLink = linkSettings(connection.profile) !== linkSettings(profile);
       connection.setProfile(profile);
-      if (!needsNewLink) continue;
-      void connection.stop();
-      void this.connect(connection);
+      if (needsNewLink) this.#restart(connection);
+    }
+  }
+
+  #restart(connection: Connection): void {
+    void connection.stop();
+    void this.connect(connection);
+  }
+
+  /** Remembers whether this user logs on with a password, so that the next start can ask before it tries. */
+  #notePasswordNeed(connection: Connection): void {
+    const { link, profile } = connection;
+    const isRefused = link.status === "failed" && link.failure.code === "authentication";
+    if (!profile.user || (link.status !== "connected" && !isRefused)) return;
+    const needsPassword = isRefused || Boolean(this.#secretsInUse.get(connection)?.password);
+    if (needsPassword === (profile.needsPassword ?? false)) return;
+    try {
+      this.services.profiles.update(profile.id, { needsPassword });
+    } catch (error) {
+      this.services.log.error("saving a profile", error);
     }
   }
 }

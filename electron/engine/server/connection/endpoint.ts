@@ -29,6 +29,7 @@ export class Endpoint {
   readonly adminUrl: string;
   readonly #uri: AmpsUri;
   #admin: Admin | undefined;
+  #isTypeLeftOut = false;
 
   static allOf(profile: Profile, secrets: Secrets, { route, admins = new Admins() }: Reach = {}): Endpoint[] {
     return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index, route, admins));
@@ -58,6 +59,20 @@ export class Endpoint {
     return Boolean(this.#resolve({}).user);
   }
 
+  get hasPassword(): boolean {
+    return Boolean(this.#resolve({}).password || this.profile.credentialProgram);
+  }
+
+  /**
+   * With no type given, `json` is asked for, since a port of several types demands one. A port of one other type
+   * refuses that, but takes a logon that names none. Returns whether there is such a logon left to try.
+   */
+  leaveTypeOut(): boolean {
+    if (this.#isTypeLeftOut || this.profile.messageType || this.#uri.messageType) return false;
+    this.#isTypeLeftOut = true;
+    return true;
+  }
+
   get messageType(): string {
     return this.profile.messageType || this.#uri.messageType || "json";
   }
@@ -66,8 +81,11 @@ export class Endpoint {
     return transportOptions(this.#uri).pretty;
   }
 
-  get ignoredParameters(): readonly string[] {
-    return transportOptions(this.#uri).ignored;
+  get warnings(): readonly string[] {
+    const { ignored } = transportOptions(this.#uri);
+    if (!this.#isTypeLeftOut) return ignored;
+    const unknownType = `${this.address} does not take json, and does not say which message type it has. Give the type in the profile, so that its messages can be decoded.`;
+    return [...ignored, unknownType];
   }
 
   /** With the user but no password, so fit to show or copy. */
@@ -107,7 +125,7 @@ export class Endpoint {
     const { pretty: _pretty, ...plain } = this.#uri.parameters;
     return {
       ...this.#uri,
-      messageType,
+      messageType: this.#isTypeLeftOut && messageType === this.messageType ? undefined : messageType,
       user: this.profile.user || this.#uri.user,
       password: this.secrets.password ?? this.#uri.password,
       parameters: pretty === false ? plain : this.#uri.parameters,

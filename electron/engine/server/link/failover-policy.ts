@@ -29,6 +29,10 @@ export class ProfileChooser implements ServerChooser {
   reportFailure(error: Error): void {
     const { endpoint, endpoints } = this;
     const { code } = toFailure(error);
+    if (code === "invalid-message-type" && endpoint.leaveTypeOut()) return;
+    // The other addresses would refuse it too, and each refusal counts against the account.
+    if (code === "authentication" && endpoint.hasUser && !endpoint.hasPassword)
+      for (const each of endpoints) this.#hopeless.add(each);
     if (code === "disconnected" && !this.#hasLoggedOn)
       this.#failures.set(endpoint, (this.#failures.get(endpoint) ?? 0) + 1);
     const tries = endpoint.hasUser ? SILENT_LOGON_TRIES.withUser : SILENT_LOGON_TRIES.withoutUser;

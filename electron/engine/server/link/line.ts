@@ -47,7 +47,9 @@ export class KeptLine implements Line {
   constructor(
     private readonly connection: Connection,
     private readonly options: OwnClientOptions & { readonly signal: AbortSignal },
-  ) {}
+  ) {
+    connection.changes.add(() => this.#followMainLink(), options.signal);
+  }
 
   get isOver(): boolean {
     return this.options.signal.aborted;
@@ -68,6 +70,13 @@ export class KeptLine implements Line {
   discard(): void {
     void this.#client?.close();
     this.#client = undefined;
+  }
+
+  /** The main link can move while this one stays up. The work must not go on under another server's name. */
+  #followMainLink(): void {
+    const { connection } = this;
+    if (connection.link.status !== "connected" || !this.#client?.isReady) return;
+    if (linksOf(connection).logonOf(this.#client).endpoint.address !== connection.server) this.discard();
   }
 
   #open(): Client {

@@ -20,7 +20,7 @@ export async function testLogon(endpoint: Endpoint, report: Report, signal: Abor
       step = "Logon";
     });
     await client.connect(endpoint.secretUri(), { signal });
-    const detail = [`Server version ${client.serverVersion ?? "not given"}.`, ...endpoint.ignoredParameters].join(" ");
+    const detail = [`Server version ${client.serverVersion ?? "not given"}.`, ...endpoint.warnings].join(" ");
     report({ step, ok: true, detail });
   } catch (error) {
     const { code, message } = toFailure(error);

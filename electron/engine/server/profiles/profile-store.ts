@@ -86,5 +86,5 @@ export class ProfileStore {
 /** One person's approvals do not travel to another. */
 function withoutConsent(profile: Profile): Profile {
   const credentialProgram = profile.credentialProgram && { ...profile.credentialProgram, approved: false };
-  return { ...profile, credentialProgram, agreedTopics: [], recentTopics: [] };
+  return { ...profile, credentialProgram, agreedTopics: [], recentTopics: [], recentTypes: undefined };
 }

@@ -3,8 +3,8 @@ import { deferred } from "../../../amps/transport/deferred.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Logon } from "../link/links.ts";
 import { isLinkLoss } from "./link-loss.ts";
-import { queryTopicOf, selectionOf, type Query } from "./query.ts";
-import { runStream, type Waiting } from "./stream.ts";
+import { runSow, selectionOf, type Query } from "./query.ts";
+import type { Waiting } from "./stream.ts";
 
 /** After the end of the empty result, the stats ack is either right behind or not coming. */
 const STATS_GRACE_MS = 50;
@@ -42,10 +42,10 @@ export function countMatches({ client }: Logon, query: Query, waitMs: number, wa
   };
 
   const { filter } = selectionOf(query);
-  const command = { command: "sow", topic: queryTopicOf(query), filter, options: "top_n=0", ackType: "stats" } as const;
+  const command = { filter, options: "top_n=0", ackType: "stats" };
   giveUpIn(waitMs);
   waiting.onWaiting?.(`a count of ${query.topic}`);
-  runStream(client, command, { signal: waiting.signal, onMessage }).then(
+  runSow(client, query, command, { signal: waiting.signal, onMessage }).then(
     () => count.resolve({ outcome: "none" }),
     onFailure,
   );

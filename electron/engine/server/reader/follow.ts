@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { NOW } from "../../../../shared/amps/bookmark.ts";
 import { joinOptions, parseOptions } from "../../../../shared/amps/options.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
@@ -5,6 +6,7 @@ import type { QueueStatus } from "../../../../shared/contract/connections.ts";
 import type { HeldBack } from "../../../../shared/contract/views.ts";
 import type { Command } from "../../../amps/client/command.ts";
 import type { MessageCursor } from "../../../amps/wire/index.ts";
+import { ADMIN_TIMEOUT_MS } from "../admin/request.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Line } from "../link/line.ts";
 import type { Logon } from "../link/links.ts";
@@ -12,12 +14,14 @@ import { countMatches, type Count } from "./count.ts";
 import type { KnownQueues } from "./known-queues.ts";
 import { isLeased, leasesLost } from "./leases.ts";
 import { isLinkLoss } from "./link-loss.ts";
-import { literalOption, onlyMeantTopic, queryTopicOf, selectionOf, type Selection, type Topic } from "./query.ts";
+import { literalOption, onlyMeantTopic, runSow, selectionOf, type Selection, type Topic } from "./query.ts";
 import { decideAccess, situationOf, type Access, type Agreement, type Wish } from "./safety.ts";
 import { runStream, type RunningStream, type Sink } from "./stream.ts";
 
 /** A server that keeps dropping a large query is most likely protecting itself from it. */
 const MAX_CUTS_WHILE_LOADING = 3;
+/** How soon a silent admin interface is asked again. The wait doubles each time. */
+const ADMIN_RETRY = { firstMs: 250, mostMs: 10_000 };
 
 export interface FollowRequest extends Topic, Selection {
   readonly wish: Wish;
@@ -31,6 +35,8 @@ export interface FollowRequest extends Topic, Selection {
   readonly countFirst?: { readonly waitMs: number; decide(matches: number): "load" | "decline" };
   /** How many times in a row the link may be cut inside the query. */
   readonly maxCuts?: number;
+  /** Where only a silent admin interface keeps it from going live, it waits for that to answer instead of ending. */
+  readonly awaitsAdmin?: boolean;
 }
 
 /** On each link the states come in this order. Only in `loaded` are the rows whole. */
@@ -49,6 +55,8 @@ export type FollowState =
 
 export interface Follower extends Sink {
   readonly onState?: (state: FollowState) => void;
+  /** The subscription has turned out to take from a queue. Told once. */
+  readonly onTaking?: (server: string) => void;
 }
 
 export type FollowEnd =
@@ -61,6 +69,12 @@ export type FollowEnd =
   /** The topic gave itself away as a queue, and the subscription was ended. */
   | { readonly name: "queue" };
 
+/** What a topic is, as found out on one link. */
+interface Checked {
+  readonly logon: Logon;
+  readonly kind: QueueStatus;
+}
+
 /** One subscription, from the check of its topic to the last delivery, through any number of lost links. */
 export class Follow {
   #phase: FollowState["name"] | "starting" = "starting";
@@ -68,6 +82,7 @@ export class Follow {
   #count: Count | undefined;
   #cuts = 0;
   #holdsLeases = false;
+  #hasSubscribed = false;
 
   constructor(
     private readonly connection: Connection,
@@ -78,17 +93,19 @@ export class Follow {
   ) {}
 
   async run(): Promise<FollowEnd> {
+    let next: "again" | "await-admin" = "again";
     for (;;) {
-      this.follower.onWaiting?.(`a link to ${this.connection.profile.name}`);
-      const logon = await this.line.logon();
+      const { kind, logon }: Checked = await (next === "again" ? this.#check() : this.#untilAdminAnswers());
       try {
-        const end = await this.#runOn(logon);
-        if (end !== "again") return end;
+        const end = await this.#runAs(kind, logon);
+        if (typeof end === "object") return end;
+        next = end;
       } catch (error) {
         this.follower.signal.throwIfAborted();
         // A time-out on a link that is still up is the server's silence, which another try would not mend.
         if (!isLinkLoss(error) || logon.isCurrent()) throw error;
         this.#onLinkLost(error);
+        next = "again";
       }
     }
   }
@@ -106,9 +123,14 @@ export class Follow {
     this.#enter({ name: "stale", failure, isCut });
   }
 
-  async #runOn(logon: Logon): Promise<FollowEnd | "again"> {
-    // Asked on every link, since a failover may have led to a server where this name is a queue.
-    const kind = await this.#kindAt(logon);
+  /** Asked on every link, since a failover may have led to a server where this name is a queue. */
+  async #check(): Promise<Checked> {
+    this.follower.onWaiting?.(`a link to ${this.connection.profile.name}`);
+    const logon = await this.line.logon();
+    return { logon, kind: await this.#kindAt(logon) };
+  }
+
+  async #runAs(kind: QueueStatus, logon: Logon): Promise<FollowEnd | "again" | "await-admin"> {
     const access = this.#accessTo(kind);
     if (!logon.isCurrent()) return "again";
     if (access.way === "refuse") return { name: "refused", heldBack: access.heldBack };
@@ -122,7 +144,31 @@ export class Follow {
       // The check holds for one link only, and for the read-only setting that it was made under.
       if (!logon.isCurrent() || this.#accessTo(kind).way !== access.way) return "again";
     }
-    return this.#stream(logon, kind, access);
+    const isForWantOfAdmin = this.request.awaitsAdmin === true && kind === "unknown" && logon.endpoint.adminUrl !== "";
+    if (!isForWantOfAdmin || access.way === "live") return this.#stream(logon, kind, access);
+    try {
+      const end = await this.#stream(logon, kind, access);
+      return this.request.wish === "live" ? "await-admin" : end;
+    } catch (error) {
+      // The safe way needs a SOW or the transaction log, which a topic that was subscribed to before may lack.
+      const failure = toFailure(error);
+      if (!this.#hasSubscribed || failure.reason === undefined) throw error;
+      this.#enter({ name: "stale", failure, isCut: false });
+      return "await-admin";
+    }
+  }
+
+  /** Asks on whichever link there is by then, since the answer holds for that link only. */
+  async #untilAdminAnswers(): Promise<Checked> {
+    const { signal, onWaiting } = this.follower;
+    for (let waitMs = ADMIN_RETRY.firstMs; ; waitMs = Math.min(2 * waitMs, ADMIN_RETRY.mostMs)) {
+      onWaiting?.("the admin interface to list the queues, before going live");
+      await sleep(waitMs, undefined, { signal });
+      const logon = await this.line.logon();
+      const { topic, messageType = logon.endpoint.messageType } = this.request;
+      const kind = await this.queues.kindOf(topic, messageType, logon.endpoint, { signal }, ADMIN_TIMEOUT_MS);
+      if (kind !== "unknown") return { kind, logon };
+    }
   }
 
   /** Where even a queue may be subscribed to, the kind decides nothing and the admin interface is not waited for. */
@@ -159,7 +205,9 @@ export class Follow {
     const isKeyDue = isDoubtful && granted === "live" && !parseOptions(joinOptions(command.options)).has("no_sowkey");
     const foundQueue = new AbortController();
     const onLease = (): void => {
+      if (this.#holdsLeases || foundQueue.signal.aborted) return;
       this.queues.learn(request.topic);
+      follower.onTaking?.(endpoint.address);
       if (this.#mayTake) this.#holdsLeases = true;
       else foundQueue.abort();
     };
@@ -172,6 +220,7 @@ export class Follow {
     const onAccepted = (stream: RunningStream): void => {
       if (isDoubtful && stream.grantedBacklog !== undefined) onLease();
       if (foundQueue.signal.aborted) return;
+      if (isPlain) this.#hasSubscribed = true;
       follower.onAccepted?.(stream);
       if (granted === "tail") this.#enter(loaded);
     };
@@ -179,12 +228,8 @@ export class Follow {
     this.#enter({ name: "loading", granted, server: endpoint.address, byBookmark, noSowReason });
     const signal = AbortSignal.any([follower.signal, foundQueue.signal]);
     try {
-      await runStream(client, command, {
-        ...follower,
-        signal,
-        onAccepted,
-        onMessage: onlyMeantTopic(request, onMessage),
-      });
+      const sink = { ...follower, signal, onAccepted, onMessage: onlyMeantTopic(request, onMessage) };
+      await (granted === "snapshot" ? runSow(client, request, command, sink) : runStream(client, command, sink));
     } catch (error) {
       if (foundQueue.signal.aborted) return { name: "queue" };
       throw error;
@@ -197,7 +242,7 @@ export class Follow {
     const { request } = this;
     const { topic, delta, subId } = request;
     const selection = selectionOf(request.selectionFor?.(granted) ?? request);
-    if (granted === "snapshot") return { ...selection, command: "sow", topic: queryTopicOf(request) };
+    if (granted === "snapshot") return { ...selection, command: "sow", topic };
 
     // The check took a dotted name for one topic, so the server must too: as a pattern it could match a queue.
     const isChecked = request.naming === "as-sent" && !this.#mayTake;

@@ -27,9 +27,10 @@ export class KnownQueues {
     messageType: string | undefined,
     at: AdminSource,
     waiting?: Waiting,
+    waitMs: number = ADMIN_WAIT_MS,
   ): Promise<QueueStatus> {
     const isServersOwn = topic.startsWith("/AMPS/") && !isMeantAsPattern(topic);
-    const listed = isServersOwn ? undefined : await askAdmin(at, waiting);
+    const listed = isServersOwn ? undefined : await askAdmin(at, waiting, waitMs);
     const { profile } = this.connection;
     const listedQueues = (listed?.topics ?? [])
       .filter((entry) => entry.kind === "queue" && (!messageType || (entry.messageType ?? messageType) === messageType))
@@ -51,9 +52,9 @@ export class KnownQueues {
   }
 }
 
-async function askAdmin(at: AdminSource, waiting: Waiting | undefined): Promise<TopicList | undefined> {
+async function askAdmin(at: AdminSource, waiting: Waiting | undefined, waitMs: number): Promise<TopicList | undefined> {
   const tooLate = new AbortController();
-  const timer = setTimeout(() => tooLate.abort(), ADMIN_WAIT_MS);
+  const timer = setTimeout(() => tooLate.abort(), waitMs);
   try {
     const { admin } = at;
     if (!admin) return undefined;

@@ -1,6 +1,8 @@
 import { anchorTopic, isDottedName, isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
+import type { Client } from "../../../amps/client/client.ts";
 import type { Command } from "../../../amps/client/command.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
+import { toExactTopic } from "../link/exact-topic.ts";
 import type { Logon } from "../link/links.ts";
 import { sameBytes } from "../../table/arrays.ts";
 import { runStream, type Sink } from "./stream.ts";
@@ -52,9 +54,11 @@ export function selectionOf({ filter, sowKeys, orderBy, topN, batchSize, options
   return { filter: filter?.trim() ? filter : undefined, sowKeys, orderBy, topN, batchSize, options };
 }
 
-/** A query has no option that turns patterns off, so an exact name is anchored. */
-export function queryTopicOf({ topic, naming = "exact" }: Topic): string {
-  return naming === "exact" ? anchorTopic(topic) : topic;
+/** Runs a `sow` command on the topic as it is meant. */
+export function runSow(client: Client, wanted: Topic, command: Omit<Command, "command">, sink: Sink): Promise<void> {
+  const send = (topic: string): Promise<void> => runStream(client, { ...command, command: "sow", topic }, sink);
+  const { topic, naming = "exact" } = wanted;
+  return naming === "exact" ? toExactTopic(client, topic, send, sink.signal) : send(topic);
 }
 
 /** The option that keeps a subscription to the one topic that is meant, where that takes an option. */
@@ -68,7 +72,7 @@ export function onlyMeantTopic(wanted: Topic, onMessage: Sink["onMessage"]): Sin
   const { topic, naming = "exact" } = wanted;
   if (naming !== "exact" && literalOption(wanted) === undefined) return onMessage;
   const name = Buffer.from(topic);
-  const spellings = [topic, queryTopicOf(wanted)];
+  const spellings = [topic, anchorTopic(topic)];
   return (cursor) => {
     const length = cursor.topicEnd - cursor.topicStart;
     const isPlainlyMeant =
@@ -91,10 +95,10 @@ export async function runQuery({ client, endpoint }: Logon, query: Query, sink: 
     count++;
     sink.onMessage(cursor);
   };
-  const command = { ...selectionOf(query), command: "sow", topic: queryTopicOf(query), bookmark: query.asOf } as const;
+  const command = { ...selectionOf(query), bookmark: query.asOf };
   const signal = AbortSignal.any([sink.signal, capped.signal]);
   try {
-    await runStream(client, command, { ...sink, signal, onMessage: onlyMeantTopic(query, onRecord) });
+    await runSow(client, query, command, { ...sink, signal, onMessage: onlyMeantTopic(query, onRecord) });
   } catch (error) {
     if (!capped.signal.aborted) throw error;
   }

@@ -57,6 +57,24 @@ describe("a query", () => {
     expect(await topicsFor("as-sent")).toEqual(["px-eu", "px.eu"]);
   });
 
+  test.each([
+    ["with patterns off is sent bare", (topic) => topic === "px.eu", ["^px[.]eu$", "(px.eu)", "px.eu"]],
+    [
+      "that would match another is never sent bare",
+      (topic) => new RegExp(topic).test("px-eu"),
+      ["^px[.]eu$", "(px.eu)"],
+    ],
+  ])("an exact name %s", async (_what, isKnown, sent) => {
+    const server = await scriptedServer({
+      sow: ({ topic }, peer) =>
+        peer.ack(isKnown(topic) ? { ackType: "completed" } : { status: "failure", reason: "invalid topic" }),
+    });
+    const reader = await readerAt(server);
+    const result = await reader.query({ topic: "px.eu" }, gather().sink).catch(({ code }) => code);
+    expect(result).toEqual(sent.includes("px.eu") ? expect.objectContaining({ extent: "whole" }) : "invalid-topic");
+    expect(server.commands("sow").map(({ topic }) => topic)).toEqual(sent);
+  });
+
   test("gives a slow loop every record, and ends one that is cut with an error", async () => {
     const { sandbox, connection } = await startEngine({ topics });
     await sandbox.publish("px", ...numbered(12_000));
@@ -95,6 +113,13 @@ test("a replay is whole at the end of the log, and a bookmark that is not in it 
   await expect(connection.reader.logged({ topic: "px.eu" }, bookmarks[1], sink)).rejects.toMatchObject({
     code: "not-in-log",
   });
+});
+
+test("a range is not sent to a server that is too old for it", async () => {
+  const server = await scriptedServer({ logon: (_command, peer) => peer.ack({ version: "5.3.1.40" }) });
+  const reader = await readerAt(server);
+  await expect(reader.logged({ topic: "px" }, "1|2|", gather().sink)).rejects.toThrow("takes AMPS 5.3.2");
+  expect(server.commands("subscribe")).toEqual([]);
 });
 
 describe("a subscription is checked on every link", () => {

@@ -1,3 +1,5 @@
+import { parseRange } from "../../../../shared/amps/bookmark.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { joinOptions, type Options } from "../../../../shared/amps/options.ts";
 import type { BookmarkStore } from "../../../amps/client/bookmark-store.ts";
 import type { ServerVersion } from "../../../amps/client/server-version.ts";
@@ -5,6 +7,9 @@ import type { MessageCursor } from "../../../amps/wire/index.ts";
 import type { Logon } from "../link/links.ts";
 import { literalOption, selectionOf, type Topic } from "./query.ts";
 import { runStream, type Sink } from "./stream.ts";
+
+/** An older server would take a range for a bookmark that it does not know, and start from now without a word. */
+const RANGES_SINCE = "5.3.2";
 
 /** A subscription with a bookmark. It reads the transaction log, and so takes nothing even from a queue. */
 export interface LogQuery extends Topic {
@@ -40,6 +45,11 @@ export async function runReplay(logon: Logon, query: LogQuery, sink: LogSink): P
   const { client } = logon;
   sink.onServer?.(logon.endpoint.address);
   const { topic, bookmark, subId, until } = query;
+  const version = client.serverVersion;
+  if (version?.numbers.length && !version.atLeast(RANGES_SINCE) && parseRange(bookmark)) {
+    const message = `Reading a range of the log, or one message of it, takes AMPS ${RANGES_SINCE}, and this server is ${version}. Replay from a start with no end instead.`;
+    throw new AmmeterError("invalid-bookmark", message);
+  }
   const finished = new AbortController();
   let state: LogState | undefined;
   const enter = (next: LogState): void => {
