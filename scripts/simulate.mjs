@@ -10,6 +10,8 @@ import { main } from "./processes.mjs";
 
 /** Fewer seeds than this cannot be expected to reach everything. */
 const SEEDS_TO_REACH_ALL = 500;
+/** A run makes much that it soon drops. */
+const ROOMY_NURSERY = "--max-semi-space-size=64";
 const SEEDS_PER_PROGRESS_LINE = 1000;
 
 function wholeNumber(text) {
@@ -45,7 +47,7 @@ function record({ seed, reached, wanted, violations, sequence, story }) {
 
 /** Feeds one process with seeds until there are none left, and resolves to the CPU time that it used. */
 function work(script) {
-  const worker = fork(script);
+  const worker = fork(script, { execArgv: [...process.execArgv, ROOMY_NURSERY] });
   return new Promise((resolve, reject) => {
     const next = (cpuMs) => {
       if (nextSeed < first + count && (totals.failed === 0 || flags.keepGoing)) {

@@ -10,10 +10,14 @@ const WANTED = [
 ];
 
 const ready = prepare();
-const invariantOf = (violation: string | undefined) => violation?.split(":")[0];
+
+/** A violation without its particulars, so that shrinking does not wander off to another. */
+const kindOf = (violation: string): string => violation.replace(/\. It said.*|\[.*?\]|\{.*?\}|\d+/gs, "");
 
 async function report({ seed, shrinks, tells }) {
   const play = await ready;
+  // Stacks are dear, and only a story shows them.
+  Error.stackTraceLimit = tells ? 10 : 0;
   const sampling = { seed, numRuns: 1, unbiased: true };
   let [scenario] = fc.sample(scenarios, sampling);
   let world = await play(scenario);
@@ -23,7 +27,7 @@ async function report({ seed, shrinks, tells }) {
     const passes = async (smaller: Scenario): Promise<boolean> => {
       if (++runs > MAX_SHRINKING_RUNS) return true;
       const tried = await play(smaller);
-      if (invariantOf(tried.violations[0]) !== invariantOf(violations[0])) return true;
+      if (tried.violations.length === 0 || kindOf(tried.violations[0]) !== kindOf(violations[0])) return true;
       [scenario, world] = [smaller, tried];
       return false;
     };

@@ -103,7 +103,8 @@ export class World implements SiteListener {
     const { by } = actor;
     this.entries.push({ what, site, atMs: clock.nowMs, topic, body, bookmark, holder, ...actor });
     this.tell(`  ${site.name} ${what} ${topic} ${body}${by ? ` by ${by}` : ""}${holder ? ` held by ${holder}` : ""}`);
-    if (by === "feed" || by === "rival") this.reach(`fault: ${by} ${what}${isOurs(holder) ? " what we held" : ""}`);
+    if ((by === "feed" || by === "rival") && what !== "delivered")
+      this.reach(`fault: ${by} ${what}${isOurs(holder) ? " what we held" : ""}`);
     if (topic === "orders") this.states.get(site)?.push(this.recordsOf(site, topic));
   }
 

@@ -52,7 +52,7 @@ export class AdminServer {
       this.#counters.set(counter, { value, rate });
       return rate;
     });
-    if (this.#samples.push({ timeUs, tree }) > KEPT_SAMPLES) this.#samples.shift();
+    if (this.#samples.push({ timeUs, tree: structuredClone(tree) }) > KEPT_SAMPLES) this.#samples.shift();
   }
 
   serve(request: IncomingMessage, response: ServerResponse): void {
@@ -121,13 +121,15 @@ function boundUs(text: string | null): number | undefined {
   return text ? parseAmpsTime(`${text.replace(/Z$/, "").padEnd(15, "0")}Z`) : undefined;
 }
 
+function fieldOf(tree: object, name: string): Tree | undefined {
+  return Object.hasOwn(tree, name) ? (tree as Record<string, Tree>)[name] : undefined;
+}
+
 /** The value at a path, and the same value wrapped from the root, as every reply is. */
 function find(tree: Tree, [step, ...rest]: readonly string[]): { value: Tree; wrapped: Tree } | undefined {
   if (step === undefined) return { value: tree, wrapped: tree };
   if (typeof tree !== "object") return undefined;
-  const child = Array.isArray(tree)
-    ? (tree as Tree[]).find((item) => idOf(item) === step)
-    : Object.entries(tree).find(([name]) => name === step)?.[1];
+  const child = Array.isArray(tree) ? (tree as Tree[]).find((item) => idOf(item) === step) : fieldOf(tree, step);
   const found = child === undefined ? undefined : find(child, rest);
   if (!found) return undefined;
   return {

@@ -28,13 +28,12 @@ const identity = (name: string, messageType = "json"): Record<string, Tree> => (
   message_type: messageType,
 });
 
+/** What only the operating system can tell is slow to ask for, and so is read only if it is looked at. */
 export function statistics(instance: Instance, listeners: readonly Listener[], intervalMs: number, rate: Rate): Tree {
   const sessions = [...instance.sessions];
   const queues = [...instance.queues.values()];
   const derived = instance.derivedTopics.map(({ config }) => config);
   const { messages } = instance.log;
-  const { user, system } = process.cpuUsage();
-  const [userPercent, systemPercent] = [rate("user", user) / 1e4, rate("system", system) / 1e4];
   const span = {
     min_timestamp: messages.length > 0 ? formatAmpsTime(messages[0].timeUs) : "",
     max_timestamp: messages.length > 0 ? formatAmpsTime(messages.at(-1)!.timeUs) : "",
@@ -50,7 +49,9 @@ export function statistics(instance: Instance, listeners: readonly Listener[], i
     last_active: 0,
   };
   return {
-    host: host(),
+    get host() {
+      return host();
+    },
     instance: {
       name: instance.name,
       name_hash: hash64(instance.name),
@@ -89,8 +90,12 @@ export function statistics(instance: Instance, listeners: readonly Listener[], i
         { id: "all", ...processor },
         { id: 0, description: "Message processor", ...processor },
       ],
-      memory: { rss: process.memoryUsage.rss() },
-      cpu: { total_percent: userPercent + systemPercent, user_percent: userPercent, system_percent: systemPercent },
+      get memory() {
+        return { rss: process.memoryUsage.rss() };
+      },
+      get cpu() {
+        return cpuEntry(rate);
+      },
       queries: { queued_queries: sessions.reduce((sum, session) => sum + session.runningQueries.size, 0) },
       statistics: { interval: intervalMs, file_name: ":memory:" },
     },
@@ -116,6 +121,12 @@ export function queueDetails(queue: Queue): Tree {
 function uptime(ms: number): string {
   const hours = String(Math.floor(ms / 3_600_000)).padStart(2, "0");
   return `${hours}:${new Date(ms).toISOString().slice(14, 23)}000`;
+}
+
+function cpuEntry(rate: Rate): Tree {
+  const { user, system } = process.cpuUsage();
+  const [userPercent, systemPercent] = [rate("user", user) / 1e4, rate("system", system) / 1e4];
+  return { total_percent: userPercent + systemPercent, user_percent: userPercent, system_percent: systemPercent };
 }
 
 function host(): Tree {

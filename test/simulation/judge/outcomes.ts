@@ -1,5 +1,6 @@
 import type { ActionResult, QueueAction } from "../../../shared/contract/queues.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
+import type { Site } from "../site.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
 import { loggedActions } from "./files.ts";
 
@@ -19,6 +20,8 @@ const SETTLED: Record<string, Entry["what"][]> = {
 interface Case extends ActionResult {
   readonly world: World;
   readonly deeds: readonly Entry[];
+  /** How many states of `orders` each site had had when the write began. */
+  readonly statesBefore: ReadonlyMap<Site, number>;
   readonly require: (holds: boolean, otherwise: string) => void;
 }
 type Judge = (claim: Case) => void;
@@ -40,6 +43,7 @@ export async function watchWrite(
   const all = starts.get(world) ?? [];
   starts.set(world, all);
   all.push(start);
+  const statesBefore = new Map([...world.states].map(([site, states]) => [site, states.length]));
   let told: ActionResult = { outcome: { status: "unknown" }, items: [] };
   world.claims.push(() => {
     const next = all.slice(all.indexOf(start) + 1).find(({ isDesk }) => isDesk === start.isDesk);
@@ -50,7 +54,7 @@ export async function watchWrite(
       );
     const require = (holds: boolean, otherwise: string): void =>
       world.require(holds, INVARIANT, `${name} ${otherwise}. It said ${JSON.stringify(told.outcome)}`);
-    judge({ ...told, world, deeds, require });
+    judge({ ...told, world, deeds, statesBefore, require });
   });
 
   try {
@@ -95,7 +99,18 @@ export function judgeDelete(shown: readonly string[]): Judge {
 
 export function judgeRestore(saved: readonly string[]): Judge {
   return (claim) => {
-    judgePublish(saved)(claim);
+    const { world, outcome, deeds, require } = claim;
+    for (const body of saved) require(timesIn(deeds, body) <= 1, `published ${body} more than once`);
+    if (outcome.status === "refused") requireCount(claim);
+    if (outcome.status === "confirmed" && outcome.qualifier !== "stopped") {
+      // It confirms that the records are there, which some may have been already.
+      const isThere = (site: Site, body: string): boolean =>
+        world.states
+          .get(site)!
+          .slice(claim.statesBefore.get(site)! - 1)
+          .some((state) => state.includes(body));
+      require(world.sites.some((site) => saved.every((body) => isThere(site, body))), "left a record missing");
+    }
     for (const deed of claim.deeds) {
       const { site, body } = deed;
       const before = claim.world.entries.slice(0, claim.world.entries.indexOf(deed));
@@ -175,6 +190,8 @@ export function judgeActionLog(world: World): void {
     );
     const there = done.filter(({ site }) => site.address === server).length;
     if (done.length === 0 && topic === "jobs" && isGoneByDelivery(world)) continue;
-    world.require(there >= count, INVARIANT, `the log confirms a ${kind} of ${count} on ${server}, which did ${there}`);
+    // A restore also counts the records that it read back and did not have to send.
+    const least = kind === "restore" ? Math.min(count, done.length) : count;
+    world.require(there >= least, INVARIANT, `the log confirms a ${kind} of ${count} on ${server}, which did ${there}`);
   }
 }

@@ -18,6 +18,8 @@ const choice = {
   thinkMs,
 };
 
+const stopping = fc.constantFrom("button", "closing the tab");
+
 function settleStep(name: string, action: "ack" | "cancel" | "expire", weight: number, more: string[] = []): Step {
   return {
     weight,
@@ -42,16 +44,23 @@ export const queueSteps: Record<string, Step> = {
     run: (world, { count }) => take(world, count),
   },
 
+  /** It has no lane, so that it can come in the middle of an ack or a move. */
   stopTaking: {
-    weight: 2,
-    args: { how: fc.constantFrom("button", "closing the tab") },
+    weight: 3,
+    args: { how: stopping },
     reaches: ["stop taking: button", "stop taking: closing the tab"],
-    run(world, { how }) {
-      const { operator } = world;
-      if (operator.tabs.desk?.latest?.take.status !== "taking") return;
-      world.reach(`stop taking: ${how}`);
-      if (how === "button") operator.call("queue.stopTaking", DESK).catch(() => {});
-      else operator.closeTab("desk");
+    run: stopTaking,
+  },
+
+  takeAndStop: {
+    weight: 2,
+    lane: "desk",
+    args: { count: choice.count, how: stopping, afterMs: fc.nat(ARRIVAL_MS) },
+    reaches: [],
+    async run(world, { count, how, afterMs }) {
+      await take(world, count);
+      await clock.sleep(afterMs);
+      stopTaking(world, { how });
     },
   },
 
@@ -88,6 +97,14 @@ async function take(world: World, backlog: number): Promise<void> {
   if (desk.latest.take.status === "taking") return;
   await call("queue.take", { ...DESK, generation: link.generation, filter: "", backlog });
   world.reach("take: taking");
+}
+
+function stopTaking(world: World, { how }): void {
+  const { operator } = world;
+  if (!["starting", "taking"].includes(operator.tabs.desk?.latest?.take.status)) return;
+  world.reach(`stop taking: ${how}`);
+  if (how === "button") operator.call("queue.stopTaking", DESK).catch(() => {});
+  else operator.closeTab("desk");
 }
 
 /** Lists the messages, selects the newest rows of Take or the oldest of the queue, and thinks. */

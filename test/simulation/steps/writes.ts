@@ -31,7 +31,7 @@ export const writeSteps: Record<string, Step> = {
   publishFile: {
     weight: 4,
     lane: "write",
-    args: { topic, count: fc.integer({ min: 2, max: 5 }), perSecond: fc.constantFrom(undefined, 100) },
+    args: { topic, count: fc.integer({ min: 2, max: 5 }), perSecond: fc.constantFrom(undefined, 100, 1) },
     reaches: [...outcomesOf("publish file"), "publish file: stopped"],
     async run(world, { topic, count, perSecond }) {
       const { operator } = world;
@@ -105,7 +105,7 @@ async function deleteOrders(world: World, { filter, by, evenIfChanged = false, t
 }
 
 async function selectTwoRows(world: World) {
-  const { tableId } = (await openView(world)).latest;
+  const { tableId } = await (await openView(world)).until(({ phase }) => !["waiting", "loading"].includes(phase.name));
   const { keys } = await world.operator.read(tableId);
   return { tableId, keys: keys.slice(0, 2), partial: false };
 }
