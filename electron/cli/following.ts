@@ -1,4 +1,4 @@
-import { AmmeterError } from "../../shared/base/errors.ts";
+import { AmmeterError, messageOf } from "../../shared/base/errors.ts";
 import type { Follower, FollowRequest, FollowState } from "../engine/server/reader/follow.ts";
 import type { Sink } from "../engine/server/reader/stream.ts";
 import { type Connected, type ConnectOptions, reportReturn } from "./connect.ts";
@@ -10,19 +10,29 @@ import { report } from "./terminal.ts";
 export const FOLLOWING: ConnectOptions = { reconnect: true, reportsReturn: true };
 
 /** Prints a plain subscription until it is stopped. The Reader decides, on every link, whether it may be sent. */
-export function printFollowed(
+export async function printFollowed(
   connected: Connected,
   flags: ReadFlags & { readonly delta?: boolean },
   wanted: Omit<FollowRequest, "agreement">,
 ): Promise<void> {
   const request: FollowRequest = { ...wanted, agreement: "command", maxCuts: Infinity };
-  return withReceiver(connected, flags, (receiver) =>
-    receiver.run(request, async (sink) => {
-      const end = await connected.connection.reader.follow(request, { ...sink, ...outageWarnings(request, sink) });
-      if (end.name === "refused") throw refusal(request.topic, end.heldBack === "queue");
-      if (end.name === "queue") throw refusal(request.topic, true);
-    }),
-  );
+  const { reader, writer } = connected.connection;
+  const follow = async (sink: Sink): Promise<void> => {
+    const end = await reader.follow(request, { ...sink, ...outageWarnings(request, sink), onUnlogged });
+    if (end.name === "refused") await writer.refuseTaking(request, refusal(request.topic, end.heldBack === "queue"));
+    if (end.name === "queue") throw refusal(request.topic, true);
+  };
+  let following: Promise<void> | undefined;
+  try {
+    await withReceiver(connected, flags, (receiver) => receiver.run(request, (sink) => (following = follow(sink))));
+  } finally {
+    // The receiver has had enough before the action log has, and has already reported any failure.
+    await following?.catch(() => {});
+  }
+}
+
+function onUnlogged(error: unknown): void {
+  report(`warning: This takes from a queue, but is not in the action log. ${messageOf(error)}`);
 }
 
 function outageWarnings({ wish }: FollowRequest, sink: Sink): Pick<Follower, "onState" | "onAccepted"> {

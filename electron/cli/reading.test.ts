@@ -5,6 +5,7 @@ import { argumentsFor, runCli, scratchFolder, startCli } from "../../test/suppor
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
 import { scriptedServer } from "../../test/support/scripted-server.ts";
 import { encodeSowBatch } from "../amps/wire/index.ts";
+import { ActionLog } from "../engine/formats/action-log.ts";
 
 const RECORDS = ['{"id":9007199254740993,"px":1.10}', '{"id":2, "px":3,"n":"Zoë"}', '{"id":3,"px":2}'];
 let sandbox: Sandbox;
@@ -138,6 +139,19 @@ test("a queue subscription is not renewed after a lost link", async () => {
   await sandbox.control("dropLinks");
   expect(await cli.exited).toMatchObject({ code: 1, stderr: expect.stringContaining("not renewed") });
   expect(await received("subscribe", "jobs")).toHaveLength(before);
+});
+
+test("a plain subscription to a queue is in the action log, and so is its refusal", async () => {
+  await sandbox.publish("jobs", { id: 7 });
+  const logOf = async (...args) => {
+    const { home } = await runCli(on("subscribe", "jobs", "-n", "1", ...args));
+    return (await new ActionLog(join(home, "action-log.jsonl")).read()).actions;
+  };
+  const take = { kind: "take", topic: "jobs", server: sandbox.server };
+  expect(await logOf()).toMatchObject([{ ...take, outcome: { status: "confirmed" } }]);
+  expect(await logOf("-read-only", "-admin", sandbox.adminUrl)).toMatchObject([
+    { ...take, outcome: { status: "refused", detail: expect.stringContaining("is or matches a queue") } },
+  ]);
 });
 
 test("under -read-only no write and no possible queue subscription reaches the wire", async () => {

@@ -16,7 +16,14 @@ const MAX_KEPT_COMPARISONS = 5;
 
 type SideOf = (side: CompareRequest["left"]) => ServerSide;
 
-export function compareService({ profiles, secrets, limits, tables, jobs }: Engine): Handlers<typeof compareCalls> {
+export function compareService({
+  connections,
+  profiles,
+  secrets,
+  limits,
+  tables,
+  jobs,
+}: Engine): Handlers<typeof compareCalls> {
   const options = { limits, budget: tables.budget };
   const kept = new Map<string, KeptComparison>();
 
@@ -31,7 +38,13 @@ export function compareService({ profiles, secrets, limits, tables, jobs }: Engi
         if (!address) throw new AmmeterError("no-profile", `${profile.name} no longer has that address.`);
         const connection = await openConnection(
           { ...profile, addresses: [address], messageType },
-          { readOnly: true, limits, secrets: await secrets.get(profile.id), client: { reconnect: false } },
+          {
+            readOnly: true,
+            limits,
+            admins: connections.admins,
+            secrets: await secrets.get(profile.id),
+            client: { reconnect: false },
+          },
         );
         void untilAborted(ended.signal).then(() => connection.close());
         return connection;

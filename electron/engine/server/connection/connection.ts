@@ -64,6 +64,10 @@ export class Connection {
     return this.#writer;
   }
 
+  get hasWriter(): boolean {
+    return this.#writer !== undefined;
+  }
+
   /** Whether the link with this `generation` is still the one in use. */
   isOnLink(generation: number): boolean {
     return this.link.status === "connected" && this.generation === generation;

@@ -55,8 +55,8 @@ export type FollowState =
 
 export interface Follower extends Sink {
   readonly onState?: (state: FollowState) => void;
-  /** The subscription has turned out to take from a queue. Told once. */
-  readonly onTaking?: (server: string) => void;
+  /** The subscription has turned out to take from a queue, and the action log could not be told. */
+  readonly onUnlogged?: (error: unknown) => void;
 }
 
 export type FollowEnd =
@@ -77,6 +77,9 @@ interface Checked {
 
 /** One subscription, from the check of its topic to the last delivery, through any number of lost links. */
 export class Follow {
+  /** Resolves once a take, if there was one, is in the action log. */
+  logged: Promise<void> = Promise.resolve();
+
   #phase: FollowState["name"] | "starting" = "starting";
   /** Undefined until the count has been tried. */
   #count: Count | undefined;
@@ -207,7 +210,7 @@ export class Follow {
     const onLease = (): void => {
       if (this.#holdsLeases || foundQueue.signal.aborted) return;
       this.queues.learn(request.topic);
-      follower.onTaking?.(endpoint.address);
+      this.#logTaking(endpoint.address);
       if (this.#mayTake) this.#holdsLeases = true;
       else foundQueue.abort();
     };
@@ -236,6 +239,13 @@ export class Follow {
     }
     if (granted === "snapshot") return { name: "snapshot" };
     throw new AmmeterError("closed", "The subscription's link was closed.");
+  }
+
+  #logTaking(server: string): void {
+    const { connection, request, follower } = this;
+    if (!connection.hasWriter) return;
+    const action = { topic: request.topic, filter: selectionOf(request).filter };
+    this.logged = connection.writer.logTaking(server, action).catch((error: unknown) => follower.onUnlogged?.(error));
   }
 
   #command(granted: Wish, byBookmark: boolean): Command {

@@ -77,11 +77,13 @@ export class Reader {
     const line = shared
       ? new BorrowedLine(connection, shared, signal)
       : new KeptLine(connection, { ...clientOptions(request), signal });
+    const follow = new Follow(connection, this.#queues, line, request, follower);
     try {
-      return await new Follow(connection, this.#queues, line, request, follower).run();
+      return await follow.run();
     } finally {
       // Closing the link also returns whatever was leased by mistake.
       ended.abort();
+      await follow.logged;
     }
   }
 

@@ -56,3 +56,22 @@ test.each(cases)("a server that %s", async (_name, options, reply, outcome) => {
     outcome,
   );
 });
+
+test.each([
+  ["has patterns switched off", (topic) => topic === "a.b", "confirmed", ["^a[.]b$", "a.b"]],
+  ["has only a topic that it matches", (topic) => new RegExp(topic).test("a-b"), "refused", ["^a[.]b$"]],
+])("a dotted name, on a server that %s", async (_what, isKnown, status, sent) => {
+  const answer = ({ topic }, peer) => {
+    if (!isKnown(topic)) return peer.ack({ status: "failure", reason: "invalid topic" });
+    peer.ack({ ackType: "stats", recordsDeleted: 1 });
+    peer.ack({ ackType: "completed" });
+  };
+  const server = await scriptedServer({ sow: answer, sow_delete: answer });
+  const client = new Client({ reconnect: false });
+  onTestFinished(() => client.close());
+  await client.connect([server.uri]);
+  const host = { readOnly: false, server: server.server, open: async () => ({ client, messageType: "json" }) };
+  const link = await WriteLink.open(host, AT_ONCE, { purpose: "test" });
+  expect(await sendDelete(link, { topic: "a.b" }, { sowKeys: ["1"] })).toMatchObject({ status });
+  expect(server.commands("sow_delete").map(({ topic }) => topic)).toEqual(sent);
+});

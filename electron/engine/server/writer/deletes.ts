@@ -1,4 +1,3 @@
-import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { combineOutcomes, type Outcome } from "../../../../shared/contract/writes.ts";
@@ -6,6 +5,7 @@ import type { DeleteSelector } from "../../../amps/client/client.ts";
 import type { Stats } from "../../../amps/client/command.ts";
 import { deferred } from "../../../amps/transport/deferred.ts";
 import { inGroups } from "../../base/groups.ts";
+import { toExactTopic } from "../link/exact-topic.ts";
 import { awaitAnswer, forEachBatch, type Batches, type WriteControl } from "./control.ts";
 import { asStopped, outcomeOfError } from "./outcomes.ts";
 import { ONCE, type WriteLink } from "./write-link.ts";
@@ -46,8 +46,9 @@ export async function sendDelete(
   try {
     const awaitsEveryAck = link.messageType !== "binary" && !countless.has(link);
     const options = { ...ONCE, timeoutMs, options: option, awaitsEveryAck };
-    const counting = link.checked().sowDelete(regex ? topic : anchorTopic(topic), selector, options);
-    const { recordsDeleted, matches } = await untilFinished(link, counting, timeoutMs);
+    const send = (spelling: string): Promise<Stats> =>
+      untilFinished(link, link.checked().sowDelete(spelling, selector, options), timeoutMs);
+    const { recordsDeleted, matches } = await (regex ? send(topic) : toExactTopic(link.checked(), topic, send));
     // A returned message is not deleted, so a server may count it only as a match.
     const count = option === "cancel" && !recordsDeleted ? (matches ?? recordsDeleted) : recordsDeleted;
     if (count !== undefined) return judgeCount(count, expected, whyNone);

@@ -49,6 +49,11 @@ export class WriteGate {
     throw reason;
   }
 
+  /** Logs what was found to be a write only once it had been sent. */
+  async record(server: string, action: WriteAction, outcome: Outcome): Promise<void> {
+    await this.log.end(await this.log.begin(server, action), outcome);
+  }
+
   /** The write has happened by now, so a log that fails must not hide its outcome. */
   async #end(id: string, outcome: Outcome, movedTo?: string): Promise<Outcome> {
     try {

@@ -1,7 +1,7 @@
-import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { Command } from "../../../amps/client/command.ts";
+import { toExactTopic } from "../link/exact-topic.ts";
 import type { RunningStream, Sink } from "../reader/stream.ts";
 import type { WriteGate } from "./gate.ts";
 import { requireConfirmed } from "./outcomes.ts";
@@ -85,9 +85,10 @@ export class Taking implements Settler {
 
   /** Acks as a consumer does: many in one command, which the server accepts without giving a count. */
   ackTogether(topic: string, bookmarks: readonly string[]): Promise<Outcome> {
-    const ack = { command: "sow_delete", topic: anchorTopic(topic), bookmark: bookmarks.join(",") } as const;
+    const ack = { command: "sow_delete", bookmark: bookmarks.join(",") } as const;
     return this.gate.pass(this.link, settleAction({ action: "ack", topic, bookmarks }), async () => {
-      await this.link.checked().request(ack, ONCE);
+      const send = (spelling: string) => this.link.checked().request({ ...ack, topic: spelling }, ONCE);
+      await toExactTopic(this.link.checked(), topic, send);
       return { status: "confirmed" };
     });
   }

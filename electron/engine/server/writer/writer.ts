@@ -78,6 +78,17 @@ export class Writer implements Settler {
     requireCurrent(this.host, this.agreement);
   }
 
+  /** Logs a plain subscription that has turned out to take from a queue. */
+  logTaking(server: string, { topic, filter }: Pick<WriteAction, "topic" | "filter">): Promise<void> {
+    const detail = "A plain subscription found a queue, and was sent its messages.";
+    return this.gate.record(server, { kind: "take", topic, filter }, { status: "confirmed", detail });
+  }
+
+  /** Logs a plain subscription that was not sent, since it could take from a queue, and throws the reason. */
+  refuseTaking({ topic, filter }: Pick<WriteAction, "topic" | "filter">, reason: Error): Promise<never> {
+    return this.gate.refuse(this.host, { kind: "take", topic, filter }, reason);
+  }
+
   /** Confirmed once the server has persisted it. */
   publishOne(
     headers: PublishHeaders,
