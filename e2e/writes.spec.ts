@@ -51,6 +51,21 @@ test("an operator publishes, edits, deletes and restores, and the action log has
     expect((await held()).slice(3)).toEqual(['{"id":7,"zip":"00712"}']);
   });
 
+  await test.step("a delete is not offered while the box and the list differ, and its question names the filter", async () => {
+    await app.command("Delete from a SOW");
+    await page.getByRole("dialog").getByLabel("Topic").fill("orders-eu2");
+    await button("Open").click();
+    await field("Filter").fill("1 = 1");
+    await page.keyboard.press("Enter");
+    await expect(button("Delete 3 records…")).toBeEnabled();
+    await field("Filter").fill("/id = 2");
+    await expect(button("Delete 3 records…")).toBeDisabled();
+    await page.keyboard.press("Enter");
+    await button("Delete 1 record…").click();
+    await expect(page.getByRole("alertdialog")).toContainText("Filter: /id = 2");
+    await page.keyboard.press("Escape");
+  });
+
   await test.step("on production, a delete needs the topic's name, and can be undone", async () => {
     const [profile] = JSON.parse(readFileSync(join(app.home, "profiles.json"), "utf8")).data;
     await app.call("profile.save", { profile: { ...profile, environment: "production" } });
@@ -69,7 +84,10 @@ test("an operator publishes, edits, deletes and restores, and the action log has
     expect([await held(), await held("orders-eu2")]).toEqual([before.slice(1), RECORDS]);
     expect(await axeFindings(page)).toEqual([]);
     await button("Restore…").click();
+    await server.control("stallAcks", { acks: "persisted" });
     await button("Restore 1 record").click();
+    await expect(page.getByRole("tabpanel").getByText("Waiting for the server to persist them")).toBeVisible();
+    await server.control("stallAcks", { acks: "none" });
     await expect(outcome).toContainText("Read back byte for byte.");
     expect(await held()).toEqual(before);
   });
@@ -104,9 +122,19 @@ test("bytes that are not text survive a resend, and read-only holds against a di
   await app.rows.getByRole("gridcell", { name: "00 FF C3 28 01 0D 0A" }).click({ button: "right" });
   await page.getByRole("menuitem", { name: "Edit and resend" }).click();
   await expect(page.getByRole("textbox", { name: "Body" })).toHaveText("00 FF C3 28 01 0D 0A");
-  await page.getByRole("button", { name: "Publish", exact: true }).last().click();
+  await page.getByRole("button", { name: "Publish", exact: true }).last().dblclick({ delay: 100 });
   await expect(page.getByRole("region", { name: "Outcome" })).toContainText("Confirmed.");
   expect((await server.control("log", blobs)).map((message) => [...message.bytes])).toEqual([bytes, bytes]);
+
+  await page.getByRole("textbox", { name: "SOW key" }).fill("YQ==");
+  await server.control("stallAcks", { acks: "persisted" });
+  await page.getByRole("textbox", { name: "Body" }).press("ControlOrMeta+Enter");
+  await expect.poll(() => server.control("log", blobs)).toHaveLength(3);
+  await page.getByRole("button", { name: "Stop", exact: true }).click();
+  await expect(page.getByRole("region", { name: "Outcome" })).toContainText("Unknown.");
+  await page.getByRole("textbox", { name: "SOW key" }).fill("");
+  await page.getByRole("region", { name: "History" }).getByRole("button", { name: "unknown" }).click();
+  await expect(page.getByRole("textbox", { name: "SOW key" })).toHaveValue("YQ==");
 
   await app.call("connection.makeAllReadOnly", {});
   await expect(page.getByText("Nothing can be published.")).toBeVisible();
@@ -119,5 +147,5 @@ test("bytes that are not text survive a resend, and read-only holds against a di
     body: Uint8Array.from(bytes),
   });
   expect(reply).toMatchObject({ failure: { code: "read-only" } });
-  expect((await server.commands()).filter(({ command }) => command === "publish")).toHaveLength(1);
+  expect((await server.commands()).filter(({ command }) => command === "publish")).toHaveLength(2);
 });

@@ -4,7 +4,6 @@ import { configFeature } from "./features/config/feature.ts";
 import { connectionsFeature } from "./features/connections/feature.ts";
 import { editProfile } from "./features/connections/profile-dialog.tsx";
 import { deleteFeature } from "./features/delete/feature.ts";
-import { restoreAndTell } from "./features/delete/restore.tsx";
 import { explainFeature } from "./features/explain/feature.ts";
 import { exportRows } from "./features/export/export-dialog.tsx";
 import { exportFeature } from "./features/export/feature.ts";
@@ -63,5 +62,4 @@ export const ANSWERS: Requests = {
   editProfile,
   exportRows,
   watchFigure,
-  restoreBackup: restoreAndTell,
 };

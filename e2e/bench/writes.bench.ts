@@ -52,7 +52,8 @@ async function measureFiles(): Promise<void> {
 async function measureDelete(): Promise<void> {
   const sandbox = await SandboxProcess.start({ demo: false }, join(import.meta.dirname, "../../dist/sandbox.cjs"));
   const profile = profileSchema.parse({ id: "bench", name: "Bench", addresses: [{ uri: sandbox.addresses.uri }] });
-  const connection = await openConnection(profile, { gate: new WriteGate(folder) });
+  const gate = new WriteGate(folder);
+  const connection = await openConnection(profile, { gate });
   try {
     await sandbox.control("loadRows", { topic: "executions", count: COUNT });
     const plan = new PlannedDelete(connection, "executions", "json", new Table({ messageType: "json" }));
@@ -67,7 +68,7 @@ async function measureDelete(): Promise<void> {
     });
     await measure("Check, restore and read back", async () => {
       const request = { path: backup, generation: connection.generation };
-      return (await new Job(restoreJob(connection, request, await summarizeBackup(backup))).result).count;
+      return (await new Job(restoreJob(connection, request, await summarizeBackup(backup), gate.log)).result).count;
     });
   } finally {
     await connection.close();

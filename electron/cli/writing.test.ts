@@ -12,7 +12,7 @@ const numbered = (count: number, first = 1) => Array.from({ length: count }, (_,
 const logged = async (topic: string) => (await sandbox.control("log", { topic })).map(({ body }) => body);
 
 beforeAll(async () => {
-  const topics = ["merged", "orders.eu", "orders-eu2", "cut", "stray", "copied"].map((name) => ({
+  const topics = ["merged", "orders.eu", "orders-eu2", "cut", "stray", "copied", "saved"].map((name) => ({
     name,
     keys: ["/id"],
   }));
@@ -236,6 +236,17 @@ test("sow_delete keeps to one topic unless -regex is given, and takes a filter o
     numbered(1, 5),
     numbered(1, 5),
   ]);
+});
+
+test("sow_delete -save leaves a backup that the log names and that publishes again", async () => {
+  await sandbox.publish("saved", ...numbered(3));
+  const result = await runCli(on("sow_delete", "saved", "-filter", "/id > 1", "-save"));
+  expect(result).toMatchObject({ code: 0, stderr: expect.stringMatching(/^saved to .*\ntotal records deleted: 2\n$/) });
+  expect(await sandbox.bodies("saved")).toEqual(numbered(1));
+  const { file, keys } = JSON.parse(readFileSync(join(result.home, "action-log.jsonl"), "utf8").split("\n")[0]);
+  expect(keys).toHaveLength(2);
+  await runCli(on("publish", "saved", "-file", file));
+  expect((await sandbox.bodies("saved")).sort()).toEqual(numbered(3));
 });
 
 test("a stray line is published with a warning, but stops a delete", async () => {

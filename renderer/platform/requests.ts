@@ -24,14 +24,12 @@ export interface Requests {
   openDraft(connectionId: string, messageType: string, draft: Draft): void;
   /** Puts any table's row in the composer. */
   editAndResend(row: ArgsOf<(typeof publishCalls)["publish.draft"]>): Promise<void>;
-  openReplayFrom(connectionId: string, bookmark: string, topic?: string): void;
+  openReplayFrom(connectionId: string, bookmark: string, topic?: string, messageType?: string): void;
   openStore(path: string, connectionId: string | undefined): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;
   /** Charts a figure, and offers a watch on it. */
   watchFigure(connectionId: string, figure: Figure, value: number): Promise<void>;
-  /** Asks, restores a backup, and tells the outcome. */
-  restoreBackup(connection: ConnectionInfo, path: string): Promise<void>;
 }
 
 /** Filled in before the first render. */

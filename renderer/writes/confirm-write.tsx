@@ -43,7 +43,7 @@ export async function confirmWrite(connection: ConnectionInfo, question: WriteQu
   return agreed && !signal.aborted;
 }
 
-/** Runs a write that stops at a changed record, and asks whether to go on. `undefined` means no. */
+/** Runs a write that stops at a changed record or a likely duplicate, and asks whether to go on. `undefined` means no. */
 export async function askingIfChanged<Result>(
   connection: ConnectionInfo,
   confirmLabel: string,
@@ -53,12 +53,12 @@ export async function askingIfChanged<Result>(
     return await write(false);
   } catch (error) {
     const { code, message } = toFailure(error);
-    if (code !== "record-changed") throw error;
-    const agreed = await confirmWrite(connection, {
-      title: "The SOW has changed",
-      body: <p>{message}</p>,
-      confirmLabel,
-    });
+    if (code !== "record-changed" && code !== "may-duplicate") throw error;
+    const question =
+      code === "record-changed"
+        ? { title: "The SOW has changed", confirmLabel }
+        : { title: "This may make duplicates", confirmLabel: "Send them again" };
+    const agreed = await confirmWrite(connection, { ...question, body: <p>{message}</p> });
     return agreed ? write(true) : undefined;
   }
 }

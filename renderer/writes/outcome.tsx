@@ -1,6 +1,6 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Outcome, OutcomeStatus } from "../../shared/contract/writes.ts";
+import { QUALIFIER_WORDS, type Outcome, type OutcomeStatus } from "../../shared/contract/writes.ts";
 import { IconButton } from "../ui/button.tsx";
 import { Banner, ToneIcon, type Tone } from "../ui/feedback.tsx";
 
@@ -17,8 +17,15 @@ export function OutcomeLabel({ status }: { readonly status: OutcomeStatus }): Re
 }
 
 /** `done` says what happened, as far as that is known: "Deleted 3 records." */
-export function outcomeText({ status, detail }: Outcome, done = ""): string {
-  return [`${LABELS[status]}.`, done, detail].filter(Boolean).join(" ");
+export function outcomeText({ status, qualifier, detail }: Outcome, done = ""): string {
+  // A doubt outweighs whatever else is known.
+  const words = qualifier && status !== "unknown" ? QUALIFIER_WORDS[qualifier] : LABELS[status];
+  return [`${words[0].toUpperCase()}${words.slice(1)}.`, done, detail].filter(Boolean).join(" ");
+}
+
+/** Nothing that is qualified is a plain success. */
+export function outcomeTone({ status, qualifier }: Outcome): Tone {
+  return qualifier && status === "confirmed" ? "warn" : OUTCOME_TONES[status];
 }
 
 interface OutcomeBannerProps {
@@ -33,7 +40,7 @@ export function OutcomeBanner({ outcome, done, actions, onDismiss }: OutcomeBann
   return (
     <section aria-label="Outcome" aria-live="polite">
       <Banner
-        tone={OUTCOME_TONES[outcome.status]}
+        tone={outcomeTone(outcome)}
         actions={
           <>
             {actions}

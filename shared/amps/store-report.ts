@@ -30,6 +30,8 @@ export interface RingReport {
   readonly active: number;
   /** Entries in the ring: the oldest active one and everything after it. */
   readonly held: number;
+  /** The held entries that are deliveries. The others are bookmarks from `persisted` acks. */
+  readonly heldMessages?: number;
   readonly capacity: number;
   /** The oldest active entries. The first one pins the resume point. */
   readonly oldestActive: readonly ActiveEntry[];

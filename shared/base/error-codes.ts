@@ -71,6 +71,7 @@ export type ErrorCode =
   | "outcome-unknown"
   | "read-only"
   | "record-changed"
+  | "may-duplicate"
   | "too-many"
   // Text that was typed or pasted.
   | "bad-bookmark"

@@ -9,9 +9,14 @@ export interface ActionLogState {
   readonly damagedLines: readonly number[];
 }
 
+/** Of a delete: the file that holds what it removed, or why there is none. */
+export interface Restorable {
+  readonly backup?: string;
+  readonly whyNone?: string;
+}
+
 export const actionLogCalls = {
   /** Follows the file, so that what a command line writes shows too. */
   "actionLog.open": watch<ActionLogState>()(z.object({})),
-  /** The file that holds what a delete removed. */
-  "actionLog.backupOf": call<string | undefined>()(z.object({ tableId: z.string(), key: z.string() })),
+  "actionLog.backupOf": call<Restorable>()(z.object({ tableId: z.string(), key: z.string() })),
 };

@@ -10,6 +10,8 @@ export interface DeletePreview {
   readonly complete: boolean;
   /** The link that it was read on. On any other it is void. */
   readonly generation: number;
+  /** The admin interface could not say what kind of topic it is. */
+  readonly mayBeQueue: boolean;
   /** Chosen rows that the SOW no longer has, and rows whose record is no longer what they showed. */
   readonly missing: number;
   readonly changed: number;
@@ -49,7 +51,10 @@ export const deleteCalls = {
   /** Fails with `record-changed`, deleting nothing, if a record is no longer as previewed, unless `evenIfChanged`. */
   "delete.commit": job<DeleteResult>()(z.object({ previewId: z.string(), evenIfChanged: z.boolean().optional() })),
   "delete.readBackup": call<BackupSummary>()(z.object({ path: z.string() })),
-  /** Fails with `record-changed`, sending nothing, if a key has another record by now, unless `evenIfChanged`. */
+  /**
+   * Unless `evenIfChanged`, it sends nothing and fails with `record-changed` if a key has another record by now, or with
+   * `may-duplicate` if the topic may be a queue that has these messages.
+   */
   "delete.restore": job<Outcome>()(
     z.object({
       connectionId: z.string(),

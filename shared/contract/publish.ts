@@ -9,6 +9,7 @@ export interface Draft {
   readonly topic: string;
   readonly body: Uint8Array;
   readonly correlationId?: string;
+  readonly expirationSeconds?: number;
   /** Set when it is a SOW record. */
   readonly sowKey?: string;
 }

@@ -190,14 +190,16 @@ export class BookmarkRing {
   report(): RingReport {
     const held = this.#tail - this.#head;
     const activeBySpan = Array.from({ length: Math.min(held, REPORTED_SPANS) }, () => 0);
+    let heldMessages = 0;
     for (let offset = 0; offset < held; offset++) {
-      if (this.#states[this.#slotOf(this.#head + offset)] !== ACTIVE) continue;
-      activeBySpan[Math.floor((offset * activeBySpan.length) / held)]++;
+      const state = this.#states[this.#slotOf(this.#head + offset)];
+      if (state !== PERSISTED) heldMessages++;
+      if (state === ACTIVE) activeBySpan[Math.floor((offset * activeBySpan.length) / held)]++;
     }
     const oldestActive: ActiveEntry[] = [];
     for (const entry of this.#activeEntries()) if (oldestActive.push(entry) === REPORTED_ACTIVE) break;
     const counts = { received: this.#received, discarded: this.#received - this.#active, active: this.#active };
-    return { ...counts, held, capacity: this.capacity, oldestActive, activeBySpan };
+    return { ...counts, held, heldMessages, capacity: this.capacity, oldestActive, activeBySpan };
   }
 
   *#activeEntries(): Generator<ActiveEntry> {

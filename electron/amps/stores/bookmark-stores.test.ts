@@ -97,7 +97,7 @@ test("persisted acks move an idle subscription on, but never past an active mess
   const store = new MemoryBookmarkStore();
   const indexes = finish(store, ["7|1|", "7|2|"], ["7|2|"]);
   for (const bookmark of ["9|4|", "9|5|", "9|6|"]) store.persisted("s", bookmark);
-  expect(store.subscriptions()).toMatchObject([{ resumePoint: "7|1|", ring: { held: 2 } }]);
+  expect(store.subscriptions()).toMatchObject([{ resumePoint: "7|1|", ring: { held: 2, heldMessages: 1 } }]);
   store.discard("s", indexes["7|2|"]);
   expect(store.mostRecent("s")).toBe("7|2|,9|6|");
   store.persisted("s", "7|50|");

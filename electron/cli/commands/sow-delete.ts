@@ -1,15 +1,17 @@
 import type { Command } from "commander";
 import { isMeantAsPattern } from "../../../shared/amps/topic-pattern.ts";
+import type { Outcome } from "../../../shared/contract/writes.ts";
 import { deleteJob } from "../../engine/features/delete/delete-job.ts";
 import { InputError, type InputMessage, type MessageBatches } from "../../engine/formats/input/message.ts";
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
-import { addConnectionFlags, type ConnectionFlags, withSession } from "../connect.ts";
+import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
 import { addInputFlags, type InputFlags, inputMessages } from "../input-flags.ts";
 import { runWrite } from "../run-write.ts";
+import { addSaveFlag, type SaveFlag } from "../save-flag.ts";
 import { report } from "../terminal.ts";
 
-interface Flags extends ConnectionFlags, InputFlags {
+interface Flags extends ConnectionFlags, InputFlags, SaveFlag {
   readonly topic: string;
   readonly filter?: string;
   readonly regex?: boolean;
@@ -20,23 +22,38 @@ export function define(command: Command): void {
     .requiredOption("--topic <topic>", "one topic, whatever characters its name has", notBlank)
     .option("--filter <filter>", "delete what matches ('1=1' for all); without it, the records that the input names")
     .option("--regex", "read -topic as a pattern, and delete from every topic that it matches");
-  addConnectionFlags(addInputFlags(command)).action((flags: Flags) => {
+  addConnectionFlags(addInputFlags(addSaveFlag(command))).action((flags: Flags) => {
     const { topic, filter, file, regex } = flags;
     // An empty shell variable must not turn into a wait on stdin, or worse.
     if (filter?.trim() === "") throw usageError("The filter is blank. To delete every record, give -filter '1=1'.");
+    if (flags.save && (filter === undefined || regex)) {
+      throw usageError("-save reads what it deletes from one topic, so it needs -filter and does not go with -regex.");
+    }
     if (filter !== undefined && file !== undefined) report("warning: -file is not read, since -filter is given.");
     if (!regex && isMeantAsPattern(topic)) {
       report("note: The topic is taken as one name. Add -regex to read it as a pattern.");
     }
-    return withSession(flags, async ({ writer }) => {
-      const records = (messageType: string): MessageBatches => namedRecords(flags, messageType);
-      const request = filter === undefined ? { topic, regex, records, file } : { topic, regex, filter };
-      const outcome = await runWrite(deleteJob(writer, request));
+    return withSession(flags, async (session) => {
+      const outcome = await runDelete(session, flags);
       if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
       requireConfirmed(outcome);
       if (outcome.detail) report(outcome.detail);
     });
   });
+}
+
+async function runDelete(session: Session, flags: Flags): Promise<Outcome> {
+  const { topic, filter, file, regex, save } = flags;
+  const records = (messageType: string): MessageBatches => namedRecords(flags, messageType);
+  if (filter === undefined) return runWrite(deleteJob(session.writer, { topic, regex, records, file }));
+  if (!save) return runWrite(deleteJob(session.writer, { topic, regex, filter }));
+
+  await session.writer.requireAllowed({ kind: "sow_delete", topic, filter });
+  const { savingDeleteJob } = await import("../../engine/features/delete/saving-delete.ts");
+  const { connection } = await session.connect();
+  const { outcome, backupPath } = await runWrite(savingDeleteJob(connection, session.copyPlace.home, topic, filter));
+  if (backupPath) report(`saved to ${backupPath}`);
+  return outcome;
 }
 
 async function* namedRecords(flags: Flags, messageType: string): MessageBatches {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { createReadStream, existsSync } from "node:fs";
+import { createReadStream, statSync } from "node:fs";
 import { mkdir, open, type FileHandle } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { dirname } from "node:path";
@@ -7,7 +7,7 @@ import { AmmeterError } from "../../../shared/base/errors.ts";
 import { refuseNewer, versionOf } from "../../../shared/base/stored-formats.ts";
 import type { LoggedAction, Outcome, WriteAction } from "../../../shared/contract/writes.ts";
 import { fileError } from "../base/files/text.ts";
-import { utf8Chunks } from "./input/chunks.ts";
+import { utf8Chunks, type Chunks } from "./input/chunks.ts";
 import { splitDelimited } from "./input/delimited.ts";
 
 const VERSION = versionOf("action-log");
@@ -50,25 +50,9 @@ export class ActionLog {
   }
 
   async read(): Promise<ActionLogContents> {
-    const actions = new Map<string, LoggedAction>();
-    const damagedLines: number[] = [];
-    if (!existsSync(this.path)) return { actions: [], damagedLines };
-    for await (const batch of splitDelimited(utf8Chunks(createReadStream(this.path)), { text: true })) {
-      for (const { body, line: lineNumber } of batch) {
-        const line = parseLine(body);
-        if (typeof line?.version === "number") refuseNewer("action-log", line.version, this.path);
-        if (line?.event === "action") {
-          const { version: _version, event: _event, ...action } = line;
-          actions.set(line.id, { ...action, outcome: NO_OUTCOME });
-        } else if (line?.event === "outcome") {
-          const action = actions.get(line.id);
-          if (!action) continue;
-          const { status, qualifier, detail, count, unconfirmed, server = action.server } = line;
-          actions.set(line.id, { ...action, server, outcome: { status, qualifier, detail, count, unconfirmed } });
-        } else damagedLines.push(lineNumber);
-      }
-    }
-    return { actions: [...actions.values()], damagedLines };
+    const reader = new ActionLogReader(this.path);
+    await reader.readOn();
+    return { actions: [...reader.actions.values()], damagedLines: reader.damagedLines };
   }
 
   async #append(line: Line): Promise<void> {
@@ -96,6 +80,63 @@ export class ActionLog {
     if (version) refuseNewer("action-log", Number(version), this.path);
     const { buffer: last } = await file.read(Buffer.alloc(1), 0, 1, size - 1);
     return last[0] === LINE_FEED ? "" : "\n";
+  }
+}
+
+/** Follows a log, and reads only what was appended since it last looked. */
+export class ActionLogReader {
+  /** By id, oldest first. */
+  readonly actions = new Map<string, LoggedAction>();
+  damagedLines: number[] = [];
+  /** How far it has read. There is none after a last line that has no end, since that may yet be completed. */
+  #position: { readonly inode: number; readonly bytes: number; readonly lines: number } | undefined;
+
+  constructor(private readonly path: string) {}
+
+  /** Resolves to the actions that are new, or have gained their outcome. */
+  async readOn(): Promise<LoggedAction[]> {
+    const { ino: inode, size } = statSync(this.path, { throwIfNoEntry: false }) ?? { ino: 0, size: 0 };
+    const isSameFile = this.#position?.inode === inode && this.#position.bytes <= size;
+    const from = (isSameFile && this.#position) || { inode, bytes: 0, lines: 0 };
+    if (from.bytes === 0) this.damagedLines = [];
+    if (from.bytes === size) return [];
+
+    let { lines } = from;
+    let lastByte: number | undefined;
+    async function* counted(chunks: Chunks): Chunks {
+      for await (const chunk of chunks) {
+        for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) lines++;
+        lastByte = chunk.at(-1);
+        yield chunk;
+      }
+    }
+    const changed = new Map<string, LoggedAction>();
+    const chunks = counted(createReadStream(this.path, { start: from.bytes, end: size - 1 }));
+    for await (const batch of splitDelimited(utf8Chunks(chunks), { text: true })) {
+      for (const { body, line } of batch) {
+        const action = this.#take(parseLine(body), from.lines + line);
+        if (action) changed.set(action.id, action);
+      }
+    }
+    this.#position = lastByte === LINE_FEED ? { inode, bytes: size, lines } : undefined;
+    return [...changed.values()];
+  }
+
+  /** Returns the action that a line changed. */
+  #take(line: Line | undefined, lineNumber: number): LoggedAction | undefined {
+    if (typeof line?.version === "number") refuseNewer("action-log", line.version, this.path);
+    if (line?.event !== "action" && line?.event !== "outcome") return void this.damagedLines.push(lineNumber);
+    const known = this.actions.get(line.id);
+    if (line.event === "action") {
+      if (known) return undefined;
+      const { version: _version, event: _event, ...action } = line;
+      this.actions.set(line.id, { ...action, outcome: NO_OUTCOME });
+    } else {
+      if (known?.outcome !== NO_OUTCOME) return undefined;
+      const { status, qualifier, detail, count, unconfirmed, server = known.server } = line;
+      this.actions.set(line.id, { ...known, server, outcome: { status, qualifier, detail, count, unconfirmed } });
+    }
+    return this.actions.get(line.id);
   }
 }
 

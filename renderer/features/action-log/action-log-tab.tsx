@@ -9,7 +9,7 @@ import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
-import { requests } from "../../platform/requests.ts";
+import { useRestore } from "../../writes/restore.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 
 const FILE_TYPES = [
@@ -36,22 +36,26 @@ export function ActionLogTab(): ReactNode {
   const { value: log, failure } = useWatch("actionLog.open", {});
   const connection = useCurrentConnection();
   const [key, setKey] = useState<string>();
-  const { result: backup } = useWatch("actionLog.backupOf", log && key ? { tableId: log.tableId, key } : undefined);
+  const { result: restorable } = useWatch("actionLog.backupOf", log && key ? { tableId: log.tableId, key } : undefined);
+  const { backup, whyNone } = restorable ?? {};
+  const restore = useRestore();
   if (failure) return <EmptyState title="The action log cannot be read">{failure.message}</EmptyState>;
   if (!log) return <EmptyState title="Reading the action log…" />;
 
   const { tableId, path, count, unknown, damagedLines } = log;
   const whyNoServer = connection ? whyNoWrites(connection) : "Connect to the server first.";
-  const whyNoRestore = backup ? whyNoServer : "Select a delete first.";
+  const whyNoRestore = backup ? whyNoServer : (whyNone ?? "Select a delete first.");
   return (
     <div className="fill">
       <Toolbar>
-        <span className="grow muted">Every write by this window and by the command line, newest first.</span>
+        <span className="grow muted">
+          {whyNone ?? "Every write by this window and by the command line, newest first."}
+        </span>
         <Button
           icon={ArchiveRestore}
-          disabled={Boolean(whyNoRestore)}
+          disabled={Boolean(whyNoRestore) || restore.isRunning}
           title={whyNoRestore}
-          onClick={() => attempt(() => requests.restoreBackup(connection!, backup!))}
+          onClick={() => restore.start(connection!, backup!)}
         >
           Restore…
         </Button>
@@ -62,6 +66,7 @@ export function ActionLogTab(): ReactNode {
           Show file
         </Button>
       </Toolbar>
+      {restore.display}
       {damagedLines.length > 0 && (
         <Banner tone="warn">
           {plural(damagedLines.length, "line")} of the file cannot be read, as after a crash. The first is line{" "}

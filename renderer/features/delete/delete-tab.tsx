@@ -3,7 +3,7 @@ import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import type { DeletePreview, DeleteResult } from "../../../shared/contract/delete.ts";
 import { plural } from "../../../shared/base/format.ts";
-import type { Outcome } from "../../../shared/contract/writes.ts";
+import { describeDeleted } from "../../../shared/contract/outcome-words.ts";
 import { askingIfChanged, confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { topicParams } from "../../writes/topic-params.tsx";
@@ -19,7 +19,7 @@ import { JobProgress } from "../../ui/job-progress.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
-import { restoreBackup, restoredText } from "./restore.tsx";
+import { useRestore } from "../../writes/restore.tsx";
 
 export const deleteParams = topicParams.extend({
   filter: z.string().default(""),
@@ -38,8 +38,11 @@ export function DeleteTab({
   const [reads, setReads] = useState(0);
   const job = useJob("delete.commit");
   const isSending = job.isRunning;
-  const [deleted, setDeleted] = useState<DeleteResult & { tableId: string }>();
-  const [restored, setRestored] = useState<Outcome>();
+  const [deleted, setDeleted] = useState<DeleteResult & { tableId: string; total: number }>();
+  const restore = useRestore();
+  const [typed, setTyped] = useState(filter);
+  // The box shows a line break as a space.
+  const isEdited = !rows && typed.replace(/\s/g, " ").trim() !== filter.replace(/\s/g, " ").trim();
 
   const selector = rows ?? (filter.trim() ? { filter } : undefined);
   const messageType = params.messageType || connection.messageType;
@@ -53,16 +56,29 @@ export function DeleteTab({
     preview !== undefined && (connection.generation !== preview.generation || connection.link.status !== "connected");
   const blocked = whyNoWrites(connection);
   const canDelete =
-    !blocked && !failure && !isSending && !isSpent && !isStale && preview?.complete && preview.count > 0;
+    !blocked && !failure && !isSending && !isSpent && !isStale && !isEdited && preview?.complete && preview.count > 0;
   const previewAgain = (): void => setReads(reads + 1);
 
-  const commit = async ({ count, tableId }: DeletePreview): Promise<void> => {
+  const commit = async ({ count, tableId, mayBeQueue }: DeletePreview): Promise<void> => {
     const what = `Delete ${plural(count, "record")}`;
     const body = (
-      <p>
-        Exactly the records in the preview are deleted, by their SOW keys. They are saved to a file first, from which
-        you can restore them.
-      </p>
+      <>
+        {!rows && (
+          <p>
+            Filter: <code>{filter}</code>
+          </p>
+        )}
+        <p>
+          Exactly the records in the preview are deleted, by their SOW keys. They are saved to a file first, from which
+          you can restore them.
+        </p>
+        {mayBeQueue && (
+          <Banner tone="warn">
+            Without the admin interface, there is no telling whether {topic} is a queue. If it is, this acks these
+            messages for good, and a restore publishes them as new ones.
+          </Banner>
+        )}
+      </>
     );
     const question = { title: `${what} from ${topic}?`, body, confirmLabel: what, removesFrom: topic };
     if (!(await confirmWrite(connection, question))) return;
@@ -72,17 +88,17 @@ export function DeleteTab({
       ),
     );
     if (!result) return;
-    setDeleted({ ...result, tableId });
-    setRestored(undefined);
+    setDeleted({ ...result, tableId, total: count });
+    restore.dismiss();
   };
 
   const afterwards = deleted && (
     <>
       <Button
         icon={ArchiveRestore}
-        disabled={Boolean(blocked)}
+        disabled={Boolean(blocked) || restore.isRunning}
         title={blocked}
-        onClick={() => attempt(async () => setRestored(await restoreBackup(connection, deleted.backupPath)))}
+        onClick={() => restore.start(connection, deleted.backupPath)}
       >
         Restore…
       </Button>
@@ -95,7 +111,6 @@ export function DeleteTab({
     if (isStale) return "stale";
     return complete ? "preview: nothing is deleted yet" : "loading";
   };
-  const deletedCount = deleted?.outcome.count;
 
   return (
     <div className="fill">
@@ -109,6 +124,7 @@ export function DeleteTab({
             value={filter}
             historyKey={topic}
             placeholder="The records to delete. Enter previews them."
+            onChange={setTyped}
             onApply={(text) => (text === filter ? previewAgain() : setParams({ filter: text }))}
           />
         )}
@@ -130,15 +146,18 @@ export function DeleteTab({
           </div>
         </Toolbar>
       )}
-      {deleted && !restored && (
+      {deleted && !restore.display && (
         <OutcomeBanner
           outcome={deleted.outcome}
-          done={deletedCount ? `Deleted ${plural(deletedCount, "record")} from ${topic}.` : undefined}
+          done={describeDeleted(deleted.outcome, deleted.total)}
           actions={afterwards}
         />
       )}
-      {restored && (
-        <OutcomeBanner outcome={restored} done={restoredText(restored)} onDismiss={() => setRestored(undefined)} />
+      {restore.display}
+      {isEdited && preview && !isSpent && (
+        <Banner tone="warn">
+          The records below match <code>{filter}</code>, which is not what the box says. Press Enter to preview that.
+        </Banner>
       )}
       {isStale && !isSpent && (
         <Banner tone="warn">The link was lost after this preview was read. Preview again before deleting.</Banner>

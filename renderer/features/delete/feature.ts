@@ -7,7 +7,7 @@ import { connectionCommand, defineTab, type Feature, type ViewContext } from "..
 import { desktop } from "../../platform/ipc.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { deleteParams, DeleteTab } from "./delete-tab.tsx";
-import { restoreAndTell } from "./restore.tsx";
+import { restoreAndTell } from "../../writes/restore.tsx";
 
 function deleteRows({ connection, messageType, tableId, selection, partialRows }: ViewContext): void {
   const [topic, ...others] = new Set(selection.map((key) => parseRowKey(key)?.topic));

@@ -1,5 +1,5 @@
-import { Send } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { Send, Square } from "lucide-react";
+import { useRef, useState, type ReactNode } from "react";
 import { notationsFor, toEditable, type EditableBody } from "../../../shared/message-types/body-notation.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { PublishTarget, Draft } from "../../../shared/contract/publish.ts";
@@ -17,6 +17,12 @@ import { attempt } from "../../ui/toast.tsx";
 import { BodyEditor, useCheckedBody } from "../../writes/body-editor.tsx";
 import { base64Error, type Headers } from "./destination.tsx";
 import { History, remember, type SentMessage } from "./history.tsx";
+
+const STOPPED: Outcome = {
+  status: "unknown",
+  qualifier: "stopped",
+  detail: "It was stopped before the server had answered, so it may or may not have been published.",
+};
 
 interface ComposerProps {
   readonly connection: ConnectionInfo;
@@ -44,25 +50,43 @@ export function Composer({
   const [basis, setBasis] = useState(draft);
   const [sent, setSent] = useState<{ outcome: Outcome; topic: string }>();
   const [busy, setBusy] = useState(false);
+  // A ref, because a second press can come before the next render.
+  const underWay = useRef<AbortController>(undefined);
 
   const blocked = whyNoWrites(connection);
   const canSend =
     !blocked && !busy && destination !== undefined && Boolean(checked.bytes?.length) && !base64Error(sowKey);
 
-  const send = (to: PublishTarget, bytes: Uint8Array<ArrayBuffer>): Promise<Outcome | undefined> => {
+  const send = (
+    to: PublishTarget,
+    bytes: Uint8Array<ArrayBuffer>,
+    signal: AbortSignal,
+  ): Promise<Outcome | undefined> => {
     const message = { ...to, body: bytes, sowKey: sowKey || undefined };
     const record =
       basis?.sowKey && basis.topic === to.topic
         ? { sowKey: basis.sowKey, body: new Uint8Array(basis.body) }
         : undefined;
     return askingIfChanged(connection, "Publish anyway", (evenIfChanged) =>
-      engine.call("publish.message", { ...message, basis: evenIfChanged ? undefined : record }),
-    );
+      engine.call("publish.message", { ...message, basis: evenIfChanged ? undefined : record }, { signal }),
+    ).catch((error: unknown) => {
+      if (signal.aborted) return STOPPED;
+      throw error;
+    });
   };
 
   const publish = async (): Promise<void> => {
-    if (!canSend || !checked.bytes) return;
-    const { topic } = destination;
+    if (!canSend || !checked.bytes || underWay.current) return;
+    underWay.current = new AbortController();
+    try {
+      await askAndSend(destination, checked.bytes, underWay.current.signal);
+    } finally {
+      underWay.current = undefined;
+    }
+  };
+
+  const askAndSend = async (to: PublishTarget, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<void> => {
+    const { topic } = to;
     if (checked.problem || connection.profile.environment === "production") {
       const warning = checked.problem && (
         <Banner tone="warn">{checked.problem} AMPS may accept it and pass it to its readers.</Banner>
@@ -72,12 +96,20 @@ export function Composer({
     }
     setBusy(true);
     setSent(undefined);
-    const outcome = await attempt(() => send(destination, checked.bytes!));
+    const outcome = await attempt(() => send(to, bytes, signal));
     setBusy(false);
     if (!outcome) return;
     if (outcome.status !== "refused") setBasis(undefined);
     setSent({ outcome, topic });
-    remember(connection.profile.id, { topic, messageType, body, headers, status: outcome.status, timeMs: Date.now() });
+    remember(connection.profile.id, {
+      topic,
+      messageType,
+      body,
+      headers,
+      sowKey,
+      status: outcome.status,
+      timeMs: Date.now(),
+    });
   };
 
   useTabCommands(active, [
@@ -87,7 +119,7 @@ export function Composer({
   const recall = (message: SentMessage): void => {
     setTyped(message.body);
     setBasis(undefined);
-    setSowKey("");
+    setSowKey(message.sowKey ?? "");
     onRecall(message);
   };
 
@@ -111,10 +143,25 @@ export function Composer({
           />
         )}
         <Toolbar>
-          <Button variant="primary" icon={Send} disabled={!canSend} title={blocked} onClick={publish}>
+          {/* A quick server has answered before the second click of a double click, so that click is told by its count. */}
+          <Button
+            variant="primary"
+            icon={Send}
+            disabled={!canSend}
+            title={blocked}
+            onClick={({ detail }) => detail < 2 && publish()}
+          >
             {busy ? "Publishing…" : "Publish"}
           </Button>
-          <span className="grow muted truncate">{destination ? "" : "Fill in the topic first."}</span>
+          <span className="grow muted truncate">
+            {busy && "Waiting for the server to persist it."}
+            {!busy && !destination && "Fill in the topic first."}
+          </span>
+          {busy && (
+            <Button icon={Square} onClick={() => underWay.current?.abort()}>
+              Stop
+            </Button>
+          )}
           <TextField
             mono
             hideLabel

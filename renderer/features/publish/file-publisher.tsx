@@ -5,6 +5,7 @@ import type { PublishTarget, FilePreview } from "../../../shared/contract/publis
 import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-format.ts";
+import { describePublished } from "../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
@@ -100,7 +101,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       {finished && (
         <OutcomeBanner
           outcome={finished.outcome}
-          done={acceptedText(finished.outcome, finished.total)}
+          done={describePublished(finished.outcome, finished.total)}
           onDismiss={() => setFinished(undefined)}
         />
       )}
@@ -130,10 +131,6 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       </Toolbar>
     </>
   );
-}
-
-function acceptedText({ count }: Outcome, total: number): string | undefined {
-  return count === undefined ? undefined : `The server accepted ${formatCount(count)} of ${plural(total, "message")}.`;
 }
 
 function Preview({ preview }: { readonly preview: FilePreview }): ReactNode {

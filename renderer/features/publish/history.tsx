@@ -18,6 +18,7 @@ const MAX_BODY_CHARS = 32_768;
 export interface SentMessage extends TopicParams {
   readonly body: EditableBody;
   readonly headers: Headers;
+  readonly sowKey?: string;
   readonly status: OutcomeStatus;
   readonly timeMs: number;
 }

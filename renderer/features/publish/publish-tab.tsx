@@ -43,7 +43,11 @@ export function PublishTab({ tabId, connectionId, params, setParams, active }: T
   const connection = useConnection(connectionId);
   const [draft] = useState(() => drafts.get(tabId));
   useEffect(() => void drafts.delete(tabId), [tabId]);
-  const [headers, setHeaders] = useState({ ...NO_HEADERS, correlationId: draft?.correlationId ?? "" });
+  const [headers, setHeaders] = useState({
+    ...NO_HEADERS,
+    correlationId: draft?.correlationId ?? "",
+    expiration: `${draft?.expirationSeconds ?? ""}`,
+  });
   const messageType = params.messageType.trim() || connection.messageType;
   const common = { connection, messageType, destination: toDestination(connection, params, headers) };
   return (

@@ -6,6 +6,6 @@ export function openReplay(connectionId: string, params: Partial<ReplayParams> =
 }
 
 /** A bookmark does not name its topic. Without one, the tab waits for the operator to give it. */
-export function openReplayFrom(connectionId: string, bookmark: string, topic = ""): void {
-  openReplay(connectionId, { from: "bookmark", bookmark, topic, startsAtOnce: topic !== "" });
+export function openReplayFrom(connectionId: string, bookmark: string, topic = "", messageType = ""): void {
+  openReplay(connectionId, { from: "bookmark", bookmark, topic, messageType, startsAtOnce: topic !== "" });
 }

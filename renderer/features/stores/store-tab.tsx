@@ -26,6 +26,12 @@ export function StoreTab({
 }: TabProps<z.output<typeof storeParams>>): ReactNode {
   const { value: view, failure: callFailure } = useWatch("stores.inspect", active ? { path } : undefined);
   const changes = useStoreChanges(path, connectionId, view);
+  // A store keeps no message type, so the server's list of topics has to tell it.
+  const listed = useWatch("topics.watch", connectionId && view?.topics ? { connectionId } : undefined).value?.topics;
+  const messageTypeOf = (topic: string | undefined): string | undefined => {
+    const types = new Set(listed?.filter(({ name }) => name === topic).map(({ messageType }) => messageType));
+    return types.size === 1 ? [...types][0] : undefined;
+  };
   const failure = view?.failure ?? callFailure;
   const report = view?.report;
   if (failure) {
@@ -77,6 +83,7 @@ export function StoreTab({
                 key={subscription.subId}
                 {...{ subscription, connectionId, changes }}
                 topic={view.topics?.[subscription.subId]}
+                messageType={messageTypeOf(view.topics?.[subscription.subId])}
               />
             ))}
         </div>

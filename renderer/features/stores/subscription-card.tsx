@@ -20,11 +20,13 @@ interface CardProps {
   /** Empty when the store was opened without one. */
   readonly connectionId: string;
   readonly topic: string | undefined;
+  /** Unknown unless the server lists just one topic of that name. */
+  readonly messageType: string | undefined;
   readonly changes: StoreChanges;
 }
 
 export function SubscriptionCard(props: CardProps): ReactNode {
-  const { subscription, connectionId, topic, changes } = props;
+  const { subscription, connectionId, topic, messageType, changes } = props;
   const { subId, resumePoint, ring } = subscription;
   return (
     <section className="store-card" aria-label={`Subscription ${subId}`}>
@@ -50,7 +52,7 @@ export function SubscriptionCard(props: CardProps): ReactNode {
               icon={History}
               disabled={!connectionId}
               title={connectionId ? undefined : NEEDS_CONNECTION}
-              onClick={() => requests.openReplayFrom(connectionId, resumePoint, topic)}
+              onClick={() => requests.openReplayFrom(connectionId, resumePoint, topic, messageType)}
             >
               Replay from here
             </Button>
@@ -67,7 +69,7 @@ export function SubscriptionCard(props: CardProps): ReactNode {
 }
 
 function Deliveries(props: CardProps & { readonly ring: RingReport }): ReactNode {
-  const { received, discarded, active, held, oldestActive } = props.ring;
+  const { received, discarded, active, heldMessages = 0, oldestActive } = props.ring;
   const [pin, ...others] = oldestActive;
   const unlisted = active - oldestActive.length;
   return (
@@ -88,7 +90,8 @@ function Deliveries(props: CardProps & { readonly ring: RingReport }): ReactNode
             </p>
             <p>
               It has not been discarded, so the resume point cannot pass it.
-              {held > 1 && ` The store holds ${plural(held - 1, "later entry", "later entries")} behind it.`}
+              {heldMessages > 1 &&
+                ` The store holds ${plural(heldMessages - 1, "later entry", "later entries")} behind it.`}
             </p>
           </div>
           <EntryActions {...props} entry={pin} />
@@ -126,6 +129,7 @@ function EntryActions({
   subscription,
   connectionId,
   topic,
+  messageType,
   changes,
 }: CardProps & { readonly entry: ActiveEntry }): ReactNode {
   const onlyThis = formatRange({ begin: entry.bookmark, end: entry.bookmark, includesBegin: true, includesEnd: true });
@@ -134,7 +138,7 @@ function EntryActions({
       <Button
         disabled={!connectionId}
         title={connectionId ? "Fetch it from the server's log" : NEEDS_CONNECTION}
-        onClick={() => requests.openReplayFrom(connectionId, onlyThis, topic)}
+        onClick={() => requests.openReplayFrom(connectionId, onlyThis, topic, messageType)}
       >
         Show message
       </Button>

@@ -1,10 +1,12 @@
 import { unwatchFile, watchFile } from "node:fs";
-import type { actionLogCalls } from "../../../../shared/contract/action-log.ts";
+import type { actionLogCalls, Restorable } from "../../../../shared/contract/action-log.ts";
 import type { Cell } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
-import type { LoggedAction, OutcomeStatus } from "../../../../shared/contract/writes.ts";
+import { QUALIFIER_WORDS, type LoggedAction, type OutcomeStatus } from "../../../../shared/contract/writes.ts";
+import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
+import { ActionLogReader } from "../../formats/action-log.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
 
 const POLL_MS = 500;
@@ -13,6 +15,7 @@ const TONES: Record<OutcomeStatus, Cell["tone"]> = { confirmed: "ok", refused: "
 const COLUMNS: readonly MetaColumn[] = [
   { id: "time", name: "Time", widthPx: 220 },
   { id: "outcome", name: "Outcome", widthPx: 90 },
+  { id: "qualifier", name: "Note", widthPx: 110 },
   { id: "kind", name: "Action", widthPx: 100 },
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },
@@ -35,7 +38,7 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
       } as const;
       const table = tables.create(options);
       const tableId = tables.add(table, signal);
-      const shown = new Map<string, string>();
+      const reader = new ActionLogReader(log.path);
       let wake = (): void => {};
       const onChange = (): void => wake();
       watchFile(log.path, { interval: POLL_MS, persistent: false }, onChange);
@@ -43,14 +46,12 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
       try {
         while (!signal.aborted) {
           const changed = new Promise<void>((resolve) => (wake = resolve));
-          const { actions, damagedLines } = await log.read();
-          for (const action of actions) {
-            const version = `${action.outcome.status} ${action.outcome.detail}`;
-            if (shown.get(action.id) !== version) table.put(toRow(action));
-            shown.set(action.id, version);
-          }
-          const unknown = actions.filter(({ outcome }) => outcome.status === "unknown").length;
-          update({ tableId, path: log.path, count: actions.length, unknown, damagedLines });
+          const news = await reader.readOn();
+          await inSlices(news.length, (index) => table.put(toRow(news[index])), { signal });
+          const { actions, damagedLines } = reader;
+          let unknown = 0;
+          for (const { outcome } of actions.values()) if (outcome.status === "unknown") unknown++;
+          update({ tableId, path: log.path, count: actions.size, unknown, damagedLines: [...damagedLines] });
           await changed;
         }
       } finally {
@@ -62,9 +63,16 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
     "actionLog.backupOf"({ tableId, key }) {
       const row = tables.table(tableId).get(key);
       if (!row) throw new AmmeterError("no-row", "That action is no longer listed.");
-      return (row.attachment as { backup?: string }).backup;
+      return row.attachment as Restorable;
     },
   };
+}
+
+function restorableOf({ kind, keys, file }: LoggedAction): Restorable {
+  if (kind !== "sow_delete") return {};
+  // Without keys, the file is the command's input.
+  if (keys && file) return { backup: file };
+  return { whyNone: "This delete has no backup: the command line saves one only with -save." };
 }
 
 function toRow(action: LoggedAction): TableMessage {
@@ -75,7 +83,7 @@ function toRow(action: LoggedAction): TableMessage {
     topic: "action-log",
     sowKey: id,
     body: Buffer.from(JSON.stringify(action)),
-    attachment: { backup: kind === "sow_delete" && action.keys ? file : undefined },
+    attachment: restorableOf(action),
     meta: {
       kind,
       topic,
@@ -83,6 +91,7 @@ function toRow(action: LoggedAction): TableMessage {
       user,
       time: timeCell(Date.parse(time) * 1000 || 0),
       outcome: { kind: "string", text: outcome.status, tone: TONES[outcome.status] },
+      qualifier: outcome.qualifier && (QUALIFIER_WORDS[outcome.qualifier] ?? outcome.qualifier),
       count: outcome.count ?? action.count,
       what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (filter ?? file),
       detail: outcome.detail,

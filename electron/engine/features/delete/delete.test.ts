@@ -17,8 +17,8 @@ const topics = [
 ];
 const previewId = "preview";
 
-async function start() {
-  const app = await startEngine({ topics, queues: [{ name: "jobs" }] });
+async function start(settings = {}) {
+  const app = await startEngine({ topics, queues: [{ name: "jobs" }] }, settings);
   const { sandbox, connectionId, connection, call } = app;
   for (const topic of ["orders.eu", "orders-eu2"]) await sandbox.publish(topic, ...RECORDS);
   return {
@@ -181,4 +181,37 @@ test("the saved version 1 backup restores with its keys; a newer, cut or foreign
     "Yg== 5a6fc3ab0d0a",
   ]);
   expect((await received("publish"))[0].header.x).toBe("Y29ycg==");
+});
+
+test("a backup that lost its last lines is not restored, and one whose record went meanwhile is whole", async () => {
+  const { preview, call, sandbox, restore, received } = await start();
+  await preview({ filter: "1 = 1" });
+  await sandbox.control("remove", { topic: "orders.eu", filter: "/id = 2" });
+  const { backupPath } = await call("delete.commit", { previewId, evenIfChanged: true });
+  expect(await call("delete.readBackup", { path: backupPath })).toMatchObject({ count: 2 });
+  writeFileSync(backupPath, readFileSync(backupPath, "utf8").replace(/[^\n]+\n$/, ""));
+  await expect(restore(backupPath)).rejects.toThrow(/cut short: it holds 1 of its 2 messages/);
+  expect(await received("publish")).toEqual([]);
+});
+
+test("a restore keeps an expiration that the server sent", async () => {
+  const { restore, home, received } = await start();
+  const path = join(home, "expiring.jsonl");
+  writeFileSync(path, readFileSync(SAMPLE, "utf8").replace('{"sowKey":"YQ=="', '{"expiration":60,"sowKey":"YQ=="'));
+  await restore(path);
+  expect((await received("publish")).map(({ header }) => header.e)).toEqual(["60", undefined]);
+});
+
+test("on what may be a queue, a delete warns, and a restore counts truly and does not repeat itself unasked", async () => {
+  const { preview, call, sandbox, held, restore } = await start({ admin: false });
+  await sandbox.publish("jobs", { id: 1 }, { id: 2 });
+  expect(await preview({ filter: "1 = 1" }, "jobs")).toMatchObject({ count: 2, mayBeQueue: true });
+  const { backupPath } = await call("delete.commit", { previewId });
+  expect(await restore(backupPath)).toMatchObject({
+    status: "confirmed",
+    count: 2,
+    detail: expect.stringMatching(/queue/),
+  });
+  await expect(restore(backupPath)).rejects.toMatchObject({ code: "may-duplicate" });
+  expect(await held("jobs")).toHaveLength(2);
 });

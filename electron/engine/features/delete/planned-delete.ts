@@ -1,6 +1,7 @@
-import { rm } from "node:fs/promises";
 import { equalBytes } from "../../../../shared/base/bytes.ts";
+import type { QueueStatus } from "../../../../shared/contract/connections.ts";
 import type { DeleteResult } from "../../../../shared/contract/delete.ts";
+import type { Caveat, Provenance } from "../../../../shared/contract/provenance.ts";
 import { rowKey } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
@@ -8,9 +9,9 @@ import type { WriteAction } from "../../../../shared/contract/writes.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { inGroups } from "../../base/groups.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
-import { savedMessagesPath, SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import type { Topic } from "../../server/reader/query.ts";
+import { SafetyCopy } from "../../server/copies/safety-copy.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 import { recordChanged, showsRecord } from "../../server/reader/records.ts";
 import { asStep } from "../../server/writer/control.ts";
@@ -22,15 +23,25 @@ import { deleteEnding, DELETING } from "./delete-job.ts";
 /** A preview tells the window its count after this many more records. */
 const RECORDS_PER_UPDATE = 20_000;
 
+export function refuseQueue(topic: string, kind: QueueStatus): void {
+  if (kind !== "queue") return;
+  throw new AmmeterError(
+    "is-queue",
+    `${topic} is a queue. Remove its messages at the queue desk, or with "ammeter queue".`,
+  );
+}
+
 /** The records that the operator is shown. Only their keys are ever deleted; the filter is never sent again. */
 export class PlannedDelete {
   missing = 0;
   changed = 0;
   /** The link that the records are read on. On any other, the plan is void. */
   readonly generation: number;
+  readonly #server: string;
   readonly #writer: Writer;
   readonly #sowKeys = new Set<string>();
   #filter: string | undefined;
+  #isLoaded = false;
   /** Set from the start of a commit, unless that ends before anything is deleted. It never rejects. */
   #commit: Promise<unknown> | undefined;
 
@@ -41,11 +52,19 @@ export class PlannedDelete {
     readonly table: Table,
   ) {
     this.generation = connection.generation;
+    this.#server = connection.server;
     this.#writer = connection.writer.agreed({ generation: this.generation, messageType });
   }
 
   get count(): number {
     return this.#sowKeys.size;
+  }
+
+  get provenance(): Provenance {
+    const caveats: Caveat[] = [];
+    if (!this.#isLoaded) caveats.push({ kind: "loading", text: "The preview was still loading." });
+    if (this.#commit) caveats.push({ kind: "stale", text: "These records were read before they were deleted." });
+    return { source: { server: this.#server, ...this.#source, filter: this.#filter ?? "" }, caveats };
   }
 
   async loadMatches(filter: string, signal: AbortSignal, onProgress?: () => void): Promise<void> {
@@ -58,6 +77,7 @@ export class PlannedDelete {
       this.#add(record);
       if (this.count % RECORDS_PER_UPDATE === 0) onProgress?.();
     }
+    this.#isLoaded = true;
   }
 
   async loadRows(rows: readonly (TableRow | undefined)[], partial: boolean, signal: AbortSignal): Promise<void> {
@@ -74,17 +94,18 @@ export class PlannedDelete {
       this.#add(record);
     }
     this.missing = rows.length - this.count;
+    this.#isLoaded = true;
   }
 
-  /** Backs the records up and deletes them. */
-  commitJob(backupFolder: string, evenIfChanged = false): JobSpec<DeleteResult> {
+  /** Backs the records up and deletes them. `home` is the data folder. */
+  commitJob(home: string, evenIfChanged = false): JobSpec<DeleteResult> {
     return {
       kind: "delete",
       title: `Delete from ${this.topic}`,
       stoppedSummary: "Stopped before anything was deleted.",
       run: (context) => {
         if (this.#commit) throw new AmmeterError("not-sent", "This preview was acted on already. Preview again.");
-        const committing = this.#backUpAndDelete(savedMessagesPath(backupFolder, this.topic), evenIfChanged, context);
+        const committing = this.#backUpAndDelete(home, evenIfChanged, context);
         this.#commit = committing.catch(() => (this.#commit = undefined));
         return committing;
       },
@@ -99,23 +120,25 @@ export class PlannedDelete {
   }
 
   /** It throws only if nothing was deleted. */
-  async #backUpAndDelete(backupPath: string, evenIfChanged: boolean, context: JobContext): Promise<DeleteResult> {
-    const what = { topic: this.topic, filter: this.#filter, file: backupPath };
-    const planned: WriteAction = { kind: "sow_delete", ...what, keys: [...this.#sowKeys], count: this.count };
+  async #backUpAndDelete(home: string, evenIfChanged: boolean, context: JobContext): Promise<DeleteResult> {
+    const { connection, count } = this;
+    const backup = new SafetyCopy({ home, profile: connection.profile }, { purpose: "backup", ...this.#source, count });
+    const what = { topic: this.topic, filter: this.#filter, file: backup.path };
+    const planned: WriteAction = { kind: "sow_delete", ...what, keys: [...this.#sowKeys], count };
     await this.#writer.requireAllowed(planned);
     try {
-      const keys = await this.connection.reader.onOneLink(this.#source, context, (reader) =>
-        this.#backUp(reader, backupPath, evenIfChanged, context),
+      const keys = await connection.reader.onOneLink(this.#source, context, (reader) =>
+        backup.save(this.#server, (append) => this.#backUp(reader, append, evenIfChanged, context)),
       );
       const control = asStep(context, { ...DELETING, total: keys.length });
-      return { backupPath, outcome: await this.#writer.deleteKeys({ ...what, keys }, control) };
+      return { backupPath: backup.path, outcome: await this.#writer.deleteKeys({ ...what, keys }, control) };
     } catch (error) {
-      await rm(backupPath, { force: true }).catch(() => {});
+      backup.discard();
       throw error;
     }
   }
 
-  get #source(): Topic {
+  get #source(): { topic: string; messageType: string } {
     return { topic: this.topic, messageType: this.messageType };
   }
 
@@ -135,33 +158,26 @@ export class PlannedDelete {
   }
 
   /** Reads each record once more, so that the backup holds what is deleted. Resolves to the keys that it holds. */
-  async #backUp(reader: Reader, path: string, evenIfChanged: boolean, context: JobContext): Promise<string[]> {
-    const { topic, messageType } = this;
+  async #backUp(
+    reader: Reader,
+    append: (records: SavedMessage[]) => void,
+    evenIfChanged: boolean,
+    context: JobContext,
+  ): Promise<string[]> {
+    const { topic } = this;
     const { onProgress } = asStep(context, { step: "Saving a copy", unit: "records", total: this.count });
-    const backup = new SavedMessagesWriter(path, {
-      purpose: "backup",
-      server: this.#writer.server,
-      topic,
-      messageType,
-      count: this.count,
-    });
     const saved: string[] = [];
     let changed = 0;
-    try {
-      for (const group of inGroups(this.#sowKeys)) {
-        const records = await reader.byKeys(this.#source, group, context);
-        const isAsShown = (key: string): boolean => {
-          const [now, shown] = [records.get(key), this.table.get(rowKey(topic, key))];
-          return now !== undefined && shown !== undefined && equalBytes(now.body, shown.body);
-        };
-        changed += group.filter((key) => !isAsShown(key)).length;
-        backup.append([...records.values()]);
-        saved.push(...records.keys());
-        onProgress?.(saved.length);
-      }
-      backup.finish();
-    } finally {
-      backup.close();
+    for (const group of inGroups(this.#sowKeys)) {
+      const records = await reader.byKeys(this.#source, group, context);
+      const isAsShown = (key: string): boolean => {
+        const [now, shown] = [records.get(key), this.table.get(rowKey(topic, key))];
+        return now !== undefined && shown !== undefined && equalBytes(now.body, shown.body);
+      };
+      changed += group.filter((key) => !isAsShown(key)).length;
+      append([...records.values()]);
+      saved.push(...records.keys());
+      onProgress?.(saved.length);
     }
     if (saved.length === 0)
       throw new AmmeterError("not-sent", "None of these records is in the SOW any more. Nothing was deleted.");

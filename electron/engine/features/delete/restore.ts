@@ -1,9 +1,12 @@
+import { resolve } from "node:path";
 import { equalBytes } from "../../../../shared/base/bytes.ts";
 import type { BackupSummary } from "../../../../shared/contract/delete.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
+import { describeRestored } from "../../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
+import type { ActionLog } from "../../formats/action-log.ts";
 import { utf8Chunks } from "../../formats/input/chunks.ts";
 import { fileChunks } from "../../formats/input/read-messages.ts";
 import { savedMessages, type SavedHeader } from "../../formats/input/saved-messages.ts";
@@ -38,11 +41,21 @@ export async function summarizeBackup(path: string): Promise<BackupSummary> {
   return { topic, messageType, server, time, count };
 }
 
-/** Publishes a backup again, and reads it back. It fails with `record-changed` if that would replace newer records. */
+/** When this backup was last restored, if any of it may have arrived. */
+async function lastRestored(log: ActionLog, path: string): Promise<string | undefined> {
+  const { actions } = await log.read();
+  return actions.findLast(({ kind, file, outcome }) => {
+    const hasSentNothing = outcome.status === "refused" && !outcome.count;
+    return kind === "restore" && file !== undefined && resolve(file) === resolve(path) && !hasSentNothing;
+  })?.time;
+}
+
+/** Publishes a backup again, and reads it back. It fails first if that would replace newer records, or may duplicate. */
 export function restoreJob(
   connection: Connection,
   { path, generation, evenIfChanged }: RestoreRequest,
   { topic, messageType, count }: BackupSummary,
+  log: ActionLog,
 ): JobSpec<Outcome> {
   const writer = connection.writer.agreed({ generation, messageType });
   const counted = { unit: "records", total: count };
@@ -69,20 +82,34 @@ export function restoreJob(
   const readBack = async (context: JobContext): Promise<Outcome> => {
     const { same } = await compareWithSow(context, "Reading back");
     if (same === count) return { status: "confirmed", count, detail: "Read back byte for byte." };
-    const detail = `The server accepted all ${formatCount(count)}, but the rest do not read back as saved.`;
-    return { status: "unknown", count: same, detail };
+    const detail =
+      `The server persisted them all, but ${formatCount(count - same)} cannot be read back under the saved keys. ` +
+      "They may have changed since, or the topic may be a queue, where they are new messages.";
+    return { status: "confirmed", count, detail };
+  };
+
+  /** A SOW topic has one record for a key, however often that is published. A queue gains a message each time. */
+  const whyItMayDuplicate = async (same: number, context: JobContext): Promise<string | undefined> => {
+    if ((await connection.reader.kindOf(topic, messageType, context)) === "non-queue") return undefined;
+    const risk = `If ${topic} is a queue, going on delivers those messages twice.`;
+    if (same > 0)
+      return `The server still has ${formatCount(same)} of the backup's ${plural(count, "record")}. ${risk}`;
+    const time = await lastRestored(log, path);
+    return time && `This backup was restored already, at ${time}. ${risk}`;
   };
 
   const run = async (context: JobContext): Promise<Outcome> => {
     const logged = { kind: "restore", topic, count, file: path } as const;
     await writer.requireAllowed(logged);
-    const { keys, different } = await compareWithSow(context, "Checking");
+    const { keys, same, different } = await compareWithSow(context, "Checking");
+    const duplicating = evenIfChanged ? undefined : await whyItMayDuplicate(same, context);
     if (different > 0 && !evenIfChanged) {
       throw recordChanged(
         `${formatCount(different)} of the backup's ${plural(count, "key")} now hold another record, so nothing was restored. ` +
-          "Going on replaces the newer records with the saved ones.",
+          `Going on replaces the newer records with the saved ones. ${duplicating ?? ""}`.trim(),
       );
     }
+    if (duplicating) throw new AmmeterError("may-duplicate", `Nothing was restored. ${duplicating}`);
     return writer.publish(
       { topic, messages: () => readBackup(path), logged: { ...logged, keys }, readBack: () => readBack(context) },
       asStep(context, { ...counted, step: "Restoring" }),
@@ -94,7 +121,7 @@ export function restoreJob(
     title: `Restore to ${topic}`,
     stoppedSummary: "Stopped before anything was restored.",
     run,
-    ending: (outcome) => endingOf(outcome, (done) => `Restored ${formatCount(done)} of ${plural(count, "record")}.`),
+    ending: (outcome) => endingOf(outcome, () => describeRestored(outcome, count)),
   };
 }
 

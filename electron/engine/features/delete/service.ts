@@ -1,9 +1,8 @@
-import { join } from "node:path";
 import type { deleteCalls } from "../../../../shared/contract/delete.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
-import { PlannedDelete } from "./planned-delete.ts";
+import { PlannedDelete, refuseQueue } from "./planned-delete.ts";
 import { restoreJob, summarizeBackup } from "./restore.ts";
 
 export function deleteService(engine: Engine): Handlers<typeof deleteCalls> {
@@ -13,14 +12,23 @@ export function deleteService(engine: Engine): Handlers<typeof deleteCalls> {
     async "delete.preview"({ previewId, connectionId, topic, messageType, selector }, { signal, update }) {
       const connection = engine.connections.get(connectionId);
       const rows = "keys" in selector ? selector.keys.map((key) => engine.tables.table(selector.tableId).get(key)) : [];
-      if ((await connection.reader.kindOf(topic, messageType)) === "queue") {
-        throw new AmmeterError("is-queue", `${topic} is a queue. Remove its messages at the queue desk.`);
-      }
-      const plan = new PlannedDelete(connection, topic, messageType, engine.tables.create({ messageType }));
+      const kind = await connection.reader.kindOf(topic, messageType);
+      refuseQueue(topic, kind);
+      const table = engine.tables.create({ messageType, provenance: () => plan.provenance });
+      const plan: PlannedDelete = new PlannedDelete(connection, topic, messageType, table);
+      const mayBeQueue = kind === "unknown";
       const { generation } = plan;
       const tableId = engine.tables.add(plan.table, signal);
       const tell = (complete: boolean): void =>
-        update({ tableId, generation, complete, count: plan.count, missing: plan.missing, changed: plan.changed });
+        update({
+          tableId,
+          generation,
+          complete,
+          mayBeQueue,
+          count: plan.count,
+          missing: plan.missing,
+          changed: plan.changed,
+        });
       try {
         if ("keys" in selector) await plan.loadRows(rows, selector.partial, signal);
         else await plan.loadMatches(selector.filter, signal, () => tell(false));
@@ -36,14 +44,15 @@ export function deleteService(engine: Engine): Handlers<typeof deleteCalls> {
     "delete.commit"({ previewId, evenIfChanged, jobId }, caller) {
       const plan = previews.get(previewId);
       if (!plan) throw new AmmeterError("not-sent", "That preview has been closed, so nothing was deleted.");
-      return engine.jobs.answer(plan.commitJob(join(engine.home, "backups"), evenIfChanged), jobId, caller);
+      return engine.jobs.answer(plan.commitJob(engine.home, evenIfChanged), jobId, caller);
     },
 
     "delete.readBackup": ({ path }) => summarizeBackup(path),
 
     async "delete.restore"({ connectionId, jobId, ...request }, caller) {
       const summary = await summarizeBackup(request.path);
-      return engine.jobs.answer(restoreJob(engine.connections.get(connectionId), request, summary), jobId, caller);
+      const job = restoreJob(engine.connections.get(connectionId), request, summary, engine.gate.log);
+      return engine.jobs.answer(job, jobId, caller);
     },
   };
 }

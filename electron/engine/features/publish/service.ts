@@ -42,7 +42,8 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
           "The whole record was fetched, and it is not what this row shows. Refresh the view, or open it without a select list.",
         );
       }
-      return { topic, sowKey, correlationId: record.correlationId, body: new Uint8Array(record.body) };
+      const headers = { correlationId: record.correlationId, expirationSeconds: record.expiration };
+      return { topic, sowKey, ...headers, body: new Uint8Array(record.body) };
     },
 
     async "publish.message"({ body, sowKey, basis, ...to }, { signal }) {

@@ -185,8 +185,8 @@ export class Outbox implements StoreKeeper {
 
   #onFailedWrite(failure: FailedWrite): void {
     const { reason, sequence, message } = failure;
-    const { topic = "", body, correlationId, sowKey } = message ?? {};
-    const draft = body && { topic, body: new Uint8Array(body), correlationId, sowKey };
+    const { topic = "", body, correlationId, sowKey, expiration: expirationSeconds } = message ?? {};
+    const draft = body && { topic, body: new Uint8Array(body), correlationId, sowKey, expirationSeconds };
     const facts = { id: this.#nextFailureId++, failedAtMs: Date.now(), sequence: `${sequence ?? ""}`, topic, reason };
     this.#failed = [
       ...this.#failed.slice(1 - MAX_LISTED_PUBLISHES),
