@@ -10,8 +10,8 @@ import { main } from "./processes.mjs";
 
 /** Fewer seeds than this cannot be expected to reach everything. */
 const SEEDS_TO_REACH_ALL = 500;
-/** A run makes much that it soon drops. */
-const ROOMY_NURSERY = "--max-semi-space-size=64";
+/** A run makes much that it soon drops, and the other cores have workers of their own. */
+const NODE_FLAGS = ["--max-semi-space-size=64", "--single-threaded-gc"];
 const SEEDS_PER_PROGRESS_LINE = 1000;
 
 function wholeNumber(text) {
@@ -47,7 +47,7 @@ function record({ seed, reached, wanted, violations, sequence, story }) {
 
 /** Feeds one process with seeds until there are none left, and resolves to the CPU time that it used. */
 function work(script) {
-  const worker = fork(script, { execArgv: [...process.execArgv, ROOMY_NURSERY] });
+  const worker = fork(script, { execArgv: [...process.execArgv, ...NODE_FLAGS] });
   return new Promise((resolve, reject) => {
     const next = (cpuMs) => {
       if (nextSeed < first + count && (totals.failed === 0 || flags.keepGoing)) {
