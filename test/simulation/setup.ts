@@ -26,6 +26,9 @@ export type Setup = typeof setups extends fc.Arbitrary<infer Value> ? Value : ne
 /** `retry` and `parked` keep what they are sent, `dead` keeps only the last, and `typo` keeps nothing. */
 export const MOVE_TARGETS = ["retry", "parked", "dead", "typo", "jobs"];
 
+/** Only the Outbox writes to it, since a stored message may be sent long after its action. */
+export const OUTBOX_TOPIC = "stored";
+
 /** The filters that the operator types, each with the judge's own reading of it. */
 export const FILTERS: Record<string, (record: { id: number; qty: number }) => boolean> = {
   "1 = 1": () => true,
@@ -47,6 +50,6 @@ export function optionsOf(name: "A" | "B", setup: Setup): SandboxOptions {
       { name: "retry" },
       ...(hasOrdersQueue ? [{ name: "orders" }] : []),
     ],
-    logged: ["audit"],
+    logged: ["audit", OUTBOX_TOPIC],
   };
 }

@@ -50,7 +50,7 @@ export class Site {
   isAdminUp = true;
   adminDelayMs = 0;
   /** Every frame that has reached a client. */
-  readonly carried: { client: string; frame: string }[] = [];
+  readonly carried: { client: string; frame: string; atMs: number }[] = [];
   #actor: Actor = {};
 
   constructor(
@@ -136,7 +136,7 @@ export class Site {
     const mishap = frame.includes("heartbeat") ? undefined : this.listener.onReply();
     if (mishap !== "cut-before") {
       socket.write(frame, "latin1");
-      this.carried.push({ client: session.clientName, frame });
+      this.carried.push({ client: session.clientName, frame, atMs: clock.nowMs });
     }
     if (mishap) session.drop("link cut");
   }

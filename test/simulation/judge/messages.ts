@@ -40,6 +40,10 @@ function beyondReach(world: World, entry: Entry): string | undefined {
     return wasRead ? undefined : "beyond reach, written between the backup and the delete";
   }
   if (!isOurs(holder) || entry.isWrite) return undefined;
-  const hasArrived = site.carried.some(({ frame, client }) => frame.includes(body) && client === holder);
-  return hasArrived ? undefined : "beyond reach, its last delivery never arrived";
+  const arrivals = site.carried.filter(({ frame, client }) => frame.includes(body) && client === holder);
+  if (arrivals.length === 0) return "beyond reach, its last delivery never arrived";
+  // With no copy, the engine must not be the one to give the lease up.
+  const isGivenUp = what === "expired" && isOurs(entry.by);
+  const hadNoRoom = arrivals.every(({ atMs }) => world.diskFullAtMs.includes(atMs));
+  return hadNoRoom && !isGivenUp ? "beyond reach, delivered onto a full disk" : undefined;
 }

@@ -1,5 +1,6 @@
 import type { ActionResult, QueueAction } from "../../../shared/contract/queues.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
+import { OUTBOX_TOPIC } from "../setup.ts";
 import type { Site } from "../site.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
 import { loggedActions } from "./files.ts";
@@ -49,6 +50,7 @@ export async function watchWrite(
     const next = all.slice(all.indexOf(start) + 1).find(({ isDesk }) => isDesk === start.isDesk);
     const deeds = world.entries
       .slice(start.index, next?.index)
+      .filter(({ topic }) => topic !== OUTBOX_TOPIC)
       .filter(
         ({ by, what, topic }) => isOurs(by) && what !== "delivered" && DESK_TOPICS.includes(topic) === start.isDesk,
       );
@@ -86,6 +88,19 @@ export function judgePublish(bodies: readonly string[]): Judge {
       require(isWhole ? times === 1 : times <= 1, `published ${body} ${times} times`);
     }
     requireCount(claim);
+  };
+}
+
+/** After a failover the Outbox sends again what was not persisted, and must then name where it had gone before. */
+export function judgeOutbox(body: string): Judge {
+  return ({ world, outcome: { status, detail = "" }, require }) => {
+    const sites = world.entries.filter((entry) => entry.body === body).map(({ site }) => site);
+    require(new Set(sites).size === sites.length, `published ${body} twice on one server`);
+    if (status === "unknown") return;
+    const unnamed = sites.filter(({ address }) => !detail.includes(address)).length;
+    require(status === "confirmed"
+      ? sites.length > 0 && unnamed <= 1
+      : sites.length === 0, `published ${body} on ${sites.length} servers`);
   };
 }
 

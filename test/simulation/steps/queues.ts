@@ -71,12 +71,19 @@ export const queueSteps: Record<string, Step> = {
   move: {
     weight: 7,
     lane: "desk",
-    args: { ...choice, to: fc.constantFrom(...MOVE_TARGETS) },
+    args: { ...choice, to: fc.constantFrom(...MOVE_TARGETS), evenIfInDoubt: fc.constantFrom(true, true, false) },
     reaches: [...outcomesOf("move"), "move: copied-not-removed"],
     async run(world, args) {
       const { call } = world.operator;
       const { choiceId } = await choose(world, args);
-      const move = () => call("queue.move", { ...DESK, choiceId, topic: args.to, thenStop: args.thenStop });
+      const move = () =>
+        call("queue.move", {
+          ...DESK,
+          choiceId,
+          topic: args.to,
+          thenStop: args.thenStop,
+          evenIfInDoubt: args.evenIfInDoubt,
+        });
       await watchWrite(world, "move", judgeMove(args.to), move);
     },
   },

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import fc from "fast-check";
-import { judgeDelete, judgePublish, judgeRestore, watchWrite } from "../judge/outcomes.ts";
+import { judgeDelete, judgeOutbox, judgePublish, judgeRestore, watchWrite } from "../judge/outcomes.ts";
 import { bodiesIn, loggedActions } from "../judge/files.ts";
 import { clock } from "../machine/clock.ts";
 import { disk } from "../machine/disk.ts";
 import { CONNECTION } from "../operator.ts";
+import { OUTBOX_TOPIC } from "../setup.ts";
 import type { World } from "../world.ts";
 import { outcomesOf, type Step } from "./step.ts";
 import { filters, openView } from "./views.ts";
@@ -25,6 +26,21 @@ export const writeSteps: Record<string, Step> = {
       const message = { ...link, topic, messageType: "json", body: new TextEncoder().encode(body) };
       await clock.sleep(thinkMs);
       await watchWrite(world, "publish", judgePublish([body]), () => call("publish.message", message));
+    },
+  },
+
+  /** The Outbox may send it after any number of cuts and restarts, and must still not send it twice to one server. */
+  publishViaOutbox: {
+    weight: 2,
+    lane: "write",
+    reaches: outcomesOf("outbox"),
+    async run(world) {
+      const { call, link } = world.operator;
+      const body = world.newBody(1);
+      const message = { ...link, topic: OUTBOX_TOPIC, messageType: "json", body: new TextEncoder().encode(body) };
+      await watchWrite(world, "outbox", judgeOutbox(body), () =>
+        call("publish.message", { ...message, viaOutbox: true }),
+      );
     },
   },
 
