@@ -17,6 +17,7 @@ const MESSAGE_OVERHEAD_BYTES = 64;
 
 /** A server that beats but never answers must not hang a script. A slow result is not cut short by this. */
 const ACCEPT_TIMEOUT_MS = 30_000;
+const LONG_WAIT_MS = 2000;
 
 export interface ReadFlags extends ConnectionFlags {
   readonly topic: string;
@@ -123,13 +124,19 @@ export class Receiver {
     stopSignal().addEventListener("abort", () => this.end());
     if (stopSignal().aborted) return;
     let awaited: string | undefined;
+    let longWait: NodeJS.Timeout | undefined;
     stream({
       signal: this.closer.signal,
       acceptTimeoutMs: ACCEPT_TIMEOUT_MS,
       valve: this.valve,
       onMessage: (cursor) => this.take(cursor, topN),
       onAccepted: () => (this.isAccepted = true),
-      onWaiting: (what) => (awaited = what),
+      onWaiting: (what) => {
+        awaited = what;
+        clearTimeout(longWait);
+        // A terminal that shows the messages gets no progress line, which would otherwise say this.
+        if (what && process.stdout.isTTY) longWait = setTimeout(() => report(`Waiting for ${what}…`), LONG_WAIT_MS);
+      },
     }).then(
       () => this.end(),
       (error: unknown) => this.closer.signal.aborted || this.fail(error),
@@ -137,6 +144,7 @@ export class Receiver {
     const progress = (): string =>
       awaited === undefined ? `received ${countAndRate(this.count, startedAtMs)}` : `waiting for ${awaited}`;
     await (process.stdout.isTTY ? this.ended.promise : withProgress(progress, () => this.ended.promise));
+    clearTimeout(longWait);
     await this.writing;
     for (const consumer of this.consumers) {
       if (this.isAccepted && !this.failure) {

@@ -46,6 +46,8 @@ export interface Health extends Statistics {
   readonly unchecked: readonly string[];
   /** Slow consumers first. */
   readonly clients: readonly HealthClient[];
+  /** Connected clients past the limit of that list. */
+  readonly unlistedClients: number;
   /** Newest first. */
   readonly events: readonly ClientEvent[];
   readonly eventsFailure?: Failure;

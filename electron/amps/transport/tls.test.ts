@@ -7,6 +7,7 @@ import { connectClient } from "../../../test/support/client.ts";
 import { type Sandbox, startSandbox } from "../../../test/support/sandbox.ts";
 import { scriptedServer } from "../../../test/support/scripted-server.ts";
 import type { TlsOptions } from "./tls.ts";
+import { explainCredentials } from "./tls.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "ammeter-tls-"));
 const file = (name: string) => readFileSync(join(folder, name), "utf8");
@@ -64,4 +65,16 @@ test("a unix socket carries the same protocol", async () => {
   const client = await connectClient(sandbox.unixUri!);
   await client.flush();
   expect((await sandbox.commands()).at(-1)).toMatchObject({ clientName: client.name, command: "flush" });
+});
+
+test.each([
+  ["error:1e000065:Cipher functions:OPENSSL_internal:BAD_DECRYPT", undefined, "needs its passphrase"],
+  ["error:1e000065:Cipher functions:OPENSSL_internal:BAD_DECRYPT", "guess", "passphrase of the client key is wrong"],
+  [
+    "error:06000066:public key routines:OPENSSL_internal:DECODE_ERROR",
+    "guess",
+    "passphrase of the client key is wrong",
+  ],
+])("Electron's words for a key that it cannot open lead to the passphrase: %s", (detail, passphrase, expected) => {
+  expect(explainCredentials(detail, { key: "-----BEGIN ENCRYPTED PRIVATE KEY-----", passphrase })).toContain(expected);
 });

@@ -30,14 +30,18 @@ export function tlsConnectOptions({ verify, ca, cert, key, pfx, passphrase, ciph
     const secureContext = createSecureContext({ ca, cert, key: key ?? cert, pfx, passphrase, ciphers });
     return { secureContext, rejectUnauthorized: verify !== false };
   } catch (error) {
-    throw new ConnectionError("tls", explainCredentials(messageOf(error), passphrase), { cause: error });
+    throw new ConnectionError("tls", explainCredentials(messageOf(error), { key: key ?? cert, passphrase }), {
+      cause: error,
+    });
   }
 }
 
-function explainCredentials(detail: string, passphrase: string | undefined): string {
+export function explainCredentials(detail: string, { key, passphrase }: TlsOptions): string {
   // Node's OpenSSL says "bad decrypt" where Electron's BoringSSL says "BAD_DECRYPT".
   const words = detail.replaceAll("_", " ");
-  if (/bad decrypt|(bad|incorrect) password|mac verify|interrupted or cancelled/i.test(words)) {
+  // Now and then a wrong passphrase decrypts the key to nonsense instead of failing.
+  const isGarbled = /decode/i.test(words) && String(key).includes("ENCRYPTED");
+  if (isGarbled || /bad decrypt|(bad|incorrect) password|mac verify|interrupted or cancelled/i.test(words)) {
     return passphrase ? "The passphrase of the client key is wrong." : "The client key needs its passphrase.";
   }
   if (/key values mismatch|key type mismatch/i.test(words))

@@ -32,6 +32,7 @@ export function Clients({ connection, health, openClient, setOpenClient, search,
   );
   const aside = (
     <>
+      {health.unlistedClients > 0 && `${formatCount(health.unlistedClients)} more are neither listed nor searched; `}
       {clients.length > MAX_CLIENTS_SHOWN && `the first ${MAX_CLIENTS_SHOWN} of ${formatCount(clients.length)}`}
       <TextField
         hideLabel

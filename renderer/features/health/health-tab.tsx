@@ -133,7 +133,8 @@ function Status({ health }: { readonly health: Health | undefined }): ReactNode 
       state={failure ? `stale since ${time}` : "live"}
       facts={[
         plural(problems.length, "problem"),
-        !unchecked.includes("clients") && plural(clients.filter(({ gone }) => !gone).length, "client"),
+        !unchecked.includes("clients") &&
+          plural(clients.filter(({ gone }) => !gone).length + health.unlistedClients, "client"),
         !failure && `read at ${time}`,
         instance?.intervalMs && `the server samples every ${formatFigure(instance.intervalMs / 1000, "seconds")}`,
       ]}

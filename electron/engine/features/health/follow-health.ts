@@ -1,18 +1,22 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ClientEvent, Health } from "../../../../shared/contract/health.ts";
 import type { Failure } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { followEvents, type EventFields } from "../../server/admin/event-topics.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import { ClientRoster } from "../../server/admin/client-roster.ts";
+import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
 import { problemsOf, uncheckedIn } from "./problems.ts";
 
 export const MAX_CLIENT_EVENTS = 300;
+/** The worst come first, and problems are sought among all. */
+const MAX_LISTED_CLIENTS = 5000;
 const EVENT_BATCH_MS = 500;
 
 /** Joins the admin interface's samples with `/AMPS/ClientStatus`, which alone says why a client left. */
 export function followHealth(connection: Connection, report: (health: Health) => void, signal: AbortSignal): void {
   let reading: Reading = {};
+  let latest = reading;
   let roster = new ClientRoster();
   let eventsFailure: Failure | undefined;
   let sequence = 0;
@@ -31,18 +35,24 @@ export function followHealth(connection: Connection, report: (health: Health) =>
       updatedMs,
       failure,
       hostFailure,
-      clients,
+      clients: clients.slice(0, MAX_LISTED_CLIENTS),
+      unlistedClients: clients.slice(MAX_LISTED_CLIENTS).filter(({ gone }) => !gone).length,
       eventsFailure,
       problems: problemsOf(reading, clients, Date.now()),
       unchecked: uncheckedIn(reading),
       events: events.toReversed(),
     });
   };
-  const onReading = (next: Reading): void => {
+  const onReading = async (next: Reading): Promise<void> => {
+    latest = next;
+    const sampled = next.instance?.clients && !next.failure ? await clientsByName(next.instance) : undefined;
+    if (latest !== next || signal.aborted) return;
     if (next.url !== reading.url) roster = new ClientRoster();
     reading = next;
-    if (reading.instance && !reading.failure) roster.sample(reading.instance, Date.now());
-    send();
+    if (sampled) roster.sample(sampled, Date.now());
+    // Sending a long list is a slice of work by itself.
+    await nextTurn();
+    if (!signal.aborted) send();
   };
   const onEvent = (fields: EventFields): void => {
     const event = eventOf(fields, ++sequence);
@@ -56,7 +66,7 @@ export function followHealth(connection: Connection, report: (health: Health) =>
   };
 
   signal.addEventListener("abort", () => clearTimeout(timer));
-  monitorOf(connection).listen(onReading, signal, { host: true });
+  monitorOf(connection).listen((next) => void onReading(next), signal, { host: true });
   void followEvents(connection, "/AMPS/ClientStatus", onEvent, { signal, onFailure });
 }
 

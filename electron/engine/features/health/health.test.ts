@@ -3,14 +3,14 @@ import { instanceReply, startAdminServer } from "../../../../test/support/admin-
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { parseInstance } from "../../server/admin/statistics.ts";
-import { ClientRoster } from "../../server/admin/client-roster.ts";
+import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
 import { problemsOf, uncheckedIn } from "./problems.ts";
 import { MAX_CHART_SAMPLES, thinned } from "./series.ts";
 
 const client = (id, name, fields = {}) => ({ id, client_name: name, connection_name: `c${id}`, ...fields });
 
-test("problems are named, the worst first, and a sound server has none", () => {
-  const instance = parseInstance({
+test("problems are named, the worst first, and a sound server has none", async () => {
+  const instance = await parseInstance({
     clients: [
       client("1", "fine", { queued_bytes_out: "900" }),
       client("2", "late", { queued_bytes_out: "3145728", queue_max_latency: "12.0" }),
@@ -29,7 +29,7 @@ test("problems are named, the worst first, and a sound server has none", () => {
     ],
   });
   const roster = new ClientRoster();
-  roster.sample(instance, 0);
+  roster.sample(await clientsByName(instance), 0);
   expect(roster.clients.map(({ name }) => name)).toEqual(["late", "replayer", "fine"]);
   const host = { disks: [{ mountPoint: "/data", freePercent: 2 }, { mountPoint: "/" }] };
   expect(problemsOf({ instance, host }, roster.clients, 0).map(({ tone, text }) => `${tone}: ${text}`)).toEqual([
@@ -41,32 +41,47 @@ test("problems are named, the worst first, and a sound server has none", () => {
     expect.stringMatching(/^warn: late is a slow consumer: 3 MB unread, 12/),
     expect.stringMatching(/^warn: replayer is 1 h.*replay of trades/),
   ]);
-  expect(problemsOf({ instance: parseInstance({}) }, [], 0)).toEqual([]);
-  expect(uncheckedIn({ instance: parseInstance({ queues: [] }) })).toEqual(["clients", "replication", "disks"]);
+  expect(problemsOf({ instance: await parseInstance({}) }, [], 0)).toEqual([]);
+  expect(uncheckedIn({ instance: await parseInstance({ queues: [] }) })).toEqual(["clients", "replication", "disks"]);
 });
 
-test.each(["event first", "sample first"])("a client that has gone keeps its figures and its reason: %s", (order) => {
-  const roster = new ClientRoster();
-  const both = parseInstance({ clients: [client("1", "app", { queued_bytes_out: "77" }), client("2", "app")] });
-  const disconnect = () =>
-    roster.disconnected(
-      { sequence: 1, timeMs: 0, event: "disconnect", clientName: "app", connectionName: "c1", reason: "slow client" },
-      5,
-    );
-  roster.sample(both, 0);
-  if (order === "event first") {
-    disconnect();
-    roster.sample(both, 6);
-  }
-  roster.sample(parseInstance({ clients: [client("2", "app")] }), 10);
-  if (order === "sample first") disconnect();
-  expect(roster.clients.map(({ id, queuedBytes, gone }) => [id, queuedBytes, gone?.reason])).toEqual([
-    ["1", 77, "slow client"],
-    ["2", undefined, undefined],
-  ]);
+test("a replay that is sent nothing is not called behind", async () => {
+  const problemsWith = async (rate) => {
+    const instance = await parseInstance({
+      clients: [{ id: "1", client_name: "app", messages_out_per_sec: rate }],
+      subscriptions: [{ client_id: "1", topic: "px", bookmark: "0", seconds_behind: "900" }],
+    });
+    return problemsOf({ instance }, await clientsByName(instance), 0).map(({ text }) => text);
+  };
+  expect(await problemsWith("0")).toEqual([]);
+  expect(await problemsWith("50")).toEqual([expect.stringContaining("behind in its replay")]);
 });
 
-test("a long history is thinned without losing a spike", () => {
+test.each(["event first", "sample first"])(
+  "a client that has gone keeps its figures and its reason: %s",
+  async (order) => {
+    const roster = new ClientRoster();
+    const both = await parseInstance({ clients: [client("1", "app", { queued_bytes_out: "77" }), client("2", "app")] });
+    const disconnect = () =>
+      roster.disconnected(
+        { sequence: 1, timeMs: 0, event: "disconnect", clientName: "app", connectionName: "c1", reason: "slow client" },
+        5,
+      );
+    roster.sample(await clientsByName(both), 0);
+    if (order === "event first") {
+      disconnect();
+      roster.sample(await clientsByName(both), 6);
+    }
+    roster.sample(await clientsByName(await parseInstance({ clients: [client("2", "app")] })), 10);
+    if (order === "sample first") disconnect();
+    expect(roster.clients.map(({ id, queuedBytes, gone }) => [id, queuedBytes, gone?.reason])).toEqual([
+      ["1", 77, "slow client"],
+      ["2", undefined, undefined],
+    ]);
+  },
+);
+
+test("a long history is thinned without losing a spike", async () => {
   const samples = Array.from({ length: 86_400 }, (_, timeMs) => ({
     timeMs,
     value: timeMs === 40_001 ? 99 : timeMs % 7,

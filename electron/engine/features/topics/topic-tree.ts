@@ -11,6 +11,8 @@ const SOW_STATS_REFRESH_MS = 500;
 /** Reports a connection's topics from the admin interface, or from `/AMPS/SOWStats` while that has never answered. */
 export function followTopics(connection: Connection, report: (tree: TopicTree) => void, signal: AbortSignal): void {
   let reading: Reading = {};
+  let topics: readonly TopicEntry[] = [];
+  let latest = reading;
   let fallback: { stats: SowStats; stop: () => void } | undefined;
   let lastReported = "";
 
@@ -21,8 +23,7 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
     if (json !== lastReported) report(next);
     lastReported = json;
   };
-  const fromAdmin = ({ instance = {}, updatedMs, failure }: Reading): TopicTree => {
-    const { topics } = topicsOf(instance);
+  const fromAdmin = ({ updatedMs, failure }: Reading): TopicTree => {
     rememberQueues(connection, topics);
     return { topics, source: "admin", updatedMs, stale: failure !== undefined };
   };
@@ -40,14 +41,19 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
   };
 
   signal.addEventListener("abort", () => fallback?.stop());
-  monitorOf(connection).listen((next) => {
+  const onReading = async (next: Reading): Promise<void> => {
+    latest = next;
+    const listed = next.instance && (await topicsOf(next.instance));
+    if (latest !== next || signal.aborted) return;
     reading = next;
+    topics = listed?.topics ?? [];
     if (reading.instance) {
       fallback?.stop();
       fallback = undefined;
     } else if (reading.failure) fallback ??= startFallback();
     refresh();
-  }, signal);
+  };
+  monitorOf(connection).listen((next) => void onReading(next), signal);
 }
 
 /** So that a queue is still known as one after the admin interface has gone quiet. */

@@ -198,8 +198,9 @@ export class ViewRun {
 
   #beginLoad(rows: ViewRows): void {
     const { table } = rows;
-    // In a full table the old rows would keep the new ones out.
-    if (table.dropped > 0) table.clear();
+    // In a full table the old rows would keep the new ones out. Another server may have other keys for all of them.
+    const mayOverflow = this.#isOtherServer && 2 * table.rowCount > this.owner.limits.maxViewRows;
+    if (table.dropped > 0 || mayOverflow) table.clear();
     else if (table.rowCount > 0) rows.beginReload({ isOtherServer: this.#isOtherServer });
     table.reserve(this.#expectedRows);
   }

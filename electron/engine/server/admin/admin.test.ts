@@ -141,23 +141,26 @@ describe("kinds of topic", () => {
     entry("eu/jobs", "fix"),
     entry("totals"),
   ];
-  const kinds = (instance) => {
-    const list = topicsOf(parseInstance({ sow, views: [entry("totals")], ...instance }));
+  const kinds = async (instance) => {
+    const list = await topicsOf(await parseInstance({ sow, views: [entry("totals")], ...instance }));
     return [["orders"], ["eu/jobs", "json"], ["eu/jobs", "fix"], ["totals"], ["ticks"]]
       .map(([name, type]) => kindOf(list, name, type))
       .join();
   };
 
-  test("come from the other lists, and numbers from strings", () => {
-    expect(kinds({ queues: [entry("eu/jobs")] })).toBe("sow,queue,sow,view,plain");
-    expect(kinds({ queues: [{ id: "eu_jobs!json" }] })).toBe("sow,queue,sow,view,plain");
-    expect(kinds({ queues: [{ topic: "eu/jobs" }] })).toBe("sow,queue,queue,view,plain");
-    expect(topicsOf(parseInstance({ sow })).topics[2]).toMatchObject({ records: 120, changesPerSecond: 3.5 });
+  test("come from the other lists, and numbers from strings", async () => {
+    expect(await kinds({ queues: [entry("eu/jobs")] })).toBe("sow,queue,sow,view,plain");
+    expect(await kinds({ queues: [{ id: "eu_jobs!json" }] })).toBe("sow,queue,sow,view,plain");
+    expect(await kinds({ queues: [{ topic: "eu/jobs" }] })).toBe("sow,queue,queue,view,plain");
+    expect((await topicsOf(await parseInstance({ sow }))).topics[2]).toMatchObject({
+      records: 120,
+      changesPerSecond: 3.5,
+    });
   });
 
   test.each([[undefined], [null], ["denied"], [{}], [[{}]], [[null]], [[{ id: "us_jobs!json" }]]])(
     "are unknown when the queue list is %j",
-    (queues) => expect(kinds({ queues })).toBe("unknown,unknown,unknown,unknown,unknown"),
+    async (queues) => expect(await kinds({ queues })).toBe("unknown,unknown,unknown,unknown,unknown"),
   );
 
   test("are unknown when only the queue list is denied", async () => {
@@ -168,16 +171,17 @@ describe("kinds of topic", () => {
     expect([queuesKnown, topics.map(({ kind }) => kind)]).toEqual([false, Array(4).fill("unknown")]);
   });
 
-  test("any JSON in any section can be read", () => {
+  test("any JSON in any section can be read", async () => {
     const fields = fc.dictionary(
       fc.constantFrom("id", "topic", "message_type", "valid_keys", "journals"),
       fc.jsonValue(),
     );
     const section = fc.oneof(fc.jsonValue(), fields, fc.array(fields));
     const names = fc.constantFrom("sow", "queues", "views", "clients", "processors", "memory", "transaction_log");
-    fc.assert(
-      fc.property(fc.dictionary(names, section), (instance) => {
-        for (const { name } of topicsOf(parseInstance(instance)).topics) expect(name).toBeTypeOf("string");
+    await fc.assert(
+      fc.asyncProperty(fc.dictionary(names, section), async (instance) => {
+        for (const { name } of (await topicsOf(await parseInstance(instance))).topics)
+          expect(name).toBeTypeOf("string");
       }),
     );
   });

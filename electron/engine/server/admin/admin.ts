@@ -1,5 +1,7 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { within } from "../../../amps/transport/deferred.ts";
+import { throwIfCancelled } from "../../base/slices.ts";
+import { parseLargeJson } from "./large-json.ts";
 import { parseAdminUrl, pathOf, type Resource } from "./paths.ts";
 import { Poll } from "./poll.ts";
 import { get, type Reply, type RequestOptions } from "./request.ts";
@@ -63,10 +65,11 @@ export class Admin {
   }
 
   async json(resource: Resource, signal?: AbortSignal): Promise<unknown> {
-    const text = new TextDecoder().decode(await this.bytes(resource, signal));
+    const bytes = await this.bytes(resource, signal);
     try {
-      return JSON.parse(text);
+      return await parseLargeJson(bytes, signal);
     } catch {
+      throwIfCancelled(signal);
       throw new AmmeterError("admin-not-amps", `${this.url} did not answer with JSON. Is it the AMPS admin port?`);
     }
   }

@@ -4,6 +4,8 @@ import type {
   InstanceStatistics,
   SubscriptionStatistics,
 } from "../../../../shared/amps/statistics.ts";
+import { inSlices } from "../../base/slices.ts";
+import { sortInSlices } from "../../base/sort-in-slices.ts";
 
 export const MAX_GONE_CLIENTS = 200;
 export const SLOW_CLIENT = { latencySeconds: 1, queuedBytes: 1024 * 1024, queuedMessages: 10_000 };
@@ -22,19 +24,39 @@ export function wasDropped({ gone }: HealthClient): boolean {
 }
 
 export function clientsOf({ clients = [], subscriptions = [] }: InstanceStatistics): HealthClient[] {
+  return clients.map(joinerOf(subscriptions));
+}
+
+/** `clientsOf` in the order of their names, without holding the thread. */
+export async function clientsByName({ clients = [], subscriptions = [] }: InstanceStatistics): Promise<HealthClient[]> {
+  const join = joinerOf(subscriptions);
+  const joined: HealthClient[] = [];
+  await inSlices(clients.length, (index) => void joined.push(join(clients[index], index)));
+  return sortInSlices(joined, (a, b) => (a.name ?? "").localeCompare(b.name ?? ""));
+}
+
+function rankOf(client: HealthClient): number {
+  if (client.gone) return wasDropped(client) ? 1 : 4;
+  if (client.slow) return 0;
+  return client.subscriptions.some(({ bookmark, secondsBehind }) => bookmark && secondsBehind) ? 2 : 3;
+}
+
+function joinerOf(
+  subscriptions: readonly SubscriptionStatistics[],
+): (client: ClientStatistics, index: number) => HealthClient {
   const byClient = new Map<string | undefined, SubscriptionStatistics[]>();
   for (const subscription of subscriptions) {
     const list = byClient.get(subscription.clientId) ?? [];
     byClient.set(subscription.clientId, list);
     list.push(subscription);
   }
-  return clients.map((client, index) => ({
+  return (client, index) => ({
     ...client,
     // A server may give a later client the same id.
     key: JSON.stringify([client.id ?? client.name ?? index, client.connectionName]),
     subscriptions: (client.id && byClient.get(client.id)) || (client.name && byClient.get(client.name)) || [],
     slow: isSlow(client),
-  }));
+  });
 }
 
 /** The clients of the last sample, and those that have gone, with their last figures and the reason. */
@@ -44,25 +66,23 @@ export class ClientRoster {
 
   /** Slow consumers first, then those that were dropped, replays that lag, the rest, and those that left. */
   get clients(): HealthClient[] {
-    const rank = (client: HealthClient): number => {
-      if (client.gone) return wasDropped(client) ? 1 : 4;
-      if (client.slow) return 0;
-      return client.subscriptions.some(({ bookmark, secondsBehind }) => bookmark && secondsBehind) ? 2 : 3;
-    };
+    const ranked = [...this.#present.values(), ...this.#gone.values()].map((client) => ({
+      client,
+      rank: rankOf(client),
+    }));
     const backlog = (client: HealthClient): number => (client.slow ? (client.queuedBytes ?? 0) : 0);
-    return [...this.#present.values(), ...this.#gone.values()].sort(
-      (a, b) =>
-        rank(a) - rank(b) ||
-        (b.gone?.atMs ?? 0) - (a.gone?.atMs ?? 0) ||
-        backlog(b) - backlog(a) ||
-        (a.name ?? "").localeCompare(b.name ?? ""),
+    // The sort is stable, and the clients that are present are already in the order of their names.
+    ranked.sort(
+      ({ client: a, rank }, { client: b, rank: other }) =>
+        rank - other || (b.gone?.atMs ?? 0) - (a.gone?.atMs ?? 0) || backlog(b) - backlog(a),
     );
+    return ranked.map(({ client }) => client);
   }
 
-  sample(instance: InstanceStatistics, nowMs: number): void {
-    if (!instance.clients) return;
+  /** Takes what `clientsByName` gave. */
+  sample(clients: readonly HealthClient[], nowMs: number): void {
     // A sample can be older than a disconnect event, so it does not bring back a client that was seen to leave.
-    const sampled = clientsOf(instance).filter(({ key }) => this.#gone.get(key)?.gone?.reason === undefined);
+    const sampled = clients.filter(({ key }) => this.#gone.get(key)?.gone?.reason === undefined);
     const present = new Map(sampled.map((client) => [client.key, client]));
     for (const key of present.keys()) this.#gone.delete(key);
     for (const [key, client] of this.#present) if (!present.has(key)) this.#bury(client, { atMs: nowMs });

@@ -1,5 +1,7 @@
 // Readers for replies in which anything may be missing, and numbers and booleans come as strings.
 
+import { inSlices } from "../../base/slices.ts";
+
 export type Fields = Readonly<Record<string, unknown>>;
 
 export function isFields(value: unknown): value is Fields {
@@ -31,6 +33,18 @@ export function flag(value: unknown): boolean | undefined {
 /** An item that is no object still counts, so that a list never looks more complete than it is. */
 export function list<Item>(value: unknown, read: (fields: Fields) => Item): Item[] | undefined {
   return Array.isArray(value) ? value.map((item) => read(isFields(item) ? item : {})) : undefined;
+}
+
+/** `list`, for one that may have tens of thousands of items. */
+export async function longList<Item>(
+  value: unknown,
+  read: (fields: Fields) => Item,
+  signal?: AbortSignal,
+): Promise<Item[] | undefined> {
+  if (!Array.isArray(value)) return undefined;
+  const items: Item[] = [];
+  await inSlices(value.length, (at) => void items.push(read(isFields(value[at]) ? value[at] : {})), { signal });
+  return items;
 }
 
 /** The sum of the figures that are present. */

@@ -13,12 +13,12 @@ import type {
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Admin } from "./admin.ts";
 import { INSTANCE_SECTIONS, type InstanceSection, type SeriesName } from "./paths.ts";
-import { fieldsAt, flag, list, number, sum, text, type Fields } from "./reply.ts";
+import { fieldsAt, flag, list, longList, number, sum, text, type Fields } from "./reply.ts";
 
 /** Entitlements apply per path, so when the whole instance is denied each section is tried alone. */
 export async function readInstance(admin: Admin, signal?: AbortSignal): Promise<InstanceStatistics> {
   try {
-    return parseInstance(branch(admin, await admin.json({ kind: "instance" }, signal), "instance"));
+    return await parseInstance(branch(admin, await admin.json({ kind: "instance" }, signal), "instance"), signal);
   } catch (error) {
     if (!["admin-denied", "admin-not-found"].includes(toFailure(error).code)) throw error;
     const read = async (section: InstanceSection): Promise<[string, unknown]> => {
@@ -27,7 +27,7 @@ export async function readInstance(admin: Admin, signal?: AbortSignal): Promise<
     };
     const sections = await Promise.all(INSTANCE_SECTIONS.map(read));
     if (sections.every(([, value]) => value === undefined)) throw error;
-    return parseInstance(Object.fromEntries(sections));
+    return parseInstance(Object.fromEntries(sections), signal);
   }
 }
 
@@ -71,7 +71,7 @@ function branch(admin: Admin, reply: unknown, name: string): Fields {
   throw new AmmeterError("admin-not-amps", `${admin.url} answered with JSON that holds no AMPS ${name} statistics.`);
 }
 
-export function parseInstance(instance: Fields): InstanceStatistics {
+export async function parseInstance(instance: Fields, signal?: AbortSignal): Promise<InstanceStatistics> {
   const everyProcessor = list(instance.processors, (processor) => ({
     id: text(processor.id),
     description: text(processor.description),
@@ -94,14 +94,18 @@ export function parseInstance(instance: Fields): InstanceStatistics {
     receivedPerSecond: overall("receivedPerSecond"),
     matchedPerSecond: overall("matchedPerSecond"),
     processors,
-    sow: list(instance.sow, (topic) => ({
-      ...namedTopic(topic),
-      records: number(topic.valid_keys),
-      storedBytes: number(topic.stored_bytes),
-      insertsPerSecond: number(topic.inserts_per_sec),
-      updatesPerSecond: number(topic.updates_per_sec),
-      deletesPerSecond: number(topic.deletes_per_sec),
-    })),
+    sow: await longList(
+      instance.sow,
+      (topic) => ({
+        ...namedTopic(topic),
+        records: number(topic.valid_keys),
+        storedBytes: number(topic.stored_bytes),
+        insertsPerSecond: number(topic.inserts_per_sec),
+        updatesPerSecond: number(topic.updates_per_sec),
+        deletesPerSecond: number(topic.deletes_per_sec),
+      }),
+      signal,
+    ),
     queues: list(instance.queues, (queue) => ({
       ...namedTopic(queue),
       depth: number(queue.queue_depth),
@@ -113,8 +117,8 @@ export function parseInstance(instance: Fields): InstanceStatistics {
     })),
     views: list(instance.views, derivedTopic),
     conflatedTopics: list(instance.conflated_topics, derivedTopic),
-    clients: list(instance.clients, client),
-    subscriptions: list(instance.subscriptions, subscription),
+    clients: await longList(instance.clients, client, signal),
+    subscriptions: await longList(instance.subscriptions, subscription, signal),
     replication: list(instance.replication, replicationLink),
     journal: journal(fieldsAt(instance, "transaction_log")),
   };

@@ -5,6 +5,8 @@ import type {
   TopicKind,
   TopicList,
 } from "../../../../shared/amps/statistics.ts";
+import { inSlices } from "../../base/slices.ts";
+import { sortInSlices } from "../../base/sort-in-slices.ts";
 import type { Admin } from "./admin.ts";
 import { sum } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
@@ -16,11 +18,14 @@ export function byName(a: TopicEntry, b: TopicEntry): number {
 }
 
 export async function listTopics(admin: Admin, signal?: AbortSignal): Promise<TopicList> {
-  return topicsOf(await readInstance(admin, signal));
+  return topicsOf(await readInstance(admin, signal), signal);
 }
 
 /** The `sow` list also holds views, queues and conflated topics, so kinds come from the other three lists. */
-export function topicsOf({ sow = [], queues, views, conflatedTopics }: InstanceStatistics): TopicList {
+export async function topicsOf(
+  { sow = [], queues, views, conflatedTopics }: InstanceStatistics,
+  signal?: AbortSignal,
+): Promise<TopicList> {
   const namesById = new Map(sow.map(({ id, topic }) => [id, topic]));
   const exactName = ({ id, topic }: NamedTopic): string | undefined => topic ?? (id && namesById.get(id));
   const nameOf = (item: NamedTopic): string | undefined => exactName(item) ?? item.id?.replace(/![^!]*$/, "");
@@ -41,18 +46,19 @@ export function topicsOf({ sow = [], queues, views, conflatedTopics }: InstanceS
     );
     entriesByName.set(name, entries.some(isSame) ? merged : [...entries, { name, messageType, ...facts }]);
   };
-  for (const topic of sow) {
+  const mergeSow = (index: number): void => {
+    const topic = sow[index];
     const changesPerSecond = sum([topic.insertsPerSecond, topic.updatesPerSecond, topic.deletesPerSecond]);
     merge(topic, "sow", { records: topic.records, changesPerSecond });
-  }
+  };
+  await inSlices(sow.length, mergeSow, { signal });
   for (const view of views ?? []) merge(view, "view", {});
   for (const topic of conflatedTopics ?? []) merge(topic, "conflated", {});
   for (const queue of queues ?? []) {
     const { depth, inactive, oldestSeconds } = queue;
     merge(queue, "queue", { depth, inactive, oldestSeconds });
   }
-  const topics = [...entriesByName.values()].flat().sort(byName);
-  return { topics, queuesKnown };
+  return { topics: await sortInSlices([...entriesByName.values()].flat(), byName, signal), queuesKnown };
 }
 
 /** The kind of one literal name. For a pattern, ask also whether it matches any of the list's queues. */
