@@ -104,10 +104,9 @@ describe("a subscription", () => {
     await second.accepted;
     deliver("a,gone,b", "both");
     server.peers[0].send({ command: "oof", subId: "b", reason: "delete" });
-    for await (const message of first) {
-      expect(message).toMatchObject({ command: "publish", subId: "a", data: "both" });
-      break;
-    }
+    let delivered;
+    for await (delivered of first) break;
+    expect(delivered).toMatchObject({ command: "publish", subId: "a", data: "both" });
     expect([(await second.next()).value, (await second.next()).value]).toMatchObject([
       { subId: "b" },
       { command: "oof" },

@@ -32,7 +32,8 @@ test("tshark follows the trace of a TLS session to the plain bytes, and finds no
     tls,
     transportFilter: { open },
   });
-  for await (const message of client.sow("orders")) expect(message.command).toBeDefined();
+  const records = (await client.sow("orders").toArray()).filter(({ command }) => command === "sow");
+  expect(records.map(({ data }) => JSON.parse(data).id).sort()).toEqual([1, 2]);
   await client.close();
   await trace.close();
 

@@ -2,8 +2,9 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { runCli } from "../../../test/support/cli.ts";
+import { runCli, startCli } from "../../../test/support/cli.ts";
 import { startSandbox, type Sandbox } from "../../../test/support/sandbox.ts";
+import { scriptedServer } from "../../../test/support/scripted-server.ts";
 
 const sample = join(import.meta.dirname, "../../../test/fixtures/formats/snapshot-v1.jsonl");
 const folder = mkdtempSync(join(tmpdir(), "compare-"));
@@ -119,3 +120,17 @@ test("reads the saved sample, also as an editor saves it, and never takes a cut 
     stderr: expect.stringContaining("newer Ammeter"),
   });
 });
+
+test.skipIf(process.platform === "win32")(
+  "a side that never answers is named, and Ctrl-C gives inconclusive",
+  async () => {
+    const { server } = await scriptedServer({ sow: () => undefined });
+    const run = startCli(["compare", "-server", primary.server, "-with-server", server, "-topic", "px"]);
+    await expect.poll(run.stderr).toMatch(new RegExp(`Waiting for .*${server}`));
+    run.child.kill("SIGINT");
+    expect(await run.exited).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining("Inconclusive. It was stopped."),
+    });
+  },
+);

@@ -19,7 +19,7 @@ export function define(command: Command): void {
     .option("--json", "print the instances and findings as one JSON object")
     .option("-D, --define <NAME=value>", "the value of a ${NAME} in the files; may be repeated", addVariable)
     .action(async (files: string[], flags: { json?: boolean; define?: Record<string, string> }) => {
-      const job = checkJob(() => files.map((file) => ({ file, variables: flags.define })));
+      const job = checkJob(() => files.map((file) => ({ file, variables: flags.define })), "whole");
       const { instances, findings } = await runPrintingJob(job, "file");
       if (flags.json) output.line(JSON.stringify(asJson({ instances, findings }), null, 2));
       else for (const line of findings.flatMap(describe)) output.line(terminalText(line).replace(/\s*\n\s*/g, " "));

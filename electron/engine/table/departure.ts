@@ -1,7 +1,7 @@
 import { equalBytes } from "../../../shared/base/bytes.ts";
 import type { Departure } from "../../../shared/contract/inspector.ts";
 import { messageOf } from "../../../shared/base/errors.ts";
-import { compileFilter, explain } from "../../../shared/filter/index.ts";
+import { compileFilter, explain, unanswerableCalls } from "../../../shared/filter/index.ts";
 import { previewDiff, summariseDiff } from "../../../shared/message-types/diff-preview.ts";
 import { decodeBody, type DecodeOptions, type FieldNode } from "../../../shared/message-types/index.ts";
 import { runGuarded } from "../base/pattern-guard.ts";
@@ -67,6 +67,8 @@ export function explainDeparture(facts: DepartureFacts, decoding: Decoding, topi
   if (!after) return unexplained("The server sent no readable new value to run the filter on.");
   try {
     const filter = compileFilter(text);
+    const [unanswerable] = unanswerableCalls(filter, { topic });
+    if (unanswerable) return unexplained(`The filter reads ${unanswerable}, which only the server knows.`);
     // Such a filter reads something that only the server has, so blaming a clause would be a guess.
     if (before && !runGuarded(() => filter.matches(before, { topic }))) {
       return unexplained("As Ammeter reads the filter, the old value did not match either.");

@@ -1,6 +1,7 @@
 import "./views.css";
 import { PanelBottom, PanelRight } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
+import { isAggregated } from "../../../shared/amps/view-query.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { andFilters } from "../../../shared/filter/index.ts";
@@ -142,7 +143,11 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           onColumnsChange: setColumns,
           onActivate: () => setShowInspector(true),
           rowMenu: (target) => [
-            ...filterMenuItems(target, query.filter, applyFilter),
+            ...filterMenuItems(
+              target,
+              { ...query, messageType: query.messageType || connection.messageType },
+              applyFilter,
+            ),
             ...bindActions(view, status, "row", target.keys),
           ],
         }}
@@ -160,7 +165,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
         detail={{
           splitId: "inspector",
           hidden: !showInspector,
-          onFilter: (clause) => applyFilter(andFilters(query.filter, clause)),
+          onFilter: isAggregated(query) ? undefined : (clause) => applyFilter(andFilters(query.filter, clause)),
         }}
         status={describeView(view, status, timeZone)}
         paused={isPaused}

@@ -1,29 +1,47 @@
+import { isAggregated, type ViewQuery } from "../../../shared/amps/view-query.ts";
 import type { Cell } from "../../../shared/contract/table.ts";
-import { andFilters, filterOnValue } from "../../../shared/filter/index.ts";
+import { andFilters, filterOnValue, parseProjection, parseFieldList } from "../../../shared/filter/index.ts";
+import { formatOf } from "../../../shared/message-types/codec.ts";
+import { identifierOf } from "../../../shared/message-types/columns.ts";
 import type { FieldNode } from "../../../shared/message-types/tree.ts";
 import type { GridMenuItem, GridMenuTarget } from "../grid/props.ts";
 
+const TYPED_FORMATS = ["json", "bson", "msgpack", "protobuf"];
+
 /** "Filter on this value" and its opposite, for a cell's menu. Each narrows the filter in force. */
 export function filterMenuItems(
-  { column, cell }: GridMenuTarget,
-  current: string,
+  { column, cell }: Pick<GridMenuTarget, "column" | "cell">,
+  query: ViewQuery,
   apply: (filter: string) => void,
 ): GridMenuItem[] {
   if (column.meta) return [];
+  const { identifier } = column;
+  const canFilter = identifier !== undefined && (!isAggregated(query) || isGroupedOn(query, identifier));
   return [false, true].map((exclude) => {
-    const clause = column.identifier && filterOnValue(column.identifier, valueOf(cell), exclude);
+    const clause = canFilter ? filterOnValue(identifier, valueOf(cell, query.messageType), exclude) : undefined;
     return {
       label: exclude ? "Filter out this value" : "Filter on this value",
       disabled: !clause,
-      run: () => apply(andFilters(current, clause)),
+      run: () => apply(andFilters(query.filter, clause)),
     };
   });
 }
 
-function valueOf({ kind, text }: Cell): FieldNode | undefined {
+/** An aggregate's filter runs on the source messages, so only a grouping field means the same there as in its rows. */
+function isGroupedOn({ grouping, projection }: ViewQuery, identifier: string): boolean {
+  const isIt = ({ path }: { readonly path: readonly string[] }): boolean => identifierOf(path) === identifier;
+  try {
+    const shown = parseProjection(projection).find(({ target }) => isIt(target))?.expression;
+    return shown?.type === "field" && isIt(shown) && parseFieldList(grouping).some(isIt);
+  } catch {
+    return false;
+  }
+}
+
+function valueOf({ kind, text }: Cell, messageType: string): FieldNode | undefined {
   if (kind === "absent") return undefined;
-  // FIX's `11=007` shows as a number, but as one it would also match `11=7`.
-  if (kind === "number" && /^0\d/.test(text)) return { kind: "text", text };
+  // FIX's `007` or `12E3` shows as a number, but as one it would also match `7` or `12000`.
+  if (kind === "number" && !TYPED_FORMATS.includes(formatOf(messageType) ?? "")) return { kind: "text", text };
   // An array, an object or bytes: there is no one value to compare with.
   return kind === "other" || kind === "time" ? { kind: "array", items: [] } : { kind, text };
 }

@@ -112,7 +112,7 @@ export class Comparison {
   }
 
   #wait(side: Side, what: string | undefined): void {
-    this.#waits[side] = what;
+    this.#waits[side] = what && `${what} (${this.sources[side].label})`;
     this.#report(this.#progress);
   }
 

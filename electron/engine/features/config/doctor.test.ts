@@ -74,7 +74,9 @@ describe("reading", () => {
 
   test("a variable in any value is never an error or a warning", async () => {
     const source = edited("east");
-    for (const { index, 1: text } of source.matchAll(/>([^<>\n]+)<\//g)) {
+    const values = [...source.matchAll(/>([^<>\n]+)<\//g)];
+    expect(values.length).toBeGreaterThan(40);
+    for (const { index, 1: text } of values) {
       const xml = `${source.slice(0, index + 1)}\${X}${source.slice(index + 1 + text.length)}`;
       const { findings } = await check({ "east.xml": xml });
       expect(

@@ -7,18 +7,20 @@ import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import type { TopicId } from "../../formats/config/matching.ts";
 import type { ConfigInput } from "../../formats/config/read/load.ts";
 
+type Lists = "whole" | "short";
+
 export type ConfigTask =
-  | { readonly name: "check"; readonly inputs: readonly ConfigInput[] }
+  | { readonly name: "check"; readonly inputs: readonly ConfigInput[]; readonly lists: Lists }
   | { readonly name: "fate"; readonly inputs: readonly ConfigInput[]; readonly topic: TopicId };
 
 /** Gives the configurations, some of which may have to be fetched first. */
 type Gather = (context: JobContext) => readonly ConfigInput[] | Promise<readonly ConfigInput[]>;
 
-export function checkJob(gather: Gather, script?: string): JobSpec<ConfigReport> {
+export function checkJob(gather: Gather, lists: Lists, script?: string): JobSpec<ConfigReport> {
   return {
     kind: "read",
     title: "Check of configurations",
-    run: async (context) => inThread({ name: "check", inputs: await gather(context) }, context, script),
+    run: async (context) => inThread({ name: "check", inputs: await gather(context), lists }, context, script),
     ending: ({ findings }) => ({ state: "done", summary: `The check gave ${plural(findings.length, "finding")}.` }),
     stoppedSummary: "Stopped. Nothing was checked.",
   };

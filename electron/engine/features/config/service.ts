@@ -48,7 +48,7 @@ export function configService({ connections, jobs }: Engine): Handlers<typeof co
   return {
     "config.check": ({ jobId, ...sources }, caller) =>
       whileWanted(
-        checkJob((context) => inputsOf(sources, context)),
+        checkJob((context) => inputsOf(sources, context), "short"),
         jobId,
         caller,
       ),

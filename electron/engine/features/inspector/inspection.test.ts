@@ -106,6 +106,7 @@ test.each([
   [{}, "unexplained"],
   [{ filter: "/px < 2", partial: true }, "unexplained"],
   [{ filter: "/px < 2", after: new Uint8Array() }, "unexplained"],
+  [{ filter: "LAST_UPDATED() > 5", before: undefined }, "unexplained"],
   [{ filter: "SITE_UDF(/px) = 1" }, "unexplained"],
   [{ paged: true, filter: "CLIENT_NAME() = 'x' AND /px > 0" }, "unexplained"],
 ])("no verdict is given that the facts do not support: %j is %s", (changes, verdict) => {
@@ -117,7 +118,7 @@ test.each([
     ...changes,
   };
   expect(explainDeparture(facts, json, "t").verdict).toBe(verdict);
-  expect(summariseDeparture(facts, json)).toBe(facts.after.length > 0 ? "px 1 → 2" : "");
+  expect(summariseDeparture(facts, json)).toBe(facts.before && facts.after.length > 0 ? "px 1 → 2" : "");
 });
 
 test("what goes to the window is small, whatever the body", () => {

@@ -18,7 +18,7 @@ import { frameDetail } from "./view/frame-detail.ts";
 import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
-// For a long run: FUZZ_SECONDS=180 FUZZ_SEED=7 npx vitest run electron/engine/trace/fuzz
+// For a long run: FUZZ_SECONDS=180 FUZZ_SEED=7 npx vitest run electron/engine/features/trace/fuzz
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const QUICK_RUNS = 300;
 const TOKENS = [

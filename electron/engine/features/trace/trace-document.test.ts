@@ -266,6 +266,7 @@ test("a capture that starts amid deltas merges them, and says that rows may be p
   await sow.seek();
   expect(bodiesOf(sow.view.table)).toEqual(['{"id":1,"px":5,"qty":2}']);
   expect(sow.state.notices.join(" ")).toContain("may be partial");
+  expect(sow.view.table.provenance.caveats.map(({ text }) => text)).toEqual(sow.state.notices);
 });
 
 test("a subscription id that is used again gets an entry of its own, unless it replaces", async () => {

@@ -55,6 +55,7 @@ test("every vector of the protocol reads back from a capture", () => {
   const vectors = JSON.parse(
     readFileSync(join(import.meta.dirname, "../../../../../test/fixtures/frames.json"), "utf8"),
   );
+  expect(vectors.filter(({ error }) => !error).length).toBeGreaterThan(10);
   for (const { base64, error, name } of vectors) {
     const bytes = Buffer.from(base64, "base64");
     const read = readCapture(captureOf(new Conversation({ segmentBytes: 7 }).server(bytes).segments));

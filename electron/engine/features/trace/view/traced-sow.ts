@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Provenance } from "../../../../../shared/contract/provenance.ts";
 import { rowKey } from "../../../../../shared/contract/table.ts";
 import type { TracedSowState } from "../../../../../shared/contract/trace.ts";
 import { plural } from "../../../../../shared/base/format.ts";
@@ -6,6 +7,7 @@ import type { Limits } from "../../../../../shared/base/limits.ts";
 import { mergeBodies } from "../../../../../shared/message-types/index.ts";
 import { parseOptions } from "../../../../../shared/amps/options.ts";
 import { viewQuerySchema, type ViewQuery } from "../../../../../shared/amps/view-query.ts";
+import { formatEndpoint } from "../../../../amps/trace/events.ts";
 import { Field, type Header, type MessageCursor } from "../../../../amps/wire/index.ts";
 import { timeCell } from "../../../table/message.ts";
 import type { Tables } from "../../../table/tables.ts";
@@ -46,7 +48,11 @@ export class TracedSow {
     this.#query = this.#unknownQuery();
     this.view = new ViewRows(tables, limits, messageType, false, {
       now: () => this.#reachedUs,
-      tableOptions: { timeColumn: false, metaColumns: [{ id: "time", name: "Received" }] },
+      tableOptions: {
+        timeColumn: false,
+        metaColumns: [{ id: "time", name: "Received" }],
+        provenance: () => this.#provenance(),
+      },
     });
     signal.addEventListener("abort", () => this.view.dispose());
   }
@@ -54,16 +60,32 @@ export class TracedSow {
   get state(): TracedSowState {
     const { table, tableId, removedTableId, removed } = this.view;
     const notices = [
+      ...this.#doubts(),
+      ...(table.dropped > 0 ? [`The view is full: ${plural(table.dropped, "row")} did not fit.`] : []),
+    ];
+    const busy = this.#running !== undefined;
+    return { tableId, removedTableId, busy, rows: table.rowCount, removed, item: this.#item, notices };
+  }
+
+  #provenance(): Provenance {
+    const [{ server, messageType = "" }] = this.stream.connections;
+    const { topic, filter } = this.#query;
+    return {
+      source: { server: `${formatEndpoint(server)} (traced)`, topic, messageType, filter },
+      caveats: this.#doubts().map((text) => ({ kind: "gap", text })),
+    };
+  }
+
+  /** Why the rows may not be what the client had. */
+  #doubts(): string[] {
+    return [
       !this.stream.command && "The trace starts after this subscription did, so earlier rows may be missing.",
       !this.stream.command &&
         "Its updates may be deltas, so each is merged into its row. A row may be partial, or keep a field that was removed.",
       this.stream.command?.command === "delta_subscribe" &&
         "This subscription got deltas without the records that they change, so a row may be partial.",
       this.#hasGap && "The trace has a gap before this moment, so rows may be missing or out of date.",
-      table.dropped > 0 && `The view is full: ${plural(table.dropped, "row")} did not fit.`,
     ].filter((notice) => typeof notice === "string");
-    const busy = this.#running !== undefined;
-    return { tableId, removedTableId, busy, rows: table.rowCount, removed, item: this.#item, notices };
   }
 
   /** Without a time it only catches up with a trace that has grown. Going back starts again from the beginning. */

@@ -29,13 +29,16 @@ export async function conform({ root, complete }: LoadedConfig, findings: Findin
     if (shape.free && !shape.children) return;
 
     const isSowEntry = parents.length === 2 && parents[1].name === "SOW";
-    const hasName = element.children.some(({ name }) => name.toLowerCase() === "name");
-    const legacy = isSowEntry && !hasName ? { ...shape.legacy, Topic: "Name" } : shape.legacy;
+    const lacksName = isSowEntry && !element.children.some(({ name }) => name.toLowerCase() === "name");
+    const legacy = lacksName ? { ...shape.legacy, Topic: "Name" } : shape.legacy;
+    const known: XmlElement[] = [];
     for (const child of element.children) {
       await pace();
       const childShape = respell(child, { children: shape.children, legacy }, findings);
-      if (childShape) await visit(child, childShape, [...parents, element]);
-      else if (!shape.free) {
+      if (childShape) {
+        known.push(child);
+        await visit(child, childShape, [...parents, element]);
+      } else if (!shape.free) {
         const reason = `<${child.name}> is not an element that Ammeter knows inside <${element.name}>.`;
         findings.note(
           "unknown-element",
@@ -45,7 +48,7 @@ export async function conform({ root, complete }: LoadedConfig, findings: Findin
         );
       }
     }
-    checkCounts(element, shape, complete, findings);
+    checkCounts({ ...element, children: known }, shape, complete, findings);
   };
 
   respell(root, { children: { AMPSConfig: CONFIG_SHAPE } }, findings);
