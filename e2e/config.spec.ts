@@ -51,6 +51,14 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
   await expect(page.getByRole("row", { name: "east → west" })).toContainText("passes");
   await expect(source).toContainText("<Password>********</Password>");
 
+  writeFileSync(files[1], edited("west", ["<Key>/id", "<Key>$${KEY}"]));
+  await page.getByRole("textbox", { name: "Variables" }).fill("KEY=/ref");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("row", { name: "east → west" })).toContainText("fails keys");
+  await page.getByRole("textbox", { name: "Variables" }).fill("KEY=/id");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("row", { name: "east → west" })).toContainText("passes");
+
   await open("What happens to this topic?");
   await page.getByRole("combobox", { name: "Topic" }).fill("bookings");
   await expect(page.getByRole("table", { name: "Published to east" }).getByRole("row")).toHaveText([

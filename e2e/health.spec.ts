@@ -135,6 +135,8 @@ test("my row is missing or stale", async ({ launch, sandbox }) => {
   await explain("/order_id = 1004");
   await page.getByRole("combobox", { name: "Client" }).selectOption("blotter-open");
   await expect(page.getByRole("article")).toHaveText([/stale.*\/status = 'open' does not hold.*lacks oof/]);
+  await explain("/order_id = 1002");
+  await expect(page.getByRole("article")).toHaveText([/blotter-open.*should see it/]);
   await explain("/region = 'EMEA'");
   await expect(page.getByRole("alert")).toContainText("More than one record");
 

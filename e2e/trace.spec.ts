@@ -177,4 +177,12 @@ test("the flight recorder shows a row's frame and follows the tail; captures and
   expect(await axeFindings(page)).toEqual([]);
   await button("Stop the tap").click();
   await expect(button("1 tap")).toHaveCount(0);
+
+  // The tap's recorder is gone, and its tab still shows what it heard.
+  const saved = join(folder, "tap.pcapng");
+  await page.getByRole("tab", { name: `Trace: Tap ${address}` }).click();
+  await app.pickFiles(saved);
+  await button("Save…").click();
+  await expect(page.getByText(`Saved the trace to ${saved}.`).first()).toBeVisible();
+  expect(readCapture(saved).frames[0].text).toContain("logon");
 });
