@@ -105,7 +105,10 @@ export class World implements SiteListener {
     this.tell(`  ${site.name} ${what} ${topic} ${body}${by ? ` by ${by}` : ""}${holder ? ` held by ${holder}` : ""}`);
     if ((by === "feed" || by === "rival") && what !== "delivered")
       this.reach(`fault: ${by} ${what}${isOurs(holder) ? " what we held" : ""}`);
-    if (topic === "orders") this.states.get(site)?.push(this.recordsOf(site, topic));
+    if (topic !== "orders") return;
+    // A queue takes a message in just after it is published.
+    const arriving = what === "published" && site.instance.queue(topic) ? [body] : [];
+    this.states.get(site)?.push([...this.recordsOf(site, topic), ...arriving]);
   }
 
   onCommand(site: Site, session: Session, command: Command): Mishap | undefined {

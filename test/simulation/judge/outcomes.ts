@@ -74,9 +74,10 @@ export async function watchWrite(
 
 const timesIn = (deeds: readonly Entry[], body: string): number => deeds.filter((deed) => deed.body === body).length;
 
-/** A count is exact unless the outcome is unknown, when it is the least that happened. */
-function requireCount({ outcome: { status, count = 0 }, deeds, require }: Case): void {
-  require(status === "unknown" ? deeds.length >= count : deeds.length === count, `affected ${deeds.length}`);
+/** A count is exact unless the outcome is unknown. It is then the least that arrived, be it only to fail in the log. */
+function requireCount({ world, outcome: { status, count = 0 }, deeds, require }: Case): void {
+  const arrived = deeds.length + (world.reached["fault: log-write-fails"] ?? 0);
+  require(status === "unknown" ? arrived >= count : deeds.length === count, `affected ${deeds.length}`);
 }
 
 export function judgePublish(bodies: readonly string[]): Judge {
@@ -112,30 +113,21 @@ export function judgeDelete(shown: readonly string[]): Judge {
   };
 }
 
-export function judgeRestore(saved: readonly string[]): Judge {
+/** A restore confirms that the records are there, which some may have been already. */
+export function judgeRestore(saved: readonly string[], { wasWarned }: { wasWarned: boolean }): Judge {
   return (claim) => {
-    const { world, outcome, deeds, require } = claim;
+    const { world, outcome, deeds, statesBefore, require } = claim;
     for (const body of saved) require(timesIn(deeds, body) <= 1, `published ${body} more than once`);
     if (outcome.status === "refused") requireCount(claim);
-    if (outcome.status === "confirmed" && outcome.qualifier !== "stopped") {
-      // It confirms that the records are there, which some may have been already.
-      const isThere = (site: Site, body: string): boolean =>
-        world.states
-          .get(site)!
-          .slice(claim.statesBefore.get(site)! - 1)
-          .some((state) => state.includes(body));
-      require(world.sites.some((site) => saved.every((body) => isThere(site, body))), "left a record missing");
-    }
-    for (const deed of claim.deeds) {
-      const { site, body } = deed;
-      const before = claim.world.entries.slice(0, claim.world.entries.indexOf(deed));
-      const times = (what: string) =>
-        timesIn(
-          before.filter((each) => each.site === site && each.topic === "orders" && each.what === what),
-          body,
-        );
-      const isSecond = site.instance.queue("orders") !== undefined && times("published") > times("acked");
-      claim.require(!isSecond || claim.outcome.status !== "confirmed", `put ${body} in a queue that had it`);
+    if (outcome.status !== "confirmed" || outcome.qualifier === "stopped") return;
+    const hasAll = (site: Site): boolean => {
+      const since = world.states.get(site)!.slice(statesBefore.get(site)! - 1);
+      return saved.every((body) => since.some((state) => state.includes(body)));
+    };
+    require(world.sites.some(hasAll), "left a record missing");
+    for (const { site, body } of wasWarned ? [] : deeds) {
+      const before = world.states.get(site)![statesBefore.get(site)! - 1];
+      require(!site.instance.queue("orders") || !before.includes(body), `put ${body} in a queue that had it`);
     }
   };
 }

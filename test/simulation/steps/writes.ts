@@ -81,7 +81,7 @@ export const writeSteps: Record<string, Step> = {
       const path = lastBackup();
       if (!path) return;
       const restore = () => call("delete.restore", { ...link, path, evenIfChanged });
-      await watchWrite(world, "restore", judgeRestore(bodiesIn(path)), restore);
+      await watchWrite(world, "restore", judgeRestore(bodiesIn(path), { wasWarned: evenIfChanged }), restore);
     },
   },
 
