@@ -30,6 +30,7 @@ export interface ConnectOptions extends ClientOptions {
 export interface Session {
   /** Connects when it first writes, so a command that only writes needs no `connect`. */
   readonly writer: Writer;
+  readonly hasAdmin: boolean;
   /** Where `-save` puts its copies. */
   readonly copyPlace: CopyPlace;
   /** The address that it is connected to, or else the first that it will try. */
@@ -66,6 +67,7 @@ export async function withSession<Result>(
     );
     const session: Session = {
       writer: new Writer(gate, host),
+      hasAdmin: profile.addresses.some(({ adminUrl }) => adminUrl !== ""),
       copyPlace: { home, profile },
       get server() {
         return latest?.server ?? host.server;

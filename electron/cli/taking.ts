@@ -1,4 +1,5 @@
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
+import { Journal } from "../engine/features/queues/journal.ts";
 import { leasesLost } from "../engine/server/reader/leases.ts";
 import { isLinkLoss } from "../engine/server/reader/link-loss.ts";
 import { requireConfirmed } from "../engine/server/writer/outcomes.ts";
@@ -7,8 +8,10 @@ import type { Session } from "./connect.ts";
 import { withReceiver } from "./consumers.ts";
 import { readOptions } from "./message-format.ts";
 import type { Consumer, ReadFlags, Receiver } from "./receiver.ts";
+import type { SaveFlag } from "./save-flag.ts";
+import { report } from "./terminal.ts";
 
-export interface TakeFlags extends ReadFlags {
+export interface TakeFlags extends ReadFlags, SaveFlag {
   readonly delta?: boolean;
   readonly ack?: boolean;
   readonly backlog?: number;
@@ -22,11 +25,19 @@ export async function takeFromQueue(session: Session, flags: TakeFlags): Promise
   const name = flags.delta ? "delta_subscribe" : "subscribe";
   const command = { command: name, topic, filter: filter || undefined, subId, options } as const;
   const taking = await session.writer.openTaking();
+  const queue = { topic, messageType: taking.messageType };
+  const journal = flags.save ? new Journal(session.copyPlace, queue, taking.server) : undefined;
+  const before = (): void => {
+    if (!journal) return;
+    journal.open();
+    report(`Each message is saved to ${journal.path}`);
+  };
   try {
     await withReceiver(session, flags, (receiver) => {
-      if (ack) receiver.add(new Acker(taking, receiver, flags));
+      if (journal) receiver.add(saver(journal));
+      if (ack) receiver.add(new Acker(taking, receiver, flags, journal));
       return receiver.run({ topic, options, holdsLeases: true }, async (sink) => {
-        const { ended } = await taking.start(command, sink);
+        const { ended } = await taking.start(command, sink, { file: journal?.path, before });
         await ended.catch((error: unknown) => {
           throw isLinkLoss(error) ? leasesLost(topic) : error;
         });
@@ -34,7 +45,16 @@ export async function takeFromQueue(session: Session, flags: TakeFlags): Promise
     });
   } finally {
     await taking.close();
+    journal?.close();
   }
+}
+
+function saver(journal: Journal): Consumer {
+  return {
+    take: (cursor) => journal.add(cursor.toMessage()),
+    onWritten: () => journal.flush(),
+    finish: async () => journal.flush(),
+  };
 }
 
 /** Acks queue messages once they are written out. */
@@ -49,6 +69,7 @@ class Acker implements Consumer {
     private readonly taking: Taking,
     private readonly receiver: Receiver,
     private readonly flags: ReadFlags,
+    private readonly journal: Journal | undefined,
   ) {}
 
   take(cursor: MessageCursor): void {
@@ -79,11 +100,12 @@ class Acker implements Consumer {
   private async sendDue(): Promise<void> {
     await Promise.resolve();
     while (this.dueCount > 0) {
+      this.journal?.flush();
       const batch = this.unacked.splice(0, this.dueCount);
       this.ackedCount += batch.length;
       for (const topic of new Set(batch.map((message) => message.topic))) {
         const bookmarks = batch.flatMap((message) => (message.topic === topic && message.bookmark) || []);
-        if (bookmarks.length > 0) requireConfirmed(await this.taking.ackTogether(topic, bookmarks));
+        if (bookmarks.length > 0) requireConfirmed(await this.taking.ackTogether(topic, bookmarks, this.journal?.path));
       }
     }
     this.sending = undefined;

@@ -42,6 +42,8 @@ export interface TakeState {
   readonly grantedBacklog?: number;
   /** The file that each delivery is saved to. */
   readonly journalPath?: string;
+  /** Deliveries that could not be written to it. Take does not give up its leases while there are any. */
+  readonly unsaved?: number;
   readonly failure?: Failure;
 }
 
@@ -51,6 +53,8 @@ export interface DeskState {
   /** The admin interface or the profile says that no queue has this name. */
   readonly isNoQueue?: boolean;
   readonly depth?: number;
+  /** Messages beyond `TargetQueueDepth`, which neither the depth nor any list includes. */
+  readonly inactive?: number;
   readonly leased?: number;
   readonly browse: ListingState;
   readonly head: ListingState;
@@ -62,6 +66,11 @@ export interface Choice {
   readonly choiceId: string;
   readonly source: DeskList | "pasted";
   readonly count: number;
+  /** The filter of the list, when all of a filtered list was chosen. */
+  readonly filter?: string;
+  /** How many of them have no body yet. Once `queue.readBodies` has tried, `whyNoBody` says why. */
+  readonly withoutBody: number;
+  readonly whyNoBody?: string;
   /** The first few. */
   readonly samples: readonly { readonly bookmark?: string; readonly excerpt?: string }[];
   /** The clients known to hold leases on them. */
@@ -74,11 +83,27 @@ export interface ActionResult {
   readonly outcome: Outcome;
   /** One for each bookmark. */
   readonly items: readonly ItemOutcome[];
+  /** The safety copy that was made first. */
+  readonly copyPath?: string;
+}
+
+/** How many messages fared as the operator meant them to. */
+export function countDone(items: readonly ItemOutcome[]): number {
+  return items.filter(({ status, qualifier }) => status === "confirmed" && qualifier !== "expired-by-return").length;
+}
+
+export interface MoveCheck {
+  /** Why the target is not known to keep the copies. The move then needs `evenIfInDoubt`. */
+  readonly doubt?: string;
+  /** How many have their copy there from an earlier try, and so are only acked. */
+  readonly alreadyCopied: number;
 }
 
 const desk = z.object({ deskId: z.string() });
 const chosen = desk.extend({ choiceId: z.string() });
 const keys = z.array(z.string()).max(MAX_CHOSEN_MESSAGES);
+/** `body` replaces the body of a single message. */
+const move = chosen.extend({ topic: z.string().min(1), body: z.instanceof(Uint8Array).optional() });
 
 export const queuesCalls = {
   /** Sends nothing to the queue. Aborting it returns whatever Take holds. */
@@ -97,16 +122,22 @@ export const queuesCalls = {
     desk.extend({ list: z.enum(DESK_LISTS), keys: keys.optional(), toCopy: z.boolean().optional() }),
   ),
   "queue.chooseBookmarks": call<Choice>()(desk.extend({ text: z.string() })),
-  "queue.act": job<ActionResult>()(chosen.extend({ action: z.enum(QUEUE_ACTIONS), thenStop: z.boolean().optional() })),
-  "queue.removeByIds": call<ActionResult>()(chosen.extend({ identifier: z.string() })),
-  "queue.firstBody": call<Uint8Array>()(chosen),
-  /** `body` replaces the body of a single message. */
-  "queue.move": job<ActionResult>()(
+  /** Reads from the transaction log the bodies that the list did not have. */
+  "queue.readBodies": job<Choice>()(chosen),
+  /** `evenIfUnsaved` says that the operator was told of the bodies that cannot be had. */
+  "queue.act": job<ActionResult>()(
     chosen.extend({
-      topic: z.string().min(1),
-      body: z.instanceof(Uint8Array).optional(),
+      action: z.enum(QUEUE_ACTIONS),
       thenStop: z.boolean().optional(),
+      evenIfUnsaved: z.boolean().optional(),
     }),
+  ),
+  "queue.removeByIds": job<ActionResult>()(chosen.extend({ identifier: z.string() })),
+  "queue.firstMessage": call<{ readonly body: Uint8Array; readonly correlationId?: string }>()(chosen),
+  /** Sends nothing. It fails if the target is known to lose a copy. */
+  "queue.checkMove": call<MoveCheck>()(move),
+  "queue.move": job<ActionResult>()(
+    move.extend({ thenStop: z.boolean().optional(), evenIfInDoubt: z.boolean().optional() }),
   ),
   "queue.save": call<number>()(chosen.extend({ path: z.string() })),
 };

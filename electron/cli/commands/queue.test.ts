@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { runCli } from "../../../test/support/cli.ts";
 import { startSandbox } from "../../../test/support/sandbox.ts";
@@ -46,7 +47,7 @@ test("cancel, ack and expire act on exactly those bookmarks, and say what became
     { kind: "ack", bookmarks: [b], outcome: { status: "confirmed" } },
   ]);
 
-  const partly = await run("expire", "-bookmarks", `${a},${b}`);
+  const partly = await run("expire", "-bookmarks", `${a},${b}`, "-admin", sandbox.adminUrl);
   expect([partly.code, partly.stderr.match(/confirmed|refused/g)]).toEqual([1, ["confirmed", "refused"]]);
   expect((await deletes()).map(({ header }) => header.o)).toEqual(["cancel", undefined, "expire", "expire"]);
   expect(await sandbox.bodies("jobs")).toEqual([BODIES[2]]);
@@ -70,4 +71,19 @@ test("misuse and read-only send nothing, and a lost reply is unknown and is not 
   await sandbox.control("cutAt", { command: "sow_delete", when: "after" });
   expect(await run("ack", "-bookmarks", a)).toMatchObject({ code: 1, stderr: expect.stringContaining("unknown") });
   expect(await deletes()).toHaveLength(1);
+});
+
+test("-save keeps a copy that the log names, and acks nothing that it cannot save", async () => {
+  const { sandbox, bookmarks, run, deletes } = await start();
+  expect((await run("ack", "-save", "-bookmarks", `${bookmarks[0]},9|9|`)).code).toBe(1);
+  expect(await deletes()).toEqual([]);
+
+  const savedBy = async ({ home }) => {
+    const { file } = (await new WriteGate(home).log.read()).actions.find(({ kind }) => kind === "ack");
+    const [, ...lines] = readFileSync(file, "utf8").trim().split("\n");
+    return lines.map((line) => JSON.parse(line).body);
+  };
+  expect(await savedBy(await run("ack", "-save", "-bookmarks", bookmarks[0]))).toEqual([BODIES[0]]);
+  const taken = await runCli(["subscribe", "-server", sandbox.server, "-topic", "jobs", "-ack", "-save", "-n", "2"]);
+  expect([await savedBy(taken), await sandbox.bodies("jobs")]).toEqual([BODIES.slice(1), []]);
 });

@@ -1,15 +1,21 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { QUEUE_ACTIONS, type QueueAction } from "../../../shared/contract/queues.ts";
 import { plural } from "../../../shared/base/format.ts";
+import { unlessAborted } from "../../engine/base/unless-aborted.ts";
 import { findBookmarks } from "../../engine/features/queues/bookmarks.ts";
-import { settleJob } from "../../engine/features/queues/settle-jobs.ts";
+import { settleAtOnceJob } from "../../engine/features/queues/settle-at-once.ts";
 import { addConnectionFlags, type ConnectionFlags, withConnection, withSession } from "../connect.ts";
 import { wholeNumber } from "../flags.ts";
 import { runWrite } from "../run-write.ts";
-import { output, report } from "../terminal.ts";
+import { addSaveFlag, type SaveFlag } from "../save-flag.ts";
+import { output, report, stopSignal } from "../terminal.ts";
 
 interface QueueFlags extends ConnectionFlags {
   readonly topic: string;
+}
+
+interface SettleFlags extends QueueFlags, SaveFlag {
+  readonly bookmarks: string[];
 }
 
 const SUMMARIES: Record<QueueAction, string> = {
@@ -32,13 +38,12 @@ export function define(command: Command): void {
   ).action(browse);
 
   for (const action of QUEUE_ACTIONS) {
-    addConnectionFlags(
-      subcommand(action, `${SUMMARIES[action]}, at once`).requiredOption(
-        "--bookmarks <list>",
-        "the messages, such as '7|42|,7|43|'",
-        bookmarkList,
-      ),
-    ).action((flags: QueueFlags & { bookmarks: string[] }) => act(action, flags));
+    const settle = subcommand(action, `${SUMMARIES[action]}, at once`).requiredOption(
+      "--bookmarks <list>",
+      "the messages, such as '7|42|,7|43|'",
+      bookmarkList,
+    );
+    addConnectionFlags(addSaveFlag(settle)).action((flags: SettleFlags) => act(action, flags));
   }
 }
 
@@ -71,10 +76,20 @@ function browse(flags: QueueFlags & { filter?: string; n?: number }): Promise<vo
   });
 }
 
-function act(action: QueueAction, flags: QueueFlags & { bookmarks: string[] }): Promise<void> {
-  return withSession(flags, async ({ writer }) => {
+function act(action: QueueAction, flags: SettleFlags): Promise<void> {
+  return withSession(flags, async (session) => {
     const { topic, bookmarks } = flags;
-    const { outcome, items } = await runWrite(settleJob(writer, { topic, action, bookmarks }));
+    const job = settleAtOnceJob(
+      { topic, action, bookmarks },
+      {
+        writer: session.writer,
+        connect: async () => (await unlessAborted(session.connect(), stopSignal())).connection,
+        hasAdmin: session.hasAdmin,
+        saveTo: flags.save ? session.copyPlace : undefined,
+      },
+    );
+    const { outcome, items, copyPath } = await runWrite(job);
+    if (copyPath) report(`A copy is in ${copyPath}`);
     for (const { bookmark, status, detail } of items) {
       report(`${action} ${bookmark} ${status}${detail ? `: ${detail}` : ""}`);
     }

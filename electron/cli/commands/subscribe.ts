@@ -7,6 +7,7 @@ import { usageError, wholeNumber } from "../flags.ts";
 import { FOLLOWING, printFollowed } from "../following.ts";
 import { readOptions } from "../message-format.ts";
 import { addReadFlags, type Consumer, topicFields } from "../receiver.ts";
+import { addSaveFlag } from "../save-flag.ts";
 import { takeFromQueue, type TakeFlags } from "../taking.ts";
 import { report } from "../terminal.ts";
 
@@ -23,7 +24,7 @@ export function define(command: Command): void {
     .option("--bookmark <start>", "replay from epoch, now, recent, a time, a bookmark or a range")
     .option("--store <file>", "remember in this file what was written out, and resume after it")
     .option("--sub-id <id>", "the name under which the store remembers this subscription");
-  addConnectionFlags(command).action((flags: Flags) => {
+  addConnectionFlags(addSaveFlag(command)).action((flags: Flags) => {
     checkCombination(flags);
     const bookmark = flags.bookmark === undefined ? undefined : toWireBookmark(flags.bookmark);
     if (bookmark === RECENT && flags.store === undefined)
@@ -41,7 +42,9 @@ export function define(command: Command): void {
   });
 }
 
-function checkCombination({ bookmark, store, subId, ack, backlog, delta }: Flags): void {
+function checkCombination({ bookmark, store, subId, ack, backlog, delta, save }: Flags): void {
+  if (save && !ack && backlog === undefined)
+    throw usageError("-save keeps what is taken from a queue, so it needs -ack or -backlog.");
   if (store !== undefined && bookmark === undefined) throw usageError("-store needs -bookmark, such as recent.");
   if (store !== undefined && !subId) throw usageError("-store needs -sub-id: resuming takes the same id on every run.");
   if (bookmark !== undefined && (ack || backlog)) {

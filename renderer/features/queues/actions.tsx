@@ -1,17 +1,19 @@
-import { bodyProblem, fromEditable, toEditable } from "../../../shared/message-types/body-notation.ts";
+import { bodyProblem, excerptOf, fromEditable, toEditable } from "../../../shared/message-types/body-notation.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import type { ActionResult, Choice, QueueAction } from "../../../shared/contract/queues.ts";
+import type { ActionResult, Choice, QueueAction, TakeState } from "../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { fileNamePart } from "../../../shared/base/file-name.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { QueueSettings } from "../../../shared/amps/statistics.ts";
+import { returnCanExpire } from "../../../shared/amps/queue-limits.ts";
 import { confirmWrite } from "../../writes/confirm-write.tsx";
 import { desktop, engine } from "../../platform/ipc.ts";
+import { confirm } from "../../ui/confirm.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { toast } from "../../ui/toast.tsx";
 import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type MovePlan } from "./dialogs.tsx";
-import { actionWarnings, idFilterWarnings, moveWarnings, takeWarnings } from "./warnings.ts";
+import { actionWarnings, idFilterWarnings, moveWarnings, releaseWarnings, takeWarnings } from "./warnings.ts";
 
 export type DeskAction = QueueAction | "ack-and-stop" | "move" | "save";
 
@@ -74,8 +76,36 @@ export async function startTaking({ deskId, connection, topic }: Desk, filter: s
     await engine.call("queue.take", { deskId, generation: connection.generation, filter, backlog });
 }
 
-async function settle(desk: Desk, action: QueueAction, choice: Choice, thenStop: boolean): Promise<Report | undefined> {
+/** Whether giving up Take's leases needs the operator's word. */
+export function releaseCanDestroy(take: TakeState, settings: QueueSettings | undefined): boolean {
+  return take.heldKeys.length > 0 && (returnCanExpire(settings) || Boolean(take.unsaved));
+}
+
+/** Leaving is allowed under read-only and without a link, so this is no question about a write. */
+export function askToRelease({ topic, settings }: Desk, take: TakeState, confirmLabel: string): Promise<boolean> {
+  return confirm({
+    title: `Give up ${plural(take.heldKeys.length, "message")} of ${topic}?`,
+    body: <Warnings warnings={releaseWarnings(take, settings)} />,
+    confirmLabel,
+    destructive: true,
+  });
+}
+
+export async function stopTaking(desk: Desk, take: TakeState): Promise<void> {
+  if (releaseCanDestroy(take, desk.settings) && !(await askToRelease(desk, take, "Give up and stop"))) return;
+  await engine.call("queue.stopTaking", { deskId: desk.deskId });
+}
+
+/** The question must show the bodies, and say which of them cannot be had. */
+async function withBodies({ deskId }: Desk, choice: Choice): Promise<Choice> {
+  return choice.withoutBody > 0 ? engine.call("queue.readBodies", { deskId, choiceId: choice.choiceId }) : choice;
+}
+
+async function settle(desk: Desk, action: QueueAction, chosen: Choice, thenStop: boolean): Promise<Report | undefined> {
   const { deskId, connection, topic, settings } = desk;
+  const canDestroy = action !== "cancel" || returnCanExpire(settings);
+  const choice = canDestroy ? await withBodies(desk, chosen) : chosen;
+  const evenIfUnsaved = canDestroy && choice.withoutBody > 0;
   const { verb, done } = WORDS[action];
   const what = `${verb} ${plural(choice.count, "message")}`;
   const body = (
@@ -88,14 +118,14 @@ async function settle(desk: Desk, action: QueueAction, choice: Choice, thenStop:
     title: `${what} on ${topic}?`,
     body,
     confirmLabel: thenStop ? `${what} and stop` : what,
-    removesFrom: action === "cancel" ? undefined : topic,
+    removesFrom: canDestroy ? topic : undefined,
   };
   if (!(await confirmWrite(connection, question))) return undefined;
   desk.onSending();
   return {
     done,
     count: choice.count,
-    ...(await engine.call("queue.act", { deskId, choiceId: choice.choiceId, action, thenStop })),
+    ...(await engine.call("queue.act", { deskId, choiceId: choice.choiceId, action, thenStop, evenIfUnsaved })),
   };
 }
 
@@ -131,12 +161,13 @@ async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Prom
   return { done: "Acked", count, ...(await engine.call("queue.removeByIds", { deskId, choiceId, identifier })) };
 }
 
-async function move(desk: Desk, choice: Choice): Promise<Report | undefined> {
+async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
+  const choice = await withBodies(desk, chosen);
   const { deskId, connection, topic, messageType, settings } = desk;
   const { choiceId, count } = choice;
   const bookmark = count === 1 ? choice.samples[0].bookmark : undefined;
   const original = bookmark
-    ? toEditable(await engine.call("queue.firstBody", { deskId, choiceId }), messageType)
+    ? toEditable((await engine.call("queue.firstMessage", { deskId, choiceId })).body, messageType)
     : undefined;
   const initial =
     bookmark && unfinished?.bookmark === bookmark ? unfinished.plan : { topic: "", body: original, thenStop: true };
@@ -153,25 +184,29 @@ async function move(desk: Desk, choice: Choice): Promise<Report | undefined> {
   const repaired = plan.body && fromEditable(plan.body);
   const problem = repaired && bodyProblem(repaired, messageType);
   const thenStop = choice.source === "take" && plan.thenStop;
+  const request = { deskId, choiceId, topic: plan.topic, body: repaired };
+  const check = await engine.call("queue.checkMove", request);
+  const evenIfInDoubt = check.doubt !== undefined;
   const what = `Move ${plural(count, "message")}`;
+  const sent = repaired ? { ...choice, samples: [{ bookmark, excerpt: excerptOf(repaired) }] } : choice;
   const body = (
     <>
-      <ChosenList choice={choice} />
+      <ChosenList choice={sent} />
       {problem && <Banner tone="warn">The copy is not valid. {problem}</Banner>}
-      <Warnings warnings={moveWarnings(choice, settings, plan.topic, thenStop)} />
+      <Warnings warnings={moveWarnings(choice, settings, plan.topic, thenStop, check)} />
     </>
   );
   if (
     !(await confirmWrite(connection, {
       title: `${what} from ${topic} to ${plan.topic}?`,
       body,
-      confirmLabel: what,
+      confirmLabel: evenIfInDoubt ? `${what} anyway` : what,
       removesFrom: topic,
     }))
   )
     return undefined;
   desk.onSending();
-  const result = await engine.call("queue.move", { deskId, choiceId, topic: plan.topic, body: repaired, thenStop });
+  const result = await engine.call("queue.move", { ...request, thenStop, evenIfInDoubt });
   if (result.outcome.status === "confirmed") unfinished = undefined;
   return { done: "Moved", count, ...result };
 }

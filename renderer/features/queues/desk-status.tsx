@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import type { DeskList, DeskState, ListingState } from "../../../shared/contract/queues.ts";
+import { countDone, type DeskList, type DeskState, type ListingState } from "../../../shared/contract/queues.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
@@ -38,6 +38,13 @@ export function ModeBanner({
     const file = path && (
       <Button onClick={() => desktop.call("shell.showFile", { path })}>Show saved deliveries</Button>
     );
+    if (isTaking && take.unsaved)
+      return (
+        <Banner tone="danger">
+          {plural(take.unsaved, "delivery", "deliveries")} could not be saved. {failure?.message} Take asks for no more,
+          and keeps what it holds. Make room, or save the rows to another disk, and then stop.
+        </Banner>
+      );
     if (failure)
       return (
         <Banner tone="danger" actions={file}>
@@ -88,15 +95,20 @@ export function ReportBanner({
   readonly report: Report;
   readonly onDismiss: () => void;
 }): ReactNode {
-  const { outcome, items, done, count } = report;
-  const confirmed =
-    items.length > 0 ? items.filter(({ status }) => status === "confirmed").length : (outcome.count ?? 0);
+  const { outcome, items, done, count, copyPath: path } = report;
+  const confirmed = items.length > 0 ? countDone(items) : (outcome.count ?? 0);
   const text = `${done} ${confirmed < count ? `${formatCount(confirmed)} of ${plural(count, "message")}` : plural(confirmed, "message")}.`;
   const details = items.length > 1 && (
     <Button onClick={() => showDialog((close) => <OutcomesDialog items={items} close={close} />)}>Each message…</Button>
   );
+  const actions = (
+    <>
+      {details}
+      {path && <Button onClick={() => desktop.call("shell.showFile", { path })}>Show the copy</Button>}
+    </>
+  );
   return (
-    <OutcomeBanner outcome={outcome} done={confirmed > 0 ? text : undefined} actions={details} onDismiss={onDismiss} />
+    <OutcomeBanner outcome={outcome} done={confirmed > 0 ? text : undefined} actions={actions} onDismiss={onDismiss} />
   );
 }
 
@@ -125,13 +137,14 @@ function describeBacklog({ onlyHolding, grantedBacklog }: DeskState["take"]): st
 
 export function describeDesk({ list, state, connection }: DeskViewProps, zone: string): Status {
   if (list === "take") return describeTake(state);
-  const { depth, leased, settings } = state;
+  const { depth, inactive = 0, leased, settings } = state;
   const listing = state[list];
   const time = formatTime((listing.asOfMs ?? 0) * 1000, zone, { precision: "seconds" });
   const facts = [
     `${plural(listing.count, "message")} listed`,
     listing.capped && "capped: the queue holds more",
     depth !== undefined && `depth ${formatCount(depth)}`,
+    inactive > 0 && `${formatCount(inactive)} more inactive`,
     leased !== undefined && `${formatCount(leased)} leased`,
     settingsSummary(settings),
   ];

@@ -28,9 +28,14 @@ export function Warnings({ warnings }: { readonly warnings: readonly Warning[] }
   );
 }
 
-export function ChosenList({ choice: { samples, count } }: { readonly choice: Choice }): ReactNode {
+export function ChosenList({ choice: { samples, count, filter } }: { readonly choice: Choice }): ReactNode {
   return (
     <ul className="queue-chosen" aria-label="Chosen messages">
+      {filter && (
+        <li>
+          All that were listed for <code>{filter}</code>:
+        </li>
+      )}
       {samples.map(({ bookmark, excerpt }, index) => (
         <li key={index} className="row mono">
           {bookmark && <span className="muted">{bookmark}</span>}

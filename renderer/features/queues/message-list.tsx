@@ -45,6 +45,8 @@ interface MessageListProps {
   readonly state: DeskState;
   readonly active: boolean;
   readonly isSending: boolean;
+  /** The filter box holds other text than the list was read with. */
+  readonly isFilterEdited: boolean;
   readonly act: (action: DeskAction, choose: () => Promise<Choice>) => Promise<Report | undefined>;
   readonly paste: () => void;
   /** Shown between the buttons and the rows. */
@@ -72,10 +74,8 @@ export function MessageList(props: MessageListProps): ReactNode {
     });
   const resend = async (key: string): Promise<void> => {
     const { choiceId } = await engine.call("queue.choose", { deskId, list, keys: [key], toCopy: true });
-    requests.openDraft(connection.id, desk.messageType, {
-      topic,
-      body: await engine.call("queue.firstBody", { deskId, choiceId }),
-    });
+    const message = await engine.call("queue.firstMessage", { deskId, choiceId });
+    requests.openDraft(connection.id, desk.messageType, { topic, ...message });
   };
   const select = (selection: GridSelection): void => {
     setSelection(selection);
@@ -145,7 +145,7 @@ export function MessageList(props: MessageListProps): ReactNode {
 
 /** Without `chosen`, the action is on the whole list. */
 function whyNot(
-  { desk, list, state, isSending }: MessageListProps,
+  { desk, list, state, isSending, isFilterEdited }: MessageListProps,
   action: DeskAction,
   chosen?: readonly string[],
 ): string | undefined {
@@ -167,6 +167,7 @@ function whyNot(
   }
   const listing = state[list];
   if (listing.status !== "complete" || isStale(listing, desk.connection)) return "The list is not current.";
+  if (!chosen && isFilterEdited) return "The list is not for the filter in the box. Press Enter there first.";
   if (listing.count === 0) return "No message is listed.";
   return listing.lacksBookmarks && action !== "ack" ? "This server's browse gives no bookmarks." : undefined;
 }

@@ -3,12 +3,11 @@ import { useState, type ReactNode } from "react";
 import type { DeskList, DeskState } from "../../../shared/contract/queues.ts";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
-import { engine } from "../../platform/ipc.ts";
 import { Button, IconButton, Segmented } from "../../ui/button.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
-import { startTaking, type Desk } from "./actions.tsx";
+import { startTaking, stopTaking, type Desk } from "./actions.tsx";
 
 const MODES = [
   { value: "browse", label: "Browse", icon: Eye, title: "The available messages. Leases nothing." },
@@ -22,6 +21,8 @@ interface ModeBarProps {
   readonly state: DeskState;
   readonly filter: string;
   readonly setFilter: (filter: string) => void;
+  /** Hears each edit of Browse's filter, applied or not. */
+  readonly onTyped: (text: string) => void;
   readonly showList: (list: DeskList) => void;
   readonly refresh: () => void;
 }
@@ -29,7 +30,7 @@ interface ModeBarProps {
 export function ModeBar(props: ModeBarProps): ReactNode {
   const { desk, list, state, filter, setFilter, showList, refresh } = props;
   const isTaking = state.take.status === "taking" || state.take.status === "starting";
-  const stop = (): unknown => attempt(() => engine.call("queue.stopTaking", { deskId: desk.deskId }));
+  const stop = (): unknown => attempt(() => stopTaking(desk, state.take));
   return (
     <Toolbar>
       <Segmented label="Mode" value={list} options={MODES} onChange={showList} />
@@ -37,6 +38,7 @@ export function ModeBar(props: ModeBarProps): ReactNode {
         <FilterBox
           value={filter}
           historyKey={desk.topic}
+          onEdit={props.onTyped}
           onApply={(text) => (text === filter ? refresh() : setFilter(text))}
         />
       )}

@@ -12,7 +12,8 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
-import { runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
+import { closeQuestions } from "../../platform/workspace.ts";
+import { askToRelease, releaseCanDestroy, runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
 import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
 import { PasteDialog, type Pasted } from "./dialogs.tsx";
 import { MessageList } from "./message-list.tsx";
@@ -40,6 +41,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   const [report, setReport] = useState<Report>();
   const [isSending, setSending] = useState(false);
   const [refreshes, setRefreshes] = useState(0);
+  const [typed, setTyped] = useState(filter);
   const isConnected = connection.link.status === "connected";
   const messageType = params.messageType || connection.messageType;
   const desk: Desk = {
@@ -58,6 +60,16 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     if (list === "head") engine.call("queue.listHead", { deskId }).catch(showError);
   }, [deskId, list, filter, refreshes, isConnected, connection.generation]);
 
+  // The box starts from the filter in force whenever that or the mode changes.
+  useEffect(() => setTyped(filter), [filter, list]);
+
+  useEffect(() => {
+    if (!releaseCanDestroy(state.take, state.settings)) return;
+    closeQuestions.set(deskId, () => askToRelease(desk, state.take, "Give up and close"));
+    return () => void closeQuestions.delete(deskId);
+  });
+
+  const isFilterEdited = list === "browse" && typed.trim() !== filter.trim();
   const zone = useTimeZone();
   const refresh = (): void => setRefreshes((count) => count + 1);
   const showList = (next: DeskList): void => setParams({ list: next });
@@ -87,6 +99,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     <div className="fill scroll queue-desk" data-list={list}>
       <ModeBar
         {...{ desk, list, state, filter, showList, refresh }}
+        onTyped={setTyped}
         setFilter={(text) => setParams({ filter: text })}
       />
       <ModeBanner {...shown} showList={showList} />
@@ -107,7 +120,10 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
           <StatusLine {...status} />
         </>
       ) : (
-        <MessageList key={list} {...{ desk, list, state, active, isSending, act, paste, outcome, status }} />
+        <MessageList
+          key={list}
+          {...{ desk, list, state, active, isSending, isFilterEdited, act, paste, outcome, status }}
+        />
       )}
     </div>
   );

@@ -1,4 +1,5 @@
-import type { Choice, QueueAction } from "../../../shared/contract/queues.ts";
+import type { Choice, MoveCheck, QueueAction, TakeState } from "../../../shared/contract/queues.ts";
+import { returnCanExpire, survivesTake } from "../../../shared/amps/queue-limits.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { QueueSettings } from "../../../shared/amps/statistics.ts";
 import { formatDuration } from "../../../shared/base/time.ts";
@@ -8,6 +9,10 @@ export interface Warning {
   readonly text: string;
   readonly grave?: boolean;
 }
+
+const UNREAD_LIMIT = "MaxDeliveries or MaxCancels cannot be read, so a message that is given up may expire.";
+const SAVED_ON_ARRIVAL = "Each delivery is saved to a file as it arrives, so that you can publish it again.";
+const SAVED_FIRST = "A copy is saved first, and the action log names it.";
 
 type Maybe = Warning | string | false | undefined;
 
@@ -24,6 +29,7 @@ function afterExpiry(settings: QueueSettings | undefined): string {
 
 function deliveryLimit(settings: QueueSettings | undefined): Maybe {
   const limit = settings?.maxDeliveries;
+  if (!limit && settings?.hasUnreadLimit) return { grave: true, text: UNREAD_LIMIT };
   if (!limit) return undefined;
   const when =
     limit === 1
@@ -62,7 +68,7 @@ export function takeWarnings(settings: QueueSettings | undefined): Warning[] {
     return list(
       { grave: true, text: `${opening} taking a message removes it for good, and no consumer will get it.` },
       !known && "If it is at-least-once, taking hides a message from the consumers and counts towards MaxDeliveries.",
-      "Each delivery is saved to a file as it arrives, so that you can publish it again.",
+      SAVED_ON_ARRIVAL,
       next,
     );
   }
@@ -72,8 +78,31 @@ export function takeWarnings(settings: QueueSettings | undefined): Warning[] {
   return list(
     deliveryLimit(settings),
     `A message that you take is hidden from the real consumers until you ack or return it, or close the tab${until}.`,
+    !survivesTake(settings) && SAVED_ON_ARRIVAL,
     next,
   );
+}
+
+export function releaseWarnings({ unsaved }: TakeState, settings: QueueSettings | undefined): Warning[] {
+  return list(
+    deliveryLimit(settings) ?? {
+      grave: true,
+      text: `A message that is given up expires if it has reached a limit of the queue; ${afterExpiry(settings)}.`,
+    },
+    unsaved
+      ? {
+          grave: true,
+          text: `${plural(unsaved, "delivery", "deliveries")} could not be saved, and Take holds on until that succeeds.`,
+        }
+      : "Each of them was saved as it arrived, and the action log names the file.",
+  );
+}
+
+function copyWarning({ count, withoutBody, whyNoBody = "" }: Choice): Maybe {
+  if (withoutBody === 0) return SAVED_FIRST;
+  const others = withoutBody < count ? " The others are saved first." : "";
+  const text = `No copy can be saved of ${plural(withoutBody, "message")}, whose body cannot be had. ${whyNoBody}${others}`;
+  return { grave: true, text };
 }
 
 function holderWarning({ source, holders }: Choice, settings: QueueSettings | undefined): Maybe {
@@ -114,15 +143,32 @@ export function actionWarnings(
       cancelLimit
         ? { grave: true, text: `${cancelLimit} a message expires instead; ${afterExpiry(settings)}.` }
         : undefined,
-      choice.source === "take" && deliveryLimit(settings),
+      (choice.source === "take" || settings?.hasUnreadLimit) && deliveryLimit(settings),
+      choice.source !== "take" && settings?.maxDeliveries
+        ? {
+            grave: true,
+            text: `MaxDeliveries is ${settings.maxDeliveries}: a message on its last delivery expires when it is returned.`,
+          }
+        : undefined,
     ],
   };
-  return list(...effects[action], holderWarning(choice, settings), ...backlogWarning(choice, settings, thenStop));
+  const canDestroy = action !== "cancel" || returnCanExpire(settings);
+  return list(
+    ...effects[action],
+    canDestroy && copyWarning(choice),
+    holderWarning(choice, settings),
+    ...backlogWarning(choice, settings, thenStop),
+  );
 }
 
 function backlogWarning({ source }: Choice, settings: QueueSettings | undefined, thenStop: boolean): Maybe[] {
   if (source !== "take") return [];
-  if (thenStop) return ["Take then stops: no further message is delivered, and whatever else you hold is given up."];
+  if (thenStop) {
+    return [
+      "Take then stops: no further message is delivered, and whatever else you hold is given up.",
+      returnCanExpire(settings) && "What is given up may expire. It was saved as it arrived.",
+    ];
+  }
   const lossy = settings?.semantics !== "at-least-once";
   return [
     {
@@ -137,9 +183,13 @@ export function moveWarnings(
   settings: QueueSettings | undefined,
   to: string,
   thenStop: boolean,
+  { doubt, alreadyCopied }: MoveCheck = { alreadyCopied: 0 },
 ): Warning[] {
   return list(
-    "The copy is published first. The original is acked only once the copy is persisted.",
+    doubt && { grave: true, text: doubt },
+    alreadyCopied > 0 &&
+      `For ${plural(alreadyCopied, "message")} the copy is in ${to} already, so only the ack is sent.`,
+    "The original is saved to a file, and the copy is published. The original is acked only once the copy is persisted.",
     `All readers of ${to}, or of its underlying topic if it is a queue, will see the copy.`,
     choice.source !== "take" && {
       grave: true,
@@ -160,6 +210,7 @@ export function idFilterWarnings({ count }: Choice, settings: QueueSettings | un
           ? "Any newer message with the same id goes too."
           : "Leased messages that match go too, as does any newer one with the same id.",
     },
+    "The messages that can be browsed are saved first. A leased one cannot be read, so it gets no copy.",
     `A count other than ${plural(count, "message")} is flagged afterwards.`,
   );
 }

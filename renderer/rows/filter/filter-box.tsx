@@ -17,6 +17,8 @@ export interface FilterBoxProps {
   readonly onApply: (text: string) => void;
   /** Each edit, for a form that has its own submit button. */
   readonly onChange?: (text: string) => void;
+  /** Each edit, where Enter alone applies the filter but something must know that the text is another. */
+  readonly onEdit?: (text: string) => void;
   /** The accessible name. */
   readonly label?: string;
   readonly placeholder?: string;
@@ -89,6 +91,7 @@ export function FilterBox(props: FilterBoxProps): ReactNode {
     onChange: (typed) => {
       setTyped(typed);
       props.onChange?.(typed);
+      props.onEdit?.(typed);
     },
     onRecall: (step) => {
       const state = recall.current;

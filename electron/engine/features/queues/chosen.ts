@@ -1,19 +1,19 @@
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import type { Choice } from "../../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { mapPipelined } from "../../base/pipelined.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
 import type { Take } from "./take.ts";
 
 const MAX_SAMPLES = 8;
-const REPLAYS_AT_ONCE = 8;
 
 export interface ChosenMessage extends Partial<SavedMessage> {
   /** Its row, unless its bookmark was pasted. */
   readonly key?: string;
   readonly holder?: string;
+  /** Set once the transaction log has failed to give the body. */
+  readonly whyNoBody?: string;
 }
 
 /** What the Head list keeps with a row. */
@@ -23,7 +23,7 @@ export interface HeadFacts {
 }
 
 /** Copies of the messages that a question is about, and the link that they were seen on. */
-export interface Chosen extends Pick<Choice, "choiceId" | "source" | "idFilters"> {
+export interface Chosen extends Pick<Choice, "choiceId" | "source" | "filter" | "idFilters"> {
   readonly messages: readonly ChosenMessage[];
   readonly generation: number;
   /** Holds their leases. */
@@ -46,11 +46,14 @@ export function chosenMessage(row: TableRow): ChosenMessage {
   return { key, bookmark, correlationId, timestamp, holder, body: hasBody ? row.body : undefined };
 }
 
-export function describeChoice({ choiceId, source, messages, idFilters }: Chosen): Choice {
+export function describeChoice({ choiceId, source, messages, filter, idFilters }: Chosen): Choice {
   return {
     choiceId,
     source,
+    filter,
     idFilters,
+    withoutBody: messages.filter(({ body }) => !body).length,
+    whyNoBody: messages.find(({ whyNoBody }) => whyNoBody)?.whyNoBody,
     count: messages.length,
     samples: messages
       .slice(0, MAX_SAMPLES)
@@ -66,15 +69,4 @@ export function bookmarksOf({ messages }: Chosen): string[] {
     "no-bookmarks",
     "The server gave these messages without bookmarks, so they cannot be named exactly.",
   );
-}
-
-/** Fills in the bodies that only the transaction log has. */
-export function withBodies(
-  messages: readonly ChosenMessage[],
-  replay: (bookmark: string) => Promise<SavedMessage>,
-): Promise<SavedMessage[]> {
-  return mapPipelined(messages, REPLAYS_AT_ONCE, async ({ body, bookmark, correlationId, timestamp }) => {
-    const message = body ? { body, correlationId, timestamp } : await replay(bookmark!);
-    return { bookmark, body: message.body, correlationId: message.correlationId, timestamp: message.timestamp };
-  });
 }

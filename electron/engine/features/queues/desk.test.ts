@@ -1,51 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
-import type { DeskList } from "../../../../shared/contract/queues.ts";
-import type { SandboxOptions, SandboxQueue } from "../../../../shared/contract/sandbox.ts";
+import { describe, expect, test } from "vitest";
 import { startEngine } from "../../../../test/support/engine.ts";
-import { Client } from "../../../amps/client/client.ts";
+import { A, B, C, deskId, hangConsumer, openDesk } from "../../../../test/support/queue-desk.ts";
 import { findBookmarks } from "./bookmarks.ts";
 import { leaseEnd } from "./leases.ts";
-
-const [A, B, C] = ["A", "B", "C"].map((id) => `{"id":"${id}","kind":"job"}`);
-const deskId = "desk";
-
-async function openDesk(queue: Partial<SandboxQueue> = {}, profile = {}, options: SandboxOptions = {}) {
-  const { name: topic = "jobs" } = queue;
-  const queues = [{ name: topic, maxPerSubscriptionBacklog: 2, ...queue }, ...(options.queues ?? [])];
-  const app = await startEngine({ logged: ["parked"], ...options, queues }, profile);
-  const { call, sandbox, connection } = app;
-  await sandbox.publish(queue.underlyingTopic ?? topic, A, B, C);
-  const desk = await app.watch("queue.open", { deskId, connectionId: app.connectionId, topic });
-  await call("queue.readFacts", { deskId });
-  await call("queue.browse", { deskId, filter: "" });
-  const list = (name: DeskList) => app.rows(desk.value[name].tableId);
-  return {
-    ...app,
-    desk,
-    list,
-    states: () => list("take").map(({ text, meta }) => `${JSON.parse(text).id} ${meta.state.text}`),
-    take: async (backlog = 1) => {
-      await call("queue.take", { deskId, generation: connection.generation, filter: "", backlog });
-      await expect.poll(() => list("take").length).toBeGreaterThanOrEqual(Math.min(backlog, 2));
-    },
-    choose: async (name: DeskList, ...bodies: string[]) => {
-      const keys = list(name)
-        .filter(({ text }) => bodies.includes(text))
-        .map(({ key }) => key);
-      const choice = await call("queue.choose", { deskId, list: name, keys: bodies.length > 0 ? keys : undefined });
-      return { ...choice, deskId };
-    },
-  };
-}
-
-async function hangConsumer(uri: string) {
-  const consumer = new Client({ name: "hung-worker" });
-  onTestFinished(() => consumer.close());
-  await consumer.connect(uri);
-  return (await consumer.subscribe("jobs").next()).value!;
-}
 
 describe("Browse", () => {
   test("with MaxDeliveries 1, removing B and closing the tab leaves A and C", async () => {
@@ -284,7 +243,7 @@ describe("a stuck queue", () => {
       deskId,
       text: `03:00:01 ERROR worker stuck on bm=${bookmark}, retry 3`,
     });
-    await call("queue.move", { deskId, choiceId, topic: "parked" });
+    await call("queue.move", { deskId, choiceId, topic: "parked", evenIfInDoubt: true });
     expect((await sandbox.control("log", { topic: "parked" })).map(({ body }) => body)).toEqual([A]);
     expect(await sandbox.bodies("jobs")).toEqual([B, C]);
   });

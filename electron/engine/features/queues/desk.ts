@@ -1,45 +1,40 @@
 import { randomUUID } from "node:crypto";
-import { join } from "node:path";
+import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { formatCount, plural } from "../../../../shared/base/format.ts";
+import type { Provenance } from "../../../../shared/contract/provenance.ts";
 import {
   MAX_CHOSEN_MESSAGES,
   type ActionResult,
   type Choice,
   type DeskList,
   type DeskState,
-  type QueueAction,
+  type MoveCheck,
 } from "../../../../shared/contract/queues.ts";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { formatCount } from "../../../../shared/base/format.ts";
-import { inGroups } from "../../base/groups.ts";
-import type { JobSpec } from "../../base/jobs/job.ts";
+import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import type { Engine } from "../../engine.ts";
-import { savedMessagesPath, SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
+import { SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
 import { readQueueDetails } from "../../server/admin/queue-details.ts";
 import { readQueueSettings } from "../../server/admin/queue-settings.ts";
-import type { Connection } from "../../server/connection/connection.ts";
+import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import { linkChanged } from "../../server/writer/outcomes.ts";
-import type { Settler } from "../../server/writer/settle.ts";
-import type { Writer } from "../../server/writer/writer.ts";
 import type { Table, TableOptions } from "../../table/table.ts";
+import { appendAll, requireBodies, withBodies } from "./bodies.ts";
 import { findBookmarks } from "./bookmarks.ts";
-import { bookmarksOf, chosenMessage, describeChoice, rowsOf, withBodies, type Chosen } from "./chosen.ts";
+import { ChoiceActions, type MovePlan } from "./choice-actions.ts";
+import { chosenMessage, describeChoice, rowsOf, type Chosen, type ChosenMessage } from "./chosen.ts";
 import { HEAD_COLUMNS, listHeadInto, readHeadBodies } from "./head.ts";
 import { idFiltersFor, MAX_MESSAGES_BY_ID } from "./id-filters.ts";
 import { Listing } from "./listing.ts";
+import { LOOK_WAIT_MS, type Queue } from "./queue.ts";
 import { BROWSE_COLUMNS, browseInto } from "./read-queue.ts";
-import { moveJob, settleJob } from "./settle-jobs.ts";
+import { NOTHING_SENT } from "./settle-jobs.ts";
+import type { StrandedCopies } from "./stranded-copies.ts";
 import { Take, TAKE_COLUMNS } from "./take.ts";
 
 /** The first rows of Head get their bodies unasked; the others when they are selected. */
 const HEAD_BODIES = 10;
-const ADMIN_WAIT_MS = 3000;
 const NOT_TAKING = { status: "idle", heldKeys: [], delivered: 0 } as const;
-
-export interface Queue {
-  readonly connection: Connection;
-  readonly topic: string;
-  readonly messageType: string;
-}
 
 /** One queue's lists, and what the operator does to their messages. It lives until `signal` aborts. */
 export class QueueDesk {
@@ -47,43 +42,50 @@ export class QueueDesk {
   readonly #head: Listing;
   readonly #taken: { table: Table; tableId: string };
   #take: Take | undefined;
-  #facts: Pick<DeskState, "settings" | "isNoQueue" | "depth" | "leased"> = {};
+  #forgetLink: (() => void) | undefined;
+  #facts: Pick<DeskState, "settings" | "isNoQueue" | "depth" | "inactive" | "leased"> = {};
+  /** The link that the facts were read on. Another instance may set the queue up otherwise. */
+  #factsGeneration = -1;
   #chosen: Chosen | undefined;
 
   constructor(
     private readonly engine: Engine,
     private readonly queue: Queue,
+    private readonly stranded: StrandedCopies,
     private readonly signal: AbortSignal,
     private readonly onChange: () => void,
   ) {
-    const browse = this.#newTable({ metaColumns: BROWSE_COLUMNS, keyed: true, timeColumn: "Published" });
-    const head = this.#newTable({ metaColumns: HEAD_COLUMNS, keyed: true, timeColumn: false });
+    const browse = this.#newTable("browse", { metaColumns: BROWSE_COLUMNS, keyed: true, timeColumn: "Published" });
+    const head = this.#newTable("head", { metaColumns: HEAD_COLUMNS, keyed: true, timeColumn: false });
     this.#browse = new Listing(browse.table, browse.tableId, onChange);
     this.#head = new Listing(head.table, head.tableId, onChange);
-    this.#taken = this.#newTable({ metaColumns: TAKE_COLUMNS, keyed: false, timeColumn: false });
+    this.#taken = this.#newTable("take", { metaColumns: TAKE_COLUMNS, keyed: false, timeColumn: false });
     signal.addEventListener("abort", () => {
       this.#browse.stop();
       this.#head.stop();
-      void this.stopTaking();
+      void this.release();
     });
   }
 
   get state(): DeskState {
     const take = { ...(this.#take?.state ?? NOT_TAKING), tableId: this.#taken.tableId };
-    return { ...this.#facts, browse: this.#browse.state, head: this.#head.state, take };
+    return { ...this.#facts, settings: this.#settings, browse: this.#browse.state, head: this.#head.state, take };
   }
 
   /** Whatever cannot be read stays unknown, and the warnings then assume the worst. */
   async readFacts(): Promise<DeskState["settings"]> {
     const { connection, topic, messageType } = this.queue;
-    const { admin, reader } = connection;
-    const signal = AbortSignal.timeout(ADMIN_WAIT_MS);
+    const { admin, reader, generation } = connection;
+    const signal = AbortSignal.timeout(LOOK_WAIT_MS);
     const [kind, settings, details] = await Promise.all([
       reader.kindOf(topic, messageType),
       admin && readQueueSettings(admin, topic, messageType, signal).catch(() => undefined),
       admin && readQueueDetails(admin, topic, messageType, signal).catch(() => undefined),
+      this.#take?.dropDeparted(),
     ]);
-    this.#facts = { settings, isNoQueue: kind === "non-queue", depth: details?.depth, leased: details?.leased };
+    const { depth, inactive, leased } = details ?? {};
+    this.#facts = { settings, isNoQueue: kind === "non-queue", depth, inactive, leased };
+    this.#factsGeneration = generation;
     this.onChange();
     return settings;
   }
@@ -91,7 +93,7 @@ export class QueueDesk {
   browse(filter: string): Promise<void> {
     const { connection, topic, messageType } = this.queue;
     const query = { topic, messageType, filter, maxRows: this.engine.limits.maxTailRows };
-    return this.#browse.read(connection.generation, (signal) =>
+    return this.#browse.read(connection, filter, (signal) =>
       browseInto(this.#browse.table, connection.reader, { ...query, signal }),
     );
   }
@@ -99,7 +101,7 @@ export class QueueDesk {
   async listHead(): Promise<void> {
     const { connection } = this.queue;
     const { table } = this.#head;
-    await this.#head.read(connection.generation, (signal) => listHeadInto(table, connection, this.queue, signal));
+    await this.#head.read(connection, "", (signal) => listHeadInto(table, connection, this.queue, signal));
     const keys = rowsOf(table).map(({ key }) => key);
     // A body that cannot be read is explained when its row is selected.
     await this.readHeadBodies(keys.slice(0, HEAD_BODIES)).catch(() => {});
@@ -110,24 +112,27 @@ export class QueueDesk {
   }
 
   async take(generation: number, filter: string, backlog: number): Promise<void> {
-    const { connection, topic, messageType } = this.queue;
+    const { connection, messageType } = this.queue;
     if (this.#take?.isRunning) throw new AmmeterError("not-sent", "This desk is taking already.");
     if (!connection.isOnLink(generation)) throw linkChanged();
-    const { settings } = this.#facts;
-    const journalFolder = join(this.engine.home, "taken");
-    const options = { topic, messageType, filter, backlog, settings, journalFolder };
+    const options = { queue: this.queue, filter, backlog, settings: this.#settings, place: this.#place };
     const take = new Take(this.#taken.table, options, this.onChange);
     this.#take = take;
-    const forget = connection.changes.add(() => {
-      if (connection.isOnLink(generation)) return;
-      forget();
-      void take.lose();
-    }, this.signal);
-    await take.start(this.#writerAt(generation));
+    this.#forgetLink?.();
+    this.#forgetLink = connection.changes.add(() => {
+      if (!connection.isOnLink(generation)) void take.lose();
+    });
+    await take.start(connection.writer.agreed({ generation, messageType }));
   }
 
   async stopTaking(): Promise<void> {
     await this.#take?.stop();
+  }
+
+  /** Gives up Take's leases when the tab is gone. */
+  async release(): Promise<void> {
+    await this.#take?.stopOnceSaved();
+    this.#forgetLink?.();
   }
 
   /** Fixes the messages that a question is about. Those that are only to be copied need no link and no lease. */
@@ -140,7 +145,8 @@ export class QueueDesk {
     if (!toCopy && !connection.isOnLink(listing.generation)) throw linkChanged();
     const rows = rowsOf(listing.table, keys);
     if (rows.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is listed any more.");
-    const chosen = { source, generation, messages: rows.map(chosenMessage) };
+    const filter = keys ? undefined : listing.filter || undefined;
+    const chosen = { source, generation, filter, messages: rows.map(chosenMessage) };
     if (toCopy || rows.every(({ bookmark }) => bookmark)) return this.#fix(chosen);
 
     if (rows.length > MAX_MESSAGES_BY_ID) throw tooMany(MAX_MESSAGES_BY_ID);
@@ -156,52 +162,93 @@ export class QueueDesk {
     return this.#fix({ source: "pasted", generation: this.queue.connection.generation, messages });
   }
 
-  settleJob(choiceId: string, action: QueueAction, thenStop = false): JobSpec<ActionResult> {
-    const chosen = this.#spend(choiceId);
-    const request = { topic: this.queue.topic, action, bookmarks: bookmarksOf(chosen) };
-    return settleJob(this.#settlerFor(chosen, thenStop), request);
-  }
-
-  /** `repair` replaces the body of a single message. */
-  moveJob(choiceId: string, to: string, repair?: Uint8Array, thenStop = false): JobSpec<ActionResult> {
-    const chosen = this.#spend(choiceId);
-    const total = bookmarksOf(chosen).length;
-    if (repair && total > 1) throw new AmmeterError("misuse", "Only one message can be repaired at a time.");
-    const readCopies = async (signal: AbortSignal): Promise<Map<string, SavedMessage>> => {
-      const messages = await this.#bodiesOf(chosen, signal);
-      return new Map(messages.map((message) => [message.bookmark!, { ...message, body: repair ?? message.body }]));
-    };
-    return moveJob(this.#settlerFor(chosen, thenStop), { from: this.queue.topic, to, total, readCopies });
-  }
-
-  /** A filter would delete a SOW topic's records just as well, so the messages are saved first. */
-  async removeByIds(choiceId: string, identifier: string): Promise<ActionResult> {
-    const chosen = this.#spend(choiceId);
-    const { topic } = this.queue;
-    const filter = chosen.idFilters?.find((candidate) => candidate.identifier === identifier)?.filter;
-    if (!filter) throw new AmmeterError("misuse", `${identifier} does not tell these messages from the others.`);
-    if (this.#facts.isNoQueue) throw new AmmeterError("no-queue", `${topic} is not a queue. Use "Delete from a SOW".`);
-    const count = chosen.messages.length;
-    const file = savedMessagesPath(join(this.engine.home, "backups"), topic);
-    const logged = { kind: "ack", topic, filter, count, file } as const;
-    const writer = this.#writerAt(chosen.generation);
-    await writer.requireAllowed(logged);
-    await this.#save(chosen, file);
-    return { items: [], outcome: await writer.deleteMatching({ topic, filter, expected: count, logged }) };
-  }
-
-  async firstBody(choiceId: string): Promise<Uint8Array> {
+  readBodiesJob(choiceId: string): JobSpec<Choice> {
     const chosen = this.#find(choiceId);
-    const [{ body }] = await this.#bodiesOf({ ...chosen, messages: chosen.messages.slice(0, 1) }, this.signal);
-    return new Uint8Array(body);
+    return {
+      kind: "settle",
+      title: `Read ${plural(chosen.messages.length, "message")} of ${this.queue.topic}`,
+      stoppedSummary: NOTHING_SENT,
+      run: async (context) => {
+        const read = { ...chosen, messages: await withBodies(this.queue, chosen.messages, context) };
+        if (this.#chosen === chosen) this.#chosen = read;
+        return describeChoice(read);
+      },
+      ending: ({ count, withoutBody }) => ({
+        state: "done",
+        summary: `Read ${formatCount(count - withoutBody)} of ${plural(count, "message")}.`,
+      }),
+    };
   }
 
-  save(choiceId: string, path: string): Promise<number> {
-    return this.#save(this.#find(choiceId), path);
+  checkMove(choiceId: string, plan: MovePlan, signal: AbortSignal): Promise<MoveCheck> {
+    return this.#actionsOn(this.#find(choiceId)).checkMove(plan, unwatched(signal));
   }
 
-  #newTable(options: Omit<TableOptions, "messageType">): { table: Table; tableId: string } {
-    const table = this.engine.tables.create({ ...options, messageType: this.queue.messageType });
+  /** One answer sends one write, however often it arrives. */
+  spend(choiceId: string): ChoiceActions {
+    const chosen = this.#find(choiceId);
+    this.#chosen = undefined;
+    return this.#actionsOn(chosen);
+  }
+
+  /** A filter would delete a SOW topic's records just as well. */
+  removeByIdsJob(choiceId: string, identifier: string): JobSpec<ActionResult> {
+    const { topic } = this.queue;
+    if (this.#facts.isNoQueue) throw new AmmeterError("no-queue", `${topic} is not a queue. Use "Delete from a SOW".`);
+    return this.spend(choiceId).removeByIdsJob(identifier);
+  }
+
+  async firstMessage(choiceId: string): Promise<Pick<SavedMessage, "body" | "correlationId">> {
+    const [{ body, correlationId }] = await this.#bodiesOf(this.#find(choiceId).messages.slice(0, 1));
+    return { body: new Uint8Array(body), correlationId };
+  }
+
+  async save(choiceId: string, path: string): Promise<number> {
+    const chosen = this.#find(choiceId);
+    const messages = await this.#bodiesOf(chosen.messages);
+    const { connection, topic, messageType } = this.queue;
+    const listedFrom = chosen.source === "pasted" ? undefined : this.#provenanceOf(chosen.source).source;
+    const server = listedFrom?.server ?? connection.server;
+    const file = new SavedMessagesWriter(path, {
+      purpose: "saved",
+      server,
+      topic,
+      messageType,
+      count: messages.length,
+    });
+    try {
+      await appendAll(messages, (group) => file.append(group), unwatched(new AbortController().signal));
+      file.finish();
+    } finally {
+      file.close();
+    }
+    chosen.take?.noteSaved(new Set(messages.map(({ bookmark }) => bookmark)));
+    return messages.length;
+  }
+
+  get #settings(): QueueSettings | undefined {
+    return this.#factsGeneration === this.queue.connection.generation ? this.#facts.settings : undefined;
+  }
+
+  get #place(): CopyPlace {
+    return { home: this.engine.home, profile: this.queue.connection.profile };
+  }
+
+  #actionsOn(chosen: Chosen): ChoiceActions {
+    const { queue, stranded } = this;
+    return new ChoiceActions({ queue, stranded, settings: this.#settings, place: this.#place }, chosen);
+  }
+
+  #provenanceOf(list: DeskList): Provenance {
+    const { topic, messageType } = this.queue;
+    if (list !== "take") return (list === "head" ? this.#head : this.#browse).provenanceOf(this.queue);
+    const { server, state } = this.#take ?? {};
+    return { source: server ? { server, topic, messageType, filter: state?.filter ?? "" } : undefined, caveats: [] };
+  }
+
+  #newTable(list: DeskList, options: Omit<TableOptions, "messageType">): { table: Table; tableId: string } {
+    const provenance = (): Provenance => this.#provenanceOf(list);
+    const table = this.engine.tables.create({ ...options, provenance, messageType: this.queue.messageType });
     this.signal.addEventListener("abort", () => table.dispose());
     return { table, tableId: this.engine.tables.add(table, this.signal) };
   }
@@ -212,19 +259,6 @@ export class QueueDesk {
     if (rows.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is held any more.");
     const { generation } = this.queue.connection;
     return this.#fix({ source: "take", take, generation, messages: rows.map(chosenMessage) });
-  }
-
-  async #save(chosen: Chosen, path: string): Promise<number> {
-    const messages = await this.#bodiesOf(chosen, this.signal);
-    const { connection, topic, messageType } = this.queue;
-    const file = new SavedMessagesWriter(path, { purpose: "saved", server: connection.server, topic, messageType });
-    try {
-      for (const group of inGroups(messages)) file.append(group);
-      file.sync();
-    } finally {
-      file.close();
-    }
-    return messages.length;
   }
 
   #fix(chosen: Omit<Chosen, "choiceId">): Choice {
@@ -238,30 +272,14 @@ export class QueueDesk {
     throw new AmmeterError("not-sent", "That question was answered or replaced already. Choose the messages again.");
   }
 
-  /** One answer sends one write, however often it arrives. */
-  #spend(choiceId: string): Chosen {
-    const chosen = this.#find(choiceId);
-    this.#chosen = undefined;
-    return chosen;
+  async #bodiesOf(messages: readonly ChosenMessage[]): Promise<SavedMessage[]> {
+    return requireBodies(await withBodies(this.queue, messages, unwatched(this.signal)));
   }
+}
 
-  async #bodiesOf({ messages }: Chosen, signal: AbortSignal): Promise<SavedMessage[]> {
-    if (messages.every(({ body }) => body)) return messages as SavedMessage[];
-    const { connection, topic, messageType } = this.queue;
-    return connection.reader.onOneLink({ messageType }, { signal }, (reader) =>
-      withBodies(messages, (bookmark) => reader.logged({ topic }, bookmark, { signal })),
-    );
-  }
-
-  #writerAt(generation: number): Writer {
-    return this.queue.connection.writer.agreed({ generation, messageType: this.queue.messageType });
-  }
-
-  /** A lease belongs to a link, so what Take holds is settled on Take's own. */
-  #settlerFor({ take, messages, generation }: Chosen, thenStop: boolean): Settler {
-    if (!take) return this.#writerAt(generation);
-    return take.settlerFor(new Map(messages.map(({ bookmark, key }) => [bookmark!, key!])), thenStop);
-  }
+/** For work that is a step of a job elsewhere, and here has nobody to report to. */
+function unwatched(signal: AbortSignal): JobContext {
+  return { signal, report: () => {} };
 }
 
 function tooMany(limit: number): AmmeterError {

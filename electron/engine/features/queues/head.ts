@@ -7,6 +7,7 @@ import type { Meta, MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { chosenMessage, rowsOf, type HeadFacts } from "./chosen.ts";
+import type { QueueName } from "./queue.ts";
 import { BOOKMARK_COLUMN } from "./read-queue.ts";
 
 export const HEAD_COLUMNS: readonly MetaColumn[] = [
@@ -17,16 +18,11 @@ export const HEAD_COLUMNS: readonly MetaColumn[] = [
   { id: "priority", name: "Priority", hidden: true },
 ];
 
-interface Queue {
-  readonly topic: string;
-  readonly messageType: string;
-}
-
 /** Lists the admin interface's first messages, keyed by bookmark. Bodies that were read before are kept. */
 export async function listHeadInto(
   table: Table,
   connection: Connection,
-  { topic, messageType }: Queue,
+  { topic, messageType }: QueueName,
   signal: AbortSignal,
 ): Promise<Pick<ListingState, "capped">> {
   const { messages, depth = 0 } = await readQueueDetails(connection.requireAdmin(), topic, messageType, signal);

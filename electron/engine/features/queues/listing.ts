@@ -1,6 +1,9 @@
 import type { ListingState } from "../../../../shared/contract/queues.ts";
 import { toFailure } from "../../../../shared/base/errors.ts";
+import type { Caveat, Provenance } from "../../../../shared/contract/provenance.ts";
+import type { Connection } from "../../server/connection/connection.ts";
 import type { Table } from "../../table/table.ts";
+import type { Queue } from "./queue.ts";
 
 /** A list that is read afresh on request. The rows stay on show meanwhile, and the latest request wins. */
 export class Listing {
@@ -8,6 +11,9 @@ export class Listing {
   #reading: AbortController | undefined;
   /** The link that the rows were read on. */
   generation = -1;
+  /** The filter and the address that the rows were read with. */
+  filter = "";
+  #server: string | undefined;
 
   constructor(
     readonly table: Table,
@@ -19,8 +25,21 @@ export class Listing {
     return { ...this.#state, tableId: this.tableId, count: this.table.rowCount, generation: this.generation };
   }
 
+  provenanceOf({ connection, topic, messageType }: Queue): Provenance {
+    const { status, capped } = this.#state;
+    const caveats: Caveat[] = [];
+    if (status !== "complete") caveats.push({ kind: "loading", text: "The list had not been read to its end." });
+    else if (!connection.isOnLink(this.generation)) {
+      caveats.push({ kind: "stale", text: "The link that the list was read on had been lost." });
+    }
+    if (capped) caveats.push({ kind: "capped", text: "The queue held more messages than were listed." });
+    const source = this.#server ? { server: this.#server, topic, messageType, filter: this.filter } : undefined;
+    return { source, caveats };
+  }
+
   async read(
-    generation: number,
+    { generation, server }: Connection,
+    filter: string,
     fill: (signal: AbortSignal) => Promise<Pick<ListingState, "capped" | "lacksBookmarks">>,
   ): Promise<void> {
     this.stop();
@@ -34,6 +53,8 @@ export class Listing {
       await this.table.endRebuild();
       if (signal.aborted) return;
       this.generation = generation;
+      this.filter = filter;
+      this.#server = server;
       this.#state = { status: "complete", asOfMs: Date.now(), ...facts };
     } catch (error) {
       if (signal.aborted) return;

@@ -4,9 +4,11 @@ import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts"
 import type { Engine } from "../../engine.ts";
 import { throttled } from "../../base/throttle.ts";
 import { QueueDesk } from "./desk.ts";
+import { StrandedCopies } from "./stranded-copies.ts";
 
 export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
   const desks = new Map<string, QueueDesk>();
+  const stranded = new StrandedCopies();
   const deskOf = (deskId: string): QueueDesk => {
     const desk = desks.get(deskId);
     if (!desk) throw new AmmeterError("no-desk", "That queue's tab has been closed.");
@@ -19,12 +21,12 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
       await connection.ready(signal);
       const queue = { connection, topic, messageType: messageType || connection.messageType };
       const tell = throttled(() => signal.aborted || update(desk.state));
-      const desk: QueueDesk = new QueueDesk(engine, queue, signal, tell);
+      const desk: QueueDesk = new QueueDesk(engine, queue, stranded, signal, tell);
       desks.set(deskId, desk);
       tell();
       await untilAborted(signal);
       if (desks.get(deskId) === desk) desks.delete(deskId);
-      await desk.stopTaking();
+      await desk.release();
     },
     "queue.readFacts": ({ deskId }) => deskOf(deskId).readFacts(),
     "queue.browse": ({ deskId, filter }) => deskOf(deskId).browse(filter.trim()),
@@ -34,12 +36,16 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
     "queue.stopTaking": ({ deskId }) => deskOf(deskId).stopTaking(),
     "queue.choose": ({ deskId, list, keys, toCopy }) => deskOf(deskId).choose(list, keys, toCopy),
     "queue.chooseBookmarks": ({ deskId, text }) => deskOf(deskId).chooseBookmarks(text),
-    "queue.act": ({ deskId, choiceId, action, thenStop, jobId }, caller) =>
-      engine.jobs.answer(deskOf(deskId).settleJob(choiceId, action, thenStop), jobId, caller),
-    "queue.removeByIds": ({ deskId, choiceId, identifier }) => deskOf(deskId).removeByIds(choiceId, identifier),
-    "queue.firstBody": ({ deskId, choiceId }) => deskOf(deskId).firstBody(choiceId),
-    "queue.move": ({ deskId, choiceId, topic, body, thenStop, jobId }, caller) =>
-      engine.jobs.answer(deskOf(deskId).moveJob(choiceId, topic, body, thenStop), jobId, caller),
+    "queue.readBodies": ({ deskId, choiceId, jobId }, caller) =>
+      engine.jobs.answer(deskOf(deskId).readBodiesJob(choiceId), jobId, caller),
+    "queue.act": ({ deskId, choiceId, action, jobId, ...options }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId).settleJob(action, options), jobId, caller),
+    "queue.removeByIds": ({ deskId, choiceId, identifier, jobId }, caller) =>
+      engine.jobs.answer(deskOf(deskId).removeByIdsJob(choiceId, identifier), jobId, caller),
+    "queue.firstMessage": ({ deskId, choiceId }) => deskOf(deskId).firstMessage(choiceId),
+    "queue.checkMove": ({ deskId, choiceId, ...plan }, { signal }) => deskOf(deskId).checkMove(choiceId, plan, signal),
+    "queue.move": ({ deskId, choiceId, jobId, ...plan }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId).moveJob(plan), jobId, caller),
     "queue.save": ({ deskId, choiceId, path }) => deskOf(deskId).save(choiceId, path),
   };
 }

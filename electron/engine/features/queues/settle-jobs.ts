@@ -1,10 +1,8 @@
 import { formatCount, plural } from "../../../../shared/base/format.ts";
-import type { JobEnding } from "../../../../shared/contract/jobs.ts";
-import type { ActionResult, QueueAction } from "../../../../shared/contract/queues.ts";
-import type { JobSpec } from "../../base/jobs/job.ts";
-import { asStep } from "../../server/writer/control.ts";
+import { countDone, type ActionResult, type QueueAction } from "../../../../shared/contract/queues.ts";
+import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
+import { asStep, type WriteControl } from "../../server/writer/control.ts";
 import { endingOf } from "../../server/writer/outcomes.ts";
-import type { MoveRequest, Settler, SettleRequest } from "../../server/writer/settle.ts";
 
 /** What can become of a queue's message. */
 export type Settlement = QueueAction | "move";
@@ -16,40 +14,29 @@ export const SETTLEMENT_WORDS: Record<Settlement, { verb: string; doing: string;
   move: { verb: "Move", doing: "Moving", done: "moved" },
 };
 
-export function settleJob(settler: Settler, request: SettleRequest): JobSpec<ActionResult> {
-  const { action, topic, bookmarks } = request;
-  const { verb, doing } = SETTLEMENT_WORDS[action];
-  const total = bookmarks.length;
+export const NOTHING_SENT = "Stopped before anything was sent.";
+
+/** The job that carries out one settlement. `where` ends its title: "of jobs". */
+export function settlementJob(
+  settlement: Settlement,
+  total: number,
+  where: string,
+  run: JobSpec<ActionResult>["run"],
+): JobSpec<ActionResult> {
+  const { verb, done } = SETTLEMENT_WORDS[settlement];
   return {
     kind: "settle",
-    title: `${verb} ${plural(total, "message")} of ${topic}`,
-    run: (context) => settler.settle(request, asStep(context, { step: doing, unit: "messages", total })),
-    ending: (result) => settleEnding(action, result),
+    title: `${verb} ${plural(total, "message")} ${where}`,
+    stoppedSummary: NOTHING_SENT,
+    run,
+    ending: ({ outcome, items }) =>
+      endingOf(
+        { ...outcome, count: countDone(items) },
+        (count) => `${formatCount(count)} of ${plural(items.length, "message")} ${done}.`,
+      ),
   };
 }
 
-export interface MovePlan extends Omit<MoveRequest, "copies"> {
-  readonly total: number;
-  /** Some bodies may have to be read from the transaction log. */
-  readonly readCopies: (signal: AbortSignal) => Promise<MoveRequest["copies"]>;
-}
-
-export function moveJob(settler: Settler, { from, to, total, readCopies }: MovePlan): JobSpec<ActionResult> {
-  const { verb, doing } = SETTLEMENT_WORDS.move;
-  return {
-    kind: "settle",
-    title: `${verb} ${plural(total, "message")} from ${from} to ${to}`,
-    stoppedSummary: "Stopped before anything was moved.",
-    async run(context) {
-      const control = asStep(context, { step: doing, unit: "messages", total });
-      return settler.move({ from, to, copies: await readCopies(context.signal) }, control);
-    },
-    ending: (result) => settleEnding("move", result),
-  };
-}
-
-function settleEnding(settlement: Settlement, { outcome, items }: ActionResult): JobEnding {
-  const count = items.filter(({ status }) => status === "confirmed").length;
-  const told = `${formatCount(count)} of ${plural(items.length, "message")} ${SETTLEMENT_WORDS[settlement].done}.`;
-  return endingOf({ ...outcome, count }, () => told);
+export function settlingStep(context: JobContext, settlement: Settlement, total: number): WriteControl {
+  return asStep(context, { step: SETTLEMENT_WORDS[settlement].doing, unit: "messages", total });
 }

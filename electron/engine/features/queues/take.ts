@@ -1,34 +1,57 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { returnCanExpire, survivesTake } from "../../../../shared/amps/queue-limits.ts";
 import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
 import { isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
 import { AmmeterError, messageOf, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { ActionResult, TakeState } from "../../../../shared/contract/queues.ts";
 import type { Cell } from "../../../../shared/contract/table.ts";
-import type { ItemOutcome } from "../../../../shared/contract/writes.ts";
+import { QUALIFIER_WORDS, type ItemOutcome, type Outcome } from "../../../../shared/contract/writes.ts";
 import type { Message } from "../../../amps/wire/index.ts";
-import { savedMessagesPath, SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import type { Sink } from "../../server/reader/stream.ts";
 import type { SettleOptions, Settler } from "../../server/writer/settle.ts";
 import type { Taking } from "../../server/writer/taking.ts";
 import type { Writer } from "../../server/writer/writer.ts";
 import type { MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
+import { Journal } from "./journal.ts";
 import { leaseEnd, leaseLeft } from "./leases.ts";
-import { SETTLEMENT_WORDS, type Settlement } from "./settle-jobs.ts";
+import type { Queue } from "./queue.ts";
+import type { Settlement } from "./settle-jobs.ts";
+import { lookAtHead } from "./sighting.ts";
+import {
+  arrivalState,
+  confirmedState,
+  leaseRanOutState,
+  LEFT_THE_QUEUE,
+  linkLostState,
+  stateCell,
+} from "./take-states.ts";
+import { witnessOf, type History, type QueueWitness } from "./witness.ts";
 
 export const TAKE_COLUMNS: readonly MetaColumn[] = [
-  { id: "state", name: "State", widthPx: 150 },
+  { id: "state", name: "State", widthPx: 230 },
   { id: "lease", name: "Lease left", widthPx: 100 },
   { id: "bookmark", name: "Bookmark", hidden: true },
 ];
 
 const TICK_MS = 250;
 const ACCEPT_TIMEOUT_MS = 10_000;
+/** How often the admin interface is asked whether what is held is still in the queue. */
+const LOOK_EVERY_MS = 3000;
+const SAVE_AGAIN_MS = 2000;
+const RELEASED: Outcome = { status: "confirmed", count: 1 };
+const CUT_OFF: Outcome = {
+  status: "unknown",
+  detail: "The link was lost. The server then returns what was held, or expires it at MaxDeliveries.",
+};
 
 /** `holding` keeps its leases, but asks for no more messages. Nothing follows `stopped` or `lost`. */
 type Phase = "starting" | "taking" | "holding" | Ending;
 type Ending = "stopped" | "lost";
 
 interface Lease {
+  readonly bookmark: string | undefined;
   readonly period: string | undefined;
   readonly endsMs: number | undefined;
   /** What its row says is left. */
@@ -36,12 +59,11 @@ interface Lease {
 }
 
 export interface TakeOptions {
-  readonly topic: string;
-  readonly messageType: string;
+  readonly queue: Queue;
   readonly filter: string;
   readonly backlog: number;
   readonly settings?: QueueSettings;
-  readonly journalFolder: string;
+  readonly place: CopyPlace;
 }
 
 /** The rows and leases of one subscription to a queue. The rows outlive it. */
@@ -52,8 +74,13 @@ export class Take {
   #failure: Failure | undefined;
   /** By row key. A message that comes again is a new row with a new lease. */
   readonly #leases = new Map<string, Lease>();
-  #journal: { readonly path: string; readonly file: SavedMessagesWriter } | undefined;
-  #ticker: NodeJS.Timeout | undefined;
+  /** By bookmark. */
+  readonly #histories = new Map<string | undefined, History>();
+  #journal: Journal | undefined;
+  #timers: NodeJS.Timeout[] = [];
+  /** While an action is under way, its own outcome says what became of a message. */
+  #settling = 0;
+  #ending: Promise<void> | undefined;
   /** Once backlog has been freed, a delivery is one that the operator has not asked to see. */
   #hasFreedBacklog = false;
   #stopping: Promise<void> | undefined;
@@ -73,12 +100,18 @@ export class Take {
       delivered: this.#delivered,
       grantedBacklog: this.#taking?.grantedBacklog,
       journalPath: this.#journal?.path,
+      unsaved: this.#journal?.unsavedCount,
       failure: this.#failure,
     };
   }
 
   get isRunning(): boolean {
     return this.#phase !== "stopped" && this.#phase !== "lost";
+  }
+
+  /** The address that it takes from. */
+  get server(): string | undefined {
+    return this.#taking?.server;
   }
 
   holds(key: string): boolean {
@@ -110,16 +143,17 @@ export class Take {
     ): Promise<ActionResult> => {
       this.#hasFreedBacklog = true;
       if (!this.#taking) throw new AmmeterError("not-sent", "None of those messages is held any more.");
+      this.#settling++;
       const result = await send(this.#taking, {
         before: thenStop ? () => this.#stopDeliveries() : undefined,
         whyNot: (bookmark) =>
           this.holds(keys.get(bookmark)!) ? undefined : "Its lease had ended, so nothing was sent for it.",
-        alreadyRemoved: this.#removesOnDelivery,
-      });
+        alreadyRemoved: this.options.settings?.semantics === "at-most-once",
+      }).finally(() => this.#settling--);
       for (const item of result.items) this.#record(keys.get(item.bookmark)!, settlement, item);
       // Giving up a lease can expire its message, so what could not be settled stays held for another try.
       const keepsHolding = result.outcome.status === "refused" && this.#phase === "holding";
-      if (thenStop && !keepsHolding) await this.stop();
+      if (thenStop && !keepsHolding && this.#trySaving()) await this.stop();
       return result;
     };
     return {
@@ -129,13 +163,51 @@ export class Take {
     };
   }
 
-  /** Unsubscribing returns what is held without counting as a cancel. */
-  stop(): Promise<void> {
+  newWitness(): QueueWitness {
+    return witnessOf(this.options.queue, this.options.settings, (bookmark) => this.#historyOf(bookmark));
+  }
+
+  /** Marks the rows of messages that have left the queue. The server does not tell their holder. */
+  async dropDeparted(): Promise<void> {
+    const { queue, settings } = this.options;
+    const leases = [...this.#leases];
+    if (leases.length === 0 || settings?.semantics !== "at-least-once") return;
+    const sighting = await lookAtHead(queue, settings);
+    if (this.#settling > 0) return;
+    for (const [key, { bookmark = "" }] of leases) {
+      if (!this.holds(key) || sighting(bookmark).kind !== "gone") continue;
+      this.#release(key, LEFT_THE_QUEUE);
+      this.#hasFreedBacklog = true;
+      this.onChange();
+    }
+  }
+
+  /** The operator has saved these to a file of their own. */
+  noteSaved(bookmarks: ReadonlySet<string | undefined>): void {
+    this.#journal?.forget(bookmarks);
+    if (this.isRunning) this.#trySaving();
+  }
+
+  /** Unsubscribing gives up what is held without counting as a cancel. It fails while a delivery has no copy. */
+  async stop(): Promise<void> {
+    if (this.isRunning && !this.#trySaving()) {
+      throw new AmmeterError(
+        "no-copy",
+        `Take goes on holding, since a delivery has no copy. ${this.#failure?.message}`,
+      );
+    }
     const leave = async (): Promise<void> => {
+      if (returnCanExpire(this.options.settings)) await this.dropDeparted();
       await this.#taking?.unsubscribe();
       await this.#end("stopped");
     };
     return (this.#stopping ??= leave());
+  }
+
+  /** For when nobody is left to be told: it holds on until every delivery is saved. */
+  async stopOnceSaved(): Promise<void> {
+    while (this.isRunning && !this.#trySaving()) await delay(SAVE_AGAIN_MS, undefined, { ref: false });
+    await this.stop();
   }
 
   /** The connection has failed over, so this one must not stay behind on the old server. */
@@ -143,21 +215,23 @@ export class Take {
     return this.#end("lost", new AmmeterError("disconnected", "The link to the server was lost."));
   }
 
-  get #removesOnDelivery(): boolean {
-    return this.options.settings?.semantics === "at-most-once";
+  #historyOf(bookmark: string | undefined): History {
+    return this.#histories.get(bookmark) ?? { deliveries: 0, cancels: 0 };
   }
 
-  /** Only an at-least-once queue is known to keep a message that is delivered and then let go. */
-  get #keepsUnacked(): boolean {
-    return this.options.settings?.semantics === "at-least-once";
+  #count(bookmark: string | undefined, what: keyof History): void {
+    const history = this.#historyOf(bookmark);
+    this.#histories.set(bookmark, { ...history, [what]: history[what] + 1 });
   }
 
   async #subscribe(taking: Taking): Promise<void> {
-    const { topic, filter, backlog, journalFolder } = this.options;
-    const file = this.#keepsUnacked ? undefined : savedMessagesPath(journalFolder, topic);
+    const { queue, filter, backlog, settings, place } = this.options;
+    const { topic } = queue;
+    // A lost link or a crash gives no time to save, so a delivery that may not outlive one is saved as it comes.
+    const journal = survivesTake(settings) ? undefined : new Journal(place, queue, taking.server);
     const before = (): void => {
       if (this.#stopping || !this.isRunning) throw new AmmeterError("not-sent", "Take was stopped before it began.");
-      if (file) this.#openJournal(file, taking.server);
+      if (journal) this.#openJournal(journal);
     };
     const options = [`max_backlog=${backlog}`, "timestamp", isTopicPattern(topic) && "non_regex_topic"];
     const command = { command: "subscribe", topic, filter: filter || undefined, options } as const;
@@ -168,17 +242,17 @@ export class Take {
       onMessage: (cursor) => cursor.kind === "publish" && this.#deliver(cursor.toMessage()),
       onAccepted: () => this.#beginTaking(),
     };
-    const { ended } = await taking.start(command, sink, { file, before });
+    const { ended } = await taking.start(command, sink, { file: journal?.path, before });
     ended.then(
       () => this.#end("stopped"),
       (error: unknown) => this.#end("lost", error),
     );
   }
 
-  #openJournal(path: string, server: string): void {
-    const { topic, messageType } = this.options;
+  #openJournal(journal: Journal): void {
     try {
-      this.#journal = { path, file: new SavedMessagesWriter(path, { purpose: "take", server, topic, messageType }) };
+      journal.open();
+      this.#journal = journal;
     } catch (error) {
       throw new AmmeterError("not-sent", `Nothing was taken, since deliveries could not be saved. ${messageOf(error)}`);
     }
@@ -187,53 +261,83 @@ export class Take {
   #beginTaking(): void {
     if (this.#phase !== "starting") return;
     this.#phase = "taking";
-    this.#ticker = setInterval(() => this.#tick(), TICK_MS);
+    this.#timers = [
+      setInterval(() => this.#tick(), TICK_MS),
+      setInterval(() => void this.dropDeparted(), LOOK_EVERY_MS),
+    ];
     this.onChange();
   }
 
   async #stopDeliveries(): Promise<void> {
-    const hasAgreed = await this.#taking?.stopDeliveries();
     // If the server will not swap the filter, only leaving first keeps the next message safe.
-    if (!hasAgreed) await this.#taking?.unsubscribe();
-    else if (this.#phase === "taking") this.#phase = "holding";
+    if (!(await this.#holdOnly()) && this.#trySaving()) await this.#taking?.unsubscribe();
+  }
+
+  /** Resolves to whether the server has agreed to send no more. */
+  async #holdOnly(): Promise<boolean> {
+    if (this.#phase === "holding") return true;
+    if (!(await this.#taking?.stopDeliveries())) return false;
+    if (this.#phase === "taking") this.#phase = "holding";
+    this.onChange();
+    return true;
+  }
+
+  /** Whether every delivery is on the disk by now. */
+  #trySaving(): boolean {
+    try {
+      this.#journal?.flush();
+      if (this.#failure?.code === "cannot-write") this.#failure = undefined;
+      return true;
+    } catch (error) {
+      if (this.isRunning) this.#failure = toFailure(error);
+      return false;
+    } finally {
+      this.onChange();
+    }
   }
 
   #deliver({ bookmark, body, timestamp, correlationId, leasePeriod, sowKey }: Message): void {
-    const { topic, settings } = this.options;
-    const endsMs = leaseEnd(leasePeriod, settings);
-    const lease: Lease = { period: leasePeriod, endsMs, shown: leaseLeft(leasePeriod, endsMs) };
-    const meta = { state: this.#arrivalState(), bookmark, lease: lease.shown };
-    const key = this.table.put({ topic, body, bookmark, timestamp, correlationId, leasePeriod, sowKey, meta });
-    if (key) this.#leases.set(key, lease);
+    const { queue, settings } = this.options;
+    this.#journal?.add({ body, bookmark, timestamp, correlationId });
+    if (!this.#trySaving()) void this.#holdOnly();
     this.#delivered++;
-    try {
-      this.#journal?.file.append([{ body, bookmark, timestamp, correlationId }]);
-      this.#journal?.file.sync();
-      if (!bookmark) throw new AmmeterError("no-queue", "A message came without a bookmark, so this is not a queue.");
-      if (!key) throw new AmmeterError("too-many", "No more messages fit in this view.");
-    } catch (error) {
-      this.#failure = toFailure(error);
-      void this.stop();
-    }
+    this.#count(bookmark, "deliveries");
+
+    const endsMs = leaseEnd(leasePeriod, settings);
+    const lease: Lease = { bookmark, period: leasePeriod, endsMs, shown: leaseLeft(leasePeriod, endsMs) };
+    const meta = { state: arrivalState(settings, this.#hasFreedBacklog), bookmark, lease: lease.shown };
+    const row = { topic: queue.topic, body, bookmark, timestamp, correlationId, leasePeriod, sowKey, meta };
+    const key = this.table.put(row);
+    if (key) this.#leases.set(key, lease);
+    if (!bookmark)
+      this.#giveUp(new AmmeterError("no-queue", "A message came without a bookmark, so this is not a queue."));
+    else if (!key) this.#giveUp(new AmmeterError("too-many", "No more messages fit in this view."));
     this.onChange();
   }
 
-  #arrivalState(): Cell {
-    const held = this.#removesOnDelivery ? "taken" : "held";
-    return this.#hasFreedBacklog ? stateCell(`${held}; new arrival`, "warn") : stateCell(held, "ok");
+  #giveUp(error: AmmeterError): void {
+    this.#failure = toFailure(error);
+    void this.stopOnceSaved();
   }
 
-  #record(key: string, settlement: Settlement, { status, detail }: ItemOutcome): void {
-    if (status === "confirmed") this.#release(key, stateCell(SETTLEMENT_WORDS[settlement].done, "muted"));
-    else if (status === "unknown") this.#release(key, stateCell("outcome unknown", "warn", detail));
-    else if (this.holds(key)) this.table.setMeta(key, { state: stateCell("held; refused", "danger", detail) });
+  #record(key: string, settlement: Settlement, item: ItemOutcome): void {
+    const { bookmark, status, qualifier, detail } = item;
+    if (status === "confirmed") {
+      if (settlement === "cancel") this.#count(bookmark, "cancels");
+      this.#release(key, confirmedState(settlement, item, this.options.settings));
+    } else if (status === "unknown") this.#release(key, stateCell("outcome unknown", "warn", detail));
+    else if (qualifier === "gone-already" || qualifier === "partial") this.#release(key, LEFT_THE_QUEUE);
+    else if (this.holds(key)) {
+      const why = qualifier === "copied-not-removed" ? QUALIFIER_WORDS[qualifier] : "refused";
+      this.table.setMeta(key, { state: stateCell(`held; ${why}`, "danger", detail) });
+    }
     this.onChange();
   }
 
   #tick(): void {
     for (const [key, lease] of this.#leases) {
       if (!this.holds(key)) {
-        this.#release(key, stateCell("lease ran out", "danger"));
+        this.#release(key, leaseRanOutState(this.options.settings));
         this.#hasFreedBacklog = true;
         this.onChange();
         continue;
@@ -250,24 +354,35 @@ export class Take {
     this.table.setMeta(key, { state, lease: undefined });
   }
 
-  /** What the rows that were still held say afterwards. */
-  #stateAfter(ending: Ending): Cell {
-    if (ending === "lost") return stateCell("link lost", "danger");
-    return stateCell(this.#keepsUnacked ? "returned" : "no longer held", "muted");
+  #end(ending: Ending, error?: unknown): Promise<void> {
+    return (this.#ending ??= this.#finish(ending, error));
   }
 
-  async #end(ending: Ending, error?: unknown): Promise<void> {
-    if (!this.isRunning) return;
+  async #finish(ending: Ending, error: unknown): Promise<void> {
+    const { settings } = this.options;
     this.#phase = ending;
     if (error !== undefined) this.#failure = toFailure(error);
-    clearInterval(this.#ticker);
-    for (const key of this.#leases.keys()) this.#release(key, this.#stateAfter(ending));
+    this.#timers.forEach(clearInterval);
+    const held = new Map(this.#leases);
+    const letGo = stateCell(survivesTake(settings) ? "returned" : "no longer held", "muted");
+    for (const key of held.keys()) this.#release(key, ending === "lost" ? linkLostState(settings) : letGo);
     this.onChange();
     await this.#taking?.close();
-    this.#journal?.file.close();
+    this.#trySaving();
+    this.#journal?.close();
+    if (this.#taking && returnCanExpire(settings)) await this.#accountFor(held, ending, this.#taking);
   }
-}
 
-function stateCell(text: string, tone: Cell["tone"], note?: string): Cell {
-  return { kind: "string", text, tone, note };
+  /** Says in the rows and in the action log what became of leases whose end may have expired their messages. */
+  async #accountFor(held: ReadonlyMap<string, Lease>, ending: Ending, taking: Taking): Promise<void> {
+    const { queue, settings } = this.options;
+    const keys = new Map([...held].flatMap(([key, { bookmark }]) => (bookmark ? [[bookmark, key]] : [])));
+    if (keys.size === 0) return;
+    const given = [...keys.keys()].map((bookmark) => ({ bookmark, ...(ending === "lost" ? CUT_OFF : RELEASED) }));
+    const items = await this.newWitness().judge(taking.server, "release", given);
+    for (const item of items.filter(({ status }) => status === "confirmed")) {
+      this.#release(keys.get(item.bookmark)!, confirmedState("cancel", item, settings));
+    }
+    await taking.logRelease(queue.topic, items, this.#journal?.path);
+  }
 }

@@ -12,9 +12,10 @@ export async function readQueueDetails(
   signal?: AbortSignal,
 ): Promise<QueueDetails> {
   const { queues, clients } = await readInstance(admin, signal);
-  const id = queues?.find(
-    (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),
-  )?.id;
+  const { id, inactive } =
+    queues?.find(
+      (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),
+    ) ?? {};
   if (id === undefined) throw new AmmeterError("admin-not-found", `${admin.url} lists no queue named "${topic}".`);
   // The documented path has no suffix, but without one other resources answer with a page.
   const reply = await admin.json({ kind: "queue-details", id, suffix: "" }, signal).catch((error: unknown) => {
@@ -33,7 +34,7 @@ export async function readQueueDetails(
     leasedTo: holderName(text(message.leased_to)),
     leasedSeconds: number(message.leased_age),
   }));
-  return { depth: number(details.depth), leased: number(details.backlog), messages: messages ?? [] };
+  return { depth: number(details.depth), inactive, leased: number(details.backlog), messages: messages ?? [] };
 }
 
 function findDetails(value: unknown, depth = 0): Fields | undefined {

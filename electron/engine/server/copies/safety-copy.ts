@@ -29,9 +29,17 @@ export function copiesRoot({ home, profile }: CopyPlace): string {
   return profile.copies?.folder || home;
 }
 
+const openPaths = new Set<string>();
+
+/** Whether this process is still writing to that copy. */
+export function isBeingWritten(path: string): boolean {
+  return openPaths.has(path);
+}
+
 /** The file that holds what a write may destroy. Its path is known before it exists, so that the log can name it. */
 export class SafetyCopy {
   readonly path: string;
+  #file: SavedMessagesWriter | undefined;
 
   constructor(
     private readonly place: CopyPlace,
@@ -52,7 +60,7 @@ export class SafetyCopy {
         file.finish();
         return result;
       } finally {
-        file.close();
+        this.close();
       }
     } catch (error) {
       this.discard();
@@ -60,7 +68,7 @@ export class SafetyCopy {
     }
   }
 
-  /** For a copy that grows as messages come. The caller syncs and closes it. */
+  /** For a copy that grows as messages come. The caller syncs the file, and closes the copy. */
   open(server: string): SavedMessagesWriter {
     const folder = dirname(this.path);
     try {
@@ -71,12 +79,22 @@ export class SafetyCopy {
       throw fileError("write", this.path, error);
     }
     const header = { ...this.subject, server, profileId: this.place.profile.id };
-    return new SavedMessagesWriter(this.path, header);
+    this.#file = new SavedMessagesWriter(this.path, header);
+    openPaths.add(this.path);
+    return this.#file;
+  }
+
+  close(): void {
+    openPaths.delete(this.path);
+    const file = this.#file;
+    this.#file = undefined;
+    file?.close();
   }
 
   /** For when nothing was sent after all. */
   discard(): void {
     try {
+      this.close();
       rmSync(this.path, { force: true });
     } catch {
       // A copy too many does no harm, and the failure that led here matters more.

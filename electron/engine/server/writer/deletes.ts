@@ -30,8 +30,6 @@ export interface DeleteOptions {
   readonly option?: "cancel" | "expire";
   /** How many records the operator saw. Any other count is flagged, and none at all is a refusal. */
   readonly expected?: number;
-  /** What a count of 0 means here. */
-  readonly whyNone?: string;
   /** How long the server has to accept it, and its count has to come before a flush asks whether it will. */
   readonly timeoutMs?: number;
 }
@@ -41,7 +39,7 @@ export async function sendDelete(
   link: WriteLink,
   { topic, regex }: DeleteTarget,
   selector: DeleteSelector,
-  { option, expected, whyNone, timeoutMs = ONCE.timeoutMs }: DeleteOptions = {},
+  { option, expected, timeoutMs = ONCE.timeoutMs }: DeleteOptions = {},
 ): Promise<Outcome> {
   try {
     const awaitsEveryAck = link.messageType !== "binary" && !countless.has(link);
@@ -51,7 +49,7 @@ export async function sendDelete(
     const { recordsDeleted, matches } = await (regex ? send(topic) : toExactTopic(link.checked(), topic, send));
     // A returned message is not deleted, so a server may count it only as a match.
     const count = option === "cancel" && !recordsDeleted ? (matches ?? recordsDeleted) : recordsDeleted;
-    if (count !== undefined) return judgeCount(count, expected, whyNone);
+    if (count !== undefined) return judgeCount(count, expected);
     countless.add(link);
     return { status: "confirmed", detail: "The server accepted it, but gave no count." };
   } catch (error) {
@@ -147,9 +145,9 @@ function totalOf(outcomes: readonly Outcome[]): Outcome {
   return outcomes.length > 0 ? combineOutcomes(outcomes) : { status: "confirmed", count: 0 };
 }
 
-function judgeCount(count: number, expected: number | undefined, whyNone: string = NOTHING_DELETED): Outcome {
+function judgeCount(count: number, expected: number | undefined): Outcome {
   if (expected === undefined || count === expected) return { status: "confirmed", count };
-  if (count === 0) return { status: "refused", count, detail: whyNone };
+  if (count === 0) return { status: "refused", count, detail: NOTHING_DELETED };
   const detail = `The count differs: the server removed ${formatCount(count)}, not ${formatCount(expected)}.`;
   return { status: "confirmed", count, detail };
 }

@@ -1,10 +1,10 @@
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
-import type { Outcome } from "../../../../shared/contract/writes.ts";
+import { combineOutcomes, type ItemOutcome, type Outcome } from "../../../../shared/contract/writes.ts";
 import type { Command } from "../../../amps/client/command.ts";
-import { toExactTopic } from "../link/exact-topic.ts";
 import type { RunningStream, Sink } from "../reader/stream.ts";
+import { sendDelete } from "./deletes.ts";
 import type { WriteGate } from "./gate.ts";
-import { requireConfirmed } from "./outcomes.ts";
+import { notSent, requireConfirmed } from "./outcomes.ts";
 import {
   move,
   settle,
@@ -14,7 +14,7 @@ import {
   type Settler,
   type SettleRequest,
 } from "./settle.ts";
-import { ONCE, type WriteLink } from "./write-link.ts";
+import type { WriteLink } from "./write-link.ts";
 
 /** A filter that keeps a subscription's leases but brings it nothing more. */
 const MATCHES_NOTHING = "1 = 0";
@@ -35,14 +35,17 @@ export interface TakeOptions {
 export class Taking implements Settler {
   #subscription: RunningStream | undefined;
   #logging: Promise<unknown> | undefined;
+  readonly server: string;
 
   constructor(
     private readonly gate: WriteGate,
     private readonly link: WriteLink,
-  ) {}
+  ) {
+    this.server = link.server;
+  }
 
-  get server(): string {
-    return this.link.server;
+  get messageType(): string {
+    return this.link.messageType;
   }
 
   get isLinked(): boolean {
@@ -60,7 +63,11 @@ export class Taking implements Settler {
     let ended!: Promise<void>;
     const subscribe = (): Promise<Outcome> =>
       new Promise((resolve, reject) => {
-        before?.();
+        try {
+          before?.();
+        } catch (error) {
+          throw notSent(error);
+        }
         const onAccepted = (subscription: RunningStream): void => {
           this.#subscription = subscription;
           sink.onAccepted?.(subscription);
@@ -83,14 +90,21 @@ export class Taking implements Settler {
     return move(this.gate, this.link, request, options);
   }
 
-  /** Acks as a consumer does: many in one command, which the server accepts without giving a count. */
-  ackTogether(topic: string, bookmarks: readonly string[]): Promise<Outcome> {
-    const ack = { command: "sow_delete", bookmark: bookmarks.join(",") } as const;
-    return this.gate.pass(this.link, settleAction({ action: "ack", topic, bookmarks }), async () => {
-      const send = (spelling: string) => this.link.checked().request({ ...ack, topic: spelling }, ONCE);
-      await toExactTopic(this.link.checked(), topic, send);
-      return { status: "confirmed" };
-    });
+  /** Acks as a consumer does: many in one command, with one count for them all. `file` is their safety copy. */
+  ackTogether(topic: string, bookmarks: readonly string[], file?: string): Promise<Outcome> {
+    return this.gate.pass(this.link, settleAction({ action: "ack", topic, bookmarks, file }), () =>
+      sendDelete(this.link, { topic }, { bookmarks }),
+    );
+  }
+
+  /** Leases end whether or not writing is allowed, so this is logged afterwards, and a failure to log stops nothing. */
+  async logRelease(topic: string, items: readonly ItemOutcome[], file: string | undefined): Promise<void> {
+    const bookmarks = items.map(({ bookmark }) => bookmark);
+    const { log } = this.gate;
+    await log
+      .begin(this.server, { kind: "release", topic, bookmarks, count: bookmarks.length, file })
+      .then((id) => log.end(id, combineOutcomes(items)))
+      .catch(() => {});
   }
 
   /** Keeps the leases but asks for nothing more, since an ack frees backlog. Resolves to whether the server agreed. */

@@ -136,11 +136,11 @@ export class Writer implements Settler {
   }
 
   settle(request: SettleRequest, options: SettleOptions = {}): Promise<ActionResult> {
-    return this.#withLink(settleAction(request), (link) => settle(this.gate, link, request, options));
+    return this.#withLink(settleAction(request), (link) => settle(this.gate, link, request, options), options);
   }
 
   move(request: MoveRequest, options: SettleOptions = {}): Promise<ActionResult> {
-    return this.#withLink(copyAction(request), (link) => move(this.gate, link, request, options));
+    return this.#withLink(copyAction(request), (link) => move(this.gate, link, request, options), options);
   }
 
   /** Opens the link for a subscription to a queue. Nothing is taken until it is started, and the caller closes it. */

@@ -1,0 +1,196 @@
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { A, B, C, deskId, hangConsumer, openDesk } from "../../../../test/support/queue-desk.ts";
+import { Client } from "../../../amps/client/client.ts";
+import { SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import { judgeUncountedRemoval, judgeUncountedReturn } from "./verdicts.ts";
+
+function bodiesIn(path) {
+  const [, ...messages] = readFileSync(path, "utf8").trim().split("\n");
+  return messages.map((line) => JSON.parse(line).body);
+}
+
+describe("a safety copy", () => {
+  test.each(["ack", "expire"])("comes before an %s, is its owner's alone, and is named in the log", async (action) => {
+    const { call, choose, logged } = await openDesk();
+    const { copyPath } = await call("queue.act", { ...(await choose("browse", A, C)), action });
+    expect(bodiesIn(copyPath)).toEqual([A, C]);
+    expect(await logged()).toMatchObject([{ kind: action, file: copyPath }]);
+    if (process.platform === "win32") return;
+    expect([copyPath, dirname(copyPath)].map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o700]);
+  });
+
+  test("that cannot be written stops an ack, a move and a Take that could expire messages", async () => {
+    const { call, choose, take, home, received } = await openDesk({ maxDeliveries: 1 });
+    for (const folder of ["backups", "taken"]) writeFileSync(join(home, folder), "in the way");
+    await expect(call("queue.act", { ...(await choose("browse")), action: "ack" })).rejects.toThrow(/Cannot write/);
+    await expect(call("queue.move", { ...(await choose("browse")), topic: "parked" })).rejects.toThrow(/Cannot write/);
+    await expect(take()).rejects.toThrow(/could not be saved/);
+    expect(await received("sow_delete", "publish", "subscribe")).toEqual([]);
+  });
+
+  test("is left out only for a body that cannot be had, and only once the operator was told", async () => {
+    const { call, sandbox, received } = await openDesk();
+    const [{ bookmark }] = await sandbox.control("records", { topic: "jobs" });
+    const paste = async () => ({
+      deskId,
+      ...(await call("queue.chooseBookmarks", { deskId, text: `${bookmark} 9|9|` })),
+    });
+    await expect(call("queue.act", { ...(await paste()), action: "ack" })).rejects.toMatchObject({ code: "no-copy" });
+    expect(await received("sow_delete")).toEqual([]);
+
+    const choice = await paste();
+    expect(await call("queue.readBodies", choice)).toMatchObject({
+      withoutBody: 1,
+      whyNoBody: expect.stringContaining("9|9|"),
+    });
+    const { copyPath } = await call("queue.act", { ...choice, action: "ack", evenIfUnsaved: true });
+    expect([bodiesIn(copyPath), await sandbox.bodies("jobs")]).toEqual([[A], [B, C]]);
+  });
+});
+
+describe("a move", () => {
+  test("to a mistyped topic needs the operator's word, and is then in a file", async () => {
+    const { call, choose, received, logged } = await openDesk();
+    await expect(call("queue.move", { ...(await choose("browse", A)), topic: "parkd" })).rejects.toThrow(/spelt/);
+    expect(await received("publish", "sow_delete")).toEqual([]);
+    const plan = { ...(await choose("browse", A)), topic: "parkd" };
+    expect((await call("queue.checkMove", plan)).doubt).toMatch(/parkd has no SOW/);
+    const { copyPath } = await call("queue.move", { ...plan, evenIfInDoubt: true });
+    expect(bodiesIn(copyPath)).toEqual([A]);
+    expect((await logged()).map(({ file }) => file)).toEqual([copyPath, copyPath]);
+  });
+
+  test("is refused if the target's key would merge copies, and asks before it replaces a record", async () => {
+    const topics = ["bookmark", "kind", "id"].map((key) => ({ name: `by_${key}`, keys: [`/${key}`] }));
+    const { call, choose, sandbox } = await openDesk({}, {}, { topics });
+    const moveAll = async (topic) => call("queue.move", { ...(await choose("browse")), topic, evenIfInDoubt: true });
+    await expect(moveAll("by_bookmark")).rejects.toThrow(/keyed by \/bookmark, which a copy lacks/);
+    await expect(moveAll("by_kind")).rejects.toThrow(/3 copies would become 1 record/);
+    expect(await sandbox.bodies("jobs")).toEqual([A, B, C]);
+
+    const check = async () => (await call("queue.checkMove", { ...(await choose("browse")), topic: "by_id" })).doubt;
+    expect(await check()).toBeUndefined();
+    await sandbox.publish("by_id", { id: "B" });
+    expect(await check()).toMatch(/would replace/);
+  });
+
+  test.each(["jobs", "work"])("of a repair to %s must pass the queue's filter", async (topic) => {
+    const { call, choose, sandbox } = await openDesk({ underlyingTopic: "work", filter: "/kind = 'job'" });
+    const repair = async (text) =>
+      call("queue.move", { ...(await choose("browse", A)), topic, body: Buffer.from(text) });
+    await expect(repair('{"id":"A","kind":"jbo"}')).rejects.toThrow(/filter of jobs would keep out 1 copy/);
+    await repair('{"id":"A2","kind":"job"}');
+    expect(await sandbox.bodies("jobs")).toEqual([B, C, '{"id":"A2","kind":"job"}']);
+  });
+
+  test("that strict leasing leaves half done says so, and sends only the ack when tried again", async () => {
+    const { call, sandbox, logged } = await openDesk({ leasing: "strict" });
+    const { bookmark } = await hangConsumer(sandbox.uri);
+    for (let tries = 0; tries < 2; tries++) {
+      const { choiceId } = await call("queue.chooseBookmarks", { deskId, text: bookmark });
+      const { outcome } = await call("queue.move", { deskId, choiceId, topic: "jobs" });
+      expect(outcome).toMatchObject({ status: "refused", qualifier: "copied-not-removed" });
+    }
+    expect(await sandbox.bodies("jobs")).toEqual([A, B, C, A]);
+    expect((await logged()).map(({ kind, outcome }) => outcome.qualifier ?? kind)).toEqual([
+      "publish",
+      "copied-not-removed",
+      "copied-not-removed",
+    ]);
+  });
+
+  test("does not bring back a held message that was acked from elsewhere, whose row then says so", async () => {
+    const { call, choose, take, states, sandbox } = await openDesk();
+    await take(2);
+    const rival = new Client();
+    onTestFinished(() => rival.close());
+    await rival.connect(sandbox.uri);
+    const ackElsewhere = async () => {
+      const [{ bookmark }] = await sandbox.control("records", { topic: "jobs" });
+      await rival.sowDelete("jobs", { bookmarks: [bookmark] });
+    };
+    await ackElsewhere();
+    const { outcome } = await call("queue.move", { ...(await choose("take", A)), topic: "jobs" });
+    expect(outcome).toMatchObject({ status: "refused", qualifier: "gone-already" });
+    await ackElsewhere();
+    await call("queue.readFacts", { deskId });
+    expect(states().slice(0, 2)).toEqual(["A left the queue", "B left the queue"]);
+    expect(await sandbox.bodies("jobs")).toEqual([C]);
+  });
+});
+
+describe("giving up a lease", () => {
+  test.each(["Stop", "closing the tab"])("by %s at MaxDeliveries is logged as an expiry, with a copy", async (how) => {
+    const { call, take, states, desk, logged } = await openDesk({ maxDeliveries: 1 });
+    await take();
+    if (how === "Stop") {
+      await call("queue.stopTaking", { deskId });
+      expect(states()).toEqual(["A expired by being returned"]);
+    } else desk.close();
+    await expect
+      .poll(async () => (await logged())[1])
+      .toMatchObject({ kind: "release", outcome: { qualifier: "expired-by-return" } });
+    expect(bodiesIn((await logged())[1].file)).toEqual([A]);
+  });
+
+  test("by Return is an expiry only at MaxCancels", async () => {
+    const { call, choose, take, states, desk } = await openDesk({ maxCancels: 2 });
+    await take();
+    const giveBack = async () => call("queue.act", { ...(await choose("take", A)), action: "cancel" });
+    expect((await giveBack()).outcome).toEqual({ status: "confirmed", count: 1 });
+    await expect.poll(() => desk.value.take.delivered).toBe(2);
+    const { outcome, copyPath } = await giveBack();
+    expect([outcome.qualifier, bodiesIn(copyPath)]).toEqual(["expired-by-return", [A]]);
+    expect(states().slice(0, 2)).toEqual(["A returned", "A expired by being returned"]);
+  });
+
+  test("by a lost link, with limits that cannot be read, leaves a copy and claims no return", async () => {
+    const { take, states, failOver, logged } = await openDesk({ maxDeliveries: 1 }, { admin: false });
+    await take();
+    await failOver();
+    await expect.poll(states).toEqual(["A link lost; may have expired"]);
+    expect(bodiesIn((await logged())[0].file)).toEqual([A]);
+  });
+
+  test("waits until a delivery that the disk refused is saved", async () => {
+    const { call, take, sandbox, logged } = await openDesk({ maxDeliveries: 1 });
+    const append = vi.spyOn(SavedMessagesWriter.prototype, "append").mockImplementation(() => {
+      throw new Error("The disk is full.");
+    });
+    await take().finally(() => expect(call("queue.stopTaking", { deskId })).rejects.toMatchObject({ code: "no-copy" }));
+    append.mockRestore();
+    expect(await sandbox.bodies("jobs")).toEqual([A, B, C]);
+    await call("queue.stopTaking", { deskId });
+    expect(bodiesIn((await logged())[1].file)).toEqual([A]);
+  });
+});
+
+describe("a count of zero", () => {
+  const settings = { underlyingTopic: "jobs", semantics: "at-least-once" };
+  const seen = (before, after) => ({ settings, before: { kind: before }, after: { kind: after } });
+
+  test.each([
+    ["expire", "available", "gone", "confirmed", undefined],
+    ["expire", "gone", "gone", "refused", "gone-already"],
+    ["expire", "unseen", "unseen", "unknown", undefined],
+    ["ack", "unseen", "unseen", "unknown", undefined],
+    ["ack", "unseen", "available", "refused", "still-queued"],
+    ["cancel", "leased", "available", "confirmed", undefined],
+    ["cancel", "available", "available", "refused", "still-queued"],
+    ["cancel", "leased", "leased", "unknown", undefined],
+  ])("for %s of a message %s before and %s after is %s", (action, before, after, status, qualifier) => {
+    const evidence = seen(before, after);
+    const outcome = action === "cancel" ? judgeUncountedReturn(evidence) : judgeUncountedRemoval(action, evidence);
+    expect([outcome.status, outcome.qualifier]).toEqual([status, qualifier]);
+  });
+
+  test("for a message that may be there is not called gone", async () => {
+    const { call, sandbox } = await openDesk({ leasing: "strict" }, { admin: false });
+    const { bookmark } = await hangConsumer(sandbox.uri);
+    const { choiceId } = await call("queue.chooseBookmarks", { deskId, text: bookmark });
+    const { outcome } = await call("queue.act", { deskId, choiceId, action: "ack" });
+    expect([outcome.status, outcome.qualifier]).toEqual(["unknown", undefined]);
+  });
+});

@@ -1,0 +1,75 @@
+// A count of zero is no refusal: nothing says what a server counts for `cancel`, `expire` or a deferred ack.
+import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
+import { returnCanExpire } from "../../../../shared/amps/queue-limits.ts";
+import type { Outcome } from "../../../../shared/contract/writes.ts";
+import { UNCOUNTED } from "../../server/writer/settle.ts";
+import { isPresent, type Presence } from "./sighting.ts";
+
+export interface Evidence {
+  readonly settings: QueueSettings | undefined;
+  readonly before: Presence;
+  readonly after: Presence;
+  /** Its deliveries or returns are known to have reached the queue's limit. */
+  readonly isAtLimit: boolean;
+  /** It was delivered to us once more. */
+  readonly cameAgain: boolean;
+}
+
+const DONE: Outcome = { status: "confirmed", count: 1 };
+const GONE_ALREADY: Outcome = {
+  status: "refused",
+  qualifier: "gone-already",
+  count: 0,
+  detail: "The server counted nothing, and the queue does not hold this message.",
+};
+
+function stillQueued(why: string): Outcome {
+  return { status: "refused", qualifier: "still-queued", count: 0, detail: `The message is still in the queue${why}.` };
+}
+
+function keptForHolder({ settings, after }: Evidence): Outcome {
+  if (after.kind !== "leased") return stillQueued("");
+  const rule = settings?.leasing === "strict" ? ", and strict leasing keeps it for its holder" : "";
+  return stillQueued(`: it is leased to ${after.holder}${rule}`);
+}
+
+/** For an ack or an expiry that the server accepted with a count of zero. */
+export function judgeUncountedRemoval(action: "ack" | "expire", evidence: Evidence): Outcome {
+  const { before, after } = evidence;
+  if (isPresent(after)) return keptForHolder(evidence);
+  if (after.kind === "unseen") return UNCOUNTED;
+  // An ack that removes a message is counted, so this one found none.
+  if (action === "ack" || before.kind === "gone") return GONE_ALREADY;
+  if (before.kind === "unseen") return UNCOUNTED;
+  return { ...DONE, detail: "The server counted nothing, but the message has left the queue." };
+}
+
+/** For a return that the server accepted with a count of zero. */
+export function judgeUncountedReturn(evidence: Evidence): Outcome {
+  const { settings, before, after, cameAgain } = evidence;
+  if (cameAgain) return DONE;
+  if (before.kind === "gone") return GONE_ALREADY;
+  if (before.kind === "available" && isPresent(after))
+    return stillQueued(": it was not leased, so it was not returned");
+  if (before.kind !== "leased" || after.kind === "unseen") return UNCOUNTED;
+  if (after.kind !== "leased") return judgeReturn(DONE, evidence);
+  const isNewLease = after.holder !== before.holder || (after.leasedSeconds ?? Infinity) < (before.leasedSeconds ?? 0);
+  if (isNewLease) return DONE;
+  return settings?.leasing === "strict" ? keptForHolder(evidence) : UNCOUNTED;
+}
+
+/** For a lease that is known to have been given up, which may have expired its message. */
+export function judgeReturn(returned: Outcome, { settings, after, isAtLimit, cameAgain }: Evidence): Outcome {
+  if (!returnCanExpire(settings) || cameAgain || after.kind === "available") return returned;
+  if (isAtLimit) {
+    const sequel = settings?.deadLetterTopic ? ` Expired messages go to ${settings.deadLetterTopic}.` : "";
+    const detail = `The return reached MaxDeliveries or MaxCancels, so the server expired the message.${sequel}`;
+    return { ...returned, qualifier: "expired-by-return", detail };
+  }
+  if (after.kind === "leased") return returned;
+  const detail =
+    after.kind === "gone"
+      ? "The message has left the queue: it expired at MaxDeliveries or MaxCancels, or a consumer has acked it since."
+      : "The message was not seen in the queue afterwards, so it may have expired at MaxDeliveries or MaxCancels.";
+  return { ...returned, detail };
+}
