@@ -58,6 +58,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await page.getByRole("textbox", { name: "Body" }).fill('{"id":"A2"}');
     await button("Continue…").click();
     await expect(question).toContainText("a consumer may get both");
+    await expect(question).toContainText('{"id":"A2"}');
     await button("Move 1 message").click();
     await expect(outcome).toContainText(/Refused. The original stays.*not entitled/);
     expect(await server.bodies("jobs")).toEqual([A, C]);
@@ -74,6 +75,9 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
   });
 
   await test.step("ack all spares a message published before the answer", async () => {
+    await page.getByRole("textbox", { name: "Filter" }).fill("/id = 'C'");
+    await expect(button("Ack all…")).toBeDisabled();
+    await page.getByRole("textbox", { name: "Filter" }).fill("");
     await button("Ack all…").click();
     await expect(question).toBeVisible();
     await server.publish("jobs", B);
@@ -97,6 +101,28 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await button("Expire 1 message").click();
     await expect(outcome).toContainText("Expired 1 message.");
     expect(await server.bodies("jobs")).toEqual([]);
+  });
+
+  await test.step("giving up a message at MaxDeliveries is asked about, and leaves a copy to list and remove", async () => {
+    await server.publish("jobs", A);
+    await button("Take").click();
+    await button("Start taking…").click();
+    await button("Take 1 at a time").click();
+    await expect(app.status).toContainText("1 held");
+    await app.command("Close tab");
+    await expect(question).toContainText("MaxDeliveries is 1");
+    await button("Cancel").click();
+    await button("Stop taking").click();
+    await button("Give up and stop").click();
+    await expect.poll(column("State")).toEqual(["expired by being returned"]);
+
+    await app.command("Show the safety copies");
+    await expect(app.status).toContainText("5 copies");
+    expect(await axeFindings(page)).toEqual([]);
+    await button("Remove…").first().click();
+    await expect(question).toContainText(/no longer be able to restore.*the messages taken from jobs/);
+    await button("Remove 1 copy").click();
+    await expect(app.status).toContainText("4 copies");
   });
 
   await test.step("Take counts a lease down and marks a newcomer", async () => {

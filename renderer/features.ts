@@ -3,6 +3,7 @@ import { compareFeature } from "./features/compare/feature.ts";
 import { configFeature } from "./features/config/feature.ts";
 import { connectionsFeature } from "./features/connections/feature.ts";
 import { editProfile } from "./features/connections/profile-dialog.tsx";
+import { copiesFeature } from "./features/copies/feature.ts";
 import { deleteFeature } from "./features/delete/feature.ts";
 import { explainFeature } from "./features/explain/feature.ts";
 import { exportRows } from "./features/export/export-dialog.tsx";
@@ -45,6 +46,7 @@ export const FEATURES: readonly Feature[] = [
   configFeature,
   watchesFeature,
   actionLogFeature,
+  copiesFeature,
   exportFeature,
   gridFeature,
   rehearsalFeature,

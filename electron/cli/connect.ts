@@ -1,3 +1,4 @@
+import { messageOf } from "../../shared/base/errors.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { ClientOptions } from "../amps/client/client-options.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
@@ -103,6 +104,10 @@ export async function withSession<Result>(
   }
 
   const session = await sessionFor(flags);
+  if ("save" in flags && flags.save === true) {
+    const { pruneCopies } = await import("../engine/server/copies/stored-copies.ts");
+    await pruneCopies(session.copyPlace).catch((error: unknown) => report(`warning: ${messageOf(error)}`));
+  }
   if (flags.trace !== undefined)
     trace = new (await import("../amps/trace/trace-filters.ts")).PcapngTraceFilter(flags.trace);
   let closing: Promise<void> | undefined;

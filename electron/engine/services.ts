@@ -4,6 +4,7 @@ import type { Engine } from "./engine.ts";
 import { compareService } from "./features/compare/service.ts";
 import { configService } from "./features/config/service.ts";
 import { connectionService } from "./features/connections/service.ts";
+import { copiesService } from "./features/copies/service.ts";
 import { deleteService } from "./features/delete/service.ts";
 import { explainService } from "./features/explain/service.ts";
 import { exportService } from "./features/export/service.ts";
@@ -28,6 +29,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...compareService(engine),
     ...configService(engine),
     ...connectionService(engine),
+    ...copiesService(engine),
     ...deleteService(engine),
     ...explainService(engine),
     ...exportService(engine),

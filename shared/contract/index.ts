@@ -2,6 +2,7 @@ import { actionLogCalls } from "./action-log.ts";
 import { compareCalls } from "./compare.ts";
 import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
+import { copiesCalls } from "./copies.ts";
 import { deleteCalls } from "./delete.ts";
 import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
@@ -26,6 +27,7 @@ export const engineCalls = {
   ...compareCalls,
   ...configCalls,
   ...connectionCalls,
+  ...copiesCalls,
   ...deleteCalls,
   ...explainCalls,
   ...exportCalls,

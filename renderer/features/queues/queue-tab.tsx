@@ -41,7 +41,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   const [report, setReport] = useState<Report>();
   const [isSending, setSending] = useState(false);
   const [refreshes, setRefreshes] = useState(0);
-  const [typed, setTyped] = useState(filter);
+  const [typed, setTyped] = useState<string>();
   const isConnected = connection.link.status === "connected";
   const messageType = params.messageType || connection.messageType;
   const desk: Desk = {
@@ -60,19 +60,20 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     if (list === "head") engine.call("queue.listHead", { deskId }).catch(showError);
   }, [deskId, list, filter, refreshes, isConnected, connection.generation]);
 
-  // The box starts from the filter in force whenever that or the mode changes.
-  useEffect(() => setTyped(filter), [filter, list]);
-
   useEffect(() => {
     if (!releaseCanDestroy(state.take, state.settings)) return;
     closeQuestions.set(deskId, () => askToRelease(desk, state.take, "Give up and close"));
     return () => void closeQuestions.delete(deskId);
   });
 
-  const isFilterEdited = list === "browse" && typed.trim() !== filter.trim();
+  const isFilterEdited = list === "browse" && typed !== undefined && typed.trim() !== filter.trim();
   const zone = useTimeZone();
   const refresh = (): void => setRefreshes((count) => count + 1);
-  const showList = (next: DeskList): void => setParams({ list: next });
+  const showList = (next: DeskList): void => {
+    // Each mode has a box of its own, which starts from the filter in force.
+    if (next !== list) setTyped(undefined);
+    setParams({ list: next });
+  };
   const act = async (action: DeskAction, choose: () => Promise<Choice>): Promise<Report | undefined> => {
     setReport(undefined);
     const result = await attempt(async () => runAction(desk, action, await choose()));
