@@ -41,16 +41,35 @@ function serve(): void {
 
 function answer(socket: Socket, result: Buffer): void {
   const plainHeader = encodeFrame({ command: "publish", topic: TOPIC }).subarray(4);
+  const askingHeader = encodeFrame({ command: "publish", topic: TOPIC, ackType: "processed,persisted" }).subarray(4);
+  const ack = (ackType: string, commandId?: string): Buffer =>
+    encodeFrame({ command: "ack", commandId, ackType, status: "success" });
+  const accepted = ack("processed");
+  let owedAcks = 0;
+  const payAcks = (): void => {
+    if (owedAcks > 0) socket.write(Buffer.alloc(owedAcks * accepted.length, accepted));
+    owedAcks = 0;
+  };
   let publishedBytes = 0;
   const reader = new FrameReader((bytes, start, end) => {
     const isPlainPublish = bytes[start + plainHeader.length - 1] === 0x7d && bytes[start + 6] === plainHeader[6];
     if (isPlainPublish) return void (publishedBytes += end - start - plainHeader.length);
+    if (bytes[start + askingHeader.length - 1] === 0x7d && bytes[start + 6] === askingHeader[6]) {
+      owedAcks++;
+      return void (publishedBytes += end - start - askingHeader.length);
+    }
+    payAcks();
     const [{ command, commandId, ackType, body }] = decodeFrame(bytes, start, end);
     publishedBytes += body.length;
-    if (ackType) socket.write(encodeFrame({ command: "ack", commandId, ackType: "processed", status: "success" }));
+    if (ackType) socket.write(ack("processed", commandId));
+    // A server merges the `persisted` acks of publishes, so only the flush behind them gets one here.
+    if (command === "flush" && ackType?.includes("persisted")) socket.write(ack("persisted", commandId));
     if (command === "sow") socket.write(result);
   });
-  socket.on("data", (chunk) => reader.push(chunk));
+  socket.on("data", (chunk) => {
+    reader.push(chunk);
+    payAcks();
+  });
   socket.on("error", () => socket.destroy());
   socket.on("close", () => process.send!(publishedBytes));
 }
@@ -101,6 +120,7 @@ async function measure(): Promise<void> {
     }),
     "`ammeter sow` to a file": command("sow"),
     "`ammeter publish` from a file": command("publish", "-file", input),
+    "`ammeter publish -sample` from a file": command("publish", "-sample", "-file", input),
   };
 
   const rows = [

@@ -112,6 +112,18 @@ test("a message that the server fails to persist is a refusal", async () => {
   });
 });
 
+test("an ack for each message confirms them, from a server that never says so of a flush", async () => {
+  const { server } = await scriptedServer({
+    publish(_command, peer) {
+      peer.ack();
+      setImmediate(() => peer.ack({ ackType: "persisted" }));
+    },
+    flush: (_command, peer) => peer.ack(),
+  });
+  const result = await runCli(["publish", "-server", server, "-topic", "t"], { input: numbered(20).join("\n") });
+  expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining(": 20 (") });
+});
+
 test("a publish that cannot connect is logged as refused", async () => {
   const { server } = await closedPort();
   const result = await runCli(["publish", "-server", server, "-topic", "t"], { input: "{}" });
@@ -145,7 +157,7 @@ test("Ctrl-C ends a delete whose count never comes, as unknown", async () => {
   const cli = startCli(["sow_delete", "-server", slow.server, "-topic", "t", "-filter", "1=1"]);
   await expect.poll(() => slow.commands("sow_delete")).toHaveLength(1);
   cli.child.kill("SIGINT");
-  expect(await cli.exited).toMatchObject({ code: 1, stderr: expect.stringContaining("unknown") });
+  expect(await cli.exited).toMatchObject({ code: 130, stderr: expect.stringContaining("unknown") });
 });
 
 test("a copy that is refused ends the command, and the log says so", async () => {

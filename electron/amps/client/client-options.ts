@@ -5,7 +5,7 @@ import type { LinkOptions } from "../transport/link.ts";
 import type { Authenticator } from "./logon.ts";
 import type { BookmarkStore } from "./bookmark-store.ts";
 import type { PublishStore } from "./publish-store.ts";
-import type { Message } from "../wire/index.ts";
+import type { HeaderScanner, Message } from "../wire/index.ts";
 
 /**
  * A connection goes `connecting`, `connected`, `logged-on`, `heartbeat-initiated` (if enabled), `publish-replayed`
@@ -89,6 +89,8 @@ export interface ClientOptions extends LinkOptions {
   readonly onDuplicate?: MessageHandler;
   /** Gets the acks that no command's handler took. */
   readonly onAck?: MessageHandler;
+  /** Sees each ack first, undecoded, for a flood of them. If it returns true, the ack goes no further. It must not throw. */
+  readonly takeRawAck?: (header: HeaderScanner) => boolean;
   readonly onHeartbeat?: MessageHandler;
   /** Gets whatever nobody else took. */
   readonly onLastChance?: MessageHandler;

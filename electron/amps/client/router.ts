@@ -71,6 +71,7 @@ export class Router {
   }
 
   private routeAck(cursor: MessageCursor): void {
+    if (this.owner.options.takeRawAck?.(cursor.header)) return;
     cursor.next();
     const ack = cursor.toMessage();
     if (ack.commandId === HEARTBEAT_ID) return;

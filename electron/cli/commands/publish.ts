@@ -25,7 +25,7 @@ export function define(command: Command): void {
     .option("--rate <number>", "messages a second, such as 100 or .25", positiveNumber)
     .option("--n <count>", "stop after this many messages", wholeNumber(1))
     .option("--confirm", "have every message answered, which is the default")
-    .option("--sample", "go faster: have only the first 1,000 and each 1,000th answered, so a refusal can go unseen")
+    .option("--sample", "go faster: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen")
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
   addConnectionFlags(command).action((flags: Flags) => {
     if (flags.sample && (flags.confirm || flags.store !== undefined)) {
@@ -57,7 +57,7 @@ async function publish({ writer }: Session, flags: Flags): Promise<void> {
   if (count !== undefined && (status === "confirmed" || (status === "refused" && hadInput))) {
     if (qualifier === "sampled") {
       report(
-        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal. Without -sample, all are.",
+        "note: Past the first 1,000 messages, only each 1,000th was checked for a refusal, and none is known to be persisted.",
       );
     }
     output.line(`total messages published: ${countAndRate(count, startedAtMs)}`);

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { isMeantAsPattern } from "../../../shared/amps/topic-pattern.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { deleteJob } from "../../engine/features/delete/delete-job.ts";
 import { InputError, type InputMessage, type MessageBatches } from "../../engine/formats/input/message.ts";
@@ -36,6 +37,9 @@ export function define(command: Command): void {
     return withSession(flags, async (session) => {
       const outcome = await runDelete(session, flags);
       if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
+      if (outcome.status === "unknown" && outcome.qualifier === "stopped") {
+        throw new AmmeterError("cancelled", `The outcome is unknown. ${outcome.detail}`);
+      }
       requireConfirmed(outcome);
       if (outcome.detail) report(outcome.detail);
     });

@@ -22,6 +22,8 @@ export interface TableMessage {
   readonly timestamp?: string;
   readonly bookmark?: string;
   readonly correlationId?: string;
+  /** In seconds, where the server sent one. */
+  readonly expiration?: number;
   readonly leasePeriod?: string;
   readonly meta?: Meta;
   /** Anything else that the owner wants back later. It is stored as JSON and never shown. */

@@ -41,14 +41,14 @@ export class PendingRecord {
   }
 
   setMessage(message: TableMessage, receivedMicros: number): this {
-    const { body, correlationId, leasePeriod, meta, attachment } = message;
+    const { body, correlationId, expiration, leasePeriod, meta, attachment } = message;
     this.setIdentity(message.topic, message.sowKey, message.bookmark);
     const stamp = Buffer.from(message.timestamp ?? "");
     const usualMicros = readStamp(stamp, 0, stamp.length);
     // A time in any other form is kept as text too, so that it can be shown as it was sent.
     const timestamp = usualMicros === 0 ? message.timestamp : undefined;
     this.micros = usualMicros || Math.max(0, parseAmpsTime(timestamp ?? "") ?? 0) || -receivedMicros;
-    const extras = JSON.stringify({ timestamp, correlationId, leasePeriod, meta, attachment });
+    const extras = JSON.stringify({ timestamp, correlationId, expiration, leasePeriod, meta, attachment });
     this.extras = extras === "{}" ? NO_BYTES : Buffer.from(extras);
     this.bytes = body;
     this.bodyStart = 0;
@@ -100,6 +100,7 @@ function needsDecoding(cursor: MessageCursor): boolean {
     hasEscape(cursor.bytes, cursor.topicStart, cursor.topicEnd) ||
     hasEscape(cursor.bytes, cursor.bookmarkStart, cursor.bookmarkEnd) ||
     cursor.text(Field.correlationId) !== undefined ||
+    cursor.text(Field.expiration) !== undefined ||
     cursor.text(Field.leasePeriod) !== undefined
   );
 }

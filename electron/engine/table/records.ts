@@ -8,7 +8,7 @@ import * as Layout from "./record-layout.ts";
 import { offsetOf, type Slabs } from "./slabs.ts";
 import type { Template, Templates } from "./templates.ts";
 
-type Extras = Pick<TableRow, "timestamp" | "correlationId" | "leasePeriod" | "meta" | "attachment">;
+type Extras = Pick<TableRow, "timestamp" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment">;
 
 /** Reads the records of rows. A row is a small integer that is reused once the row has gone. */
 export class Records {

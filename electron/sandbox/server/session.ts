@@ -125,15 +125,15 @@ export class Session {
     return "";
   }
 
-  /** Successes of numbered writes merge into one ack without `cid`, which waits for the next round. */
+  /** Successes of writes that are numbered or have no `cid` merge into one ack without it, sent in the next round. */
   ackPersisted(command: Header, failure?: string): void {
     if (!command.ackType?.includes("persisted")) return;
     const { sequence } = command;
-    const isConflated = failure === undefined && sequence !== undefined;
+    const isConflated = failure === undefined && (sequence !== undefined || command.commandId === undefined);
     const commandId = isConflated ? undefined : command.commandId;
     const status = failure === undefined ? "success" : "failure";
     const last = this.#heldAcks.at(-1);
-    if (isConflated && last?.status === "success" && last.sequence !== undefined) last.sequence = sequence;
+    if (isConflated && last?.status === "success" && last.commandId === undefined) last.sequence = sequence ?? last.sequence;
     else this.#heldAcks.push({ command: "ack", commandId, ackType: "persisted", sequence, status, reason: failure });
     if (!isConflated) this.releaseAcks();
   }

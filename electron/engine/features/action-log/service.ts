@@ -15,7 +15,6 @@ const TONES: Record<OutcomeStatus, Cell["tone"]> = { confirmed: "ok", refused: "
 const COLUMNS: readonly MetaColumn[] = [
   { id: "time", name: "Time", widthPx: 220 },
   { id: "outcome", name: "Outcome", widthPx: 90 },
-  { id: "qualifier", name: "Note", widthPx: 110 },
   { id: "kind", name: "Action", widthPx: 100 },
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },
@@ -23,6 +22,7 @@ const COLUMNS: readonly MetaColumn[] = [
   { id: "server", name: "Server", widthPx: 140 },
   { id: "user", name: "User", widthPx: 80 },
   { id: "detail", name: "Detail", widthPx: 400 },
+  { id: "qualifier", name: "Qualifier", widthPx: 180 },
 ];
 
 export function actionLogService({ gate: { log }, tables }: Engine): Handlers<typeof actionLogCalls> {
@@ -78,6 +78,7 @@ function restorableOf({ kind, keys, file }: LoggedAction): Restorable {
 function toRow(action: LoggedAction): TableMessage {
   const { id, time, kind, topic, server, user, outcome, filter, file } = action;
   const names = action.keys ?? action.bookmarks;
+  const tone = outcome.qualifier && outcome.status === "confirmed" ? "warn" : TONES[outcome.status];
   const more = names && names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "";
   return {
     topic: "action-log",
@@ -90,7 +91,7 @@ function toRow(action: LoggedAction): TableMessage {
       server,
       user,
       time: timeCell(Date.parse(time) * 1000 || 0),
-      outcome: { kind: "string", text: outcome.status, tone: TONES[outcome.status] },
+      outcome: { kind: "string", text: outcome.status, tone },
       qualifier: outcome.qualifier && (QUALIFIER_WORDS[outcome.qualifier] ?? outcome.qualifier),
       count: outcome.count ?? action.count,
       what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (filter ?? file),

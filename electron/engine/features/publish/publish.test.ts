@@ -136,3 +136,13 @@ test("messages that are accepted but not persisted are not confirmed, also throu
   const stored = await call("publish.file", { ...request, jobId: "stored", viaOutbox: true });
   expect([stored.status, stored.count]).toEqual(["unknown", undefined]);
 });
+
+test("a row's draft keeps the headers that the server sent", async () => {
+  const { call, engine, connectionId } = await start();
+  const table = engine.tables.create({ messageType: "json" });
+  const tableId = engine.tables.add(table, new AbortController().signal);
+  const headers = { sowKey: "YQ==", correlationId: "Yg==" };
+  const key = table.put({ topic: "orders", ...headers, expiration: 60, body: Buffer.from("{}") })!;
+  const draft = await call("publish.draft", { connectionId, messageType: "json", tableId, key, partial: false });
+  expect(draft).toMatchObject({ ...headers, expirationSeconds: 60 });
+});

@@ -32,8 +32,8 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
     async "publish.draft"(args, { signal }) {
       const row = engine.tables.table(args.tableId).get(args.key);
       if (!row) throw new AmmeterError("no-row", "That row has left the view.");
-      const { topic, sowKey, correlationId } = row;
-      if (!args.partial) return { topic, sowKey, correlationId, body: new Uint8Array(row.body) };
+      const { topic, sowKey, correlationId, expiration: expirationSeconds } = row;
+      if (!args.partial) return { topic, sowKey, correlationId, expirationSeconds, body: new Uint8Array(row.body) };
 
       const record = sowKey && (await readRecord({ ...args, topic }, sowKey, signal));
       if (!record) throw recordChanged("This row is only a part or a summary, and the SOW has no whole record for it.");

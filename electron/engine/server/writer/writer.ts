@@ -168,6 +168,7 @@ export class Writer implements Settler {
       return readBack().catch((error: unknown) => unread(outcome, error));
     };
     return this.#write(action, tally.control, send, {
+      takeRawAck: (header) => carrier?.takeSuccess(header) ?? false,
       onAck: (ack) => carrier?.hear(ack),
       onFailedWrite: (failure) => carrier?.hearFailedWrite(failure),
     });
@@ -242,7 +243,7 @@ export class Writer implements Settler {
   }
 }
 
-type LinkHooks = Pick<LinkRequest, "onAck" | "onFailedWrite">;
+type LinkHooks = Pick<LinkRequest, "takeRawAck" | "onAck" | "onFailedWrite">;
 
 function unread(outcome: Outcome, error: unknown): Outcome {
   return withRemark(outcome, `The server persisted them, but they were not read back. ${messageOf(error)}`);

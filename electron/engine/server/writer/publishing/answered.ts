@@ -5,7 +5,7 @@ import type { Outcome } from "../../../../../shared/contract/writes.ts";
 import type { FailedWrite } from "../../../../amps/client/client-options.ts";
 import { deferred, type Deferred } from "../../../../amps/transport/deferred.ts";
 import { CommandError, ConnectionError } from "../../../../amps/transport/errors.ts";
-import type { Message } from "../../../../amps/wire/index.ts";
+import { Field, type HeaderScanner, type Message } from "../../../../amps/wire/index.ts";
 import { ONCE, type WriteLink } from "../write-link.ts";
 import { sendMessage, type Outgoing, type PublishHeaders } from "./message.ts";
 import type { Carrier } from "./publish-all.ts";
@@ -24,8 +24,12 @@ const PATIENCE_MS = 250;
 /** After a refusal the publish has failed in any case, so it waits only this long to learn of further failures. */
 const PERSIST_WAIT_AFTER_REFUSAL_MS = 2000;
 
+const SUCCESS = Buffer.from("success");
+const PROCESSED = Buffer.from("processed");
+const PERSISTED = Buffer.from("persisted");
+
 export interface AnswerOptions {
-  /** Which messages ask the server for an answer. `each` unless given. */
+  /** Which messages ask the server for an answer. `each` unless given. Only then is it asked to persist them too. */
   readonly answers?: "each" | "sampled";
   /** Begins a refusal with the message's line in its file. */
   readonly citesLines?: boolean;
@@ -47,6 +51,10 @@ export class AnsweredCarrier implements Carrier {
   #unstored = 0;
   /** What became of the flush that asks whether they are persisted. */
   #flush: "answered" | "refused" | "unanswered" = "answered";
+  /** A server may merge its `persisted` acks, so this is only a floor. */
+  #persistedAcks = 0;
+  #allPersisted: Deferred | undefined;
+  readonly #ackType: string;
   #waiting: { readonly until: number; readonly reached: Deferred } | undefined;
   #loss: Error | undefined;
 
@@ -55,6 +63,7 @@ export class AnsweredCarrier implements Carrier {
     private readonly tally: Tally,
     private readonly request: PublishHeaders & AnswerOptions,
   ) {
+    this.#ackType = request.answers === "sampled" ? "processed" : "processed,persisted";
     link.harmless.onState(({ state, error }) => {
       if (error) this.#lose(error);
       else if (state === "shutdown") this.#lose(new ConnectionError("closed", "The link was closed."));
@@ -64,7 +73,7 @@ export class AnsweredCarrier implements Carrier {
   send(message: Outgoing): Promise<unknown> {
     const number = this.tally.sent + 1;
     const asks = this.#nextToAsk(number - 1) === number;
-    const accepted = sendMessage(this.link, this.request, message, asks ? "processed,persisted" : undefined);
+    const accepted = sendMessage(this.link, this.request, message, asks ? this.#ackType : undefined);
     if (asks) this.#lastAsked = number;
     this.#lines[number % this.#lines.length] = message.line ?? 0;
     this.tally.noteSent(accepted);
@@ -77,20 +86,30 @@ export class AnsweredCarrier implements Carrier {
   async finish(): Promise<void> {
     const { sent } = this.tally;
     await this.#reach(sent);
-    if (this.#persisted === sent) return;
+    if (this.request.answers !== "sampled" && Math.max(this.#persisted, this.#persistedAcks) < sent) {
+      await this.#awaitPersisted();
+    }
+    this.#persisted = sent;
+  }
+
+  /** Either a flush proves it, or an ack for each message does. Some servers give only one of the two. */
+  async #awaitPersisted(): Promise<void> {
+    const ended = new AbortController();
+    this.#allPersisted = deferred();
     const isRefused = !this.#refusals.isEmpty || (this.link.readOnly && this.tally.problem !== undefined);
     const notice = setTimeout(() => this.tally.report("the server to persist them"), PATIENCE_MS);
     try {
       const timeoutMs = isRefused ? PERSIST_WAIT_AFTER_REFUSAL_MS : 0;
-      await this.link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs });
+      const flushing = this.link.harmless.flush({ ...ONCE, ackType: "persisted", timeoutMs, signal: ended.signal });
+      await Promise.race([flushing, this.#allPersisted.promise]);
     } catch (error) {
       if (!isRefused && !(error instanceof CommandError)) throw error;
       this.#flush = error instanceof CommandError ? "refused" : "unanswered";
       this.tally.noteProblem(messageOf(error));
     } finally {
       clearTimeout(notice);
+      ended.abort();
     }
-    this.#persisted = sent;
   }
 
   outcome(why = ""): Outcome {
@@ -106,12 +125,25 @@ export class AnsweredCarrier implements Carrier {
     return { ...outcome, count, qualifier, detail };
   }
 
-  /** Takes each ack that the link gets. */
-  hear({ ackType, status, reason }: Message): void {
-    if (ackType !== "processed" || this.#lastHeard === this.#lastAsked) return;
+  /** Takes a publish's successful ack without decoding it, as there can be millions. Returns whether it was one. */
+  takeSuccess(header: HeaderScanner): boolean {
+    if (header.entryOf(Field.commandId) >= 0 || !has(header, Field.status, SUCCESS)) return false;
+    if (has(header, Field.ackType, PROCESSED)) this.#noteAnswer(undefined);
+    else if (!has(header, Field.ackType, PERSISTED)) return false;
+    else if (++this.#persistedAcks >= this.tally.sent) this.#allPersisted?.resolve();
+    return true;
+  }
+
+  /** Takes the link's other acks. */
+  hear({ ackType, status, reason = "" }: Message): void {
+    if (ackType === "processed") this.#noteAnswer(status === "failure" ? reason : undefined);
+  }
+
+  #noteAnswer(refusal: string | undefined): void {
+    if (this.#lastHeard === this.#lastAsked) return;
     const number = (this.#lastHeard = this.#nextToAsk(this.#lastHeard));
     this.#answered = Math.max(this.#answered, number);
-    if (status === "failure") this.#noteRefusal(number, reason);
+    if (refusal !== undefined) this.#noteRefusal(number, refusal);
     if (this.#waiting && this.#answered >= this.#waiting.until) this.#waiting.reached.resolve();
   }
 
@@ -132,9 +164,9 @@ export class AnsweredCarrier implements Carrier {
     return after - (after % SAMPLE_SIZE) + SAMPLE_SIZE;
   }
 
-  #noteRefusal(number: number, reason: string | undefined): void {
+  #noteRefusal(number: number, reason: string): void {
     this.#refusals.add(number);
-    this.#refusalReasons.add(reason ?? "");
+    this.#refusalReasons.add(reason);
     if (this.tally.problem !== undefined) return this.tally.noteRefusal(this.tally.problem);
     const { message } = new CommandError(`message ${number} on ${this.request.topic}`, reason);
     const line = this.request.citesLines && this.#lines[number % this.#lines.length];
@@ -183,4 +215,9 @@ export class AnsweredCarrier implements Carrier {
     await reached.promise.finally(() => clearTimeout(timer));
     this.#answered = Math.max(this.#answered, until);
   }
+}
+
+function has(header: HeaderScanner, field: number, value: Uint8Array): boolean {
+  const entry = header.entryOf(field);
+  return entry >= 0 && header.equals(entry, value);
 }
