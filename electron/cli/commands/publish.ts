@@ -25,7 +25,10 @@ export function define(command: Command): void {
     .option("--rate <number>", "messages a second, such as 100 or .25", positiveNumber)
     .option("--n <count>", "stop after this many messages", wholeNumber(1))
     .option("--confirm", "have every message answered, which is the default")
-    .option("--sample", "go faster: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen")
+    .option(
+      "--sample",
+      "go faster: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen",
+    )
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
   addConnectionFlags(command).action((flags: Flags) => {
     if (flags.sample && (flags.confirm || flags.store !== undefined)) {

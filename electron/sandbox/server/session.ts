@@ -133,7 +133,8 @@ export class Session {
     const commandId = isConflated ? undefined : command.commandId;
     const status = failure === undefined ? "success" : "failure";
     const last = this.#heldAcks.at(-1);
-    if (isConflated && last?.status === "success" && last.commandId === undefined) last.sequence = sequence ?? last.sequence;
+    if (isConflated && last?.status === "success" && last.commandId === undefined)
+      last.sequence = sequence ?? last.sequence;
     else this.#heldAcks.push({ command: "ack", commandId, ackType: "persisted", sequence, status, reason: failure });
     if (!isConflated) this.releaseAcks();
   }

@@ -215,3 +215,13 @@ test("on what may be a queue, a delete warns, and a restore counts truly and doe
   await expect(restore(backupPath)).rejects.toMatchObject({ code: "may-duplicate" });
   expect(await held("jobs")).toHaveLength(2);
 });
+
+test("a restore to another address asks first, since it cannot look for newer records by their keys", async () => {
+  const { preview, call, restore, failOver, received } = await start();
+  await preview({ filter: "/id = 2" });
+  const { backupPath } = await call("delete.commit", { previewId });
+  await failOver();
+  await expect(restore(backupPath)).rejects.toMatchObject({ code: "record-changed" });
+  expect(await received("publish")).toEqual([]);
+  expect(await restore(backupPath, true)).toMatchObject({ status: "confirmed", count: 1 });
+});

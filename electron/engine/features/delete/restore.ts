@@ -54,7 +54,7 @@ async function lastRestored(log: ActionLog, path: string): Promise<string | unde
 export function restoreJob(
   connection: Connection,
   { path, generation, evenIfChanged }: RestoreRequest,
-  { topic, messageType, count }: BackupSummary,
+  { topic, messageType, count, server }: BackupSummary,
   log: ActionLog,
 ): JobSpec<Outcome> {
   const writer = connection.writer.agreed({ generation, messageType });
@@ -107,6 +107,14 @@ export function restoreJob(
       throw recordChanged(
         `${formatCount(different)} of the backup's ${plural(count, "key")} now hold another record, so nothing was restored. ` +
           `Going on replaces the newer records with the saved ones. ${duplicating ?? ""}`.trim(),
+      );
+    }
+    // A server makes a numeric key from the key fields, and another may make another number of them.
+    const cannotCheck = server !== writer.server && same + different === 0 && keys.some((key) => /^\d+$/.test(key));
+    if (cannotCheck && !evenIfChanged) {
+      throw recordChanged(
+        `The backup is from ${server}, and ${writer.server} has none of its SOW keys, so nothing was restored. ` +
+          `If this server makes keys of its own, going on may replace newer records. ${duplicating ?? ""}`.trim(),
       );
     }
     if (duplicating) throw new AmmeterError("may-duplicate", `Nothing was restored. ${duplicating}`);

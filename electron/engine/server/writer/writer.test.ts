@@ -48,3 +48,19 @@ test("Stop leaves the rest of a settle unsent, and says so of each", async () =>
   expect(items.filter(({ status }) => status === "refused")).toHaveLength(100);
   expect(await sandbox.bodies("jobs")).toHaveLength(100);
 });
+
+test("a stored message that is refused when it is sent again is unknown, and names where it went first", async () => {
+  const { connection, engine, sandbox, received } = await startEngine({ logged: ["orders"] });
+  const { server } = connection;
+  async function* messages() {
+    await sandbox.control("cutAt", { command: "publish", when: "before" });
+    await sandbox.control("deny", { topic: "orders", access: "write" });
+    yield [message(1)];
+    await expect.poll(() => received("publish")).toHaveLength(2);
+  }
+  const via = engine.stores.outbox(connection, "json");
+  expect(await connection.writer.publish({ topic: "orders", messages, via })).toMatchObject({
+    status: "unknown",
+    detail: expect.stringMatching(`not entitled.*sent to ${server} before`),
+  });
+});

@@ -3,6 +3,7 @@ import type { FailedWrite } from "../../../../amps/client/client-options.ts";
 import type { PublishStore } from "../../../../amps/client/publish-store.ts";
 import { CommandError } from "../../../../amps/transport/errors.ts";
 import type { WriteHost } from "../host.ts";
+import { withRemark } from "../outcomes.ts";
 import type { WriteLink } from "../write-link.ts";
 import { sendMessage, type Outgoing, type PublishHeaders } from "./message.ts";
 import type { Carrier } from "./publish-all.ts";
@@ -52,6 +53,9 @@ export function listenerFor(tally: Tally): StoreListener {
 /** Carries messages through a publish store, which keeps each until the server has persisted it. */
 export class StoredCarrier implements Carrier {
   #isPersisted = false;
+  /** The addresses whose link was lost with messages unanswered. Each may have kept some. */
+  readonly #cutOff = new Set<string>();
+  readonly #stopListening: () => void;
 
   constructor(
     private readonly keeper: StoreKeeper,
@@ -60,6 +64,9 @@ export class StoredCarrier implements Carrier {
     private readonly headers: PublishHeaders,
   ) {
     tally.sent += opened.resent;
+    this.#stopListening = opened.link.harmless.onState(({ state }) => {
+      if (state === "disconnected" && opened.store.unpersistedCount > 0) this.#cutOff.add(opened.link.server);
+    });
   }
 
   send(message: Outgoing): Promise<unknown> | undefined {
@@ -75,7 +82,17 @@ export class StoredCarrier implements Carrier {
   }
 
   outcome(why?: string): Outcome {
-    if (this.#isPersisted) return this.tally.answeredOutcome();
+    this.#stopListening();
+    const outcome = this.#isPersisted ? this.tally.answeredOutcome() : this.#unpersistedOutcome(why);
+    // A refusal of the second try says nothing of the first.
+    const isInDoubt = outcome.status === "refused" && this.#cutOff.size > 0;
+    const others = [...this.#cutOff].filter((server) => isInDoubt || server !== this.opened.link.server);
+    if (others.length === 0) return outcome;
+    const remark = `Messages had been sent to ${others.join(" and ")} before a link was lost, so they may be there too.`;
+    return withRemark(isInDoubt ? { ...outcome, status: "unknown" } : outcome, remark);
+  }
+
+  #unpersistedOutcome(why?: string): Outcome {
     const left = this.keeper.describeLeft(this.opened.store.unpersistedCount);
     // A keeper that limits the wait expects it to run out, and says all that needs saying.
     const cause = this.tally.problem ?? (this.keeper.persistWaitMs ? undefined : why);
