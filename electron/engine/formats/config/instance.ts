@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { EntryKind } from "../../../../shared/amps/config-report.ts";
 import { isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
+import { inSlices } from "../../base/slices.ts";
 import { all, first, hasVariable, value, values, word, type XmlElement } from "./element.ts";
 import { allOf, anyOf, covers, describeTopic, nameCovers, same, type TopicId, type Verdict } from "./matching.ts";
 import type { LoadedConfig } from "./read/load.ts";
@@ -64,27 +65,41 @@ const ENTRY_KINDS = new Map<string, EntryKind>([
 ]);
 
 /** Expects a tree that has been through `conform`. */
-export function readInstanceConfig(config: LoadedConfig): Instance {
+export async function readInstanceConfig(config: LoadedConfig): Promise<Instance> {
   const { root } = config;
   const name = value(root, "Name");
+  const destinations: Destination[] = [];
+  for (const element of all(root, "Replication", "Destination")) destinations.push(await readDestination(element));
   return {
     ...config,
     name,
     label: name ?? basename(config.file),
     group: value(root, "Group") ?? name,
-    transports: all(root, "Transports", "Transport").map((element) => readTransport(element, root)),
-    entries: all(root, "SOW").flatMap(({ children }) => children.flatMap(readEntry)),
-    logged: all(root, "TransactionLog", "Topic")
-      .filter((element) => value(element, "Name"))
-      .map(readRule),
-    destinations: all(root, "Replication", "Destination").map((element) => ({
-      element,
-      name: value(element, "Name"),
-      group: value(element, "Group") ?? value(element, "Name"),
-      passThrough: value(element, "PassThrough"),
-      addresses: values(element, "Transport", "InetAddr").map(parseInetAddress),
-      topics: all(element, "Topic").map(readRule),
-    })),
+    transports: await readEach(all(root, "Transports", "Transport"), (element) => readTransport(element, root)),
+    entries: await readEach(all(root, "SOW").flatMap(({ children }) => children), readEntry),
+    logged: await readEach(all(root, "TransactionLog", "Topic"), (element) => value(element, "Name") ? readRule(element) : undefined),
+    destinations,
+  };
+}
+
+/** In slices, since there may be many thousands. What `read` gives nothing for is left out. */
+async function readEach<Item>(elements: readonly XmlElement[], read: (element: XmlElement) => Item | undefined): Promise<Item[]> {
+  const items: Item[] = [];
+  await inSlices(elements.length, (index) => {
+    const item = read(elements[index]);
+    if (item) items.push(item);
+  });
+  return items;
+}
+
+async function readDestination(element: XmlElement): Promise<Destination> {
+  return {
+    element,
+    name: value(element, "Name"),
+    group: value(element, "Group") ?? value(element, "Name"),
+    passThrough: value(element, "PassThrough"),
+    addresses: values(element, "Transport", "InetAddr").map(parseInetAddress),
+    topics: await readEach(all(element, "Topic"), readRule),
   };
 }
 
@@ -108,25 +123,23 @@ export function hasKeyPair(element: XmlElement | undefined): boolean {
   return Boolean(value(element, "Certificate") && value(element, "PrivateKey"));
 }
 
-function readEntry(element: XmlElement): SowEntry[] {
+function readEntry(element: XmlElement): SowEntry | undefined {
   const kind = ENTRY_KINDS.get(element.name);
   const name = value(element, "Name");
-  if (!kind || !name) return [];
+  if (!kind || !name) return undefined;
   const underlying = value(element, "UnderlyingTopic") ?? (kind === "queue" ? name : undefined);
   // A view may qualify a topic with its type, as in [json].[orders]./id.
   const joined = values(element, "UnderlyingTopic", "Join").flatMap((join) =>
     [...join.matchAll(/(?:\[([^[\]]+)\]|(?<![\w-])([\w-]+))\.\//g)].map((match) => match[1] ?? match[2]),
   );
   const single = kind === "view" ? underlying?.replace(/^(?:\[[^\]]+\]\.)?\[([^\]]+)\]$/, "$1") : underlying;
-  return [
-    {
+  return {
       ...readRule(element),
       kind,
       keys: values(element, "Key"),
       pattern: value(element, "Pattern"),
       sources: [...new Set(single ? [single, ...joined] : joined)],
-    },
-  ];
+  };
 }
 
 function readRule(element: XmlElement): TopicRule {

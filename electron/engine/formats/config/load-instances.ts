@@ -15,7 +15,7 @@ export async function loadInstances(
     const config = await new ConfigLoader(input, findings, sources).load();
     if (!config) continue;
     await conform(config, findings);
-    instances.push(readInstanceConfig(config));
+    instances.push(await readInstanceConfig(config));
   }
   return instances;
 }
