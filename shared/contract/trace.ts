@@ -61,6 +61,7 @@ export interface TraceState {
   readonly filtering: boolean;
   readonly filterFailure?: Failure;
   readonly notices: readonly string[];
+  readonly maskWarning?: string;
   readonly findings: readonly Finding[];
   readonly findingCounts: FindingCounts;
   readonly timeline: TimelineData;

@@ -91,6 +91,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   return (
     <div className="fill">
       {readOnlyWarning && <Banner tone="danger">{readOnlyWarning}</Banner>}
+      {state.maskWarning && <Banner tone="warn">{state.maskWarning}</Banner>}
       {state.notices.map((notice) => (
         <Banner key={notice} tone="warn">
           {notice}

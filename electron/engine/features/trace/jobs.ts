@@ -84,7 +84,7 @@ export function locateJob(trace: OpenTrace, row: TableMessage, lastItem: number 
 export function saveJob(source: CaptureSource, path: string): JobSpec<SavedTrace> {
   return savingJob(path, async (context) => {
     await writeCounted(path, source.chunks, context);
-    return { warnings: source.notices };
+    return { warnings: [...source.notices, source.maskWarning ?? []].flat() };
   });
 }
 
@@ -98,7 +98,7 @@ export function saveShownJob({ document, holders }: OpenTrace, path: string): Jo
       await writeCounted(path, document.recordedBytes(), context);
       const { gapBytes } = document.analyzer;
       const gaps = gapBytes > 0 ? [`It has gaps: ${plural(gapBytes, "byte")} could not be recorded.`] : [];
-      return { warnings: [...gaps, ...document.notices] };
+      return { warnings: [...gaps, ...document.notices, document.source.maskWarning ?? []].flat() };
     }),
   );
 }

@@ -14,7 +14,7 @@ export class RecordedSource implements CaptureSource {
   readonly chunks: AsyncIterable<Buffer>;
   readonly progress = 0;
   isLive = false;
-  readonly #notices: string[] = [];
+  readonly notices: string[] = [];
   readonly #queue = new TraceQueue();
   readonly #stopListening: (() => void) | undefined;
 
@@ -26,16 +26,15 @@ export class RecordedSource implements CaptureSource {
     if (follows && recorder.isRecording)
       this.#stopListening = recorder.listen(this.#queue.push, () => this.#queue.end());
     if (past.droppedBytes > 0) {
-      this.#notices.push(
+      this.notices.push(
         `The flight recorder keeps only its newest traffic. About ${formatBytes(past.droppedBytes)} that came earlier is not in this trace.`,
       );
     }
     this.chunks = this.#encode(past);
   }
 
-  get notices(): string[] {
-    const { maskWarning } = this.recorder;
-    return maskWarning ? [...this.#notices, maskWarning] : this.#notices;
+  get maskWarning(): string | undefined {
+    return this.recorder.maskWarning;
   }
 
   close(): void {
@@ -61,7 +60,7 @@ export class RecordedSource implements CaptureSource {
       const chunk = Buffer.concat(events.map((event) => encoder.encode(event)));
       yield chunk;
       if ((bytes += chunk.length) < MAX_LIVE_BYTES) continue;
-      this.#notices.push(
+      this.notices.push(
         `This view stopped following at ${formatBytes(MAX_LIVE_BYTES)}. Open the recorder again to go on.`,
       );
       return this.close();

@@ -155,6 +155,7 @@ function stateOf({ document, rows }: OpenTrace, tableId: string): TraceState {
     filtering: rows.isFiltering,
     filterFailure: rows.failure,
     notices: document.notices,
+    maskWarning: source.maskWarning,
     ...analyzer.findings(isComplete, isLive ? Date.now() * 1000 : undefined),
     timeline: analyzer.timeline.data,
     streams: analyzer.streams.all

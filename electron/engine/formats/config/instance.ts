@@ -76,14 +76,22 @@ export async function readInstanceConfig(config: LoadedConfig): Promise<Instance
     label: name ?? basename(config.file),
     group: value(root, "Group") ?? name,
     transports: await readEach(all(root, "Transports", "Transport"), (element) => readTransport(element, root)),
-    entries: await readEach(all(root, "SOW").flatMap(({ children }) => children), readEntry),
-    logged: await readEach(all(root, "TransactionLog", "Topic"), (element) => value(element, "Name") ? readRule(element) : undefined),
+    entries: await readEach(
+      all(root, "SOW").flatMap(({ children }) => children),
+      readEntry,
+    ),
+    logged: await readEach(all(root, "TransactionLog", "Topic"), (element) =>
+      value(element, "Name") ? readRule(element) : undefined,
+    ),
     destinations,
   };
 }
 
 /** In slices, since there may be many thousands. What `read` gives nothing for is left out. */
-async function readEach<Item>(elements: readonly XmlElement[], read: (element: XmlElement) => Item | undefined): Promise<Item[]> {
+async function readEach<Item>(
+  elements: readonly XmlElement[],
+  read: (element: XmlElement) => Item | undefined,
+): Promise<Item[]> {
   const items: Item[] = [];
   await inSlices(elements.length, (index) => {
     const item = read(elements[index]);
@@ -134,11 +142,11 @@ function readEntry(element: XmlElement): SowEntry | undefined {
   );
   const single = kind === "view" ? underlying?.replace(/^(?:\[[^\]]+\]\.)?\[([^\]]+)\]$/, "$1") : underlying;
   return {
-      ...readRule(element),
-      kind,
-      keys: values(element, "Key"),
-      pattern: value(element, "Pattern"),
-      sources: [...new Set(single ? [single, ...joined] : joined)],
+    ...readRule(element),
+    kind,
+    keys: values(element, "Key"),
+    pattern: value(element, "Pattern"),
+    sources: [...new Set(single ? [single, ...joined] : joined)],
   };
 }
 

@@ -18,6 +18,8 @@ export interface CaptureSource {
   /** Whether all that there was at the start has been delivered, and the rest is being recorded now. */
   readonly isLive?: boolean;
   readonly notices: readonly string[];
+  /** It holds a stream in which passwords could not be masked. */
+  readonly maskWarning?: string;
   close(): void;
 }
 
