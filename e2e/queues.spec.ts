@@ -210,7 +210,7 @@ test("the queue is stuck: its leased head is found, read, saved and acked", asyn
     await expect(question).toContainText(`Leased to ${blamed.leasedTo}, which may still be working on it.`);
     await expect(question).toContainText(leasing === "strict" ? "Leasing is strict" : "Sublet leasing");
     await button("Ack 1 message").click();
-    await expect(outcome).toContainText(leasing === "strict" ? /Refused.*strict leasing/ : "Confirmed.");
+    await expect(outcome).toContainText(leasing === "strict" ? /Still in the queue.*strict leasing/ : "Confirmed.");
     expect((await server.bodies(topic)).includes(blamed.body)).toBe(leasing === "strict");
   }
 });

@@ -24,13 +24,13 @@ const GONE_ALREADY: Outcome = {
 };
 
 function stillQueued(why: string): Outcome {
-  return { status: "refused", qualifier: "still-queued", count: 0, detail: `The message is still in the queue${why}.` };
+  return { status: "refused", qualifier: "still-queued", count: 0, detail: `The server counted nothing, and ${why}.` };
 }
 
 function keptForHolder({ settings, after }: Evidence): Outcome {
-  if (after.kind !== "leased") return stillQueued("");
-  const rule = settings?.leasing === "strict" ? ", and strict leasing keeps it for its holder" : "";
-  return stillQueued(`: it is leased to ${after.holder}${rule}`);
+  if (after.kind !== "leased") return stillQueued("the message is available");
+  const rule = settings?.leasing === "strict" ? ": strict leasing keeps it for its holder" : "";
+  return stillQueued(`the message is leased to ${after.holder}${rule}`);
 }
 
 /** For an ack or an expiry that the server accepted with a count of zero. */
@@ -50,7 +50,7 @@ export function judgeUncountedReturn(evidence: Evidence): Outcome {
   if (cameAgain) return DONE;
   if (before.kind === "gone") return GONE_ALREADY;
   if (before.kind === "available" && isPresent(after))
-    return stillQueued(": it was not leased, so it was not returned");
+    return stillQueued("the message was not leased, so there was nothing to return");
   if (before.kind !== "leased" || after.kind === "unseen") return UNCOUNTED;
   if (after.kind !== "leased") return judgeReturn(DONE, evidence);
   const isNewLease = after.holder !== before.holder || (after.leasedSeconds ?? Infinity) < (before.leasedSeconds ?? 0);
