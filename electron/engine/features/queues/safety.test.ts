@@ -172,18 +172,23 @@ describe("a count of zero", () => {
   const seen = (before, after) => ({ settings, before: { kind: before }, after: { kind: after } });
 
   test.each([
-    ["expire", "available", "gone", "confirmed", undefined],
+    ["expire", "available", "gone", "unknown", undefined],
     ["expire", "gone", "gone", "refused", "gone-already"],
     ["expire", "unseen", "unseen", "unknown", undefined],
     ["ack", "unseen", "unseen", "unknown", undefined],
     ["ack", "unseen", "available", "refused", "still-queued"],
-    ["cancel", "leased", "available", "confirmed", undefined],
+    ["cancel", "leased", "available", "unknown", undefined],
+    ["cancel", "leased", "gone", "unknown", undefined],
     ["cancel", "available", "available", "refused", "still-queued"],
     ["cancel", "leased", "leased", "unknown", undefined],
   ])("for %s of a message %s before and %s after is %s", (action, before, after, status, qualifier) => {
     const evidence = seen(before, after);
     const outcome = action === "cancel" ? judgeUncountedReturn(evidence) : judgeUncountedRemoval(action, evidence);
     expect([outcome.status, outcome.qualifier]).toEqual([status, qualifier]);
+  });
+
+  test("for the return of our own lease, which has no time limit, is confirmed once the message is available", () => {
+    expect(judgeUncountedReturn({ ...seen("leased", "available"), isOurs: true }).status).toBe("confirmed");
   });
 
   test("for a message that may be there is not called gone", async () => {

@@ -11,6 +11,8 @@ export interface Evidence {
   readonly after: Presence;
   /** Its deliveries or returns are known to have reached the queue's limit. */
   readonly isAtLimit: boolean;
+  /** Take held it. */
+  readonly isOurs: boolean;
   /** It was delivered to us once more. */
   readonly cameAgain: boolean;
 }
@@ -21,6 +23,16 @@ const GONE_ALREADY: Outcome = {
   qualifier: "gone-already",
   count: 0,
   detail: "The server counted nothing, and the queue does not hold this message.",
+};
+
+const LEFT_SOMEHOW: Outcome = {
+  status: "unknown",
+  detail: "The server accepted it but counted nothing. The message has left the queue, by this or through a consumer.",
+};
+const LEASE_ENDED_SOMEHOW: Outcome = {
+  status: "unknown",
+  detail:
+    "The server accepted it but counted nothing. The message is in the queue, and its lease has ended, by this or by itself.",
 };
 
 function stillQueued(why: string): Outcome {
@@ -40,22 +52,28 @@ export function judgeUncountedRemoval(action: "ack" | "expire", evidence: Eviden
   if (after.kind === "unseen") return UNCOUNTED;
   // An ack that removes a message is counted, so this one found none.
   if (action === "ack" || before.kind === "gone") return GONE_ALREADY;
-  if (before.kind === "unseen") return UNCOUNTED;
-  return { ...DONE, detail: "The server counted nothing, but the message has left the queue." };
+  return LEFT_SOMEHOW;
 }
 
 /** For a return that the server accepted with a count of zero. */
 export function judgeUncountedReturn(evidence: Evidence): Outcome {
-  const { settings, before, after, cameAgain } = evidence;
-  if (cameAgain) return DONE;
+  const { settings, before, after, cameAgain, isOurs } = evidence;
   if (before.kind === "gone") return GONE_ALREADY;
-  if (before.kind === "available" && isPresent(after))
+  if (before.kind === "available" && isPresent(after)) {
     return stillQueued("the message was not leased, so there was nothing to return");
-  if (before.kind !== "leased" || after.kind === "unseen") return UNCOUNTED;
-  if (after.kind !== "leased") return judgeReturn(DONE, evidence);
-  const isNewLease = after.holder !== before.holder || (after.leasedSeconds ?? Infinity) < (before.leasedSeconds ?? 0);
-  if (isNewLease) return DONE;
-  return settings?.leasing === "strict" ? keptForHolder(evidence) : UNCOUNTED;
+  }
+  if (after.kind === "gone") return LEFT_SOMEHOW;
+  if (before.kind !== "leased") return UNCOUNTED;
+  if (cameAgain || after.kind === "available" || isNewLease(before, after)) {
+    // Our own lease without a time limit does not end by itself, as another's can.
+    return isOurs && settings && !settings.leasePeriodMs ? DONE : LEASE_ENDED_SOMEHOW;
+  }
+  return after.kind === "leased" && settings?.leasing === "strict" && !isOurs ? keptForHolder(evidence) : UNCOUNTED;
+}
+
+function isNewLease(before: Presence, after: Presence): boolean {
+  if (before.kind !== "leased" || after.kind !== "leased" || before.holder === undefined) return false;
+  return after.holder !== before.holder || (after.leasedSeconds ?? Infinity) < (before.leasedSeconds ?? 0);
 }
 
 /** For a lease that is known to have been given up, which may have expired its message. */

@@ -66,7 +66,7 @@ export class QueueWitness implements Witness {
     const seen = this.#before(bookmark);
     // What Take holds is known to be leased, even where no admin interface says so.
     const before = seen.kind === "unseen" && historyOf ? ({ kind: "leased" } as const) : seen;
-    return { settings, before, after: after(bookmark), isAtLimit, cameAgain };
+    return { settings, before, after: after(bookmark), isAtLimit, cameAgain, isOurs: historyOf !== undefined };
   }
 
   async #lookAfter(server: string, bookmarks: readonly string[]): Promise<Sighting> {
