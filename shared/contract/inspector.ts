@@ -51,6 +51,8 @@ export interface ShownVersion {
   readonly pageOffset: number;
   readonly tree?: TreePreview;
   readonly error?: string;
+  /** What is wrong with a body that could be read, such as its checksum. */
+  readonly warnings: readonly string[];
   /** Against the version before it. */
   readonly diff?: DiffPreview;
 }

@@ -22,7 +22,8 @@ export function filterOnValue(identifier: string, value: FieldNode | undefined, 
   if (!value || value.kind === "null" || value.text === "") return `${identifier} IS ${exclude ? "NOT " : ""}NULL`;
   let literal: string;
   if (value.kind === "boolean") literal = value.text === "true" ? "TRUE_VALUE()" : "FALSE_VALUE()";
-  else if (value.kind === "bytes") literal = `'${Array.from(scalarBytes(value), hexEscape).join("")}'`;
+  else if (value.kind === "bytes" || value.source?.format === "binary")
+    literal = `'${Array.from(scalarBytes(value), hexEscape).join("")}'`;
   else if (value.kind !== "number") literal = quoteString(value.text);
   else if (isNumberText(value.text)) literal = value.text;
   else return value.text === "NaN" ? `${identifier} IS ${exclude ? "NOT " : ""}NAN` : undefined;

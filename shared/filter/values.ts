@@ -41,7 +41,7 @@ export function valueOfScalar(scalar: Scalar): Value {
     case "bytes":
       return toByteString(scalarBytes(scalar)) || null;
     default:
-      return toByteString(scalar.text) || null;
+      return toByteString(scalar.source?.format === "binary" ? scalar.source.bytes : scalar.text) || null;
   }
 }
 

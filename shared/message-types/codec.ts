@@ -3,12 +3,12 @@ import { AmmeterError } from "../base/errors.ts";
 import { DEFAULT_LIMITS } from "../base/limits.ts";
 import { parseBson, toBson } from "./bson.ts";
 import { CompositeBuilder, parseComposite } from "./composite.ts";
-import { NvfixBuilder, parseNvfix, tagNumber } from "./fix.ts";
+import { encodePairs, parsePairs } from "./fix-tree.ts";
 import { parseJson, toJson } from "./json.ts";
 import { parseMsgpack, toMsgpack } from "./msgpack.ts";
-import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, scalarBytes, textScalar } from "./tree.ts";
+import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, scalarBytes } from "./tree.ts";
 import type { Entry, FieldNode } from "./tree.ts";
-import { parseXml, toXml } from "./xml.ts";
+import { parseXmlBytes, toXml } from "./xml.ts";
 
 export const FORMAT_NAMES = {
   json: "JSON",
@@ -70,14 +70,15 @@ export function decodeBody(messageType: string, bytes: Uint8Array, options: Deco
 
 /** The inverse of `decodeBody`. Values keep their exact form; white space and XML comments are not kept. */
 export function encodeBody(messageType: string, tree: FieldNode, options: DecodeOptions = {}): Uint8Array {
-  switch (formatOf(messageType)) {
+  const format = formatOf(messageType);
+  switch (format) {
     case "json":
       return encodeUtf8(toJson(tree));
     case "xml":
       return encodeUtf8(toXml(tree));
     case "fix":
     case "nvfix":
-      return encodePairs(tree, options);
+      return encodePairs(tree, format, options.delimiter);
     case "bson":
       return toBson(tree);
     case "msgpack":
@@ -103,10 +104,10 @@ function parse(format: BodyFormat, bytes: Uint8Array, options: DecodeOptions): F
     case "json":
       return parseJson(utf8(bytes), maxNesting);
     case "xml":
-      return parseXml(utf8(bytes), maxNesting);
+      return parseXmlBytes(bytes, maxNesting);
     case "fix":
     case "nvfix":
-      return parsePairs(bytes, format, options);
+      return parsePairs(bytes, format, options.delimiter);
     case "bson":
       return parseBson(bytes, maxNesting);
     case "msgpack":
@@ -124,24 +125,6 @@ function utf8(bytes: Uint8Array): string {
   const text = tryDecodeUtf8(bytes);
   if (text === undefined) throw new DecodeError("it is not UTF-8 text");
   return text;
-}
-
-function parsePairs(bytes: Uint8Array, format: "fix" | "nvfix", options: DecodeOptions): FieldNode {
-  const entries = parseNvfix(bytes, options.delimiter).map(({ tag, value, bytes: exact }): Entry => {
-    if (format === "fix") tagNumber(tag);
-    return { name: tag, value: value.includes("\ufffd") ? textScalar(exact, "text") : { kind: "text", text: value } };
-  });
-  return { kind: "object", entries, repeats: true };
-}
-
-function encodePairs(tree: FieldNode, options: DecodeOptions): Uint8Array {
-  const builder = new NvfixBuilder(options.delimiter);
-  for (const { name, value } of tree.kind === "object" ? tree.entries : []) {
-    for (const item of value.kind === "array" ? value.items : [value]) {
-      builder.append(name, isScalar(item) ? scalarBytes(item) : toJson(item));
-    }
-  }
-  return builder.toBytes();
 }
 
 function parseParts(bytes: Uint8Array, options: DecodeOptions): FieldNode {

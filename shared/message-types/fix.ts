@@ -1,5 +1,6 @@
 import { concatBytes, decodeUtf8, toBytes } from "../base/bytes.ts";
 import { AmmeterError } from "../base/errors.ts";
+import { FIX_DATA_TAGS } from "./fix-data-tags.ts";
 import { Allowance, DecodeError } from "./tree.ts";
 
 export const FIX_DELIMITER = 0x01;
@@ -15,30 +16,54 @@ export interface FixField<Tag> {
 
 export type FixValue = string | number | bigint | Uint8Array;
 
+/** A field as it lies in its body. */
+export interface Pair extends FixField<string> {
+  /** The offset of its tag. */
+  readonly start: number;
+}
+
 /** The pairs of an NVFIX body in order, repeats included. The last delimiter may be missing. */
 export function parseNvfix(body: string | Uint8Array, delimiter: number = FIX_DELIMITER): FixField<string>[] {
-  const data = toBytes(body);
-  const fields: FixField<string>[] = [];
+  return readPairs(toBytes(body), "nvfix", delimiter).map(({ tag, value, bytes }) => ({ tag, value, bytes }));
+}
+
+/** As `parseNvfix`, with tags that must be numbers. A data field is as long as the length field before it says. */
+export function parseFix(body: string | Uint8Array, delimiter: number = FIX_DELIMITER): FixField<number>[] {
+  const pairs = readPairs(toBytes(body), "fix", delimiter);
+  return pairs.map(({ tag, value, bytes }) => ({ tag: tagNumber(tag), value, bytes }));
+}
+
+export function readPairs(data: Uint8Array, format: "fix" | "nvfix", delimiter: number): Pair[] {
+  const pairs: Pair[] = [];
   const allowance = new Allowance(1);
   for (let start = 0; start < data.length;) {
     const found = data.indexOf(delimiter, start);
-    const pair = data.subarray(start, found < 0 ? data.length : found);
-    const equals = pair.indexOf(EQUALS);
+    let end = found < 0 ? data.length : found;
+    const field = data.subarray(start, end);
+    const equals = field.indexOf(EQUALS);
     if (equals > 0) {
       allowance.addValue();
-      const bytes = pair.subarray(equals + 1);
-      fields.push({ tag: decodeUtf8(pair.subarray(0, equals)), value: decodeUtf8(bytes), bytes });
-    } else if (pair.some((byte) => byte > 0x20) || (found >= 0 && pair.length > 0)) {
+      const tag = decodeUtf8(field.subarray(0, equals));
+      const valueStart = start + equals + 1;
+      const length = format === "fix" ? announcedLength(pairs.at(-1), tag) : undefined;
+      // A length that does not lead to a delimiter is wrong, and following it would garble the fields after it.
+      if (length !== undefined && (valueStart + length === data.length || data[valueStart + length] === delimiter)) {
+        end = valueStart + length;
+      }
+      const bytes = data.subarray(valueStart, end);
+      pairs.push({ tag, value: decodeUtf8(bytes), bytes, start });
+    } else if (field.some((byte) => byte > 0x20) || (found >= 0 && field.length > 0)) {
       throw new DecodeError(`the field at byte ${start} is not tag=value`);
     }
-    start += pair.length + 1;
+    start = end + 1;
   }
-  return fields;
+  return pairs;
 }
 
-/** As `parseNvfix`, with tags that must be numbers. */
-export function parseFix(body: string | Uint8Array, delimiter: number = FIX_DELIMITER): FixField<number>[] {
-  return parseNvfix(body, delimiter).map((field) => ({ ...field, tag: tagNumber(field.tag) }));
+/** The size that `previous` gives to the field after it, if the two are a length field and its data field. */
+export function announcedLength(previous: { tag: string; value: string } | undefined, tag: string): number | undefined {
+  if (!previous || FIX_DATA_TAGS.get(Number(previous.tag)) !== Number(tag)) return undefined;
+  return /^\d+$/.test(previous.value) ? Number(previous.value) : undefined;
 }
 
 export function tagNumber(tag: string): number {
@@ -52,11 +77,13 @@ abstract class PairBuilder<Tag> {
   /** `delimiter` is the byte that ends each field. */
   constructor(private readonly delimiter: number = FIX_DELIMITER) {}
 
-  /** Refuses a value that holds the delimiter, as the format has no way to escape it. */
+  /** Refuses a value that holds the delimiter, unless it is FIX data that follows its length field. */
   append(tag: Tag, value: FixValue): this {
-    const name = toBytes(this.tagText(tag));
+    const tagText = this.tagText(tag);
+    const name = toBytes(tagText);
     const bytes = typeof value === "object" ? new Uint8Array(value) : toBytes(String(value));
-    if (name.includes(this.delimiter) || bytes.includes(this.delimiter)) {
+    const isData = typeof tag === "number" && announcedLength(this.#lastField(), tagText) === bytes.length;
+    if (name.includes(this.delimiter) || (bytes.includes(this.delimiter) && !isData)) {
       throw new AmmeterError("bad-field", `The field ${String(tag)} holds the delimiter (byte ${this.delimiter}).`);
     }
     this.#chunks.push(name, Uint8Array.of(EQUALS), bytes, Uint8Array.of(this.delimiter));
@@ -77,6 +104,11 @@ abstract class PairBuilder<Tag> {
   }
 
   protected abstract tagText(tag: Tag): string;
+
+  #lastField(): { tag: string; value: string } | undefined {
+    const [name, , value] = this.#chunks.slice(-4);
+    return name && { tag: decodeUtf8(name), value: decodeUtf8(value) };
+  }
 }
 
 export class FixBuilder extends PairBuilder<number> {

@@ -3,6 +3,7 @@ export * from "./codec.ts";
 export * from "./columns.ts";
 export * from "./delta.ts";
 export * from "./diff.ts";
+export * from "./fix-data-tags.ts";
 export * from "./fix-tags.ts";
 export * from "./json.ts";
 export * from "./numbers.ts";

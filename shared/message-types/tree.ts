@@ -1,4 +1,4 @@
-import { encodeUtf8, fromHex, toHex, tryDecodeUtf8 } from "../base/bytes.ts";
+import { encodeUtf8, fromHex, fromLatin1, toHex, tryDecodeUtf8 } from "../base/bytes.ts";
 import { AmmeterError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
 
@@ -13,6 +13,8 @@ export interface Scalar {
   readonly type?: string;
   /** How the value was spelled, where `text` alone would not encode to the same bytes again. */
   readonly source?: Source;
+  /** A sentence about a value that contradicts its message, such as a wrong FIX checksum. */
+  readonly warning?: string;
 }
 
 export type Source =
@@ -112,9 +114,25 @@ export function textScalar(bytes: Uint8Array, kind: "string" | "text"): Scalar {
   return text === undefined ? bytesScalar(bytes) : { kind, text };
 }
 
+/** Text that was sent as one byte for each character. It keeps those bytes, since they are what AMPS compares. */
+export function latin1Scalar(text: string): Scalar {
+  if (!/[\x80-\xff]/.test(text) || /[^\0-\xff]/.test(text)) return { kind: "text", text };
+  return { kind: "text", text, type: "Latin-1", source: { format: "binary", bytes: fromLatin1(text) } };
+}
+
+/** What is wrong with a message that could be read all the same. */
+export function warningsOf(node: FieldNode): string[] {
+  if (isScalar(node)) return node.warning ? [node.warning] : [];
+  return node.kind === "array"
+    ? node.items.flatMap(warningsOf)
+    : node.entries.flatMap(({ value }) => warningsOf(value));
+}
+
 /** A binary format's float. It keeps a point or an exponent, so that it never reads as an integer. */
 export function floatText(value: number, bits: 32 | 64 = 64): string {
   if (Object.is(value, -0)) return "-0.0";
+  // The fewest digits would be padded with zeros that are not the number's own.
+  if (bits === 32 && Number.isInteger(value) && Math.abs(value) < 1e21) return `${BigInt(value)}.0`;
   let shortest = value;
   for (let digits = 9; bits === 32 && digits >= 1; digits--) {
     const rounded = Number(value.toPrecision(digits));

@@ -1,6 +1,11 @@
 import { SaxesParser } from "saxes";
-import { Allowance, DecodeError, XML_TEXT, isScalar, type Entry, type FieldNode, type ObjectNode } from "./tree.ts";
+import { toLatin1, tryDecodeUtf8 } from "../base/bytes.ts";
+import { Allowance, DecodeError, XML_TEXT, isScalar, latin1Scalar } from "./tree.ts";
+import type { Entry, FieldNode, ObjectNode, Scalar } from "./tree.ts";
 
+const DECLARED_ENCODING = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([\w.:-]+)["']/;
+const DECLARATION_BYTES = 200;
+const LATIN_1 = /^(?:iso[-_]?8859-1|latin-?1)$/i;
 const ESCAPES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
 interface OpenElement {
@@ -9,8 +14,34 @@ interface OpenElement {
   hasChildren: boolean;
 }
 
+/** UTF-8 if the bytes are that, and otherwise the encoding that a byte order mark or the declaration names. */
+export function parseXmlBytes(bytes: Uint8Array, maxNesting: number): ObjectNode {
+  const utf8 = tryDecodeUtf8(bytes);
+  if (utf8 !== undefined) return parseXml(utf8, maxNesting);
+  const encoding = encodingOf(toLatin1(bytes.subarray(0, DECLARATION_BYTES)));
+  if (!encoding) throw new DecodeError("it is not UTF-8 text, and declares no other encoding");
+  if (LATIN_1.test(encoding)) return parseXml(toLatin1(bytes), maxNesting, latin1Scalar);
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new DecodeError(`it is not ${encoding} text`);
+  }
+  return parseXml(text, maxNesting);
+}
+
+function encodingOf(head: string): string | undefined {
+  if (head.startsWith("\xff\xfe")) return "UTF-16LE";
+  if (head.startsWith("\xfe\xff")) return "UTF-16BE";
+  return DECLARED_ENCODING.exec(head)?.[1];
+}
+
+function plainText(text: string): Scalar {
+  return { kind: "text", text };
+}
+
 /** Elements are entries, attributes are `@name` entries, and an element with neither is just its text. */
-export function parseXml(text: string, maxNesting: number): ObjectNode {
+export function parseXml(text: string, maxNesting: number, scalarOf = plainText): ObjectNode {
   const root: OpenElement = { entries: [], text: "", hasChildren: false };
   const open = [root];
   const allowance = new Allowance(maxNesting);
@@ -27,19 +58,19 @@ export function parseXml(text: string, maxNesting: number): ObjectNode {
     allowance.addValue();
     const parent = open[open.length - 1];
     parent.hasChildren = true;
-    keepText(parent);
+    keepText(parent, scalarOf);
     const entries = Object.entries(attributes).map(([name, value]): Entry => ({
       name: `@${name}`,
-      value: { kind: "text", text: value },
+      value: scalarOf(value),
     }));
     open.push({ entries, text: "", hasChildren: false });
   });
   parser.on("closetag", ({ name }) => {
     const element = open.pop()!;
     const plain = element.entries.length === 0;
-    if (!plain) keepText(element);
+    if (!plain) keepText(element, scalarOf);
     const value: FieldNode = plain
-      ? { kind: "text", text: element.text }
+      ? scalarOf(element.text)
       : { kind: "object", entries: element.entries, repeats: true };
     open[open.length - 1].entries.push({ name, value });
   });
@@ -48,10 +79,9 @@ export function parseXml(text: string, maxNesting: number): ObjectNode {
 }
 
 /** White space between elements is layout, not data. */
-function keepText(element: OpenElement): void {
+function keepText(element: OpenElement, scalarOf: (text: string) => Scalar): void {
   const { text, hasChildren } = element;
-  if (hasChildren ? /[^ \t\r\n]/.test(text) : text)
-    element.entries.push({ name: XML_TEXT, value: { kind: "text", text } });
+  if (hasChildren ? /[^ \t\r\n]/.test(text) : text) element.entries.push({ name: XML_TEXT, value: scalarOf(text) });
   element.text = "";
 }
 

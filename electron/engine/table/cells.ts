@@ -10,6 +10,11 @@ export const ABSENT: Cell = { kind: "absent", text: "" };
 
 export function fieldCell(value: FieldNode | undefined): Cell {
   if (!value) return ABSENT;
+  const cell = valueCell(value);
+  return "warning" in value ? { ...cell, tone: "warn", note: value.warning } : cell;
+}
+
+function valueCell(value: FieldNode): Cell {
   if (isNumeric(value)) return { kind: "number", text: valueText(value) };
   switch (value.kind) {
     case "string":

@@ -73,6 +73,7 @@ export function Inspector({ paused, onFilter, ...row }: InspectorProps): ReactNo
       {state?.gone && !state.departure && (
         <Banner tone="warn">This row is no longer in the view.{shown && " This is its last value."}</Banner>
       )}
+      {shown && shown.warnings.length > 0 && <Banner tone="warn">{shown.warnings.join(" ")}</Banner>}
       {state && shown && (
         <SubTabs
           label="Views of the row"

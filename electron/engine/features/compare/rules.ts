@@ -1,3 +1,5 @@
+import { FIX_DATA_TAGS } from "../../../../shared/message-types/fix-data-tags.ts";
+import { FIX_DELIMITER } from "../../../../shared/message-types/fix.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { compileSelectList, parseFieldList, quoteString, scalarsAt } from "../../../../shared/filter/index.ts";
 import {
@@ -14,7 +16,6 @@ import { bodyOf, emptyView, type RecordView } from "./record-log.ts";
 
 const QUOTE = 0x22;
 const EQUALS = 0x3d;
-const FIX_DELIMITER = 0x01;
 const OPENERS = [0x5b, 0x7b];
 /** Ends each part of a key. It is never part of UTF-8 text. */
 const KEY_SEPARATOR = 0xff;
@@ -156,11 +157,19 @@ export class Rules {
       let end = at;
       while (end < bodyEnd && bytes[end] !== FIX_DELIMITER) end++;
       this.#valueEnd = end;
+      // The data that follows a length field may hold delimiters, which only the decoder steps over.
+      if (FIX_DATA_TAGS.has(leadingNumber(bytes, at))) return UNSURE;
       const equals = at + tag.length;
       if (equals < end && bytes[equals] === EQUALS && sameBytes(bytes, at, tag, 0, tag.length)) return equals + 1;
     }
     return NOT_THERE;
   };
+}
+
+function leadingNumber(bytes: Buffer, start: number): number {
+  let number = 0;
+  for (let at = start; bytes[at] >= 0x30 && bytes[at] <= 0x39; at++) number = number * 10 + bytes[at] - 0x30;
+  return number;
 }
 
 export function sameRange(

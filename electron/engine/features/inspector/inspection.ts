@@ -4,7 +4,14 @@ import type { Departure, HeaderFact, InspectorChoice, InspectorState } from "../
 import type { ShownVersion } from "../../../../shared/contract/inspector.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { previewDiff, summariseDiff } from "../../../../shared/message-types/diff-preview.ts";
-import { decodeBody, flatten, isNumeric, valueText, type Decoded } from "../../../../shared/message-types/index.ts";
+import {
+  decodeBody,
+  flatten,
+  isNumeric,
+  valueText,
+  warningsOf,
+  type Decoded,
+} from "../../../../shared/message-types/index.ts";
 import { previewTree } from "../../../../shared/message-types/preview.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { metaCell } from "../../table/cells.ts";
@@ -14,6 +21,7 @@ import { explainDeparture, readDeparture, type DepartureFacts } from "../../tabl
 import { History, type Version } from "./history.ts";
 
 const MAX_CHART_FIELDS = 500;
+const MAX_WARNINGS = 5;
 const MAX_SUMMARY_CHANGES = 6;
 
 /** What the history and the chart need of a version, so that each is decoded for them only once. */
@@ -189,6 +197,7 @@ export class Inspection {
       header: this.#header(version.row),
       format,
       error,
+      warnings: tree ? warningsOf(tree).slice(0, MAX_WARNINGS) : [],
       byteLength: body.length,
       pageOffset,
       // A copy, or the whole buffer behind the view would cross to the window.
