@@ -1,29 +1,33 @@
 import type { Command } from "commander";
 import type { InputMessage, MessageBatches } from "../engine/formats/input/message.ts";
 import { readMessages } from "../engine/formats/input/read-messages.ts";
+import { addCsvFlags, type CsvFlags, csvOptionsOf } from "./csv-flags.ts";
 import { wholeNumber } from "./flags.ts";
 import { report } from "./terminal.ts";
 
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 
-export interface InputFlags {
+export interface InputFlags extends CsvFlags {
   readonly file?: string;
   readonly delimiter?: number;
 }
 
 export function addInputFlags(command: Command): Command {
-  return command
+  return addCsvFlags(command)
     .option("--file <file>", "read messages from here instead of stdin: one a line, a JSON array, CSV or ZIP")
     .option("--delimiter <byte>", "the decimal byte between messages (default: 10, a line break)", wholeNumber(0, 255));
 }
 
-export function inputMessages({ file, delimiter }: InputFlags, messageType: string): MessageBatches {
+export function inputMessages(flags: InputFlags, messageType: string): MessageBatches {
+  const { file, delimiter } = flags;
   const fromStdin = file === undefined || file === "-";
   if (fromStdin && process.stdin.isTTY) report("Reading messages from the keyboard, one a line. Ctrl-D ends.");
   return readMessages(fromStdin ? process.stdin : file, {
     messageType,
     delimiter,
+    csv: csvOptionsOf(flags),
+    onNote: (note) => report(`note: ${note}`),
     onNotice: (notice) => report(`warning: ${notice}`),
   });
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { csvOptions } from "./csv-options.ts";
 import { INPUT_FORMATS, type InputFormat } from "./input-format.ts";
 import { job, type JobStatus } from "./jobs.ts";
 import { call } from "./rpc.ts";
@@ -16,12 +17,17 @@ export interface Draft {
 
 export interface FilePreview {
   readonly format: InputFormat;
+  /** What the file was taken for, such as "a JSON array, in gzip". */
+  readonly reading?: string;
   readonly count: number;
   readonly bytes: number;
   readonly samples: readonly { readonly line: number; readonly excerpt: string }[];
   /** The first few, each with its line. A file with any is not sent. */
   readonly problems: readonly string[];
   readonly problemCount: number;
+  /** What was done to the file in reading it. */
+  readonly notes: readonly string[];
+  /** What may have been meant another way. */
   readonly notices: readonly string[];
   /** Tells this state of the file from any other. A file with problems gets none, and so cannot be sent. */
   readonly fingerprint?: string;
@@ -45,7 +51,12 @@ const destination = z.object({
 });
 export type PublishTarget = z.output<typeof destination>;
 
-const file = z.object({ path: z.string(), messageType: z.string(), format: z.enum(INPUT_FORMATS).optional() });
+const file = z.object({
+  path: z.string(),
+  messageType: z.string(),
+  format: z.enum(INPUT_FORMATS).optional(),
+  csv: csvOptions.optional(),
+});
 export type InputFile = z.output<typeof file>;
 
 export const publishCalls = {

@@ -36,6 +36,8 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
   const samples: FilePreview["samples"][number][] = [];
   const problems: string[] = [];
   const notices: string[] = [];
+  const notes: string[] = [];
+  let reading: string | undefined;
   let { format = "lines" } = file;
   let [count, bytes, problemCount] = [0, 0, 0];
   const report = (problem: string): void => {
@@ -45,6 +47,9 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
   const batches = readMessages(file.path, {
     ...file,
     onFormat: (found) => (format = found),
+    audience: "window",
+    onReading: (found) => (reading = found),
+    onNote: (note) => notes.push(note),
     onNotice: (notice) => notices.push(notice),
   });
   try {
@@ -67,11 +72,13 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
   if (count + problemCount === 0) notices.push("The file holds no messages.");
   return {
     format,
+    reading,
     count,
     bytes,
     samples,
     problems,
     problemCount,
+    notes,
     notices,
     fingerprint: problemCount === 0 ? fingerprint : undefined,
   };

@@ -66,7 +66,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       return follow(job, caller);
     },
 
-    async "publish.file"({ jobId, path, format, fingerprint, count, ...to }, caller) {
+    async "publish.file"({ jobId, path, format, csv, fingerprint, count, ...to }, caller) {
       if (fingerprint === undefined || (await fingerprintOf(path)) !== fingerprint) {
         throw new AmmeterError(
           "file-changed",
@@ -75,7 +75,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       }
       const request: PublishRequest = {
         ...to,
-        messages: (messageType) => readMessages(path, { messageType, format }),
+        messages: (messageType) => readMessages(path, { messageType, format, csv, audience: "window" }),
         logged: { file: path },
         citesLines: true,
         via: outboxFor(to),

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { CsvOptions } from "../../../../shared/contract/csv-options.ts";
 import type { InputFormat } from "../../../../shared/contract/input-format.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { fileError } from "../../base/files/text.ts";
@@ -9,9 +10,10 @@ import { hasSignature, peek, utf8Chunks, type Chunks } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED, splitDelimited } from "./delimited.ts";
 import { splitJsonValues } from "./json-values.ts";
 import type { MessageBatches } from "./message.ts";
+import { Remarks, type InputListener } from "./remarks.ts";
 import { isSavedMessages, savedMessages } from "./saved-messages.ts";
 
-export interface InputOptions {
+export interface InputOptions extends InputListener {
   /** json if left out. Types other than json, xml, fix and nvfix are cut but never altered. */
   readonly messageType?: string;
   /** Told from the name and the first bytes if left out. */
@@ -21,8 +23,8 @@ export interface InputOptions {
   readonly maxMessageBytes?: number;
   /** Hears which format is read, before the first message. */
   readonly onFormat?: (format: InputFormat) => void;
-  /** Hears of something that is read one way but may have been meant another. */
-  readonly onNotice?: (notice: string) => void;
+  /** Giving any says that the input is CSV, unless it is a ZIP or `format` says otherwise. */
+  readonly csv?: CsvOptions;
 }
 
 const TEXT_TYPES = new Set(["json", "xml", "fix", "nvfix"]);
@@ -46,6 +48,7 @@ async function* readNamed(name: string, source: Chunks, options: InputOptions): 
   // A binary message may start like a ZIP, so there it takes a file's name to make it one.
   if (isZip(raw.head) && (text || /\.zip$/i.test(name))) format ??= "zip";
   if (isSavedMessages(raw.head)) format ??= "saved";
+  if (options.csv) format ??= "csv";
   if (json && delimiter === undefined && /\.[ct]sv$/i.test(name)) format ??= "csv";
   if (!json && (format === "csv" || format === "json")) {
     throw new AmmeterError("bad-input", `That format gives json messages, but the message type is ${messageType}.`);
@@ -58,7 +61,12 @@ async function* readNamed(name: string, source: Chunks, options: InputOptions): 
   onFormat?.(format);
 
   if (format === "json") yield* splitJsonValues(chunks, maxMessageBytes);
-  else if (format === "csv") yield* (await import("./csv.ts")).csvRecords(chunks, maxMessageBytes, options.onNotice);
+  else if (format === "csv")
+    yield* (await import("./csv/records.ts")).csvRecords(chunks, {
+      csv: options.csv,
+      maxMessageBytes,
+      remarks: new Remarks(options),
+    });
   else if (format === "saved") yield* savedMessages(chunks);
   else if (format === "zip") yield* zipMessages(chunks, text, { ...options, maxMessageBytes });
   else if (format === "whole") yield [{ body: await wholeMessage(chunks, text), line: 1 }];

@@ -1,8 +1,10 @@
 import { pipeline } from "node:stream";
 import { CsvError, parse } from "csv-parse";
-import { decodeText } from "../../base/files/text.ts";
-import { peek, type Chunks } from "./chunks.ts";
-import { InputError, type InputMessage, type MessageBatches } from "./message.ts";
+import type { CsvOptions } from "../../../../../shared/contract/csv-options.ts";
+import { decodeText } from "../../../base/files/text.ts";
+import { peek, type Chunks } from "../chunks.ts";
+import { InputError, type InputMessage, type MessageBatches } from "../message.ts";
+import type { Remarks } from "../remarks.ts";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
@@ -11,17 +13,20 @@ const BOOLEAN = /^(?:true|false|TRUE|FALSE)$/;
 const SEPARATOR_HINT = /^"?sep=(.)"?[\r\n]/i;
 const SNIFF_BYTES = 64 * 1024;
 
+export interface CsvRequest {
+  readonly csv?: CsvOptions;
+  readonly maxMessageBytes: number;
+  readonly remarks: Remarks;
+}
+
 /** Turns each row under the header row into a JSON record. */
-export async function* csvRecords(
-  input: Chunks,
-  maxMessageBytes: number,
-  onNotice?: (notice: string) => void,
-): MessageBatches {
+export async function* csvRecords(input: Chunks, { maxMessageBytes, remarks }: CsvRequest): MessageBatches {
   const { head, chunks } = await peek(input, (bytes) => bytes.length >= SNIFF_BYTES);
   const start = head.toString("latin1", 0, SNIFF_BYTES);
   const hint = SEPARATOR_HINT.exec(start)?.[1];
   const header = /^.*[^\s,;|].*$/m.exec(start.replace(SEPARATOR_HINT, "").replace(/"[^"]*"/g, "x"))?.[0] ?? "";
   const separator = hint ?? guessSeparator(header);
+  remarks.took("CSV");
   let nextLine = hint ? 2 : 1;
   const startLines = new WeakMap<string[], number>();
   const parser = parse({
@@ -45,7 +50,6 @@ export async function* csvRecords(
   pipeline(chunks, parser, () => {});
 
   let names: string[] | undefined;
-  let notify = onNotice;
   let batch: InputMessage[] = [];
   try {
     for await (const record of parser as AsyncIterable<string[]>) {
@@ -54,8 +58,10 @@ export async function* csvRecords(
       const cells = record.map(cellText);
       const local = names ? cells.find((cell) => LOCAL_NUMBER.test(cell)) : undefined;
       if (local) {
-        notify?.(`Line ${line}: ${local} and cells like it are sent as text. A number is written like 1234.5.`);
-        notify = undefined;
+        remarks.warn(
+          `Line ${line}: ${local} and cells like it are sent as text. A number is written like 1234.5.`,
+          "local-number",
+        );
       }
       if (names) batch.push({ body: Buffer.from(toJson(names, cells, line)), line });
       else names = headerNames(cells, line);
