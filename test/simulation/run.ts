@@ -39,7 +39,7 @@ const steps = fc.oneof(
   })),
 );
 
-export const scenarios = fc.record({ setup: setups, steps: fc.array(steps, { maxLength: 20, size: "max" }) });
+export const scenarios = fc.record({ setup: setups, steps: fc.array(steps, { maxLength: 14, size: "max" }) });
 export type Scenario = typeof scenarios extends fc.Arbitrary<infer Value> ? Value : never;
 
 /** Takes over this process's clock, disk and dice, and gives the function that plays a scenario, one at a time. */

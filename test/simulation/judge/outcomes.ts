@@ -146,14 +146,16 @@ export function judgeSettle(action: QueueAction): Judge {
     if (items.length === 0 && outcome.status !== "unknown") {
       require(settlings(deeds, action).length === 0, "settled a message");
     }
-    for (const { bookmark, status, qualifier } of items) {
+    for (const { bookmark, status, qualifier, detail = "" } of items) {
       const done = settlings(deeds, action, bookmark);
       if (status === "refused") require(done.length === 0, `did settle ${bookmark}`);
       if (status !== "confirmed" || (isGoneByDelivery(world) && done.length === 0 && action === "ack")) continue;
       require(done.length === 1, `settled ${bookmark} ${done.length} times`);
       if (action !== "cancel" || done.length === 0) continue;
       const isToldExpired = qualifier === "expired-by-return";
-      require(isToldExpired === (done[0].what === "expired"), `left ${bookmark} ${done[0].what}`);
+      // Where the engine could not see the message afterwards, it must at least say that it may have expired.
+      const isTrue = done[0].what === "expired" ? isToldExpired || detail.includes("expired") : !isToldExpired;
+      require(isTrue, `left ${bookmark} ${done[0].what}`);
     }
   };
 }
@@ -177,7 +179,7 @@ export function judgeMove(to: string): Judge {
         require(everCopied && (acked === 1 || isGoneByDelivery(world)), `did not move ${body}`);
       if (status !== "refused") continue;
       require(acked === 0, `acked ${body}`);
-      if (qualifier === "copied-not-removed") require(everCopied, `did not copy ${body}`);
+      if (qualifier === "copied-not-removed" || qualifier === "partial") require(everCopied, `did not copy ${body}`);
       else require(copied < twins, `copied ${body}`);
     }
   };
@@ -192,13 +194,26 @@ export function judgeActionLog(world: World): void {
   for (const action of loggedActions(world)) {
     const { kind, topic, server, status, count, fromMs, toMs } = action;
     if (status !== "confirmed" || !count || kind === "take") continue;
+    if (kind === "release") {
+      judgeRelease(world, action);
+      continue;
+    }
     const done = world.entries.filter(
       (deed) => isOurs(deed.by) && deed.isWrite && deed.topic === topic && deed.atMs >= fromMs && deed.atMs <= toMs,
     );
-    const there = done.filter(({ site }) => site.address === server).length;
-    if (done.length === 0 && topic === "jobs" && isGoneByDelivery(world)) continue;
+    const there = done.filter(({ site, what }) => site.address === server && what !== "delivered").length;
+    if (kind === "ack" && isGoneByDelivery(world)) continue;
     // A restore also counts the records that it read back and did not have to send.
     const least = kind === "restore" ? Math.min(count, done.length) : count;
     world.require(there >= least, INVARIANT, `the log confirms a ${kind} of ${count} on ${server}, which did ${there}`);
   }
+}
+
+/** A release says that leases were given up, whatever had become of their messages by then. */
+function judgeRelease(world: World, { server, bookmarks, qualifier }): void {
+  const deeds = world.entries.filter(({ site, holder }) => site.address === server && isOurs(holder));
+  const wereHeld = bookmarks.every((bookmark: string) => deeds.some((deed) => deed.bookmark === bookmark));
+  world.require(wereHeld, INVARIANT, `the log confirms a release of what was never held on ${server}`);
+  const hasExpired = deeds.some(({ bookmark, what }) => what === "expired" && bookmarks.includes(bookmark));
+  world.require(hasExpired || qualifier !== "expired-by-return", INVARIANT, "the log says that a release expired a message");
 }
