@@ -21,6 +21,8 @@ const SETTLED: Record<string, Entry["what"][]> = {
 interface Case extends ActionResult {
   readonly world: World;
   readonly deeds: readonly Entry[];
+  /** All that happened meanwhile, whoever did it. */
+  readonly meanwhile: readonly Entry[];
   /** How many states of `orders` each site had had when the write began. */
   readonly statesBefore: ReadonlyMap<Site, number>;
   readonly require: (holds: boolean, otherwise: string) => void;
@@ -48,15 +50,15 @@ export async function watchWrite(
   let told: ActionResult = { outcome: { status: "unknown" }, items: [] };
   world.claims.push(() => {
     const next = all.slice(all.indexOf(start) + 1).find(({ isDesk }) => isDesk === start.isDesk);
-    const deeds = world.entries
-      .slice(start.index, next?.index)
+    const meanwhile = world.entries.slice(start.index, next?.index);
+    const deeds = meanwhile
       .filter(({ topic }) => topic !== OUTBOX_TOPIC)
       .filter(
         ({ by, what, topic }) => isOurs(by) && what !== "delivered" && DESK_TOPICS.includes(topic) === start.isDesk,
       );
     const require = (holds: boolean, otherwise: string): void =>
       world.require(holds, INVARIANT, `${name} ${otherwise}. It said ${JSON.stringify(told.outcome)}`);
-    judge({ ...told, world, deeds, statesBefore, require });
+    judge({ ...told, world, deeds, meanwhile, statesBefore, require });
   });
 
   try {
@@ -142,13 +144,17 @@ const settlings = (deeds: readonly Entry[], action: string, bookmark?: string): 
 const isGoneByDelivery = ({ setup }: World): boolean => setup.queue === "at most once";
 
 export function judgeSettle(action: QueueAction): Judge {
-  return ({ world, outcome, items, deeds, require }) => {
+  return ({ world, outcome, items, deeds, meanwhile, require }) => {
     if (items.length === 0 && outcome.status !== "unknown") {
       require(settlings(deeds, action).length === 0, "settled a message");
     }
     for (const { bookmark, status, qualifier, detail = "" } of items) {
-      const done = settlings(deeds, action, bookmark);
+      let done = settlings(deeds, action, bookmark);
       if (status === "refused") require(done.length === 0, `did settle ${bookmark}`);
+      if (action === "cancel" && done.length === 0) {
+        // The end of its lease returns a message too, and reading back cannot tell the two apart.
+        done = meanwhile.filter((deed) => deed.bookmark === bookmark && deed.holder && SETTLED.cancel.includes(deed.what)).slice(0, 1);
+      }
       if (status !== "confirmed" || (isGoneByDelivery(world) && done.length === 0 && action === "ack")) continue;
       require(done.length === 1, `settled ${bookmark} ${done.length} times`);
       if (action !== "cancel" || done.length === 0) continue;
