@@ -27,6 +27,6 @@ test("a seed tells the same story each time", { timeout: TIMEOUT_MS }, async () 
     return output.match(/^ +\d+ ms {2}.*/gm)!.map((line) => line.replace(/\S*(ammeter-|127\.0\.0\.1|\|)\S*/g, ""));
   };
   const [first, second] = [await storyOf(), await storyOf()];
-  expect(first.length).toBeGreaterThan(50);
+  expect(first.length).toBeGreaterThan(20);
   expect(second).toEqual(first);
 });

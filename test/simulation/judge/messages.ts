@@ -39,7 +39,7 @@ function beyondReach(world: World, entry: Entry): string | undefined {
     const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && isOurs(client));
     return wasRead ? undefined : "beyond reach, written between the backup and the delete";
   }
-  if (!isOurs(holder) || entry.isWrite) return undefined;
+  if (!isOurs(holder) || (entry.isWrite && what !== "delivered")) return undefined;
   const arrivals = site.carried.filter(({ frame, client }) => frame.includes(body) && client === holder);
   if (arrivals.length === 0) return "beyond reach, its last delivery never arrived";
   // With no copy, the engine must not be the one to give the lease up.
