@@ -36,7 +36,8 @@ function otherFate(world: World, entry: Entry): string | undefined {
 function beyondReach(world: World, entry: Entry): string | undefined {
   const { site, body, what, holder } = entry;
   if (what === "deleted") {
-    const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && isOurs(client));
+    // A view may have shown it, but only a query can bring it into a backup.
+    const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && client.startsWith("ammeter-read"));
     return wasRead ? undefined : "beyond reach, written between the backup and the delete";
   }
   if (!isOurs(holder) || (entry.isWrite && what !== "delivered")) return undefined;

@@ -165,6 +165,29 @@ describe("giving up a lease", () => {
     await call("queue.stopTaking", { deskId });
     expect(bodiesIn((await logged())[1].file)).toEqual([A]);
   });
+
+  test("names the file that deliveries go to after a failed write, without waiting for Stop", async () => {
+    const { take, logged } = await openDesk({ semantics: "at-most-once" });
+    const append = vi.spyOn(SavedMessagesWriter.prototype, "append").mockImplementation(() => {
+      throw new Error("The disk is full.");
+    });
+    await take().finally(() => append.mockRestore());
+    await expect.poll(async () => (await logged()).flatMap(({ file }) => bodiesIn(file))).toEqual([A]);
+  });
+
+  test("does not call a message expired whose ack was under way when the link was closed", async () => {
+    const { call, choose, take, sandbox, logged } = await openDesk({ maxDeliveries: 1 });
+    await take();
+    await sandbox.control("stallAcks", { acks: "all" });
+    const acking = call("queue.act", { ...(await choose("take", A)), action: "ack" });
+    await expect.poll(() => sandbox.bodies("jobs")).not.toContain(A);
+    await call("connection.makeAllReadOnly", {});
+    const [{ bookmark, status }] = (await acking).items;
+    await call("queue.stopTaking", { deskId });
+    const released = (await logged()).filter(({ kind }) => kind === "release").flatMap(({ bookmarks }) => bookmarks);
+    expect(status).toBe("unknown");
+    expect(released).not.toContain(bookmark);
+  });
 });
 
 describe("a count of zero", () => {

@@ -79,7 +79,9 @@ export class Take {
   #journal: Journal | undefined;
   #timers: NodeJS.Timeout[] = [];
   /** While an action is under way, its own outcome says what became of a message. */
-  #settling = 0;
+  readonly #settling = new Set<Promise<unknown>>();
+  /** The rows whose action was still under way at the end, and has settled them or may have. */
+  readonly #settledKeys = new Set<string>();
   #ending: Promise<void> | undefined;
   /** Once backlog has been freed, a delivery is one that the operator has not asked to see. */
   #hasFreedBacklog = false;
@@ -143,14 +145,17 @@ export class Take {
     ): Promise<ActionResult> => {
       this.#hasFreedBacklog = true;
       if (!this.#taking) throw new AmmeterError("not-sent", "None of those messages is held any more.");
-      this.#settling++;
-      const result = await send(this.#taking, {
+      const sending = send(this.#taking, {
         before: thenStop ? () => this.#stopDeliveries() : undefined,
         whyNot: (bookmark) =>
           this.holds(keys.get(bookmark)!) ? undefined : "Its lease had ended, so nothing was sent for it.",
         alreadyRemoved: this.options.settings?.semantics === "at-most-once",
-      }).finally(() => this.#settling--);
-      for (const item of result.items) this.#record(keys.get(item.bookmark)!, settlement, item);
+      }).then((result) => {
+        for (const item of result.items) this.#record(keys.get(item.bookmark)!, settlement, item);
+        return result;
+      });
+      this.#settling.add(sending);
+      const result = await sending.finally(() => this.#settling.delete(sending));
       // Giving up a lease can expire its message, so what could not be settled stays held for another try.
       const keepsHolding = result.outcome.status === "refused" && this.#phase === "holding";
       if (thenStop && !keepsHolding && this.#trySaving()) await this.stop();
@@ -173,7 +178,7 @@ export class Take {
     const leases = [...this.#leases];
     if (leases.length === 0 || settings?.semantics !== "at-least-once") return;
     const sighting = await lookAtHead(queue, settings);
-    if (this.#settling > 0) return;
+    if (this.#settling.size > 0) return;
     for (const [key, { bookmark = "" }] of leases) {
       if (!this.holds(key) || sighting(bookmark).kind !== "gone") continue;
       this.#release(key, LEFT_THE_QUEUE);
@@ -264,6 +269,7 @@ export class Take {
     this.#timers = [
       setInterval(() => this.#tick(), TICK_MS),
       setInterval(() => void this.dropDeparted(), LOOK_EVERY_MS),
+      setInterval(() => this.#journal?.unsavedCount && this.#trySaving(), SAVE_AGAIN_MS),
     ];
     this.onChange();
   }
@@ -285,7 +291,10 @@ export class Take {
   /** Whether every delivery is on the disk by now. */
   #trySaving(): boolean {
     try {
+      const pathBefore = this.#journal?.path;
       this.#journal?.flush();
+      const path = this.#journal?.path;
+      if (path && path !== pathBefore) this.#taking?.logNewCopy(this.options.queue.topic, path);
       if (this.#failure?.code === "cannot-write") this.#failure = undefined;
       return true;
     } catch (error) {
@@ -322,6 +331,7 @@ export class Take {
 
   #record(key: string, settlement: Settlement, item: ItemOutcome): void {
     const { bookmark, status, qualifier, detail } = item;
+    if (status !== "refused" && !this.isRunning) this.#settledKeys.add(key);
     if (status === "confirmed") {
       if (settlement === "cancel") this.#count(bookmark, "cancels");
       this.#release(key, confirmedState(settlement, item, this.options.settings));
@@ -376,7 +386,9 @@ export class Take {
   /** Says in the rows and in the action log what became of leases whose end may have expired their messages. */
   async #accountFor(held: ReadonlyMap<string, Lease>, ending: Ending, taking: Taking): Promise<void> {
     const { queue, settings } = this.options;
-    const keys = new Map([...held].flatMap(([key, { bookmark }]) => (bookmark ? [[bookmark, key]] : [])));
+    await Promise.allSettled(this.#settling);
+    const released = [...held].filter(([key]) => !this.#settledKeys.has(key));
+    const keys = new Map(released.flatMap(([key, { bookmark }]) => (bookmark ? [[bookmark, key]] : [])));
     if (keys.size === 0) return;
     const given = [...keys.keys()].map((bookmark) => ({ bookmark, ...(ending === "lost" ? CUT_OFF : RELEASED) }));
     const items = await this.newWitness().judge(taking.server, "release", given);

@@ -97,6 +97,13 @@ export class Taking implements Settler {
     );
   }
 
+  /** Names the file that deliveries go to from here on. `close` waits for that, and a failure to log stops nothing. */
+  logNewCopy(topic: string, file: string): void {
+    const outcome = { status: "confirmed", detail: "After a failed write, deliveries go to this file." } as const;
+    const recording = this.gate.record(this.server, { kind: "take", topic, file }, outcome);
+    this.#logging = Promise.allSettled([this.#logging, recording]);
+  }
+
   /** Leases end whether or not writing is allowed, so this is logged afterwards, and a failure to log stops nothing. */
   async logRelease(topic: string, items: readonly ItemOutcome[], file: string | undefined): Promise<void> {
     const bookmarks = items.map(({ bookmark }) => bookmark);
