@@ -14,11 +14,15 @@ function simulate(...flags: string[]): Promise<{ output: string; failed: boolean
   );
 }
 
-test("the quick seeds violate nothing, and reach every action, fault and outcome", { timeout: TIMEOUT_MS }, async () => {
-  const { output, failed } = await simulate("--count", "500", "--workers", "1");
-  expect(failed, output).toBe(false);
-  expect(output).toContain("500 seeds, 0 with a violation");
-});
+test(
+  "the quick seeds violate nothing, and reach every action, fault and outcome",
+  { timeout: TIMEOUT_MS },
+  async () => {
+    const { output, failed } = await simulate("--count", "500", "--workers", "1");
+    expect(failed, output).toBe(false);
+    expect(output).toContain("500 seeds, 0 with a violation");
+  },
+);
 
 test("a seed tells the same story each time", { timeout: TIMEOUT_MS }, async () => {
   // Ports, folders, the random names of clients and the bookmarks made from them are not part of the story.

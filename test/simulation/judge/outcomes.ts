@@ -153,7 +153,9 @@ export function judgeSettle(action: QueueAction): Judge {
       if (status === "refused") require(done.length === 0, `did settle ${bookmark}`);
       if (action === "cancel" && done.length === 0) {
         // The end of its lease returns a message too, and reading back cannot tell the two apart.
-        done = meanwhile.filter((deed) => deed.bookmark === bookmark && deed.holder && SETTLED.cancel.includes(deed.what)).slice(0, 1);
+        done = meanwhile
+          .filter((deed) => deed.bookmark === bookmark && deed.holder && SETTLED.cancel.includes(deed.what))
+          .slice(0, 1);
       }
       if (status !== "confirmed" || (isGoneByDelivery(world) && done.length === 0 && action === "ack")) continue;
       require(done.length === 1, `settled ${bookmark} ${done.length} times`);
@@ -221,5 +223,9 @@ function judgeRelease(world: World, { server, bookmarks, qualifier }): void {
   const wereHeld = bookmarks.every((bookmark: string) => deeds.some((deed) => deed.bookmark === bookmark));
   world.require(wereHeld, INVARIANT, `the log confirms a release of what was never held on ${server}`);
   const hasExpired = deeds.some(({ bookmark, what }) => what === "expired" && bookmarks.includes(bookmark));
-  world.require(hasExpired || qualifier !== "expired-by-return", INVARIANT, "the log says that a release expired a message");
+  world.require(
+    hasExpired || qualifier !== "expired-by-return",
+    INVARIANT,
+    "the log says that a release expired a message",
+  );
 }
