@@ -35,7 +35,7 @@ export const profileSchema = z.object({
   recentTopics: topicList,
   /** The message type of each recent topic whose type is not the connection's own. */
   recentTypes: z.array(z.object({ topic: z.string(), messageType: z.string() })).optional(),
-  /** The last logon took a password, so none is tried without one: a failed logon can lock the account. */
+  /** Only when this is false is a logon tried without a password, since a failed one can lock the account. */
   needsPassword: z.boolean().optional(),
   /** Where safety copies go and for how long. Unless set, they go to the data folder and are kept for good. */
   copies: z.object({ folder: z.string().optional(), keepDays: z.int().min(1).optional() }).optional(),

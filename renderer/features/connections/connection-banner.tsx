@@ -36,6 +36,11 @@ export function ConnectionBanner({ connection }: { readonly connection: Connecti
       ) : (
         <Button onClick={() => engine.call("connection.retry", { id })}>Retry now</Button>
       )}
+      {link.failure.code === "password-needed" && (
+        <Button onClick={() => engine.call("connection.retry", { id, withoutPassword: true })}>
+          Connect without a password
+        </Button>
+      )}
       <Button onClick={() => runCommand("trace.openFrozen")}>Show the trace</Button>
       {profile.id !== SANDBOX_PROFILE_ID && <Button onClick={() => editProfile(profile)}>Edit profile</Button>}
     </>
@@ -59,7 +64,7 @@ function SecretForm({ connectionId, secret }: { connectionId: string; secret: "p
       }}
     >
       <TextField type="password" label={label} hideLabel placeholder={label} value={value} onChange={setValue} />
-      <Button type="submit" variant="primary">
+      <Button type="submit" variant="primary" disabled={!value}>
         Log on
       </Button>
     </form>

@@ -6,6 +6,7 @@ import { previewTree } from "../../../../shared/message-types/preview.ts";
 import type { Job, JobSpec } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import type { Engine } from "../../engine.ts";
+import { requirePassword } from "../../server/connection/connections.ts";
 import { openConnection } from "../../server/connection/open-connection.ts";
 import { DifferenceRows } from "./differences.ts";
 import { compareJob, snapshotJob, type ServerSide } from "./jobs.ts";
@@ -36,13 +37,15 @@ export function compareService({
         const profile = profiles.get(side.profileId);
         const address = profile.addresses[side.address];
         if (!address) throw new AmmeterError("no-profile", `${profile.name} no longer has that address.`);
+        const known = await secrets.get(profile.id);
+        requirePassword(profile, known);
         const connection = await openConnection(
           { ...profile, addresses: [address], messageType },
           {
             readOnly: true,
             limits,
             admins: connections.admins,
-            secrets: await secrets.get(profile.id),
+            secrets: known,
             client: { reconnect: false },
           },
         );

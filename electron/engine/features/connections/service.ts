@@ -13,9 +13,10 @@ export function connectionService({ connections, secrets }: Engine): Handlers<ty
         connection.changes.add(update, signal);
         return untilAborted(signal);
       }),
-    "connection.retry": async ({ id, secrets: typed = {} }) => {
+    "connection.retry": async ({ id, secrets: typed = {}, withoutPassword }) => {
       const connection = connections.get(id);
       await secrets.set(connection.profile.id, typed);
+      if (withoutPassword) connections.allowNoPassword(connection);
       void connections.connect(connection);
     },
     "connection.makeAllReadOnly": () => connections.makeAllReadOnly(),

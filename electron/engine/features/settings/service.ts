@@ -20,9 +20,12 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
     "profile.save": async (typed) => {
       const clean = cleanProfile(typed.profile, typed.secrets);
       await secrets.set(clean.profile.id, clean.secrets, typed.remember);
-      profiles.put(clean.profile);
+      // What is known of one user's password says nothing of another's.
+      const isNewUser = profiles.list().some(({ id, user }) => id === clean.profile.id && user !== clean.profile.user);
+      const profile = isNewUser ? { ...clean.profile, needsPassword: undefined } : clean.profile;
+      profiles.put(profile);
       await engine.connections.logOnAgain(clean.profile.id);
-      return clean.profile;
+      return profile;
     },
     "profile.forUri": async ({ uri, adminUrl }) => {
       const clean = cleanProfile(profileSchema.parse({ id: randomUUID(), name: "", addresses: [{ uri, adminUrl }] }));

@@ -49,7 +49,7 @@ test("a password that has changed is tried once, however many views are open", a
 
 test("a server that only closes on a logon is not tried for ever, and a password is asked for", async () => {
   const server = await scriptedServer({ logon: (_command, peer) => peer.socket.destroy() });
-  expect((await settled(await bareEngine().connect(server.uri, { user: "ops" }), "failed")).code).toBe(
+  expect((await settled(await bareEngine().connect(server.uri, { user: "ops", needsPassword: false }), "failed")).code).toBe(
     "password-needed",
   );
   expect(server.commands("logon")).toHaveLength(2);
@@ -163,13 +163,16 @@ test("a password that is changed in a connected profile is the one that is sent 
   await expect.poll(() => server.commands("logon").map(({ password }) => password)).toEqual(["old", "new"]);
 });
 
-test("a logon without a password is tried at one address, and at the next start not at all", async () => {
+test("a logon without a password waits for leave, is tried at one address, and at the next start not at all", async () => {
   const refusing = { logon: (_command, peer) => peer.ack({ status: "failure", reason: "auth failure" }) };
   const servers = [await scriptedServer(refusing), await scriptedServer(refusing)];
   const first = bareEngine();
   const uris = servers.map(({ uri }) => uri);
   const connection = await first.connect(uris, { user: "ops" });
-  expect(await settled(connection, "failed")).toMatchObject({ code: "authentication" });
+  expect(await settled(connection, "failed")).toMatchObject({ code: "password-needed" });
+  expect(servers.flatMap(({ received }) => received)).toEqual([]);
+  await first.call("connection.retry", { id: connection.id, withoutPassword: true });
+  await expect.poll(() => connection.latest().link.failure?.code).toBe("authentication");
   const { watch } = bareEngine({ home: first.engine.home });
   const reopened = watch("connection.open", { id: "again", profileId: connection.profile.id, readOnly: false });
   expect(await settled(reopened, "failed")).toMatchObject({ code: "password-needed" });
@@ -185,4 +188,19 @@ test("an address with no message type reaches a port of one fixed type", async (
   await settled(connection, "connected");
   expect(server.commands("logon").map(({ messageType }) => messageType)).toEqual(["json", undefined]);
   expect(connection.latest().warnings).toEqual([expect.stringContaining("Give the type in the profile")]);
+});
+
+test("leave to connect without a password is remembered, for that user alone", async () => {
+  const server = await scriptedServer();
+  const first = bareEngine();
+  const connection = await first.connect(server.uri, { user: "ops" });
+  await settled(connection, "failed");
+  await first.call("connection.retry", { id: connection.id, withoutPassword: true });
+  await settled(connection, "connected");
+  const { watch, call } = bareEngine({ home: first.engine.home });
+  const reopened = watch("connection.open", { id: "again", profileId: connection.profile.id, readOnly: false });
+  await settled(reopened, "connected");
+  await call("profile.save", { profile: { ...reopened.latest().profile, user: "other" } });
+  expect(await settled(reopened, "failed")).toMatchObject({ code: "password-needed" });
+  expect(server.commands("logon")).toHaveLength(2);
 });

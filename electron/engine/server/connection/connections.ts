@@ -26,6 +26,12 @@ function linkSettings({ addresses, messageType, user, adminUser, tls, credential
   return JSON.stringify([addresses, messageType, user, adminUser, tls, credentialProgram]);
 }
 
+/** An empty logon counts against an account, so none is tried until the operator has allowed it. */
+export function requirePassword({ needsPassword, user, credentialProgram, name }: Profile, known: Secrets): void {
+  if (needsPassword === false || !user || credentialProgram || known.password !== undefined) return;
+  throw new AmmeterError("password-needed", `${name} needs the password of ${user}.`);
+}
+
 /** The window's open connections, kept in step with their profiles. */
 export class Connections {
   /** For a job's own connections too, so that a refused admin password is not tried again by each. */
@@ -101,11 +107,8 @@ export class Connections {
         profiles.put(profile);
       }
       const known = await secrets.get(id);
-      const { needsPassword, user, credentialProgram, addresses, name } = connection.profile;
-      if (needsPassword && user && !credentialProgram && known.password === undefined) {
-        throw new AmmeterError("password-needed", `${name} needs the password of ${user}.`);
-      }
-      for (const { adminUrl } of addresses) if (adminUrl) this.admins.tryAgain(adminUrl);
+      requirePassword(connection.profile, known);
+      for (const { adminUrl } of connection.profile.addresses) if (adminUrl) this.admins.tryAgain(adminUrl);
       this.#secretsInUse.set(connection, known);
       await connection.connect(known).catch(() => undefined);
     } catch (error) {
@@ -120,6 +123,11 @@ export class Connections {
       const inUse = this.#secretsInUse.get(connection);
       if (connection.link.status === "failed" || (inUse && !isDeepStrictEqual(inUse, known))) this.#restart(connection);
     }
+  }
+
+  /** The operator says that this profile's user logs on with no password. A refusal takes that back. */
+  allowNoPassword({ profile }: Connection): void {
+    this.services.profiles.update(profile.id, { needsPassword: false });
   }
 
   makeAllReadOnly(): void {

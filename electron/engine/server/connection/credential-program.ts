@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile } from "../../../../shared/contract/profile.ts";
 import type { Authenticator } from "../../../amps/client/logon.ts";
+import { launchOf } from "./program-launch.ts";
 
 const TIMEOUT_MS = 30_000;
 
@@ -26,7 +27,9 @@ function run(
   if (!approved) return Promise.reject(fail("has not been approved. Review it in the profile before it may run."));
   const env = { ...process.env, AMMETER_AUTH_STEP: step, AMMETER_AUTH_USER: user ?? "" };
   return new Promise((resolve, reject) => {
-    const child = execFile(command, args, { env, timeout: TIMEOUT_MS, windowsHide: true }, (error, stdout, stderr) => {
+    const { file, args: words, windowsVerbatimArguments } = launchOf(command, args, user ?? "");
+    const options = { env, timeout: TIMEOUT_MS, windowsHide: true, windowsVerbatimArguments };
+    const child = execFile(file, words, options, (error, stdout, stderr) => {
       const credential = stdout.replace(/[\r\n]+$/, "");
       if (!error) return credential ? resolve(credential) : reject(fail("printed no credential."));
       if (typeof error.code === "string") return reject(fail(`could not be run (${error.code}).`));
