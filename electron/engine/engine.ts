@@ -54,6 +54,6 @@ export class Engine {
   async close(): Promise<void> {
     await this.jobs.stopAll();
     await Promise.all(this.connections.all().map((connection) => connection.close()));
-    await Promise.all([this.recorders.closeAll(), this.sandbox.stop()]);
+    await Promise.all([this.recorders.closeAll(), this.sandbox.stop(), this.settings.flush()]);
   }
 }

@@ -29,9 +29,16 @@ export function toFailure(error: unknown): Failure {
   const { code, message, reason } = error as Partial<Record<keyof Failure, unknown>>;
   return {
     code: typeof code === "string" ? (code as ErrorCode) : "internal",
-    message: typeof message === "string" ? message : "Unknown error",
+    message: fullDiskSentence(error) ?? (typeof message === "string" ? message : "Unknown error"),
     ...(typeof reason === "string" && { reason }),
   };
+}
+
+/** Any write can meet a full disk, so the system's bare code is put into words here, where every error passes. */
+function fullDiskSentence({ code, syscall, path }: { code?: unknown; syscall?: unknown; path?: unknown }): string | undefined {
+  if (syscall === undefined || (code !== "ENOSPC" && code !== "EDQUOT")) return undefined;
+  const cause = code === "ENOSPC" ? "The disk is full" : "Your disk quota is used up";
+  return `${cause}, so ${typeof path === "string" ? path : "a file"} could not be written.`;
 }
 
 export function messageOf(error: unknown): string {

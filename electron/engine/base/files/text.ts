@@ -46,6 +46,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EPERM: "permission is denied",
   EROFS: "the disk is read-only",
   ENOSPC: "the disk is full",
+  EDQUOT: "your disk quota is used up",
 };
 
 /** A file system error in plain words, with the path. */

@@ -10,6 +10,7 @@ import { nowMicros } from "../../../../shared/base/time.ts";
 import { shapeOptions, type ViewQuery } from "../../../../shared/amps/view-query.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { Listeners } from "../../base/listeners.ts";
+import type { Log } from "../../base/log.ts";
 import type { ProfileStore } from "../../server/profiles/profile-store.ts";
 import type { Table } from "../../table/table.ts";
 import type { Tables } from "../../table/tables.ts";
@@ -25,6 +26,7 @@ interface Services {
   readonly tables: Tables;
   readonly limits: Limits;
   readonly profiles: ProfileStore;
+  readonly log: Log;
 }
 
 /** A tab's view of a topic. Its tables outlive each query, so that the sort and the selection do too. */
@@ -166,7 +168,12 @@ export class View implements RunOwner {
     const topics = [...new Set([topic, ...recentTopics])].slice(0, RECENT_TOPICS);
     const types = recentTypes.filter((each) => each.topic !== topic && topics.includes(each.topic));
     if (messageType !== this.connection.messageType) types.push({ topic, messageType });
+    try {
     this.services.profiles.update(id, { recentTopics: topics, recentTypes: types.length > 0 ? types : undefined });
+    } catch (error) {
+      // A full data folder must not cost the operator the rows.
+      this.services.log.error("saving the recent topics", error);
+    }
   }
 
   /** Closing the link returns what was leased. */

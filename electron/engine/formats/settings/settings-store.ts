@@ -34,16 +34,21 @@ export class SettingsStore {
     return { settings: this.settings, workspace: this.#workspace.data, preferences: this.#preferences.data ?? {} };
   }
 
-  saveSettings(settings: Settings): void {
+  saveSettings(settings: Settings): Promise<void> {
     Object.assign(this.limits, DEFAULT_LIMITS, settings.limits);
-    this.#settings.save(settings);
+    return this.#settings.saveSoon(settings);
   }
 
-  saveWorkspace(workspace: Workspace): void {
-    this.#workspace.save(workspace);
+  saveWorkspace(workspace: Workspace): Promise<void> {
+    return this.#workspace.saveSoon(workspace);
   }
 
-  savePreference(key: string, value: unknown): void {
-    this.#preferences.save({ ...this.#preferences.data, [key]: value });
+  savePreference(key: string, value: unknown): Promise<void> {
+    return this.#preferences.saveSoon({ ...this.#preferences.data, [key]: value });
+  }
+
+  /** Puts on the disk whatever is still waiting to be written. */
+  async flush(): Promise<void> {
+    await Promise.all([this.#settings.flush(), this.#workspace.flush(), this.#preferences.flush()]);
   }
 }

@@ -1,9 +1,12 @@
 import { existsSync, readFileSync, renameSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
 import type { z } from "zod";
 import { AmmeterError, messageOf, toFailure, type ErrorCode } from "../../../../shared/base/errors.ts";
 import { migrate, versionOf, type FormatName } from "../../../../shared/base/stored-formats.ts";
-import { writeWholeSync } from "../../base/files/replace-file.ts";
+import { writeWhole, writeWholeSync } from "../../base/files/replace-file.ts";
 import { decodeText } from "../../base/files/text.ts";
+import { WriteBehind } from "../../base/files/write-behind.ts";
 
 /** A JSON file of ours: `{ "format": "ammeter-<name>", "version": N, "data": … }`. */
 export interface FileFormat<Data> {
@@ -31,14 +34,19 @@ export function readVersioned<Data>(path: string, format: FileFormat<Data>): Dat
 }
 
 export function writeVersioned<Data>(path: string, format: FileFormat<Data>, data: Data): void {
+  writeWholeSync(path, textOf(format, data));
+}
+
+function textOf<Data>(format: FileFormat<Data>, data: Data): string {
   const file = { format: `ammeter-${format.name}`, version: versionOf(format.name), data };
-  writeWholeSync(path, `${JSON.stringify(file, null, 2)}\n`);
+  return `${JSON.stringify(file, null, 2)}\n`;
 }
 
 /** A settings file that never stops the app from starting, and is never overwritten unread. */
 export class VersionedFile<Data> {
   #data: Data | undefined;
   #writable = true;
+  readonly #behind = new WriteBehind(() => this.#writeLatest());
 
   constructor(
     private readonly path: string,
@@ -61,6 +69,22 @@ export class VersionedFile<Data> {
   save(data: Data): void {
     this.#data = data;
     if (this.#writable) writeVersioned(this.path, this.format, data);
+  }
+
+  /** For what changes with each keystroke. It resolves once the data is on the disk. Use this or `save`, not both. */
+  async saveSoon(data: Data): Promise<void> {
+    this.#data = data;
+    if (this.#writable) await this.#behind.request();
+  }
+
+  /** Writes at once what `saveSoon` still holds. */
+  flush(): Promise<void> {
+    return this.#behind.flush();
+  }
+
+  async #writeLatest(): Promise<void> {
+    await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
+    await writeWhole(this.path, [Buffer.from(textOf(this.format, this.#data as Data))]);
   }
 
   #preserve(code: ErrorCode): string {
