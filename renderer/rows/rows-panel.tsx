@@ -1,4 +1,4 @@
-import { Eraser } from "lucide-react";
+import { Eraser, Search } from "lucide-react";
 import { useState, type KeyboardEvent, type ReactNode } from "react";
 import { formatCount } from "../../shared/base/format.ts";
 import { describeSource } from "../../shared/contract/provenance.ts";
@@ -6,6 +6,7 @@ import { useWatch } from "../platform/use-watch.ts";
 import { IconButton } from "../ui/button.tsx";
 import { StatusLine, type Status } from "../ui/feedback.tsx";
 import { Split } from "../ui/panes.tsx";
+import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
@@ -107,7 +108,10 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           {!detail.hidden && pane}
         </Split>
       </div>
-      <StatusLine {...status} facts={[...(status.facts ?? []), origin]} />
+      <div className="rows-footer">
+        <StatusLine {...status} facts={[...(status.facts ?? []), origin]} />
+        <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />
+      </div>
     </>
   );
 }

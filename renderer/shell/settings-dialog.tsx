@@ -5,6 +5,7 @@ import { timeZones } from "../../shared/base/time.ts";
 import { Button } from "../ui/button.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { Select, TextField } from "../ui/fields.tsx";
+import { parseCount } from "../ui/parse-count.ts";
 import { changeSettings, useSettings } from "../platform/settings.ts";
 
 const MB = 1024 * 1024;
@@ -44,19 +45,24 @@ function LimitField({ name }: { readonly name: keyof Limits }): ReactNode {
   const unit = isBytes ? MB : 1;
   const limits = useSettings((settings) => settings.limits);
   const [text, setText] = useState(limits[name] === undefined ? "" : String(limits[name] / unit));
-  const isValid = (typed: string): boolean => /^([1-9]\d{0,8})?$/.test(typed);
+  const [before] = useState(limits[name]);
+  // Text that is no number restores the limit that it replaced, or its first few digits would stay in force.
   const change = (typed: string): void => {
     setText(typed);
-    if (!isValid(typed)) return;
+    const count = parseCount(typed);
+    let limit = before;
+    if (count !== undefined) limit = count * unit;
+    else if (typed.trim() === "") limit = undefined;
     const { [name]: _old, ...others } = limits;
-    void changeSettings({ limits: typed ? { ...others, [name]: Number(typed) * unit } : others });
+    void changeSettings({ limits: limit === undefined ? others : { ...others, [name]: limit } });
   };
+  const isValid = text.trim() === "" || parseCount(text) !== undefined;
   return (
     <TextField
       label={isBytes ? `${LIMIT_LABELS[name]} (MB)` : LIMIT_LABELS[name]}
       inputMode="numeric"
       placeholder={formatCount(DEFAULT_LIMITS[name] / unit)}
-      error={isValid(text) ? undefined : "A whole number, or empty for the default."}
+      error={isValid ? undefined : "A whole number, or empty for the default."}
       value={text}
       onChange={change}
     />

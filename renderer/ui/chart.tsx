@@ -34,6 +34,8 @@ interface ChartProps {
 const DASHES = [[], [6, 3], [2, 3], [8, 3, 2, 3]];
 const AXIS_FONT = "11px Inter, sans-serif";
 const AXIS_CHAR_PX = 7;
+/** A time is centred on its tick, so one at either end needs room for half of "00:00:00.000". */
+const HALF_TIME_PX = 38;
 const PLAIN = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 12 });
 
 /** Values over time, with a readout of the point under the pointer, or else of the last. */
@@ -120,7 +122,7 @@ function optionsOf(
   return {
     width: element.clientWidth,
     height,
-    padding: [8, sides.includes("right") ? 0 : 24, 0, 0],
+    padding: [8, sides.includes("right") ? 0 : HALF_TIME_PX, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: true, y: false, setScale: !onSelectRange } },
     tzDate: (seconds) =>
@@ -148,7 +150,7 @@ function optionsOf(
       {
         ...common,
         grid,
-        size: 22,
+        size: 24,
         space: 85,
         values: (_, ticks, _axis, _space, step) => ticks.map((tick) => tickText(tick, step, zone)),
       },
@@ -162,7 +164,7 @@ function optionsOf(
           space: 28,
           grid: { ...grid, show: index === 0 },
           values: (_, ticks) => ticks.map(format),
-          size: (_, labels) => 12 + AXIS_CHAR_PX * Math.max(2, ...(labels ?? []).map((text) => text.length)),
+          size: (_, labels) => Math.max(HALF_TIME_PX, ...(labels ?? []).map((text) => 12 + AXIS_CHAR_PX * text.length)),
         };
       }),
     ],

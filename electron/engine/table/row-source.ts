@@ -36,4 +36,8 @@ export interface RowSource extends RowReader {
   sort?(order: SortOrder | undefined, work?: LongWork): Promise<void>;
   /** Lets Pause and Find work on still rows. A source that only ever appends can do without. */
   snapshot?(): FrozenRows;
+  /** Rises each time that the bodies are decoded another way. */
+  readonly decodingVersion?: number;
+  /** A snapshot's rows, decoded as the source's are. */
+  decodeAnew?(still: FrozenRows): FrozenRows;
 }

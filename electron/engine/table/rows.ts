@@ -101,6 +101,11 @@ export class Snapshot extends Rows implements FrozenRows, Iterable<TableRow> {
     super();
   }
 
+  /** The same rows, read another way. The two share one `release`. */
+  readBy(schema: Schema): Snapshot {
+    return new Snapshot(this.records, this.order, this.reversed, schema, this.provenance, this.release);
+  }
+
   *[Symbol.iterator](): Iterator<TableRow> {
     for (let index = 0; index < this.rowCount; index++) yield this.rowAt(index);
   }

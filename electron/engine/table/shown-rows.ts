@@ -8,7 +8,7 @@ import { FilterLens } from "./lenses/filter-lens.ts";
 import { OrderLens, type Ordering } from "./lenses/order-lens.ts";
 import type { RecordStore } from "./record-store.ts";
 import type { RowOrder } from "./row-order.ts";
-import type { RowSource } from "./row-source.ts";
+import type { FrozenRows, RowSource } from "./row-source.ts";
 import { Rows, Snapshot } from "./rows.ts";
 import type { Schema } from "./schema.ts";
 import { keyOfArrival } from "./sort-key.ts";
@@ -36,6 +36,7 @@ const BY_ARRIVAL: Ordering = {
 
 /** A table as a grid shows it: through a filter, in an order. The old arrangement stays until the new one is whole. */
 export class ShownRows extends Rows implements RowSource {
+  decodingVersion = 0;
   #current: Arrangement = {};
   /** What was last asked for, which may still be under construction. */
   #wanted: { readonly sortOrder?: SortOrder; readonly filter?: Filter } = {};
@@ -102,6 +103,7 @@ export class ShownRows extends Rows implements RowSource {
   /** The table calls this after its lenses have restarted. Fields that read differently have no order to keep. */
   onRestart(why: Restart): void {
     if (why === "cleared") return;
+    this.decodingVersion++;
     const { filter } = this.#wanted;
     this.#wanted = {};
     this.#building?.abort();
@@ -116,6 +118,10 @@ export class ShownRows extends Rows implements RowSource {
       ? orderLens.index.cloneWith(orderLens.ordering.keyReader(records, this.schema))
       : this.table.arrival.clone();
     return new Snapshot(records, order, this.reversed, this.schema, this.provenance, release);
+  }
+
+  decodeAnew(still: FrozenRows): FrozenRows {
+    return still instanceof Snapshot ? still.readBy(this.schema) : still;
   }
 
   onChange(listener: () => void): () => void {

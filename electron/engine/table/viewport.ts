@@ -35,6 +35,8 @@ interface SentRow {
 export class Viewport {
   #request: ViewportRequest | undefined;
   #frozen: FrozenRows | undefined;
+  /** The source's `decodingVersion` when the pause began, and the one that the frozen rows are read by. */
+  #decoding: { readonly atPause?: number; readonly shown?: number } = {};
   /** Long reads of the frozen rows, which must end before those are released. */
   #reads: Promise<unknown> = Promise.resolve();
   #last: Omit<ViewportBatch, "rows" | "columns"> | undefined;
@@ -56,6 +58,7 @@ export class Viewport {
     private readonly fail: (error: unknown) => void,
   ) {
     this.#stopListening = source.onChange(() => {
+      this.#followDecoding();
       if (this.#rowsChanged) return;
       this.#rowsChanged = true;
       // The first rows go out after the read that brought them. A timer would wait for a whole turn of reads.
@@ -115,6 +118,20 @@ export class Viewport {
     const old = this.#frozen;
     if (old) void this.#reads.then(() => old.release());
     this.#frozen = frozen ? this.source.snapshot?.() : undefined;
+    this.#decoding = { atPause: this.source.decodingVersion, shown: this.source.decodingVersion };
+  }
+
+  /** A pause holds the rows, not the way they are read. The new columns are found over several turns. */
+  #followDecoding(): void {
+    const { decodingVersion } = this.source;
+    if (!this.#frozen || decodingVersion === this.#decoding.atPause) return;
+    if (decodingVersion !== this.#decoding.shown) {
+      this.#frozen = this.source.decodeAnew?.(this.#frozen) ?? this.#frozen;
+      this.#decoding = { ...this.#decoding, shown: decodingVersion };
+    }
+    if (this.#isOwed || this.#frozen.columns === this.#sentColumns) return;
+    this.#isOwed = true;
+    queueMicrotask(() => this.#flush());
   }
 
   #isAwaitingWindow(): boolean {

@@ -14,6 +14,7 @@ import { Columns } from "./columns.ts";
 import { withChoice, withOrder, type Layout } from "./layout.ts";
 import { Painter } from "./painter.ts";
 import type { GridProps } from "./props.ts";
+import { rememberedSort, rememberSort } from "./remembered-sort.ts";
 import { Scroller } from "./scroller.ts";
 import { Selection, type SelectMode } from "./selection.ts";
 import { report, ViewportClient, type Wanted } from "./viewport-client.ts";
@@ -28,6 +29,7 @@ const CUT_NOTICE = `Values marked “cut” are longer than the ${MAX_CELL_CHARS
 /** The little that React draws around the grid. Rows never pass through React. */
 export interface GridState {
   readonly isEmpty: boolean;
+  readonly hidesEveryColumn?: boolean;
   readonly notices: readonly string[];
   readonly sorting?: { readonly name: string; readonly share: number };
 }
@@ -48,6 +50,8 @@ export class GridController {
   #position!: ReturnType<Scroller["measure"]>;
   #hasCutValues = false;
   #paintedSort: SortOrder | undefined;
+  /** The last run's sort, until its column has arrived or the operator chooses another. */
+  #sortToRestore: SortOrder | undefined;
   #sorting: { order: SortOrder | undefined; stop: AbortController } | undefined;
   readonly #awaitingBatch: (() => void)[] = [];
   readonly #resizes = new ResizeObserver(() => this.#onResize());
@@ -57,6 +61,7 @@ export class GridController {
     readonly props: () => GridProps,
   ) {
     this.columns = new Columns(props().layoutKey);
+    this.#sortToRestore = rememberedSort(props());
     this.viewport = new ViewportClient(props().tableId, {
       wanted: () => this.#wanted(),
       isVisible: () => this.#measure(),
@@ -98,6 +103,7 @@ export class GridController {
 
   sort(order: SortOrder | undefined): void {
     if (!this.status.sortable) return;
+    this.#sortToRestore = undefined;
     this.cancelSort();
     const sorting = (this.#sorting = { order, stop: new AbortController() });
     const name = (order && this.columns.find(order.columnId)?.name) ?? "";
@@ -105,7 +111,10 @@ export class GridController {
     const onUpdate = (share: number): void => this.state.setState({ sorting: share < 1 ? { name, share } : undefined });
     engine
       .call("table.sort", { viewportId: this.viewport.viewportId, sort: order ?? null }, { signal, onUpdate })
-      .then(() => void (this.status = { ...this.status, sort: order }), report)
+      .then(() => {
+        this.status = { ...this.status, sort: order };
+        rememberSort(this.props(), order);
+      }, report)
       .finally(() => this.#sorting === sorting && this.cancelSort());
   }
 
@@ -201,6 +210,7 @@ export class GridController {
 
   #showColumns(): void {
     const definitions = this.columns.definitions();
+    this.state.setState({ hidesEveryColumn: definitions.length === 0 && this.columns.all.length > 0 });
     if (definitions.length > MAX_UNVIRTUALISED_COLUMNS && !this.#virtualised) {
       // AG Grid reads that option only once.
       const { top } = this.#position;
@@ -265,6 +275,7 @@ export class GridController {
       this.columns.fit(this.viewport, batch.columnIds, this.painter.zone);
       this.#showColumns();
       this.props().onColumnsChange?.(batch.columns);
+      if (this.#sortToRestore && this.columns.find(this.#sortToRestore.columnId)) this.sort(this.#sortToRestore);
     }
     if (batch.rowCount !== this.rowCount) this.api.setRowCount((this.rowCount = batch.rowCount), true);
     if (isResorted || followsTail || shift !== 0) {

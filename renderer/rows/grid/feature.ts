@@ -1,9 +1,14 @@
+import { Search } from "lucide-react";
 import type { Feature } from "../../platform/feature.ts";
+import { findInGrid } from "./find-command.ts";
 import { GRID_KEYS } from "./menus.ts";
 
+const { find, ...otherKeys } = GRID_KEYS;
+
 export const gridFeature: Feature = {
+  commands: [{ id: "grid.find", ...find, menu: "View", icon: Search, run: findInGrid }],
   keys: [
-    ...Object.values(GRID_KEYS),
+    ...Object.values(otherKeys),
     { title: "First row", shortcut: "Home" },
     { title: "Last row", shortcut: "End" },
     { title: "Extend the selection", shortcut: "Shift+↓" },

@@ -6,6 +6,7 @@ import { ContextMenu } from "../../ui/menu.tsx";
 import { FindBar, GoToRowBar } from "./bars.tsx";
 import { pickColumns } from "./column-picker.tsx";
 import { GridController } from "./controller.ts";
+import { findOpeners } from "./find-command.ts";
 import { listenToInput, type OpenMenu } from "./input.ts";
 import type { GridHandle, GridProps } from "./props.ts";
 import "./grid.css";
@@ -40,6 +41,11 @@ export function Grid(props: GridProps): ReactNode {
     setGrid(controller);
     return () => controller.destroy();
   }, [tableId, layoutKey, actions]);
+  useEffect(() => {
+    const element = section.current!;
+    findOpeners.set(element, actions.openFind);
+    return () => void findOpeners.delete(element);
+  }, [actions]);
   useEffect(() => current.current?.viewport.ask(), [paused, followTail]);
   useEffect(() => grid?.setZone(zone), [grid, zone]);
 
@@ -74,10 +80,16 @@ export function Grid(props: GridProps): ReactNode {
 }
 
 function Remarks({ grid, emptyText }: { readonly grid: GridController; readonly emptyText?: string }): ReactNode {
-  const { isEmpty, notices, sorting } = useStore(grid.state);
+  const { isEmpty, hidesEveryColumn, notices, sorting } = useStore(grid.state);
   return (
     <>
-      {isEmpty && emptyText && <p className="grid-nothing muted">{emptyText}</p>}
+      {hidesEveryColumn && (
+        <div className="grid-nothing">
+          <p className="muted">Every column is hidden.</p>
+          <Button onClick={() => pickColumns(grid)}>Choose columns…</Button>
+        </div>
+      )}
+      {isEmpty && !hidesEveryColumn && emptyText && <p className="grid-nothing muted">{emptyText}</p>}
       {sorting && (
         <div className="grid-sorting row">
           <span className="truncate">Sorting by {sorting.name}</span>
