@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { _electron, expect as strictExpect } from "@playwright/test";
+import { chromium, expect as strictExpect } from "@playwright/test";
 
 const [folder = "/opt/ammeter"] = process.argv.slice(2);
 const command = join(folder, "bin/ammeter");
@@ -15,6 +15,20 @@ const env = { ...process.env, AMMETER_HOME: home };
 const expect = strictExpect.configure({ timeout: 30_000 });
 const ammeter = (...args) => promisify(execFile)(command, args, { env });
 
+/** The inspect fuse is off, so the page is driven through Chromium's debugging port, whose address the app prints. */
+function debuggingAddress(child) {
+  return new Promise((resolve, reject) => {
+    let printed = "";
+    child.stderr.on("data", (chunk) => {
+      printed += chunk;
+      if (printed.includes("Debugger listening")) reject(new Error("The app obeys --inspect: its fuse is on."));
+      const address = /DevTools listening on (ws:\S+)\s/.exec(printed)?.[1];
+      if (address) resolve(address);
+    });
+    child.once("error", reject).once("exit", () => reject(new Error(`The app ended. ${printed}`)));
+  });
+}
+
 const sandbox = spawn(command, ["sandbox", "-port", "0"], { env, stdio: ["ignore", "pipe", "inherit"] });
 let app;
 try {
@@ -22,9 +36,11 @@ try {
   expect((await ammeter("sow", "-server", uri, "-topic", "van_location")).stdout).toContain('"van_id":');
   console.log("The command starts the sandbox and queries it.");
 
-  app = await _electron.launch({ executablePath: join(folder, "ammeter-desktop"), env, chromiumSandbox: true });
-  expect(await app.evaluate((electron) => electron.app.getAppPath())).toMatch(/app\.asar$/);
-  const page = await app.firstWindow();
+  const flags = ["--inspect=0", "--remote-debugging-port=0"];
+  app = spawn(join(folder, "ammeter-desktop"), flags, { env, stdio: ["ignore", "ignore", "pipe"] });
+  const [context] = (await chromium.connectOverCDP(await debuggingAddress(app))).contexts();
+  const page = context.pages()[0] ?? (await context.waitForEvent("page"));
+  await expect(page).toHaveURL(/app\.asar\//);
   const region = (name) => page.getByRole("region", { name, exact: true });
   await expect(region("Rows").getByRole("columnheader", { name: "van_id" })).toBeVisible();
   await region("Rows").getByRole("gridcell", { name: "active" }).first().click();
@@ -36,7 +52,7 @@ try {
   await expect(region("Rows").getByRole("columnheader", { name: "order_id" })).toBeVisible();
   console.log("ammeter open hands its flags to that window.");
 } finally {
-  await app?.close();
+  if (app?.kill()) await once(app, "exit");
   sandbox.kill();
   rmSync(home, { recursive: true, force: true, maxRetries: 5 });
 }

@@ -112,6 +112,15 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await app.command("Close tab");
     await expect(question).toContainText("MaxDeliveries is 1");
     await button("Cancel").click();
+    await app.command("Disconnect");
+    await expect(question).toContainText("gives up its lease on 1 message");
+    await button("Disconnect").click();
+    await expect(question).toContainText("MaxDeliveries is 1");
+    await button("Cancel").click();
+    await app.electron.evaluate(({ app: electronApp }) => electronApp.quit());
+    await expect(question).toContainText("MaxDeliveries is 1");
+    await button("Cancel").click();
+    await expect(app.status).toContainText("1 held");
     await button("Stop taking").click();
     await button("Give up and stop").click();
     await expect.poll(column("State")).toEqual(["expired by being returned"]);

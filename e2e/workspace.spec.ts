@@ -121,6 +121,61 @@ test("the workspace comes back within the queue safeguard, survives damage, and 
   await expect.poll(() => columnTexts(rows, "id")).toEqual(["1"]);
 });
 
+test("a sort, a limit and a second launch's read-only outlast a restart, and nothing is hidden or closed for good unasked", async ({
+  launch,
+  sandbox,
+}) => {
+  const server = await sandbox({ topics });
+  await server.publish("px", { id: 2 }, { id: 1 }, { id: 3 });
+  const first = await launch(`--connect=${server.uri}`, "--topic=px");
+  await first.rows.getByRole("columnheader", { name: "id", exact: true }).click();
+  await expect.poll(() => columnTexts(first.rows, "id")).toEqual(["1", "2", "3"]);
+  await first.command("Settings");
+  await first.page.getByRole("dialog").getByRole("textbox").first().pressSequentially("10,000,000");
+  await first.close();
+
+  const app = await launch();
+  const { page, rows } = app;
+  const button = (name: string) => page.getByRole("button", { name, exact: true });
+  await expect.poll(() => columnTexts(rows, "id")).toEqual(["1", "2", "3"]);
+  await app.command("Settings");
+  await expect(page.getByRole("dialog").getByRole("textbox").first()).toHaveValue("10000000");
+  await page.keyboard.press("Escape");
+
+  const { executablePath, args } = await electronCommand(["--read-only"]);
+  await once(spawn(executablePath, args, { env: { ...process.env, AMMETER_HOME: app.home }, stdio: "ignore" }), "exit");
+  await expect(page.getByRole("banner")).toContainText("read-only");
+  await app.command("Restart the engine");
+  const oldGrid = await rows.elementHandle();
+  await button("Restart the engine").click();
+  await expect.poll(() => oldGrid.evaluate((grid) => grid.isConnected)).toBe(false);
+  await expect(app.status).toContainText("3 rows");
+  await expect(page.getByRole("banner")).toContainText("read-only");
+
+  await page.keyboard.press("Control+f");
+  await expect(rows.getByLabel("Find", { exact: true })).toBeFocused();
+  await button("Close find").click();
+  await button("Find in the grid").click();
+  await expect(rows.getByLabel("Find", { exact: true })).toBeFocused();
+
+  await rows.getByRole("columnheader", { name: "id", exact: true }).click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Choose columns" }).click();
+  await button("Hide all").click();
+  await button("Done").click();
+  await button("Choose columns…").click();
+  await button("Reset").click();
+  await button("Done").click();
+  await expect.poll(() => columnTexts(rows, "id")).toEqual(["1", "2", "3"]);
+
+  await app.command("Disconnect");
+  await expect(page.getByRole("alertdialog").getByRole("listitem")).toHaveText(["px"]);
+  await button("Cancel").click();
+  await expect(rows).toBeVisible();
+  await app.command("Disconnect");
+  await button("Disconnect").click();
+  await expect(rows).toBeHidden();
+});
+
 test("the window works by keyboard, passes axe in both themes, and fits 1280×720 at 200%", async ({ launch }) => {
   const app = await launch();
   const { page, rows, inspector, status, electron } = app;

@@ -33,6 +33,8 @@ engine.jobs.changes.add(() => {
 });
 
 async function shutDown(): Promise<void> {
+  // What follows may outlast the time allowed, so the settings do not wait for it.
+  void engine.settings.flush();
   // The jobs go first, while their links are still open, so that each can learn and log how far it got.
   await Promise.race([engine.jobs.stopAll(), delay(STOP_JOBS_MS)]);
   await server.abortAll();
@@ -46,6 +48,8 @@ parentPort?.on("message", (message: ToEngine) => {
       return server.receive(message.request);
     case "keychain":
       return keychain.receive(message.reply);
+    case "read-only":
+      return engine.connections.makeAllReadOnly();
     case "window-gone":
       return void server.abortAll();
     case "shutdown":

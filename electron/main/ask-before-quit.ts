@@ -1,15 +1,21 @@
 import { dialog, type BrowserWindow } from "electron";
 import { plural } from "../../shared/base/format.ts";
+import type { PageQuestions } from "./page-questions.ts";
 
 const BUTTONS = ["Keep running", "Stop and quit"];
 const KEEP_RUNNING = 0;
 
-/** Closing the window quits, and quitting closes the window, so this one question covers both. */
-export function askBeforeQuit(window: BrowserWindow, unfinishedWrites: () => readonly string[]): void {
+/** Closing the window quits, and quitting closes the window, so these questions cover both. */
+export function askBeforeQuit(
+  window: BrowserWindow,
+  unfinishedWrites: () => readonly string[],
+  page: PageQuestions,
+): void {
   let state: "not-asked" | "asking" | "agreed" = "not-asked";
 
-  const ask = async (titles: readonly string[]): Promise<void> => {
-    state = "asking";
+  const mayStopJobs = async (): Promise<boolean> => {
+    const titles = unfinishedWrites();
+    if (titles.length === 0) return true;
     const { response } = await dialog.showMessageBox(window, {
       type: "warning",
       title: "Quit Ammeter?",
@@ -19,14 +25,19 @@ export function askBeforeQuit(window: BrowserWindow, unfinishedWrites: () => rea
       defaultId: KEEP_RUNNING,
       cancelId: KEEP_RUNNING,
     });
-    state = response === KEEP_RUNNING ? "not-asked" : "agreed";
-    if (state === "agreed") window.close();
+    return response !== KEEP_RUNNING;
+  };
+
+  const ask = async (): Promise<void> => {
+    state = "asking";
+    const isAgreed = (!page.exist || (await page.ask())) && (await mayStopJobs());
+    state = isAgreed ? "agreed" : "not-asked";
+    if (isAgreed) window.close();
   };
 
   window.on("close", (event) => {
-    const titles = unfinishedWrites();
-    if (state === "agreed" || titles.length === 0) return;
+    if (state === "agreed" || (unfinishedWrites().length === 0 && !page.exist)) return;
     event.preventDefault();
-    if (state === "not-asked") void ask(titles);
+    if (state === "not-asked") void ask();
   });
 }

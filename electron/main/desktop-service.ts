@@ -1,11 +1,13 @@
 import { release } from "node:os";
-import { clipboard, dialog, nativeTheme, Notification, shell, type BrowserWindow } from "electron";
+import { clipboard, dialog, nativeTheme, shell, type BrowserWindow } from "electron";
 import type { desktopCalls, DesktopEvent } from "../../shared/contract/desktop.ts";
 import type { LaunchFlags } from "../../shared/contract/launch-flags.ts";
 import { untilAborted, type Handlers } from "../../shared/contract/rpc.ts";
 import type { Log } from "../engine/base/log.ts";
 import type { EngineThread } from "./engine-thread.ts";
 import { setMenu } from "./menu.ts";
+import { notify } from "./notify.ts";
+import type { PageQuestions } from "./page-questions.ts";
 
 /** Holds events back while no page is listening, as during a start or after a crash. */
 export class DesktopEvents {
@@ -31,9 +33,17 @@ interface Desktop {
   readonly events: DesktopEvents;
   readonly log: Log;
   readonly flags: LaunchFlags;
+  readonly questions: PageQuestions;
 }
 
-export function desktopService({ window, engine, events, log, flags }: Desktop): Handlers<typeof desktopCalls> {
+export function desktopService({
+  window,
+  engine,
+  events,
+  log,
+  flags,
+  questions,
+}: Desktop): Handlers<typeof desktopCalls> {
   const untaken = [flags];
   return {
     "app.takeLaunchFlags": () => untaken.pop() ?? {},
@@ -43,12 +53,11 @@ export function desktopService({ window, engine, events, log, flags }: Desktop):
     "app.setTheme": ({ theme }) => {
       nativeTheme.themeSource = theme;
     },
-    "app.notify": ({ title, body }) => {
-      if (!Notification.isSupported()) return;
-      // Linux notification daemons read the body as markup.
-      const text = process.platform === "linux" ? body.replaceAll("&", "&amp;").replaceAll("<", "&lt;") : body;
-      new Notification({ title, body: text }).on("click", () => window.show()).show();
+    "app.notify": (news) => notify(window, news, (message) => events.emit({ type: "notice", message })),
+    "app.askBeforeQuit": ({ hasQuestions }) => {
+      questions.exist = hasQuestions;
     },
+    "app.answerQuit": ({ agreed }) => questions.answer(agreed),
     "engine.state": (_args, { signal, update }) => {
       update(engine.state);
       engine.changes.add(update, signal);

@@ -25,8 +25,10 @@ export class EngineThread {
   unfinishedWrites: readonly string[] = [];
   #state: EngineState = { status: "running", epoch: 0 };
   #worker: Worker | undefined;
+  #readOnly: boolean;
 
   constructor(private readonly options: EngineThreadOptions) {
+    this.#readOnly = options.readOnly;
     this.#start();
   }
 
@@ -37,6 +39,12 @@ export class EngineThread {
   request(request: Request): void {
     if (this.#state.status === "running") this.#post({ type: "request", request });
     else this.options.onReply({ type: "failure", id: request.id, failure: this.#state.failure });
+  }
+
+  /** Holds for this run of the engine and for every later one, whatever state the page is in. */
+  makeReadOnly(): void {
+    this.#readOnly = true;
+    this.#post({ type: "read-only" });
   }
 
   windowGone(): void {
@@ -62,9 +70,9 @@ export class EngineThread {
 
   #start(): void {
     if (this.#worker) return;
-    const { home, readOnly, log, onReply } = this.options;
+    const { home, log, onReply } = this.options;
     const worker = new Worker(join(__dirname, "engine.cjs"), {
-      workerData: { home, readOnly },
+      workerData: { home, readOnly: this.#readOnly },
       resourceLimits: RESOURCE_LIMITS,
     });
     const keychain = new RpcServer(keychainCalls, this.options.keychain, (reply) =>

@@ -10,10 +10,14 @@ import { DesktopEvents, desktopService } from "./desktop-service.ts";
 import { EngineThread } from "./engine-thread.ts";
 import { keychainHandlers } from "./keychain.ts";
 import { setMenu } from "./menu.ts";
+import { PageQuestions } from "./page-questions.ts";
 import { openWindow } from "./window.ts";
 
 /** A page that dies again this soon would only loop if it were reloaded. */
 const CRASH_LOOP_MS = 3000;
+
+/** The same as `appId` in scripts/packaging/electron-builder.json, which the installer gives its shortcut. */
+const APP_ID = "app.ammeter.console";
 
 const home = dataHome();
 const log = new Log(home);
@@ -44,24 +48,29 @@ function run(flags: LaunchFlags): void {
     keychain: keychainHandlers(home, notice),
     onReply: reply("engine"),
   });
+  const questions = new PageQuestions(() => events.emit({ type: "quit-wanted" }));
   const desktop = new RpcServer(
     desktopCalls,
-    desktopService({ window, engine, events, log, flags }),
+    desktopService({ window, engine, events, log, flags, questions }),
     reply("desktop"),
     (name, error) => log.error(name, error),
   );
   listen(window, "engine", (request) => engine.request(request));
   listen(window, "desktop", (request) => desktop.receive(request));
-  askBeforeQuit(window, () => engine.unfinishedWrites);
+  askBeforeQuit(window, () => engine.unfinishedWrites, questions);
   recoverPage(window, () => {
     engine.windowGone();
+    questions.pageGone();
     void desktop.abortAll();
   });
 
   app.on("second-instance", (_event, _argv, _cwd, data) => {
+    const handed = data as LaunchFlags;
+    // With --connect it holds for that connection alone, which the workspace remembers.
+    if (handed.readOnly && handed.connect === undefined) engine.makeReadOnly();
     if (window.isMinimized()) window.restore();
     window.focus();
-    events.emit({ type: "launch", flags: data as LaunchFlags });
+    events.emit({ type: "launch", flags: handed });
   });
   app.once("will-quit", (event) => {
     event.preventDefault();
@@ -94,6 +103,8 @@ function recoverPage(window: BrowserWindow, release: () => void): void {
 
 const flags = readFlags();
 app.setPath("userData", home);
+// Windows shows a notification only under the id of a Start menu shortcut. A checkout has none but Electron's own.
+if (process.platform === "win32") app.setAppUserModelId(app.isPackaged ? APP_ID : process.execPath);
 app.commandLine.appendSwitch("disable-background-networking");
 app.on("window-all-closed", () => app.quit());
 // Chromium reorders the arguments that it hands over, so the flags travel already parsed.

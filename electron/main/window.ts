@@ -36,6 +36,7 @@ export function openWindow(home: string, onProblem: (message: string) => void): 
   window.webContents.on("will-navigate", (event) => event.preventDefault());
   const { defaultSession } = session;
   defaultSession.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
+  defaultSession.setPermissionCheckHandler(() => false);
   // With no language, Chromium fetches no dictionary.
   defaultSession.setSpellCheckerLanguages([]);
   defaultSession.webRequest.onBeforeRequest(

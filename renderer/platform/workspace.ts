@@ -1,7 +1,7 @@
 import { create } from "zustand";
 import type { Workspace } from "../../shared/contract/settings.ts";
 import { findTabKind } from "./feature.ts";
-import { engine } from "./ipc.ts";
+import { desktop, engine } from "./ipc.ts";
 
 export type OpenConnection = Workspace["connections"][number];
 export type Tab = Workspace["tabs"][number] & { readonly restored?: boolean };
@@ -58,12 +58,41 @@ export function stepTab(step: number): void {
 }
 
 /** For a tab whose closing would destroy something: it asks the operator, and resolves to whether to go on. */
-export const closeQuestions = new Map<string, () => Promise<boolean>>();
+const closeQuestions = new Map<string, () => Promise<boolean>>();
+let mainKnowsOfQuestions = false;
+
+/** Closing the tab, disconnecting and quitting all ask it. Returns the function that withdraws it. */
+export function addCloseQuestion(tabId: string, ask: () => Promise<boolean>): () => void {
+  closeQuestions.set(tabId, ask);
+  queueMicrotask(tellMainOfQuestions);
+  return () => {
+    closeQuestions.delete(tabId);
+    queueMicrotask(tellMainOfQuestions);
+  };
+}
+
+function tellMainOfQuestions(): void {
+  const hasQuestions = closeQuestions.size > 0;
+  if (hasQuestions === mainKnowsOfQuestions) return;
+  mainKnowsOfQuestions = hasQuestions;
+  void desktop.call("app.askBeforeQuit", { hasQuestions });
+}
+
+/** Asks the questions of these tabs in turn, until one is declined. */
+export async function mayCloseTabs(tabs: readonly Pick<Tab, "id">[]): Promise<boolean> {
+  for (const { id } of tabs) {
+    const ask = closeQuestions.get(id);
+    if (ask && !(await ask())) return false;
+  }
+  return true;
+}
+
+/** What a tab gives up on the server when it closes, in a few words, for a question that closes many tabs. */
+export const tabHoldings = new Map<string, string>();
 
 /** Closes a tab as the operator does, after its question if it has one. */
 export async function askToCloseTab(id: string): Promise<void> {
-  const ask = closeQuestions.get(id);
-  if (!ask || (await ask())) closeTab(id);
+  if (await mayCloseTabs([{ id }])) closeTab(id);
 }
 
 export function closeTab(id: string): void {

@@ -9,7 +9,7 @@ import { dismissDialogs } from "../ui/dialog.tsx";
 import { attempt, toast } from "../ui/toast.tsx";
 import { runCommand } from "../platform/commands.ts";
 import { desktop, engine } from "../platform/ipc.ts";
-import { restoreWorkspace, saveWorkspaceOnChange } from "../platform/workspace.ts";
+import { mayCloseTabs, restoreWorkspace, saveWorkspaceOnChange, useWorkspace } from "../platform/workspace.ts";
 
 export type Session = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
 
@@ -53,5 +53,11 @@ async function begin(signal: AbortSignal): Promise<void> {
 function onDesktopEvent(event: DesktopEvent): void {
   if (event.type === "command") runCommand(event.id);
   else if (event.type === "launch") void attempt(() => openFromFlags(event.flags));
+  else if (event.type === "quit-wanted") void attempt(answerQuit);
   else toast(event.message, "warn");
+}
+
+async function answerQuit(): Promise<void> {
+  const agreed = await mayCloseTabs(useWorkspace.getState().tabs);
+  await desktop.call("app.answerQuit", { agreed });
 }

@@ -35,7 +35,15 @@ export function toFailure(error: unknown): Failure {
 }
 
 /** Any write can meet a full disk, so the system's bare code is put into words here, where every error passes. */
-function fullDiskSentence({ code, syscall, path }: { code?: unknown; syscall?: unknown; path?: unknown }): string | undefined {
+function fullDiskSentence({
+  code,
+  syscall,
+  path,
+}: {
+  code?: unknown;
+  syscall?: unknown;
+  path?: unknown;
+}): string | undefined {
   if (syscall === undefined || (code !== "ENOSPC" && code !== "EDQUOT")) return undefined;
   const cause = code === "ENOSPC" ? "The disk is full" : "Your disk quota is used up";
   return `${cause}, so ${typeof path === "string" ? path : "a file"} could not be written.`;

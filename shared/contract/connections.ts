@@ -45,7 +45,9 @@ export const connectionCalls = {
   "connection.open": watch<ConnectionInfo>()(
     z.object({ id: z.string(), profileId: z.string(), readOnly: z.boolean() }),
   ),
-  "connection.retry": call()(z.object({ id: z.string(), secrets: secretsSchema.optional(), withoutPassword: z.boolean().optional() })),
+  "connection.retry": call()(
+    z.object({ id: z.string(), secrets: secretsSchema.optional(), withoutPassword: z.boolean().optional() }),
+  ),
   /** For the rest of this run. There is no way back. */
   "connection.makeAllReadOnly": call()(z.object({})),
   "connection.test": call<readonly TestStep[], readonly TestStep[]>()(

@@ -26,7 +26,11 @@ export type MenuEntry = z.output<typeof menuEntry>;
 export type EngineState = { status: "running"; epoch: number } | { status: "stopped"; epoch: number; failure: Failure };
 
 export type DesktopEvent =
-  { type: "command"; id: string } | { type: "launch"; flags: LaunchFlags } | { type: "notice"; message: string };
+  | { type: "command"; id: string }
+  | { type: "launch"; flags: LaunchFlags }
+  | { type: "notice"; message: string }
+  /** The page asks its tabs' questions, and answers with `app.answerQuit`. */
+  | { type: "quit-wanted" };
 
 /** What the window asks of the main process. */
 export const desktopCalls = {
@@ -37,6 +41,9 @@ export const desktopCalls = {
   "app.setMenu": call()(z.object({ entries: z.array(menuEntry) })),
   "app.setTheme": call()(z.object({ theme: z.enum(["system", "light", "dark"]) })),
   "app.notify": call()(z.object({ title: z.string(), body: z.string() })),
+  /** Whether closing some tab can destroy a message, so that quitting must go through the page. */
+  "app.askBeforeQuit": call()(z.object({ hasQuestions: z.boolean() })),
+  "app.answerQuit": call()(z.object({ agreed: z.boolean() })),
   "engine.state": watch<EngineState>()(none),
   "engine.restart": call()(none),
   /** No paths means cancelled. */
@@ -56,6 +63,7 @@ export const keychainCalls = {
 export type ToEngine =
   | { type: "request"; request: Request }
   | { type: "keychain"; reply: Reply }
+  | { type: "read-only" }
   | { type: "window-gone" }
   | { type: "shutdown" };
 export type FromEngine =

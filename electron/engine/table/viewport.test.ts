@@ -9,7 +9,15 @@ test("another decoding shows during a pause, on the rows of that pause", async (
   put("1", '{"v":"paused"}');
   await table.columnsSettled();
   const batches = [];
-  const request = { first: 0, count: 10, columnIds: ["/v"], paused: true, atTail: false, anchorKeys: [], totalShift: 0 };
+  const request = {
+    first: 0,
+    count: 10,
+    columnIds: ["/v"],
+    paused: true,
+    atTail: false,
+    anchorKeys: [],
+    totalShift: 0,
+  };
   const take = (batch) => {
     batches.push(batch);
     setImmediate(() => viewport.show({ ...request, taken: batch.sequence }));

@@ -4,12 +4,13 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { SANDBOX_PROFILE_ID, type Profile } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
-import { addConnection, removeConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
+import { addConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
 import { EnvironmentBadge, LinkIcon, linkLabel } from "./connection-badges.tsx";
 import { useConnections, useProfiles } from "../../platform/connections.ts";
+import { askToDisconnect, closeConnection } from "./disconnect.tsx";
 import { editProfile } from "./profile-dialog.tsx";
 
 /** Open connections first, then the saved profiles that have none. */
@@ -45,7 +46,7 @@ export function ConnectionList(): ReactNode {
 function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurrent: boolean }): ReactNode {
   const { id, profile, link, readOnly } = connection;
   const items: MenuItem[] = [
-    { label: "Disconnect", icon: Unplug, run: () => removeConnection(id) },
+    { label: "Disconnect", icon: Unplug, run: () => askToDisconnect(connection) },
     { label: "Open another connection", icon: CopyPlus, run: () => addConnection(profile.id, readOnly) },
   ];
   return (
@@ -86,6 +87,8 @@ async function removeProfile({ id, name }: Profile): Promise<void> {
     destructive: true,
   });
   if (!isConfirmed) return;
-  for (const open of useWorkspace.getState().connections) if (open.profileId === id) removeConnection(open.id);
+  for (const open of useWorkspace.getState().connections) {
+    if (open.profileId === id && !(await closeConnection(open.id))) return;
+  }
   await engine.call("profile.remove", { id });
 }

@@ -3,8 +3,8 @@ import { plural } from "../../../shared/base/format.ts";
 import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
 import { connectionCommand, type Feature } from "../../platform/feature.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
-import { removeConnection } from "../../platform/workspace.ts";
 import { toast } from "../../ui/toast.tsx";
+import { askToDisconnect } from "./disconnect.tsx";
 import { openDemo } from "./launch.ts";
 import { editProfile } from "./profile-dialog.tsx";
 
@@ -56,7 +56,7 @@ export const connectionsFeature: Feature = {
       title: "Disconnect",
       menu: "File",
       icon: Unplug,
-      run: ({ id }) => removeConnection(id),
+      run: askToDisconnect,
     }),
     { id: "profile.import", title: "Import profiles…", menu: "File", icon: Upload, run: importProfiles },
     { id: "profile.export", title: "Export profiles…", menu: "File", icon: Download, run: exportProfiles },

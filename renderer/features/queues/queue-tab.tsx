@@ -1,6 +1,7 @@
 import { useEffect, useState, type ReactNode } from "react";
 import { z } from "zod";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
+import { plural } from "../../../shared/base/format.ts";
 import { topicParams } from "../../writes/topic-params.tsx";
 import { useConnection } from "../../platform/connections.ts";
 import { useTabCommands } from "../../platform/commands.ts";
@@ -12,7 +13,7 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
-import { closeQuestions } from "../../platform/workspace.ts";
+import { addCloseQuestion, tabHoldings } from "../../platform/workspace.ts";
 import { askToRelease, releaseCanDestroy, runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
 import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
 import { PasteDialog, type Pasted } from "./dialogs.tsx";
@@ -62,9 +63,15 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
 
   useEffect(() => {
     if (!releaseCanDestroy(state.take, state.settings)) return;
-    closeQuestions.set(deskId, () => askToRelease(desk, state.take, "Give up and close"));
-    return () => void closeQuestions.delete(deskId);
+    return addCloseQuestion(deskId, () => askToRelease(desk, state.take, "Give up and close"));
   });
+
+  const heldCount = state.take.heldKeys.length;
+  useEffect(() => {
+    if (heldCount === 0) return;
+    tabHoldings.set(deskId, `gives up its lease on ${plural(heldCount, "message")}`);
+    return () => void tabHoldings.delete(deskId);
+  }, [deskId, heldCount]);
 
   const isFilterEdited = list === "browse" && typed !== undefined && typed.trim() !== filter.trim();
   const zone = useTimeZone();

@@ -169,7 +169,7 @@ export class View implements RunOwner {
     const types = recentTypes.filter((each) => each.topic !== topic && topics.includes(each.topic));
     if (messageType !== this.connection.messageType) types.push({ topic, messageType });
     try {
-    this.services.profiles.update(id, { recentTopics: topics, recentTypes: types.length > 0 ? types : undefined });
+      this.services.profiles.update(id, { recentTopics: topics, recentTypes: types.length > 0 ? types : undefined });
     } catch (error) {
       // A full data folder must not cost the operator the rows.
       this.services.log.error("saving the recent topics", error);

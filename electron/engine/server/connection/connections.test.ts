@@ -49,9 +49,9 @@ test("a password that has changed is tried once, however many views are open", a
 
 test("a server that only closes on a logon is not tried for ever, and a password is asked for", async () => {
   const server = await scriptedServer({ logon: (_command, peer) => peer.socket.destroy() });
-  expect((await settled(await bareEngine().connect(server.uri, { user: "ops", needsPassword: false }), "failed")).code).toBe(
-    "password-needed",
-  );
+  expect(
+    (await settled(await bareEngine().connect(server.uri, { user: "ops", needsPassword: false }), "failed")).code,
+  ).toBe("password-needed");
   expect(server.commands("logon")).toHaveLength(2);
 });
 
