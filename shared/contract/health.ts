@@ -7,6 +7,8 @@ import type { ClientStatistics, ReplicationStatistics, Sample, SubscriptionStati
 export interface HealthClient extends ClientStatistics {
   readonly key: string;
   readonly subscriptions: readonly SubscriptionStatistics[];
+  /** How many more it has, on a server with too many to list. */
+  readonly unlistedSubscriptions?: number;
   readonly slow: boolean;
   /** Set once it has left; its figures are then the last that were read. */
   readonly gone?: { readonly atMs: number; readonly reason?: string };

@@ -5,6 +5,8 @@ import type { TopicEntry } from "../amps/statistics.ts";
 
 export interface TopicTree {
   readonly topics: readonly TopicEntry[];
+  /** How many more the server has, when they are too many to list. */
+  readonly unlisted?: number;
   /** Absent until either has answered. */
   readonly source?: "admin" | "sow-stats";
   readonly updatedMs?: number;

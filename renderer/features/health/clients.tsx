@@ -33,6 +33,7 @@ export function Clients({ connection, health, openClient, setOpenClient, search,
   const aside = (
     <>
       {health.unlistedClients > 0 && `${formatCount(health.unlistedClients)} more are neither listed nor searched; `}
+      {health.clients.some((each) => each.unlistedSubscriptions) && "not every subscription is listed or searched; "}
       {clients.length > MAX_CLIENTS_SHOWN && `the first ${MAX_CLIENTS_SHOWN} of ${formatCount(clients.length)}`}
       <TextField
         hideLabel
@@ -140,7 +141,10 @@ function ClientDetails(props: ClientProps): ReactNode {
     deniedReads,
     deniedWrites,
     subscriptions,
+    unlistedSubscriptions = 0,
   } = props.client;
+  const shownCount = Math.min(subscriptions.length, MAX_SUBSCRIPTIONS_SHOWN);
+  const totalCount = subscriptions.length + unlistedSubscriptions;
   const facts = [
     address && `from ${address}`,
     user && `user ${user}`,
@@ -151,8 +155,7 @@ function ClientDetails(props: ClientProps): ReactNode {
     deniedReads && `${formatCount(deniedReads)} reads denied`,
     deniedWrites && `${formatCount(deniedWrites)} writes denied`,
     subscriptions.length === 0 && "no subscriptions",
-    subscriptions.length > MAX_SUBSCRIPTIONS_SHOWN &&
-      `the first ${MAX_SUBSCRIPTIONS_SHOWN} of ${formatCount(subscriptions.length)} subscriptions`,
+    totalCount > shownCount && `the first ${shownCount} of ${formatCount(totalCount)} subscriptions`,
   ];
   return (
     <div className="health-details">

@@ -129,12 +129,13 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
 
 function SourceNote({ tree, hasAdmin }: { readonly tree: TopicTree; readonly hasAdmin: boolean }): ReactNode {
   const zone = useTimeZone();
-  const { source, stale, updatedMs, adminFailure, topics } = tree;
+  const { source, stale, updatedMs, adminFailure, topics, unlisted } = tree;
   const note = [
     stale &&
       updatedMs &&
       `Figures are from ${formatTime(updatedMs * 1000, zone, { precision: "seconds", date: false })}.`,
     adminFailure?.message,
+    unlisted && `${formatCount(unlisted)} more are neither listed nor searched. Type a whole name to open one.`,
     source === "sow-stats" && "Listed from /AMPS/SOWStats, which does not tell queues apart.",
     source === "admin" &&
       topics.some(({ kind }) => kind === "unknown") &&

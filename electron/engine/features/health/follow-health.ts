@@ -6,11 +6,10 @@ import { followEvents, type EventFields } from "../../server/admin/event-topics.
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
+import { listClients } from "./client-listing.ts";
 import { problemsOf, uncheckedIn } from "./problems.ts";
 
 export const MAX_CLIENT_EVENTS = 300;
-/** The worst come first, and problems are sought among all. */
-const MAX_LISTED_CLIENTS = 5000;
 const EVENT_BATCH_MS = 500;
 
 /** Joins the admin interface's samples with `/AMPS/ClientStatus`, which alone says why a client left. */
@@ -23,10 +22,19 @@ export function followHealth(connection: Connection, report: (health: Health) =>
   let timer: NodeJS.Timeout | undefined;
   const events: ClientEvent[] = [];
 
-  const send = (): void => {
+  // Samples and reports take several turns each, and must not overtake one another.
+  let lastStep: Promise<void> = Promise.resolve();
+  const inTurn = (step: () => Promise<void>): void => {
+    lastStep = lastStep.then(step, step);
+  };
+
+  const send = async (): Promise<void> => {
     clearTimeout(timer);
     timer = undefined;
-    const { clients } = roster;
+    const { listed, unlisted, troubled } = await listClients(await roster.ranked(), Date.now());
+    // Sending a long list is a slice of work by itself.
+    await nextTurn();
+    if (signal.aborted) return;
     const { instance, host, updatedMs, failure, hostFailure } = reading;
     report({
       // The clients carry these two lists, which can be long.
@@ -35,38 +43,40 @@ export function followHealth(connection: Connection, report: (health: Health) =>
       updatedMs,
       failure,
       hostFailure,
-      clients: clients.slice(0, MAX_LISTED_CLIENTS),
-      unlistedClients: clients.slice(MAX_LISTED_CLIENTS).filter(({ gone }) => !gone).length,
+      clients: listed,
+      unlistedClients: unlisted,
       eventsFailure,
-      problems: problemsOf(reading, clients, Date.now()),
+      problems: problemsOf(reading, troubled, Date.now()),
       unchecked: uncheckedIn(reading),
       events: events.toReversed(),
     });
   };
   const onReading = async (next: Reading): Promise<void> => {
-    latest = next;
+    if (latest !== next) return;
     const sampled = next.instance?.clients && !next.failure ? await clientsByName(next.instance) : undefined;
-    if (latest !== next || signal.aborted) return;
+    if (signal.aborted) return;
     if (next.url !== reading.url) roster = new ClientRoster();
     reading = next;
-    if (sampled) roster.sample(sampled, Date.now());
-    // Sending a long list is a slice of work by itself.
-    await nextTurn();
-    if (!signal.aborted) send();
+    if (sampled) await roster.sample(sampled, Date.now());
+    await send();
   };
   const onEvent = (fields: EventFields): void => {
     const event = eventOf(fields, ++sequence);
     if (events.push(event) > MAX_CLIENT_EVENTS) events.shift();
     if (/disconnect/i.test(event.event)) roster.disconnected(event, Date.now());
-    timer ??= setTimeout(send, EVENT_BATCH_MS);
+    timer ??= setTimeout(() => inTurn(send), EVENT_BATCH_MS);
   };
   const onFailure = (failure: Failure | undefined): void => {
     eventsFailure = failure;
-    send();
+    inTurn(send);
   };
 
   signal.addEventListener("abort", () => clearTimeout(timer));
-  monitorOf(connection).listen((next) => void onReading(next), signal, { host: true });
+  const queueReading = (next: Reading): void => {
+    latest = next;
+    inTurn(() => onReading(next));
+  };
+  monitorOf(connection).listen(queueReading, signal, { host: true });
   void followEvents(connection, "/AMPS/ClientStatus", onEvent, { signal, onFailure });
 }
 

@@ -4,6 +4,7 @@ import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { parseInstance } from "../../server/admin/statistics.ts";
 import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
+import { listClients } from "./client-listing.ts";
 import { problemsOf, uncheckedIn } from "./problems.ts";
 import { MAX_CHART_SAMPLES, thinned } from "./series.ts";
 
@@ -29,10 +30,10 @@ test("problems are named, the worst first, and a sound server has none", async (
     ],
   });
   const roster = new ClientRoster();
-  roster.sample(await clientsByName(instance), 0);
-  expect(roster.clients.map(({ name }) => name)).toEqual(["late", "replayer", "fine"]);
+  await roster.sample(await clientsByName(instance), 0);
+  expect((await roster.ranked()).map(({ name }) => name)).toEqual(["late", "replayer", "fine"]);
   const host = { disks: [{ mountPoint: "/data", freePercent: 2 }, { mountPoint: "/" }] };
-  expect(problemsOf({ instance, host }, roster.clients, 0).map(({ tone, text }) => `${tone}: ${text}`)).toEqual([
+  expect(problemsOf({ instance, host }, await roster.ranked(), 0).map(({ tone, text }) => `${tone}: ${text}`)).toEqual([
     "danger: Replication link b is down.",
     "danger: Disk /data has 2% free.",
     expect.stringMatching(/^danger: Queue held may be stuck.*45/),
@@ -67,14 +68,14 @@ test.each(["event first", "sample first"])(
         { sequence: 1, timeMs: 0, event: "disconnect", clientName: "app", connectionName: "c1", reason: "slow client" },
         5,
       );
-    roster.sample(await clientsByName(both), 0);
+    await roster.sample(await clientsByName(both), 0);
     if (order === "event first") {
       disconnect();
-      roster.sample(await clientsByName(both), 6);
+      await roster.sample(await clientsByName(both), 6);
     }
-    roster.sample(await clientsByName(await parseInstance({ clients: [client("2", "app")] })), 10);
+    await roster.sample(await clientsByName(await parseInstance({ clients: [client("2", "app")] })), 10);
     if (order === "sample first") disconnect();
-    expect(roster.clients.map(({ id, queuedBytes, gone }) => [id, queuedBytes, gone?.reason])).toEqual([
+    expect((await roster.ranked()).map(({ id, queuedBytes, gone }) => [id, queuedBytes, gone?.reason])).toEqual([
       ["1", 77, "slow client"],
       ["2", undefined, undefined],
     ]);
@@ -146,4 +147,17 @@ test("a refused admin password falls back on /AMPS/SOWStats", async () => {
     topics: [{ name: "orders", messageType: "json", kind: "unknown", records: 0 }],
     adminFailure: { code: "admin-unauthorized" },
   });
+});
+
+test("a huge roster is cut to what can be sent, says by how much, and still has all its problems found", async () => {
+  const clients = Array.from({ length: 5003 }, (_, id) => client(String(id), `app${String(id).padStart(4, "0")}`));
+  const subscriptions = [
+    ...Array.from({ length: 10_004 }, () => ({ client_id: "0", topic: "px" })),
+    { client_id: "5002", topic: "px", bookmark: "0", seconds_behind: "900" },
+  ];
+  const byName = await clientsByName(await parseInstance({ clients, subscriptions }));
+  const { listed, unlisted, troubled } = await listClients(byName, 0);
+  expect([listed.length, unlisted]).toEqual([5000, 3]);
+  expect([listed[0].subscriptions.length, listed[0].unlistedSubscriptions]).toEqual([10_000, 4]);
+  expect(troubled.map(({ name }) => name)).toEqual(["app5002"]);
 });

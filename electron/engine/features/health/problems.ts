@@ -90,6 +90,10 @@ function* queueProblems({ queues = [] }: InstanceStatistics): Generator<Problem>
   }
 }
 
+export function hasProblem(client: HealthClient, nowMs: number): boolean {
+  return !clientProblems([client], nowMs).next().done;
+}
+
 function* clientProblems(clients: readonly HealthClient[], nowMs: number): Generator<Problem> {
   for (const client of clients) {
     const { key, name = "A client without a name", gone, queuedBytes, queueLatencySeconds } = client;

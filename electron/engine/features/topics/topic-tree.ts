@@ -1,5 +1,6 @@
 import type { TopicTree } from "../../../../shared/contract/topics.ts";
 import type { TopicEntry } from "../../../../shared/amps/statistics.ts";
+import { inSlices } from "../../base/slices.ts";
 import { followEvents } from "../../server/admin/event-topics.ts";
 import { monitorOf, NO_ADMIN, type Reading } from "../../server/admin/monitor.ts";
 import { topicsOf } from "../../server/admin/topics.ts";
@@ -7,11 +8,14 @@ import type { Connection } from "../../server/connection/connection.ts";
 import { SowStats } from "./sow-stats.ts";
 
 const SOW_STATS_REFRESH_MS = 500;
+/** More could not be sent to the window in one slice of work. */
+const MAX_LISTED_TOPICS = 20_000;
 
 /** Reports a connection's topics from the admin interface, or from `/AMPS/SOWStats` while that has never answered. */
 export function followTopics(connection: Connection, report: (tree: TopicTree) => void, signal: AbortSignal): void {
   let reading: Reading = {};
   let topics: readonly TopicEntry[] = [];
+  let unlisted: number | undefined;
   let latest = reading;
   let fallback: { stats: SowStats; stop: () => void } | undefined;
   let lastReported = "";
@@ -24,8 +28,7 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
     lastReported = json;
   };
   const fromAdmin = ({ updatedMs, failure }: Reading): TopicTree => {
-    rememberQueues(connection, topics);
-    return { topics, source: "admin", updatedMs, stale: failure !== undefined };
+    return { topics, unlisted, source: "admin", updatedMs, stale: failure !== undefined };
   };
   const fromSowStats = (stats?: SowStats): TopicTree => {
     if (stats?.updatedMs === undefined) return { topics: [], stale: false };
@@ -43,10 +46,14 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
   signal.addEventListener("abort", () => fallback?.stop());
   const onReading = async (next: Reading): Promise<void> => {
     latest = next;
-    const listed = next.instance && (await topicsOf(next.instance));
+    const all = next.instance ? (await topicsOf(next.instance)).topics : [];
+    const queueNames = await namesOfQueues(all);
     if (latest !== next || signal.aborted) return;
     reading = next;
-    topics = listed?.topics ?? [];
+    topics = all.length > MAX_LISTED_TOPICS ? queuesFirst(all).slice(0, MAX_LISTED_TOPICS) : all;
+    unlisted = all.length - topics.length || undefined;
+    // So that a queue is still known as one after the admin interface has gone quiet.
+    for (const name of queueNames) connection.reader.learnQueue(name);
     if (reading.instance) {
       fallback?.stop();
       fallback = undefined;
@@ -56,8 +63,18 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
   monitorOf(connection).listen((next) => void onReading(next), signal);
 }
 
-/** So that a queue is still known as one after the admin interface has gone quiet. */
-function rememberQueues(connection: Connection, topics: readonly TopicEntry[]): void {
-  const otherNames = new Set(topics.filter(({ kind }) => kind !== "queue").map(({ name }) => name));
-  for (const { name } of topics) if (!otherNames.has(name)) connection.reader.learnQueue(name);
+function queuesFirst(topics: readonly TopicEntry[]): TopicEntry[] {
+  return topics.filter(({ kind }) => kind === "queue").concat(topics.filter(({ kind }) => kind !== "queue"));
+}
+
+/** The names that are a queue in every message type that has them. */
+async function namesOfQueues(topics: readonly TopicEntry[]): Promise<Set<string>> {
+  const names = new Set<string>();
+  await inSlices(topics.length, (index) => {
+    if (topics[index].kind === "queue") names.add(topics[index].name);
+  });
+  await inSlices(topics.length, (index) => {
+    if (topics[index].kind !== "queue") names.delete(topics[index].name);
+  });
+  return names;
 }

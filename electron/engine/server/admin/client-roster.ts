@@ -65,28 +65,32 @@ export class ClientRoster {
   readonly #gone = new Map<string, HealthClient>();
 
   /** Slow consumers first, then those that were dropped, replays that lag, the rest, and those that left. */
-  get clients(): HealthClient[] {
-    const ranked = [...this.#present.values(), ...this.#gone.values()].map((client) => ({
-      client,
-      rank: rankOf(client),
-    }));
-    const backlog = (client: HealthClient): number => (client.slow ? (client.queuedBytes ?? 0) : 0);
-    // The sort is stable, and the clients that are present are already in the order of their names.
-    ranked.sort(
-      ({ client: a, rank }, { client: b, rank: other }) =>
-        rank - other || (b.gone?.atMs ?? 0) - (a.gone?.atMs ?? 0) || backlog(b) - backlog(a),
-    );
-    return ranked.map(({ client }) => client);
+  async ranked(): Promise<HealthClient[]> {
+    const all = [...this.#present.values(), ...this.#gone.values()];
+    const byRank: HealthClient[][] = [[], [], [], [], []];
+    await inSlices(all.length, (index) => void byRank[rankOf(all[index])].push(all[index]));
+    const [slow, dropped, lagging, others, left] = byRank;
+    const latestFirst = (a: HealthClient, b: HealthClient): number => (b.gone?.atMs ?? 0) - (a.gone?.atMs ?? 0);
+    // The sorts are stable, and the clients that are present are already in the order of their names.
+    const worst = await sortInSlices(slow, (a, b) => (b.queuedBytes ?? 0) - (a.queuedBytes ?? 0));
+    return worst.concat(dropped.sort(latestFirst), lagging, others, left.sort(latestFirst));
   }
 
   /** Takes what `clientsByName` gave. */
-  sample(clients: readonly HealthClient[], nowMs: number): void {
-    // A sample can be older than a disconnect event, so it does not bring back a client that was seen to leave.
-    const sampled = clients.filter(({ key }) => this.#gone.get(key)?.gone?.reason === undefined);
-    const present = new Map(sampled.map((client) => [client.key, client]));
-    for (const key of present.keys()) this.#gone.delete(key);
-    for (const [key, client] of this.#present) if (!present.has(key)) this.#bury(client, { atMs: nowMs });
+  async sample(clients: readonly HealthClient[], nowMs: number): Promise<void> {
+    const present = new Map<string, HealthClient>();
+    await inSlices(clients.length, (index) => void present.set(clients[index].key, clients[index]));
+    for (const [key, { gone }] of this.#gone) {
+      // A sample can be older than a disconnect event, so it does not bring back a client that was seen to leave.
+      if (gone?.reason !== undefined) present.delete(key);
+      else if (present.has(key)) this.#gone.delete(key);
+    }
+    const before = [...this.#present.values()];
     this.#present = present;
+    await inSlices(before.length, (index) => {
+      const { key } = before[index];
+      if (!this.#present.has(key) && !this.#gone.has(key)) this.#bury(before[index], { atMs: nowMs });
+    });
   }
 
   disconnected(

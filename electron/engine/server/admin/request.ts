@@ -4,6 +4,7 @@ import { AmmeterError, toFailure, type ErrorCode } from "../../../../shared/base
 import { within } from "../../../amps/transport/deferred.ts";
 import { dial, type Route } from "../../../amps/transport/dialer.ts";
 import type { TlsOptions } from "../../../amps/transport/tls.ts";
+import { inSlices } from "../../base/slices.ts";
 
 export const ADMIN_TIMEOUT_MS = 10_000;
 export const MAX_ADMIN_REPLY_BYTES = 64 * 1024 * 1024;
@@ -61,12 +62,21 @@ function ask(socket: Socket, url: URL, base: string, authorization: string | und
         reject(new AmmeterError("admin-too-large", `${base} sent more than ${MAX_ADMIN_REPLY_BYTES >> 20} MB.`));
       });
       response.on("error", reject);
-      response.on("end", () =>
-        resolve({ status: response.statusCode ?? 0, headers: response.headers, body: Buffer.concat(chunks) }),
-      );
+      response.on("end", () => {
+        const { statusCode: status = 0, headers: answered } = response;
+        resolve(join(chunks, size).then((body) => ({ status, headers: answered, body })));
+      });
     });
     asking.on("error", reject).end();
   });
+}
+
+/** `Buffer.concat`, without holding the thread. */
+async function join(chunks: readonly Buffer[], size: number): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(size);
+  let offset = 0;
+  await inSlices(chunks.length, (index) => void (offset += chunks[index].copy(whole, offset)));
+  return whole;
 }
 
 function explain(error: unknown, base: string, timeoutMs: number): AmmeterError {

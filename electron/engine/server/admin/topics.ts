@@ -26,7 +26,8 @@ export async function topicsOf(
   { sow = [], queues, views, conflatedTopics }: InstanceStatistics,
   signal?: AbortSignal,
 ): Promise<TopicList> {
-  const namesById = new Map(sow.map(({ id, topic }) => [id, topic]));
+  const namesById = new Map<string | undefined, string | undefined>();
+  await inSlices(sow.length, (index) => void namesById.set(sow[index].id, sow[index].topic), { signal });
   const exactName = ({ id, topic }: NamedTopic): string | undefined => topic ?? (id && namesById.get(id));
   const nameOf = (item: NamedTopic): string | undefined => exactName(item) ?? item.id?.replace(/![^!]*$/, "");
   // An id spells "/" as "_", so a queue known only by such an id could be any of several topics.
@@ -58,7 +59,10 @@ export async function topicsOf(
     const { depth, inactive, oldestSeconds } = queue;
     merge(queue, "queue", { depth, inactive, oldestSeconds });
   }
-  return { topics: await sortInSlices([...entriesByName.values()].flat(), byName, signal), queuesKnown };
+  const namesakes = [...entriesByName.values()];
+  const all: TopicEntry[] = [];
+  await inSlices(namesakes.length, (index) => void all.push(...namesakes[index]), { signal });
+  return { topics: await sortInSlices(all, byName, signal), queuesKnown };
 }
 
 /** The kind of one literal name. For a pattern, ask also whether it matches any of the list's queues. */
