@@ -98,6 +98,8 @@ export interface CaptureShape {
   bigEndian?: boolean;
   nanoseconds?: boolean;
   snapLength?: number;
+  /** Puts each packet into another. */
+  wrap?: (packet: Buffer) => Buffer;
 }
 
 export function packetOf(segment: TestSegment, { link = "ethernet", ipv6 }: CaptureShape = {}) {
@@ -129,7 +131,7 @@ export function captureOf(segments: TestSegment[], shape: CaptureShape = {}) {
     return Buffer.concat([numbers(4, type, body.length + 12), body, numbers(4, body.length + 12)]);
   };
   const records = segments.map((segment) => {
-    const packet = packetOf(segment, shape);
+    const packet = shape.wrap?.(packetOf(segment, shape)) ?? packetOf(segment, shape);
     const kept = packet.subarray(0, snapLength);
     const perSecond = nanoseconds ? 1_000_000_000n : 1_000_000n;
     const ticks = nanoseconds ? BigInt(segment.timeUs) * 1000n + 999n : BigInt(segment.timeUs);

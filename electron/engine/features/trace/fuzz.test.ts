@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { captureOf, Conversation, troubledSession } from "../../../../test/support/captures.ts";
+import { WRAPPINGS } from "../../../../test/support/wrappings.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { SocketTracer } from "../../../amps/trace/socket-tracer.ts";
 import { TextTraceEncoder } from "../../../amps/trace/text-encoder.ts";
@@ -174,6 +175,7 @@ describe("any input gives a result or a clear error", { timeout: 60_000 + SECOND
     );
     const seeds = [
       captureOf(segments),
+      captureOf(segments, { wrap: (packet) => pick(Object.values(WRAPPINGS))(packet) }),
       captureOf(segments, { format: "pcapng", link: "vlan", ipv6: true, nanoseconds: true }),
       captureOf(segments, { format: "pcapng", link: "cooked2", bigEndian: true, snapLength: 150 }),
       captureOf(split.segments.toReversed(), { link: "loopback" }),

@@ -4,7 +4,7 @@ import { parsePacketNote } from "../../../../amps/trace/packet-note.ts";
 import { TCP_FLAG } from "../../../../amps/trace/pcapng-encoder.ts";
 import { CaptureFileParser, type Packet } from "./capture-file.ts";
 import { Flow, type FlowOwner } from "./flow.ts";
-import { copySegment, emptySegment, readSegment, type Segment } from "./segment.ts";
+import { copySegment, emptySegment, readSegment, type Segment, type Unopened } from "./segment.ts";
 import type { TraceConnection, TraceItem } from "./trace-item.ts";
 
 /** Past this, the flows that began first are forgotten, except for open AMPS connections. */
@@ -14,6 +14,7 @@ const MAX_HELD_BYTES = 64 * 1024 * 1024;
 const LOOKAHEAD_PACKETS = 64;
 const MAX_REORDER_BYTES = 16 * 1024 * 1024;
 const MAX_NAMED_TLS_FLOWS = 3;
+const MAX_NAMED_WRAPPINGS = 5;
 
 /** Reads a pcap or pcapng file, fed in chunks, as AMPS frames in the order in which they became whole. */
 export class CaptureReader implements FlowOwner {
@@ -24,6 +25,8 @@ export class CaptureReader implements FlowOwner {
   readonly #flows = new Map<number, Flow[]>();
   readonly #labelUses = new Map<string, number>();
   readonly #unknownLinkTypes = new Set<number>();
+  /** Counts of packets, by the name of what they were wrapped in. */
+  readonly #unopened = { tunnel: new Map<string, number>(), unknown: new Map<string, number>() };
   readonly #tlsFlows: string[] = [];
   #lookahead: Segment[] = [];
   #isOwnTrace = false;
@@ -56,6 +59,7 @@ export class CaptureReader implements FlowOwner {
     const tls = this.#tlsFlows;
     const others = tls.length > MAX_NAMED_TLS_FLOWS ? ` and ${tls.length - MAX_NAMED_TLS_FLOWS} more` : "";
     const foundNothing = this.#ended && this.connections.length === 0;
+    const { tunnel, unknown } = this.#unopened;
     return [
       this.#parser.damage,
       this.#cutPackets > 0 &&
@@ -66,7 +70,10 @@ export class CaptureReader implements FlowOwner {
       this.#fragments > 0 && `IP fragments, which are not reassembled and leave gaps: ${this.#fragments}.`,
       this.#unknownLinkTypes.size > 0 &&
         `Packets of link type ${[...this.#unknownLinkTypes].join(", ")} were skipped: it is not supported.`,
+      tunnel.size > 0 && `Packets in a wrapping that is not opened were skipped: ${commonest(tunnel)}.`,
       foundNothing && `No AMPS traffic was found. Packets read: ${this.#packets}.`,
+      // Most captures have some of these, so they matter only when nothing else explains an empty result.
+      foundNothing && unknown.size > 0 && `Not TCP, nor a wrapping that is understood: ${commonest(unknown)}.`,
     ].filter((notice) => typeof notice === "string");
   }
 
@@ -90,6 +97,7 @@ export class CaptureReader implements FlowOwner {
     if (result === "cut-header" || (result === "tcp" && segment.cutBytes > 0)) this.#cutPackets++;
     if (result === "fragment") this.#fragments++;
     if (result === "unknown-link") this.#unknownLinkTypes.add(packet.linkType);
+    if (typeof result === "object") this.#countUnopened(result);
     if (result !== "tcp") return;
 
     const flow = this.#flowOf(segment);
@@ -97,6 +105,11 @@ export class CaptureReader implements FlowOwner {
     const startsMidStream = flow.streamOf(sender).next === undefined && hasPayload(segment) && !this.#isOwnTrace;
     if (this.#lookahead.length === 0 && !startsMidStream) return this.#add(flow, segment, sender);
     if (this.#lookahead.push(copySegment(segment)) >= LOOKAHEAD_PACKETS) this.#releaseLookahead();
+  }
+
+  #countUnopened({ kind, name }: Unopened): void {
+    const counts = this.#unopened[kind];
+    counts.set(name, (counts.get(name) ?? 0) + 1);
   }
 
   /** The first segment seen of a stream need not be its earliest, so the lowest sequence number nearby decides. */
@@ -154,6 +167,12 @@ export class CaptureReader implements FlowOwner {
       flow.end();
     }
   }
+}
+
+function commonest(counts: ReadonlyMap<string, number>): string {
+  const named = [...counts].sort(([, a], [, b]) => b - a).slice(0, MAX_NAMED_WRAPPINGS);
+  const others = counts.size > named.length ? ` and ${counts.size - named.length} more` : "";
+  return named.map(([name, count]) => `${name} (${count})`).join(", ") + others;
 }
 
 function hasPayload(segment: Segment): boolean {

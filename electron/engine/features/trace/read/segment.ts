@@ -1,5 +1,6 @@
 import type { Endpoint } from "../../../../amps/trace/events.ts";
 import type { Packet } from "./capture-file.ts";
+import { ETHER_TYPE, u16, unwrapEtherType, unwrapProtocol, type Unwrapped } from "./wrappings.ts";
 
 /** The TCP segment in a packet, as positions in the packet's bytes. */
 export interface Segment {
@@ -22,10 +23,12 @@ export interface Segment {
   cutBytes: number;
 }
 
-export type SegmentResult = "tcp" | "other" | "fragment" | "cut-header" | "unknown-link";
+export type SegmentResult = "tcp" | "other" | "fragment" | "cut-header" | "unknown-link" | Unopened;
+export type Unopened = Extract<Unwrapped, { name: string }>;
 
-const ETHER_TYPES_IP = [0x0800, 0x86dd];
-const ETHER_TYPES_VLAN = [0x8100, 0x88a8, 0x9100];
+/** Tags, labels and tunnels around one segment. */
+const MAX_LAYERS = 32;
+const IP_HEADER_BYTES = 20;
 const PROTOCOL = { hopByHop: 0, tcp: 6, routing: 43, fragment: 44, authentication: 51, options: 60 } as const;
 
 /** For each link type: its header's length, and where in it the EtherType lies, if it has one. */
@@ -63,45 +66,77 @@ export function emptySegment(): Segment {
 
 /** Fills `segment` if the result is "tcp". */
 export function readSegment(packet: Packet, segment: Segment): SegmentResult {
-  const { bytes, end } = packet;
   const link = LINK_LAYERS.get(packet.linkType);
   if (!link) return "unknown-link";
-  let at = packet.start + link.length;
-  if (at + 20 > end) return tooShort(packet);
-  if (link.etherTypeAt !== undefined) {
-    let etherType = u16(bytes, packet.start + link.etherTypeAt);
-    for (; ETHER_TYPES_VLAN.includes(etherType) && at + 24 <= end; at += 4) etherType = u16(bytes, at + 2);
-    if (!ETHER_TYPES_IP.includes(etherType)) return "other";
-  }
-  const version = bytes[at] >> 4;
-  if (version === 4) return readIpv4(packet, at, segment);
-  return version === 6 ? readIpv6(packet, at, segment) : "other";
+  const etherType = link.etherTypeAt === undefined ? ETHER_TYPE.ipv4 : u16(packet.bytes, packet.start + link.etherTypeAt);
+  return readLayer(packet, packet.start + link.length, etherType, segment, 0);
 }
 
-function readIpv4(packet: Packet, at: number, segment: Segment): SegmentResult {
+function readLayer(packet: Packet, at: number, etherType: number, segment: Segment, depth: number): SegmentResult {
+  if (at + IP_HEADER_BYTES > packet.end) return tooShort(packet);
+  if (etherType !== ETHER_TYPE.ipv4 && etherType !== ETHER_TYPE.ipv6) {
+    return readInside(packet, unwrapEtherType(packet.bytes, at, etherType), segment, depth);
+  }
+  const version = packet.bytes[at] >> 4;
+  if (version === 4) return readIpv4(packet, at, segment, depth);
+  return version === 6 ? readIpv6(packet, at, segment, depth) : "other";
+}
+
+function readInside(packet: Packet, inside: Unwrapped, segment: Segment, depth: number): SegmentResult {
+  if (inside.kind === "plain") return "other";
+  if (inside.kind !== "inner") return inside;
+  if (depth >= MAX_LAYERS) return { kind: "tunnel", name: `more than ${MAX_LAYERS} layers` };
+  return readLayer(packet, inside.start, inside.etherType, segment, depth + 1);
+}
+
+function readIpv4(packet: Packet, at: number, segment: Segment, depth: number): SegmentResult {
   const { bytes } = packet;
   const headerLength = (bytes[at] & 0x0f) * 4;
-  if (bytes[at + 9] !== PROTOCOL.tcp || headerLength < 20) return "other";
-  if (u16(bytes, at + 6) & 0x3fff) return "fragment";
+  if (headerLength < IP_HEADER_BYTES) return "other";
+  const protocol = bytes[at + 9];
+  const fragment = u16(bytes, at + 6) & 0x3fff;
+  if (fragment) return fragmentResult(packet, at + headerLength, protocol, (fragment & 0x1fff) === 0);
   segment.addressStart = at + 12;
   segment.addressLength = 4;
-  return readTcp(packet, at + headerLength, ipEnd(packet, at, u16(bytes, at + 2)), segment);
+  return readPayload(packet, at + headerLength, ipEnd(packet, at, u16(bytes, at + 2)), protocol, segment, depth);
 }
 
-function readIpv6(packet: Packet, start: number, segment: Segment): SegmentResult {
+function readIpv6(packet: Packet, start: number, segment: Segment, depth: number): SegmentResult {
   const { bytes } = packet;
   let at = start + 40;
-  for (let next = bytes[start + 6]; next !== PROTOCOL.tcp;) {
+  let next = bytes[start + 6];
+  while (next !== PROTOCOL.tcp) {
     if (at + 8 > packet.end) return "other";
-    if (next === PROTOCOL.fragment) return bytes[at] === PROTOCOL.tcp ? "fragment" : "other";
+    if (next === PROTOCOL.fragment) return fragmentResult(packet, at + 8, bytes[at], u16(bytes, at + 2) >> 3 === 0);
     const isOptions = next === PROTOCOL.hopByHop || next === PROTOCOL.routing || next === PROTOCOL.options;
-    if (!isOptions && next !== PROTOCOL.authentication) return "other";
+    if (!isOptions && next !== PROTOCOL.authentication) break;
     next = bytes[at];
     at += isOptions ? (bytes[at + 1] + 1) * 8 : (bytes[at + 1] + 2) * 4;
   }
   segment.addressStart = start + 8;
   segment.addressLength = 16;
-  return readTcp(packet, at, ipEnd(packet, start + 40, u16(bytes, start + 4)), segment);
+  return readPayload(packet, at, ipEnd(packet, start + 40, u16(bytes, start + 4)), next, segment, depth);
+}
+
+/** Only the first fragment of a packet tells whether it is a tunnel's. */
+function fragmentResult(packet: Packet, at: number, protocol: number, isFirst: boolean): SegmentResult {
+  if (protocol === PROTOCOL.tcp) return "fragment";
+  return isFirst && unwrapProtocol(packet.bytes, at, protocol).kind === "inner" ? "fragment" : "other";
+}
+
+function readPayload(
+  packet: Packet,
+  at: number,
+  wireEnd: number,
+  protocol: number,
+  segment: Segment,
+  depth: number,
+): SegmentResult {
+  if (protocol === PROTOCOL.tcp) return readTcp(packet, at, wireEnd, segment);
+  // A mirror may cut what it copies, and what follows the outer packet is then no part of the inner one.
+  const outer = { ...packet, end: Math.min(packet.end, wireEnd), wireLength: wireEnd - packet.start };
+  if (at + IP_HEADER_BYTES > outer.end) return "other";
+  return readInside(outer, unwrapProtocol(packet.bytes, at, protocol), segment, depth);
 }
 
 /** IP's own length leaves out Ethernet padding. It is 0 when the network card was left to split the segment. */
@@ -131,10 +166,6 @@ function readTcp(packet: Packet, at: number, wireEnd: number, segment: Segment):
 
 function tooShort(packet: Packet): SegmentResult {
   return packet.wireLength > packet.end - packet.start ? "cut-header" : "other";
-}
-
-function u16(bytes: Buffer, at: number): number {
-  return (bytes[at] << 8) | bytes[at + 1];
 }
 
 /** A copy that outlives the read buffer. */
