@@ -94,6 +94,10 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     const [{ bookmark }] = await server.control("records", { topic: "jobs" });
     await open("jobs");
     await button("Paste bookmarks…").click();
+    await page.getByRole("textbox", { name: "Bookmarks" }).fill("03:12:07|4411|WARN|gave up|7|42|");
+    await expect(button("Continue…")).toBeDisabled();
+    await page.getByRole("checkbox", { name: /gave up/ }).check();
+    await expect(button("Continue…")).toBeEnabled();
     await page.getByRole("textbox", { name: "Bookmarks" }).fill(`ERROR stuck on ${bookmark} (attempt 3)`);
     await page.getByRole("combobox", { name: "Action" }).selectOption("Expire");
     await button("Continue…").click();

@@ -215,3 +215,15 @@ test("doctor only reads, says what held, and saves a trace without the password"
   const sent = (await sandbox.commands()).slice(before).map(({ command, header }) => (header.bm ? "replay" : command));
   expect(new Set(sent)).toEqual(new Set(["logon", "heartbeat", "flush", "sow", "replay", "unsubscribe"]));
 });
+
+test("a stray line end is dropped, a stray space is named, and a time is echoed", async () => {
+  const [lineEnd, space, replay] = await Promise.all([
+    runCli(on("sow", "orders\r")),
+    runCli(on("sow", "orders ")),
+    runCli(on("subscribe", "orders", "-bookmark", "2020-03-05 09:30:00,123", "-n", "1")),
+  ]);
+  expect(lineEnd.stdout).toContain(RECORDS[0]);
+  expect(space.stderr).toContain('The topic ends with a space, so to the server it is not "orders".');
+  expect(replay.stderr).toContain("-bookmark was read as 2020-03-05 09:30:00Z.");
+  expect(replay.stdout).toContain(RECORDS[0]);
+});

@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { messageOf, toFailure } from "../../shared/base/errors.ts";
 import { COMMANDS } from "./commands.ts";
 import { usageError, withOneDash, withTwoDashes } from "./flags.ts";
+import { checkStrayEnds } from "./stray-ends.ts";
 import { EXIT_INTERRUPTED, interrupted, output, report } from "./terminal.ts";
 
 const SUCCESS = 0;
@@ -54,6 +55,7 @@ async function load(name: string): Promise<Command> {
   const command = new Command(`ammeter ${name}`)
     .description(COMMANDS[name].summary)
     .exitOverride()
+    .hook("preAction", (_, action) => checkStrayEnds(action))
     .helpOption("--help", "show this text")
     .helpCommand(false)
     .configureHelp({ optionTerm: ({ flags }) => withOneDash(flags) })

@@ -1,5 +1,6 @@
 import { useId, useState, type ComponentProps, type ReactNode } from "react";
 import type { TopicKind } from "../../shared/amps/statistics.ts";
+import { strayEndWarning } from "../../shared/base/typed-text.ts";
 import { useWatch } from "../platform/use-watch.ts";
 import { TextField } from "./fields.tsx";
 
@@ -21,9 +22,18 @@ export function TopicField({ connectionId, kinds, ...field }: TopicFieldProps): 
     .filter(({ kind }) => !kinds || kind === "unknown" || kinds.includes(kind))
     .map(({ name }) => name)
     .filter((name) => name.toLowerCase().includes(typed));
+  // Whoever uses the name trims its white space, but not the marks of no width.
+  const hint = strayEndWarning("topic", field.value.trim()) ?? field.hint;
   return (
     <>
-      <TextField mono list={listId} onFocus={() => setFocus(true)} onBlur={() => setFocus(false)} {...field} />
+      <TextField
+        mono
+        list={listId}
+        onFocus={() => setFocus(true)}
+        onBlur={() => setFocus(false)}
+        {...field}
+        hint={hint}
+      />
       <datalist id={listId}>
         {[...new Set(names)].slice(0, MAX_SUGGESTIONS).map((name) => (
           <option key={name} value={name} />

@@ -1,5 +1,7 @@
-import { AmmeterError } from "../base/errors.ts";
-import { formatAmpsTime, parseAmpsTime, parseTime } from "../base/time.ts";
+import { AmmeterError, messageOf } from "../base/errors.ts";
+import { formatAmpsTime, formatTime, parseAmpsTime, type TimeZone } from "../base/time.ts";
+import { trimUnseen } from "../base/typed-text.ts";
+import { parseTime } from "../base/typed-time.ts";
 
 /** The start of the transaction log. */
 export const EPOCH = "0";
@@ -18,7 +20,7 @@ export interface BookmarkRange {
 
 const BAR = 0x7c;
 const TIMESTAMP = /^\d{8}T\d{6}Z?$/;
-const LOOKS_LIKE_TIME = /^\d{4}(-\d\d-|\d{4}T)/i;
+const LOOKS_LIKE_TIME = /^\d{4}(-\d\d-|\d{4}T)|\d:\d\d|^-\d/i;
 const RANGE = /^([[(])([^:]+):([^:]+)([\])])$/;
 const NAMES: ReadonlyMap<string, string> = new Map([
   ["epoch", EPOCH],
@@ -74,14 +76,16 @@ export function timestampBookmarkMs(text: string): number | undefined {
 /**
  * Turns what a person typed into what goes on the wire: `epoch`, `now`, `recent` (kept as `RECENT`), a time,
  * a bookmark, a list or a range. AMPS reads whatever it does not know as "now", so anything else is refused here.
+ * A time without an offset is in `zone`.
  */
-export function toWireBookmark(input: string): string {
-  const text = input.trim();
+export function toWireBookmark(input: string, zone: TimeZone = "UTC"): string {
+  const text = trimUnseen(input);
   if (text.toLowerCase() === RECENT) return RECENT;
-  if (!/^[[(]/.test(text)) return toWireList(text);
+  // A time from a log may stand in brackets, as a range does.
+  if (!/^[[(]/.test(text) || isTime(text, zone)) return toWireList(text, zone);
   const range = parseRange(text);
   if (!range) throw badBookmark(text, "A range is written [begin:end), with one colon, so its times have none.");
-  const wire = { ...range, begin: toWireList(range.begin), end: toWireList(range.end) };
+  const wire = { ...range, begin: toWireList(range.begin, zone), end: toWireList(range.end, zone) };
   if ((timestampBookmarkMs(wire.begin) ?? -Infinity) > (timestampBookmarkMs(wire.end) ?? Infinity)) {
     throw badBookmark(text, "The range ends before it begins.");
   }
@@ -93,27 +97,47 @@ export function namesMessages(wireBookmark: string): boolean {
   return wireBookmark.split(/[[\]():,]/).some((part) => part.includes("|") && part !== NOW);
 }
 
-function toWireList(text: string): string {
-  return text
-    .split(",")
-    .map((member) => toWireMember(member.trim()))
-    .join(",");
+/** Each time in a start, in full, so that a person can see what was understood. */
+export function describeTimes(wireBookmark: string, zone: TimeZone = "UTC"): string[] {
+  return wireBookmark.split(/[[\]():,]/).flatMap((part) => {
+    const ms = timestampBookmarkMs(part);
+    return ms === undefined ? [] : [formatTime(ms * 1000, zone, { precision: "seconds" })];
+  });
 }
 
-function toWireMember(text: string): string {
+function toWireList(text: string, zone: TimeZone): string {
+  // The comma in 09:30:00,123 parts no list.
+  const members = isTime(text, zone) ? [text] : text.split(/,\s*|\n/);
+  return members.map((member) => toWireMember(trimUnseen(member), zone)).join(",");
+}
+
+function toWireMember(text: string, zone: TimeZone): string {
   const named = NAMES.get(text.toLowerCase());
   if (named) return named;
   if (text === EPOCH || /^(\d+\|){2,}$/.test(text)) return text;
   if (/^\d+(\|\d+)+$/.test(text)) return `${text}|`;
-  if (!LOOKS_LIKE_TIME.test(text)) {
-    throw badBookmark(text, "Give epoch, now, recent, a time (20260228T184000Z), a bookmark (7|42|) or a range.");
-  }
   if (timestampBookmarkMs(text) !== undefined) return text;
+  if (!LOOKS_LIKE_TIME.test(text) && !isTime(text, zone)) {
+    throw badBookmark(
+      text,
+      "Give epoch, now, recent, a time (20260228T184000Z, 09:30, -15m), a bookmark (7|42|) or a range.",
+    );
+  }
   try {
-    // A time without an offset is UTC, as it is to AMPS.
-    return timestampBookmark(parseTime(text, "UTC") / 1000);
+    return timestampBookmark(parseTime(text, zone) / 1000);
+  } catch (error) {
+    throw badBookmark(text, messageOf(error));
+  }
+}
+
+function isTime(text: string, zone: TimeZone): boolean {
+  // A bare number is more likely half of a bookmark than a count of seconds.
+  if (/^\d+$/.test(text)) return false;
+  try {
+    parseTime(text, zone);
+    return true;
   } catch {
-    throw badBookmark(text, "There is no such date or time. Write it as 2026-02-28T18:40:00Z or 20260228T184000Z.");
+    return false;
   }
 }
 

@@ -74,3 +74,10 @@ test("bind takes an IPv6 address with or without brackets", () => {
   expect(bound("::1")).toMatchObject({ localAddress: "::1" });
   expect(bound("[::1]:80")).toMatchObject({ localAddress: "::1", localPort: 80 });
 });
+
+test.each(["tcp://h:1/amps/json \r\n", "\u200btcp://h:1/amps/json\u200b", "tcp://h:1/amps/ json ?pretty=no"])(
+  "what cannot be seen in %j is no part of the message type",
+  (text) => {
+    expect(parseUri(text)).toMatchObject({ host: "h", messageType: "json" });
+  },
+);

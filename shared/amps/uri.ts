@@ -1,4 +1,5 @@
 import { AmmeterError } from "../base/errors.ts";
+import { trimUnseen } from "../base/typed-text.ts";
 
 /** A connection string: `scheme://[user[:password]@]host:port[/protocol[/message type]][?name=value&…]`. */
 export interface AmpsUri {
@@ -45,7 +46,7 @@ const UNSUPPORTED: Readonly<Record<string, string>> = {
  * No error quotes the input, since any part of a malformed URI might be a piece of the password.
  */
 export function parseUri(text: string): AmpsUri {
-  const { scheme, credentials, location } = splitUri(text.trim());
+  const { scheme, credentials, location } = splitUri(trimUnseen(text));
   if (scheme === "ws" || scheme === "wss") {
     throw new AmmeterError(
       "unsupported-transport",
@@ -77,7 +78,7 @@ export function parseUri(text: string): AmpsUri {
 
 /** Like `parseUri`, but also takes a bare `[user:password@]host:port`. */
 export function parseServer(text: string, defaultScheme = "tcp"): AmpsUri {
-  return parseUri(SCHEME.test(text.trim()) ? text : `${defaultScheme}://${text.trim()}`);
+  return parseUri(SCHEME.test(trimUnseen(text)) ? text : `${defaultScheme}://${trimUnseen(text)}`);
 }
 
 /** The URI as text. The password is left out unless it is asked for. */
@@ -93,7 +94,7 @@ export function formatUri(uri: AmpsUri, { withPassword = false } = {}): string {
 
 /** Any text that was meant as an address, valid or not, without its password. */
 export function redactUri(text: string): string {
-  const { scheme, credentials, location } = splitUri(text.trim());
+  const { scheme, credentials, location } = splitUri(trimUnseen(text));
   const user = credentials?.split(":", 1)[0];
   // With no `@`, what follows the colon is a port only if it looks like one.
   const safeLocation =
@@ -156,7 +157,7 @@ function checkHostAndPort(host: string, port: string): void {
 }
 
 function messageTypeOf(path: string): string | undefined {
-  const [protocol = "amps", type, ...extra] = path.split("/").filter(Boolean);
+  const [protocol = "amps", type, ...extra] = path.split("/").map(trimUnseen).filter(Boolean);
   if (LEGACY_PROTOCOLS.includes(protocol.toLowerCase())) {
     throw new AmmeterError(
       "unsupported-protocol",

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatAmpsTime, formatDuration, formatTime, isTimeZone, parseAmpsTime, parseTime } from "./time.ts";
+import { formatAmpsTime, formatDuration, formatTime, isTimeZone, parseAmpsTime } from "./time.ts";
+import { parseTime } from "./typed-time.ts";
 
 const NEW_YORK = "America/New_York";
 

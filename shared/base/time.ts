@@ -1,5 +1,3 @@
-import { AmmeterError } from "./errors.ts";
-
 /** Microseconds since 1970, UTC. A double holds them exactly until the year 2255. */
 export type Micros = number;
 
@@ -13,12 +11,10 @@ export interface TimeFormat {
   readonly date?: boolean;
 }
 
-const AMPS_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)?(?:\.(\d{1,9}))?(Z)?$/i;
-const ISO_TIME =
-  /^(\d{4})-(\d\d)-(\d\d)(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)? *(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
+const AMPS_TIME = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)?(?:\.(\d{1,9}))?Z?$/i;
 const FRACTION_DIGITS = { seconds: 0, millis: 3, micros: 6 };
-const MICROS_PER_MINUTE = 60_000_000;
-const MICROS_PER_DAY = 24 * 60 * MICROS_PER_MINUTE;
+export const MICROS_PER_MINUTE = 60_000_000;
+export const MICROS_PER_DAY = 24 * 60 * MICROS_PER_MINUTE;
 
 const offsetFormats = new Map<TimeZone, Intl.DateTimeFormat>();
 // Intl is slow, and neighbouring rows nearly always share a minute.
@@ -31,7 +27,7 @@ export function nowMicros(): Micros {
 /** Reads `20261101T053000.123456Z`. The seconds, the fraction and the `Z` are optional; it is always read as UTC. */
 export function parseAmpsTime(text: string): Micros | undefined {
   const match = AMPS_TIME.exec(text);
-  return match ? clockMicros(match) : undefined;
+  return match ? clockMicros(match.slice(1)) : undefined;
 }
 
 /** `20261101T053000.123456Z`; with `seconds`, the form that a bookmark takes. */
@@ -52,25 +48,6 @@ export function formatTime(micros: Micros, zone: TimeZone = "UTC", format: TimeF
   const offset = offsetMinutes(micros, zone);
   const { date, time } = clockText(micros + offset * MICROS_PER_MINUTE, format.precision);
   return `${format.date === false ? "" : `${date} `}${time}${zone === "UTC" ? "Z" : ` ${offsetText(offset)}`}`;
-}
-
-/** Reads a time as a person types it: AMPS's form or ISO 8601. Without an offset it is a wall-clock time in `zone`. */
-export function parseTime(text: string, zone: TimeZone = "UTC"): Micros {
-  const match = AMPS_TIME.exec(text.trim()) ?? ISO_TIME.exec(text.trim());
-  const clock = match ? clockMicros(match) : undefined;
-  if (!match || clock === undefined) {
-    throw new AmmeterError("bad-time", `"${text}" is not a time. Write it as 2026-11-01 05:30:00 or 20261101T053000Z.`);
-  }
-  if (match[8]) return clock - parseOffset(match[8]) * MICROS_PER_MINUTE;
-
-  const nearby = new Set([-1, 1].map((days) => offsetMinutes(clock + days * MICROS_PER_DAY, zone)));
-  const fitting = [...nearby].filter((offset) => offsetMinutes(clock - offset * MICROS_PER_MINUTE, zone) === offset);
-  if (fitting.length === 1) return clock - fitting[0] * MICROS_PER_MINUTE;
-  const problem =
-    fitting.length === 0
-      ? `does not exist in ${zone}: the clocks went forward`
-      : `happens twice in ${zone}. Add the offset: ${fitting.map(offsetText).join(" or ")}`;
-  throw new AmmeterError("bad-time", `${text} ${problem}.`);
 }
 
 export function isTimeZone(zone: string): boolean {
@@ -130,11 +107,12 @@ function offsetFormat(zone: TimeZone): Intl.DateTimeFormat {
   return format;
 }
 
-function clockMicros(match: RegExpExecArray): Micros | undefined {
-  const [year, month, day, hour, minute, second] = match.slice(1, 7).map((digits) => Number(digits ?? 0));
+/** From the digits of the year, month, day, hour, minute, second and fraction, as UTC. Undefined if there is no such time. */
+export function clockMicros(parts: readonly (string | undefined)[]): Micros | undefined {
+  const [year, month, day, hour, minute, second] = parts.slice(0, 6).map((digits) => Number(digits ?? 0));
   const date = new Date(Date.UTC(year, month - 1, day, hour, minute, second));
   if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day || minute > 59 || second > 59) return undefined;
-  return date.getTime() * 1000 + Number((match[7] ?? "").padEnd(6, "0").slice(0, 6));
+  return date.getTime() * 1000 + Number((parts[6] ?? "").padEnd(6, "0").slice(0, 6));
 }
 
 function clockText(micros: Micros, precision: TimeFormat["precision"] = "micros"): { date: string; time: string } {
@@ -145,12 +123,13 @@ function clockText(micros: Micros, precision: TimeFormat["precision"] = "micros"
   return { date, time: clock.slice(0, 8) + (digits && `.${digits}`) };
 }
 
-function parseOffset(text: string): number {
+/** The minutes of `+05:30`, `-0400` or `+01`. */
+export function parseOffset(text: string): number {
   const match = /^([+-])(\d\d):?(\d\d)?$/.exec(text);
   return match ? (match[1] === "-" ? -1 : 1) * (Number(match[2]) * 60 + Number(match[3] ?? 0)) : 0;
 }
 
-function offsetText(minutes: number): string {
+export function offsetText(minutes: number): string {
   const pad = (value: number): string => String(value).padStart(2, "0");
   return `${minutes < 0 ? "-" : "+"}${pad(Math.floor(Math.abs(minutes) / 60))}:${pad(Math.abs(minutes) % 60)}`;
 }

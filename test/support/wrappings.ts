@@ -8,10 +8,16 @@ export const ethernet = (type: string, payload: Buffer) =>
   Buffer.concat([hex(`0200000000aa 0200000000bb ${type}`), payload, hex("feedface")]);
 
 export const ipv4 = (protocol: string, payload: Buffer, fragment = "4000") =>
-  ethernet("0800", join(`4500 ${hex16(payload.length + 20)} 0000 ${fragment} 40${protocol} 0000 c0000201 c0000202`, payload));
+  ethernet(
+    "0800",
+    join(`4500 ${hex16(payload.length + 20)} 0000 ${fragment} 40${protocol} 0000 c0000201 c0000202`, payload),
+  );
 
 const ipv6 = (protocol: string, payload: Buffer) =>
-  ethernet("86dd", join(`60000000 ${hex16(payload.length)} ${protocol}40 ${"fd".repeat(16)} ${"fc".repeat(16)}`, payload));
+  ethernet(
+    "86dd",
+    join(`60000000 ${hex16(payload.length)} ${protocol}40 ${"fd".repeat(16)} ${"fc".repeat(16)}`, payload),
+  );
 
 export const udp = (port: number, header: string, payload: Buffer) =>
   join(`c350 ${hex16(port)} ${hex16(8 + hex(header).length + payload.length)} 0000 ${header}`, payload);

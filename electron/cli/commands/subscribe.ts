@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/amps/bookmark.ts";
+import { describeTimes, EPOCH, namesMessages, RECENT, toWireBookmark } from "../../../shared/amps/bookmark.ts";
 import type { LoggedBookmarkStore } from "../../amps/stores/logged-bookmark-store.ts";
 import { addConnectionFlags, type Connected, withSession } from "../connect.ts";
 import { withReceiver } from "../consumers.ts";
@@ -21,7 +21,10 @@ export function define(command: Command): void {
     .option("--delta", "print only the fields that change")
     .option("--ack", "ack each queue message once it is written out")
     .option("--backlog <count>", "how many unacked messages a queue may send (default: 1)", wholeNumber(1))
-    .option("--bookmark <start>", "replay from epoch, now, recent, a time, a bookmark or a range")
+    .option(
+      "--bookmark <start>",
+      "replay from epoch, now, recent, a time (UTC; also 09:30 or -15m), a bookmark or a range",
+    )
     .option("--store <file>", "remember in this file what was written out, and resume after it")
     .option("--sub-id <id>", "the name under which the store remembers this subscription");
   addConnectionFlags(addSaveFlag(command)).action((flags: Flags) => {
@@ -29,6 +32,8 @@ export function define(command: Command): void {
     const bookmark = flags.bookmark === undefined ? undefined : toWireBookmark(flags.bookmark);
     if (bookmark === RECENT && flags.store === undefined)
       throw usageError("-bookmark recent needs -store and -sub-id.");
+    const times = describeTimes(bookmark ?? "");
+    if (times.length > 0) report(`note: -bookmark was read as ${times.join(" and ")}.`);
     return withSession(flags, async (session): Promise<void> => {
       if (flags.ack || flags.backlog !== undefined) return takeFromQueue(session, flags);
       if (bookmark === undefined) return subscribe(await session.connect(FOLLOWING), flags);

@@ -19,7 +19,7 @@ function valueCell(value: FieldNode): Cell {
   switch (value.kind) {
     case "string":
     case "text":
-      return { kind: "string", text: value.text };
+      return { kind: "string", text: value.text, ...(value.source?.format === "binary" && { isLatin1: true }) };
     case "boolean":
     case "null":
       return { kind: value.kind, text: value.text };

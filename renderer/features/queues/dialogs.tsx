@@ -8,7 +8,7 @@ import { BodyEditor, useCheckedBody } from "../../writes/body-editor.tsx";
 import { Button } from "../../ui/button.tsx";
 import { Dialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
-import { Checkbox, Select, TextArea, TextField } from "../../ui/fields.tsx";
+import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { SmallTable, type Column } from "../../ui/small-table.tsx";
@@ -47,46 +47,8 @@ export function ChosenList({ choice: { samples, count, filter } }: { readonly ch
   );
 }
 
-export interface Pasted {
-  readonly text: string;
-  readonly action: "ack" | "cancel" | "expire" | "move" | "save";
-}
-
-const PASTE_ACTIONS = [
-  { value: "save", label: "Save to a file" },
-  { value: "ack", label: "Ack" },
-  { value: "cancel", label: "Return" },
-  { value: "expire", label: "Expire" },
-  { value: "move", label: "Move or repair" },
-] as const;
-
 interface FormProps<Answer> {
   readonly close: (answer?: Answer) => void;
-}
-
-export function PasteDialog({ close, readOnly }: FormProps<Pasted> & { readonly readOnly: boolean }): ReactNode {
-  const [text, setText] = useState("");
-  const [action, setAction] = useState<Pasted["action"]>(readOnly ? "save" : "ack");
-  return (
-    <FormDialog
-      title="Act on pasted bookmarks"
-      onCancel={close}
-      onSubmit={() => close({ text, action })}
-      submitLabel="Continue…"
-      isValid={text.trim() !== ""}
-    >
-      <TextArea
-        autoFocus
-        mono
-        rows={4}
-        label="Bookmarks"
-        hint="Bookmarks, or the log lines that hold them. This also reaches a message that a consumer holds."
-        value={text}
-        onChange={setText}
-      />
-      <Select label="Action" value={action} options={PASTE_ACTIONS} disabled={readOnly} onChange={setAction} />
-    </FormDialog>
-  );
 }
 
 export interface MovePlan {

@@ -16,7 +16,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { addCloseQuestion, tabHoldings } from "../../platform/workspace.ts";
 import { askToRelease, releaseCanDestroy, runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
 import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
-import { PasteDialog, type Pasted } from "./dialogs.tsx";
+import { PasteDialog, type Pasted } from "./paste-dialog.tsx";
 import { MessageList } from "./message-list.tsx";
 import { ModeBar } from "./mode-bar.tsx";
 import "./queues.css";

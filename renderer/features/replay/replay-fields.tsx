@@ -57,6 +57,7 @@ export function ReplayFields({
     className: `replay-${name}`,
     value: params[name],
     error: showsErrors ? form.errors[name] : undefined,
+    hint: form.echoes[name],
     onChange: (text) => setParams({ [name]: text }),
   });
   const field = (name: keyof ReadForm["errors"], label: string, more: object = {}): ReactNode => (

@@ -39,3 +39,12 @@ test("a rate is read as people type it", () => {
   const rates = ["100/s", "500 kb", "0.5×"].map((rate) => read({ rate }).request?.rate);
   expect(rates).toEqual(["100", "500kb", "0.5X"]);
 });
+
+test("each time is echoed in full, and AMPS's own form is UTC in any zone", () => {
+  const form = read(
+    { from: "range", rangeBegin: "20260305T093000", rangeEnd: "2026-03-05 09:30:00,123" },
+    "America/New_York",
+  );
+  expect(form.echoes).toEqual({ rangeBegin: "2026-03-05 04:30:00 -05:00", rangeEnd: "2026-03-05 09:30:00 -05:00" });
+  expect(read({ from: "time", time: "20260305T093000" }).bookmark).toBe("20260305T093000Z");
+});

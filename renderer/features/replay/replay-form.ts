@@ -1,8 +1,18 @@
 import { z } from "zod";
-import { EPOCH, formatRange, NOW, RECENT, timestampBookmark, toWireBookmark } from "../../../shared/amps/bookmark.ts";
+import {
+  describeTimes,
+  EPOCH,
+  formatRange,
+  NOW,
+  RECENT,
+  timestampBookmark,
+  toWireBookmark,
+} from "../../../shared/amps/bookmark.ts";
 import { REPLAY_RATE, STORE_NAME, type ReplayRequest } from "../../../shared/contract/replay.ts";
 import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
-import { parseTime, type TimeZone } from "../../../shared/base/time.ts";
+import type { TimeZone } from "../../../shared/base/time.ts";
+import { trimUnseen } from "../../../shared/base/typed-text.ts";
+import { parseTime } from "../../../shared/base/typed-time.ts";
 
 export const REPLAY_TAB = "replay";
 
@@ -36,6 +46,8 @@ export interface ReadForm {
   /** Present when every field is right. */
   readonly request?: ReplayRequest;
   readonly errors: Partial<Record<TextName, string>>;
+  /** The instants that each field was read as. */
+  readonly echoes: Partial<Record<TextName, string>>;
 }
 
 /** Times without an offset are in `zone`. */
@@ -43,31 +55,38 @@ export function readForm(params: ReplayParams, zone: TimeZone): ReadForm {
   const errors: ReadForm["errors"] = {};
   const field = (name: TextName, read: (typed: string) => string): string | undefined => {
     try {
-      return read(params[name].trim() || refuse("This is needed."));
+      return read(trimUnseen(params[name]) || refuse("This is needed."));
     } catch (error) {
       errors[name] = messageOf(error);
       return undefined;
     }
   };
+  const echoes: ReadForm["echoes"] = {};
+  const startField = (name: TextName, read: (typed: string) => string): string | undefined => {
+    const wire = field(name, read);
+    echoes[name] = describeTimes(wire ?? "", zone).join(" and ") || undefined;
+    return wire;
+  };
   const time = (typed: string): string => timestampBookmark(parseTime(typed, zone) / 1000);
   const anyStart = (typed: string): string => {
-    const wire = /^\d{4}(-|\d{4}T)[^,|]*$/i.test(typed) ? time(typed) : toWireBookmark(typed);
+    const wire = toWireBookmark(typed, zone);
     return wire === RECENT ? refuse("To resume, tick Durable and give the store's name.") : wire;
   };
   const range = (): string | undefined => {
-    const begin = field("rangeBegin", anyStart);
+    const begin = startField("rangeBegin", anyStart);
     // A time cannot name a message, so only an end that does is included.
     const until = (end: string): string =>
       toWireBookmark(formatRange({ begin: begin ?? EPOCH, end, includesBegin: true, includesEnd: end.includes("|") }));
-    const whole = field("rangeEnd", (typed) => until(anyStart(typed)));
+    const last = startField("rangeEnd", anyStart);
+    const whole = last && field("rangeEnd", () => until(last));
     return begin && whole;
   };
   const starts = {
     start: () => EPOCH,
     now: () => NOW,
-    time: () => field("time", time),
-    sow: () => field("time", time),
-    bookmark: () => field("bookmark", anyStart),
+    time: () => startField("time", time),
+    sow: () => startField("time", time),
+    bookmark: () => startField("bookmark", anyStart),
     range,
   };
 
@@ -76,7 +95,7 @@ export function readForm(params: ReplayParams, zone: TimeZone): ReadForm {
   const sowAsOf = params.from === "sow";
   const rate = sowAsOf || !params.rate.trim() ? undefined : field("rate", readRate);
   const name = sowAsOf || !params.isDurable ? undefined : field("storeName", readStoreName);
-  if (!topic || !bookmark || Object.keys(errors).length > 0) return { bookmark, errors };
+  if (!topic || !bookmark || Object.keys(errors).length > 0) return { bookmark, errors, echoes };
   const { messageType, filter, ifUnknown, byHand } = params;
   const request: ReplayRequest = {
     topic,
@@ -88,7 +107,7 @@ export function readForm(params: ReplayParams, zone: TimeZone): ReadForm {
     ifUnknown: ifUnknown === "now" ? undefined : ifUnknown,
     durable: name === undefined ? undefined : { name, byHand },
   };
-  return { bookmark, request, errors };
+  return { bookmark, request, errors, echoes };
 }
 
 function readRate(typed: string): string {

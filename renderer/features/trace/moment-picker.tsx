@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from "react";
 import type { StreamInfo } from "../../../shared/contract/trace.ts";
-import { formatTime, parseTime } from "../../../shared/base/time.ts";
+import { formatTime } from "../../../shared/base/time.ts";
+import { parseTime } from "../../../shared/base/typed-time.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { TextField } from "../../ui/fields.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -22,7 +23,8 @@ export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }:
   const text = formatTime(momentUs ?? endUs, zone);
   const slide = (step: number): void => onChange(step < SLIDER_STEPS ? Math.round(startUs + step * stepUs) : undefined);
   const apply = (): void => {
-    if (typed !== undefined) onChange(parseTime(typed, zone));
+    // A trace may be days old, so `09:30` and `-15m` count back from its end. The field then shows the whole time.
+    if (typed !== undefined) onChange(parseTime(typed, zone, endUs));
     setTyped(undefined);
   };
   return (

@@ -3,7 +3,7 @@ import type { Cell } from "../../../shared/contract/table.ts";
 import { andFilters, filterOnValue, parseProjection, parseFieldList } from "../../../shared/filter/index.ts";
 import { formatOf } from "../../../shared/message-types/codec.ts";
 import { identifierOf } from "../../../shared/message-types/columns.ts";
-import type { FieldNode } from "../../../shared/message-types/tree.ts";
+import { latin1Scalar, type FieldNode } from "../../../shared/message-types/tree.ts";
 import type { GridMenuItem, GridMenuTarget } from "../grid/props.ts";
 
 const TYPED_FORMATS = ["json", "bson", "msgpack", "protobuf"];
@@ -38,8 +38,9 @@ function isGroupedOn({ grouping, projection }: ViewQuery, identifier: string): b
   }
 }
 
-function valueOf({ kind, text }: Cell, messageType: string): FieldNode | undefined {
+function valueOf({ kind, text, isLatin1 }: Cell, messageType: string): FieldNode | undefined {
   if (kind === "absent") return undefined;
+  if (isLatin1) return latin1Scalar(text);
   // FIX's `007` or `12E3` shows as a number, but as one it would also match `7` or `12000`.
   if (kind === "number" && !TYPED_FORMATS.includes(formatOf(messageType) ?? "")) return { kind: "text", text };
   // An array, an object or bytes: there is no one value to compare with.

@@ -68,7 +68,8 @@ export function emptySegment(): Segment {
 export function readSegment(packet: Packet, segment: Segment): SegmentResult {
   const link = LINK_LAYERS.get(packet.linkType);
   if (!link) return "unknown-link";
-  const etherType = link.etherTypeAt === undefined ? ETHER_TYPE.ipv4 : u16(packet.bytes, packet.start + link.etherTypeAt);
+  const etherType =
+    link.etherTypeAt === undefined ? ETHER_TYPE.ipv4 : u16(packet.bytes, packet.start + link.etherTypeAt);
   return readLayer(packet, packet.start + link.length, etherType, segment, 0);
 }
 
