@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ClientEvent, Health } from "../../../../shared/contract/health.ts";
 import type { Failure } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
+import { takingTurns } from "../../base/in-turn.ts";
 import { followEvents, type EventFields } from "../../server/admin/event-topics.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
@@ -23,10 +24,7 @@ export function followHealth(connection: Connection, report: (health: Health) =>
   const events: ClientEvent[] = [];
 
   // Samples and reports take several turns each, and must not overtake one another.
-  let lastStep: Promise<void> = Promise.resolve();
-  const inTurn = (step: () => Promise<void>): void => {
-    lastStep = lastStep.then(step, step);
-  };
+  const inTurn = takingTurns();
 
   const send = async (): Promise<void> => {
     clearTimeout(timer);

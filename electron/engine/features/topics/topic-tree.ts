@@ -1,5 +1,6 @@
 import type { TopicTree } from "../../../../shared/contract/topics.ts";
 import type { TopicEntry } from "../../../../shared/amps/statistics.ts";
+import { takingTurns } from "../../base/in-turn.ts";
 import { inSlices } from "../../base/slices.ts";
 import { followEvents } from "../../server/admin/event-topics.ts";
 import { monitorOf, NO_ADMIN, type Reading } from "../../server/admin/monitor.ts";
@@ -9,7 +10,7 @@ import { SowStats } from "./sow-stats.ts";
 
 const SOW_STATS_REFRESH_MS = 500;
 /** More could not be sent to the window in one slice of work. */
-const MAX_LISTED_TOPICS = 20_000;
+const MAX_LISTED_TOPICS = 10_000;
 
 /** Reports a connection's topics from the admin interface, or from `/AMPS/SOWStats` while that has never answered. */
 export function followTopics(connection: Connection, report: (tree: TopicTree) => void, signal: AbortSignal): void {
@@ -45,12 +46,13 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
 
   signal.addEventListener("abort", () => fallback?.stop());
   const onReading = async (next: Reading): Promise<void> => {
-    latest = next;
+    if (latest !== next) return;
     const all = next.instance ? (await topicsOf(next.instance)).topics : [];
     const queueNames = await namesOfQueues(all);
-    if (latest !== next || signal.aborted) return;
+    const listed = await cutToLimit(all);
+    if (signal.aborted) return;
     reading = next;
-    topics = all.length > MAX_LISTED_TOPICS ? queuesFirst(all).slice(0, MAX_LISTED_TOPICS) : all;
+    topics = listed;
     unlisted = all.length - topics.length || undefined;
     // So that a queue is still known as one after the admin interface has gone quiet.
     for (const name of queueNames) connection.reader.learnQueue(name);
@@ -60,11 +62,24 @@ export function followTopics(connection: Connection, report: (tree: TopicTree) =
     } else if (reading.failure) fallback ??= startFallback();
     refresh();
   };
-  monitorOf(connection).listen((next) => void onReading(next), signal);
+  // A reading that was begun is finished, or a list that takes longer than a poll would never show.
+  const inTurn = takingTurns();
+  monitorOf(connection).listen((next) => {
+    latest = next;
+    inTurn(() => onReading(next));
+  }, signal);
 }
 
-function queuesFirst(topics: readonly TopicEntry[]): TopicEntry[] {
-  return topics.filter(({ kind }) => kind === "queue").concat(topics.filter(({ kind }) => kind !== "queue"));
+/** Queues are the last to be left out. */
+async function cutToLimit(topics: readonly TopicEntry[]): Promise<readonly TopicEntry[]> {
+  if (topics.length <= MAX_LISTED_TOPICS) return topics;
+  const queues: TopicEntry[] = [];
+  const others: TopicEntry[] = [];
+  await inSlices(topics.length, (index) => {
+    const kept = topics[index].kind === "queue" ? queues : others;
+    if (kept.length < MAX_LISTED_TOPICS) kept.push(topics[index]);
+  });
+  return queues.concat(others).slice(0, MAX_LISTED_TOPICS);
 }
 
 /** The names that are a queue in every message type that has them. */

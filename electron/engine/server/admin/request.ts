@@ -8,6 +8,7 @@ import { inSlices } from "../../base/slices.ts";
 
 export const ADMIN_TIMEOUT_MS = 10_000;
 export const MAX_ADMIN_REPLY_BYTES = 64 * 1024 * 1024;
+const CHUNKS_PER_TURN = 8;
 
 export interface RequestOptions {
   readonly tls?: TlsOptions;
@@ -58,6 +59,11 @@ function ask(socket: Socket, url: URL, base: string, authorization: string | und
       response.on("data", (chunk: Buffer) => {
         chunks.push(chunk);
         size += chunk.length;
+        // Node reads megabytes in one turn from a socket that is always ready.
+        if (chunks.length % CHUNKS_PER_TURN === 0) {
+          response.pause();
+          setImmediate(() => response.resume());
+        }
         if (size <= MAX_ADMIN_REPLY_BYTES) return;
         reject(new AmmeterError("admin-too-large", `${base} sent more than ${MAX_ADMIN_REPLY_BYTES >> 20} MB.`));
       });
