@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { CsvReading } from "./csv-choices.ts";
 import { csvOptions } from "./csv-options.ts";
 import { INPUT_FORMATS, type InputFormat } from "./input-format.ts";
 import { job, type JobStatus } from "./jobs.ts";
@@ -19,6 +20,7 @@ export interface FilePreview {
   readonly format: InputFormat;
   /** What the file was taken for, such as "a JSON array, in gzip". */
   readonly reading?: string;
+  readonly csv?: CsvReading;
   readonly count: number;
   readonly bytes: number;
   readonly samples: readonly { readonly line: number; readonly excerpt: string }[];

@@ -4,6 +4,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { PublishTarget, FilePreview } from "../../../shared/contract/publish.ts";
 import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
+import type { CsvOptions } from "../../../shared/contract/csv-options.ts";
 import { INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-format.ts";
 import { describePublished } from "../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
@@ -18,6 +19,7 @@ import { JobProgress } from "../../ui/job-progress.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
 import { attempt } from "../../ui/toast.tsx";
+import { CsvColumns, CsvSettings } from "./csv-settings.tsx";
 
 const FORMAT_NAMES: Record<InputFormat, string> = {
   lines: "Message per line",
@@ -46,8 +48,25 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
   const job = useJob("publish.file");
   const [finished, setFinished] = useState<{ outcome: Outcome; total: number }>();
 
-  const file = { path: path.trim(), messageType, format: format === "auto" ? undefined : format };
+  const [csvOptions, setCsvOptions] = useState<CsvOptions>({});
+  // Kept while the file is checked again, so that the control which was just changed stays in place.
+  const [lastPreview, setLastPreview] = useState<FilePreview>();
+
+  const hasCsvOptions = Object.values(csvOptions).some((value) => value !== undefined);
+  const file = {
+    path: path.trim(),
+    messageType,
+    format: format === "auto" ? undefined : format,
+    csv: hasCsvOptions ? csvOptions : undefined,
+  };
   const { value: checked, result: preview, failure } = useWatch("publish.preview", file.path ? file : undefined, reads);
+  if (preview && preview !== lastPreview) setLastPreview(preview);
+  const isCsv = hasCsvOptions || lastPreview?.format === "csv" || lastPreview?.csv !== undefined;
+  const csv = { options: csvOptions, reading: lastPreview?.csv, onChange: setCsvOptions };
+  const forgetCsv = (): void => {
+    setCsvOptions({});
+    setLastPreview(undefined);
+  };
   const perSecond = rate.trim() ? Number(rate) : undefined;
   const rateError =
     perSecond === undefined || (perSecond > 0 && Number.isFinite(perSecond)) ? undefined : "A number above 0.";
@@ -77,8 +96,24 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
   return (
     <>
       <div className="publish-fields">
-        <FileField className="wide" label="File" value={path} onChange={setPath} />
-        <Select label="Format" value={format} options={FORMAT_OPTIONS} onChange={setFormat} />
+        <FileField
+          className="wide"
+          label="File"
+          value={path}
+          onChange={(next) => {
+            setPath(next);
+            forgetCsv();
+          }}
+        />
+        <Select
+          label="Format"
+          value={format}
+          options={FORMAT_OPTIONS}
+          onChange={(next) => {
+            setFormat(next);
+            forgetCsv();
+          }}
+        />
         <TextField label="Messages a second" placeholder="no limit" error={rateError} value={rate} onChange={setRate} />
         <IconButton
           icon={RefreshCw}
@@ -87,17 +122,24 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
           onClick={() => setReads(reads + 1)}
         />
       </div>
+      {isCsv && <CsvSettings {...csv} />}
       {!file.path && (
         <EmptyState icon={FileUp} title="Choose a file">
           A message on each line, a JSON array, CSV with a header row, a ZIP, or messages that Ammeter saved. All of it
           is checked before any is sent.
         </EmptyState>
       )}
-      {failure && <EmptyState title="The file cannot be read">{failure.message}</EmptyState>}
-      {file.path && !failure && !preview && (
-        <EmptyState title="Checking the file…">{plural(checked?.progress?.done ?? 0, "message")} so far</EmptyState>
+      {preview && <Findings preview={preview} />}
+      {file.path && (
+        <div className="publish-preview">
+          <CsvColumns {...csv} />
+          {failure && <EmptyState title="The file cannot be read">{failure.message}</EmptyState>}
+          {!failure && !preview && (
+            <EmptyState title="Checking the file…">{plural(checked?.progress?.done ?? 0, "message")} so far</EmptyState>
+          )}
+          {preview && <Samples preview={preview} />}
+        </div>
       )}
-      {preview && <Preview preview={preview} />}
       {finished && (
         <OutcomeBanner
           outcome={finished.outcome}
@@ -123,7 +165,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
             </Button>
             <span className="muted">
               {preview &&
-                `${FORMAT_NAMES[preview.format]} · ${plural(preview.count, "message")} · ${formatBytes(preview.bytes)}`}
+                `${preview.reading ? `Read as ${preview.reading}` : FORMAT_NAMES[preview.format]} · ${plural(preview.count, "message")} · ${formatBytes(preview.bytes)}`}
             </span>
             {!destination && <span className="muted">Fill in the topic first.</span>}
           </>
@@ -133,8 +175,8 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
   );
 }
 
-function Preview({ preview }: { readonly preview: FilePreview }): ReactNode {
-  const { problems, problemCount, notices, samples, count } = preview;
+function Findings({ preview }: { readonly preview: FilePreview }): ReactNode {
+  const { problems, problemCount, notices, notes } = preview;
   return (
     <>
       {problemCount > 0 && (
@@ -148,25 +190,46 @@ function Preview({ preview }: { readonly preview: FilePreview }): ReactNode {
           ))}
         </Banner>
       )}
-      {notices.map((notice) => (
-        <Banner key={notice} tone="warn">
-          {notice}
+      {notices.length > 0 && (
+        <Banner tone="warn">
+          <Sentences texts={notices} />
         </Banner>
-      ))}
-      <section className="grow scroll" aria-label="Preview" tabIndex={0}>
-        <SmallTable
-          className="publish-samples"
-          rows={samples}
-          columns={[
-            { heading: "Line", kind: "number", className: "muted", width: 70, cell: ({ line }) => line },
-            {
-              heading: samples.length < count ? `The first ${samples.length} messages` : "Message",
-              className: "mono truncate",
-              cell: ({ excerpt }) => excerpt,
-            },
-          ]}
-        />
-      </section>
+      )}
+      {notes.length > 0 && (
+        <Banner tone="info">
+          <Sentences texts={notes} />
+        </Banner>
+      )}
     </>
+  );
+}
+
+function Sentences({ texts }: { readonly texts: readonly string[] }): ReactNode {
+  return (
+    <div className="publish-remarks">
+      {texts.map((text, index) => (
+        <p key={index}>{text}</p>
+      ))}
+    </div>
+  );
+}
+
+function Samples({ preview: { samples, count } }: { readonly preview: FilePreview }): ReactNode {
+  return (
+    <section className="grow scroll" aria-label="Preview" tabIndex={0}>
+      <SmallTable
+        className="publish-samples"
+        rows={samples}
+        columns={[
+          { heading: "Line", kind: "number", className: "muted", width: 70, cell: ({ line }) => line },
+          {
+            heading: samples.length < count ? `The first ${samples.length} messages` : "Message",
+            className: "mono truncate",
+            tooltip: ({ excerpt }) => excerpt,
+            cell: ({ excerpt }) => excerpt,
+          },
+        ]}
+      />
+    </section>
   );
 }

@@ -110,11 +110,13 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
   const hasFacts = format !== "raw" && (request.withFacts || (count === 0 && fields.length === 0));
   const facts = hasFacts ? rows.columns.filter(({ id, meta }) => meta && !PROBLEM_COLUMNS.has(id)) : [];
   const factIds = facts.map(({ id }) => id);
-  const factsAt = (index: number): (string | undefined)[] =>
-    rows.cellsAt(index, factIds).map(({ kind, text }) => {
+  const factsAt = (index: number): (string | undefined)[] => {
+    if (factIds.length === 0) return [];
+    return rows.cellsAt(index, factIds).map(({ kind, text }) => {
       if (kind === "absent") return undefined;
       return kind === "time" ? formatIsoTime(Number(text)) : text;
     });
+  };
   const { messageType, decodeOptions } = rows;
   const exporter = new Exporter({
     format,

@@ -93,8 +93,8 @@ test("raw bodies are the bytes, and a table has a line for each record", () => {
 test("a spool gives back, in order, what went past its memory", () => {
   const spool = new Spool(4);
   const chunks = ["abc", "déf", "", "g"];
-  for (const chunk of chunks) spool.add(chunk);
-  expect([...spool.read()]).toEqual(chunks);
+  for (const chunk of chunks) spool.add(Buffer.from(chunk));
+  expect(Array.from(spool.read(), String)).toEqual(chunks);
   spool.close();
 });
 

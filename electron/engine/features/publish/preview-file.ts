@@ -5,9 +5,10 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { fileError } from "../../base/files/text.ts";
+import type { CsvListener } from "../../formats/input/csv/records.ts";
 import { InputError } from "../../formats/input/message.ts";
 import { readMessages } from "../../formats/input/read-messages.ts";
-import { inSlices } from "../../base/slices.ts";
+import { inSlices, throwIfCancelled } from "../../base/slices.ts";
 
 const MAX_SAMPLES = 100;
 const MAX_PROBLEMS = 5;
@@ -38,22 +39,26 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
   const notices: string[] = [];
   const notes: string[] = [];
   let reading: string | undefined;
+  let csv: FilePreview["csv"];
   let { format = "lines" } = file;
   let [count, bytes, problemCount] = [0, 0, 0];
   const report = (problem: string): void => {
     if (problemCount++ < MAX_PROBLEMS) problems.push(problem);
   };
 
+  const csvListener: CsvListener = { onCsv: (found) => (csv = found) };
   const batches = readMessages(file.path, {
     ...file,
     onFormat: (found) => (format = found),
     audience: "window",
     onReading: (found) => (reading = found),
+    ...csvListener,
     onNote: (note) => notes.push(note),
     onNotice: (notice) => notices.push(notice),
   });
   try {
     for await (const batch of batches) {
+      throwIfCancelled(context.signal);
       const check = (index: number): void => {
         const { body, line } = batch[index];
         // What Ammeter saved was on a server as it is, and may have been saved for being malformed.
@@ -73,6 +78,7 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
   return {
     format,
     reading,
+    csv,
     count,
     bytes,
     samples,

@@ -118,10 +118,11 @@ test("Excel's Windows-1252 is read, and a missing file is named", async () => {
   await expect(readMessages("absent.csv").next()).rejects.toThrow("Cannot read absent.csv: there is no such file");
 });
 
-test("spaces after separators are style, and a decimal comma is kept as text with a notice", async () => {
+test("spaces after separators are style, and a decimal comma is kept as text with a notice unless semicolons explain it", async () => {
   const notices: string[] = [];
   const options = { format: "csv", onNotice: (notice: string) => notices.push(notice) } as const;
   expect(await texts('a, b\n1, "x, y"\n', options)).toEqual(['{"a":1,"b":"x, y"}']);
-  expect(await texts("a;b\n x;1,50\ny;2,5", options)).toEqual(['{"a":" x","b":"1,50"}', '{"a":"y","b":"2,5"}']);
+  expect(await texts("a;b\n x;1,50\ny;2,5", options)).toEqual(['{"a":" x","b":1.50}', '{"a":"y","b":2.5}']);
+  expect(await texts("a|b\n x|1,50\ny|2,5", options)).toEqual(['{"a":" x","b":"1,50"}', '{"a":"y","b":"2,5"}']);
   expect(notices).toEqual([expect.stringMatching(/^Line 2: 1,50 .* as text/)]);
 });

@@ -1,16 +1,12 @@
 import { concatBytes, toHex, tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
 import { plural } from "../../../../shared/base/format.ts";
-import {
-  decodeBody,
-  flatten,
-  isNumberText,
-  isScalar,
-  toJson,
-  valueText,
-} from "../../../../shared/message-types/index.ts";
+import { decodeBody, flatten, isScalar, toJson, valueText } from "../../../../shared/message-types/index.ts";
 import type { DecodeOptions, Entry, FieldNode } from "../../../../shared/message-types/index.ts";
-import { csvChunks, tableChunks } from "./sheet-formats.ts";
-import { Sheet, type SheetCell } from "./sheet.ts";
+import { AlignedSheet } from "./aligned-sheet.ts";
+import { PROBLEM, RAW_HEX, RAW_TEXT, untypedCell, valueCell } from "./csv-cells.ts";
+import { CsvSheet } from "./csv-sheet.ts";
+import { JsonShapes } from "./json-shapes.ts";
+import { Columns, type Sheet } from "./sheet.ts";
 
 export type OutputFormat = "csv" | "jsonl" | "raw" | "table";
 
@@ -25,9 +21,6 @@ export interface ExporterOptions {
 }
 
 const LINE_FEED = 0x0a;
-const PROBLEM = "(not decoded)";
-const RAW_TEXT = "(body)";
-const RAW_HEX = "(body in hex)";
 
 /**
  * Turns bodies into a file's contents. Write what `add` returns for each, then all that `finish` yields.
@@ -37,11 +30,16 @@ export class Exporter {
   rowCount = 0;
   #undecoded = 0;
   #multiline = 0;
-  readonly #sheet = new Sheet();
+  readonly #columns = new Columns();
+  readonly #sheet: Sheet;
+  readonly #shapes: JsonShapes | undefined;
 
   constructor(private readonly options: ExporterOptions) {
-    options.factNames?.forEach((name, index) => this.#sheet.column(`fact:${index}`, `(${name})`));
-    for (const { id, name } of options.fields ?? []) this.#sheet.column(id, name);
+    const isCsv = options.format === "csv";
+    this.#sheet = isCsv ? new CsvSheet(this.#columns) : new AlignedSheet(this.#columns);
+    this.#shapes = isCsv && options.messageType === "json" ? new JsonShapes() : undefined;
+    options.factNames?.forEach((name, index) => this.#columns.positionOf(`fact:${index}`, `(${name})`));
+    for (const { id, name } of options.fields ?? []) this.#columns.positionOf(id, name);
   }
 
   /** What someone who reads the output should know about it. */
@@ -60,11 +58,16 @@ export class Exporter {
       if (body.includes(LINE_FEED)) this.#multiline++;
       return concatBytes([body, Uint8Array.of(LINE_FEED)]);
     }
-    const tree = this.#decode(body);
-    if (this.options.format === "jsonl") return `${toJson(this.#withFacts(withArrays(tree), facts))}\n`;
-    const cells = facts.map((fact, position): [number, SheetCell] => [position, fact ?? null]);
-    for (const { id, name, value } of flatten(tree)) cells.push([this.#sheet.column(id, name), cellOf(value)]);
-    this.#sheet.addRow(cells);
+    if (this.options.format === "jsonl") return `${toJson(this.#withFacts(withArrays(this.#decode(body)), facts))}\n`;
+    let { positions, cells } = this.#shapes?.match(body) ?? this.#cellsOf(body);
+    if (facts.length > 0) {
+      const known = [...facts.keys()].filter((at) => facts[at] !== undefined);
+      const factCell = this.options.format === "csv" ? untypedCell : String;
+      positions = [...known, ...positions];
+      cells = [...known.map((at) => factCell(facts[at]!)), ...cells];
+    }
+    this.#columns.countRow(cells.length);
+    this.#sheet.addRow(positions, cells);
     return undefined;
   }
 
@@ -74,7 +77,7 @@ export class Exporter {
       const { format } = this.options;
       if (format !== "csv" && format !== "table") return;
       let count = 0;
-      for (const [text, rows] of (format === "csv" ? csvChunks : tableChunks)(this.#sheet)) {
+      for (const [text, rows] of this.#sheet.chunks()) {
         yield text;
         onRows?.((count += rows));
       }
@@ -86,6 +89,17 @@ export class Exporter {
   /** Frees the temporary file of an export that is given up. */
   close(): void {
     this.#sheet.close();
+  }
+
+  #cellsOf(body: Uint8Array): { positions: readonly number[]; cells: string[] } {
+    const undecodedBefore = this.#undecoded;
+    const tree = this.#decode(body);
+    const isDecoded = this.#undecoded === undecodedBefore;
+    const fields = flatten(tree);
+    const positions = fields.map(({ id, name }) => this.#columns.positionOf(isDecoded ? id : `undecoded:${id}`, name));
+    if (isDecoded) this.#shapes?.learn(tree, positions);
+    const cellOf = this.options.format === "csv" ? valueCell : valueText;
+    return { positions, cells: fields.map(({ value }) => cellOf(value)) };
   }
 
   /** A body that cannot be decoded keeps its record, with the reason and its bytes. */
@@ -108,12 +122,6 @@ export class Exporter {
 
 function stringEntry(name: string, text: string): Entry {
   return { name, value: { kind: "string", text } };
-}
-
-function cellOf(value: FieldNode): SheetCell {
-  const text = valueText(value);
-  const passesForOther = value.kind === "string" && (isNumberText(text) || /^(?:null|true|false)$/.test(text));
-  return text === "" || passesForOther ? [text] : text;
 }
 
 /** JSON's readers keep only one of a repeated key, so repeated XML elements and FIX tags become arrays. */

@@ -6,20 +6,19 @@ import { fileError } from "../../base/files/text.ts";
 
 const MEMORY_BYTES = 16 * 1024 * 1024;
 
-/** Holds chunks of text until they can be read back in order: the first in memory, the rest in a private file. */
+/** Holds chunks until they can be read back in order: the first in memory, the rest in a private file. */
 export class Spool {
-  readonly #held: string[] = [];
+  readonly #held: Buffer[] = [];
   readonly #fileLengths: number[] = [];
   #heldBytes = 0;
   #file: { path: string; descriptor: number } | undefined;
 
   constructor(private readonly memoryBytes: number = MEMORY_BYTES) {}
 
-  add(text: string): void {
-    this.#heldBytes += text.length;
-    if (this.#heldBytes <= this.memoryBytes) return void this.#held.push(text);
-    const path = this.#file?.path ?? join(tmpdir(), `ammeter-export-${randomUUID()}`);
-    const bytes = Buffer.from(text);
+  add(bytes: Buffer): void {
+    this.#heldBytes += bytes.length;
+    if (this.#heldBytes <= this.memoryBytes) return void this.#held.push(bytes);
+    const path = this.#file?.path ?? join(tmpdir(), `ammeter-spool-${randomUUID()}`);
     try {
       if (!this.#file) {
         this.#file = { path, descriptor: openSync(path, "wx+", 0o600) };
@@ -33,13 +32,13 @@ export class Spool {
     this.#fileLengths.push(bytes.length);
   }
 
-  *read(): Generator<string> {
+  *read(): Generator<Buffer, undefined> {
     yield* this.#held;
     let position = 0;
     for (const length of this.#fileLengths) {
       const bytes = Buffer.allocUnsafe(length);
       position += readSync(this.#file!.descriptor, bytes, 0, length, position);
-      yield bytes.toString();
+      yield bytes;
     }
   }
 

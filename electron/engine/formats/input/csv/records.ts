@@ -1,113 +1,133 @@
-import { pipeline } from "node:stream";
-import { CsvError, parse } from "csv-parse";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { separatorName, type CsvReading } from "../../../../../shared/contract/csv-choices.ts";
 import type { CsvOptions } from "../../../../../shared/contract/csv-options.ts";
-import { decodeText } from "../../../base/files/text.ts";
+import { Spool } from "../../output/spool.ts";
 import { peek, type Chunks } from "../chunks.ts";
-import { InputError, type InputMessage, type MessageBatches } from "../message.ts";
+import { InputError, tooLong, type InputMessage, type MessageBatches } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
+import { ExportedTable } from "./exported-table.ts";
+import { findLayout, SAMPLE_BYTES, type Layout } from "./layout.ts";
+import { PlainTable } from "./plain-table.ts";
+import { Scanner } from "./scanner.ts";
+import type { CsvTable } from "./table.ts";
 
-const SEPARATORS = [",", ";", "\t", "|"];
-const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
-const LOCAL_NUMBER = /^-?\d[\d.\s]*,[\d,.]*\d$/;
-const BOOLEAN = /^(?:true|false|TRUE|FALSE)$/;
-const SEPARATOR_HINT = /^"?sep=(.)"?[\r\n]/i;
-const SNIFF_BYTES = 64 * 1024;
+export interface CsvListener {
+  /** Hears the layout and the columns, even if a column is then refused as ambiguous. */
+  readonly onCsv?: (reading: CsvReading) => void;
+}
 
-export interface CsvRequest {
+export interface CsvRequest extends CsvListener {
   readonly csv?: CsvOptions;
   readonly maxMessageBytes: number;
   readonly remarks: Remarks;
 }
 
-/** Turns each row under the header row into a JSON record. */
-export async function* csvRecords(input: Chunks, { maxMessageBytes, remarks }: CsvRequest): MessageBatches {
-  const { head, chunks } = await peek(input, (bytes) => bytes.length >= SNIFF_BYTES);
-  const start = head.toString("latin1", 0, SNIFF_BYTES);
-  const hint = SEPARATOR_HINT.exec(start)?.[1];
-  const header = /^.*[^\s,;|].*$/m.exec(start.replace(SEPARATOR_HINT, "").replace(/"[^"]*"/g, "x"))?.[0] ?? "";
-  const separator = hint ?? guessSeparator(header);
-  remarks.took("CSV");
-  let nextLine = hint ? 2 : 1;
-  const startLines = new WeakMap<string[], number>();
-  const parser = parse({
-    delimiter: separator,
-    // A space after the header's separators is the writer's style; otherwise spaces are data.
-    ltrim: separator !== "\t" && header.includes(`${separator} `),
-    from_line: hint ? 2 : 1,
-    record_delimiter: ["\r\n", "\n", "\r"],
-    // Latin-1 keeps every byte, so that each cell can be read as UTF-8 or as Windows-1252.
-    encoding: "latin1",
-    relax_column_count: true,
-    relax_quotes: true,
-    max_record_size: maxMessageBytes,
-    // The parser's own count takes a CRLF inside quotes for two lines.
-    on_record: (record: string[]) => {
-      startLines.set(record, nextLine);
-      nextLine += record.reduce((lines, cell) => lines + (cell.match(/\r\n?|\n/g)?.length ?? 0), 1);
-      return record;
-    },
-  });
-  pipeline(chunks, parser, () => {});
+interface Surveyed {
+  readonly table: CsvTable;
+  readonly headerLine: number;
+  /** No record is longer than this. */
+  readonly maxRecordBytes: number;
+}
 
-  let names: string[] | undefined;
-  let batch: InputMessage[] = [];
+const BATCH = { messages: 1000, bytes: 1024 * 1024 };
+/** The most that a byte of CSV takes in JSON, as in `\u0001`. */
+const MAX_GROWTH = 6;
+
+/**
+ * Turns each row under the header row into a JSON record. The last row may change a column's type or be wrong, so
+ * all is spooled and checked first. Meanwhile the batches are empty, which lets the caller stop.
+ */
+export async function* csvRecords(input: Chunks, request: CsvRequest): MessageBatches {
+  const { csv: options = {}, maxMessageBytes, remarks } = request;
+  const { head, chunks } = await peek(input, (bytes) => bytes.length >= SAMPLE_BYTES);
+  const spool = new Spool();
   try {
-    for await (const record of parser as AsyncIterable<string[]>) {
-      const line = startLines.get(record)!;
-      if (record.every((cell) => cell.trim() === "")) continue;
-      const cells = record.map(cellText);
-      const local = names ? cells.find((cell) => LOCAL_NUMBER.test(cell)) : undefined;
-      if (local) {
-        remarks.warn(
-          `Line ${line}: ${local} and cells like it are sent as text. A number is written like 1234.5.`,
-          "local-number",
-        );
-      }
-      if (names) batch.push({ body: Buffer.from(toJson(names, cells, line)), line });
-      else names = headerNames(cells, line);
-      if (batch.length === 1000) {
-        yield batch;
-        batch = [];
+    const layout = findLayout(head, options, remarks);
+    const { separator } = layout;
+    const kind = options.dialect === "ammeter" ? "Ammeter's CSV" : "CSV";
+    remarks.took(separator === "," ? kind : `${kind} with the separator ${separatorName(separator)}`);
+
+    const surveyed = yield* survey(chunks, spool, layout, request);
+    if (!surveyed) {
+      if (options.headerLine) throw new InputError(options.headerLine, "the input ends before this header line.");
+      return;
+    }
+    const { table, headerLine, maxRecordBytes } = surveyed;
+    const { doubt, ...reading } = table.settle();
+    request.onCsv?.({ separator, headerLine, ...reading });
+    if (doubt) throw doubt;
+
+    const records = (): MessageBatches => recordsOf(spool, layout, surveyed, maxMessageBytes);
+    if (table.mayRefuse || maxRecordBytes > maxMessageBytes) for await (const _ of records()) yield [];
+    yield* records();
+  } finally {
+    spool.close();
+  }
+}
+
+async function* survey(
+  chunks: Chunks,
+  spool: Spool,
+  layout: Layout,
+  { csv: options = {}, maxMessageBytes, remarks }: CsvRequest,
+): AsyncGenerator<never[], Surveyed | undefined> {
+  const row = new Scanner(layout, maxMessageBytes, layout.firstLine);
+  const isExport = options.dialect === "ammeter";
+  let header: { table: CsvTable; line: number; bytes: number } | undefined;
+  let maxRowBytes = 0;
+  const take = (chunk: Buffer | undefined): void => {
+    row.feed(chunk);
+    while (row.next()) {
+      const bytes = row.ends[row.count - 1] - row.starts[0] + 1;
+      if (header) {
+        if (!header.table.skips(row)) header.table.survey(row);
+        maxRowBytes = Math.max(maxRowBytes, bytes);
+      } else if (isExport ? bytes > 1 : !row.isBlank()) {
+        const table = isExport
+          ? new ExportedTable(row, options, remarks)
+          : new PlainTable(row, layout.separator, options, remarks);
+        header = { table, line: row.line, bytes };
       }
     }
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const unclosed = error.code === "CSV_QUOTE_NOT_CLOSED";
-    throw new InputError(nextLine, unclosed ? "a quote is opened and never closed." : error.message);
+  };
+  for await (const chunk of chunks) {
+    spool.add(chunk);
+    take(chunk);
+    yield [];
   }
-  if (batch.length > 0) yield batch;
+  take(undefined);
+  if (!header) return undefined;
+  return { table: header.table, headerLine: header.line, maxRecordBytes: MAX_GROWTH * (header.bytes + maxRowBytes) };
 }
 
-function guessSeparator(header: string): string {
-  const cellCounts = SEPARATORS.map((separator) => header.split(separator).length);
-  return SEPARATORS[cellCounts.indexOf(Math.max(...cellCounts))];
-}
-
-function cellText(cell: string): string {
-  const text = /[\x80-\xff]/.test(cell) ? decodeText(Buffer.from(cell, "latin1")) : cell;
-  return text.replaceAll("\r\n", "\n");
-}
-
-function headerNames(cells: string[], line: number): string[] {
-  const names = cells.map((cell) => cell.trim());
-  const repeated = names.find((name, index) => name !== "" && names.indexOf(name) < index);
-  if (repeated) throw new InputError(line, `the header row names the column "${repeated}" twice.`);
-  return names;
-}
-
-function toJson(names: string[], cells: string[], line: number): string {
-  const unnamed = cells.findIndex((cell, index) => cell !== "" && !names[index]);
-  if (unnamed >= 0) {
-    throw new InputError(line, `column ${unnamed + 1} has a value but no name. The first row must name every column.`);
+async function* recordsOf(
+  spool: Spool,
+  layout: Layout,
+  { table, headerLine }: Surveyed,
+  maxBytes: number,
+): MessageBatches {
+  const row = new Scanner(layout, maxBytes, headerLine);
+  const nextBatch = (): InputMessage[] => {
+    const batch: InputMessage[] = [];
+    let bytes = 0;
+    while (batch.length < BATCH.messages && bytes < BATCH.bytes && row.next()) {
+      if (row.line === headerLine || table.skips(row)) continue;
+      const body = table.record(row);
+      if (body.length > maxBytes) throw tooLong(row.line, maxBytes);
+      bytes += body.length;
+      batch.push({ body, line: row.line });
+    }
+    return batch;
+  };
+  const chunks = spool.read();
+  for (let hasEnded = false; !hasEnded;) {
+    const { value: chunk } = chunks.next();
+    hasEnded = chunk === undefined;
+    row.feed(chunk);
+    for (let batch = nextBatch(); batch.length > 0; batch = nextBatch()) {
+      yield batch;
+      // The spool is read without waiting, so nothing else would get a turn.
+      await nextTurn();
+    }
   }
-  const missing = names.slice(cells.length).find((name) => name !== "");
-  if (missing) throw new InputError(line, `the row ends before the column "${missing}".`);
-  const fields = names.flatMap((name, index) => (name ? `${JSON.stringify(name)}:${jsonValue(cells[index])}` : []));
-  return `{${fields.join(",")}}`;
-}
-
-/** A cell is a number only if JSON would write it so: `007` and `+1` stay text, and `1.10` keeps its digits. */
-function jsonValue(cell: string): string {
-  if (JSON_NUMBER.test(cell)) return cell;
-  return BOOLEAN.test(cell) ? cell.toLowerCase() : JSON.stringify(cell);
 }
