@@ -62,7 +62,8 @@ async function previewFile(file: InputFile, context: JobContext): Promise<FilePr
       const check = (index: number): void => {
         const { body, line } = batch[index];
         // What Ammeter saved was on a server as it is, and may have been saved for being malformed.
-        const problem = format !== "saved" && bodyProblem(body, file.messageType);
+        // CSV is made into JSON here, and has been checked.
+        const problem = format !== "saved" && format !== "csv" && bodyProblem(body, file.messageType);
         if (problem) report(`${format === "zip" ? "Member" : "Line"} ${line}: ${problem}`);
         if (count++ < MAX_SAMPLES) samples.push({ line, excerpt: excerptOf(body) });
         bytes += body.length;

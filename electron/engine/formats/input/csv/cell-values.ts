@@ -23,7 +23,7 @@ export function addCell(record: RecordBuffer, row: Scanner, cell: number, column
   }
   if (column.type === "number") {
     const decimals = decimalsOf(row.bytes, start, end);
-    if (decimals === 0 || (decimals > 0 && column.mark === "point")) return record.addBytes(row.bytes, start, end);
+    if (decimals === 0 || (decimals > 0 && column.mark === "point")) return record.addBytes(row.view, start, end);
   }
   const text = row.text(cell);
   const value = valueOf(text, column);
@@ -35,7 +35,7 @@ export function addCell(record: RecordBuffer, row: Scanner, cell: number, column
 
 export function addSimpleText(record: RecordBuffer, row: Scanner, cell: number): void {
   record.addByte(QUOTE);
-  record.addBytes(row.bytes, row.starts[cell], row.ends[cell]);
+  record.addBytes(row.view, row.starts[cell], row.ends[cell]);
   record.addByte(QUOTE);
 }
 

@@ -1,4 +1,4 @@
-import { fromHex } from "../../../../../shared/base/bytes.ts";
+import { fromHex, viewOf } from "../../../../../shared/base/bytes.ts";
 import { DEFAULT_LIMITS } from "../../../../../shared/base/limits.ts";
 import type { CsvOptions } from "../../../../../shared/contract/csv-options.ts";
 import { columnOfSteps, stepsOfId, VALUE_COLUMN, type Step } from "../../../../../shared/message-types/columns.ts";
@@ -7,7 +7,7 @@ import { InputError } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
 import { addCell, addSimpleText, type CellType } from "./cell-values.ts";
 import { decimalsOf } from "./numbers.ts";
-import { RecordBuffer } from "./record-buffer.ts";
+import { constant, RecordBuffer, type Constant } from "./record-buffer.ts";
 import type { Scanner } from "./scanner.ts";
 import { checkWidth, givenTypes, refuseRepeats, type CsvTable } from "./table.ts";
 import { shown } from "./ways-out.ts";
@@ -15,7 +15,7 @@ import { shown } from "./ways-out.ts";
 /** A field that some record has. It may be a value in one record and an object in another. */
 interface Field {
   /** Its name in JSON, and the colon. */
-  readonly key: Buffer;
+  readonly key: Constant;
   /** The column of its value. */
   cell?: number;
   readonly children: Field[];
@@ -33,7 +33,7 @@ export class ExportedTable implements CsvTable {
   readonly #names: string[];
   readonly #given: (CellType | undefined)[];
   readonly #examples: string[];
-  readonly #root: Field = { key: Buffer.alloc(0), children: [], inner: [] };
+  readonly #root: Field = { key: constant(""), children: [], inner: [] };
   readonly #fields = new Map<string, Field>();
   /** The columns that hold a whole body rather than a field. */
   readonly #bodies: number[] = [];
@@ -108,7 +108,7 @@ export class ExportedTable implements CsvTable {
       path += columnOfSteps([step]).id;
       let field = this.#fields.get(path);
       if (!field) {
-        field = { key: Buffer.from(`${JSON.stringify(step.name)}:`), cell: undefined, children: [], inner: [] };
+        field = { key: constant(`${JSON.stringify(step.name)}:`), cell: undefined, children: [], inner: [] };
         this.#fields.set(path, field);
         parent.children.push(field);
       }
@@ -139,7 +139,7 @@ export class ExportedTable implements CsvTable {
       if (!isValue && !inner.some((each) => this.#has(row, each))) continue;
       if (!isFirst) record.addByte(COMMA);
       isFirst = false;
-      record.addBytes(field.key);
+      record.addConstant(field.key);
       if (isValue && inner.length > 0) this.#refuseClash(row, cell, inner);
       if (isValue) this.#addValue(row, cell);
       else this.#addObject(row, field);
@@ -153,7 +153,7 @@ export class ExportedTable implements CsvTable {
     if (given) return addCell(record, row, cell, given, this.#names[cell]);
     const start = row.starts[cell];
     const end = row.ends[cell];
-    if (!row.isQuoted(cell) && decimalsOf(row.bytes, start, end) >= 0) return record.addBytes(row.bytes, start, end);
+    if (!row.isQuoted(cell) && decimalsOf(row.bytes, start, end) >= 0) return record.addBytes(row.view, start, end);
     if (row.isSimple(cell) && isSurelyText(row.bytes, start, end)) return addSimpleText(record, row, cell);
     const { kind, value } = this.#read(row, cell);
     record.addText(kind === "text" ? JSON.stringify(value) : value);
@@ -166,7 +166,7 @@ export class ExportedTable implements CsvTable {
     if (this.#names[cell] === RAW_TEXT) return this.#record.addText(value);
     const bytes = fromHex(value);
     if (!bytes) throw new InputError(row.line, `${shown(value)} in the column ${RAW_HEX} is not hex.`);
-    this.#record.addBytes(Buffer.from(bytes));
+    this.#record.addBytes(viewOf(bytes), 0, bytes.length);
   }
 
   #read(row: Scanner, cell: number): ReturnType<typeof readCell> {

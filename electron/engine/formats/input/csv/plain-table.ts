@@ -5,7 +5,7 @@ import type { Remarks } from "../remarks.ts";
 import { addCell, type CellType } from "./cell-values.ts";
 import { ColumnSurvey } from "./column-survey.ts";
 import { decideTypes } from "./column-types.ts";
-import { RecordBuffer } from "./record-buffer.ts";
+import { constant, RecordBuffer, type Constant } from "./record-buffer.ts";
 import type { Scanner } from "./scanner.ts";
 import { checkWidth, givenTypes, refuseRepeats, type CsvTable } from "./table.ts";
 import { SET_AMMETER, SET_HEADER, shown } from "./ways-out.ts";
@@ -21,7 +21,7 @@ export class PlainTable implements CsvTable {
   readonly #names: string[];
   readonly #columns: ColumnSurvey[];
   /** What comes before each column's value, such as `,"px":`. */
-  readonly #keys: Buffer[];
+  readonly #keys: Constant[];
   readonly #record = new RecordBuffer();
   /** The last name as the file has it, by which most rows are quickly told from the header. */
   readonly #lastName: Buffer;
@@ -40,7 +40,7 @@ export class PlainTable implements CsvTable {
     const given = givenTypes(names, header.line, options);
     this.#names = names;
     this.#columns = names.flatMap((name, at) => (name === "" ? [] : new ColumnSurvey(name, at, given[at])));
-    this.#keys = this.#columns.map(({ name }, at) => Buffer.from(`${at === 0 ? "{" : ","}${JSON.stringify(name)}:`));
+    this.#keys = this.#columns.map(({ name }, at) => constant(`${at === 0 ? "{" : ","}${JSON.stringify(name)}:`));
     const last = this.#columns.at(-1)!.position;
     this.#lastName = Buffer.from(header.bytes.subarray(header.starts[last], header.ends[last]));
     this.#quotesAll = this.#columns.every(({ position }) => header.isQuoted(position));
@@ -106,7 +106,7 @@ export class PlainTable implements CsvTable {
     const record = this.#record;
     for (let at = 0; at < this.#columns.length; at++) {
       const { position, name } = this.#columns[at];
-      record.addBytes(this.#keys[at]);
+      record.addConstant(this.#keys[at]);
       addCell(record, row, position, this.#types[at], name);
     }
     record.addByte(CLOSE_BRACE);

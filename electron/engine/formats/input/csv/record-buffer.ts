@@ -1,18 +1,38 @@
+import { viewOf } from "../../../../../shared/base/bytes.ts";
+
 const SLAB_BYTES = 256 * 1024;
+
+/** Bytes that many records have, such as a field's name. */
+export interface Constant {
+  readonly view: DataView;
+  readonly length: number;
+}
+
+export function constant(text: string): Constant {
+  const bytes = Buffer.from(text);
+  return { view: viewOf(bytes), length: bytes.length };
+}
 
 /** Builds records side by side in slabs, so that a record costs no allocation of its own. */
 export class RecordBuffer {
   #slab = Buffer.allocUnsafe(SLAB_BYTES);
+  #view = viewOf(this.#slab);
   #start = 0;
   #at = 0;
 
   /** Cells are so short that a loop is quicker than a call to `copy`. */
-  addBytes(bytes: Buffer, start = 0, end = bytes.length): void {
+  addBytes(source: DataView, start: number, end: number): void {
     this.#reserve(end - start);
-    const slab = this.#slab;
+    const view = this.#view;
     let at = this.#at;
-    for (let from = start; from < end; from++) slab[at++] = bytes[from];
+    let from = start;
+    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, source.getInt32(from, true), true);
+    for (; from < end; from++) view.setUint8(at++, source.getUint8(from));
     this.#at = at;
+  }
+
+  addConstant({ view, length }: Constant): void {
+    this.addBytes(view, 0, length);
   }
 
   addByte(byte: number): void {
@@ -38,5 +58,6 @@ export class RecordBuffer {
     this.#at = this.#slab.copy(slab, 0, this.#start, this.#at);
     this.#start = 0;
     this.#slab = slab;
+    this.#view = viewOf(slab);
   }
 }

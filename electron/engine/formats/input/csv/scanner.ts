@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { viewOf } from "../../../../../shared/base/bytes.ts";
 import { formatCount } from "../../../../../shared/base/format.ts";
 import { decodeText } from "../../../base/files/text.ts";
 import { InputError, tooLong } from "../message.ts";
@@ -32,6 +33,7 @@ export class Scanner {
   line = 0;
   count = 0;
   bytes: Buffer = Buffer.alloc(0);
+  view = viewOf(this.bytes);
   readonly starts: number[] = [];
   readonly ends: number[] = [];
 
@@ -65,6 +67,7 @@ export class Scanner {
     // An unfinished row is scanned again from its start, so a long one waits until it has doubled.
     if (chunk && this.#waitingBytes < this.bytes.length - this.#at) return;
     this.bytes = Buffer.concat([this.bytes.subarray(this.#at), ...this.#waiting]);
+    this.view = viewOf(this.bytes);
     this.#waiting = [];
     this.#waitingBytes = this.#at = 0;
   }
