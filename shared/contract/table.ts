@@ -20,6 +20,8 @@ export interface Cell {
   readonly cutChars?: number;
   /** For a time: leaves the date to the tooltip and to Copy, even when it is not today. */
   readonly timeOnly?: boolean;
+  /** It stands for other fields, as a protobuf time does, so the server has no such value to filter on. */
+  readonly isDerived?: boolean;
   /** The text was sent as Latin-1, so a filter must name those bytes. */
   readonly isLatin1?: boolean;
   readonly tone?: Tone;

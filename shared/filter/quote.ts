@@ -17,7 +17,7 @@ export function quoteString(text: string): string {
  * Pass `undefined` for an absent field. Arrays and objects have no one value, so they give `undefined`.
  */
 export function filterOnValue(identifier: string, value: FieldNode | undefined, exclude = false): string | undefined {
-  if (value && !isScalar(value)) return undefined;
+  if (value && (!isScalar(value) || value.sentAs)) return undefined;
   // To AMPS, absent, null and empty are all NULL.
   if (!value || value.kind === "null" || value.text === "") return `${identifier} IS ${exclude ? "NOT " : ""}NULL`;
   let literal: string;

@@ -39,7 +39,9 @@ export function scalarsAt(tree: FieldNode | undefined, path: readonly string[]):
 }
 
 function collect(node: FieldNode, path: readonly string[], step: number, found: Scalar[]): void {
-  if (node.kind === "array") for (const item of node.items) collect(item, path, step, found);
+  const isShown = node.sentAs && node.kind === "object" && node.entries.some(({ name }) => name === path[step]);
+  if (node.sentAs && step < path.length && !isShown) collect(node.sentAs, path, step, found);
+  else if (node.kind === "array") for (const item of node.items) collect(item, path, step, found);
   else if (node.kind !== "object") {
     if (step === path.length) found.push(node);
   } else if (step < path.length || node.repeats) {

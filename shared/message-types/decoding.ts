@@ -1,5 +1,15 @@
 import { z } from "zod";
 
+const protoFile = z.object({
+  name: z.string(),
+  /** The source, or a descriptor set in base64. */
+  text: z.string(),
+  isDescriptorSet: z.boolean().optional(),
+  /** What it imports that was not found. */
+  missingImports: z.array(z.string()).optional(),
+});
+export type ProtoFile = z.infer<typeof protoFile>;
+
 /** The operator's choice of how to read a view's bodies. Plain data, so it can be saved with a tab. */
 export const decodingSchema = z.object({
   /** Read bodies as this type, whatever the connection calls them. */
@@ -9,7 +19,7 @@ export const decodingSchema = z.object({
   protobuf: z
     .object({
       /** The chosen file first, then those that it imports. */
-      files: z.array(z.object({ name: z.string(), text: z.string() })).min(1),
+      files: z.array(protoFile).min(1),
       typeName: z.string(),
     })
     .optional(),

@@ -18,12 +18,14 @@ export function isJsonNumber(text: string): boolean {
 
 /** Any tree as JSON; compact unless `indent` is given. Bytes become a string of hex. */
 export function toJson(node: FieldNode, indent = "", margin = ""): string {
+  if (node.sentAs) return toJson(node.sentAs, indent, margin);
   if (node.kind !== "object" && node.kind !== "array") return scalarJson(node);
   const inner = margin + indent;
   const members: string[] = [];
   if (node.kind === "array") for (const item of node.items) members.push(toJson(item, indent, inner));
   else {
     for (const { name, value } of node.entries) {
+      if (value.isDefault) continue;
       members.push(`${JSON.stringify(name)}:${indent && " "}${toJson(value, indent, inner)}`);
     }
   }

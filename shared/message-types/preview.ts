@@ -48,6 +48,7 @@ export function previewValue(value: FieldNode, maxChars: number = MAX_PREVIEW_CH
     kind: value.kind,
     text,
     ...(isScalar(value) && value.type && { type: value.type }),
+    ...(value.isDefault && { type: "default" }),
     ...(length > text.length && { cutChars: length - text.length }),
   };
 }

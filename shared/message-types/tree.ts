@@ -5,7 +5,15 @@ import { formatCount } from "../base/format.ts";
 /** `text` is a value of a format that has no types (XML, FIX): it may or may not spell a number. */
 export type ScalarKind = "string" | "number" | "boolean" | "null" | "text" | "bytes";
 
-export interface Scalar {
+/** How a protobuf value that is shown differs from what was sent. JSON is written from what was sent. */
+interface Shown {
+  /** It was not sent, and the schema says that this is what that means. */
+  readonly isDefault?: true;
+  /** The fields behind a form such as a time, which are what a filter can name. */
+  readonly sentAs?: ObjectNode;
+}
+
+export interface Scalar extends Shown {
   readonly kind: ScalarKind;
   /** A number's digits as sent, a string without its quotes, `true`, `false`, `null`, or bytes in hex. */
   readonly text: string;
@@ -31,7 +39,7 @@ export interface Entry {
   readonly key?: Scalar;
 }
 
-export interface ObjectNode {
+export interface ObjectNode extends Shown {
   readonly kind: "object";
   /** In the order sent, duplicates included. */
   readonly entries: readonly Entry[];
@@ -39,7 +47,7 @@ export interface ObjectNode {
   readonly repeats?: true;
 }
 
-export interface ArrayNode {
+export interface ArrayNode extends Shown {
   readonly kind: "array";
   readonly items: readonly FieldNode[];
 }

@@ -11,6 +11,8 @@ export const ABSENT: Cell = { kind: "absent", text: "" };
 export function fieldCell(value: FieldNode | undefined): Cell {
   if (!value) return ABSENT;
   const cell = valueCell(value);
+  if (value.isDefault) return { ...cell, tone: "muted", note: "The default: this field was not sent." };
+  if (value.sentAs) return { ...cell, isDerived: true };
   return "warning" in value ? { ...cell, tone: "warn", note: value.warning } : cell;
 }
 

@@ -16,7 +16,8 @@ export function filterMenuItems(
 ): GridMenuItem[] {
   if (column.meta) return [];
   const { identifier } = column;
-  const canFilter = identifier !== undefined && (!isAggregated(query) || isGroupedOn(query, identifier));
+  const canFilter =
+    identifier !== undefined && !cell.isDerived && (!isAggregated(query) || isGroupedOn(query, identifier));
   return [false, true].map((exclude) => {
     const clause = canFilter ? filterOnValue(identifier, valueOf(cell, query.messageType), exclude) : undefined;
     return {

@@ -8,6 +8,7 @@ import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
+import { Banner } from "../../ui/feedback.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 
 interface DecodingProps {
@@ -74,9 +75,13 @@ function DecodingDialog({
   const badDelimiter = uses("fix", "nvfix") && !(/^\d+$/.test(delimiter) && Number(delimiter) < 256);
   const ready = !unknownPart && !badDelimiter && (!uses("protobuf") || protobuf !== undefined);
 
+  const missingImports = [...new Set(protobuf?.files.flatMap((file) => file.missingImports ?? []))];
+
   const pickProto = async (): Promise<void> => {
     try {
-      const filters = [{ name: "Protobuf schemas", extensions: ["proto"] }];
+      const filters = [
+        { name: "Protobuf schemas", extensions: ["proto", "binpb", "desc", "dsc", "pb", "protoset", "bin"] },
+      ];
       const [path] = await desktop.call("dialog.open", { title: "Choose a .proto file", filters });
       if (!path) return;
       const read = await engine.call("inspector.readProto", { path });
@@ -145,6 +150,11 @@ function DecodingDialog({
           </Button>
           <span className="truncate muted">{protobuf?.files.map(({ name }) => name).join(", ") ?? "None chosen"}</span>
         </div>
+      )}
+      {uses("protobuf") && missingImports.length > 0 && (
+        <Banner tone="warn">
+          Not found: {missingImports.join(", ")}. A field whose type is in one of them is shown as it was sent.
+        </Banner>
       )}
       {uses("protobuf") && protobuf && (
         <Select
