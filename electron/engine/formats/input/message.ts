@@ -3,7 +3,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 export interface InputMessage {
   /** May be a view into a larger chunk, which is never reused. */
   readonly body: Buffer;
-  /** The line on which it starts, from 1. With another delimiter, or in a ZIP, its position. */
+  /** The line on which it starts, from 1. With another delimiter, in a ZIP or among binary messages, its position. */
   readonly line: number;
 }
 
@@ -14,11 +14,12 @@ export class InputError extends AmmeterError {
   constructor(
     readonly line: number,
     problem: string,
+    place = `Line ${line}`,
   ) {
-    super("bad-input", `Line ${line}: ${problem}`);
+    super("bad-input", `${place}: ${problem}`);
   }
 }
 
-export function tooLong(line: number, maxBytes: number): InputError {
-  return new InputError(line, `the message is longer than the limit of ${maxBytes} bytes.`);
+export function tooLong(line: number, maxBytes: number, place?: string): InputError {
+  return new InputError(line, `the message is longer than the limit of ${maxBytes} bytes.`, place);
 }

@@ -1,134 +1,167 @@
-import { createReadStream } from "node:fs";
-import { Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import type { CsvOptions } from "../../../../shared/contract/csv-options.ts";
-import type { InputFormat } from "../../../../shared/contract/input-format.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
-import { fileError } from "../../base/files/text.ts";
-import { hasSignature, peek, utf8Chunks, type Chunks } from "./chunks.ts";
+import { formatOf } from "../../../../shared/message-types/index.ts";
+import { gunzipped } from "./archive/gzip.ts";
+import { framedMessages } from "./binary/framed.ts";
+import { bsonFrame, lengthPrefixedFrame, msgpackFrame } from "./binary/framings.ts";
+import { unmarkedMessages } from "./binary/unmarked.ts";
+import { fileChunks, hasSignature, peek, utf8Chunks, type Chunks } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED, splitDelimited } from "./delimited.ts";
-import { splitJsonValues } from "./json-values.ts";
+import { fixMessages } from "./fix/messages.ts";
+import { reviewPairs } from "./fix/review.ts";
+import { inUtf8 } from "./json/encoding.ts";
+import { jsonLines } from "./json/lines.ts";
+import { splitJsonValues } from "./json/values.ts";
 import type { MessageBatches } from "./message.ts";
-import { Remarks, type InputListener } from "./remarks.ts";
-import { isSavedMessages, savedMessages } from "./saved-messages.ts";
+import { textTypeOf, type InputOptions, type ReadRequest } from "./options.ts";
+import { Remarks } from "./remarks.ts";
+import { isSavedMessages, mayBeSavedMessages, savedMessages, type SavedHeader } from "./saved-messages.ts";
+import { endsLinesWithReturn, tellFormat, type Told } from "./tell-format.ts";
+import { wholeMessage } from "./whole.ts";
+import { xmlDocuments } from "./xml.ts";
 
-export interface InputOptions extends InputListener {
-  /** json if left out. Types other than json, xml, fix and nvfix are cut but never altered. */
-  readonly messageType?: string;
-  /** Told from the name and the first bytes if left out. */
-  readonly format?: InputFormat;
-  /** The byte between messages. Giving one rules out the JSON and CSV formats, unless `format` asks for them. */
-  readonly delimiter?: number;
-  readonly maxMessageBytes?: number;
-  /** Hears which format is read, before the first message. */
-  readonly onFormat?: (format: InputFormat) => void;
-  /** Giving any says that the input is CSV, unless it is a ZIP or `format` says otherwise. */
-  readonly csv?: CsvOptions;
+export type { InputOptions };
+
+/** An archive can be made to hold itself. */
+const MAX_WRAPPINGS = 3;
+const OTHER_ARCHIVES = [
+  ["Zstandard", /^\x28\xb5\x2f\xfd/],
+  ["xz", /^\xfd7zX/],
+  ["7-Zip", /^7z\xbc\xaf/],
+  ["bzip2", /^BZh\d1AY/],
+  ["tar", /^[^\0\n]+\0[^]{0,255}ustar/],
+] as const;
+
+const READINGS: Readonly<Record<Exclude<Told["format"], "csv">, string>> = {
+  lines: "a message on each line",
+  unmarked: "a message on each line",
+  json: "a JSON array or a run of JSON documents",
+  xml: "XML documents",
+  fix: "FIX messages",
+  msgpack: "MessagePack values",
+  bson: "BSON documents",
+  "length-prefixed": "messages with a length before each",
+  whole: "one message",
+  saved: "messages that Ammeter saved",
+};
+
+interface Source {
+  readonly name: string;
+  readonly chunks: Chunks;
+  /** Set while the chunks are a file's own bytes. */
+  readonly path?: string;
+  /** What it came in, from the inside out. */
+  readonly wrappings: readonly ("gzip" | "ZIP")[];
 }
-
-const TEXT_TYPES = new Set(["json", "xml", "fix", "nvfix"]);
-const CHUNK_BYTES = 256 * 1024;
 
 /** Streams the messages of a file, given by its path, or of a stream such as standard input. */
 export function readMessages(source: string | Chunks, options: InputOptions = {}): MessageBatches {
-  return typeof source === "string" ? readNamed(source, fileChunks(source), options) : readNamed("", source, options);
+  return typeof source === "string"
+    ? readSource({ name: source, path: source, chunks: fileChunks(source), wrappings: [] }, options)
+    : readSource({ name: "", chunks: source, wrappings: [] }, options);
 }
 
-async function* readNamed(name: string, source: Chunks, options: InputOptions): MessageBatches {
-  const { messageType = "json", delimiter, maxMessageBytes = DEFAULT_LIMITS.maxFrameBytes, onFormat } = options;
-  const text = TEXT_TYPES.has(messageType.toLowerCase());
-  const json = messageType.toLowerCase() === "json";
-  const raw = await peek(source, hasSignature);
-  if (text && raw.head[0] === 0x1f && raw.head[1] === 0x8b) {
-    throw new AmmeterError("bad-input", "The input is compressed with gzip. Unpack it first.");
+async function* readSource(source: Source, options: InputOptions): MessageBatches {
+  const { name, wrappings } = source;
+  const { messageType = "json", maxMessageBytes = DEFAULT_LIMITS.maxFrameBytes } = options;
+  const remarks = new Remarks(options, wrappings.filter((wrapping) => wrapping === "gzip"));
+  const request = { ...options, messageType, maxMessageBytes, remarks };
+  const opened = source.chunks[Symbol.asyncIterator]();
+  const input = { [Symbol.asyncIterator]: () => opened };
+  try {
+    const { head, chunks } = await peek(input, (bytes) => hasSignature(bytes) && !mayBeSavedMessages(bytes));
+    const wrapping = wrappingOf(name, head, request);
+    if (!wrapping) return yield* readUnwrapped(name, head, chunks, request);
+    if (wrappings.length === MAX_WRAPPINGS) {
+      throw new AmmeterError("bad-input", `The input is packed more than ${MAX_WRAPPINGS} times over. Unpack it first.`);
+    }
+    if (wrapping === "gzip") {
+      const inside: Source = { name: name.replace(/\.gz$/i, ""), chunks: gunzipped(chunks), wrappings: [wrapping, ...wrappings] };
+      return yield* readSource(inside, options);
+    }
+    options.onFormat?.("zip");
+    remarks.took("a ZIP");
+    const { zipMessages } = await import("./archive/members.ts");
+    yield* zipMessages(chunks, source.path, request, (member, bytes, memberOptions) =>
+      readSource({ name: member, chunks: bytes, wrappings: [wrapping, ...wrappings] }, memberOptions),
+    );
+  } finally {
+    // A refusal may come before anything has taken the input over. Closing may wait behind a read of a silent pipe.
+    opened.return?.().catch(() => {});
   }
+}
 
-  let { format } = options;
-  // A binary message may start like a ZIP, so there it takes a file's name to make it one.
-  if (isZip(raw.head) && (text || /\.zip$/i.test(name))) format ??= "zip";
-  if (isSavedMessages(raw.head)) format ??= "saved";
-  if (options.csv) format ??= "csv";
-  if (json && delimiter === undefined && /\.[ct]sv$/i.test(name)) format ??= "csv";
-  if (!json && (format === "csv" || format === "json")) {
+function wrappingOf(name: string, head: Buffer, { messageType, format }: ReadRequest): "gzip" | "ZIP" | undefined {
+  if (format === "zip" && !head.toString("latin1", 0, 2).startsWith("\x1f\x8b")) return "ZIP";
+  const isText = textTypeOf(messageType) !== undefined;
+  if (format === "whole" && !isText) return undefined;
+  // A message of another type may start like an archive, so there it takes a file's name to make it one.
+  const isKnown = isText || ["bson", "msgpack", "protobuf"].includes(formatOf(messageType) ?? "");
+  const start = head.toString("latin1", 0, 262);
+  if (start.startsWith("\x1f\x8b\x08") && (isKnown || /\.gz$/i.test(name))) return "gzip";
+  if (/^PK(?:\x03\x04|\x05\x06)/.test(start) && (isKnown || /\.zip$/i.test(name))) return "ZIP";
+  const other = isText && OTHER_ARCHIVES.find(([, signature]) => signature.test(start));
+  if (other) throw new AmmeterError("bad-input", `The input is packed with ${other[0]}. Unpack it first.`);
+  return undefined;
+}
+
+async function* readUnwrapped(name: string, head: Buffer, chunks: Chunks, request: ReadRequest): MessageBatches {
+  const { messageType, delimiter, remarks } = request;
+  const textType = textTypeOf(messageType);
+  const chosen = request.format ?? (isSavedMessages(head) ? "saved" : undefined);
+  const decoded = textType || chosen === "saved" ? utf8Chunks(chunks) : chunks;
+  const told = await tellFormat(name, decoded, { ...request, format: chosen });
+  const { format } = told;
+  if (textType !== "json" && (format === "csv" || format === "json")) {
     throw new AmmeterError("bad-input", `That format gives json messages, but the message type is ${messageType}.`);
   }
+  request.onFormat?.(format === "unmarked" ? "lines" : format);
+  if (format === "lines" && delimiter !== undefined) remarks.took(`messages with byte ${delimiter} between them`);
+  else if (format !== "csv") remarks.took(READINGS[format]);
 
-  const decoded = (text && format !== "zip") || format === "saved" ? utf8Chunks(raw.chunks) : raw.chunks;
-  const mayBeJson = json && format === undefined && delimiter === undefined;
-  const { head, chunks } = await peek(decoded, (bytes) => bytes.length > 0 && (!mayBeJson || showsLayout(bytes)));
-  format ??= mayBeJson && isJsonDocument(head) ? "json" : "lines";
-  onFormat?.(format);
-
-  if (format === "json") yield* splitJsonValues(chunks, maxMessageBytes);
-  else if (format === "csv")
-    yield* (await import("./csv/records.ts")).csvRecords(chunks, {
-      csv: options.csv,
-      maxMessageBytes,
-      remarks: new Remarks(options),
-    });
-  else if (format === "saved") yield* savedMessages(chunks);
-  else if (format === "zip") yield* zipMessages(chunks, text, { ...options, maxMessageBytes });
-  else if (format === "whole") yield [{ body: await wholeMessage(chunks, text), line: 1 }];
-  else {
-    const byte = delimiter ?? (text && endsLinesWithReturn(head) ? CARRIAGE_RETURN : LINE_FEED);
-    yield* splitDelimited(chunks, { text, delimiter: byte, maxMessageBytes });
-  }
+  const batches = await cut(told, request);
+  if (format === "saved") yield* batches;
+  else if (textType === "fix" || textType === "nvfix") yield* reviewPairs(batches, textType, request);
+  else if (textType === "json" && (format === "json" || format === "whole")) {
+    for await (const batch of batches) yield batch.map((message) => inUtf8(message, remarks));
+  } else yield* batches;
 }
 
-export async function* fileChunks(path: string): Chunks {
-  try {
-    yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
-}
-
-function isZip(head: Buffer): boolean {
-  return ["PK\x03\x04", "PK\x05\x06"].includes(head.toString("latin1", 0, 4));
-}
-
-/** Each member is one message, unless its name says that it is a file of many. */
-async function* zipMessages(
-  chunks: Chunks,
-  text: boolean,
-  options: InputOptions & { maxMessageBytes: number },
-): MessageBatches {
-  const { zipMembers } = await import("./zip.ts");
-  let line = 0;
-  for await (const { name, bytes } of zipMembers(chunks, options.maxMessageBytes)) {
-    const member = Readable.from([bytes]);
-    line++;
-    if (text && /\.(?:[ct]sv|jsonl|ndjson)$/i.test(name))
-      yield* readNamed(name, member, { ...options, format: undefined });
-    else {
-      const body = await wholeMessage(text ? utf8Chunks(member) : member, text);
-      if (body.length > 0) yield [{ body, line }];
+async function cut({ format, head, chunks }: Told, request: ReadRequest): Promise<MessageBatches> {
+  const { maxMessageBytes, delimiter } = request;
+  const textType = textTypeOf(request.messageType);
+  const text = textType !== undefined;
+  switch (format) {
+    case "json":
+      return splitJsonValues(chunks, maxMessageBytes);
+    case "csv":
+      return (await import("./csv/records.ts")).csvRecords(chunks, request);
+    case "xml":
+      return xmlDocuments(chunks, request);
+    case "fix":
+      return fixMessages(chunks, request);
+    case "msgpack":
+      return framedMessages(chunks, msgpackFrame, request);
+    case "bson":
+      return framedMessages(chunks, bsonFrame, request);
+    case "length-prefixed":
+      return framedMessages(chunks, lengthPrefixedFrame, request);
+    case "saved":
+      return savedMessages(chunks, (header) => warnOfOtherType(header, request));
+    case "whole":
+      return wholeMessage(chunks, text, maxMessageBytes);
+    case "unmarked":
+      return unmarkedMessages(chunks, request);
+    case "lines": {
+      const lineEnd = text && endsLinesWithReturn(head) ? CARRIAGE_RETURN : LINE_FEED;
+      if (textType === "json" && delimiter === undefined) return jsonLines(chunks, lineEnd, request);
+      return splitDelimited(chunks, { text, delimiter: delimiter ?? lineEnd, maxMessageBytes });
     }
   }
 }
 
-/** An editor ends a text file with a line break that is no part of the message. */
-async function wholeMessage(chunks: Chunks, text: boolean): Promise<Buffer> {
-  const bytes = await buffer(chunks);
-  let end = bytes.length;
-  while (text && (bytes[end - 1] === LINE_FEED || bytes[end - 1] === CARRIAGE_RETURN)) end--;
-  return bytes.subarray(0, end);
-}
-
-function endsLinesWithReturn(head: Buffer): boolean {
-  return !head.includes(LINE_FEED) && head.subarray(0, -1).includes(CARRIAGE_RETURN);
-}
-
-/** An array may be the whole input or only its first message, and it takes a second line to tell. */
-function showsLayout(head: Buffer): boolean {
-  const start = head.toString("latin1").trimStart();
-  return head.length >= CHUNK_BYTES || (start.startsWith("[") ? /[\r\n]\s*\S/ : /[\r\n]/).test(start);
-}
-
-/** One array of records, or indented documents, rather than a message on each line. */
-function isJsonDocument(head: Buffer): boolean {
-  const start = head.toString("latin1").trim();
-  if (/^\{[ \t]*(?:[\r\n]|$)/.test(start)) return true;
-  return /^\[\s*[{\]]|^\[[ \t]*[\r\n]/.test(start) && !/^.*\][ \t]*[\r\n]\s*[[{]/.test(start);
+function warnOfOtherType({ messageType: saved }: SavedHeader, { messageType, remarks }: ReadRequest): void {
+  if (saved.toLowerCase() === messageType.toLowerCase()) return;
+  const wayOut = remarks.wayOut({ flag: `Give -type ${saved}`, window: `Set the message type to ${saved}` });
+  remarks.warn(`These messages were saved as ${saved}, but are taken as ${messageType}, unchanged. ${wayOut} if that is not meant.`);
 }

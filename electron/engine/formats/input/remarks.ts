@@ -1,3 +1,5 @@
+import { INPUT_FORMAT_NAMES, type InputFormat } from "../../../../shared/contract/input-format.ts";
+
 export interface InputListener {
   /** Decides whether a way out is worded as a flag, the default, or as a choice in the window. */
   readonly audience?: "command-line" | "window";
@@ -36,6 +38,11 @@ export class Remarks {
   /** The sentence that tells this reader how to settle a doubt. */
   wayOut(sentences: { readonly flag: string; readonly window: string }): string {
     return this.listener.audience === "window" ? sentences.window : sentences.flag;
+  }
+
+  /** How this reader asks for a format, to follow "choose". */
+  choice(format: InputFormat): string {
+    return this.wayOut({ flag: `-input-format ${format}`, window: `the format "${INPUT_FORMAT_NAMES[format]}"` });
   }
 
   #isFirst(kind: string): boolean {

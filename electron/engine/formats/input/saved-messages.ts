@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { constants, isUtf8 } from "node:buffer";
 import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
@@ -115,6 +115,12 @@ export function isSavedMessages(head: Buffer): boolean {
   return /^[^{]{0,8}\{"format":"ammeter-messages"/.test(head.toString("latin1", 0, 128).replaceAll("\0", ""));
 }
 
+/** Whether more bytes could still make `isSavedMessages` true. */
+export function mayBeSavedMessages(head: Buffer): boolean {
+  const start = head.toString("latin1", 0, 128).replace(/^[\xef\xbb\xbf\xfe\xff]+|\0/g, "");
+  return head.length < 128 && `{"format":"${FORMAT}`.startsWith(start);
+}
+
 export async function* savedMessages(
   chunks: Chunks,
   onHeader?: (header: SavedHeader) => void,
@@ -122,7 +128,7 @@ export async function* savedMessages(
   let header: SavedHeader | undefined;
   let count = 0;
   // Escapes can make a line several times as long as its message.
-  for await (const lines of splitDelimited(chunks, { text: true, maxMessageBytes: Infinity })) {
+  for await (const lines of splitDelimited(chunks, { text: true, maxMessageBytes: constants.MAX_STRING_LENGTH })) {
     if (!header) {
       header = parseHeader(lines.shift()!);
       onHeader?.(header);

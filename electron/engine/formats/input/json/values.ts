@@ -1,6 +1,6 @@
-import type { Chunks } from "./chunks.ts";
-import { CARRIAGE_RETURN, isSpace, LINE_FEED } from "./delimited.ts";
-import { InputError, tooLong, type InputMessage, type MessageBatches } from "./message.ts";
+import type { Chunks } from "../chunks.ts";
+import { CARRIAGE_RETURN, isSpace, LINE_FEED } from "../delimited.ts";
+import { InputError, tooLong, type InputMessage, type MessageBatches } from "../message.ts";
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 
@@ -19,9 +19,9 @@ export async function* splitJsonValues(chunks: Chunks, maxMessageBytes: number):
 
 type Place = "start" | "documents" | "before-element" | "after-element" | "after-array";
 
-class JsonSplitter {
+export class JsonSplitter {
   #place: Place = "start";
-  #line = 1;
+  #line: number;
   #inValue = false;
   #valueLine = 1;
   #depth = 0;
@@ -30,7 +30,13 @@ class JsonSplitter {
   #parts: Buffer[] = [];
   #partBytes = 0;
 
-  constructor(private readonly maxMessageBytes: number) {}
+  constructor(private readonly maxMessageBytes: number, firstLine = 1) {
+    this.#line = firstLine;
+  }
+
+  get isInValue(): boolean {
+    return this.#inValue;
+  }
 
   push(chunk: Buffer): InputMessage[] {
     const batch: InputMessage[] = [];
