@@ -1,6 +1,7 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
+import { INPUT_FORMATS, type InputFormat } from "../../shared/contract/input-format.ts";
 import type { InputMessage, MessageBatches } from "../engine/formats/input/message.ts";
-import { readMessages } from "../engine/formats/input/read-messages.ts";
+import { readMessages, type InputOptions } from "../engine/formats/input/read-messages.ts";
 import { addCsvFlags, type CsvFlags, csvOptionsOf } from "./csv-flags.ts";
 import { wholeNumber } from "./flags.ts";
 import { report } from "./terminal.ts";
@@ -8,25 +9,49 @@ import { report } from "./terminal.ts";
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 
+/** What a script expects by default goes without saying. Their readers note anything unusual themselves. */
+const USUAL_FORMATS: readonly InputFormat[] = ["lines", "xml", "fix"];
+
 export interface InputFlags extends CsvFlags {
   readonly file?: string;
   readonly delimiter?: number;
+  readonly inputFormat?: InputFormat;
+  readonly soh?: boolean;
 }
 
 export function addInputFlags(command: Command): Command {
-  return addCsvFlags(command)
-    .option("--file <file>", "read messages from here instead of stdin: one a line, a JSON array, CSV or ZIP")
-    .option("--delimiter <byte>", "the decimal byte between messages (default: 10, a line break)", wholeNumber(0, 255));
+  const format = new Option("--input-format <format>", "how the input holds messages (default: told from the input)");
+  command
+    .option("--file <file>", "read messages from here instead of stdin; either may be gzip or ZIP")
+    .option(
+      "--delimiter <byte>",
+      "cut at this decimal byte, and not by structure (10 is a line break)",
+      wholeNumber(0, 255),
+    )
+    .addOption(format.choices(INPUT_FORMATS))
+    .option("--soh", "turn the | or ^A that a log prints between FIX fields into SOH");
+  return addCsvFlags(command);
 }
 
-export function inputMessages(flags: InputFlags, messageType: string): MessageBatches {
-  const { file, delimiter } = flags;
-  const fromStdin = file === undefined || file === "-";
-  if (fromStdin && process.stdin.isTTY) report("Reading messages from the keyboard, one a line. Ctrl-D ends.");
-  return readMessages(fromStdin ? process.stdin : file, {
+export function readsStdin({ file }: InputFlags): boolean {
+  return file === undefined || file === "-";
+}
+
+export function inputMessages(flags: InputFlags, messageType: string, options: InputOptions = {}): MessageBatches {
+  const { file, delimiter, inputFormat, soh } = flags;
+  if (readsStdin(flags) && process.stdin.isTTY) report("Reading messages from the keyboard, one a line. Ctrl-D ends.");
+  let isUsual = false;
+  return readMessages(readsStdin(flags) ? process.stdin : file!, {
+    ...options,
     messageType,
     delimiter,
+    format: inputFormat,
     csv: csvOptionsOf(flags),
+    printedSeparators: soh ? "convert" : options.printedSeparators,
+    onFormat: (format) => (isUsual = USUAL_FORMATS.includes(format)),
+    onReading(reading) {
+      if (!isUsual || reading.endsWith("gzip")) report(`note: The input is read as ${reading}.`);
+    },
     onNote: (note) => report(`note: ${note}`),
     onNotice: (notice) => report(`warning: ${notice}`),
   });

@@ -3,7 +3,7 @@ import { json } from "@codemirror/lang-json";
 import { xml } from "@codemirror/lang-xml";
 import { bracketMatching, syntaxHighlighting } from "@codemirror/language";
 import type { Extension } from "@codemirror/state";
-import { EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import { EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder, type ViewUpdate } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { useEffect, useEffectEvent, useMemo, useRef, type ReactNode } from "react";
 import {
@@ -52,9 +52,17 @@ interface BodyEditorProps {
   readonly checked: CheckedBody;
   readonly messageType: string;
   readonly onChange: (body: EditableBody) => void;
+  /** Hears of pasted text that has become the whole body. */
+  readonly onPasteAll?: (text: string) => void;
 }
 
-export function BodyEditor({ body, checked: { bytes, problem }, messageType, onChange }: BodyEditorProps): ReactNode {
+export function BodyEditor({
+  body,
+  checked: { bytes, problem },
+  messageType,
+  onChange,
+  onPasteAll,
+}: BodyEditorProps): ReactNode {
   const alternatives = useMemo(
     () => new Map(notationsFor(messageType).map((notation) => [notation, bytes && inNotation(bytes, notation)])),
     [bytes, messageType],
@@ -67,7 +75,12 @@ export function BodyEditor({ body, checked: { bytes, problem }, messageType, onC
   const format = body.notation === "hex" ? "hex" : (formatOf(messageType) ?? "");
   return (
     <div className="body-editor">
-      <CodeEditor text={body.text} format={format} onChange={(text) => onChange({ ...body, text })} />
+      <CodeEditor
+        text={body.text}
+        format={format}
+        onChange={(text) => onChange({ ...body, text })}
+        onPasteAll={onPasteAll}
+      />
       <div className="body-editor-footer row">
         <Segmented
           label="Notation"
@@ -90,12 +103,14 @@ interface CodeEditorProps {
   readonly text: string;
   readonly format: string;
   readonly onChange: (text: string) => void;
+  readonly onPasteAll?: (text: string) => void;
 }
 
-function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
+function CodeEditor({ text, format, onChange, onPasteAll }: CodeEditorProps): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
   const editor = useRef<EditorView>(undefined);
   const changed = useEffectEvent((typed: string) => typed !== text && onChange(typed));
+  const pastedAll = useEffectEvent((pasted: string) => onPasteAll?.(pasted));
   const currentText = useEffectEvent(() => text);
 
   useEffect(() => {
@@ -115,6 +130,7 @@ function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": "Body", tabindex: "0" }),
         EditorView.updateListener.of((update) => update.docChanged && changed(update.state.doc.toString())),
+        EditorView.updateListener.of((update) => isPasteOfAll(update) && pastedAll(update.state.doc.toString())),
       ],
     });
     editor.current = view;
@@ -128,6 +144,11 @@ function CodeEditor({ text, format, onChange }: CodeEditorProps): ReactNode {
   }, [text]);
 
   return <div className="code-editor mono" ref={parent} />;
+}
+
+function isPasteOfAll({ transactions, startState: { doc, selection } }: ViewUpdate): boolean {
+  const isPaste = transactions.some((transaction) => transaction.isUserEvent("input.paste"));
+  return isPaste && selection.main.to - selection.main.from === doc.length;
 }
 
 function languageOf(format: string): Extension {

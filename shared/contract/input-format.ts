@@ -1,6 +1,16 @@
 /** How a file holds messages. `json` is an array or indented documents, `whole` one message, `saved` our own format. */
 export const INPUT_FORMATS = [
-  "lines", "json", "csv", "xml", "fix", "msgpack", "bson", "length-prefixed", "zip", "whole", "saved",
+  "lines",
+  "json",
+  "csv",
+  "xml",
+  "fix",
+  "msgpack",
+  "bson",
+  "length-prefixed",
+  "zip",
+  "whole",
+  "saved",
 ] as const;
 
 export type InputFormat = (typeof INPUT_FORMATS)[number];

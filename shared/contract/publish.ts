@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { CsvReading } from "./csv-choices.ts";
 import { csvOptions } from "./csv-options.ts";
-import { INPUT_FORMATS, type InputFormat } from "./input-format.ts";
+import { INPUT_FORMATS, PRINTED_SEPARATORS, type InputFormat } from "./input-format.ts";
 import { job, type JobStatus } from "./jobs.ts";
 import { call } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
@@ -35,6 +35,19 @@ export interface FilePreview {
   readonly fingerprint?: string;
 }
 
+/** What the composer can take from a file or from pasted text. */
+export interface OpenedMessages {
+  readonly format?: InputFormat;
+  readonly reading?: string;
+  /** The first few. There are none if the input is refused. */
+  readonly bodies: readonly Uint8Array[];
+  readonly hasMore: boolean;
+  /** The same with SOH, if any has printed separators. */
+  readonly withSoh?: readonly Uint8Array[];
+  readonly remarks: readonly string[];
+  readonly refusal?: string;
+}
+
 const bytes = z.instanceof(Uint8Array);
 /** AMPS allows only Base64 characters in these two. */
 export const BASE64_TEXT = /^[A-Za-z0-9+/=]*$/;
@@ -58,6 +71,7 @@ const file = z.object({
   messageType: z.string(),
   format: z.enum(INPUT_FORMATS).optional(),
   csv: csvOptions.optional(),
+  printedSeparators: z.enum(PRINTED_SEPARATORS).optional(),
 });
 export type InputFile = z.output<typeof file>;
 
@@ -79,6 +93,10 @@ export const publishCalls = {
       sowKey: z.string().regex(BASE64_TEXT).optional(),
       basis: z.object({ sowKey: z.string(), body: bytes }).optional(),
     }),
+  ),
+  /** Reads the start of a file, given by its path, or of pasted bytes. */
+  "publish.open": call<OpenedMessages>()(
+    z.object({ source: z.union([z.string(), bytes]), messageType: z.string(), format: file.shape.format }),
   ),
   /** Reads and checks the whole file. */
   "publish.preview": call<FilePreview, JobStatus>()(file),

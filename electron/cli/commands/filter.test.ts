@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { runCli, startCli } from "../../../test/support/cli.ts";
 
@@ -46,4 +47,19 @@ test("-n ends it while its input is still open", async () => {
     keepInputOpen: true,
   });
   expect(await exited).toMatchObject({ code: 0, lines: [lines[0]] });
+});
+
+test("it reads what publish reads, but an array on one line of a pipe is one message", async () => {
+  const sample = (name) => readFileSync(`test/fixtures/input/${name}`);
+  const [indented, carets, array] = await Promise.all([
+    filter("/px > 100", sample("indented.json")),
+    filter("/55 = 'XYZ'", sample("fix-caret.log"), "-type", "fix"),
+    filter("1 = 1", '[{"a":1},{"a":2}]\n'),
+  ]);
+  expect(indented).toMatchObject({
+    lines: ['{"id":1,"px":101}'],
+    stderr: expect.stringContaining("read as a JSON array or"),
+  });
+  expect(carets).toMatchObject({ lines: [sample("fix-caret.log").toString().split("\n")[1]], stderr: "" });
+  expect(array.lines).toEqual(['[{"a":1},{"a":2}]']);
 });

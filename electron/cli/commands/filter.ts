@@ -4,16 +4,14 @@ import { FilterError, checkFilter, compileFilter, type Filter } from "../../../s
 import { plural } from "../../../shared/base/format.ts";
 import { FORMAT_NAMES, formatOf } from "../../../shared/message-types/index.ts";
 import { filterJob, type MatchSink } from "../../engine/features/filter/filter-job.ts";
-import { readMessages } from "../../engine/formats/input/read-messages.ts";
 import { usageError, wholeNumber } from "../flags.ts";
+import { addInputFlags, inputMessages, readsStdin, type InputFlags } from "../input-flags.ts";
 import { runPrintingJob } from "../run-job.ts";
 import { output, report } from "../terminal.ts";
 
-interface FilterFlags {
+interface FilterFlags extends InputFlags {
   readonly filter: string;
   readonly type: string;
-  readonly file?: string;
-  readonly delimiter?: number;
   readonly n?: number;
 }
 
@@ -24,9 +22,8 @@ const CONTEXT_CHARS = 60;
 export function define(command: Command): void {
   command
     .requiredOption("--filter <filter>", "an AMPS filter, such as \"/px > 100 AND /sym = 'IBM'\"")
-    .option("--type <type>", `the message type: ${TYPES.join(", ")}`, "json")
-    .option("--file <file>", "read this file instead of stdin: one message a line, a JSON array, CSV or ZIP")
-    .option("--delimiter <byte>", "the byte between messages, in decimal (default: a line break)", wholeNumber(0, 255))
+    .option("--type <type>", `the message type: ${TYPES.join(", ")}`, "json");
+  addInputFlags(command)
     .option("-n <count>", "stop after this many matches", wholeNumber(1))
     .action(async (flags: FilterFlags) => {
       const filter = compile(flags);
@@ -58,7 +55,8 @@ function compile({ filter: text, type }: FilterFlags): Filter {
   }
 }
 
-async function printMatches(filter: Filter, { type, file, delimiter, n = Infinity }: FilterFlags): Promise<number> {
+async function printMatches(filter: Filter, flags: FilterFlags): Promise<number> {
+  const { type, delimiter, n = Infinity } = flags;
   const separator = Uint8Array.of(delimiter ?? 0x0a);
   let unreadable = 0;
   const sink: MatchSink = {
@@ -72,11 +70,10 @@ async function printMatches(filter: Filter, { type, file, delimiter, n = Infinit
     ready: output.ready,
   };
 
-  // A pipe is always one message a line, even if that message is an array.
-  const format = file === undefined ? "lines" : undefined;
-  const messages = readMessages(file ?? process.stdin, { messageType: type, delimiter, format });
+  // In a pipe, an array on one line is a message as `subscribe` prints it.
+  const messages = inputMessages(flags, type, { keepsArrayLines: readsStdin(flags), printedSeparators: "keep" });
   const job = filterJob({ messages, messageType: type, filter, maxMatches: n }, sink);
-  const matches = await runPrintingJob(job, file === undefined ? "stdin" : "file");
+  const matches = await runPrintingJob(job, readsStdin(flags) ? "stdin" : "file");
   if (unreadable > MAX_REPORTED_LINES) {
     report(`In all, ${plural(unreadable, "line")} could not be read as ${FORMAT_NAMES[formatOf(type)!]}.`);
   }

@@ -1,4 +1,4 @@
-import { Send, Square } from "lucide-react";
+import { FolderOpen, Send, Square } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import { notationsFor, toEditable, type EditableBody } from "../../../shared/message-types/body-notation.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
@@ -16,6 +16,7 @@ import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { BodyEditor, useCheckedBody } from "../../writes/body-editor.tsx";
 import { base64Error, type Headers } from "./destination.tsx";
+import { OpenedBanner, useOpened } from "./opened.tsx";
 import { History, remember, type SentMessage } from "./history.tsx";
 
 const STOPPED: Outcome = {
@@ -52,6 +53,12 @@ export function Composer({
   const [busy, setBusy] = useState(false);
   // A ref, because a second press can come before the next render.
   const underWay = useRef<AbortController>(undefined);
+
+  const edit = (edited: EditableBody): void => {
+    setTyped(edited);
+    setSent(undefined);
+  };
+  const opened = useOpened(messageType, body, edit);
 
   const blocked = whyNoWrites(connection);
   const canSend =
@@ -130,11 +137,10 @@ export function Composer({
           body={body}
           checked={checked}
           messageType={messageType}
-          onChange={(edited) => {
-            setTyped(edited);
-            setSent(undefined);
-          }}
+          onChange={edit}
+          onPasteAll={opened.readPasted}
         />
+        <OpenedBanner opened={opened} />
         {sent && (
           <OutcomeBanner
             outcome={sent.outcome}
@@ -162,6 +168,9 @@ export function Composer({
               Stop
             </Button>
           )}
+          <Button icon={FolderOpen} onClick={opened.chooseFile}>
+            Open…
+          </Button>
           <TextField
             mono
             hideLabel

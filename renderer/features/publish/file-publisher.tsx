@@ -5,7 +5,7 @@ import type { PublishTarget, FilePreview } from "../../../shared/contract/publis
 import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { CsvOptions } from "../../../shared/contract/csv-options.ts";
-import { INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-format.ts";
+import { INPUT_FORMAT_NAMES, INPUT_FORMATS, type InputFormat } from "../../../shared/contract/input-format.ts";
 import { describePublished } from "../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
@@ -14,24 +14,16 @@ import { useJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
-import { FileField, Select, TextField } from "../../ui/fields.tsx";
+import { Checkbox, FileField, Select, TextField } from "../../ui/fields.tsx";
 import { JobProgress } from "../../ui/job-progress.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { CsvColumns, CsvSettings } from "./csv-settings.tsx";
 
-const FORMAT_NAMES: Record<InputFormat, string> = {
-  lines: "Message per line",
-  json: "JSON array",
-  csv: "CSV",
-  zip: "ZIP",
-  whole: "One message",
-  saved: "Saved by Ammeter",
-};
 const FORMAT_OPTIONS = [
   { value: "auto", label: "Automatic" } as const,
-  ...INPUT_FORMATS.map((value) => ({ value, label: FORMAT_NAMES[value] })),
+  ...INPUT_FORMATS.map((value) => ({ value, label: INPUT_FORMAT_NAMES[value] })),
 ];
 
 interface FilePublisherProps {
@@ -43,6 +35,8 @@ interface FilePublisherProps {
 export function FilePublisher({ connection, messageType, destination }: FilePublisherProps): ReactNode {
   const [path, setPath] = useState("");
   const [format, setFormat] = useState<InputFormat | "auto">("auto");
+  const [toSoh, setToSoh] = useState(false);
+  const hasPairs = /^(?:nv)?fix$/i.test(messageType);
   const [rate, setRate] = useState("");
   const [reads, setReads] = useState(0);
   const job = useJob("publish.file");
@@ -58,6 +52,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
     messageType,
     format: format === "auto" ? undefined : format,
     csv: hasCsvOptions ? csvOptions : undefined,
+    printedSeparators: hasPairs && toSoh ? ("convert" as const) : undefined,
   };
   const { value: checked, result: preview, failure } = useWatch("publish.preview", file.path ? file : undefined, reads);
   if (preview && preview !== lastPreview) setLastPreview(preview);
@@ -115,6 +110,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
           }}
         />
         <TextField label="Messages a second" placeholder="no limit" error={rateError} value={rate} onChange={setRate} />
+        {hasPairs && <Checkbox label="Convert to SOH" checked={toSoh} onChange={setToSoh} />}
         <IconButton
           icon={RefreshCw}
           label="Read the file again"
@@ -165,7 +161,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
             </Button>
             <span className="muted">
               {preview &&
-                `${preview.reading ? `Read as ${preview.reading}` : FORMAT_NAMES[preview.format]} · ${plural(preview.count, "message")} · ${formatBytes(preview.bytes)}`}
+                `${preview.reading ? `Read as ${preview.reading}` : INPUT_FORMAT_NAMES[preview.format]} · ${plural(preview.count, "message")} · ${formatBytes(preview.bytes)}`}
             </span>
             {!destination && <span className="muted">Fill in the topic first.</span>}
           </>

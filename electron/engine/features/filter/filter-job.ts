@@ -1,14 +1,11 @@
 import { plural } from "../../../../shared/base/format.ts";
 import type { Filter } from "../../../../shared/filter/index.ts";
-import { FIX_DELIMITER } from "../../../../shared/message-types/fix.ts";
 import { decodeBody, formatOf, type FieldNode } from "../../../../shared/message-types/index.ts";
 import type { JobSpec } from "../../base/jobs/job.ts";
 import { filterGuarded } from "../../base/pattern-guard.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
+import { withSoh } from "../../formats/input/fix/separators.ts";
 import type { InputMessage, MessageBatches } from "../../formats/input/message.ts";
-
-/** FIX that is pasted from a log usually has `|` in place of its delimiter. */
-const PIPES = { delimiter: 0x7c };
 
 export interface FilterRequest {
   readonly messages: MessageBatches;
@@ -33,10 +30,11 @@ interface Decoded {
 /** Passes on the messages that match a filter, with no server. Gives their number. */
 export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<number> {
   const { messages, messageType, filter, maxMatches } = request;
-  const isFix = formatOf(messageType)?.endsWith("fix");
+  const format = formatOf(messageType);
+  const hasPairs = format === "fix" || format === "nvfix";
   const decode = (message: InputMessage): Decoded[] => {
     const { body } = message;
-    const { tree, error } = decodeBody(messageType, body, isFix && !body.includes(FIX_DELIMITER) ? PIPES : undefined);
+    const { tree, error } = decodeBody(messageType, hasPairs ? withSoh(body, format) : body);
     if (tree) return [{ body, tree }];
     sink.skip(message, error);
     return [];

@@ -146,3 +146,15 @@ test("a row's draft keeps the headers that the server sent", async () => {
   const draft = await call("publish.draft", { connectionId, messageType: "json", tableId, key, partial: false });
   expect(draft).toMatchObject({ ...headers, expirationSeconds: 60 });
 });
+
+test("the composer is offered the messages of pasted text, as printed and with SOH", async () => {
+  const { call } = await start();
+  const open = (text, messageType) => call("publish.open", { source: new TextEncoder().encode(text), messageType });
+  const { bodies, withSoh } = await open("09:30 8=FIX.4.4|9=5|35=0|10=163|\n", "fix");
+  expect([...bodies, ...withSoh].map((body) => Buffer.from(body).toString())).toEqual([
+    "8=FIX.4.4|9=5|35=0|10=163|",
+    "8=FIX.4.4\x019=5\x0135=0\x0110=163\x01",
+  ]);
+  expect(await open(lines(101), "json")).toMatchObject({ bodies: { length: 100 }, hasMore: true });
+  expect((await open("\0\n\0", "binary")).refusal).toContain('the format "One message"');
+});

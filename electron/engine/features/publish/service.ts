@@ -11,6 +11,7 @@ import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import { recordChanged, showsRecord } from "../../server/reader/records.ts";
 import type { Outbox } from "../../server/stores/outbox.ts";
 import type { PublishRequest, Writer } from "../../server/writer/writer.ts";
+import { openMessages } from "./open-messages.ts";
 import { fingerprintOf, previewJob } from "./preview-file.ts";
 import { publishJob } from "./publish-job.ts";
 
@@ -59,6 +60,8 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       return writerFor(to).publishOne(to, { body, sowKey }, outboxFor(to), { signal });
     },
 
+    "publish.open": ({ source, ...options }, { signal }) => openMessages(source, options, signal),
+
     "publish.preview"(file, caller) {
       // A check is of use only to the tab that asked, so it is not one of the engine's jobs and ends with its call.
       const job = new Job(previewJob(file));
@@ -66,7 +69,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       return follow(job, caller);
     },
 
-    async "publish.file"({ jobId, path, format, csv, fingerprint, count, ...to }, caller) {
+    async "publish.file"({ jobId, path, format, csv, printedSeparators, fingerprint, count, ...to }, caller) {
       if (fingerprint === undefined || (await fingerprintOf(path)) !== fingerprint) {
         throw new AmmeterError(
           "file-changed",
@@ -75,7 +78,8 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       }
       const request: PublishRequest = {
         ...to,
-        messages: (messageType) => readMessages(path, { messageType, format, csv, audience: "window" }),
+        messages: (messageType) =>
+          readMessages(path, { messageType, format, csv, printedSeparators, audience: "window" }),
         logged: { file: path },
         citesLines: true,
         via: outboxFor(to),

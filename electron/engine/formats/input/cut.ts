@@ -9,7 +9,7 @@ export async function* cutStream(chunks: Chunks, maxBytes: number, cut: Cut, whe
   const reader = new ChunkReader(chunks);
   let rest: Buffer = Buffer.alloc(0);
   try {
-    for (let isLast = false; !isLast; ) {
+    for (let isLast = false; !isLast;) {
       const parts = [rest];
       // A long message is scanned from its start each time, so that waits until there is twice as much of it.
       let wanted = rest.length > HEAD_BYTES ? Math.min(rest.length, maxBytes - rest.length) : 0;

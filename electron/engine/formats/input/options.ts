@@ -1,8 +1,9 @@
 import type { CsvOptions } from "../../../../shared/contract/csv-options.ts";
 import type { InputFormat, PrintedSeparators } from "../../../../shared/contract/input-format.ts";
+import type { CsvListener } from "./csv/records.ts";
 import type { InputListener, Remarks } from "./remarks.ts";
 
-export interface InputOptions extends InputListener {
+export interface InputOptions extends InputListener, CsvListener {
   /** json if left out. Types other than json, xml, fix and nvfix are cut but never altered. */
   readonly messageType?: string;
   /** Told from the name and the first bytes if left out. In a ZIP, it is the format of each member. */

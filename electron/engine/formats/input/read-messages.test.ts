@@ -101,9 +101,10 @@ test.each([
   await expect(read(text, options)).rejects.toThrow(problem);
 });
 
-test("joined files lose each byte order mark, and gzip is not taken for text", async () => {
+test("joined files lose each byte order mark, and gzip is unpacked", async () => {
   expect(await texts("\ufeff{}\n\ufeff{}\n")).toEqual(["{}", "{}"]);
-  await expect(read(gzipSync("{}\n"))).rejects.toThrow(/gzip/);
+  expect(await texts(gzipSync("{}\n"))).toEqual(["{}"]);
+  await expect(read(gzipSync("{}\n").subarray(0, -3))).rejects.toThrow(/gzip/);
 });
 
 test("a typed line is passed on without waiting for more", async () => {

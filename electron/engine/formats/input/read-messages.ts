@@ -64,7 +64,10 @@ export function readMessages(source: string | Chunks, options: InputOptions = {}
 async function* readSource(source: Source, options: InputOptions): MessageBatches {
   const { name, wrappings } = source;
   const { messageType = "json", maxMessageBytes = DEFAULT_LIMITS.maxFrameBytes } = options;
-  const remarks = new Remarks(options, wrappings.filter((wrapping) => wrapping === "gzip"));
+  const remarks = new Remarks(
+    options,
+    wrappings.filter((wrapping) => wrapping === "gzip"),
+  );
   const request = { ...options, messageType, maxMessageBytes, remarks };
   const opened = source.chunks[Symbol.asyncIterator]();
   const input = { [Symbol.asyncIterator]: () => opened };
@@ -73,10 +76,17 @@ async function* readSource(source: Source, options: InputOptions): MessageBatche
     const wrapping = wrappingOf(name, head, request);
     if (!wrapping) return yield* readUnwrapped(name, head, chunks, request);
     if (wrappings.length === MAX_WRAPPINGS) {
-      throw new AmmeterError("bad-input", `The input is packed more than ${MAX_WRAPPINGS} times over. Unpack it first.`);
+      throw new AmmeterError(
+        "bad-input",
+        `The input is packed more than ${MAX_WRAPPINGS} times over. Unpack it first.`,
+      );
     }
     if (wrapping === "gzip") {
-      const inside: Source = { name: name.replace(/\.gz$/i, ""), chunks: gunzipped(chunks), wrappings: [wrapping, ...wrappings] };
+      const inside: Source = {
+        name: name.replace(/\.gz$/i, ""),
+        chunks: gunzipped(chunks),
+        wrappings: [wrapping, ...wrappings],
+      };
       return yield* readSource(inside, options);
     }
     options.onFormat?.("zip");
@@ -163,5 +173,7 @@ async function cut({ format, head, chunks }: Told, request: ReadRequest): Promis
 function warnOfOtherType({ messageType: saved }: SavedHeader, { messageType, remarks }: ReadRequest): void {
   if (saved.toLowerCase() === messageType.toLowerCase()) return;
   const wayOut = remarks.wayOut({ flag: `Give -type ${saved}`, window: `Set the message type to ${saved}` });
-  remarks.warn(`These messages were saved as ${saved}, but are taken as ${messageType}, unchanged. ${wayOut} if that is not meant.`);
+  remarks.warn(
+    `These messages were saved as ${saved}, but are taken as ${messageType}, unchanged. ${wayOut} if that is not meant.`,
+  );
 }

@@ -40,6 +40,10 @@ export class Remarks {
     return this.listener.audience === "window" ? sentences.window : sentences.flag;
   }
 
+  hasSaid(kind: string): boolean {
+    return this.#said.has(kind);
+  }
+
   /** How this reader asks for a format, to follow "choose". */
   choice(format: InputFormat): string {
     return this.wayOut({ flag: `-input-format ${format}`, window: `the format "${INPUT_FORMAT_NAMES[format]}"` });

@@ -15,7 +15,10 @@ export interface Told extends Peeked {
 export async function tellFormat(name: string, input: Chunks, request: ReadRequest): Promise<Told> {
   const { messageType, delimiter, keepsArrayLines, remarks } = request;
   const textType = textTypeOf(messageType);
-  const told = async (format: Told["format"]): Promise<Told> => ({ format, ...(await peek(input, (head) => head.length > 0)) });
+  const told = async (format: Told["format"]): Promise<Told> => ({
+    format,
+    ...(await peek(input, (head) => head.length > 0)),
+  });
   const upToHead = (needOf: (head: Buffer) => Need): Promise<Peeked> =>
     peekWhile(input, (head) => (head.length >= HEAD_BYTES ? "nothing" : needOf(head)));
 

@@ -9,7 +9,11 @@ const NAME = /[^ \t\r\n<>/]*/y;
 const IN_TAG = /[<>]|"[^"<]*"?|'[^'<]*'?/g;
 const MARKUP_OR_LINE_END = /[<\n]/g;
 /** Markup inside which a tag means nothing. A DOCTYPE's own declarations each end at their `>`. */
-const ENCLOSURES = [["<!--", "-->"], ["<![CDATA[", "]]>"], ["<?", "?>"]];
+const ENCLOSURES = [
+  ["<!--", "-->"],
+  ["<![CDATA[", "]]>"],
+  ["<?", "?>"],
+];
 
 interface Markup {
   readonly kind: "open" | "close" | "empty" | "declaration" | "other";

@@ -11,7 +11,12 @@ const SPARK_MEMBER = /(?:^|\/)\d+$/;
 type ReadMember = (name: string, chunks: Chunks, options: InputOptions) => MessageBatches;
 
 /** Each member is one message, as for spark, unless its name, its structure or the chosen format says otherwise. */
-export function zipMessages(chunks: Chunks, path: string | undefined, request: ReadRequest, read: ReadMember): MessageBatches {
+export function zipMessages(
+  chunks: Chunks,
+  path: string | undefined,
+  request: ReadRequest,
+  read: ReadMember,
+): MessageBatches {
   const { remarks, messageType } = request;
   const chosen = request.format === "zip" ? undefined : request.format;
   const isText = textTypeOf(messageType) !== undefined;
@@ -22,14 +27,29 @@ export function zipMessages(chunks: Chunks, path: string | undefined, request: R
     if (request.delimiter !== undefined || (SPARK_MEMBER.test(member.name) && member.size <= HEAD_BYTES)) return false;
     const found = await lookInto(member, messageType, read);
     if (found !== "array") return found === "many";
-    remarks.warn(`${member.name} is a JSON array, and is taken as one message. For its elements, choose ${remarks.choice("json")}.`, "array");
+    remarks.warn(
+      `${member.name} is a JSON array, and is taken as one message. For its elements, choose ${remarks.choice("json")}.`,
+      "array",
+    );
     return false;
   };
 
-  return readZip(chunks, path, async function* (member) {
-    const { name } = member;
+  /** A fault in any CSV must come to light before the first member is sent. CSV gives no record until all is checked. */
+  async function* check(member: ZipMember): MessageBatches {
+    if (!isText || !(request.csv || chosen === "csv" || /\.[ct]sv(?:\.gz)?$/i.test(member.name))) return;
+    for await (const batch of messagesOf(member, true)) {
+      if (batch.length > 0) return;
+      yield [];
+    }
+  }
+
+  async function* readNext(member: ZipMember): MessageBatches {
     position++;
-    const isMany = await holdsMany(member);
+    yield* messagesOf(member, await holdsMany(member));
+  }
+
+  async function* messagesOf(member: ZipMember, isMany: boolean): MessageBatches {
+    const { name } = member;
     const options: InputOptions = {
       ...request,
       format: isMany ? chosen : "whole",
@@ -40,13 +60,17 @@ export function zipMessages(chunks: Chunks, path: string | undefined, request: R
     };
     try {
       for await (const batch of read(name, member.open(), options)) {
-        yield isMany ? batch : batch.filter(({ body }) => body.length > 0).map(({ body }) => ({ body, line: position }));
+        yield isMany
+          ? batch
+          : batch.filter(({ body }) => body.length > 0).map(({ body }) => ({ body, line: position }));
       }
     } catch (error) {
       if (error instanceof AmmeterError) error.message = `${name}: ${error.message}`;
       throw error;
     }
-  });
+  }
+
+  return readZip(chunks, path, { check, read: readNext });
 }
 
 /** The same remark on another line or member is not worth repeating. */

@@ -24,35 +24,49 @@ export interface ZipMember {
   readonly open: () => Chunks;
 }
 
+export interface MemberReader {
+  /** Where there are several members, this sees each before any is read. It gives only empty batches. */
+  readonly check: (member: ZipMember) => MessageBatches;
+  readonly read: (member: ZipMember) => MessageBatches;
+}
+
 /** Reads the members in the order of their names, 2 before 10, each only once its checksum has proved right. */
-export async function* readZip(chunks: Chunks, path: string | undefined, read: (member: ZipMember) => MessageBatches): MessageBatches {
+export async function* readZip(chunks: Chunks, path: string | undefined, reader: MemberReader): MessageBatches {
   // A ZIP's index is at its end, so one that is no plain file is copied to one first.
   const copyPath = join(tmpdir(), `ammeter-zip-${randomUUID()}`);
   let zip: ZipFile | undefined;
   try {
-    const descriptor = path !== undefined && statSync(path).isFile() ? openSync(path, "r") : await copyTo(copyPath, chunks);
+    const descriptor =
+      path !== undefined && statSync(path).isFile() ? openSync(path, "r") : await copyTo(copyPath, chunks);
     zip = await fromFdPromise(descriptor, { autoClose: false }).catch((error: unknown) => {
       closeSync(descriptor);
       throw unreadable(error);
     });
-    for (const entry of await sortedEntries(zip)) {
-      const unpack = checkedChunks.bind(undefined, zip, entry);
-      const isHeld = entry.uncompressedSize <= HELD_BYTES;
+    const entries = await sortedEntries(zip);
+    for (const entry of entries.length > 1 ? entries : []) yield* reader.check(memberOf(zip, entry));
+    for (const entry of entries) {
+      const member = memberOf(zip, entry);
+      const isHeld = member.size <= HELD_BYTES;
       const held: Buffer[] = [];
-      for await (const chunk of unpack()) {
+      for await (const chunk of member.open()) {
         if (isHeld) held.push(chunk);
         // An empty batch lets the caller stop during a long check.
         else yield [];
       }
-      async function* replay(): Chunks {
-        yield* held;
-      }
-      yield* read({ name: entry.fileName, size: entry.uncompressedSize, open: isHeld ? replay : unpack });
+      yield* reader.read(isHeld ? { ...member, open: () => replay(held) } : member);
     }
   } finally {
     zip?.close();
     rmSync(copyPath, { force: true });
   }
+}
+
+function memberOf(zip: ZipFile, entry: Entry): ZipMember {
+  return { name: entry.fileName, size: entry.uncompressedSize, open: () => checkedChunks(zip, entry) };
+}
+
+async function* replay(chunks: readonly Buffer[]): Chunks {
+  yield* chunks;
 }
 
 async function copyTo(path: string, chunks: Chunks): Promise<number> {

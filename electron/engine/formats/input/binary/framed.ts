@@ -6,7 +6,11 @@ import type { Framing } from "./framings.ts";
 import { waysToCut } from "./unmarked.ts";
 
 /** Cuts binary messages where they say that they end. */
-export function framedMessages(chunks: Chunks, frameAt: Framing, { maxMessageBytes, remarks }: ReadRequest): MessageBatches {
+export function framedMessages(
+  chunks: Chunks,
+  frameAt: Framing,
+  { maxMessageBytes, remarks }: ReadRequest,
+): MessageBatches {
   let position = 1;
   let offset = 0;
   const place = (): string => `Message ${position}, at byte ${offset}`;

@@ -22,13 +22,15 @@ function lineBreakAt(bytes: Buffer, at: number): Frame | undefined {
 
 export const bsonFrame: Framing = (bytes, at, isLast) => {
   const lineBreak = lineBreakAt(bytes, at);
-  if (at + EMPTY_BSON_BYTES > bytes.length) return isLast && lineBreak && !bytes.includes(0, at) ? lineBreak : UNFINISHED;
+  if (at + EMPTY_BSON_BYTES > bytes.length)
+    return isLast && lineBreak && !bytes.includes(0, at) ? lineBreak : UNFINISHED;
   // A length may start with 0A too. Then the fifth byte is a field's type, and not the zero that tops the next length.
   if (lineBreak && bytes[at + 4] === 0) return lineBreak;
   const length = bytes.readInt32LE(at);
   if (length < EMPTY_BSON_BYTES) return { kind: "wrong", why: `a BSON document cannot be ${length} bytes long` };
   const end = at + length;
-  if (end <= bytes.length && bytes[end - 1] !== 0) return { kind: "wrong", why: "the BSON document does not end where its length says" };
+  if (end <= bytes.length && bytes[end - 1] !== 0)
+    return { kind: "wrong", why: "the BSON document does not end where its length says" };
   return { kind: "message", start: at, end };
 };
 
@@ -47,7 +49,8 @@ export const msgpackFrame: Framing = (bytes, start) => {
   if (lineBreak) return lineBreak;
   if (bytes[start] === CARRIAGE_RETURN && start + 1 === bytes.length) return UNFINISHED;
   // Any text would read as a run of small numbers.
-  if (bytes[start] < 0x80 || bytes[start] >= 0xe0) return { kind: "wrong", why: "it is text or a bare number, not a MessagePack record" };
+  if (bytes[start] < 0x80 || bytes[start] >= 0xe0)
+    return { kind: "wrong", why: "it is text or a bare number, not a MessagePack record" };
   let at = start;
   for (let values = 1; values > 0; values--) {
     if (at >= bytes.length) return UNFINISHED;
@@ -74,7 +77,9 @@ export const msgpackFrame: Framing = (bytes, start) => {
 export const lengthPrefixedFrame: Framing = (bytes, at) => {
   const length = varintAt(bytes, at);
   if (length) return { kind: "message", start: length.end, end: length.end + length.value };
-  return at + MAX_VARINT_BYTES > bytes.length ? UNFINISHED : { kind: "wrong", why: "no length stands before the message" };
+  return at + MAX_VARINT_BYTES > bytes.length
+    ? UNFINISHED
+    : { kind: "wrong", why: "no length stands before the message" };
 };
 
 export function varintAt(bytes: Buffer, start: number): { value: number; end: number } | undefined {

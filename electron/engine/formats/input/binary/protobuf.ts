@@ -17,7 +17,11 @@ export function protobufReading({ head, isAll }: Peeked, remarks: Remarks): Read
   // A message whose first field is text starts with 0A, but nobody starts a file of lines with a blank one.
   if (head.indexOf(LINE_FEED) > 0 && areMessages(lineBodies(head, isAll))) readings.push("lines");
   if (readings.length <= 1) return readings[0];
-  throw new InputError(1, `these bytes can be cut into protobuf in more than one way. ${waysToCut(remarks)}`, "Message 1");
+  throw new InputError(
+    1,
+    `these bytes can be cut into protobuf in more than one way. ${waysToCut(remarks)}`,
+    "Message 1",
+  );
 }
 
 function areMessages(bodies: Buffer[]): boolean {
@@ -26,7 +30,7 @@ function areMessages(bodies: Buffer[]): boolean {
 
 function prefixedBodies(head: Buffer, isAll: boolean): Buffer[] {
   const bodies: Buffer[] = [];
-  for (let at = 0; at < head.length; ) {
+  for (let at = 0; at < head.length;) {
     const frame = lengthPrefixedFrame(head, at, isAll);
     if (frame.kind !== "message" || frame.end > head.length) return isAll || frame.kind === "wrong" ? [] : bodies;
     bodies.push(head.subarray(frame.start, frame.end));

@@ -25,11 +25,19 @@ export interface Landmarks {
 export function landmarksFor(separator: string): Landmarks {
   const between = escapeForPattern(separator);
   const data = `(${[...FIX_DATA_TAGS.keys()].join("|")})=(\\d{1,9})${between}(\\d{1,9})=`;
-  return { separator, next: new RegExp(`\\n|${between}(?:10=\\d{1,3}|8=FIX|${data})`, "g"), first: new RegExp(data, "y") };
+  return {
+    separator,
+    next: new RegExp(`\\n|${between}(?:10=\\d{1,3}|8=FIX|${data})`, "g"),
+    first: new RegExp(data, "y"),
+  };
 }
 
 /** A line break is part of a value only if BodyLength leads past it, straight to the trailer. */
-export function lineBreakRole({ text, isLast }: TextSoFar, { separator, bodyEnd }: Opening, at: number): "value" | "end" | "unknown" {
+export function lineBreakRole(
+  { text, isLast }: TextSoFar,
+  { separator, bodyEnd }: Opening,
+  at: number,
+): "value" | "end" | "unknown" {
   if (separator !== SOH || bodyEnd === undefined || bodyEnd - 1 <= at) return "end";
   const followsField = text[text[at - 1] === "\r" ? at - 2 : at - 1] === SOH;
   if (followsField || NEXT_MESSAGE.test(text.slice(at, bodyEnd))) return "end";
@@ -38,7 +46,12 @@ export function lineBreakRole({ text, isLast }: TextSoFar, { separator, bodyEnd 
 }
 
 /** A length that does not lead to a separator is wrong, and following it would swallow the next messages. */
-export function endOfData({ text, isLast }: TextSoFar, opening: Opening, start: number, length: number): number | "wrong" | "unknown" {
+export function endOfData(
+  { text, isLast }: TextSoFar,
+  opening: Opening,
+  start: number,
+  length: number,
+): number | "wrong" | "unknown" {
   const { separator, bodyEnd = Infinity } = opening;
   let end = start + length;
   const spansLines = text.slice(start, end).includes("\n");
@@ -46,7 +59,8 @@ export function endOfData({ text, isLast }: TextSoFar, opening: Opening, start: 
   if (separator.length > 1) {
     // Each printed separator within the data stands for one byte.
     end = start;
-    for (let left = length; left > 0 && end <= text.length; left--) end += text.startsWith(separator, end) ? separator.length : 1;
+    for (let left = length; left > 0 && end <= text.length; left--)
+      end += text.startsWith(separator, end) ? separator.length : 1;
   }
   const rest = text.slice(end, end + separator.length);
   if (rest === separator || (/^[\r\n]/.test(rest) && !spansLines)) return end;

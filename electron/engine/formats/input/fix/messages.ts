@@ -57,7 +57,8 @@ class FixCutter implements TextCutter {
     const whole = toLineEnd(input, from);
     if (!whole) return undefined;
     const content = text.slice(from, whole.end);
-    if (isBare) return this.#message(input, { start: from, separator: separatorOf(content, "fix"), hasHeader: false }, line);
+    if (isBare)
+      return this.#message(input, { start: from, separator: separatorOf(content, "fix"), hasHeader: false }, line);
     if (this.isLog || line === this.#messageLine) {
       this.#leaveOut(content, line);
       return { ...whole, end: from };
@@ -70,7 +71,10 @@ class FixCutter implements TextCutter {
     if (text.trim() === "" || (this.isLog && this.remarks.hasSaid("log"))) return;
     this.isLog = true;
     const example = JSON.stringify(Buffer.from(text.slice(0, 40), "latin1").toString());
-    this.remarks.note(`The input is read as a FIX log. What is not a message is left out, such as ${example} on line ${line}.`, "log");
+    this.remarks.note(
+      `The input is read as a FIX log. What is not a message is left out, such as ${example} on line ${line}.`,
+      "log",
+    );
   }
 
   #message(input: TextSoFar, opening: Opening, line: number): Piece | undefined {
@@ -97,14 +101,23 @@ class FixCutter implements TextCutter {
   #afterData(input: TextSoFar, opening: Opening, found: RegExpExecArray, line: number): number | undefined {
     const [fields, lengthTag, length, dataTag] = found;
     if (FIX_DATA_TAGS.get(Number(lengthTag)) !== Number(dataTag)) return found.index + 1;
-    const end = Number(length) > this.maxBytes ? "wrong" : endOfData(input, opening, found.index + fields.length, Number(length));
+    const end =
+      Number(length) > this.maxBytes ? "wrong" : endOfData(input, opening, found.index + fields.length, Number(length));
     if (end === "unknown") return undefined;
     if (end !== "wrong") return end;
-    this.remarks.warn(`Line ${line}: tag ${dataTag} does not have the ${length} bytes that tag ${lengthTag} announces.`, "data-length");
+    this.remarks.warn(
+      `Line ${line}: tag ${dataTag} does not have the ${length} bytes that tag ${lengthTag} announces.`,
+      "data-length",
+    );
     return found.index + 1;
   }
 
-  #afterChecksum({ text, isLast }: TextSoFar, { start, separator }: Opening, at: number, line: number): Piece | number | undefined {
+  #afterChecksum(
+    { text, isLast }: TextSoFar,
+    { start, separator }: Opening,
+    at: number,
+    line: number,
+  ): Piece | number | undefined {
     const rest = text.slice(at, at + separator.length);
     if (!isLast && rest !== separator && separator.startsWith(rest)) return undefined;
     const closer = [separator, separator.trimEnd()].find((each) => rest.startsWith(each)) ?? "";

@@ -19,7 +19,10 @@ export async function* reviewPairs(batches: MessageBatches, type: PairType, requ
     if (looksForPrinted && asSent !== body) {
       looksForPrinted = false;
       const printed = Buffer.from(separatorOf(body.toString("latin1"), type), "latin1").toString();
-      const wayOut = remarks.wayOut({ flag: "Add -soh to convert it.", window: 'Choose "Convert to SOH" to change that.' });
+      const wayOut = remarks.wayOut({
+        flag: "Add -soh to convert it.",
+        window: 'Choose "Convert to SOH" to change that.',
+      });
       remarks.warn(`Line ${line} has "${printed}" between its fields, not SOH, and is sent that way. ${wayOut}`);
     }
     if (!checksSums || addsUp(asSent)) return;
@@ -32,7 +35,9 @@ export async function* reviewPairs(batches: MessageBatches, type: PairType, requ
 
   for await (const batch of batches) {
     if (checksSums || looksForPrinted) batch.forEach(review);
-    yield printedSeparators === "convert" ? batch.map(({ body, line }) => ({ body: withSoh(body, type), line })) : batch;
+    yield printedSeparators === "convert"
+      ? batch.map(({ body, line }) => ({ body: withSoh(body, type), line }))
+      : batch;
   }
 }
 

@@ -27,7 +27,7 @@ export function layoutOf(head: Buffer, keepsArrayLines = false): Layout {
   // A cell that spans lines may hold JSON.
   if (!json || (table.kind === "csv" && text.slice(0, json.index).split('"').length % 2 === 0)) return table;
   const { kind, need } = layoutOfJson(text.slice(json.index).trimStart(), keepsArrayLines);
-  return kind === "json" ? { kind: "text-above-json", need, line } : { kind, need };
+  return kind === "json" ? { kind: "text-above-json", need, line } : { kind: "lines", need };
 }
 
 /** The format, unless there are two ways to read the input. */
@@ -35,9 +35,15 @@ export function formatOfLayout(layout: Layout, { remarks }: ReadRequest): "lines
   const asLines = `${remarks.choice("lines")} to take each line as a message.`;
   switch (layout.kind) {
     case "text-above-json":
-      throw new InputError(layout.line, `a comment or other text stands above a JSON array or document. Remove it, or choose ${asLines}`);
+      throw new InputError(
+        layout.line,
+        `a comment or other text stands above a JSON array or document. Remove it, or choose ${asLines}`,
+      );
     case "table-or-text":
-      throw new InputError(layout.line, `this is not JSON, and may or may not be CSV. Choose ${remarks.choice("csv")}, or ${asLines}`);
+      throw new InputError(
+        layout.line,
+        `this is not JSON, and may or may not be CSV. Choose ${remarks.choice("csv")}, or ${asLines}`,
+      );
     default:
       return layout.kind;
   }
@@ -54,7 +60,8 @@ function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
   const { open, rest } = scanValue(first);
   if (first[0] === "[") {
     const isList = /^\[\s*[{\]]/.test(first) || (open.length > 0 && first.endsWith(","));
-    if (!isList || (keepsArrayLines && (open.length === 0 || lineEnd < 0))) return { kind: "lines", need: untilLineEnd };
+    if (!isList || (keepsArrayLines && (open.length === 0 || lineEnd < 0)))
+      return { kind: "lines", need: untilLineEnd };
     // An array may be the whole input or only its first message, and it takes a second line to tell.
     const isOneOfMany = open.length === 0 && /^[[{]/.test(following);
     return { kind: isOneOfMany ? "lines" : "json", need: untilSecondLine };
@@ -88,10 +95,16 @@ function layoutOfText(text: string, line: number): Layout {
   if (OTHER_MESSAGE.test(text.split("\n", 1)[0].replace(/(^|[,;\t|])"(?:[^"]|"")*"(?=[,;\t|]|$)/g, "$1x"))) {
     return { kind: "lines", need: text.includes("\n") ? "nothing" : "more" };
   }
-  const rows = text.replace(/"[^"]*"/g, "x").split("\n").filter((row) => row.trim() !== "" && !COMMENT.test(row)).slice(0, TITLE_LINES + 1);
+  const rows = text
+    .replace(/"[^"]*"/g, "x")
+    .split("\n")
+    .filter((row) => row.trim() !== "" && !COMMENT.test(row))
+    .slice(0, TITLE_LINES + 1);
   if (rows.length === 0) return { kind: "lines", need: "more" };
 
-  const header = rows.findIndex((row, index) => SEPARATORS.some((each) => row.includes(each) && rows[index + 1]?.includes(each)));
+  const header = rows.findIndex((row, index) =>
+    SEPARATORS.some((each) => row.includes(each) && rows[index + 1]?.includes(each)),
+  );
   const need = isUnfinished ? "more-if-soon" : "nothing";
   if (header >= 0) {
     // A number where the first name belongs is a row of data, or a log's time.

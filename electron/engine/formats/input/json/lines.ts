@@ -39,7 +39,8 @@ export async function* jsonLines(input: Chunks, delimiter: number, request: Read
     if (finished.length > 0 && !indented.isInValue) indented = undefined;
     return finished;
   };
-  const mend = (batch: InputMessage[]): InputMessage[] => batch.flatMap(messagesOn).map((each) => inUtf8(each, remarks));
+  const mend = (batch: InputMessage[]): InputMessage[] =>
+    batch.flatMap(messagesOn).map((each) => inUtf8(each, remarks));
 
   for await (const batch of splitDelimited(watched(), { text: true, delimiter, maxMessageBytes })) {
     // Only the first line of a batch can have begun in an earlier chunk.

@@ -30,7 +30,10 @@ export class JsonSplitter {
   #parts: Buffer[] = [];
   #partBytes = 0;
 
-  constructor(private readonly maxMessageBytes: number, firstLine = 1) {
+  constructor(
+    private readonly maxMessageBytes: number,
+    firstLine = 1,
+  ) {
     this.#line = firstLine;
   }
 
