@@ -6,13 +6,17 @@ import { plural } from "../../../../shared/base/format.ts";
 import type { ActionResult, MoveCheck, QueueAction } from "../../../../shared/contract/queues.ts";
 import type { WriteAction } from "../../../../shared/contract/writes.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
+import { inSlices } from "../../base/slices.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
+import { asStep } from "../../server/writer/control.ts";
 import { endingOf } from "../../server/writer/outcomes.ts";
+import type { Outgoing } from "../../server/writer/publishing/message.ts";
 import { settleAction, type MoveRequest, type Settler } from "../../server/writer/settle.ts";
 import type { Writer } from "../../server/writer/writer.ts";
 import { afterSaving, hasBody, requireBodies, withBodies } from "./bodies.ts";
 import { bookmarksOf, type Chosen } from "./chosen.ts";
+import { findLostCopies } from "./move-read-back.ts";
 import { doubtAboutTarget } from "./move-target.ts";
 import type { Queue } from "./queue.ts";
 import { NOTHING_SENT, settlementJob, settlingStep } from "./settle-jobs.ts";
@@ -77,9 +81,15 @@ export class ChoiceActions {
       if (check.doubt && !plan.evenIfInDoubt) throw new AmmeterError("not-sent", `Nothing was moved. ${check.doubt}`);
       const memory = this.setting.stranded.of(this.#queue, to);
       const onStranded = (bookmark: string): void => memory.add(bookmark, request.copies.get(bookmark)!.body);
+      const readBack: MoveRequest["findLoss"] = (server, copied) => {
+        asStep(context, { step: `Reading ${to} back`, unit: "messages", total: copied.length }).onProgress?.(0);
+        const bodies = copied.map((bookmark) => request.copies.get(bookmark)!.body);
+        return findLostCopies({ ...this.#queue, topic: to }, server, bodies);
+      };
+      const findLoss = check.doubt && to !== this.#queue.topic ? readBack : undefined;
       return afterSaving(this.setting.place, this.#queue, originals, context, (file) => {
         const options = { ...settlingStep(context, "move", total), witness: this.#witness() };
-        return this.#settler(thenStop).move({ ...request, file, onStranded }, options);
+        return this.#settler(thenStop).move({ ...request, file, onStranded, findLoss }, options);
       });
     });
   }
@@ -124,16 +134,18 @@ export class ChoiceActions {
       throw new AmmeterError("misuse", "Only one message can be repaired at a time.");
     }
     const originals = requireBodies(await withBodies(this.#queue, this.chosen.messages, context));
-    const copies = new Map(
-      originals.map(({ bookmark, body, correlationId }) => [bookmark!, { body: repair ?? body, correlationId }]),
-    );
+    const copies = new Map<string, Outgoing>();
     const memory = this.setting.stranded.of(this.#queue, to);
     const alreadyCopied = new Set<string>();
     const newBodies: Uint8Array[] = [];
-    for (const [bookmark, { body }] of copies) {
+    await inSlices(originals.length, (index) => {
+      const { bookmark = "", body: original, correlationId } = originals[index];
+      if (copies.has(bookmark)) return;
+      const body = repair ?? original;
+      copies.set(bookmark, { body, correlationId });
       if (memory.has(bookmark, body)) alreadyCopied.add(bookmark);
       else newBodies.push(body);
-    }
+    });
     const doubt = await doubtAboutTarget(this.#queue, to, newBodies, context.signal);
     const request = { from: this.#queue.topic, to, copies, alreadyCopied };
     return { originals, request, check: { doubt, alreadyCopied: alreadyCopied.size } };

@@ -1,6 +1,7 @@
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import type { Choice } from "../../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { inSlices } from "../../base/slices.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
@@ -40,6 +41,21 @@ export function rowsOf(table: Table, keys?: readonly string[]): TableRow[] {
   }
 }
 
+/** The messages of these rows, or of all. Copying a long list takes a while, so other work goes on in between. */
+export async function copyMessages(table: Table, keys?: readonly string[]): Promise<ChosenMessage[]> {
+  const messages: ChosenMessage[] = [];
+  const snapshot = table.shown.snapshot();
+  try {
+    await inSlices(keys?.length ?? snapshot.rowCount, (index) => {
+      const row = keys ? table.get(keys[index]) : snapshot.rowAt(index);
+      if (row) messages.push(chosenMessage(row));
+    });
+    return messages;
+  } finally {
+    snapshot.release();
+  }
+}
+
 export function chosenMessage(row: TableRow): ChosenMessage {
   const { holder, hasBody = true } = (row.attachment ?? {}) as Partial<HeadFacts>;
   const { key, bookmark, correlationId, timestamp } = row;
@@ -58,13 +74,13 @@ export function describeChoice({ choiceId, source, messages, filter, idFilters }
     samples: messages
       .slice(0, MAX_SAMPLES)
       .map(({ bookmark, body }) => ({ bookmark, excerpt: body && excerptOf(body) })),
-    holders: [...new Set(messages.flatMap(({ holder }) => holder ?? []))],
+    holders: [...new Set(messages.map(({ holder }) => holder))].filter((holder) => holder !== undefined),
   };
 }
 
 export function bookmarksOf({ messages }: Chosen): string[] {
-  const bookmarks = messages.flatMap(({ bookmark }) => bookmark ?? []);
-  if (bookmarks.length === messages.length) return [...new Set(bookmarks)];
+  const bookmarks = messages.map(({ bookmark }) => bookmark);
+  if (bookmarks.every((bookmark) => bookmark !== undefined)) return [...new Set(bookmarks)];
   throw new AmmeterError(
     "no-bookmarks",
     "The server gave these messages without bookmarks, so they cannot be named exactly.",

@@ -22,7 +22,7 @@ import type { Table, TableOptions } from "../../table/table.ts";
 import { appendAll, requireBodies, withBodies } from "./bodies.ts";
 import { findBookmarks } from "./bookmarks.ts";
 import { ChoiceActions, type MovePlan } from "./choice-actions.ts";
-import { chosenMessage, describeChoice, rowsOf, type Chosen, type ChosenMessage } from "./chosen.ts";
+import { chosenMessage, copyMessages, describeChoice, rowsOf, type Chosen, type ChosenMessage } from "./chosen.ts";
 import { HEAD_COLUMNS, listHeadInto, readHeadBodies } from "./head.ts";
 import { idFiltersFor, MAX_MESSAGES_BY_ID } from "./id-filters.ts";
 import { Listing } from "./listing.ts";
@@ -143,15 +143,15 @@ export class QueueDesk {
     const listing = source === "head" ? this.#head : this.#browse;
     if (listing.state.status !== "complete") throw new AmmeterError("not-ready", "The list is not complete.");
     if (!toCopy && !connection.isOnLink(listing.generation)) throw linkChanged();
-    const rows = rowsOf(listing.table, keys);
-    if (rows.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is listed any more.");
     const filter = keys ? undefined : listing.filter || undefined;
-    const chosen = { source, generation, filter, messages: rows.map(chosenMessage) };
-    if (toCopy || rows.every(({ bookmark }) => bookmark)) return this.#fix(chosen);
+    const messages = await copyMessages(listing.table, keys);
+    if (messages.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is listed any more.");
+    const chosen = { source, generation, filter, messages };
+    if (toCopy || messages.every(({ bookmark }) => bookmark)) return this.#fix(chosen);
 
-    if (rows.length > MAX_MESSAGES_BY_ID) throw tooMany(MAX_MESSAGES_BY_ID);
-    const bodiesOf = (messages: readonly SavedMessage[]): Uint8Array[] => messages.map(({ body }) => body);
-    const idFilters = await idFiltersFor(bodiesOf(rows), bodiesOf(rowsOf(listing.table)), messageType);
+    if (messages.length > MAX_MESSAGES_BY_ID) throw tooMany(MAX_MESSAGES_BY_ID);
+    const bodiesOf = (some: readonly ChosenMessage[]): Uint8Array[] => requireBodies(some).map(({ body }) => body);
+    const idFilters = await idFiltersFor(bodiesOf(messages), bodiesOf(await copyMessages(listing.table)), messageType);
     return this.#fix({ ...chosen, idFilters });
   }
 
@@ -253,12 +253,12 @@ export class QueueDesk {
     return { table, tableId: this.engine.tables.add(table, this.signal) };
   }
 
-  #chooseTaken(keys: readonly string[] | undefined, toCopy: boolean): Choice {
+  async #chooseTaken(keys: readonly string[] | undefined, toCopy: boolean): Promise<Choice> {
     const take = this.#take;
-    const rows = rowsOf(this.#taken.table, keys).filter(({ key }) => toCopy || take?.holds(key));
-    if (rows.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is held any more.");
+    const messages = (await copyMessages(this.#taken.table, keys)).filter(({ key }) => toCopy || take?.holds(key!));
+    if (messages.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is held any more.");
     const { generation } = this.queue.connection;
-    return this.#fix({ source: "take", take, generation, messages: rows.map(chosenMessage) });
+    return this.#fix({ source: "take", take, generation, messages });
   }
 
   #fix(chosen: Omit<Chosen, "choiceId">): Choice {

@@ -6,6 +6,7 @@ import {
   type WriteAction,
 } from "../../../../shared/contract/writes.ts";
 import { mapPipelined } from "../../base/pipelined.ts";
+import { inSlices } from "../../base/slices.ts";
 import { UNANSWERED_AT_STOP, unlessStopped, WAIT_NOTICE_MS, type WriteControl } from "./control.ts";
 import { sendDelete } from "./deletes.ts";
 import type { WriteGate } from "./gate.ts";
@@ -49,6 +50,8 @@ export interface MoveRequest {
   readonly alreadyCopied?: ReadonlySet<string>;
   /** Hears of each copy that is persisted and whose original is not known to be removed. */
   readonly onStranded?: (bookmark: string) => void;
+  /** Reads back the copies that were just persisted. If it tells of a loss, no original is acked. It never throws. */
+  readonly findLoss?: (server: string, bookmarks: readonly string[]) => Promise<string | undefined>;
 }
 
 /** Looks at the queue on `server`, to tell what the counts leave open. It never throws. */
@@ -120,23 +123,29 @@ export async function move(
   request: MoveRequest,
   options: SettleOptions,
 ): Promise<ActionResult> {
-  const { from, to, copies, file, onStranded } = request;
+  const { from, to, copies, file, alreadyCopied, onStranded, findLoss } = request;
   const failures = await publishCopies(gate, link, request, options);
   const outcomes = new Map(failures.map((failure) => [failure.bookmark, failure]));
   const bookmarks = [...copies.keys()].filter((bookmark) => !outcomes.has(bookmark));
   if (bookmarks.length > 0) {
     const acks = { topic: from, action: "ack", bookmarks, file } as const;
-    const reword = (ack: ItemOutcome): ItemOutcome => outcomeOfMove(ack, to);
+    const justCopied = bookmarks.filter((bookmark) => !alreadyCopied?.has(bookmark));
+    const loss = await findLoss?.(link.server, justCopied);
+    const whyNot = loss ? () => loss : options.whyNot;
+    const reword = (ack: ItemOutcome): ItemOutcome =>
+      loss ? { ...ack, qualifier: "copied-not-removed", detail: loss } : outcomeOfMove(ack, to);
     // Stop holds back none of these acks, since that would leave each message in two places.
     // The copies are made, so acks that cannot even begin are an outcome too.
-    const items = await settle(gate, link, acks, { ...options, sendsAll: true }, reword).then(
+    const items = await settle(gate, link, acks, { ...options, whyNot, sendsAll: true }, reword).then(
       (result) => result.items,
       (error: unknown) => bookmarks.map((bookmark) => reword({ bookmark, ...outcomeOfError(notSent(error)) })),
     );
-    for (const item of items) {
+    await inSlices(items.length, (index) => {
+      const item = items[index];
       outcomes.set(item.bookmark, item);
-      if (item.status !== "confirmed") onStranded?.(item.bookmark);
-    }
+      // After a loss, another try must not take these copies to be there.
+      if (item.status !== "confirmed" && !loss) onStranded?.(item.bookmark);
+    });
   }
   const items = [...copies.keys()].map((bookmark) => outcomes.get(bookmark)!);
   return { outcome: combineOutcomes(items), items };
@@ -231,5 +240,10 @@ async function sendEach(
   }
   hasGivenUp = true;
   clearTimeout(notice);
-  return bookmarks.map((bookmark) => ({ bookmark, ...(outcomes.get(bookmark) ?? STOPPED) }));
+  const items: ItemOutcome[] = [];
+  await inSlices(bookmarks.length, (index) => {
+    const bookmark = bookmarks[index];
+    items.push({ bookmark, ...(outcomes.get(bookmark) ?? STOPPED) });
+  });
+  return items;
 }
