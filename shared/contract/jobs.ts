@@ -17,7 +17,8 @@ export interface JobProgress {
 
 /** How far a job got, in a sentence for the operator. */
 export interface JobEnding {
-  readonly state: "done" | "stopped" | "failed";
+  /** `unknown` is for a write that may or may not have happened, which "failed" would invite doing again. */
+  readonly state: "done" | "stopped" | "failed" | "unknown";
   readonly summary: string;
   /** A file that the job wrote, which the window offers to show. */
   readonly path?: string;

@@ -87,9 +87,11 @@ export interface ActionResult {
   readonly copyPath?: string;
 }
 
-/** How many messages fared as the operator meant them to. */
+const MAYBE_EXPIRED = new Set<Outcome["qualifier"]>(["expired-by-return", "returned-or-expired"]);
+
+/** How many messages are known to have fared as the operator meant them to. */
 export function countDone(items: readonly ItemOutcome[]): number {
-  return items.filter(({ status, qualifier }) => status === "confirmed" && qualifier !== "expired-by-return").length;
+  return items.filter(({ status, qualifier }) => status === "confirmed" && !MAYBE_EXPIRED.has(qualifier)).length;
 }
 
 export interface MoveCheck {

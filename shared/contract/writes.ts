@@ -11,6 +11,8 @@ export const QUALIFIER_WORDS = {
   "copied-not-removed": "copied, original still there",
   /** A return reached `MaxCancels` or `MaxDeliveries`, so the server expired the message. */
   "expired-by-return": "expired by being returned",
+  /** A lease was given up, which can expire its message, and the message was not seen in the queue afterwards. */
+  "returned-or-expired": "returned or expired",
   /** The server accepted it and counted nothing, and the message was then seen in the queue as before. */
   "still-queued": "still in the queue",
   /** The queue was seen not to hold the message that it was meant for. */
@@ -81,6 +83,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
   const { status, detail, qualifier } =
     outcomes.find((outcome) => outcome.status === "unknown") ??
     outcomes.find((outcome) => outcome.status === "refused") ??
+    outcomes.find((outcome) => outcome.qualifier === "expired-by-return") ??
     outcomes.find((outcome) => outcome.qualifier) ??
     outcomes.find((outcome) => outcome.detail) ??
     outcomes[0];

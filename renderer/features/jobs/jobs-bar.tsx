@@ -13,7 +13,12 @@ import { attempt } from "../../ui/toast.tsx";
 import { useShownJobs } from "./use-shown-jobs.ts";
 
 /** "Done" is not green, since a job that ran to its end may have found a difference or left a warning. */
-const TONES: Readonly<Record<JobEnding["state"], Tone>> = { done: "neutral", stopped: "warn", failed: "danger" };
+const TONES: Readonly<Record<JobEnding["state"], Tone>> = {
+  done: "neutral",
+  stopped: "warn",
+  failed: "danger",
+  unknown: "warn",
+};
 
 /** The bottom of the window: one line for the foremost job, which unfolds to all of them. With none it is not there. */
 export function JobsBar(): ReactNode {
@@ -61,7 +66,7 @@ export function JobsBar(): ReactNode {
 /** "1 running, 1 failed, 2 done", so that a failure shows even while it is folded away. */
 function tally(jobs: readonly JobStatus[]): string {
   const states = jobs.map(({ phase }) => (hasEnded(phase) ? phase.state : "running"));
-  return (["running", "failed", "stopped", "done"] as const)
+  return (["running", "failed", "unknown", "stopped", "done"] as const)
     .filter((state) => states.includes(state))
     .map((state) => `${formatCount(states.filter((each) => each === state).length)} ${state}`)
     .join(", ");

@@ -15,6 +15,7 @@ const TONES: Record<OutcomeStatus, Cell["tone"]> = { confirmed: "ok", refused: "
 const COLUMNS: readonly MetaColumn[] = [
   { id: "time", name: "Time", widthPx: 220 },
   { id: "outcome", name: "Outcome", widthPx: 90 },
+  { id: "qualifier", name: "Qualifier", widthPx: 180 },
   { id: "kind", name: "Action", widthPx: 100 },
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },
@@ -22,7 +23,6 @@ const COLUMNS: readonly MetaColumn[] = [
   { id: "server", name: "Server", widthPx: 140 },
   { id: "user", name: "User", widthPx: 80 },
   { id: "detail", name: "Detail", widthPx: 400 },
-  { id: "qualifier", name: "Qualifier", widthPx: 180 },
 ];
 
 export function actionLogService({ gate: { log }, tables }: Engine): Handlers<typeof actionLogCalls> {

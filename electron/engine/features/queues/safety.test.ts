@@ -76,6 +76,39 @@ describe("a move", () => {
     expect(await check()).toMatch(/would replace/);
   });
 
+  test("with no admin URL reads the target back, and acks nothing if its key merged the copies", async () => {
+    const topics = ["kind", "id"].map((key) => ({ name: `by_${key}`, keys: [`/${key}`] }));
+    const { call, choose, sandbox, received } = await openDesk({}, { admin: false }, { topics });
+    const moveAll = async (topic) =>
+      (await call("queue.move", { ...(await choose("browse")), topic, evenIfInDoubt: true })).outcome;
+    for (let tries = 0; tries < 2; tries++) {
+      expect(await moveAll("by_kind")).toMatchObject({
+        status: "refused",
+        qualifier: "copied-not-removed",
+        detail: expect.stringContaining("by_kind holds only 1 of the 3 copies"),
+      });
+    }
+    expect(await received("sow_delete")).toEqual([]);
+    expect(await moveAll("by_id")).toMatchObject({ status: "confirmed", count: 3 });
+    expect([await sandbox.bodies("jobs"), await sandbox.bodies("by_id")]).toEqual([[], [A, B, C]]);
+  });
+
+  test("with no admin URL is not held up by a consumer of the target queue", async () => {
+    const { call, choose, sandbox } = await openDesk(
+      { name: "failed" },
+      { admin: false },
+      { queues: [{ name: "jobs" }] },
+    );
+    const consumer = new Client();
+    onTestFinished(() => consumer.close());
+    await consumer.connect(sandbox.uri);
+    const delivery = consumer.subscribe("jobs").next();
+    await expect.poll(async () => (await sandbox.commands()).map(({ command }) => command)).toContain("subscribe");
+    const { outcome } = await call("queue.move", { ...(await choose("browse")), topic: "jobs", evenIfInDoubt: true });
+    await delivery;
+    expect(outcome).toMatchObject({ status: "confirmed", count: 3 });
+  });
+
   test.each(["jobs", "work"])("of a repair to %s must pass the queue's filter", async (topic) => {
     const { call, choose, sandbox } = await openDesk({ underlyingTopic: "work", filter: "/kind = 'job'" });
     const repair = async (text) =>
@@ -146,6 +179,14 @@ describe("giving up a lease", () => {
     expect(states().slice(0, 2)).toEqual(["A returned", "A expired by being returned"]);
   });
 
+  test("by Return, with limits that cannot be read, is not called a return unless the message is seen again", async () => {
+    const { call, choose, take, engine } = await openDesk({ maxCancels: 1 }, { admin: false });
+    await take();
+    const { outcome } = await call("queue.act", { ...(await choose("take", A)), action: "cancel" });
+    expect(outcome).toMatchObject({ status: "confirmed", qualifier: "returned-or-expired" });
+    expect(engine.jobs.statuses[0].phase.summary).toMatch(/^Returned or expired\./);
+  });
+
   test("by a lost link, with limits that cannot be read, leaves a copy and claims no return", async () => {
     const { take, states, failOver, logged } = await openDesk({ maxDeliveries: 1 }, { admin: false });
     await take();
@@ -188,6 +229,14 @@ describe("giving up a lease", () => {
     expect(status).toBe("unknown");
     expect(released).not.toContain(bookmark);
   });
+});
+
+test("the job of an ack that got no answer neither says that it failed nor that none was acked", async () => {
+  const { call, choose, sandbox, engine } = await openDesk();
+  await sandbox.control("cutAt", { command: "sow_delete", when: "after" });
+  await call("queue.act", { ...(await choose("browse", A)), action: "ack" });
+  expect(await sandbox.bodies("jobs")).toEqual([B, C]);
+  expect(engine.jobs.statuses[0].phase).toEqual({ state: "unknown", summary: expect.not.stringContaining("0 of 1") });
 });
 
 describe("a count of zero", () => {

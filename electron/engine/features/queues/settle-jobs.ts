@@ -1,4 +1,5 @@
-import { formatCount, plural } from "../../../../shared/base/format.ts";
+import { plural } from "../../../../shared/base/format.ts";
+import { countSentence } from "../../../../shared/contract/outcome-words.ts";
 import { countDone, type ActionResult, type QueueAction } from "../../../../shared/contract/queues.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { asStep, type WriteControl } from "../../server/writer/control.ts";
@@ -24,16 +25,18 @@ export function settlementJob(
   run: JobSpec<ActionResult>["run"],
 ): JobSpec<ActionResult> {
   const { verb, done } = SETTLEMENT_WORDS[settlement];
+  const capitalized = `${done[0].toUpperCase()}${done.slice(1)}`;
   return {
     kind: "settle",
     title: `${verb} ${plural(total, "message")} ${where}`,
     stoppedSummary: NOTHING_SENT,
     run,
-    ending: ({ outcome, items }) =>
-      endingOf(
-        { ...outcome, count: countDone(items) },
-        (count) => `${formatCount(count)} of ${plural(items.length, "message")} ${done}.`,
-      ),
+    ending: ({ outcome, items }) => {
+      const counted = { ...outcome, count: countDone(items) };
+      // "Returned 0 of 1" would deny a return that may well have happened.
+      if (outcome.qualifier === "returned-or-expired") return endingOf(counted, () => "Returned or expired.");
+      return endingOf(counted, () => countSentence(capitalized, "message", counted, items.length));
+    },
   };
 }
 

@@ -21,11 +21,9 @@ export function arrivalState(settings: QueueSettings | undefined, isUnasked: boo
 
 export function confirmedState(settlement: Settlement, { qualifier, detail }: Outcome, settings?: QueueSettings): Cell {
   if (qualifier === "expired-by-return") return stateCell(QUALIFIER_WORDS[qualifier], "danger", detail);
-  if (settlement !== "cancel" || !detail || !returnCanExpire(settings)) {
-    return stateCell(SETTLEMENT_WORDS[settlement].done, "muted");
-  }
+  if (qualifier !== "returned-or-expired") return stateCell(SETTLEMENT_WORDS[settlement].done, "muted");
   // An at-most-once queue neither returns nor expires it.
-  return stateCell(settings?.semantics ? "returned or expired" : "no longer held", "warn", detail);
+  return stateCell(settings?.semantics ? QUALIFIER_WORDS[qualifier] : "no longer held", "warn", detail);
 }
 
 export function leaseRanOutState(settings: QueueSettings | undefined): Cell {

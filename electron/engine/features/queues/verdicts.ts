@@ -89,5 +89,5 @@ export function judgeReturn(returned: Outcome, { settings, after, isAtLimit, cam
     after.kind === "gone"
       ? "The message has left the queue: it expired at MaxDeliveries or MaxCancels, or a consumer has acked it since."
       : "The message was not seen in the queue afterwards, so it may have expired at MaxDeliveries or MaxCancels.";
-  return { ...returned, detail };
+  return { ...returned, qualifier: "returned-or-expired", detail };
 }

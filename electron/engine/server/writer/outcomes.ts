@@ -55,7 +55,7 @@ export function endingOf(outcome: Outcome, describeCount: (count: number) => str
     detail,
   ];
   const summary = sentences.filter(Boolean).join(" ");
-  if (status === "unknown") return { state: "failed", summary };
+  if (status === "unknown") return { state: "unknown", summary };
   if (qualifier === "stopped") return { state: "stopped", summary };
   return { state: status === "confirmed" ? "done" : "failed", summary };
 }
