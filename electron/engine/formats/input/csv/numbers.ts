@@ -18,10 +18,11 @@ export function numberIn(text: string, mark: DecimalMark): string | undefined {
   return sign + (group ? whole.replaceAll(group, "") : whole) + (fraction ? `.${fraction}` : "") + exponent;
 }
 
-/** For a column that is said to hold numbers: drops spaces, a plus and leading zeros, and completes `.5`. */
+/** For a column that is said to hold numbers: takes spaces, `+007`, `.5`, and the minus of `−7`, `(7)` or `7-`. */
 export function tidyNumber(text: string): string {
   return text
     .trim()
+    .replace(/^−(.*)$|^\((.*)\)$|^(.*)-$/, "-$1$2$3")
     .replace(/^\+(?!-)/, "")
     .replace(/^(-?)0+(?=\d)/, "$1")
     .replace(/^-?(?=[.,]\d)/, (sign) => `${sign}0`);
