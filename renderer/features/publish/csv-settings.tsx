@@ -97,6 +97,7 @@ export function CsvColumns({ options, reading, onChange }: CsvProps): ReactNode 
   };
   const typeCell = ({ name, type }: CsvColumn): ReactNode => {
     const given = types.find(({ column }) => column === name)?.type;
+    const found = automatic(given ? undefined : TYPE_NAMES[type]);
     return (
       <Select
         label={`Type of ${name}`}
@@ -104,7 +105,7 @@ export function CsvColumns({ options, reading, onChange }: CsvProps): ReactNode 
         className={type === "unsettled" ? "unsettled" : undefined}
         value={given ?? AUTO}
         options={[
-          automatic(given ? undefined : TYPE_NAMES[type]),
+          type === "unsettled" && !given ? { value: AUTO, label: TYPE_NAMES[type] } : found,
           ...CSV_TYPES.map((value) => ({ value, label: TYPE_NAMES[value] })),
         ]}
         onChange={(chosen) => setType(name, chosen)}

@@ -97,6 +97,7 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
           value={path}
           onChange={(next) => {
             setPath(next);
+            setFinished(undefined);
             forgetCsv();
           }}
         />

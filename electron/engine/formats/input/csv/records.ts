@@ -45,7 +45,7 @@ export async function* csvRecords(input: Chunks, request: CsvRequest): MessageBa
     const layout = findLayout(head, options, remarks);
     const { separator } = layout;
     const kind = options.dialect === "ammeter" ? "Ammeter's CSV" : "CSV";
-    remarks.took(separator === "," ? kind : `${kind} with the separator ${separatorName(separator)}`);
+    remarks.took(separator === "," ? kind : `${kind} separated by ${separatorName(separator)}`);
 
     const surveyed = yield* survey(chunks, spool, layout, request);
     if (!surveyed) {
