@@ -1,10 +1,10 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { captureOf, Conversation, troubledSession } from "../../../../test/support/captures.ts";
+import { fuzz, FUZZ_TIMEOUT_MS, mutated as mutatedWith, pick, random } from "../../../../test/support/mutations.ts";
 import { WRAPPINGS } from "../../../../test/support/wrappings.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { SocketTracer } from "../../../amps/trace/socket-tracer.ts";
@@ -19,9 +19,6 @@ import { frameDetail } from "./view/frame-detail.ts";
 import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
-// For a long run: FUZZ_SECONDS=180 FUZZ_SEED=7 npx vitest run electron/engine/features/trace/fuzz
-const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
-const QUICK_RUNS = 300;
 const TOKENS = [
   '"',
   "\\",
@@ -42,57 +39,13 @@ const TOKENS = [
 ];
 const SOCKET = { client: { address: "::1", port: 1 }, server: { address: "::1", port: 2 } };
 
-let state = Number(process.env.FUZZ_SEED ?? 1);
-function random(below: number) {
-  state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-  return Math.floor((state / 2 ** 32) * below);
-}
-const pick = <Item>(items: Item[]) => items[random(items.length)];
-
-/** Most changes keep the length, since one that does not ends a capture file there. */
-function mutated(seed: Buffer) {
-  let bytes = Buffer.from(seed);
-  for (let changes = 1 + random(8); changes > 0 && bytes.length > 0; changes--) {
-    const [at, other, kind] = [random(bytes.length), random(bytes.length), random(12)];
-    const token = Buffer.from(pick(TOKENS), "latin1");
-    if (kind < 3) bytes[at] ^= 1 << random(8);
-    else if (kind < 5) bytes[at] = random(256);
-    else if (kind < 8) token.copy(bytes, at);
-    else if (kind < 10) bytes.copy(bytes, at, other, other + random(64));
-    else
-      bytes = Buffer.concat([
-        bytes.subarray(0, at),
-        kind === 10 ? token : Buffer.alloc(0),
-        bytes.subarray(kind === 10 ? at : other),
-      ]);
-  }
-  return bytes;
-}
+const mutated = (seed: Buffer) => mutatedWith(seed, TOKENS);
 
 function chunksOf(bytes: Buffer) {
   const size = pick([3, 50, 1000, 100_000]);
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) =>
     bytes.subarray(index * size, (index + 1) * size),
   );
-}
-
-/** Each input must give a result or an error of ours. One that does not is saved. */
-async function fuzz(next: () => Buffer, target: (input: Buffer) => unknown) {
-  const deadline = Date.now() + SECONDS * 1000;
-  let [runs, results] = [0, 0];
-  for (; runs < QUICK_RUNS || Date.now() < deadline; runs++) {
-    const input = next();
-    try {
-      await target(input);
-      results++;
-    } catch (error) {
-      if (error instanceof AmmeterError && error.code !== "internal" && error.code !== "trace-changed") continue;
-      writeFileSync(join(tmpdir(), "ammeter-fuzz-input"), input);
-      throw new Error(`Input ${runs}, saved in ${tmpdir()} as ammeter-fuzz-input, broke it.`, { cause: error });
-    }
-  }
-  if (SECONDS > 0) console.log(`${runs} inputs, of which ${results} gave a result`);
-  expect(results).toBeGreaterThan(0);
 }
 
 const streams = JSON.parse(
@@ -139,7 +92,7 @@ async function explore(capture: Buffer) {
   }
 }
 
-describe("any input gives a result or a clear error", { timeout: 60_000 + SECONDS * 1000 }, () => {
+describe("any input gives a result or a clear error", { timeout: FUZZ_TIMEOUT_MS }, () => {
   const { segments } = troubledSession();
 
   test("headers", () =>
