@@ -34,6 +34,9 @@ const BOOKMARK = { id: "row:bookmark", name: "Bookmark", meta: true, hidden: tru
 const PROBLEM = { id: "row:problem", name: "Not decoded", meta: true, widthPx: 320 } as const;
 const RAW = { id: "row:raw", name: "Raw body", meta: true, widthPx: 260 } as const;
 
+/** A cell without what only the grid needs. A field that a row lacks has the kind "absent". */
+export type FieldValue = Pick<Cell, "kind" | "text">;
+
 export interface SchemaOptions {
   readonly messageType: string;
   readonly decodeOptions?: DecodeOptions;
@@ -166,16 +169,22 @@ export class Schema {
     return this.#decode(record).tree;
   }
 
+  /**
+   * Reads one column of stored rows: its kind and exact text. The reader opens the row, and the text is safe to keep.
+   * Make it anew when the table restarts.
+   */
+  fieldReader(records: Records, columnId: string): (row: number) => FieldValue {
+    const columnIds = [columnId];
+    return (row) => {
+      const [{ kind, text }] = this.cells(records.open(row), columnIds);
+      return { kind, text: records.bodyEnd - records.bodyStart > 1024 ? detach(text) : text };
+    };
+  }
+
   sortKeyReader(records: Records, columnId: string): (row: number) => SortKey {
     if (columnId === TIME) return (row) => keyOfMicros(row, records.open(row).serial, records.micros);
-    const columnIds = [columnId];
-    const fromCell = (row: number): SortKey => {
-      const [{ kind, text }] = this.cells(records.open(row), columnIds);
-      return keyOfCell(row, records.serial, {
-        kind,
-        text: records.bodyEnd - records.bodyStart > 1024 ? detach(text) : text,
-      });
-    };
+    const read = this.fieldReader(records, columnId);
+    const fromCell = (row: number): SortKey => keyOfCell(row, records.open(row).serial, read(row));
     const steps = columnId.startsWith("/") ? stepsOfId(columnId) : [];
     if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return fromCell;
     const fromJson = jsonKeyReader(
