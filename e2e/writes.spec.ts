@@ -37,6 +37,25 @@ test("an operator publishes, edits, deletes and restores, and the action log has
     expect(await axeFindings(page)).toEqual([]);
   });
 
+  await test.step("the composer converts a pasted FIX log, and opens a file's messages", async () => {
+    const messageType = page.getByLabel("Message type").last();
+    await field("Body").fill("");
+    await messageType.fill("fix");
+    await field("Body").evaluate((editor, log) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", log);
+      editor.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    }, "09:30:00 : 8=FIX.4.4|9=5|35=0|10=163|");
+    await button("Convert to SOH").click();
+    await expect(field("Body").locator(".cm-line")).toHaveText(["8=FIX.4.4", "9=5", "35=0", "10=163", ""]);
+    await messageType.fill("json");
+    await app.pickFiles(join(process.cwd(), "test/fixtures/input/indented.json"));
+    await button("Open…").click();
+    await page.getByLabel("Message in the editor").selectOption("1");
+    await expect(field("Body")).toHaveText('{"id":2,"px":99}');
+    await button("Dismiss").click();
+  });
+
   await test.step("a file is checked before any of it is sent", async () => {
     await button("A file").click();
     writeFileSync(join(folder, "bad.jsonl"), '{"id":8}\n\n{"id":9\n');

@@ -122,8 +122,8 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       {isCsv && <CsvSettings {...csv} />}
       {!file.path && (
         <EmptyState icon={FileUp} title="Choose a file">
-          A message on each line, a JSON array, CSV with a header row, a ZIP, or messages that Ammeter saved. All of it
-          is checked before any is sent.
+          A message on each line, a JSON array, a FIX log, CSV with a header row, a ZIP, or messages that Ammeter saved.
+          All of it is checked before any is sent.
         </EmptyState>
       )}
       {preview && <Findings preview={preview} />}

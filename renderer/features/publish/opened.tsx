@@ -96,7 +96,7 @@ export function OpenedBanner({ opened }: { readonly opened: Opened }): ReactNode
     <Banner tone={refusal || withSoh ? "warn" : "info"} actions={actions}>
       <p>
         {refusal ?? `${path ? "The file" : "The pasted text"} reads as ${offer.reading}: ${count}.`}
-        {(refusal || bodies.length > 1) && " To choose a format or send them all, use A file."}
+        {(refusal || bodies.length > 1) && " To choose a format or send them all, switch to “A file”."}
       </p>
       {remarks.map((remark) => (
         <p key={remark}>{remark}</p>

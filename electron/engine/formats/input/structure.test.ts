@@ -92,6 +92,14 @@ test.each(["|", "^A", "<SOH>", "\\x01", latin1("␁"), " | ", ";"])(
   },
 );
 
+test.each([
+  ["xml", "indented.xml"],
+  ["fix", "fix-time-prefix.log"],
+])("%s reads the same with a carriage return for each line end", async (messageType, name) => {
+  const clean = await readInput(sample(name), { messageType });
+  expect(await readInput(sample(name).replaceAll("\n", "\r"), { messageType })).toEqual(clean);
+});
+
 test("a bar within a value is not converted", async () => {
   expect((await readInput("58=a|b|55=X|", { messageType: "fix", printedSeparators: "convert" })).bodies).toEqual([
     "58=a|b\x0155=X\x01",

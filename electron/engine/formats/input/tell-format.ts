@@ -32,7 +32,7 @@ export async function tellFormat(name: string, input: Chunks, request: ReadReque
   }
   if (textType) {
     const peeked = await told(textType);
-    return endsMessagesWithReturn(peeked.head) ? { ...peeked, format: "lines" } : peeked;
+    return endsMessagesWithReturn(peeked.head) ? { ...peeked, chunks: withLineFeeds(peeked.chunks) } : peeked;
   }
   const bodyFormat = formatOf(messageType);
   if (bodyFormat === "bson" || bodyFormat === "msgpack") return told(bodyFormat);
@@ -47,5 +47,12 @@ export function endsLinesWithReturn(head: Buffer): boolean {
 
 /** In a stream with no line breaks, a carriage return may be data. */
 function endsMessagesWithReturn(head: Buffer): boolean {
-  return endsLinesWithReturn(head) && /\r(?:\d+=|<)/.test(head.toString("latin1"));
+  if (!endsLinesWithReturn(head)) return false;
+  const text = head.toString("latin1");
+  const hasTrailers = /\D10=\d{3}/.test(text) && text.includes("8=FIX");
+  return (hasTrailers ? /10=\d{3}[^\r]{0,6}\r/ : /\r\s*(?:\d+=|<)/).test(text);
+}
+
+async function* withLineFeeds(chunks: Chunks): Chunks {
+  for await (const chunk of chunks) yield Buffer.from(chunk.toString("latin1").replaceAll("\r", "\n"), "latin1");
 }

@@ -6,6 +6,8 @@ import type { Remarks } from "./remarks.ts";
 
 const STARTS_MARKUP = /[ \t]*</y;
 const NAME = /[^ \t\r\n<>/]*/y;
+/** The count is bounded, since each repeat takes a place on the pattern's stack. */
+const PLAIN_LINE = /(<([\w:.-]+)[ >](?:[^<\n]*<(?![!?]|\/?\2[\s>/])){0,1000}[^<\n]*<\/\2>)\r?\n/y;
 const IN_TAG = /[<>]|"[^"<]*"?|'[^'<]*'?/g;
 const MARKUP_OR_LINE_END = /[<\n]/g;
 /** Markup inside which a tag means nothing. A DOCTYPE's own declarations each end at their `>`. */
@@ -32,6 +34,8 @@ class XmlCutter implements TextCutter {
   constructor(private readonly remarks: Remarks) {}
 
   piece(input: TextSoFar, from: number, line: number): Piece | undefined {
+    const plain = this.#layout === "lines" ? plainLine(input, from) : undefined;
+    if (plain) return plain;
     if (!matchAt(STARTS_MARKUP, input.text, from)) {
       const stray = toLineEnd(input, from);
       if (stray) this.remarks.warn(`Line ${line} is not XML. It is taken as a message, like any others.`, "stray");
@@ -99,6 +103,12 @@ class XmlCutter implements TextCutter {
     this.remarks.note(`Line ${line} holds several XML documents. Each is taken as a message.`, "several");
     return { start: from, end: rootEnd, next: found.index };
   }
+}
+
+/** Most lines are one element with none of its name inside, and need not be followed tag by tag. */
+function plainLine({ text }: TextSoFar, from: number): Piece | undefined {
+  const found = matchAt(PLAIN_LINE, text, from);
+  return found ? { start: from, end: from + found[1].length, next: from + found[0].length } : undefined;
 }
 
 function startsAnother({ kind, name }: Markup, root: string): boolean {

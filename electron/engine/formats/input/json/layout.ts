@@ -66,7 +66,11 @@ function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
     const isOneOfMany = open.length === 0 && /^[[{]/.test(following);
     return { kind: isOneOfMany ? "lines" : "json", need: untilSecondLine };
   }
-  if (open.length === 0) return { kind: /^\s*\{/.test(rest) && lineEnd < 0 ? "json" : "lines", need: untilLineEnd };
+  if (open.length === 0) {
+    // Lines are parted only at a bare `}{`, and only once they have ended.
+    const isRun = /^\s+\{/.test(rest) || (rest.startsWith("{") && lineEnd < 0);
+    return { kind: isRun ? "json" : "lines", need: untilLineEnd };
+  }
   if (open.at(-1) === '"') return { kind: "lines", need: untilLineEnd };
   // The line was either cut short, or its object goes on below.
   const takesValue = first.endsWith(":") || (open.at(-1) === "[" && /[[,]$/.test(first));

@@ -7,7 +7,7 @@ import { inUtf8 } from "./encoding.ts";
 import { JsonSplitter } from "./values.ts";
 
 const [OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("{}");
-const JOINTS = [Buffer.from("}{"), Buffer.from("} {")];
+const JOINT = Buffer.from("}{");
 const LINE_BREAK = Buffer.from("\n");
 
 /**
@@ -53,7 +53,7 @@ export async function* jsonLines(input: Chunks, delimiter: number, request: Read
 }
 
 function hasJoint(bytes: Buffer): boolean {
-  return JOINTS.some((joint) => bytes.includes(joint));
+  return bytes.includes(JOINT);
 }
 
 function opensObject({ body }: InputMessage): boolean {
