@@ -24,6 +24,11 @@ const STOPPED: Outcome = {
   qualifier: "stopped",
   detail: "It was stopped before the server had answered, so it may or may not have been published.",
 };
+/** Stop ends only the wait, so an operator who published again could make a duplicate. */
+const STOPPED_IN_OUTBOX: Outcome = {
+  ...STOPPED,
+  detail: `${STOPPED.detail} If the Outbox lists it, it is sent again after a lost link, so look there first.`,
+};
 
 interface ComposerProps {
   readonly connection: ConnectionInfo;
@@ -77,7 +82,7 @@ export function Composer({
     return askingIfChanged(connection, "Publish anyway", (evenIfChanged) =>
       engine.call("publish.message", { ...message, basis: evenIfChanged ? undefined : record }, { signal }),
     ).catch((error: unknown) => {
-      if (signal.aborted) return STOPPED;
+      if (signal.aborted) return to.viaOutbox ? STOPPED_IN_OUTBOX : STOPPED;
       throw error;
     });
   };

@@ -15,7 +15,7 @@ const TONES: Record<OutcomeStatus, Cell["tone"]> = { confirmed: "ok", refused: "
 const COLUMNS: readonly MetaColumn[] = [
   { id: "time", name: "Time", widthPx: 220 },
   { id: "outcome", name: "Outcome", widthPx: 90 },
-  { id: "qualifier", name: "Qualifier", widthPx: 180 },
+  { id: "qualifier", name: "Qualifier", widthPx: 220 },
   { id: "kind", name: "Action", widthPx: 100 },
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },

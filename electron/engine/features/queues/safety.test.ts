@@ -24,7 +24,9 @@ describe("a safety copy", () => {
   test("that cannot be written stops an ack, a move and a Take that could expire messages", async () => {
     const { call, choose, take, home, received } = await openDesk({ maxDeliveries: 1 });
     for (const folder of ["backups", "taken"]) writeFileSync(join(home, folder), "in the way");
-    await expect(call("queue.act", { ...(await choose("browse")), action: "ack" })).rejects.toThrow(/Cannot write/);
+    await expect(call("queue.act", { ...(await choose("browse")), action: "ack" })).rejects.toThrow(
+      /^Nothing was sent, since no safety copy.*Cannot write/,
+    );
     await expect(call("queue.move", { ...(await choose("browse")), topic: "parked" })).rejects.toThrow(/Cannot write/);
     await expect(take()).rejects.toThrow(/could not be saved/);
     expect(await received("sow_delete", "publish", "subscribe")).toEqual([]);

@@ -1,5 +1,6 @@
 import { chmodSync, mkdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import type { Profile } from "../../../../shared/contract/profile.ts";
 import { fileError } from "../../base/files/text.ts";
 import { savedMessagesPath, SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
@@ -64,7 +65,11 @@ export class SafetyCopy {
       }
     } catch (error) {
       this.discard();
-      throw error;
+      const { code, message } = toFailure(error);
+      if (code !== "cannot-write") throw error;
+      throw new AmmeterError(code, `Nothing was sent, since no safety copy could be saved. ${message}`, {
+        cause: error,
+      });
     }
   }
 
