@@ -282,3 +282,23 @@ test("a delete whose reply is lost is unknown, and is not sent again", async () 
   });
   expect((await sandbox.commands()).filter(({ topic }) => topic === "cut")).toHaveLength(1);
 });
+
+test("publish reads CSV and a FIX log from stdin, and sends nothing that has two readings", async () => {
+  const log = "09:30 8=FIX.4.4|9=5|35=0|10=163|\n";
+  const [csv, printed, , commented] = await Promise.all([
+    runCli(on("publish", "log-csv"), { input: "id,sym\n1,A\n" }),
+    runCli(on("publish", "log-printed", "-type", "fix"), { input: log }),
+    runCli(on("publish", "log-soh", "-type", "fix", "-soh"), { input: log }),
+    runCli(on("publish", "log-commented"), { input: '// orders\n[\n{"id":1}\n]\n' }),
+  ]);
+  expect([csv.stderr, printed.stderr]).toEqual([
+    expect.stringContaining("read as CSV"),
+    expect.stringContaining("-soh"),
+  ]);
+  expect(commented).toMatchObject({ code: 1, stderr: expect.stringContaining("-input-format lines") });
+  const received = (await sandbox.commands()).filter(
+    ({ command, topic }) => command === "publish" && /^log-(?:csv|printed|soh|commented)$/.test(topic),
+  );
+  expect(received.map(({ topic }) => topic).sort()).toEqual(["log-csv", "log-printed", "log-soh"]);
+  expect(await logged("log-csv")).toEqual(['{"id":1,"sym":"A"}']);
+});
