@@ -8,6 +8,8 @@ export const explainQuerySchema = z.object({
   /** Picks the record by its key fields, such as `/id = 42`. It outranks `sowKey`. */
   locator: z.string().default(""),
   sowKey: z.string().optional(),
+  /** When a view heard of a record's deletion, by this machine's clock. The server keeps no time for one. */
+  seenDeleted: z.object({ topic: z.string(), locator: z.string(), micros: z.number() }).optional(),
   sinceMinutes: z.number().positive().default(60),
   /** A filter to test besides those that the admin interface lists. */
   ownFilter: z.string().default(""),
@@ -58,7 +60,7 @@ export interface Explanation {
 
 export const explainCalls = {
   /** Names the record behind a table's row, by its key fields where the server's configuration gives them. */
-  "explain.locate": call<Pick<ExplainQuery, "topic" | "sowKey" | "locator">>()(
+  "explain.locate": call<Pick<ExplainQuery, "topic" | "sowKey" | "locator" | "seenDeleted">>()(
     z.object({ connectionId: z.string(), tableId: z.string(), key: z.string() }),
   ),
   "explain.record": call<Explanation>()(explainQuerySchema.extend({ connectionId: z.string() })),

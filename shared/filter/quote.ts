@@ -1,7 +1,10 @@
 import { toHex } from "../base/bytes.ts";
-import { isNumberText } from "../message-types/numbers.ts";
+import { isIntegerText, isNumberText } from "../message-types/numbers.ts";
 import { isScalar, scalarBytes, type FieldNode } from "../message-types/tree.ts";
 import { tokenize } from "./tokens.ts";
+import { parseNumber } from "./values.ts";
+
+const DIGITS_OF_A_DOUBLE = 17;
 
 const ESCAPES: Readonly<Record<string, string>> = { "'": "\\'", "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
@@ -28,6 +31,15 @@ export function filterOnValue(identifier: string, value: FieldNode | undefined, 
   else if (isNumberText(value.text)) literal = value.text;
   else return value.text === "NaN" ? `${identifier} IS ${exclude ? "NOT " : ""}NAN` : undefined;
   return exclude ? `(${identifier} IS NULL OR ${identifier} NOT IN (${literal}))` : `${identifier} = ${literal}`;
+}
+
+/** A filter holds a number as a 64-bit integer or a double, so it cannot tell a longer one from its neighbours. */
+export function isRoundedByFilters(numberText: string): boolean {
+  if (!isNumberText(numberText)) return false;
+  if (isIntegerText(numberText)) return typeof parseNumber(numberText) !== "bigint";
+  const digits = numberText.split(/e/i)[0].replace(/\D/g, "");
+  const first = digits.search(/[1-9]/);
+  return first >= 0 && /[1-9]/.test(digits.slice(first + DIGITS_OF_A_DOUBLE));
 }
 
 /** Narrows a filter by one more clause. Either may be blank. */

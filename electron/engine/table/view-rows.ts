@@ -165,6 +165,12 @@ export class ViewRows {
   }
 }
 
+/** When a removed row was heard to have left the SOW itself, and not just the view. */
+export function deletionTimeOf({ meta }: TableRow): Micros | undefined {
+  const isDeleted = meta?.reason === "deleted" || meta?.reason === "expired";
+  return isDeleted && typeof meta.time === "object" ? Number(meta.time.text) : undefined;
+}
+
 function digest(body: Uint8Array): string {
   return hash("sha1", body, "base64");
 }

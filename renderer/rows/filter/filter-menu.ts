@@ -1,6 +1,12 @@
 import { isAggregated, type ViewQuery } from "../../../shared/amps/view-query.ts";
 import type { Cell } from "../../../shared/contract/table.ts";
-import { andFilters, filterOnValue, parseProjection, parseFieldList } from "../../../shared/filter/index.ts";
+import {
+  andFilters,
+  filterOnValue,
+  isRoundedByFilters,
+  parseProjection,
+  parseFieldList,
+} from "../../../shared/filter/index.ts";
 import { formatOf } from "../../../shared/message-types/codec.ts";
 import { identifierOf } from "../../../shared/message-types/columns.ts";
 import { latin1Scalar, type FieldNode } from "../../../shared/message-types/tree.ts";
@@ -18,14 +24,22 @@ export function filterMenuItems(
   const { identifier } = column;
   const canFilter =
     identifier !== undefined && !cell.isDerived && (!isAggregated(query) || isGroupedOn(query, identifier));
+  const value = valueOf(cell, query.messageType);
   return [false, true].map((exclude) => {
-    const clause = canFilter ? filterOnValue(identifier, valueOf(cell, query.messageType), exclude) : undefined;
+    const clause = canFilter ? filterOnValue(identifier, value, exclude) : undefined;
     return {
-      label: exclude ? "Filter out this value" : "Filter on this value",
+      label: filterLabel(value, exclude),
       disabled: !clause,
       run: () => apply(andFilters(query.filter, clause)),
     };
   });
+}
+
+/** Says so where no filter can single the value out. */
+export function filterLabel(value: { kind: string; text?: string } | undefined, exclude: boolean): string {
+  const label = exclude ? "Filter out this value" : "Filter on this value";
+  const isRounded = value?.kind === "number" && isRoundedByFilters(value.text ?? "");
+  return isRounded ? `${label} and all that round to it` : label;
 }
 
 /** An aggregate's filter runs on the source messages, so only a grouping field means the same there as in its rows. */

@@ -5,6 +5,7 @@ import type { TreePreview } from "../../../shared/message-types/preview.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import type { MenuItem } from "../../ui/menu.tsx";
 import { copyText, toast } from "../../ui/toast.tsx";
+import { filterLabel } from "../filter/filter-menu.ts";
 
 export async function copyBody(inspectorId: string, as: "text" | "hex" | "json"): Promise<void> {
   const { text, hex } = await engine.call("inspector.text", { inspectorId, as });
@@ -39,10 +40,10 @@ export function fieldMenu(
     if (clause) onFilter?.(clause);
     else toast("An AMPS filter has no way to name this field.", "warn");
   };
-  const filterItems = [
-    { label: "Filter on this value", run: () => filter(false) },
-    { label: "Filter out this value", run: () => filter(true) },
-  ];
+  const filterItems = [false, true].map((exclude) => ({
+    label: filterLabel(node, exclude),
+    run: () => filter(exclude),
+  }));
   return [
     ...(onFilter && !node.children ? filterItems : []),
     { label: "Copy value", run: copyValue },

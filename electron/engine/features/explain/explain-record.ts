@@ -1,10 +1,16 @@
 import type { ClientVerdicts, ExplainQuery, Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import { andFilters, filterOnValue, scalarsAt, type Subject } from "../../../../shared/filter/index.ts";
+import {
+  andFilters,
+  filterOnValue,
+  isRoundedByFilters,
+  scalarsAt,
+  type Subject,
+} from "../../../../shared/filter/index.ts";
 import { decodeBody, type FieldNode } from "../../../../shared/message-types/index.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
-import type { SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
+import type { InstanceStatistics, SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 import type { Admin } from "../../server/admin/admin.ts";
@@ -94,7 +100,12 @@ async function fetchRecord(
 }
 
 function keyFilter(keys: readonly string[] | undefined, tree: FieldNode | undefined): string | undefined {
-  const clauses = (keys ?? []).map((key) => tree && filterOnValue(key, scalarsAt(tree, key.split("/").slice(1))[0]));
+  const clauses = (keys ?? []).map((key) => {
+    if (!tree) return undefined;
+    const [value] = scalarsAt(tree, key.split("/").slice(1));
+    // A rounded key would bring other records' versions along.
+    return value?.kind === "number" && isRoundedByFilters(value.text) ? undefined : filterOnValue(key, value);
+  });
   return clauses.length > 0 && clauses.every(Boolean) ? andFilters(...clauses) : undefined;
 }
 
@@ -106,16 +117,18 @@ async function judgeClients(
 ): Promise<Pick<Explanation, "clients" | "clientsNote">> {
   if (!admin) return { clients: [], clientsNote: "Without an admin URL, other clients' filters cannot be read." };
   try {
+    const askedAt = Date.now() * 1000;
     const instance = await readInstance(admin, signal);
     if (!instance.clients || !instance.subscriptions) {
       return { clients: [], clientsNote: "The admin interface does not list clients and their subscriptions." };
     }
+    const record = { ...facts, deletedBy: deletedBy(query, instance, askedAt) };
     const clients = clientsOf(instance)
       .filter(({ name }) => !name?.startsWith("ammeter-explain-"))
       .map((client): ClientVerdicts => ({
         key: client.key,
         name: client.name ?? `client ${client.id}`,
-        verdicts: client.subscriptions.filter((each) => isOn(each, query)).map((each) => judge(facts, each, client)),
+        verdicts: client.subscriptions.filter((each) => isOn(each, query)).map((each) => judge(record, each, client)),
       }));
     const rank = ({ verdicts }: ClientVerdicts): number =>
       verdicts.length === 0 ? 2 : verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
@@ -123,6 +136,18 @@ async function judgeClients(
   } catch (error) {
     return { clients: [], clientsNote: messageOf(error) };
   }
+}
+
+/** The latest that the deletion can have been, by the server's clock, whose reading may be one sample old. */
+function deletedBy(
+  { topic, locator, seenDeleted }: ExplainQuery,
+  { timestamp, intervalMs }: InstanceStatistics,
+  askedAt: number,
+): number | undefined {
+  if (seenDeleted?.topic !== topic || seenDeleted.locator !== locator) return undefined;
+  const sampledAt = parseAmpsTime(timestamp ?? "");
+  if (sampledAt === undefined || intervalMs === undefined) return undefined;
+  return sampledAt + intervalMs * 1000 - (askedAt - seenDeleted.micros);
 }
 
 function isOn({ topic: subscribed, messageType, options }: SubscriptionStatistics, query: ExplainQuery): boolean {

@@ -1,6 +1,10 @@
-import { expect, test } from "vitest";
+import { connect } from "node:net";
+import { expect, onTestFinished, test } from "vitest";
+import { encodeFrame } from "../../../amps/wire/index.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
+import { timeCell } from "../../table/message.ts";
+import { Table } from "../../table/table.ts";
 import { judge } from "./verdict.ts";
 
 const version = (json) => ({ tree: decodeBody("json", Buffer.from(json)).tree });
@@ -44,6 +48,9 @@ test("a client that connected after the change is not stale", () => {
   expect(outcomes(changed, { bookmark: "0" })).toEqual(["stale", "stale", "stale"]);
   expect(outcomes({ current: at(filled, 3), history: [] })).toEqual(["may be stale", "may be stale", "missing"]);
   expect(outcomes({ history: [at(open, 1)] })).toEqual(["stale", "may be stale", "may be stale"]);
+  const deletedBy = at(open, 3).facts.lastUpdated;
+  expect(outcomes({ history: [at(open, 1)], deletedBy })).toEqual(["stale", "may be stale", "missing"]);
+  expect(outcomes({ history: [at(open, 1), at(open, 5)], deletedBy })).toEqual(["stale", "stale", "stale"]);
 });
 
 const topics = [
@@ -71,6 +78,31 @@ test("a record is followed by its exact key, on its own topic, through a deletio
   const deleted = await explain({ locator: found.locator });
   expect([deleted.record, texts(deleted.history)]).toEqual([undefined, bodies]);
   await expect(explain({ locator: "/v = " })).rejects.toMatchObject({ reason: expect.stringContaining("bad filter") });
+});
+
+test("a removed row dates its deletion, so a client that came later is missing the row, not stale", async () => {
+  const { sandbox, call, engine, connectionId } = await startEngine({ topics, admin: { intervalMs: 20 } });
+  await sandbox.publish("orders.eu", { id: 1 });
+  await sandbox.control("remove", { topic: "orders.eu", filter: "/id = 1" });
+  const removed = new Table({ messageType: "json", keyed: false });
+  const meta = { reason: "deleted", time: timeCell(Date.now() * 1000) };
+  const key = removed.put({ topic: "orders.eu", body: Buffer.from('{"id":1}'), meta });
+  const tableId = engine.tables.add(removed, new AbortController().signal);
+  const record = await call("explain.locate", { connectionId, tableId, key });
+
+  // A client that comes within a sample of the deletion cannot be placed, so each try brings a later one.
+  let count = 0;
+  const outcomeOfNewClient = async (query = {}) => {
+    const clientName = `late-${count++}`;
+    const socket = connect(sandbox.port, "127.0.0.1").on("error", () => {});
+    onTestFinished(() => void socket.destroy());
+    socket.write(encodeFrame({ command: "logon", clientName, messageType: "json" }));
+    socket.write(encodeFrame({ command: "subscribe", topic: "orders.eu", subId: "1" }));
+    const { clients } = await call("explain.record", { connectionId, messageType: "json", ...record, ...query });
+    return clients.find(({ name }) => name === clientName)?.verdicts[0]?.outcome;
+  };
+  await expect.poll(outcomeOfNewClient, { timeout: 10_000 }).toBe("missing");
+  await expect.poll(() => outcomeOfNewClient({ locator: "/id < 2" }), { timeout: 10_000 }).toBe("may be stale");
 });
 
 test.each([true, false])("a topic that is not logged says so (admin: %s)", async (admin) => {

@@ -19,6 +19,8 @@ export interface RecordFacts {
   readonly current?: Subject;
   /** Its logged versions, oldest first. */
   readonly history: readonly Subject[];
+  /** A time, by the server's clock, at which it is known to have been deleted. */
+  readonly deletedBy?: number;
 }
 
 type Judgement = Pick<SubscriptionVerdict, "outcome" | "reasons">;
@@ -42,7 +44,7 @@ export function judge(
       remoteAddress: client.address,
     };
     const seenBy = (subject: Subject): Subject => ({ ...subject, facts: { ...subject.facts, ...facts } });
-    const seen = { current: record.current && seenBy(record.current), history: record.history.map(seenBy) };
+    const seen = { ...record, current: record.current && seenBy(record.current), history: record.history.map(seenBy) };
     const run = (): Judgement => judgeFilters(seen, filters, subscription, client);
     return { subscription, ...(filters.some(({ filter }) => filter.hasPatterns) ? runGuarded(run) : run()) };
   } catch (error) {
@@ -51,7 +53,7 @@ export function judge(
 }
 
 function judgeFilters(
-  { current, history }: RecordFacts,
+  { current, history, deletedBy }: RecordFacts,
   filters: readonly { title: string; filter: Filter }[],
   subscription: SubscriptionStatistics,
   client: ClientStatistics,
@@ -104,14 +106,29 @@ function judgeFilters(
     return { outcome: "missing", reasons: [...reasons, { tone: "info", text }] };
   }
 
+  // A version that is newer than the deletion means that the record came back.
+  const staysDeleted =
+    !current && deletedBy !== undefined && deletedBy >= (history.at(-1)?.facts?.lastUpdated ?? Infinity);
+  if (staysDeleted && connected !== undefined && connected > deletedBy) {
+    const text = "The client connected after the record was deleted, so this connection was never sent it.";
+    return { outcome: "missing", reasons: [...reasons, { tone: "info", text }] };
+  }
+
   const cause = subscription.bookmark ? "A bookmark subscription never gets oof" : "The subscription lacks oof";
-  // The time of a deletion is not known, so a client that came after the last publish may have come after that too.
+  // The server keeps no time for a deletion, so a client that came after the last publish may have come after that too.
   if (lastPassing && (firstFailing || !connectedAfter(lastPassing))) {
     const text = `${cause}, and the record passed earlier. A client that received it then was never told that it left, and still shows the old values.`;
     return { outcome: "stale", reasons: [...reasons, { tone: "danger", text }] };
   }
   const text = `${cause}. If the record ever passed while it listened, the client was never told that it left, and still shows the old values.`;
-  return { outcome: "may be stale", reasons: [...reasons, { tone: "warn", text }] };
+  reasons.push({ tone: "warn", text });
+  if (!current && connectedAfter(history.at(-1))) {
+    reasons.push({
+      tone: "info",
+      text: "The client connected after the last publish, so it has the row only if it came before the deletion. The server keeps no time for that.",
+    });
+  }
+  return { outcome: "may be stale", reasons };
 }
 
 function cannotTell(text: string): Judgement {
