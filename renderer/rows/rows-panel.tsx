@@ -1,7 +1,9 @@
 import { Eraser, Search } from "lucide-react";
 import { useState, type KeyboardEvent, type ReactNode } from "react";
 import { formatCount } from "../../shared/base/format.ts";
+import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import { describeSource } from "../../shared/contract/provenance.ts";
+import type { GridColumn } from "../../shared/contract/table.ts";
 import { useWatch } from "../platform/use-watch.ts";
 import { IconButton } from "../ui/button.tsx";
 import { StatusLine, type Status } from "../ui/feedback.tsx";
@@ -10,10 +12,12 @@ import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
+import { SummaryButton, SummaryPane, type SummarySlot } from "./summary/slot.tsx";
 import "./rows-panel.css";
 
 const INSPECTOR_PERCENT = 28;
 const REMOVED_PERCENT = 27;
+const ROWS_UNDER_SUMMARY_PERCENT = 50;
 
 /** The panel has one selection, in either of its tables. */
 export interface RowsSelection extends GridSelection {
@@ -55,6 +59,8 @@ interface RowsPanelProps {
   readonly detail: Detail;
   /** Whether the rows are whole and current, and how many there are. */
   readonly status: Status;
+  /** For a tab that keeps its arrangement. Without this, the panel holds one for as long as it is open. */
+  readonly kept?: { readonly arrangement: Arrangement; readonly onChange: (arrangement: Arrangement) => void };
   /** Holds the rows and the Inspector still. */
   readonly paused?: boolean;
   /** Slants the rows, which may be out of date. */
@@ -76,9 +82,20 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     onSelectionChange?.({ ...picked, tableId });
   };
 
+  const [own, setOwn] = useState<Arrangement>({});
+  const { arrangement, onChange } = props.kept ?? { arrangement: own, onChange: setOwn };
+  const arrange = (patch: Arrangement): void => onChange({ ...arrangement, ...patch });
+  const [columns, setColumns] = useState<readonly GridColumn[]>([]);
+  const [, showGroup] = useState<string>();
+  const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange, showGroup };
+  const onColumnsChange = (next: readonly GridColumn[]): void => {
+    setColumns(next);
+    rows.onColumnsChange?.(next);
+  };
+
   let lists = (
     <div className="fill" onKeyDownCapture={onKeyDown}>
-      <Grid key={rows.tableId} {...rows} paused={paused} onSelectionChange={selectIn(rows.tableId)} />
+      <Grid key={rows.tableId} {...rows} {...{ paused, onColumnsChange }} onSelectionChange={selectIn(rows.tableId)} />
     </div>
   );
   if (removed) {
@@ -104,12 +121,16 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           orientation={detail.own?.place === "below" ? "vertical" : "horizontal"}
           secondPercent={detail.own?.percent ?? INSPECTOR_PERCENT}
         >
-          {lists}
+          <Split id="summary" orientation="vertical" secondPercent={ROWS_UNDER_SUMMARY_PERCENT}>
+            {arrangement.summary !== undefined && <SummaryPane {...slot} />}
+            {lists}
+          </Split>
           {!detail.hidden && pane}
         </Split>
       </div>
       <div className="rows-footer">
         <StatusLine {...status} facts={[...(status.facts ?? []), origin]} />
+        <SummaryButton {...slot} />
         <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />
       </div>
     </>

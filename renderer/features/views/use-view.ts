@@ -32,7 +32,7 @@ export interface ViewControl {
 
 /** Keeps a tab's view open in the engine, running the tab's query. */
 export function useView({ tabId: viewId, connectionId, params, setParams }: TabProps<ViewParams>): ViewControl {
-  const { decoding, ...query } = params;
+  const { decoding, arrangement: _arrangement, ...query } = params;
   const connection = useConnection(connectionId);
   const { value: status, failure } = useWatch("view.open", { viewId, connectionId });
   const agreed = useAgreedTabs((tabs) => tabs[viewId] ?? false);

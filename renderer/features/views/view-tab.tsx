@@ -168,6 +168,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           onFilter: isAggregated(query) ? undefined : (clause) => applyFilter(andFilters(query.filter, clause)),
         }}
         status={describeView(view, status, timeZone)}
+        kept={{ arrangement: tab.params.arrangement ?? {}, onChange: (arrangement) => tab.setParams({ arrangement }) }}
         paused={isPaused}
         stale={phase.name === "stale"}
         onSelectionChange={setSelection}
