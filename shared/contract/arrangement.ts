@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { summaryRequestSchema } from "./summary.ts";
 
 /** The most columns in one sort. */
 export const MAX_SORT_COLUMNS = 8;
@@ -15,6 +16,6 @@ export const arrangementSchema = z.object({
   /** Absent for the sort that was last used on the topic. */
   sort: sortListSchema.optional(),
   /** Absent while the rows are not summarised. */
-  summary: z.json().optional(),
+  summary: summaryRequestSchema.optional(),
 });
 export type Arrangement = z.output<typeof arrangementSchema>;
