@@ -70,6 +70,20 @@ test("an operator publishes, edits, deletes and restores, and the action log has
     expect((await held()).slice(3)).toEqual(['{"id":7,"zip":"00712"}']);
   });
 
+  await test.step("an ambiguous CSV column is settled in the preview, and any column's type can be changed", async () => {
+    writeFileSync(join(folder, "german.csv"), "Open positions\n\nid;qty;px;account\n7;1.200;10,50;12345\n");
+    await field("File").fill(join(folder, "german.csv"));
+    await expect(page.getByRole("alert")).toContainText('Line 4: "1.200" in the column "qty"');
+    await expect(button("Publish file…")).toBeDisabled();
+    await page.getByLabel("Decimal mark").selectOption("comma");
+    await page.getByLabel("Type of account").selectOption("text");
+    const record = '{"id":7,"qty":1200,"px":10.50,"account":"12345"}';
+    await expect(page.getByRole("region", { name: "Preview" })).toContainText(record);
+    await button("Publish file…").click();
+    await button("Publish 1 message").click();
+    await expect.poll(held).toContain(record);
+  });
+
   await test.step("a delete is not offered while the box and the list differ, and its question names the filter", async () => {
     await app.command("Delete from a SOW");
     await page.getByRole("dialog").getByLabel("Topic").fill("orders-eu2");
@@ -114,7 +128,9 @@ test("an operator publishes, edits, deletes and restores, and the action log has
   await test.step("the action log is shown and exported", async () => {
     await app.command("Show the action log");
     const actions = page.getByRole("region", { name: "Actions", exact: true });
-    await expect.poll(() => columnTexts(actions, "Action")).toEqual(["restore", "sow_delete", "publish", "publish"]);
+    await expect
+      .poll(() => columnTexts(actions, "Action"))
+      .toEqual(["restore", "sow_delete", "publish", "publish", "publish"]);
     await actions.getByRole("gridcell", { name: "sow_delete" }).click();
     await expect(button("Restore…")).toBeEnabled();
     const path = join(folder, "actions.csv");
