@@ -6,6 +6,7 @@ import { CompositeBuilder, parseComposite } from "./composite.ts";
 import { encodePairs, parsePairs } from "./fix-tree.ts";
 import { parseJson, toJson } from "./json.ts";
 import { parseMsgpack, toMsgpack } from "./msgpack.ts";
+import type { MessageLayout } from "./protobuf/layout.ts";
 import { DecodeError, NESTING_CEILING, bytesScalar, isScalar, scalarBytes } from "./tree.ts";
 import type { Entry, FieldNode } from "./tree.ts";
 import { parseXmlBytes, toXml } from "./xml.ts";
@@ -33,7 +34,12 @@ export interface DecodeOptions {
   /** The message types of a composite's parts. Guessed from the bytes when left out. */
   readonly partTypes?: readonly string[];
   /** From `protobufDecoder`. It is passed in so that only those who need the schema parser bundle it. */
-  readonly protobuf?: (bytes: Uint8Array, maxNesting: number) => FieldNode;
+  readonly protobuf?: ProtobufDecoder;
+}
+
+export interface ProtobufDecoder {
+  (bytes: Uint8Array, maxNesting: number): FieldNode;
+  readonly layout?: MessageLayout;
 }
 
 export type Decoded =

@@ -22,7 +22,7 @@ export class PendingRecord {
   bodyStart = 0;
   bodyEnd = 0;
   micros = 0;
-  /** The template that the body has been packed with, or 0. */
+  /** The template that the body has been packed with, or the mark of the schema that found it sound, or 0. */
   templateId = 0;
 
   /** Set by `Records.find`. */

@@ -74,8 +74,13 @@ export class Records {
     return Layout.getUint48(this.#view, this.#start + Layout.VERSION);
   }
 
+  /** The id of the body's template, or the mark of the schema that found it sound, or 0. */
+  get templateId(): number {
+    return this.#view.getUint16(this.#start + Layout.TEMPLATE, true);
+  }
+
   get template(): Template | undefined {
-    return this.templates.get(this.#view.getUint16(this.#start + Layout.TEMPLATE, true));
+    return this.templates.get(this.templateId);
   }
 
   /** As it was sent. Borrowed until the next read or write. */

@@ -6,6 +6,7 @@ import {
   fixTagName,
   flatten,
   formatOf,
+  isNumberText,
   stepsOfId,
   valueAt,
   type BodyFormat,
@@ -17,8 +18,13 @@ import {
 import { ABSENT, factCell, fieldCell, metaCell, rawCell, stampCell } from "./cells.ts";
 import { shapeOf } from "./json-scan.ts";
 import type { MetaColumn } from "./message.ts";
+import type { PendingRecord } from "./pending-record.ts";
 import type { Records } from "./records.ts";
-import { jsonKeyReader, keyOfCell, keyOfMicros, type SortKey } from "./sort-key.ts";
+import { BodyScan, scalarFound, type RecordFinder } from "./scanners/body-scan.ts";
+import { firstFields, partialTree, repeatedFields, type PartialTree } from "./scanners/named-fields.ts";
+import type { Finding } from "./scanners/scanner.ts";
+import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumberFound, type SortKey } from "./sort-key.ts";
+import type { Templates } from "./templates.ts";
 
 const MAX_KNOWN_SHAPES = 100_000;
 /** Names past the column limit are counted up to here. */
@@ -53,6 +59,7 @@ export interface SchemaOptions {
 /** Which columns a table has, and how a record's cells and sort keys are read. */
 export class Schema {
   readonly #format: BodyFormat | undefined;
+  readonly #scan: BodyScan;
   readonly #fields = new Map<string, { column: GridColumn; steps: Step[] }>();
   readonly #namesLeftOut = new Set<string>();
   readonly #shapes = new Set<number>();
@@ -64,8 +71,11 @@ export class Schema {
   constructor(
     readonly options: SchemaOptions,
     private readonly maxColumns: number,
+    /** Stored with each body whose shape is known, so that reading a field need not scan all of it again. */
+    private readonly mark?: number,
   ) {
     this.#format = formatOf(options.messageType);
+    this.#scan = new BodyScan(this.#format, options.decodeOptions ?? {}, (record) => this.#isAccepted(record));
   }
 
   get columns(): readonly GridColumn[] {
@@ -88,24 +98,37 @@ export class Schema {
     return [`${count} no column: the limit is ${limit}. A row's body still holds them all.`];
   }
 
-  /** Whether bodies have shapes, by which their columns can be known without decoding them. */
-  get hasShapes(): boolean {
-    return this.#format === "json" && this.options.fieldColumns !== false;
+  /** Packs or marks a body that is about to be stored. True if it is sure to bring no new column. */
+  prepare(pending: PendingRecord, templates: Templates): boolean {
+    if (this.options.fieldColumns === false) return true;
+    if (this.#format === "json") return this.#knows(pending.pack(templates));
+    if (!this.#knows(this.#scan.shapeOf(pending.bytes, pending.bodyStart, pending.bodyEnd))) return false;
+    pending.templateId = this.mark ?? 0;
+    return true;
   }
 
-  /** Whether a body of this shape is sure to bring no new column. */
-  knows(shape: number | undefined): boolean {
-    if (shape === undefined) return this.options.fieldColumns === false;
-    if (shape !== this.#lastShape && !this.#shapes.has(shape)) return false;
+  /** Whether the decoder has accepted a body of this shape. */
+  #knows(shape: number | undefined): boolean {
+    if (shape === undefined || (shape !== this.#lastShape && !this.#shapes.has(shape))) return false;
     this.#lastShape = shape;
     return true;
   }
 
+  #shapeOf({ bytes, bodyStart, bodyEnd, template }: Records): number | undefined {
+    if (this.#format === "json") return template?.shape ?? shapeOf(bytes, bodyStart, bodyEnd);
+    // A body that was packed while it was read as JSON is not there to scan.
+    return template ? undefined : this.#scan.shapeOf(bytes, bodyStart, bodyEnd);
+  }
+
+  #isAccepted(record: Records): boolean {
+    return record.templateId === this.mark || this.#knows(this.#shapeOf(record));
+  }
+
   /** Adds the columns of the open record, and a template for bodies like it. */
   learn(record: Records): void {
-    const { bytes, bodyStart, bodyEnd, template } = record;
-    const shape = this.hasShapes ? (template?.shape ?? shapeOf(bytes, bodyStart, bodyEnd)) : undefined;
-    if (this.knows(shape)) return;
+    if (this.options.fieldColumns === false) return;
+    const shape = this.#shapeOf(record);
+    if (this.#knows(shape)) return;
     const { tree, format } = this.#decode(record);
     if (!tree) return;
     for (const { id } of flatten(tree, MAX_COUNTED_NAMES)) {
@@ -120,7 +143,7 @@ export class Schema {
     if (shape === undefined) return;
     if (this.#shapes.size === MAX_KNOWN_SHAPES) this.#shapes.clear();
     this.#shapes.add(shape);
-    if (tree.kind === "object") record.templates.learn(record.body, shape);
+    if (format === "json" && tree.kind === "object") record.templates.learn(record.body, shape);
   }
 
   sawAnotherTopic(): void {
@@ -174,24 +197,66 @@ export class Schema {
    * Make it anew when the table restarts.
    */
   fieldReader(records: Records, columnId: string): (row: number) => FieldValue {
-    const columnIds = [columnId];
-    return (row) => {
-      const [{ kind, text }] = this.cells(records.open(row), columnIds);
-      return { kind, text: records.bodyEnd - records.bodyStart > 1024 ? detach(text) : text };
-    };
+    const find = this.#finder(columnId);
+    return (row) => this.#valueFound(find(records.open(row)), records, columnId);
   }
 
   sortKeyReader(records: Records, columnId: string): (row: number) => SortKey {
     if (columnId === TIME) return (row) => keyOfMicros(row, records.open(row).serial, records.micros);
-    const read = this.fieldReader(records, columnId);
-    const fromCell = (row: number): SortKey => keyOfCell(row, records.open(row).serial, read(row));
+    const find = this.#finder(columnId);
+    const read = (row: number): SortKey => {
+      const finding = find(records.open(row));
+      const { serial, bytes } = records;
+      return (
+        keyOfNumberFound(row, serial, finding, bytes) ??
+        keyOfCell(row, serial, this.#valueFound(finding, records, columnId))
+      );
+    };
     const steps = columnId.startsWith("/") ? stepsOfId(columnId) : [];
-    if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return fromCell;
+    if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return read;
     const fromJson = jsonKeyReader(
       records,
       steps.map((step) => Buffer.from(step.name)),
     );
-    return (row) => fromJson(row) ?? fromCell(row);
+    return (row) => fromJson(row) ?? read(row);
+  }
+
+  /** Reads the open record as a tree in which a filter finds, at these paths, what it would in the whole one. */
+  treeReader(paths: readonly (readonly string[])[]): (record: Records) => FieldNode | undefined {
+    const format = this.#format;
+    if (format !== "fix" && format !== "nvfix" && format !== "xml") {
+      const fields = firstFields(paths);
+      const read = fields && partialTree(this.#scan, fields);
+      return (record) => read?.(record) ?? this.treeOf(record);
+    }
+    // The columns tell which repeats there are to look for, as long as they cover the record.
+    let read: PartialTree | undefined;
+    let columnCount = -1;
+    return (record) => {
+      if (this.#namesLeftOut.size > 0 || !this.#isAccepted(record)) return this.treeOf(record);
+      if (columnCount !== this.#fields.size) {
+        const columns = Array.from(this.#fields.values(), (field) => field.steps);
+        read = partialTree(this.#scan, repeatedFields(paths, columns));
+        columnCount = columns.length;
+      }
+      return read?.(record) ?? this.treeOf(record);
+    };
+  }
+
+  #finder(columnId: string): RecordFinder {
+    return this.#scan.finder(columnId.startsWith("/") ? stepsOfId(columnId) : []) ?? (() => "unsure");
+  }
+
+  #valueFound(finding: Finding, record: Records, columnId: string): FieldValue {
+    if (finding === "absent") return ABSENT;
+    const scalar = scalarFound(finding, record.bytes);
+    if (scalar && scalar.kind !== "bytes") {
+      const { kind, text } = scalar;
+      if (kind === "text") return { kind: isNumberText(text) ? "number" : "string", text };
+      return { kind, text };
+    }
+    const [{ kind, text }] = this.cells(record, [columnId]);
+    return { kind, text: record.bodyEnd - record.bodyStart > 1024 ? detach(text) : text };
   }
 
   #decode(record: Records): Decoded {

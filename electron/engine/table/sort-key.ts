@@ -2,6 +2,7 @@ import type { Cell } from "../../../shared/contract/table.ts";
 import { compareNumberText } from "../../../shared/message-types/index.ts";
 import { findValue, hasEscape, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
 import type { Records } from "./records.ts";
+import { found, type Finding } from "./scanners/scanner.ts";
 import { located, Template } from "./templates.ts";
 
 /** Kinds of value in ascending order. The last two stay last when the order is reversed. */
@@ -53,6 +54,14 @@ export function keyOfMicros(row: number, serial: number, micros: number): SortKe
 
 export function keyOfArrival(row: number, serial: number): SortKey {
   return new SortKey(row, serial, Rank.number, serial, "");
+}
+
+/** The key of a number that a scanner has just found, made without its text. Undefined for anything else. */
+export function keyOfNumberFound(row: number, serial: number, finding: Finding, bytes: Buffer): SortKey | undefined {
+  let number = NaN;
+  if (finding === "text") number = shortNumberAt(bytes, found.start, found.end, true);
+  else if (finding === "integer" || finding === "float") number = found.number;
+  return Number.isFinite(number) ? new SortKey(row, serial, Rank.number, number, "") : undefined;
 }
 
 /** Reads keys straight from stored JSON. The reader gives undefined where only the decoder can tell. */

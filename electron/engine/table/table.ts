@@ -227,7 +227,7 @@ export class Table extends Rows implements RowSet {
 
   #write(pending: PendingRecord, existing: number): number {
     if (this.#disposed) return NONE;
-    const shape = this.schema.hasShapes ? pending.pack(this.records.templates) : undefined;
+    const isKnown = this.schema.prepare(pending, this.records.templates);
     if (existing !== NONE) this.#feed.leave(existing);
     const row = this.#store(pending, existing);
     if (row === NONE) {
@@ -241,7 +241,7 @@ export class Table extends Rows implements RowSet {
     if (existing === NONE) this.arrival.append(row);
     this.#feed.enter(row);
     if (!pending.inFirstTopic) this.schema.sawAnotherTopic();
-    if (!this.schema.knows(shape)) this.#discovery.add(row);
+    if (!isKnown) this.#discovery.add(row);
     this.#listeners.tellWrite(this.records, row, pending);
     return row;
   }
@@ -310,7 +310,11 @@ export class Table extends Rows implements RowSet {
       ...options.decodeOptions,
       maxNesting: options.decodeOptions?.maxNesting ?? limits.maxNesting,
     };
-    const schema = (this.schema = new Schema({ ...options, decodeOptions }, limits.maxColumns));
+    const schema = (this.schema = new Schema(
+      { ...options, decodeOptions },
+      limits.maxColumns,
+      records.templates.newMark(),
+    ));
     this.#discovery = new Discovery(
       (row) => records.has(row) && schema.learn(records.open(row)),
       () => this.#listeners.tellChange(),

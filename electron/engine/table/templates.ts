@@ -1,5 +1,5 @@
 import { NONE } from "./arrays.ts";
-import { findValue, shapeOf, stringEnd, UNSURE, valueEnd, wordEnd } from "./json-scan.ts";
+import { findValue, isSoundJson, shapeOf, soundStringEnd, soundValueEnd, stringEnd, UNSURE } from "./json-scan.ts";
 import { Words } from "./words.ts";
 
 /** In a larger body the names are seldom the bulk, and one native copy is faster. */
@@ -7,9 +7,10 @@ const MAX_PACKED_BODY_BYTES = 8192;
 const MAX_TEMPLATES = 1024;
 
 const QUOTE = 0x22;
-const OPEN_BRACKET = 0x5b;
 const OPEN_BRACE = 0x7b;
 const BACKSLASH = 0x5c;
+const IS_PLAIN_TEXT = new Uint8Array(256).fill(1, 0x20, 0x80);
+IS_PLAIN_TEXT[QUOTE] = IS_PLAIN_TEXT[BACKSLASH] = 0;
 /** A packed value is one byte, this flag plus its length, and then its bytes without the quotes. */
 const QUOTED = 0x80;
 /** In place of the length: it follows, in two bytes. */
@@ -20,7 +21,7 @@ export const located = { start: 0, end: 0, isQuoted: false };
 
 /**
  * All of a JSON body but its values. The rows of a topic repeat the same names, which are half of their bytes, so a
- * body that fits a template is stored as its values alone. It comes back byte for byte, valid JSON or not.
+ * body that fits a template is stored as its values alone. It comes back byte for byte. Only valid JSON fits.
  */
 export class Template {
   /** The text around the values, joined. The piece before value `n` ends at `#pieceEnds[n]`; one more follows. */
@@ -43,8 +44,8 @@ export class Template {
       if (isValue && byte > 0x20 && byte !== OPEN_BRACE) {
         pieces.push(sample.subarray(pieceStart, at));
         this.#valueStarts.push(at);
-        at = pieceStart =
-          byte === QUOTE ? stringEnd(sample, at + 1, sample.length) + 1 : bareEnd(sample, at, sample.length);
+        // An array is one value, as it is one column.
+        at = pieceStart = soundValueEnd(sample, at, sample.length, 0);
       } else at = byte === QUOTE ? stringEnd(sample, at + 1, sample.length) + 1 : at + 1;
       if (byte > 0x20) isValue = byte === 0x3a;
     }
@@ -73,16 +74,15 @@ export class Template {
       const head = out++;
       const isQuoted = bytes[at] === QUOTE;
       if (isQuoted) {
-        for (at++; at < end; at++) {
-          const byte = bytes[at];
-          if (byte === QUOTE) break;
-          to[out++] = byte;
-          if (byte === BACKSLASH && at + 1 < end) to[out++] = bytes[++at];
-        }
-        if (at++ === end) return NONE;
+        const first = ++at;
+        for (; at < end && IS_PLAIN_TEXT[bytes[at]] === 1; at++) to[out++] = bytes[at];
+        const stop = at < end && bytes[at] === QUOTE ? at + 1 : soundStringEnd(bytes, first, end);
+        if (stop < 0) return NONE;
+        while (at < stop - 1) to[out++] = bytes[at++];
+        at = stop;
       } else {
-        const stop = bareEnd(bytes, at, end);
-        if (stop === at) return NONE;
+        const stop = soundValueEnd(bytes, at, end, 0);
+        if (stop < 0) return NONE;
         while (at < stop) to[out++] = bytes[at++];
       }
       const length = out - head - 1;
@@ -133,12 +133,10 @@ export class Template {
   }
 }
 
-/** An array is one value, as it is one column. */
-function bareEnd(bytes: Uint8Array, start: number, end: number): number {
-  return bytes[start] === OPEN_BRACKET ? valueEnd(bytes, start, end) : wordEnd(bytes, start, end);
-}
-
-/** The templates of one table. Id 0 stands for a body that is stored as it came. */
+/**
+ * The templates of one table. Id 0 stands for a body that is stored as it came. So does an id past the templates',
+ * which is the mark of a schema that has found the body sound.
+ */
 export class Templates {
   /** Where `pack` leaves the values. At worst a value's length takes as many bytes as the value. */
   readonly packed = Buffer.alloc(2 * MAX_PACKED_BODY_BYTES);
@@ -150,9 +148,15 @@ export class Templates {
   readonly #all: Template[] = [];
   readonly #byShape = new Map<number, Template>();
   #last: Template | undefined;
+  #lastMark = MAX_TEMPLATES;
+
+  /** A mark that no stored body has yet, or undefined if a record's two bytes for it have run out. */
+  newMark(): number | undefined {
+    return this.#lastMark < 0xffff ? ++this.#lastMark : undefined;
+  }
 
   get(id: number): Template | undefined {
-    return id === 0 ? undefined : this.#all[id - 1];
+    return id === 0 || id > MAX_TEMPLATES ? undefined : this.#all[id - 1];
   }
 
   /** Returns the id of the template that the body fits. */
@@ -178,6 +182,7 @@ export class Templates {
   /** `body` is a valid JSON object. Later bodies of its shape and spacing will be packed. */
   learn(body: Uint8Array, shape: number): void {
     if (body.length > MAX_PACKED_BODY_BYTES || this.#all.length === MAX_TEMPLATES || this.#byShape.has(shape)) return;
+    if (!isSoundJson(body, 0, body.length)) return;
     const template = new Template(this.#all.length + 1, shape, body);
     this.#all.push(template);
     this.#byShape.set(shape, template);

@@ -59,7 +59,7 @@ function showMessage({ type, fields }: Message, place: Place): FieldNode {
 }
 
 /** The fields for which not being sent is the same as having the default, by number. */
-function implicitFieldsOf(type: protobuf.Type): protobuf.Field[] {
+export function implicitFieldsOf(type: protobuf.Type): protobuf.Field[] {
   let fields = implicitFields.get(type);
   if (!fields) {
     const isImplicit = (field: protobuf.Field): boolean => {

@@ -1,7 +1,7 @@
 // protobufjs's own decoders are generated code that drops unknown fields, so we walk the bytes.
 import protobuf from "protobufjs";
 import { ByteReader } from "../byte-reader.ts";
-import { DecodeError, FALSE, TRUE, bytesScalar, floatText, textScalar, type Allowance, type Scalar } from "../tree.ts";
+import { Allowance, DecodeError, FALSE, TRUE, bytesScalar, floatText, textScalar, type Scalar } from "../tree.ts";
 import { missingTypeOf } from "./schema.ts";
 
 /** A message as it was sent, with the rules for a field that is sent twice applied. */
@@ -52,6 +52,11 @@ export function readMessage(type: protobuf.Type, bytes: Uint8Array, allowance: A
   return new MessageReader(bytes, allowance).readInto(emptyMessage(type), { end: bytes.length, depth });
 }
 
+/** One value of a field that is not a message, from the bytes after its tag. */
+export function readScalar(field: protobuf.FieldBase, bytes: Uint8Array): Scalar {
+  return new MessageReader(bytes, new Allowance(1)).scalarOf(field);
+}
+
 /** What a field means when it is not sent. */
 export function defaultOf({ type, resolvedType }: Pick<protobuf.FieldBase, "type" | "resolvedType">): Value {
   if (resolvedType instanceof protobuf.Type) return emptyMessage(resolvedType);
@@ -71,7 +76,7 @@ function enumValue(type: protobuf.Enum, number: string): Scalar {
   return { kind: "number", type: type.name, text: number };
 }
 
-function wireTypeOf(field: protobuf.FieldBase): number {
+export function wireTypeOf(field: protobuf.FieldBase): number {
   if (field.resolvedType instanceof protobuf.Enum) return VARINT;
   if (field.resolvedType || field.type === "string" || field.type === "bytes") return DELIMITED;
   if (/^(?:double|s?fixed64)$/.test(field.type)) return FIXED64;
@@ -179,7 +184,13 @@ class MessageReader extends ByteReader {
       throw new DecodeError(`the value at byte ${this.at} does not fit "${field.type} ${field.name}"`);
     }
     if (type instanceof protobuf.Type) return this.readInto(earlier ?? emptyMessage(type), { end: this.#end(), depth });
-    return type ? enumValue(type, this.#scalar("int32").text) : this.#scalar(field.type);
+    return this.scalarOf(field);
+  }
+
+  scalarOf({ type, resolvedType }: protobuf.FieldBase): Scalar {
+    return resolvedType instanceof protobuf.Enum
+      ? enumValue(resolvedType, this.#scalar("int32").text)
+      : this.#scalar(type);
   }
 
   #unknown({ number, wireType }: Tag, { end, depth }: Scope): Value {

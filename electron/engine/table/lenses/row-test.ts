@@ -1,11 +1,13 @@
-import type { Filter, MessageFacts } from "../../../../shared/filter/index.ts";
+import { nodesOf, type Filter, type MessageFacts } from "../../../../shared/filter/index.ts";
 import type { Records } from "../records.ts";
 import type { Schema } from "../schema.ts";
 
-/** Tells whether a stored row matches a filter. */
+/** Tells whether a stored row matches a filter. It reads only the fields that the filter names, where it can. */
 export function rowTest(filter: Filter, records: Records, schema: Schema): (row: number) => boolean {
   const facts = factsOfOpenRecord(records);
-  return (row) => filter.matches(schema.treeOf(records.open(row)), facts);
+  const paths = nodesOf(filter.expression).flatMap((node) => (node.type === "field" ? [node.path] : []));
+  const treeOf = schema.treeReader(paths);
+  return (row) => filter.matches(treeOf(records.open(row)), facts);
 }
 
 /** Few filters ask for these, so each is read only when it is asked for. */

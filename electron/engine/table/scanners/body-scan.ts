@@ -1,0 +1,132 @@
+import { FIX_DELIMITER } from "../../../../shared/message-types/fix.ts";
+import { FALSE, floatText, NULL, TRUE } from "../../../../shared/message-types/index.ts";
+import type { BodyFormat, DecodeOptions, Scalar, Step } from "../../../../shared/message-types/index.ts";
+import { findValue, hasEscape, isSoundJson, MAX_SCANNED_DEPTH, NOT_THERE } from "../json-scan.ts";
+import { stringEnd, UNSURE, wordEnd } from "../json-scan.ts";
+import type { Records } from "../records.ts";
+import { located, Template } from "../templates.ts";
+import { MsgpackScanner } from "./msgpack.ts";
+import { PairScanner } from "./pairs.ts";
+import { ProtobufScanner } from "./protobuf.ts";
+import { found, foundBytes, type Finding, type Scanner } from "./scanner.ts";
+import { XmlScanner } from "./xml.ts";
+
+/** A larger body could pass the decoder's limit on values. */
+const MAX_SCANNED_BYTES = 256 * 1024;
+/** Up to here, joining characters is faster than a native call. */
+const MAX_JOINED_CHARS = 12;
+
+/** Looks for one field in the open record. */
+export type RecordFinder = (record: Records) => Finding;
+
+/** Reads stored bodies of one message type without decoding them. */
+export class BodyScan {
+  readonly #scanner: Scanner | undefined;
+  readonly #readsJson: boolean;
+
+  /** `isAccepted` tells whether the decoder has accepted the open record, or a body of its shape. */
+  constructor(
+    format: BodyFormat | undefined,
+    options: DecodeOptions,
+    private readonly isAccepted: (record: Records) => boolean,
+  ) {
+    // A packed body may nest as deep as its template and then as deep again in an array.
+    const mayScan = (options.maxNesting ?? Infinity) >= 2 * MAX_SCANNED_DEPTH;
+    this.#scanner = mayScan ? scannerFor(format, options) : undefined;
+    this.#readsJson = mayScan && format === "json";
+  }
+
+  /** For every type but JSON, whose shapes come from its templates. Undefined where the scanner cannot tell. */
+  shapeOf(bytes: Uint8Array, start: number, end: number): number | undefined {
+    if (!this.#scanner || end - start > MAX_SCANNED_BYTES) return undefined;
+    const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const shape = this.#scanner.shapeOf(buffer, start, end);
+    return shape === UNSURE ? undefined : shape;
+  }
+
+  /** Undefined if only the decoder can read such a field. */
+  finder(steps: readonly Step[]): RecordFinder | undefined {
+    if (steps.length === 0) return undefined;
+    if (this.#readsJson) return steps.some((step) => step.repeat > 0) ? undefined : jsonFinder(steps);
+    const find = this.#scanner?.finder(steps);
+    return (
+      find && ((record) => (this.isAccepted(record) ? find(record.bytes, record.bodyStart, record.bodyEnd) : "unsure"))
+    );
+  }
+}
+
+function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: DecodeOptions): Scanner | undefined {
+  switch (format) {
+    case "fix":
+    case "nvfix":
+      return new PairScanner(format, delimiter ?? FIX_DELIMITER);
+    case "xml":
+      return new XmlScanner();
+    case "msgpack":
+      return new MsgpackScanner();
+    case "protobuf":
+      return protobuf?.layout && new ProtobufScanner(protobuf.layout);
+    default:
+      return undefined;
+  }
+}
+
+function jsonFinder(steps: readonly Step[]): RecordFinder {
+  const path = steps.map((step) => Buffer.from(step.name));
+  /** By template id. */
+  const places: number[] = [];
+  return ({ bytes, bodyStart, bodyEnd, template }) => {
+    // Only sound JSON fits a template.
+    if (!template && (bodyEnd - bodyStart > MAX_SCANNED_BYTES || !isSoundJson(bytes, bodyStart, bodyEnd)))
+      return "unsure";
+    const at = template ? (places[template.id] ??= template.placeOf(path)) : findValue(bytes, bodyStart, bodyEnd, path);
+    if (at < 0) return at === NOT_THERE ? "absent" : "unsure";
+    if (template) {
+      Template.locate(bytes, bodyStart, at);
+      return jsonValue(bytes, located.start, located.end, located.isQuoted);
+    }
+    if (bytes[at] === 0x22) return jsonValue(bytes, at + 1, stringEnd(bytes, at + 1, bodyEnd), true);
+    return jsonValue(bytes, at, wordEnd(bytes, at, bodyEnd), false);
+  };
+}
+
+function jsonValue(bytes: Buffer, start: number, end: number, isQuoted: boolean): Finding {
+  if (isQuoted) return hasEscape(bytes, start, end) ? "unsure" : foundBytes("string", start, end);
+  return bytes[start] === 0x5b || bytes[start] === 0x7b ? "unsure" : foundBytes("word", start, end);
+}
+
+const JSON_WORDS: Readonly<Partial<Record<number, Scalar>>> = { 0x74: TRUE, 0x66: FALSE, 0x6e: NULL };
+
+/** What was just found in `bytes`, as the decoder would give it. Undefined where only the decoder can tell. */
+export function scalarFound(finding: Finding, bytes: Buffer): Scalar | undefined {
+  switch (finding) {
+    case "text":
+    case "string": {
+      const text = textFound(bytes);
+      return text === undefined ? undefined : { kind: finding, text };
+    }
+    case "word":
+      return bytes[found.start] > 0x39 ? JSON_WORDS[bytes[found.start]] : { kind: "number", text: textFound(bytes)! };
+    case "integer":
+      return { kind: "number", text: String(found.number) };
+    case "float":
+      return { kind: "number", text: floatText(found.number) };
+    case "scalar":
+      return found.scalar;
+    default:
+      return undefined;
+  }
+}
+
+/** Undefined if the bytes may not be UTF-8, for which each message type has rules of its own. */
+function textFound(bytes: Buffer): string | undefined {
+  const { start, end } = found;
+  if (end - start <= MAX_JOINED_CHARS) {
+    let joined = "";
+    let at = start;
+    while (at < end && bytes[at] < 0x80) joined += String.fromCharCode(bytes[at++]);
+    if (at === end) return joined;
+  }
+  const text = bytes.toString("utf8", start, end);
+  return text.includes("\ufffd") ? undefined : text;
+}
