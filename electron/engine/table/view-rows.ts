@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { describeSource, type Provenance, type Source } from "../../../shared/contract/provenance.ts";
 import { rowKey } from "../../../shared/contract/table.ts";
 import type { Limits } from "../../../shared/base/limits.ts";
 import { resolveDecoding } from "../../../shared/message-types/decoder.ts";
@@ -24,7 +25,7 @@ const GONE = "It left while this view was not listening.";
 const GONE_OR_REKEYED = "It left, or it changed and has another SOW key on this server.";
 const REMOVED_COLUMNS = [
   { id: "time", name: "Removed" },
-  { id: "reason", name: "Reason", widthPx: 144 },
+  { id: "reason", name: "Reason", widthPx: 172 },
   { id: "change", name: "What changed", widthPx: 240 },
 ];
 
@@ -46,6 +47,8 @@ export class ViewRows {
   readonly #life = new AbortController();
   /** During a reload from another server: the records that came under a SOW key that the table did not have. */
   #newlyKeyed: Set<string> | undefined;
+  /** The list of removed rows outlasts a change of filter or server, so it has sources of its own. */
+  readonly #removedSources = new Map<string, Source>();
   #summaries = { second: 0, count: 0 };
 
   constructor(
@@ -67,7 +70,7 @@ export class ViewRows {
       maxBytes: MAX_REMOVED_BYTES,
       timeColumn: false,
       metaColumns: REMOVED_COLUMNS,
-      provenance: () => ({ source: this.table.provenance.source, caveats: [] }),
+      provenance: () => this.#removedProvenance(),
     });
     this.tableId = tables.add(this.table, this.#life.signal);
     this.removedTableId = tables.add(this.removedTable, this.#life.signal);
@@ -144,6 +147,7 @@ export class ViewRows {
 
   clearRemoved(): void {
     this.removedTable.clear();
+    this.#removedSources.clear();
     this.removed = 0;
   }
 
@@ -153,7 +157,20 @@ export class ViewRows {
     this.removedTable.dispose();
   }
 
+  #removedProvenance(): Provenance {
+    const view = this.table.provenance;
+    const [source = view.source, ...others] = this.#removedSources.values();
+    // While the view is not listening, rows leave unlisted.
+    const caveats = view.caveats.filter(({ kind }) => kind === "stale" || kind === "gap");
+    if (others.length > 0) {
+      caveats.push({ kind: "inexact", text: `Some of the rows had left ${others.map(describeSource).join(", or ")}.` });
+    }
+    return { source, caveats };
+  }
+
   #noteRemoved(message: TableMessage, reason: string, change: string | undefined): void {
+    const { source } = this.table.provenance;
+    if (source) this.#removedSources.set(describeSource(source), source);
     this.removed++;
     this.removedTable.put({ ...message, meta: { time: timeCell(this.#now()), reason, change } });
   }

@@ -68,7 +68,7 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
   const start = async (): Promise<void> => {
     const { label, extension } = FORMATS[format];
     const stamp = formatAmpsTime(nowMicros(), "seconds");
-    const defaultPath = `${fileNamePart(topic)}-${stamp}${caveats.length > 0 ? "-incomplete" : ""}.${extension}`;
+    const defaultPath = `${fileNamePart(topic)}${areRemoved ? "-removed" : ""}-${stamp}${caveats.length > 0 ? "-incomplete" : ""}.${extension}`;
     const filters = [{ name: label, extensions: [extension] }];
     const path = await desktop.call("dialog.save", { title: "Export", defaultPath, filters });
     if (!path) return;
@@ -80,7 +80,7 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
   };
 
   return (
-    <FormDialog title={`Export ${topic}`} submitLabel="Export…" onSubmit={start} onCancel={close}>
+    <FormDialog title={areRemoved ? `Export the rows removed from ${topic}` : `Export ${topic}`} submitLabel="Export…" onSubmit={start} onCancel={close}>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
       {provenance?.source && <p className="muted">From {describeSource(provenance.source)}</p>}
       {caveats.length > 0 && (
@@ -95,7 +95,7 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
         onChange={setScope}
         disabled={selection.length === 0}
         options={[
-          { value: "all", label: "The whole view" },
+          { value: "all", label: areRemoved ? "All removed rows" : "The whole view" },
           { value: "selection", label: `The selection (${plural(selection.length, "row")})` },
         ]}
       />

@@ -191,6 +191,28 @@ describe("a lost link", () => {
     expect(removed()).toEqual([["gone after a reload", '{"id":2}']]);
   });
 
+  test("the removed rows name the queries that they left, and are not whole while the view is stale", async () => {
+    const sandbox = await sandboxWith();
+    await sandbox.publish("px", { id: 1 }, { id: 2 });
+    const { reaches, ids, run, view } = await openView(sandbox.uri, { topic: "px" }, { agreed: true });
+    const remove = async (id) => {
+      await reaches("live");
+      await sandbox.control("remove", { topic: "px", filter: `/id = ${id}` });
+      await expect.poll(ids).not.toContain(id);
+    };
+    await remove(1);
+    await run({ filter: "/id = 2" });
+    await reaches("live");
+    expect(view.removedTable.provenance).toMatchObject({ source: { filter: "" }, caveats: [] });
+    await remove(2);
+    await sandbox.control("setAddress", { address: "first", up: false });
+    await reaches("stale");
+    expect(view.removedTable.provenance.caveats).toMatchObject([
+      { kind: "stale" },
+      { text: `Some of the rows had left px (json) on ${sandbox.server} where /id = 2.` },
+    ]);
+  });
+
   test("fails over to the profile's next address, and the view follows", async () => {
     const sandbox = await sandboxWith();
     const { reaches, ids, connection } = await openView(
