@@ -90,6 +90,10 @@ test("the sidebar opens topics safely, Health names a slow consumer, and a watch
     expect.stringContaining("Depth: jobs"),
   ]);
 
+  await app.command("Disconnect");
+  await expect(page.getByRole("alertdialog")).toContainText(/watches are not checked.*'failed'.*Depth: jobs/);
+  await page.getByRole("button", { name: "Cancel", exact: true }).click();
+
   const subscribed = (await server.commands())
     .filter(({ command }) => command.includes("subscribe"))
     .map((each) => each.topic);

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { ConnectionBanner } from "../features/connections/connection-banner.tsx";
+import { awaitsSecret, ConnectionBanner } from "../features/connections/connection-banner.tsx";
 import { useCurrentConnection } from "../platform/connections.ts";
 import { useWorkspace } from "../platform/workspace.ts";
 import { TabPlace } from "./tab-place.tsx";
@@ -11,7 +11,9 @@ export function FrontTab(): ReactNode {
   const connection = useCurrentConnection();
   return (
     <>
-      {connection && (!tab || tab.connectionId) && <ConnectionBanner connection={connection} />}
+      {connection && (!tab || tab.connectionId || awaitsSecret(connection)) && (
+        <ConnectionBanner connection={connection} />
+      )}
       {tab ? <TabPlace key={tab.id} tabId={tab.id} /> : <Welcome />}
     </>
   );

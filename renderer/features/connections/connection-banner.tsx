@@ -15,6 +15,11 @@ const SECRET_FOR: Readonly<Record<string, "password" | "passphrase" | undefined>
   "passphrase-needed": "passphrase",
 };
 
+/** Nothing has been tried, and nothing will be until the operator answers, so the question shows over any tab. */
+export function awaitsSecret({ link }: ConnectionInfo): boolean {
+  return link.status === "failed" && ["password-needed", "passphrase-needed"].includes(link.failure.code);
+}
+
 /** Says why the link is down, and offers the next step. */
 export function ConnectionBanner({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
   const { id, link, profile, warnings } = connection;
@@ -41,7 +46,7 @@ export function ConnectionBanner({ connection }: { readonly connection: Connecti
           Connect without a password
         </Button>
       )}
-      <Button onClick={() => runCommand("trace.openFrozen")}>Show the trace</Button>
+      {!awaitsSecret(connection) && <Button onClick={() => runCommand("trace.openFrozen")}>Show the trace</Button>}
       {profile.id !== SANDBOX_PROFILE_ID && <Button onClick={() => editProfile(profile)}>Edit profile</Button>}
     </>
   );

@@ -2,6 +2,8 @@ import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { hasEnded } from "../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../shared/contract/jobs.ts";
+import { describeCondition, type WatchList } from "../../../shared/contract/watches.ts";
+import { useConnections } from "../../platform/connections.ts";
 import { tabTitle } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { mayCloseTabs, removeConnection, tabHoldings, useWorkspace, type Tab } from "../../platform/workspace.ts";
@@ -9,9 +11,11 @@ import { confirm } from "../../ui/confirm.tsx";
 
 /** Disconnects as the operator does: after a question, unless nothing would be lost. */
 export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<void> {
-  const jobs = (await currentJobs()).filter(({ kind, phase }) => kind !== "watch" && !hasEnded(phase));
+  const allJobs = await firstUpdate<readonly JobStatus[]>((options) => engine.call("jobs.list", {}, options));
+  const jobs = allJobs.filter(({ kind, phase }) => kind !== "watch" && !hasEnded(phase));
   const tabs = tabsOf(id).map(describeTab);
-  if (tabs.length > 0 || jobs.length > 0) {
+  const watches = await watchesThatEnd(id, profile.id);
+  if (tabs.length > 0 || jobs.length > 0 || watches.length > 0) {
     const body = (
       <>
         <Listed heading="These tabs close:" items={tabs} />
@@ -19,6 +23,7 @@ export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<
           heading="These jobs are running. Any that uses this connection is cut short:"
           items={jobs.map(({ title }) => title)}
         />
+        <Listed heading="These watches are not checked until you connect again:" items={watches} />
       </>
     );
     const title = `Disconnect from ${profile.name}?`;
@@ -43,10 +48,22 @@ function describeTab(tab: Tab): string {
   return holding ? `${tabTitle(tab)} (${holding})` : tabTitle(tab);
 }
 
-function currentJobs(): Promise<readonly JobStatus[]> {
+/** A watch goes on through any other connection to its profile. */
+async function watchesThatEnd(connectionId: string, profileId: string): Promise<string[]> {
+  const open = Object.values(useConnections.getState());
+  if (open.some((each) => each?.profile.id === profileId && each.id !== connectionId)) return [];
+  const { watches } = await firstUpdate<WatchList>((options) => engine.call("watches.list", {}, options));
+  return watches
+    .filter(({ condition }) => "profileId" in condition && condition.profileId === profileId)
+    .map(({ condition }) => describeCondition(condition));
+}
+
+function firstUpdate<Value>(
+  listen: (options: { signal: AbortSignal; onUpdate: (value: Value) => void }) => Promise<unknown>,
+): Promise<Value> {
   const listening = new AbortController();
-  return new Promise<readonly JobStatus[]>((resolve, reject) => {
-    engine.call("jobs.list", {}, { signal: listening.signal, onUpdate: resolve }).catch(reject);
+  return new Promise<Value>((resolve, reject) => {
+    listen({ signal: listening.signal, onUpdate: resolve }).catch(reject);
   }).finally(() => listening.abort());
 }
 

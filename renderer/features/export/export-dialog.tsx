@@ -80,7 +80,12 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
   };
 
   return (
-    <FormDialog title={areRemoved ? `Export the rows removed from ${topic}` : `Export ${topic}`} submitLabel="Export…" onSubmit={start} onCancel={close}>
+    <FormDialog
+      title={areRemoved ? `Export the rows removed from ${topic}` : `Export ${topic}`}
+      submitLabel="Export…"
+      onSubmit={start}
+      onCancel={close}
+    >
       {failure && <Banner tone="danger">{failure.message}</Banner>}
       {provenance?.source && <p className="muted">From {describeSource(provenance.source)}</p>}
       {caveats.length > 0 && (

@@ -122,9 +122,14 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
           ))}
         </div>
       )}
-      {tree && <SourceNote tree={tree} hasAdmin={connection.adminUrl !== ""} />}
+      {tree && <SourceNote tree={tree} hasAdmin={hasAdminUrl(connection)} />}
     </SidebarSection>
   );
+}
+
+/** Until an address has been tried there is none in use, and the profile says what there will be. */
+function hasAdminUrl({ address, adminUrl, profile }: ConnectionInfo): boolean {
+  return address ? adminUrl !== "" : profile.addresses.some((each) => each.adminUrl !== "");
 }
 
 function SourceNote({ tree, hasAdmin }: { readonly tree: TopicTree; readonly hasAdmin: boolean }): ReactNode {
