@@ -34,7 +34,9 @@ export function ViewTab(tab: TabProps<ViewParams>): ReactNode {
 
 function emptyText({ phase, tail }: ViewStatus, filter: string): string {
   if (phase.name !== "live" && phase.name !== "snapshot") return "";
-  if (tail) return "No message has been published since this tail began.";
+  // Messages may well have been published that the filter kept out, or while the link was down.
+  if (tail)
+    return filter.trim() ? "No message that matches the filter has arrived yet." : "No message has arrived yet.";
   return filter.trim()
     ? "No record matches the filter. Widen it, or clear it to see them all."
     : "This topic's SOW is empty.";
