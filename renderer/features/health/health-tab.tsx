@@ -122,6 +122,7 @@ function Status({ health }: { readonly health: Health | undefined }): ReactNode 
         tone={health?.failure ? "warn" : "neutral"}
         busy={!health?.failure}
         state={health?.failure ? "no figures" : "reading"}
+        facts={[!health?.failure && "waiting for the admin interface"]}
       />
     );
   }

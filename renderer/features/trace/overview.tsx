@@ -29,6 +29,8 @@ export function TimelinePane({ timeline, onSelect }: TimelineProps): ReactNode {
       ],
     };
   }, [timeline]);
+  // Without a frame there is no time to put on the axis.
+  if (times.length === 0) return <section className="fill trace-timeline" aria-label="Timeline" />;
   return (
     <section className="fill trace-timeline" aria-label="Timeline">
       <Chart
