@@ -23,6 +23,16 @@ export class ConnectionError extends AmmeterError {
   }
 }
 
+/** The link was given up because nothing came over it, so it had been dead for a while by then. */
+export class SilenceError extends ConnectionError {
+  readonly silentMs: number;
+
+  constructor(address: string, seconds: number) {
+    super("disconnected", `Nothing has come from ${address} for ${seconds} s, not even a heartbeat.`);
+    this.silentMs = seconds * 1000;
+  }
+}
+
 /** Few spellings are confirmed, so reasons are matched loosely, and the first match wins. */
 const REASON_CODES = [
   [/entitle|permission|not authori[sz]ed/i, "not-entitled"],

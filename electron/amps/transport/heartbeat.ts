@@ -1,4 +1,4 @@
-import { ConnectionError } from "./errors.ts";
+import { SilenceError } from "./errors.ts";
 import type { Link } from "./link.ts";
 import { encodeFrame } from "../wire/index.ts";
 
@@ -23,8 +23,7 @@ export function startHeartbeat(link: Link, intervalSeconds: number, timeoutSecon
     silentTicks = link.heard || link.isPaused ? 0 : silentTicks + 1;
     link.heard = false;
     if (silentTicks * tickMs >= timeoutSeconds * 1000) {
-      const message = `Nothing has come from ${link.address} for ${timeoutSeconds} s, not even a heartbeat.`;
-      link.destroy(new ConnectionError("disconnected", message));
+      link.destroy(new SilenceError(link.address, timeoutSeconds));
     } else if (silentTicks === TICKS_PER_INTERVAL + 1) {
       // The server's beat is overdue: ask for an answer before giving it up.
       link.write(PROBE);

@@ -49,7 +49,9 @@ export function ClientEvents({
         <p className="health-nothing tone-warn">/AMPS/ClientStatus is not being read. {health.eventsFailure.message}</p>
       )}
       {events.length === 0 && !health.eventsFailure && (
-        <p className="health-nothing muted">No event has arrived yet. Clients that come, go, subscribe or query are listed here.</p>
+        <p className="health-nothing muted">
+          No event has arrived yet. Clients that come, go, subscribe or query are listed here.
+        </p>
       )}
       {events.length > 0 && (
         <div

@@ -161,11 +161,12 @@ export class ViewRun {
       }
       case "stale": {
         const isNew = this.#outages.since === undefined;
-        const { count, since = nowMicros() } = this.#outages;
+        const { silentMs = 0, ...stale } = state;
+        const { count, since = nowMicros() - silentMs * 1000 } = this.#outages;
         this.#outages = { count: isNew ? count + 1 : count, since };
         this.#filling = { name: "idle" };
         this.#subscription = undefined;
-        return this.#report({ outages: this.#outages.count, phase: { ...state, since } });
+        return this.#report({ outages: this.#outages.count, phase: { ...stale, since } });
       }
     }
   }

@@ -13,7 +13,7 @@ import type { Logon } from "../link/links.ts";
 import { countMatches, type Count } from "./count.ts";
 import type { KnownQueues } from "./known-queues.ts";
 import { isLeased, leasesLost } from "./leases.ts";
-import { isLinkLoss } from "./link-loss.ts";
+import { isLinkLoss, silentMsBefore } from "./link-loss.ts";
 import { literalOption, onlyMeantTopic, runSow, selectionOf, type Selection, type Topic } from "./query.ts";
 import { decideAccess, situationOf, type Access, type Agreement, type Wish } from "./safety.ts";
 import { runStream, type RunningStream, type Sink } from "./stream.ts";
@@ -51,7 +51,13 @@ export type FollowState =
     }
   | { readonly name: "loaded"; readonly granted: Wish; readonly server: string }
   /** The link is lost, and all starts again on the next. `isCut` if that happened before `loaded`. */
-  | { readonly name: "stale"; readonly failure: Failure; readonly isCut: boolean };
+  | {
+      readonly name: "stale";
+      readonly failure: Failure;
+      readonly isCut: boolean;
+      /** How long nothing had come before the loss was noticed. */
+      readonly silentMs?: number;
+    };
 
 export interface Follower extends Sink {
   readonly onState?: (state: FollowState) => void;
@@ -123,7 +129,7 @@ export class Follow {
       const message = `The link was cut ${maxCuts} times inside this query, so Ammeter stopped trying. ${failure.message}`;
       throw new AmmeterError("query-cut", message);
     }
-    this.#enter({ name: "stale", failure, isCut });
+    this.#enter({ name: "stale", failure, isCut, silentMs: silentMsBefore(error) });
   }
 
   /** Asked on every link, since a failover may have led to a server where this name is a queue. */
