@@ -124,7 +124,7 @@ test("FIX tags have their names, and repeated ones keep their order", async ({ l
   await server.control("publish", {
     topic: "fills",
     messageType: "fix",
-    bodies: ["11=a1\x01448=B\x01452=1\x01448=A\x01"],
+    bodies: ["11=a1\x01448=B\x01452=1\x01448=A\x01", "11=a2\x0154=2\x01453=2\x01448=B\x01448=A\x01"],
   });
   const app = await launch(`--connect=${server.uriFor("fix")}`, "--topic=fills");
   await cell(app, "a1").click();
@@ -134,6 +134,12 @@ test("FIX tags have their names, and repeated ones keep their order", async ({ l
     "452 PartyRole 1",
     "448 PartyID A",
   ]);
+  await expect(app.inspector.getByRole("treeitem", { name: /^452 PartyRole 1\s*Executing firm$/ })).toBeVisible();
+  await expect(app.rows.locator('[data-meaning="Executing firm"]')).toHaveText("1");
   await showTab(app, "Raw");
   await expect(app.inspector.getByLabel("Raw body")).toContainText("11=a1\\x01448=B");
+
+  await cell(app, "a2").click();
+  await showTab(app, "Fields");
+  await expect(app.inspector.getByRole("treeitem", { level: 2 })).toHaveText(["448 PartyID B", "448 PartyID A"]);
 });

@@ -37,6 +37,8 @@ export const profileSchema = z.object({
   recentTypes: z.array(z.object({ topic: z.string(), messageType: z.string() })).optional(),
   /** Only when this is false is a logon tried without a password, since a failed one can lock the account. */
   needsPassword: z.boolean().optional(),
+  /** The path of a data dictionary in QuickFIX's format, which names a venue's own tags, codes and groups. */
+  fixDictionary: z.string().optional(),
   /** Where safety copies go and for how long. Unless set, they go to the data folder and are kept for good. */
   copies: z.object({ folder: z.string().optional(), keepDays: z.int().min(1).optional() }).optional(),
 });

@@ -24,6 +24,8 @@ export interface Cell {
   readonly isDerived?: boolean;
   /** The text was sent as Latin-1, so a filter must name those bytes. */
   readonly isLatin1?: boolean;
+  /** Shown beside the value, such as what a FIX code stands for. It is never copied or exported. */
+  readonly meaning?: string;
   readonly tone?: Tone;
   /** Shown on hover. */
   readonly note?: string;

@@ -19,11 +19,20 @@ const TAGS = `1 Account 6 AvgPx 7 BeginSeqNo 8 BeginString 9 BodyLength 10 Check
 454 NoSecurityAltID 455 SecurityAltID 456 SecurityAltIDSource 460 Product 461 CFICode 523 PartySubID
 526 SecondaryClOrdID 527 SecondaryExecID 528 OrderCapacity 541 MaturityDate 552 NoSides 553 Username 554 Password
 555 NoLegs 571 TradeReportID 581 AccountType 600 LegSymbol 624 LegSide 802 NoPartySubIDs 803 PartySubIDType
-828 TrdType 851 LastLiquidityInd 880 TrdMatchID 1003 TradeID 1128 ApplVerID 1137 DefaultApplVerID`;
+828 TrdType 851 LastLiquidityInd 880 TrdMatchID 1003 TradeID 1128 ApplVerID 1137 DefaultApplVerID
+136 NoMiscFees 382 NoContraBrokers 386 NoTradingSessions 539 NoNestedPartyIDs 627 NoHops 768 NoTrdRegTimestamps
+804 NoNestedPartySubIDs`;
 
-const names = new Map(Array.from(TAGS.matchAll(/(\d+) (\w+)/g), ([, tag, name]) => [tag, name]));
+export const STANDARD_TAG_NAMES: ReadonlyMap<string, string> = new Map(
+  Array.from(TAGS.matchAll(/(\d+) (\w+)/g), ([, tag, name]) => [tag, name]),
+);
 
 /** The standard name of a common FIX tag. Also takes a column's name, such as `448[1]` or a composite's `0/35`. */
 export function fixTagName(tag: string | number): string | undefined {
-  return names.get(/(?:^|\/)(\d+)(?:\[\d+\])?$/.exec(String(tag))?.[1] ?? "");
+  return STANDARD_TAG_NAMES.get(tagOfColumn(String(tag)));
+}
+
+/** Empty if the column's name does not end in a tag. */
+export function tagOfColumn(name: string): string {
+  return /(?:^|\/)(\d+)(?:\[\d+\])?$/.exec(name)?.[1] ?? "";
 }

@@ -1,5 +1,5 @@
 import { toHex } from "../base/bytes.ts";
-import { fixTagName } from "./fix-tags.ts";
+import { groupFields, STANDARD_FIX, type FixDictionary, type Grouped } from "./fix-dictionary.ts";
 import { toJson } from "./json.ts";
 import { isScalar, type FieldNode, type Scalar, type ScalarKind } from "./tree.ts";
 
@@ -20,6 +20,10 @@ export interface TreePreview extends ValuePreview {
   readonly position: number;
   /** What a FIX tag means, or the type of a composite's part. */
   readonly hint?: string;
+  /** What a FIX code stands for. */
+  readonly meaning?: string;
+  /** An entry of a FIX repeating group. It is not a field, so its children's positions count in the message. */
+  readonly isGroupEntry?: true;
   readonly children?: readonly TreePreview[];
   /** How many children it really has. */
   readonly childCount?: number;
@@ -30,6 +34,7 @@ export interface TreePreview extends ValuePreview {
 export interface PreviewOptions {
   /** The body's format, which decides whether numeric names are FIX tags. */
   readonly format?: string;
+  readonly fixDictionary?: FixDictionary;
   /** Keeps only the fields whose name or value has this text, in any case. */
   readonly find?: string;
 }
@@ -62,7 +67,8 @@ function startOf(scalar: Scalar, maxChars: number): { text: string; length: numb
   return { text: scalar.text.slice(0, maxChars), length: scalar.text.length };
 }
 
-export function previewTree(tree: FieldNode, { format, find = "" }: PreviewOptions = {}): TreePreview {
+export function previewTree(tree: FieldNode, options: PreviewOptions = {}): TreePreview {
+  const { format, find = "", fixDictionary = STANDARD_FIX } = options;
   let nodesLeft = MAX_NODES;
   const has = (text: string | undefined, wanted: string): boolean => text?.toLowerCase().includes(wanted) === true;
 
@@ -73,7 +79,7 @@ export function previewTree(tree: FieldNode, { format, find = "" }: PreviewOptio
     wanted: string,
     inFix: boolean,
   ): TreePreview | undefined => {
-    const sought = wanted && !has(label.name, wanted) && !has(label.hint, wanted) ? wanted : "";
+    const sought = wanted && ![label.name, label.hint, label.meaning].some((text) => has(text, wanted)) ? wanted : "";
     if (isScalar(node)) {
       if (sought && !has(node.kind === "bytes" ? previewValue(node).text : node.text, sought)) return undefined;
       nodesLeft--;
@@ -89,10 +95,11 @@ export function previewTree(tree: FieldNode, { format, find = "" }: PreviewOptio
         node.kind === "array" ? { name: String(position), value: node.items[position] } : node.entries[position];
       const partType = "partType" in entry ? entry.partType : undefined;
       const name = entry.name.length > MAX_NAME_CHARS ? `${entry.name.slice(0, MAX_NAME_CHARS)}…` : entry.name;
-      const hint = partType ?? (inFix ? fixTagName(name) : undefined);
+      const hint = partType ?? (inFix ? fixDictionary.tagNames.get(name) : undefined);
+      const meaning = inFix && entry.value.kind === "text" && fixDictionary.valueNames.get(name)?.get(entry.value.text);
       const child = visit(
         entry.value,
-        { name, position, ...(hint && { hint }) },
+        { name, position, ...(hint && { hint }), ...(meaning && { meaning }) },
         depth + 1,
         sought,
         partType === "fix",
@@ -102,10 +109,22 @@ export function previewTree(tree: FieldNode, { format, find = "" }: PreviewOptio
     const omitted = childCount - position;
     if (sought && depth > 0 && children.length === 0 && omitted === 0) return undefined;
     nodesLeft--;
-    return { ...label, kind: node.kind, text: "", children, childCount, ...(omitted > 0 && { omitted }) };
+    // A search leaves fields out, and the rest would fall into the wrong entries.
+    const shown = inFix && !sought ? nest(groupFields(children, fixDictionary), fixDictionary) : children;
+    return { ...label, kind: node.kind, text: "", children: shown, childCount, ...(omitted > 0 && { omitted }) };
   };
   const root = { name: "", position: 0 };
   return visit(tree, root, 0, isScalar(tree) ? "" : find.toLowerCase(), format === "fix")!;
 }
 
-type Label = Pick<TreePreview, "name" | "position" | "hint">;
+type Label = Pick<TreePreview, "name" | "position" | "hint" | "meaning">;
+
+function nest(fields: readonly Grouped<TreePreview>[], dictionary: FixDictionary): TreePreview[] {
+  return fields.map((each) => {
+    if ("field" in each) return each.field;
+    const children = nest(each.members, dictionary);
+    const group = dictionary.tagNames.get(each.countTag)?.replace(/^No(?=[A-Z])/, "") ?? "Entry";
+    const label = { name: `${group} ${each.ordinal}`, position: children[0].position };
+    return { ...label, kind: "object", text: "", isGroupEntry: true, children, childCount: children.length };
+  });
+}

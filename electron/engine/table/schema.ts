@@ -3,7 +3,7 @@ import { formatCount, plural } from "../../../shared/base/format.ts";
 import {
   columnOfId,
   decodeBody,
-  fixTagName,
+  tagOfColumn,
   flatten,
   formatOf,
   isNumberText,
@@ -15,6 +15,7 @@ import {
   type FieldNode,
   type Step,
 } from "../../../shared/message-types/index.ts";
+import { STANDARD_FIX, type FixDictionary } from "../../../shared/message-types/fix-dictionary.ts";
 import { ABSENT, factCell, fieldCell, metaCell, rawCell, stampCell } from "./cells.ts";
 import { shapeOf } from "./json-scan.ts";
 import type { MetaColumn } from "./message.ts";
@@ -46,6 +47,8 @@ export type FieldValue = Pick<Cell, "kind" | "text">;
 export interface SchemaOptions {
   readonly messageType: string;
   readonly decodeOptions?: DecodeOptions;
+  /** Asked for only if there is FIX to name. Default: the standard names. */
+  readonly fixDictionary?: () => FixDictionary;
   /** Shown before the fields. */
   readonly metaColumns?: readonly MetaColumn[];
   /** The name of the column with the server's time. Default "Updated". */
@@ -56,13 +59,21 @@ export interface SchemaOptions {
   readonly keyed?: boolean;
 }
 
+interface Field {
+  readonly column: GridColumn;
+  readonly steps: Step[];
+  /** What a FIX field's codes stand for. */
+  readonly valueNames?: ReadonlyMap<string, string>;
+}
+
 /** Which columns a table has, and how a record's cells and sort keys are read. */
 export class Schema {
   readonly #format: BodyFormat | undefined;
   readonly #scan: BodyScan;
-  readonly #fields = new Map<string, { column: GridColumn; steps: Step[] }>();
+  readonly #fields = new Map<string, Field>();
   readonly #namesLeftOut = new Set<string>();
   readonly #shapes = new Set<number>();
+  #fixDictionary: FixDictionary | undefined;
   #lastShape = -1;
   #hasProblems = false;
   #hasManyTopics = false;
@@ -82,9 +93,18 @@ export class Schema {
     return (this.#columns ??= this.#listColumns());
   }
 
+  get fixDictionary(): FixDictionary {
+    return (this.#fixDictionary ??= this.options.fixDictionary?.() ?? STANDARD_FIX);
+  }
+
   get notices(): string[] {
     const problems = `Some bodies cannot be decoded. The column “${PROBLEM.name}” says why.`;
-    return [...this.#namesNotice(), ...(this.#hasProblems && this.#fields.size > 0 ? [problems] : [])];
+    const ofDictionary = this.#fixDictionary?.problem;
+    return [
+      ...(ofDictionary ? [ofDictionary] : []),
+      ...this.#namesNotice(),
+      ...(this.#hasProblems && this.#fields.size > 0 ? [problems] : []),
+    ];
   }
 
   #namesNotice(): string[] {
@@ -134,9 +154,8 @@ export class Schema {
     for (const { id } of flatten(tree, MAX_COUNTED_NAMES)) {
       if (this.#fields.has(id)) continue;
       if (this.#fields.size < this.maxColumns && id.length <= MAX_NAME_CHARS) {
-        const column = columnOfId(detach(id));
-        const hint = format === "fix" || format === "composite" ? fixHint(column.name, format) : undefined;
-        this.#fields.set(column.id, { column: { ...column, hint }, steps: stepsOfId(column.id) });
+        const field = this.#newField(detach(id), format, tree);
+        this.#fields.set(field.column.id, field);
         this.#columns = undefined;
       } else if (this.#namesLeftOut.size < MAX_COUNTED_NAMES) this.#namesLeftOut.add(detach(id));
     }
@@ -144,6 +163,15 @@ export class Schema {
     if (this.#shapes.size === MAX_KNOWN_SHAPES) this.#shapes.clear();
     this.#shapes.add(shape);
     if (format === "json" && tree.kind === "object") record.templates.learn(record.body, shape);
+  }
+
+  #newField(id: string, format: BodyFormat, tree: FieldNode): Field {
+    const column = columnOfId(id);
+    const steps = stepsOfId(id);
+    if (format !== "fix" && !isInFixPart(tree, steps)) return { column, steps };
+    const { tagNames, valueNames } = this.fixDictionary;
+    const tag = tagOfColumn(column.name);
+    return { column: { ...column, hint: tagNames.get(tag) }, steps, valueNames: valueNames.get(tag) };
   }
 
   sawAnotherTopic(): void {
@@ -168,9 +196,11 @@ export class Schema {
       }
       if (!id.startsWith("/")) return ABSENT;
       // Looking up each of many columns in a wide record would take the square of its width.
-      if (columnIds.length <= 64) return fieldCell(valueAt(tree, this.#fields.get(id)?.steps ?? stepsOfId(id)));
-      byName ??= new Map(flatten(tree).map((field) => [field.id, field.value]));
-      return fieldCell(byName.get(id));
+      if (columnIds.length > 64) byName ??= new Map(flatten(tree).map((each) => [each.id, each.value]));
+      const field = this.#fields.get(id);
+      const cell = fieldCell(byName ? byName.get(id) : valueAt(tree, field?.steps ?? stepsOfId(id)));
+      const meaning = field?.valueNames?.get(cell.text);
+      return meaning ? { ...cell, meaning } : cell;
     });
   }
 
@@ -286,8 +316,9 @@ export class Schema {
 }
 
 /** In a composite, a number at the top is a part and not a tag. */
-function fixHint(name: string, format: BodyFormat): string | undefined {
-  return format === "fix" || name.includes("/") ? fixTagName(name) : undefined;
+function isInFixPart(tree: FieldNode, steps: readonly Step[]): boolean {
+  if (tree.kind !== "object" || steps.length !== 2) return false;
+  return tree.entries[Number(steps[0].name)]?.partType === "fix";
 }
 
 /** A copy of a piece of text, which would otherwise keep the whole body that it was cut from alive. */

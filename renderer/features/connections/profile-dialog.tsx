@@ -13,7 +13,7 @@ import { SubTabs } from "../../ui/panes.tsx";
 import { connectTo, useProfiles } from "../../platform/connections.ts";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { CopyFields } from "./copy-fields.tsx";
-import { LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
+import { FixFields, LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
 
 const PAGES = [
   { value: "server", label: "Server" },
@@ -21,6 +21,7 @@ const PAGES = [
   { value: "logon", label: "Tokens and admin" },
   { value: "topics", label: "Queue safety" },
   { value: "copies", label: "Safety copies" },
+  { value: "fix", label: "FIX" },
 ] as const;
 
 /** Edits a saved profile, or makes a new one from whatever is given. */
@@ -84,6 +85,7 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
             {page === "logon" && <LogonFields {...form} />}
             {page === "topics" && <TopicFields {...form} />}
             {page === "copies" && <CopyFields {...form} />}
+            {page === "fix" && <FixFields {...form} />}
           </div>
         </SubTabs>
       </div>

@@ -232,6 +232,17 @@ export function TopicFields({ profile, change }: FormProps): ReactNode {
   );
 }
 
+export function FixFields({ profile, change }: FormProps): ReactNode {
+  return (
+    <FileField
+      label="FIX dictionary"
+      hint="A venue's data dictionary, in QuickFIX's XML format. Empty uses the standard names. It applies to tabs that you open afterwards."
+      value={profile.fixDictionary ?? ""}
+      onChange={(fixDictionary) => change({ fixDictionary })}
+    />
+  );
+}
+
 interface ListFieldProps {
   readonly label: string;
   readonly hint?: string;

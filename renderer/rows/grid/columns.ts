@@ -82,7 +82,7 @@ export class Columns {
         // Formatting a time is slow, and the first and last rows tell enough.
         if (cell.kind === "time" && chars > 0 && row !== viewport.rows.at(-1)) continue;
         isTime ||= cell.kind === "time";
-        chars = Math.max(chars, shownText(cell, zone).length);
+        chars = Math.max(chars, shownText(cell, zone).length + (cell.meaning ? cell.meaning.length + 1 : 0));
         numeric ??= cell.kind === "number";
       }
       const column = chars > (before?.chars ?? 0) && this.find(id);

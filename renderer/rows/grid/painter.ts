@@ -13,6 +13,7 @@ export class CellView implements ICellRendererComp {
   columnId = "";
   painted: Cell | undefined;
   flashing = false;
+  meaning: string | undefined;
   #painter!: Painter;
 
   init({ node, column, context }: ICellRendererParams<unknown, unknown, { painter: Painter }>): void {
@@ -20,6 +21,13 @@ export class CellView implements ICellRendererComp {
     this.columnId = column!.getColId();
     this.#painter = context.painter;
     this.#painter.add(this);
+  }
+
+  /** A style paints it, so that it is no part of the cell's text. */
+  showMeaning(meaning: string | undefined): void {
+    this.meaning = meaning;
+    if (meaning) this.element.dataset.meaning = meaning;
+    else delete this.element.dataset.meaning;
   }
 
   getGui(): HTMLElement {
@@ -114,6 +122,7 @@ export class Painter {
     const found = this.#findText !== "" && cell?.kind !== "time" && text.toLowerCase().includes(this.#findText);
     const classes = `${cell ? cellClasses(cell) : "grid-value"}${flashing ? " grid-flash" : ""}${found ? " grid-found" : ""}`;
     if (view.textNode.data !== text) view.textNode.data = text;
+    if (view.meaning !== cell?.meaning) view.showMeaning(cell?.meaning);
     if (view.element.className !== classes) view.element.className = classes;
   }
 }

@@ -17,6 +17,8 @@ interface TreeProps {
 interface Line {
   readonly id: string;
   readonly path: number[];
+  /** From 1. Inside a FIX group it is more than the length of the path. */
+  readonly level: number;
   readonly node: TreePreview;
   readonly open: boolean;
   /** This line stands for the children of `node` that were left out. */
@@ -58,7 +60,7 @@ export function PreviewTree({
   const onKeyDown = (event: KeyboardEvent): void => {
     const line = lines[focusIndex];
     const opens = !line.isCut && Boolean(line.node.childCount);
-    const parent = lines.findLastIndex((other, at) => at < focusIndex && other.path.length < line.path.length);
+    const parent = lines.findLastIndex((other, at) => at < focusIndex && other.level < line.level);
     const moves: Partial<Record<string, number | "toggle">> = {
       ArrowDown: focusIndex + 1,
       ArrowUp: focusIndex - 1,
@@ -90,18 +92,18 @@ export function PreviewTree({
           <div
             key={line.id}
             role="treeitem"
-            aria-level={Math.max(1, line.path.length)}
+            aria-level={line.level}
             aria-expanded={line.node.childCount && !line.isCut ? line.open : undefined}
             aria-selected={line.id === focusId}
             tabIndex={index === focusIndex ? 0 : -1}
-            style={{ paddingLeft: 4 + Math.max(0, line.path.length - 1) * INDENT_PX }}
+            style={{ paddingLeft: 4 + (line.level - 1) * INDENT_PX }}
             onFocus={() => {
               setFocusId(line.id);
-              if (!line.isCut) onPick?.(line.path);
+              if (!line.isCut && !line.node.isGroupEntry) onPick?.(line.path);
             }}
             onClick={() => line.node.childCount && !line.isCut && toggle(line)}
             onContextMenu={(event) => {
-              if (!menu || line.isCut) return;
+              if (!menu || line.isCut || line.node.isGroupEntry) return;
               event.preventDefault();
               setOpenMenu({ x: event.clientX, y: event.clientY, items: menu(line.path, line.node) });
             }}
@@ -134,25 +136,26 @@ function LineContent({ line: { node, open, isCut } }: { readonly line: Line }): 
       ) : (
         <Value value={{ ...node, cutChars: undefined }} />
       )}
+      {node.meaning && <span className="value-note" data-meaning={node.meaning} />}
       <CutNote cutChars={node.cutChars} />
     </>
   );
 }
 
 function linesOf(root: TreePreview, toggled: ReadonlyMap<string, boolean>): Line[] {
-  if (!root.children) return [{ id: "", path: [], node: { ...root, name: "(value)" }, open: false }];
+  if (!root.children) return [{ id: "", path: [], level: 1, node: { ...root, name: "(value)" }, open: false }];
   const lines: Line[] = [];
-  const addChildren = (parent: TreePreview, parentId: string, parentPath: number[]): void => {
+  const addChildren = (parent: TreePreview, parentId: string, parentPath: number[], level: number): void => {
     for (const node of parent.children ?? []) {
       const id = `${parentId}/${node.position}`;
       const path = [...parentPath, node.position];
       const open = toggled.get(id) ?? lines.length + (node.children?.length ?? 0) < AUTO_OPEN_LINES;
-      lines.push({ id, path, node, open });
-      if (open) addChildren(node, id, path);
+      lines.push({ id, path, level, node, open });
+      if (open) addChildren(node, id, node.isGroupEntry ? parentPath : path, level + 1);
     }
     if (parent.omitted)
-      lines.push({ id: `${parentId}/cut`, path: [...parentPath, 0], node: parent, open: false, isCut: true });
+      lines.push({ id: `${parentId}/cut`, path: [...parentPath, 0], level, node: parent, open: false, isCut: true });
   };
-  addChildren(root, "", []);
+  addChildren(root, "", [], 1);
   return lines;
 }

@@ -191,6 +191,7 @@ export class Inspection {
     const previous = tab === "history" ? this.#history.get(version.number - 1) : undefined;
     const before = previous && this.decode(previous).tree;
     const { tree, format, error } = this.decode(version);
+    const fixDictionary = format === "fix" || format === "composite" ? this.table.schema.fixDictionary : undefined;
     const pageOffset = Math.min(page, Math.max(0, Math.ceil(body.length / BODY_PAGE_BYTES) - 1)) * BODY_PAGE_BYTES;
     return {
       version: version.number,
@@ -202,7 +203,7 @@ export class Inspection {
       pageOffset,
       // A copy, or the whole buffer behind the view would cross to the window.
       page: new Uint8Array(body.subarray(pageOffset, pageOffset + BODY_PAGE_BYTES)),
-      tree: tab === "fields" && tree ? previewTree(tree, { format, find }) : undefined,
+      tree: tab === "fields" && tree ? previewTree(tree, { format, find, fixDictionary }) : undefined,
       diff: before && tree && previewDiff(before, tree),
     };
   }

@@ -15,6 +15,7 @@ import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import type { Engine } from "../../engine.ts";
 import { SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
 import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
 import { readQueueSettings } from "../../server/admin/queue-settings.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import { linkChanged } from "../../server/writer/outcomes.ts";
@@ -248,7 +249,12 @@ export class QueueDesk {
 
   #newTable(list: DeskList, options: Omit<TableOptions, "messageType">): { table: Table; tableId: string } {
     const provenance = (): Provenance => this.#provenanceOf(list);
-    const table = this.engine.tables.create({ ...options, provenance, messageType: this.queue.messageType });
+    const table = this.engine.tables.create({
+      ...options,
+      provenance,
+      messageType: this.queue.messageType,
+      fixDictionary: () => fixDictionaryOf(this.queue.connection.profile),
+    });
     this.signal.addEventListener("abort", () => table.dispose());
     return { table, tableId: this.engine.tables.add(table, this.signal) };
   }

@@ -9,6 +9,7 @@ import type { Options } from "../../../../shared/amps/options.ts";
 import type { ServerVersion } from "../../../amps/client/server-version.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
+import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
 import type { RunningStream, Sink } from "../../server/reader/stream.ts";
 import type { Engine } from "../../engine.ts";
 import type { Table } from "../../table/table.ts";
@@ -49,6 +50,7 @@ export class Replay {
     this.table = engine.tables.create({
       messageType: messageType || connection.messageType,
       provenance: () => this.#provenance(),
+      fixDictionary: () => fixDictionaryOf(connection.profile),
       metaColumns: durable?.byHand ? [STATE_COLUMN] : [],
       ...(!sowAsOf && { keyed: false, whenFull: "evict", maxRows: engine.limits.maxTailRows, timeColumn: "Time" }),
     });

@@ -4,6 +4,7 @@ import { profileSchema, type Profile } from "../../../../shared/contract/profile
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
 import { cleanProfile } from "../../server/profiles/clean-profile.ts";
+import { readFixDictionary } from "../../server/profiles/fix-dictionary-file.ts";
 
 export function settingsService(engine: Engine): Handlers<typeof settingsCalls> {
   const { settings, profiles, secrets } = engine;
@@ -19,6 +20,8 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
     },
     "profile.save": async (typed) => {
       const clean = cleanProfile(typed.profile, typed.secrets);
+      // A bad dictionary is refused while the operator can still choose another.
+      if (clean.profile.fixDictionary) readFixDictionary(clean.profile.fixDictionary);
       await secrets.set(clean.profile.id, clean.secrets, typed.remember);
       // What is known of one user's password says nothing of another's.
       const isNewUser = profiles.list().some(({ id, user }) => id === clean.profile.id && user !== clean.profile.user);

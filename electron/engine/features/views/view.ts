@@ -9,6 +9,7 @@ import { columnOfSteps } from "../../../../shared/message-types/index.ts";
 import { nowMicros } from "../../../../shared/base/time.ts";
 import { shapeOptions, type ViewQuery } from "../../../../shared/amps/view-query.ts";
 import type { Connection } from "../../server/connection/connection.ts";
+import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
 import { Listeners } from "../../base/listeners.ts";
 import type { Log } from "../../base/log.ts";
 import type { ProfileStore } from "../../server/profiles/profile-store.ts";
@@ -188,7 +189,8 @@ export class View implements RunOwner {
       source: this.#source,
       caveats: this.query ? viewCaveats(this.#facts, this.query) : [],
     });
-    return new ViewRows(this.services.tables, this.limits, this.messageType, isTail, { tableOptions: { provenance } });
+    const tableOptions = { provenance, fixDictionary: () => fixDictionaryOf(this.connection.profile) };
+    return new ViewRows(this.services.tables, this.limits, this.messageType, isTail, { tableOptions });
   }
 
   /** Live rows arrive in any order, so the grid is sorted the way that the server was asked to. */

@@ -32,6 +32,7 @@ export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { prof
     addresses,
     user,
     adminUser,
+    fixDictionary: typed.fixDictionary?.trim() || undefined,
     copies: cleanCopies(typed.copies),
   };
   return { profile, secrets };
