@@ -39,3 +39,7 @@ test("each text type is checked, and binary is not", () => {
 test("an excerpt is cut between characters", () => {
   expect(excerptOf(encodeUtf8(`a${"é".repeat(200)}`))).toBe(`a${"é".repeat(99)}…`);
 });
+
+test("an excerpt tells SOH from a bar", () => {
+  expect(excerptOf(encodeUtf8("58=a|b\x0155=X\x01"))).toBe("58=a|b␁55=X␁");
+});
