@@ -63,7 +63,8 @@ export function cutText(chunks: Chunks, cutter: TextCutter, maxBytes: number): M
     let lineEnd = text.indexOf("\n");
     let from = 0;
     while (from < text.length) {
-      const gap = matchAt(GAP, text, from)?.[0];
+      const mayBeGap = bytes[from] <= 0x20 || bytes[from] === 0xef;
+      const gap = mayBeGap ? matchAt(GAP, text, from)?.[0] : undefined;
       if (gap && !isLast && /^[ \t\r]+$/.test(gap)) break;
       const piece = gap ? { start: from, end: from, next: from + gap.length } : cutter.piece(input, from, line);
       if (!piece) break;

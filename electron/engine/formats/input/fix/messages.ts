@@ -14,6 +14,9 @@ const SHOWS_FIX = new RegExp(`${BEGIN_STRING}|^\\s*\\d+=`);
 const FIELD = /[ \t]*\d+=/y;
 const UNFINISHED_FIELD = /[ \t]*\d*(?:=F?I?)?$/y;
 const NEXT_HEADER = /[ \t]*8=FIX/y;
+const PLAIN_FIELD = `(?!(?:8|10|${[...FIX_DATA_TAGS.keys()].join("|")})=)\\d{1,9}=[^\\x01\\n]*\\x01`;
+/** A whole message on its line, with no data field. The count is bounded, since each repeat takes a place on a stack. */
+const PLAIN_LINE = new RegExp(`8=FIXT?\\.\\d\\.\\d\\x01(?:${PLAIN_FIELD}){1,1000}10=\\d{3}\\x01\\r?\\n`, "y");
 
 /** Cuts FIX by its own tags, out of a file of messages, an engine's log or a stream with no line breaks. */
 export async function* fixMessages(input: Chunks, { maxMessageBytes, remarks }: ReadRequest): MessageBatches {
@@ -43,6 +46,14 @@ class FixCutter implements TextCutter {
 
   piece(input: TextSoFar, from: number, line: number): Piece | undefined {
     const { text } = input;
+    // Most lines need not be followed from landmark to landmark.
+    PLAIN_LINE.lastIndex = from;
+    if (PLAIN_LINE.test(text)) {
+      const next = PLAIN_LINE.lastIndex;
+      this.#messageLine = line;
+      return { start: from, end: text[next - 2] === "\r" ? next - 2 : next - 1, next };
+    }
+
     const header = matchAt(HEADER, text, from);
     if (header) return this.#message(input, openingOf(header), line);
 

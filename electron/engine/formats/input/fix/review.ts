@@ -3,10 +3,9 @@ import type { InputMessage, MessageBatches } from "../message.ts";
 import type { ReadRequest } from "../options.ts";
 import { separatorOf, withSoh, type PairType } from "./separators.ts";
 
-const HEADER = /^8=[^\x01]*\x019=(\d+)\x01/;
-const TRAILER = /\x0110=(\d+)\x01?$/;
-/** A header and a trailer each fit in this. */
-const END_BYTES = 32;
+const [SOH, ZERO, EIGHT, NINE] = Buffer.from("\x01089");
+const BEFORE_LENGTH = Buffer.from("\x019=");
+const BEFORE_CHECKSUM = Buffer.from("\x0110=");
 
 /** Converts printed separators or warns of them, and points out the first wrong length or checksum. */
 export async function* reviewPairs(batches: MessageBatches, type: PairType, request: ReadRequest): MessageBatches {
@@ -15,7 +14,7 @@ export async function* reviewPairs(batches: MessageBatches, type: PairType, requ
   let looksForPrinted = printedSeparators === "warn";
 
   const review = ({ body, line }: InputMessage): void => {
-    const asSent = withSoh(body, type);
+    const asSent = body[body.length - 1] === SOH ? body : withSoh(body, type);
     if (looksForPrinted && asSent !== body) {
       looksForPrinted = false;
       const printed = Buffer.from(separatorOf(body.toString("latin1"), type), "latin1").toString();
@@ -41,14 +40,39 @@ export async function* reviewPairs(batches: MessageBatches, type: PairType, requ
   }
 }
 
-/** Spares a sound message from being decoded, which would cost more than publishing it. */
+/** Spares a sound message from being decoded, or even made a string, which would cost more than publishing it. */
 function addsUp(body: Buffer): boolean {
-  if (body[0] !== 0x38) return true;
-  const trailer = TRAILER.exec(body.toString("latin1", Math.max(0, body.length - END_BYTES)));
-  if (!trailer) return true;
-  const header = HEADER.exec(body.toString("latin1", 0, END_BYTES));
-  const end = body.length - trailer[0].length + 1;
+  if (body[0] !== EIGHT) return true;
+  let checksumAt = body[body.length - 1] === SOH ? body.length - 1 : body.length;
+  while (isDigit(body[checksumAt - 1])) checksumAt--;
+  const lastSeparator = checksumAt - BEFORE_CHECKSUM.length;
+  if (!hasAt(body, lastSeparator, BEFORE_CHECKSUM)) return true;
   let sum = 0;
-  for (let at = 0; at < end; at++) sum += body[at];
-  return sum % 256 === Number(trailer[1]) && (!header || end - header[0].length === Number(header[1]));
+  for (let at = 0; at <= lastSeparator; at++) sum += body[at];
+  if (sum % 256 !== numberAt(body, checksumAt)) return false;
+
+  const firstSeparator = separatorFrom(body, 0);
+  if (!hasAt(body, firstSeparator, BEFORE_LENGTH)) return true;
+  const lengthAt = firstSeparator + BEFORE_LENGTH.length;
+  return lastSeparator - separatorFrom(body, lengthAt) === numberAt(body, lengthAt);
+}
+
+function isDigit(byte: number): boolean {
+  return byte >= ZERO && byte <= NINE;
+}
+
+function hasAt(body: Buffer, at: number, bytes: Buffer): boolean {
+  for (let index = 0; index < bytes.length; index++) if (body[at + index] !== bytes[index]) return false;
+  return true;
+}
+
+function separatorFrom(body: Buffer, at: number): number {
+  while (at < body.length && body[at] !== SOH) at++;
+  return at;
+}
+
+function numberAt(body: Buffer, at: number): number {
+  let value = 0;
+  for (; isDigit(body[at]); at++) value = value * 10 + body[at] - ZERO;
+  return value;
 }
