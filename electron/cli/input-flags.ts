@@ -1,5 +1,7 @@
 import { Option, type Command } from "commander";
+import { AmmeterError } from "../../shared/base/errors.ts";
 import { INPUT_FORMATS, type InputFormat } from "../../shared/contract/input-format.ts";
+import { isStoredFile } from "../engine/formats/input/chunks.ts";
 import type { InputMessage, MessageBatches } from "../engine/formats/input/message.ts";
 import { readMessages, type InputOptions } from "../engine/formats/input/read-messages.ts";
 import { addCsvFlags, type CsvFlags, csvOptionsOf } from "./csv-flags.ts";
@@ -11,6 +13,11 @@ const CLOSE_BRACE = 0x7d;
 
 /** What a script expects by default goes without saying. Their readers note anything unusual themselves. */
 const USUAL_FORMATS: readonly InputFormat[] = ["lines", "xml", "fix"];
+
+const OTHER_TYPES = [
+  ["xml", /^\s*<[?\w]/],
+  ["fix", /8=FIX|^\d+=.*\x01/],
+] as const;
 
 export interface InputFlags extends CsvFlags {
   readonly file?: string;
@@ -38,16 +45,12 @@ export function readsStdin({ file }: InputFlags): boolean {
 }
 
 export function inputMessages(flags: InputFlags, messageType: string, options: InputOptions = {}): MessageBatches {
-  const { file, delimiter, inputFormat, soh } = flags;
   if (readsStdin(flags) && process.stdin.isTTY) report("Reading messages from the keyboard, one a line. Ctrl-D ends.");
   let isUsual = false;
-  return readMessages(readsStdin(flags) ? process.stdin : file!, {
+  return readMessages(readsStdin(flags) ? process.stdin : flags.file!, {
     ...options,
-    messageType,
-    delimiter,
-    format: inputFormat,
-    csv: csvOptionsOf(flags),
-    printedSeparators: soh ? "convert" : options.printedSeparators,
+    ...cuttingOf(flags, messageType),
+    printedSeparators: flags.soh ? "convert" : options.printedSeparators,
     onFormat: (format) => (isUsual = USUAL_FORMATS.includes(format)),
     onReading(reading) {
       if (!isUsual || reading.endsWith("gzip")) report(`note: The input is read as ${reading}.`);
@@ -57,12 +60,36 @@ export function inputMessages(flags: InputFlags, messageType: string, options: I
   });
 }
 
+function cuttingOf(flags: InputFlags, messageType: string): InputOptions {
+  return { messageType, delimiter: flags.delimiter, format: flags.inputFormat, csv: csvOptionsOf(flags) };
+}
+
+/** The first `limit` messages for a write. A file is read through first, so that damage late in it sends nothing. */
+export async function* checkedMessages(flags: InputFlags, messageType: string, limit = Infinity): MessageBatches {
+  if (!readsStdin(flags) && (await isStoredFile(flags.file!))) {
+    const trial = firstOf(readMessages(flags.file!, { ...cuttingOf(flags, messageType), onlyChecks: true }), limit);
+    try {
+      // Each empty batch is a chance to stop.
+      while (!(await trial.next()).done) yield [];
+    } catch (error) {
+      if (error instanceof AmmeterError) error.message += " None of the file was sent.";
+      throw error;
+    } finally {
+      await trial.return();
+    }
+  }
+  yield* firstOf(inputMessages(flags, messageType), limit);
+}
+
 /** Passes all on, since AMPS takes malformed bodies, but says once that a line such as a comment is going out too. */
 export async function* warningOfStrayLines(batches: MessageBatches): MessageBatches {
   let stray: InputMessage | undefined;
   for await (const batch of batches) {
     if (!stray && (stray = batch.find(({ body }) => !looksLikeJson(body)))) {
-      report(`warning: Line ${stray.line} is not a JSON object or array. It is published as it is, like any others.`);
+      const taken = `Line ${stray.line} is not a JSON object or array. It is published as it is, like any others.`;
+      const start = stray.body.toString("latin1", 0, 200);
+      const likely = OTHER_TYPES.find(([, sign]) => sign.test(start));
+      report(`warning: ${taken}${likely ? ` It looks like a message for -type ${likely[0]}.` : ""}`);
     }
     yield batch;
   }
@@ -75,7 +102,7 @@ function looksLikeJson(body: Buffer): boolean {
 }
 
 /** Ends after `limit` messages, without waiting for the input to give another. */
-export async function* firstOf(batches: MessageBatches, limit: number): MessageBatches {
+async function* firstOf(batches: MessageBatches, limit: number): MessageBatches {
   let left = limit;
   for await (const batch of batches) {
     yield batch.length > left ? batch.slice(0, left) : batch;

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { argumentsFor, cliPath, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
@@ -301,4 +302,23 @@ test("publish reads CSV and a FIX log from stdin, and sends nothing that has two
   );
   expect(received.map(({ topic }) => topic).sort()).toEqual(["log-csv", "log-printed", "log-soh"]);
   expect(await logged("log-csv")).toEqual(['{"id":1,"sym":"A"}']);
+});
+
+test("damage late in a file sends none of it, unless -n stops short of the damage", async () => {
+  const lines = `{"pad":"${"x".repeat(1000)}"}\n`.repeat(600);
+  const folder = scratchFolder();
+  const [array, packed] = [join(folder, "cut.json"), join(folder, "cut.jsonl.gz")];
+  writeFileSync(array, `[\n${lines.replaceAll("\n", ",\n")}{"pad":`);
+  writeFileSync(packed, gzipSync(lines).subarray(0, -4));
+  const refusals = await Promise.all([
+    runCli(on("publish", "log-damaged", "-file", array)),
+    runCli(on("publish", "log-damaged", "-file", packed)),
+    runCli(on("sow_delete", "log-damaged", "-file", array)),
+  ]);
+  for (const refusal of refusals) {
+    expect(refusal).toMatchObject({ code: 1, stderr: expect.stringContaining("None of the file was sent.") });
+  }
+  expect((await sandbox.commands()).filter(({ topic }) => topic === "log-damaged")).toEqual([]);
+  expect(await runCli(on("publish", "log-damaged", "-file", array, "-n", "2"))).toMatchObject({ code: 0 });
+  expect(await logged("log-damaged")).toHaveLength(2);
 });

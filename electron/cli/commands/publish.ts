@@ -5,7 +5,7 @@ import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
 import type { StoreKeeper } from "../../engine/server/writer/publishing/stored.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, positiveNumber, usageError, wholeNumber } from "../flags.ts";
-import { addInputFlags, firstOf, type InputFlags, inputMessages, warningOfStrayLines } from "../input-flags.ts";
+import { addInputFlags, checkedMessages, type InputFlags, warningOfStrayLines } from "../input-flags.ts";
 import { runWrite } from "../run-write.ts";
 import { countAndRate, output, report } from "../terminal.ts";
 
@@ -44,7 +44,7 @@ async function publish({ writer }: Session, flags: Flags): Promise<void> {
   let hadInput = false;
   async function* messages(messageType: string): MessageBatches {
     startedAtMs = performance.now();
-    const batches = firstOf(inputMessages(flags, messageType), n);
+    const batches = checkedMessages(flags, messageType, n);
     for await (const batch of messageType === "json" ? warningOfStrayLines(batches) : batches) {
       hadInput ||= batch.length > 0;
       yield batch;

@@ -7,7 +7,7 @@ import { InputError, type InputMessage, type MessageBatches } from "../../engine
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
-import { addInputFlags, type InputFlags, inputMessages } from "../input-flags.ts";
+import { addInputFlags, checkedMessages, type InputFlags } from "../input-flags.ts";
 import { runWrite } from "../run-write.ts";
 import { addSaveFlag, type SaveFlag } from "../save-flag.ts";
 import { report } from "../terminal.ts";
@@ -61,7 +61,7 @@ async function runDelete(session: Session, flags: Flags): Promise<Outcome> {
 }
 
 async function* namedRecords(flags: Flags, messageType: string): MessageBatches {
-  for await (const batch of inputMessages(flags, messageType)) {
+  for await (const batch of checkedMessages(flags, messageType)) {
     if (messageType === "json") batch.forEach(checkJson);
     yield batch;
   }

@@ -1,4 +1,5 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { detectEncoding, fileError } from "../../base/files/text.ts";
 
@@ -48,6 +49,8 @@ export interface Peeked {
   readonly head: Buffer;
   /** Whether the input ended, or fell silent, after the head. */
   readonly isAll: boolean;
+  /** Whether it only fell silent, so that more may follow. */
+  readonly fellSilent: boolean;
   /** The whole input again, head included. */
   readonly chunks: Chunks;
 }
@@ -61,8 +64,10 @@ export async function peekWhile(input: Chunks, needOf: (head: Buffer) => Need): 
   const reader = new ChunkReader(input);
   let head: Buffer = Buffer.alloc(0);
   let need = needOf(head);
+  let fellSilent = false;
   while (need !== "nothing") {
     const next = await (need === "more" ? reader.next() : reader.nextIfSoon());
+    fellSilent = next === "silent";
     if (typeof next === "string") break;
     head = head.length === 0 ? next : Buffer.concat([head, next]);
     need = needOf(head);
@@ -75,7 +80,13 @@ export async function peekWhile(input: Chunks, needOf: (head: Buffer) => Need): 
       await reader.close();
     }
   }
-  return { head, isAll: need !== "nothing", chunks: all() };
+  return { head, isAll: need !== "nothing", fellSilent, chunks: all() };
+}
+
+/** False for a pipe or a device, which can be read only once, and for a path that reading will find fault with. */
+export async function isStoredFile(path: string): Promise<boolean> {
+  const facts = await stat(path).catch(() => undefined);
+  return facts?.isFile() ?? false;
 }
 
 export async function* fileChunks(path: string): Chunks {

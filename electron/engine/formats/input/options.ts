@@ -16,6 +16,8 @@ export interface InputOptions extends InputListener, CsvListener {
   readonly printedSeparators?: PrintedSeparators;
   /** Giving any says that the input is CSV, unless `format` says otherwise. */
   readonly csv?: CsvOptions;
+  /** Reads only to find a fault that would come after the first message, and gives nothing where none can. */
+  readonly onlyChecks?: boolean;
   /** Hears which format is read, before the first message. */
   readonly onFormat?: (format: InputFormat) => void;
 }
@@ -25,6 +27,8 @@ export interface ReadRequest extends InputOptions {
   readonly messageType: string;
   readonly maxMessageBytes: number;
   readonly remarks: Remarks;
+  /** Whether a writer may be waiting for what it wrote to go out, as at a pipe. Elsewhere a pause means nothing. */
+  readonly isLive: boolean;
 }
 
 const TEXT_TYPES = ["json", "xml", "fix", "nvfix"] as const;

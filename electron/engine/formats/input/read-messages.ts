@@ -5,7 +5,7 @@ import { gunzipped } from "./archive/gzip.ts";
 import { framedMessages } from "./binary/framed.ts";
 import { bsonFrame, lengthPrefixedFrame, msgpackFrame } from "./binary/framings.ts";
 import { unmarkedMessages } from "./binary/unmarked.ts";
-import { fileChunks, hasSignature, peek, utf8Chunks, type Chunks } from "./chunks.ts";
+import { fileChunks, hasSignature, isStoredFile, peek, utf8Chunks, type Chunks } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED, splitDelimited } from "./delimited.ts";
 import { fixMessages } from "./fix/messages.ts";
 import { reviewPairs } from "./fix/review.ts";
@@ -68,13 +68,14 @@ async function* readSource(source: Source, options: InputOptions): MessageBatche
     options,
     wrappings.filter((wrapping) => wrapping === "gzip"),
   );
-  const request = { ...options, messageType, maxMessageBytes, remarks };
+  const isLive = wrappings.length === 0 && (source.path === undefined || !(await isStoredFile(source.path)));
+  const request = { ...options, messageType, maxMessageBytes, remarks, isLive };
   const opened = source.chunks[Symbol.asyncIterator]();
   const input = { [Symbol.asyncIterator]: () => opened };
   try {
     const { head, chunks } = await peek(input, (bytes) => hasSignature(bytes) && !mayBeSavedMessages(bytes));
     const wrapping = wrappingOf(name, head, request);
-    if (!wrapping) return yield* readUnwrapped(name, head, chunks, request);
+    if (!wrapping) return yield* readUnwrapped({ ...source, chunks }, head, request);
     if (wrappings.length === MAX_WRAPPINGS) {
       throw new AmmeterError(
         "bad-input",
@@ -115,7 +116,7 @@ function wrappingOf(name: string, head: Buffer, { messageType, format }: ReadReq
   return undefined;
 }
 
-async function* readUnwrapped(name: string, head: Buffer, chunks: Chunks, request: ReadRequest): MessageBatches {
+async function* readUnwrapped({ name, chunks, wrappings }: Source, head: Buffer, request: ReadRequest): MessageBatches {
   const { messageType, delimiter, remarks } = request;
   const textType = textTypeOf(messageType);
   const chosen = request.format ?? (isSavedMessages(head) ? "saved" : undefined);
@@ -125,6 +126,9 @@ async function* readUnwrapped(name: string, head: Buffer, chunks: Chunks, reques
   if (textType !== "json" && (format === "csv" || format === "json")) {
     throw new AmmeterError("bad-input", `That format gives json messages, but the message type is ${messageType}.`);
   }
+  // CSV checks itself before its first record, and plain lines and FIX have no structure to break.
+  const isPlain = (format === "lines" || format === "fix") && wrappings.length === 0;
+  if (request.onlyChecks && (format === "csv" || isPlain)) return;
   request.onFormat?.(format === "unmarked" ? "lines" : format);
   if (format === "lines" && delimiter !== undefined) remarks.took(`messages with byte ${delimiter} between them`);
   else if (format !== "csv") remarks.took(READINGS[format]);

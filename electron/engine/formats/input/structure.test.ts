@@ -138,6 +138,20 @@ test.each([
   expect(value.map(({ body }) => latin1(body))).toEqual([line]);
 });
 
+test.each([
+  ['[{"a":1}]', /paused.*-input-format json/],
+  ["id,sym", /paused.*-input-format csv/],
+  ["Order id,Price (USD)", /paused.*-input-format csv/],
+  ["# orders", /^$/],
+])("a first line of %j goes out as it is when its writer waits", async (line, warning) => {
+  const pipe = new PassThrough();
+  pipe.write(`${line}\n`);
+  let said = "";
+  const { value } = await readMessages(pipe, { onNotice: (notice) => (said += notice) }).next();
+  expect(value.map(({ body }) => latin1(body))).toEqual([line]);
+  expect(said).toMatch(warning);
+});
+
 describe("a ZIP", () => {
   test("has a message in each member, unless that holds many", async () => {
     const zip = zipOf({

@@ -3,7 +3,7 @@ import { formatOf } from "../../../../shared/message-types/index.ts";
 import { protobufReading } from "./binary/protobuf.ts";
 import { HEAD_BYTES, peek, peekWhile, type Chunks, type Need, type Peeked } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED } from "./delimited.ts";
-import { formatOfLayout, layoutOf } from "./json/layout.ts";
+import { formatOfLayout, layoutOf, type Layout } from "./json/layout.ts";
 import { textTypeOf, type ReadRequest } from "./options.ts";
 
 export interface Told extends Peeked {
@@ -13,14 +13,17 @@ export interface Told extends Peeked {
 
 /** Tells the format from the type, the name and as little of the input as will do, so that no message is kept waiting. */
 export async function tellFormat(name: string, input: Chunks, request: ReadRequest): Promise<Told> {
-  const { messageType, delimiter, keepsArrayLines, remarks } = request;
+  const { messageType, delimiter, keepsArrayLines, remarks, isLive } = request;
   const textType = textTypeOf(messageType);
   const told = async (format: Told["format"]): Promise<Told> => ({
     format,
     ...(await peek(input, (head) => head.length > 0)),
   });
   const upToHead = (needOf: (head: Buffer) => Need): Promise<Peeked> =>
-    peekWhile(input, (head) => (head.length >= HEAD_BYTES ? "nothing" : needOf(head)));
+    peekWhile(input, (head) => {
+      const need = head.length >= HEAD_BYTES ? "nothing" : needOf(head);
+      return need === "more-if-soon" && !isLive ? "more" : need;
+    });
 
   if (request.format !== undefined && request.format !== "zip") return told(request.format);
   if (request.csv) return told("csv");
@@ -28,7 +31,11 @@ export async function tellFormat(name: string, input: Chunks, request: ReadReque
   if (textType === "json") {
     if (/\.[ct]sv$/i.test(name)) return told("csv");
     const peeked = await upToHead((head) => layoutOf(head, keepsArrayLines).need);
-    return { ...peeked, format: formatOfLayout(layoutOf(peeked.head, keepsArrayLines), request) };
+    const layout = layoutOf(peeked.head, keepsArrayLines);
+    const waitsBehindLine = peeked.fellSilent && peeked.head.at(-1) === LINE_FEED && layout.kind !== "text-above-json";
+    if (!waitsBehindLine) return { ...peeked, format: formatOfLayout(layout, request) };
+    warnOfOtherReading(peeked.head, layout, request);
+    return { ...peeked, format: "lines" };
   }
   if (textType) {
     const peeked = await told(textType);
@@ -39,6 +46,15 @@ export async function tellFormat(name: string, input: Chunks, request: ReadReque
   if (bodyFormat !== "protobuf") return told("unmarked");
   const peeked = await upToHead((head) => (head.length === 0 ? "more" : "more-if-soon"));
   return { ...peeked, format: protobufReading(peeked, remarks) ?? "unmarked" };
+}
+
+/** A line that its writer waits behind is a message, though it might have been the start of something else. */
+function warnOfOtherReading(head: Buffer, { kind }: Layout, { remarks }: ReadRequest): void {
+  const taken = "The input paused after a whole line, so each line is taken as a message.";
+  if (kind === "json") remarks.warn(`${taken} For an array's elements, choose ${remarks.choice("json")}.`);
+  else if (/[,;\t|]/.test(head.toString("latin1"))) {
+    remarks.warn(`${taken} If it is CSV, choose ${remarks.choice("csv")}.`);
+  }
 }
 
 export function endsLinesWithReturn(head: Buffer): boolean {

@@ -64,7 +64,8 @@ function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
       return { kind: "lines", need: untilLineEnd };
     // An array may be the whole input or only its first message, and it takes a second line to tell.
     const isOneOfMany = open.length === 0 && /^[[{]/.test(following);
-    return { kind: isOneOfMany ? "lines" : "json", need: untilSecondLine };
+    const isCompleteLine = open.length === 0 && lineEnd >= 0 && following === "";
+    return { kind: isOneOfMany ? "lines" : "json", need: isCompleteLine ? "more-if-soon" : untilSecondLine };
   }
   if (open.length === 0) {
     // Lines are parted only at a bare `}{`, and only once they have ended.
@@ -104,7 +105,8 @@ function layoutOfText(text: string, line: number): Layout {
     .split("\n")
     .filter((row) => row.trim() !== "" && !COMMENT.test(row))
     .slice(0, TITLE_LINES + 1);
-  if (rows.length === 0) return { kind: "lines", need: "more" };
+  const afterFirstLine = text.includes("\n") ? "more-if-soon" : "more";
+  if (rows.length === 0) return { kind: "lines", need: afterFirstLine };
 
   const header = rows.findIndex((row, index) =>
     SEPARATORS.some((each) => row.includes(each) && rows[index + 1]?.includes(each)),
@@ -115,7 +117,6 @@ function layoutOfText(text: string, line: number): Layout {
     return /^\s*-?\d/.test(rows[header]) ? { kind: "table-or-text", need, line } : { kind: "csv", need };
   }
   const mayBeHeader = rows.length === 1 && /^[\w ]+(?:[,;\t|]\w[\w ]*)+$/.test(rows[0]);
-  if (mayBeHeader) return { kind: "table-or-text", need: "more", line };
-  if (!text.includes("\n")) return { kind: "lines", need: "more" };
-  return { kind: "lines", need: rows.length > TITLE_LINES ? "nothing" : "more-if-soon" };
+  if (mayBeHeader) return { kind: "table-or-text", need: afterFirstLine, line };
+  return { kind: "lines", need: rows.length > TITLE_LINES ? "nothing" : afterFirstLine };
 }
