@@ -19,6 +19,14 @@ export interface Aggregate {
 
 export const COUNT: Aggregate = { name: "count", measure: "count" };
 
+/** The key of the total's row. No group has it. */
+export const TOTAL_KEY = "*";
+
+/** The id of the summary's column that has this aggregate for whole groups. */
+export function figureColumnId(aggregateName: string): string {
+  return `figure:${aggregateName}`;
+}
+
 /** `desk` and `/desk` name the same column. */
 export function columnIdOfField(field: string): string {
   const name = field.trim().replace(/^\//, "");

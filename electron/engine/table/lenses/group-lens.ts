@@ -13,6 +13,8 @@ export interface Grouping<Kept extends Tally> {
   /** For a new group. `row` is its first. */
   startTally(row: number): Kept;
   readonly maxGroups: number;
+  /** Hears of every row just before its group does, and also of those whose group found no room. */
+  readonly whole?: Tally;
 }
 
 export interface Group<Kept extends Tally> {
@@ -55,6 +57,7 @@ export class GroupLens<Kept extends Tally> implements Follower {
     const home = this.#homes[row];
     if (home === undefined) return;
     this.#homes[row] = undefined;
+    this.#grouping.whole?.remove(row);
     if (home === LEFT_OUT) return void this.leftOut--;
     home.tally.remove(row);
     if (--home.rowCount === 0) this.groups.delete(home.key);
@@ -62,6 +65,7 @@ export class GroupLens<Kept extends Tally> implements Follower {
 
   enter(row: number): void {
     if (this.#homes[row] !== undefined) return;
+    this.#grouping.whole?.add(row);
     const group = this.#groupFor(row);
     // Filled in order, since an array with wide gaps turns into a slow dictionary.
     while (this.#homes.length <= row) this.#homes.push(undefined);

@@ -1,0 +1,209 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Caveat, Provenance } from "../../../../shared/contract/provenance.ts";
+import { figureColumnId, TOTAL_KEY } from "../../../../shared/contract/summary-terms.ts";
+import type { SummaryRequest } from "../../../../shared/contract/summary.ts";
+import type { Cell, GridColumn, SortOrder } from "../../../../shared/contract/table.ts";
+import type { Filter } from "../../../../shared/filter/index.ts";
+import { Listeners } from "../../base/listeners.ts";
+import type { LongWork } from "../../base/slices.ts";
+import { ABSENT } from "../cells.ts";
+import { FilterLens } from "../lenses/filter-lens.ts";
+import { GroupLens } from "../lenses/group-lens.ts";
+import type { RowSource } from "../row-source.ts";
+import type { Table } from "../table.ts";
+import { heapExtremes } from "./extremes.ts";
+import { inOrder } from "./group-order.ts";
+import { groupColumn, SummaryRows, valueName, type SummaryRow } from "./summary-rows.ts";
+import { Tallies, type Figures, type GroupTally, type SummaryLimits } from "./tallies.ts";
+
+const MIN_REFRESH_MS = 100;
+/** Writing out the figures and sorting them gets at most one part in this many of the engine's time. */
+const REFRESH_SHARE = 10;
+const MAX_SPLIT_NAME_CHARS = 200;
+const TOTAL: Cell = { kind: "other", text: "Total", note: "Of all the rows that are summarised." };
+
+export interface SummaryOptions {
+  /** Only the rows that match are summarised. */
+  readonly where?: Filter;
+  readonly limits?: SummaryLimits;
+}
+
+/**
+ * A summary of a table, kept current, as a grid reads it: the total, and then the groups. The figures follow every
+ * change, but they are written out and sorted only when someone looks, and only so often.
+ */
+export class LiveSummary implements RowSource {
+  sortOrder: SortOrder | undefined;
+  #tallies!: Tallies;
+  #rows: SummaryRows | undefined;
+  #columns: readonly GridColumn[] = [];
+  /** The rows as they were last written out, each with the version of the figures that it was made from. */
+  #written = new WeakMap<Figures, { readonly from: number; readonly row: SummaryRow }>();
+  #rowVersion = 0;
+  #tableProvenance: Provenance | undefined;
+  #refreshMs = MIN_REFRESH_MS;
+  #timer: NodeJS.Timeout | undefined;
+  readonly #filterLens: FilterLens | undefined;
+  readonly #lens: GroupLens<GroupTally>;
+  readonly #changes = new Listeners();
+  readonly #stopListening: () => void;
+
+  constructor(
+    readonly table: Table,
+    private readonly request: SummaryRequest,
+    { where, limits }: SummaryOptions = {},
+  ) {
+    const onChange = (): void => this.#noteChange();
+    this.#filterLens = where && new FilterLens(table, where);
+    this.#filterLens?.lateChanges.add(onChange);
+    this.#lens = new GroupLens(this.#filterLens ?? table, ({ records, schema }) => {
+      const readerOf = (columnId: string) => schema.fieldReader(records, columnId);
+      const source = { messageType: table.messageType, readerOf, extremes: heapExtremes };
+      return (this.#tallies = new Tallies(request, source, limits, onChange));
+    });
+    this.#stopListening = table.onChange(onChange);
+  }
+
+  /** Takes in the rows that are there already. The groups follow the filter, so building that builds both. */
+  async build(work: LongWork = {}): Promise<void> {
+    await (this.#filterLens ?? this.#lens).build(work);
+    this.#rows = undefined;
+  }
+
+  /** The figures as they are at this moment, once every row that was written before the call has been filtered. */
+  async current(): Promise<SummaryRows> {
+    await this.#filterLens?.settled();
+    return this.#writeOut();
+  }
+
+  dispose(): void {
+    this.#stopListening();
+    this.#lens.dispose();
+    this.#filterLens?.dispose();
+    clearTimeout(this.#timer);
+  }
+
+  /** The rows that a grid is being shown. */
+  snapshot(): SummaryRows {
+    // A load can end, or a link be lost, with no change to any row.
+    if (!this.#timer && !isDeepStrictEqual(this.#tableProvenance, this.table.provenance)) this.#rows = undefined;
+    return this.#shown;
+  }
+
+  get #shown(): SummaryRows {
+    return (this.#rows ??= this.#writeOut());
+  }
+
+  get rowCount(): number {
+    return this.#shown.rowCount;
+  }
+
+  get columns(): readonly GridColumn[] {
+    return this.#shown.columns;
+  }
+
+  get notices(): readonly string[] {
+    return this.#shown.notices;
+  }
+
+  get provenance(): Provenance {
+    return this.snapshot().provenance;
+  }
+
+  keyAt(index: number): string {
+    return this.#shown.keyAt(index);
+  }
+
+  indexOf(key: string): number {
+    return this.#shown.indexOf(key);
+  }
+
+  versionAt(index: number): number {
+    return this.#shown.versionAt(index);
+  }
+
+  cellsAt(index: number, columnIds: readonly string[]): Cell[] {
+    return this.#shown.cellsAt(index, columnIds);
+  }
+
+  bodyAt(index: number): Uint8Array {
+    return this.#shown.bodyAt(index);
+  }
+
+  onChange(listener: () => void): () => void {
+    return this.#changes.add(listener);
+  }
+
+  async sort(sortOrder: SortOrder | undefined): Promise<void> {
+    this.sortOrder = sortOrder;
+    this.#refresh();
+  }
+
+  #noteChange(): void {
+    this.#timer ??= setTimeout(() => this.#refresh(), this.#refreshMs);
+  }
+
+  #refresh(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#rows = undefined;
+    this.#changes.emit();
+  }
+
+  #writeOut(): SummaryRows {
+    const startMs = performance.now();
+    const { groupBy } = this.request;
+    const { total } = this.#tallies;
+    const parts = Array.from(total.parts ?? [], ([key, { values }]) => ({ key, cells: values }));
+    const splits = inOrder(parts, 1);
+    this.#setColumns(splits);
+
+    const groups = [...this.#lens.groups.values()];
+    const rows = groups.map(({ key, tally }) => this.#rowOf(key, tally.figures, tally.figures.values, splits));
+    const totalName = groupBy.map((_, place) => (place === 0 ? TOTAL : ABSENT));
+    const sorted = inOrder(rows, groupBy.length, this.#columns, this.sortOrder ? [this.sortOrder] : []);
+    sorted.unshift(this.#rowOf(TOTAL_KEY, total, totalName, splits));
+
+    const gaps = this.#gaps(groups.map(({ tally }) => tally.figures));
+    const { source, caveats } = (this.#tableProvenance = this.table.provenance);
+    const notices = [...gaps.map(({ text }) => text), ...this.#tallies.unusedNotes()];
+    this.#refreshMs = Math.max(MIN_REFRESH_MS, (performance.now() - startMs) * REFRESH_SHARE);
+    return new SummaryRows(this.#columns, sorted, { source, caveats: [...caveats, ...gaps] }, notices);
+  }
+
+  #gaps(groups: readonly Figures[]): Caveat[] {
+    const texts = this.#tallies.cutNotes(groups, this.#lens.leftOut);
+    const failure = this.#filterLens?.failure;
+    if (failure) texts.push(`Rows may be missing. ${failure.message}`);
+    return texts.map((text) => ({ kind: "gap", text }));
+  }
+
+  #setColumns(splits: readonly Pick<SummaryRow, "key" | "cells">[]): void {
+    const { groupBy, aggregates } = this.request;
+    const nameOf = (columnId: string): string =>
+      this.table.columns.find(({ id }) => id === columnId)?.name ?? columnId.replace(/^\//, "");
+    const columns = [
+      ...groupBy.map((columnId) => groupColumn(columnId, nameOf(columnId))),
+      ...aggregates.map(({ name }) => ({ id: figureColumnId(name), name })),
+      ...splits.flatMap(({ key, cells: [value] }) => {
+        const prefix = valueName(value).slice(0, MAX_SPLIT_NAME_CHARS);
+        return aggregates.map(({ name }) => ({ id: JSON.stringify([key, name]), name: `${prefix}: ${name}` }));
+      }),
+    ];
+    if (isDeepStrictEqual(columns, this.#columns)) return;
+    this.#columns = columns;
+    this.#written = new WeakMap();
+  }
+
+  #rowOf(key: string, figures: Figures, name: readonly Cell[], splits: readonly { key: string }[]): SummaryRow {
+    const written = this.#written.get(figures);
+    if (written?.from === figures.version) return written.row;
+    const cells = [...name, ...figures.cells()];
+    for (const split of splits) {
+      cells.push(...(figures.parts?.get(split.key)?.cells() ?? this.request.aggregates.map(() => ABSENT)));
+    }
+    const row = { key, version: ++this.#rowVersion, cells };
+    this.#written.set(figures, { from: figures.version, row });
+    return row;
+  }
+}
