@@ -21,7 +21,8 @@ export function summarising(request: SummaryRequest, messageType: string, format
     async finish() {
       // The figures of part of a result would pass for those of all of it.
       if (stopSignal().aborted) return;
-      if (undecoded > 0) report(`note: ${plural(undecoded, "body", "bodies")} could not be decoded, and had no fields.`);
+      if (undecoded > 0)
+        report(`note: ${plural(undecoded, "body", "bodies")} could not be decoded, and had no fields.`);
       await printSummary(summary, format);
     },
   };
@@ -37,4 +38,3 @@ export async function printSummary(summary: StreamedSummary, format: OutputForma
   const cuts = rows.provenance.caveats.map(({ text }) => text);
   if (cuts.length > 0) throw new AmmeterError("capped", cuts.join(" "));
 }
-

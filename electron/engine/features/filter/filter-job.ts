@@ -15,7 +15,7 @@ export interface FilterRequest {
 }
 
 export interface MatchSink {
-  readonly take: (body: Buffer) => void;
+  readonly take: (body: Buffer, tree: FieldNode) => void;
   /** A message that cannot be decoded is neither a match nor a miss. */
   readonly skip: (message: InputMessage, why: string | undefined) => void;
   /** Awaited after each batch, so that a slow sink slows the reading. */
@@ -51,8 +51,8 @@ export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<numb
         throwIfCancelled(signal);
         const decoded = batch.flatMap(decode);
         const passed = filter.hasPatterns ? filterGuarded(decoded, test) : decoded.filter(test);
-        for (const { body } of passed.slice(0, maxMatches - matches)) {
-          sink.take(body);
+        for (const { body, tree } of passed.slice(0, maxMatches - matches)) {
+          sink.take(body, tree);
           matches++;
         }
         if (matches >= maxMatches) break;

@@ -38,7 +38,8 @@ export class Unused {
     const reasons = [
       this.#notNumbers > 0 && plural(this.#notNumbers, "value that is not a number", "values that are not numbers"),
       this.#absent > 0 && `${plural(this.#absent, "row")} without the field`,
-      this.#tooWide > 0 && `${plural(this.#tooWide, "number")} with digits over ${plural(MAX_PLACES, "place")} from the point`,
+      this.#tooWide > 0 &&
+        `${plural(this.#tooWide, "number")} with digits over ${plural(MAX_PLACES, "place")} from the point`,
     ];
     return `leaves out ${reasons.filter(Boolean).join(" and ")}`;
   }

@@ -62,7 +62,9 @@ test("numbers group by value where the type has numbers, and by their text in FI
     '{"x":null,"count":1}',
     '{"count":1}',
   ]);
-  const fix = await summarise(["1=007\x0138=0.1\x01", "1=7\x0138=0.2\x01"], ask("1", "sum(38)"), { messageType: "fix" });
+  const fix = await summarise(["1=007\x0138=0.1\x01", "1=7\x0138=0.2\x01"], ask("1", "sum(38)"), {
+    messageType: "fix",
+  });
   expect(textsOf(fix.rows).join(" ")).toBe("Total,0.3 007,0.1 7,0.2");
 });
 
@@ -122,7 +124,10 @@ test("through inserts, updates and removals, a summary equals a plain model with
   const record = fc.record({ g: fc.constantFrom("a", "b", "c"), s: fc.constantFrom("p", "q"), keep: fc.nat(4), x });
   const writes = fc.array(fc.tuple(fc.nat(50), fc.option(record)), { maxLength: 120, size: "max" });
   const bodyOf = ({ g, s, keep, x: { json } }) => `{"g":"${g}","s":"${s}","keep":${keep},"x":${json}}`;
-  const groupsOf = (records, field) => Object.entries(Object.groupBy(records, (each) => each[field])).sort();
+  const groupsOf = (records, field) =>
+    [...new Set(records.map((each) => each[field]))]
+      .sort()
+      .map((value) => [value, records.filter((each) => each[field] === value)]);
 
   const scenario = fc.asyncProperty(fc.array(writes, { minLength: 2, maxLength: 5 }), async (rounds) => {
     const table = new Table({ messageType: "json" });

@@ -152,7 +152,9 @@ export class Tallies implements Grouping<GroupTally> {
   cutNotes(groups: readonly Figures[], leftOut: number): string[] {
     const notes: string[] = [];
     if (leftOut > 0 && this.request.groupBy.length > 0) {
-      notes.push(`The summary is cut at ${plural(groups.length, "group")}, which leaves out ${plural(leftOut, "row")}.`);
+      notes.push(
+        `The summary is cut at ${plural(groups.length, "group")}, which leaves out ${plural(leftOut, "row")}.`,
+      );
     }
     if (this.#unsplit > 0) {
       const limit = plural(this.limits.maxSplitValues, "value");
@@ -200,7 +202,11 @@ export class Tallies implements Grouping<GroupTally> {
   /** Starts sets of figures that have no row in common. */
   #starter(): (values: readonly FieldValue[]) => Figures {
     const starters = this.request.aggregates.map((aggregate) => this.#figureStarter(aggregate));
-    return (values) => new Figures(values, starters.map((start) => start()));
+    return (values) =>
+      new Figures(
+        values,
+        starters.map((start) => start()),
+      );
   }
 
   #figureStarter({ measure, columnId }: Aggregate): () => Figure {
