@@ -95,6 +95,8 @@ export interface ViewAction {
   readonly icon?: LucideIcon;
   /** `row` actions need a selection, and are in the cell menu too. `removed-row` ones get the table of removed rows. */
   readonly scope: "view" | "row" | "removed-row";
+  /** Any other `view` action gets the local filter as part of `filter`, or is refused. */
+  readonly ignoresFilter?: boolean;
   readonly enabled?: (view: ViewContext) => boolean;
   readonly run: (view: ViewContext) => unknown;
 }

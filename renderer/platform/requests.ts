@@ -1,6 +1,7 @@
 import type { Figure } from "../../shared/amps/figures.ts";
 import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
+import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { ProfileInput } from "../../shared/contract/profile.ts";
 import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
@@ -13,7 +14,11 @@ export type ExportSource = Pick<ViewContext, "tableId" | "selection">;
 /** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
 export interface Requests {
   /** Opens a view. With `agreed`, the operator has already agreed to subscribe. */
-  openTopic(connectionId: string, query: Partial<ViewQuery> & { topic: string }, options?: { agreed?: boolean }): void;
+  openTopic(
+    connectionId: string,
+    query: Partial<ViewQuery> & { topic: string; arrangement?: Arrangement },
+    options?: { agreed?: boolean },
+  ): void;
   /** Opens a queue on its desk, and anything else as a view. */
   openEntry(
     connection: ConnectionInfo,

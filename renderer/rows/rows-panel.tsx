@@ -8,6 +8,8 @@ import { useWatch } from "../platform/use-watch.ts";
 import { IconButton } from "../ui/button.tsx";
 import { StatusLine, type Status } from "../ui/feedback.tsx";
 import { Split } from "../ui/panes.tsx";
+import type { ServerFilter } from "./filter/local-filter-bar.tsx";
+import { useLocalFilter } from "./filter/use-local-filter.tsx";
 import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridProps, GridSelection } from "./grid/props.ts";
@@ -60,7 +62,11 @@ interface RowsPanelProps {
   /** Whether the rows are whole and current, and how many there are. */
   readonly status: Status;
   /** For a tab that keeps its arrangement. Without this, the panel holds one for as long as it is open. */
-  readonly kept?: { readonly arrangement: Arrangement; readonly onChange: (arrangement: Arrangement) => void };
+  readonly kept?: { readonly arrangement: Arrangement; readonly arrange: (patch: Arrangement) => void };
+  /** Lets the local filter be pushed to the server. */
+  readonly serverFilter?: ServerFilter;
+  /** Offers no way to hide rows: they are not messages, or an action takes all of them, whatever is shown. */
+  readonly showsAll?: boolean;
   /** Holds the rows and the Inspector still. */
   readonly paused?: boolean;
   /** Slants the rows, which may be out of date. */
@@ -75,7 +81,8 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   const { removed, detail, status, paused, stale, minHeightPx, onSelectionChange } = props;
   const { onKeyDown, ...rows } = props.rows;
   const [selection, setSelection] = useState(NO_SELECTION);
-  const source = useWatch("table.provenance", { tableId: rows.tableId }).value?.source;
+  const provenance = useWatch("table.provenance", { tableId: rows.tableId }).value;
+  const source = provenance?.source;
   const origin = source && <span title={describeSource(source)}>from {source.server}</span>;
   const selectIn = (tableId: string) => (picked: GridSelection) => {
     setSelection({ ...picked, tableId });
@@ -83,11 +90,14 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   };
 
   const [own, setOwn] = useState<Arrangement>({});
-  const { arrangement, onChange } = props.kept ?? { arrangement: own, onChange: setOwn };
-  const arrange = (patch: Arrangement): void => onChange({ ...arrangement, ...patch });
+  const { arrangement, arrange } = props.kept ?? {
+    arrangement: own,
+    arrange: (patch: Arrangement) => setOwn((old) => ({ ...old, ...patch })),
+  };
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
-  const [, showGroup] = useState<string>();
+  const showGroup = (group: string | undefined): void => arrange({ group });
   const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange, showGroup };
+  const local = useLocalFilter({ ...slot, provenance, server: props.serverFilter, isOffered: !props.showsAll });
   const onColumnsChange = (next: readonly GridColumn[]): void => {
     setColumns(next);
     rows.onColumnsChange?.(next);
@@ -95,7 +105,15 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
 
   let lists = (
     <div className="fill" onKeyDownCapture={onKeyDown}>
-      <Grid key={rows.tableId} {...rows} {...{ paused, onColumnsChange }} onSelectionChange={selectIn(rows.tableId)} />
+      <Grid
+        key={rows.tableId}
+        {...rows}
+        {...{ paused, onColumnsChange }}
+        own={{ ...arrangement, onChange: arrange }}
+        columnMenu={local.columnMenu}
+        rowMenu={(target) => [...(rows.rowMenu?.(target) ?? []), ...local.columnMenu(target.column)]}
+        onSelectionChange={selectIn(rows.tableId)}
+      />
     </div>
   );
   if (removed) {
@@ -115,6 +133,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   );
   return (
     <>
+      {local.bar}
       <div className="fill rows-panel" style={{ minHeight: minHeightPx }} data-stale={stale || undefined}>
         <Split
           id={detail.splitId}
@@ -129,8 +148,9 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
         </Split>
       </div>
       <div className="rows-footer">
-        <StatusLine {...status} facts={[...(status.facts ?? []), origin]} />
-        <SummaryButton {...slot} />
+        <StatusLine {...status} facts={[...(status.facts ?? []), local.fact, origin]} />
+        {local.button}
+        {!props.showsAll && <SummaryButton {...slot} />}
         <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />
       </div>
     </>

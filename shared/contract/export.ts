@@ -34,9 +34,11 @@ export interface ExportResult {
   readonly notes: readonly string[];
 }
 
-/** Why an export of these rows is not the whole truth. Rows that never fitted take nothing from a selection. */
+/** Why an export of these rows is not the whole truth. Rows that never fitted, or are hidden, take nothing from a selection. */
 export function caveatsFor({ caveats }: Provenance, scope: "all" | "selection"): string[] {
-  return caveats.filter(({ kind }) => scope === "all" || kind !== "capped").map(({ text }) => text);
+  return caveats
+    .filter(({ kind }) => scope === "all" || (kind !== "capped" && kind !== "filtered"))
+    .map(({ text }) => text);
 }
 
 export function describeExport({ source, rowCount, byteLength, caveats, notes }: ExportResult, path: string): string {

@@ -5,12 +5,16 @@ export interface LaunchFlags {
   connect?: string;
   topic?: string;
   filter?: string;
+  /** A local filter. */
+  where?: string;
+  /** Such as `-px,id`. */
+  sort?: string;
   admin?: string;
   live?: boolean;
   readOnly?: boolean;
 }
 
-const VALUE_FLAGS = ["connect", "topic", "filter", "admin"] as const;
+const VALUE_FLAGS = ["connect", "topic", "filter", "where", "sort", "admin"] as const;
 
 /** Picks our flags out of a command line that also carries Electron's and Chromium's. */
 export function parseLaunchFlags(argv: readonly string[]): LaunchFlags {

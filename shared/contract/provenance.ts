@@ -11,7 +11,7 @@ export interface Source {
 
 /** One reason why rows are not all that their source holds, or not as it holds them. */
 export interface Caveat {
-  readonly kind: "loading" | "stale" | "capped" | "gap" | "paged" | "inexact";
+  readonly kind: "loading" | "stale" | "capped" | "gap" | "paged" | "inexact" | "filtered";
   /** A whole sentence, in the past tense, since it is also written beside an export. */
   readonly text: string;
 }
@@ -20,6 +20,8 @@ export interface Caveat {
 export interface Provenance {
   /** Absent until a server has been reached, and for rows that come from none. */
   readonly source?: Source;
+  /** Set while a local filter stands between the rows that are held and these. There is then a caveat for it too. */
+  readonly localFilter?: { readonly text: string; readonly shown: number; readonly held: number };
   /** The rows are whole only if there is none. */
   readonly caveats: readonly Caveat[];
 }

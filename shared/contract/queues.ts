@@ -68,6 +68,8 @@ export interface Choice {
   readonly count: number;
   /** The filter of the list, when all of a filtered list was chosen. */
   readonly filter?: string;
+  /** Set when all were chosen that a local filter shows. */
+  readonly localFilter?: string;
   /** How many of them have no body yet. Once `queue.readBodies` has tried, `whyNoBody` says why. */
   readonly withoutBody: number;
   readonly whyNoBody?: string;

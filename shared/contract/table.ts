@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { sortListSchema } from "./arrangement.ts";
 import type { Provenance } from "./provenance.ts";
 import { call, watch } from "./rpc.ts";
 
@@ -6,6 +7,8 @@ import { call, watch } from "./rpc.ts";
 export const MAX_CELL_CHARS = 500;
 /** The most rows that can be selected, or copied, at once. Export has no such limit. */
 export const MAX_SELECTED_ROWS = 100_000;
+/** The most values that a column's filter lists. */
+export const MAX_DISTINCT_VALUES = 1000;
 /** The most rows in one viewport. */
 export const MAX_VIEWPORT_ROWS = 500;
 
@@ -45,9 +48,23 @@ export interface GridColumn {
   readonly widthPx?: number;
 }
 
-export interface SortOrder {
+export interface SortColumn {
   readonly columnId: string;
   readonly descending: boolean;
+}
+
+export interface SortOrder extends SortColumn {
+  /** These decide, in turn, between rows that are equal so far. */
+  readonly thenBy?: readonly SortColumn[];
+}
+
+/** Most significant first. */
+export function sortColumnsOf(order: SortOrder | undefined): SortColumn[] {
+  return order ? [{ columnId: order.columnId, descending: order.descending }, ...(order.thenBy ?? [])] : [];
+}
+
+export function sortOrderOf([first, ...thenBy]: readonly SortColumn[]): SortOrder | undefined {
+  return thenBy.length > 0 ? { ...first, thenBy } : first;
 }
 
 export interface GridRow {
@@ -61,6 +78,8 @@ export interface GridRow {
 export interface TableStatus {
   readonly sortable: boolean;
   readonly sort?: SortOrder;
+  /** The local filter in force. */
+  readonly localFilter?: string;
   /** Rows refused or pushed out at a limit. */
   readonly dropped: number;
   /** Whole sentences about what is cut from view. */
@@ -91,6 +110,12 @@ export interface FindResult {
   readonly dropped: number;
 }
 
+export interface DistinctValues {
+  readonly values: readonly { readonly cell: Cell; readonly count: number; readonly isTicked: boolean }[];
+  /** Rows whose value is past the limit, or too long to list. */
+  readonly unlisted: number;
+}
+
 const id = z.string().max(200);
 const index = z.number().int().min(0);
 const columnIds = z.array(z.string());
@@ -113,15 +138,28 @@ const viewportRequest = z.object({
 });
 export type ViewportRequest = z.output<typeof viewportRequest>;
 
+const distinctQuery = z.object({
+  tableId: id,
+  columnId: z.string(),
+  /** A filter for the rows to count. Empty for all. */
+  among: z.string(),
+  /** A filter for the values to report as ticked. Empty for none. */
+  ticked: z.string(),
+  /** Lists only values with this text in them, in any case. */
+  containing: z.string(),
+});
+export type DistinctQuery = z.output<typeof distinctQuery>;
+
 export const tableCalls = {
   "table.open": watch<ViewportBatch>()(z.object({ tableId: id, viewportId: id })),
   /** Of the rows on screen: a paused grid keeps what was true when it was paused. */
   "table.provenance": watch<Provenance>()(z.object({ tableId: id })),
   "table.show": call()(viewportRequest),
-  /** Updates are the share done, from 0 to 1. `null` restores the order of arrival. */
-  "table.sort": call<void, number>()(
-    z.object({ viewportId: id, sort: z.object({ columnId: z.string(), descending: z.boolean() }).nullable() }),
-  ),
+  /** Updates are the share done, from 0 to 1. An empty list restores the order of arrival. */
+  "table.sort": call<void, number>()(z.object({ viewportId: id, sort: sortListSchema })),
+  /** Sets the local filter; empty text removes it. If it fails, the one before stays in force. */
+  "table.filter": call<{ isApplied: true }>()(z.object({ tableId: id, filter: z.string() })),
+  "table.distinct": call<DistinctValues>()(distinctQuery),
   /** -1 when the row is not there. */
   "table.indexOf": call<number>()(z.object({ viewportId: id, key: z.string() })),
   "table.keys": call<string[]>()(z.object({ viewportId: id, first: index, count: index.max(MAX_SELECTED_ROWS) })),

@@ -9,6 +9,8 @@ export function define(command: Command): void {
     .option("--connect <uri>", "connect to this server")
     .option("--topic <topic>", "open this topic")
     .option("--filter <filter>", "with this filter")
+    .option("--where <filter>", "show only the rows that match, without asking the server")
+    .option("--sort <fields>", "sort the rows, as in --sort=-px,id")
     .option("--live", "subscribe even if the topic may be a queue, which would take messages from it")
     .option("--admin <url>", "the server's admin interface")
     .option("--read-only", "refuse every write")

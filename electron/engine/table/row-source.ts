@@ -33,6 +33,7 @@ export interface RowSource extends RowReader {
   /** Whole sentences about what is cut from view. */
   readonly notices?: readonly string[];
   readonly sortOrder?: SortOrder;
+  readonly localFilter?: string;
   sort?(order: SortOrder | undefined, work?: LongWork): Promise<void>;
   /** Lets Pause and Find work on still rows. A source that only ever appends can do without. */
   snapshot?(): FrozenRows;

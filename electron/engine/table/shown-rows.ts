@@ -1,9 +1,11 @@
-import type { Provenance } from "../../../shared/contract/provenance.ts";
+import { formatCount, plural } from "../../../shared/base/format.ts";
+import type { Caveat, Provenance } from "../../../shared/contract/provenance.ts";
 import type { SortOrder } from "../../../shared/contract/table.ts";
 import type { Filter } from "../../../shared/filter/index.ts";
 import { Listeners } from "../base/listeners.ts";
 import { throwIfCancelled, type LongWork } from "../base/slices.ts";
 import type { Restart, RowSet } from "./change-feed.ts";
+import { byColumns } from "./lenses/column-order.ts";
 import { FilterLens } from "./lenses/filter-lens.ts";
 import { OrderLens, type Ordering } from "./lenses/order-lens.ts";
 import type { RecordStore } from "./record-store.ts";
@@ -29,6 +31,11 @@ interface Arrangement {
   readonly orderLens?: OrderLens;
 }
 
+interface Wanted {
+  readonly sortOrder?: SortOrder;
+  readonly filter?: Filter;
+}
+
 const BY_ARRIVAL: Ordering = {
   keyReader: (records) => (row) => keyOfArrival(row, records.open(row).serial),
   descending: false,
@@ -39,7 +46,10 @@ export class ShownRows extends Rows implements RowSource {
   decodingVersion = 0;
   #current: Arrangement = {};
   /** What was last asked for, which may still be under construction. */
-  #wanted: { readonly sortOrder?: SortOrder; readonly filter?: Filter } = {};
+  #wanted: Wanted = {};
+  /** How often each part has been asked for. */
+  readonly #turns = { sortOrder: 0, filter: 0 };
+  #latestBuild: Promise<void> = Promise.resolve();
   #building: AbortController | undefined;
   readonly #rearranged = new Listeners();
 
@@ -76,11 +86,19 @@ export class ShownRows extends Rows implements RowSource {
     return this.table.dropped;
   }
 
+  get localFilter(): string | undefined {
+    return this.#current.filterLens?.filter.text;
+  }
+
   get provenance(): Provenance {
     const { source, caveats } = this.table.provenance;
-    const failure = this.#current.filterLens?.failure;
-    if (!failure) return { source, caveats };
-    return { source, caveats: [...caveats, { kind: "gap", text: `Rows may be missing. ${failure.message}` }] };
+    const { filterLens } = this.#current;
+    if (!filterLens) return { source, caveats };
+    const localFilter = { text: filterLens.filter.text, shown: this.rowCount, held: this.table.arrival.size };
+    const hidden = `${formatCount(localFilter.held - localFilter.shown)} of ${plural(localFilter.held, "row")}`;
+    const ours: Caveat[] = [{ kind: "filtered", text: `The local filter ${localFilter.text} hid ${hidden}.` }];
+    if (filterLens.failure) ours.push({ kind: "gap", text: `Rows may be missing. ${filterLens.failure.message}` });
+    return { source, localFilter, caveats: [...caveats, ...ours] };
   }
 
   get notices(): readonly string[] {
@@ -88,16 +106,15 @@ export class ShownRows extends Rows implements RowSource {
     return failure ? [...this.schema.notices, `Rows may be missing. ${failure.message}`] : this.schema.notices;
   }
 
-  /** Undefined restores the order of arrival. A later call of this or `filter` takes over from it. */
+  /** Undefined restores the order of arrival. A later call takes over from it. */
   sort(sortOrder: SortOrder | undefined, work: LongWork = {}): Promise<void> {
-    this.#wanted = { ...this.#wanted, sortOrder };
-    return this.#rearrange(work);
+    return this.#ask("sortOrder", { sortOrder }, () => this.sortOrder === sortOrder, work);
   }
 
-  /** Undefined shows every row. */
-  filter(filter: Filter | undefined, work: LongWork = {}): Promise<void> {
-    this.#wanted = { ...this.#wanted, filter };
-    return this.#rearrange(work);
+  /** Undefined shows every row. A later call takes over from it. */
+  async filter(filter: Filter | undefined, work: LongWork = {}): Promise<void> {
+    if (!filter && !this.#wanted.filter && !this.#current.filterLens) return;
+    await this.#ask("filter", { filter }, () => this.#current.filterLens?.filter === filter, work);
   }
 
   /** The table calls this after its lenses have restarted. Fields that read differently have no order to keep. */
@@ -129,6 +146,23 @@ export class ShownRows extends Rows implements RowSource {
     return () => stops.forEach((stop) => stop());
   }
 
+  /** A sort and a filter share one build. Whichever is interrupted by the other waits for it, and goes on if need be. */
+  async #ask(part: keyof Wanted, change: Wanted, isInForce: () => boolean, work: LongWork): Promise<void> {
+    const turn = ++this.#turns[part];
+    const isDropped = (): boolean => turn !== this.#turns[part] || work.signal?.aborted === true;
+    do {
+      this.#wanted = { ...this.#wanted, ...change };
+      let build = (this.#latestBuild = this.#rearrange(work));
+      try {
+        return await build;
+      } catch (error) {
+        if (build === this.#latestBuild) throw error;
+        while (build !== this.#latestBuild && !isDropped()) await (build = this.#latestBuild).catch(() => undefined);
+        if (isDropped()) throw error;
+      }
+    } while (!isInForce());
+  }
+
   async #rearrange({ signal: callerSignal, onProgress }: LongWork): Promise<void> {
     this.#building?.abort();
     const building = (this.#building = new AbortController());
@@ -141,7 +175,7 @@ export class ShownRows extends Rows implements RowSource {
     try {
       if (newLens) await newLens.build(work);
       if (sortOrder || filterLens) {
-        orderLens = new OrderLens(filterLens ?? this.table, sortOrder ? byColumn(sortOrder) : BY_ARRIVAL);
+        orderLens = new OrderLens(filterLens ?? this.table, sortOrder ? byColumns(sortOrder) : BY_ARRIVAL);
         await orderLens.build(work);
       }
       throwIfCancelled(work.signal);
@@ -163,8 +197,4 @@ export class ShownRows extends Rows implements RowSource {
     this.#current = next;
     this.#rearranged.emit();
   }
-}
-
-function byColumn({ columnId, descending }: SortOrder): Ordering {
-  return { keyReader: (records, schema) => schema.sortKeyReader(records, columnId), descending };
 }

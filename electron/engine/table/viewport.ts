@@ -88,6 +88,11 @@ export class Viewport {
   async sort(order: SortOrder | undefined, work: LongWork): Promise<void> {
     if (!this.source.sort) throw new AmmeterError("not-sortable", "These rows cannot be sorted.");
     await this.source.sort(order, work);
+    this.showRearranged();
+  }
+
+  /** A new sort or filter shows at once. During a pause that takes a new still. */
+  showRearranged(): void {
     if (this.#frozen) this.#freeze(true);
     this.#isOwed = true;
     this.#flush();
@@ -177,7 +182,8 @@ export class Viewport {
   #nextBatch(request: ViewportRequest): ViewportBatch | undefined {
     const last = this.#last;
     const status = statusOf(this.source);
-    const isSameOrder = isDeepStrictEqual(status.sort, last?.status.sort);
+    const isSameOrder =
+      isDeepStrictEqual(status.sort, last?.status.sort) && status.localFilter === last?.status.localFilter;
     if (isSameOrder && !request.atTail) this.#totalShift += this.#anchorShift(request.anchorKeys);
 
     const { rowCount } = this.rows;
@@ -254,6 +260,7 @@ function statusOf(source: RowSource): TableStatus {
   return {
     sortable: source.sort !== undefined,
     sort: source.sortOrder,
+    localFilter: source.localFilter,
     dropped: source.dropped ?? 0,
     notices: source.notices ?? [],
   };

@@ -76,6 +76,7 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
       <RowsPanel
         rows={{ tableId, label: "Differences", emptyText: "No differences were found in what was read." }}
         detail={{ splitId: "compare", own: { pane: fields, place: "beside", percent: 34 } }}
+        showsAll
         status={status}
         onSelectionChange={({ focusKey }) => setKey(focusKey)}
       />

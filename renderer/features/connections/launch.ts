@@ -5,6 +5,7 @@ import { engine } from "../../platform/ipc.ts";
 import { useWorkspace } from "../../platform/workspace.ts";
 import { connectTo } from "../../platform/connections.ts";
 import { requests } from "../../platform/requests.ts";
+import { arrangementOf } from "./flag-arrangement.ts";
 
 /** The sandbox's vans, under a filter that makes rows visibly leave. */
 export function openDemo(): void {
@@ -12,13 +13,17 @@ export function openDemo(): void {
 }
 
 /** Acts on the flags of this launch, or of a second one. */
-export async function openFromFlags({ connect, admin, readOnly, topic, filter, live }: LaunchFlags): Promise<void> {
+export async function openFromFlags(flags: LaunchFlags): Promise<void> {
+  const { connect, admin, readOnly, topic, filter, live } = flags;
   if (readOnly && connect === undefined) await engine.call("connection.makeAllReadOnly", {});
   if (connect !== undefined) {
     const profile = await engine.call("profile.forUri", { uri: connect, adminUrl: admin });
     connectTo(profile.id, readOnly);
   } else if (admin !== undefined) throw new AmmeterError("usage", "--admin needs --connect to say whose it is.");
+  const arrangement = arrangementOf(flags);
+  if (arrangement && topic === undefined)
+    throw new AmmeterError("usage", "Filtering, sorting or grouping needs --topic.");
   if (topic === undefined) return;
   const connectionId = useWorkspace.getState().currentConnectionId ?? connectTo(SANDBOX_PROFILE_ID);
-  requests.openTopic(connectionId, { topic, filter: filter ?? "" }, { agreed: live });
+  requests.openTopic(connectionId, { topic, filter: filter ?? "", arrangement }, { agreed: live });
 }

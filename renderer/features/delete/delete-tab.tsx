@@ -181,6 +181,7 @@ export function DeleteTab({
       {preview && !failure && (
         <RowsPanel
           rows={{ tableId: preview.tableId, label: "Records to delete", emptyText: "No record matches." }}
+          showsAll
           detail={{ splitId: "delete.inspector" }}
           status={{
             tone: isStale ? "warn" : "neutral",

@@ -62,6 +62,7 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
   const [byteOrderMark, setByteOrderMark] = usePreference("export.byteOrderMark", false);
   const format = EXPORT_FORMATS.includes(storedFormat) ? storedFormat : "csv";
 
+  const allRows = provenance?.localFilter ? "The rows that the local filter shows" : "The whole view";
   const holdsFacts = format === "csv" || format === "jsonl";
   const caveats = provenance ? caveatsFor(provenance, scope) : [];
 
@@ -100,7 +101,7 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
         onChange={setScope}
         disabled={selection.length === 0}
         options={[
-          { value: "all", label: areRemoved ? "All removed rows" : "The whole view" },
+          { value: "all", label: areRemoved ? "All removed rows" : allRows },
           { value: "selection", label: `The selection (${plural(selection.length, "row")})` },
         ]}
       />

@@ -25,7 +25,14 @@ async function copyCommand(program: Program, view: ViewContext): Promise<void> {
 
 export const exportFeature: Feature = {
   viewActions: [
-    { id: "export.view", title: "Export…", icon: Download, scope: "view", run: (view) => exportRows(view) },
+    {
+      id: "export.view",
+      title: "Export…",
+      icon: Download,
+      scope: "view",
+      ignoresFilter: true,
+      run: (view) => exportRows(view),
+    },
     {
       id: "export.selection",
       title: "Export the selection…",

@@ -46,6 +46,7 @@ export const publishFeature: Feature = {
       title: "Publish to this topic…",
       icon: Send,
       scope: "view",
+      ignoresFilter: true,
       enabled: ({ connection }) => !connection.readOnly,
       run: ({ connection, topic, messageType }) =>
         openTab({ kind: "publish", connectionId: connection.id, params: { topic, messageType } }),

@@ -28,9 +28,18 @@ export function Warnings({ warnings }: { readonly warnings: readonly Warning[] }
   );
 }
 
-export function ChosenList({ choice: { samples, count, filter } }: { readonly choice: Choice }): ReactNode {
+export function ChosenList({
+  choice: { samples, count, filter, localFilter },
+}: {
+  readonly choice: Choice;
+}): ReactNode {
   return (
     <ul className="queue-chosen" aria-label="Chosen messages">
+      {localFilter && (
+        <li>
+          Only those that the local filter <code>{localFilter}</code> shows{filter ? ", of:" : ":"}
+        </li>
+      )}
       {filter && (
         <li>
           All that were listed for <code>{filter}</code>:

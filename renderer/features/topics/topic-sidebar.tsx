@@ -5,6 +5,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { TopicTree } from "../../../shared/contract/topics.ts";
 import { formatCount } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
+import { useSharedTopics } from "../../platform/listed-topics.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { engine } from "../../platform/ipc.ts";
@@ -22,6 +23,7 @@ export const SEARCH_ID = "topic-search";
 export function TopicSidebar({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
   const connectionId = connection.id;
   const tree = useWatch("topics.watch", { connectionId }).value;
+  useSharedTopics(connectionId, tree);
   const [search, setSearch] = useState("");
   const [closed, setClosed] = usePreference<string[]>("topics.closed", []);
   const [focusedId, setFocusedId] = useState<string>();

@@ -106,6 +106,7 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
           </div>
         )}
         <RowsPanel
+          showsAll
           rows={{
             ref: frames.grid,
             tableId: state.tableId,

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "react";
 import type { z } from "zod";
+import type { Arrangement } from "../../../shared/contract/arrangement.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import type { Failure } from "../../../shared/base/errors.ts";
@@ -8,6 +9,8 @@ import { useConnection } from "../../platform/connections.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
+import { useWorkspace } from "../../platform/workspace.ts";
+import { localFilterOf } from "../../rows/filter/use-local-filter.tsx";
 import { agreeToSubscribe } from "./go-live.tsx";
 import { useAgreedTabs, type viewParamsSchema } from "./open-topic.ts";
 
@@ -17,6 +20,12 @@ export interface ViewControl {
   readonly viewId: string;
   readonly connection: ConnectionInfo;
   readonly query: ViewQuery;
+  readonly arrangement: Arrangement;
+  readonly arrange: (patch: Arrangement) => void;
+  /** Empty for none. */
+  readonly localFilter: string;
+  /** The operator has said how to decode the bodies. */
+  readonly isDecodedHere: boolean;
   readonly status?: ViewStatus;
   readonly failure?: Failure;
   readonly isPaused: boolean;
@@ -32,7 +41,7 @@ export interface ViewControl {
 
 /** Keeps a tab's view open in the engine, running the tab's query. */
 export function useView({ tabId: viewId, connectionId, params, setParams }: TabProps<ViewParams>): ViewControl {
-  const { decoding, arrangement: _arrangement, ...query } = params;
+  const { decoding, arrangement = {}, ...query } = params;
   const connection = useConnection(connectionId);
   const { value: status, failure } = useWatch("view.open", { viewId, connectionId });
   const agreed = useAgreedTabs((tabs) => tabs[viewId] ?? false);
@@ -64,7 +73,16 @@ export function useView({ tabId: viewId, connectionId, params, setParams }: TabP
     }
     change({ mode: query.mode === "tail" && status?.phase.name === "failed" ? "tail" : "live" });
   };
+  const arrange = (patch: Arrangement): void => {
+    // Two changes can come before the next render.
+    const latest = useWorkspace.getState().tabs.find(({ id }) => id === viewId)?.params as ViewParams | undefined;
+    setParams({ arrangement: { ...latest?.arrangement, ...patch } });
+  };
   return {
+    arrangement,
+    arrange,
+    localFilter: localFilterOf(arrangement),
+    isDecodedHere: decoding !== undefined,
     viewId,
     connection,
     query,

@@ -1,8 +1,11 @@
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { joinOptions } from "../../../shared/amps/options.ts";
 import { pageOptions, shapeOptions } from "../../../shared/amps/view-query.ts";
+import { AmmeterError } from "../../../shared/base/errors.ts";
+import { andFilters } from "../../../shared/filter/index.ts";
 import { allFeatures, type ViewAction, type ViewContext } from "../../platform/feature.ts";
-import { attempt } from "../../ui/toast.tsx";
+import { attempt, toast } from "../../ui/toast.tsx";
+import { whyOnlyLocal } from "./local-question.ts";
 import type { ViewControl } from "./use-view.ts";
 
 export interface BoundAction extends Pick<ViewAction, "id" | "icon"> {
@@ -40,11 +43,21 @@ export function bindActions(
   return allFeatures()
     .flatMap(({ viewActions = [] }) => viewActions)
     .filter((action) => action.scope === scope)
-    .map(({ id, title, icon, enabled, run }) => ({
+    .map(({ id, title, icon, enabled, run, ignoresFilter }) => ({
       id,
       icon,
       label: title,
       disabled: (scope !== "view" && selection.length === 0) || enabled?.(context) === false,
-      run: () => void attempt(() => run(context)),
+      run: () =>
+        void attempt(() => run(scope === "view" && !ignoresFilter ? narrowed(context, view, status) : context)),
     }));
+}
+
+/** An action on a whole view asks the server again, and must not get more than the local filter shows. */
+function narrowed(context: ViewContext, view: ViewControl, status: ViewStatus): ViewContext {
+  if (view.localFilter === "") return context;
+  const why = whyOnlyLocal(view, status);
+  if (why) throw new AmmeterError("not-sent", `${why} Remove the local filter, or select the rows to act on.`);
+  toast(`A local filter is in force, so this uses it as well: ${view.localFilter}`, "info");
+  return { ...context, filter: andFilters(context.filter, view.localFilter) };
 }

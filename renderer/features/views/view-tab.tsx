@@ -15,6 +15,8 @@ import { engine } from "../../platform/ipc.ts";
 import { Banner } from "../../ui/feedback.tsx";
 import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
+import { useListedRecords } from "../../platform/listed-topics.ts";
+import { whyOnlyLocal } from "./local-question.ts";
 import { OptionsBar } from "./options-bar.tsx";
 import { useView, type ViewControl, type ViewParams } from "./use-view.ts";
 import { bindActions } from "./view-actions.ts";
@@ -57,6 +59,8 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   const [showRemoved, setShowRemoved] = usePreference("view.showRemoved", true);
   const [showInspector, setShowInspector] = usePreference("view.showInspector", true);
   const filterBox = useRef<HTMLDivElement>(null);
+  const hasBothFilters = view.localFilter !== "" && query.filter !== "";
+  const topicRecords = useListedRecords(connection.id, hasBothFilters ? query.topic : undefined);
 
   const topicKey = `${connection.profile.id}:${query.topic}`;
   const keysIn = (id: string): readonly string[] => (selection.tableId === id ? selection.keys : []);
@@ -170,7 +174,12 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           onFilter: isAggregated(query) ? undefined : (clause) => applyFilter(andFilters(query.filter, clause)),
         }}
         status={describeView(view, status, timeZone)}
-        kept={{ arrangement: tab.params.arrangement ?? {}, onChange: (arrangement) => tab.setParams({ arrangement }) }}
+        kept={view}
+        serverFilter={{
+          narrow: (clause) => applyFilter(andFilters(query.filter, clause)),
+          whyNotNarrow: whyOnlyLocal(view, status),
+          topicRecords: status.tail || status.partialRows ? undefined : topicRecords,
+        }}
         paused={isPaused}
         stale={phase.name === "stale"}
         onSelectionChange={setSelection}

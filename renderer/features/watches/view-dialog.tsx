@@ -31,7 +31,7 @@ interface ViewDialogProps {
 export function watchView(view: ViewContext): Promise<void> {
   const tab = useWorkspace.getState().tabs.find(({ id }) => id === view.viewId);
   // The type is spelled out, so that the watch stays on this topic if the profile's own type is changed.
-  const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType };
+  const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType, filter: view.filter };
   const { id: profileId, name: server, environment } = view.connection.profile;
   return showDialog((close) => (
     <ViewDialog server={server} rows={{ profileId, query }} isProduction={environment === "production"} close={close} />

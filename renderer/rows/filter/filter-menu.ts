@@ -53,7 +53,7 @@ function isGroupedOn({ grouping, projection }: ViewQuery, identifier: string): b
   }
 }
 
-function valueOf({ kind, text, isLatin1 }: Cell, messageType: string): FieldNode | undefined {
+export function valueOf({ kind, text, isLatin1 }: Cell, messageType: string): FieldNode | undefined {
   if (kind === "absent") return undefined;
   if (isLatin1) return latin1Scalar(text);
   // FIX's `007` or `12E3` shows as a number, but as one it would also match `7` or `12000`.

@@ -1,9 +1,12 @@
 import type { ColDef } from "ag-grid-community";
+import type { ColumnFormat } from "../../../shared/contract/arrangement.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
 import type { TimeZone } from "../../../shared/base/time.ts";
 import { getPreference, setPreference } from "../../platform/preferences.ts";
 import { shownText } from "./cell-text.ts";
+import { formatted } from "./column-format.ts";
 import { inOrder, isHidden, NO_LAYOUT, readLayout, type Layout } from "./layout.ts";
+import type { GridProps } from "./props.ts";
 import type { ViewportClient } from "./viewport-client.ts";
 
 /** Cells are in a fixed-width font, so a width can be worked out without measuring. */
@@ -12,6 +15,8 @@ const HEADER_CHAR_PX = 7;
 const PADDING_PX = 18;
 const SORT_ARROW_PX = 12;
 const MAX_FITTED_PX = 340;
+/** An age grows while its row stands still, so it has room for `59 min 59 s` from the start. */
+const AGE_CHARS = 11;
 
 /** A grid's columns: the table's, laid out as the operator left them, and wide enough for what they have shown. */
 export class Columns {
@@ -19,8 +24,10 @@ export class Columns {
   #layout: Layout;
   readonly #fits = new Map<string, { chars: number; numeric: boolean; isTime: boolean }>();
 
-  constructor(private readonly layoutKey: string | undefined) {
-    this.#layout = layoutKey === undefined ? NO_LAYOUT : readLayout(getPreference(`grid:${layoutKey}`, undefined));
+  constructor(private readonly props: () => GridProps) {
+    const { own, layoutKey } = props();
+    const stored = layoutKey === undefined ? NO_LAYOUT : getPreference(`grid:${layoutKey}`, undefined);
+    this.#layout = own?.layout ?? readLayout(stored);
   }
 
   get layout(): Layout {
@@ -28,8 +35,11 @@ export class Columns {
   }
 
   set layout(layout: Layout) {
+    const { own, layoutKey } = this.props();
+    for (const id of this.#fits.keys()) if (layout.columns[id]?.format !== this.formatOf(id)) this.#fits.delete(id);
     this.#layout = layout;
-    if (this.layoutKey !== undefined) setPreference(`grid:${this.layoutKey}`, layout);
+    if (own?.layout) own.onChange({ layout });
+    else if (layoutKey !== undefined) setPreference(`grid:${layoutKey}`, layout);
   }
 
   /** From left to right, the hidden ones included. */
@@ -54,6 +64,10 @@ export class Columns {
     return this.#layout.columns[id]?.pinned ?? false;
   }
 
+  formatOf(id: string): ColumnFormat | undefined {
+    return this.#layout.columns[id]?.format;
+  }
+
   isNumeric(id: string): boolean {
     return this.#fits.get(id)?.numeric ?? false;
   }
@@ -73,16 +87,19 @@ export class Columns {
     const wider: { key: string; newWidth: number }[] = [];
     for (const id of columnIds) {
       const before = this.#fits.get(id);
+      const format = this.formatOf(id);
       let chars = 0;
       let isTime = false;
       let numeric = before?.numeric;
       for (const row of viewport.rows) {
-        const cell = viewport.cellOf(row, id);
-        if (!cell || cell.kind === "absent") continue;
+        const sent = viewport.cellOf(row, id);
+        if (!sent || sent.kind === "absent") continue;
+        const cell = formatted(sent, format);
         // Formatting a time is slow, and the first and last rows tell enough.
         if (cell.kind === "time" && chars > 0 && row !== viewport.rows.at(-1)) continue;
         isTime ||= cell.kind === "time";
-        chars = Math.max(chars, shownText(cell, zone).length + (cell.meaning ? cell.meaning.length + 1 : 0));
+        const meaningChars = cell.meaning ? cell.meaning.length + 1 : 0;
+        chars = Math.max(chars, format === "age" ? AGE_CHARS : 0, shownText(cell, zone).length + meaningChars);
         numeric ??= cell.kind === "number";
       }
       const column = chars > (before?.chars ?? 0) && this.find(id);

@@ -3,6 +3,8 @@ import { createStore } from "zustand";
 import {
   MAX_CELL_CHARS,
   MAX_VIEWPORT_ROWS,
+  sortColumnsOf,
+  type SortColumn,
   type SortOrder,
   type TableStatus,
   type ViewportBatch,
@@ -17,6 +19,7 @@ import type { GridProps } from "./props.ts";
 import { rememberedSort, rememberSort } from "./remembered-sort.ts";
 import { Scroller } from "./scroller.ts";
 import { Selection, type SelectMode } from "./selection.ts";
+import { cycledSort } from "./sort-steps.ts";
 import { report, ViewportClient, type Wanted } from "./viewport-client.ts";
 import { columnIdOf, focusedRowIndex, headerElements, horizontalScrollbar } from "./ag-grid-dom.ts";
 
@@ -29,6 +32,7 @@ const CUT_NOTICE = `Values marked “cut” are longer than the ${MAX_CELL_CHARS
 /** The little that React draws around the grid. Rows never pass through React. */
 export interface GridState {
   readonly isEmpty: boolean;
+  readonly isFiltered?: boolean;
   readonly hidesEveryColumn?: boolean;
   readonly notices: readonly string[];
   readonly sorting?: { readonly name: string; readonly share: number };
@@ -60,7 +64,7 @@ export class GridController {
     readonly root: HTMLElement,
     readonly props: () => GridProps,
   ) {
-    this.columns = new Columns(props().layoutKey);
+    this.columns = new Columns(props);
     this.#sortToRestore = rememberedSort(props());
     this.viewport = new ViewportClient(props().tableId, {
       wanted: () => this.#wanted(),
@@ -72,7 +76,12 @@ export class GridController {
       this.viewport.refresh();
       if (!this.viewport.signal.aborted) props().onSelectionChange?.(selection);
     });
-    this.painter = new Painter(root, this.viewport, (key) => this.selection.has(key));
+    this.painter = new Painter(
+      root,
+      this.viewport,
+      (key) => this.selection.has(key),
+      (id) => this.columns.formatOf(id),
+    );
     this.#createGrid();
     this.viewport.ask();
   }
@@ -91,14 +100,13 @@ export class GridController {
 
   setLayout(layout: Layout): void {
     this.columns.layout = layout;
+    this.columns.fit(this.viewport, this.#wanted().columnIds, this.painter.zone);
     this.#showColumns();
+    this.painter.restyle({});
   }
 
-  /** Ascending, then descending, then the order of arrival. */
-  cycleSort(columnId: string): void {
-    const current = this.#sorting ? this.#sorting.order : this.status.sort;
-    if (current?.columnId !== columnId) this.sort({ columnId, descending: false });
-    else this.sort(current.descending ? undefined : { columnId, descending: true });
+  cycleSort(columnId: string, how: "only" | "add"): void {
+    this.sort(cycledSort(this.#sorting ? this.#sorting.order : this.status.sort, columnId, how));
   }
 
   sort(order: SortOrder | undefined): void {
@@ -110,7 +118,7 @@ export class GridController {
     const signal = AbortSignal.any([sorting.stop.signal, this.viewport.signal]);
     const onUpdate = (share: number): void => this.state.setState({ sorting: share < 1 ? { name, share } : undefined });
     engine
-      .call("table.sort", { viewportId: this.viewport.viewportId, sort: order ?? null }, { signal, onUpdate })
+      .call("table.sort", { viewportId: this.viewport.viewportId, sort: sortColumnsOf(order) }, { signal, onUpdate })
       .then(() => {
         this.status = { ...this.status, sort: order };
         rememberSort(this.props(), order);
@@ -224,10 +232,14 @@ export class GridController {
   }
 
   #paintHeaders(): void {
-    const { sort, sortable } = this.status;
+    const { sortable } = this.status;
+    const sorted = sortColumnsOf(this.status.sort);
     for (const header of headerElements(this.root)) {
       const id = columnIdOf(header);
-      const direction = sortable ? sortDirection(sort, id) : null;
+      const place = sorted.findIndex(({ columnId }) => columnId === id);
+      const direction = sortable ? sortDirection(sorted[place]) : null;
+      const rank = sorted.length > 1 && place >= 0 ? String(place + 1) : "";
+      if ((header.getAttribute("data-sort-rank") ?? "") !== rank) header.setAttribute("data-sort-rank", rank);
       if (header.ariaSort !== direction) header.ariaSort = direction;
       header.classList.toggle("grid-header-numeric", this.columns.isNumeric(id));
     }
@@ -267,7 +279,10 @@ export class GridController {
   #apply(batch: ViewportBatch, shift: number): void {
     const followsTail = this.#followsTail();
     const { top } = this.#position;
-    const isResorted = JSON.stringify(batch.status.sort) !== JSON.stringify(this.#paintedSort);
+    const isRefiltered = batch.status.localFilter !== this.status.localFilter;
+    // No action may reach a selected row that the operator can no longer see.
+    if (isRefiltered && batch.status.localFilter !== undefined) this.selection.set([], undefined);
+    const isResorted = isRefiltered || JSON.stringify(batch.status.sort) !== JSON.stringify(this.#paintedSort);
     this.#paintedSort = batch.status.sort;
     this.status = batch.status;
     if (batch.columns) {
@@ -275,11 +290,12 @@ export class GridController {
       this.columns.fit(this.viewport, batch.columnIds, this.painter.zone);
       this.#showColumns();
       this.props().onColumnsChange?.(batch.columns);
-      if (this.#sortToRestore && this.columns.find(this.#sortToRestore.columnId)) this.sort(this.#sortToRestore);
+      const toRestore = this.#sortToRestore;
+      if (sortColumnsOf(toRestore).some(({ columnId }) => this.columns.find(columnId))) this.sort(toRestore);
     }
     if (batch.rowCount !== this.rowCount) this.api.setRowCount((this.rowCount = batch.rowCount), true);
     if (isResorted || followsTail || shift !== 0) {
-      if (isResorted) this.scroller.reveal(0, "top");
+      if (isResorted && !(isRefiltered && followsTail)) this.scroller.reveal(0, "top");
       else if (followsTail) this.scroller.reveal(this.rowCount - 1, "bottom");
       else this.scroller.reveal(top + shift, "top");
       this.#position = this.scroller.measure();
@@ -326,14 +342,27 @@ export class GridController {
     const { rows } = this.viewport;
     this.#hasCutValues =
       rows.length > 0 && (this.#hasCutValues || rows.some((row) => row.cells.some((cell) => cell.cutChars)));
-    const notices = [...this.status.notices, ...(this.#hasCutValues ? [CUT_NOTICE] : [])];
+    const notices = [
+      ...this.status.notices,
+      ...this.#missingSortNotices(),
+      ...(this.#hasCutValues ? [CUT_NOTICE] : []),
+    ];
     const isEmpty = this.rowCount === 0;
     const old = this.state.getState();
-    if (old.isEmpty !== isEmpty || old.notices.join() !== notices.join()) this.state.setState({ isEmpty, notices });
+    const isFiltered = this.status.localFilter !== undefined;
+    const isSame = old.isEmpty === isEmpty && old.isFiltered === isFiltered && old.notices.join() === notices.join();
+    if (!isSame) this.state.setState({ isEmpty, isFiltered, notices });
+  }
+
+  /** A sort from a flag or a file may name a field that is misspelt. */
+  #missingSortNotices(): string[] {
+    const asked = this.rowCount > 0 ? (this.props().own?.sort ?? []) : [];
+    const missing = asked.filter(({ columnId }) => !this.columns.find(columnId));
+    return missing.map(({ columnId }) => `No row has ${columnId} to sort by.`);
   }
 }
 
-function sortDirection(sort: SortOrder | undefined, columnId: string): "none" | "ascending" | "descending" {
-  if (sort?.columnId !== columnId) return "none";
-  return sort.descending ? "descending" : "ascending";
+function sortDirection(column: SortColumn | undefined): "none" | "ascending" | "descending" {
+  if (!column) return "none";
+  return column.descending ? "descending" : "ascending";
 }

@@ -13,6 +13,7 @@ export const gridFeature: Feature = {
     { title: "Last row", shortcut: "End" },
     { title: "Extend the selection", shortcut: "Shift+↓" },
     { title: "Sort by the focused header", shortcut: "Enter" },
+    { title: "Add the focused header to the sort", shortcut: "Shift+Enter" },
     { title: "Move the focused header", shortcut: "Shift+→" },
     { title: "Resize the focused header", shortcut: "Alt+→" },
   ],

@@ -53,7 +53,7 @@ export class Finder {
     if (this.#text === "") return this.summary.setState("", true);
     const onUpdate = (result: FindResult): void => {
       this.#result = result;
-      this.summary.setState(summarise(result), true);
+      this.summary.setState(summarise(result, grid.status.localFilter !== undefined), true);
       if (this.#place >= 0 || result.keys.length === 0) return;
       this.#place = 0;
       void grid.selection.inTurn(async () => void (await grid.reveal(result.keys[0])));
@@ -64,9 +64,10 @@ export class Finder {
   }
 }
 
-function summarise({ matches, searched, rowCount, dropped }: FindResult): string {
+function summarise({ matches, searched, rowCount, dropped }: FindResult, isFiltered: boolean): string {
   const found = matches === 0 ? "No match" : `${plural(matches, "row")} ${matches === 1 ? "matches" : "match"}`;
   if (searched < rowCount) return `${found} so far. Searched ${formatCount(searched)} of ${plural(rowCount, "row")}…`;
   const capped = dropped > 0 ? ` The view is capped: ${formatCount(dropped)} dropped messages were not searched.` : "";
-  return `${found}. Searched ${rowCount > 1 ? "all " : ""}${plural(rowCount, "row")}.${capped}`;
+  const scope = isFiltered ? " that the local filter shows" : "";
+  return `${found}. Searched ${rowCount > 1 ? "all " : ""}${plural(rowCount, "row")}${scope}.${capped}`;
 }

@@ -1,5 +1,6 @@
 import { useEffect, useImperativeHandle, useLayoutEffect, useRef, useState, type ReactNode } from "react";
 import { useStore } from "zustand";
+import { sortColumnsOf } from "../../../shared/contract/table.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { Button } from "../../ui/button.tsx";
 import { ContextMenu } from "../../ui/menu.tsx";
@@ -59,6 +60,7 @@ export function Grid(props: GridProps): ReactNode {
       openGoToRow: actions.openGoToRow,
       openColumns: () => void pickColumns(now()),
       focus: () => now().focus(),
+      arrangement: () => ({ sort: sortColumnsOf(now().status.sort), layout: now().columns.layout }),
       visibleColumns: () => now().columns.visible,
     };
   }, [actions]);
@@ -80,7 +82,8 @@ export function Grid(props: GridProps): ReactNode {
 }
 
 function Remarks({ grid, emptyText }: { readonly grid: GridController; readonly emptyText?: string }): ReactNode {
-  const { isEmpty, hidesEveryColumn, notices, sorting } = useStore(grid.state);
+  const { isEmpty, isFiltered, hidesEveryColumn, notices, sorting } = useStore(grid.state);
+  const whyEmpty = isFiltered ? "No row passes the local filter." : emptyText;
   return (
     <>
       {hidesEveryColumn && (
@@ -89,7 +92,7 @@ function Remarks({ grid, emptyText }: { readonly grid: GridController; readonly 
           <Button onClick={() => pickColumns(grid)}>Choose columns…</Button>
         </div>
       )}
-      {isEmpty && !hidesEveryColumn && emptyText && <p className="grid-nothing muted">{emptyText}</p>}
+      {isEmpty && !hidesEveryColumn && whyEmpty && <p className="grid-nothing muted">{whyEmpty}</p>}
       {sorting && (
         <div className="grid-sorting row">
           <span className="truncate">Sorting by {sorting.name}</span>

@@ -1,6 +1,7 @@
 import type { MenuItem } from "../../ui/menu.tsx";
+import { plural } from "../../../shared/base/format.ts";
 import { matchesShortcut } from "../../platform/shortcut.ts";
-import { attempt } from "../../ui/toast.tsx";
+import { attempt, toast } from "../../ui/toast.tsx";
 import { cellTooltip } from "./cell-text.ts";
 import type { GridController } from "./controller.ts";
 import { copyBodies, copyCell, copyRows, wholeCell } from "./copy.ts";
@@ -47,7 +48,8 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     const { columnId, index } = placeOf(event);
     const wasDragged = event.detail > 0 && Math.hypot(event.clientX - pressed.x, event.clientY - pressed.y) > 4;
     const isOnEdge = isResizeHandle(event.target as Element);
-    if (columnId !== undefined && index === undefined && !wasDragged && !isOnEdge) grid.cycleSort(columnId);
+    if (columnId !== undefined && index === undefined && !wasDragged && !isOnEdge)
+      grid.cycleSort(columnId, sortModeOf(event));
   }
 
   function onMouseOver(event: MouseEvent): void {
@@ -81,13 +83,19 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     else if (key !== undefined && columnId !== undefined) await copyCell(grid, await wholeCell(grid, key, columnId));
   }
 
+  async function selectAll(): Promise<void> {
+    await selection.pickAll(grid.rowCount);
+    if (grid.status.localFilter === undefined) return;
+    toast(`Selected ${plural(selection.keys.length, "row")}, and none that the local filter hides.`, "info");
+  }
+
   /** What the key does, if it is one of ours. */
   function actionFor(event: KeyboardEvent, place: Place): (() => unknown) | undefined {
     const { element, columnId, index, row } = place;
     const is = (name: keyof typeof GRID_KEYS): boolean => matchesShortcut(event, GRID_KEYS[name].shortcut);
     if (is("find")) return actions.openFind;
     if (is("goToRow")) return actions.openGoToRow;
-    if (is("selectAll")) return () => selection.inTurn(() => selection.pickAll(grid.rowCount));
+    if (is("selectAll")) return () => selection.inTurn(selectAll);
     if (is("copy")) return () => selection.inTurn(() => copy(place));
     if (is("copyBodies") && selection.keys.length > 0) return () => copyBodies(grid, selection.keys);
     if ((is("menu") || event.key === "ContextMenu") && element) {
@@ -99,7 +107,9 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (event.key === "End") return () => step(place, Infinity, event.shiftKey);
     if (index === undefined) {
       if (event.key === "ArrowDown" && grid.rowCount > 0) return () => enterRows(columnId);
-      return event.key === "Enter" && columnId !== undefined ? () => grid.cycleSort(columnId) : undefined;
+      return event.key === "Enter" && columnId !== undefined
+        ? () => grid.cycleSort(columnId, sortModeOf(event))
+        : undefined;
     }
     if (event.ctrlKey || event.metaKey) return undefined;
     const { pageRows } = grid.scroller.measure();
@@ -141,6 +151,10 @@ export function listenToInput(grid: GridController, actions: InputActions): void
   root.addEventListener("dblclick", onDoubleClick, options);
   root.addEventListener("mouseover", onMouseOver, options);
   root.addEventListener("contextmenu", onContextMenu, options);
+}
+
+function sortModeOf({ shiftKey }: MouseEvent | KeyboardEvent): "only" | "add" {
+  return shiftKey ? "add" : "only";
 }
 
 function selectModeOf({ shiftKey, ctrlKey, metaKey }: MouseEvent): SelectMode {

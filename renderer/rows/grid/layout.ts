@@ -1,16 +1,7 @@
-import { z } from "zod";
+import { layoutSchema, type ColumnChoice, type Layout } from "../../../shared/contract/arrangement.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
 
-const columnChoice = z.object({
-  hidden: z.boolean().optional(),
-  pinned: z.boolean().optional(),
-  widthPx: z.number().min(1).max(10_000).optional(),
-});
-const layoutSchema = z.object({ order: z.array(z.string()), columns: z.record(z.string(), columnChoice) });
-
-export type ColumnChoice = z.output<typeof columnChoice>;
-/** What the operator has changed, by column id. It may name columns that the rows do not have today. */
-export type Layout = z.output<typeof layoutSchema>;
+export type { ColumnChoice, Layout };
 
 export const NO_LAYOUT: Layout = { order: [], columns: {} };
 

@@ -1,3 +1,4 @@
+import type { ColumnFormat } from "../../../shared/contract/arrangement.ts";
 import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { MenuItem } from "../../ui/menu.tsx";
@@ -5,6 +6,13 @@ import { pickColumns } from "./column-picker.tsx";
 import type { GridController } from "./controller.ts";
 import { copyBodies, copyCell, copyRows } from "./copy.ts";
 import { NO_LAYOUT, withChoice, withOrder } from "./layout.ts";
+import { withSortColumn } from "./sort-steps.ts";
+
+const FORMATS: readonly { readonly format: ColumnFormat; readonly label: string }[] = [
+  { format: "thousands", label: "Show thousands separators" },
+  { format: "time", label: "Show as a time" },
+  { format: "age", label: "Show as an age" },
+];
 
 export const GRID_KEYS = {
   find: { title: "Find in the grid", shortcut: "Mod+F" },
@@ -72,14 +80,29 @@ export function headerMenu(grid: GridController, column: GridColumn | undefined)
     disabled: ids[to] === undefined || columns.isPinned(ids[to]) !== pinned,
     run: () => grid.setLayout(withOrder(columns.layout, ids.with(place, ids[to]).with(to, columnId))),
   });
+  const thenBy = (label: string, descending: boolean): MenuItem => ({
+    label,
+    run: () => grid.sort(withSortColumn(status.sort, { columnId, descending })),
+  });
+  const mayFollow = status.sort !== undefined && status.sort.columnId !== columnId;
+  const formats = FORMATS.map(({ format, label }): MenuItem => {
+    const checked = columns.formatOf(columnId) === format;
+    const choice = { format: checked ? undefined : format };
+    return { label, checked, run: () => grid.setLayout(withChoice(columns.layout, [columnId], choice)) };
+  });
+  const own = grid.props().columnMenu?.(column) ?? [];
   const sorting: MenuItem[] = [
     { label: "Sort ascending", run: () => grid.sort({ columnId, descending: false }) },
     { label: "Sort descending", run: () => grid.sort({ columnId, descending: true }) },
+    ...(mayFollow ? [thenBy("Then by this, rising", false), thenBy("Then by this, falling", true)] : []),
     { label: "Clear sort", disabled: !status.sort, run: () => grid.sort(undefined) },
     "separator",
   ];
   return [
     ...(status.sortable ? sorting : []),
+    ...own,
+    ...formats,
+    "separator",
     {
       label: pinned ? "Unpin column" : "Pin column",
       run: () => grid.setLayout(withChoice(columns.layout, [columnId], { pinned: !pinned })),

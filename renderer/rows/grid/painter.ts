@@ -1,7 +1,9 @@
 import type { ICellRendererComp, ICellRendererParams } from "ag-grid-community";
+import type { ColumnFormat } from "../../../shared/contract/arrangement.ts";
 import type { Cell } from "../../../shared/contract/table.ts";
 import type { TimeZone } from "../../../shared/base/time.ts";
 import { cellClasses, shownText, today } from "./cell-text.ts";
+import { formatted } from "./column-format.ts";
 import { FLASH_MS, type ViewportClient } from "./viewport-client.ts";
 import { rowElements, rowIndexOf } from "./ag-grid-dom.ts";
 
@@ -52,11 +54,13 @@ export class Painter {
   #day = today(this.#zone);
   /** After midnight, times that stood without a date need one. */
   readonly #dayTimer = window.setInterval(() => this.#day !== today(this.#zone) && this.restyle({}), 60_000);
+  readonly #ageTimer = window.setInterval(() => this.#paintAges(), 1000);
 
   constructor(
     private readonly root: HTMLElement,
     private readonly viewport: ViewportClient,
     private readonly isSelected: (key: string) => boolean,
+    private readonly formatOf: (columnId: string) => ColumnFormat | undefined,
   ) {}
 
   get zone(): TimeZone {
@@ -98,6 +102,14 @@ export class Painter {
   stop(): void {
     clearTimeout(this.#fadeTimer);
     clearInterval(this.#dayTimer);
+    clearInterval(this.#ageTimer);
+  }
+
+  #paintAges(): void {
+    if (document.hidden) return;
+    for (const view of this.#views) {
+      if (this.formatOf(view.columnId) === "age") this.#write(view, view.painted, view.flashing);
+    }
   }
 
   #paintCell(view: CellView, nowMs: number): void {
@@ -115,11 +127,12 @@ export class Painter {
     for (const view of this.#views) if (view.flashing) this.#paintCell(view, nowMs);
   }
 
-  #write(view: CellView, cell: Cell | undefined, flashing: boolean): void {
-    view.painted = cell;
+  #write(view: CellView, sent: Cell | undefined, flashing: boolean): void {
+    const cell = sent && formatted(sent, this.formatOf(view.columnId));
+    view.painted = sent;
     view.flashing = flashing;
     const text = cell ? shownText(cell, this.#zone) : "";
-    const found = this.#findText !== "" && cell?.kind !== "time" && text.toLowerCase().includes(this.#findText);
+    const found = this.#findText !== "" && sent?.kind !== "time" && sent?.text.toLowerCase().includes(this.#findText);
     const classes = `${cell ? cellClasses(cell) : "grid-value"}${flashing ? " grid-flash" : ""}${found ? " grid-found" : ""}`;
     if (view.textNode.data !== text) view.textNode.data = text;
     if (view.meaning !== cell?.meaning) view.showMeaning(cell?.meaning);

@@ -1,4 +1,5 @@
 import type { Ref } from "react";
+import type { Arrangement } from "../../../shared/contract/arrangement.ts";
 import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
 
 /** Rows are selected by key, so a selection outlives moves, and even the row itself. */
@@ -37,6 +38,8 @@ export interface GridHandle {
   focus(): void;
   /** The columns on show, from left to right. */
   visibleColumns(): readonly GridColumn[];
+  /** The sort and the layout in force, wherever they are remembered. */
+  arrangement(): Pick<Arrangement, "sort" | "layout">;
 }
 
 export interface GridProps {
@@ -45,6 +48,10 @@ export interface GridProps {
   readonly label: string;
   /** Column layout is remembered under this name, such as `sow:${profile}:${topic}`. */
   readonly layoutKey?: string;
+  /** A sort or a layout that is given here is this grid's own, and leaves what is remembered under `layoutKey` alone. */
+  readonly own?: Pick<Arrangement, "sort" | "layout"> & { readonly onChange: (patch: Arrangement) => void };
+  /** More items for a header's menu. */
+  readonly columnMenu?: (column: GridColumn) => readonly GridMenuItem[];
   /** Holds the rows still. The table goes on changing behind them. */
   readonly paused?: boolean;
   /** Keeps the last row in view, until the operator scrolls up and again once they scroll to the end. */

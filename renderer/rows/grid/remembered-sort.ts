@@ -1,10 +1,7 @@
-import { z } from "zod";
-import type { SortOrder } from "../../../shared/contract/table.ts";
+import { sortListSchema } from "../../../shared/contract/arrangement.ts";
+import { sortColumnsOf, sortOrderOf, type SortOrder } from "../../../shared/contract/table.ts";
 import { getPreference, setPreference } from "../../platform/preferences.ts";
 import type { GridProps } from "./props.ts";
-
-/** A list, most significant first, so that a sort by several columns needs no other format. */
-const storedSort = z.array(z.object({ columnId: z.string(), descending: z.boolean() }));
 
 /** A tail shares its topic's columns but not its sort, which would stop it from following the newest row. */
 function keyOf({ layoutKey, followTail }: GridProps): string | undefined {
@@ -12,11 +9,14 @@ function keyOf({ layoutKey, followTail }: GridProps): string | undefined {
 }
 
 export function rememberedSort(grid: GridProps): SortOrder | undefined {
+  if (grid.own?.sort) return sortOrderOf(grid.own.sort);
   const key = keyOf(grid);
-  return key ? storedSort.safeParse(getPreference(key, undefined)).data?.[0] : undefined;
+  return key ? sortOrderOf(sortListSchema.safeParse(getPreference(key, undefined)).data ?? []) : undefined;
 }
 
 export function rememberSort(grid: GridProps, order: SortOrder | undefined): void {
   const key = keyOf(grid);
-  if (key) setPreference(key, order ? [order] : []);
+  const sort = sortColumnsOf(order);
+  if (grid.own?.sort) grid.own.onChange({ sort });
+  else if (key) setPreference(key, sort);
 }

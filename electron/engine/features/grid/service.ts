@@ -2,9 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { formatBytes, tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
 import type { Provenance } from "../../../../shared/contract/provenance.ts";
-import type { tableCalls } from "../../../../shared/contract/table.ts";
+import { sortOrderOf, type tableCalls } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
+import { compileFilter } from "../../../../shared/filter/index.ts";
 import { deferred } from "../../../amps/transport/deferred.ts";
 import { NONE } from "../../table/arrays.ts";
 import { findRows } from "../../table/find.ts";
@@ -12,6 +13,7 @@ import type { RowReader } from "../../table/row-source.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Tables } from "../../table/tables.ts";
 import { Viewport } from "../../table/viewport.ts";
+import { distinctValues } from "./distinct-values.ts";
 
 const PROVENANCE_INTERVAL_MS = 200;
 const MAX_COPY_BYTES = 64 * 1024 * 1024;
@@ -84,7 +86,19 @@ export function tableService({ tables }: { readonly tables: Tables }): Handlers<
     "table.show": (request) => viewports.get(request.viewportId)?.show(request),
 
     "table.sort": ({ viewportId, sort }, { signal, update }) =>
-      viewportOf(viewportId).sort(sort ?? undefined, { signal, onProgress: everyTenth(update) }),
+      viewportOf(viewportId).sort(sortOrderOf(sort), { signal, onProgress: everyTenth(update) }),
+
+    async "table.filter"({ tableId, filter }, { signal }) {
+      const { shown } = tables.table(tableId);
+      const before = shown.localFilter;
+      await shown.filter(filter.trim() === "" ? undefined : compileFilter(filter), { signal });
+      for (const viewport of viewports.values()) {
+        if (viewport.source === shown && shown.localFilter !== before) viewport.showRearranged();
+      }
+      return { isApplied: true };
+    },
+
+    "table.distinct": (query, { signal }) => distinctValues(tables.table(query.tableId), query, signal),
 
     "table.indexOf": ({ viewportId, key }) => viewportOf(viewportId).rows.indexOf(key),
 

@@ -4,6 +4,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { TableRow } from "../../table/message.ts";
+import type { ShownRows } from "../../table/shown-rows.ts";
 import type { Table } from "../../table/table.ts";
 import type { Take } from "./take.ts";
 
@@ -24,16 +25,17 @@ export interface HeadFacts {
 }
 
 /** Copies of the messages that a question is about, and the link that they were seen on. */
-export interface Chosen extends Pick<Choice, "choiceId" | "source" | "filter" | "idFilters"> {
+export interface Chosen extends Pick<Choice, "choiceId" | "source" | "filter" | "localFilter" | "idFilters"> {
   readonly messages: readonly ChosenMessage[];
   readonly generation: number;
   /** Holds their leases. */
   readonly take?: Take;
 }
 
+/** These rows, or all that are held, whatever the local filter hides. */
 export function rowsOf(table: Table, keys?: readonly string[]): TableRow[] {
   if (keys) return keys.flatMap((key) => table.get(key) ?? []);
-  const snapshot = table.shown.snapshot();
+  const snapshot = table.snapshot();
   try {
     return [...snapshot];
   } finally {
@@ -42,9 +44,9 @@ export function rowsOf(table: Table, keys?: readonly string[]): TableRow[] {
 }
 
 /** The messages of these rows, or of all. Copying a long list takes a while, so other work goes on in between. */
-export async function copyMessages(table: Table, keys?: readonly string[]): Promise<ChosenMessage[]> {
+export async function copyMessages(table: Table | ShownRows, keys?: readonly string[]): Promise<ChosenMessage[]> {
   const messages: ChosenMessage[] = [];
-  const snapshot = table.shown.snapshot();
+  const snapshot = table.snapshot();
   try {
     await inSlices(keys?.length ?? snapshot.rowCount, (index) => {
       const row = keys ? table.get(keys[index]) : snapshot.rowAt(index);
@@ -62,11 +64,12 @@ export function chosenMessage(row: TableRow): ChosenMessage {
   return { key, bookmark, correlationId, timestamp, holder, body: hasBody ? row.body : undefined };
 }
 
-export function describeChoice({ choiceId, source, messages, filter, idFilters }: Chosen): Choice {
+export function describeChoice({ choiceId, source, messages, filter, localFilter, idFilters }: Chosen): Choice {
   return {
     choiceId,
     source,
     filter,
+    localFilter,
     idFilters,
     withoutBody: messages.filter(({ body }) => !body).length,
     whyNoBody: messages.find(({ whyNoBody }) => whyNoBody)?.whyNoBody,

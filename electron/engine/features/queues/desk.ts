@@ -145,13 +145,15 @@ export class QueueDesk {
     if (listing.state.status !== "complete") throw new AmmeterError("not-ready", "The list is not complete.");
     if (!toCopy && !connection.isOnLink(listing.generation)) throw linkChanged();
     const filter = keys ? undefined : listing.filter || undefined;
-    const messages = await copyMessages(listing.table, keys);
+    const localFilter = keys ? undefined : listing.table.shown.localFilter;
+    const messages = await copyMessages(listing.table.shown, keys);
     if (messages.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is listed any more.");
-    const chosen = { source, generation, filter, messages };
+    const chosen = { source, generation, filter, localFilter, messages };
     if (toCopy || messages.every(({ bookmark }) => bookmark)) return this.#fix(chosen);
 
     if (messages.length > MAX_MESSAGES_BY_ID) throw tooMany(MAX_MESSAGES_BY_ID);
     const bodiesOf = (some: readonly ChosenMessage[]): Uint8Array[] => requireBodies(some).map(({ body }) => body);
+    // An id must tell a message from those that the local filter hides as well.
     const idFilters = await idFiltersFor(bodiesOf(messages), bodiesOf(await copyMessages(listing.table)), messageType);
     return this.#fix({ ...chosen, idFilters });
   }
@@ -261,10 +263,12 @@ export class QueueDesk {
 
   async #chooseTaken(keys: readonly string[] | undefined, toCopy: boolean): Promise<Choice> {
     const take = this.#take;
-    const messages = (await copyMessages(this.#taken.table, keys)).filter(({ key }) => toCopy || take?.holds(key!));
+    const { shown } = this.#taken.table;
+    const localFilter = keys ? undefined : shown.localFilter;
+    const messages = (await copyMessages(shown, keys)).filter(({ key }) => toCopy || take?.holds(key!));
     if (messages.length === 0) throw new AmmeterError("nothing-chosen", "None of those messages is held any more.");
     const { generation } = this.queue.connection;
-    return this.#fix({ source: "take", take, generation, messages });
+    return this.#fix({ source: "take", take, generation, localFilter, messages });
   }
 
   #fix(chosen: Omit<Chosen, "choiceId">): Choice {

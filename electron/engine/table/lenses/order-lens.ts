@@ -15,6 +15,8 @@ export interface Ordering {
   /** A snapshot has records of its own, so the reader is made for the records that it is to read. */
   keyReader(records: Records, schema: Schema): (row: number) => SortKey;
   readonly descending: boolean;
+  /** For keys that say more than `compareKeys` reads. */
+  readonly compare?: (a: SortKey, b: SortKey) => number;
 }
 
 /** A set of rows in an order, kept current. It must be built anew after the bodies are decoded another way. */
@@ -65,7 +67,8 @@ export class OrderLens implements Follower {
   }
 
   #emptyIndex(): SortIndex {
-    return new SortIndex(this.ordering.keyReader(this.rows.records, this.rows.schema), this.ordering.descending);
+    const { keyReader, descending, compare } = this.ordering;
+    return new SortIndex(keyReader(this.rows.records, this.rows.schema), descending, compare);
   }
 }
 

@@ -20,11 +20,10 @@ export class SortIndex extends RowOrder {
   constructor(
     readonly keyOf: (row: number) => SortKey,
     readonly descending: boolean,
+    readonly compare: (a: SortKey, b: SortKey) => number = (a, b) => compareKeys(a, b, descending),
   ) {
     super();
   }
-
-  readonly compare = (a: SortKey, b: SortKey): number => compareKeys(a, b, this.descending);
 
   /** Lays out an empty index for a known spread of keys, which saves nearly all splits. */
   divideAt(bounds: readonly SortKey[], rowLimit: number): void {
@@ -46,7 +45,7 @@ export class SortIndex extends RowOrder {
   }
 
   cloneWith(keyOf: (row: number) => SortKey): SortIndex {
-    const copy = this.copyInto(new SortIndex(keyOf, this.descending));
+    const copy = this.copyInto(new SortIndex(keyOf, this.descending, this.compare));
     copy.#bounds = this.#bounds.slice();
     copy.#roughBounds = this.#roughBounds.slice();
     return copy;
