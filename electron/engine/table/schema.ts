@@ -74,6 +74,8 @@ export class Schema {
   readonly #namesLeftOut = new Set<string>();
   readonly #shapes = new Set<number>();
   #fixDictionary: FixDictionary | undefined;
+  /** Stored with each body whose shape is known, so that reading a field need not scan all of it again. */
+  #mark: { readonly templates: Templates; readonly id: number | undefined } | undefined;
   #lastShape = -1;
   #hasProblems = false;
   #hasManyTopics = false;
@@ -82,8 +84,6 @@ export class Schema {
   constructor(
     readonly options: SchemaOptions,
     private readonly maxColumns: number,
-    /** Stored with each body whose shape is known, so that reading a field need not scan all of it again. */
-    private readonly mark?: number,
   ) {
     this.#format = formatOf(options.messageType);
     this.#scan = new BodyScan(this.#format, options.decodeOptions ?? {}, (record) => this.#isAccepted(record));
@@ -123,7 +123,8 @@ export class Schema {
     if (this.options.fieldColumns === false) return true;
     if (this.#format === "json") return this.#knows(pending.pack(templates));
     if (!this.#knows(this.#scan.shapeOf(pending.bytes, pending.bodyStart, pending.bodyEnd))) return false;
-    pending.templateId = this.mark ?? 0;
+    this.#mark ??= { templates, id: templates.newMark() };
+    pending.templateId = this.#mark.id ?? 0;
     return true;
   }
 
@@ -141,7 +142,9 @@ export class Schema {
   }
 
   #isAccepted(record: Records): boolean {
-    return record.templateId === this.mark || this.#knows(this.#shapeOf(record));
+    // A paused grid may hold records from before the table was cleared, whose marks were counted apart.
+    const isMarked = record.templates === this.#mark?.templates && record.templateId === this.#mark.id;
+    return isMarked || this.#knows(this.#shapeOf(record));
   }
 
   /** Adds the columns of the open record, and a template for bodies like it. */

@@ -134,9 +134,8 @@ function LineContent({ line: { node, open, isCut } }: { readonly line: Line }): 
       {node.children ? (
         <span className="muted">{node.kind === "array" ? `[${count}]` : `{${count}}`}</span>
       ) : (
-        <Value value={{ ...node, cutChars: undefined }} />
+        <Value value={{ ...node, cutChars: undefined }} meaning={node.meaning} />
       )}
-      {node.meaning && <span className="value-note" data-meaning={node.meaning} />}
       <CutNote cutChars={node.cutChars} />
     </>
   );

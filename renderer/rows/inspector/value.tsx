@@ -23,8 +23,14 @@ function spell(char: string): string {
   return digits.length > 2 ? `\\u${digits}` : `\\x${digits.padStart(2, "0")}`;
 }
 
+interface ValueProps {
+  readonly value: ValuePreview | undefined;
+  /** What a FIX code stands for. A style paints it, so that selecting the value does not take it along. */
+  readonly meaning?: string;
+}
+
 /** Strings are quoted, so that `"007"`, `7`, `"null"`, `null`, `""` and absent all differ without colour. */
-export function Value({ value }: { readonly value: ValuePreview | undefined }): ReactNode {
+export function Value({ value, meaning }: ValueProps): ReactNode {
   if (!value) return <span className="value value-absent">absent</span>;
   const { kind, text, type, cutChars } = value;
   const quote = kind === "string" || (kind === "text" && text === "") ? '"' : "";
@@ -34,6 +40,7 @@ export function Value({ value }: { readonly value: ValuePreview | undefined }): 
       <VisibleText text={text} />
       {quote}
       {kind === "bytes" && text === "" && <span className="value-note">no bytes</span>}
+      {meaning && <span className="value-note" data-meaning={meaning} />}
       {type && <span className="value-note">{type}</span>}
       <CutNote cutChars={cutChars} />
     </span>
