@@ -30,6 +30,8 @@ async function runnable(file) {
     platform: "node",
     format: "esm",
     packages: "external",
+    // Node would want an attribute on each import of these JSON files, so they are bundled.
+    alias: { "protobufjs/google": join(root, "node_modules", "protobufjs", "google") },
     define: {
       ...bundles[0].define,
       "import.meta.dirname": JSON.stringify(here),

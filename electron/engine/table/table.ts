@@ -310,11 +310,7 @@ export class Table extends Rows implements RowSet {
       ...options.decodeOptions,
       maxNesting: options.decodeOptions?.maxNesting ?? limits.maxNesting,
     };
-    const schema = (this.schema = new Schema(
-      { ...options, decodeOptions },
-      limits.maxColumns,
-      records.templates.newMark(),
-    ));
+    const schema = (this.schema = new Schema({ ...options, decodeOptions }, limits.maxColumns));
     this.#discovery = new Discovery(
       (row) => records.has(row) && schema.learn(records.open(row)),
       () => this.#listeners.tellChange(),
