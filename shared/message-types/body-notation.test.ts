@@ -41,5 +41,5 @@ test("an excerpt is cut between characters", () => {
 });
 
 test("an excerpt tells SOH from a bar", () => {
-  expect(excerptOf(encodeUtf8("58=a|b\x0155=X\x01"))).toBe("58=a|b␁55=X␁");
+  expect(excerptOf(encodeUtf8("58=a|b\x0155=X\x01"))).toBe("58=a|b·55=X·");
 });

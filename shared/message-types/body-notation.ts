@@ -58,11 +58,11 @@ export function bodyProblem(bytes: Uint8Array, messageType: string): string | un
   return CHECKED_FORMATS.has(formatOf(messageType)) ? decodeBody(messageType, bytes).error : undefined;
 }
 
-/** The start of a body on one line, for a list. SOH is not shown as a bar, since a message may really have bars. */
+/** The start of a body on one line, for a list. SOH is shown as a dot, since a message may really have bars. */
 export function excerptOf(bytes: Uint8Array): string {
   let end = Math.min(bytes.length, EXCERPT_BYTES);
   while (end > 0 && end < bytes.length && (bytes[end] & 0xc0) === 0x80) end--;
   const start = bytes.subarray(0, end);
-  const text = tryDecodeUtf8(start)?.replaceAll(FIELD_END, "␁").replace(/\s+/g, " ");
+  const text = tryDecodeUtf8(start)?.replaceAll(FIELD_END, "·").replace(/\s+/g, " ");
   return (text === undefined || UNEDITABLE.test(text) ? toHex(start) : text) + (end < bytes.length ? "…" : "");
 }
