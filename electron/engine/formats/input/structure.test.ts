@@ -139,7 +139,7 @@ test.each([
 });
 
 test.each([
-  ['[{"a":1}]', /paused.*-input-format json/],
+  ['{"a":1,', /^$/],
   ["id,sym", /paused.*-input-format csv/],
   ["Order id,Price (USD)", /paused.*-input-format csv/],
   ["# orders", /^$/],
@@ -150,6 +150,18 @@ test.each([
   const { value } = await readMessages(pipe, { onNotice: (notice) => (said += notice) }).next();
   expect(value.map(({ body }) => latin1(body))).toEqual([line]);
   expect(said).toMatch(warning);
+});
+
+test("an array on a line gives its elements, however late its pipe closes", async () => {
+  const pipe = new PassThrough();
+  pipe.write('[{"a":1},{"a":2}]\n');
+  const first = readMessages(pipe).next();
+  // A comment's line goes out only after the pause that must decide nothing here.
+  const paused = new PassThrough();
+  paused.write("# pause\n");
+  await readMessages(paused).next();
+  pipe.end();
+  expect((await first).value.map(({ body }) => latin1(body))).toEqual(['{"a":1}', '{"a":2}']);
 });
 
 describe("a ZIP", () => {

@@ -3,8 +3,10 @@ import { formatOf } from "../../../../shared/message-types/index.ts";
 import { protobufReading } from "./binary/protobuf.ts";
 import { HEAD_BYTES, peek, peekWhile, type Chunks, type Need, type Peeked } from "./chunks.ts";
 import { CARRIAGE_RETURN, LINE_FEED } from "./delimited.ts";
-import { formatOfLayout, layoutOf, type Layout } from "./json/layout.ts";
+import { formatOfLayout, layoutOf } from "./json/layout.ts";
 import { textTypeOf, type ReadRequest } from "./options.ts";
+
+const MAY_BE_HEADER = /^[^{]*[,;\t|]/;
 
 export interface Told extends Peeked {
   /** `unmarked` is lines for want of anything better, in a type that cannot mark its own end. */
@@ -32,9 +34,13 @@ export async function tellFormat(name: string, input: Chunks, request: ReadReque
     if (/\.[ct]sv$/i.test(name)) return told("csv");
     const peeked = await upToHead((head) => layoutOf(head, keepsArrayLines).need);
     const layout = layoutOf(peeked.head, keepsArrayLines);
-    const waitsBehindLine = peeked.fellSilent && peeked.head.at(-1) === LINE_FEED && layout.kind !== "text-above-json";
+    const waitsBehindLine = peeked.fellSilent && peeked.head.at(-1) === LINE_FEED;
     if (!waitsBehindLine) return { ...peeked, format: formatOfLayout(layout, request) };
-    warnOfOtherReading(peeked.head, layout, request);
+    if (MAY_BE_HEADER.test(peeked.head.toString("latin1"))) {
+      remarks.warn(
+        `The input paused after a whole line, so each line is taken as a message. If it is CSV, choose ${remarks.choice("csv")}.`,
+      );
+    }
     return { ...peeked, format: "lines" };
   }
   if (textType) {
@@ -46,15 +52,6 @@ export async function tellFormat(name: string, input: Chunks, request: ReadReque
   if (bodyFormat !== "protobuf") return told("unmarked");
   const peeked = await upToHead((head) => (head.length === 0 ? "more" : "more-if-soon"));
   return { ...peeked, format: protobufReading(peeked, remarks) ?? "unmarked" };
-}
-
-/** A line that its writer waits behind is a message, though it might have been the start of something else. */
-function warnOfOtherReading(head: Buffer, { kind }: Layout, { remarks }: ReadRequest): void {
-  const taken = "The input paused after a whole line, so each line is taken as a message.";
-  if (kind === "json") remarks.warn(`${taken} For an array's elements, choose ${remarks.choice("json")}.`);
-  else if (/[,;\t|]/.test(head.toString("latin1"))) {
-    remarks.warn(`${taken} If it is CSV, choose ${remarks.choice("csv")}.`);
-  }
 }
 
 export function endsLinesWithReturn(head: Buffer): boolean {

@@ -64,8 +64,7 @@ function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
       return { kind: "lines", need: untilLineEnd };
     // An array may be the whole input or only its first message, and it takes a second line to tell.
     const isOneOfMany = open.length === 0 && /^[[{]/.test(following);
-    const isCompleteLine = open.length === 0 && lineEnd >= 0 && following === "";
-    return { kind: isOneOfMany ? "lines" : "json", need: isCompleteLine ? "more-if-soon" : untilSecondLine };
+    return { kind: isOneOfMany ? "lines" : "json", need: untilSecondLine };
   }
   if (open.length === 0) {
     // Lines are parted only at a bare `}{`, and only once they have ended.
@@ -76,7 +75,8 @@ function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
   // The line was either cut short, or its object goes on below.
   const takesValue = first.endsWith(":") || (open.at(-1) === "[" && /[[,]$/.test(first));
   const goesOn = /^[",}\]]/.test(following) || (following !== "" && takesValue);
-  return { kind: goesOn ? "json" : "lines", need: untilSecondLine };
+  const isLoneLine = lineEnd >= 0 && following === "";
+  return { kind: goesOn ? "json" : "lines", need: isLoneLine ? "more-if-soon" : untilSecondLine };
 }
 
 /** The brackets and quote that a line's first value leaves open, and what follows it if there are none. */
