@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { axeFindings, columnTexts, expect, test } from "./support/app.ts";
 
 const ORDERS = [
@@ -11,6 +13,7 @@ const ORDERS = [
 test("rows are filtered, sorted and formatted here, and no action reaches a hidden one", async ({
   launch,
   sandbox,
+  folder,
 }) => {
   const server = await sandbox({ topics: [{ name: "orders", keys: ["/id"] }] });
   await server.publish("orders", ...ORDERS);
@@ -74,6 +77,24 @@ test("rows are filtered, sorted and formatted here, and no action reaches a hidd
     await page.keyboard.press("Control+w");
   });
 
+  await test.step("a saved view goes through a file, and opens as it was", async () => {
+    const path = join(folder, "fx.view.json");
+    await app.pickFiles(path);
+    await app.command("Save this view…");
+    await page.getByRole("textbox", { name: "Name" }).fill("FX");
+    await page.keyboard.press("Enter");
+    await app.command("Saved views…");
+    await page.getByRole("button", { name: "Export to a file" }).click();
+    await expect(page.getByText('Exported "FX"')).toBeVisible();
+    expect(readFileSync(path, "utf8")).not.toContain("127.0.0.1");
+    await page.getByRole("button", { name: "Import…" }).click();
+    await page.getByRole("group", { name: "FX (2)" }).getByRole("button", { name: "Open" }).click();
+    await expect(page.getByRole("tab", { name: "orders" })).toHaveCount(2);
+    await expect.poll(() => columnTexts(rows, "px")).toEqual(["2,500", "1,500"]);
+    await expect(header("desk")).toHaveAttribute("data-sort-rank", "2");
+    await page.keyboard.press("Control+w");
+  });
+
   await test.step("the filter moves to the server", async () => {
     await page.getByRole("button", { name: "Push to server" }).click();
     await expect(local).toBeHidden();
@@ -82,5 +103,17 @@ test("rows are filtered, sorted and formatted here, and no action reaches a hidd
     );
     await expect(app.status).toContainText("2 rows");
     await expect.poll(ids).toEqual(["3", "1"]);
+  });
+
+  await test.step("the sort and a local range come back after a restart", async () => {
+    await fromMenu("px", "Choose values or a range…");
+    await page.getByRole("button", { name: "Range", exact: true }).click();
+    await page.getByRole("textbox", { name: "To", exact: true }).fill("2,000");
+    await page.keyboard.press("Enter");
+    await expect.poll(ids).toEqual(["1"]);
+    await app.close();
+    const again = await launch();
+    await expect.poll(() => columnTexts(again.rows, "px")).toEqual(["1,500"]);
+    await expect(again.rows.getByRole("columnheader", { name: "desk" })).toHaveAttribute("data-sort-rank", "2");
   });
 });

@@ -15,6 +15,7 @@ import { publishService } from "./features/publish/service.ts";
 import { queuesService } from "./features/queues/service.ts";
 import { rehearsalService } from "./features/rehearsal/service.ts";
 import { replayService } from "./features/replay/service.ts";
+import { savedViewService } from "./features/saved-views/service.ts";
 import { settingsService } from "./features/settings/service.ts";
 import { storesService } from "./features/stores/service.ts";
 import { tableService } from "./features/grid/service.ts";
@@ -40,6 +41,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...queuesService(engine),
     ...rehearsalService(engine),
     ...replayService(engine),
+    ...savedViewService(),
     ...settingsService(engine),
     ...storesService(engine),
     ...tableService(engine),

@@ -96,7 +96,9 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   };
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
   const showGroup = (group: string | undefined): void => arrange({ group });
-  const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange, showGroup };
+  // A chosen group must not go on hiding rows once its summary has changed or gone.
+  const arrangeSummary = (patch: Arrangement): void => arrange("summary" in patch ? { group: undefined, ...patch } : patch);
+  const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange: arrangeSummary, showGroup };
   const local = useLocalFilter({ ...slot, provenance, server: props.serverFilter, isOffered: !props.showsAll });
   const onColumnsChange = (next: readonly GridColumn[]): void => {
     setColumns(next);

@@ -13,6 +13,7 @@ import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { rehearsalCalls } from "./rehearsal.ts";
 import { replayCalls } from "./replay.ts";
+import { savedViewCalls } from "./saved-views.ts";
 import { settingsCalls } from "./settings.ts";
 import { storesCalls } from "./stores.ts";
 import { tableCalls } from "./table.ts";
@@ -38,6 +39,7 @@ export const engineCalls = {
   ...queuesCalls,
   ...rehearsalCalls,
   ...replayCalls,
+  ...savedViewCalls,
   ...settingsCalls,
   ...storesCalls,
   ...tableCalls,

@@ -12,6 +12,7 @@ import {
 import { useRef, useState, type ReactNode } from "react";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
+import type { ServerFilter } from "../../rows/filter/local-filter-bar.tsx";
 import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
@@ -52,6 +53,7 @@ interface MessageListProps {
   /** Shown between the buttons and the rows. */
   readonly outcome: ReactNode;
   readonly status: Status;
+  readonly serverFilter?: ServerFilter;
 }
 
 /** One of the desk's lists, and the actions on its selection. */
@@ -136,6 +138,7 @@ export function MessageList(props: MessageListProps): ReactNode {
         }}
         detail={{ splitId: "queue.inspector" }}
         status={props.status}
+        serverFilter={props.serverFilter}
         minHeightPx={110}
         onSelectionChange={select}
       />

@@ -1,6 +1,7 @@
 import { useEffect, useState, type ReactNode } from "react";
 import { z } from "zod";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
+import { andFilters } from "../../../shared/filter/index.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { topicParams } from "../../writes/topic-params.tsx";
 import { useConnection } from "../../platform/connections.ts";
@@ -130,6 +131,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
       ) : (
         <MessageList
           key={list}
+          serverFilter={list === "browse" ? { narrow: (clause) => setParams({ filter: andFilters(filter, clause) }) } : undefined}
           {...{ desk, list, state, active, isSending, isFilterEdited, act, paste, outcome, status }}
         />
       )}

@@ -16,6 +16,7 @@ import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
+import { andFilters } from "../../../shared/filter/index.ts";
 import { requests } from "../../platform/requests.ts";
 import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { openReplay } from "./open-replay.ts";
@@ -91,7 +92,7 @@ export function ReplayTab({
         </Banner>
       ))}
       {request && status ? (
-        <Results key={status.tableId} {...{ replayId, connection, request, status }} />
+        <Results key={status.tableId} {...{ replayId, connection, request, status }} onFilter={(filter) => start({ filter })} />
       ) : (
         !request && (
           <Idle
@@ -137,9 +138,11 @@ interface ResultsProps {
   readonly connection: ConnectionInfo;
   readonly request: ReplayRequest;
   readonly status: ReplayStatus;
+  /** Starts again with another filter. */
+  readonly onFilter: (filter: string) => void;
 }
 
-function Results({ replayId, connection, request, status }: ResultsProps): ReactNode {
+function Results({ replayId, connection, request, status, onFilter }: ResultsProps): ReactNode {
   const { tableId, store } = status;
   const { topic, messageType, filter, sowAsOf, durable } = request;
   const [selection, setSelection] = useState(NO_SELECTION);
@@ -236,6 +239,10 @@ function Results({ replayId, connection, request, status }: ResultsProps): React
         }}
         detail={{ splitId: "inspector" }}
         status={describeReplay(status, request, zone)}
+        serverFilter={{
+          narrow: (clause) => onFilter(andFilters(filter, clause)),
+          whyNotNarrow: durable && "The resume point would move past the messages that the filter leaves out.",
+        }}
         minHeightPx={220}
         onSelectionChange={setSelection}
       />

@@ -1,4 +1,4 @@
-import { Table2 } from "lucide-react";
+import { Bookmark, Table2 } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
@@ -7,6 +7,7 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { openTopic, VIEW_TAB, viewParamsSchema } from "./open-topic.ts";
+import { showSavedViews } from "./saved-view-dialogs.tsx";
 import { ViewTab } from "./view-tab.tsx";
 
 function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; close: () => void }): ReactNode {
@@ -62,6 +63,7 @@ export const viewsFeature: Feature = {
       icon: Table2,
       run: (connection) => showDialog((close) => <OpenTopicDialog connection={connection} close={close} />),
     }),
+    connectionCommand({ id: "view.saved", title: "Saved views…", menu: "Topic", icon: Bookmark, run: showSavedViews }),
   ],
   keys: [
     { title: "Edit the filter", shortcut: "Mod+L" },

@@ -1,5 +1,5 @@
 import "./views.css";
-import { PanelBottom, PanelRight } from "lucide-react";
+import { Bookmark, BookmarkPlus, PanelBottom, PanelRight } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import { isAggregated } from "../../../shared/amps/view-query.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
@@ -7,6 +7,7 @@ import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { andFilters } from "../../../shared/filter/index.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { filterMenuItems } from "../../rows/filter/filter-menu.ts";
+import type { GridHandle } from "../../rows/grid/props.ts";
 import { DecodingButton } from "../../rows/inspector/decoding-dialog.tsx";
 import { usePreference } from "../../platform/preferences.ts";
 import { useTabCommands } from "../../platform/commands.ts";
@@ -18,6 +19,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { useListedRecords } from "../../platform/listed-topics.ts";
 import { whyOnlyLocal } from "./local-question.ts";
 import { OptionsBar } from "./options-bar.tsx";
+import { askToSaveView, showSavedViews } from "./saved-view-dialogs.tsx";
 import { useView, type ViewControl, type ViewParams } from "./use-view.ts";
 import { bindActions } from "./view-actions.ts";
 import { isFilterFailure, ViewNotice } from "./view-notice.tsx";
@@ -58,6 +60,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   const timeZone = useTimeZone();
   const [showRemoved, setShowRemoved] = usePreference("view.showRemoved", true);
   const [showInspector, setShowInspector] = usePreference("view.showInspector", true);
+  const grid = useRef<GridHandle>(null);
   const filterBox = useRef<HTMLDivElement>(null);
   const hasBothFilters = view.localFilter !== "" && query.filter !== "";
   const topicRecords = useListedRecords(connection.id, hasBothFilters ? query.topic : undefined);
@@ -92,7 +95,14 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
       run: () => setShowRemoved(!showRemoved),
     },
   ];
+  const save = (): Promise<void> =>
+    askToSaveView({
+      // The type is spelled out, since the connection that opens it may have another.
+      query: { ...query, messageType: query.messageType || connection.messageType },
+      arrangement: { ...view.arrangement, ...grid.current?.arrangement() },
+    });
   useTabCommands(tab.active, [
+    { id: "view.save", title: "Save this view…", menu: "Topic", icon: BookmarkPlus, run: save },
     { id: "view.filter", title: "Edit the filter", menu: "Topic", shortcut: "Mod+L", run: focusFilter },
     ...panes,
     ...[...viewActions, ...rowActions].map(({ id, label, icon, disabled, run }): Command => ({
@@ -115,6 +125,9 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           ...viewActions,
           "separator",
           ...rowActions,
+          "separator",
+          { label: "Save this view…", icon: BookmarkPlus, run: save },
+          { label: "Saved views…", icon: Bookmark, run: () => showSavedViews(connection) },
           "separator",
           ...panes.map(({ title, run, ...rest }) => ({ ...rest, label: title, run: () => run({}) })),
         ]}
@@ -141,6 +154,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
       <ViewNotice view={view} status={status} />
       <RowsPanel
         rows={{
+          ref: grid,
           tableId,
           label: "Rows",
           layoutKey: `sow:${topicKey}`,

@@ -1,0 +1,94 @@
+import { Download, Trash2, Upload } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { MAX_VIEW_NAME_CHARS, type SavedView } from "../../../shared/contract/saved-views.ts";
+import { Button, IconButton } from "../../ui/button.tsx";
+import { confirm } from "../../ui/confirm.tsx";
+import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { FormDialog } from "../../ui/form-dialog.tsx";
+import { attempt, toast } from "../../ui/toast.tsx";
+import { exportView, forgetView, importView, openSavedView, saveView, useSavedViews } from "./saved-views.ts";
+
+type Unnamed = Omit<SavedView, "name">;
+
+export function askToSaveView(view: Unnamed): Promise<void> {
+  return showDialog((close) => <SaveDialog view={view} close={close} />);
+}
+
+export function showSavedViews(connection: ConnectionInfo): Promise<void> {
+  return showDialog((close) => <ListDialog connection={connection} close={close} />);
+}
+
+function describe({ query, arrangement }: Unnamed): string {
+  const filters = [query.filter && `server: ${query.filter}`, arrangement.where && `local: ${arrangement.where}`];
+  return [query.topic, query.mode, ...filters].filter(Boolean).join(" · ");
+}
+
+function SaveDialog({ view, close }: { readonly view: Unnamed; readonly close: () => void }): ReactNode {
+  const [typed, setTyped] = useState("");
+  const name = typed.trim();
+  const replaced = useSavedViews().find((other) => other.name === name);
+  const save = (): void => {
+    saveView({ ...view, name });
+    toast(`Saved the view "${name}".`, "ok");
+    close();
+  };
+  return (
+    <FormDialog
+      title="Save this view"
+      submitLabel={replaced ? "Replace" : "Save"}
+      isValid={name !== ""}
+      onSubmit={save}
+      onCancel={close}
+    >
+      <TextField
+        label="Name"
+        autoFocus
+        maxLength={MAX_VIEW_NAME_CHARS}
+        value={typed}
+        onChange={setTyped}
+        hint={replaced ? `This replaces: ${describe(replaced)}` : "Keeps the query, filters, sort, columns and summary."}
+      />
+    </FormDialog>
+  );
+}
+
+async function askToForget(view: SavedView): Promise<void> {
+  const question = { title: `Forget "${view.name}"?`, body: <p>{describe(view)}</p>, confirmLabel: "Forget the view" };
+  if (await confirm({ ...question, destructive: true })) forgetView(view);
+}
+
+function ListDialog({ connection, close }: { readonly connection: ConnectionInfo; readonly close: () => void }): ReactNode {
+  const views = useSavedViews();
+  const open = (view: SavedView): void => {
+    openSavedView(connection.id, view);
+    close();
+  };
+  const footer = (
+    <>
+      <Button icon={Upload} onClick={() => attempt(importView)}>
+        Import…
+      </Button>
+      <Button onClick={() => close()}>Done</Button>
+    </>
+  );
+  return (
+    <Dialog title={`Open a saved view on ${connection.profile.name}`} widthPx={600} onClose={() => close()} footer={footer}>
+      {views.length === 0 && <p className="muted">None yet. In a view, choose “Save this view” under More actions.</p>}
+      {views.map((view) => (
+        <div key={view.name} className="row" role="group" aria-label={view.name}>
+          <div className="grow">
+            <div className="truncate">{view.name}</div>
+            <div className="truncate muted" title={describe(view)}>
+              {describe(view)}
+            </div>
+          </div>
+          <Button onClick={() => open(view)}>Open</Button>
+          <IconButton icon={Download} label="Export to a file" onClick={() => attempt(() => exportView(view))} />
+          <IconButton icon={Trash2} label="Forget" onClick={() => askToForget(view)} />
+        </div>
+      ))}
+    </Dialog>
+  );
+}
