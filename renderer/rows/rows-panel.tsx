@@ -97,7 +97,8 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
   const showGroup = (group: string | undefined): void => arrange({ group });
   // A chosen group must not go on hiding rows once its summary has changed or gone.
-  const arrangeSummary = (patch: Arrangement): void => arrange("summary" in patch ? { group: undefined, ...patch } : patch);
+  const arrangeSummary = (patch: Arrangement): void =>
+    arrange("summary" in patch ? { group: undefined, ...patch } : patch);
   const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange: arrangeSummary, showGroup };
   const local = useLocalFilter({ ...slot, provenance, server: props.serverFilter, isOffered: !props.showsAll });
   const onColumnsChange = (next: readonly GridColumn[]): void => {

@@ -131,7 +131,9 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
       ) : (
         <MessageList
           key={list}
-          serverFilter={list === "browse" ? { narrow: (clause) => setParams({ filter: andFilters(filter, clause) }) } : undefined}
+          serverFilter={
+            list === "browse" ? { narrow: (clause) => setParams({ filter: andFilters(filter, clause) }) } : undefined
+          }
           {...{ desk, list, state, active, isSending, isFilterEdited, act, paste, outcome, status }}
         />
       )}

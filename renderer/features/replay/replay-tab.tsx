@@ -92,7 +92,11 @@ export function ReplayTab({
         </Banner>
       ))}
       {request && status ? (
-        <Results key={status.tableId} {...{ replayId, connection, request, status }} onFilter={(filter) => start({ filter })} />
+        <Results
+          key={status.tableId}
+          {...{ replayId, connection, request, status }}
+          onFilter={(filter) => start({ filter })}
+        />
       ) : (
         !request && (
           <Idle

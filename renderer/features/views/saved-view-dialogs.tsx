@@ -48,7 +48,9 @@ function SaveDialog({ view, close }: { readonly view: Unnamed; readonly close: (
         maxLength={MAX_VIEW_NAME_CHARS}
         value={typed}
         onChange={setTyped}
-        hint={replaced ? `This replaces: ${describe(replaced)}` : "Keeps the query, filters, sort, columns and summary."}
+        hint={
+          replaced ? `This replaces: ${describe(replaced)}` : "Keeps the query, filters, sort, columns and summary."
+        }
       />
     </FormDialog>
   );
@@ -59,7 +61,13 @@ async function askToForget(view: SavedView): Promise<void> {
   if (await confirm({ ...question, destructive: true })) forgetView(view);
 }
 
-function ListDialog({ connection, close }: { readonly connection: ConnectionInfo; readonly close: () => void }): ReactNode {
+function ListDialog({
+  connection,
+  close,
+}: {
+  readonly connection: ConnectionInfo;
+  readonly close: () => void;
+}): ReactNode {
   const views = useSavedViews();
   const open = (view: SavedView): void => {
     openSavedView(connection.id, view);
@@ -74,7 +82,12 @@ function ListDialog({ connection, close }: { readonly connection: ConnectionInfo
     </>
   );
   return (
-    <Dialog title={`Open a saved view on ${connection.profile.name}`} widthPx={600} onClose={() => close()} footer={footer}>
+    <Dialog
+      title={`Open a saved view on ${connection.profile.name}`}
+      widthPx={600}
+      onClose={() => close()}
+      footer={footer}
+    >
       {views.length === 0 && <p className="muted">None yet. In a view, choose “Save this view” under More actions.</p>}
       {views.map((view) => (
         <div key={view.name} className="row" role="group" aria-label={view.name}>

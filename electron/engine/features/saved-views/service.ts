@@ -19,7 +19,10 @@ export function savedViewService(): Handlers<typeof savedViewCalls> {
       } catch (error) {
         throw error instanceof AmmeterError ? error : fileError("read", path, error);
       }
-      throw new AmmeterError("bad-file", `${path} is not a saved view: it is over ${formatBytes(MAX_VIEW_FILE_BYTES)}.`);
+      throw new AmmeterError(
+        "bad-file",
+        `${path} is not a saved view: it is over ${formatBytes(MAX_VIEW_FILE_BYTES)}.`,
+      );
     },
   };
 }
