@@ -1,6 +1,7 @@
 // Each message type against JSON with the same fields, in a table fed with frames. There is no socket and no window,
 // whose costs are the same for each byte of every type. Every result is checked against a plain list of prices.
 import { deepStrictEqual, strictEqual } from "node:assert";
+import { execFileSync } from "node:child_process";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { encodeFrame, encodeSowBatch, MessageCursor, PREFIX_BYTES } from "../../electron/amps/wire/index.ts";
@@ -15,6 +16,7 @@ const { values: flags } = parseArgs({
   options: {
     rows: { type: "string", default: "50000" },
     runs: { type: "string", default: "3" },
+    measure: { type: "string" },
     only: { type: "string", default: TYPES.join() },
   },
 });
@@ -114,24 +116,37 @@ async function leastCosts(type: BenchType, width: number): Promise<Costs> {
 }
 
 function against(cost: number, base: number, target: number): string {
-  return `${cost.toFixed(2)} (${(cost / base).toFixed(1)}×${cost / base > target ? ", NO" : ""})`;
+  return `${cost.toFixed(2)} (${(cost / base).toFixed(2)}×${cost / base > target ? ", NO" : ""})`;
 }
 
-console.log(
-  `${formatCount(ROWS)} rows${ROWS < 1e6 ? ", although the targets are for a million (--rows 1000000)" : ""}. ` +
-    `Microseconds of CPU time for each row, the least of ${RUNS} runs. ` +
-    `The targets are ${TARGET_RATIO}× JSON, and for the filter 1× the type's own sort.`,
-);
-for (const width of [10, 60]) {
-  const lines = [[`${width} fields`, "Load", "Sort", "Sorted update", "Local filter, against the sort"]];
-  let json: Costs | undefined;
-  for (const type of types) {
-    const costs = await leastCosts(type, width);
-    const base = (json ??= costs);
-    const compared = (["load", "sort", "updates"] as const).map((step) =>
-      against(costs[step], base[step], TARGET_RATIO),
-    );
-    lines.push([type, ...compared, against(costs.filter, costs.sort, 1)]);
-  }
-  console.log(`\n${markdownTable(lines)}`);
+/** In one process, the first type would have code that was compiled for it alone, and the others would not. */
+function costsInOwnProcess(type: BenchType, width: number): Costs {
+  const args = [...process.execArgv, ...process.argv.slice(1), `--measure=${type}:${width}`];
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: "utf8" })) as Costs;
 }
+
+function report(): void {
+  console.log(
+    `${formatCount(ROWS)} rows${ROWS < 1e6 ? ", although the targets are for a million (--rows 1000000)" : ""}. ` +
+      `Microseconds of CPU time for each row, the least of ${RUNS} runs. ` +
+      `The targets are ${TARGET_RATIO}× JSON, and for the filter 1× the type's own sort.`,
+  );
+  for (const width of [10, 60]) {
+    const lines = [[`${width} fields`, "Load", "Sort", "Sorted update", "Local filter, against the sort"]];
+    let json: Costs | undefined;
+    for (const type of types) {
+      const costs = costsInOwnProcess(type, width);
+      const base = (json ??= costs);
+      const compared = (["load", "sort", "updates"] as const).map((step) =>
+        against(costs[step], base[step], TARGET_RATIO),
+      );
+      lines.push([type, ...compared, against(costs.filter, costs.sort, 1)]);
+    }
+    console.log(`\n${markdownTable(lines)}`);
+  }
+}
+
+if (flags.measure) {
+  const [type, width] = flags.measure.split(":");
+  console.log(JSON.stringify(await leastCosts(type as BenchType, Number(width))));
+} else report();

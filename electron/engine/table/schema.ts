@@ -21,10 +21,10 @@ import { shapeOf } from "./json-scan.ts";
 import type { MetaColumn } from "./message.ts";
 import type { PendingRecord } from "./pending-record.ts";
 import type { Records } from "./records.ts";
-import { BodyScan, scalarFound, type RecordFinder } from "./scanners/body-scan.ts";
-import { firstFields, partialTree, repeatedFields, type PartialTree } from "./scanners/named-fields.ts";
+import { BodyScan, numberFound, scalarFound, type RecordFinder } from "./scanners/body-scan.ts";
+import { firstFields, NamedFields, repeatedFields } from "./scanners/named-fields.ts";
 import type { Finding } from "./scanners/scanner.ts";
-import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumberFound, type SortKey } from "./sort-key.ts";
+import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumber, type SortKey } from "./sort-key.ts";
 import type { Templates } from "./templates.ts";
 
 const MAX_KNOWN_SHAPES = 100_000;
@@ -240,10 +240,9 @@ export class Schema {
     const read = (row: number): SortKey => {
       const finding = find(records.open(row));
       const { serial, bytes } = records;
-      return (
-        keyOfNumberFound(row, serial, finding, bytes) ??
-        keyOfCell(row, serial, this.#valueFound(finding, records, columnId))
-      );
+      const number = numberFound(finding, bytes);
+      if (Number.isFinite(number)) return keyOfNumber(row, serial, number);
+      return keyOfCell(row, serial, this.#valueFound(finding, records, columnId));
     };
     const steps = columnId.startsWith("/") ? stepsOfId(columnId) : [];
     if (this.#format !== "json" || steps.length === 0 || steps.some((step) => step.repeat > 0)) return read;
@@ -254,25 +253,25 @@ export class Schema {
     return (row) => fromJson(row) ?? read(row);
   }
 
-  /** Reads the open record as a tree in which a filter finds, at these paths, what it would in the whole one. */
-  treeReader(paths: readonly (readonly string[])[]): (record: Records) => FieldNode | undefined {
+  /** For each open record, the fields that a filter finds at these paths. Undefined if it takes the decoder to tell. */
+  namedFieldsReader(paths: readonly (readonly string[])[]): (record: Records) => NamedFields | undefined {
     const format = this.#format;
     if (format !== "fix" && format !== "nvfix" && format !== "xml") {
       const fields = firstFields(paths);
-      const read = fields && partialTree(this.#scan, fields);
-      return (record) => read?.(record) ?? this.treeOf(record);
+      const first = fields && NamedFields.of(this.#scan, fields);
+      return () => first;
     }
     // The columns tell which repeats there are to look for, as long as they cover the record.
-    let read: PartialTree | undefined;
+    let named: NamedFields | undefined;
     let columnCount = -1;
     return (record) => {
-      if (this.#namesLeftOut.size > 0 || !this.#isAccepted(record)) return this.treeOf(record);
+      if (this.#namesLeftOut.size > 0 || !this.#isAccepted(record)) return undefined;
       if (columnCount !== this.#fields.size) {
         const columns = Array.from(this.#fields.values(), (field) => field.steps);
-        read = partialTree(this.#scan, repeatedFields(paths, columns));
+        named = NamedFields.of(this.#scan, repeatedFields(paths, columns));
         columnCount = columns.length;
       }
-      return read?.(record) ?? this.treeOf(record);
+      return named;
     };
   }
 

@@ -2,7 +2,6 @@ import type { Cell } from "../../../shared/contract/table.ts";
 import { compareNumberText } from "../../../shared/message-types/index.ts";
 import { findValue, hasEscape, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
 import type { Records } from "./records.ts";
-import { found, type Finding } from "./scanners/scanner.ts";
 import { located, Template } from "./templates.ts";
 
 /** Kinds of value in ascending order. The last two stay last when the order is reversed. */
@@ -56,12 +55,9 @@ export function keyOfArrival(row: number, serial: number): SortKey {
   return new SortKey(row, serial, Rank.number, serial, "");
 }
 
-/** The key of a number that a scanner has just found, made without its text. Undefined for anything else. */
-export function keyOfNumberFound(row: number, serial: number, finding: Finding, bytes: Buffer): SortKey | undefined {
-  let number = NaN;
-  if (finding === "text") number = shortNumberAt(bytes, found.start, found.end, true);
-  else if (finding === "integer" || finding === "float") number = found.number;
-  return Number.isFinite(number) ? new SortKey(row, serial, Rank.number, number, "") : undefined;
+/** For a number that its double tells from any other. */
+export function keyOfNumber(row: number, serial: number, number: number): SortKey {
+  return new SortKey(row, serial, Rank.number, number, "");
 }
 
 /** Reads keys straight from stored JSON. The reader gives undefined where only the decoder can tell. */
@@ -88,7 +84,7 @@ function keyOfString(row: number, serial: number, bytes: Buffer, start: number, 
 
 function keyOfWord(row: number, serial: number, bytes: Buffer, start: number, end: number): SortKey | undefined {
   const number = shortNumberAt(bytes, start, end);
-  if (!Number.isNaN(number)) return new SortKey(row, serial, Rank.number, number, "");
+  if (!Number.isNaN(number)) return keyOfNumber(row, serial, number);
   const text = bytes.toString("latin1", start, wordEnd(bytes, start, end));
   if (text === "") return undefined;
   const kind = text === "null" ? "null" : text === "true" || text === "false" ? "boolean" : "number";

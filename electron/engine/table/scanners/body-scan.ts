@@ -2,7 +2,7 @@ import { FIX_DELIMITER } from "../../../../shared/message-types/fix.ts";
 import { FALSE, floatText, NULL, TRUE } from "../../../../shared/message-types/index.ts";
 import type { BodyFormat, DecodeOptions, Scalar, Step } from "../../../../shared/message-types/index.ts";
 import { findValue, hasEscape, isSoundJson, MAX_SCANNED_DEPTH, NOT_THERE } from "../json-scan.ts";
-import { stringEnd, UNSURE, wordEnd } from "../json-scan.ts";
+import { shortNumberAt, stringEnd, UNSURE, wordEnd } from "../json-scan.ts";
 import type { Records } from "../records.ts";
 import { located, Template } from "../templates.ts";
 import { MsgpackScanner } from "./msgpack.ts";
@@ -95,6 +95,12 @@ function jsonValue(bytes: Buffer, start: number, end: number, isQuoted: boolean)
   return bytes[start] === 0x5b || bytes[start] === 0x7b ? "unsure" : foundBytes("word", start, end);
 }
 
+/** What was just found in `bytes`, without making its text. NaN unless a double tells it from any other number. */
+export function numberFound(finding: Finding, bytes: Buffer): number {
+  if (finding === "text" || finding === "word") return shortNumberAt(bytes, found.start, found.end, true);
+  return finding === "integer" || finding === "float" ? found.number : NaN;
+}
+
 const JSON_WORDS: Readonly<Partial<Record<number, Scalar>>> = { 0x74: TRUE, 0x66: FALSE, 0x6e: NULL };
 
 /** What was just found in `bytes`, as the decoder would give it. Undefined where only the decoder can tell. */
@@ -119,7 +125,7 @@ export function scalarFound(finding: Finding, bytes: Buffer): Scalar | undefined
 }
 
 /** Undefined if the bytes may not be UTF-8, for which each message type has rules of its own. */
-function textFound(bytes: Buffer): string | undefined {
+export function textFound(bytes: Buffer): string | undefined {
   const { start, end } = found;
   if (end - start <= MAX_JOINED_CHARS) {
     let joined = "";

@@ -1,6 +1,7 @@
 import { stepText, XML_TEXT, type Entry, type FieldNode, type Step } from "../../../../shared/message-types/index.ts";
 import type { Records } from "../records.ts";
-import { scalarFound, type BodyScan } from "./body-scan.ts";
+import { scalarFound, type BodyScan, type RecordFinder } from "./body-scan.ts";
+import type { Finding } from "./scanner.ts";
 
 /** Past this many, decoding a body once is faster than looking for each. */
 const MAX_NAMED_FIELDS = 12;
@@ -29,21 +30,34 @@ function compareSteps(a: readonly Step[], b: readonly Step[]): number {
   return a.length - b.length;
 }
 
-/** Gives the open record as a tree of just these fields, or undefined where only the decoder can tell. */
-export type PartialTree = (record: Records) => FieldNode | undefined;
+/** The fields that a filter names, each with the means to find it. */
+export class NamedFields {
+  private constructor(
+    private readonly fields: readonly Step[][],
+    private readonly finders: readonly RecordFinder[],
+  ) {}
 
-export function partialTree(scan: BodyScan, fields: readonly Step[][]): PartialTree | undefined {
-  if (fields.length > MAX_NAMED_FIELDS) return undefined;
-  const finders = fields.flatMap((steps) => scan.finder(steps) ?? []);
-  if (finders.length < fields.length) return undefined;
-  return (record) => {
+  /** Undefined if only the decoder can read them. */
+  static of(scan: BodyScan, fields: readonly Step[][]): NamedFields | undefined {
+    if (fields.length > MAX_NAMED_FIELDS) return undefined;
+    const finders = fields.flatMap((steps) => scan.finder(steps) ?? []);
+    return finders.length === fields.length ? new NamedFields(fields, finders) : undefined;
+  }
+
+  /** Looks for the field in the open record, if there is just one. */
+  findOnly(record: Records): Finding {
+    return this.finders.length === 1 ? this.finders[0](record) : "unsure";
+  }
+
+  /** The open record as a tree of just these fields, or undefined where only the decoder can tell. */
+  treeOf(record: Records): FieldNode | undefined {
     const entries: Entry[] = [];
-    for (let index = 0; index < finders.length; index++) {
-      const finding = finders[index](record);
+    for (let index = 0; index < this.finders.length; index++) {
+      const finding = this.finders[index](record);
       if (finding === "absent") continue;
       let value: FieldNode | undefined = scalarFound(finding, record.bytes);
       if (!value) return undefined;
-      const steps = fields[index];
+      const steps = this.fields[index];
       // Each field gets a branch of its own, and `repeats` makes a filter look in all of them.
       for (let depth = steps.length - 1; depth > 0; depth--) {
         value = { kind: "object", entries: [{ name: steps[depth].name, value }], repeats: true };
@@ -51,5 +65,5 @@ export function partialTree(scan: BodyScan, fields: readonly Step[][]): PartialT
       entries.push({ name: steps[0].name, value });
     }
     return { kind: "object", entries, repeats: true };
-  };
+  }
 }

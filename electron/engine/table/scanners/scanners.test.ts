@@ -92,6 +92,11 @@ const PATHS = [
 ];
 const FILTERS = [
   ...PATHS.flatMap((path) => [`${path} = 7`, `${path} IS NULL`, `${path}[1] > 0`, `${path} < 'x'`]),
+  ...["/a", "/c", "/448", "/n/a"].flatMap((path) => [
+    `${path} NOT BETWEEN 0.1 AND 7`,
+    `(${path} > 0 AND ${path} <= 1.5) OR ${path} >= 9007199254740993`,
+    `${path} != 0.1 AND ${path} < 300`,
+  ]),
   "/a = /c OR /n/a = /n/b OR /1 = /11 OR /n/ab = /n/a",
 ].map(compileFilter);
 
