@@ -18,6 +18,7 @@ import { replayService } from "./features/replay/service.ts";
 import { savedViewService } from "./features/saved-views/service.ts";
 import { settingsService } from "./features/settings/service.ts";
 import { storesService } from "./features/stores/service.ts";
+import { summaryService } from "./features/summary/service.ts";
 import { tableService } from "./features/grid/service.ts";
 import { topicsService } from "./features/topics/service.ts";
 import { traceService } from "./features/trace/service.ts";
@@ -44,6 +45,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...savedViewService(),
     ...settingsService(engine),
     ...storesService(engine),
+    ...summaryService(engine),
     ...tableService(engine),
     ...topicsService(engine),
     ...traceService(engine),

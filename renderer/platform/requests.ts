@@ -9,7 +9,10 @@ import type { ArgsOf } from "../../shared/contract/rpc.ts";
 import type { ViewContext } from "./feature.ts";
 
 /** Any table of messages. The engine knows where its rows came from. */
-export type ExportSource = Pick<ViewContext, "tableId" | "selection">;
+export type ExportSource = Pick<ViewContext, "tableId" | "selection"> & {
+  /** The table is a summary, whose rows are groups and not messages. */
+  readonly isSummary?: boolean;
+};
 
 /** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
 export interface Requests {

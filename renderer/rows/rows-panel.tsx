@@ -14,7 +14,8 @@ import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
-import { SummaryButton, SummaryPane, type SummarySlot } from "./summary/slot.tsx";
+import { SummaryButton, summaryMenu, type SummarySlot } from "./summary/slot.tsx";
+import { SummaryPane } from "./summary/summary-pane.tsx";
 import "./rows-panel.css";
 
 const INSPECTOR_PERCENT = 28;
@@ -113,7 +114,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
         {...rows}
         {...{ paused, onColumnsChange }}
         own={{ ...arrangement, onChange: arrange }}
-        columnMenu={local.columnMenu}
+        columnMenu={(column) => [...local.columnMenu(column), ...(props.showsAll ? [] : summaryMenu(slot, column))]}
         rowMenu={(target) => [...(rows.rowMenu?.(target) ?? []), ...local.columnMenu(target.column)]}
         onSelectionChange={selectIn(rows.tableId)}
       />
@@ -144,7 +145,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           secondPercent={detail.own?.percent ?? INSPECTOR_PERCENT}
         >
           <Split id="summary" orientation="vertical" secondPercent={ROWS_UNDER_SUMMARY_PERCENT}>
-            {arrangement.summary !== undefined && <SummaryPane {...slot} />}
+            {arrangement.summary !== undefined && <SummaryPane {...slot} request={arrangement.summary} />}
             {lists}
           </Split>
           {!detail.hidden && pane}

@@ -37,5 +37,7 @@ export const arrangementSchema = z.object({
   group: z.string().optional(),
   /** Absent while the rows are not summarised. */
   summary: summaryRequestSchema.optional(),
+  /** The summary's own sort and layout, and the name of the aggregate that is drawn as bars. */
+  summaryLook: z.object({ sort: sortListSchema, layout: layoutSchema, bars: z.string() }).partial().optional(),
 });
 export type Arrangement = z.output<typeof arrangementSchema>;

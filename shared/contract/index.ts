@@ -16,6 +16,7 @@ import { replayCalls } from "./replay.ts";
 import { savedViewCalls } from "./saved-views.ts";
 import { settingsCalls } from "./settings.ts";
 import { storesCalls } from "./stores.ts";
+import { summaryCalls } from "./summary.ts";
 import { tableCalls } from "./table.ts";
 import { topicsCalls } from "./topics.ts";
 import { traceCalls } from "./trace.ts";
@@ -42,6 +43,7 @@ export const engineCalls = {
   ...savedViewCalls,
   ...settingsCalls,
   ...storesCalls,
+  ...summaryCalls,
   ...tableCalls,
   ...topicsCalls,
   ...traceCalls,

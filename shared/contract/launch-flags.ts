@@ -9,19 +9,33 @@ export interface LaunchFlags {
   where?: string;
   /** Such as `-px,id`. */
   sort?: string;
+  groupBy?: string;
+  splitBy?: string;
+  /** Such as `count,sum(qty)`. */
+  aggregate?: string;
   admin?: string;
   live?: boolean;
   readOnly?: boolean;
 }
 
-const VALUE_FLAGS = ["connect", "topic", "filter", "where", "sort", "admin"] as const;
+const VALUE_FLAGS = [
+  "connect",
+  "topic",
+  "filter",
+  "where",
+  "sort",
+  "groupBy",
+  "splitBy",
+  "aggregate",
+  "admin",
+] as const;
 
 /** Picks our flags out of a command line that also carries Electron's and Chromium's. */
 export function parseLaunchFlags(argv: readonly string[]): LaunchFlags {
   const flags: LaunchFlags = {};
   for (let index = 0; index < argv.length; index++) {
     const [, name, inline] = /^--?([a-z-]+)(?:=(.*))?$/s.exec(argv[index]) ?? [];
-    const valueFlag = VALUE_FLAGS.find((flag) => flag === name);
+    const valueFlag = VALUE_FLAGS.find((flag) => flag.replace("By", "-by") === name);
     if (valueFlag) {
       const value = inline ?? argv[++index];
       if (value === undefined) throw new AmmeterError("usage", `--${name} needs a value.`);

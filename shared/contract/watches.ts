@@ -3,7 +3,9 @@ import { FIGURES, figureSchema, figureTitle, formatFigure } from "../amps/figure
 import { viewQuerySchema } from "../amps/view-query.ts";
 import { plural } from "../base/format.ts";
 import { decodingSchema } from "../message-types/decoding.ts";
+import { isNumberText } from "../message-types/numbers.ts";
 import { call, watch } from "./rpc.ts";
+import { aggregateSchema, summaryRequestSchema } from "./summary.ts";
 
 /** The rows that a watch follows. It is a copy of a view's query, so later changes to that view do not touch it. */
 export const watchedQuerySchema = viewQuerySchema.extend({ decoding: decodingSchema.optional() });
@@ -23,6 +25,17 @@ export const conditionSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("silence"), ...onRows, seconds: z.number().positive() }),
   z.object({ kind: z.literal("row-count"), ...onRows, limit: z.number() }),
   z.object({
+    kind: z.literal("group"),
+    ...onRows,
+    /** The view's local filter. */
+    where: z.string().optional(),
+    groupBy: summaryRequestSchema.shape.groupBy,
+    aggregate: aggregateSchema,
+    direction: z.enum(["above", "below"]),
+    /** Text, so that it keeps every digit. */
+    limit: z.string().refine(isNumberText, "It must be a number."),
+  }),
+  z.object({
     kind: z.literal("figure"),
     profileId,
     figure: figureSchema,
@@ -35,6 +48,7 @@ export const conditionSchema = z.discriminatedUnion("kind", [
 
 export type Condition = z.output<typeof conditionSchema>;
 export type RowsCondition = Extract<Condition, { query: WatchedQuery }>;
+export type GroupCondition = Extract<Condition, { kind: "group" }>;
 
 export const watchSchema = z.object({
   id: z.string(),
@@ -87,6 +101,12 @@ export function describeCondition(condition: Condition): string {
       return `No update on ${describeRows(condition.query)} for ${formatFigure(condition.seconds, "seconds")}`;
     case "row-count":
       return `${describeRows(condition.query)} has more than ${plural(condition.limit, "row")}`;
+    case "group": {
+      const { query, where, groupBy, aggregate, direction, limit } = condition;
+      const rows = describeRows(query) + (where ? ` (then where ${where})` : "");
+      const groups = groupBy.length > 0 ? ` for some ${groupBy.map((id) => id.replace(/^\//, "")).join(", ")}` : "";
+      return `${aggregate.name} of ${rows} is ${direction} ${limit}${groups}`;
+    }
     case "figure": {
       const { figure, direction, limit } = condition;
       return `${figureTitle(figure)} is ${direction} ${formatFigure(limit, FIGURES[figure.name].unit)}`;

@@ -53,16 +53,18 @@ interface ExportDialogProps {
 }
 
 function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogProps): ReactNode {
-  const { tableId, selection } = source;
+  const { tableId, selection, isSummary } = source;
   const { value: provenance, failure } = useWatch("table.provenance", { tableId });
-  const topic = provenance?.source?.topic ?? "rows";
+  const topic = `${provenance?.source?.topic ?? "rows"}${isSummary ? " summary" : ""}`;
   const [scope, setScope] = useState(initialScope);
   const [storedFormat, setFormat] = usePreference<ExportFormat>("export.format", "csv");
   const [withFacts, setWithFacts] = usePreference("export.withFacts", false);
   const [byteOrderMark, setByteOrderMark] = usePreference("export.byteOrderMark", false);
-  const format = EXPORT_FORMATS.includes(storedFormat) ? storedFormat : "csv";
+  const formats: readonly ExportFormat[] = isSummary ? ["csv", "jsonl"] : EXPORT_FORMATS;
+  const format = formats.includes(storedFormat) ? storedFormat : "csv";
 
-  const allRows = provenance?.localFilter ? "The rows that the local filter shows" : "The whole view";
+  const shownRows = provenance?.localFilter ? "The rows that the local filter shows" : "The whole view";
+  const allRows = isSummary ? "Every group" : shownRows;
   const holdsFacts = format === "csv" || format === "jsonl";
   const caveats = provenance ? caveatsFor(provenance, scope) : [];
 
@@ -110,10 +112,10 @@ function ExportDialog({ source, initialScope, areRemoved, close }: ExportDialogP
         hint={FORMATS[format].hint}
         value={format}
         onChange={setFormat}
-        options={EXPORT_FORMATS.map((value) => ({ value, label: FORMATS[value].label }))}
+        options={formats.map((value) => ({ value, label: FORMATS[value].label }))}
       />
       {areRemoved && !holdsFacts && <Banner tone="warn">This format cannot say why or when a row left.</Banner>}
-      {!areRemoved && holdsFacts && (
+      {!areRemoved && !isSummary && holdsFacts && (
         <Checkbox label="Add each row's topic, SOW key and time" checked={withFacts} onChange={setWithFacts} />
       )}
       {format === "csv" && (

@@ -1,4 +1,6 @@
 import { useState, type ReactNode } from "react";
+import { z } from "zod";
+import { arrangementSchema, type Arrangement } from "../../../shared/contract/arrangement.ts";
 import { watchedQuerySchema, type Condition, type RowsCondition } from "../../../shared/contract/watches.ts";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { compileFilter } from "../../../shared/filter/index.ts";
@@ -9,6 +11,7 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt } from "../../ui/toast.tsx";
+import { GroupFields, groupCondition, type GroupChoices } from "./group-fields.tsx";
 import { addWatch, parseLimit } from "./watches.ts";
 
 const KINDS = [
@@ -16,14 +19,16 @@ const KINDS = [
   { value: "silence", label: "no update has come for a time" },
   { value: "row-count", label: "it has more than a number of rows" },
 ] as const;
+const GROUP_KIND = { value: "group", label: "a group of its summary passes a limit" } as const;
 
-type Kind = (typeof KINDS)[number]["value"];
+type Kind = RowsCondition["kind"];
 
 type Rows = Pick<RowsCondition, "profileId" | "query" | "allowLarge">;
 
 interface ViewDialogProps {
   readonly server: string;
   readonly rows: Rows;
+  readonly arrangement: Arrangement;
   readonly isProduction: boolean;
   readonly close: () => void;
 }
@@ -33,13 +38,20 @@ export function watchView(view: ViewContext): Promise<void> {
   // The type is spelled out, so that the watch stays on this topic if the profile's own type is changed.
   const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType, filter: view.filter };
   const { id: profileId, name: server, environment } = view.connection.profile;
+  const arrangement = z.object({ arrangement: arrangementSchema }).safeParse(tab?.params).data?.arrangement ?? {};
   return showDialog((close) => (
-    <ViewDialog server={server} rows={{ profileId, query }} isProduction={environment === "production"} close={close} />
+    <ViewDialog
+      server={server}
+      rows={{ profileId, query }}
+      arrangement={arrangement}
+      isProduction={environment === "production"}
+      close={close}
+    />
   ));
 }
 
 /** The condition, or what is wrong with the text. */
-function conditionOf(kind: Kind, text: string, rows: Rows): Condition | string {
+function conditionOf(kind: Exclude<Kind, "group">, text: string, rows: Rows): Condition | string {
   const limit = parseLimit(text);
   if (kind === "silence") return limit ? { kind, ...rows, seconds: limit } : "Type a number above 0.";
   if (kind === "row-count") return limit === undefined ? "Type a number." : { kind, ...rows, limit };
@@ -50,11 +62,14 @@ function conditionOf(kind: Kind, text: string, rows: Rows): Condition | string {
   }
 }
 
-function ViewDialog({ server, rows, isProduction, close }: ViewDialogProps): ReactNode {
-  const [kind, setKind] = useState<Kind>("row");
-  const [texts, setTexts] = useState<Record<Kind, string>>({ row: "", silence: "30", "row-count": "1000" });
+function ViewDialog({ server, rows, arrangement, isProduction, close }: ViewDialogProps): ReactNode {
+  const [kind, setKind] = useState<Kind>(arrangement.summary ? "group" : "row");
+  const [texts, setTexts] = useState({ row: "", silence: "30", "row-count": "1000" });
+  const [group, setGroup] = useState<GroupChoices>({ direction: "above", limit: "1000" });
   const [allowLarge, setAllowLarge] = useState(false);
-  const condition = conditionOf(kind, texts[kind], allowLarge ? { ...rows, allowLarge } : rows);
+  const watched = allowLarge ? { ...rows, allowLarge } : rows;
+  const condition =
+    kind === "group" ? groupCondition(group, arrangement, watched) : conditionOf(kind, texts[kind], watched);
   const problem = typeof condition === "string" ? condition : undefined;
   const setText = (text: string): void => setTexts((old) => ({ ...old, [kind]: text }));
   const submit = async (): Promise<void> => {
@@ -71,16 +86,19 @@ function ViewDialog({ server, rows, isProduction, close }: ViewDialogProps): Rea
       submitLabel="Watch"
       isValid={!problem}
     >
-      <Select
+      <Select<Kind>
         label="Tell me when"
-        options={KINDS}
+        options={arrangement.summary ? [GROUP_KIND, ...KINDS] : KINDS}
         value={kind}
         onChange={(next) => {
           setKind(next);
           setTexts({ ...texts, row: "" });
         }}
       />
-      {kind === "row" ? (
+      {kind === "group" && (
+        <GroupFields arrangement={arrangement} value={group} onChange={setGroup} problem={problem} />
+      )}
+      {kind === "row" && (
         <FilterBox
           label="Row filter"
           placeholder="such as /qty > 1000"
@@ -89,7 +107,8 @@ function ViewDialog({ server, rows, isProduction, close }: ViewDialogProps): Rea
           onChange={setText}
           onApply={() => attempt(submit)}
         />
-      ) : (
+      )}
+      {(kind === "silence" || kind === "row-count") && (
         <TextField
           label={kind === "silence" ? "Seconds" : "Rows"}
           inputMode="decimal"

@@ -3,6 +3,7 @@ import { rm, stat, writeFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { concatBytes, toBytes } from "../../../../shared/base/bytes.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import { formatIsoTime, nowMicros } from "../../../../shared/base/time.ts";
 import {
@@ -18,11 +19,14 @@ import { inSlices, throwIfCancelled } from "../../base/slices.ts";
 import { SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
 import { Exporter } from "../../formats/output/exporter.ts";
 import type { Snapshot } from "../../table/rows.ts";
+import { SummaryRows } from "../../table/summary/summary-rows.ts";
 import type { Table } from "../../table/table.ts";
 
-/** The rows of a paused grid, to be exported in place of the table's. */
+type StillRows = Snapshot | SummaryRows;
+
+/** The rows of a paused grid or of a summary, to be exported in place of the table's. */
 interface PausedRows {
-  readonly rows: Snapshot;
+  readonly rows: StillRows;
   hold(): () => void;
 }
 
@@ -32,7 +36,7 @@ export interface ExportWork extends Partial<JobContext> {
 
 interface Writing {
   readonly request: ExportRequest;
-  readonly rows: Snapshot;
+  readonly rows: StillRows;
   readonly count: number;
   /** The position in `rows` of the nth row to export. */
   readonly indexAt: (nth: number) => number;
@@ -53,6 +57,18 @@ export function exportJob(table: Table, request: ExportRequest, paused?: PausedR
     run: (context) => exportTable(table, request, { ...context, paused }),
     ending: (result) => ({ state: "done", summary: describeExport(result, path), path }),
     stoppedSummary: NO_FILE_WRITTEN,
+  };
+}
+
+/** Exports a table's groups, and tells what their figures leave out. */
+export function summaryExportJob(table: Table, request: ExportRequest, rows: SummaryRows): JobSpec<ExportResult> {
+  const job = exportJob(table, request, { rows, hold: () => () => rows.release() });
+  return {
+    ...job,
+    async run(context) {
+      const result = await job.run(context);
+      return { ...result, notes: rows.notices.filter((notice) => !result.caveats.includes(notice)) };
+    },
   };
 }
 
@@ -90,7 +106,7 @@ export async function exportTable(table: Table, request: ExportRequest, work: Ex
 }
 
 /** In the grid's order, without the keys whose rows have left. */
-async function positionsOf(keys: readonly string[], rows: Snapshot, signal?: AbortSignal): Promise<number[]> {
+async function positionsOf(keys: readonly string[], rows: StillRows, signal?: AbortSignal): Promise<number[]> {
   const positions: number[] = [];
   await inSlices(keys.length, (nth) => void positions.push(rows.indexOf(keys[nth])), { signal });
   return positions.filter((index) => index >= 0).sort((a, b) => a - b);
@@ -106,7 +122,8 @@ function caveatsOf(provenance: Provenance, keys: readonly string[] | undefined, 
 async function writeRecords({ request, rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
   const format = request.format as "csv" | "jsonl" | "raw";
   // With no rows the header names the fields that the table has seen or, if it has seen none, the facts.
-  const fields = count === 0 ? rows.columns.filter(({ meta }) => !meta) : [];
+  const seenFields = count === 0 ? rows.columns.filter(({ meta }) => !meta) : [];
+  const fields = rows instanceof SummaryRows ? rows.fields : seenFields;
   const hasFacts = format !== "raw" && (request.withFacts || (count === 0 && fields.length === 0));
   const facts = hasFacts ? rows.columns.filter(({ id, meta }) => meta && !PROBLEM_COLUMNS.has(id)) : [];
   const factIds = facts.map(({ id }) => id);
@@ -155,6 +172,7 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
 }
 
 async function writeMessages({ rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
+  if (rows instanceof SummaryRows) throw new AmmeterError("not-records", "A summary holds no messages to save.");
   const { server = "", topic = "" } = rows.provenance.source ?? {};
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
   try {

@@ -5,6 +5,7 @@ import { compileFilter, unanswerableCalls } from "../../../../shared/filter/inde
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { cannotTell, found, type Observation } from "./alarm.ts";
+import { groupProbe } from "./group-probe.ts";
 import { RowMatcher } from "./row-matcher.ts";
 import { WatchedRows, type RowServices, type RowsState } from "./watched-rows.ts";
 
@@ -77,6 +78,7 @@ function figureProbe(
 }
 
 export function rowsProbe(condition: RowsCondition, rows: { readonly state: RowsState }, signal: AbortSignal): Probe {
+  if (condition.kind === "group") return groupProbe(condition, rows, signal);
   const filter = condition.kind === "row" ? compileFilter(condition.filter) : undefined;
   const unanswerable = filter ? unanswerableCalls(filter, ROW_FACTS) : [];
   if (unanswerable.length > 0) {

@@ -42,6 +42,7 @@ export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
     "watches.add"({ server, condition }) {
       // A bad filter is refused here, where the operator can still correct it.
       if (condition.kind === "row") compileFilter(condition.filter);
+      if (condition.kind === "group" && condition.where) compileFilter(condition.where);
       const watch = { id: randomUUID(), server, condition };
       file.save([...watches.all, watch]);
       watches.start(watch);

@@ -119,6 +119,20 @@ test("silence is told only on live rows, and those only once a subscription is s
   await expect.poll(() => status().state).toBe("raised");
 });
 
+test("a summary's group is compared with its limit exactly", async () => {
+  const { table, put } = newTable();
+  const sum = { name: "sum(id)", measure: "sum", columnId: "/id" };
+  const terms = { where: "/id < 1", groupBy: ["/state"], aggregate: sum, direction: "above", limit: "0.3" };
+  const condition = conditionSchema.parse(onOrders({ kind: "group", ...terms }));
+  const probe = rowsProbe(condition, { state: { name: "live", table, isTail: false } }, signal);
+  [0.1, 0.2, 5].forEach((id) => put(id, "stuck"));
+  expect(await probe()).toEqual(found(false, "No group is above 0.3."));
+  put(1e-20, "stuck");
+  expect(await probe()).toEqual(found(true, "1 group is above 0.3. stuck: 0.30000000000000000001."));
+  table.dropped++;
+  expect(await probe()).toEqual(cannotTell("Some of its rows were dropped at a limit."));
+});
+
 test("a watch on a queue takes nothing, even where the topic was once agreed to", async () => {
   const { add, subscriptions } = await startWatching({ queues: [{ name: "jobs" }] }, { agreedTopics: ["jobs"] });
   const { status } = await add(onOrders({ kind: "row-count", limit: 0 }, { topic: "jobs" }));

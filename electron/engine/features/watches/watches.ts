@@ -79,7 +79,8 @@ export class Watches {
   #tell({ server, condition }: Watch, title: string, { state, detail }: WatchStatus): void {
     if (state === "raised") {
       // A row's contents would otherwise stay on a locked screen, and in the desktop's history.
-      return this.news.emit({ title, body: condition.kind === "row" ? "See Watches for the row." : detail });
+      const namesRows = condition.kind === "row" || condition.kind === "group";
+      return this.news.emit({ title, body: namesRows ? `See Watches for the ${condition.kind}.` : detail });
     }
     if (Date.now() - (this.#outageToldMs.get(server) ?? 0) < ONE_OUTAGE_MS) return;
     this.#outageToldMs.set(server, Date.now());

@@ -53,6 +53,12 @@ export class GroupLens<Kept extends Tally> implements Follower {
     return inSlices(this.rows.records.rowLimit, count, work);
   }
 
+  /** One of a group's rows. Undefined if there is no such group. */
+  rowOf(key: string): number | undefined {
+    const group = this.groups.get(key);
+    return group && this.#homes.indexOf(group);
+  }
+
   leave(row: number): void {
     const home = this.#homes[row];
     if (home === undefined) return;

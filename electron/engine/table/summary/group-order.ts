@@ -1,4 +1,4 @@
-import type { GridColumn, SortOrder } from "../../../../shared/contract/table.ts";
+import type { GridColumn, SortColumn } from "../../../../shared/contract/table.ts";
 import { compareKeys, keyOfCell } from "../sort-key.ts";
 import type { SummaryRow } from "./summary-rows.ts";
 
@@ -7,7 +7,7 @@ export function inOrder<Row extends Pick<SummaryRow, "cells">>(
   rows: readonly Row[],
   groupColumns: number,
   columns: readonly GridColumn[] = [],
-  sort: readonly SortOrder[] = [],
+  sort: readonly SortColumn[] = [],
 ): Row[] {
   const chosen = sort.map(({ columnId, descending }) => ({
     place: columns.findIndex(({ id }) => id === columnId),

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
+import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { Caveat, Provenance } from "../../../../shared/contract/provenance.ts";
 import { figureColumnId, TOTAL_KEY } from "../../../../shared/contract/summary-terms.ts";
 import type { SummaryRequest } from "../../../../shared/contract/summary.ts";
-import type { Cell, GridColumn, SortOrder } from "../../../../shared/contract/table.ts";
+import { sortColumnsOf, type Cell, type GridColumn, type SortOrder } from "../../../../shared/contract/table.ts";
 import type { Filter } from "../../../../shared/filter/index.ts";
 import { Listeners } from "../../base/listeners.ts";
-import type { LongWork } from "../../base/slices.ts";
 import { ABSENT } from "../cells.ts";
+import type { RowSet } from "../change-feed.ts";
 import { FilterLens } from "../lenses/filter-lens.ts";
 import { GroupLens } from "../lenses/group-lens.ts";
 import type { RowSource } from "../row-source.ts";
@@ -26,6 +27,8 @@ export interface SummaryOptions {
   /** Only the rows that match are summarised. */
   readonly where?: Filter;
   readonly limits?: SummaryLimits;
+  /** Stops the building. */
+  readonly signal?: AbortSignal;
 }
 
 /**
@@ -34,6 +37,9 @@ export interface SummaryOptions {
  */
 export class LiveSummary implements RowSource {
   sortOrder: SortOrder | undefined;
+  /** The rows that are summarised. */
+  readonly rowSet: RowSet;
+  readonly lens: GroupLens<GroupTally>;
   #tallies!: Tallies;
   #rows: SummaryRows | undefined;
   #columns: readonly GridColumn[] = [];
@@ -44,30 +50,37 @@ export class LiveSummary implements RowSource {
   #refreshMs = MIN_REFRESH_MS;
   #timer: NodeJS.Timeout | undefined;
   readonly #filterLens: FilterLens | undefined;
-  readonly #lens: GroupLens<GroupTally>;
   readonly #changes = new Listeners();
   readonly #stopListening: () => void;
 
-  constructor(
+  /** Resolves once the rows that are there already have been taken in. The caller disposes of it. */
+  static async built(table: Table, request: SummaryRequest, options: SummaryOptions = {}): Promise<LiveSummary> {
+    const summary = new LiveSummary(table, request, options);
+    try {
+      // The groups follow the filter, so building that builds both.
+      await (summary.#filterLens ?? summary.lens).build({ signal: options.signal });
+      return summary;
+    } catch (error) {
+      summary.dispose();
+      throw error;
+    }
+  }
+
+  private constructor(
     readonly table: Table,
-    private readonly request: SummaryRequest,
-    { where, limits }: SummaryOptions = {},
+    readonly request: SummaryRequest,
+    { where, limits }: SummaryOptions,
   ) {
     const onChange = (): void => this.#noteChange();
     this.#filterLens = where && new FilterLens(table, where);
     this.#filterLens?.lateChanges.add(onChange);
-    this.#lens = new GroupLens(this.#filterLens ?? table, ({ records, schema }) => {
+    this.rowSet = this.#filterLens ?? table;
+    this.lens = new GroupLens(this.rowSet, ({ records, schema }) => {
       const readerOf = (columnId: string) => schema.fieldReader(records, columnId);
       const source = { messageType: table.messageType, readerOf, extremes: heapExtremes };
       return (this.#tallies = new Tallies(request, source, limits, onChange));
     });
     this.#stopListening = table.onChange(onChange);
-  }
-
-  /** Takes in the rows that are there already. The groups follow the filter, so building that builds both. */
-  async build(work: LongWork = {}): Promise<void> {
-    await (this.#filterLens ?? this.#lens).build(work);
-    this.#rows = undefined;
   }
 
   /** The figures as they are at this moment, once every row that was written before the call has been filtered. */
@@ -78,7 +91,7 @@ export class LiveSummary implements RowSource {
 
   dispose(): void {
     this.#stopListening();
-    this.#lens.dispose();
+    this.lens.dispose();
     this.#filterLens?.dispose();
     clearTimeout(this.#timer);
   }
@@ -158,21 +171,33 @@ export class LiveSummary implements RowSource {
     const splits = inOrder(parts, 1);
     this.#setColumns(splits);
 
-    const groups = [...this.#lens.groups.values()];
+    const groups = [...this.lens.groups.values()];
     const rows = groups.map(({ key, tally }) => this.#rowOf(key, tally.figures, tally.figures.values, splits));
     const totalName = groupBy.map((_, place) => (place === 0 ? TOTAL : ABSENT));
-    const sorted = inOrder(rows, groupBy.length, this.#columns, this.sortOrder ? [this.sortOrder] : []);
+    const sorted = inOrder(rows, groupBy.length, this.#columns, sortColumnsOf(this.sortOrder));
     sorted.unshift(this.#rowOf(TOTAL_KEY, total, totalName, splits));
 
     const gaps = this.#gaps(groups.map(({ tally }) => tally.figures));
     const { source, caveats } = (this.#tableProvenance = this.table.provenance);
     const notices = [...gaps.map(({ text }) => text), ...this.#tallies.unusedNotes()];
     this.#refreshMs = Math.max(MIN_REFRESH_MS, (performance.now() - startMs) * REFRESH_SHARE);
-    return new SummaryRows(this.#columns, sorted, { source, caveats: [...caveats, ...gaps] }, notices);
+    return new SummaryRows(
+      this.#columns,
+      sorted,
+      { source, caveats: [...caveats, ...this.#filtered(), ...gaps] },
+      notices,
+    );
+  }
+
+  #filtered(): Caveat[] {
+    if (!this.#filterLens) return [];
+    const { filter, size } = this.#filterLens;
+    const share = `${formatCount(size)} of ${plural(this.table.rowCount, "row")}`;
+    return [{ kind: "filtered", text: `It summarised the ${share} that passed the local filter ${filter.text}.` }];
   }
 
   #gaps(groups: readonly Figures[]): Caveat[] {
-    const texts = this.#tallies.cutNotes(groups, this.#lens.leftOut);
+    const texts = this.#tallies.cutNotes(groups, this.lens.leftOut);
     const failure = this.#filterLens?.failure;
     if (failure) texts.push(`Rows may be missing. ${failure.message}`);
     return texts.map((text) => ({ kind: "gap", text }));

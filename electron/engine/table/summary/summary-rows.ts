@@ -2,7 +2,7 @@ import { encodeUtf8 } from "../../../../shared/base/bytes.ts";
 import { formatIsoTime } from "../../../../shared/base/time.ts";
 import type { Provenance } from "../../../../shared/contract/provenance.ts";
 import { TOTAL_KEY } from "../../../../shared/contract/summary-terms.ts";
-import type { Cell, GridColumn } from "../../../../shared/contract/table.ts";
+import { MAX_CELL_CHARS, type Cell, type GridColumn } from "../../../../shared/contract/table.ts";
 import { stepText, toJson } from "../../../../shared/message-types/index.ts";
 import { NONE } from "../arrays.ts";
 import { ABSENT } from "../cells.ts";
@@ -74,7 +74,7 @@ export class SummaryRows implements FrozenRows {
   /** What a row's group is called, such as `fx, buy`. */
   nameAt(index: number): string {
     const values = this.rows[index].cells.slice(0, this.columns.findLastIndex(isGroupColumn) + 1);
-    return values.map(valueName).join(", ") || "All rows";
+    return values.map(valueName).join(", ").slice(0, MAX_CELL_CHARS) || "All rows";
   }
 
   release(): void {

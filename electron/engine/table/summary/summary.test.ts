@@ -22,8 +22,7 @@ const textsOf = ({ rows }) => rows.map(({ cells }) => cells.map(({ text }) => te
 async function summarise(bodies, request, { messageType = "json", ...limits } = {}) {
   const table = new Table({ messageType });
   bodies.forEach((body, id) => put(table, id, body));
-  const summary = new LiveSummary(table, request, { limits: { ...SUMMARY_LIMITS, ...limits } });
-  await summary.build();
+  const summary = await LiveSummary.built(table, request, { limits: { ...SUMMARY_LIMITS, ...limits } });
   return { table, summary, rows: await summary.current() };
 }
 const withX = (...values) => values.map((value) => `{"x":${value}}`);
@@ -140,8 +139,7 @@ test("through inserts, updates and removals, a summary equals a plain model with
         model.set(id, next);
       }
       if (!summary) {
-        summary = new LiveSummary(table, ask("g", ALL, "/s"), { where: compileFilter("/keep > 0") });
-        await summary.build();
+        summary = await LiveSummary.built(table, ask("g", ALL, "/s"), { where: compileFilter("/keep > 0") });
       }
       const kept = [...model.values()].filter((each) => each?.keep > 0);
       const rowOf = ([name, records]) => [
