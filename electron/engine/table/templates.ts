@@ -61,6 +61,7 @@ export class Template {
     const pieces = this.#pieces;
     const pieceEnds = this.#pieceEnds;
     const last = pieceEnds.length - 1;
+    const isPlain = IS_PLAIN_TEXT;
     let at = start;
     let out = 0;
     for (let value = 0, piece = 0; ; value++) {
@@ -75,14 +76,18 @@ export class Template {
       const isQuoted = bytes[at] === QUOTE;
       if (isQuoted) {
         const first = ++at;
-        for (; at < end && IS_PLAIN_TEXT[bytes[at]] === 1; at++) to[out++] = bytes[at];
+        for (let byte = bytes[at]; at < end && isPlain[byte] === 1; byte = bytes[++at]) to[out++] = byte;
         const stop = at < end && bytes[at] === QUOTE ? at + 1 : soundStringEnd(bytes, first, end);
         if (stop < 0) return NONE;
         while (at < stop - 1) to[out++] = bytes[at++];
         at = stop;
       } else {
-        const stop = soundValueEnd(bytes, at, end, 0);
-        if (stop < 0) return NONE;
+        // Most bare values are whole numbers, which are checked as they are copied.
+        const first = at;
+        for (let byte = bytes[at]; at < end && byte >= 0x30 && byte <= 0x39; byte = bytes[++at]) to[out++] = byte;
+        const isWhole = at > first && bytes[first] !== 0x30 && bytes[at] === 0x2c;
+        const stop = isWhole ? at : soundValueEnd(bytes, first, end, 0);
+        if (stop < at) return NONE;
         while (at < stop) to[out++] = bytes[at++];
       }
       const length = out - head - 1;

@@ -70,6 +70,7 @@ export class ViewRows {
       maxBytes: MAX_REMOVED_BYTES,
       timeColumn: false,
       metaColumns: REMOVED_COLUMNS,
+      fixDictionary: tableOptions?.fixDictionary,
       provenance: () => this.#removedProvenance(),
     });
     this.tableId = tables.add(this.table, this.#life.signal);

@@ -1,4 +1,4 @@
-import { tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
+import { tryDecodeUtf8, viewOf } from "../../../../shared/base/bytes.ts";
 import { XML_TEXT, type Step } from "../../../../shared/message-types/index.ts";
 import { sameBytes } from "../arrays.ts";
 import { UNSURE } from "../json-scan.ts";
@@ -27,9 +27,12 @@ for (const char of `<>&"'`) IS_PLAIN[char.charCodeAt(0)] = 0;
 export class XmlScanner implements Scanner {
   readonly #hash = new ShapeHash();
   #isAscii = true;
+  #viewed: Uint8Array = new Uint8Array();
+  #view = viewOf(this.#viewed);
 
   shapeOf(bytes: Buffer, start: number, end: number): number {
     if (start === end || bytes[start] !== OPEN) return UNSURE;
+    if (bytes !== this.#viewed) this.#view = viewOf((this.#viewed = bytes));
     this.#hash.reset();
     this.#isAscii = true;
     let at = start;
@@ -71,8 +74,18 @@ export class XmlScanner implements Scanner {
   }
 
   #tagEnd(bytes: Buffer, start: number, end: number, isDeclaration: boolean): number {
-    let name = NAME_SEED;
-    for (let at = start; at < end;) {
+    const view = this.#view;
+    const isClosing = bytes[start] === SLASH;
+    let name = isClosing ? ~NAME_SEED : NAME_SEED;
+    let at = isClosing ? start + 1 : start;
+    // Most of a body is its names, so letters are taken four at a time.
+    for (; at + 4 <= end; at += 4) {
+      const word = view.getInt32(at, true);
+      if ((word & 0xc0c0c0c0) !== 0x40404040) break;
+      name = mix(name, word);
+      name ^= name >>> 15;
+    }
+    while (at < end) {
       const byte = bytes[at++];
       name = mix(name, byte);
       if (IS_PLAIN[byte] === 1) continue;
@@ -152,8 +165,15 @@ function findChild(bytes: Buffer, start: number, end: number, name: Buffer, repe
     if (depth === 0 && nameEnd < end && endsName(bytes[nameEnd]) && sameBytes(bytes, at, name, 0, name.length)) {
       if (toSkip-- === 0) return nameEnd;
     }
-    at = tagEnd(bytes, at);
-    if (bytes[at - 2] !== SLASH) depth++;
+    const nameStart = at;
+    while (at < end && (bytes[at] > CLOSE || !endsName(bytes[at]))) at++;
+    const nameLength = at - nameStart;
+    at = bytes[at] === CLOSE ? at + 1 : tagEnd(bytes, at);
+    if (bytes[at - 2] === SLASH) continue;
+    at = nextOf(bytes, at, end, OPEN);
+    // An element with no children closes with the name that it opened with, which need not be read again.
+    if (bytes[at + 1] === SLASH) at += nameLength + 3;
+    else depth++;
   }
 }
 
