@@ -5,6 +5,7 @@ import { findValue, hasEscape, isSoundJson, MAX_SCANNED_DEPTH, NOT_THERE } from 
 import { shortNumberAt, stringEnd, UNSURE, wordEnd } from "../json-scan.ts";
 import type { Records } from "../records.ts";
 import { located, Template } from "../templates.ts";
+import { BsonScanner } from "./bson.ts";
 import { MsgpackScanner } from "./msgpack.ts";
 import { PairScanner } from "./pairs.ts";
 import { ProtobufScanner } from "./protobuf.ts";
@@ -62,6 +63,8 @@ function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: Dec
       return new PairScanner(format, delimiter ?? FIX_DELIMITER);
     case "xml":
       return new XmlScanner();
+    case "bson":
+      return new BsonScanner();
     case "msgpack":
       return new MsgpackScanner();
     case "protobuf":

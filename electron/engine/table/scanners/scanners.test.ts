@@ -69,6 +69,7 @@ const BODIES = {
     .map((parts) => parts.join("")),
   nvfix: pairs("a", "ab", "b", "é"),
   xml: fc.tuple(one("", '<?xml version="1.0"?>\n'), joined(element)).map(([head, inner]) => `${head}<n>${inner}</n>`),
+  bson: json.map((text) => encodeBody("bson", parseJson(text))),
   msgpack: json.map((text) => encodeBody("msgpack", parseJson(text))),
   protobuf: fc
     .tuple(order, rarely)
@@ -161,6 +162,7 @@ test.each([
   ["fix", "35=D\x0144=7\x01", "/44"],
   ["nvfix", "b=x\x01a=7\x01", "/a"],
   ["xml", '<n><b k="1"/><a>7</a></n>', "/n/a"],
+  ["bson", [12, 0, 0, 0, 0x10, 0x61, 0, 7, 0, 0, 0, 0], "/a"],
   ["msgpack", [0x81, 0xa1, 0x61, 7], "/a"],
   ["protobuf", [0x08, 7], "/a"],
 ])("an ordinary %s body is read and filtered without the decoder", async (type, body, id) => {
