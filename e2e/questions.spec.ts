@@ -117,3 +117,39 @@ test("rows are filtered, sorted and formatted here, and no action reaches a hidd
     await expect(again.rows.getByRole("columnheader", { name: "desk" })).toHaveAttribute("data-sort-rank", "2");
   });
 });
+
+test("Ack all waits for the local filter in the box, names it, and spares what it hides", async ({
+  launch,
+  sandbox,
+}) => {
+  const server = await sandbox({ queues: [{ name: "jobs" }] });
+  await server.publish("jobs", { id: "A" }, { id: "B" }, { id: "C" });
+  const { page, command } = await launch(`--connect=${server.uri}`, `--admin=${server.adminUrl}`);
+  const button = (name) => page.getByRole("button", { name, exact: true });
+  const ids = () => columnTexts(page.getByRole("region", { name: "Messages", exact: true }), "id");
+  await command("Open a queue");
+  await page.getByRole("combobox", { name: "Queue" }).fill("jobs");
+  await page.keyboard.press("Enter");
+  await expect(button("Ack all…")).toBeEnabled();
+
+  await button("Narrow the rows here").click();
+  await page.keyboard.insertText("/id !=");
+  await expect(button("Ack all…")).toBeDisabled();
+  await button("Apply (Enter)").click();
+  await expect(page.getByText(/^Not applied: .*Every row is shown/)).toBeVisible();
+  await expect(button("Ack all…")).toBeDisabled();
+  await page.getByRole("textbox", { name: "Local filter" }).fill("/id != 'B'");
+  await button("Apply (Enter)").click();
+  await expect.poll(ids).toEqual(["A", "C"]);
+
+  await button("Push to server").click();
+  await expect(page.locator(".status-line:visible")).not.toContainText("local filter");
+  await expect.poll(ids).toEqual(["A", "C"]);
+  await button("Narrow the rows here").click();
+  await page.keyboard.insertText("/id = 'A'");
+  await button("Apply (Enter)").click();
+  await button("Ack all…").click();
+  await expect(page.getByRole("alertdialog")).toContainText("Only those that the local filter /id = 'A' shows");
+  await button("Ack 1 message").click();
+  await expect.poll(() => server.bodies("jobs")).toEqual(['{"id":"B"}', '{"id":"C"}']);
+});

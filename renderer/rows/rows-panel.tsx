@@ -66,6 +66,8 @@ interface RowsPanelProps {
   readonly kept?: { readonly arrangement: Arrangement; readonly arrange: (patch: Arrangement) => void };
   /** Lets the local filter be pushed to the server. */
   readonly serverFilter?: ServerFilter;
+  /** Hears whether the local filter's box says something else than what is in force. */
+  readonly onFilterPending?: (isPending: boolean) => void;
   /** Offers no way to hide rows: they are not messages, or an action takes all of them, whatever is shown. */
   readonly showsAll?: boolean;
   /** Holds the rows and the Inspector still. */
@@ -101,7 +103,13 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   const arrangeSummary = (patch: Arrangement): void =>
     arrange("summary" in patch ? { group: undefined, ...patch } : patch);
   const slot: SummarySlot = { tableId: rows.tableId, columns, paused, arrangement, arrange: arrangeSummary, showGroup };
-  const local = useLocalFilter({ ...slot, provenance, server: props.serverFilter, isOffered: !props.showsAll });
+  const local = useLocalFilter({
+    ...slot,
+    provenance,
+    server: props.serverFilter,
+    onPending: props.onFilterPending,
+    isOffered: !props.showsAll,
+  });
   const onColumnsChange = (next: readonly GridColumn[]): void => {
     setColumns(next);
     rows.onColumnsChange?.(next);

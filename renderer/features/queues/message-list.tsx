@@ -39,6 +39,7 @@ const EMPTY_TEXTS: Record<DeskList, string> = {
   head: "The queue is empty.",
   take: "No message has been taken.",
 };
+const FILTER_PENDING = "The local filter in the box is not in force. Correct it, or press Enter there.";
 
 interface MessageListProps {
   readonly desk: Desk;
@@ -63,6 +64,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   const { tableId, status } = state[list];
   const grid = useRef<GridHandle>(null);
   const [{ keys }, setSelection] = useState<GridSelection>({ keys: [] });
+  const [isFilterPending, setFilterPending] = useState(false);
 
   const run = async (action: DeskAction, chosen?: readonly string[]): Promise<void> => {
     const rows = { deskId, list, keys: chosen && [...chosen], toCopy: action === "save" };
@@ -86,7 +88,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   };
 
   const offers = offersFor(keys);
-  const whyNotAll = whyNot(props, "ack");
+  const whyNotAll = whyNot(props, "ack") ?? (isFilterPending ? FILTER_PENDING : undefined);
   useTabCommands(
     active,
     offers.map((offer) => ({
@@ -139,6 +141,7 @@ export function MessageList(props: MessageListProps): ReactNode {
         detail={{ splitId: "queue.inspector" }}
         status={props.status}
         serverFilter={props.serverFilter}
+        onFilterPending={setFilterPending}
         minHeightPx={110}
         onSelectionChange={select}
       />

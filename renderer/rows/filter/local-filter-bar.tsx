@@ -27,12 +27,13 @@ interface LocalFilterBarProps {
   readonly failure?: Failure;
   readonly server?: ServerFilter;
   readonly box: Ref<{ focus(): void }>;
+  readonly onEdit: (text: string) => void;
   readonly onClose: () => void;
 }
 
 /** The local filter, and what it and the server's filter each hide. */
 export function LocalFilterBar(props: LocalFilterBarProps): ReactNode {
-  const { arrangement, arrange, columns, isWorking, failure, server, box, onClose } = props;
+  const { arrangement, arrange, columns, isWorking, failure, server, box, onEdit, onClose } = props;
   const { where = "", group } = arrangement;
   const push = (): void => {
     server!.narrow(where);
@@ -52,6 +53,7 @@ export function LocalFilterBar(props: LocalFilterBarProps): ReactNode {
           label="Local filter"
           placeholder="Filter the rows held here. Nothing is sent to the server."
           value={where}
+          onEdit={onEdit}
           historyKey="local"
           identifiers={columns.flatMap(({ identifier }) => identifier ?? [])}
           onApply={(text) => arrange({ where: text || undefined })}

@@ -1,5 +1,5 @@
 import { Funnel } from "lucide-react";
-import { useRef, useState, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 import { flushSync } from "react-dom";
 import { formatCount } from "../../../shared/base/format.ts";
 import type { Arrangement } from "../../../shared/contract/arrangement.ts";
@@ -21,6 +21,7 @@ interface LocalFilterProps {
   readonly arrange: (patch: Arrangement) => void;
   readonly provenance?: Provenance;
   readonly server?: ServerFilter;
+  readonly onPending?: (isPending: boolean) => void;
 }
 
 /** The parts of the rows panel that belong to the local filter. */
@@ -39,16 +40,30 @@ export function localFilterOf({ where, group }: Arrangement): string {
 
 /** Keeps the table filtered as the arrangement says. */
 export function useLocalFilter(props: LocalFilterProps): LocalFilterParts {
-  const { tableId, isOffered, arrangement, arrange, provenance } = props;
+  const { tableId, isOffered, arrangement, arrange, provenance, onPending } = props;
   const filter = localFilterOf(arrangement);
   const { result, failure } = useWatch("table.filter", isOffered ? { tableId, filter } : undefined);
   const [isOpen, setOpen] = useState(false);
   const box = useRef<{ focus(): void }>(null);
+  const [typed, setTyped] = useState<string>();
+  // The box shows a line break as a space.
+  const isEdited = typed !== undefined && typed.trim() !== (arrangement.where ?? "").replace(/\r\n?|\n/g, " ").trim();
+  const isPending = isOffered && (isEdited || !result);
+  useEffect(() => onPending?.(isPending), [onPending, isPending]);
   if (!isOffered) return { columnMenu: () => [] };
 
   const open = (): void => {
     flushSync(() => setOpen(true));
     box.current?.focus();
+  };
+  // The bar stays while it is typed in, even once its filter is empty.
+  const onEdit = (text: string): void => {
+    setOpen(true);
+    setTyped(text);
+  };
+  const onClose = (): void => {
+    setOpen(false);
+    setTyped(undefined);
   };
   const columnMenu = (column: GridColumn): GridMenuItem[] => {
     const subject = subjectOf(column);
@@ -64,9 +79,9 @@ export function useLocalFilter(props: LocalFilterProps): LocalFilterParts {
   return {
     columnMenu,
     bar: (isOpen || filter !== "") && (
-      <LocalFilterBar {...props} {...{ box, failure }} isWorking={!result && !failure} onClose={() => setOpen(false)} />
+      <LocalFilterBar {...props} {...{ box, failure, onClose }} isWorking={!result && !failure} onEdit={onEdit} />
     ),
     button: <IconButton icon={Funnel} label="Narrow the rows here" onClick={open} />,
-    fact: inForce && <strong>{formatCount(inForce.shown)} pass the local filter</strong>,
+    fact: inForce && <strong>local filter: {formatCount(inForce.shown)} shown</strong>,
   };
 }
