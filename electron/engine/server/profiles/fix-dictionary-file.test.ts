@@ -1,9 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
 import { previewTree } from "../../../../shared/message-types/preview.ts";
+import { startEngine } from "../../../../test/support/engine.ts";
+import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
+import { View } from "../../features/views/view.ts";
 import { Table } from "../../table/table.ts";
 import { fixDictionaryOf, readFixDictionary } from "./fix-dictionary-file.ts";
 
@@ -23,12 +25,10 @@ const VENUE = `
   </fields>
 </fix>`;
 
-const folder = mkdtempSync(join(tmpdir(), "ammeter-fix-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
 function saved(name, contents) {
-  writeFileSync(join(folder, name), contents);
-  return join(folder, name);
+  const path = join(scratchFolder(), name);
+  writeFileSync(path, contents);
+  return path;
 }
 
 const fix = (text) => Buffer.from(text.replaceAll("|", "\x01"));
@@ -105,7 +105,19 @@ test.each([
 });
 
 test("rows are shown with the standard names, and a notice, when the profile's dictionary has gone", async () => {
-  const table = await tableOf("54=1|", { fixDictionary: join(folder, "gone.xml") });
+  const table = await tableOf("54=1|", { fixDictionary: join(scratchFolder(), "gone.xml") });
   expect(table.cellsAt(0, ["/54"])[0].meaning).toBe("Buy");
   expect(table.schema.notices).toEqual([expect.stringMatching(/standard names.*gone\.xml: there is no such file/)]);
+});
+
+test("a profile is saved only with a dictionary that can be read, and its views then use it", async () => {
+  const { call, connection, engine } = await startEngine({ topics: [] });
+  const save = (fixDictionary) => call("profile.save", { profile: { ...connection.profile, fixDictionary } });
+  await expect(save(saved("bad.xml", "<fix/>"))).rejects.toThrow(/bad\.xml cannot be used as a QuickFIX dictionary/);
+  await expect(save("venue.xml")).rejects.toThrow(/full path/);
+  await save(saved("venue.xml", VENUE));
+  const view = new View(connection, engine);
+  for (const { schema } of [view.table, view.removedTable])
+    expect(schema.fixDictionary.tagNames.get("9001")).toBe("Urgency");
+  view.dispose();
 });
