@@ -152,6 +152,11 @@ test.each([
   expect(said).toMatch(warning);
 });
 
+test("a lone line with a comma is a message, and no table", async () => {
+  const { value } = await readMessages(new PassThrough().end("hello,world\n")).next();
+  expect(value.map(({ body }) => latin1(body))).toEqual(["hello,world"]);
+});
+
 test("an array on a line gives its elements, however late its pipe closes", async () => {
   const pipe = new PassThrough();
   pipe.write('[{"a":1},{"a":2}]\n');

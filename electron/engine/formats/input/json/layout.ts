@@ -116,7 +116,6 @@ function layoutOfText(text: string, line: number): Layout {
     // A number where the first name belongs is a row of data, or a log's time.
     return /^\s*-?\d/.test(rows[header]) ? { kind: "table-or-text", need, line } : { kind: "csv", need };
   }
-  const mayBeHeader = rows.length === 1 && /^[\w ]+(?:[,;\t|]\w[\w ]*)+$/.test(rows[0]);
-  if (mayBeHeader) return { kind: "table-or-text", need: afterFirstLine, line };
+  // A header with no row under it would be a table of no records, so a lone line is a message.
   return { kind: "lines", need: rows.length > TITLE_LINES ? "nothing" : afterFirstLine };
 }
