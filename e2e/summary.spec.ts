@@ -29,8 +29,10 @@ test("a summary follows the rows, shows a group's rows, and is edited, drawn, ex
   await column("desk").toEqual(["Total", "fx", "rates"]);
   await column("sum(qty)").toEqual(["9007199254741000.1", "9007199254740993.1", "7"]);
 
+  const place = await summary.boundingBox();
   await summary.getByRole("gridcell", { name: "rates" }).click();
   await expect.poll(() => columnTexts(rows, "id")).toEqual(["3", "4"]);
+  expect(await summary.boundingBox()).toEqual(place);
   await column("count").toEqual(["4", "2", "2"]);
   await summary.getByRole("gridcell", { name: "Total" }).click();
   await expect.poll(() => columnTexts(rows, "id")).toHaveLength(4);

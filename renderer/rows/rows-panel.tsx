@@ -20,7 +20,7 @@ import "./rows-panel.css";
 
 const INSPECTOR_PERCENT = 28;
 const REMOVED_PERCENT = 27;
-const ROWS_UNDER_SUMMARY_PERCENT = 50;
+const ROWS_UNDER_SUMMARY_PERCENT = 55;
 
 /** The panel has one selection, in either of its tables. */
 export interface RowsSelection extends GridSelection {
@@ -145,7 +145,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   );
   return (
     <>
-      {local.bar}
+      {!arrangement.summary && local.bar}
       <div className="fill rows-panel" style={{ minHeight: minHeightPx }} data-stale={stale || undefined}>
         <Split
           id={detail.splitId}
@@ -154,7 +154,11 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
         >
           <Split id="summary" orientation="vertical" secondPercent={ROWS_UNDER_SUMMARY_PERCENT}>
             {arrangement.summary !== undefined && <SummaryPane {...slot} request={arrangement.summary} />}
-            {lists}
+            <>
+              {/* Choosing a group opens the bar, which from above would push the groups away under the pointer. */}
+              {arrangement.summary && local.bar}
+              {lists}
+            </>
           </Split>
           {!detail.hidden && pane}
         </Split>

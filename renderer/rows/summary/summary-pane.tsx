@@ -60,7 +60,6 @@ export function SummaryPane({ request, ...slot }: SummarySlot & { readonly reque
         <IconButton icon={X} label="Close the summary" onClick={() => setSummary(slot, undefined)} />
       </div>
       {failure && <Banner tone="danger">There is no summary. {failure.message}</Banner>}
-      {warning && <Banner tone="warn">{warning}</Banner>}
       {summaryId && (
         <Split id="summary-bars" orientation="horizontal" secondPercent={BARS_PERCENT}>
           <Grid
@@ -78,6 +77,7 @@ export function SummaryPane({ request, ...slot }: SummarySlot & { readonly reque
           )}
         </Split>
       )}
+      {warning && <Banner tone="warn">{warning}</Banner>}
     </div>
   );
 }
