@@ -51,3 +51,8 @@ export function scrollingElement(root: Element): HTMLElement {
 export function horizontalScrollbar(root: Element): Element {
   return root.querySelector(".ag-body-horizontal-scroll")!;
 }
+
+/** The vertical scrollbar, which is an element of its own that AG Grid keeps in step with the rows. */
+export function scrollbarElement(root: HTMLElement): HTMLElement {
+  return root.querySelector<HTMLElement>(".ag-body-vertical-scroll-viewport")!;
+}

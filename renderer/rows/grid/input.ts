@@ -10,6 +10,9 @@ import type { SelectMode } from "./selection.ts";
 import { report, type ShownRow } from "./viewport-client.ts";
 import { isResizeHandle, placeOfElement, type GridPlace } from "./ag-grid-dom.ts";
 
+/** For this long after a key, a loss of focus to nothing is taken for the grid's own doing. */
+const KEEP_FOCUS_MS = 2000;
+
 export interface OpenMenu {
   readonly label: string;
   readonly x: number;
@@ -29,6 +32,7 @@ interface Place extends GridPlace {
 export function listenToInput(grid: GridController, actions: InputActions): void {
   const { root, selection, viewport } = grid;
   const options = { signal: viewport.signal };
+  let keyHandledAtMs = -Infinity;
   let pressed: { x: number; y: number; key?: string } = { x: 0, y: 0 };
 
   function placeOf(event: Event): Place {
@@ -133,6 +137,7 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (!action) return;
     event.preventDefault();
     event.stopPropagation();
+    keyHandledAtMs = performance.now();
     void attempt(action);
   }
 
@@ -145,6 +150,16 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (placeOf(event).row && pressed.key !== undefined) grid.props().onActivate?.(pressed.key);
   }
 
+  /** After a long jump AG Grid moves the rows' elements into order, and an element that is moved loses the focus. */
+  function onFocusOut({ target, relatedTarget }: FocusEvent): void {
+    if (relatedTarget || performance.now() - keyHandledAtMs > KEEP_FOCUS_MS) return;
+    const cell = target as HTMLElement;
+    queueMicrotask(() => {
+      if (cell.isConnected && document.activeElement === document.body) cell.focus({ preventScroll: true });
+    });
+  }
+
+  root.addEventListener("focusout", onFocusOut, options);
   root.addEventListener("mousedown", onMouseDown, { ...options, capture: true });
   root.addEventListener("keydown", onKeyDown, { ...options, capture: true });
   root.addEventListener("click", onClick, options);

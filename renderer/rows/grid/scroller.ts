@@ -1,9 +1,11 @@
 import type { GridApi } from "ag-grid-community";
 import { HEADER_PX, ROW_PX } from "./ag-grid.ts";
-import { scrollingElement } from "./ag-grid-dom.ts";
+import { scrollbarElement, scrollingElement } from "./ag-grid-dom.ts";
 
 /** For this long after the operator scrolls, the grid does not scroll by itself. */
 const HANDS_OFF_MS = 400;
+/** Past 16 million pixels a scroll position is a rounded float, and may be off by this much. */
+const ROUNDING_PX = 8;
 
 /** The vertical position in rows. Past the tallest element that a browser allows, a pixel stands for several. */
 export class Scroller {
@@ -12,12 +14,15 @@ export class Scroller {
   #scrolledAtMs = -Infinity;
   /** Only scrolling ends it, and not a grid that shrinks or gains rows. */
   #atEnd = true;
+  #isScrollbarAtEnd = false;
 
   constructor(
     root: HTMLElement,
     private readonly api: GridApi,
   ) {
     this.#element = scrollingElement(root);
+    const scrollbar = scrollbarElement(root);
+    scrollbar.addEventListener("scroll", () => this.#finishAtEnd(scrollbar));
   }
 
   /** Reads the layout, so call it before changing any cell. */
@@ -50,5 +55,20 @@ export class Scroller {
     this.#atEnd = false;
     this.#ownScrollTop = this.#element.scrollTop;
     this.measure();
+  }
+
+  /** The browser rounds a very tall scrollbar's end down by some pixels, which stretched would cut the last row. */
+  #finishAtEnd({ scrollTop, scrollHeight, clientHeight }: HTMLElement): void {
+    const isStretched = this.api.getDisplayedRowCount() * ROW_PX > scrollHeight + ROW_PX;
+    const isAtEnd = isStretched && scrollHeight - clientHeight - scrollTop <= ROUNDING_PX;
+    // Only on arriving, since revealing the row moves the scrollbar in turn. AG Grid places its rows first.
+    if (isAtEnd && !this.#isScrollbarAtEnd) requestAnimationFrame(() => this.#uncoverLastRow());
+    this.#isScrollbarAtEnd = isAtEnd;
+  }
+
+  #uncoverLastRow(): void {
+    const { scrollTop, scrollHeight, clientHeight } = this.#element;
+    const hiddenPx = scrollHeight - clientHeight - scrollTop;
+    if (hiddenPx > 2 && hiddenPx < 2 * ROW_PX) this.reveal(this.api.getDisplayedRowCount() - 1);
   }
 }
