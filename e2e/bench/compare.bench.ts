@@ -43,7 +43,7 @@ async function benchmark(port: number, folder: string): Promise<void> {
   const connections = [await openConnection(profile), await openConnection(profile)];
   const query = (side: number, topic: string): TopicQuery => ({
     reader: connections[side].reader,
-    server: "feeder",
+    server: connections[side].server,
     messageType: "json",
     topic,
     filter: "",
