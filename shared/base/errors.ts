@@ -16,6 +16,11 @@ export class AmmeterError<Code extends string = ErrorCode> extends Error {
   }
 }
 
+/** What work throws when it was stopped and has nothing to show. */
+export function cancelledError(): AmmeterError {
+  return new AmmeterError("cancelled", "Cancelled.");
+}
+
 /** An error as plain data, fit to cross a process boundary. */
 export interface Failure {
   readonly code: ErrorCode;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { AmmeterError } from "../../../shared/base/errors.ts";
+import { cancelledError } from "../../../shared/base/errors.ts";
 
 export interface LongWork {
   readonly signal?: AbortSignal;
@@ -32,5 +32,5 @@ export async function inSlices(count: number, step: (index: number) => void, wor
 }
 
 export function throwIfCancelled(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new AmmeterError("cancelled", "Cancelled.");
+  if (signal?.aborted) throw cancelledError();
 }

@@ -1,4 +1,4 @@
-import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
+import { AmmeterError, cancelledError, toFailure } from "../../../../shared/base/errors.ts";
 import { hasEnded } from "../../../../shared/contract/job-words.ts";
 import type { JobEnding, JobKind, JobPhase, JobProgress, JobStatus } from "../../../../shared/contract/jobs.ts";
 import { Listeners } from "../listeners.ts";
@@ -94,7 +94,7 @@ export class Job<Result = unknown> {
     } catch (error) {
       if (this.#stop.signal.aborted && isCancellation(error)) {
         this.#enter({ state: "stopped", summary: this.spec.stoppedSummary ?? "Stopped." });
-        throw error instanceof AmmeterError ? error : new AmmeterError("cancelled", "Cancelled.");
+        throw error instanceof AmmeterError ? error : cancelledError();
       }
       this.#enter({ state: "failed", summary: toFailure(error).message });
       throw error;

@@ -1,4 +1,4 @@
-import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { AmmeterError, cancelledError } from "../../../../shared/base/errors.ts";
 import { andFilters } from "../../../../shared/filter/index.ts";
 import { isMeantAsPattern, isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
 import type { Admin } from "../../server/admin/admin.ts";
@@ -74,7 +74,7 @@ export function serverSource({ reader, admin, server, topic, messageType, filter
           { signal, onMessage: sink, onServer, onWaiting },
         );
       } catch (error) {
-        throw signal.aborted ? new AmmeterError("cancelled", "Cancelled.") : error;
+        throw signal.aborted ? cancelledError() : error;
       }
     },
   };

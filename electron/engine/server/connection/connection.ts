@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { ConnectionInfo, LinkState } from "../../../../shared/contract/connections.ts";
-import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
+import { AmmeterError, cancelledError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import type { ClientOptions, StateEvent } from "../../../amps/client/client-options.ts";
@@ -149,7 +149,7 @@ export class Connection {
         if (this.link.status !== "connected" && !signal.aborted && !this.#isClosed) return;
         stop();
         signal.removeEventListener("abort", check);
-        if (signal.aborted || this.#isClosed) reject(new AmmeterError("cancelled", "Cancelled."));
+        if (signal.aborted || this.#isClosed) reject(cancelledError());
         else resolve();
       };
       const stop = this.changes.add(check);
