@@ -72,7 +72,8 @@ export class KeyIndex {
 
   #resize(length: number): void {
     const old = this.#pairs;
-    this.#pairs = new Int32Array(length);
+    // A fresh page that is read before it is written is mapped twice.
+    this.#pairs = new Int32Array(length).fill(0);
     for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.#place(old[at], old[at + 1]);
   }
 }
