@@ -159,7 +159,10 @@ export const tableCalls = {
   "table.sort": call<void, number>()(z.object({ viewportId: id, sort: sortListSchema })),
   /** Sets the local filter; empty text removes it. If it fails, the one before stays in force. */
   "table.filter": call<{ isApplied: true }>()(z.object({ tableId: id, filter: z.string() })),
-  "table.distinct": call<DistinctValues>()(distinctQuery),
+  /** Counts again whenever the rows have changed. */
+  "table.followDistinct": watch<DistinctValues>()(distinctQuery),
+  /** Each update has those of these rows that are held, but hidden by the local filter. */
+  "table.followHidden": watch<string[]>()(z.object({ tableId: id, keys })),
   /** -1 when the row is not there. */
   "table.indexOf": call<number>()(z.object({ viewportId: id, key: z.string() })),
   "table.keys": call<string[]>()(z.object({ viewportId: id, first: index, count: index.max(MAX_SELECTED_ROWS) })),

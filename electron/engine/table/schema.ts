@@ -49,6 +49,8 @@ export interface SchemaOptions {
   readonly decodeOptions?: DecodeOptions;
   /** Asked for only if there is FIX to name. Default: the standard names. */
   readonly fixDictionary?: () => FixDictionary;
+  /** Whether the field is a FIX tag although the body is not FIX, as where one message quotes another. */
+  readonly isFixField?: (steps: readonly Step[]) => boolean;
   /** Shown before the fields. */
   readonly metaColumns?: readonly MetaColumn[];
   /** The name of the column with the server's time. Default "Updated". */
@@ -171,10 +173,16 @@ export class Schema {
   #newField(id: string, format: BodyFormat, tree: FieldNode): Field {
     const column = columnOfId(id);
     const steps = stepsOfId(id);
-    if (format !== "fix" && !isInFixPart(tree, steps)) return { column, steps };
+    if (format !== "fix" && !isInFixPart(tree, steps) && !this.options.isFixField?.(steps)) return { column, steps };
     const { tagNames, valueNames } = this.fixDictionary;
     const tag = tagOfColumn(column.name);
     return { column: { ...column, hint: tagNames.get(tag) }, steps, valueNames: valueNames.get(tag) };
+  }
+
+  /** The value with what it stands for, if it is a FIX code. */
+  named(columnId: string, value: FieldValue): Cell {
+    const meaning = this.#fields.get(columnId)?.valueNames?.get(value.text);
+    return meaning ? { ...value, meaning } : value;
   }
 
   sawAnotherTopic(): void {

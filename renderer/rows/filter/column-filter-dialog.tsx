@@ -9,14 +9,16 @@ import {
 } from "../../../shared/contract/table.ts";
 import { andFilters, filterOnValue } from "../../../shared/filter/index.ts";
 import { useTimeZone } from "../../platform/settings.ts";
-import { useWatch } from "../../platform/use-watch.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
+import { withVisibleControls } from "../grid/cell-text.ts";
+import { columnTitle } from "../grid/column-title.ts";
 import { anyOf, rangeClause, splitFilter, type Range } from "./column-clause.ts";
 import { valueOf } from "./filter-menu.ts";
+import { useListedValues } from "./use-listed-values.ts";
 
 interface ColumnFilter {
   readonly tableId: string;
@@ -52,8 +54,8 @@ function ColumnFilterDialog(props: ColumnFilter & { readonly close: (where?: str
   const [edited, setTicks] = useState<readonly string[]>();
 
   const query = { tableId, columnId: column.id, among: others, ticked: own };
-  const whole = useWatch("table.distinct", { ...query, containing: "" });
-  const narrowed = useWatch("table.distinct", containing === "" ? undefined : { ...query, containing });
+  const whole = useListedValues({ ...query, containing: "" });
+  const narrowed = useListedValues(containing === "" ? undefined : { ...query, containing });
   const { result, failure } = containing === "" ? whole : narrowed;
   const choices = choicesOf(result, props);
   const ticks = edited ?? clausesOf(choicesOf(whole.result, props).filter(({ isTicked }) => isTicked));
@@ -75,7 +77,7 @@ function ColumnFilterDialog(props: ColumnFilter & { readonly close: (where?: str
 
   return (
     <FormDialog
-      title={`Filter ${column.name} locally`}
+      title={`Filter ${columnTitle(column)} locally`}
       submitLabel="Apply"
       isValid={!problem}
       problem={failure?.message}
@@ -157,7 +159,8 @@ function choicesOf(found: DistinctValues | undefined, { subject, messageType }: 
   const choices = new Map<string | Cell, Choice>();
   for (const { cell, count, isTicked } of found?.values ?? []) {
     const clause = cell.isDerived ? undefined : filterOnValue(subject, valueOf(cell, messageType));
-    const label = clause === `${subject} IS NULL` ? "(null, empty or absent)" : cell.text;
+    const shown = withVisibleControls(cell.meaning ? `${cell.text} ${cell.meaning}` : cell.text);
+    const label = clause === `${subject} IS NULL` ? "(null, empty or absent)" : shown;
     const before = choices.get(clause ?? cell)?.count ?? 0;
     choices.set(clause ?? cell, { clause, label, count: before + count, isTicked });
   }

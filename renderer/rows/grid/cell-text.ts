@@ -22,9 +22,16 @@ export function cellText(cell: Cell, zone: TimeZone): string {
 
 /** What the grid has room for: a time of today goes without its date. */
 export function shownText(cell: Cell, zone: TimeZone): string {
-  if (cell.kind !== "time") return cell.text;
+  if (cell.kind !== "time") return withVisibleControls(cell.text);
   const micros = Number(cell.text);
   return formatTime(micros, zone, { date: !cell.timeOnly && dayOf(micros, zone) !== today(zone) });
+}
+
+/** No font draws these. SOH, which is FIX's separator, gets a broken bar, so that it is not taken for a `|`. */
+export function withVisibleControls(text: string): string {
+  return text.replace(/[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]/g, (control) =>
+    control === "\x01" ? "¦" : `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
 }
 
 function dayOf(micros: number, zone: TimeZone): number {
@@ -53,5 +60,8 @@ export function cellTooltip(cell: Cell, zone: TimeZone): string {
   const kind = cell.kind === "string" && cell.text === "" ? "Empty string" : KIND_NAMES[cell.kind];
   const cut =
     cell.cutChars && `… and ${plural(cell.cutChars, "more character")}. Copy the cell or the body for the rest.`;
-  return [cell.kind === "null" ? "" : cellText(cell, zone), cut, cell.note ?? kind].filter(Boolean).join("\n");
+  const soh = cell.text.includes("\x01") && "¦ stands for SOH (\\x01).";
+  return [cell.kind === "null" ? "" : withVisibleControls(cellText(cell, zone)), cut, soh, cell.note ?? kind]
+    .filter(Boolean)
+    .join("\n");
 }

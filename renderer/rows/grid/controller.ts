@@ -13,6 +13,7 @@ import type { TimeZone } from "../../../shared/base/time.ts";
 import { engine } from "../../platform/ipc.ts";
 import { createPositionGrid } from "./ag-grid.ts";
 import { Columns } from "./columns.ts";
+import { dropHiddenRows } from "./hidden-selection.ts";
 import { withChoice, withOrder, type Layout } from "./layout.ts";
 import { Painter } from "./painter.ts";
 import type { GridProps } from "./props.ts";
@@ -57,6 +58,7 @@ export class GridController {
   /** The last run's sort, until its column has arrived or the operator chooses another. */
   #sortToRestore: SortOrder | undefined;
   #sorting: { order: SortOrder | undefined; stop: AbortController } | undefined;
+  #guardingSelection: AbortController | undefined;
   readonly #awaitingBatch: (() => void)[] = [];
   readonly #resizes = new ResizeObserver(() => this.#onResize());
 
@@ -72,6 +74,7 @@ export class GridController {
       onBatch: (batch, shift) => this.#apply(batch, shift),
     });
     this.selection = new Selection(this.viewport, (selection) => {
+      this.guardSelection();
       this.painter.paintSelection();
       this.viewport.refresh();
       if (!this.viewport.signal.aborted) props().onSelectionChange?.(selection);
@@ -88,9 +91,19 @@ export class GridController {
 
   destroy(): void {
     this.viewport.close();
+    this.#guardingSelection?.abort();
     this.#resizes.disconnect();
     this.painter.stop();
     this.api.destroy();
+  }
+
+  /** No action may reach a selected row that the local filter has come to hide. A pause keeps such a row on show. */
+  guardSelection(): void {
+    const { tableId, paused } = this.props();
+    this.#guardingSelection?.abort();
+    if (paused || this.status.localFilter === undefined || this.viewport.signal.aborted) return;
+    this.#guardingSelection = new AbortController();
+    dropHiddenRows(tableId, this.selection, this.#guardingSelection.signal);
   }
 
   setZone(zone: TimeZone): void {

@@ -48,6 +48,7 @@ export function Grid(props: GridProps): ReactNode {
     return () => void findOpeners.delete(element);
   }, [actions]);
   useEffect(() => current.current?.viewport.ask(), [paused, followTail]);
+  useEffect(() => current.current?.guardSelection(), [paused]);
   useEffect(() => grid?.setZone(zone), [grid, zone]);
 
   useImperativeHandle(ref, (): GridHandle => {

@@ -16,7 +16,9 @@ export function aggregateOf(measure: Measure, columnId: string | undefined, colu
 
 /** Such as `by desk, trader, split by side`. */
 export function describeRequest({ groupBy, splitBy }: SummaryRequest, columns: readonly GridColumn[]): string {
-  const names = groupBy.map((columnId) => columnName(columnId, columns));
+  const titleOf = (columnId: string): string =>
+    columns.find(({ id }) => id === columnId)?.hint ?? columnName(columnId, columns);
+  const names = groupBy.map(titleOf);
   const groups = names.length > 0 ? `by ${names.join(", ")}` : "with no groups";
-  return splitBy === undefined ? groups : `${groups}, split by ${columnName(splitBy, columns)}`;
+  return splitBy === undefined ? groups : `${groups}, split by ${titleOf(splitBy)}`;
 }

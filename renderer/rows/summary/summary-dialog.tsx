@@ -12,6 +12,7 @@ import { Button, IconButton } from "../../ui/button.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Select } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
+import { columnTitle } from "../grid/column-title.ts";
 import { aggregateOf, columnName } from "./requests.ts";
 
 /** No column has this id. */
@@ -50,7 +51,7 @@ function SummaryDialog({ initial, columns, close }: SummaryDialogProps): ReactNo
     const ids = [...columns.filter(({ meta }) => !meta), ...columns.filter(({ meta }) => meta)];
     const options = ids
       .filter(({ id }) => id === chosen || !taken.includes(id))
-      .map(({ id, name }) => ({ value: id, label: name }));
+      .map((column) => ({ value: column.id, label: columnTitle(column) }));
     if (chosen && !ids.some(({ id }) => id === chosen))
       options.push({ value: chosen, label: columnName(chosen, columns) });
     return [{ value: NONE, label: noneLabel }, ...options];

@@ -42,12 +42,14 @@ async function countValues(
   const wanted = query.containing.toLowerCase();
   const hasTicks = query.ticked.trim() !== "";
   const values = new Map<string, { cell: Cell; count: number; isTicked: boolean }>();
+  const isWanted = ({ text, meaning = "" }: Cell): boolean =>
+    text.toLowerCase().includes(wanted) || meaning.toLowerCase().includes(wanted);
   let unlisted = 0;
   const count = (row: number): void => {
     // A table that is cleared meanwhile has other records.
     if (among.records !== records || !among.holds(row)) return;
     const { kind, text } = read(row);
-    if (wanted !== "" && !text.toLowerCase().includes(wanted)) return;
+    if (wanted !== "" && !isWanted(schema.named(query.columnId, { kind, text }))) return;
     const name = `${kind} ${text}`;
     const known = values.get(name);
     if (known) known.count++;

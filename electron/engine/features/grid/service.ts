@@ -9,13 +9,17 @@ import { compileFilter } from "../../../../shared/filter/index.ts";
 import { deferred } from "../../../amps/transport/deferred.ts";
 import { NONE } from "../../table/arrays.ts";
 import { findRows } from "../../table/find.ts";
+import { FilterLens } from "../../table/lenses/filter-lens.ts";
 import type { RowReader } from "../../table/row-source.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Tables } from "../../table/tables.ts";
 import { Viewport } from "../../table/viewport.ts";
 import { distinctValues } from "./distinct-values.ts";
+import { followTable } from "./follow-table.ts";
 
 const PROVENANCE_INTERVAL_MS = 200;
+const DISTINCT_INTERVAL_MS = 400;
+const HIDDEN_INTERVAL_MS = 30;
 const MAX_COPY_BYTES = 64 * 1024 * 1024;
 /** Fewer rows than this are read in one go, which is as consistent as a snapshot and cheaper. */
 const MIN_SNAPSHOT_ROWS = 64;
@@ -98,7 +102,26 @@ export function tableService({ tables }: { readonly tables: Tables }): Handlers<
       return { isApplied: true };
     },
 
-    "table.distinct": (query, { signal }) => distinctValues(tables.table(query.tableId), query, signal),
+    "table.followDistinct"(query, { signal, update }) {
+      const table = tables.table(query.tableId);
+      return followTable(table, DISTINCT_INTERVAL_MS, signal, async () =>
+        update(await distinctValues(table, query, signal)),
+      );
+    },
+
+    "table.followHidden"({ tableId, keys }, { signal, update }) {
+      const table = tables.table(tableId);
+      const { shown } = table;
+      const isHidden = (key: string): boolean => shown.indexOf(key) === NONE && table.has(key);
+      return followTable(shown, HIDDEN_INTERVAL_MS, signal, async () => {
+        const missing: string[] = [];
+        await inSlices(keys.length, (nth) => void (isHidden(keys[nth]) && missing.push(keys[nth])), { signal });
+        // A row that was just written is out of a filter with a pattern until it has been tried again.
+        if (shown.rowSet instanceof FilterLens) await shown.rowSet.settled();
+        const hidden = missing.filter(isHidden);
+        if (hidden.length > 0) update(hidden);
+      });
+    },
 
     "table.indexOf": ({ viewportId, key }) => viewportOf(viewportId).rows.indexOf(key),
 

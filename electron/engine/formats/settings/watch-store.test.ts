@@ -71,3 +71,10 @@ test("the saved sample is read whole, and a newer file is left alone", () => {
   expect(open(home)).toEqual({ watches: undefined, problems: [expect.stringContaining("newer Ammeter")] });
   expect(readFileSync(path, "utf8")).toBe(newer);
 });
+
+test("the saved sample of a watch on groups is read whole", () => {
+  const { home } = homeOfVersionOne();
+  const groupSample = sample.replace(/\.json$/, "-group.json");
+  copyFileSync(groupSample, join(home, "watches.json"));
+  expect(open(home)).toEqual({ watches: JSON.parse(readFileSync(groupSample, "utf8")).data, problems: [] });
+});

@@ -1,5 +1,6 @@
 import { compareNumberText } from "../../../../shared/message-types/index.ts";
 import { withRoom } from "../arrays.ts";
+import type { FieldValue } from "../schema.ts";
 import type { Field } from "./field.ts";
 
 /** 1 for a maximum, and -1 for a minimum. */
@@ -9,24 +10,25 @@ export type Direction = 1 | -1;
 export interface Extreme {
   add(row: number): void;
   remove(row: number): void;
-  /** As it was sent. Undefined while there is none. */
-  text(): string | undefined;
+  /** As the field read it. Undefined while there is none. */
+  best(): FieldValue | undefined;
 }
 
 /** For rows that stream past and never leave, of which only the best so far is kept. */
 export function runningExtremes(field: Field, direction: Direction): () => Extreme {
   return () => {
-    let best: string | undefined;
+    let best: FieldValue | undefined;
     return {
       add() {
-        const { text } = field.value;
+        const { value } = field;
         // A piece of text would keep the whole body that it was cut from alive.
-        if (best === undefined || direction * compareNumberText(text, best) > 0) best = structuredClone(text);
+        if (best === undefined || direction * compareNumberText(value.text, best.text) > 0)
+          best = structuredClone(value);
       },
       remove() {
         throw new Error("A row that has streamed past cannot be removed.");
       },
-      text: () => best,
+      best: () => best,
     };
   };
 }
@@ -66,8 +68,8 @@ class Heap implements Extreme {
     if (lastRow !== row) this.#settle(lastRow, lastRank, this.byRow.places[row]);
   }
 
-  text(): string | undefined {
-    return this.#rows.length > 0 ? this.field.read(this.#rows[0]).text : undefined;
+  best(): FieldValue | undefined {
+    return this.#rows.length > 0 ? this.field.read(this.#rows[0]) : undefined;
   }
 
   /** Moves the gap at `place` up or down to where the row belongs, and puts the row there. */

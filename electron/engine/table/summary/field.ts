@@ -26,6 +26,8 @@ export class Unused {
   #notNumbers = 0;
   #tooWide = 0;
 
+  constructor(private readonly wanted: "number" | "time" = "number") {}
+
   count({ value, number }: Field, change: 1 | -1): void {
     if (value.kind === "absent") this.#absent += change;
     else if (number.form === "too-wide") this.#tooWide += change;
@@ -36,7 +38,8 @@ export class Unused {
   get remark(): string | undefined {
     if (this.#absent + this.#notNumbers + this.#tooWide === 0) return undefined;
     const reasons = [
-      this.#notNumbers > 0 && plural(this.#notNumbers, "value that is not a number", "values that are not numbers"),
+      this.#notNumbers > 0 &&
+        plural(this.#notNumbers, `value that is not a ${this.wanted}`, `values that are not ${this.wanted}s`),
       this.#absent > 0 && `${plural(this.#absent, "row")} without the field`,
       this.#tooWide > 0 &&
         `${plural(this.#tooWide, "number")} with digits over ${plural(MAX_PLACES, "place")} from the point`,

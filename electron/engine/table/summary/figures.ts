@@ -1,6 +1,6 @@
 import type { Tally } from "../lenses/group-lens.ts";
-import { ExactSum, plainNumberText } from "./decimal.ts";
-import type { Extreme } from "./extremes.ts";
+import type { FieldValue } from "../schema.ts";
+import { ExactSum } from "./decimal.ts";
 import { Unused, type Field } from "./field.ts";
 import type { ValueKey } from "./value-key.ts";
 
@@ -8,6 +8,8 @@ import type { ValueKey } from "./value-key.ts";
 export interface Figure extends Tally {
   /** A number. Undefined when there is nothing to work one out from, which is not the same as zero. */
   text(): string | undefined;
+  /** Stands in for the number, in a minimum or maximum of times. */
+  time?(): FieldValue | undefined;
   /** What the number does not cover, in words that follow the aggregate's name. */
   readonly remark?: string | undefined;
   /** A limit was reached, so the true number may be higher. */
@@ -116,34 +118,5 @@ export class Sum implements Figure {
 export class Average extends Sum {
   override text(): string | undefined {
     return this.count > 0 ? this.sum.averageText(this.count) : undefined;
-  }
-}
-
-export class MinOrMax implements Figure {
-  readonly #unused = new Unused();
-
-  constructor(
-    private readonly field: Field,
-    private readonly extreme: Extreme,
-  ) {}
-
-  add(row: number): void {
-    if (this.field.number.form === "not-a-number") this.#unused.count(this.field, 1);
-    else this.extreme.add(row);
-  }
-
-  remove(row: number): void {
-    if (this.field.number.form === "not-a-number") this.#unused.count(this.field, -1);
-    else this.extreme.remove(row);
-  }
-
-  /** It is spelled as a sum is, so that it does not matter which of `1.5` and `1.50` came first. */
-  text(): string | undefined {
-    const text = this.extreme.text();
-    return text && plainNumberText(text);
-  }
-
-  get remark(): string | undefined {
-    return this.#unused.remark;
   }
 }

@@ -165,9 +165,12 @@ export class LiveSummary implements RowSource {
 
   #writeOut(): SummaryRows {
     const startMs = performance.now();
-    const { groupBy } = this.request;
+    const { groupBy, splitBy } = this.request;
     const { total } = this.#tallies;
-    const parts = Array.from(total.parts ?? [], ([key, { values }]) => ({ key, cells: values }));
+    const parts = Array.from(total.parts ?? [], ([key, { values }]) => ({
+      key,
+      cells: [this.table.schema.named(splitBy!, values[0])],
+    }));
     const splits = inOrder(parts, 1);
     this.#setColumns(splits);
 
@@ -205,14 +208,16 @@ export class LiveSummary implements RowSource {
 
   #setColumns(splits: readonly Pick<SummaryRow, "key" | "cells">[]): void {
     const { groupBy, aggregates } = this.request;
-    const nameOf = (columnId: string): string =>
-      this.table.columns.find(({ id }) => id === columnId)?.name ?? columnId.replace(/^\//, "");
+    const columnOf = (columnId?: string) => this.table.columns.find(({ id }) => id === columnId);
+    const nameOf = (columnId: string): string => columnOf(columnId)?.name ?? columnId.replace(/^\//, "");
     const columns = [
-      ...groupBy.map((columnId) => groupColumn(columnId, nameOf(columnId))),
-      ...aggregates.map(({ name }) => ({ id: figureColumnId(name), name })),
+      ...groupBy.map((columnId) => withHint(groupColumn(columnId, nameOf(columnId)), columnOf(columnId)?.hint)),
+      ...aggregates.map(({ name, columnId }) => withHint({ id: figureColumnId(name), name }, columnOf(columnId)?.hint)),
       ...splits.flatMap(({ key, cells: [value] }) => {
         const prefix = valueName(value).slice(0, MAX_SPLIT_NAME_CHARS);
-        return aggregates.map(({ name }) => ({ id: JSON.stringify([key, name]), name: `${prefix}: ${name}` }));
+        return aggregates.map(({ name }) =>
+          withHint({ id: JSON.stringify([key, name]), name: `${prefix}: ${name}` }, value.meaning),
+        );
       }),
     ];
     if (isDeepStrictEqual(columns, this.#columns)) return;
@@ -223,7 +228,8 @@ export class LiveSummary implements RowSource {
   #rowOf(key: string, figures: Figures, name: readonly Cell[], splits: readonly { key: string }[]): SummaryRow {
     const written = this.#written.get(figures);
     if (written?.from === figures.version) return written.row;
-    const cells = [...name, ...figures.cells()];
+    const named = name.map((value, place) => this.table.schema.named(this.request.groupBy[place], value));
+    const cells = [...named, ...figures.cells()];
     for (const split of splits) {
       cells.push(...(figures.parts?.get(split.key)?.cells() ?? this.request.aggregates.map(() => ABSENT)));
     }
@@ -231,4 +237,8 @@ export class LiveSummary implements RowSource {
     this.#written.set(figures, { from: figures.version, row });
     return row;
   }
+}
+
+function withHint(column: GridColumn, hint: string | undefined): GridColumn {
+  return hint ? { ...column, hint } : column;
 }

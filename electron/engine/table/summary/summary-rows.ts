@@ -74,7 +74,8 @@ export class SummaryRows implements FrozenRows {
   /** What a row's group is called, such as `fx, buy`. */
   nameAt(index: number): string {
     const values = this.rows[index].cells.slice(0, this.columns.findLastIndex(isGroupColumn) + 1);
-    return values.map(valueName).join(", ").slice(0, MAX_CELL_CHARS) || "All rows";
+    const names = values.map((cell) => (cell.meaning ? `${cell.text} ${cell.meaning}` : valueName(cell)));
+    return names.join(", ").slice(0, MAX_CELL_CHARS) || "All rows";
   }
 
   release(): void {

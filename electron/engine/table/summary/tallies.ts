@@ -6,7 +6,8 @@ import type { Grouping, Tally } from "../lenses/group-lens.ts";
 import type { FieldValue } from "../schema.ts";
 import type { Direction, Extreme } from "./extremes.ts";
 import { Field } from "./field.ts";
-import { Average, Count, Distinct, MinOrMax, Sum, type DistinctRoom, type Figure } from "./figures.ts";
+import { Average, Count, Distinct, Sum, type DistinctRoom, type Figure } from "./figures.ts";
+import { minOrMaxStarter } from "./min-or-max.ts";
 import { groupKeyReader, valueKeyFor, type ValueKey } from "./value-key.ts";
 
 export const SUMMARY_LIMITS = {
@@ -59,7 +60,7 @@ export class Figures implements Tally {
   cells(): Cell[] {
     return this.figures.map((figure) => {
       const text = figure.text();
-      const cell: Cell = text === undefined ? NO_NUMBER : { kind: "number", text };
+      const cell: Cell = text === undefined ? (figure.time?.() ?? NO_NUMBER) : { kind: "number", text };
       const { remark } = figure;
       return remark ? { ...cell, tone: "warn", note: `This ${remark}.` } : cell;
     });
@@ -222,10 +223,8 @@ export class Tallies implements Grouping<GroupTally> {
       case "avg":
         return () => new Average(field);
       case "min":
-      case "max": {
-        const startExtreme = this.source.extremes(field, measure === "max" ? 1 : -1);
-        return () => new MinOrMax(field, startExtreme());
-      }
+      case "max":
+        return minOrMaxStarter(field, (ranked) => this.source.extremes(ranked, measure === "max" ? 1 : -1));
     }
   }
 
