@@ -12,9 +12,11 @@ export interface TabProps<Params> {
   /** Saved with the workspace, so they must be JSON and hold no secret. */
   readonly params: Params;
   readonly setParams: (patch: Partial<Params>) => void;
-  /** A tab in the background stays mounted but hidden. */
+  /** It is in front in its pane. A tab behind another stays mounted but hidden. */
+  readonly visible: boolean;
+  /** It is the one tab that the keyboard and the commands act on. */
   readonly active: boolean;
-  /** It came back from a saved workspace, or after an engine restart: it must send nothing without asking. */
+  /** It came back after a restart, a closing or a disconnect, or is a copy: it must send nothing without asking. */
   readonly restored: boolean;
 }
 
@@ -26,6 +28,8 @@ export interface TabKind<Params = unknown> {
   readonly Component: ComponentType<TabProps<Params>>;
   /** Leaves the tab out of the saved workspace. */
   readonly transient?: boolean;
+  /** Its params mean nothing on another server, so it is not offered there. */
+  readonly staysOnItsServer?: boolean;
 }
 
 /** Checks a tab kind against its own params, and then forgets their type. */

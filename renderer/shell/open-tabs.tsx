@@ -33,7 +33,11 @@ const TabContent = memo(function TabContent({ tab, active }: { tab: Tab; active:
   if (!kind?.params.safeParse(params).success) {
     return <EmptyState title="This tab cannot be shown">Another version of Ammeter may have saved it.</EmptyState>;
   }
-  return isConnectionKnown && <kind.Component tabId={id} {...{ connectionId, params, setParams, active, restored }} />;
+  return (
+    isConnectionKnown && (
+      <kind.Component tabId={id} visible={active} {...{ connectionId, params, setParams, active, restored }} />
+    )
+  );
 });
 
 /** One tab's fault must not take the others down. */

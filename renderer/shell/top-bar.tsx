@@ -1,12 +1,13 @@
 import { Clock, Lock, PanelLeft, Plug, Search } from "lucide-react";
 import type { ReactNode } from "react";
-import { EnvironmentBadge, LinkIcon, linkLabel } from "../features/connections/connection-badges.tsx";
+import { LinkIcon, linkLabel } from "../features/connections/connection-badges.tsx";
 import { useCurrentConnection } from "../platform/connections.ts";
 import { useTimeZone } from "../platform/settings.ts";
 import { Button, IconButton } from "../ui/button.tsx";
 import { shortcutLabel } from "../platform/shortcut.ts";
 import { runCommand } from "../platform/commands.ts";
 import { allFeatures } from "../platform/feature.ts";
+import { EnvironmentMark } from "../ui/server-mark.tsx";
 
 export function TopBar(): ReactNode {
   const connection = useCurrentConnection();
@@ -20,7 +21,7 @@ export function TopBar(): ReactNode {
           <>
             <LinkIcon link={connection.link} />
             <span className="top-bar-name truncate">{connection.profile.name}</span>
-            <EnvironmentBadge environment={connection.profile.environment} />
+            <EnvironmentMark environment={connection.profile.environment} />
             {connection.readOnly && (
               <span className="top-bar-flag">
                 <Lock aria-hidden /> read-only

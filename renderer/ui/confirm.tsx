@@ -2,9 +2,12 @@ import { useState, type ReactNode } from "react";
 import { showDialog } from "./dialog.tsx";
 import { TextField } from "./fields.tsx";
 import { FormDialog } from "./form-dialog.tsx";
+import type { Server } from "./server-mark.tsx";
 
 export interface ConfirmOptions {
   readonly title: string;
+  /** The server that it is about, if there is one. */
+  readonly server?: Server;
   readonly body: ReactNode;
   /** Names the action: "Delete 3 records", never "OK". */
   readonly confirmLabel: string;
@@ -23,12 +26,12 @@ export async function confirm(options: ConfirmOptions): Promise<boolean> {
 }
 
 function Confirm(props: ConfirmOptions & { readonly close: (answer: boolean) => void }): ReactNode {
-  const { title, body, confirmLabel, destructive = false, typeToConfirm, widthPx, close } = props;
+  const { title, server, body, confirmLabel, destructive = false, typeToConfirm, widthPx, close } = props;
   const [typed, setTyped] = useState("");
   const mustType = typeToConfirm !== undefined;
   return (
     <FormDialog
-      {...{ title, widthPx, destructive }}
+      {...{ title, server, widthPx, destructive }}
       role="alertdialog"
       submitLabel={confirmLabel}
       startOn={mustType ? "fields" : "default-button"}

@@ -1,9 +1,12 @@
 import { Dialog as Primitive } from "radix-ui";
 import { Fragment, useState, type CSSProperties, type ReactNode } from "react";
 import { create } from "zustand";
+import { ServerMark, type Server } from "./server-mark.tsx";
 
 interface DialogProps {
   readonly title: string;
+  /** The server that it is about, if there is one. Several can be on screen, so the operator cannot be left to guess. */
+  readonly server?: Server;
   readonly onClose: () => void;
   /** Runs on Enter in a field, and on a footer button with `type="submit"`. */
   readonly onSubmit?: () => void;
@@ -13,7 +16,7 @@ interface DialogProps {
   readonly children: ReactNode;
 }
 
-export function Dialog({ title, onClose, onSubmit, footer, widthPx, role, children }: DialogProps): ReactNode {
+export function Dialog({ title, server, onClose, onSubmit, footer, widthPx, role, children }: DialogProps): ReactNode {
   // These dialogs have no trigger element for the focus to go back to.
   const [opener] = useState(() => document.activeElement as HTMLElement | null);
   return (
@@ -22,6 +25,7 @@ export function Dialog({ title, onClose, onSubmit, footer, widthPx, role, childr
         <Primitive.Overlay className="dialog-overlay">
           <Primitive.Content
             className="dialog"
+            data-environment={server?.environment}
             role={role ?? "dialog"}
             style={{ "--dialog-width": widthPx && `${widthPx}px` } as CSSProperties}
             aria-describedby={undefined}
@@ -38,7 +42,10 @@ export function Dialog({ title, onClose, onSubmit, footer, widthPx, role, childr
                 onSubmit?.();
               }}
             >
-              <Primitive.Title className="dialog-title">{title}</Primitive.Title>
+              <div className="dialog-header">
+                <Primitive.Title className="dialog-title">{title}</Primitive.Title>
+                {server && <ServerMark server={server} />}
+              </div>
               <div className="dialog-body stack">{children}</div>
               {footer && <div className="dialog-footer">{footer}</div>}
             </form>

@@ -3,6 +3,7 @@ import { messageOf } from "../../shared/base/errors.ts";
 import { Button } from "./button.tsx";
 import { Dialog } from "./dialog.tsx";
 import { Banner } from "./feedback.tsx";
+import type { Server } from "./server-mark.tsx";
 
 /**
  * Does the form's work, and closes the dialog when that is done. What it throws is shown in the dialog, which keeps
@@ -12,6 +13,8 @@ export type Submit = (signal: AbortSignal) => unknown;
 
 interface FormDialogProps {
   readonly title: string;
+  /** The server that it is about, if there is one. */
+  readonly server?: Server;
   /** Names the action: "Delete 3 records", never "OK". */
   readonly submitLabel: string;
   readonly onSubmit: Submit;
@@ -35,7 +38,7 @@ interface FormDialogProps {
 
 /** Every dialog that asks for something and then acts. */
 export function FormDialog(props: FormDialogProps): ReactNode {
-  const { title, submitLabel, onSubmit, onCancel, alternative, tools, widthPx, role, children } = props;
+  const { title, server, submitLabel, onSubmit, onCancel, alternative, tools, widthPx, role, children } = props;
   const { isValid = true, destructive = false, startOn = "fields" } = props;
   const { isBusy, failure, run, forgetFailure } = useSubmission();
   const problem = failure ?? props.problem;
@@ -70,7 +73,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
   );
   return (
     <Dialog
-      {...{ title, widthPx, role }}
+      {...{ title, server, widthPx, role }}
       onClose={() => onCancel()}
       onSubmit={() => (destructive ? onCancel() : submit(onSubmit))}
       footer={

@@ -27,6 +27,7 @@ export async function confirmWrite(connection: ConnectionInfo, question: WriteQu
   const agreed = await confirm({
     ...question,
     signal,
+    server: connection.profile,
     destructive: true,
     widthPx: 600,
     typeToConfirm: environment === "production" ? question.removesFrom : undefined,

@@ -1,7 +1,6 @@
 import type { ReactNode } from "react";
 import type { ConnectionInfo, LinkState } from "../../../shared/contract/connections.ts";
-import type { Environment } from "../../../shared/contract/profile.ts";
-import { Badge, Spinner, ToneIcon } from "../../ui/feedback.tsx";
+import { Spinner, ToneIcon } from "../../ui/feedback.tsx";
 
 export function LinkIcon({ link: { status } }: { readonly link: LinkState }): ReactNode {
   if (status === "connecting") return <Spinner />;
@@ -12,10 +11,4 @@ export function LinkIcon({ link: { status } }: { readonly link: LinkState }): Re
 export function linkLabel({ link, address }: ConnectionInfo): string {
   const verb = link.status === "failed" ? "not connected" : link.status;
   return address ? `${verb} to ${address}` : verb;
-}
-
-export function EnvironmentBadge({ environment }: { readonly environment: Environment }): ReactNode {
-  if (environment === "production") return <span className="badge environment-production">PRODUCTION</span>;
-  if (environment === "sandbox") return <Badge tone="info">not AMPS</Badge>;
-  return environment === "test" && <Badge>test</Badge>;
 }

@@ -8,10 +8,11 @@ import { addConnection, selectConnection, useWorkspace } from "../../platform/wo
 import { IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
-import { EnvironmentBadge, LinkIcon, linkLabel } from "./connection-badges.tsx";
+import { LinkIcon, linkLabel } from "./connection-badges.tsx";
 import { useConnections, useProfiles } from "../../platform/connections.ts";
 import { askToDisconnect, closeConnection } from "./disconnect.tsx";
 import { editProfile } from "./profile-dialog.tsx";
+import { EnvironmentMark } from "../../ui/server-mark.tsx";
 
 /** Open connections first, then the saved profiles that have none. */
 export function ConnectionList(): ReactNode {
@@ -35,7 +36,7 @@ export function ConnectionList(): ReactNode {
             onClick={() => addConnection(profile.id)}
           >
             <span className="truncate muted">{profile.name}</span>
-            <EnvironmentBadge environment={profile.environment} />
+            <EnvironmentMark environment={profile.environment} />
           </SidebarItem>
         </Row>
       ))}
@@ -55,7 +56,7 @@ function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurr
         <LinkIcon link={link} />
         <span className="truncate">{profile.name}</span>
         {readOnly && <Lock aria-hidden className="muted" />}
-        <EnvironmentBadge environment={profile.environment} />
+        <EnvironmentMark environment={profile.environment} />
       </SidebarItem>
     </Row>
   );

@@ -34,9 +34,9 @@ function sizeOf(copies: readonly StoredCopy[]): string {
   return formatBytes(copies.reduce((sum, { bytes }) => sum + bytes, 0));
 }
 
-export function CopiesTab({ active }: TabProps<object>): ReactNode {
+export function CopiesTab({ visible }: TabProps<object>): ReactNode {
   const [refreshes, setRefreshes] = useState(0);
-  const { result: list, failure } = useWatch("copies.list", active ? {} : undefined, refreshes);
+  const { result: list, failure } = useWatch("copies.list", visible ? {} : undefined, refreshes);
   const zone = useTimeZone();
   if (failure) return <EmptyState title="The safety copies cannot be listed">{failure.message}</EmptyState>;
   if (!list) return <EmptyState title="Looking for safety copies…" />;

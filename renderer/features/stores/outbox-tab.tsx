@@ -32,9 +32,9 @@ interface OutboxProps {
   readonly outbox: OutboxView;
 }
 
-export function OutboxTab({ connectionId, active }: TabProps<object>): ReactNode {
+export function OutboxTab({ connectionId, visible }: TabProps<object>): ReactNode {
   const connection = useConnection(connectionId);
-  const { value: outboxes, failure } = useWatch("outbox.watch", active ? { connectionId } : undefined);
+  const { value: outboxes, failure } = useWatch("outbox.watch", visible ? { connectionId } : undefined);
   if (failure) return <Banner tone="danger">{failure.message}</Banner>;
   if (outboxes?.length === 0) {
     const compose = <Button onClick={() => openTab({ kind: "publish", connectionId })}>Publish a message…</Button>;

@@ -22,9 +22,9 @@ export const storeParams = z.object({ path: z.string() });
 export function StoreTab({
   connectionId,
   params: { path },
-  active,
+  visible,
 }: TabProps<z.output<typeof storeParams>>): ReactNode {
-  const { value: view, failure: callFailure } = useWatch("stores.inspect", active ? { path } : undefined);
+  const { value: view, failure: callFailure } = useWatch("stores.inspect", visible ? { path } : undefined);
   const changes = useStoreChanges(path, connectionId, view);
   // A store keeps no message type, so the server's list of topics has to tell it.
   const listed = useWatch("topics.watch", connectionId && view?.topics ? { connectionId } : undefined).value?.topics;
