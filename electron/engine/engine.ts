@@ -30,6 +30,7 @@ export class Engine {
   readonly profiles: ProfileStore;
   readonly secrets: SecretStore;
   readonly sandbox = new SandboxHost();
+  readonly sandboxEstate = new SandboxHost({ estate: true });
   readonly recorders: Recorders;
   readonly connections: Connections;
   readonly tables: Tables;
@@ -54,6 +55,11 @@ export class Engine {
   async close(): Promise<void> {
     await this.jobs.stopAll();
     await Promise.all(this.connections.all().map((connection) => connection.close()));
-    await Promise.all([this.recorders.closeAll(), this.sandbox.stop(), this.settings.flush()]);
+    await Promise.all([
+      this.recorders.closeAll(),
+      this.sandbox.stop(),
+      this.sandboxEstate.stop(),
+      this.settings.flush(),
+    ]);
   }
 }

@@ -6,6 +6,7 @@ import { between } from "./demo/random.ts";
 import { scenarios } from "./demo/scenarios.ts";
 import { byteStringOf, bytesOf, nowUs, textOf, type Message } from "./server/message.ts";
 import { DEMO_TRANSPORT } from "./server/outbox.ts";
+import type { Estate } from "./estate.ts";
 import type { Server } from "./sandbox.ts";
 import type { Session } from "./server/session.ts";
 import type { SowTopic } from "./server/sow-topic.ts";
@@ -23,7 +24,7 @@ function held({ topic, sowKey, bookmark, body }: Message, leasedTo?: string): He
   return { topic, sowKey, bookmark, body: textOf(body), bytes: new Uint8Array(bytesOf(body)), leasedTo };
 }
 
-export function controlsOf({ instance, stage, listeners, admin, received }: Server): Controls {
+export function controlsOf({ instance, stage, listeners, admin, received }: Server, estate: Estate): Controls {
   const { faults } = instance;
   const played = new Set<Scenario>();
   /** The demo's own clients are reached only by name. */
@@ -140,5 +141,11 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
         .map((each) => held(each)),
     commands: () => received,
     adminRequests: () => admin.requests,
+    setAdminFault: ({ fault }) => void (admin.fault = fault),
+    estateState: () => estate.state,
+    setLink: (args) => estate.setLink(args),
+    setInstance: (args) => estate.setInstance(args),
+    rehearse: (args) => estate.rehearse(args),
+    mendEstate: () => estate.mend(),
   };
 }

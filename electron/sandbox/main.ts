@@ -1,15 +1,21 @@
 import { messageOf } from "../../shared/base/errors.ts";
 import { SANDBOX_LABEL, type FromSandbox, type ToSandbox } from "../../shared/contract/sandbox.ts";
 import { controlsOf, type Controls } from "./controls.ts";
-import { Server } from "./sandbox.ts";
+import { Estate } from "./estate.ts";
+import type { Server } from "./sandbox.ts";
 
-let controls: Controls;
+let estate: Estate;
+let controls: Map<Server, Controls>;
 
-function answer(request: ToSandbox): unknown {
-  if (request.type === "control") return (controls[request.name] as (args: unknown) => unknown)(request.args);
-  const server = new Server(request.options);
-  controls = controlsOf(server);
-  return server.start();
+async function answer(request: ToSandbox): Promise<unknown> {
+  if (request.type === "control") {
+    const control = controls.get(estate.server(request.instance))![request.name];
+    return (control as (args: unknown) => unknown)(request.args);
+  }
+  estate = new Estate(request.options);
+  controls = new Map(estate.servers.map((server) => [server, controlsOf(server, estate)]));
+  const instances = await estate.start();
+  return { ...instances[0], instances };
 }
 
 async function serve(request: ToSandbox): Promise<void> {

@@ -1,4 +1,4 @@
-import type { ReceivedCommand, SandboxAddresses, SandboxOptions } from "../../shared/contract/sandbox.ts";
+import type { InstanceAddresses, ReceivedCommand, SandboxOptions } from "../../shared/contract/sandbox.ts";
 import { FIELDS } from "../amps/wire/header.ts";
 import type { Message as Command } from "../amps/wire/index.ts";
 import { AdminServer } from "./admin/admin-server.ts";
@@ -13,7 +13,7 @@ import { Listener } from "./server/listener.ts";
 import type { Link } from "./server/outbox.ts";
 import { Session } from "./server/session.ts";
 
-/** The whole sandbox: its state, its addresses, its admin interface and its demo. */
+/** One instance of the sandbox: its state, its addresses, its admin interface and its demo. */
 export class Server {
   readonly instance: Instance;
   readonly stage: Stage;
@@ -36,18 +36,32 @@ export class Server {
     this.admin = new AdminServer(instance, this.listeners);
   }
 
-  async start(): Promise<SandboxAddresses> {
+  async start(): Promise<InstanceAddresses> {
     if (this.options.demo !== false)
       for (const start of [startPositions, startVans, startOrders, startJobs]) start(this.stage);
     for (const listener of this.listeners) await listener.up();
     const [first, second, unix] = this.listeners;
     return {
+      name: this.instance.name,
       uri: first.uri,
       port: Number(first.where),
       secondUri: second.uri,
       unixUri: unix?.uri,
       adminUrl: await this.admin.start(),
     };
+  }
+
+  /** Dies, or comes back with the data that it had. */
+  async setUp(isUp: boolean): Promise<void> {
+    if (isUp === this.instance.isUp) return;
+    this.instance.isUp = isUp;
+    if (isUp) {
+      await Promise.all([...this.listeners.map((listener) => listener.up()), this.admin.up()]);
+      return;
+    }
+    for (const listener of this.listeners) listener.down();
+    for (const session of this.instance.sessions) session.drop("shutdown");
+    this.admin.down();
   }
 }
 

@@ -1,10 +1,16 @@
 import { z } from "zod";
+import { ESTATE_SITES } from "./sandbox-estate.ts";
 
 export const ENVIRONMENTS = ["development", "test", "production", "sandbox"] as const;
 export type Environment = (typeof ENVIRONMENTS)[number];
 
 /** The profile that stands for the sandbox. Its addresses are known only once that process runs. */
 export const SANDBOX_PROFILE_ID = "sandbox";
+
+/** The sandbox's profile and those of its estate are never saved, edited or removed. */
+export function isSandboxProfile(id: string): boolean {
+  return id === SANDBOX_PROFILE_ID || ESTATE_SITES.some(({ profileId }) => profileId === id);
+}
 
 const text = z.string().default("");
 const topicList = z.array(z.string()).default([]);

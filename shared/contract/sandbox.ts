@@ -1,5 +1,7 @@
 /** What the sandbox process and whoever starts it say to each other. The sandbox is a stand-in, not AMPS. */
 
+import type { EstateControls, SandboxDestination } from "./sandbox-estate.ts";
+
 export const SANDBOX_LABEL = "Ammeter sandbox (a stand-in, not AMPS)";
 
 /** A topic's identity is its name and message type. */
@@ -60,6 +62,12 @@ export interface SandboxOptions {
   readonly demo?: boolean;
   /** The instance's name. SOW keys depend on it, so two names give different keys for one record. */
   readonly name?: string;
+  /** The replication group. Default: the name. */
+  readonly group?: string;
+  /** Several instances, or with `true` the demo's. The other options then apply to each, unless it has its own. */
+  readonly estate?: true | readonly SandboxMember[];
+  /** Where an instance of an estate sends its changes. */
+  readonly replication?: readonly SandboxDestination[];
   /** Default: a free one. The second address and the admin interface always take free ones. */
   readonly port?: number;
   readonly unixPath?: string;
@@ -83,6 +91,8 @@ export interface SandboxOptions {
     readonly password?: string;
     /** Time between samples for rates and history. Default: 2,000. */
     readonly intervalMs?: number;
+    /** Serves the last sample, as AMPS does. By default counts are read afresh, so what was just done shows. */
+    readonly sampled?: boolean;
   };
   /** Time between conflated `persisted` acks. Default: 1,000. */
   readonly persistedAckMs?: number;
@@ -100,7 +110,15 @@ export interface SandboxOptions {
   readonly omit?: readonly ("stats-acks" | "browse-bookmarks")[];
 }
 
-export interface SandboxAddresses {
+export type SandboxMember = Omit<SandboxOptions, "estate"> & { readonly name: string };
+
+/** Those of the first instance, and of each. */
+export interface SandboxAddresses extends InstanceAddresses {
+  readonly instances: readonly InstanceAddresses[];
+}
+
+export interface InstanceAddresses {
+  readonly name: string;
   /** `tcp://127.0.0.1:port/amps/json`, or `tcps://` with TLS. */
   readonly uri: string;
   readonly port: number;
@@ -184,7 +202,7 @@ interface OnTopic {
 }
 
 /** The sandbox's controls. Wherever one takes `clientName`, it means every client whose name contains that text. */
-export interface SandboxControls {
+export interface InstanceControls {
   state(): SandboxState;
   /** Closes connections abruptly, and gives their number. */
   dropLinks(args?: { clientName?: string }): number;
@@ -220,12 +238,24 @@ export interface SandboxControls {
   commands(): ReceivedCommand[];
   /** The raw path and query of each request to the admin interface. */
   adminRequests(): string[];
+  /** The admin interface hangs, or answers an action with 200 and does nothing, until called with `none`. */
+  setAdminFault(args: { fault: AdminFault }): void;
 }
+
+export type AdminFault = "none" | "hangs" | "ignores-actions";
+
+export type SandboxControls = InstanceControls & EstateControls;
 
 export type ControlName = keyof SandboxControls;
 
 export type ToSandbox =
   | { readonly type: "start"; readonly id: number; readonly options: SandboxOptions }
-  | { readonly type: "control"; readonly id: number; readonly name: ControlName; readonly args: unknown };
+  | {
+      readonly type: "control";
+      readonly id: number;
+      readonly name: ControlName;
+      readonly args: unknown;
+      readonly instance?: string;
+    };
 
 export type FromSandbox = { readonly id: number; readonly value?: unknown; readonly error?: string };

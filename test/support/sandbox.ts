@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { SandboxProcess } from "../../electron/engine/server/sandbox/sandbox-process.ts";
-import type { SandboxOptions } from "../../shared/contract/sandbox.ts";
+import type { InstanceAddresses, SandboxOptions } from "../../shared/contract/sandbox.ts";
 
 const script = join(import.meta.dirname, "../../dist/sandbox.cjs");
 
@@ -9,7 +9,21 @@ export type Sandbox = Awaited<ReturnType<typeof startSandbox>>;
 /** The built sandbox, by default empty, quick to ack, and keeping all that it receives. */
 export async function startSandbox(options: SandboxOptions = {}) {
   const sandbox = await SandboxProcess.start({ demo: false, record: true, persistedAckMs: 20, ...options }, script);
-  const { control, addresses } = sandbox;
+  const { instances } = sandbox.addresses;
+  return {
+    ...instanceOf(sandbox, instances[0]),
+    instances,
+    /** One instance of an estate. Stopping it stops them all. */
+    instance: (name: string) =>
+      instanceOf(
+        sandbox,
+        instances.find((each) => each.name === name)!,
+      ),
+  };
+}
+
+function instanceOf(sandbox: SandboxProcess, addresses: InstanceAddresses) {
+  const control = sandbox.controlOf(addresses.name);
   return {
     ...addresses,
     /** `host:port`, as `-server` takes it. */

@@ -1,6 +1,13 @@
 import type { Command } from "commander";
 import { AmmeterError } from "../../../shared/base/errors.ts";
-import { LARGE_TOPIC, SANDBOX_LABEL, SCENARIOS, type Scenario } from "../../../shared/contract/sandbox.ts";
+import { REHEARSALS, type Rehearsal } from "../../../shared/contract/sandbox-estate.ts";
+import {
+  LARGE_TOPIC,
+  SANDBOX_LABEL,
+  SCENARIOS,
+  type SandboxAddresses,
+  type Scenario,
+} from "../../../shared/contract/sandbox.ts";
 import { SandboxProcess } from "../../engine/server/sandbox/sandbox-process.ts";
 import { wholeNumber } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
@@ -10,24 +17,49 @@ const MAX_ROWS = 3_000_000;
 interface Flags {
   readonly port: number;
   readonly rows?: number;
-  readonly scenario?: Scenario;
+  readonly estate?: boolean;
+  readonly scenario?: Scenario | Rehearsal;
+}
+
+const isRehearsal = (name: string): name is Rehearsal => Object.hasOwn(REHEARSALS, name);
+
+/** Sets an incident up, and gives its story. */
+async function play(sandbox: SandboxProcess, name: Scenario | Rehearsal): Promise<string> {
+  if (isRehearsal(name)) {
+    await sandbox.control("rehearse", { name });
+    return REHEARSALS[name].story;
+  }
+  await sandbox.control("scenario", { name });
+  return SCENARIOS[name].story;
+}
+
+function otherAddresses({ instances, secondUri, adminUrl }: SandboxAddresses): string {
+  if (instances.length === 1) return `Second address:  ${secondUri}\nAdmin interface: ${adminUrl}`;
+  return instances.map((each) => `${each.name.padEnd(6)} ${each.uri}  admin ${each.adminUrl}`).join("\n");
 }
 
 export function define(command: Command): void {
   command
     .option("--port <number>", "listen on this loopback port; 0 picks a free one", wholeNumber(0, 65_535), 9007)
     .option("--rows <count>", `also fill the topic "${LARGE_TOPIC}" with this many rows`, wholeNumber(1, MAX_ROWS))
-    .addOption(command.createOption("--scenario <name>", "set up an incident").choices(Object.keys(SCENARIOS)))
-    .action(async ({ port, rows, scenario }: Flags) => {
-      const sandbox = await SandboxProcess.start({ port });
+    .option("--estate", "run three instances that replicate, and print the address of each")
+    .addOption(
+      command
+        .createOption("--scenario <name>", "set up an incident")
+        .choices(Object.keys({ ...SCENARIOS, ...REHEARSALS })),
+    )
+    .action(async ({ port, rows, estate, scenario }: Flags) => {
+      if (scenario && isRehearsal(scenario) && !estate) {
+        throw new AmmeterError("misuse", `The scenario ${scenario} needs -estate.`);
+      }
+      const sandbox = await SandboxProcess.start({ port, estate: estate || undefined });
       if (rows) await sandbox.control("loadRows", { count: rows });
-      if (scenario) await sandbox.control("scenario", { name: scenario });
-      const { uri, secondUri, adminUrl } = sandbox.addresses;
+      const story = scenario && (await play(sandbox, scenario));
       const stopping = stopped();
-      output.line(uri);
+      for (const { uri } of sandbox.addresses.instances) output.line(uri);
       await output.drained();
-      report(`${SANDBOX_LABEL}. Ctrl-C stops it.\nSecond address:  ${secondUri}\nAdmin interface: ${adminUrl}`);
-      if (scenario) report(SCENARIOS[scenario].story);
+      report(`${SANDBOX_LABEL}. Ctrl-C stops it.\n${otherAddresses(sandbox.addresses)}`);
+      if (story) report(story);
       const death = await Promise.race([sandbox.exited, stopping]);
       if (death) throw new AmmeterError("sandbox", death);
       await sandbox.stop();

@@ -1,9 +1,10 @@
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
-import { SANDBOX_LABEL } from "../../../shared/contract/sandbox.ts";
+import { SANDBOX_LABEL, type AdminFault } from "../../../shared/contract/sandbox.ts";
 import { formatAmpsTime, parseAmpsTime } from "../../../shared/base/time.ts";
 import type { Instance } from "../server/instance.ts";
 import { listen, LOOPBACK, tlsOptions, type Listener } from "../server/listener.ts";
+import { runAction } from "./actions.ts";
 import { configXml, escapeXml } from "./config-xml.ts";
 import { queueDetails, resourceId, statistics, type Tree } from "./statistics.ts";
 
@@ -17,13 +18,15 @@ const json = (tree: Tree): Reply => [
   JSON.stringify(tree, (_, value: Tree) => (typeof value === "number" ? numberText(value) : value)),
 ];
 
-/** The admin interface's statistics and `config.xml`. It has no administrator actions. */
+/** The admin interface's statistics, `config.xml` and actions. */
 export class AdminServer {
   readonly requests: string[] = [];
+  fault: AdminFault = "none";
   readonly #intervalMs: number;
   readonly #samples: { readonly timeUs: number; readonly tree: Tree }[] = [];
   #counters = new Map<string, { readonly value: number; readonly rate: number }>();
   #port = 0;
+  #server?: Server;
 
   constructor(
     private readonly instance: Instance,
@@ -34,12 +37,23 @@ export class AdminServer {
 
   /** Gives the admin URL. */
   async start(): Promise<string> {
+    await this.up();
+    this.#sample();
+    setInterval(() => this.instance.isUp && this.#sample(), this.#intervalMs);
+    return `${this.instance.options.admin?.tls ? "https" : "http"}://${this.instance.adminAddress}`;
+  }
+
+  /** Listens, on the port that it had before if it has been down. */
+  async up(): Promise<void> {
     const { tls } = this.instance.options.admin ?? {};
     const serve = (request: IncomingMessage, response: ServerResponse): void => this.serve(request, response);
-    this.#port = await listen(tls ? createHttpsServer(tlsOptions(tls), serve) : createServer(serve), 0);
-    this.#sample();
-    setInterval(() => this.#sample(), this.#intervalMs);
-    return `${tls ? "https" : "http"}://${LOOPBACK}:${this.#port}`;
+    this.#server = tls ? createHttpsServer(tlsOptions(tls), serve) : createServer(serve);
+    this.#port = await listen(this.#server, this.#port);
+    this.instance.adminAddress = `${LOOPBACK}:${this.#port}`;
+  }
+
+  down(): void {
+    this.#server?.close().closeAllConnections();
   }
 
   #sample(): void {
@@ -58,6 +72,7 @@ export class AdminServer {
   serve(request: IncomingMessage, response: ServerResponse): void {
     const { record, admin: { user = "", password } = {} } = this.instance.options;
     if (record) this.requests.push(request.url!);
+    if (this.fault === "hangs") return;
     const credentials = `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
     let reply: Reply;
     if (password !== undefined && request.headers.authorization !== credentials) {
@@ -78,6 +93,11 @@ export class AdminServer {
     if (pathname === "/amps/instance/config.xml") {
       return [200, "application/xml", configXml(this.instance, this.listeners, this.#port, this.#intervalMs)];
     }
+    if (pathname.startsWith("/amps/administrator/")) {
+      const action = pathname.split("/").slice(3).map(decodeURIComponent);
+      const isAccepted = this.fault === "ignores-actions" || runAction(this.instance, action);
+      return isAccepted ? plain(200, "") : plain(404, "Not found");
+    }
     const [, path, format = ""] = /^\/(.*?)\/?(?:\.(json|xml|csv))?$/.exec(pathname)!;
     const steps = path.split("/").map(decodeURIComponent);
     if (steps.length === 5 && steps[2] === "queues" && steps[4] === "details") {
@@ -92,7 +112,7 @@ export class AdminServer {
     // Counts are read afresh, so that what was just done shows; rates are those of the last sample.
     const rate = (counter: string): number => this.#counters.get(counter)?.rate ?? 0;
     const tree =
-      isRange && format !== "csv"
+      (isRange && format !== "csv") || this.instance.options.admin?.sampled
         ? past.at(-1)?.tree
         : statistics(this.instance, this.listeners, this.#intervalMs, rate);
     const found = tree && find({ amps: tree }, steps);

@@ -1,7 +1,9 @@
 import { SANDBOX_LABEL, type SandboxDerivedTopic } from "../../../shared/contract/sandbox.ts";
+import { anchorTopic } from "../../../shared/amps/topic-pattern.ts";
 import type { Instance } from "../server/instance.ts";
 import { LOOPBACK, type Listener } from "../server/listener.ts";
 import type { Queue } from "../server/queue.ts";
+import type { ReplicationLink } from "../server/replication/link.ts";
 import type { SowTopic } from "../server/sow-topic.ts";
 
 type Element = readonly [name: string, content: string | number | undefined | readonly Element[]];
@@ -36,6 +38,7 @@ export function configXml(
     "AMPSConfig",
     [
       ["Name", instance.name],
+      ["Group", instance.options.group],
       ["Description", SANDBOX_LABEL],
       ["SOWStatsInterval", ms(sowStatsMs || undefined)],
       [
@@ -52,7 +55,7 @@ export function configXml(
           [["Name", name], ["Module", "composite-local"], ...each("MessageType", parts)],
         ]),
       ],
-      ["Transports", listeners.map(transport)],
+      ["Transports", [...listeners.map(transport), ...replicationTransport(instance)]],
       [
         "SOW",
         [
@@ -74,6 +77,7 @@ export function configXml(
           ]),
         ],
       ],
+      ["Replication", instance.replication.links.map(destination)],
       ["Actions", queues.flatMap(deadLetterAction)],
     ],
   ];
@@ -92,6 +96,64 @@ function transport({ name, type, where }: Listener): Element {
       ["PrivateKey", type === "tcps" ? "./sandbox.key" : undefined],
     ],
   ];
+}
+
+function replicationTransport({ replication: { port } }: Instance): Element[] {
+  if (port === undefined) return [];
+  return [
+    [
+      "Transport",
+      [
+        ["Name", "replication"],
+        ["Type", "amps-replication"],
+        ["InetAddr", `${LOOPBACK}:${port}`],
+      ],
+    ],
+  ];
+}
+
+function destination(link: ReplicationLink): Element {
+  const { source, destination: peer, config } = link;
+  const topics = config.topics
+    .flatMap((name) => source.replicable(name))
+    .flatMap(({ name, messageType }) => {
+      const underlying = source.queue(name, messageType)?.config.underlyingTopic;
+      const names =
+        underlying === undefined || link.names(underlying) ? [anchorTopic(name)] : [anchorTopic(name), underlying];
+      return names.map((pattern): Element => [
+        "Topic",
+        [
+          ["Name", pattern],
+          ["MessageType", messageType],
+          ["ExcludeValidation", excludedChecks(link, name)],
+        ],
+      ]);
+    });
+  return [
+    "Destination",
+    [
+      ["Name", peer.name],
+      ["Group", peer.group],
+      ["SyncType", config.syncType],
+      ["PassThrough", config.passThrough === false ? undefined : ".*"],
+      [
+        "Transport",
+        [
+          ["Type", "amps-replication"],
+          ["InetAddr", `${LOOPBACK}:${peer.replication.port}`],
+        ],
+      ],
+      ...topics,
+    ],
+  ];
+}
+
+/** What a server needs to be told to accept a one-way feed, or a link to an instance that has one. */
+function excludedChecks(link: ReplicationLink, topic: string): string | undefined {
+  const isOneWay = (candidate: ReplicationLink): boolean => candidate.names(topic) && !candidate.back?.names(topic);
+  if (isOneWay(link)) return "replicate,cascade";
+  const links = [...link.source.replication.links, ...link.destination.replication.links];
+  return links.some(isOneWay) ? "cascade" : undefined;
 }
 
 function sowTopic({ name, messageType, config: { keys, expiration, history } }: SowTopic): Element {

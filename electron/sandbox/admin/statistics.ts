@@ -7,6 +7,7 @@ import type { Instance } from "../server/instance.ts";
 import type { Listener } from "../server/listener.ts";
 import { hash64, topicId } from "../server/message.ts";
 import { Queue } from "../server/queue.ts";
+import type { ReplicationLink } from "../server/replication/link.ts";
 import type { Session } from "../server/session.ts";
 import type { SowTopic } from "../server/sow-topic.ts";
 
@@ -80,7 +81,7 @@ export function statistics(instance: Instance, listeners: readonly Listener[], i
         })),
       clients: sessions.map((session) => clientEntry(session, rate)),
       subscriptions: sessions.flatMap(subscriptionEntries),
-      replication: [],
+      replication: instance.replication.links.map((link) => replicationEntry(link, rate)),
       transaction_log: {
         ...span,
         journals: [{ id: 0, file_name: "memory", ...span, is_archived: 0, is_compressed: 0 }],
@@ -115,7 +116,7 @@ export function queueDetails(queue: Queue): Tree {
     };
     if (messages.push(entry) === HEAD_MESSAGES) break;
   }
-  return { depth: queue.entries.size, backlog: queue.backlog, locally_owned: queue.entries.size, messages };
+  return { depth: queue.entries.size, backlog: queue.backlog, locally_owned: queue.owned, messages };
 }
 
 function uptime(ms: number): string {
@@ -169,7 +170,33 @@ function queueEntry(queue: Queue): Tree {
     age_of_oldest_lease: secondsSince(queue.oldestLeaseMs),
     expired_leases: queue.expiredLeases,
     max_backlog: queue.config.maxBacklog ?? 0,
-    owned: queue.entries.size,
+    owned: queue.owned,
+    transferred_in: queue.transfers.in,
+    transferred_out: queue.transfers.out,
+  };
+}
+
+function replicationEntry(link: ReplicationLink, rate: Rate): Tree {
+  const { source, destination, counts, secondsBehind, disconnectedAtMs } = link;
+  return {
+    id: destination.name,
+    name: destination.name,
+    destination_name: destination.name,
+    destination_group_name: destination.group,
+    destination_admin_addr: destination.adminAddress,
+    client_name: `${source.name}!${destination.name}`,
+    client_type: "destination",
+    is_connected: Number(link.isConnected),
+    replication_type: link.syncType,
+    pass_through: link.config.passThrough === false ? "" : ".*",
+    seconds_behind: secondsBehind < 1 ? 0 : secondsBehind,
+    messages_out: counts.messages,
+    messages_out_per_sec: rate(`link ${destination.name} messages`, counts.messages),
+    bytes_out: counts.bytes,
+    bytes_out_per_sec: rate(`link ${destination.name} bytes`, counts.bytes),
+    connect_time: formatAmpsTime(link.connectedAtMs * 1000),
+    disconnect_time: disconnectedAtMs === undefined ? "" : formatAmpsTime(disconnectedAtMs * 1000),
+    disconnect_count: counts.disconnects,
   };
 }
 

@@ -13,12 +13,16 @@ export class Stage {
     readonly openSession: (link: Link) => Session,
   ) {}
 
+  get #isMoving(): boolean {
+    return this.running && this.instance.isUp;
+  }
+
   every(intervalMs: number, step: () => void): void {
-    setInterval(() => this.running && step(), intervalMs);
+    setInterval(() => this.#isMoving && step(), intervalMs);
   }
 
   after(delayMs: number, step: () => void): void {
-    setTimeout(() => (this.running ? step() : this.after(delayMs, step)), delayMs);
+    setTimeout(() => (this.#isMoving ? step() : this.after(delayMs, step)), delayMs);
   }
 }
 

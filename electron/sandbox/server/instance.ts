@@ -3,6 +3,7 @@ import type {
   SandboxOptions,
   SandboxQueue,
   SandboxTopic,
+  TopicName,
 } from "../../../shared/contract/sandbox.ts";
 import { formatAmpsTime } from "../../../shared/base/time.ts";
 import { anchorTopic } from "../../../shared/amps/topic-pattern.ts";
@@ -13,6 +14,8 @@ import { LiveQuery } from "./live-query.ts";
 import { hash64, nowUs, Refusal, textOf, topicId, type Change, type Message } from "./message.ts";
 import { parseQuery } from "./query.ts";
 import { Queue, type ExpiryReason, type QueueEntry } from "./queue.ts";
+import type { ReplicationLink } from "./replication/link.ts";
+import { Replication } from "./replication/replication.ts";
 import type { Session } from "./session.ts";
 import { SowTopic } from "./sow-topic.ts";
 import { TransactionLog } from "./transaction-log.ts";
@@ -24,11 +27,15 @@ export interface Publish extends Omit<Message, "timeUs" | "messageType"> {
   readonly timeUs?: number;
   readonly delta?: boolean;
   readonly expirationSeconds?: number;
+  /** The link that brought it from another instance. */
+  readonly via?: ReplicationLink;
 }
 
 /** The server's state, and the path that every message takes through it. */
 export class Instance {
   readonly name: string;
+  readonly group: string;
+  readonly replication: Replication = new Replication(this);
   readonly startedAtMs = Date.now();
   readonly sessions = new Set<Session>();
   readonly sowTopics = new Map<string, SowTopic>();
@@ -41,6 +48,9 @@ export class Instance {
   readonly counts = { messages: 0, bytes: 0, matches: 0 };
   readonly compositeTypes: Map<string, readonly string[]>;
   nextClientId = 1;
+  isUp = true;
+  /** `host:port`, once the admin interface listens. */
+  adminAddress = "";
   /** Set by whoever judges a client by what the server did. */
   ledger?: Ledger;
   /** Messages without a sequence number are numbered under an id of the server's, so they use up no client's. */
@@ -49,6 +59,7 @@ export class Instance {
 
   constructor(readonly options: SandboxOptions) {
     this.name = options.name ?? "sandbox";
+    this.group = options.group ?? this.name;
     this.compositeTypes = new Map(Object.entries(options.compositeTypes ?? {}));
     this.#ownPublisherId = hash64(`${this.name} ${this.startedAtMs}`);
     this.log = new TransactionLog(options.logMessages ?? (options.demo === false ? 2_000_000 : 30_000), (message) =>
@@ -73,12 +84,27 @@ export class Instance {
     return topic;
   }
 
+  dropTopic(name: string, messageType = "json"): void {
+    this.sowTopics.delete(topicId(name, messageType));
+    this.log.dropTopic(anchorTopic(name), messageType);
+  }
+
+  /** The queues and logged topics of this name, which are what a link can carry. */
+  replicable(name: string): Required<TopicName>[] {
+    const types = new Set(this.log.topics.map(({ messageType }) => messageType));
+    return [...types]
+      .filter((messageType) => this.queue(name, messageType) || this.log.covers(name, messageType))
+      .map((messageType) => ({ name, messageType }));
+  }
+
   addQueue(config: SandboxQueue): void {
     const queue: Queue = new Queue(config, {
       onChange: (change) => this.#distribute(change, true),
       // Later, so that the queue has finished its own step before anything is published.
       onExpire: (entry, reason) => queueMicrotask(() => this.#deadLetter(queue, entry, reason)),
       onDeed: (deed) => this.ledger?.(deed),
+      onRemove: (message) => this.replication.send({ kind: "ack", message }),
+      claim: (bookmark) => this.replication.claim(queue, bookmark),
     });
     this.queues.set(topicId(queue.name, queue.messageType), queue);
     this.log.addTopic(config.underlyingTopic ?? anchorTopic(queue.name), queue.messageType);
@@ -124,7 +150,7 @@ export class Instance {
 
   /** A topic that nothing is configured for is plain publish and subscribe. */
   publish(publish: Publish): void {
-    const { messageType = "json", correlationId, timeUs = nowUs() } = publish;
+    const { messageType = "json", correlationId, timeUs = nowUs(), expirationSeconds, via } = publish;
     const addressed = this.queue(publish.topic, messageType);
     const topic = addressed && !addressed.covers(publish.topic) ? addressed.underlyingTopic : publish.topic;
     const sowTopic = this.sowTopic(topic, messageType);
@@ -140,11 +166,12 @@ export class Instance {
     this.counts.messages++;
     this.counts.bytes += body.length;
     if (isLogged) this.log.append(message);
-    this.#distribute(sowTopic?.put(message, publish.expirationSeconds) ?? { message });
+    this.#distribute(sowTopic?.put(message, expirationSeconds) ?? { message });
     this.ledger?.({ what: "published", message });
     if (!isLogged) return;
+    if (!via) this.replication.send({ kind: "publish", message, expirationSeconds });
     for (const queue of this.queues.values())
-      if (queue.messageType === messageType && queue.covers(topic)) queue.add(message);
+      if (queue.messageType === messageType && queue.covers(topic)) queue.add(message, !via?.names(queue.name));
     for (const { outbox } of this.sessions) if (outbox.paced.size > 0) outbox.wake();
   }
 
@@ -153,7 +180,18 @@ export class Instance {
     this.#distribute(topic.put(message));
   }
 
+  /** A delete is replicated. Each instance expires records by itself. */
   remove(topic: SowTopic, sowKeys: readonly string[], reason: Change["oof"] = "deleted"): number {
+    if (reason === "deleted" && this.log.covers(topic.name, topic.messageType)) {
+      for (const sowKey of sowKeys) {
+        const message = topic.get(sowKey);
+        if (message) this.replication.send({ kind: "delete", message });
+      }
+    }
+    return this.removeHere(topic, sowKeys, reason);
+  }
+
+  removeHere(topic: SowTopic, sowKeys: readonly string[], reason: Change["oof"] = "deleted"): number {
     let count = 0;
     for (const sowKey of sowKeys) {
       const change = topic.remove(sowKey, reason);
@@ -204,9 +242,12 @@ export class Instance {
   }
 
   #sweep(): void {
+    if (!this.isUp) return;
     const nowMs = Date.now();
     for (const topic of this.sowTopics.values()) this.remove(topic, topic.expiredKeys(nowMs), "expired");
     for (const queue of this.queues.values()) queue.sweep(nowMs);
+    // A message that another instance owns may have become free there.
+    if (this.replication.links.length > 0) for (const queue of this.queues.values()) queue.offerAgain();
   }
 
   #publishSowStats(): void {

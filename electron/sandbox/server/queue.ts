@@ -3,6 +3,8 @@ import { compileMatcher, compileTopic } from "./content.ts";
 import type { Deed, Ledger } from "./ledger.ts";
 import { hash64, type Change, type Matcher, type Message } from "./message.ts";
 
+const MAX_EARLY_ACKS = 10_000;
+
 export interface QueueConsumer {
   /** Leases belong to a connection, whichever of its subscriptions took them. */
   readonly client: { readonly id: number; readonly clientName: string };
@@ -17,6 +19,8 @@ export interface QueueEntry {
   readonly message: Message;
   deliveries: number;
   cancels: number;
+  /** Of the instances that replicate a queue, only the one that owns a message may deliver it. */
+  isOwned: boolean;
   lease?: { readonly consumer: QueueConsumer; readonly sinceMs: number };
 }
 
@@ -28,6 +32,10 @@ interface QueueListener {
   onChange(change: Change): void;
   onExpire(entry: QueueEntry, reason: ExpiryReason): void;
   readonly onDeed: Ledger;
+  /** A message left the queue for good, by something that happened on this instance. */
+  onRemove(message: Message): void;
+  /** Asks for a message that another instance owns. */
+  claim(bookmark: string): boolean;
 }
 
 /** Hands each message of its underlying topic to one consumer. */
@@ -40,6 +48,9 @@ export class Queue {
   /** By bookmark, oldest first. */
   readonly entries = new Map<string, QueueEntry>();
   expiredLeases = 0;
+  readonly transfers = { in: 0, out: 0 };
+  /** Bookmarks whose ack came from another instance before the message did. */
+  readonly #earlyAcks = new Set<string>();
   readonly #consumers = new Set<QueueConsumer>();
   readonly #admits: Matcher;
 
@@ -60,6 +71,12 @@ export class Queue {
     return count;
   }
 
+  get owned(): number {
+    let count = 0;
+    for (const entry of this.entries.values()) if (entry.isOwned) count++;
+    return count;
+  }
+
   get oldestLeaseMs(): number | undefined {
     return this.#leased().reduce<number | undefined>(
       (oldest, { lease }) => Math.min(oldest ?? Infinity, lease!.sinceMs),
@@ -76,10 +93,10 @@ export class Queue {
     return Math.min(requestedBacklog, this.config.maxPerSubscriptionBacklog ?? 1);
   }
 
-  add(logged: Message): void {
-    if (!this.#admits(logged)) return;
+  add(logged: Message, isOwned = true): void {
+    if (!this.#admits(logged) || this.#earlyAcks.delete(logged.bookmark!)) return;
     const message = { ...logged, topic: this.name, sowKey: hash64(logged.bookmark!) };
-    const entry: QueueEntry = { message, deliveries: 0, cancels: 0 };
+    const entry: QueueEntry = { message, deliveries: 0, cancels: 0, isOwned };
     this.entries.set(message.bookmark!, entry);
     this.counts.insert++;
     this.listener.onChange({ message });
@@ -104,6 +121,31 @@ export class Queue {
     return count;
   }
 
+  /** Another instance has settled this message. */
+  removeSettled(bookmark: string): void {
+    const entry = this.entries.get(bookmark);
+    if (entry) {
+      this.#removeHere(entry);
+      this.#dispatch();
+    } else if (this.#earlyAcks.add(bookmark).size > MAX_EARLY_ACKS) {
+      const [oldest] = this.#earlyAcks;
+      this.#earlyAcks.delete(oldest);
+    }
+  }
+
+  /** Gives a message up to another instance, unless it is leased or not this one's. */
+  handOver(bookmark: string): boolean {
+    const entry = this.entries.get(bookmark);
+    if (!entry?.isOwned || entry.lease) return false;
+    entry.isOwned = false;
+    this.transfers.out++;
+    return true;
+  }
+
+  offerAgain(): void {
+    this.#dispatch();
+  }
+
   sweep(nowMs: number): void {
     const { leaseMs = Infinity, expirationMs = Infinity } = this.config;
     const overdue = this.#leased().filter((entry) => entry.lease!.sinceMs + leaseMs <= nowMs);
@@ -111,7 +153,7 @@ export class Queue {
     for (const entry of overdue) this.#giveBack(entry);
     for (const entry of this.entries.values()) {
       if (entry.message.timeUs / 1000 + expirationMs > nowMs) break;
-      if (!entry.lease) this.#remove(entry, "time_limit");
+      if (!entry.lease && entry.isOwned) this.#remove(entry, "time_limit");
     }
     if (overdue.length > 0) this.#dispatch();
   }
@@ -155,6 +197,11 @@ export class Queue {
   }
 
   #remove(entry: QueueEntry, expiry?: ExpiryReason): void {
+    this.listener.onRemove(entry.message);
+    this.#removeHere(entry, expiry);
+  }
+
+  #removeHere(entry: QueueEntry, expiry?: ExpiryReason): void {
     const { message, lease } = entry;
     this.entries.delete(message.bookmark!);
     this.counts.delete++;
@@ -174,8 +221,16 @@ export class Queue {
       const ready = [...this.#consumers].filter((consumer) => consumer.held.size < consumer.maxBacklog);
       if (ready.length === 0 || this.backlog >= (this.config.maxBacklog ?? Infinity)) return;
       const consumer = ready.find((each) => each.accepts(entry.message));
-      if (consumer) this.#deliver(entry, consumer);
+      if (consumer && this.#own(entry)) this.#deliver(entry, consumer);
     }
+  }
+
+  #own(entry: QueueEntry): boolean {
+    if (!entry.isOwned && this.listener.claim(entry.message.bookmark!)) {
+      entry.isOwned = true;
+      this.transfers.in++;
+    }
+    return entry.isOwned;
   }
 
   #deliver(entry: QueueEntry, consumer: QueueConsumer): void {

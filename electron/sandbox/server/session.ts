@@ -16,6 +16,15 @@ export type AckType = "received" | "processed" | "completed" | "persisted" | "st
 
 const SLOW_CLIENT_BYTES = 64 * 1024 * 1024;
 
+interface HeldAck {
+  readonly ack: Header;
+  /** The position in replication that every sync destination must have reached first. */
+  readonly awaited: number;
+}
+
+const isConflated = (ack?: Header): boolean =>
+  ack?.ackType === "persisted" && ack.status === "success" && ack.commandId === undefined;
+
 /** One connection: who it is, what it follows, and the acks that it is owed. */
 export class Session {
   readonly id: number;
@@ -36,7 +45,10 @@ export class Session {
   readonly #reader: FrameReader;
   #heardAtMs = Date.now();
   #heartbeat?: NodeJS.Timeout;
-  #heldAcks: Header[] = [];
+  readonly #heldAcks: HeldAck[] = [];
+  /** Replication's position before the present command, and after this connection's last replicated write. */
+  #positionBefore = 0;
+  #awaited = 0;
 
   constructor(
     readonly instance: Instance,
@@ -51,6 +63,7 @@ export class Session {
     this.#reader = new FrameReader((bytes, start, end) => {
       if (this.closed) return;
       this.counts.messagesIn++;
+      this.#positionBefore = instance.replication.position;
       onCommand(this, decodeFrame(bytes, start, end)[0]);
     });
     instance.sessions.add(this);
@@ -121,27 +134,36 @@ export class Session {
     if (!command.ackType?.includes(type)) return "";
     const ack: Header = { command: "ack", commandId: command.commandId, ackType: type, status: "success", ...fields };
     if (this.instance.faults.stalledAcks !== "all" || command.command === "logon") return frame(ack);
-    this.#heldAcks.push(ack);
+    this.#heldAcks.push({ ack, awaited: 0 });
     return "";
   }
 
   /** Successes of writes that are numbered or have no `cid` merge into one ack without it, sent in the next round. */
   ackPersisted(command: Header, failure?: string): void {
+    const { position } = this.instance.replication;
+    if (position > this.#positionBefore) this.#awaited = position;
     if (!command.ackType?.includes("persisted")) return;
     const { sequence } = command;
-    const isConflated = failure === undefined && (sequence !== undefined || command.commandId === undefined);
-    const commandId = isConflated ? undefined : command.commandId;
+    const conflates = failure === undefined && (sequence !== undefined || command.commandId === undefined);
+    const commandId = conflates ? undefined : command.commandId;
     const status = failure === undefined ? "success" : "failure";
     const last = this.#heldAcks.at(-1);
-    if (isConflated && last?.status === "success" && last.commandId === undefined)
-      last.sequence = sequence ?? last.sequence;
-    else this.#heldAcks.push({ command: "ack", commandId, ackType: "persisted", sequence, status, reason: failure });
-    if (!isConflated) this.releaseAcks();
+    const ack: Header = { command: "ack", commandId, ackType: "persisted", sequence, status, reason: failure };
+    if (conflates && last?.awaited === this.#awaited && isConflated(last.ack))
+      last.ack.sequence = sequence ?? last.ack.sequence;
+    else this.#heldAcks.push({ ack, awaited: this.#awaited });
+    if (!conflates) this.releaseAcks();
   }
 
   releaseAcks(): void {
     if (this.instance.faults.stalledAcks !== "none") return;
-    for (const ack of this.#heldAcks.splice(0)) this.outbox.send(frame(ack));
+    const firstHeld = this.#heldAcks.findIndex(({ awaited }) => !this.instance.replication.hasReached(awaited));
+    const due = this.#heldAcks.splice(0, firstHeld < 0 ? Infinity : firstHeld).map(({ ack }) => ack);
+    due.forEach((ack, index) => {
+      const next = due.at(index + 1);
+      if (next && isConflated(ack) && isConflated(next)) next.sequence ??= ack.sequence;
+      else this.outbox.send(frame(ack));
+    });
     for (const subscription of this.subscriptions.values()) this.outbox.send(subscription.persistedAck());
   }
 

@@ -33,6 +33,13 @@ export class TransactionLog {
     this.#matchers.push((topic, type) => type === messageType && matches(topic));
   }
 
+  dropTopic(name: string, messageType: string): void {
+    const index = this.topics.findIndex((topic) => topic.name === name && topic.messageType === messageType);
+    if (index < 0) return;
+    this.topics.splice(index, 1);
+    this.#matchers.splice(index, 1);
+  }
+
   covers(topic: string, messageType: string): boolean {
     return this.#matchers.some((matches) => matches(topic, messageType));
   }

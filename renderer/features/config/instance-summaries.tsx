@@ -1,7 +1,7 @@
 import { ListChecks, Plug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { EntryKind, InstanceSummary, Place } from "../../../shared/amps/config-report.ts";
-import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
+import { isSandboxProfile } from "../../../shared/contract/profile.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { Button } from "../../ui/button.tsx";
 import { Badge, EmptyState } from "../../ui/feedback.tsx";
@@ -114,7 +114,7 @@ function MakeProfile({ instance, transport: { name = NO_NAME, access } }: MakePr
 }
 
 function QueueListMenu({ instance }: { readonly instance: InstanceSummary }): ReactNode {
-  const profiles = useProfiles((state) => state.profiles).filter(({ id }) => id !== SANDBOX_PROFILE_ID);
+  const profiles = useProfiles((state) => state.profiles).filter(({ id }) => !isSandboxProfile(id));
   const { queueNames } = instance;
   if (profiles.length === 0) return null;
   if (!queueNames) return <span className="muted truncate">Its list of queues may be incomplete</span>;

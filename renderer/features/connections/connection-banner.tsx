@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
+import { isSandboxProfile } from "../../../shared/contract/profile.ts";
 import { runCommand } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
@@ -47,7 +47,7 @@ export function ConnectionBanner({ connection }: { readonly connection: Connecti
         </Button>
       )}
       {!awaitsSecret(connection) && <Button onClick={() => runCommand("trace.openFrozen")}>Show the trace</Button>}
-      {profile.id !== SANDBOX_PROFILE_ID && <Button onClick={() => editProfile(profile)}>Edit profile</Button>}
+      {!isSandboxProfile(profile.id) && <Button onClick={() => editProfile(profile)}>Edit profile</Button>}
     </>
   );
   return (

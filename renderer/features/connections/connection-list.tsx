@@ -1,7 +1,7 @@
 import { CopyPlus, Ellipsis, FlaskConical, Lock, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import { SANDBOX_PROFILE_ID, type Profile } from "../../../shared/contract/profile.ts";
+import { isSandboxProfile, type Profile } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
 import { addConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
@@ -31,7 +31,7 @@ export function ConnectionList(): ReactNode {
       {closed.map((profile) => (
         <Row key={profile.id} profile={profile} items={[]}>
           <SidebarItem
-            icon={profile.id === SANDBOX_PROFILE_ID ? FlaskConical : Server}
+            icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
             title={`Connect to ${profile.name}`}
             onClick={() => addConnection(profile.id)}
           >
@@ -63,7 +63,7 @@ function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurr
 }
 
 function Row({ profile, items, children }: { profile: Profile; items: MenuItem[]; children: ReactNode }): ReactNode {
-  const isSaved = profile.id !== SANDBOX_PROFILE_ID;
+  const isSaved = !isSandboxProfile(profile.id);
   const all: MenuItem[] = [
     ...items,
     { label: "Open read-only", icon: Lock, run: () => addConnection(profile.id, true) },

@@ -1,6 +1,6 @@
 import { Download, FlaskConical, Pencil, Plug, Unplug, Upload } from "lucide-react";
 import { plural } from "../../../shared/base/format.ts";
-import { SANDBOX_PROFILE_ID } from "../../../shared/contract/profile.ts";
+import { isSandboxProfile } from "../../../shared/contract/profile.ts";
 import { connectionCommand, type Feature } from "../../platform/feature.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { toast } from "../../ui/toast.tsx";
@@ -48,7 +48,7 @@ export const connectionsFeature: Feature = {
       title: "Edit this profile…",
       menu: "File",
       icon: Pencil,
-      enabled: ({ profile }) => profile.id !== SANDBOX_PROFILE_ID,
+      enabled: ({ profile }) => !isSandboxProfile(profile.id),
       run: ({ profile }) => editProfile(profile),
     }),
     connectionCommand({

@@ -15,7 +15,7 @@ import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton, Segmented } from "../../ui/button.tsx";
 import { Badge, Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
-import "./rehearsal.css";
+import { Card, Control } from "./card.tsx";
 import { requests } from "../../platform/requests.ts";
 
 const ACK_MODES = [
@@ -73,37 +73,6 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
         state={isTroubled ? "rehearsing a fault" : "running normally"}
         facts={[...troubles, plural(state.links.length, "link")]}
       />
-    </div>
-  );
-}
-
-function Card({ title, children }: { readonly title: string; readonly children: ReactNode }): ReactNode {
-  return (
-    <section className="rehearsal-card" aria-label={title}>
-      <div className="pane-header">
-        <h2>{title}</h2>
-      </div>
-      {children}
-    </section>
-  );
-}
-
-function Control({
-  title,
-  note,
-  children,
-}: {
-  readonly title: ReactNode;
-  readonly note: ReactNode;
-  readonly children: ReactNode;
-}): ReactNode {
-  return (
-    <div className="rehearsal-control">
-      <div className="rehearsal-text">
-        <div className="row">{title}</div>
-        <div className="muted">{note}</div>
-      </div>
-      <div className="row">{children}</div>
     </div>
   );
 }

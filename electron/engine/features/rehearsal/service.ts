@@ -6,18 +6,42 @@ import type { Engine } from "../../engine.ts";
 
 const POLL_MS = 250;
 
-export function rehearsalService({ sandbox, connections }: Engine): Handlers<typeof rehearsalCalls> {
+async function follow<State>(
+  read: () => Promise<State>,
+  onChange: (state: State) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  let sent = "";
+  while (!signal.aborted) {
+    const state = await read();
+    if (JSON.stringify(state) !== sent) onChange(state);
+    sent = JSON.stringify(state);
+    await sleep(POLL_MS);
+  }
+}
+
+export function rehearsalService({ sandbox, sandboxEstate, connections }: Engine): Handlers<typeof rehearsalCalls> {
   return {
     "rehearsal.watch": async (_args, { signal, update }) => {
       const { addresses, control } = await sandbox.ensure();
-      let sent = "";
-      while (!signal.aborted) {
-        const state = await control("state");
-        if (JSON.stringify(state) !== sent) update({ addresses, state });
-        sent = JSON.stringify(state);
-        await sleep(POLL_MS);
-      }
+      await follow(
+        () => control("state"),
+        (state) => update({ addresses, state }),
+        signal,
+      );
     },
+    "rehearsal.watchEstate": async (_args, { signal, update }) => {
+      const { addresses, control } = await sandboxEstate.ensure();
+      await follow(
+        () => control("estateState"),
+        (state) => update({ instances: addresses.instances, state }),
+        signal,
+      );
+    },
+    "rehearsal.setInstance": async (args) => (await sandboxEstate.ensure()).control("setInstance", args),
+    "rehearsal.setLink": async (args) => (await sandboxEstate.ensure()).control("setLink", args),
+    "rehearsal.rehearse": async (args) => (await sandboxEstate.ensure()).control("rehearse", args),
+    "rehearsal.mend": async () => (await sandboxEstate.ensure()).control("mendEstate"),
     "rehearsal.dropLinks": async (args) => (await sandbox.ensure()).control("dropLinks", args),
     "rehearsal.silenceLinks": async () => (await sandbox.ensure()).control("silenceLinks"),
     "rehearsal.refuseLogons": async ({ refuse }) => {

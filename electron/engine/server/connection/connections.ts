@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
+import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import type { Log } from "../../base/log.ts";
 import { Admins } from "../admin/admins.ts";
 import type { ProfileStore } from "../profiles/profile-store.ts";
@@ -17,6 +18,7 @@ interface Services {
   readonly profiles: ProfileStore;
   readonly secrets: SecretStore;
   readonly sandbox: SandboxHost;
+  readonly sandboxEstate: SandboxHost;
   readonly recorders: Recorders;
   readonly gate: WriteGate;
 }
@@ -46,6 +48,10 @@ export class Connections {
     services.profiles.changes.add((profile) => profile && this.#onProfileChange(profile));
     services.sandbox.exits.add((why) => {
       for (const connection of this.#of(SANDBOX_PROFILE_ID)) connection.fail(new AmmeterError("sandbox", why));
+    });
+    services.sandboxEstate.exits.add((why) => {
+      const connections = ESTATE_SITES.flatMap(({ profileId }) => this.#of(profileId));
+      for (const connection of connections) connection.fail(new AmmeterError("sandbox", why));
     });
   }
 
@@ -106,6 +112,7 @@ export class Connections {
         connection.setProfile(profile);
         profiles.put(profile);
       }
+      if (ESTATE_SITES.some(({ profileId }) => profileId === id)) await this.#startEstate(connection);
       const known = await secrets.get(id);
       requirePassword(connection.profile, known);
       for (const { adminUrl } of connection.profile.addresses) if (adminUrl) this.admins.tryAgain(adminUrl);
@@ -133,6 +140,20 @@ export class Connections {
   makeAllReadOnly(): void {
     this.allReadOnly = true;
     for (const connection of this.#open.values()) connection.makeReadOnly();
+  }
+
+  /** Starts the sandbox estate if need be, and gives each of its profiles its addresses. */
+  async #startEstate(connection: Connection): Promise<void> {
+    const { profiles, sandboxEstate } = this.services;
+    const { instances } = (await sandboxEstate.ensure()).addresses;
+    for (const site of ESTATE_SITES) {
+      const addresses = instances
+        .filter(({ name }) => site.instances.some((member) => member === name))
+        .map(({ uri, adminUrl }) => ({ uri, adminUrl }));
+      const profile = { ...profiles.get(site.profileId), addresses };
+      if (profile.id === connection.profile.id) connection.setProfile(profile);
+      profiles.put(profile);
+    }
   }
 
   #of(profileId: string): Connection[] {

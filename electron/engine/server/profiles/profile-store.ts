@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { profileSchema, SANDBOX_PROFILE_ID, type Profile } from "../../../../shared/contract/profile.ts";
+import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import { readVersioned, VersionedFile, writeVersioned } from "../../formats/settings/versioned-file.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { cleanProfile } from "./clean-profile.ts";
@@ -9,29 +10,39 @@ import { PROFILES_FORMAT } from "../../formats/settings/formats.ts";
 
 export const PROFILES_FILE = "profiles.json";
 
-/** The saved profiles, and the sandbox's, which is never saved. */
+/** The saved profiles, and the sandbox's, which are never saved. */
 export class ProfileStore {
   readonly changes = new Listeners<Profile | undefined>();
   readonly #file: VersionedFile<Profile[]>;
-  #sandbox = profileSchema.parse({ id: SANDBOX_PROFILE_ID, name: "Sandbox", environment: "sandbox", addresses: [] });
+  readonly #sandboxes = new Map(
+    [{ profileId: SANDBOX_PROFILE_ID, name: "Sandbox" }, ...ESTATE_SITES].map(({ profileId: id, name }) => [
+      id as string,
+      profileSchema.parse({ id, name, environment: "sandbox", addresses: [] }),
+    ]),
+  );
 
   constructor(home: string, onProblem: (message: string) => void) {
     this.#file = new VersionedFile(join(home, PROFILES_FILE), PROFILES_FORMAT, onProblem);
   }
 
+  /** The sandbox estate's profiles are listed once it has been started. */
   list(): Profile[] {
-    return [...this.#saved, this.#sandbox];
+    const sandboxes = [...this.#sandboxes.values()];
+    return [
+      ...this.#saved,
+      ...sandboxes.filter(({ id, addresses }) => id === SANDBOX_PROFILE_ID || addresses.length > 0),
+    ];
   }
 
   get(id: string): Profile {
-    const profile = this.list().find((candidate) => candidate.id === id);
+    const profile = this.#sandboxes.get(id) ?? this.#saved.find((candidate) => candidate.id === id);
     if (!profile) throw new AmmeterError("no-profile", "A connection was closed because its profile is gone.");
     return profile;
   }
 
   /** The profile must have been through `cleanProfile`. */
   put(profile: Profile): void {
-    if (profile.id === SANDBOX_PROFILE_ID) this.#sandbox = profile;
+    if (this.#sandboxes.has(profile.id)) this.#sandboxes.set(profile.id, profile);
     else {
       const index = this.#saved.findIndex(({ id }) => id === profile.id);
       this.#file.save(index < 0 ? [...this.#saved, profile] : this.#saved.with(index, profile));

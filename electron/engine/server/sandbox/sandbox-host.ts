@@ -1,15 +1,18 @@
+import type { SandboxOptions } from "../../../../shared/contract/sandbox.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { SandboxProcess } from "./sandbox-process.ts";
 
-/** The window's one sandbox process, started when it is first wanted. */
+/** A sandbox process of the window's, started when it is first wanted. */
 export class SandboxHost {
   /** Says why, when the process ends by itself. */
   readonly exits = new Listeners<string>();
   #starting: Promise<SandboxProcess> | undefined;
 
+  constructor(private readonly options: SandboxOptions = {}) {}
+
   ensure(): Promise<SandboxProcess> {
     if (this.#starting) return this.#starting;
-    const starting = SandboxProcess.start();
+    const starting = SandboxProcess.start(this.options);
     const forget = (): boolean => {
       const isCurrent = this.#starting === starting;
       if (isCurrent) this.#starting = undefined;

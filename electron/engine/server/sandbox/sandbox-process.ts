@@ -12,6 +12,11 @@ import type {
 
 const KEPT_STDERR_CHARS = 2000;
 
+type Control = <Name extends ControlName>(
+  name: Name,
+  ...args: Parameters<SandboxControls[Name]>
+) => Promise<ReturnType<SandboxControls[Name]>>;
+
 /** The sandbox, running in a process of its own. It exits when this process or thread goes away. */
 export class SandboxProcess {
   /** Settles once the process has gone, with what there is to say about why. */
@@ -69,11 +74,12 @@ export class SandboxProcess {
     return this.#exitMessage === undefined;
   }
 
-  readonly control = <Name extends ControlName>(
-    name: Name,
-    ...[args]: Parameters<SandboxControls[Name]>
-  ): Promise<ReturnType<SandboxControls[Name]>> =>
-    this.#ask({ type: "control", id: this.#nextId++, name, args }) as Promise<ReturnType<SandboxControls[Name]>>;
+  /** The controls of the first instance, and of the estate. */
+  readonly control = this.controlOf();
+
+  controlOf(instance?: string): Control {
+    return (name, ...[args]) => this.#ask({ type: "control", id: this.#nextId++, name, args, instance }) as never;
+  }
 
   async stop(): Promise<void> {
     this.#child.kill();
