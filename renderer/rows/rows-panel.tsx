@@ -1,5 +1,5 @@
 import { Eraser, Search } from "lucide-react";
-import { useState, type KeyboardEvent, type ReactNode } from "react";
+import { useRef, useState, type KeyboardEvent, type ReactNode, type RefObject } from "react";
 import { formatCount } from "../../shared/base/format.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import { describeSource } from "../../shared/contract/provenance.ts";
@@ -12,8 +12,10 @@ import type { ServerFilter } from "./filter/local-filter-bar.tsx";
 import { useLocalFilter } from "./filter/use-local-filter.tsx";
 import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
-import type { GridProps, GridSelection } from "./grid/props.ts";
+import type { GridHandle, GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
+import { useKeptArrangement, type KeptArrangement } from "./kept-arrangement.ts";
+import { SavedViewsButton, type SavedAs } from "./saved-views/saved-views-button.tsx";
 import { SummaryButton, summaryMenu, type SummarySlot } from "./summary/slot.tsx";
 import { SummaryPane } from "./summary/summary-pane.tsx";
 import "./rows-panel.css";
@@ -30,7 +32,8 @@ export interface RowsSelection extends GridSelection {
 
 export const NO_SELECTION: RowsSelection = { keys: [] };
 
-interface Rows extends Omit<GridProps, "paused" | "onSelectionChange"> {
+interface Rows extends Omit<GridProps, "paused" | "onSelectionChange" | "ref"> {
+  readonly ref?: RefObject<GridHandle | null>;
   /** Hears a key before the grid does. */
   readonly onKeyDown?: (event: KeyboardEvent) => void;
 }
@@ -63,7 +66,9 @@ interface RowsPanelProps {
   /** Whether the rows are whole and current, and how many there are. */
   readonly status: Status;
   /** For a tab that keeps its arrangement. Without this, the panel holds one for as long as it is open. */
-  readonly kept?: { readonly arrangement: Arrangement; readonly arrange: (patch: Arrangement) => void };
+  readonly kept?: KeptArrangement;
+  /** Offers saved views. */
+  readonly savedAs?: SavedAs;
   /** Lets the local filter be pushed to the server. */
   readonly serverFilter?: ServerFilter;
   /** Hears whether the local filter's box says something else than what is in force. */
@@ -93,10 +98,12 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   };
 
   const [own, setOwn] = useState<Arrangement>({});
-  const { arrangement, arrange } = props.kept ?? {
-    arrangement: own,
-    arrange: (patch: Arrangement) => setOwn((old) => ({ ...old, ...patch })),
-  };
+  const heldHere = useKeptArrangement(own, setOwn);
+  const { arrangement, arrange } = props.kept ?? heldHere;
+  const ownGrid = useRef<GridHandle>(null);
+  const grid = rows.ref ?? ownGrid;
+  // A summary's grid reads its sort and layout once, so a saved view starts it afresh.
+  const [viewsApplied, setViewsApplied] = useState(0);
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
   const showGroup = (group: string | undefined): void => arrange({ group });
   // A chosen group must not go on hiding rows once its summary has changed or gone.
@@ -120,9 +127,14 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
       <Grid
         key={rows.tableId}
         {...rows}
+        ref={grid}
         {...{ paused, onColumnsChange }}
         own={{ ...arrangement, onChange: arrange }}
-        columnMenu={(column) => [...local.columnMenu(column), ...(props.showsAll ? [] : summaryMenu(slot, column))]}
+        columnMenu={(column) => [
+          ...(rows.columnMenu?.(column) ?? []),
+          ...local.columnMenu(column),
+          ...(props.showsAll ? [] : summaryMenu(slot, column)),
+        ]}
         rowMenu={(target) => [...(rows.rowMenu?.(target) ?? []), ...local.columnMenu(target.column)]}
         onSelectionChange={selectIn(rows.tableId)}
       />
@@ -153,7 +165,9 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           secondPercent={detail.own?.percent ?? INSPECTOR_PERCENT}
         >
           <Split id="summary" orientation="vertical" secondPercent={ROWS_UNDER_SUMMARY_PERCENT}>
-            {arrangement.summary !== undefined && <SummaryPane {...slot} request={arrangement.summary} />}
+            {arrangement.summary !== undefined && (
+              <SummaryPane key={viewsApplied} {...slot} request={arrangement.summary} />
+            )}
             <>
               {/* Choosing a group opens the bar, which from above would push the groups away under the pointer. */}
               {arrangement.summary && local.bar}
@@ -167,6 +181,13 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
         <StatusLine {...status} facts={[...(status.facts ?? []), local.fact, origin]} />
         {local.button}
         {!props.showsAll && <SummaryButton {...slot} />}
+        {props.savedAs && (
+          <SavedViewsButton
+            {...{ arrangement, arrange, grid }}
+            savedAs={props.savedAs}
+            onApplied={() => setViewsApplied((count) => count + 1)}
+          />
+        )}
         <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />
       </div>
     </>

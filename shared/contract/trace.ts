@@ -211,6 +211,14 @@ export function describeTraceExport(result: ExportResult, path: string): string 
   return sentences.filter(Boolean).join(" ");
 }
 
+export interface TracedMessagesState {
+  readonly tableId: string;
+  readonly messages: number;
+  readonly busy: boolean;
+  /** Whole sentences about messages that are missing. */
+  readonly notices: readonly string[];
+}
+
 export const traceCalls = {
   "trace.recorders": watch<RecorderInfo[]>()(z.object({})),
   /** What a recorder or a frozen copy holds now. An empty one is refused. */
@@ -238,6 +246,10 @@ export const traceCalls = {
   "trace.export": job<ExportResult>()(z.object({ traceId: id, options: exportOptionsSchema })),
   /** The rows of one stream, as long as this call. They start at the stream's end. */
   "trace.sow": watch<TracedSowState>()(z.object({ traceId: id, sowId: id, stream: z.number().int().min(0) })),
+  /** A table of the messages in the frames that pass the criteria. */
+  "trace.messages": watch<TracedMessagesState>()(z.object({ traceId: id })),
+  /** The key of the frame or record that a row of that table came from. */
+  "trace.frameOfMessage": call<string>()(z.object({ tableId: id, rowKey: z.string() })),
   "trace.seek": call()(z.object({ sowId: id, timeUs: z.number() })),
 };
 

@@ -21,6 +21,8 @@ import type { Status } from "../../ui/feedback.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { requests } from "../../platform/requests.ts";
+import type { KeptArrangement } from "../../rows/kept-arrangement.ts";
+import type { SavedAs } from "../../rows/saved-views/saved-views-button.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 import type { Desk, DeskAction, Report } from "./actions.tsx";
 import { isStale } from "./desk-status.tsx";
@@ -55,6 +57,8 @@ interface MessageListProps {
   readonly outcome: ReactNode;
   readonly status: Status;
   readonly serverFilter?: ServerFilter;
+  readonly kept: KeptArrangement;
+  readonly savedAs: SavedAs;
 }
 
 /** One of the desk's lists, and the actions on its selection. */
@@ -140,6 +144,8 @@ export function MessageList(props: MessageListProps): ReactNode {
         }}
         detail={{ splitId: "queue.inspector" }}
         status={props.status}
+        kept={props.kept}
+        savedAs={props.savedAs}
         serverFilter={props.serverFilter}
         onFilterPending={setFilterPending}
         minHeightPx={110}

@@ -1,8 +1,11 @@
 import { useEffect, useState, type ReactNode } from "react";
 import { z } from "zod";
+import { viewQuerySchema } from "../../../shared/amps/view-query.ts";
+import { arrangementSchema } from "../../../shared/contract/arrangement.ts";
 import { DESK_LISTS, type Choice, type DeskList, type DeskState } from "../../../shared/contract/queues.ts";
 import { andFilters } from "../../../shared/filter/index.ts";
 import { plural } from "../../../shared/base/format.ts";
+import { useKeptArrangement } from "../../rows/kept-arrangement.ts";
 import { topicParams } from "../../writes/topic-params.tsx";
 import { useConnection } from "../../platform/connections.ts";
 import { useTabCommands } from "../../platform/commands.ts";
@@ -25,7 +28,12 @@ import "./queues.css";
 export const queueParams = topicParams.extend({
   filter: z.string().default(""),
   list: z.enum(DESK_LISTS).default("browse"),
+  arrangement: arrangementSchema.optional(),
+  headArrangement: arrangementSchema.optional(),
+  takeArrangement: arrangementSchema.optional(),
 });
+/** Each list keeps its own, so that a filter set while browsing never hides a lease. */
+const ARRANGEMENT_OF = { browse: "arrangement", head: "headArrangement", take: "takeArrangement" } as const;
 type QueueTabProps = TabProps<z.output<typeof queueParams>>;
 
 export function QueueTab(props: QueueTabProps): ReactNode {
@@ -46,6 +54,8 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   const [typed, setTyped] = useState<string>();
   const isConnected = connection.link.status === "connected";
   const messageType = params.messageType || connection.messageType;
+  const keptAs = ARRANGEMENT_OF[list];
+  const kept = useKeptArrangement(params[keptAs], (whole) => setParams({ [keptAs]: whole }));
   const desk: Desk = {
     deskId,
     connection,
@@ -131,6 +141,8 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
       ) : (
         <MessageList
           key={list}
+          kept={kept}
+          savedAs={{ connection, tool: "queue", query: viewQuerySchema.safeParse({ topic, messageType, filter }).data }}
           serverFilter={
             list === "browse" ? { narrow: (clause) => setParams({ filter: andFilters(filter, clause) }) } : undefined
           }

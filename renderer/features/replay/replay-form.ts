@@ -8,6 +8,7 @@ import {
   timestampBookmark,
   toWireBookmark,
 } from "../../../shared/amps/bookmark.ts";
+import { arrangementSchema } from "../../../shared/contract/arrangement.ts";
 import { REPLAY_RATE, STORE_NAME, type ReplayRequest } from "../../../shared/contract/replay.ts";
 import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
 import type { TimeZone } from "../../../shared/base/time.ts";
@@ -33,12 +34,15 @@ export const replayParams = z.object({
   isDurable: z.boolean().default(false),
   storeName: text,
   byHand: z.boolean().default(false),
+  arrangement: arrangementSchema.optional(),
   /** Set by "replay from here". A restored tab ignores it. */
   startsAtOnce: z.boolean().default(false),
 });
 export type ReplayParams = z.output<typeof replayParams>;
 
-type TextName = { [Name in keyof ReplayParams]: string extends ReplayParams[Name] ? Name : never }[keyof ReplayParams];
+type TextName = {
+  [Name in keyof ReplayParams]-?: string extends ReplayParams[Name] ? Name : never;
+}[keyof ReplayParams];
 
 export interface ReadForm {
   /** The start as it goes on the wire, once its own fields are right. */

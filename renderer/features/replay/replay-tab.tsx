@@ -1,5 +1,6 @@
 import { Bookmark, Check, Download, History, Pause, Play, Square } from "lucide-react";
 import { useEffect, useRef, useState, type ReactNode } from "react";
+import { viewQuerySchema } from "../../../shared/amps/view-query.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { ReplayRequest, ReplayStatus } from "../../../shared/contract/replay.ts";
 import { plural } from "../../../shared/base/format.ts";
@@ -18,6 +19,7 @@ import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, copyText, toast } from "../../ui/toast.tsx";
 import { andFilters } from "../../../shared/filter/index.ts";
 import { requests } from "../../platform/requests.ts";
+import { useKeptArrangement, type KeptArrangement } from "../../rows/kept-arrangement.ts";
 import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { openReplay } from "./open-replay.ts";
 import { ReplayFields, SilentFallbackWarning } from "./replay-fields.tsx";
@@ -36,6 +38,7 @@ export function ReplayTab({
   const form = readForm(params, zone);
   const [run, setRun] = useState({ request: params.startsAtOnce && !restored ? form.request : undefined, attempts: 0 });
   const [showsErrors, setShowsErrors] = useState(false);
+  const kept = useKeptArrangement(params.arrangement, (arrangement) => setParams({ arrangement }));
   const { request } = run;
   const { value: status, failure } = useWatch(
     "replay.run",
@@ -94,7 +97,7 @@ export function ReplayTab({
       {request && status ? (
         <Results
           key={status.tableId}
-          {...{ replayId, connection, request, status }}
+          {...{ replayId, connection, request, status, kept }}
           onFilter={(filter) => start({ filter })}
         />
       ) : (
@@ -142,11 +145,12 @@ interface ResultsProps {
   readonly connection: ConnectionInfo;
   readonly request: ReplayRequest;
   readonly status: ReplayStatus;
+  readonly kept: KeptArrangement;
   /** Starts again with another filter. */
   readonly onFilter: (filter: string) => void;
 }
 
-function Results({ replayId, connection, request, status, onFilter }: ResultsProps): ReactNode {
+function Results({ replayId, connection, request, status, kept, onFilter }: ResultsProps): ReactNode {
   const { tableId, store } = status;
   const { topic, messageType, filter, sowAsOf, durable } = request;
   const [selection, setSelection] = useState(NO_SELECTION);
@@ -243,6 +247,12 @@ function Results({ replayId, connection, request, status, onFilter }: ResultsPro
         }}
         detail={{ splitId: "inspector" }}
         status={describeReplay(status, request, zone)}
+        kept={kept}
+        savedAs={{
+          connection,
+          tool: "replay",
+          query: viewQuerySchema.safeParse({ topic, messageType: messageType || connection.messageType, filter }).data,
+        }}
         serverFilter={{
           narrow: (clause) => onFilter(andFilters(filter, clause)),
           whyNotNarrow: durable && "The resume point would move past the messages that the filter leaves out.",

@@ -9,7 +9,7 @@ import { RECORDERS_TAB, saveRecorded, showFrameOf } from "./actions.ts";
 import { askForCapture, askForTap } from "./capture-dialogs.tsx";
 import { RecordersTab } from "./recorders-tab.tsx";
 import { RecordingIndicator, TraceSidebar, useRecorders } from "./sidebar.tsx";
-import { FileTab, RecordedTab, recordedParams } from "./trace-tabs.tsx";
+import { fileParams, FileTab, RecordedTab, recordedParams } from "./trace-tabs.tsx";
 import "./trace.css";
 
 export const traceFeature: Feature = {
@@ -17,7 +17,7 @@ export const traceFeature: Feature = {
     defineTab({
       kind: FILE_TAB,
       icon: Binary,
-      params: z.object({ path: z.string() }),
+      params: fileParams,
       title: ({ path }) => fileName(path),
       Component: FileTab,
     }),

@@ -1,28 +1,20 @@
-import { ChartLine, X } from "lucide-react";
+import { ChartLine } from "lucide-react";
 import type { KeyboardEvent, ReactNode } from "react";
 import type { Follow, TraceState } from "../../../shared/contract/trace.ts";
-import { formatTime } from "../../../shared/base/time.ts";
-import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { usePreference } from "../../platform/preferences.ts";
-import { useTimeZone } from "../../platform/settings.ts";
 import { engine } from "../../platform/ipc.ts";
-import { Button, IconButton } from "../../ui/button.tsx";
+import { IconButton } from "../../ui/button.tsx";
 import type { Status } from "../../ui/feedback.tsx";
-import { Checkbox } from "../../ui/fields.tsx";
 import { Split, Toolbar } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
-import { describeFollow, FOLLOW_NAMES, FramePanes } from "./frame-panes.tsx";
+import { CriteriaControls } from "./criteria-controls.tsx";
+import { FOLLOW_NAMES, FramePanes } from "./frame-panes.tsx";
 import { FindingsPane, TimelinePane } from "./overview.tsx";
 import type { Frames } from "./use-frames.ts";
-
-const IDENTIFIERS = [
-  ..."c t cid a status reason sids query_id k bm s filter o client_name".split(" ").map((key) => `/header/${key}`),
-  ..."direction length connection latency_ms".split(" ").map((fact) => `/frame/${fact}`),
-];
 
 interface FramesViewProps {
   readonly traceId: string;
@@ -32,14 +24,20 @@ interface FramesViewProps {
   /** The two ends of the toolbar. */
   readonly modes: ReactNode;
   readonly actions: ReactNode;
+  readonly showMessages: () => void;
 }
 
-export function FramesView({ traceId, state, frames, isLive, modes, actions }: FramesViewProps): ReactNode {
-  const { criteria, narrow } = frames;
-  const { follow, range } = criteria;
+export function FramesView({
+  traceId,
+  state,
+  frames,
+  isLive,
+  modes,
+  actions,
+  showMessages,
+}: FramesViewProps): ReactNode {
+  const { narrow } = frames;
   const [hasOverview, setOverview] = usePreference("trace.overview", true);
-  const zone = useTimeZone();
-  const clock = (timeUs: number): string => formatTime(timeUs, zone, { date: false, precision: "millis" });
 
   const followRow = async (key: string, kind: Follow["kind"]): Promise<void> => {
     const { follows } = await engine.call("trace.detail", { traceId, key });
@@ -65,29 +63,7 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
     <>
       <Toolbar>
         {modes}
-        <div className="trace-filter">
-          <FilterBox
-            label="Display filter"
-            placeholder="Filter the frames, such as /status = 'failure'"
-            historyKey="trace"
-            identifiers={IDENTIFIERS}
-            value={criteria.filter ?? ""}
-            serverError={frames.filterError ?? state.filterFailure?.message}
-            onApply={(filter) => narrow({ filter })}
-          />
-        </div>
-        {follow && <Chip label={`Following ${describeFollow(follow)}`} onClear={() => narrow({ follow: undefined })} />}
-        {range && (
-          <Chip
-            label={`${clock(range.startUs)} to ${clock(range.endUs)}`}
-            onClear={() => narrow({ range: undefined })}
-          />
-        )}
-        <Checkbox
-          label="Hide heartbeats"
-          checked={criteria.hideHeartbeats ?? false}
-          onChange={(hideHeartbeats) => narrow({ hideHeartbeats })}
-        />
+        <CriteriaControls {...{ state, frames }} />
         <IconButton
           icon={ChartLine}
           label="Timeline and findings"
@@ -115,6 +91,7 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
             followTail: isLive,
             emptyText: emptyText(state),
             rowMenu,
+            columnMenu: () => [{ label: "Sort, filter or summarise, in Messages", run: showMessages }],
             onKeyDown,
             onActivate: (key) => void attempt(() => engine.call("trace.unfold", { traceId, key })),
           }}
@@ -128,16 +105,6 @@ export function FramesView({ traceId, state, frames, isLive, modes, actions }: F
         />
       </div>
     </>
-  );
-}
-
-function Chip({ label, onClear }: { readonly label: string; readonly onClear: () => void }): ReactNode {
-  return (
-    <Button className="trace-chip" title="Clear" onClick={onClear}>
-      <span className="visually-hidden">Clear: </span>
-      <span className="truncate">{label}</span>
-      <X aria-hidden />
-    </Button>
   );
 }
 

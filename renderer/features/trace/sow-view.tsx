@@ -11,6 +11,7 @@ import { Banner } from "../../ui/feedback.tsx";
 import { Select } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
+import type { KeptArrangement } from "../../rows/kept-arrangement.ts";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 import { MomentPicker } from "./moment-picker.tsx";
 
@@ -18,6 +19,7 @@ interface SowViewProps {
   readonly traceId: string;
   readonly streams: readonly StreamInfo[];
   readonly modes: ReactNode;
+  readonly kept: KeptArrangement;
   readonly showFrame: (key: string) => void;
 }
 
@@ -41,9 +43,12 @@ export function SowView({ streams, modes, ...rest }: SowViewProps): ReactNode {
   return <SowAtFrame key={number} {...rest} stream={stream} choices={choices} />;
 }
 
-type SowAtFrameProps = Pick<SowViewProps, "traceId" | "showFrame"> & { stream: StreamInfo; choices: ReactNode };
+type SowAtFrameProps = Pick<SowViewProps, "traceId" | "kept" | "showFrame"> & {
+  stream: StreamInfo;
+  choices: ReactNode;
+};
 
-function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): ReactNode {
+function SowAtFrame({ traceId, stream, choices, kept, showFrame }: SowAtFrameProps): ReactNode {
   const [sowId] = useState(newId);
   const { value: state, failure } = useWatch("trace.sow", { traceId, sowId, stream: stream.number });
   /** Absent at the end, which moves on while a trace is live. */
@@ -78,6 +83,7 @@ function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): R
           rows={{
             tableId: state.tableId,
             label: "Rows",
+            layoutKey: `trace.sow:${stream.topic}`,
             emptyText: "No rows at this moment",
             rowMenu: menuFor(state.tableId),
           }}
@@ -88,6 +94,8 @@ function SowAtFrame({ traceId, stream, choices, showFrame }: SowAtFrameProps): R
             emptyText: "No row had been removed by then",
             rowMenu: menuFor(state.removedTableId),
           }}
+          kept={kept}
+          savedAs={{}}
           detail={{ splitId: "trace.inspector" }}
           status={{
             tone: state.notices.length > 0 ? "warn" : "info",

@@ -6,23 +6,29 @@ import type { TabProps } from "../../platform/feature.ts";
 import { Button } from "../../ui/button.tsx";
 import { EmptyState } from "../../ui/feedback.tsx";
 import { fileName } from "../../ui/file-name.ts";
-import { TraceView } from "./trace-view.tsx";
+import { traceArrangements, TraceView } from "./trace-view.tsx";
 
-export const recordedParams = z.object({
+export const fileParams = traceArrangements.extend({ path: z.string() });
+
+export const recordedParams = traceArrangements.extend({
   source: traceSourceSchema,
   name: z.string(),
   /** A row of another grid, whose frame is to be shown. */
   locate: z.object({ tableId: z.string(), rowKey: z.string(), request: z.string() }).optional(),
 });
 
-export function RecordedTab({ params, active }: TabProps<z.output<typeof recordedParams>>): ReactNode {
-  return <TraceView source={params.source} locate={params.locate} active={active} />;
+export function RecordedTab({ params, setParams, active }: TabProps<z.output<typeof recordedParams>>): ReactNode {
+  return (
+    <TraceView source={params.source} locate={params.locate} active={active} arrangements={params} keep={setParams} />
+  );
 }
 
 /** A trace may be gigabytes, so one that comes back with the workspace is not read until it is asked for. */
-export function FileTab({ params: { path }, active, restored }: TabProps<{ path: string }>): ReactNode {
+export function FileTab({ params, setParams, active, restored }: TabProps<z.output<typeof fileParams>>): ReactNode {
+  const { path } = params;
   const [isWanted, setWanted] = useState(!restored);
-  if (isWanted) return <TraceView source={{ kind: "file", path }} active={active} />;
+  if (isWanted)
+    return <TraceView source={{ kind: "file", path }} active={active} arrangements={params} keep={setParams} />;
   const open = (
     <Button variant="primary" onClick={() => setWanted(true)}>
       Read it again

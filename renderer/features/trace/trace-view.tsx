@@ -1,9 +1,12 @@
 import { CircleAlert, Download, Save } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import { z } from "zod";
+import { arrangementSchema } from "../../../shared/contract/arrangement.ts";
 import { traceRowKey, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { newId } from "../../platform/workspace.ts";
+import { useKeptArrangement } from "../../rows/kept-arrangement.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -11,15 +14,22 @@ import { saveShown } from "./actions.ts";
 import { askForExport } from "./export-dialog.tsx";
 import { FramesView } from "./frames-view.tsx";
 import { useRecorders } from "./sidebar.tsx";
+import { MessagesView } from "./messages-view.tsx";
 import { SowView } from "./sow-view.tsx";
 import { useFrames, type Locate } from "./use-frames.ts";
 
 /** How far before a close its cause is looked for. */
 const INCIDENT_FRAMES = 10;
 
-type Mode = "frames" | "rows";
+type Mode = "frames" | "messages" | "rows";
+
+/** What a trace's tab keeps of its two tables. */
+export const traceArrangements = z.object({ messages: arrangementSchema, sow: arrangementSchema }).partial();
+type Arrangements = z.output<typeof traceArrangements>;
 
 interface TraceViewProps {
+  readonly arrangements: Arrangements;
+  readonly keep: (patch: Arrangements) => void;
   readonly source: TraceSource;
   readonly locate?: Locate;
   readonly active: boolean;
@@ -44,9 +54,12 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const mode = choice.since?.request === locate?.request ? choice.mode : "frames";
   const setMode = (next: Mode): void => setChoice({ mode: next, since: locate });
   const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
+  const keptMessages = useKeptArrangement(props.arrangements.messages, (messages) => props.keep({ messages }));
+  const keptSow = useKeptArrangement(props.arrangements.sow, (sow) => props.keep({ sow }));
   const exportTrace = (): Promise<void> => askForExport(traceId, state.matches);
   useTabCommands(active, [
     { id: "trace.export", title: "Export the trace…", run: exportTrace },
+    { id: "trace.messages", title: "Sort, filter or summarise the trace", run: () => setMode("messages") },
     { id: "trace.jump", title: "Jump between a command and its ack", run: frames.jump },
   ]);
 
@@ -64,6 +77,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
       onChange={setMode}
       options={[
         { value: "frames", label: "Frames" },
+        { value: "messages", label: "Messages", title: "A column for each field, to sort, filter and summarise" },
         { value: "rows", label: "SOW grid", title: rowsTitle, disabled: !hasRows },
       ]}
     />
@@ -98,9 +112,14 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
         </Banner>
       ))}
       <div className="fill" hidden={mode !== "frames"}>
-        <FramesView {...{ traceId, state, frames, modes, actions }} isLive={source.kind === "recorder"} />
+        <FramesView
+          {...{ traceId, state, frames, modes, actions }}
+          isLive={source.kind === "recorder"}
+          showMessages={() => setMode("messages")}
+        />
       </div>
-      {mode === "rows" && <SowView {...{ traceId, modes, showFrame }} streams={state.streams} />}
+      {mode === "messages" && <MessagesView {...{ traceId, state, frames, modes, showFrame }} kept={keptMessages} />}
+      {mode === "rows" && <SowView {...{ traceId, modes, showFrame }} streams={state.streams} kept={keptSow} />}
     </div>
   );
 }

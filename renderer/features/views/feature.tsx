@@ -7,7 +7,7 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { openTopic, VIEW_TAB, viewParamsSchema } from "./open-topic.ts";
-import { showSavedViews } from "./saved-view-dialogs.tsx";
+import { showSavedViews } from "../../rows/saved-views/saved-view-dialogs.tsx";
 import { ViewTab } from "./view-tab.tsx";
 
 function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; close: () => void }): ReactNode {
@@ -63,7 +63,13 @@ export const viewsFeature: Feature = {
       icon: Table2,
       run: (connection) => showDialog((close) => <OpenTopicDialog connection={connection} close={close} />),
     }),
-    connectionCommand({ id: "view.saved", title: "Saved views…", menu: "Topic", icon: Bookmark, run: showSavedViews }),
+    connectionCommand({
+      id: "view.saved",
+      title: "Saved views…",
+      menu: "Topic",
+      icon: Bookmark,
+      run: (connection) => showSavedViews(connection),
+    }),
   ],
   keys: [
     { title: "Edit the filter", shortcut: "Mod+L" },

@@ -9,8 +9,8 @@ import { useConnection } from "../../platform/connections.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { useWorkspace } from "../../platform/workspace.ts";
 import { localFilterOf } from "../../rows/filter/use-local-filter.tsx";
+import { useKeptArrangement } from "../../rows/kept-arrangement.ts";
 import { agreeToSubscribe } from "./go-live.tsx";
 import { useAgreedTabs, type viewParamsSchema } from "./open-topic.ts";
 
@@ -41,7 +41,8 @@ export interface ViewControl {
 
 /** Keeps a tab's view open in the engine, running the tab's query. */
 export function useView({ tabId: viewId, connectionId, params, setParams }: TabProps<ViewParams>): ViewControl {
-  const { decoding, arrangement = {}, ...query } = params;
+  const { decoding, arrangement: stored, ...query } = params;
+  const { arrangement, arrange } = useKeptArrangement(stored, (whole) => setParams({ arrangement: whole }));
   const connection = useConnection(connectionId);
   const { value: status, failure } = useWatch("view.open", { viewId, connectionId });
   const agreed = useAgreedTabs((tabs) => tabs[viewId] ?? false);
@@ -72,11 +73,6 @@ export function useView({ tabId: viewId, connectionId, params, setParams }: TabP
       useAgreedTabs.setState({ [viewId]: true });
     }
     change({ mode: query.mode === "tail" && status?.phase.name === "failed" ? "tail" : "live" });
-  };
-  const arrange = (patch: Arrangement): void => {
-    // Two changes can come before the next render.
-    const latest = useWorkspace.getState().tabs.find(({ id }) => id === viewId)?.params as ViewParams | undefined;
-    setParams({ arrangement: { ...latest?.arrangement, ...patch } });
   };
   return {
     arrangement,

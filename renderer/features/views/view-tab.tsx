@@ -19,7 +19,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { useListedRecords } from "../../platform/listed-topics.ts";
 import { whyOnlyLocal } from "./local-question.ts";
 import { OptionsBar } from "./options-bar.tsx";
-import { askToSaveView, showSavedViews } from "./saved-view-dialogs.tsx";
+import { askToSaveView, showSavedViews } from "../../rows/saved-views/saved-view-dialogs.tsx";
 import { useView, type ViewControl, type ViewParams } from "./use-view.ts";
 import { bindActions } from "./view-actions.ts";
 import { isFilterFailure, ViewNotice } from "./view-notice.tsx";
@@ -95,10 +95,11 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
       run: () => setShowRemoved(!showRemoved),
     },
   ];
+  // The type is spelled out, since the connection that opens it may have another.
+  const savedQuery = { ...query, messageType: query.messageType || connection.messageType };
   const save = (): Promise<void> =>
     askToSaveView({
-      // The type is spelled out, since the connection that opens it may have another.
-      query: { ...query, messageType: query.messageType || connection.messageType },
+      query: savedQuery,
       arrangement: { ...view.arrangement, ...grid.current?.arrangement() },
     });
   useTabCommands(tab.active, [
@@ -189,6 +190,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
         }}
         status={describeView(view, status, timeZone)}
         kept={view}
+        savedAs={{ connection, query: savedQuery }}
         serverFilter={{
           narrow: (clause) => applyFilter(andFilters(query.filter, clause)),
           whyNotNarrow: whyOnlyLocal(view, status),

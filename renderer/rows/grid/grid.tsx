@@ -1,6 +1,6 @@
 import { useEffect, useImperativeHandle, useLayoutEffect, useRef, useState, type ReactNode } from "react";
 import { useStore } from "zustand";
-import { sortColumnsOf } from "../../../shared/contract/table.ts";
+import { sortColumnsOf, sortOrderOf } from "../../../shared/contract/table.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { Button } from "../../ui/button.tsx";
 import { ContextMenu } from "../../ui/menu.tsx";
@@ -62,6 +62,10 @@ export function Grid(props: GridProps): ReactNode {
       openColumns: () => void pickColumns(now()),
       focus: () => now().focus(),
       arrangement: () => ({ sort: sortColumnsOf(now().status.sort), layout: now().columns.layout }),
+      rearrange: (sort, layout) => {
+        now().setLayout(layout);
+        now().sort(sortOrderOf(sort));
+      },
       visibleColumns: () => now().columns.visible,
     };
   }, [actions]);

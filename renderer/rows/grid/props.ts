@@ -1,6 +1,6 @@
 import type { Ref } from "react";
-import type { Arrangement } from "../../../shared/contract/arrangement.ts";
-import type { Cell, GridColumn } from "../../../shared/contract/table.ts";
+import type { Arrangement, Layout } from "../../../shared/contract/arrangement.ts";
+import type { Cell, GridColumn, SortColumn } from "../../../shared/contract/table.ts";
 
 /** Rows are selected by key, so a selection outlives moves, and even the row itself. */
 export interface GridSelection {
@@ -40,6 +40,7 @@ export interface GridHandle {
   visibleColumns(): readonly GridColumn[];
   /** The sort and the layout in force, wherever they are remembered. */
   arrangement(): Pick<Arrangement, "sort" | "layout">;
+  rearrange(sort: readonly SortColumn[], layout: Layout): void;
 }
 
 export interface GridProps {

@@ -19,6 +19,7 @@ import { tapTarget } from "../../server/recording/tap.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";
 import type { RowPlace } from "./view/row-list.ts";
+import { TracedMessages } from "./view/traced-messages.ts";
 import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
@@ -111,6 +112,22 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
         catchUp();
         poll(() => sow.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
       });
+    },
+    "trace.messages": ({ traceId }, context) => {
+      const trace = traces.get(traceId);
+      const signal = AbortSignal.any([context.signal, trace.signal]);
+      const messages = new TracedMessages(trace.document, trace.rows, tables, signal);
+      return new Promise((resolve, reject) => {
+        const catchUp = (): void => void messages.catchUp().catch(reject);
+        signal.addEventListener("abort", trace.rows.onChange(catchUp));
+        catchUp();
+        poll(() => messages.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
+      });
+    },
+    "trace.frameOfMessage": ({ tableId, rowKey }) => {
+      const frameKey = tables.table(tableId).get(rowKey)?.attachment;
+      if (typeof frameKey !== "string") throw new AmmeterError("no-row", "That message is no longer listed.");
+      return frameKey;
     },
     "trace.seek": ({ sowId, timeUs }) => sows.get(sowId).seek(timeUs),
   };

@@ -102,13 +102,18 @@ export class RowCells {
   }
 }
 
+export function commandName(cursor: MessageCursor): string {
+  const { kind } = cursor;
+  if (kind === "publish" || kind === "sow") return kind;
+  return kind === "ack" ? `ack ${cursor.text(Field.ackType) ?? ""}`.trim() : (cursor.text(Field.command) ?? "(none)");
+}
+
 function describeMessage(cursor: MessageCursor): Description {
   const { kind } = cursor;
   const isData = kind === "publish" || kind === "sow";
-  const name = isData ? kind : (cursor.text(Field.command) ?? "(none)");
   const body = bodySummary(cursor);
   return {
-    command: kind === "ack" ? `ack ${cursor.text(Field.ackType) ?? ""}`.trim() : name,
+    command: commandName(cursor),
     topic: cursor.text(Field.topic),
     id: (kind === "ack" ? cursor.text(Field.commandId) : undefined) ?? routeIds(cursor.header).join(","),
     key: cursor.text(Field.sowKey),

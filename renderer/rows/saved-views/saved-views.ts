@@ -4,7 +4,6 @@ import { desktop, engine } from "../../platform/ipc.ts";
 import { getPreference, setPreference, usePreference } from "../../platform/preferences.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { toast } from "../../ui/toast.tsx";
-import { VIEW_TAB } from "./open-topic.ts";
 
 const KEY = "views.saved";
 const FILE_FILTERS = [{ name: "Saved views", extensions: ["json"] }];
@@ -33,8 +32,8 @@ export function forgetView({ name }: SavedView): void {
 }
 
 /** It carries no agreement to subscribe, so it is as safe as any topic that is opened by name. */
-export function openSavedView(connectionId: string, { query, arrangement }: SavedView): void {
-  openTab({ kind: VIEW_TAB, connectionId, params: { ...query, arrangement }, duplicate: true });
+export function openSavedView(connectionId: string, { tool, query, arrangement }: SavedView): void {
+  openTab({ kind: tool ?? "view", connectionId, params: { ...query, arrangement }, duplicate: true });
 }
 
 export async function exportView(view: SavedView): Promise<void> {

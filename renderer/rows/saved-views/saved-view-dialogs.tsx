@@ -1,5 +1,6 @@
-import { Download, Trash2, Upload } from "lucide-react";
+import { BookmarkPlus, Download, Trash2, Upload } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import type { Arrangement } from "../../../shared/contract/arrangement.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { MAX_VIEW_NAME_CHARS, type SavedView } from "../../../shared/contract/saved-views.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
@@ -10,19 +11,25 @@ import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { exportView, forgetView, importView, openSavedView, saveView, useSavedViews } from "./saved-views.ts";
 
-type Unnamed = Omit<SavedView, "name">;
+export type Unnamed = Omit<SavedView, "name">;
+
+/** The rows panel that the list was opened from. */
+interface Panel {
+  readonly save: () => Promise<void>;
+  readonly apply: (arrangement: Arrangement) => void;
+}
 
 export function askToSaveView(view: Unnamed): Promise<void> {
   return showDialog((close) => <SaveDialog view={view} close={close} />);
 }
 
-export function showSavedViews(connection: ConnectionInfo): Promise<void> {
-  return showDialog((close) => <ListDialog connection={connection} close={close} />);
+export function showSavedViews(connection: ConnectionInfo | undefined, panel?: Panel): Promise<void> {
+  return showDialog((close) => <ListDialog {...{ connection, panel, close }} />);
 }
 
-function describe({ query, arrangement }: Unnamed): string {
-  const filters = [query.filter && `server: ${query.filter}`, arrangement.where && `local: ${arrangement.where}`];
-  return [query.topic, query.mode, ...filters].filter(Boolean).join(" · ");
+function describe({ tool, query, arrangement }: Unnamed): string {
+  const filters = [query?.filter && `server: ${query.filter}`, arrangement.where && `local: ${arrangement.where}`];
+  return [query?.topic ?? "Trace", tool ?? query?.mode, ...filters].filter(Boolean).join(" · ");
 }
 
 function SaveDialog({ view, close }: { readonly view: Unnamed; readonly close: () => void }): ReactNode {
@@ -61,20 +68,29 @@ async function askToForget(view: SavedView): Promise<void> {
   if (await confirm({ ...question, destructive: true })) forgetView(view);
 }
 
-function ListDialog({
-  connection,
-  close,
-}: {
-  readonly connection: ConnectionInfo;
+interface ListDialogProps {
+  readonly connection: ConnectionInfo | undefined;
+  readonly panel: Panel | undefined;
   readonly close: () => void;
-}): ReactNode {
+}
+
+function ListDialog({ connection, panel, close }: ListDialogProps): ReactNode {
   const views = useSavedViews();
   const open = (view: SavedView): void => {
-    openSavedView(connection.id, view);
+    openSavedView(connection!.id, view);
+    close();
+  };
+  const apply = ({ arrangement }: SavedView): void => {
+    panel!.apply(arrangement);
     close();
   };
   const footer = (
     <>
+      {panel && (
+        <Button icon={BookmarkPlus} onClick={panel.save}>
+          Save this view…
+        </Button>
+      )}
       <Button icon={Upload} onClick={() => attempt(importView)}>
         Import…
       </Button>
@@ -83,12 +99,16 @@ function ListDialog({
   );
   return (
     <Dialog
-      title={`Open a saved view on ${connection.profile.name}`}
+      title={connection ? `Open a saved view on ${connection.profile.name}` : "Saved views"}
       widthPx={600}
       onClose={() => close()}
       footer={footer}
     >
-      {views.length === 0 && <p className="muted">None yet. In a view, choose “Save this view” under More actions.</p>}
+      {views.length === 0 && (
+        <p className="muted">
+          None yet. “Save this view” keeps the filters, sort, columns and summary of the tab in front.
+        </p>
+      )}
       {views.map((view) => (
         <div key={view.name} className="row" role="group" aria-label={view.name}>
           <div className="grow">
@@ -97,7 +117,15 @@ function ListDialog({
               {describe(view)}
             </div>
           </div>
-          <Button onClick={() => open(view)}>Open</Button>
+          {panel && (
+            <Button
+              title="Give this tab its local filter, sort, columns and summary. Nothing is sent."
+              onClick={() => apply(view)}
+            >
+              Apply here
+            </Button>
+          )}
+          {connection && view.query && <Button onClick={() => open(view)}>Open</Button>}
           <IconButton icon={Download} label="Export to a file" onClick={() => attempt(() => exportView(view))} />
           <IconButton icon={Trash2} label="Forget" onClick={() => askToForget(view)} />
         </div>
