@@ -1,6 +1,7 @@
 import { Download } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatCount, plural } from "../../../shared/base/format.ts";
+import type { Layout } from "../../../shared/contract/arrangement.ts";
 import type { TracedMessagesState, TraceState } from "../../../shared/contract/trace.ts";
 import { engine } from "../../platform/ipc.ts";
 import { requests } from "../../platform/requests.ts";
@@ -13,6 +14,23 @@ import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { CriteriaControls } from "./criteria-controls.tsx";
 import type { Frames } from "./use-frames.ts";
+
+/** Columns otherwise come in the order first seen, in which a logon's header would be before all that matters. */
+const FIRST_LAYOUT: Layout = {
+  order: [
+    "row:time",
+    "meta:frame",
+    "/command",
+    "/topic",
+    "/from",
+    "/bytes",
+    "/answers",
+    "/ack_ms",
+    "/connection",
+    "/client",
+  ],
+  columns: { "/header/c": { hidden: true }, "/header/t": { hidden: true } },
+};
 
 interface MessagesViewProps {
   readonly traceId: string;
@@ -61,7 +79,7 @@ export function MessagesView({ traceId, state, frames, modes, kept, showFrame }:
           }}
           detail={{ splitId: "trace.inspector" }}
           status={describeMessages(held, state)}
-          kept={kept}
+          kept={{ ...kept, arrangement: { ...kept.arrangement, layout: kept.arrangement.layout ?? FIRST_LAYOUT } }}
           savedAs={{}}
           onSelectionChange={setSelection}
         />

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Banner } from "../../ui/feedback.tsx";
+import { withVisibleControls } from "../grid/cell-text.ts";
 
 /** Lengths stop here, so that the span from the least figure to the greatest is still a number. */
 const MAX_LENGTH = 1e300;
@@ -26,7 +27,7 @@ export function SummaryBars({ summaryId, aggregateName, onChoose }: SummaryBarsP
       <div className="summary-bars">
         {groups.map(({ key, name, figure }, place) => (
           <button key={key} type="button" className="summary-bar" title={name} onClick={() => onChoose(key)}>
-            <span className="truncate">{name}</span>
+            <span className="truncate">{withVisibleControls(name)}</span>
             <span className="summary-bar-track">
               <span
                 style={{

@@ -28,6 +28,9 @@ export function SummaryPane({ request, ...slot }: SummarySlot & { readonly reque
   const setLook = (patch: typeof look): void => arrange({ summaryLook: { ...look, ...patch } });
   const names = request.aggregates.map(({ name }) => name);
   const bars = names.find((name) => name === look.bars);
+  // A minimum or maximum may be of times, which have no bar.
+  const firstDrawn =
+    request.aggregates.findLast(({ measure }) => measure !== "min" && measure !== "max")?.name ?? names[0];
 
   return (
     <div className="fill">
@@ -48,7 +51,7 @@ export function SummaryPane({ request, ...slot }: SummarySlot & { readonly reque
           icon={ChartBar}
           label="Draw bars"
           aria-pressed={bars !== undefined}
-          onClick={() => setLook({ bars: bars ? undefined : names.at(-1) })}
+          onClick={() => setLook({ bars: bars ? undefined : firstDrawn })}
         />
         <IconButton icon={Pencil} label="Edit the summary" onClick={() => editSummary(slot)} />
         <IconButton

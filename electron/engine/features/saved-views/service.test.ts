@@ -41,3 +41,8 @@ test.each([
 test("a missing file is named", () => {
   expect(() => read(join(scratchFolder(), "none.json"))).toThrow(/Cannot read .*none.json: there is no such file/);
 });
+
+test.each(["queue", "trace"])("the sample that was saved in a %s opens whole", (place) => {
+  const path = SAMPLE.replace(/\.json$/, `-${place}.json`);
+  expect(read(path)).toMatchObject(JSON.parse(readFileSync(path, "utf8")).data);
+});
