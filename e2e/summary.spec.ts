@@ -41,6 +41,13 @@ test("a summary follows the rows, shows a group's rows, and is edited, drawn, ex
   await rows.getByRole("columnheader", { name: "side" }).click({ button: "right" });
   await page.getByRole("menuitem", { name: "Split by this" }).click();
   await column("buy: sum(qty)").toEqual(["7.1", "7", "0.1"]);
+  const splitHeader = summary.getByRole("columnheader", { name: "buy: sum(qty)" });
+  await splitHeader.click();
+  await expect(splitHeader).toHaveAttribute("aria-sort", "ascending");
+  await column("desk").toEqual(["Total", "fx", "rates"]);
+  await summary.getByRole("columnheader", { name: "sum(qty)", exact: true }).click({ button: "right" });
+  await page.getByRole("menuitem", { name: "Sort descending", exact: true }).click();
+  await column("desk").toEqual(["Total", "rates", "fx"]);
   await page.getByRole("button", { name: "Draw bars" }).click();
   await page.getByRole("button", { name: "fx -2.9" }).click();
   await expect.poll(() => columnTexts(rows, "id")).toEqual(["1", "2"]);
@@ -69,5 +76,7 @@ test("a summary follows the rows, shows a group's rows, and is edited, drawn, ex
   await dialog.getByLabel("Aggregate").selectOption("sum(qty)");
   await dialog.getByLabel("Limit", { exact: true }).fill("6.5");
   await dialog.getByRole("button", { name: "Watch", exact: true }).click();
-  await expect(page.getByRole("log")).toContainText("sum(qty) of orders is above 6.5 for some desk");
+  await expect(page.getByRole("log")).toContainText(
+    "Saved, but not being checked: sum(qty) of orders is above 6.5 for some desk. Its topic may be a queue.",
+  );
 });

@@ -39,8 +39,17 @@ export function headerElements(root: Element): Iterable<Element> {
   return root.querySelectorAll(".ag-header-cell[col-id]");
 }
 
+const ESCAPED: Readonly<Record<string, string>> = {
+  "&amp;": "&",
+  "&lt;": "<",
+  "&gt;": ">",
+  "&quot;": '"',
+  "&#39;": "'",
+};
+
+/** AG Grid escapes the id for HTML before it sets the attribute. */
 export function columnIdOf(cellOrHeader: Element): string {
-  return cellOrHeader.getAttribute("col-id")!;
+  return cellOrHeader.getAttribute("col-id")!.replace(/&(?:amp|lt|gt|quot|#39);/g, (entity) => ESCAPED[entity]);
 }
 
 /** The element that scrolls the rows. */
