@@ -18,6 +18,7 @@ export {
   Client,
   type DeleteSelector,
   type FlushOptions,
+  type Published,
   type PublishOptions,
   type ReadOptions,
 } from "./client/client.ts";

@@ -41,6 +41,17 @@ export function publisherPrefixLength(bookmark: string): number {
   return prefixLength < last ? prefixLength : 0;
 }
 
+/** Whether a bookmark is `<prefix><sequence>|`. Faster than finding its prefix, where that is likely to be known. */
+export function isFromPublisher(bookmark: string, prefix: string): boolean {
+  const last = bookmark.length - 1;
+  if (prefix === "" || last <= prefix.length || bookmark.charCodeAt(last) !== BAR) return false;
+  for (let at = prefix.length; at < last; at++) {
+    const code = bookmark.charCodeAt(at);
+    if (code < 0x30 || code > 0x39) return false;
+  }
+  return bookmark.slice(0, prefix.length) === prefix;
+}
+
 /** Both halves are 64-bit numbers, so they stay text. */
 export function parseBookmark(bookmark: string): { publisherId: string; sequence: string } | undefined {
   const length = publisherPrefixLength(bookmark);

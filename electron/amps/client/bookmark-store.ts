@@ -15,6 +15,12 @@ export interface BookmarkStore {
   /** Whether a delivery is a duplicate: already discarded, or already delivered in this run. Asked before `log`. */
   isDiscarded(subId: string, bookmark: string): boolean;
 
+  /**
+   * Lets each message that is still active through once more. A renewed `sow_and_subscribe` calls it, since its new
+   * snapshot is older than they are. From a store without it, such a subscription is given every duplicate.
+   */
+  expectActiveAgain?(subId: string): void;
+
   /** Records a delivery as active, and returns the index that `discard` takes. */
   log(subId: string, bookmark: string): number;
 

@@ -21,6 +21,8 @@ export class BookmarkTracker {
     private readonly subId: string,
     bookmark: string,
     private readonly store: BookmarkStore | undefined,
+    /** It begins with the SOW as of its bookmark, on every link anew. */
+    private readonly hasSnapshot: boolean,
     private readonly listener: ReplayListener,
   ) {
     if (bookmark === RECENT && !store) throw misuse('Resuming from "recent" needs a bookmark store.');
@@ -40,6 +42,7 @@ export class BookmarkTracker {
   nextBookmark(): string {
     this.isCaughtUp = false;
     if (this.store) {
+      if (this.hasSnapshot) this.store.expectActiveAgain?.(this.subId);
       if (this.isBegun) return this.store.mostRecent(this.subId);
       this.isBegun = true;
       return (this.start = this.store.begin(this.subId, this.start));
@@ -75,12 +78,14 @@ export class BookmarkTracker {
       this.listener.onStoreFailure(error);
       return false;
     }
+    if (this.hasSnapshot && !this.store.expectActiveAgain) return true;
     this.listener.onDuplicate(cursor);
     return false;
   }
 
   acknowledge({ ackType, bookmark }: Message): void {
-    if (ackType === "completed") this.isCaughtUp = true;
+    // After a snapshot, `completed` may mark only the end of that, with the replay still to come.
+    if (ackType === "completed" && !this.hasSnapshot) this.isCaughtUp = true;
     // `persisted` names the end of the whole log, which during the replay is ahead of the reader.
     if (ackType !== "persisted" || !bookmark || !this.isCaughtUp) return;
     try {

@@ -67,6 +67,8 @@ export interface ClientOptions extends LinkOptions {
   readonly serverChooser?: ServerChooser;
   /** `ExponentialDelay` unless given. */
   readonly delayStrategy?: DelayStrategy;
+  /** How long a server has to renew the subscriptions, before the next is tried. For ever unless given. */
+  readonly resubscribeTimeoutMs?: number;
 
   readonly publishStore?: PublishStore;
   readonly bookmarkStore?: BookmarkStore;

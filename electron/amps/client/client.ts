@@ -32,6 +32,12 @@ export interface FlushOptions extends Deadline, Pick<ExecuteOptions, "retry" | "
   readonly ackType?: "processed" | "completed" | "persisted";
 }
 
+/**
+ * Resolves with the sequence number that the publish store gave the message, or without a store with `undefined`.
+ * It still passes for the `Promise<void>` that programs may have declared.
+ */
+export type Published = Promise<void> & Promise<bigint | undefined>;
+
 const NO_OPTIONS = {};
 
 /** A connection to AMPS, with failover if it is asked for. */
@@ -126,11 +132,11 @@ export class Client {
    * Resolves when the message is in the publish store or, without one, queued for the socket; awaiting it
    * keeps a fast loop from outrunning the network. It awaits no reply: follow it with `flush`, or use `request`.
    */
-  publish(topic: string, body: Body, options: PublishOptions = NO_OPTIONS): Promise<void> {
+  publish(topic: string, body: Body, options: PublishOptions = NO_OPTIONS): Published {
     return this.write("publish", topic, body, options);
   }
 
-  deltaPublish(topic: string, body: Body, options: PublishOptions = NO_OPTIONS): Promise<void> {
+  deltaPublish(topic: string, body: Body, options: PublishOptions = NO_OPTIONS): Published {
     return this.write("delta_publish", topic, body, options);
   }
 
@@ -208,7 +214,7 @@ export class Client {
     return this.dispatcher.pauseReading();
   }
 
-  private write(command: CommandName, topic: string, body: Body, options: PublishOptions): Promise<void> {
+  private write(command: CommandName, topic: string, body: Body, options: PublishOptions): Published {
     const { expiration, correlationId, sowKey, ackType } = options;
     const last = this.lastPublished;
     const isSameKind = last.command === command && last.topic === topic && last.ackType === ackType;
@@ -220,7 +226,7 @@ export class Client {
     ) {
       this.lastPublished = { command, topic, expiration, correlationId, sowKey, ackType };
     }
-    return this.dispatcher.write(this.lastPublished, body, options);
+    return this.dispatcher.write(this.lastPublished, body, options) as Published;
   }
 
   private async accept(start: () => Operation): Promise<CommandHandle> {

@@ -5,7 +5,7 @@ import { type Deadline, deferred, within } from "../transport/deferred.ts";
 import { ConnectionError, misuse, toError } from "../transport/errors.ts";
 import type { Link } from "../transport/link.ts";
 import { Operation } from "./operation.ts";
-import { Publisher } from "./publisher.ts";
+import { type Accepted, Publisher } from "./publisher.ts";
 import { QueueAcks } from "./queue-acks.ts";
 import { BookmarkTracker } from "./bookmark-tracker.ts";
 import { Router } from "./router.ts";
@@ -42,10 +42,12 @@ export class Dispatcher {
       if (routeId === "" || routeId.includes(",")) throw misuse("An id must not be empty or hold a comma.");
       if (this.router.get(routeId)) throw misuse(`The id ${routeId} is in use. Change a subscription by its handle.`);
     }
-    if (operation.isSubscription && !operation.isQuery && command.bookmark !== undefined) {
-      const store = options.store === false ? undefined : this.options.bookmarkStore;
+    const store = options.store === false ? undefined : this.options.bookmarkStore;
+    // Without a store, a query with a bookmark starts again from that bookmark, snapshot and all.
+    const canResume = operation.isSubscription && (!operation.isQuery || store !== undefined);
+    if (canResume && command.bookmark !== undefined) {
       const { onDuplicate, onLastChance } = this.options;
-      operation.bookmarks = new BookmarkTracker(id, command.bookmark, store, {
+      operation.bookmarks = new BookmarkTracker(id, command.bookmark, store, operation.isQuery, {
         onDuplicate: (cursor) => this.guard(() => (onDuplicate ?? onLastChance)?.(cursor.toMessage())),
         onStoreFailure: (error) => this.cancel(operation, error),
       });
@@ -54,7 +56,7 @@ export class Dispatcher {
   }
 
   /** A write that awaits no ack. */
-  write(header: Header, body: Body | undefined, options: ExecuteOptions): Promise<void> {
+  write(header: Header, body: Body | undefined, options: ExecuteOptions): Promise<Accepted> {
     if (!this.mayQueue(options)) return Promise.reject(notSent(header.command));
     return this.publisher.write({ header, body, useStore: options.store !== false });
   }
@@ -93,7 +95,8 @@ export class Dispatcher {
     const renewals = [...this.router.operations].filter(
       ({ isSubscription, isAccepted }) => isSubscription && isAccepted,
     );
-    await link.whileUp(Promise.all(renewals.map((operation) => this.renew(operation))));
+    const renewed = link.whileUp(Promise.all(renewals.map((operation) => this.renew(operation))));
+    await within(renewed, { timeoutMs: this.options.resubscribeTimeoutMs }, "the server to renew the subscriptions");
   }
 
   /** Recovery is over: sends what was held back meanwhile. */

@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { connectClient } from "../../../test/support/client.ts";
 import { closedPort, scriptedServer } from "../../../test/support/scripted-server.ts";
+import { startSandbox } from "../../../test/support/sandbox.ts";
 import type { ConnectionState } from "./client-options.ts";
 import { Client } from "./client.ts";
 import { ExponentialDelay, FixedDelay } from "./failover.ts";
@@ -19,8 +20,11 @@ describe("delays", () => {
     expect([..."abaa"].map((uri) => fixed.delayMs(uri))).toEqual([0, 0, 200, 200]);
   });
 
-  test("the retry time ends the attempts, and the error says what kept failing", async () => {
-    const client = new Client({ delayStrategy: new ExponentialDelay({ initialMs: 5, retryTimeMs: 50 }) });
+  test.each([
+    ["exponential", new ExponentialDelay({ initialMs: 5, retryTimeMs: 50 })],
+    ["fixed", new FixedDelay(5, 50)],
+  ])("the retry time ends %s attempts, and the error says what kept failing", async (_name, delayStrategy) => {
+    const client = new Client({ delayStrategy });
     await expect(client.connect((await closedPort()).uri, { keepTrying: true })).rejects.toMatchObject({
       code: "retry-time-exceeded",
       message: expect.stringContaining("ECONNREFUSED"),
@@ -93,6 +97,52 @@ test("when a renewal is refused, the handler chooses between connecting afresh a
   expect(server.peers).toHaveLength(3);
 });
 
+test("a server that does not renew a subscription in time is left for the next, and the subscription is kept", async () => {
+  const [first, silent, last] = [await scriptedServer(), await scriptedServer({ subscribe() {} }), await scriptedServer()];
+  const client = await connectClient([first.uri, silent.uri, last.uri], { reconnect: true, resubscribeTimeoutMs: 500 });
+  const errors: (string | undefined)[] = [];
+  client.onState(({ error }) => errors.push(error?.message));
+  await client.subscribe("t", { subId: "s" }).accepted;
+  first.dropLinks();
+  await nextState(client, "resubscribed");
+  expect(errors).toContain("Timed out after 500 ms waiting for the server to renew the subscriptions.");
+  expect(silent.commands("subscribe")).toMatchObject([{ subId: "s" }]);
+  expect(client.uri).not.toBe(silent.uri);
+  expect([first, last].flatMap((server) => server.commands("subscribe")).length).toBeGreaterThan(1);
+});
+
+test("a sow_and_subscribe with a bookmark resumes from its store, and repeats only what was not discarded", async () => {
+  const sandbox = await startSandbox({ topics: [{ name: "t", keys: ["/id"], logged: true, history: true }] });
+  const bookmarkStore = new MemoryBookmarkStore();
+  const client = await connectClient(sandbox.uri, { bookmarkStore, delayStrategy: new FixedDelay(1) });
+  const stream = client.sowAndSubscribe("t", { subId: "s", bookmark: "0" });
+  const take = async (count: number) => {
+    const messages = [];
+    while (messages.length < count) messages.push((await stream.next()).value);
+    return messages;
+  };
+  await take(2);
+  for (const id of [1, 2, 3]) await client.publish("t", `{"id":${id}}`);
+  const [first, second, third] = await take(3);
+  client.discard(first);
+  client.discard(third);
+  expect(bookmarkStore.mostRecent("s")).toBe(first.bookmark);
+
+  await sandbox.control("dropLinks");
+  const again = await take(4);
+  expect(again.map(({ command, data }) => `${command} ${data}`)).toEqual([
+    "group_begin ",
+    'sow {"id":1}',
+    "group_end ",
+    'publish {"id":2}',
+  ]);
+  expect(again[3].bookmark).toBe(second.bookmark);
+  client.discard(again[3]);
+  expect(bookmarkStore.mostRecent("s")).toBe(third.bookmark);
+  await client.publish("t", '{"id":4}');
+  expect((await take(1))[0].data).toBe('{"id":4}');
+});
+
 test("a disconnect handler replaces reconnection, and a chooser with no URI ends it", async () => {
   const [first, second] = [await scriptedServer(), await scriptedServer()];
   const handled: Client = await connectClient(first.uri, {
@@ -122,12 +172,13 @@ describe("with a publish store", () => {
     const publishStore = new MemoryPublishStore();
     const onFailedWrite = vi.fn();
     const client = await connectClient(server.uri, { reconnect: true, publishStore, onFailedWrite });
-    await Promise.all(["a", "b", "c"].map((body) => client.publish("t", body)));
+    const numbers = await Promise.all(["a", "b", "c"].map((body) => client.publish("t", body)));
+    expect(numbers).toEqual([BASE + 1n, BASE + 2n, BASE + 3n]);
     await expect(client.flush({ timeoutMs: 10 })).rejects.toMatchObject({ code: "timed-out" });
     await expect.poll(() => server.commands("publish")).toHaveLength(3);
     server.dropLinks();
     await nextState(client, "disconnected");
-    await client.publish("t", "d");
+    expect(await client.publish("t", "d")).toBe(BASE + 4n);
     const flushed = client.flush();
     const sent = () => server.commands("publish").map(({ data, sequence }) => `${data}${sequence! - BASE}`);
     await expect.poll(sent).toEqual(["a1", "b2", "c3", "b2", "c3", "d4"]);

@@ -40,14 +40,28 @@ export interface DelayStrategy {
   reset(): void;
 }
 
-/** Waits the same time before going back to a server that was tried, and never gives up. */
+/** What is left of the time to keep trying, of which 0 is for ever. Throws once there is none. */
+function retryTimeLeftMs(retryTimeMs: number, startedAtMs: number): number {
+  const leftMs = retryTimeMs > 0 ? retryTimeMs - (performance.now() - startedAtMs) : Infinity;
+  if (leftMs <= 0) throw new ConnectionError("retry-time-exceeded", `Gave up connecting after ${retryTimeMs} ms.`);
+  return leftMs;
+}
+
+/** Waits the same time before going back to a server that was tried. */
 export class FixedDelay implements DelayStrategy {
   private readonly tried = new Set<string>();
+  private startedAtMs = 0;
 
-  constructor(private readonly waitMs = 200) {}
+  /** `retryTimeMs` is how long to keep trying; 0 is for ever. */
+  constructor(
+    private readonly waitMs = 200,
+    private readonly retryTimeMs = 0,
+  ) {}
 
   delayMs(uri: string): number {
-    if (this.tried.has(uri)) return this.waitMs;
+    if (this.tried.size === 0) this.startedAtMs = performance.now();
+    const leftMs = retryTimeLeftMs(this.retryTimeMs, this.startedAtMs);
+    if (this.tried.has(uri)) return Math.min(leftMs, this.waitMs);
     this.tried.add(uri);
     return 0;
   }
@@ -80,8 +94,7 @@ export class ExponentialDelay implements DelayStrategy {
   delayMs(uri: string): number {
     const { initialMs = 200, factor = 2, maxMs = 20_000, retryTimeMs = 0, jitter = 1 } = this.options;
     if (this.attempts.size === 0) this.startedAtMs = performance.now();
-    const leftMs = retryTimeMs > 0 ? retryTimeMs - (performance.now() - this.startedAtMs) : Infinity;
-    if (leftMs <= 0) throw new ConnectionError("retry-time-exceeded", `Gave up connecting after ${retryTimeMs} ms.`);
+    const leftMs = retryTimeLeftMs(retryTimeMs, this.startedAtMs);
     const laps = this.attempts.get(uri) ?? 0;
     this.attempts.set(uri, laps + 1);
     if (laps === 0) return 0;

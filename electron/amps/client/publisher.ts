@@ -2,12 +2,16 @@ import { AmmeterError } from "../../../shared/base/errors.ts";
 import { type Deferred, deferred } from "../transport/deferred.ts";
 import type { Link } from "../transport/link.ts";
 import type { PublishStore } from "./publish-store.ts";
+import { StoredBatch } from "./stored-batch.ts";
 import { FrameBuffer, openHeader } from "../wire/frame-buffer.ts";
 import { type Body, decodeFrame, type Header, type Message, PREFIX_BYTES } from "../wire/index.ts";
 
 /** A loop of awaited publishes runs on microtasks alone. After this many bytes it must let acks and timers in. */
 const YIELD_EVERY_BYTES = 256 * 1024;
-const ACCEPTED = Promise.resolve();
+const ACCEPTED = Promise.resolve(undefined);
+
+/** The sequence number that the publish store gave a write. Without a store there is none. */
+export type Accepted = bigint | undefined;
 
 export interface Write {
   /** A run of writes that share this object has it encoded once. */
@@ -23,11 +27,11 @@ export class Publisher {
   private link: Link | undefined;
   /** Numbering continues from a logon's ack, so nothing is stored before the first one, or during a replay. */
   private isHeld = true;
-  private waiting: { write: Write; outcome: Deferred }[] = [];
+  private waiting: { write: Write; outcome: Deferred<Accepted> }[] = [];
   /** Stored, but not to be sent until they are committed. */
   private readonly uncommitted = new FrameBuffer();
   private encoded: { header: Header; isStored: boolean; bytes: Buffer } | undefined;
-  private batch: Deferred | undefined;
+  private batch: StoredBatch | undefined;
   private bytesSinceYield = 0;
   private shutDownBy: Error | undefined;
   private flushes: { sequence: bigint; outcome: Deferred }[] = [];
@@ -35,14 +39,14 @@ export class Publisher {
   constructor(private readonly store: PublishStore | undefined) {}
 
   /** Resolves once the write is in the store, or without one in the socket's queue, and there is room for more. */
-  write(write: Write): Promise<void> {
+  write(write: Write): Promise<Accepted> {
     try {
       const accepted = this.waiting.length === 0 ? this.tryWrite(write) : undefined;
       if (accepted) return accepted;
     } catch (error) {
       return Promise.reject(error);
     }
-    const outcome = deferred();
+    const outcome = deferred<Accepted>();
     this.waiting.push({ write, outcome });
     return outcome.promise;
   }
@@ -61,7 +65,7 @@ export class Publisher {
     this.link?.write(frames);
     const room = this.roomAfter(frames.length);
     if (room === ACCEPTED) batch.resolve();
-    else void room.then(batch.resolve);
+    else void room.then(() => batch.resolve());
   };
 
   /** Resolves when the server has persisted all that was handed over before the call. */
@@ -144,7 +148,7 @@ export class Publisher {
   }
 
   /** Returns nothing if the write must wait for a link or for room in the store. */
-  private tryWrite(write: Write): Promise<void> | undefined {
+  private tryWrite(write: Write): Promise<Accepted> | undefined {
     const { store, link } = this;
     if (store && write.useStore) return this.isHeld ? undefined : this.tryStore(store, write);
     if (!link) return undefined;
@@ -155,7 +159,7 @@ export class Publisher {
     return this.roomAfter(header.length + (write.body?.length ?? 0));
   }
 
-  private tryStore(store: PublishStore, { header, body, onTurn }: Write): Promise<void> | undefined {
+  private tryStore(store: PublishStore, { header, body, onTurn }: Write): Promise<Accepted> | undefined {
     const sequence = store.highestSequence + 1n;
     if (onTurn?.(sequence) === false) return ACCEPTED;
     this.uncommitted.add(this.encode(header, true), body, sequence);
@@ -167,7 +171,7 @@ export class Publisher {
     }
     if (!isStored) return undefined;
     if (!this.batch) process.nextTick(this.commit);
-    return (this.batch ??= deferred()).promise;
+    return (this.batch ??= new StoredBatch()).add(sequence);
   }
 
   private encode(header: Header, isStored: boolean): Buffer {
@@ -178,11 +182,12 @@ export class Publisher {
     return this.encoded.bytes;
   }
 
-  private roomAfter(bytes: number): Promise<void> {
+  private roomAfter(bytes: number): Promise<undefined> {
     this.bytesSinceYield += bytes;
     if (this.bytesSinceYield < YIELD_EVERY_BYTES) return ACCEPTED;
     this.bytesSinceYield = 0;
-    return this.link?.isCongested ? this.link.drained() : new Promise((resolve) => setImmediate(resolve));
+    if (this.link?.isCongested) return this.link.drained().then(() => undefined);
+    return new Promise((resolve) => setImmediate(() => resolve(undefined)));
   }
 }
 

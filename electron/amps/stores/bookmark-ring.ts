@@ -1,6 +1,7 @@
 import {
   EPOCH,
   formatRange,
+  isFromPublisher,
   isLaterBookmark,
   parseRange,
   publisherPrefixLength,
@@ -246,8 +247,8 @@ export class BookmarkRing {
     const last = this.#lastPublisher;
     if (last && bookmark === this.#lastLookedUp) return last;
     this.#lastLookedUp = bookmark;
+    if (last && isFromPublisher(bookmark, last.prefix)) return last;
     const prefix = bookmark.slice(0, publisherPrefixLength(bookmark));
-    if (prefix === last?.prefix) return last;
     let publisher = this.#publishers.get(prefix);
     if (!publisher) this.#publishers.set(prefix, (publisher = { prefix, highest: "", released: "" }));
     return (this.#lastPublisher = publisher);

@@ -86,6 +86,10 @@ export class MemoryBookmarkStore implements BookmarkStore {
     return this.rings.get(subId)?.isDiscarded(bookmark) ?? false;
   }
 
+  expectActiveAgain(subId: string): void {
+    this.rings.get(subId)?.awaitActive();
+  }
+
   log(subId: string, bookmark: string): number {
     const ring = this.#ringOf(subId);
     const awaited = ring.takeAwaited(bookmark);

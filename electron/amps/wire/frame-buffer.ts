@@ -15,6 +15,7 @@ export function openHeader(header: Header): Buffer {
 /** Gathers frames side by side, so that many go out in one write and none needs a buffer of its own. */
 export class FrameBuffer {
   private slab = Buffer.alloc(0);
+  private memory = this.slab.buffer;
   private start = 0;
   private end = 0;
   private lastFrameStart = 0;
@@ -24,8 +25,9 @@ export class FrameBuffer {
   }
 
   /** The frame that was added last, prefix included. */
-  get lastFrame(): Buffer {
-    return this.slab.subarray(this.lastFrameStart, this.end);
+  get lastFrame(): Uint8Array {
+    // A plain view costs half as much as a Buffer, and there is one for every stored message.
+    return new Uint8Array(this.memory, this.lastFrameStart, this.end - this.lastFrameStart);
   }
 
   /** `header` comes from `openHeader`. */
@@ -72,5 +74,6 @@ export class FrameBuffer {
     this.end = this.slab.copy(slab, 0, this.start, this.end);
     this.start = 0;
     this.slab = slab;
+    this.memory = slab.buffer;
   }
 }
