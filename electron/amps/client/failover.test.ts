@@ -98,7 +98,11 @@ test("when a renewal is refused, the handler chooses between connecting afresh a
 });
 
 test("a server that does not renew a subscription in time is left for the next, and the subscription is kept", async () => {
-  const [first, silent, last] = [await scriptedServer(), await scriptedServer({ subscribe() {} }), await scriptedServer()];
+  const [first, silent, last] = [
+    await scriptedServer(),
+    await scriptedServer({ subscribe() {} }),
+    await scriptedServer(),
+  ];
   const client = await connectClient([first.uri, silent.uri, last.uri], { reconnect: true, resubscribeTimeoutMs: 500 });
   const errors: (string | undefined)[] = [];
   client.onState(({ error }) => errors.push(error?.message));

@@ -33,6 +33,7 @@ export function deliveryFrame(
     sowKey: every("no_sowkey") ? undefined : message.sowKey,
     reason: oof,
     correlationId: message.correlationId,
+    userId: message.userId,
     timestamp: some("timestamp") ? timestampOf(message.timeUs) : undefined,
     bookmark: some("bookmark") ? message.bookmark : undefined,
     ...extra,

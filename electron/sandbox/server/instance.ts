@@ -150,7 +150,7 @@ export class Instance {
 
   /** A topic that nothing is configured for is plain publish and subscribe. */
   publish(publish: Publish): void {
-    const { messageType = "json", correlationId, timeUs = nowUs(), expirationSeconds, via } = publish;
+    const { messageType = "json", correlationId, userId, timeUs = nowUs(), expirationSeconds, via } = publish;
     const addressed = this.queue(publish.topic, messageType);
     const topic = addressed && !addressed.covers(publish.topic) ? addressed.underlyingTopic : publish.topic;
     const sowTopic = this.sowTopic(topic, messageType);
@@ -161,7 +161,7 @@ export class Instance {
     const stored = publish.delta ? sowTopic?.get(sowKey!) : undefined;
     if (stored) body = mergeDelta(stored, body);
     const bookmark = isLogged ? (publish.bookmark ?? `${this.#ownPublisherId}|${++this.#ownSequence}|`) : undefined;
-    const message: Message = { topic, messageType, body, timeUs, sowKey, bookmark, correlationId };
+    const message: Message = { topic, messageType, body, timeUs, sowKey, bookmark, correlationId, userId };
 
     this.counts.messages++;
     this.counts.bytes += body.length;

@@ -17,6 +17,8 @@ export interface Message {
   readonly sowKey?: string;
   readonly bookmark?: string;
   readonly correlationId?: string;
+  /** The user that the publisher logged on as. */
+  readonly userId?: string;
 }
 
 export type OofReason = "deleted" | "expired" | "match" | "entitlement";

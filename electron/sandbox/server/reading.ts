@@ -201,6 +201,7 @@ function* result(
       sowKey: options.has("no_sowkey") ? undefined : row.sowKey,
       length: body.length,
       correlationId: row.correlationId,
+      userId: row.userId,
       timestamp: options.has("timestamp") ? timestampOf(row.timeUs) : undefined,
       bookmark: hasBookmarks ? row.bookmark : undefined,
     });

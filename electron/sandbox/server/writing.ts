@@ -27,6 +27,7 @@ export function publish(session: Session, command: Command): void {
     body: command.body.toString("latin1"),
     sowKey: command.sowKey,
     correlationId: command.correlationId,
+    userId: session.logon?.userId || undefined,
     bookmark: sequence === undefined ? undefined : `${publisherIdOf(session)}|${sequence}|`,
     delta: command.command === "delta_publish",
     expirationSeconds: command.expiration,
