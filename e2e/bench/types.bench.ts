@@ -1,75 +1,73 @@
 // Each message type against JSON with the same fields, in a table fed with frames. There is no socket and no window,
 // whose costs are the same for each byte of every type. Every result is checked against a plain list of prices.
-import { deepStrictEqual, strictEqual } from "node:assert";
+import { ok, strictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { parseArgs } from "node:util";
-import { encodeFrame, encodeSowBatch, MessageCursor, PREFIX_BYTES } from "../../electron/amps/wire/index.ts";
+import { MessageCursor, PREFIX_BYTES } from "../../electron/amps/wire/index.ts";
 import { Table } from "../../electron/engine/table/table.ts";
 import { formatCount } from "../../shared/base/format.ts";
 import { compileFilter } from "../../shared/filter/index.ts";
 import { resolveDecoding } from "../../shared/message-types/decoder.ts";
+import { mix } from "./grid/workload.ts";
 import { markdownTable } from "./support.ts";
 import { bodiesOf, TYPES, type BenchType, type Bodies } from "./types/bodies.ts";
 
 const { values: flags } = parseArgs({
   options: {
-    rows: { type: "string", default: "50000" },
-    runs: { type: "string", default: "3" },
+    rows: { type: "string", default: "1000000" },
+    runs: { type: "string", default: "1" },
+    fields: { type: "string", default: "10,60" },
     measure: { type: "string" },
     only: { type: "string", default: TYPES.join() },
   },
 });
 const ROWS = Number(flags.rows);
 const RUNS = Number(flags.runs);
+const WIDTHS = flags.fields.split(",").map(Number);
 const types = TYPES.filter((type) => type === "json" || flags.only.split(",").includes(type));
 if (![ROWS, RUNS].every((count) => Number.isInteger(count) && count > 0)) {
   throw new Error("--rows and --runs take a whole number above 0.");
 }
+if (!WIDTHS.every((width) => width >= 4 && width <= 200 && width % 2 === 0)) {
+  throw new Error("--fields takes a list of even numbers from 4 to 200.");
+}
 
 const TARGET_RATIO = 1.5;
 const BATCH_ROWS = 100;
+/** Sorting and filtering are quick, so each is done this often, and the least counts. */
+const REPEATS = 3;
 const PRICE_LIMIT = 5000;
 const STEPS = ["load", "sort", "updates", "filter"] as const;
 /** Microseconds of CPU time for each row. */
 type Costs = Record<(typeof STEPS)[number], number>;
 
 const priceOf = (id: number, version: number): number => (((id + 1) * 7919 + version * 104_729) % 1_000_003) / 100;
-const ids = Array.from({ length: ROWS }, (_, id) => id);
-/** Each row is updated once, in an order that is not that of their storage. */
-const updateOrder = ids.toSorted((a, b) => priceOf(a, 7) - priceOf(b, 7));
-const sortedIds = [0, 1].map((version) => ids.toSorted((a, b) => priceOf(a, version) - priceOf(b, version)));
-const matchingIds = ids.filter((id) => priceOf(id, 1) > PRICE_LIMIT);
 
-/** Frames as a socket's reads would bring them: many to a buffer. */
-function framesOf({ bodyOf }: Bodies): { load: Buffer[]; updates: Buffer[] } {
-  const load: Buffer[] = [];
-  const updates: Buffer[] = [];
-  for (let first = 0; first < ROWS; first += BATCH_ROWS) {
-    const records = ids
-      .slice(first, first + BATCH_ROWS)
-      .map((id) => ({ header: { sowKey: `${id}` }, body: bodyOf(id, priceOf(id, 0)) }));
-    load.push(encodeSowBatch({ topic: "orders" }, records));
-    const publishes = updateOrder
-      .slice(first, first + BATCH_ROWS)
-      .map((id) => encodeFrame({ command: "publish", topic: "orders", sowKey: `${id}` }, bodyOf(id, priceOf(id, 1))));
-    updates.push(Buffer.concat(publishes));
-  }
-  return { load, updates };
+/** The ids in the order of their prices, with ties in order of arrival. */
+function idsByPrice(version: number): Int32Array {
+  const packed = new Float64Array(ROWS).map((_, id) => Math.round(priceOf(id, version) * 100) * ROWS + id);
+  return new Int32Array(packed.sort().map((each) => each % ROWS));
 }
 
-async function feed(table: Table, reads: readonly Buffer[]): Promise<void> {
-  const cursor = new MessageCursor();
-  for (const read of reads) {
-    for (let at = 0; at < read.length;) {
-      const start = at + PREFIX_BYTES;
-      at = start + read.readUInt32BE(at);
-      cursor.open(read, start, at);
-      while (cursor.next()) table.putRaw(cursor);
-    }
-    await nextTurn();
+function framed(text: string): string {
+  const { length } = text;
+  return String.fromCharCode(length >>> 24, (length >> 16) & 0xff, (length >> 8) & 0xff, length & 0xff) + text;
+}
+
+function batchOf({ bodyOf }: Bodies, ids: Int32Array): string {
+  let records = "";
+  for (const id of ids) {
+    const body = bodyOf(id, priceOf(id, 0));
+    records += `{"k":"${id}","l":${body.length}}${body}`;
   }
-  await table.columnsSettled();
+  return framed(`{"c":"sow","t":"orders","bs":${ids.length}}${records}`);
+}
+
+function updatesOf({ bodyOf }: Bodies, ids: Int32Array): string {
+  let frames = "";
+  for (const id of ids) frames += framed(`{"c":"p","t":"orders","k":"${id}"}${bodyOf(id, priceOf(id, 1))}`);
+  return frames;
 }
 
 async function costOf(work: () => Promise<unknown>): Promise<number> {
@@ -79,37 +77,76 @@ async function costOf(work: () => Promise<unknown>): Promise<number> {
   return (user + system) / ROWS;
 }
 
-function shownIds({ shown }: Table): number[] {
-  return Array.from({ length: shown.rowCount }, (_, index) => Number(shown.cellsAt(index, ["row:key"])[0].text));
+/** Frames come as a socket's reads would bring them: many at a time, in one buffer. Making them is not counted. */
+async function feed(table: Table, ids: Int32Array, framesOf: (ids: Int32Array) => string): Promise<number> {
+  const cursor = new MessageCursor();
+  const read = Buffer.alloc(2 ** 20);
+  let cost = 0;
+  for (let first = 0; first < ROWS; first += BATCH_ROWS) {
+    const length = read.write(framesOf(ids.subarray(first, first + BATCH_ROWS)), "latin1");
+    cost += await costOf(() => {
+      for (let at = 0; at < length; ) {
+        const start = at + PREFIX_BYTES;
+        at = start + read.readUInt32BE(at);
+        cursor.open(read, start, at);
+        while (cursor.next()) table.putRaw(cursor);
+      }
+      return nextTurn();
+    });
+  }
+  return cost + (await costOf(() => table.columnsSettled()));
 }
 
-async function run(
-  type: BenchType,
-  width: number,
-  bodies: Bodies,
-  frames: ReturnType<typeof framesOf>,
-): Promise<Costs> {
+function checkShown({ shown }: Table, ids: Int32Array): void {
+  strictEqual(shown.rowCount, ids.length);
+  ok(ids.every((id, index) => Number(shown.cellsAt(index, ["row:key"])[0].text) === id), "The rows are not the model's.");
+}
+
+async function leastOf(undo: () => Promise<void>, work: () => Promise<void>): Promise<number> {
+  let least = Infinity;
+  for (let done = 0; done < REPEATS; done++) {
+    await undo();
+    least = Math.min(least, await costOf(work));
+  }
+  return least;
+}
+
+async function run(type: BenchType, width: number): Promise<Costs> {
+  const bodies = bodiesOf(type, width);
+  const ids = new Int32Array(ROWS).map((_, id) => id);
   const table = new Table({ messageType: type, decodeOptions: resolveDecoding(type, bodies.decoding).options });
-  const load = await costOf(() => feed(table, frames.load));
+  const { shown } = table;
+  table.reserve(ROWS);
+  const load = await feed(table, ids, (some) => batchOf(bodies, some));
   strictEqual(table.columns.filter(({ meta }) => !meta).length, width);
-  const sort = await costOf(() => table.shown.sort({ columnId: bodies.priceId, descending: false }));
-  deepStrictEqual(shownIds(table), sortedIds[0]);
-  const updates = await costOf(() => feed(table, frames.updates));
-  deepStrictEqual(shownIds(table), sortedIds[1]);
-  await table.shown.sort(undefined);
-  const filter = await costOf(() => table.shown.filter(compileFilter(`${bodies.priceId} > ${PRICE_LIMIT}`)));
-  deepStrictEqual(shownIds(table), matchingIds);
+  const sort = await leastOf(
+    () => shown.sort(undefined),
+    () => shown.sort({ columnId: bodies.priceId, descending: false }),
+  );
+  checkShown(table, idsByPrice(0));
+  // Each row is updated once, in an order that is not that of their storage.
+  const shuffled = ids.slice();
+  for (let at = 1; at < ROWS; at++) {
+    const other = mix(at) % (at + 1);
+    [shuffled[at], shuffled[other]] = [shuffled[other], shuffled[at]];
+  }
+  const updates = await feed(table, shuffled, (some) => updatesOf(bodies, some));
+  checkShown(table, idsByPrice(1));
+  await shown.sort(undefined);
+  const filter = await leastOf(
+    () => shown.filter(undefined),
+    () => shown.filter(compileFilter(`${bodies.priceId} > ${PRICE_LIMIT}`)),
+  );
+  checkShown(table, ids.filter((id) => priceOf(id, 1) > PRICE_LIMIT));
   table.dispose();
   return { load, sort, updates, filter };
 }
 
 async function leastCosts(type: BenchType, width: number): Promise<Costs> {
-  const bodies = bodiesOf(type, width);
-  const frames = framesOf(bodies);
   const least: Costs = { load: Infinity, sort: Infinity, updates: Infinity, filter: Infinity };
   for (let done = 0; done < RUNS; done++) {
     globalThis.gc?.();
-    const costs = await run(type, width, bodies, frames);
+    const costs = await run(type, width);
     for (const step of STEPS) least[step] = Math.min(least[step], costs[step]);
   }
   return least;
@@ -127,11 +164,11 @@ function costsInOwnProcess(type: BenchType, width: number): Costs {
 
 function report(): void {
   console.log(
-    `${formatCount(ROWS)} rows${ROWS < 1e6 ? ", although the targets are for a million (--rows 1000000)" : ""}. ` +
-      `Microseconds of CPU time for each row, the least of ${RUNS} runs. ` +
+    `${formatCount(ROWS)} rows${ROWS < 1e6 ? ", although the targets are for a million" : ""}. ` +
+      `Microseconds of CPU time for each row${RUNS > 1 ? `, the least of ${RUNS} runs` : ""}. ` +
       `The targets are ${TARGET_RATIO}× JSON, and for the filter 1× the type's own sort.`,
   );
-  for (const width of [10, 60]) {
+  for (const width of WIDTHS) {
     const lines = [[`${width} fields`, "Load", "Sort", "Sorted update", "Local filter, against the sort"]];
     let json: Costs | undefined;
     for (const type of types) {

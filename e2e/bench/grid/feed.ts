@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { drained, sendResult, TopicServer } from "../../support/topic-server.ts";
-import { bodyOf, centsOf, Digester, mix, PROBE_ID, sowKeyOf, TOPIC, type Digest } from "./workload.ts";
+import { modelGroups, type GroupRow } from "./group-model.ts";
+import { bodyOf, centsOf, Digester, mix, PROBE_ID, quantityOf, sowKeyOf, TOPIC, type Digest } from "./workload.ts";
 
 const BATCH_RECORDS = 1000;
 const BLOCK_UPDATES = 250;
@@ -106,6 +107,23 @@ export class Feed {
 
   /** The plain model: the last price sent for each id, sorted, with ties in order of arrival. */
   digest(): Digest {
+    const cents = this.#lastCents();
+    const digester = new Digester();
+    for (const packed of Float64Array.from(cents, (price, id) => price * this.rows + id).sort()) {
+      const id = packed % this.rows;
+      digester.add(id, cents[id], id === PROBE_ID ? probeBody(this.#lastProbe) : bodyOf(id, cents[id]));
+    }
+    return { ...digester };
+  }
+
+  /** The total comes first. */
+  groups(): GroupRow[] {
+    const quantities = Int32Array.from({ length: this.rows }, (_, id) => quantityOf(id));
+    quantities[PROBE_ID] = this.#lastProbe;
+    return modelGroups(this.#lastCents(), quantities);
+  }
+
+  #lastCents(): Int32Array {
     const cents = Int32Array.from({ length: this.rows }, (_, id) => centsOf(id, 0));
     for (let sent = 0; sent < this.#sentBlocks; sent++) {
       const first = (sent % this.#blocks.length) * BLOCK_UPDATES;
@@ -114,12 +132,7 @@ export class Feed {
       }
     }
     cents[PROBE_ID] = probeCents(this.#lastProbe);
-    const digester = new Digester();
-    for (const packed of Float64Array.from(cents, (price, id) => price * this.rows + id).sort()) {
-      const id = packed % this.rows;
-      digester.add(id, cents[id], id === PROBE_ID ? probeBody(this.#lastProbe) : bodyOf(id, cents[id]));
-    }
-    return { ...digester };
+    return cents;
   }
 
   #updateCents(at: number): number {

@@ -18,7 +18,7 @@ import { FIRST_ID, PROBE_ID, TOPIC, type Digest } from "./workload.ts";
 export const PACED_PER_SECOND = 100_000;
 const WINDOW_PX = [1440, 900] as const;
 /** Lets a new window finish starting, and a loaded one finish collecting, before its memory is read. */
-const SETTLE_MS = 1500;
+export const SETTLE_MS = 1500;
 
 export interface Run {
   readonly subject: "ammeter" | "ag-grid" | "perspective";
@@ -66,15 +66,51 @@ export async function measureFloor(feeder: Feeder): Promise<number> {
   return endMs - startMs;
 }
 
-/** The same steps for every grid: load, sort, updates, and a check against the model. */
-export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
+/** An open grid that has no rows yet. */
+export interface Grid {
+  readonly app: ElectronApplication;
+  readonly page: Page;
+  readonly step: Profiled;
+  until(wanted: Partial<Frame>): Promise<Frame[]>;
+  /** Has the feeder answer the query that it is holding. */
+  load(): Promise<Pick<Figures, "firstRowsMs" | "loadMs">>;
+}
+
+export async function withGrid<Result>(feeder: Feeder, run: Run, use: (grid: Grid) => Promise<Result>): Promise<Result> {
   await feeder.call("reset");
   const home = mkdtempSync(join(tmpdir(), "ammeter-bench-"));
   const app = await launch(feeder.port, home, run);
   try {
     const page = await prepare(app, feeder.port, run);
-    const until = (wanted: Partial<Frame>): Promise<Frame[]> =>
-      page.evaluate(`monitor.until(${JSON.stringify(wanted)})`);
+    const step: Profiled = run.profiles ? await profiler(app, page, run.profiles) : (_name, act) => act();
+    const until: Grid["until"] = (wanted) => page.evaluate(`monitor.until(${JSON.stringify(wanted)})`);
+    const load: Grid["load"] = () =>
+      step("load", async () => {
+        await page.evaluate("monitor.start()");
+        const startMs = await feeder.call("answer");
+        const frames = await until({ rowCount: feeder.rows, id: FIRST_ID });
+        const firstRowsMs = frames.find((frame) => frame.id !== undefined)!.timeMs - startMs;
+        return { firstRowsMs, loadMs: frames.at(-1)!.timeMs - startMs };
+      });
+    return await use({ app, page, step, until, load });
+  } finally {
+    await app.close();
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+/** A load and nothing else, in an app of its own. */
+export function measureLoad(feeder: Feeder, run: Run): Promise<number> {
+  return withGrid(feeder, run, async ({ load }) => {
+    await feeder.call("awaitQuery", false);
+    await sleep(SETTLE_MS);
+    return (await load()).loadMs;
+  });
+}
+
+/** The same steps for every grid: load, sort, updates, and a check against the model. */
+export function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
+  return withGrid(feeder, run, async ({ app, page, step, until, load }) => {
     const stream = async (perSecond?: number): Promise<Smoothness> => {
       await page.evaluate("monitor.start()");
       const streamed = await (perSecond
@@ -85,11 +121,7 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
     await feeder.call("awaitQuery", !run.loadOnly);
     const emptyBytes = await settledBytes(app);
 
-    const step: Profiled = run.profiles ? await profiler(app, page, run.profiles) : (_name, act) => act();
-    const [startMs, loading] = await step("load", async () => {
-      await page.evaluate("monitor.start()");
-      return [await feeder.call("answer"), await until({ rowCount: feeder.rows, id: FIRST_ID })] as const;
-    });
+    const loaded = await load();
     await sleep(SETTLE_MS / 3);
 
     await page.evaluate("subject.pingEngine?.()");
@@ -111,8 +143,7 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
     return {
       rows: feeder.rows,
       bodyBytes: feeder.bodyBytes,
-      firstRowsMs: loading.find((frame) => frame.id !== undefined)!.timeMs - startMs,
-      loadMs: loading.at(-1)!.timeMs - startMs,
+      ...loaded,
       sortMs: sorting.at(-1)!.timeMs - sortStartMs,
       sortLongestFrameMs: longestFrameMs(sorting),
       emptyBytes,
@@ -123,10 +154,7 @@ export async function measureGrid(feeder: Feeder, run: Run): Promise<Figures> {
       control: isPaced ? { sortAnswerMs, ...(await measureControl(page, feeder, run)) } : undefined,
       matchesModel: compared.every((name) => shown[name] === model[name]),
     };
-  } finally {
-    await app.close();
-    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
-  }
+  });
 }
 
 /**
@@ -195,7 +223,7 @@ function longestFrameMs(frames: readonly Frame[]): number {
   return Math.max(...frames.slice(1).map((frame, index) => frame.timeMs - frames[index].timeMs));
 }
 
-function smoothness({ startMs, updates, probes }: Streamed, frames: readonly Frame[]): Smoothness {
+export function smoothness({ startMs, updates, probes }: Streamed, frames: readonly Frame[]): Smoothness {
   const lags = probes.map(([probe, sentMs]) => frames.find((frame) => (frame.probe ?? -1) >= probe)!.timeMs - sentMs);
   const seconds = (frames.at(-1)!.timeMs - startMs) / 1000;
   return {

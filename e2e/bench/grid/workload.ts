@@ -3,6 +3,7 @@ export const FIRST_ID = 0;
 /** The row that carries the probes. Its price is always the lowest, so a sorted grid shows it first. */
 export const PROBE_ID = 500;
 
+const TRADERS = 5000;
 const SIDES = ["buy", "sell"];
 const STATUSES = ["open", "partial", "filled", "held"];
 const VENUES = ["XLON", "XNYS", "XETR", "XTKS", "XPAR"];
@@ -22,6 +23,10 @@ export function quantityOf(id: number): number {
   return 100 * (1 + (mix(id) % 90));
 }
 
+export function traderOf(id: number): string {
+  return `trader-${mix(id + 1) % TRADERS}`;
+}
+
 /** Ten fields, about 170 bytes. */
 export function bodyOf(id: number, cents: number, quantity: number = quantityOf(id)): string {
   const hash = mix(id + 1);
@@ -29,7 +34,7 @@ export function bodyOf(id: number, cents: number, quantity: number = quantityOf(
   const price = `${Math.floor(cents / 100)}.${String(100 + (cents % 100)).slice(1)}`;
   return (
     `{"id":${id},"symbol":"${symbol}","side":"${SIDES[hash & 1]}","qty":${quantity},"px":${price},` +
-    `"status":"${STATUSES[(hash >>> 15) & 3]}","venue":"${VENUES[hash % 5]}","trader":"trader-${hash % 400}",` +
+    `"status":"${STATUSES[(hash >>> 15) & 3]}","venue":"${VENUES[hash % 5]}","trader":"${traderOf(id)}",` +
     `"account":"ACC-${100_000 + (hash % 900_000)}","ref":"CL-2026-${10_000_000 + id}"}`
   );
 }

@@ -17,7 +17,8 @@ export interface Bodies {
   readonly decoding: Decoding;
   /** The price's column, which is also how a filter names it. */
   readonly priceId: string;
-  bodyOf(id: number, price: number): Buffer;
+  /** As Latin-1 text, which is joined much faster than buffers are. */
+  bodyOf(id: number, price: number): string;
 }
 
 const NAMES = ["symbol", "qty", "side", "venue", "filled", "account", "status", "limit", "trader"];
@@ -36,29 +37,48 @@ export function bodiesOf(type: BenchType, width: number): Bodies {
     const name = NAMES[place % NAMES.length];
     return { name: `${name}${place}`, number, type: NUMERIC_NAMES.has(name) ? "int64" : "string" };
   });
-  const variantsOf = (some: readonly Field[]): Buffer[] =>
+  const variantsOf = (some: readonly Field[]): string[] =>
     Array.from({ length: VARIANTS }, (_, variant) =>
-      Buffer.concat(some.map((field) => encodeField(type, field, sampleValue(field, variant)))),
+      Buffer.concat(some.map((field) => encodeField(type, field, sampleValue(field, variant)))).toString("latin1"),
     );
   const before = variantsOf(fields.slice(1, middle));
   const after = variantsOf(fields.slice(middle + 1));
   const [head, tail] = wrapping(type, width);
+  const idText = numberEncoder(type, fields[0]);
+  const priceText = numberEncoder(type, fields[middle]);
   const declarations = fields.map((field) => `${field.type} ${field.name} = ${field.number};`).join(" ");
   const file = { name: "order.proto", text: `syntax = "proto3"; message Order { ${declarations} }` };
   const priceIds: Partial<Record<BenchType, string>> = { fix: `/${FIRST_TAG + middle + 1}`, xml: "/order/price" };
   return {
     decoding: type === "protobuf" ? { protobuf: { files: [file], typeName: "Order" } } : {},
     priceId: priceIds[type] ?? "/price",
-    bodyOf: (id, price) =>
-      Buffer.concat([
-        head,
-        encodeField(type, fields[0], id),
-        before[id % VARIANTS],
-        encodeField(type, fields[middle], price),
-        after[id % VARIANTS],
-        tail,
-      ]),
+    bodyOf: (id, price) => head + idText(id) + before[id % VARIANTS] + priceText(price) + after[id % VARIANTS] + tail,
   };
+}
+
+/** A quicker `encodeField`, for the two fields that differ in each row. */
+function numberEncoder(type: BenchType, field: Field): (value: number) => string {
+  const textOf = (value: string | number): string => Buffer.from(encodeField(type, field, value)).toString("latin1");
+  if (type !== "msgpack" && type !== "protobuf") {
+    const [before, after] = textOf(-1).split("-1");
+    return (value) => before + value + after;
+  }
+  const scratch = Buffer.alloc(8);
+  if (field.type === "double") {
+    const name = textOf(0.1).slice(0, -8);
+    const write = type === "msgpack" ? "writeDoubleBE" : "writeDoubleLE";
+    return (value) => name + scratch.toString("latin1", 0, scratch[write](value));
+  }
+  if (type === "protobuf") {
+    const tag = textOf(1).slice(0, -1);
+    return (value) => tag + varintOf(value);
+  }
+  const name = textOf(2 ** 31).slice(0, -4);
+  return (value) => name + scratch.toString("latin1", 0, scratch.writeUInt32BE(value));
+}
+
+function varintOf(value: number): string {
+  return value < 0x80 ? String.fromCharCode(value) : String.fromCharCode(0x80 | (value & 0x7f)) + varintOf(value >> 7);
 }
 
 function sampleValue({ name, number, type }: Field, variant: number): string | number {
@@ -66,10 +86,10 @@ function sampleValue({ name, number, type }: Field, variant: number): string | n
   return type === "string" ? `${name.slice(0, 3).toUpperCase()}${value}` : value;
 }
 
-function wrapping(type: BenchType, width: number): [Buffer, Buffer] {
-  if (type === "json") return [Buffer.from("{"), Buffer.from("}")];
-  if (type === "xml") return [Buffer.from("<order>"), Buffer.from("</order>")];
-  return [type === "msgpack" ? Buffer.of(0xde, 0, width) : Buffer.of(), Buffer.of()];
+function wrapping(type: BenchType, width: number): [string, string] {
+  if (type === "json") return ["{", "}"];
+  if (type === "xml") return ["<order>", "</order>"];
+  return [type === "msgpack" ? String.fromCharCode(0xde, 0, width) : "", ""];
 }
 
 function encodeField(type: BenchType, field: Field, value: string | number): Uint8Array {

@@ -4,7 +4,11 @@ import { RpcClient } from "../../../../shared/contract/rpc.ts";
 import { Digester } from "../workload.ts";
 import { page, readAgGrid } from "./subject.ts";
 
-const root = (): HTMLElement | null => document.querySelector('section[aria-label="Rows"] [data-viewport-id]');
+const GROUP_COLUMNS = ["group:/trader", "figure:sum(qty)", "figure:avg(px)", "figure:max(px)"];
+let isGrouped = false;
+
+const root = (): HTMLElement | null =>
+  document.querySelector(`section[aria-label="${isGrouped ? "Summary" : "Rows"}"] [data-viewport-id]`);
 
 const bridge = (globalThis as unknown as { ammeter: Bridge }).ammeter;
 const engine = new RpcClient<typeof tableCalls>((request) => bridge.send("engine", request));
@@ -23,8 +27,21 @@ page.subject = {
     clearInterval(pings.timer);
     return pings.slowestMs;
   },
-  ...readAgGrid(root, (field) => `/${field}`),
+  ...readAgGrid(root, (field) => (isGrouped ? `figure:sum(${field})` : `/${field}`)),
   sortByPrice: () => root()!.querySelector<HTMLElement>('[role="columnheader"][col-id="/px"]')!.click(),
+
+  /** The dialog has been filled in. */
+  groupByTrader() {
+    isGrouped = true;
+    [...document.querySelectorAll("button")].find((button) => button.textContent === "Summarise")!.click();
+  },
+
+  async groups() {
+    const viewportId = root()!.dataset.viewportId!;
+    const keys = await engine.call("table.keys", { viewportId, first: 0, count: page.subject.rowCount() });
+    const rows = await engine.call("table.cells", { viewportId, keys, columnIds: GROUP_COLUMNS });
+    return rows.map(([trader, quantity, average, maximum]) => [trader.text, quantity.text, average.text, maximum.text]);
+  },
 
   /** Reads every row through the calls that Copy uses. */
   async digest() {

@@ -5,12 +5,21 @@ import viewerModule from "@perspective-dev/viewer";
 import "@perspective-dev/viewer-datagrid";
 import "@perspective-dev/viewer/dist/css/pro.css";
 import viewerWasm from "@perspective-dev/viewer/dist/wasm/perspective-viewer.wasm";
+import { TOTAL } from "../group-model.ts";
 import { bodyOf, Digester } from "../workload.ts";
 import { MAX_WAITING_UPDATES, page } from "./subject.ts";
 
 const FIELDS = Object.keys(JSON.parse(bodyOf(1, 1)));
 const TYPES = { id: "integer", qty: "integer", px: "float" };
+// A column takes one aggregate, so the second of the price needs a copy of it.
+const GROUPS = {
+  group_by: ["trader"],
+  columns: ["qty", "px", "most"],
+  expressions: { most: '"px"' },
+  aggregates: { qty: "sum", px: "avg", most: "max" },
+};
 let viewer;
+let fields = FIELDS;
 
 const datagrid = () => {
   const plugin = viewer?.querySelector("perspective-viewer-datagrid");
@@ -19,8 +28,18 @@ const datagrid = () => {
 
 page.subject = {
   rowCount: () => datagrid()?.parentNode.host?.model?._num_rows ?? 0,
-  topCell: (field) => datagrid()?.querySelector("tbody tr")?.children[FIELDS.indexOf(field)]?.textContent || undefined,
+  topCell: (field) => datagrid()?.querySelector("tbody tr")?.querySelectorAll("td")[fields.indexOf(field)]?.textContent || undefined,
   sortByPrice: () => void viewer.restore({ sort: [["px", "asc"]] }),
+
+  groupByTrader() {
+    fields = GROUPS.columns;
+    void viewer.restore(GROUPS);
+  },
+
+  async groups() {
+    const rows = await (await viewer.getView()).to_json();
+    return rows.map((row) => [row.__ROW_PATH__[0] ?? TOTAL, ...GROUPS.columns.map((name) => String(row[name]))]);
+  },
 
   async connect(port, subId) {
     perspective.init_server(fetch(serverWasm));

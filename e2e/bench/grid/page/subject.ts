@@ -1,3 +1,4 @@
+import type { GroupRow } from "../group-model.ts";
 import type { readFeed } from "../read-feed.ts";
 import type { Digest } from "../workload.ts";
 
@@ -13,6 +14,9 @@ export interface Subject {
   /** The text in the first row on screen. */
   topCell(field: "id" | "qty"): string | undefined;
   sortByPrice(): void;
+  /** From here on, `rowCount` and `topCell` tell of the groups, of which the total is the first. */
+  groupByTrader?(): void;
+  groups?(): Promise<GroupRow[]>;
   /** Keeps asking the engine something trivial, until `slowestPingMs` is called. */
   pingEngine?(): void;
   slowestPingMs?(): number;

@@ -11,6 +11,7 @@ import { FIELDS } from "../../../amps/wire/header.ts";
 import { Field, type MessageCursor, type WireField } from "../../../amps/wire/index.ts";
 import { runGuarded } from "../../base/pattern-guard.ts";
 import { bodyOf, forEachMessage } from "./message-facts.ts";
+import { quickVerdict, type QuickVerdict } from "./quick-verdict.ts";
 
 /** What a filter can ask about a frame besides its header and body. */
 export interface FrameFacts {
@@ -26,6 +27,8 @@ export interface MessageFilter {
   /** Run `matches` under `runGuarded` if this is set. */
   readonly hasPatterns: boolean;
   matches(cursor: MessageCursor, facts: FrameFacts): boolean;
+  /** The same verdict, without the short cut over the body's bytes. */
+  matchesDecoded(cursor: MessageCursor, facts: FrameFacts): boolean;
 }
 
 const FIELD_OF_KEY = new Map(FIELDS.flatMap(({ keys }, field) => keys.map((key) => [key, field] as const)));
@@ -59,10 +62,18 @@ export function compileMessageFilter(text: string): MessageFilter {
     return field ? [{ name, value: headerScalar(field) }] : [];
   };
 
+  const quickByType = new Map<string, QuickVerdict>();
+
   return {
     hasPatterns: filter.hasPatterns,
-    // Only what the filter names is decoded: most questions about headers never touch a body.
     matches(cursor, facts) {
+      const { messageType = "" } = facts;
+      let quick = quickByType.get(messageType);
+      if (!quick) quickByType.set(messageType, (quick = quickVerdict(filter.expression, messageType, bodyPathOf)));
+      return quick(cursor) ?? this.matchesDecoded(cursor, facts);
+    },
+    // Only what the filter names is decoded: most questions about headers never touch a body.
+    matchesDecoded(cursor, facts) {
       let decoded: FieldNode | undefined;
       const body = (): FieldNode =>
         (decoded ??=
@@ -84,6 +95,12 @@ export function compileMessageFilter(text: string): MessageFilter {
       return filter.matches(tree, hasCalls ? functionFacts(cursor, facts) : undefined);
     },
   };
+}
+
+function bodyPathOf(path: readonly string[]): readonly string[] | undefined {
+  const [first, ...rest] = path;
+  if (first === "body") return rest.length > 0 ? rest : undefined;
+  return first === "frame" || first === "header" || FIELD_OF_KEY.has(first) ? undefined : path;
 }
 
 function functionFacts(cursor: MessageCursor, { clientName }: FrameFacts): MessageFacts {

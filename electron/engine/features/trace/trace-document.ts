@@ -1,6 +1,7 @@
 import { readSync } from "node:fs";
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import type { Extents } from "../../../amps/trace/frame-finder.ts";
 import { maskFrame, maskUnframed } from "../../../amps/trace/password-mask.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Analyzer } from "./index/analyzer.ts";
@@ -92,8 +93,7 @@ export class TraceDocument {
 
   /** An item's bytes, with passwords masked. They are the caller's to keep. */
   bytesAt(item: number, maxBytes: number = Infinity): Buffer {
-    if (this.#closed) throw new AmmeterError("cancelled", "The trace has been closed.");
-    const extents = this.index.extentsAt(item);
+    const extents = this.#extentsAt(item);
     let total = 0;
     for (let at = 1; at < extents.length; at += 2) total += extents[at];
     const bytes = Buffer.allocUnsafe(Math.min(total, maxBytes));
@@ -105,6 +105,16 @@ export class TraceDocument {
     const masked = this.index.kindAt(item) === "frame" ? maskFrame(bytes) : maskUnframed(bytes);
     if (masked !== bytes) bytes.set(masked);
     return bytes;
+  }
+
+  /** `bytesAt` for a frame, mostly without a copy. They are good until the next read. */
+  borrowBytesAt(item: number): Buffer {
+    const extents = this.#extentsAt(item);
+    const length = extents[1];
+    if (extents.length !== 2 || length >= WINDOW_BYTES / 2) return this.bytesAt(item);
+    const start = this.#offsetInWindow(extents[0], length);
+    const frame = this.#window.subarray(start, start + length);
+    return maskFrame(frame) === frame ? frame : this.bytesAt(item);
   }
 
   /** The bytes of a recording that have been read so far, which are a whole capture file. */
@@ -140,20 +150,37 @@ export class TraceDocument {
     return this.#copy.size;
   }
 
+  get #descriptor(): number {
+    return this.source.descriptor ?? this.#copy!.descriptor;
+  }
+
+  #extentsAt(item: number): Extents {
+    if (this.#closed) throw new AmmeterError("cancelled", "The trace has been closed.");
+    return this.index.extentsAt(item);
+  }
+
   #read(target: Buffer, at: number, length: number, position: number): void {
-    const descriptor = this.source.descriptor ?? this.#copy!.descriptor;
     if (length >= WINDOW_BYTES / 2) {
-      if (readSync(descriptor, target, at, length, position) < length) throw shrunk();
+      if (readSync(this.#descriptor, target, at, length, position) < length) throw shrunk();
       return;
     }
+    const start = this.#offsetInWindow(position, length);
+    this.#window.copy(target, at, start, start + length);
+  }
+
+  /** Moves the window over these bytes of the file, if it is not there. */
+  #offsetInWindow(position: number, length: number): number {
     if (position < this.#windowStart || position + length > this.#windowEnd) {
       // Going backwards, as a search from the end does, the window is laid behind the read instead of ahead.
       const isJustBefore = position < this.#windowStart && position > this.#windowStart - WINDOW_BYTES;
-      this.#windowStart = isJustBefore ? Math.max(0, position + length - WINDOW_BYTES) : position;
-      this.#windowEnd = this.#windowStart + readSync(descriptor, this.#window, 0, WINDOW_BYTES, this.#windowStart);
+      const start = isJustBefore ? Math.max(0, position + length - WINDOW_BYTES) : position;
+      // A guarded pattern may be stopped anywhere, so the window is empty until it is whole.
+      this.#windowEnd = 0;
+      this.#windowStart = start;
+      this.#windowEnd = start + readSync(this.#descriptor, this.#window, 0, WINDOW_BYTES, start);
       if (position + length > this.#windowEnd) throw shrunk();
     }
-    this.#window.copy(target, at, position - this.#windowStart, position - this.#windowStart + length);
+    return position - this.#windowStart;
   }
 }
 

@@ -9,11 +9,11 @@ import { BsonScanner } from "./bson.ts";
 import { MsgpackScanner } from "./msgpack.ts";
 import { PairScanner } from "./pairs.ts";
 import { ProtobufScanner } from "./protobuf.ts";
-import { found, foundBytes, type Finding, type Scanner } from "./scanner.ts";
+import { found, foundBytes, type Finder, type Finding, type Scanner } from "./scanner.ts";
 import { XmlScanner } from "./xml.ts";
 
 /** A larger body could pass the decoder's limit on values. */
-const MAX_SCANNED_BYTES = 256 * 1024;
+export const MAX_SCANNED_BYTES = 256 * 1024;
 /** Up to here, joining characters is faster than a native call. */
 const MAX_JOINED_CHARS = 12;
 
@@ -56,7 +56,7 @@ export class BodyScan {
   }
 }
 
-function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: DecodeOptions): Scanner | undefined {
+export function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: DecodeOptions): Scanner | undefined {
   switch (format) {
     case "fix":
     case "nvfix":
@@ -76,20 +76,30 @@ function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: Dec
 
 function jsonFinder(steps: readonly Step[]): RecordFinder {
   const path = steps.map((step) => Buffer.from(step.name));
+  const findUnpacked = unpackedJsonFinder(steps.map((step) => step.name));
   /** By template id. */
   const places: number[] = [];
   return ({ bytes, bodyStart, bodyEnd, template }) => {
-    // Only sound JSON fits a template.
-    if (!template && (bodyEnd - bodyStart > MAX_SCANNED_BYTES || !isSoundJson(bytes, bodyStart, bodyEnd)))
-      return "unsure";
-    const at = template ? (places[template.id] ??= template.placeOf(path)) : findValue(bytes, bodyStart, bodyEnd, path);
-    if (at < 0) return at === NOT_THERE ? "absent" : "unsure";
-    if (template) {
-      Template.locate(bytes, bodyStart, at);
-      return jsonValue(bytes, located.start, located.end, located.isQuoted);
+    if (!template) {
+      // Only sound JSON fits a template, so only the rest is checked.
+      const isSound = bodyEnd - bodyStart <= MAX_SCANNED_BYTES && isSoundJson(bytes, bodyStart, bodyEnd);
+      return isSound ? findUnpacked(bytes, bodyStart, bodyEnd) : "unsure";
     }
-    if (bytes[at] === 0x22) return jsonValue(bytes, at + 1, stringEnd(bytes, at + 1, bodyEnd), true);
-    return jsonValue(bytes, at, wordEnd(bytes, at, bodyEnd), false);
+    const place = (places[template.id] ??= template.placeOf(path));
+    if (place < 0) return place === NOT_THERE ? "absent" : "unsure";
+    Template.locate(bytes, bodyStart, place);
+    return jsonValue(bytes, located.start, located.end, located.isQuoted);
+  };
+}
+
+/** What it finds holds only if the body is sound. */
+export function unpackedJsonFinder(names: readonly string[]): Finder {
+  const path = names.map((name) => Buffer.from(name));
+  return (bytes, start, end) => {
+    const at = findValue(bytes, start, end, path);
+    if (at < 0) return at === NOT_THERE ? "absent" : "unsure";
+    if (bytes[at] === 0x22) return jsonValue(bytes, at + 1, stringEnd(bytes, at + 1, end), true);
+    return jsonValue(bytes, at, wordEnd(bytes, at, end), false);
   };
 }
 
@@ -114,8 +124,11 @@ export function scalarFound(finding: Finding, bytes: Buffer): Scalar | undefined
       const text = textFound(bytes);
       return text === undefined ? undefined : { kind: finding, text };
     }
-    case "word":
-      return bytes[found.start] > 0x39 ? JSON_WORDS[bytes[found.start]] : { kind: "number", text: textFound(bytes)! };
+    case "word": {
+      if (bytes[found.start] > 0x39) return JSON_WORDS[bytes[found.start]];
+      const text = textFound(bytes);
+      return text === undefined ? undefined : { kind: "number", text };
+    }
     case "integer":
       return { kind: "number", text: String(found.number) };
     case "float":

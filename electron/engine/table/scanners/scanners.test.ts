@@ -1,117 +1,14 @@
 // Whatever a scanner says must be what the decoder says. Bodies of each type, sound and damaged, go into a table,
 // whose columns, fields, sort keys and filter verdicts are then compared with those of the decoded trees.
 import fc from "fast-check";
-import protobuf from "protobufjs";
 import { expect, test, vi } from "vitest";
 import { compileFilter } from "../../../../shared/filter/index.ts";
 import { resolveDecoding } from "../../../../shared/message-types/decoder.ts";
-import { decodeBody, encodeBody, flatten, parseJson } from "../../../../shared/message-types/index.ts";
+import { decodeBody, flatten } from "../../../../shared/message-types/index.ts";
+import { BODIES, DECODING, familyOf, FILTERS, PATHS } from "../../../../test/support/odd-bodies.ts";
 import { rowTest } from "../lenses/row-test.ts";
 import { compareKeys, keyOfCell } from "../sort-key.ts";
 import { Table } from "../table.ts";
-
-const PROTO = `syntax = "proto3"; import "google/protobuf/timestamp.proto";
-  enum Side { NONE = 0; BUY = 1; }
-  message Leg { sint64 a = 1; optional string b = 2; }
-  message Order { int64 a = 1; string b = 2; Leg n = 3; double c = 4; repeated int32 list = 5; Side side = 6;
-    oneof pick { float x = 7; bytes y = 8; } google.protobuf.Timestamp at = 9; repeated Leg legs = 10;
-    map<string, int32> map = 11; int32 far = 300; }`;
-const DECODING = { protobuf: { files: [{ name: "order.proto", text: PROTO }], typeName: "Order" } };
-const Order = protobuf
-  .parse(PROTO, protobuf.Root.fromJSON(protobuf.common.get("google/protobuf/timestamp.proto")))
-  .root.lookupType("Order");
-
-const one = fc.constantFrom;
-const numbers = one("7", "-1", "0", "300", "-40000", "1.50", "1e3", "9007199254740993", "0.1", "4000000000");
-const texts = fc.oneof(
-  numbers,
-  one("", " ", "007", "1.", "1.2.3", "-", "x", "é", "\ufeffx", "a=b", "longer than twelve"),
-);
-const joined = (part) => fc.array(part, { maxLength: 4 }).map((parts) => parts.join(""));
-
-const jsonValue = fc.oneof(
-  numbers,
-  texts.map((text) => JSON.stringify(text)),
-  one("true", "null", "{}", '"\\n\\u00e9"', '[7,{"a":7}]'),
-);
-const json = fc
-  .tuple(jsonValue, jsonValue, jsonValue, one("a", "c"))
-  .map(([a, b, c, last]) => `{"a":${a},"n":{"b":${b}},"${last}": ${c}}`);
-const pairs = (...names) => joined(fc.tuple(one(...names), texts).map(([name, text]) => `${name}=${text}\x01`));
-const xmlText = fc.oneof(texts, one("&amp;", "&#55;", "\r\n", "a>b", "<![CDATA[7]]>", "<b>7</b>", "x<b/>y"));
-const element = fc
-  .tuple(one("a", "ab"), one("", "", ' k="7"', " j = '>' k='a\tb'"), fc.option(xmlText))
-  .map(([name, attributes, text]) =>
-    text === null ? `<${name}${attributes}/>` : `<${name}${attributes}>${text}</${name}>`,
-  );
-const leg = fc.record({ a: one(0, -7, 7), b: texts }, { requiredKeys: [] });
-const order = fc.record(
-  {
-    a: one(0, 7, -1, 2 ** 40, "9007199254740993"),
-    b: texts,
-    n: leg,
-    c: one(0.1, -0, NaN, Infinity, 7),
-    list: fc.array(one(7, -1), { maxLength: 2 }),
-    side: one(0, 1, 5),
-    x: one(0.1),
-    at: one({ seconds: 1.7e9, nanos: 5 }, { seconds: 9e14 }, {}),
-    legs: fc.array(leg, { maxLength: 2 }),
-    far: one(7, -7),
-  },
-  { requiredKeys: [] },
-);
-const rarely = one({}, {}, {}, {}, {}, { y: [7] }, { map: { a: 7 } });
-
-const BODIES = {
-  json,
-  fix: fc
-    .tuple(pairs("1", "11", "448"), one("", "", "\n", "95=5\x0196=\x011=7\x01\x01"))
-    .map((parts) => parts.join("")),
-  nvfix: pairs("a", "ab", "b", "é"),
-  xml: fc.tuple(one("", '<?xml version="1.0"?>\n'), joined(element)).map(([head, inner]) => `${head}<n>${inner}</n>`),
-  bson: json.map((text) => encodeBody("bson", parseJson(text))),
-  msgpack: json.map((text) => encodeBody("msgpack", parseJson(text))),
-  protobuf: fc
-    .tuple(order, rarely)
-    .map(([usual, rare]) => Order.encode(Order.fromObject({ ...usual, ...rare })).finish()),
-};
-const PATHS = [
-  "/a",
-  "/b",
-  "/c",
-  "/n",
-  "/n/a",
-  "/n/b",
-  "/n/a/b",
-  "/n/a/@k",
-  "/1",
-  "/448",
-  "/side",
-  "/x",
-  "/list",
-  "/far",
-];
-const FILTERS = [
-  ...PATHS.flatMap((path) => [`${path} = 7`, `${path} IS NULL`, `${path}[1] > 0`, `${path} < 'x'`]),
-  ...["/a", "/c", "/448", "/n/a"].flatMap((path) => [
-    `${path} NOT BETWEEN 0.1 AND 7`,
-    `(${path} > 0 AND ${path} <= 1.5) OR ${path} >= 9007199254740993`,
-    `${path} != 0.1 AND ${path} < 300`,
-  ]),
-  "/a = /c OR /n/a = /n/b OR /1 = /11 OR /n/ab = /n/a",
-].map(compileFilter);
-
-const damage = fc.tuple(
-  fc.nat(),
-  fc.oneof(fc.nat(255), one(...Buffer.from('<>&"=\x01\\0 '))),
-  one("set", "set", "cut", "add"),
-);
-
-function damaged(bytes, [place, byte, how]) {
-  const at = place % (bytes.length || 1);
-  if (how === "cut") return bytes.subarray(0, at);
-  return Buffer.concat([bytes.subarray(0, at), Buffer.of(byte), bytes.subarray(how === "set" ? at + 1 : at)]);
-}
 
 async function tableOf(messageType, bodies) {
   const { options } = resolveDecoding(messageType, messageType === "protobuf" ? DECODING : {});
@@ -124,11 +21,7 @@ async function tableOf(messageType, bodies) {
 }
 
 test.each(Object.keys(BODIES))("scanning %s agrees with decoding it", { timeout: 60_000 }, async (type) => {
-  const family = fc.tuple(BODIES[type], fc.array(damage, { minLength: 3, maxLength: 6 })).map(([body, damages]) => {
-    const bytes = Buffer.from(body);
-    return [bytes, bytes, ...damages.map((each) => damaged(bytes, each))];
-  });
-  const property = fc.asyncProperty(fc.array(family, { minLength: 2, maxLength: 4 }), async (families) => {
+  const property = fc.asyncProperty(fc.array(familyOf(type), { minLength: 2, maxLength: 4 }), async (families) => {
     const { table, trees } = await tableOf(type, families.flat());
     const { schema, records } = table;
     const rows = trees.map((_, row) => row);

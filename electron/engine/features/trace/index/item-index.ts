@@ -94,7 +94,9 @@ export class ItemIndex {
   extentsAt(index: number): Extents {
     const location = this.#get(index, SLOT.location);
     if (location >= 0) return [location, this.#get(index, SLOT.length)];
-    return Array.from({ length: this.#extents.get(-1 - location) }, (_, at) => this.#extents.get(at - location));
+    const extents = [];
+    for (let at = 0, count = this.#extents.get(-1 - location); at < count; at++) extents.push(this.#extents.get(at - location));
+    return extents;
   }
 
   close(): void {

@@ -48,7 +48,7 @@ export class CriteriaTest {
   #judgeMessages(item: number, entry: IndexEntry, follow: Follow | undefined): Verdict {
     const facts = this.#filter && this.#factsOf(entry);
     const passed: number[] = [];
-    forEachMessage(this.document.bytesAt(item), (cursor, record) => {
+    forEachMessage(this.document.borrowBytesAt(item), (cursor, record) => {
       if ((!follow || isFollowed(cursor, follow)) && (!facts || this.#filter!.matches(cursor, facts)))
         passed.push(record);
     });
