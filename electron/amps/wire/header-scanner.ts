@@ -55,6 +55,8 @@ export interface WireField {
  * cannot tell where the header ends. What it finds is valid until the next `scan`.
  */
 export class HeaderScanner {
+  /** Whether a quoted value has an escape. */
+  hasEscapes = false;
   private bytes: Buffer = Buffer.alloc(0);
   private entries = new Int32Array(16 * ENTRY_SIZE);
   private used = 0;
@@ -71,6 +73,7 @@ export class HeaderScanner {
     const end = Math.min(frameEnd, start + this.maxHeaderBytes);
     this.bytes = bytes;
     this.used = 0;
+    this.hasEscapes = false;
     let at = skipSpace(bytes, start, end);
     if (at >= end || bytes[at] !== OPEN_BRACE) throw notAHeader(bytes, at, end);
     at++;
@@ -103,6 +106,7 @@ export class HeaderScanner {
         for (; at < end && bytes[at] !== QUOTE; at++) {
           if (bytes[at] === BACKSLASH) {
             form = ESCAPED;
+            this.hasEscapes = true;
             at++;
           }
         }

@@ -89,6 +89,19 @@ export class MessageCursor {
     return entry < 0 ? undefined : scanner.text(entry);
   }
 
+  /** Whether a quoted value of the current message has an escape. */
+  get hasEscapes(): boolean {
+    return this.header.hasEscapes || (this.kind === "sow" && this.record.hasEscapes);
+  }
+
+  hasAnyOf(fields: readonly number[]): boolean {
+    const isRecord = this.kind === "sow";
+    for (let nth = 0; nth < fields.length; nth++) {
+      if (this.header.entryOf(fields[nth]) >= 0 || (isRecord && this.record.entryOf(fields[nth]) >= 0)) return true;
+    }
+    return false;
+  }
+
   /** The fields as on the wire: the frame header's, then the record header's, which override them. */
   wireFields(): WireField[] {
     const fields = this.header.wireFields();

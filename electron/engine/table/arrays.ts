@@ -9,10 +9,10 @@ export function withRoom<Numbers extends Int32Array | Float64Array>(array: Numbe
   return longer;
 }
 
-/** The last index whose value is at most `value`, in an ascending list whose first item is taken to qualify. */
-export function lastAtMost(values: Float64Array, length: number, value: number): number {
-  let low = 0;
-  for (let span = length; span > 1;) {
+/** The last index whose value is at most `value`, in an ascending list whose item at `first` is taken to qualify. */
+export function lastAtMost(values: Float64Array, length: number, value: number, first = 0): number {
+  let low = first;
+  for (let span = length - first; span > 1;) {
     const half = span >> 1;
     // Arithmetic instead of a branch, which the processor would guess wrongly half the time.
     low += half & -Number(values[low + half] <= value);
@@ -20,6 +20,9 @@ export function lastAtMost(values: Float64Array, length: number, value: number):
   }
   return low;
 }
+
+/** Takes what was read only to warm the cache, so that the compiler cannot leave the reading out. */
+export const warmed = { bits: 0 };
 
 export function sameBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: number, length: number): boolean {
   for (let at = 0; at < length; at++) if (a[aStart + at] !== b[bStart + at]) return false;

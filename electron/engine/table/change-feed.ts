@@ -15,6 +15,8 @@ export interface Follower {
   enter(row: number): void;
   /** No row is named. The set's `records` and `schema` may be new objects from here on. */
   restart(why: Restart): void;
+  /** The first `count` of these rows will probably change soon. It is only a hint, for reading ahead. */
+  warm?(rows: Int32Array, count: number): void;
 }
 
 /** What a lens looks through: a whole table, or a filter over one. */
@@ -43,6 +45,10 @@ export class ChangeFeed implements Follower {
   enter(row: number): void {
     const followers = this.#followers;
     for (let index = 0; index < followers.length; index++) followers[index].enter(row);
+  }
+
+  warm(rows: Int32Array, count: number): void {
+    for (const follower of this.#followers) follower.warm?.(rows, count);
   }
 
   restart(why: Restart): void {

@@ -1,4 +1,4 @@
-import { NONE } from "./arrays.ts";
+import { NONE, warmed } from "./arrays.ts";
 
 /** Differs from run to run, so that no set of keys is slow every time. */
 const SEED = (Math.random() * 2 ** 32) | 0;
@@ -7,7 +7,12 @@ const MAX_LOAD = 0.7;
 
 export function hashBytes(bytes: Uint8Array, start: number, end: number, seed: number = SEED): number {
   let hash = seed;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    hash = Math.imul(hash ^ (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  for (; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   return hash ^ (hash >>> 13);
 }
@@ -25,6 +30,23 @@ export class KeyIndex {
       if (pairs[at] === hash && probe.matches(pairs[at + 1] - 1)) return pairs[at + 1] - 1;
     }
     return NONE;
+  }
+
+  /** Puts in `rows` those that most likely have these hashes, and returns how many there are. */
+  likelyRows(hashes: Int32Array, count: number, rows: Int32Array): number {
+    const pairs = this.#pairs;
+    const mask = pairs.length - 1;
+    let bits = 0;
+    // With no branch on what is read, these reads wait for memory together.
+    for (let nth = 0; nth < count; nth++) bits |= pairs[(hashes[nth] << 1) & mask];
+    warmed.bits = bits & 1;
+    let found = 0;
+    for (let nth = 0; nth < count; nth++) {
+      let at = (hashes[nth] << 1) & mask;
+      while (pairs[at + 1] !== 0 && pairs[at] !== hashes[nth]) at = (at + 2) & mask;
+      if (pairs[at + 1] !== 0) rows[found++] = pairs[at + 1] - 1;
+    }
+    return found;
   }
 
   add(hash: number, row: number): void {

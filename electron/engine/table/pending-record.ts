@@ -6,6 +6,7 @@ import { readStamp } from "./stamp.ts";
 import type { Templates } from "./templates.ts";
 
 const NO_BYTES = Buffer.alloc(0);
+const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];
 
 /** A message on its way into a table, as ranges of borrowed bytes. One is filled again and again. */
 export class PendingRecord {
@@ -95,12 +96,11 @@ export class PendingRecord {
 }
 
 function needsDecoding(cursor: MessageCursor): boolean {
+  if (cursor.hasAnyOf(EXTRA_FIELDS)) return true;
+  if (!cursor.hasEscapes) return false;
   return (
     hasEscape(cursor.bytes, cursor.keyStart, cursor.keyEnd) ||
     hasEscape(cursor.bytes, cursor.topicStart, cursor.topicEnd) ||
-    hasEscape(cursor.bytes, cursor.bookmarkStart, cursor.bookmarkEnd) ||
-    cursor.text(Field.correlationId) !== undefined ||
-    cursor.text(Field.expiration) !== undefined ||
-    cursor.text(Field.leasePeriod) !== undefined
+    hasEscape(cursor.bytes, cursor.bookmarkStart, cursor.bookmarkEnd)
   );
 }

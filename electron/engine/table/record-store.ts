@@ -1,11 +1,15 @@
-import { NONE, withRoom } from "./arrays.ts";
+import { NONE, warmed, withRoom } from "./arrays.ts";
 import type { ByteBudget } from "./byte-budget.ts";
+import { ROWS_AHEAD } from "./look-ahead.ts";
 import type { PendingRecord } from "./pending-record.ts";
 import * as Layout from "./record-layout.ts";
 import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
 import { Templates } from "./templates.ts";
 import { Words } from "./words.ts";
+
+const CACHE_LINE_BYTES = 64;
+const MAX_WARMED_BYTES = 4 * CACHE_LINE_BYTES;
 
 /** Keeps the records that a snapshot can see from being reused. */
 interface Pin {
@@ -51,6 +55,24 @@ export class RecordStore extends Records {
   reserve(rows: number): void {
     this.addresses = withRoom(this.addresses, rows);
     if (this.keyed) this.keyIndex.reserve(rows);
+  }
+
+  /** Reads ahead the records that have these hashes. Puts their rows in `rows`, and returns how many there are. */
+  warmByHash(hashes: Int32Array, count: number, rows: Int32Array): number {
+    const found = this.keyIndex.likelyRows(hashes, count, rows);
+    let bits = 0;
+    for (let nth = 0; nth < found; nth++) bits |= this.addresses[rows[nth]];
+    for (let nth = 0; nth < found; nth++) bits |= this.#warm(rows[nth]);
+    warmed.bits = bits & 1;
+    return found;
+  }
+
+  /** Call it for each row of a pass over them all. Every so often it reads ahead the next records. */
+  warmInOrder(row: number): void {
+    if (row % ROWS_AHEAD !== 0) return;
+    let bits = 0;
+    for (let next = row; next < row + ROWS_AHEAD; next++) if (this.has(next)) bits |= this.#warm(next);
+    warmed.bits = bits & 1;
   }
 
   slotBytesAt(row: number): number {
@@ -111,6 +133,16 @@ export class RecordStore extends Records {
   dispose(): void {
     this.#disposed = true;
     if (!this.isPinned) this.slabs.releaseAll();
+  }
+
+  #warm(row: number): number {
+    const address = this.addresses[row] - 1;
+    const { bytes, slotBytes } = this.slabs.slabOf(address);
+    const start = offsetOf(address);
+    const last = start + Math.min(slotBytes, MAX_WARMED_BYTES) - 1;
+    let bits = bytes[last];
+    for (let at = start; at < last; at += CACHE_LINE_BYTES) bits |= bytes[at];
+    return bits;
   }
 
   #allocate(slotBytes: number): number {

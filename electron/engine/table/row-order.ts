@@ -1,4 +1,4 @@
-import { lastAtMost, NONE, withRoom } from "./arrays.ts";
+import { lastAtMost, NONE, warmed, withRoom } from "./arrays.ts";
 
 export const BUCKET_ROWS = 256;
 const MERGE_AT_ROWS = 32;
@@ -60,6 +60,21 @@ export class RowOrder {
     this.#startsAreStale = true;
     // Finding a neighbour takes a scan, so it is tried only at 32, 16, 8 ... rows.
     if (count <= MERGE_AT_ROWS && (count & (count - 1)) === 0) this.#mergeWithNeighbour(bucket);
+  }
+
+  /** Reads ahead what removing these rows will need. Each loop's reads wait for memory together. */
+  warm(rows: Int32Array, count: number): void {
+    const { pool, counts } = this;
+    const homes = this.#homes;
+    let bits = 0;
+    for (let nth = 0; nth < count; nth++) if (rows[nth] < homes.length) bits |= homes[rows[nth]];
+    for (let nth = 0; nth < count; nth++) {
+      if (!this.has(rows[nth])) continue;
+      const slot = homes[rows[nth]] - 1;
+      const bucket = bucketOf(slot);
+      bits |= pool[slot] | homes[pool[bucket * BUCKET_ROWS + counts[bucket] - 1]];
+    }
+    warmed.bits = bits & 1;
   }
 
   clone(): RowOrder {

@@ -3,6 +3,8 @@ import { parseAmpsTime, type Micros } from "../../../shared/base/time.ts";
 const STAMP_BYTES = "20240131T093000.123456Z".length;
 const MAX_KNOWN_DAYS = 10_000;
 const microsByDay = new Map<number, Micros>();
+const last = { day: -1, midnight: 0 };
+const DIGITS = new Int8Array(256).map((_, byte) => (byte >= 0x30 && byte <= 0x39 ? byte - 0x30 : -100));
 
 /**
  * Reads a time in exactly the form that the server usually sends, without making a string.
@@ -11,14 +13,25 @@ const microsByDay = new Map<number, Micros>();
 export function readStamp(bytes: Buffer, start: number, end: number): Micros {
   if (end - start !== STAMP_BYTES) return 0;
   if (bytes[start + 8] !== 0x54 || bytes[start + 15] !== 0x2e || bytes[start + 22] !== 0x5a) return 0;
-  const day = digitsAt(bytes, start, 8);
-  const hours = digitsAt(bytes, start + 9, 2);
-  const minutes = digitsAt(bytes, start + 11, 2);
-  const seconds = digitsAt(bytes, start + 13, 2);
-  const fraction = digitsAt(bytes, start + 16, 6);
-  if ((day | hours | minutes | seconds | fraction) < 0 || hours > 23 || minutes > 59 || seconds > 59) return 0;
-  const midnight = microsByDay.get(day) ?? learnDay(day);
-  return midnight && midnight + ((hours * 60 + minutes) * 60 + seconds) * 1e6 + fraction;
+  const century = twoDigitsAt(bytes, start);
+  const year = twoDigitsAt(bytes, start + 2);
+  const month = twoDigitsAt(bytes, start + 4);
+  const date = twoDigitsAt(bytes, start + 6);
+  const hours = twoDigitsAt(bytes, start + 9);
+  const minutes = twoDigitsAt(bytes, start + 11);
+  const seconds = twoDigitsAt(bytes, start + 13);
+  const high = twoDigitsAt(bytes, start + 16);
+  const middle = twoDigitsAt(bytes, start + 18);
+  const low = twoDigitsAt(bytes, start + 20);
+  if ((century | year | month | date | hours | minutes | seconds | high | middle | low) < 0) return 0;
+  if (hours > 23 || minutes > 59 || seconds > 59) return 0;
+  const day = ((century * 100 + year) * 100 + month) * 100 + date;
+  if (day !== last.day) {
+    last.day = day;
+    last.midnight = microsByDay.get(day) ?? learnDay(day);
+  }
+  const { midnight } = last;
+  return midnight && midnight + ((hours * 60 + minutes) * 60 + seconds) * 1e6 + (high * 100 + middle) * 100 + low;
 }
 
 function learnDay(day: number): Micros {
@@ -28,12 +41,7 @@ function learnDay(day: number): Micros {
   return micros;
 }
 
-function digitsAt(bytes: Buffer, start: number, count: number): number {
-  let value = 0;
-  for (let at = start; at < start + count; at++) {
-    const digit = bytes[at] - 0x30;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
+/** Negative unless both are digits. */
+function twoDigitsAt(bytes: Buffer, at: number): number {
+  return DIGITS[bytes[at]] * 10 + DIGITS[bytes[at + 1]];
 }

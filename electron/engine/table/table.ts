@@ -10,6 +10,7 @@ import { NONE } from "./arrays.ts";
 import { ByteBudget } from "./byte-budget.ts";
 import { ChangeFeed, type Follower, type Restart, type RowSet } from "./change-feed.ts";
 import { Discovery } from "./discovery.ts";
+import { LookAhead, ROWS_AHEAD } from "./look-ahead.ts";
 import type { Meta, TableMessage, TableRow } from "./message.ts";
 import { PendingRecord } from "./pending-record.ts";
 import { RecordStore } from "./record-store.ts";
@@ -18,6 +19,9 @@ import { Rows, Snapshot } from "./rows.ts";
 import { Schema, type SchemaOptions } from "./schema.ts";
 import { ShownRows } from "./shown-rows.ts";
 import { TableListeners, type KeyListener, type RowListener } from "./table-listeners.ts";
+
+/** A smaller table lies in the processor's caches anyway. */
+const MIN_ROWS_TO_LOOK_AHEAD = 10_000;
 
 export interface TableOptions extends SchemaOptions {
   /** At a limit, either new rows are refused (the default) or the oldest make way. Both count as dropped. */
@@ -55,6 +59,8 @@ export class Table extends Rows implements RowSet {
   readonly #maxBytes: number;
   readonly #evicts: boolean;
   readonly #pending = new PendingRecord();
+  readonly #lookAhead = new LookAhead();
+  readonly #rowsAhead = new Int32Array(ROWS_AHEAD);
   readonly #feed = new ChangeFeed();
   readonly #listeners = new TableListeners();
 
@@ -111,6 +117,7 @@ export class Table extends Rows implements RowSet {
 
   /** `put` for a SOW record or a publish that still lies in the socket's buffer. False if it was dropped. */
   putRaw(cursor: MessageCursor): boolean {
+    if (this.arrival.size >= MIN_ROWS_TO_LOOK_AHEAD && this.options.keyed !== false) this.#warmNext(cursor);
     const pending = this.#pending.setCursor(cursor);
     return this.#write(pending, this.records.find(pending)) !== NONE;
   }
@@ -223,6 +230,13 @@ export class Table extends Rows implements RowSet {
   dispose(): void {
     this.clear();
     this.#disposed = true;
+  }
+
+  #warmNext(cursor: MessageCursor): void {
+    const keys = this.#lookAhead.guess(cursor);
+    if (keys === 0) return;
+    const rows = this.#rowsAhead;
+    this.#feed.warm(rows, this.records.warmByHash(this.#lookAhead.hashes, keys, rows));
   }
 
   #write(pending: PendingRecord, existing: number): number {

@@ -75,6 +75,10 @@ export class FilterLens implements RowSet, Follower {
     else if (this.#matches(row)) this.#admit(row);
   }
 
+  warm(rows: Int32Array, count: number): void {
+    this.#feed.warm(rows, count);
+  }
+
   restart(why: Restart): void {
     this.#members = new Int32Array(0);
     this.size = 0;
@@ -117,6 +121,7 @@ export class FilterLens implements RowSet, Follower {
     if (!this.filter.hasPatterns) {
       const tryOne = (nth: number): void => {
         const row = rowAt(nth);
+        this.records.warmInOrder(row);
         if (isOpen(row) && this.#matches(row)) this.#admit(row);
       };
       return inSlices(count, tryOne, work);

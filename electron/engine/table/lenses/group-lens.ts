@@ -48,6 +48,7 @@ export class GroupLens<Kept extends Tally> implements Follower {
   /** Counts the rows that are there already, in slices. Changes meanwhile are followed. */
   build(work: LongWork = {}): Promise<void> {
     const count = (row: number): void => {
+      this.rows.records.warmInOrder(row);
       if (this.rows.holds(row)) this.enter(row);
     };
     return inSlices(this.rows.records.rowLimit, count, work);

@@ -44,6 +44,7 @@ export class OrderLens implements Follower {
     index.divideAt(bounds, records.rowLimit);
     this.#phase = "following";
     const place = (row: number): void => {
+      records.warmInOrder(row);
       if (holds(row) && !index.has(row)) index.insert(row);
     };
     await inSlices(records.rowLimit, place, { signal, onProgress });
@@ -55,6 +56,10 @@ export class OrderLens implements Follower {
 
   enter(row: number): void {
     if (this.#phase === "following") this.index.insert(row);
+  }
+
+  warm(rows: Int32Array, count: number): void {
+    this.index.warm(rows, count);
   }
 
   restart(): void {

@@ -1,6 +1,6 @@
-import { lastAtMost, withRoom } from "../arrays.ts";
 import { BUCKET_ROWS, RowOrder } from "../row-order.ts";
 import { compareKeys, roughValue, type SortKey } from "../sort-key.ts";
+import { RoughBounds } from "./rough-bounds.ts";
 
 /** Enough for a few screens of rows and an anchor. */
 const MAX_BUCKETS_WITH_KEYS = 8;
@@ -13,7 +13,7 @@ export class SortIndex extends RowOrder {
   /** The least key that each bucket after the first may hold. */
   #bounds: SortKey[] = [];
   /** By place in the sequence, the bounds as plain numbers, which settle most searches. */
-  #roughBounds = Float64Array.of(-Infinity);
+  #roughBounds = new RoughBounds();
   /** The sorted keys of the buckets that were looked at last. Those buckets stay sorted as they change. */
   readonly #keys = new Map<number, SortKey[]>();
 
@@ -47,7 +47,7 @@ export class SortIndex extends RowOrder {
   cloneWith(keyOf: (row: number) => SortKey): SortIndex {
     const copy = this.copyInto(new SortIndex(keyOf, this.descending, this.compare));
     copy.#bounds = this.#bounds.slice();
-    copy.#roughBounds = this.#roughBounds.slice();
+    copy.#roughBounds = this.#roughBounds.clone();
     return copy;
   }
 
@@ -69,18 +69,18 @@ export class SortIndex extends RowOrder {
     this.#keys.delete(this.sequence[place - 1]);
     this.#keys.delete(this.sequence[place]);
     this.#bounds.splice(place - 1, 1);
-    this.#roughBounds.copyWithin(place, place + 1, this.sequence.length);
+    this.#roughBounds.remove(place);
     super.mergeBackwards(place);
   }
 
   #placeOf(key: SortKey): number {
     const rough = roughValue(key, this.descending);
-    let high = lastAtMost(this.#roughBounds, this.sequence.length, rough);
-    if (this.#roughBounds[high] !== rough) return high;
+    let high = this.#roughBounds.placeOf(rough);
+    if (this.#roughBounds.at(high) !== rough) return high;
     let low = 0;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
-      if (this.#roughBounds[middle] < rough || this.compare(this.#bounds[middle - 1], key) <= 0) low = middle;
+      if (this.#roughBounds.at(middle) < rough || this.compare(this.#bounds[middle - 1], key) <= 0) low = middle;
       else high = middle - 1;
     }
     return low;
@@ -116,9 +116,7 @@ export class SortIndex extends RowOrder {
 
   #addBucketAt(place: number, bound: SortKey): number {
     this.#bounds.splice(place - 1, 0, bound);
-    const { length } = this.sequence;
-    this.#roughBounds = withRoom(this.#roughBounds, length + 1).copyWithin(place + 1, place, length);
-    this.#roughBounds[place] = roughValue(bound, this.descending);
+    this.#roughBounds.insert(place, roughValue(bound, this.descending));
     return this.addBucket(place);
   }
 }
