@@ -47,7 +47,8 @@ async function floorMs(): Promise<number> {
 
 /** Reads the CSV into records, as publishing it does. A second reading, which is not timed, compares their bytes. */
 async function importMs(dialect?: "ammeter"): Promise<number> {
-  const batches = (): ReturnType<typeof readMessages> => readMessages(join(folder, "csv"), { format: "csv", csv: { dialect } });
+  const batches = (): ReturnType<typeof readMessages> =>
+    readMessages(join(folder, "csv"), { format: "csv", csv: { dialect } });
   const startMs = performance.now();
   let count = 0;
   for await (const batch of batches()) count += batch.length;
@@ -69,7 +70,8 @@ try {
   const floor = await floorMs();
   print("The floor's load", floor, "");
   const targets = [TARGET_HEADER];
-  const compare = (task: string, ms: number): number => targets.push(targetRow(`${task} against the floor's load`, ms / floor, "≤", 1, times));
+  const compare = (task: string, ms: number): number =>
+    targets.push(targetRow(`${task} against the floor's load`, ms / floor, "≤", 1, times));
 
   for (const format of EXPORT_FORMATS) {
     const path = join(folder, format);
@@ -85,7 +87,10 @@ try {
     strictEqual(lineCount(readFileSync(path)), ROWS + HEADER_LINES[format]);
   }
 
-  for (const [task, dialect] of [["CSV import", undefined], ["CSV import, as an export", "ammeter"]] as const) {
+  for (const [task, dialect] of [
+    ["CSV import", undefined],
+    ["CSV import, as an export", "ammeter"],
+  ] as const) {
     const ms = await importMs(dialect);
     print(task, ms, "");
     compare(task, ms);

@@ -6,7 +6,17 @@ import { measureFloor, measureGrid, measureLoad, type Run } from "./grid/measure
 import { report, type Results } from "./grid/report.ts";
 import { bundleParts, Feeder } from "./grid/setup.ts";
 
-const PARTS = ["floor", "ammeter", "no-recorder", "ag-grid", "perspective", "tenth", "loads", "groups", "perspective-groups"];
+const PARTS = [
+  "floor",
+  "ammeter",
+  "no-recorder",
+  "ag-grid",
+  "perspective",
+  "tenth",
+  "loads",
+  "groups",
+  "perspective-groups",
+];
 const LOADS = 5;
 
 const { values } = parseArgs({
@@ -49,7 +59,10 @@ async function measureLoads(feeder: Feeder): Promise<Results["loads"]> {
   console.error("Measuring loads…");
   const loads = [];
   while (loads.length < LOADS) {
-    loads.push({ floorMs: await measureFloor(feeder), loadMs: await measureLoad(feeder, { subject: "ammeter", seconds }) });
+    loads.push({
+      floorMs: await measureFloor(feeder),
+      loadMs: await measureLoad(feeder, { subject: "ammeter", seconds }),
+    });
   }
   return loads;
 }
@@ -65,7 +78,10 @@ if ([...parts].some((part) => part !== "tenth")) {
   await withFeeder(rows, async (feeder) => {
     if (parts.has("floor")) results.floorMs = await measureFloor(feeder);
     results.ammeter = await measure("ammeter", measureGrid, feeder, { subject: "ammeter", profiles: values.profiles });
-    results.noRecorder = await measure("no-recorder", measureGrid, feeder, { subject: "ammeter", withoutRecorder: true });
+    results.noRecorder = await measure("no-recorder", measureGrid, feeder, {
+      subject: "ammeter",
+      withoutRecorder: true,
+    });
     results.agGrid = await measure("ag-grid", measureGrid, feeder, { subject: "ag-grid" });
     results.perspective = await measure("perspective", measureGrid, feeder, { subject: "perspective" });
     if (parts.has("loads")) results.loads = await measureLoads(feeder);

@@ -85,7 +85,7 @@ async function feed(table: Table, ids: Int32Array, framesOf: (ids: Int32Array) =
   for (let first = 0; first < ROWS; first += BATCH_ROWS) {
     const length = read.write(framesOf(ids.subarray(first, first + BATCH_ROWS)), "latin1");
     cost += await costOf(() => {
-      for (let at = 0; at < length; ) {
+      for (let at = 0; at < length;) {
         const start = at + PREFIX_BYTES;
         at = start + read.readUInt32BE(at);
         cursor.open(read, start, at);
@@ -99,7 +99,10 @@ async function feed(table: Table, ids: Int32Array, framesOf: (ids: Int32Array) =
 
 function checkShown({ shown }: Table, ids: Int32Array): void {
   strictEqual(shown.rowCount, ids.length);
-  ok(ids.every((id, index) => Number(shown.cellsAt(index, ["row:key"])[0].text) === id), "The rows are not the model's.");
+  ok(
+    ids.every((id, index) => Number(shown.cellsAt(index, ["row:key"])[0].text) === id),
+    "The rows are not the model's.",
+  );
 }
 
 async function leastOf(undo: () => Promise<void>, work: () => Promise<void>): Promise<number> {
@@ -137,7 +140,10 @@ async function run(type: BenchType, width: number): Promise<Costs> {
     () => shown.filter(undefined),
     () => shown.filter(compileFilter(`${bodies.priceId} > ${PRICE_LIMIT}`)),
   );
-  checkShown(table, ids.filter((id) => priceOf(id, 1) > PRICE_LIMIT));
+  checkShown(
+    table,
+    ids.filter((id) => priceOf(id, 1) > PRICE_LIMIT),
+  );
   table.dispose();
   return { load, sort, updates, filter };
 }

@@ -56,13 +56,22 @@ const order = fc.record(
 );
 const rarely = one({}, {}, {}, {}, {}, { y: [7] }, { map: { a: 7 } });
 
+/** Only a body with several values is packed. */
+const filler = (text) => one("", text, text);
+
 export const BODIES = {
   json,
   fix: fc
-    .tuple(pairs("1", "11", "448"), one("", "", "\n", "95=5\x0196=\x011=7\x01\x01"))
+    .tuple(
+      filler("8=FIX\x0135=D\x0155=x\x01"),
+      pairs("1", "11", "448"),
+      one("", "", "\n", "95=5\x0196=\x011=7\x01\x01"),
+    )
     .map((parts) => parts.join("")),
-  nvfix: pairs("a", "ab", "b", "é"),
-  xml: fc.tuple(one("", '<?xml version="1.0"?>\n'), joined(element)).map(([head, inner]) => `${head}<n>${inner}</n>`),
+  nvfix: fc.tuple(pairs("a", "ab", "b", "é"), filler("c=7\x01x=\x01side=buy\x01far=1")).map((parts) => parts.join("")),
+  xml: fc
+    .tuple(one("", '<?xml version="1.0"?>\n'), joined(element), filler('<b>7</b> <f k="1" j="">x y</f><g>1</g>'))
+    .map(([head, inner, more]) => `${head}<n>${inner}${more}</n>`),
   bson: json.map((text) => encodeBody("bson", parseJson(text))),
   msgpack: json.map((text) => encodeBody("msgpack", parseJson(text))),
   protobuf: fc

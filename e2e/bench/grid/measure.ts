@@ -76,7 +76,11 @@ export interface Grid {
   load(): Promise<Pick<Figures, "firstRowsMs" | "loadMs">>;
 }
 
-export async function withGrid<Result>(feeder: Feeder, run: Run, use: (grid: Grid) => Promise<Result>): Promise<Result> {
+export async function withGrid<Result>(
+  feeder: Feeder,
+  run: Run,
+  use: (grid: Grid) => Promise<Result>,
+): Promise<Result> {
   await feeder.call("reset");
   const home = mkdtempSync(join(tmpdir(), "ammeter-bench-"));
   const app = await launch(feeder.port, home, run);

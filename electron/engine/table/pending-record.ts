@@ -3,7 +3,7 @@ import { Field, type MessageCursor } from "../../amps/wire/index.ts";
 import { hasEscape } from "./json-scan.ts";
 import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
-import type { Templates } from "./templates.ts";
+import type { Packing, Templates } from "./templates/templates.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];
@@ -59,10 +59,10 @@ export class PendingRecord {
   }
 
   /** Swaps the body for its values alone, if it fits a template. Returns its shape. */
-  pack(templates: Templates): number {
-    this.templateId = templates.pack(this.bytes, this.bodyStart, this.bodyEnd);
+  pack(templates: Templates, packing: Packing): number | undefined {
+    this.templateId = templates.pack(packing, this.bytes, this.bodyStart, this.bodyEnd);
     if (this.templateId !== 0) {
-      this.bytes = templates.packed;
+      this.bytes = templates.packed.bytes;
       this.bodyStart = 0;
       this.bodyEnd = templates.packedLength;
     }

@@ -5,7 +5,7 @@ import type { PendingRecord } from "./pending-record.ts";
 import * as Layout from "./record-layout.ts";
 import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
-import { Templates } from "./templates.ts";
+import { Templates } from "./templates/templates.ts";
 import { Words } from "./words.ts";
 
 const CACHE_LINE_BYTES = 64;
@@ -60,11 +60,15 @@ export class RecordStore extends Records {
   /** Reads ahead the records that have these hashes. Puts their rows in `rows`, and returns how many there are. */
   warmByHash(hashes: Int32Array, count: number, rows: Int32Array): number {
     const found = this.keyIndex.likelyRows(hashes, count, rows);
-    let bits = 0;
-    for (let nth = 0; nth < found; nth++) bits |= this.addresses[rows[nth]];
-    for (let nth = 0; nth < found; nth++) bits |= this.#warm(rows[nth]);
-    warmed.bits = bits & 1;
+    this.warmRows(rows, found);
     return found;
+  }
+
+  warmRows(rows: Int32Array, count: number): void {
+    let bits = 0;
+    for (let nth = 0; nth < count; nth++) bits |= this.addresses[rows[nth]];
+    for (let nth = 0; nth < count; nth++) bits |= this.#warm(rows[nth]);
+    warmed.bits = bits & 1;
   }
 
   /** Call it for each row of a pass over them all. Every so often it reads ahead the next records. */

@@ -6,7 +6,8 @@ import { hashBytes, KeyIndex } from "./key-index.ts";
 import type { TableRow } from "./message.ts";
 import * as Layout from "./record-layout.ts";
 import { offsetOf, type Slabs } from "./slabs.ts";
-import type { Template, Templates } from "./templates.ts";
+import type { Template } from "./templates/template.ts";
+import type { Templates } from "./templates/templates.ts";
 
 type Extras = Pick<TableRow, "timestamp" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment">;
 

@@ -17,7 +17,6 @@ import {
 } from "../../../shared/message-types/index.ts";
 import { STANDARD_FIX, type FixDictionary } from "../../../shared/message-types/fix-dictionary.ts";
 import { ABSENT, factCell, fieldCell, metaCell, rawCell, stampCell } from "./cells.ts";
-import { shapeOf } from "./json-scan.ts";
 import type { MetaColumn } from "./message.ts";
 import type { PendingRecord } from "./pending-record.ts";
 import type { Records } from "./records.ts";
@@ -25,7 +24,7 @@ import { BodyScan, numberFound, scalarFound, type RecordFinder } from "./scanner
 import { firstFields, NamedFields, repeatedFields } from "./scanners/named-fields.ts";
 import type { Finding } from "./scanners/scanner.ts";
 import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumber, type SortKey } from "./sort-key.ts";
-import type { Templates } from "./templates.ts";
+import type { Templates } from "./templates/templates.ts";
 
 const MAX_KNOWN_SHAPES = 100_000;
 /** Names past the column limit are counted up to here. */
@@ -123,8 +122,12 @@ export class Schema {
   /** Packs or marks a body that is about to be stored. True if it is sure to bring no new column. */
   prepare(pending: PendingRecord, templates: Templates): boolean {
     if (this.options.fieldColumns === false) return true;
-    if (this.#format === "json") return this.#knows(pending.pack(templates));
-    if (!this.#knows(this.#scan.shapeOf(pending.bytes, pending.bodyStart, pending.bodyEnd))) return false;
+    const { packing } = this.#scan;
+    const shape = packing
+      ? pending.pack(templates, packing)
+      : this.#scan.shapeOf(pending.bytes, pending.bodyStart, pending.bodyEnd);
+    if (!this.#knows(shape)) return false;
+    if (pending.templateId !== 0 || this.#format === "json") return true;
     this.#mark ??= { templates, id: templates.newMark() };
     pending.templateId = this.#mark.id ?? 0;
     return true;
@@ -138,9 +141,10 @@ export class Schema {
   }
 
   #shapeOf({ bytes, bodyStart, bodyEnd, template }: Records): number | undefined {
-    if (this.#format === "json") return template?.shape ?? shapeOf(bytes, bodyStart, bodyEnd);
-    // A body that was packed while it was read as JSON is not there to scan.
-    return template ? undefined : this.#scan.shapeOf(bytes, bodyStart, bodyEnd);
+    const { packing } = this.#scan;
+    // A body that was packed while it was read in another way is not there to scan.
+    if (template) return template.syntax === packing?.syntax ? template.shape : undefined;
+    return (packing ?? this.#scan).shapeOf(bytes, bodyStart, bodyEnd);
   }
 
   #isAccepted(record: Records): boolean {
@@ -167,7 +171,8 @@ export class Schema {
     if (shape === undefined) return;
     if (this.#shapes.size === MAX_KNOWN_SHAPES) this.#shapes.clear();
     this.#shapes.add(shape);
-    if (format === "json" && tree.kind === "object") record.templates.learn(record.body, shape);
+    const { packing } = this.#scan;
+    if (packing && tree.kind === "object") record.templates.learn(packing, record.body, shape);
   }
 
   #newField(id: string, format: BodyFormat, tree: FieldNode): Field {
@@ -223,7 +228,8 @@ export class Schema {
     // An array is shown without its white space, so text that spans its items may not be in the body as it is.
     if (!isText || /[[\]{},"]/.test(text)) return true;
     // A packed body lacks its names, which only other formats than JSON would show as values.
-    const stored = this.#format === "json" || !record.template;
+    const { template } = record;
+    const stored = !template || (this.#format === "json" && template.syntax === "json");
     const body = stored ? record.bytes.toString("utf8", record.bodyStart, record.bodyEnd) : record.body.toString();
     return body.includes(escape) || body.toLowerCase().includes(text);
   }
@@ -240,6 +246,14 @@ export class Schema {
   fieldReader(records: Records, columnId: string): (row: number) => FieldValue {
     const find = this.#finder(columnId);
     return (row) => this.#valueFound(find(records.open(row)), records, columnId);
+  }
+
+  /** Reads a column without making a key or a text. NaN where that would take one, or the value is no number. */
+  numberReader(records: Records, columnId: string): (row: number) => number {
+    const find = this.#finder(columnId);
+    // JSON that fits no template would be checked from end to end.
+    const isJson = this.#format === "json";
+    return (row) => (records.open(row).templateId === 0 && isJson ? NaN : numberFound(find(records), records.bytes));
   }
 
   sortKeyReader(records: Records, columnId: string): (row: number) => SortKey {

@@ -38,6 +38,7 @@ interface Wanted {
 
 const BY_ARRIVAL: Ordering = {
   keyReader: (records) => (row) => keyOfArrival(row, records.open(row).serial),
+  numberReader: (records) => (row) => records.open(row).serial,
   descending: false,
 };
 

@@ -2,7 +2,8 @@ import type { Cell } from "../../../shared/contract/table.ts";
 import { compareNumberText } from "../../../shared/message-types/index.ts";
 import { findValue, hasEscape, NOT_THERE, shortNumberAt, stringEnd, wordEnd } from "./json-scan.ts";
 import type { Records } from "./records.ts";
-import { located, Template } from "./templates.ts";
+import { placeInJson } from "./templates/json-template.ts";
+import { located, Template } from "./templates/template.ts";
 
 /** Kinds of value in ascending order. The last two stay last when the order is reversed. */
 const Rank = { boolean: 0, number: 1, time: 1, string: 2, other: 3, null: 4, absent: 5 } as const;
@@ -32,11 +33,34 @@ function compareValues(a: SortKey, b: SortKey): number {
   return a.text < b.text ? -1 : 1;
 }
 
+/** Rough values from here up stand for text. */
+const ROUGH_TEXT = 2 ** 200;
+/** At seven bits each, as many as a double holds. */
+const ROUGH_CHARS = 7;
+
 /** A number that never falls as keys rise, although many keys may share it. */
 export function roughValue(key: SortKey, descending: boolean): number {
   if (key.rank >= Rank.null) return Infinity;
-  const value = key.rank === Rank.number ? key.number : key.rank < Rank.number ? -Infinity : Infinity;
+  if (key.rank === Rank.number) return roughNumber(key.number, descending);
+  let value = key.rank < Rank.number ? -Infinity : Infinity;
+  if (key.rank === Rank.string) value = roughText(key.text);
   return descending ? -value : value;
+}
+
+export function roughNumber(number: number, descending: boolean): number {
+  const value = number < ROUGH_TEXT ? number : ROUGH_TEXT;
+  return descending ? -value : value;
+}
+
+/** Its first characters, up to one that is not ASCII, as the digits of a fraction. */
+function roughText(text: string): number {
+  let value = 1;
+  for (let at = 0, unit = 1 / 128; at < text.length && at < ROUGH_CHARS; at++, unit /= 128) {
+    const code = text.charCodeAt(at);
+    value += Math.min(code, 127) * unit;
+    if (code >= 127) break;
+  }
+  return value * ROUGH_TEXT;
 }
 
 export function keyOfCell(row: number, serial: number, { kind, text }: Pick<Cell, "kind" | "text">): SortKey {
@@ -66,7 +90,9 @@ export function jsonKeyReader(records: Records, path: readonly Uint8Array[]): (r
   const places: number[] = [];
   return (row) => {
     const { bytes, bodyStart, bodyEnd, serial, template } = records.open(row);
-    const at = template ? (places[template.id] ??= template.placeOf(path)) : findValue(bytes, bodyStart, bodyEnd, path);
+    const at = template
+      ? (places[template.id] ??= placeInJson(template, path))
+      : findValue(bytes, bodyStart, bodyEnd, path);
     if (at < 0) return at === NOT_THERE ? new SortKey(row, serial, Rank.absent, 0, "") : undefined;
     if (template) {
       Template.locate(bytes, bodyStart, at);

@@ -1,5 +1,4 @@
 import { viewOf } from "../../../shared/base/bytes.ts";
-import { sameBytes } from "./arrays.ts";
 
 /** From here a native copy pays for the view that it needs. */
 const MIN_NATIVE_COPY_BYTES = 256;
@@ -7,35 +6,25 @@ const MIN_NATIVE_COPY_BYTES = 256;
 /** Reads bytes four at a time, which for short runs is much faster than one by one or than a native call. */
 export class Words {
   bytes: Uint8Array = new Uint8Array();
-  #view = viewOf(this.bytes);
+  view: DataView = viewOf(this.bytes);
 
   /** Costs nothing while the bytes are the same, as a socket's buffer is. */
   over(bytes: Uint8Array): this {
-    if (bytes !== this.bytes) this.#view = viewOf((this.bytes = bytes));
+    if (bytes !== this.bytes) this.view = viewOf((this.bytes = bytes));
     return this;
   }
 
   /** Returns the offset in `to` after the copy. */
   copy(start: number, end: number, to: { readonly bytes: Uint8Array; readonly view: DataView }, at: number): number {
     const length = end - start;
-    const from = this.#view;
+    const from = this.view;
     const { view } = to;
     if (length >= MIN_NATIVE_COPY_BYTES) to.bytes.set(this.bytes.subarray(start, end), at);
-    else {
-      let done = 0;
-      for (; done + 4 <= length; done += 4) view.setInt32(at + done, from.getInt32(start + done, true), true);
-      for (; done < length; done++) view.setUint8(at + done, from.getUint8(start + done));
-    }
+    else if (length >= 4) {
+      for (let done = 0; done < length - 4; done += 4)
+        view.setInt32(at + done, from.getInt32(start + done, true), true);
+      view.setInt32(at + length - 4, from.getInt32(end - 4, true), true);
+    } else for (let done = 0; done < length; done++) view.setUint8(at + done, from.getUint8(start + done));
     return at + length;
-  }
-
-  equals(start: number, other: Words, otherStart: number, length: number): boolean {
-    if (length < 4) return sameBytes(this.bytes, start, other.bytes, otherStart, length);
-    const a = this.#view;
-    const b = other.#view;
-    for (let done = 0; done < length - 4; done += 4) {
-      if (a.getInt32(start + done, true) !== b.getInt32(otherStart + done, true)) return false;
-    }
-    return a.getInt32(start + length - 4, true) === b.getInt32(otherStart + length - 4, true);
   }
 }

@@ -28,7 +28,8 @@ const datagrid = () => {
 
 page.subject = {
   rowCount: () => datagrid()?.parentNode.host?.model?._num_rows ?? 0,
-  topCell: (field) => datagrid()?.querySelector("tbody tr")?.querySelectorAll("td")[fields.indexOf(field)]?.textContent || undefined,
+  topCell: (field) =>
+    datagrid()?.querySelector("tbody tr")?.querySelectorAll("td")[fields.indexOf(field)]?.textContent || undefined,
   sortByPrice: () => void viewer.restore({ sort: [["px", "asc"]] }),
 
   groupByTrader() {

@@ -34,7 +34,9 @@ test.each(Object.keys(BODIES))("a trace's filter says of %s bytes what it says o
   const facts = { direction: "server-to-client", length: 0, messageType } as const;
   const property = fc.property(familyOf(messageType), (bodies) => {
     for (const cursor of bodies.map(cursorOn)) {
-      const wrong = filters.filter(({ filter }) => filter.matches(cursor, facts) !== filter.matchesDecoded(cursor, facts));
+      const wrong = filters.filter(
+        ({ filter }) => filter.matches(cursor, facts) !== filter.matchesDecoded(cursor, facts),
+      );
       expect(wrong.map(({ text }) => text)).toEqual([]);
     }
   });
@@ -46,6 +48,7 @@ test.each([
   ["fix", "44=7\x0154=1\x01", "/44 > 5 AND /54 = 1", "/44 > 7 OR /55 = 'x'"],
   ["xml", "<o><px>7</px></o>", "/o/px > 5", "/o/px > 7"],
 ])("an ordinary %s body is judged on its bytes", (type, body, passes, fails) => {
-  const verdictOf = (text) => quickVerdict(compileFilter(text).expression, type, (path) => path)(cursorOn(Buffer.from(body)));
+  const verdictOf = (text) =>
+    quickVerdict(compileFilter(text).expression, type, (path) => path)(cursorOn(Buffer.from(body)));
   expect([passes, fails].map(verdictOf)).toEqual([true, false]);
 });

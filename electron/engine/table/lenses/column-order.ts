@@ -17,11 +17,13 @@ class CompoundKey extends SortKey {
 export function byColumns(order: SortOrder): Ordering {
   const { columnId, descending } = order;
   const columns = sortColumnsOf(order);
+  const numberReader: Ordering["numberReader"] = (records, schema) => schema.numberReader(records, columnId);
   if (columns.length === 1) {
-    return { keyReader: (records, schema) => schema.sortKeyReader(records, columnId), descending };
+    return { keyReader: (records, schema) => schema.sortKeyReader(records, columnId), numberReader, descending };
   }
   return {
     descending,
+    numberReader,
     keyReader(records, schema) {
       const readers = columns.map((column) => schema.sortKeyReader(records, column.columnId));
       return (row) => {

@@ -1,5 +1,6 @@
 import { inSlices, type LongWork } from "../../base/slices.ts";
 import type { Follower, RowSet } from "../change-feed.ts";
+import { ROWS_AHEAD } from "../look-ahead.ts";
 import type { Records } from "../records.ts";
 import type { Schema } from "../schema.ts";
 import type { SortKey } from "../sort-key.ts";
@@ -14,6 +15,8 @@ const SAMPLES_PER_BUCKET = 3;
 export interface Ordering {
   /** A snapshot has records of its own, so the reader is made for the records that it is to read. */
   keyReader(records: Records, schema: Schema): (row: number) => SortKey;
+  /** The number that a row's key begins with, or NaN. Most rows can be placed by that alone, which is quicker. */
+  readonly numberReader?: (records: Records, schema: Schema) => (row: number) => number;
   readonly descending: boolean;
   /** For keys that say more than `compareKeys` reads. */
   readonly compare?: (a: SortKey, b: SortKey) => number;
@@ -43,11 +46,15 @@ export class OrderLens implements Follower {
     const bounds = await sampleBounds(index, records.rowLimit, holds, signal);
     index.divideAt(bounds, records.rowLimit);
     this.#phase = "following";
-    const place = (row: number): void => {
-      records.warmInOrder(row);
-      if (holds(row) && !index.has(row)) index.insert(row);
+    const batch = new Int32Array(ROWS_AHEAD);
+    const place = (nth: number): void => {
+      const first = nth * ROWS_AHEAD;
+      let count = 0;
+      for (let row = first; row < first + ROWS_AHEAD; row++) if (holds(row) && !index.has(row)) batch[count++] = row;
+      if (count > 0) records.warmRows(batch, count);
+      index.insertAll(batch, count);
     };
-    await inSlices(records.rowLimit, place, { signal, onProgress });
+    await inSlices(Math.ceil(records.rowLimit / ROWS_AHEAD), place, { signal, onProgress });
   }
 
   leave(row: number): void {
@@ -72,8 +79,9 @@ export class OrderLens implements Follower {
   }
 
   #emptyIndex(): SortIndex {
-    const { keyReader, descending, compare } = this.ordering;
-    return new SortIndex(keyReader(this.rows.records, this.rows.schema), descending, compare);
+    const { keyReader, numberReader, descending, compare } = this.ordering;
+    const { records, schema } = this.rows;
+    return new SortIndex(keyReader(records, schema), descending, compare, numberReader?.(records, schema));
   }
 }
 

@@ -61,7 +61,8 @@ export class RoughBounds {
   }
 
   #shiftGuide(value: number, change: 1 | -1): void {
-    for (let cell = this.#cellOf(value) + 1; cell <= this.#cells; cell++) this.#guide[cell] += change;
+    const guide = this.#guide;
+    for (let cell = this.#cellOf(value) + 1; cell < guide.length; cell++) guide[cell] += change;
     // The bounds have outgrown it.
     if (this.#length > 2 * this.#cells) this.#cells = this.#unguidedSearches = 0;
   }

@@ -1,9 +1,14 @@
+import { NONE, warmed } from "../arrays.ts";
+import { ROWS_AHEAD } from "../look-ahead.ts";
 import { BUCKET_ROWS, RowOrder } from "../row-order.ts";
-import { compareKeys, roughValue, type SortKey } from "../sort-key.ts";
+import { compareKeys, roughNumber, roughValue, type SortKey } from "../sort-key.ts";
 import { RoughBounds } from "./rough-bounds.ts";
 
 /** Enough for a few screens of rows and an anchor. */
 const MAX_BUCKETS_WITH_KEYS = 8;
+
+const numbersAhead = new Float64Array(ROWS_AHEAD);
+const bucketsAhead = new Int32Array(ROWS_AHEAD);
 
 /**
  * Rows in sorted order. Each bucket holds a range of keys, but is sorted inside only when someone looks at it or it
@@ -21,6 +26,7 @@ export class SortIndex extends RowOrder {
     readonly keyOf: (row: number) => SortKey,
     readonly descending: boolean,
     readonly compare: (a: SortKey, b: SortKey) => number = (a, b) => compareKeys(a, b, descending),
+    private readonly numberOf?: (row: number) => number,
   ) {
     super();
   }
@@ -32,6 +38,32 @@ export class SortIndex extends RowOrder {
   }
 
   insert(row: number): void {
+    const bucket = this.#bucketByNumber(this.numberOf?.(row) ?? NaN);
+    if (this.#takesAnywhere(bucket)) this.push(bucket, row);
+    else this.#insertByKey(row);
+  }
+
+  /** `insert` for up to `ROWS_AHEAD` rows, whose waits for memory then overlap. It writes over `rows`. */
+  insertAll(rows: Int32Array, count: number): void {
+    const { numberOf, pool, counts } = this;
+    for (let nth = 0; nth < count; nth++) numbersAhead[nth] = numberOf ? numberOf(rows[nth]) : NaN;
+    for (let nth = 0; nth < count; nth++) bucketsAhead[nth] = this.#bucketByNumber(numbersAhead[nth]);
+    let bits = 0;
+    for (let nth = 0; nth < count; nth++) {
+      const bucket = bucketsAhead[nth];
+      if (bucket !== NONE) bits |= pool[bucket * BUCKET_ROWS + (counts[bucket] % BUCKET_ROWS)];
+    }
+    warmed.bits = bits & 1;
+    // A row that is placed by its key may split a bucket, so those go last.
+    let left = 0;
+    for (let nth = 0; nth < count; nth++) {
+      if (this.#takesAnywhere(bucketsAhead[nth])) this.push(bucketsAhead[nth], rows[nth]);
+      else rows[left++] = rows[nth];
+    }
+    for (let nth = 0; nth < left; nth++) this.#insertByKey(rows[nth]);
+  }
+
+  #insertByKey(row: number): void {
     const key = this.keyOf(row);
     let place = this.#placeOf(key);
     if (this.counts[this.sequence[place]] === BUCKET_ROWS) {
@@ -71,6 +103,19 @@ export class SortIndex extends RowOrder {
     this.#bounds.splice(place - 1, 1);
     this.#roughBounds.remove(place);
     super.mergeBackwards(place);
+  }
+
+  /** `NONE` if it takes a row's whole key to tell. */
+  #bucketByNumber(number: number): number {
+    if (Number.isNaN(number)) return NONE;
+    const rough = roughNumber(number, this.descending);
+    const place = this.#roughBounds.placeOf(rough);
+    return this.#roughBounds.at(place) === rough ? NONE : this.sequence[place];
+  }
+
+  /** Whether the bucket has room, and need not be kept sorted. */
+  #takesAnywhere(bucket: number): boolean {
+    return bucket !== NONE && this.counts[bucket] < BUCKET_ROWS && (this.#keys.size === 0 || !this.#keys.has(bucket));
   }
 
   #placeOf(key: SortKey): number {

@@ -58,6 +58,7 @@ function wantedTexts(node: Expression): Buffer[] | undefined {
 }
 
 function isAmong(texts: readonly Buffer[], bytes: Buffer, start: number, end: number): boolean {
-  for (const text of texts) if (text.length === end - start && sameBytes(bytes, start, text, 0, end - start)) return true;
+  for (const text of texts)
+    if (text.length === end - start && sameBytes(bytes, start, text, 0, end - start)) return true;
   return false;
 }

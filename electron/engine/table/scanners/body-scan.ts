@@ -4,7 +4,10 @@ import type { BodyFormat, DecodeOptions, Scalar, Step } from "../../../../shared
 import { findValue, hasEscape, isSoundJson, MAX_SCANNED_DEPTH, NOT_THERE } from "../json-scan.ts";
 import { shortNumberAt, stringEnd, UNSURE, wordEnd } from "../json-scan.ts";
 import type { Records } from "../records.ts";
-import { located, Template } from "../templates.ts";
+import { JSON_PACKING, placeInJson } from "../templates/json-template.ts";
+import { located, Template } from "../templates/template.ts";
+import type { Packing } from "../templates/templates.ts";
+import { pairSyntax, TextTemplate, XML_SYNTAX, type TextSyntax } from "../templates/text-template.ts";
 import { BsonScanner } from "./bson.ts";
 import { MsgpackScanner } from "./msgpack.ts";
 import { PairScanner } from "./pairs.ts";
@@ -17,11 +20,16 @@ export const MAX_SCANNED_BYTES = 256 * 1024;
 /** Up to here, joining characters is faster than a native call. */
 const MAX_JOINED_CHARS = 12;
 
+/** In place of a value's number in a template: the field is there, and empty in every body that fits. */
+const ALWAYS_EMPTY = -3;
+
 /** Looks for one field in the open record. */
 export type RecordFinder = (record: Records) => Finding;
 
 /** Reads stored bodies of one message type without decoding them. */
 export class BodyScan {
+  /** Undefined for a type whose bodies are stored as they came. */
+  readonly packing: Packing | undefined;
   readonly #scanner: Scanner | undefined;
   readonly #readsJson: boolean;
 
@@ -35,9 +43,18 @@ export class BodyScan {
     const mayScan = (options.maxNesting ?? Infinity) >= 2 * MAX_SCANNED_DEPTH;
     this.#scanner = mayScan ? scannerFor(format, options) : undefined;
     this.#readsJson = mayScan && format === "json";
+    const syntax = this.#scanner && textSyntaxOf(format, options);
+    if (format === "json") this.packing = JSON_PACKING;
+    else if (syntax) {
+      this.packing = {
+        syntax: syntax.name,
+        shapeOf: (bytes, start, end) => this.shapeOf(bytes, start, end),
+        templateOf: (sample, shape) => TextTemplate.of(syntax, sample, shape),
+      };
+    }
   }
 
-  /** For every type but JSON, whose shapes come from its templates. Undefined where the scanner cannot tell. */
+  /** For every type but JSON. Undefined where the scanner cannot tell. */
   shapeOf(bytes: Uint8Array, start: number, end: number): number | undefined {
     if (!this.#scanner || end - start > MAX_SCANNED_BYTES) return undefined;
     const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -50,13 +67,39 @@ export class BodyScan {
     if (steps.length === 0) return undefined;
     if (this.#readsJson) return steps.some((step) => step.repeat > 0) ? undefined : jsonFinder(steps);
     const find = this.#scanner?.finder(steps);
-    return (
-      find && ((record) => (this.isAccepted(record) ? find(record.bytes, record.bodyStart, record.bodyEnd) : "unsure"))
-    );
+    if (!find) return undefined;
+    const syntax = this.packing?.syntax;
+    /** By template id. */
+    const places: number[] = [];
+    return (record) => {
+      const { template, bytes, bodyStart } = record;
+      if (!template) return this.isAccepted(record) ? find(bytes, bodyStart, record.bodyEnd) : "unsure";
+      const place = (places[template.id] ??= template.syntax === syntax ? placeFound(find, template) : UNSURE);
+      if (place === ALWAYS_EMPTY) return foundBytes("text", bodyStart, bodyStart);
+      if (place < 0) return place === NOT_THERE ? "absent" : "unsure";
+      Template.locate(bytes, bodyStart, place);
+      return foundBytes("text", located.start, located.end);
+    };
   }
 }
 
-export function scannerFor(format: BodyFormat | undefined, { delimiter, protobuf }: DecodeOptions): Scanner | undefined {
+function placeFound(find: Finder, { sample, values }: Template): number {
+  const finding = find(sample, 0, sample.length);
+  if (finding !== "text") return finding === "absent" ? NOT_THERE : UNSURE;
+  const place = values.findIndex(([start, end]) => start === found.start && end === found.end);
+  if (place >= 0) return place;
+  return found.start === found.end ? ALWAYS_EMPTY : UNSURE;
+}
+
+function textSyntaxOf(format: BodyFormat | undefined, { delimiter }: DecodeOptions): TextSyntax | undefined {
+  if (format === "fix" || format === "nvfix") return pairSyntax(format, delimiter ?? FIX_DELIMITER);
+  return format === "xml" ? XML_SYNTAX : undefined;
+}
+
+export function scannerFor(
+  format: BodyFormat | undefined,
+  { delimiter, protobuf }: DecodeOptions,
+): Scanner | undefined {
   switch (format) {
     case "fix":
     case "nvfix":
@@ -85,7 +128,7 @@ function jsonFinder(steps: readonly Step[]): RecordFinder {
       const isSound = bodyEnd - bodyStart <= MAX_SCANNED_BYTES && isSoundJson(bytes, bodyStart, bodyEnd);
       return isSound ? findUnpacked(bytes, bodyStart, bodyEnd) : "unsure";
     }
-    const place = (places[template.id] ??= template.placeOf(path));
+    const place = (places[template.id] ??= placeInJson(template, path));
     if (place < 0) return place === NOT_THERE ? "absent" : "unsure";
     Template.locate(bytes, bodyStart, place);
     return jsonValue(bytes, located.start, located.end, located.isQuoted);

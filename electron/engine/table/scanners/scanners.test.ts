@@ -23,6 +23,7 @@ async function tableOf(messageType, bodies) {
 test.each(Object.keys(BODIES))("scanning %s agrees with decoding it", { timeout: 60_000 }, async (type) => {
   const property = fc.asyncProperty(fc.array(familyOf(type), { minLength: 2, maxLength: 4 }), async (families) => {
     const { table, trees } = await tableOf(type, families.flat());
+    expect(trees.map((_, index) => table.rowAt(index).body)).toEqual(families.flat());
     const { schema, records } = table;
     const rows = trees.map((_, row) => row);
     const ids = new Set(trees.flatMap((tree) => (tree ? flatten(tree).map(({ id }) => id) : [])));

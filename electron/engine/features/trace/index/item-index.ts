@@ -95,7 +95,8 @@ export class ItemIndex {
     const location = this.#get(index, SLOT.location);
     if (location >= 0) return [location, this.#get(index, SLOT.length)];
     const extents = [];
-    for (let at = 0, count = this.#extents.get(-1 - location); at < count; at++) extents.push(this.#extents.get(at - location));
+    for (let at = 0, count = this.#extents.get(-1 - location); at < count; at++)
+      extents.push(this.#extents.get(at - location));
     return extents;
   }
 
