@@ -15,7 +15,7 @@ export const bundles = [
   { ...node, entryPoints: ["electron/main/main.ts"], outfile: "dist/main.cjs" },
   { ...node, entryPoints: ["electron/preload/preload.ts"], outfile: "dist/preload.cjs" },
   { ...node, entryPoints: ["electron/engine/worker.ts"], outfile: "dist/engine.cjs" },
-  { ...node, entryPoints: ["electron/engine/features/config/worker.ts"], outfile: "dist/config-check.cjs" },
+  { ...node, entryPoints: ["electron/engine/formats/config/check/worker.ts"], outfile: "dist/config-check.cjs" },
   { ...node, entryPoints: ["electron/sandbox/main.ts"], outfile: "dist/sandbox.cjs" },
   { ...node, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs" },
   { ...node, entryPoints: ["electron/amps/index.ts"], outfile: "dist/library.js", format: "esm" },

@@ -10,15 +10,15 @@ import { messageOf, toFailure } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { diffTrees, toJson, type FieldNode } from "../../../shared/message-types/index.ts";
-import { SETTLE_MS, type Comparison } from "../../engine/features/compare/comparison.ts";
-import { describePair } from "../../engine/features/compare/differences.ts";
+import { SETTLE_MS, type Comparison } from "../../engine/server/compare/comparison.ts";
+import { describePair } from "../../engine/server/compare/differences.ts";
 import {
   compareJob,
   describeSnapshot,
   snapshotJob,
   type CompareInput,
   type ServerSide,
-} from "../../engine/features/compare/jobs.ts";
+} from "../../engine/server/compare/jobs.ts";
 import type { Connection } from "../../engine/server/connection/connection.ts";
 import { addConnectionFlags, withConnection, withSession, type ConnectionFlags, type Session } from "../connect.ts";
 import { usageError, wholeNumber } from "../flags.ts";

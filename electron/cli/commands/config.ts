@@ -7,7 +7,7 @@ import {
   type InstanceSummary,
 } from "../../../shared/amps/config-report.ts";
 import { plural } from "../../../shared/base/format.ts";
-import { checkJob } from "../../engine/features/config/jobs.ts";
+import { checkJob } from "../../engine/formats/config/check/jobs.ts";
 import { runPrintingJob } from "../run-job.ts";
 import { output, report, terminalText } from "../terminal.ts";
 

@@ -10,8 +10,8 @@ import { Holders } from "../../base/jobs/holders.ts";
 import type { Job } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import type { Tables } from "../../table/tables.ts";
-import { DifferenceRows } from "./differences.ts";
-import type { Compared } from "./jobs.ts";
+import { DifferenceRows } from "../../server/compare/differences.ts";
+import type { Compared } from "../../server/compare/jobs.ts";
 
 /** A comparison in the engine. Its records stay while its job is listed or a tab shows it. */
 export class KeptComparison {

@@ -8,8 +8,8 @@ import { follow } from "../../base/jobs/jobs.ts";
 import type { Engine } from "../../engine.ts";
 import { requirePassword } from "../../server/connection/connections.ts";
 import { openConnection } from "../../server/connection/open-connection.ts";
-import { DifferenceRows } from "./differences.ts";
-import { compareJob, snapshotJob, type ServerSide } from "./jobs.ts";
+import { DifferenceRows } from "../../server/compare/differences.ts";
+import { compareJob, snapshotJob, type ServerSide } from "../../server/compare/jobs.ts";
 import { KeptComparison } from "./kept-comparison.ts";
 
 /** Each may hold both sides' records, so the older ones are dismissed. */

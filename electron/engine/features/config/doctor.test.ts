@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { edited, writeConfigs, type Edit } from "../../../../test/support/config-files.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
-import { checkConfigs } from "./doctor.ts";
+import { checkConfigs } from "../../formats/config/check/doctor.ts";
 import { exampleInputs } from "./example.ts";
 import { maskSource } from "../../formats/config/secrets.ts";
 

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Job } from "../../base/jobs/job.ts";
 import { MAX_FINDINGS_OF_A_KIND } from "../../formats/config/findings.ts";
-import { checkJob } from "./jobs.ts";
-import { MAX_LISTED } from "./shorten.ts";
+import { checkJob } from "../../formats/config/check/jobs.ts";
+import { MAX_LISTED } from "../../formats/config/check/shorten.ts";
 
 const script = join(import.meta.dirname, "../../../../dist/config-check.cjs");
 const check = (xml: string) => {

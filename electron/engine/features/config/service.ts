@@ -7,7 +7,7 @@ import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import { exampleInputs } from "./example.ts";
 import type { ConfigInput } from "../../formats/config/read/load.ts";
-import { checkJob, fateJob } from "./jobs.ts";
+import { checkJob, fateJob } from "../../formats/config/check/jobs.ts";
 
 export function configService({ connections, jobs }: Engine): Handlers<typeof configCalls> {
   /** A server that cannot be read becomes a finding, so that the other sources are still checked. */

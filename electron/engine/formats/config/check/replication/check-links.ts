@@ -1,15 +1,9 @@
-import type { LinkSummary } from "../../../../../shared/amps/config-report.ts";
-import { first, hasVariable, value, word } from "../../../formats/config/element.ts";
-import { listOf, type Findings } from "../../../formats/config/findings.ts";
-import {
-  at,
-  entryFor,
-  replicationTransportOf,
-  type Instance,
-  type TopicRule,
-} from "../../../formats/config/instance.ts";
-import { describeTopic, isRealPattern, same, search } from "../../../formats/config/matching.ts";
-import type { ValidationCheck } from "../../../formats/config/read/schema.ts";
+import type { LinkSummary } from "../../../../../../shared/amps/config-report.ts";
+import { first, hasVariable, value, word } from "../../element.ts";
+import { listOf, type Findings } from "../../findings.ts";
+import { at, entryFor, replicationTransportOf, type Instance, type TopicRule } from "../../instance.ts";
+import { describeTopic, isRealPattern, same, search } from "../../matching.ts";
+import type { ValidationCheck } from "../../read/schema.ts";
 import { groupMatches, portMatches, type Link } from "./links.ts";
 import { checksOf, isReplicableQueue, MANDATORY_CHECKS, topicsSentBy } from "./sent-topics.ts";
 import { VALIDATIONS, wayBack, type Outcome, type Trial } from "./validation.ts";

@@ -1,5 +1,5 @@
-import type { Admin } from "../../server/admin/admin.ts";
-import { readRunningConfig } from "../../server/admin/queue-settings.ts";
+import type { Admin } from "../admin/admin.ts";
+import { readRunningConfig } from "../admin/queue-settings.ts";
 import { entryFor } from "../../formats/config/instance.ts";
 
 /** The topic's key fields in the server's running configuration, or nothing where that cannot be read. */

@@ -1,7 +1,7 @@
-import { all, first, hasVariable, value, values, word, type XmlElement } from "../../../formats/config/element.ts";
-import type { Findings } from "../../../formats/config/findings.ts";
-import { at, type Instance } from "../../../formats/config/instance.ts";
-import { parseIntervalMs, parseSize, parseSwitch, splitList } from "../../../formats/config/values.ts";
+import { all, first, hasVariable, value, values, word, type XmlElement } from "../../element.ts";
+import type { Findings } from "../../findings.ts";
+import { at, type Instance } from "../../instance.ts";
+import { parseIntervalMs, parseSize, parseSwitch, splitList } from "../../values.ts";
 
 const BUILT_IN_TYPES = ["json", "fix", "nvfix", "xml", "bson", "bflat", "msgpack", "binary"];
 

@@ -2,7 +2,7 @@ import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { describeCounts, describeVerdict, type CompareSummary } from "../../../../shared/contract/compare.ts";
 import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
-import type { Connection } from "../../server/connection/connection.ts";
+import type { Connection } from "../connection/connection.ts";
 import { Comparison, type ComparisonOptions } from "./comparison.ts";
 import { configuredKeys } from "./configured-keys.ts";
 import { Rules } from "./rules.ts";

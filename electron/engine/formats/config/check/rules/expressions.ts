@@ -1,8 +1,8 @@
-import { toFailure } from "../../../../../shared/base/errors.ts";
-import { checkFilter, translatePcre } from "../../../../../shared/filter/index.ts";
-import { all, hasVariable, values, type XmlElement } from "../../../formats/config/element.ts";
-import type { Findings } from "../../../formats/config/findings.ts";
-import type { Instance } from "../../../formats/config/instance.ts";
+import { toFailure } from "../../../../../../shared/base/errors.ts";
+import { checkFilter, translatePcre } from "../../../../../../shared/filter/index.ts";
+import { all, hasVariable, values, type XmlElement } from "../../element.ts";
+import type { Findings } from "../../findings.ts";
+import type { Instance } from "../../instance.ts";
 
 /** Filters and patterns. These are warnings, because Ammeter's parsers are not the server's. */
 export function checkExpressions({ root, entries, logged, destinations }: Instance, findings: Findings): void {

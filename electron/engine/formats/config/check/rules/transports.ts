@@ -1,7 +1,7 @@
-import { all, first, hasVariable, value, type XmlElement } from "../../../formats/config/element.ts";
-import type { Findings } from "../../../formats/config/findings.ts";
-import { at, hasKeyPair, type Instance, type Transport } from "../../../formats/config/instance.ts";
-import { isLoopback, parseInetAddress, parseSwitch, type InetAddress } from "../../../formats/config/values.ts";
+import { all, first, hasVariable, value, type XmlElement } from "../../element.ts";
+import type { Findings } from "../../findings.ts";
+import { at, hasKeyPair, type Instance, type Transport } from "../../instance.ts";
+import { isLoopback, parseInetAddress, parseSwitch, type InetAddress } from "../../values.ts";
 
 export const LEGACY_PROTOCOLS = ["fix", "nvfix", "xml", "soap", "fix-session"];
 

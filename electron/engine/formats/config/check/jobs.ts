@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import type { ConfigReport, TopicFate } from "../../../../shared/amps/config-report.ts";
-import { plural } from "../../../../shared/base/format.ts";
-import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
-import type { TopicId } from "../../formats/config/matching.ts";
-import type { ConfigInput } from "../../formats/config/read/load.ts";
+import type { ConfigReport, TopicFate } from "../../../../../shared/amps/config-report.ts";
+import { plural } from "../../../../../shared/base/format.ts";
+import type { JobContext, JobSpec } from "../../../base/jobs/job.ts";
+import type { TopicId } from "../matching.ts";
+import type { ConfigInput } from "../read/load.ts";
 
 type Lists = "whole" | "short";
 

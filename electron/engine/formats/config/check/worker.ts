@@ -1,6 +1,6 @@
 /** The thread that checks configurations. It answers one task and ends. */
 import { parentPort, workerData } from "node:worker_threads";
-import { loadInstances } from "../../formats/config/load-instances.ts";
+import { loadInstances } from "../load-instances.ts";
 import { checkConfigs } from "./doctor.ts";
 import type { ConfigTask } from "./jobs.ts";
 import { shorten } from "./shorten.ts";

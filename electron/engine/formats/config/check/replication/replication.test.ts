@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { expect, test } from "vitest";
-import { edited, writeConfigs, type Edit } from "../../../../../test/support/config-files.ts";
-import { scratchFolder } from "../../../../../test/support/scratch-folder.ts";
-import { loadInstances } from "../../../formats/config/load-instances.ts";
+import { edited, writeConfigs, type Edit } from "../../../../../../test/support/config-files.ts";
+import { scratchFolder } from "../../../../../../test/support/scratch-folder.ts";
+import { loadInstances } from "../../load-instances.ts";
 import { checkConfigs } from "../doctor.ts";
 import { fateOf } from "../topic-fate.ts";
 

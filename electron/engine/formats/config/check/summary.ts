@@ -3,20 +3,14 @@ import type {
   InstanceSummary,
   TopicRuleSummary,
   TransportAccess,
-} from "../../../../shared/amps/config-report.ts";
-import { all, first, hasVariable, value, word, type XmlElement } from "../../formats/config/element.ts";
-import { placeOf } from "../../formats/config/findings.ts";
-import {
-  hasKeyPair,
-  type Instance,
-  type SowEntry,
-  type TopicRule,
-  type Transport,
-} from "../../formats/config/instance.ts";
+} from "../../../../../shared/amps/config-report.ts";
+import { all, first, hasVariable, value, word, type XmlElement } from "../element.ts";
+import { placeOf } from "../findings.ts";
+import { hasKeyPair, type Instance, type SowEntry, type TopicRule, type Transport } from "../instance.ts";
 import { isTransient } from "./rules/sow.ts";
 import { LEGACY_PROTOCOLS } from "./rules/transports.ts";
-import { isSecretName, maskValue } from "../../formats/config/secrets.ts";
-import { parseInetAddress, parseSwitch } from "../../formats/config/values.ts";
+import { isSecretName, maskValue } from "../secrets.ts";
+import { parseInetAddress, parseSwitch } from "../values.ts";
 
 export function summarize(instance: Instance): InstanceSummary {
   const { file, name, group, root } = instance;

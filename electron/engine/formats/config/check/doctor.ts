@@ -1,8 +1,8 @@
-import type { ConfigReport } from "../../../../shared/amps/config-report.ts";
-import { word } from "../../formats/config/element.ts";
-import { Findings, placeOf } from "../../formats/config/findings.ts";
-import { loadInstances } from "../../formats/config/load-instances.ts";
-import type { ConfigInput } from "../../formats/config/read/load.ts";
+import type { ConfigReport } from "../../../../../shared/amps/config-report.ts";
+import { word } from "../element.ts";
+import { Findings, placeOf } from "../findings.ts";
+import { loadInstances } from "../load-instances.ts";
+import type { ConfigInput } from "../read/load.ts";
 import { checkInstanceNames, checkLink } from "./replication/check-links.ts";
 import { findLinks } from "./replication/links.ts";
 import { checkSender } from "./replication/sender.ts";
@@ -11,7 +11,7 @@ import { checkExpressions } from "./rules/expressions.ts";
 import { checkGeneral } from "./rules/general.ts";
 import { checkSow } from "./rules/sow.ts";
 import { checkTransports } from "./rules/transports.ts";
-import { maskSource } from "../../formats/config/secrets.ts";
+import { maskSource } from "../secrets.ts";
 import { summarize, summarizeRule } from "./summary.ts";
 
 const INSTANCE_CHECKS = [checkGeneral, checkTransports, checkSow, checkExpressions, checkActions, checkSender];

@@ -1,8 +1,8 @@
-import type { FateStep, TopicFate } from "../../../../shared/amps/config-report.ts";
-import { word, type XmlElement } from "../../formats/config/element.ts";
-import { placeOf } from "../../formats/config/findings.ts";
-import { entryFor, loggingOf, ruleFor, type Instance } from "../../formats/config/instance.ts";
-import { allOf, covers, same, search, type TopicId, type Verdict } from "../../formats/config/matching.ts";
+import type { FateStep, TopicFate } from "../../../../../shared/amps/config-report.ts";
+import { word, type XmlElement } from "../element.ts";
+import { placeOf } from "../findings.ts";
+import { entryFor, loggingOf, ruleFor, type Instance } from "../instance.ts";
+import { allOf, covers, same, search, type TopicId, type Verdict } from "../matching.ts";
 import { findLinks, type Link } from "./replication/links.ts";
 import { summarizeEntry } from "./summary.ts";
 

@@ -1,8 +1,8 @@
-import { all, first, hasVariable, value, values, type XmlElement } from "../../../formats/config/element.ts";
-import type { Findings } from "../../../formats/config/findings.ts";
-import { at, type Instance } from "../../../formats/config/instance.ts";
-import { interval } from "../../../formats/config/read/value-checks.ts";
-import { parseIntervalMs } from "../../../formats/config/values.ts";
+import { all, first, hasVariable, value, values, type XmlElement } from "../../element.ts";
+import type { Findings } from "../../findings.ts";
+import { at, type Instance } from "../../instance.ts";
+import { interval } from "../../read/value-checks.ts";
+import { parseIntervalMs } from "../../values.ts";
 
 const NEED_AGE = ["remove-journal", "archive-journal", "compress-journal", "truncate-statistics"];
 

@@ -1,11 +1,11 @@
 import { AmmeterError, cancelledError } from "../../../../shared/base/errors.ts";
 import { andFilters } from "../../../../shared/filter/index.ts";
 import { isMeantAsPattern, isTopicPattern } from "../../../../shared/amps/topic-pattern.ts";
-import type { Admin } from "../../server/admin/admin.ts";
-import { readInstance } from "../../server/admin/statistics.ts";
-import type { Connection } from "../../server/connection/connection.ts";
-import type { Reader } from "../../server/reader/reader.ts";
-import type { Waiting } from "../../server/reader/stream.ts";
+import type { Admin } from "../admin/admin.ts";
+import { readInstance } from "../admin/statistics.ts";
+import type { Connection } from "../connection/connection.ts";
+import type { Reader } from "../reader/reader.ts";
+import type { Waiting } from "../reader/stream.ts";
 import type { RecordView } from "./record-log.ts";
 
 export type RecordSink = (record: RecordView) => void;

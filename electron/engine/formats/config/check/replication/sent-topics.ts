@@ -1,15 +1,8 @@
-import { hasVariable, values } from "../../../formats/config/element.ts";
-import {
-  entryFor,
-  loggingOf,
-  ruleFor,
-  type Instance,
-  type SowEntry,
-  type TopicRule,
-} from "../../../formats/config/instance.ts";
-import { isRealPattern, literalOf, type TopicId } from "../../../formats/config/matching.ts";
-import { VALIDATION_CHECKS, type ValidationCheck } from "../../../formats/config/read/schema.ts";
-import { splitList } from "../../../formats/config/values.ts";
+import { hasVariable, values } from "../../element.ts";
+import { entryFor, loggingOf, ruleFor, type Instance, type SowEntry, type TopicRule } from "../../instance.ts";
+import { isRealPattern, literalOf, type TopicId } from "../../matching.ts";
+import { VALIDATION_CHECKS, type ValidationCheck } from "../../read/schema.ts";
+import { splitList } from "../../values.ts";
 import type { Link } from "./links.ts";
 
 export const MANDATORY_CHECKS: readonly ValidationCheck[] = ["queue", "queue_underlying"];

@@ -1,5 +1,5 @@
-import { all, first, value } from "../../../formats/config/element.ts";
-import { listOf, type Findings } from "../../../formats/config/findings.ts";
+import { all, first, value } from "../../element.ts";
+import { listOf, type Findings } from "../../findings.ts";
 import {
   at,
   loggingOf,
@@ -8,9 +8,9 @@ import {
   type Instance,
   type SowEntry,
   type TopicRule,
-} from "../../../formats/config/instance.ts";
-import { describeTopic, isRealPattern } from "../../../formats/config/matching.ts";
-import { splitList } from "../../../formats/config/values.ts";
+} from "../../instance.ts";
+import { describeTopic, isRealPattern } from "../../matching.ts";
+import { splitList } from "../../values.ts";
 import { MANDATORY_CHECKS, topicsSentBy } from "./sent-topics.ts";
 
 /** The rules that need only the sender's file. */

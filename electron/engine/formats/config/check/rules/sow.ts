@@ -1,9 +1,9 @@
 import { posix } from "node:path";
-import { first, hasVariable, value, word } from "../../../formats/config/element.ts";
-import { listOf, type Findings } from "../../../formats/config/findings.ts";
-import { at, loggingOf, type Instance, type SowEntry } from "../../../formats/config/instance.ts";
-import { anyOf, describeTopic, isRealPattern, nameCovers, same } from "../../../formats/config/matching.ts";
-import { parseSwitch } from "../../../formats/config/values.ts";
+import { first, hasVariable, value, word } from "../../element.ts";
+import { listOf, type Findings } from "../../findings.ts";
+import { at, loggingOf, type Instance, type SowEntry } from "../../instance.ts";
+import { anyOf, describeTopic, isRealPattern, nameCovers, same } from "../../matching.ts";
+import { parseSwitch } from "../../values.ts";
 
 export function checkSow(instance: Instance, findings: Findings): void {
   const byIdentity = new Map<string, SowEntry>();

@@ -1,17 +1,9 @@
-import type { Place } from "../../../../../shared/amps/config-report.ts";
-import { first, hasVariable } from "../../../formats/config/element.ts";
-import { listOf } from "../../../formats/config/findings.ts";
-import {
-  at,
-  entryFor,
-  loggingOf,
-  ruleFor,
-  unlessPartial,
-  type Instance,
-  type TopicRule,
-} from "../../../formats/config/instance.ts";
-import { allOf, anyOf, covers, same, sameFilter, search, type Verdict } from "../../../formats/config/matching.ts";
-import type { ValidationCheck } from "../../../formats/config/read/schema.ts";
+import type { Place } from "../../../../../../shared/amps/config-report.ts";
+import { first, hasVariable } from "../../element.ts";
+import { listOf } from "../../findings.ts";
+import { at, entryFor, loggingOf, ruleFor, unlessPartial, type Instance, type TopicRule } from "../../instance.ts";
+import { allOf, anyOf, covers, same, sameFilter, search, type Verdict } from "../../matching.ts";
+import type { ValidationCheck } from "../../read/schema.ts";
 import type { Link } from "./links.ts";
 import { checksOf, isReplicableQueue, type SentTopic } from "./sent-topics.ts";
 

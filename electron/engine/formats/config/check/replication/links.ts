@@ -1,7 +1,7 @@
-import { hasVariable, value } from "../../../formats/config/element.ts";
-import { replicationTransportOf, type Destination, type Instance } from "../../../formats/config/instance.ts";
-import { anyOf, same, type Verdict } from "../../../formats/config/matching.ts";
-import { isLoopback } from "../../../formats/config/values.ts";
+import { hasVariable, value } from "../../element.ts";
+import { replicationTransportOf, type Destination, type Instance } from "../../instance.ts";
+import { anyOf, same, type Verdict } from "../../matching.ts";
+import { isLoopback } from "../../values.ts";
 
 /** A destination and one instance that it reaches. A failover list gives one link for each. */
 export interface Link {

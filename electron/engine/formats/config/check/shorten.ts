@@ -1,5 +1,5 @@
-import type { ConfigReport, Finding } from "../../../../shared/amps/config-report.ts";
-import { formatCount } from "../../../../shared/base/format.ts";
+import type { ConfigReport, Finding } from "../../../../../shared/amps/config-report.ts";
+import { formatCount } from "../../../../../shared/base/format.ts";
 
 /** A report is copied from thread to thread in one piece, so its size must have a limit. */
 export const MAX_LISTED = 2000;
