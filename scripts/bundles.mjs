@@ -8,9 +8,14 @@ const common = {
   logLevel: "warning",
   define: { AMMETER_VERSION: JSON.stringify(version) },
 };
-const node = { ...common, platform: "node", target: "node20", format: "cjs", external: ["electron"] };
+// koffi is native, and optional: only Kerberos loads it.
+const onNode = { ...common, platform: "node", target: "node20", external: ["electron", "koffi"] };
+// Without import(), koffi is found by require, which also looks inside the installed app's archive.
+const node = { ...onNode, format: "cjs", supported: { "dynamic-import": false } };
+// The socks package is CommonJS, and requires Node's own modules.
+const library = { ...onNode, format: "esm", banner: { js: "const require = (name) => process.getBuiltinModule(name);" } };
 
-/** Everything is bundled and lies side by side in dist/, so the package has no run-time dependencies. */
+/** All else is bundled and lies side by side in dist/, so the package has no dependency that it must have. */
 export const bundles = [
   { ...node, entryPoints: ["electron/main/main.ts"], outfile: "dist/main.cjs" },
   { ...node, entryPoints: ["electron/preload/preload.ts"], outfile: "dist/preload.cjs" },
@@ -18,7 +23,7 @@ export const bundles = [
   { ...node, entryPoints: ["electron/engine/formats/config/check/worker.ts"], outfile: "dist/config-check.cjs" },
   { ...node, entryPoints: ["electron/sandbox/main.ts"], outfile: "dist/sandbox.cjs" },
   { ...node, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs" },
-  { ...node, entryPoints: ["electron/amps/index.ts"], outfile: "dist/library.js", format: "esm" },
+  { ...library, entryPoints: ["electron/amps/index.ts"], outfile: "dist/library.js" },
   {
     ...common,
     entryPoints: ["renderer/main.tsx", "renderer/index.html"],

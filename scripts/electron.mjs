@@ -1,9 +1,9 @@
 // Also bundled into the command line as CommonJS, so nothing here or in its imports may use import.meta.
 import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, readFile, rename, rm } from "node:fs/promises";
-import { homedir } from "node:os";
-import { dirname, join } from "node:path";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { cacheFolder, fillCache } from "./cache.mjs";
 import { CONDA_CARRIER, downloadRelease, unpackFromConda } from "./electron-sources.mjs";
 import { exitCodeOf, isRoot } from "./processes.mjs";
 import { installSystemPackages, missingForWindow } from "./system-packages.mjs";
@@ -28,7 +28,7 @@ export async function findElectron(root) {
   ];
   const copies = [
     join(root, "node_modules", "electron", "dist"),
-    ...sources.map(({ version }) => cacheFolder(version)),
+    ...sources.map(({ version }) => electronFolder(version)),
   ];
   const cached = copies.find((folder) => existsSync(executableIn(folder)));
   if (cached) return cached;
@@ -37,7 +37,7 @@ export async function findElectron(root) {
   for (const { name, version, fill } of sources) {
     console.error(`Fetching Electron ${version} from ${name}...`);
     try {
-      return await fillCache(cacheFolder(version), fill);
+      return await fillCache(electronFolder(version), fill, EXECUTABLE);
     } catch (error) {
       failures.push(`  ${name}: ${error.message.trim()}`);
     }
@@ -71,22 +71,6 @@ export async function openApp(root, flags) {
   return exitCodeOf(await spawnApp(root, flags));
 }
 
-function cacheFolder(version) {
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  const usual = process.platform === "darwin" ? join(homedir(), "Library", "Caches") : join(homedir(), ".cache");
-  return join(XDG_CACHE_HOME || LOCALAPPDATA || usual, "ammeter", `electron-${version}-${process.arch}`);
-}
-
-/** A copy appears in the cache whole or not at all, even with two of these at work. */
-async function fillCache(folder, fill) {
-  await mkdir(dirname(folder), { recursive: true });
-  const scratch = await mkdtemp(`${folder}-partial-`);
-  try {
-    await rename(await fill(scratch), folder);
-  } catch (error) {
-    if (!existsSync(executableIn(folder))) throw error;
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
-  return folder;
+function electronFolder(version) {
+  return cacheFolder(`electron-${version}`);
 }

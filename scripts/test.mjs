@@ -3,6 +3,7 @@ import { installDependencies, npm, root } from "./checkout.mjs";
 import { executableIn, findElectron, hasDisplay } from "./electron.mjs";
 import { isOnPath, main, run } from "./processes.mjs";
 import { installSystemPackages, missingForVirtualDisplay, missingForWindow } from "./system-packages.mjs";
+import { findServerPrograms } from "./server-programs.mjs";
 
 async function step(script) {
   console.log(`\n== npm run ${script}`);
@@ -26,6 +27,7 @@ await main(async () => {
   // tshark is the independent reader of our capture files.
   const forCaptures = process.platform === "linux" && !isOnPath("tshark") ? ["tshark"] : [];
   const installed = await installSystemPackages([...forWindow, ...forCaptures]);
+  await findServerPrograms();
 
   for (const script of ["format:check", "lint", "types", "test:unit"]) await step(script);
   if (!installed && forWindow.length > 0) throw new Error(`The end-to-end tests need ${forWindow.join(", ")}.`);

@@ -18,6 +18,7 @@ test("the exports are the promised ones", () => {
     SowRecoveryPointAdapter ConflatingRecoveryPointAdapter fixedRecoveryPoint dynamicRecoveryPoint
     EPOCH NOW RECENT timestampBookmark anchorTopic
     FixBuilder NvfixBuilder CompositeBuilder parseFix parseNvfix parseComposite
+    SshRoute SocksRoute kerberosAuthenticator
     PcapngTraceFilter TextTraceFilter`;
   expect(Object.keys(library).sort()).toEqual(promised.trim().split(/\s+/).sort());
 });

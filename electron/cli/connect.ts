@@ -4,6 +4,7 @@ import type { ClientOptions } from "../amps/client/client-options.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
+import { Endpoint } from "../engine/server/connection/endpoint.ts";
 import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
 import type { CopyPlace } from "../engine/server/copies/safety-copy.ts";
 import { dataHome } from "../engine/base/files/home.ts";
@@ -32,6 +33,8 @@ export interface Session {
   /** Connects when it first writes, so a command that only writes needs no `connect`. */
   readonly writer: Writer;
   readonly hasAdmin: boolean;
+  /** Its addresses, in failover order. */
+  endpoints(): Endpoint[];
   /** Where `-save` puts its copies. */
   readonly copyPlace: CopyPlace;
   /** The address that it is connected to, or else the first that it will try. */
@@ -69,6 +72,7 @@ export async function withSession<Result>(
     const session: Session = {
       writer: new Writer(gate, host),
       hasAdmin: profile.addresses.some(({ adminUrl }) => adminUrl !== ""),
+      endpoints: () => Endpoint.allOf(profile, secrets),
       copyPlace: { home, profile },
       get server() {
         return latest?.server ?? host.server;

@@ -4,9 +4,11 @@ import type { Command } from "commander";
 import type { Profile, Secrets } from "../../shared/contract/profile.ts";
 import { type AmpsUri, formatUri, parseServer, parseUri } from "../../shared/amps/uri.ts";
 import { cleanProfile } from "../engine/server/profiles/clean-profile.ts";
+import { askForSecrets, type SecretUse } from "./ask-secrets.ts";
 import { usageError } from "./flags.ts";
+import { addReachFlags, type ReachFlags, reachSecrets, withReachFlags } from "./reach-flags.ts";
 
-export interface ConnectionFlags {
+export interface ConnectionFlags extends ReachFlags {
   readonly server?: string;
   readonly profile?: string;
   readonly type?: string;
@@ -19,6 +21,7 @@ export interface ConnectionFlags {
   readonly uriopts?: string;
   readonly authenticator?: string;
   readonly ca?: string;
+  readonly caFolder?: string;
   readonly cert?: string;
   readonly key?: string;
   readonly pfx?: string;
@@ -28,7 +31,7 @@ export interface ConnectionFlags {
 const LEGACY_PROTOCOL = /^(fix|nvfix|xml|soap)$/i;
 
 export function addConnectionFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup("Connection:")
     .option("--server <address>", "[user:password@]host:port, or a URI; AMMETER_PASSWORD may hold the password")
     .option("--profile <name>", "a profile saved in the window, in place of -server")
@@ -39,27 +42,32 @@ export function addConnectionFlags(command: Command): Command {
     .option("--secure [true|false]", "use TLS")
     .option("--urischeme <scheme>", "tcp, tcps or unix; overrides -secure")
     .option("--uriopts <parameters>", "URI parameters, such as tcp_nodelay=true")
-    .option("--ca <file>", "trust this certificate authority")
+    .option("--ca <file>", "trust this certificate authority, in place of the system's")
+    .option("--ca-folder <folder>", "trust every certificate authority in this folder")
     .option("--cert <file>", "a client certificate")
     .option("--key <file>", "its key; AMMETER_PASSPHRASE opens an encrypted one")
     .option("--pfx <file>", "a client certificate and key as PKCS#12")
     .option("--insecure", "do not verify the server's certificate")
     .option("--proto <protocol>", "only amps is supported")
-    .option("--authenticator <class>", "not supported: see AMMETER_PASSWORD and -profile")
-    .optionsGroup("Options:");
+    .option("--authenticator <class>", "not supported: see AMMETER_PASSWORD and -profile");
+  return addReachFlags(command).optionsGroup("Options:");
 }
 
-/** The profile that the flags name or describe. Nothing is connected, and nothing is saved. */
+/**
+ * The profile that the flags name or describe. Nothing is connected, and nothing is saved.
+ * On a terminal it asks for the passwords that a saved profile needs for `use`, and that the environment lacks.
+ */
 export async function resolveProfile(
   flags: ConnectionFlags,
   home: string,
+  use: SecretUse = "logon",
 ): Promise<{ profile: Profile; secrets: Secrets }> {
   refuseUnsupported(flags);
   const base = flags.profile === undefined ? serverProfile(flags) : await savedProfile(flags, home);
   const { tls } = base;
   const { AMMETER_PASSWORD, AMMETER_PASSPHRASE, AMMETER_ADMIN_PASSWORD } = process.env;
   const { profile, secrets } = cleanProfile({
-    ...base,
+    ...withReachFlags(base, flags),
     addresses: base.addresses.map(({ uri, adminUrl }) => ({
       uri: formatUri(withUriFlags(parseServer(uri), flags), { withPassword: true }),
       adminUrl: flags.admin ?? adminUrl,
@@ -69,12 +77,13 @@ export async function resolveProfile(
     tls: {
       verify: tls.verify && !flags.insecure,
       caFile: flags.ca ?? tls.caFile,
+      caFolder: flags.caFolder ?? tls.caFolder,
       certFile: flags.cert ?? tls.certFile,
       keyFile: flags.key ?? tls.keyFile,
       pfxFile: flags.pfx ?? tls.pfxFile,
     },
   });
-  const namesCertificates = flags.ca ?? flags.cert ?? flags.pfx;
+  const namesCertificates = flags.ca ?? flags.caFolder ?? flags.cert ?? flags.pfx;
   const usesTls = profile.addresses.some(
     ({ uri, adminUrl }) => uri.startsWith("tcps:") || adminUrl.startsWith("https:"),
   );
@@ -84,14 +93,15 @@ export async function resolveProfile(
     passphrase: AMMETER_PASSPHRASE || undefined,
     adminPassword: AMMETER_ADMIN_PASSWORD || undefined,
   };
-  return { profile, secrets: { ...fromEnvironment, ...secrets } };
+  const known = { ...fromEnvironment, ...reachSecrets(), ...secrets };
+  return { profile, secrets: await askForSecrets(profile, known, flags.profile === undefined ? "route" : use) };
 }
 
 function refuseUnsupported({ authenticator, proto = "amps" }: ConnectionFlags): void {
   if (authenticator !== undefined) {
     throw usageError(
       "-authenticator names a Java class, which Ammeter cannot load. Put the password or token in AMMETER_PASSWORD, " +
-        "or use -profile with a profile that has a credential program.",
+        "use -kerberos, or use -profile with a profile that has a credential program.",
     );
   }
   // `json` is the older name of the amps protocol.

@@ -65,8 +65,8 @@ export function parseUri(text: string): AmpsUri {
   const messageType = messageTypeOf(path);
   const uri: AmpsUri = {
     scheme,
-    ...(user && { user: decode(user) }),
-    ...(credentials && colon >= 0 && { password: decode(credentials.slice(colon + 1)) }),
+    ...(user && { user: percentDecoded(user) }),
+    ...(credentials && colon >= 0 && { password: percentDecoded(credentials.slice(colon + 1)) }),
     host: host.replace(/^\[|\]$/g, ""),
     port: Number(port) || 0,
     ...(messageType && { messageType }),
@@ -166,16 +166,16 @@ function messageTypeOf(path: string): string | undefined {
     );
   }
   // `json` is the older name of the amps protocol, and implies its message type.
-  if (protocol === "json" && extra.length === 0) return type ? decode(type) : "json";
+  if (protocol === "json" && extra.length === 0) return type ? percentDecoded(type) : "json";
   if (protocol.toLowerCase() !== "amps" || extra.length > 0) {
     throw badUri(`The path must be /amps or /amps/<message type>, as in ${EXAMPLE}.`);
   }
-  return type && decode(type);
+  return type && percentDecoded(type);
 }
 
 function parseParameter(pair: string): [string, string] {
   const equals = pair.indexOf("=");
-  return equals < 0 ? [decode(pair), "true"] : [decode(pair.slice(0, equals)), decode(pair.slice(equals + 1))];
+  return equals < 0 ? [percentDecoded(pair), "true"] : [percentDecoded(pair.slice(0, equals)), percentDecoded(pair.slice(equals + 1))];
 }
 
 function parseFlag(name: string, value: string | undefined): boolean | undefined {
@@ -207,7 +207,7 @@ function hostAndPort({ host, port }: AmpsUri): string {
 }
 
 /** A pasted `100%` is not percent-encoding, and stays as it is. */
-function decode(text: string): string {
+export function percentDecoded(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

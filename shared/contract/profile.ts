@@ -27,10 +27,20 @@ export const profileSchema = z.object({
   adminUser: text,
   readOnly: z.boolean().default(false),
   tls: z
-    .object({ verify: z.boolean().default(true), caFile: text, certFile: text, keyFile: text, pfxFile: text })
+    .object({ verify: z.boolean().default(true), caFile: text, caFolder: z.string().optional(), certFile: text, keyFile: text, pfxFile: text })
     .prefault({}),
   /** Supplies the credential and answers challenges. It runs only once `approved`. */
-  credentialProgram: z.object({ command: z.string(), args: z.array(z.string()), approved: z.boolean() }).optional(),
+  credentialProgram: z.object({ command: z.string(), args: z.array(z.string()), approved: z.boolean(), staysAlive: z.boolean().optional() }).optional(),
+  /** A jump host, as `[user@]host[:port]`. */
+  ssh: z.string().optional(),
+  /** In place of the user's own SSH configuration. It can name commands, so it is used only once `approved`. */
+  sshConfig: z.object({ file: z.string(), approved: z.boolean() }).optional(),
+  /** `socks5://[user@]host:port`. */
+  proxy: z.string().optional(),
+  /** The service principal for the logon, such as `AMPS/host`. It also turns on Negotiate for the admin interface. */
+  kerberos: z.string().optional(),
+  /** The admin interface's, where it is not `HTTP/<its host>` or the logon has no Kerberos. */
+  adminKerberos: z.string().optional(),
   /** Topics that the operator vouches are not queues. Unlike an agreement, this counts under read-only. */
   nonQueueTopics: topicList,
   queueTopics: topicList,
@@ -52,6 +62,9 @@ export const profileSchema = z.object({
 export type Profile = z.output<typeof profileSchema>;
 export type ProfileInput = z.input<typeof profileSchema>;
 
+/** What a profile says of jump hosts, proxies and Kerberos. */
+export type ReachSettings = Pick<Profile, "ssh" | "sshConfig" | "proxy" | "kerberos" | "adminKerberos">;
+
 export function recentTypeOf({ recentTypes }: Profile, topic: string): string | undefined {
   return recentTypes?.find((each) => each.topic === topic)?.messageType;
 }
@@ -61,6 +74,7 @@ export const secretsSchema = z.object({
   /** Opens the client key or the PKCS#12 file. */
   passphrase: z.string().optional(),
   adminPassword: z.string().optional(),
+  proxyPassword: z.string().optional(),
 });
 
 export type Secrets = z.output<typeof secretsSchema>;

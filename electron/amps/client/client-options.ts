@@ -2,7 +2,7 @@ import type { Options } from "../../../shared/amps/options.ts";
 import type { MessageHandler } from "./command.ts";
 import type { DelayStrategy, ServerChooser } from "./failover.ts";
 import type { LinkOptions } from "../transport/link.ts";
-import type { Authenticator } from "./logon.ts";
+import type { Authenticator, AuthenticatorFactory } from "./logon.ts";
 import type { BookmarkStore } from "./bookmark-store.ts";
 import type { PublishStore } from "./publish-store.ts";
 import type { HeaderScanner, Message } from "../wire/index.ts";
@@ -49,7 +49,7 @@ export interface ClientWarning {
 export interface ClientOptions extends LinkOptions {
   /** Must be unique: a server drops the older of two connections with one name. Random unless given. */
   readonly name?: string;
-  readonly authenticator?: Authenticator;
+  readonly authenticator?: Authenticator | AuthenticatorFactory;
   /** Such as `ack_conflation=100ms`. */
   readonly logonOptions?: Options;
   /** Shown in the server's log and admin pages. Base64 characters only. */

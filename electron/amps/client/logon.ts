@@ -18,17 +18,46 @@ export interface Authenticator {
   completed?(user: string | undefined, token: string | undefined, reason: string | undefined): void;
 }
 
+/** One logon, as its authenticator sees it. */
+export interface LogonTarget {
+  /** As in the URI, whatever the route. */
+  readonly host: string;
+  /** Aborts when the logon is over, however it ends. */
+  readonly ended: AbortSignal;
+}
+
+/** Makes an authenticator for each logon, for one that keeps something between that logon's challenges. */
+export type AuthenticatorFactory = (logon: LogonTarget) => Authenticator;
+
 export interface LogonRequest {
   readonly clientName: string;
-  readonly authenticator?: Authenticator;
+  readonly authenticator?: Authenticator | AuthenticatorFactory;
   readonly options?: Options;
   readonly correlationId?: string;
 }
 
 /** Logs on, answering challenges, and returns the server's ack. */
 export async function logOn(link: Link, request: LogonRequest, deadline: Deadline): Promise<Message> {
+  const over = new AbortController();
+  try {
+    const authenticator = authenticatorFor(request.authenticator, { host: link.uri.host, ended: over.signal });
+    return await exchange(link, request, authenticator, deadline);
+  } finally {
+    over.abort();
+  }
+}
+
+export function authenticatorFor(given: LogonRequest["authenticator"], logon: LogonTarget): Authenticator | undefined {
+  return given && !("authenticate" in given) ? given(logon) : given;
+}
+
+async function exchange(
+  link: Link,
+  request: LogonRequest,
+  authenticator: Authenticator | undefined,
+  deadline: Deadline,
+): Promise<Message> {
   const { uri } = link;
-  const { authenticator } = request;
   let userId = uri.user;
   let password = authenticator ? await authenticator.authenticate(userId, uri.password) : uri.password;
   for (let challenges = 0; ; challenges++) {

@@ -1,5 +1,6 @@
 import { lookup } from "node:dns/promises";
 import { connect, isIP, type Socket } from "node:net";
+import type { Duplex } from "node:stream";
 import { type Deadline, within } from "./deferred.ts";
 import type { TlsOptions } from "./tls.ts";
 
@@ -11,9 +12,15 @@ export type Destination = { readonly host: string; readonly port: number } | { r
 
 /** Another way to a destination than straight from this machine, such as through a tunnel or a proxy. */
 export interface Route {
-  /** Resolves with a connected socket that carries the destination's bytes. The host's name is not resolved first. */
-  open(destination: Destination, signal: AbortSignal): Promise<Socket>;
+  /** For messages, where it follows "through". */
+  readonly name?: string;
+  /** Resolves with a socket or other stream that carries the destination's bytes. The host's name is not resolved first. */
+  open(destination: Destination, signal: AbortSignal): Promise<Duplex>;
 }
+
+/** A socket, or a route's stream, which has no addresses and no TCP options. */
+export type Dialed = Duplex &
+  Partial<Pick<Socket, "localAddress" | "localPort" | "remoteAddress" | "remotePort" | "setNoDelay" | "setKeepAlive">>;
 
 export interface DialOptions extends Deadline {
   readonly route?: Route;
@@ -34,10 +41,10 @@ export interface DialOptions extends Deadline {
  * Opens every outgoing socket: links to AMPS, requests to the admin interface, and a tap's way to its server.
  * It rejects with Node's own errors, which each caller words for its user. `name` is the destination's, for a time-out.
  */
-export async function dial(destination: Destination, name: string, options: DialOptions = {}): Promise<Socket> {
+export async function dial(destination: Destination, name: string, options: DialOptions = {}): Promise<Dialed> {
   const givenUp = new AbortController();
   try {
-    const what = `${options.tls ? "a TLS" : "a"} connection to ${name}`;
+    const what = `${options.tls ? "a TLS" : "a"} connection to ${name}${options.route?.name ? ` through ${options.route.name}` : ""}`;
     return await within(establish(destination, options, givenUp.signal), options, what);
   } catch (error) {
     givenUp.abort();
@@ -45,7 +52,7 @@ export async function dial(destination: Destination, name: string, options: Dial
   }
 }
 
-async function establish(destination: Destination, options: DialOptions, signal: AbortSignal): Promise<Socket> {
+async function establish(destination: Destination, options: DialOptions, signal: AbortSignal): Promise<Dialed> {
   const { route, tls, onBytes, onReached, allowHalfOpen = false } = options;
   const secure = tls && (await tlsConnector(destination, tls));
   if (!route) {

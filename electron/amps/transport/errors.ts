@@ -4,6 +4,10 @@ export type ConnectionErrorCode =
   /** No connection could be made. */
   | "connection-refused"
   | "tls"
+  /** A jump host or a proxy refused us, and will do so again. */
+  | "ssh"
+  | "proxy"
+  | "proxy-password-needed"
   /** The link was lost. A command that was on its way may or may not have taken effect. */
   | "disconnected"
   /** There was no link, so the command never left this process. */
@@ -22,6 +26,9 @@ export class ConnectionError extends AmmeterError {
     this.name = "ConnectionError";
   }
 }
+
+/** The jump host or the proxy itself failed, rather than the server behind it. */
+export class RouteError extends ConnectionError {}
 
 /** The link was given up because nothing came over it, so it had been dead for a while by then. */
 export class SilenceError extends ConnectionError {

@@ -1,7 +1,6 @@
-import type { Socket } from "node:net";
 import { addressOf, type AmpsUri } from "../../../shared/amps/uri.ts";
 import { type Deadline, type Deferred, deferred } from "./deferred.ts";
-import type { Route } from "./dialer.ts";
+import type { Dialed, Route } from "./dialer.ts";
 import { ConnectionError, toError } from "./errors.ts";
 import { openSocket, type OpenSocket } from "./socket.ts";
 import type { TlsOptions } from "./tls.ts";
@@ -38,7 +37,7 @@ export class Link {
   heard = false;
   isPaused = false;
 
-  private socket!: Socket;
+  private socket!: Dialed;
   private filter: SocketFilter | undefined;
   private readonly reader: FrameReader;
   private readonly ended = deferred<never>();
@@ -129,8 +128,12 @@ export class Link {
 
   private adopt({ socket, explain }: OpenSocket): void {
     this.socket = socket;
-    const client = { address: socket.localAddress ?? this.address, port: socket.localPort ?? 0 };
-    const server = { address: socket.remoteAddress ?? this.address, port: socket.remotePort ?? 0 };
+    const isRouted = this.options.route !== undefined && this.uri.scheme !== "unix";
+    const client = { address: socket.localAddress ?? (isRouted ? "127.0.0.1" : this.address), port: socket.localPort ?? 0 };
+    // The far end of a routed socket is the proxy, and a trace should name the server.
+    const server = isRouted
+      ? { address: this.uri.host, port: this.uri.port }
+      : { address: socket.remoteAddress ?? this.address, port: socket.remotePort ?? 0 };
     this.guard(() => (this.filter = this.options.transportFilter?.open({ client, server })));
     socket.on("drain", () => this.makeRoom());
     socket.on("error", (error) => this.destroy(explain(error) ?? this.lostError(error), "server-to-client"));

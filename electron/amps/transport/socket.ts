@@ -1,7 +1,6 @@
-import type { Socket } from "node:net";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { addressOf, type AmpsUri, transportOptions } from "../../../shared/amps/uri.ts";
-import { dial, type DialOptions } from "./dialer.ts";
+import { dial, type Dialed, type DialOptions } from "./dialer.ts";
 import { ConnectionError, toError } from "./errors.ts";
 
 const KEEP_ALIVE_DELAY_MS = 30_000;
@@ -21,7 +20,7 @@ const CONNECT_FAILURES: Readonly<Record<string, string>> = {
 
 /** A connected socket, and how to put its later errors into words. */
 export interface OpenSocket {
-  readonly socket: Socket;
+  readonly socket: Dialed;
   explain(error: Error): ConnectionError | undefined;
 }
 
@@ -44,7 +43,7 @@ export async function openSocket(uri: AmpsUri, options: DialOptions): Promise<Op
       preferFamily,
       onReached,
     });
-    if (!socketPath) socket.setNoDelay(noDelay).setKeepAlive(keepAlive, KEEP_ALIVE_DELAY_MS);
+    if (!socketPath) socket.setNoDelay?.(noDelay).setKeepAlive(keepAlive, KEEP_ALIVE_DELAY_MS);
     return { socket, explain };
   } catch (error) {
     if (error instanceof AmmeterError || options.signal?.aborted) throw error;
@@ -57,7 +56,10 @@ function explainConnectFailure(error: NodeJS.ErrnoException, address: string, in
     const message = `${address} closed the connection during the TLS handshake. If the port is plain, use tcp:// for it.`;
     return new ConnectionError("tls", message, { cause: error });
   }
-  const why = CONNECT_FAILURES[error.code ?? ""] ?? error.message;
-  const message = `Cannot connect to ${address}: ${why}${error.code ? ` (${error.code})` : ""}.`;
+  const message = `Cannot connect to ${address}: ${whyUnreachable(error)}.`;
   return new ConnectionError("connection-refused", message, { cause: error });
+}
+
+export function whyUnreachable({ code, message }: NodeJS.ErrnoException): string {
+  return `${CONNECT_FAILURES[code ?? ""] ?? message}${code ? ` (${code})` : ""}`;
 }

@@ -1,12 +1,18 @@
-import { type ConnectionOptions, createSecureContext } from "node:tls";
+import { createHash } from "node:crypto";
+import { type ConnectionOptions, createSecureContext, type SecureContext, type SecureContextOptions } from "node:tls";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { ConnectionError } from "./errors.ts";
+import { systemCas } from "./system-cas.ts";
+
+const KEPT_CONTEXTS = 16;
+/** Loading the system's authorities takes too long to do for every request to the admin interface. */
+const systemContexts = new WeakMap<string[], Map<string, SecureContext>>();
 
 /** Certificates and keys are given as their contents, not as paths. */
 export interface TlsOptions {
   /** Whether the server's certificate and name are checked. On unless set to false. */
   readonly verify?: boolean;
-  /** PEM certificates to trust in place of the usual authorities. */
+  /** PEM certificates to trust in place of the system's authorities and Node's. */
   readonly ca?: string | Buffer | (string | Buffer)[];
   /** A PEM client certificate. It may hold the key too. */
   readonly cert?: string | Buffer;
@@ -27,13 +33,26 @@ export function tlsConnectOptions({ verify, ca, cert, key, pfx, passphrase, ciph
     throw new ConnectionError("tls", "The CA holds no PEM certificate (-----BEGIN CERTIFICATE-----).");
   }
   try {
-    const secureContext = createSecureContext({ ca, cert, key: key ?? cert, pfx, passphrase, ciphers });
+    const own = { cert, key: key ?? cert, pfx, passphrase, ciphers };
+    const trustsSystem = ca === undefined && verify !== false;
+    const secureContext = trustsSystem ? systemContext(own) : createSecureContext({ ...own, ca });
     return { secureContext, rejectUnauthorized: verify !== false };
   } catch (error) {
     throw new ConnectionError("tls", explainCredentials(messageOf(error), { key: key ?? cert, passphrase }), {
       cause: error,
     });
   }
+}
+
+function systemContext(own: SecureContextOptions): SecureContext {
+  const ca = systemCas();
+  const contexts = systemContexts.get(ca) ?? new Map<string, SecureContext>();
+  systemContexts.set(ca, contexts);
+  const id = createHash("sha256").update(JSON.stringify(own)).digest("hex");
+  const context = contexts.get(id) ?? createSecureContext({ ...own, ca });
+  if (contexts.size === KEPT_CONTEXTS) contexts.clear();
+  contexts.set(id, context);
+  return context;
 }
 
 export function explainCredentials(detail: string, { key, passphrase }: TlsOptions): string {

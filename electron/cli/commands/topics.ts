@@ -5,17 +5,14 @@ import { plural } from "../../../shared/base/format.ts";
 import type { TopicEntry, TopicList } from "../../../shared/amps/statistics.ts";
 import type { Admin } from "../../engine/server/admin/admin.ts";
 import { listTopics } from "../../engine/server/admin/topics.ts";
-import { Endpoint } from "../../engine/server/connection/endpoint.ts";
 import { Exporter } from "../../engine/formats/output/exporter.ts";
-import { dataHome } from "../../engine/base/files/home.ts";
 import { hearOneRound } from "../../engine/features/topics/sow-stats.ts";
 import { addConnectionFlags, withConnection } from "../connect.ts";
-import { resolveProfile, type ConnectionFlags } from "../connection-flags.ts";
+import { adminsFor } from "../admin-targets.ts";
+import type { ConnectionFlags } from "../connection-flags.ts";
 import { positiveNumber, usageError } from "../flags.ts";
 import { output, report, withProgress } from "../terminal.ts";
 
-/** A profile needs an address, although with `-admin` alone nothing connects to it. */
-const UNUSED_SERVER = "unused.invalid:9007";
 
 interface Flags extends ConnectionFlags {
   readonly json?: boolean;
@@ -45,11 +42,7 @@ export function define(command: Command): void {
 async function findTopics(flags: Flags): Promise<TopicList> {
   const hasServer = (flags.server ?? flags.profile) !== undefined;
   if (!hasServer && flags.admin === undefined) throw usageError("Give -admin URL, -server host:port or -profile NAME.");
-  const { profile, secrets } = await resolveProfile(
-    hasServer ? flags : { ...flags, server: UNUSED_SERVER },
-    dataHome(),
-  );
-  const admins = Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []);
+  const admins = await adminsFor(flags);
   if (admins.length > 0) return firstAnswer(admins);
 
   const topics = await withConnection(flags, ({ connection }) =>

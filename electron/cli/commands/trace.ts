@@ -13,16 +13,18 @@ import { compileStopFilter } from "../../engine/features/trace/message-filter.ts
 import { readCaptureJob } from "../../engine/features/trace/read-job.ts";
 import { CaptureFile } from "../../engine/features/trace/read/capture-source.ts";
 import { describeEvent, TraceText, type TraceItem } from "../../engine/features/trace/read/trace-item.ts";
+import { routeOf } from "../../engine/server/connection/routes.ts";
 import { Recorder } from "../../engine/server/recording/recorder.ts";
 import { Tap, tapTarget } from "../../engine/server/recording/tap.ts";
 import { resolveProfile } from "../connection-flags.ts";
 import { positiveNumber, usageError, wholeNumber } from "../flags.ts";
+import { addRouteFlags, type RouteFlags } from "../reach-flags.ts";
 import { runPrintingJob } from "../run-job.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const MB = 1024 * 1024;
 
-interface TapFlags {
+interface TapFlags extends RouteFlags {
   readonly server?: string;
   readonly profile?: string;
   readonly port: number;
@@ -43,7 +45,7 @@ export function define(command: Command): void {
     .argument("<file>", "the capture, plain or gzip; - is standard input")
     .option("--json", "JSON Lines: one line for each message or SOW record")
     .action(show);
-  command
+  const tapCommand = command
     .command("tap")
     .description("Trace another application: listen on a loopback port and forward to the server")
     .option("--server <address>", "host:port or a URI, where traffic is forwarded to")
@@ -58,6 +60,7 @@ export function define(command: Command): void {
     .option("--stop-filter <filter>", "stop recording at the first message that matches")
     .option("--read-only", "refuse to start, since a tap passes on writes")
     .action(tap);
+  addRouteFlags(tapCommand);
 }
 
 async function show(path: string, { json }: { json?: boolean }): Promise<void> {
@@ -87,17 +90,18 @@ function writeJson(item: TraceItem): void {
 }
 
 async function tap(flags: TapFlags): Promise<void> {
-  const { server, profile: name, readOnly, port, trace: path, stopFilter, ...limits } = flags;
+  const { server, profile: name, readOnly, port, trace: path, stopFilter, ssh, sshConfig, proxy, ...limits } = flags;
   if (path === undefined && (stopFilter !== undefined || Object.keys(limits).length > 0)) {
     throw usageError("Rotating and stopping apply to a file: add -trace FILE.");
   }
   const stopAt = stopFilter === undefined ? undefined : parseStopFilter(stopFilter);
-  const { profile } = await resolveProfile({ server, profile: name, readOnly }, dataHome());
+  const given = { server, profile: name, readOnly, ssh, sshConfig, proxy };
+  const { profile, secrets } = await resolveProfile(given, dataHome(), "route");
   const target = { server: tapTarget(parseUri(profile.addresses[0].uri)), readOnly: profile.readOnly };
   const recorder = new Recorder(0);
   recorder.maskWarnings.add(report);
   const interrupted = stopped();
-  const running = await Tap.start({ ...target, port, recorder, onError: report });
+  const running = await Tap.start({ ...target, route: routeOf(profile, secrets), port, recorder, onError: report });
   try {
     const finish = path === undefined ? printTraffic(recorder) : await captureTraffic(recorder, path, flags, stopAt);
     output.line(`tcp://${running.address}`);

@@ -1,6 +1,10 @@
-import { messageOf } from "../../../shared/base/errors.ts";
+import { messageOf, toFailure } from "../../../shared/base/errors.ts";
 import type { Client } from "../../amps/client/client.ts";
 import { CommandError } from "../../amps/transport/errors.ts";
+import type { Connection } from "../../engine/server/connection/connection.ts";
+import { testAdmin } from "../../engine/server/connection/test-connection.ts";
+import { testReach } from "../../engine/server/connection/test-reach.ts";
+import type { Report } from "../../engine/server/link/test-logon.ts";
 import { linksOf } from "../../engine/server/link/links.ts";
 import type { Session } from "../connect.ts";
 import { CHECKS, type Finding, HEARTBEAT_SECONDS, type Patient } from "./checks.ts";
@@ -20,20 +24,31 @@ export async function examine(
     findings.push(finding);
     onFinding(name, finding);
   };
+  const report: Report = ({ step, ok, detail }) => note(step.toLowerCase(), { verdict: ok ? "held" : "failed", detail });
+  const { signal } = new AbortController();
+  const reached: boolean[] = [];
+  for (const endpoint of session.endpoints()) reached.push(await testReach(endpoint, report, signal));
+  if (!reached.includes(true)) return findings;
+
   const wire = new WireLog(session.trace);
   const options = {
     transportFilter: wire,
     heartbeatSeconds: HEARTBEAT_SECONDS,
     heartbeatTimeoutSeconds: HEARTBEAT_TIMEOUT_SECONDS,
   };
-  let client: Client;
+  let connection: Connection;
   try {
-    client = linksOf((await session.connect(options)).connection).main;
+    ({ connection } = await session.connect(options));
   } catch (error) {
-    note("logon", { verdict: "failed", detail: messageOf(error) });
+    const { code, message } = toFailure(error);
+    note(code === "credential-program" ? "credential program" : "logon", { verdict: "failed", detail: message });
     return findings;
   }
+  const client = linksOf(connection).main;
+  const { credentialProgram, kerberos, adminKerberos } = connection.profile;
+  if (credentialProgram) note("credential program", { verdict: "held", detail: "its credential was accepted" });
   note("logon", describeLogon(client, wire));
+  if (connection.endpoint.route || kerberos || adminKerberos) await testAdmin(connection.endpoint, report, signal);
 
   const patient: Patient = { client, wire, topic, queue };
   for (const [name, check] of Object.entries(CHECKS)) {

@@ -15,7 +15,7 @@ async function copyCommand(program: Program, view: ViewContext): Promise<void> {
   const shell = navigator.userAgent.includes("Windows") ? "powershell" : "posix";
   const { text, leftOut } = viewCommand(
     program,
-    { ...view, uri, readOnly, tls: profile.tls, byBookmark: await needsBookmark(view) },
+    { ...view, uri, readOnly, tls: profile.tls, reach: profile, byBookmark: await needsBookmark(view) },
     shell,
   );
   await copyText(text, `the ${program} command, without a password`);

@@ -1,6 +1,6 @@
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { parseOptions } from "../../../shared/amps/options.ts";
-import type { Profile } from "../../../shared/contract/profile.ts";
+import type { Profile, ReachSettings } from "../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseUri } from "../../../shared/amps/uri.ts";
 
 export type Program = "ammeter" | "spark";
@@ -10,6 +10,7 @@ export interface CommandSubject {
   readonly uri: string;
   readonly readOnly: boolean;
   readonly tls: Profile["tls"];
+  readonly reach?: ReachSettings;
   readonly topic: string;
   readonly messageType: string;
   readonly filter: string;
@@ -65,19 +66,26 @@ export function viewCommand(program: Program, view: CommandSubject, shell: Shell
     if (!value) return [];
     return value === true ? `-${name}` : `-${name} ${quoteForShell(value, shell)}`;
   });
-  const leftOut = program === "spark" ? [...options.keys()].filter((name) => name !== "top_n") : [];
+  const reach = Object.entries(reachFlags(view.reach ?? {})).flatMap(([name, value]) => (value ? name : []));
+  const leftOut = program === "spark" ? [...options.keys(), ...reach].filter((name) => name !== "top_n") : [];
   return { text: [program, verb, ...words].join(" "), leftOut };
 }
 
-function ammeterConnection({ uri, readOnly, tls }: CommandSubject): Flags {
+function ammeterConnection({ uri, readOnly, tls, reach = {} }: CommandSubject): Flags {
   const parsed = { ...parseUri(uri), messageType: undefined };
   const isPlain = parsed.scheme === "tcp" && Object.keys(parsed.parameters).length === 0;
-  const secure = { ca: tls.caFile, cert: tls.certFile, key: tls.keyFile, pfx: tls.pfxFile, insecure: !tls.verify };
+  const secure = { ca: tls.caFile, "ca-folder": tls.caFolder, cert: tls.certFile, key: tls.keyFile, pfx: tls.pfxFile, insecure: !tls.verify };
   return {
     server: isPlain && !parsed.user ? addressOf(parsed) : formatUri(parsed),
     ...(parsed.scheme === "tcps" && secure),
+    ...reachFlags(reach),
     "read-only": readOnly,
   };
+}
+
+/** A configuration that has not been approved stays out, since the flag would approve it. */
+function reachFlags({ ssh, sshConfig, proxy, kerberos }: ReachSettings): Flags {
+  return { ssh, "ssh-config": sshConfig?.approved && sshConfig.file, proxy, kerberos };
 }
 
 function sparkConnection({ uri }: CommandSubject): Flags {

@@ -2,6 +2,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { within } from "../../../amps/transport/deferred.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { parseLargeJson } from "./large-json.ts";
+import { Negotiate, offersNegotiate } from "./negotiate.ts";
 import { parseAdminUrl, pathOf, type Resource } from "./paths.ts";
 import { Poll } from "./poll.ts";
 import { get, type Reply, type RequestOptions } from "./request.ts";
@@ -12,6 +13,8 @@ export interface AdminOptions extends RequestOptions {
   /** Sent only once the server has asked for Basic authentication. */
   readonly user?: string;
   readonly password?: string;
+  /** The Kerberos service, such as `HTTP/host`, for a server that asks for Negotiate. */
+  readonly principal?: string;
 }
 
 /** A wrong password that is sent often enough locks the account, so one request tries it while the others wait. */
@@ -27,6 +30,7 @@ export class Admin {
   readonly poll: Poll;
   readonly #options: AdminOptions;
   readonly #authorization?: string;
+  readonly #negotiate?: Negotiate;
   #password: PasswordState;
 
   constructor(options: AdminOptions) {
@@ -34,11 +38,17 @@ export class Admin {
     const { user, password } = address.user ? { ...address, password: address.password || options.password } : options;
     this.url = address.base;
     this.poll = new Poll(this);
-    this.#options = options;
+    this.#negotiate = options.principal ? new Negotiate(options.principal) : undefined;
+    this.#options = { ...options, signIn: this.#negotiate?.headers };
     // A password that nobody gave is not tried as an empty one, which would count against the account.
     const hasCredentials = user && password !== undefined;
     this.#authorization = hasCredentials ? `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` : undefined;
     this.#password = { name: address.user === undefined ? "not-asked-for" : "untried" };
+  }
+
+  /** The Kerberos service whose ticket the server has accepted, if any. */
+  get negotiatedWith(): string | undefined {
+    return this.#negotiate?.isAccepted ? this.#negotiate.principal : undefined;
   }
 
   get isPasswordRefused(): boolean {
@@ -79,7 +89,8 @@ export class Admin {
       const password = this.#password;
       switch (password.name) {
         case "not-asked-for": {
-          const reply = await get(this.url, path, this.#options, undefined, signal);
+          const ask = (options = this.#options): Promise<Reply> => get(this.url, path, options, undefined, signal);
+          const reply = await (this.#negotiate?.exchange((signIn) => ask({ ...this.#options, signIn })) ?? ask());
           if (reply.status !== 401 || !this.#authorization || !offersBasic(reply)) return reply;
           if (this.#password === password) this.#password = { name: "untried" };
           break;
@@ -114,12 +125,17 @@ export class Admin {
 
   #refusal(path: string, reply: Reply): AmmeterError {
     const { status } = reply;
-    if (status === 401 && !offersBasic(reply)) {
-      const scheme = /ntlm/i.test(reply.headers["www-authenticate"] ?? "") ? "NTLM" : "Kerberos (Negotiate)";
+    if (status === 401 && this.#negotiate && offersNegotiate(reply) && !this.isPasswordRefused) {
       return new AmmeterError(
         "admin-kerberos",
-        `${this.url} accepts only ${scheme} sign-in (401), which Ammeter does not support. Its Admin/WWWAuthenticate setting can offer Basic.`,
+        `${this.url} refused the Kerberos ticket for ${this.#negotiate.principal} (401). Check that against the server's Kerberos.SPN and keytab, and compare the two clocks.`,
       );
+    }
+    if (status === 401 && !offersBasic(reply)) {
+      const problem = offersNegotiate(reply)
+        ? "Kerberos (Negotiate) sign-in (401). Give its Kerberos service in the profile, or add -kerberos-admin HTTP."
+        : "NTLM sign-in (401), which Ammeter does not support. Its Admin/WWWAuthenticate setting can offer Basic.";
+      return new AmmeterError("admin-kerberos", `${this.url} accepts only ${problem}`);
     }
     if (status === 401) {
       const cause = this.#authorization ? "refused the user name or password" : "needs a user name and password";

@@ -9,7 +9,8 @@ export class Admins {
   /** A changed password or certificate makes a new one. */
   for(options: AdminOptions): Admin {
     const { base, user = options.user } = parseAdminUrl(options.url);
-    const key = JSON.stringify([base, user]);
+    // Behind two jump hosts, one URL can be two servers.
+    const key = JSON.stringify([base, user, options.route?.name]);
     const known = this.#known.get(key);
     if (known && isSame(known.options, options)) return known.admin;
     const admin = new Admin(options);
@@ -26,5 +27,5 @@ export class Admins {
 
 function isSame(a: AdminOptions, b: AdminOptions): boolean {
   const passwordOf = ({ url, password }: AdminOptions): string | undefined => parseAdminUrl(url).password || password;
-  return passwordOf(a) === passwordOf(b) && a.route === b.route && isDeepStrictEqual(a.tls, b.tls);
+  return passwordOf(a) === passwordOf(b) && a.route === b.route && a.principal === b.principal && isDeepStrictEqual(a.tls, b.tls);
 }

@@ -1,8 +1,8 @@
 import { request, type IncomingHttpHeaders } from "node:http";
-import type { Socket } from "node:net";
 import { AmmeterError, toFailure, type ErrorCode } from "../../../../shared/base/errors.ts";
 import { within } from "../../../amps/transport/deferred.ts";
-import { dial, type Route } from "../../../amps/transport/dialer.ts";
+import { dial, type Dialed, type Route } from "../../../amps/transport/dialer.ts";
+import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { TlsOptions } from "../../../amps/transport/tls.ts";
 import { inSlices } from "../../base/slices.ts";
 
@@ -14,6 +14,8 @@ export interface RequestOptions {
   readonly tls?: TlsOptions;
   readonly route?: Route;
   readonly timeoutMs?: number;
+  /** Gives the headers of a Negotiate sign-in, once there is one. */
+  readonly signIn?: () => Promise<Record<string, string>>;
 }
 
 export interface Reply {
@@ -26,7 +28,7 @@ export interface Reply {
 export async function get(
   base: string,
   path: string,
-  { tls = {}, route, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
+  { tls = {}, route, signIn, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
   authorization: string | undefined,
   signal: AbortSignal | undefined,
 ): Promise<Reply> {
@@ -35,9 +37,10 @@ export async function get(
   const destination = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || (isSecure ? 443 : 80)) };
   const ended = new AbortController();
   const exchange = async (): Promise<Reply> => {
+    const credentials = authorization ? { authorization } : await signIn?.();
     const socket = await dial(destination, base, { route, tls: isSecure ? tls : undefined, signal: ended.signal });
     ended.signal.addEventListener("abort", () => socket.destroy());
-    return ask(socket, url, base, authorization);
+    return ask(socket, url, base, credentials);
   };
   try {
     signal?.throwIfAborted();
@@ -50,8 +53,8 @@ export async function get(
   }
 }
 
-function ask(socket: Socket, url: URL, base: string, authorization: string | undefined): Promise<Reply> {
-  const headers = { host: url.host, ...(authorization && { authorization }) };
+function ask(socket: Dialed, url: URL, base: string, credentials: Record<string, string> | undefined): Promise<Reply> {
+  const headers = { host: url.host, ...credentials };
   return new Promise((resolve, reject) => {
     const asking = request({ createConnection: () => socket, path: url.pathname + url.search, headers }, (response) => {
       const chunks: Buffer[] = [];
@@ -91,6 +94,7 @@ function explain(error: unknown, base: string, timeoutMs: number): AmmeterError 
   if (code === "timed-out")
     return worded("admin-timeout", `${base} did not answer within ${timeoutMs / 1000} s (timeout).`);
   if (code === "tls") return worded("admin-tls", message);
+  if (error instanceof ConnectionError) return worded("admin-unreachable", message);
   if (error instanceof AmmeterError) return error;
   if (/CERT|SIGNATURE|ISSUER/.test(code)) {
     return worded("admin-tls", `The certificate of ${base} is not trusted: ${message}. Add its CA to the profile.`);

@@ -11,6 +11,7 @@ import type { Admin } from "../admin/admin.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Endpoint, type Reach } from "./endpoint.ts";
+import { tryRoutesAgain } from "./routes.ts";
 import { Links } from "../link/links.ts";
 import { Reader } from "../reader/reader.ts";
 import type { WriteGate } from "../writer/gate.ts";
@@ -128,6 +129,7 @@ export class Connection {
   /** Starts, or starts again. Resolves at the first logon; without `keepTrying` each address gets one try. */
   async connect(secrets: Secrets = {}, keepTrying: boolean = true): Promise<void> {
     if (this.#isClosed) throw new ConnectionError("closed", "The connection was closed.");
+    tryRoutesAgain(this.profile);
     let client: Client | undefined;
     try {
       client = this.#links.replaceMain(
@@ -176,7 +178,7 @@ export class Connection {
 
   /** Gives up, until `connect` is called again. */
   fail(error: unknown): void {
-    void this.stop({ status: "failed", failure: withRemedy(toFailure(error)) });
+    void this.stop({ status: "failed", failure: withRemedy(toFailure(error), this.profile) });
   }
 
   /** Closes every client. `link` is what the connection shows until `connect` is called again. */
@@ -212,8 +214,8 @@ export class Connection {
 }
 
 /** Marks the failures that a secret could mend, so that the window asks for it. */
-function withRemedy(failure: Failure): Failure {
+function withRemedy(failure: Failure, { kerberos }: Profile): Failure {
   if (failure.code === "tls" && failure.message.includes("passphrase"))
     return { ...failure, code: "passphrase-needed" };
-  return failure.code === "disconnected" ? { ...failure, code: "password-needed" } : failure;
+  return failure.code === "disconnected" && !kerberos ? { ...failure, code: "password-needed" } : failure;
 }

@@ -1,39 +1,26 @@
 import { execFile } from "node:child_process";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
-import type { Profile } from "../../../../shared/contract/profile.ts";
-import type { Authenticator } from "../../../amps/client/logon.ts";
-import { launchOf } from "./program-launch.ts";
-
-const TIMEOUT_MS = 30_000;
-
-type Program = NonNullable<Profile["credentialProgram"]>;
+import type { AuthenticatorFactory } from "../../../amps/client/logon.ts";
+import { CredentialSession } from "./credential-session.ts";
+import { type Program, PROGRAM_TIMEOUT_MS, programError, programRun } from "./program-launch.ts";
 
 /** Logs on with what a program prints. A challenge goes to its standard input, never into its arguments. */
-export function programAuthenticator(program: Program): Authenticator {
-  return {
+export function programAuthenticator(program: Program): AuthenticatorFactory {
+  if (program.staysAlive) return ({ ended }) => new CredentialSession(program, ended).authenticator;
+  return () => ({
     authenticate: (user) => run(program, "authenticate", user, ""),
     retry: (user, challenge) => run(program, "retry", user, challenge),
-  };
+  });
 }
 
-function run(
-  { command, args, approved }: Program,
-  step: string,
-  user: string | undefined,
-  input: string,
-): Promise<string> {
-  const fail = (why: string): AmmeterError =>
-    new AmmeterError("credential-program", `The credential program ${command} ${why}`);
-  if (!approved) return Promise.reject(fail("has not been approved. Review it in the profile before it may run."));
-  const env = { ...process.env, AMMETER_AUTH_STEP: step, AMMETER_AUTH_USER: user ?? "" };
+function run(program: Program, step: string, user: string | undefined, input: string): Promise<string> {
+  const fail = (why: string): Error => programError(program, why);
   return new Promise((resolve, reject) => {
-    const { file, args: words, windowsVerbatimArguments } = launchOf(command, args, user ?? "");
-    const options = { env, timeout: TIMEOUT_MS, windowsHide: true, windowsVerbatimArguments };
-    const child = execFile(file, words, options, (error, stdout, stderr) => {
+    const { file, args, options } = programRun(program, step, user);
+    const child = execFile(file, args, { ...options, timeout: PROGRAM_TIMEOUT_MS }, (error, stdout, stderr) => {
       const credential = stdout.replace(/[\r\n]+$/, "");
       if (!error) return credential ? resolve(credential) : reject(fail("printed no credential."));
       if (typeof error.code === "string") return reject(fail(`could not be run (${error.code}).`));
-      if (error.killed) return reject(fail(`did not finish within ${TIMEOUT_MS / 1000} s.`));
+      if (error.killed) return reject(fail(`did not finish within ${PROGRAM_TIMEOUT_MS / 1000} s.`));
       reject(fail(`ended with ${error.signal ?? `status ${error.code}`}. ${stderr.trim().slice(0, 300)}`.trim()));
     });
     // A program that needs no challenge may exit without reading.

@@ -1,15 +1,15 @@
-import { X509Certificate } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseUri, transportOptions, type AmpsUri } from "../../../../shared/amps/uri.ts";
 import type { ClientOptions } from "../../../amps/client/client-options.ts";
+import { kerberosAuthenticator, principalFor } from "../../../amps/client/kerberos-authenticator.ts";
 import type { TlsOptions } from "../../../amps/transport/tls.ts";
-import type { Route } from "../../../amps/transport/dialer.ts";
+import type { Destination, Route } from "../../../amps/transport/dialer.ts";
 import type { Admin } from "../admin/admin.ts";
 import { Admins } from "../admin/admins.ts";
-import { decodeText, fileError } from "../../base/files/text.ts";
+import { adminPrincipal } from "../admin/negotiate.ts";
 import { programAuthenticator } from "./credential-program.ts";
+import { routeOf } from "./routes.ts";
+import { readTlsFiles } from "./tls-files.ts";
 
 export interface Variant {
   readonly messageType?: string;
@@ -18,7 +18,7 @@ export interface Variant {
 }
 
 export interface Reach {
-  /** For the links and the admin interface alike. Straight from this machine unless given. */
+  /** For the links and the admin interface alike. The profile's own unless given. */
   readonly route?: Route;
   /** Shares each server's Admin with other connections. */
   readonly admins?: Admins;
@@ -31,15 +31,16 @@ export class Endpoint {
   #admin: Admin | undefined;
   #isTypeLeftOut = false;
 
-  static allOf(profile: Profile, secrets: Secrets, { route, admins = new Admins() }: Reach = {}): Endpoint[] {
+  static allOf(profile: Profile, secrets: Secrets, reach: Reach = {}): Endpoint[] {
+    const { route = routeOf(profile, secrets), admins = new Admins() } = reach;
     return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index, route, admins));
   }
 
   private constructor(
-    private readonly profile: Profile,
+    readonly profile: Profile,
     private readonly secrets: Secrets,
     index: number,
-    private readonly route: Route | undefined,
+    readonly route: Route | undefined,
     private readonly admins: Admins,
   ) {
     this.#uri = parseUri(profile.addresses[index].uri);
@@ -51,6 +52,16 @@ export class Endpoint {
     return addressOf(this.#uri);
   }
 
+  get destination(): Destination {
+    const { scheme, host, port } = this.#uri;
+    return scheme === "unix" ? { path: this.address } : { host, port };
+  }
+
+  /** The Kerberos service that a logon here asks a ticket for. */
+  get principal(): string | undefined {
+    return this.profile.kerberos && principalFor(this.profile.kerberos, this.#uri.host);
+  }
+
   get isTls(): boolean {
     return this.#uri.scheme === "tcps";
   }
@@ -60,7 +71,7 @@ export class Endpoint {
   }
 
   get hasPassword(): boolean {
-    return Boolean(this.#resolve({}).password || this.profile.credentialProgram);
+    return Boolean(this.#resolve({}).password || this.profile.credentialProgram || this.profile.kerberos);
   }
 
   /**
@@ -99,12 +110,12 @@ export class Endpoint {
 
   /** Reads the TLS files anew, since certificates are replaced while a console stays open. */
   clientOptions(): Pick<ClientOptions, "tls" | "authenticator" | "route"> {
-    const { credentialProgram, addresses } = this.profile;
+    const { credentialProgram, kerberos, addresses } = this.profile;
     const mayNeedTls = addresses.some(({ uri }) => parseUri(uri).scheme === "tcps");
     return {
       route: this.route,
       tls: mayNeedTls ? this.#tls() : undefined,
-      authenticator: credentialProgram && programAuthenticator(credentialProgram),
+      authenticator: kerberos ? kerberosAuthenticator(kerberos) : credentialProgram && programAuthenticator(credentialProgram),
     };
   }
 
@@ -117,6 +128,7 @@ export class Endpoint {
       password: secrets.adminPassword ?? (profile.adminUser ? undefined : secrets.password),
       tls: /^https:/i.test(this.adminUrl) ? this.#tls() : undefined,
       route: this.route,
+      principal: adminPrincipal(this.adminUrl, profile),
     });
     return this.#admin;
   }
@@ -133,36 +145,6 @@ export class Endpoint {
   }
 
   #tls(): TlsOptions {
-    const { verify, caFile, certFile, keyFile, pfxFile } = this.profile.tls;
-    return {
-      verify,
-      ca: caFile ? readPem(caFile) : undefined,
-      cert: certFile ? readPem(certFile) : undefined,
-      key: keyFile ? readPem(keyFile) : undefined,
-      pfx: pfxFile ? readBytes(pfxFile) : undefined,
-      passphrase: this.secrets.passphrase,
-    };
+    return readTlsFiles(this.profile.tls, this.secrets.passphrase);
   }
-}
-
-function readBytes(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
-}
-
-/** OpenSSL takes only clean PEM, but Windows exports DER, and editors add a BOM, UTF-16 or indentation. */
-function readPem(path: string): string {
-  const bytes = readBytes(path);
-  const DER_SEQUENCE = 0x30;
-  try {
-    if (bytes[0] === DER_SEQUENCE) return new X509Certificate(bytes).toString();
-    const text = decodeText(bytes);
-    if (text.includes("-----BEGIN ")) return text.replace(/[ \t]*\r?\n[ \t]*|\r/g, "\n").trimStart();
-  } catch {
-    // Reported below, with the file's name.
-  }
-  throw new AmmeterError("tls", `${path} is neither a PEM file nor a DER certificate.`);
 }

@@ -1,5 +1,8 @@
 import { win32 } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Profile } from "../../../../shared/contract/profile.ts";
+
+export const PROGRAM_TIMEOUT_MS = 30_000;
 
 /** cmd.exe acts on these even in quotes, or does once the script expands them, so no escaping is safe. */
 const SHELL_SYNTAX = /["%!^&|<>\p{Cc}]/u;
@@ -8,6 +11,26 @@ export interface ProgramLaunch {
   readonly file: string;
   readonly args: readonly string[];
   readonly windowsVerbatimArguments: boolean;
+}
+
+export type Program = NonNullable<Profile["credentialProgram"]>;
+
+interface ProgramRun {
+  readonly file: string;
+  readonly args: readonly string[];
+  readonly options: { env: NodeJS.ProcessEnv; windowsHide: boolean; windowsVerbatimArguments: boolean };
+}
+
+export function programError({ command }: Program, why: string): AmmeterError {
+  return new AmmeterError("credential-program", `The credential program ${command} ${why}`);
+}
+
+/** What to run for this step, if the operator has approved the program. */
+export function programRun(program: Program, step: string, user = ""): ProgramRun {
+  if (!program.approved) throw programError(program, "has not been approved. Review it in the profile before it may run.");
+  const { file, args, windowsVerbatimArguments } = launchOf(program.command, program.args, user);
+  const env = { ...process.env, AMMETER_AUTH_STEP: step, AMMETER_AUTH_USER: user };
+  return { file, args, options: { env, windowsHide: true, windowsVerbatimArguments } };
 }
 
 /** How to start a credential program. Only a Windows batch file gets a shell, since it cannot run without one. */

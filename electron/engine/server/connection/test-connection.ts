@@ -1,8 +1,10 @@
-import { messageOf } from "../../../../shared/base/errors.ts";
+import { messageOf, toFailure } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { listTopics } from "../admin/topics.ts";
 import { Endpoint } from "./endpoint.ts";
+import { testReach } from "./test-reach.ts";
+import { tryRoutesAgain } from "./routes.ts";
 import { testLogon, type Report } from "../link/test-logon.ts";
 
 /** Tries each address step by step, sending nothing but a logon and a request for statistics. */
@@ -12,20 +14,24 @@ export async function testConnection(
   report: Report,
   signal: AbortSignal,
 ): Promise<void> {
+  tryRoutesAgain(profile);
   for (const endpoint of Endpoint.allOf(profile, secrets)) {
+    if (!(await testReach(endpoint, report, signal))) continue;
     await testLogon(endpoint, report, signal);
     await testAdmin(endpoint, report, signal);
   }
 }
 
-async function testAdmin(endpoint: Endpoint, report: Report, signal: AbortSignal): Promise<void> {
+export async function testAdmin(endpoint: Endpoint, report: Report, signal: AbortSignal): Promise<void> {
   const step = "Admin interface";
   try {
     if (!endpoint.admin) return;
     const { topics, queuesKnown } = await listTopics(endpoint.admin, signal);
     const caveat = queuesKnown ? "" : " It does not say which are queues.";
+    const { negotiatedWith } = endpoint.admin;
+    if (negotiatedWith) report({ step: "Negotiate", ok: true, detail: `The ticket for ${negotiatedWith} was accepted.` });
     report({ step, ok: true, detail: `${endpoint.adminUrl} lists ${plural(topics.length, "topic")}.${caveat}` });
   } catch (error) {
-    report({ step, ok: false, detail: messageOf(error) });
+    report({ step: toFailure(error).code.includes("kerberos") ? "Negotiate" : step, ok: false, detail: messageOf(error) });
   }
 }

@@ -7,7 +7,7 @@ const MAX_DELAY_MS = 5000;
 const STEADY_LINK_MS = 2000;
 /** A port may open before its server is ready. But a silent close may also be a wrong password, which can lock an account. */
 const SILENT_LOGON_TRIES = { withUser: 2, withoutUser: 5 };
-const PASSING_FAULTS = ["connection-refused", "timed-out", "disconnected", "truncated"];
+const PASSING_FAULTS = ["connection-refused", "timed-out", "disconnected", "truncated", "kerberos-no-kdc"];
 
 /** Goes round a profile's addresses, and stops once none is left that another try could help. */
 export class ProfileChooser implements ServerChooser {

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import type { ClientOptions, StateEvent } from "../../../amps/client/client-options.ts";
 import { Client } from "../../../amps/client/client.ts";
-import type { Authenticator } from "../../../amps/client/logon.ts";
+import { type Authenticator, type AuthenticatorFactory, authenticatorFor } from "../../../amps/client/logon.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { Connection, ConnectionOptions } from "../connection/connection.ts";
 import type { Endpoint, Variant } from "../connection/endpoint.ts";
@@ -101,7 +101,7 @@ export class Links {
       return endpoint.secretUri({ messageType, pretty });
     });
     const common = this.#commonOptions(purpose);
-    const authenticator = this.#afterMainLogon(common.authenticator);
+    const authenticator: AuthenticatorFactory = (logon) => this.#afterMainLogon(authenticatorFor(common.authenticator, logon));
     const client = new Client({ ...common, authenticator, serverChooser, ...options });
     const close = (): void => void client.close();
     this.#trackLogons(client, () => endpoint);

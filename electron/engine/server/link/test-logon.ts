@@ -20,6 +20,7 @@ export async function testLogon(endpoint: Endpoint, report: Report, signal: Abor
       step = "Logon";
     });
     await client.connect(endpoint.secretUri(), { signal });
+    if (endpoint.profile.credentialProgram) report({ step: "Credential program", ok: true, detail: "Its credential was accepted." });
     const detail = [`Server version ${client.serverVersion ?? "not given"}.`, ...endpoint.warnings].join(" ");
     report({ step, ok: true, detail });
   } catch (error) {

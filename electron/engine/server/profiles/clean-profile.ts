@@ -3,6 +3,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseServer, redactUri } from "../../../../shared/amps/uri.ts";
 import { parseAdminUrl } from "../admin/paths.ts";
+import { cleanReach } from "./clean-reach.ts";
 
 /** Checks a profile as it was typed, and moves credentials out of its addresses, where they would be saved. */
 export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { profile: Profile; secrets: Secrets } {
@@ -24,8 +25,12 @@ export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { prof
     throw new AmmeterError("bad-uri", "A profile needs an address, such as tcp://host:9007/amps/json.");
   }
   const name = /:.*@/s.test(typed.name) ? redactUri(typed.name) : typed.name.trim();
+  const { reach, proxyPassword } = cleanReach(typed);
+  if (proxyPassword) secrets.proxyPassword ??= proxyPassword;
   const profile: Profile = {
     ...typed,
+    ...reach,
+    tls: { ...typed.tls, caFolder: typed.tls.caFolder?.trim() || undefined },
     name: name || addressOf(parseServer(addresses[0].uri)),
     messageType: typed.messageType.trim(),
     credentialProgram: typed.credentialProgram?.command.trim() ? typed.credentialProgram : undefined,
@@ -35,6 +40,9 @@ export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { prof
     fixDictionary: typed.fixDictionary?.trim() || undefined,
     copies: cleanCopies(typed.copies),
   };
+  if (profile.kerberos && profile.credentialProgram) {
+    throw new AmmeterError("bad-input", "A logon takes either Kerberos or a credential program. Take one of them out.");
+  }
   return { profile, secrets };
 }
 

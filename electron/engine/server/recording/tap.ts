@@ -3,7 +3,7 @@ import { createServer, type AddressInfo, type Server, type Socket } from "node:n
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { addressOf, type AmpsUri } from "../../../../shared/amps/uri.ts";
 import { formatEndpoint, type Endpoint, type WireDirection } from "../../../amps/trace/events.ts";
-import { dial, type Route } from "../../../amps/transport/dialer.ts";
+import { dial, type Dialed, type Route } from "../../../amps/transport/dialer.ts";
 import type { Recorder } from "./recorder.ts";
 
 const LOOPBACK = "127.0.0.1";
@@ -44,7 +44,7 @@ export class Tap {
       throw new AmmeterError("cannot-listen", `The tap cannot listen on ${LOOPBACK}:${options.port}: ${cause}.`);
     });
     tap.#listener.on("error", (error) => options.onError?.(messageOf(error)));
-    if (tap.server.replace(/^localhost:/i, `${LOOPBACK}:`) !== tap.address) return tap;
+    if (options.route || tap.server.replace(/^localhost:/i, `${LOOPBACK}:`) !== tap.address) return tap;
     await tap.stop();
     throw new AmmeterError("cannot-listen", "The tap would forward to itself. Give it another port than the server's.");
   }
@@ -79,7 +79,7 @@ export class Tap {
     });
     let ending: { direction: WireDirection; error?: string } | undefined;
     const dialing = new AbortController();
-    let server: Socket | undefined;
+    let server: Dialed | undefined;
 
     const finish = (): void => {
       if (!client.destroyed || server?.destroyed === false || !this.#links.delete(cut)) return;
@@ -95,7 +95,7 @@ export class Tap {
       ending ??= { direction, error: messageOf(error) };
       onError?.(`${direction === "server-to-client" ? this.server : formatEndpoint(from)}: ${messageOf(error)}`);
     };
-    const forward = (source: Socket, sink: Socket, direction: WireDirection): void => {
+    const forward = (source: Dialed, sink: Dialed, direction: WireDirection): void => {
       // The pipe comes first, so a chunk is on its way before it is recorded. It also passes on back-pressure and ends.
       source.pipe(sink);
       source.on("data", (chunk: Buffer) => tracer.data(direction, chunk));
@@ -104,7 +104,7 @@ export class Tap {
       source.on("error", (error) => {
         noteError(error, direction);
         // What the failed side had already sent is still delivered, and what the other sends has nowhere to go.
-        sink.unpipe(source).resume().destroySoon();
+        sink.unpipe(source).resume().end(() => sink.destroy());
       });
     };
     const onEarlyError = (error: Error): void => {
@@ -124,7 +124,7 @@ export class Tap {
     }
     if (dialing.signal.aborted) return cut();
     client.off("error", onEarlyError);
-    server.setNoDelay(true);
+    server.setNoDelay?.(true);
     // A client that said nothing and left has ended already, and would not say so again.
     if (client.readableEnded) ending ??= { direction: "client-to-server" };
     forward(client, server, "client-to-server");
