@@ -77,6 +77,8 @@ export interface SandboxOptions {
   readonly user?: string;
   /** The first logon gets `retry` with `prompt` in `pw`, and the second must send `answer`. */
   readonly challenge?: { readonly prompt: string; readonly answer: string };
+  /** Logons need a Kerberos token, and the admin interface Negotiate, for a service whose key is in this keytab. */
+  readonly kerberos?: { readonly keytab: string };
   readonly topics?: readonly SandboxTopic[];
   readonly queues?: readonly SandboxQueue[];
   readonly derivedTopics?: readonly SandboxDerivedTopic[];

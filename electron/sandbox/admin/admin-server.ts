@@ -6,6 +6,7 @@ import type { Instance } from "../server/instance.ts";
 import { listen, LOOPBACK, tlsOptions, type Listener } from "../server/listener.ts";
 import { runAction } from "./actions.ts";
 import { configXml, escapeXml } from "./config-xml.ts";
+import { NegotiateSessions } from "./negotiate.ts";
 import { queueDetails, resourceId, statistics, type Tree } from "./statistics.ts";
 
 const KEPT_SAMPLES = 450;
@@ -25,6 +26,7 @@ export class AdminServer {
   readonly #intervalMs: number;
   readonly #samples: { readonly timeUs: number; readonly tree: Tree }[] = [];
   #counters = new Map<string, { readonly value: number; readonly rate: number }>();
+  readonly #negotiated = new NegotiateSessions();
   #port = 0;
   #server?: Server;
 
@@ -70,12 +72,13 @@ export class AdminServer {
   }
 
   serve(request: IncomingMessage, response: ServerResponse): void {
-    const { record, admin: { user = "", password } = {} } = this.instance.options;
+    const { record, kerberos, admin: { user = "", password } = {} } = this.instance.options;
     if (record) this.requests.push(request.url!);
     if (this.fault === "hangs") return;
     const credentials = `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
     let reply: Reply;
-    if (password !== undefined && request.headers.authorization !== credentials) {
+    if (kerberos && !this.#negotiated.admit(kerberos.keytab, request, response)) reply = plain(401, "Unauthorized");
+    else if (password !== undefined && request.headers.authorization !== credentials) {
       response.setHeader("WWW-Authenticate", 'Basic realm="sandbox"');
       reply = plain(401, "Unauthorized");
     } else {

@@ -1,5 +1,6 @@
 import { splitOptions } from "../../../shared/amps/options.ts";
 import type { Message as Command } from "../../amps/wire/index.ts";
+import { acceptTicket } from "./kerberos.ts";
 import { Refusal } from "./message.ts";
 import { DEMO_TRANSPORT } from "./outbox.ts";
 import { invalidOptions } from "./query.ts";
@@ -57,14 +58,15 @@ function logon(session: Session, command: Command): void {
   const { instance } = session;
   const { clientName, messageType, userId } = command;
   const isOutsider = session.link.transport !== DEMO_TRANSPORT;
-  const { password, user, challenge } = isOutsider ? instance.options : {};
+  const { password, user, challenge, kerberos } = isOutsider ? instance.options : {};
   if (session.logon) throw new Refusal("already logged on");
   if (!clientName) throw new Refusal("no client name");
   if (!messageType) throw new Refusal("invalid message type");
   session.clientName = clientName;
   const expected = session.challenged ? challenge?.answer : password;
   const isWrong = (expected !== undefined && command.password !== expected) || (user !== undefined && userId !== user);
-  if (isWrong || (isOutsider && instance.faults.refusesLogons)) {
+  const ticketOwner = kerberos && acceptTicket(kerberos.keytab, command.password ?? "");
+  if (isWrong || (kerberos && !ticketOwner) || (isOutsider && instance.faults.refusesLogons)) {
     instance.announce(session, "authentication_failure", { auth_id: userId, reason: "auth failure" });
     throw new Refusal("auth failure");
   }
@@ -73,11 +75,11 @@ function logon(session: Session, command: Command): void {
     return session.ack(command, "processed", { status: "retry", userId, password: challenge.prompt });
   }
 
-  const authenticates = password !== undefined || challenge !== undefined;
+  const authenticates = password !== undefined || challenge !== undefined || kerberos !== undefined;
   const older = [...instance.sessions].find((other) => other.logon && other.clientName === clientName);
-  if (older && authenticates && older.logon!.userId !== userId) throw new Refusal("name in use");
+  if (older && authenticates && older.logon!.userId !== (ticketOwner ?? userId)) throw new Refusal("name in use");
   older?.drop("name in use");
-  session.logon = { ...command, password: undefined };
+  session.logon = { ...command, userId: ticketOwner ?? userId, password: undefined };
   session.messageType = messageType;
   const sequence = instance.sequences.get(clientName) ?? 0n;
   session.ack(command, "processed", {

@@ -8,16 +8,20 @@ import { Banner } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { editProfile } from "./profile-dialog.tsx";
 
+const SECRET_LABELS = { password: "Password", passphrase: "Key passphrase", proxyPassword: "Proxy password" };
+type AskedSecret = keyof typeof SECRET_LABELS;
+
 /** The failures that a secret can mend, with the one to ask for. */
-const SECRET_FOR: Readonly<Record<string, "password" | "passphrase" | undefined>> = {
+const SECRET_FOR: Readonly<Record<string, AskedSecret | undefined>> = {
   authentication: "password",
   "password-needed": "password",
   "passphrase-needed": "passphrase",
+  "proxy-password-needed": "proxyPassword",
 };
 
 /** Nothing has been tried, and nothing will be until the operator answers, so the question shows over any tab. */
 export function awaitsSecret({ link }: ConnectionInfo): boolean {
-  return link.status === "failed" && ["password-needed", "passphrase-needed"].includes(link.failure.code);
+  return link.status === "failed" && ["password-needed", "passphrase-needed", "proxy-password-needed"].includes(link.failure.code);
 }
 
 /** Says why the link is down, and offers the next step. */
@@ -33,7 +37,8 @@ export function ConnectionBanner({ connection }: { readonly connection: Connecti
       </Banner>
     );
   }
-  const secret = link.status === "failed" ? SECRET_FOR[link.failure.code] : undefined;
+  const isTicketRefused = link.failure.code === "authentication" && profile.kerberos !== undefined;
+  const secret = link.status === "failed" && !isTicketRefused ? SECRET_FOR[link.failure.code] : undefined;
   const actions = (
     <>
       {secret ? (
@@ -57,9 +62,9 @@ export function ConnectionBanner({ connection }: { readonly connection: Connecti
   );
 }
 
-function SecretForm({ connectionId, secret }: { connectionId: string; secret: "password" | "passphrase" }): ReactNode {
+function SecretForm({ connectionId, secret }: { connectionId: string; secret: AskedSecret }): ReactNode {
   const [value, setValue] = useState("");
-  const label = secret === "password" ? "Password" : "Key passphrase";
+  const label = SECRET_LABELS[secret];
   return (
     <form
       className="row"

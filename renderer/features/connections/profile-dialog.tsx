@@ -14,10 +14,13 @@ import { connectTo, useProfiles } from "../../platform/connections.ts";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { CopyFields } from "./copy-fields.tsx";
 import { FixFields, LogonFields, ServerFields, TlsFields, TopicFields, type FormProps } from "./profile-form.tsx";
+import { KerberosFields, RouteFields } from "./reach-fields.tsx";
 
 const PAGES = [
   { value: "server", label: "Server" },
+  { value: "route", label: "SSH and proxy" },
   { value: "tls", label: "TLS" },
+  { value: "kerberos", label: "Kerberos" },
   { value: "logon", label: "Tokens and admin" },
   { value: "topics", label: "Queue safety" },
   { value: "copies", label: "Safety copies" },
@@ -30,12 +33,16 @@ export function editProfile(start: Partial<ProfileInput> = {}): Promise<void> {
   return showDialog((close) => <ProfileDialog initial={profile} close={close} />);
 }
 
+/** The one with something to approve, if any. */
+function firstPage({ credentialProgram, sshConfig }: Profile): (typeof PAGES)[number]["value"] {
+  if (credentialProgram?.approved === false) return "logon";
+  return sshConfig?.approved === false ? "route" : "server";
+}
+
 function ProfileDialog({ initial, close }: { initial: Profile; close: () => void }): ReactNode {
   const [profile, setProfile] = useState(initial);
   const [secrets, setSecrets] = useState<Secrets>({});
-  const [page, setPage] = useState<(typeof PAGES)[number]["value"]>(
-    initial.credentialProgram?.approved === false ? "logon" : "server",
-  );
+  const [page, setPage] = useState<(typeof PAGES)[number]["value"]>(firstPage(initial));
   const [rememberChoice, setRemember] = useState<boolean>();
   const [isNew] = useState(() => !useProfiles.getState().profiles.some(({ id }) => id === initial.id));
   const keychain = useWatch("profile.keychain", { id: initial.id }).result;
@@ -63,7 +70,7 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
     <FormDialog
       {...submission}
       title={isNew ? "Connect to a server" : `Edit ${initial.name}`}
-      widthPx={680}
+      widthPx={760}
       tools={<Button onClick={startTest}>Test connection</Button>}
       onCancel={close}
     >
@@ -81,6 +88,8 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
                 )}
               </ServerFields>
             )}
+            {page === "route" && <RouteFields {...form} />}
+            {page === "kerberos" && <KerberosFields {...form} />}
             {page === "tls" && <TlsFields {...form} />}
             {page === "logon" && <LogonFields {...form} />}
             {page === "topics" && <TopicFields {...form} />}

@@ -108,7 +108,7 @@ function Addresses({ profile: { addresses }, change }: FormProps): ReactNode {
   );
 }
 
-function SecretField({
+export function SecretField({
   secrets,
   changeSecrets,
   name,
@@ -130,12 +130,15 @@ export function TlsFields(props: FormProps): ReactNode {
   return (
     <>
       <p className="muted">For tcps:// addresses and https:// admin URLs.</p>
+      <div className="field-row">
       <FileField
         label="CA file"
-        hint="PEM. Empty trusts the usual public authorities."
+        hint="With neither, the system's authorities are trusted."
         value={tls.caFile}
         onChange={(caFile) => change({ caFile })}
       />
+      <TextField mono label="Folder of CAs" hint="Every PEM or DER certificate in it." value={tls.caFolder ?? ""} onChange={(caFolder) => change({ caFolder })} />
+      </div>
       <div className="field-row">
         <FileField
           label="Client certificate (PEM)"
@@ -176,6 +179,13 @@ export function LogonFields(props: FormProps): ReactNode {
         onChange={(command) => changeProgram({ command })}
       />
       <ListField label="Its arguments, one a line" list={program.args} onChange={(args) => changeProgram({ args })} />
+      {program.command && (
+        <Checkbox
+          label="It stays alive through a logon, and reads each step as a line of JSON"
+          checked={program.staysAlive ?? false}
+          onChange={(staysAlive) => changeProgram({ staysAlive })}
+        />
+      )}
       {program.command && (
         <Checkbox
           label="I trust this program: Ammeter may run it at every logon"

@@ -1,6 +1,6 @@
 import { AmmeterError, type ErrorCode, messageOf } from "../../../../shared/base/errors.ts";
 
-export type Koffi = typeof import("koffi");
+export type Koffi = (typeof import("koffi"))["default"];
 /** A logon takes Kerberos 5's own tokens, and HTTP takes them wrapped in SPNEGO. */
 export type Mechanism = "kerberos" | "spnego";
 

@@ -39,5 +39,5 @@ async function loadKoffi(): Promise<Koffi> {
   } catch {
     // A program that uses koffi itself has fixed its settings already.
   }
-  return koffi as Koffi;
+  return koffi;
 }

@@ -62,7 +62,8 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     "trace.stopCapture": ({ recorderId }) => recorders.stopCapture(recorderId),
     "trace.startTap": async ({ connectionId, port }) => {
       const connection = engine.connections.get(connectionId);
-      const options = { server: tapTarget(parseUri(connection.info.uri)), port, readOnly: connection.readOnly };
+      const { route } = connection.endpoint;
+      const options = { server: tapTarget(parseUri(connection.info.uri)), route, port, readOnly: connection.readOnly };
       const id = await recorders.startTap(options, () => connection.readOnly);
       return recorders.list().find((recorder) => recorder.id === id)!;
     },

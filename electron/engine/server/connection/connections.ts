@@ -5,6 +5,7 @@ import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shar
 import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import type { Log } from "../../base/log.ts";
 import { Admins } from "../admin/admins.ts";
+import { logsOnWithPassword } from "../profiles/needs-password.ts";
 import type { ProfileStore } from "../profiles/profile-store.ts";
 import type { SecretStore } from "../profiles/secret-store.ts";
 import type { Recorders } from "../recording/recorders.ts";
@@ -24,14 +25,17 @@ interface Services {
 }
 
 /** The parts of a profile that a link is made from. */
-function linkSettings({ addresses, messageType, user, adminUser, tls, credentialProgram }: Profile): string {
-  return JSON.stringify([addresses, messageType, user, adminUser, tls, credentialProgram]);
+function linkSettings(profile: Profile): string {
+  const { addresses, messageType, user, adminUser, tls, credentialProgram } = profile;
+  const { ssh, sshConfig, proxy, kerberos, adminKerberos } = profile;
+  const reach = [ssh, sshConfig, proxy, kerberos, adminKerberos];
+  return JSON.stringify([addresses, messageType, user, adminUser, tls, credentialProgram, reach]);
 }
 
 /** An empty logon counts against an account, so none is tried until the operator has allowed it. */
-export function requirePassword({ needsPassword, user, credentialProgram, name }: Profile, known: Secrets): void {
-  if (needsPassword === false || !user || credentialProgram || known.password !== undefined) return;
-  throw new AmmeterError("password-needed", `${name} needs the password of ${user}.`);
+export function requirePassword(profile: Profile, known: Secrets): void {
+  if (!logsOnWithPassword(profile) || known.password !== undefined) return;
+  throw new AmmeterError("password-needed", `${profile.name} needs the password of ${profile.user}.`);
 }
 
 /** The window's open connections, kept in step with their profiles. */
@@ -177,7 +181,7 @@ export class Connections {
   #notePasswordNeed(connection: Connection): void {
     const { link, profile } = connection;
     const isRefused = link.status === "failed" && link.failure.code === "authentication";
-    if (!profile.user || (link.status !== "connected" && !isRefused)) return;
+    if (!profile.user || profile.kerberos || (link.status !== "connected" && !isRefused)) return;
     const needsPassword = isRefused || Boolean(this.#secretsInUse.get(connection)?.password);
     if (needsPassword === (profile.needsPassword ?? false)) return;
     try {

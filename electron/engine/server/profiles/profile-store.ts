@@ -97,5 +97,6 @@ export class ProfileStore {
 /** One person's approvals do not travel to another. */
 function withoutConsent(profile: Profile): Profile {
   const credentialProgram = profile.credentialProgram && { ...profile.credentialProgram, approved: false };
-  return { ...profile, credentialProgram, agreedTopics: [], recentTopics: [], recentTypes: undefined };
+  const sshConfig = profile.sshConfig && { ...profile.sshConfig, approved: false };
+  return { ...profile, credentialProgram, sshConfig, agreedTopics: [], recentTopics: [], recentTypes: undefined };
 }
