@@ -13,7 +13,11 @@ const onNode = { ...common, platform: "node", target: "node20", external: ["elec
 // Without import(), koffi is found by require, which also looks inside the installed app's archive.
 const node = { ...onNode, format: "cjs", supported: { "dynamic-import": false } };
 // The socks package is CommonJS, and requires Node's own modules.
-const library = { ...onNode, format: "esm", banner: { js: "const require = (name) => process.getBuiltinModule(name);" } };
+const library = {
+  ...onNode,
+  format: "esm",
+  banner: { js: "const require = (name) => process.getBuiltinModule(name);" },
+};
 
 /** All else is bundled and lies side by side in dist/, so the package has no dependency that it must have. */
 export const bundles = [

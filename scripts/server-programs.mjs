@@ -10,7 +10,8 @@ import { isOnPath } from "./processes.mjs";
 const PROGRAMS = ["ssh", "ssh-keygen", "sshd", "krb5kdc", "kdb5_util", "kadmin.local", "kinit"];
 const DEBIAN_PACKAGES = ["openssh-client", "openssh-server", "krb5-kdc", "krb5-admin-server", "krb5-user"];
 /** Their libraries, beyond what every system has. Several have a number in their name that differs by release. */
-const DEBIAN_LIBRARIES = /^lib(krb5|k5crypto|gssapi-krb5|gssrpc|kadm5|kdb5|verto|ev4|wrap|nsl|tirpc|ss2|keyutils|edit|fido2|cbor|wtmpdb)/;
+const DEBIAN_LIBRARIES =
+  /^lib(krb5|k5crypto|gssapi-krb5|gssrpc|kadm5|kdb5|verto|ev4|wrap|nsl|tirpc|ss2|keyutils|edit|fido2|cbor|wtmpdb)/;
 
 const exec = (command, args, options) =>
   promisify(execFile)(command, args, { maxBuffer: 2 ** 26, timeout: 600_000, ...options });
@@ -61,7 +62,9 @@ async function fromApt(scratch) {
   const own = ["-o", `Dir::State::Lists=${lists}`, "-o", `Dir::Cache=${scratch}`];
   // One unreachable source fails the update, although the others may hold all that is needed.
   await exec("apt-get", [...own, "update", "-qq"]).catch((error) => console.error(error.message));
-  const weaker = ["recommends", "suggests", "conflicts", "breaks", "replaces", "enhances"].map((kind) => `--no-${kind}`);
+  const weaker = ["recommends", "suggests", "conflicts", "breaks", "replaces", "enhances"].map(
+    (kind) => `--no-${kind}`,
+  );
   const { stdout } = await exec("apt-cache", [...own, "depends", "--recurse", ...weaker, ...DEBIAN_PACKAGES]);
   const libraries = stdout.split("\n").filter((name) => DEBIAN_LIBRARIES.test(name) && !name.includes(":"));
   await exec("apt-get", [...own, "download", "-qq", ...DEBIAN_PACKAGES, ...libraries], { cwd: archives });

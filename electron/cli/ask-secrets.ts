@@ -49,7 +49,9 @@ async function askUnseen(question: string): Promise<string> {
   const lines = createInterface({ input, output: nowhere, terminal: true, historySize: 0 });
   process.stderr.write(`${terminalText(question)}: `);
   try {
-    return await new Promise((resolve, reject) => lines.once("line", resolve).once("close", () => reject(cancelledError())));
+    return await new Promise((resolve, reject) =>
+      lines.once("line", resolve).once("close", () => reject(cancelledError())),
+    );
   } finally {
     lines.close();
     input.destroy();

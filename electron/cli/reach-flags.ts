@@ -18,14 +18,26 @@ export function addRouteFlags(command: Command): Command {
   return command
     .option("--ssh <host>", "go through this jump host, [user@]host[:port], with the system's ssh", notBlank)
     .option("--ssh-config <file>", "in place of your own SSH configuration", notBlank)
-    .option("--proxy <url>", "go through socks5://[user@]host:port; AMMETER_PROXY_PASSWORD may hold the password", notBlank);
+    .option(
+      "--proxy <url>",
+      "go through socks5://[user@]host:port; AMMETER_PROXY_PASSWORD may hold the password",
+      notBlank,
+    );
 }
 
 /** `addConnectionFlags` includes these. A command that takes only admin URLs adds them, and reads them with `adminsFor`. */
 export function addReachFlags(command: Command): Command {
   return addRouteFlags(command)
-    .option("--kerberos <spn>", "use your Kerberos ticket, for a service such as AMPS/host, and for the admin interface", notBlank)
-    .option("--kerberos-admin <spn>", "the admin interface's service (default with -kerberos: HTTP/<its host>)", notBlank);
+    .option(
+      "--kerberos <spn>",
+      "use your Kerberos ticket, for a service such as AMPS/host, and for the admin interface",
+      notBlank,
+    )
+    .option(
+      "--kerberos-admin <spn>",
+      "the admin interface's service (default with -kerberos: HTTP/<its host>)",
+      notBlank,
+    );
 }
 
 /** A route among the flags replaces the profile's, of whichever kind. */

@@ -175,7 +175,9 @@ function messageTypeOf(path: string): string | undefined {
 
 function parseParameter(pair: string): [string, string] {
   const equals = pair.indexOf("=");
-  return equals < 0 ? [percentDecoded(pair), "true"] : [percentDecoded(pair.slice(0, equals)), percentDecoded(pair.slice(equals + 1))];
+  return equals < 0
+    ? [percentDecoded(pair), "true"]
+    : [percentDecoded(pair.slice(0, equals)), percentDecoded(pair.slice(equals + 1))];
 }
 
 function parseFlag(name: string, value: string | undefined): boolean | undefined {

@@ -27,10 +27,24 @@ export const profileSchema = z.object({
   adminUser: text,
   readOnly: z.boolean().default(false),
   tls: z
-    .object({ verify: z.boolean().default(true), caFile: text, caFolder: z.string().optional(), certFile: text, keyFile: text, pfxFile: text })
+    .object({
+      verify: z.boolean().default(true),
+      caFile: text,
+      caFolder: z.string().optional(),
+      certFile: text,
+      keyFile: text,
+      pfxFile: text,
+    })
     .prefault({}),
   /** Supplies the credential and answers challenges. It runs only once `approved`. */
-  credentialProgram: z.object({ command: z.string(), args: z.array(z.string()), approved: z.boolean(), staysAlive: z.boolean().optional() }).optional(),
+  credentialProgram: z
+    .object({
+      command: z.string(),
+      args: z.array(z.string()),
+      approved: z.boolean(),
+      staysAlive: z.boolean().optional(),
+    })
+    .optional(),
   /** A jump host, as `[user@]host[:port]`. */
   ssh: z.string().optional(),
   /** In place of the user's own SSH configuration. It can name commands, so it is used only once `approved`. */

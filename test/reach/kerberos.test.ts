@@ -33,7 +33,10 @@ describe.runIf(hasServerPrograms)("with a real MIT KDC", () => {
   const tokens = async () => (await sandbox.commands()).flatMap(({ header }) => header.pw ?? []);
 
   test("every link logs on with a token of its own, also after a failover, and no password is asked for", async () => {
-    const app = await startEngine({ topics, kerberos: { keytab: kdc.keytab } }, { kerberos: "AMPS/localhost", user: "ops" });
+    const app = await startEngine(
+      { topics, kerberos: { keytab: kdc.keytab } },
+      { kerberos: "AMPS/localhost", user: "ops" },
+    );
     await app.sandbox.publish("px", { id: 1 });
     const views = await Promise.all(["a", "b", "c"].map((id) => liveView(app, "px", id)));
     await app.failOver();
@@ -78,7 +81,13 @@ describe.runIf(hasServerPrograms)("with a real MIT KDC", () => {
   test("Test connection names the step", async () => {
     const addresses = [{ uri: sandbox.uri, adminUrl: sandbox.adminUrl }];
     const steps = async (settings: object) => (await testSteps({ addresses, ...settings })).steps;
-    expect(await steps({ kerberos: "AMPS@localhost" })).toEqual(["Kerberos", "Connect", "Logon", "Negotiate", "Admin interface"]);
+    expect(await steps({ kerberos: "AMPS@localhost" })).toEqual([
+      "Kerberos",
+      "Connect",
+      "Logon",
+      "Negotiate",
+      "Admin interface",
+    ]);
     expect(await steps({ kerberos: "AMPS/nowhere" })).toEqual(["Kerberos failed"]);
     expect(await testSteps({ addresses, kerberos: "AMPS/other" })).toEqual({
       steps: ["Kerberos", "Connect", "Logon failed", "Negotiate failed"],
@@ -92,7 +101,8 @@ describe.runIf(hasServerPrograms)("with a real MIT KDC", () => {
     let session = "id=1";
     const server = await startAdminServer(({ headers: { authorization, cookie } }, response) => {
       seen.push(authorization?.slice(0, 9) ?? cookie ?? "nothing");
-      if (!authorization && cookie !== session) return response.writeHead(401, { "WWW-Authenticate": "Negotiate" }).end();
+      if (!authorization && cookie !== session)
+        return response.writeHead(401, { "WWW-Authenticate": "Negotiate" }).end();
       response.setHeader("Set-Cookie", `${session}; Path=/`).end(instanceReply({ name: "east" }));
     });
     const admin = new Admin({ url: server.url, principal: "HTTP/localhost" });
@@ -110,7 +120,8 @@ describe.runIf(hasServerPrograms)("with a real MIT KDC", () => {
     const alone = join(scratchFolder(), "cli.cjs");
     copyFileSync(cliPath, alone);
     const env = { ...kdc.env, AMMETER_HOME: scratchFolder() };
-    const run = (...flags: string[]) => promisify(execFile)(process.execPath, [alone, "ping", "-server", plain.server, ...flags], { env });
+    const run = (...flags: string[]) =>
+      promisify(execFile)(process.execPath, [alone, "ping", "-server", plain.server, ...flags], { env });
     await run();
     await expect(run("-kerberos", "AMPS")).rejects.toThrow("needs the optional package koffi");
   });

@@ -63,7 +63,13 @@ describe.runIf(hasServerPrograms)("through a real OpenSSH server", () => {
     await expect.poll(states).toEqual(["live"]);
     const truth = (await app.sandbox.bodies("px")).sort();
     expect(truth).toHaveLength(3);
-    for (const view of views) expect(app.rows(view.value.tableId).map(({ text }) => text).sort()).toEqual(truth);
+    for (const view of views)
+      expect(
+        app
+          .rows(view.value.tableId)
+          .map(({ text }) => text)
+          .sort(),
+      ).toEqual(truth);
     await app.failOver();
     expect(sshd.logons() - before).toBe(2);
   });
@@ -72,7 +78,9 @@ describe.runIf(hasServerPrograms)("through a real OpenSSH server", () => {
     const before = sshd.logons();
     const body = JSON.stringify({ id: 1, text: "é\u001b~.".repeat(400_000) });
     const target = ["-server", `localhost:${sandbox.port}`, "-topic", "px"];
-    expect(await runCli(["publish", ...target, ...flags(undefined, "inner")], { input: body })).toMatchObject({ code: 0 });
+    expect(await runCli(["publish", ...target, ...flags(undefined, "inner")], { input: body })).toMatchObject({
+      code: 0,
+    });
     await expect.poll(() => sshd.logons() - before).toBe(2);
     const { stdout } = await runCli(["sow", ...target, ...flags(undefined, `${sshd.user}@127.0.0.1:${sshd.port}`)]);
     expect(stdout === `${body}\n`).toBe(true);
@@ -85,7 +93,10 @@ describe.runIf(hasServerPrograms)("through a real OpenSSH server", () => {
 
   test.each(["SIGKILL", "SIGINT"] as const)("no ssh, and no socket of its, outlives %s", async (signal) => {
     const [config, TMPDIR] = [sshd.config(), scratchFolder()];
-    const cli = startCli(["sow_and_subscribe", "-server", sandbox.server, "-admin", sandbox.adminUrl, "-topic", "px", ...flags(config)], { env: { TMPDIR } });
+    const cli = startCli(
+      ["sow_and_subscribe", "-server", sandbox.server, "-admin", sandbox.adminUrl, "-topic", "px", ...flags(config)],
+      { env: { TMPDIR } },
+    );
     await expect.poll(cli.stdout).toContain('"id":1');
     expect(processesNaming(TMPDIR).length).toBeGreaterThan(1);
     cli.child.kill(signal);
@@ -143,7 +154,10 @@ describe.runIf(hasServerPrograms)("through a real OpenSSH server", () => {
 
   test("a refused logon is not tried again by every poll", async () => {
     const settings = through(sshd.config({ identity: "stranger" }));
-    const [{ admin }] = Endpoint.allOf(profileSchema.parse({ id: "a", name: "", addresses: addresses(), ...settings }), {});
+    const [{ admin }] = Endpoint.allOf(
+      profileSchema.parse({ id: "a", name: "", addresses: addresses(), ...settings }),
+      {},
+    );
     const before = sshd.refusals();
     for (let poll = 0; poll < 3; poll++) await expect(readInstance(admin)).rejects.toThrow("refused the logon");
     await expect.poll(() => sshd.refusals() - before).toBe(1);
@@ -168,9 +182,9 @@ test("an imported profile's host is a name or is refused, and its configuration 
   };
   for (const ssh of ["-V", "-l@jump", "ops@-V", "jump -v", "a;b", "$(b)", "`b`", "a\nb", "%h", "o'ps@jump", "jump:0"])
     await expect(imported({ ssh }), ssh).rejects.toThrow("The SSH host must look like");
-  expect(await imported({ ssh: " ops@[::1]:2222 ", sshConfig: { file: "/shared/config", approved: true } })).toMatchObject([
-    { ssh: "ops@[::1]:2222", sshConfig: { file: "/shared/config", approved: false } },
-  ]);
+  expect(
+    await imported({ ssh: " ops@[::1]:2222 ", sshConfig: { file: "/shared/config", approved: true } }),
+  ).toMatchObject([{ ssh: "ops@[::1]:2222", sshConfig: { file: "/shared/config", approved: false } }]);
   const opening = new SshRoute("jump").open({ host: "-V", port: 1 }, new AbortController().signal);
   await expect(opening).rejects.toThrow("not a host name");
 });

@@ -20,7 +20,9 @@ export async function startKdc() {
     GSS_MECH_CONFIG: path("no-mechanisms"),
   };
   const programs = await serverPrograms(env);
-  const database = readdirSync(programs.folder, { recursive: true, encoding: "utf8" }).find((file) => file.endsWith("/db2.so"));
+  const database = readdirSync(programs.folder, { recursive: true, encoding: "utf8" }).find((file) =>
+    file.endsWith("/db2.so"),
+  );
   const config = `[libdefaults]
     default_realm = ${REALM}
     dns_lookup_kdc = false

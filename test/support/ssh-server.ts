@@ -19,7 +19,8 @@ export async function startSshServer() {
   let programs = await serverPrograms();
   if (!process.env.PATH.split(":").some((bin) => existsSync(join(bin, "ssh"))))
     process.env.PATH += `:${dirname(programIn(programs.folder, "ssh"))}`;
-  for (const key of ["host", "user", "stranger"]) programs.run("ssh-keygen", ["-q", "-t", "ed25519", "-N", "", "-f", path(key)]);
+  for (const key of ["host", "user", "stranger"])
+    programs.run("ssh-keygen", ["-q", "-t", "ed25519", "-N", "", "-f", path(key)]);
 
   // As root, sshd would want a system account and a folder in /run. So it runs as nobody, from a copy that nobody can read.
   const isRoot = process.getuid() === 0;

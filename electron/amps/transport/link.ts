@@ -129,7 +129,10 @@ export class Link {
   private adopt({ socket, explain }: OpenSocket): void {
     this.socket = socket;
     const isRouted = this.options.route !== undefined && this.uri.scheme !== "unix";
-    const client = { address: socket.localAddress ?? (isRouted ? "127.0.0.1" : this.address), port: socket.localPort ?? 0 };
+    const client = {
+      address: socket.localAddress ?? (isRouted ? "127.0.0.1" : this.address),
+      port: socket.localPort ?? 0,
+    };
     // The far end of a routed socket is the proxy, and a trace should name the server.
     const server = isRouted
       ? { address: this.uri.host, port: this.uri.port }

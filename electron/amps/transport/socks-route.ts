@@ -66,7 +66,9 @@ export class SocksRoute implements Route {
       return new RouteError("proxy-password-needed", `${failed} it refused the user or password.`);
     }
     if (/authentication type/i.test(said)) {
-      const remedy = this.#proxy.user ? "takes no password" : "needs a user and password, as in socks5://user@host:port";
+      const remedy = this.#proxy.user
+        ? "takes no password"
+        : "needs a user and password, as in socks5://user@host:port";
       return new RouteError("proxy", `${failed} it ${remedy}.`);
     }
     if (/invalid/i.test(said)) return new RouteError("proxy", `${failed} it does not speak SOCKS5. Check the port.`);

@@ -24,7 +24,9 @@ export function systemCas(): string[] {
   // From Node 22.15, which alone can ask Windows and the macOS keychain.
   const { getCACertificates } = tls as { getCACertificates?: (store: string) => string[] };
   const inFolders = folders.flatMap((folder) => orNothing(() => readdirSync(folder).map((name) => join(folder, name))));
-  const read = [...files, ...inFolders].flatMap((path) => orNothing(() => readFileSync(path, "latin1").match(CERTIFICATE)));
+  const read = [...files, ...inFolders].flatMap((path) =>
+    orNothing(() => readFileSync(path, "latin1").match(CERTIFICATE)),
+  );
   const all = [...tls.rootCertificates, ...orNothing(() => getCACertificates?.("system")), ...read];
   known = { stamp, cas: [...new Map(all.map((pem) => [pem.replace(/\s/g, ""), pem])).values()] };
   return known.cas;

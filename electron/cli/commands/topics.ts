@@ -13,7 +13,6 @@ import type { ConnectionFlags } from "../connection-flags.ts";
 import { positiveNumber, usageError } from "../flags.ts";
 import { output, report, withProgress } from "../terminal.ts";
 
-
 interface Flags extends ConnectionFlags {
   readonly json?: boolean;
   readonly wait: number;

@@ -4,6 +4,7 @@ import { CommandError } from "../../amps/transport/errors.ts";
 import type { Connection } from "../../engine/server/connection/connection.ts";
 import { testAdmin } from "../../engine/server/connection/test-connection.ts";
 import { testReach } from "../../engine/server/connection/test-reach.ts";
+import { describeHandshake } from "../../engine/server/connection/tls-files.ts";
 import type { Report } from "../../engine/server/link/test-logon.ts";
 import { linksOf } from "../../engine/server/link/links.ts";
 import type { Session } from "../connect.ts";
@@ -12,6 +13,8 @@ import { WireLog } from "./wire-log.ts";
 
 /** Long enough that a server which never beats is reported, rather than given up. */
 const HEARTBEAT_TIMEOUT_SECONDS = 120;
+
+const STEP_OF_FAILURE: Readonly<Record<string, string>> = { tls: "tls", "credential-program": "credential program" };
 
 /** Runs every check. They test the assumptions that the Reader rests on, so they alone go past it to the bare client. */
 export async function examine(
@@ -24,7 +27,8 @@ export async function examine(
     findings.push(finding);
     onFinding(name, finding);
   };
-  const report: Report = ({ step, ok, detail }) => note(step.toLowerCase(), { verdict: ok ? "held" : "failed", detail });
+  const report: Report = ({ step, ok, detail }) =>
+    note(step.toLowerCase(), { verdict: ok ? "held" : "failed", detail });
   const { signal } = new AbortController();
   const reached: boolean[] = [];
   for (const endpoint of session.endpoints()) reached.push(await testReach(endpoint, report, signal));
@@ -41,11 +45,12 @@ export async function examine(
     ({ connection } = await session.connect(options));
   } catch (error) {
     const { code, message } = toFailure(error);
-    note(code === "credential-program" ? "credential program" : "logon", { verdict: "failed", detail: message });
+    note(STEP_OF_FAILURE[code] ?? "logon", { verdict: "failed", detail: message });
     return findings;
   }
   const client = linksOf(connection).main;
-  const { credentialProgram, kerberos, adminKerberos } = connection.profile;
+  const { credentialProgram, kerberos, adminKerberos, tls } = connection.profile;
+  if (connection.endpoint.isTls) note("tls", { verdict: "held", detail: describeHandshake(tls) });
   if (credentialProgram) note("credential program", { verdict: "held", detail: "its credential was accepted" });
   note("logon", describeLogon(client, wire));
   if (connection.endpoint.route || kerberos || adminKerberos) await testAdmin(connection.endpoint, report, signal);

@@ -19,10 +19,14 @@ function bindAcceptor(): Accept {
     "uint32_t gss_accept_sec_context(_Out_ uint32_t *minor, _Inout_ void **context, void *credential, AcceptorBuffer *token, " +
       "void *bindings, _Out_ void **client, void *mechanism, _Out_ AcceptorBuffer *reply, void *flags, void *time, void *delegated)",
   );
-  const displayName = gss.func("uint32_t gss_display_name(_Out_ uint32_t *minor, void *name, _Out_ AcceptorBuffer *text, void *type)");
+  const displayName = gss.func(
+    "uint32_t gss_display_name(_Out_ uint32_t *minor, void *name, _Out_ AcceptorBuffer *text, void *type)",
+  );
   const releaseBuffer = gss.func("uint32_t gss_release_buffer(_Out_ uint32_t *minor, AcceptorBuffer *buffer)");
   const releaseName = gss.func("uint32_t gss_release_name(_Out_ uint32_t *minor, _Inout_ void **name)");
-  const deleteContext = gss.func("uint32_t gss_delete_sec_context(_Out_ uint32_t *minor, _Inout_ void **context, void *token)");
+  const deleteContext = gss.func(
+    "uint32_t gss_delete_sec_context(_Out_ uint32_t *minor, _Inout_ void **context, void *token)",
+  );
 
   return (keytab, bytes) => {
     if (bytes.length === 0) return undefined;

@@ -21,7 +21,10 @@ const SECRET_FOR: Readonly<Record<string, AskedSecret | undefined>> = {
 
 /** Nothing has been tried, and nothing will be until the operator answers, so the question shows over any tab. */
 export function awaitsSecret({ link }: ConnectionInfo): boolean {
-  return link.status === "failed" && ["password-needed", "passphrase-needed", "proxy-password-needed"].includes(link.failure.code);
+  return (
+    link.status === "failed" &&
+    ["password-needed", "passphrase-needed", "proxy-password-needed"].includes(link.failure.code)
+  );
 }
 
 /** Says why the link is down, and offers the next step. */

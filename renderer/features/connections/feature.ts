@@ -27,7 +27,9 @@ async function importProfiles(): Promise<void> {
   const profiles = await engine.call("profile.import", { path });
   toast(`Imported ${plural(profiles.length, "profile")}.`);
   for (const profile of profiles.filter(({ credentialProgram, sshConfig }) => credentialProgram ?? sshConfig)) {
-    const what = profile.credentialProgram ? "a credential program, which will not run" : "an SSH configuration, which will not be used";
+    const what = profile.credentialProgram
+      ? "a credential program, which will not run"
+      : "an SSH configuration, which will not be used";
     const message = `${profile.name} names ${what} until you approve it.`;
     toast(message, "warn", { label: "Review", run: () => editProfile(profile) });
   }

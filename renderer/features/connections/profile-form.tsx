@@ -131,13 +131,19 @@ export function TlsFields(props: FormProps): ReactNode {
     <>
       <p className="muted">For tcps:// addresses and https:// admin URLs.</p>
       <div className="field-row">
-      <FileField
-        label="CA file"
-        hint="With neither, the system's authorities are trusted."
-        value={tls.caFile}
-        onChange={(caFile) => change({ caFile })}
-      />
-      <TextField mono label="Folder of CAs" hint="Every PEM or DER certificate in it." value={tls.caFolder ?? ""} onChange={(caFolder) => change({ caFolder })} />
+        <FileField
+          label="CA file"
+          hint="With neither, the system's authorities are trusted."
+          value={tls.caFile}
+          onChange={(caFile) => change({ caFile })}
+        />
+        <TextField
+          mono
+          label="Folder of CAs"
+          hint="Every PEM or DER certificate in it."
+          value={tls.caFolder ?? ""}
+          onChange={(caFolder) => change({ caFolder })}
+        />
       </div>
       <div className="field-row">
         <FileField

@@ -74,7 +74,14 @@ export function viewCommand(program: Program, view: CommandSubject, shell: Shell
 function ammeterConnection({ uri, readOnly, tls, reach = {} }: CommandSubject): Flags {
   const parsed = { ...parseUri(uri), messageType: undefined };
   const isPlain = parsed.scheme === "tcp" && Object.keys(parsed.parameters).length === 0;
-  const secure = { ca: tls.caFile, "ca-folder": tls.caFolder, cert: tls.certFile, key: tls.keyFile, pfx: tls.pfxFile, insecure: !tls.verify };
+  const secure = {
+    ca: tls.caFile,
+    "ca-folder": tls.caFolder,
+    cert: tls.certFile,
+    key: tls.keyFile,
+    pfx: tls.pfxFile,
+    insecure: !tls.verify,
+  };
   return {
     server: isPlain && !parsed.user ? addressOf(parsed) : formatUri(parsed),
     ...(parsed.scheme === "tcps" && secure),

@@ -31,7 +31,10 @@ export function bindGssapi(koffi: Koffi): StartContext {
   try {
     library = koffi.load(process.env.AMMETER_GSSAPI_LIBRARY || LIBRARY);
   } catch (error) {
-    throw unavailable("Install libgssapi-krb5-2 and krb5-user on Debian or Ubuntu, or krb5-workstation on Red Hat.", error);
+    throw unavailable(
+      "Install libgssapi-krb5-2 and krb5-user on Debian or Ubuntu, or krb5-workstation on Red Hat.",
+      error,
+    );
   }
   const struct = process.platform === "darwin" && process.arch === "x64" ? koffi.pack : koffi.struct;
   const buffer = koffi.pointer(struct({ length: "size_t", value: "void *" }));
@@ -47,7 +50,9 @@ export function bindGssapi(koffi: Koffi): StartContext {
   const displayStatus = bind("gss_display_status", number, "int", pointer, "uint32_t *", koffi.out(buffer));
   const wanted = [pointer, handle, pointer, pointer, number, number, pointer, buffer];
   // It may wait for a KDC, so it runs off this thread.
-  const initContext = promisify(bind("gss_init_sec_context", ...wanted, pointer, koffi.out(buffer), pointer, pointer).async);
+  const initContext = promisify(
+    bind("gss_init_sec_context", ...wanted, pointer, koffi.out(buffer), pointer, pointer).async,
+  );
 
   // The library may keep a pointer to an OID, so these are never freed.
   const oidOf = (hex: string): unknown => {
@@ -80,8 +85,24 @@ export function bindGssapi(koffi: Koffi): StartContext {
     return {
       async step(token) {
         const output: GssBuffer = {};
-        const asked = [null, context, name[0], oids[mechanism], MUTUAL_AND_SEQUENCE, 0, null, token ? give(token) : null];
-        const major = await (initContext as (...args: unknown[]) => Promise<number>)(minor, ...asked, null, output, null, null);
+        const asked = [
+          null,
+          context,
+          name[0],
+          oids[mechanism],
+          MUTUAL_AND_SEQUENCE,
+          0,
+          null,
+          token ? give(token) : null,
+        ];
+        const major = await (initContext as (...args: unknown[]) => Promise<number>)(
+          minor,
+          ...asked,
+          null,
+          output,
+          null,
+          null,
+        );
         const next = take(output);
         check(major, minor[0], principal);
         return next;

@@ -27,7 +27,9 @@ export function bindSspi(koffi: Koffi): StartContext {
   const [pointer, number] = ["void *", "uint32_t"];
   const acquire = bind("AcquireCredentialsHandleW", "str16", "str16", number, ...Array(6).fill(pointer));
   const wanted = [pointer, pointer, "str16", number, number, number, bufferList, number];
-  const initialize = promisify(bind("InitializeSecurityContextW", ...wanted, pointer, bufferList, pointer, pointer).async);
+  const initialize = promisify(
+    bind("InitializeSecurityContextW", ...wanted, pointer, bufferList, pointer, pointer).async,
+  );
   const deleteContext = bind("DeleteSecurityContext", pointer);
   const freeCredentials = bind("FreeCredentialsHandle", pointer);
 

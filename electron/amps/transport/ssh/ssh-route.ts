@@ -54,7 +54,8 @@ export class SshRoute implements Route {
       throw new RouteError("ssh", `${JSON.stringify(destination.host)} is not a host name that can be given to ssh.`);
     }
     const address = formatPlace(destination.host, destination.port);
-    if (!(await this.#needsOwnLogon())) return this.#tunnel(address, ["-oControlMaster=no", ...this.#logonArgs], signal);
+    if (!(await this.#needsOwnLogon()))
+      return this.#tunnel(address, ["-oControlMaster=no", ...this.#logonArgs], signal);
 
     if (!this.#logon || this.#logon.isOver) this.#logon = new SharedLogon(this.#logonArgs, this.#jumpHost);
     const logon = this.#logon;

@@ -27,5 +27,10 @@ export class Admins {
 
 function isSame(a: AdminOptions, b: AdminOptions): boolean {
   const passwordOf = ({ url, password }: AdminOptions): string | undefined => parseAdminUrl(url).password || password;
-  return passwordOf(a) === passwordOf(b) && a.route === b.route && a.principal === b.principal && isDeepStrictEqual(a.tls, b.tls);
+  return (
+    passwordOf(a) === passwordOf(b) &&
+    a.route === b.route &&
+    a.principal === b.principal &&
+    isDeepStrictEqual(a.tls, b.tls)
+  );
 }

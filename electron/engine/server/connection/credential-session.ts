@@ -38,7 +38,10 @@ export class CredentialSession {
   async #ask(step: Step): Promise<string> {
     this.#child ??= this.#start(step.user);
     const answer = (this.#answer = deferred<string>());
-    const timer = setTimeout(() => this.#fail(`did not answer within ${PROGRAM_TIMEOUT_MS / 1000} s.`), PROGRAM_TIMEOUT_MS);
+    const timer = setTimeout(
+      () => this.#fail(`did not answer within ${PROGRAM_TIMEOUT_MS / 1000} s.`),
+      PROGRAM_TIMEOUT_MS,
+    );
     this.#child.stdin.write(`${JSON.stringify(step)}\n`);
     this.#deliver();
     try {
@@ -54,7 +57,9 @@ export class CredentialSession {
     const { file, args, options } = programRun(this.program, "session", user);
     const child = spawn(file, args, options);
     child.stdin.on("error", () => {});
-    child.stderr.setEncoding("utf8").on("data", (text: string) => (this.#complaint = (this.#complaint + text).slice(0, QUOTED_CHARS)));
+    child.stderr
+      .setEncoding("utf8")
+      .on("data", (text: string) => (this.#complaint = (this.#complaint + text).slice(0, QUOTED_CHARS)));
     child.stdout.setEncoding("utf8").on("data", (text: string) => {
       if (this.#failure) return;
       this.#printed += text;

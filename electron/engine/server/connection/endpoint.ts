@@ -115,7 +115,9 @@ export class Endpoint {
     return {
       route: this.route,
       tls: mayNeedTls ? this.#tls() : undefined,
-      authenticator: kerberos ? kerberosAuthenticator(kerberos) : credentialProgram && programAuthenticator(credentialProgram),
+      authenticator: kerberos
+        ? kerberosAuthenticator(kerberos)
+        : credentialProgram && programAuthenticator(credentialProgram),
     };
   }
 

@@ -27,7 +27,8 @@ export function programError({ command }: Program, why: string): AmmeterError {
 
 /** What to run for this step, if the operator has approved the program. */
 export function programRun(program: Program, step: string, user = ""): ProgramRun {
-  if (!program.approved) throw programError(program, "has not been approved. Review it in the profile before it may run.");
+  if (!program.approved)
+    throw programError(program, "has not been approved. Review it in the profile before it may run.");
   const { file, args, windowsVerbatimArguments } = launchOf(program.command, program.args, user);
   const env = { ...process.env, AMMETER_AUTH_STEP: step, AMMETER_AUTH_USER: user };
   return { file, args, options: { env, windowsHide: true, windowsVerbatimArguments } };

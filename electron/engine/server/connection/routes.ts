@@ -26,7 +26,10 @@ class CarefulRoute implements Route {
   open(destination: Destination, signal: AbortSignal): Promise<Duplex> {
     if (!this.#turn) return this.#open(destination, signal);
     const opening = this.#turn.then(() => this.#open(destination, signal));
-    this.#turn = opening.then(() => (this.#turn = undefined), () => {});
+    this.#turn = opening.then(
+      () => (this.#turn = undefined),
+      () => {},
+    );
     return opening;
   }
 

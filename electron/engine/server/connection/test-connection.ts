@@ -29,9 +29,14 @@ export async function testAdmin(endpoint: Endpoint, report: Report, signal: Abor
     const { topics, queuesKnown } = await listTopics(endpoint.admin, signal);
     const caveat = queuesKnown ? "" : " It does not say which are queues.";
     const { negotiatedWith } = endpoint.admin;
-    if (negotiatedWith) report({ step: "Negotiate", ok: true, detail: `The ticket for ${negotiatedWith} was accepted.` });
+    if (negotiatedWith)
+      report({ step: "Negotiate", ok: true, detail: `The ticket for ${negotiatedWith} was accepted.` });
     report({ step, ok: true, detail: `${endpoint.adminUrl} lists ${plural(topics.length, "topic")}.${caveat}` });
   } catch (error) {
-    report({ step: toFailure(error).code.includes("kerberos") ? "Negotiate" : step, ok: false, detail: messageOf(error) });
+    report({
+      step: toFailure(error).code.includes("kerberos") ? "Negotiate" : step,
+      ok: false,
+      detail: messageOf(error),
+    });
   }
 }

@@ -16,7 +16,7 @@ const NAMED_FILES = 3;
 export async function testReach(endpoint: Endpoint, report: Report, signal: AbortSignal): Promise<boolean> {
   const { route, principal, profile } = endpoint;
   let hasHeld = true;
-  const step = async (name: string, attempt: () => Promise<string>): Promise<void> => {
+  const step = async (name: string, attempt: () => string | Promise<string>): Promise<void> => {
     try {
       report({ step: name, ok: true, detail: await attempt() });
     } catch (error) {
@@ -25,10 +25,9 @@ export async function testReach(endpoint: Endpoint, report: Report, signal: Abor
     }
   };
   if (route) await step(profile.ssh ? "SSH" : "Proxy", () => tryRoute(route, endpoint, signal));
-  const { verify, caFile, caFolder } = profile.tls;
+  const { verify, caFolder } = profile.tls;
   const usesTls = endpoint.isTls || /^https:/i.test(endpoint.adminUrl);
-  // A single file is read, and reported, with the other TLS files.
-  if (usesTls && verify && (caFolder || !caFile)) await step("Authorities", () => describeCas(endpoint));
+  if (usesTls && verify && caFolder) await step("CA folder", () => describeCas(endpoint));
   if (principal) {
     await step("Kerberos", async () => {
       await within(firstToken(principal, "kerberos"), { timeoutMs: STEP_TIMEOUT_MS, signal }, "the Kerberos KDC");
@@ -50,13 +49,10 @@ async function tryRoute(route: Route, { destination, address }: Endpoint, signal
   }
 }
 
-async function describeCas({ profile: { tls } }: Endpoint): Promise<string> {
-  if (!tls.caFolder) {
-    const { systemCas } = await import("../../../amps/transport/system-cas.ts");
-    return `The system's and the built-in ones are trusted: ${systemCas().length} in all.`;
-  }
+function describeCas({ profile: { tls } }: Endpoint): string {
   const { pems, skipped } = readCas(tls);
   const named = `${skipped.slice(0, NAMED_FILES).join(", ")}${skipped.length > NAMED_FILES ? ", …" : ""}`;
-  const caveat = skipped.length > 0 ? ` No certificate could be read from ${plural(skipped.length, "other")}: ${named}` : "";
-  return `Only those in ${plural(pems.length, "file")} are trusted.${caveat}`;
+  const caveat =
+    skipped.length > 0 ? ` No certificate could be read from ${plural(skipped.length, "other")}: ${named}` : "";
+  return `Only the authorities in ${plural(pems.length, "file")} are trusted.${caveat}`;
 }

@@ -23,6 +23,13 @@ export function readTlsFiles(files: Profile["tls"], passphrase: string | undefin
   };
 }
 
+/** What a handshake that succeeded under these settings has shown. */
+export function describeHandshake({ verify, caFile, caFolder }: Profile["tls"]): string {
+  if (!verify) return "The handshake succeeded, but the certificate was not verified.";
+  const trusted = caFile || caFolder ? "the CAs that were given" : "the system's CAs";
+  return `The handshake succeeded, and the certificate was verified with ${trusted}.`;
+}
+
 /** A profile's own authorities, a text for each file. `skipped` names what its folder holds besides. */
 export function readCas({ caFile, caFolder }: Profile["tls"]): { pems: string[]; skipped: string[] } {
   const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;

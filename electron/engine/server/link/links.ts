@@ -101,7 +101,8 @@ export class Links {
       return endpoint.secretUri({ messageType, pretty });
     });
     const common = this.#commonOptions(purpose);
-    const authenticator: AuthenticatorFactory = (logon) => this.#afterMainLogon(authenticatorFor(common.authenticator, logon));
+    const authenticator: AuthenticatorFactory = (logon) =>
+      this.#afterMainLogon(authenticatorFor(common.authenticator, logon));
     const client = new Client({ ...common, authenticator, serverChooser, ...options });
     const close = (): void => void client.close();
     this.#trackLogons(client, () => endpoint);

@@ -2,6 +2,7 @@ import type { TestStep } from "../../../../shared/contract/connections.ts";
 import { toFailure } from "../../../../shared/base/errors.ts";
 import { Client } from "../../../amps/client/client.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
+import { describeHandshake } from "../connection/tls-files.ts";
 
 export type Report = (step: TestStep) => void;
 
@@ -16,11 +17,12 @@ export async function testLogon(endpoint: Endpoint, report: Report, signal: Abor
     client.onState(({ state }) => {
       if (state !== "connected") return;
       reached();
-      if (endpoint.isTls) report({ step: "TLS", ok: true, detail: "The handshake succeeded." });
+      if (endpoint.isTls) report({ step: "TLS", ok: true, detail: describeHandshake(endpoint.profile.tls) });
       step = "Logon";
     });
     await client.connect(endpoint.secretUri(), { signal });
-    if (endpoint.profile.credentialProgram) report({ step: "Credential program", ok: true, detail: "Its credential was accepted." });
+    if (endpoint.profile.credentialProgram)
+      report({ step: "Credential program", ok: true, detail: "Its credential was accepted." });
     const detail = [`Server version ${client.serverVersion ?? "not given"}.`, ...endpoint.warnings].join(" ");
     report({ step, ok: true, detail });
   } catch (error) {

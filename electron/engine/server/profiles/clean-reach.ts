@@ -1,4 +1,11 @@
-import { formatJumpHost, formatProxy, formatServicePrincipal, parseJumpHost, parseProxy, parseServicePrincipal } from "../../../../shared/amps/reach.ts";
+import {
+  formatJumpHost,
+  formatProxy,
+  formatServicePrincipal,
+  parseJumpHost,
+  parseProxy,
+  parseServicePrincipal,
+} from "../../../../shared/amps/reach.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { ReachSettings } from "../../../../shared/contract/profile.ts";
 

@@ -104,7 +104,10 @@ export class Tap {
       source.on("error", (error) => {
         noteError(error, direction);
         // What the failed side had already sent is still delivered, and what the other sends has nowhere to go.
-        sink.unpipe(source).resume().end(() => sink.destroy());
+        sink
+          .unpipe(source)
+          .resume()
+          .end(() => sink.destroy());
       });
     };
     const onEarlyError = (error: Error): void => {
