@@ -14,7 +14,7 @@ function bindAcceptor(): Accept {
   const koffi = require("koffi") as typeof import("koffi");
   const gss = koffi.load("libgssapi_krb5.so.2");
   koffi.struct("AcceptorBuffer", { length: "size_t", value: "void *" });
-  const useKeytab = gss.func("uint32_t krb5_gss_register_acceptor_identity(const char *keytab)");
+  const registerKeytab = gss.func("uint32_t krb5_gss_register_acceptor_identity(const char *keytab)");
   const acceptContext = gss.func(
     "uint32_t gss_accept_sec_context(_Out_ uint32_t *minor, _Inout_ void **context, void *credential, AcceptorBuffer *token, " +
       "void *bindings, _Out_ void **client, void *mechanism, _Out_ AcceptorBuffer *reply, void *flags, void *time, void *delegated)",
@@ -30,7 +30,7 @@ function bindAcceptor(): Accept {
 
   return (keytab, bytes) => {
     if (bytes.length === 0) return undefined;
-    useKeytab(keytab);
+    registerKeytab(keytab);
     const [minor, context, client] = [[0], [null], [null]];
     const [reply, name] = [0, 0].map((length) => ({ length, value: null }));
     const token = { length: bytes.length, value: bytes };
