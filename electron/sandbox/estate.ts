@@ -2,6 +2,7 @@ import { createServer } from "node:net";
 import type { EstateControls, EstateState, Rehearsal } from "../../shared/contract/sandbox-estate.ts";
 import type { InstanceAddresses, SandboxOptions } from "../../shared/contract/sandbox.ts";
 import { DEMO_ESTATE, endRehearsals, rehearsals, startEstateDemo } from "./demo/estate.ts";
+import { demoPast } from "./demo/past.ts";
 import type { Stage } from "./demo/stage.ts";
 import { Server } from "./sandbox.ts";
 import { listen } from "./server/listener.ts";
@@ -11,12 +12,20 @@ type Args<Name extends keyof EstateControls> = Parameters<EstateControls[Name]>[
 
 /** Each instance's own options, over those that all share. Only the first takes the port and the socket asked for. */
 function membersOf({ estate, ...shared }: SandboxOptions): SandboxOptions[] {
-  if (!estate) return [shared];
+  if (!estate) return [shared.demo === false ? shared : withDemoPast(shared, "jobs")];
   const members = estate === true ? DEMO_ESTATE : estate;
   if (members.length === 0) throw new Error("An estate needs an instance.");
   const later = { port: undefined, unixPath: undefined };
   const logMessages = shared.logMessages ?? (estate === true ? 30_000 : undefined);
-  return members.map((member, index) => ({ ...shared, ...(index > 0 && later), logMessages, demo: false, ...member }));
+  const all: SandboxOptions[] = members.map((member, index) => ({ ...shared, ...(index > 0 && later), logMessages, demo: false, ...member }));
+  return estate === true ? all.with(0, withDemoPast(all[0], "settlements", "ny-2")) : all;
+}
+
+/** A past that is asked for without episodes gets the demo's. */
+function withDemoPast(options: SandboxOptions, queue: string, link?: string): SandboxOptions {
+  const past = options.admin?.past;
+  if (!past) return options;
+  return { ...options, admin: { ...options.admin, past: { ...demoPast(past.spanMs, queue, link), ...past } } };
 }
 
 /** The instances of this process, which is most often one, and the links between them. */

@@ -57,6 +57,30 @@ export interface SandboxTls {
   readonly ca?: string;
 }
 
+/** Any part of the admin interface's statistics. */
+export type StatisticsTree = string | number | readonly StatisticsTree[] | { readonly [name: string]: StatisticsTree };
+
+/** For a time before the start, ends included, a path of the statistics had another value. */
+export interface PastEpisode {
+  /** Below `/amps`, such as `instance/queues/jobs!json/queue_depth` or `instance/clients/7`. */
+  readonly path: string;
+  readonly fromAgoMs: number;
+  readonly toAgoMs: number;
+  /** Without one, the path did not exist. */
+  readonly value?: StatisticsTree;
+  /** A number moves evenly to this. */
+  readonly endValue?: number;
+}
+
+/** Made-up samples, one for each interval. Each shows the state at the start, but for its episodes. */
+export interface SandboxPast {
+  readonly spanMs: number;
+  /** A later one outranks an earlier. Default: with a demo an incident halfway through, and otherwise none. */
+  readonly episodes?: readonly PastEpisode[];
+  /** Times with no sample. */
+  readonly gaps?: readonly Pick<PastEpisode, "fromAgoMs" | "toAgoMs">[];
+}
+
 export interface SandboxOptions {
   /** Demo topics, feeds and consumers. Default: true. */
   readonly demo?: boolean;
@@ -95,6 +119,8 @@ export interface SandboxOptions {
     readonly intervalMs?: number;
     /** Serves the last sample, as AMPS does. By default counts are read afresh, so what was just done shows. */
     readonly sampled?: boolean;
+    /** Starts with this history already recorded. */
+    readonly past?: SandboxPast;
   };
   /** Time between conflated `persisted` acks. Default: 1,000. */
   readonly persistedAckMs?: number;
@@ -150,7 +176,7 @@ export const SCENARIOS = {
     kind: "queue",
     story:
       "payment-gateway-strict holds payment 9001 and never answers. Only the holder may ack a leased message, " +
-      "so the ack does nothing until that client's link is dropped.",
+      "so Ack does nothing. Among the head messages, Free disconnects that client and then acks.",
   },
   "missing-row": {
     title: "A missing or stale row",

@@ -2,6 +2,8 @@ import { onTestFinished } from "vitest";
 import type { SandboxMember, SandboxOptions } from "../../shared/contract/sandbox.ts";
 import { startSandbox } from "./sandbox.ts";
 
+export { pair } from "./estate-members.ts";
+
 export type Estate = Awaited<ReturnType<typeof startEstate>>;
 
 /**
@@ -13,15 +15,4 @@ export async function startEstate(members: true | readonly SandboxMember[] = tru
   const estate = await startSandbox({ ...shared, estate: members });
   onTestFinished(() => estate.stop());
   return estate;
-}
-
-/** Instances `a` and `b`, with no feeds, which send the SOW topic `orders` (on `/id`) and the queue `work` both ways. */
-export function pair(syncType: "sync" | "async" = "sync"): SandboxMember[] {
-  const member = (name: string, to: string): SandboxMember => ({
-    name,
-    topics: [{ name: "orders", keys: ["/id"], logged: true }],
-    queues: [{ name: "work" }],
-    replication: [{ to, syncType, topics: ["orders", "work"] }],
-  });
-  return [member("a", "b"), member("b", "a")];
 }

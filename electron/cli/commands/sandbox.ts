@@ -13,10 +13,12 @@ import { wholeNumber } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const MAX_ROWS = 3_000_000;
+const MAX_PAST_MINUTES = 1440;
 
 interface Flags {
   readonly port: number;
   readonly rows?: number;
+  readonly past?: number;
   readonly estate?: boolean;
   readonly scenario?: Scenario | Rehearsal;
 }
@@ -43,16 +45,18 @@ export function define(command: Command): void {
     .option("--port <number>", "listen on this loopback port; 0 picks a free one", wholeNumber(0, 65_535), 9007)
     .option("--rows <count>", `also fill the topic "${LARGE_TOPIC}" with this many rows`, wholeNumber(1, MAX_ROWS))
     .option("--estate", "run three instances that replicate, and print the address of each")
+    .option("--past <minutes>", "start with this much made-up history of statistics", wholeNumber(1, MAX_PAST_MINUTES))
     .addOption(
       command
         .createOption("--scenario <name>", "set up an incident")
         .choices(Object.keys({ ...SCENARIOS, ...REHEARSALS })),
     )
-    .action(async ({ port, rows, estate, scenario }: Flags) => {
+    .action(async ({ port, rows, estate, past, scenario }: Flags) => {
       if (scenario && isRehearsal(scenario) && !estate) {
         throw new AmmeterError("misuse", `The scenario ${scenario} needs -estate.`);
       }
-      const sandbox = await SandboxProcess.start({ port, estate: estate || undefined });
+      const admin = past ? { past: { spanMs: past * 60_000 } } : undefined;
+      const sandbox = await SandboxProcess.start({ port, admin, estate: estate || undefined });
       if (rows) await sandbox.control("loadRows", { count: rows });
       const story = scenario && (await play(sandbox, scenario));
       const stopping = stopped();

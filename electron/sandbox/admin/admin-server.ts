@@ -6,10 +6,11 @@ import type { Instance } from "../server/instance.ts";
 import { listen, LOOPBACK, tlsOptions, type Listener } from "../server/listener.ts";
 import { runAction } from "./actions.ts";
 import { configXml, escapeXml } from "./config-xml.ts";
+import { History } from "./history.ts";
 import { NegotiateSessions } from "./negotiate.ts";
-import { queueDetails, resourceId, statistics, type Tree } from "./statistics.ts";
-
-const KEPT_SAMPLES = 450;
+import { recordPast } from "./past.ts";
+import { queueDetails, resourceId, statistics } from "./statistics.ts";
+import { idOf, withValue, type Tree } from "./tree.ts";
 
 type Reply = readonly [status: number, contentType: string, body: string];
 const plain = (status: number, text: string): Reply => [status, "text/plain; charset=utf-8", `${text}\n`];
@@ -24,7 +25,7 @@ export class AdminServer {
   readonly requests: string[] = [];
   fault: AdminFault = "none";
   readonly #intervalMs: number;
-  readonly #samples: { readonly timeUs: number; readonly tree: Tree }[] = [];
+  readonly #history = new History();
   #counters = new Map<string, { readonly value: number; readonly rate: number }>();
   readonly #negotiated = new NegotiateSessions();
   #port = 0;
@@ -59,8 +60,9 @@ export class AdminServer {
   }
 
   #sample(): void {
-    const timeUs = Date.now() * 1000;
-    const seconds = Math.max(0.001, (timeUs - (this.#samples.at(-1)?.timeUs ?? 0)) / 1e6);
+    const { latestUs = 0 } = this.#history;
+    const timeUs = Math.max(Date.now() * 1000, latestUs + 1);
+    const seconds = Math.max(0.001, (timeUs - latestUs) / 1e6);
     const before = this.#counters;
     this.#counters = new Map();
     const tree = statistics(this.instance, this.listeners, this.#intervalMs, (counter, value) => {
@@ -68,7 +70,10 @@ export class AdminServer {
       this.#counters.set(counter, { value, rate });
       return rate;
     });
-    if (this.#samples.push({ timeUs, tree: structuredClone(tree) }) > KEPT_SAMPLES) this.#samples.shift();
+    const sample = withValue(structuredClone(tree), ["instance", "timestamp"], formatAmpsTime(timeUs));
+    const { past } = this.instance.options.admin ?? {};
+    if (past && latestUs === 0) recordPast(this.#history, sample, past, this.#intervalMs, timeUs / 1000);
+    this.#history.record(timeUs, sample);
   }
 
   serve(request: IncomingMessage, response: ServerResponse): void {
@@ -109,39 +114,46 @@ export class AdminServer {
       );
       return queue ? json(queueDetails(queue)) : plain(404, "Not found");
     }
-    const [fromUs, toUs] = [boundUs(searchParams.get("t0")) ?? 0, boundUs(searchParams.get("t1")) ?? Infinity];
-    const isRange = searchParams.has("t0") || searchParams.has("t1");
-    const past = this.#samples.filter(({ timeUs }) => timeUs >= fromUs && timeUs <= toUs);
+    if (searchParams.has("t0") || searchParams.has("t1")) return this.#answerHistory(steps, format, searchParams);
+    if (this.instance.options.admin?.sampled) return replyFrom(this.#history.latest, this.#history.latestUs!, steps, format);
     // Counts are read afresh, so that what was just done shows; rates are those of the last sample.
     const rate = (counter: string): number => this.#counters.get(counter)?.rate ?? 0;
-    const tree =
-      (isRange && format !== "csv") || this.instance.options.admin?.sampled
-        ? past.at(-1)?.tree
-        : statistics(this.instance, this.listeners, this.#intervalMs, rate);
-    const found = tree && find({ amps: tree }, steps);
-    if (!found) return plain(404, "Not found");
-    if (format === "json") return json(found.wrapped);
-    if (format === "xml") return [200, "application/xml", toXml(found.wrapped)];
-    if (typeof found.value === "object") {
-      return format ? plain(400, "CSV is for single values") : plain(200, namesIn(found.value).join("\n"));
+    return replyFrom(statistics(this.instance, this.listeners, this.#intervalMs, rate), Date.now() * 1000, steps, format);
+  }
+
+  #answerHistory(steps: readonly string[], format: string, query: URLSearchParams): Reply {
+    const [fromUs, toUs] = [boundUs(query.get("t0"), 0), boundUs(query.get("t1"), Infinity)];
+    if (fromUs === undefined || toUs === undefined) return plain(400, "A time is written YYYYMMDDThhmmss");
+    const series = steps[0] === "amps" ? this.#history.series(steps.slice(1), fromUs, toUs) : undefined;
+    if (!series) return plain(404, "Not found");
+    if (series !== "subtree" && (format === "csv" || format === "")) {
+      return [200, format ? "text/csv" : "text/plain; charset=utf-8", series.map((sample) => csvLine(...sample)).join("")];
     }
-    if (!format) return plain(200, leafText(found.value));
-    const lines = (isRange ? past : [{ timeUs: Date.now() * 1000, tree: tree! }]).map((sample) => {
-      const value = find({ amps: sample.tree }, steps)?.value;
-      return value === undefined ? "" : `${formatAmpsTime(sample.timeUs)},${leafText(value)}\n`;
-    });
-    return [200, "text/csv", lines.join("")];
+    if (fromUs !== toUs) return plain(400, "A range is for a single value, as CSV or plain text");
+    return replyFrom(this.#history.at(fromUs), fromUs, steps, format);
   }
 }
 
+/** What one sample has at a path. */
+function replyFrom(tree: Tree | undefined, timeUs: number, steps: readonly string[], format: string): Reply {
+  const found = tree && find({ amps: tree }, steps);
+  if (!found) return plain(404, "Not found");
+  if (format === "json") return json(found.wrapped);
+  if (format === "xml") return [200, "application/xml", toXml(found.wrapped)];
+  if (typeof found.value === "object") {
+    return format ? plain(400, "CSV is for single values") : plain(200, namesIn(found.value).join("\n"));
+  }
+  return format ? [200, "text/csv", csvLine(timeUs, found.value)] : plain(200, leafText(found.value));
+}
+
+const csvLine = (timeUs: number, value: Tree): string => `${formatAmpsTime(timeUs)},${leafText(value)}\n`;
 const numberText = (value: number): string => (Number.isInteger(value) ? String(value) : value.toFixed(6));
 const leafText = (value: Tree): string => (typeof value === "number" ? numberText(value) : String(value));
-const idOf = (item: Tree): string => String((item as { id?: Tree }).id);
 const namesIn = (tree: Tree): string[] => (Array.isArray(tree) ? tree.map(idOf) : Object.keys(tree));
 
 /** The time may be cut short, as in `20230830T0`. */
-function boundUs(text: string | null): number | undefined {
-  return text ? parseAmpsTime(`${text.replace(/Z$/, "").padEnd(15, "0")}Z`) : undefined;
+function boundUs(text: string | null, whenAbsent: number): number | undefined {
+  return text === null ? whenAbsent : parseAmpsTime(`${text.replace(/Z$/, "").padEnd(15, "0")}Z`);
 }
 
 function fieldOf(tree: object, name: string): Tree | undefined {

@@ -10,11 +10,9 @@ import { Queue } from "../server/queue.ts";
 import type { ReplicationLink } from "../server/replication/link.ts";
 import type { Session } from "../server/session.ts";
 import type { SowTopic } from "../server/sow-topic.ts";
+import type { Tree } from "./tree.ts";
 
 const HEAD_MESSAGES = 50;
-
-/** Numbers become strings on their way out. The items of a list each have an `id`. */
-export type Tree = string | number | readonly Tree[] | { readonly [name: string]: Tree };
 
 /** The rate of a named counter, given its present value. */
 export type Rate = (counter: string, value: number) => number;
@@ -119,7 +117,7 @@ export function queueDetails(queue: Queue): Tree {
   return { depth: queue.entries.size, backlog: queue.backlog, locally_owned: queue.owned, messages };
 }
 
-function uptime(ms: number): string {
+export function uptime(ms: number): string {
   const hours = String(Math.floor(ms / 3_600_000)).padStart(2, "0");
   return `${hours}:${new Date(ms).toISOString().slice(14, 23)}000`;
 }

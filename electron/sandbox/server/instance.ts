@@ -36,7 +36,7 @@ export class Instance {
   readonly name: string;
   readonly group: string;
   readonly replication: Replication = new Replication(this);
-  readonly startedAtMs = Date.now();
+  readonly startedAtMs: number;
   readonly sessions = new Set<Session>();
   readonly sowTopics = new Map<string, SowTopic>();
   readonly queues = new Map<string, Queue>();
@@ -59,6 +59,7 @@ export class Instance {
 
   constructor(readonly options: SandboxOptions) {
     this.name = options.name ?? "sandbox";
+    this.startedAtMs = Date.now() - (options.admin?.past?.spanMs ?? 0);
     this.group = options.group ?? this.name;
     this.compositeTypes = new Map(Object.entries(options.compositeTypes ?? {}));
     this.#ownPublisherId = hash64(`${this.name} ${this.startedAtMs}`);
