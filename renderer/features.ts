@@ -1,4 +1,5 @@
 import { actionLogFeature } from "./features/action-log/feature.ts";
+import { administer } from "./features/admin-actions/ask-and-act.tsx";
 import { compareFeature } from "./features/compare/feature.ts";
 import { configFeature } from "./features/config/feature.ts";
 import { connectionsFeature } from "./features/connections/feature.ts";
@@ -64,4 +65,5 @@ export const ANSWERS: Requests = {
   editProfile,
   exportRows,
   watchFigure,
+  administer,
 };

@@ -1,3 +1,4 @@
+import type { Profile } from "../../shared/contract/profile.ts";
 import type { Admin } from "../engine/server/admin/admin.ts";
 import { dataHome } from "../engine/base/files/home.ts";
 import { Endpoint } from "../engine/server/connection/endpoint.ts";
@@ -11,8 +12,12 @@ const UNUSED_SERVER = "localhost:1";
  * service, certificates and passwords that the flags, the profile and the environment give.
  */
 export async function adminsFor(flags: ConnectionFlags): Promise<Admin[]> {
+  return (await profileAndAdminsFor(flags)).admins;
+}
+
+export async function profileAndAdminsFor(flags: ConnectionFlags): Promise<{ profile: Profile; admins: Admin[] }> {
   const hasServer = (flags.server ?? flags.profile) !== undefined;
   const given = hasServer ? flags : { ...flags, server: UNUSED_SERVER };
   const { profile, secrets } = await resolveProfile(given, dataHome(), "admin");
-  return Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []);
+  return { profile, admins: Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []) };
 }

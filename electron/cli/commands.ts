@@ -53,6 +53,11 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/topics.ts"),
   },
 
+  admin: {
+    summary: "Disconnect a client, or downgrade or upgrade a replication link",
+    load: () => import("./commands/admin.ts"),
+  },
+
   config: {
     summary: "Check server configuration files and their replication links",
     load: () => import("./commands/config.ts"),

@@ -17,7 +17,13 @@ function membersOf({ estate, ...shared }: SandboxOptions): SandboxOptions[] {
   if (members.length === 0) throw new Error("An estate needs an instance.");
   const later = { port: undefined, unixPath: undefined };
   const logMessages = shared.logMessages ?? (estate === true ? 30_000 : undefined);
-  const all: SandboxOptions[] = members.map((member, index) => ({ ...shared, ...(index > 0 && later), logMessages, demo: false, ...member }));
+  const all: SandboxOptions[] = members.map((member, index) => ({
+    ...shared,
+    ...(index > 0 && later),
+    logMessages,
+    demo: false,
+    ...member,
+  }));
   return estate === true ? all.with(0, withDemoPast(all[0], "settlements", "ny-2")) : all;
 }
 

@@ -1,11 +1,14 @@
+import type { AdminVerb } from "../../shared/amps/admin-actions.ts";
 import type { Figure } from "../../shared/amps/figures.ts";
 import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
+import type { AdminServer } from "../../shared/contract/admin-actions.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { ProfileInput } from "../../shared/contract/profile.ts";
 import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
 import type { ArgsOf } from "../../shared/contract/rpc.ts";
+import type { Outcome } from "../../shared/contract/writes.ts";
 import type { ViewContext } from "./feature.ts";
 
 /** Any table of messages. The engine knows where its rows came from. */
@@ -36,6 +39,11 @@ export interface Requests {
   openStore(path: string, connectionId: string | undefined): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;
+  /**
+   * Disconnects the client of this name, or downgrades or upgrades the link. It asks first, and shows the outcome or
+   * the failure itself. Resolves to nothing if nothing was sent.
+   */
+  administer(server: AdminServer, verb: AdminVerb, name: string): Promise<Outcome | undefined>;
   /** Charts a figure, and offers a watch on it. */
   watchFigure(connectionId: string, figure: Figure, value: number): Promise<void>;
 }

@@ -49,10 +49,12 @@ export type ErrorCode =
   | "parse-error"
   | "refused"
   // The admin interface.
+  | "admin-ambiguous"
   | "admin-bad-url"
   | "admin-denied"
   | "admin-failed"
   | "admin-kerberos"
+  | "admin-no-target"
   | "admin-not-amps"
   | "admin-not-found"
   | "admin-redirect"

@@ -1,4 +1,5 @@
 import { actionLogCalls } from "./action-log.ts";
+import { adminActionCalls } from "./admin-actions.ts";
 import { compareCalls } from "./compare.ts";
 import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
@@ -26,6 +27,7 @@ import { watchesCalls } from "./watches.ts";
 /** Every call that the window can make of the engine. */
 export const engineCalls = {
   ...actionLogCalls,
+  ...adminActionCalls,
   ...compareCalls,
   ...configCalls,
   ...connectionCalls,

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { call, watch, type CallSpec } from "./rpc.ts";
 
-export type JobKind = "publish" | "delete" | "restore" | "settle" | "export" | "compare" | "search" | "read" | "watch";
+export type JobKind =
+  "publish" | "delete" | "restore" | "settle" | "export" | "compare" | "search" | "read" | "watch" | "admin";
 
 export interface JobProgress {
   readonly done: number;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { AdminTarget } from "../amps/admin-actions.ts";
 import type { Failure } from "../base/errors.ts";
 import { job } from "./jobs.ts";
 import { call, watch } from "./rpc.ts";
@@ -89,6 +90,27 @@ export interface ActionResult {
   readonly copyPath?: string;
 }
 
+export interface HeldLease {
+  readonly topic: string;
+  readonly messageType?: string;
+  readonly bookmark: string;
+  readonly leasedSeconds?: number;
+}
+
+/** Whom freeing the chosen messages would disconnect, and what else that would let go. */
+export interface FreePlan {
+  /** The clients that have the holder's name. With more than one, the operator must choose. */
+  readonly holders: readonly AdminTarget[];
+  readonly others: readonly HeldLease[];
+  /** Queues on which the holder may have leases that the server does not list. */
+  readonly partlyListed: readonly string[];
+}
+
+/** Its `outcome` is the ack's, and also tells of the disconnect. */
+export interface FreeResult extends ActionResult {
+  readonly disconnect: Outcome;
+}
+
 const MAYBE_EXPIRED = new Set<Outcome["qualifier"]>(["expired-by-return", "returned-or-expired"]);
 
 /** How many messages are known to have fared as the operator meant them to. */
@@ -136,6 +158,10 @@ export const queuesCalls = {
       evenIfUnsaved: z.boolean().optional(),
     }),
   ),
+  /** Sends nothing. It fails unless one client holds all of the messages. */
+  "queue.planFree": call<FreePlan>()(chosen),
+  /** Saves the messages, disconnects the planned holder that has this `key`, and acks them. */
+  "queue.free": job<FreeResult>()(chosen.extend({ key: z.string() })),
   "queue.removeByIds": job<ActionResult>()(chosen.extend({ identifier: z.string() })),
   "queue.firstMessage": call<{ readonly body: Uint8Array; readonly correlationId?: string }>()(chosen),
   /** Sends nothing. It fails if the target is known to lose a copy. */

@@ -1,3 +1,5 @@
+import type { AdminVerb } from "../amps/admin-actions.ts";
+
 /** What is known of a write. Without a reply it is unknown: it may or may not have happened. */
 export type OutcomeStatus = "confirmed" | "refused" | "unknown";
 
@@ -15,6 +17,8 @@ export const QUALIFIER_WORDS = {
   "returned-or-expired": "returned or expired",
   /** The server accepted it and counted nothing, and the message was then seen in the queue as before. */
   "still-queued": "still in the queue",
+  /** Its holder was disconnected, and a consumer leased the message before the ack arrived. */
+  "leased-again": "not freed",
   /** The queue was seen not to hold the message that it was meant for. */
   "gone-already": "gone already",
   /** Only some messages asked for an answer, so a refusal of the others would have gone unseen. */
@@ -53,12 +57,17 @@ export type ActionKind =
   | "resend"
   | "discard"
   | "prune"
-  | "purge";
+  | "purge"
+  | AdminVerb;
 
 /** A write as the action log records it. It never holds a message body. */
 export interface WriteAction {
   readonly kind: ActionKind;
+  /** Empty for an admin action that concerns none. */
   readonly topic: string;
+  /** The client or the replication link of an admin action, and which of that name if one was chosen. */
+  readonly target?: string;
+  readonly targetKey?: string;
   readonly keys?: readonly string[];
   readonly bookmarks?: readonly string[];
   readonly filter?: string;

@@ -12,13 +12,14 @@ import { network } from "./machine/network.ts";
 import { CONNECTION } from "./operator.ts";
 import { setups } from "./setup.ts";
 import type { SitePorts } from "./site.ts";
+import { adminSteps } from "./steps/admin.ts";
 import { faults } from "./steps/faults.ts";
 import { queueSteps } from "./steps/queues.ts";
 import { viewSteps } from "./steps/views.ts";
 import { writeSteps } from "./steps/writes.ts";
 import { World } from "./world.ts";
 
-export const STEPS = { ...viewSteps, ...queueSteps, ...writeSteps, ...faults };
+export const STEPS = { ...viewSteps, ...queueSteps, ...writeSteps, ...adminSteps, ...faults };
 
 const SCRATCH = existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
 const LANE_PATIENCE_MS = 3000;

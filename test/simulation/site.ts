@@ -1,14 +1,18 @@
-import { createServer, type Server as HttpServer } from "node:http";
+import { createServer, type IncomingMessage, type Server as HttpServer, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Message as Command } from "../../electron/amps/wire/index.ts";
+import { runAction } from "../../electron/sandbox/admin/actions.ts";
 import { Server } from "../../electron/sandbox/sandbox.ts";
 import { handleCommand } from "../../electron/sandbox/server/commands.ts";
-import type { Instance } from "../../electron/sandbox/server/instance.ts";
+import { Instance } from "../../electron/sandbox/server/instance.ts";
 import type { Deed } from "../../electron/sandbox/server/ledger.ts";
+import { ReplicationLink } from "../../electron/sandbox/server/replication/link.ts";
 import { Session } from "../../electron/sandbox/server/session.ts";
 import type { SandboxOptions } from "../../shared/contract/sandbox.ts";
+import type { AdminDeed } from "./judge/admin-actions.ts";
 import { clock } from "./machine/clock.ts";
 import type { Port } from "./machine/network.ts";
+import { WorkerClient } from "./worker-client.ts";
 
 const FRAME_MS = 1;
 const LENGTH_BYTES = 4;
@@ -35,6 +39,9 @@ export interface Actor {
 export interface SiteListener {
   onDeed(site: Site, deed: Deed, actor: Actor): void;
   onAdminRequest(site: Site): void;
+  /** The request for an action has arrived, and has not been answered yet. */
+  onAdminArrival(site: Site, path: string): void;
+  onAdminDeed(deed: AdminDeed): void;
   /** A command has arrived, and has not been acted on yet. */
   onCommand(site: Site, session: Session, command: Command): Mishap | undefined;
   onReply(): Mishap | undefined;
@@ -49,6 +56,13 @@ export class Site {
   isUp = true;
   isAdminUp = true;
   adminDelayMs = 0;
+  /** What befalls the next admin action. */
+  adminMishap?: "cut-before" | "cut-after" | "ignored" | "denied";
+  /** It leads to an instance that nobody connects to and carries nothing, and is there to be downgraded. */
+  readonly link: ReplicationLink;
+  readonly worker: WorkerClient;
+  /** The names of the connections that a fault has cut. */
+  readonly cutConnections = new Set<string>();
   /** Every frame that has reached a client. */
   readonly carried: { client: string; frame: string; atMs: number }[] = [];
   #actor: Actor = {};
@@ -66,9 +80,16 @@ export class Site {
       adminUrl: `http://127.0.0.1:${ports.admin.number}`,
     };
     instance.ledger = (deed) => listener.onDeed(this, deed, this.#actor);
-    const http: HttpServer = createServer((request, response) =>
-      clock.after(FRAME_MS + this.adminDelayMs, () => request.socket.destroyed || admin.serve(request, response)),
-    );
+    const standby = clock.lasting(() => new Instance({ name: "standby", demo: false, ...SELDOM }));
+    this.link = new ReplicationLink({ to: standby.name, syncType: "sync", topics: [] }, instance, standby);
+    instance.replication.links.push(this.link);
+    this.worker = new WorkerClient(instance);
+    const http: HttpServer = createServer((request, response) => {
+      const isAction = request.url!.includes("administrator");
+      if (isAction) listener.onAdminArrival(this, request.url!);
+      const serve = () => (isAction ? this.#act(request, response) : admin.serve(request, response));
+      clock.after(FRAME_MS + this.adminDelayMs, () => request.socket.destroyed || serve());
+    });
     ports.amps.accept = (socket) => (this.isUp ? this.#accept(socket) : socket.resetAndDestroy());
     ports.admin.accept = (socket) => {
       listener.onAdminRequest(this);
@@ -94,8 +115,26 @@ export class Site {
   /** Cuts the links whose client's name contains `name`, and gives their number. */
   dropLinks(name = ""): number {
     const sessions = [...this.instance.sessions].filter(({ clientName }) => clientName.includes(name));
-    for (const session of sessions) session.drop("link cut");
+    for (const session of sessions) {
+      this.cutConnections.add(session.connectionName);
+      session.drop("link cut");
+    }
     return sessions.length;
+  }
+
+  #act(request: IncomingMessage, response: ServerResponse): void {
+    const mishap = this.adminMishap;
+    this.adminMishap = undefined;
+    const steps = request.url!.split("/").slice(3);
+    const [kind, id, verb] = steps;
+    const key =
+      kind === "clients" ? [...this.instance.sessions].find((each) => `${each.id}` === id)?.connectionName : id;
+    const isDone = (mishap === undefined || mishap === "cut-after") && runAction(this.instance, steps);
+    this.listener.onAdminDeed({ site: this, verb, key, isDone });
+    this.worker.afterAdminAction();
+    if (mishap?.startsWith("cut")) request.socket.destroy();
+    else if (mishap === "denied") response.writeHead(403).end();
+    else response.writeHead(isDone || mishap === "ignored" ? 200 : 404).end();
   }
 
   #accept(socket: Socket): void {

@@ -1,6 +1,7 @@
 import type { Message as Command } from "../../electron/amps/wire/index.ts";
 import type { Deed } from "../../electron/sandbox/server/ledger.ts";
 import type { Session } from "../../electron/sandbox/server/session.ts";
+import type { AdminDeed } from "./judge/admin-actions.ts";
 import { clock } from "./machine/clock.ts";
 import { Operator } from "./operator.ts";
 import { optionsOf, type Setup } from "./setup.ts";
@@ -35,6 +36,7 @@ export class World implements SiteListener {
   readonly entries: Entry[] = [];
   /** Every state that `orders` has had on each instance, oldest first. */
   readonly states = new Map<Site, string[][]>();
+  readonly adminDeeds: AdminDeed[] = [];
   readonly traps: Trap[] = [];
   readonly violations: string[] = [];
   /** What happened, for a person to read. */
@@ -125,6 +127,15 @@ export class World implements SiteListener {
   onAdminRequest({ isAdminUp, adminDelayMs }: Site): void {
     if (!isAdminUp) this.reach("fault: admin port absent");
     else if (adminDelayMs > 0) this.reach("fault: admin port slow");
+  }
+
+  onAdminArrival(site: Site, path: string): void {
+    this.require(!this.operator.isReadOnly, "read-only", `${path} reached ${site.name}`);
+  }
+
+  onAdminDeed(deed: AdminDeed): void {
+    this.adminDeeds.push(deed);
+    this.tell(`  ${deed.site.name} ${deed.isDone ? "did" : "did not"} ${deed.verb} ${deed.key}`);
   }
 
   onReply(): Mishap | undefined {

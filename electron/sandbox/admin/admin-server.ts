@@ -115,10 +115,16 @@ export class AdminServer {
       return queue ? json(queueDetails(queue)) : plain(404, "Not found");
     }
     if (searchParams.has("t0") || searchParams.has("t1")) return this.#answerHistory(steps, format, searchParams);
-    if (this.instance.options.admin?.sampled) return replyFrom(this.#history.latest, this.#history.latestUs!, steps, format);
+    if (this.instance.options.admin?.sampled)
+      return replyFrom(this.#history.latest, this.#history.latestUs!, steps, format);
     // Counts are read afresh, so that what was just done shows; rates are those of the last sample.
     const rate = (counter: string): number => this.#counters.get(counter)?.rate ?? 0;
-    return replyFrom(statistics(this.instance, this.listeners, this.#intervalMs, rate), Date.now() * 1000, steps, format);
+    return replyFrom(
+      statistics(this.instance, this.listeners, this.#intervalMs, rate),
+      Date.now() * 1000,
+      steps,
+      format,
+    );
   }
 
   #answerHistory(steps: readonly string[], format: string, query: URLSearchParams): Reply {
@@ -127,7 +133,11 @@ export class AdminServer {
     const series = steps[0] === "amps" ? this.#history.series(steps.slice(1), fromUs, toUs) : undefined;
     if (!series) return plain(404, "Not found");
     if (series !== "subtree" && (format === "csv" || format === "")) {
-      return [200, format ? "text/csv" : "text/plain; charset=utf-8", series.map((sample) => csvLine(...sample)).join("")];
+      return [
+        200,
+        format ? "text/csv" : "text/plain; charset=utf-8",
+        series.map((sample) => csvLine(...sample)).join(""),
+      ];
     }
     if (fromUs !== toUs) return plain(400, "A range is for a single value, as CSV or plain text");
     return replyFrom(this.#history.at(fromUs), fromUs, steps, format);

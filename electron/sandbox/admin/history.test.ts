@@ -5,7 +5,9 @@ import { History } from "./history.ts";
 import { childrenOf } from "./tree.ts";
 
 test("gives back every sample that it keeps, and keeps no more than its limits", () => {
-  const clients = fc.uniqueArray(fc.record({ id: fc.nat(5), bytes: fc.nat(2) }, { noNullPrototype: true }), { selector: ({ id }) => id });
+  const clients = fc.uniqueArray(fc.record({ id: fc.nat(5), bytes: fc.nat(2) }, { noNullPrototype: true }), {
+    selector: ({ id }) => id,
+  });
   const property = fc.property(fc.array(clients, { minLength: 1, maxLength: 40, size: "max" }), (samples) => {
     const history = new History({ samples: 12, changes: 60 });
     samples.forEach((list, time) => history.record(time, { time, clients: list }));
@@ -13,7 +15,8 @@ test("gives back every sample that it keeps, and keeps no more than its limits",
     expect(kept.length).toBeLessThanOrEqual(12);
     expect(kept.at(-1)![0]).toBe(samples.length - 1);
     expect(history.at(kept[0][0] - 1)).toBeUndefined();
-    for (const [time] of kept) expect(childrenOf(childrenOf(history.at(time)).get("clients"))).toEqual(childrenOf(samples[time]));
+    for (const [time] of kept)
+      expect(childrenOf(childrenOf(history.at(time)).get("clients"))).toEqual(childrenOf(samples[time]));
   });
   fc.assert(property);
 });
@@ -34,8 +37,13 @@ test("starts with a past, and answers ranges of one value and whole subtrees at 
     },
   });
   const get = (path: string) => fetch(`${adminUrl}/amps/instance${path}`);
-  const rows = async (path: string) => (await (await get(path)).text()).trim().split("\n").map((line) => line.split(","));
-  const depths = async (query: string) => (await rows(`/queues/q!json/queue_depth${query}`)).map(([, depth]) => depth).join();
+  const rows = async (path: string) =>
+    (await (await get(path)).text())
+      .trim()
+      .split("\n")
+      .map((line) => line.split(","));
+  const depths = async (query: string) =>
+    (await rows(`/queues/q!json/queue_depth${query}`)).map(([, depth]) => depth).join();
   const listed = await rows("/timestamp.csv?t0=20000101T0");
   expect(listed.map(([time]) => time)).toEqual(listed.map(([, value]) => value));
   const times = listed.map(([time]) => time.replace("Z", ""));
@@ -48,6 +56,11 @@ test("starts with a past, and answers ranges of one value and whole subtrees at 
   expect(await (await get(`.json?t0=${times[2]}&t1=${times[2]}`)).json()).toMatchObject({
     amps: { instance: { timestamp: `${times[2]}Z`, clients: [{ id: "7", client_name: "left" }], views: [] } },
   });
-  const refused = [`.json?t0=${times[0]}`, "/name.csv?t0=yesterday", ".json?t0=20000101T0&t1=20000101T0", "/no.csv?t0=20000101T0"];
+  const refused = [
+    `.json?t0=${times[0]}`,
+    "/name.csv?t0=yesterday",
+    ".json?t0=20000101T0&t1=20000101T0",
+    "/no.csv?t0=20000101T0",
+  ];
   expect(await Promise.all(refused.map(async (path) => (await get(path)).status))).toEqual([400, 400, 404, 404]);
 });

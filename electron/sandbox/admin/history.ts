@@ -122,6 +122,9 @@ export class History {
 
   #between(fromUs: number, toUs: number): number[] {
     const first = lowerBound(this.#timesUs, (timeUs) => timeUs >= fromUs);
-    return this.#timesUs.slice(first, lowerBound(this.#timesUs, (timeUs) => timeUs > toUs));
+    return this.#timesUs.slice(
+      first,
+      lowerBound(this.#timesUs, (timeUs) => timeUs > toUs),
+    );
   }
 }

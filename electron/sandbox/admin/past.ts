@@ -5,7 +5,13 @@ import { uptime } from "./statistics.ts";
 import { childrenOf, withValue, type Tree } from "./tree.ts";
 
 /** Makes up the samples before `nowMs`. Each is the present state, but for what an episode says of its time. */
-export function recordPast(history: History, present: Tree, past: SandboxPast, intervalMs: number, nowMs: number): void {
+export function recordPast(
+  history: History,
+  present: Tree,
+  past: SandboxPast,
+  intervalMs: number,
+  nowMs: number,
+): void {
   const { spanMs, episodes = [], gaps = [] } = past;
   const count = Math.min(Math.floor(spanMs / intervalMs), MAX_SAMPLES - 1);
   const startTime = formatAmpsTime((nowMs - spanMs) * 1000);
@@ -14,12 +20,14 @@ export function recordPast(history: History, present: Tree, past: SandboxPast, i
     base = withValue(base, ["instance", "clients", id, "connect_time"], startTime);
   }
   for (let agoMs = count * intervalMs; agoMs > 0; agoMs -= intervalMs) {
-    const covers = (span: Pick<PastEpisode, "fromAgoMs" | "toAgoMs">): boolean => agoMs <= span.fromAgoMs && agoMs >= span.toAgoMs;
+    const covers = (span: Pick<PastEpisode, "fromAgoMs" | "toAgoMs">): boolean =>
+      agoMs <= span.fromAgoMs && agoMs >= span.toAgoMs;
     if (gaps.some(covers)) continue;
     const timeUs = (nowMs - agoMs) * 1000;
     let tree = withValue(base, ["instance", "timestamp"], formatAmpsTime(timeUs));
     tree = withValue(tree, ["instance", "uptime"], uptime(spanMs - agoMs));
-    for (const episode of episodes.filter(covers)) tree = withValue(tree, episode.path.split("/"), valueOf(episode, agoMs));
+    for (const episode of episodes.filter(covers))
+      tree = withValue(tree, episode.path.split("/"), valueOf(episode, agoMs));
     history.record(timeUs, tree);
   }
 }

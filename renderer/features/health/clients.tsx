@@ -9,6 +9,7 @@ import { TextField } from "../../ui/fields.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
 import { requests } from "../../platform/requests.ts";
+import { AdminVerbButton, adminServerOf } from "../../writes/admin-verbs.tsx";
 import { Card, ClockTime, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_CLIENTS_SHOWN = 100;
@@ -85,6 +86,19 @@ export function Clients({ connection, health, openClient, setOpenClient, search,
           { heading: "In", kind: "number", cell: (client) => formatFigure(client.messagesInPerSecond, "per second") },
           { heading: "Out", kind: "number", cell: (client) => formatFigure(client.messagesOutPerSecond, "per second") },
           { heading: "Subscribed to", className: "health-topics truncate", cell: topicsOf, tooltip: topicsOf },
+          {
+            heading: "Act",
+            cell: ({ gone, name }) =>
+              !gone &&
+              name && (
+                <AdminVerbButton
+                  server={adminServerOf(connection)}
+                  readOnly={connection.readOnly}
+                  verb="disconnect"
+                  name={name}
+                />
+              ),
+          },
         ]}
       />
     </Card>

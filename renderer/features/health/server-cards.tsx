@@ -5,6 +5,7 @@ import { FIGURES, formatFigure, linkName, type Figure, type FigureName } from ".
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { JournalStatistics, QueueStatistics, ReplicationStatistics } from "../../../shared/amps/statistics.ts";
 import { formatDuration, formatTime, parseAmpsTime } from "../../../shared/base/time.ts";
+import { useConnection } from "../../platform/connections.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { runCommand } from "../../platform/commands.ts";
 import { openTab } from "../../platform/workspace.ts";
@@ -14,6 +15,7 @@ import { LinkButton } from "../../ui/link-button.tsx";
 import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import { FigureChart } from "../../ui/figure-chart.tsx";
 import { requests } from "../../platform/requests.ts";
+import { adminServerOf, LinkVerbButton } from "../../writes/admin-verbs.tsx";
 import { Card, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_QUEUES_SHOWN = 50;
@@ -148,6 +150,8 @@ export function ReplicationLinks({
   connectionId: string;
   links?: readonly ReplicationStatistics[];
 }): ReactNode {
+  const connection = useConnection(connectionId);
+  const { readOnly } = connection;
   const openConfig = (): unknown => openTab({ kind: "config", params: { files: [], connectionIds: [connectionId] } });
   return (
     <Card title="Replication" aside={<LinkButton onClick={openConfig}>Check the configuration</LinkButton>}>
@@ -177,6 +181,10 @@ export function ReplicationLinks({
           },
           { heading: "Out", kind: "number", cell: (link) => formatFigure(link.messagesOutPerSecond, "per second") },
           { heading: "Drops", kind: "number", cell: ({ disconnects }) => formatFigure(disconnects, "count") },
+          {
+            heading: "Act",
+            cell: (link) => <LinkVerbButton server={adminServerOf(connection)} {...{ link, readOnly }} />,
+          },
         ]}
       />
     </Card>

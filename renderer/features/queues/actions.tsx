@@ -13,9 +13,10 @@ import { showDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { toast } from "../../ui/toast.tsx";
 import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type MovePlan } from "./dialogs.tsx";
+import { free, HolderVerbs } from "./free.tsx";
 import { actionWarnings, idFilterWarnings, moveWarnings, releaseWarnings, takeWarnings } from "./warnings.ts";
 
-export type DeskAction = QueueAction | "ack-and-stop" | "move" | "save";
+export type DeskAction = QueueAction | "ack-and-stop" | "free" | "move" | "save";
 
 export interface Desk {
   readonly deskId: string;
@@ -46,6 +47,7 @@ let unfinished: { bookmark?: string; plan: MovePlan } | undefined;
 export async function runAction(desk: Desk, action: DeskAction, choice: Choice): Promise<Report | undefined> {
   if (action === "save") return void (await save(desk, choice));
   if (choice.idFilters) return removeByIds(desk, action, choice);
+  if (action === "free") return free(desk, await withBodies(desk, choice));
   if (action === "move") return move(desk, choice);
   return action === "ack-and-stop" ? settle(desk, "ack", choice, true) : settle(desk, action, choice, false);
 }
@@ -112,6 +114,7 @@ async function settle(desk: Desk, action: QueueAction, chosen: Choice, thenStop:
     <>
       <ChosenList choice={choice} />
       <Warnings warnings={actionWarnings(action, choice, settings, thenStop)} />
+      <HolderVerbs desk={desk} choice={choice} />
     </>
   );
   const question = {
@@ -194,6 +197,7 @@ async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
       <ChosenList choice={sent} />
       {problem && <Banner tone="warn">The copy is not valid. {problem}</Banner>}
       <Warnings warnings={moveWarnings(choice, settings, plan.topic, thenStop, check)} />
+      <HolderVerbs desk={desk} choice={choice} />
     </>
   );
   if (

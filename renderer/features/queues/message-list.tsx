@@ -6,6 +6,7 @@ import {
   Square,
   TimerOff,
   Undo2,
+  Unplug,
   Wrench,
   type LucideIcon,
 } from "lucide-react";
@@ -33,6 +34,7 @@ const ACTIONS: readonly { action: DeskAction; label: string; icon: LucideIcon; l
   { action: "ack-and-stop", label: "Ack and stop…", icon: Square, lists: ["take"] },
   // What Browse lists is not leased, so there is nothing to return.
   { action: "cancel", label: "Return…", icon: Undo2, lists: ["head", "take"] },
+  { action: "free", label: "Free…", icon: Unplug, lists: ["head"] },
   { action: "expire", label: "Expire…", icon: TimerOff, lists: DESK_LISTS },
   { action: "move", label: "Move or repair…", icon: Wrench, lists: DESK_LISTS },
 ];
@@ -167,6 +169,9 @@ function whyNot(
   const blocked = whyNoWrites(desk.connection);
   if (blocked) return blocked;
   if (state.isNoQueue) return "This is not a queue.";
+
+  if (action === "free" && state.settings?.leasing === "sublet")
+    return "Leasing is sublet, so Ack needs no disconnect.";
 
   if (list === "take") {
     const held = new Set(state.take.heldKeys);

@@ -122,7 +122,7 @@ function holderWarning({ source, holders }: Choice, settings: QueueSettings | un
     : "";
   return {
     grave: true,
-    text: `${who} may still be working on it. Leasing is strict, so expect a refusal while it is held: ${wait}disconnect the holder.`,
+    text: `${who} may still be working on it. Leasing is strict, so expect a refusal while it is held: ${wait}disconnect the holder. “Free” on the Head list disconnects it and acks in one step.`,
   };
 }
 

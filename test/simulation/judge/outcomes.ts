@@ -3,14 +3,14 @@ import type { Outcome } from "../../../shared/contract/writes.ts";
 import { OUTBOX_TOPIC } from "../setup.ts";
 import type { Site } from "../site.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
-import { loggedActions } from "./files.ts";
+import { bodiesIn, loggedActions } from "./files.ts";
 
 // Whatever was "confirmed" happened exactly once, and whatever was "refused" did not happen.
 
 const INVARIANT = "outcome";
 /** The desk writes to these and nothing else does, so that a deed's topic tells whose it is. */
 const DESK_TOPICS = ["jobs", "retry", "parked", "dead", "typo"];
-const DESK_WRITES = ["ack", "return", "expire", "move"];
+const DESK_WRITES = ["ack", "return", "expire", "move", "free"];
 const SETTLED: Record<string, Entry["what"][]> = {
   ack: ["acked"],
   expire: ["expired"],
@@ -166,6 +166,22 @@ export function judgeSettle(action: QueueAction): Judge {
       require(isTrue, `left ${bookmark} ${done[0].what}`);
     }
   };
+}
+
+/** It is an ack. "Leased again" must be so, and a message that it names must have been saved before the disconnect. */
+export function judgeFree(claim: Case): void {
+  judgeSettle("ack")(claim);
+  const { world, items, meanwhile, require } = claim;
+  const disconnect = loggedActions(world).find(({ kind, file }) => kind === "disconnect" && file === claim.copyPath);
+  for (const { bookmark, qualifier, detail } of items) {
+    const deeds = meanwhile.filter((deed) => deed.bookmark === bookmark);
+    if (qualifier === "leased-again") {
+      const isDelivery = ({ what, holder }: Entry) => what === "delivered" && detail!.includes(`by ${holder} `);
+      require(deeds.some(isDelivery), `was not leased again`);
+    }
+    if (disconnect && deeds.length > 0)
+      require(bodiesIn(disconnect.file).includes(deeds[0].body), `did not save ${bookmark}`);
+  }
 }
 
 export function judgeMove(to: string): Judge {

@@ -1,9 +1,12 @@
 import fc from "fast-check";
-import { judgeMove, judgeSettle, watchWrite } from "../judge/outcomes.ts";
+import { watchAdminAction } from "../judge/admin-actions.ts";
+import { judgeFree, judgeMove, judgeSettle, watchWrite } from "../judge/outcomes.ts";
 import { clock } from "../machine/clock.ts";
 import { CONNECTION } from "../operator.ts";
 import { MOVE_TARGETS } from "../setup.ts";
+import { WORKER } from "../worker-client.ts";
 import type { World } from "../world.ts";
+import { adminMishap } from "./admin.ts";
 import { outcomesOf, type Step } from "./step.ts";
 import { thinkMs } from "./writes.ts";
 
@@ -67,6 +70,28 @@ export const queueSteps: Record<string, Step> = {
   ack: settleStep("ack", "ack", 5),
   return: settleStep("return", "cancel", 5, ["return: expired-by-return"]),
   expire: settleStep("expire", "expire", 3),
+
+  free: {
+    weight: 8,
+    lane: "desk",
+    args: { comesBack: fc.boolean(), mishap: adminMishap, thinkMs },
+    reaches: [...outcomesOf("free"), "free: leased-again"],
+    async run(world, { comesBack, mishap, thinkMs }) {
+      const { call } = world.operator;
+      const site = world.current;
+      site.worker.start({ takes: true, comesBack });
+      const { choiceId } = await choose(world, { list: "head", count: 1, thinkMs: 0 });
+      const [{ name, key }] = (await call("queue.planFree", { ...DESK, choiceId })).holders;
+      if (name !== WORKER || world.current !== site) return;
+      await clock.sleep(thinkMs);
+      site.adminMishap = mishap;
+      const freeing = call("queue.free", { ...DESK, choiceId, key });
+      await Promise.all([
+        watchWrite(world, "free", judgeFree, () => freeing),
+        watchAdminAction(world, { site, verb: "disconnect", key }, async () => (await freeing).disconnect),
+      ]);
+    },
+  },
 
   move: {
     weight: 7,

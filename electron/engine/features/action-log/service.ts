@@ -94,7 +94,7 @@ function toRow(action: LoggedAction): TableMessage {
       outcome: { kind: "string", text: outcome.status, tone },
       qualifier: outcome.qualifier && (QUALIFIER_WORDS[outcome.qualifier] ?? outcome.qualifier),
       count: outcome.count ?? action.count,
-      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (filter ?? file),
+      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (action.target ?? filter ?? file),
       detail: outcome.detail,
     },
   };

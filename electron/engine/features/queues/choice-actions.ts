@@ -3,7 +3,7 @@ import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
 import { equalBytes } from "../../../../shared/base/bytes.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
-import type { ActionResult, MoveCheck, QueueAction } from "../../../../shared/contract/queues.ts";
+import type { ActionResult, FreeResult, MoveCheck, QueueAction } from "../../../../shared/contract/queues.ts";
 import type { WriteAction } from "../../../../shared/contract/writes.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { inSlices } from "../../base/slices.ts";
@@ -16,6 +16,7 @@ import { settleAction, type MoveRequest, type Settler } from "../../server/write
 import type { Writer } from "../../server/writer/writer.ts";
 import { afterSaving, hasBody, requireBodies, withBodies } from "./bodies.ts";
 import { bookmarksOf, type Chosen } from "./chosen.ts";
+import { freeJob } from "./free.ts";
 import { findLostCopies } from "./move-read-back.ts";
 import { doubtAboutTarget } from "./move-target.ts";
 import type { Queue } from "./queue.ts";
@@ -65,6 +66,12 @@ export class ChoiceActions {
         return this.#settler(thenStop).settle({ ...request, file }, options);
       });
     });
+  }
+
+  freeJob(holderKey: string): JobSpec<FreeResult> {
+    const { freePlan } = this.chosen;
+    if (!freePlan) throw new AmmeterError("misuse", "The holder of these messages has not been looked up.");
+    return freeJob(this.#writer, this.setting, this.chosen, freePlan, holderKey);
   }
 
   async checkMove(plan: MovePlan, context: JobContext): Promise<MoveCheck> {

@@ -1,5 +1,5 @@
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
-import type { Choice } from "../../../../shared/contract/queues.ts";
+import type { Choice, FreePlan } from "../../../../shared/contract/queues.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
@@ -30,6 +30,8 @@ export interface Chosen extends Pick<Choice, "choiceId" | "source" | "filter" | 
   readonly generation: number;
   /** Holds their leases. */
   readonly take?: Take;
+  /** What the operator was shown before agreeing to free them. */
+  readonly freePlan?: FreePlan;
 }
 
 /** These rows, or all that are held, whatever the local filter hides. */

@@ -9,6 +9,7 @@ import {
   type Choice,
   type DeskList,
   type DeskState,
+  type FreePlan,
   type MoveCheck,
 } from "../../../../shared/contract/queues.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
@@ -24,6 +25,7 @@ import { appendAll, requireBodies, withBodies } from "./bodies.ts";
 import { findBookmarks } from "./bookmarks.ts";
 import { ChoiceActions, type MovePlan } from "./choice-actions.ts";
 import { chosenMessage, copyMessages, describeChoice, rowsOf, type Chosen, type ChosenMessage } from "./chosen.ts";
+import { planFree } from "./free.ts";
 import { HEAD_COLUMNS, listHeadInto, readHeadBodies } from "./head.ts";
 import { idFiltersFor, MAX_MESSAGES_BY_ID } from "./id-filters.ts";
 import { Listing } from "./listing.ts";
@@ -185,6 +187,13 @@ export class QueueDesk {
 
   checkMove(choiceId: string, plan: MovePlan, signal: AbortSignal): Promise<MoveCheck> {
     return this.#actionsOn(this.#find(choiceId)).checkMove(plan, unwatched(signal));
+  }
+
+  async planFree(choiceId: string, signal: AbortSignal): Promise<FreePlan> {
+    const chosen = this.#find(choiceId);
+    const freePlan = await planFree(this.queue, chosen, signal);
+    if (this.#chosen === chosen) this.#chosen = { ...chosen, freePlan };
+    return freePlan;
   }
 
   /** One answer sends one write, however often it arrives. */

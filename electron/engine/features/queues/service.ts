@@ -40,6 +40,9 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
       engine.jobs.answer(deskOf(deskId).readBodiesJob(choiceId), jobId, caller),
     "queue.act": ({ deskId, choiceId, action, jobId, ...options }, caller) =>
       engine.jobs.answer(deskOf(deskId).spend(choiceId).settleJob(action, options), jobId, caller),
+    "queue.planFree": ({ deskId, choiceId }, { signal }) => deskOf(deskId).planFree(choiceId, signal),
+    "queue.free": ({ deskId, choiceId, key, jobId }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId).freeJob(key), jobId, caller),
     "queue.removeByIds": ({ deskId, choiceId, identifier, jobId }, caller) =>
       engine.jobs.answer(deskOf(deskId).removeByIdsJob(choiceId, identifier), jobId, caller),
     "queue.firstMessage": ({ deskId, choiceId }) => deskOf(deskId).firstMessage(choiceId),

@@ -71,7 +71,7 @@ export function judgeUncountedReturn(evidence: Evidence): Outcome {
   return after.kind === "leased" && settings?.leasing === "strict" && !isOurs ? keptForHolder(evidence) : UNCOUNTED;
 }
 
-function isNewLease(before: Presence, after: Presence): boolean {
+export function isNewLease(before: Presence, after: Presence): boolean {
   if (before.kind !== "leased" || after.kind !== "leased" || before.holder === undefined) return false;
   return after.holder !== before.holder || (after.leasedSeconds ?? Infinity) < (before.leasedSeconds ?? 0);
 }

@@ -3,7 +3,7 @@ import { within } from "../../../amps/transport/deferred.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { parseLargeJson } from "./large-json.ts";
 import { Negotiate, offersNegotiate } from "./negotiate.ts";
-import { parseAdminUrl, pathOf, type Resource } from "./paths.ts";
+import { actionPathOf, parseAdminUrl, pathOf, type AdminAction, type Resource } from "./paths.ts";
 import { Poll } from "./poll.ts";
 import { get, type Reply, type RequestOptions } from "./request.ts";
 
@@ -82,6 +82,24 @@ export class Admin {
       throwIfCancelled(signal);
       throw new AmmeterError("admin-not-amps", `${this.url} did not answer with JSON. Is it the AMPS admin port?`);
     }
+  }
+
+  /**
+   * For the Writer alone. It is one request, signed in as the reading before it was: not even a challenge is answered,
+   * since that would send it twice.
+   */
+  async act(action: AdminAction, beforeSend: () => void, signal?: AbortSignal): Promise<void> {
+    const path = actionPathOf(action);
+    const authorization = this.#password.name === "accepted" ? this.#authorization : undefined;
+    const reply = await get(this.url, path, { ...this.#options, beforeSend }, authorization, signal);
+    if (reply.status === 401 && this.#password.name === "not-asked-for" && this.#authorization && offersBasic(reply)) {
+      this.#password = { name: "untried" };
+      throw new AmmeterError(
+        "admin-unauthorized",
+        `${this.url} wants a password for actions, though not for statistics (401). Try again; a command needs the user in its admin URL.`,
+      );
+    }
+    if (reply.status < 200 || reply.status > 299) throw this.#refusal(path, reply);
   }
 
   async #get(path: string, signal?: AbortSignal): Promise<Reply> {

@@ -1,3 +1,4 @@
+import type { AdminVerb } from "../../../../shared/amps/admin-actions.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatAmpsTime } from "../../../../shared/base/time.ts";
 
@@ -55,6 +56,18 @@ export function pathOf(resource: Resource): string {
       return `/amps/${path}.csv?t0=${from}`;
     }
   }
+}
+
+export interface AdminAction {
+  readonly verb: AdminVerb;
+  /** The target's, from a fresh reading of the statistics. */
+  readonly id: string;
+}
+
+/** The only paths under `/amps/administrator` that are ever made. No `Resource` leads to one. */
+export function actionPathOf({ verb, id }: AdminAction): string {
+  const kind = verb === "disconnect" ? "clients" : "replication";
+  return `/amps/administrator/${kind}/${segment(id, { slashes: false })}/${verb}`;
 }
 
 /** Encoding is not enough: a server or a proxy may decode a path, even twice, before it resolves the dots. */

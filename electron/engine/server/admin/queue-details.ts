@@ -1,5 +1,5 @@
 import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
-import type { QueueDetails } from "../../../../shared/amps/statistics.ts";
+import type { InstanceStatistics, QueueDetails } from "../../../../shared/amps/statistics.ts";
 import type { Admin } from "./admin.ts";
 import { flag, isFields, list, number, text, type Fields } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
@@ -11,7 +11,17 @@ export async function readQueueDetails(
   messageType: string | undefined,
   signal?: AbortSignal,
 ): Promise<QueueDetails> {
-  const { queues, clients } = await readInstance(admin, signal);
+  return readDetailsIn(admin, await readInstance(admin, signal), topic, messageType, signal);
+}
+
+/** The same, for one who has just read the instance. */
+export async function readDetailsIn(
+  admin: Admin,
+  { queues, clients }: InstanceStatistics,
+  topic: string,
+  messageType: string | undefined,
+  signal?: AbortSignal,
+): Promise<QueueDetails> {
   const { id, inactive } =
     queues?.find(
       (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),

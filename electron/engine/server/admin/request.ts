@@ -16,6 +16,8 @@ export interface RequestOptions {
   readonly timeoutMs?: number;
   /** Gives the headers of a Negotiate sign-in, once there is one. */
   readonly signIn?: () => Promise<Record<string, string>>;
+  /** Runs once the socket is up, just before the request leaves. If it throws, nothing is sent. */
+  readonly beforeSend?: () => void;
 }
 
 export interface Reply {
@@ -28,7 +30,7 @@ export interface Reply {
 export async function get(
   base: string,
   path: string,
-  { tls = {}, route, signIn, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
+  { tls = {}, route, signIn, beforeSend, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
   authorization: string | undefined,
   signal: AbortSignal | undefined,
 ): Promise<Reply> {
@@ -40,6 +42,8 @@ export async function get(
     const credentials = authorization ? { authorization } : await signIn?.();
     const socket = await dial(destination, base, { route, tls: isSecure ? tls : undefined, signal: ended.signal });
     ended.signal.addEventListener("abort", () => socket.destroy());
+    ended.signal.throwIfAborted();
+    beforeSend?.();
     return ask(socket, url, base, credentials);
   };
   try {

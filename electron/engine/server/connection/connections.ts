@@ -4,12 +4,14 @@ import type { Limits } from "../../../../shared/base/limits.ts";
 import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
 import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import type { Log } from "../../base/log.ts";
+import type { Admin } from "../admin/admin.ts";
 import { Admins } from "../admin/admins.ts";
 import { logsOnWithPassword } from "../profiles/needs-password.ts";
 import type { ProfileStore } from "../profiles/profile-store.ts";
 import type { SecretStore } from "../profiles/secret-store.ts";
 import type { Recorders } from "../recording/recorders.ts";
 import { Connection } from "./connection.ts";
+import { Endpoint } from "./endpoint.ts";
 import type { SandboxHost } from "../sandbox/sandbox-host.ts";
 import type { WriteGate } from "../writer/gate.ts";
 
@@ -139,6 +141,22 @@ export class Connections {
   /** The operator says that this profile's user logs on with no password. A refusal takes that back. */
   allowNoPassword({ profile }: Connection): void {
     this.services.profiles.update(profile.id, { needsPassword: false });
+  }
+
+  /** One of a profile's admin interfaces, whether or not the profile is connected. */
+  async adminAt(profileId: string, adminUrl: string): Promise<Admin> {
+    const profile = this.services.profiles.get(profileId);
+    const endpoints = Endpoint.allOf(profile, await this.services.secrets.get(profileId), { admins: this.admins });
+    const admin = endpoints.find((endpoint) => endpoint.adminUrl === adminUrl)?.admin;
+    if (!admin) throw new AmmeterError("no-admin", `${profile.name} has no such admin URL.`);
+    return admin;
+  }
+
+  /** For a write that needs no connection. A profile that is open, but only read-only, counts as read-only. */
+  isReadOnly(profileId: string): boolean {
+    const open = this.#of(profileId);
+    if (open.length > 0) return open.every(({ readOnly }) => readOnly);
+    return this.allReadOnly || this.services.profiles.get(profileId).readOnly;
   }
 
   makeAllReadOnly(): void {

@@ -65,6 +65,7 @@ export class WriteGate {
   }
 }
 
-function readOnlyError({ kind, topic }: WriteAction): AmmeterError {
-  return new AmmeterError("read-only", `This connection is read-only: the ${kind} on ${topic} was not sent.`);
+function readOnlyError({ kind, topic, target }: WriteAction): AmmeterError {
+  const subject = target === undefined ? `on ${topic}` : `of ${target}`;
+  return new AmmeterError("read-only", `This connection is read-only: the ${kind} ${subject} was not sent.`);
 }

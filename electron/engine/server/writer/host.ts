@@ -1,4 +1,5 @@
 import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile } from "../../../../shared/contract/profile.ts";
 import type { ClientOptions } from "../../../amps/client/client-options.ts";
 import type { Client } from "../../../amps/client/client.ts";
@@ -48,5 +49,17 @@ export function commandHost(profile: Profile, connect: (options: ClientOptions) 
       const connection = await connect(options);
       return { client: linksOf(connection).main, messageType: connection.messageType };
     },
+  };
+}
+
+/** For admin actions alone, which need no connection. */
+export function adminHost(url: string, isReadOnly: () => boolean): WriteHost {
+  return {
+    get readOnly() {
+      return isReadOnly();
+    },
+    server: url,
+    isCurrent: () => false,
+    open: () => Promise.reject(new AmmeterError("misuse", `${url} is an admin interface, which takes no messages.`)),
   };
 }

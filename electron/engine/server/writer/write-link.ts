@@ -25,6 +25,14 @@ export function requireCurrent(host: WriteHost, { generation }: AgreedLink): voi
   if (generation !== "any" && !host.isCurrent(generation)) throw linkChanged();
 }
 
+/** Throws unless a write may leave now. */
+export function requireSendable(host: WriteHost, agreement: AgreedLink): void {
+  if (host.readOnly) {
+    throw new AmmeterError("read-only", "This connection has become read-only, so nothing more was sent.");
+  }
+  requireCurrent(host, agreement);
+}
+
 /** A client that writes, and the checks that each of its frames must pass. It never leaves this folder and `stores`. */
 export class WriteLink implements WriteTarget {
   static async open(host: WriteHost, agreement: AgreedLink, request: LinkRequest): Promise<WriteLink> {
@@ -56,25 +64,18 @@ export class WriteLink implements WriteTarget {
 
   /** Throws unless a frame may leave now. Send on the result at once: after an `await` the answer may be another. */
   checked(): Pick<Client, "publish" | "deltaPublish" | "request" | "sowDelete"> {
-    this.#check();
+    requireSendable(this.host, this.agreement);
     return this.client;
   }
 
   /** Runs a subscription that takes messages, and so is a write. */
   take(command: Command, sink: Sink): Promise<void> {
-    this.#check();
+    requireSendable(this.host, this.agreement);
     return runStream(this.client, command, sink);
   }
 
   /** Leaving takes nothing, so it is allowed at any time. Resolves once the server has answered, or has had time to. */
   async unsubscribe(subId: string, timeoutMs: number): Promise<void> {
     await this.client.request({ command: "unsubscribe", subId }, { ...ONCE, timeoutMs }).catch(() => {});
-  }
-
-  #check(): void {
-    if (this.host.readOnly) {
-      throw new AmmeterError("read-only", "This connection has become read-only, so nothing more was sent.");
-    }
-    requireCurrent(this.host, this.agreement);
   }
 }

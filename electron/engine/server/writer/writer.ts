@@ -2,6 +2,8 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
+import type { Admin } from "../admin/admin.ts";
+import { adminAction, administer, type AdminControl, type AdminRequest } from "./administer.ts";
 import { awaitAnswer, WAIT_NOTICE_MS, type Input, type WriteControl } from "./control.ts";
 import { deleteKeys, deleteMatching, deleteNamed, type DeleteTarget } from "./deletes.ts";
 import type { WriteGate, WriteTarget } from "./gate.ts";
@@ -23,7 +25,7 @@ import {
   type SettleRequest,
 } from "./settle.ts";
 import { Taking } from "./taking.ts";
-import { AT_ONCE, requireCurrent, WriteLink, type AgreedLink } from "./write-link.ts";
+import { AT_ONCE, requireCurrent, requireSendable, WriteLink, type AgreedLink } from "./write-link.ts";
 
 export interface PublishRequest extends PublishHeaders, Pace, AnswerOptions {
   readonly messages: Input<Outgoing>;
@@ -146,6 +148,16 @@ export class Writer implements Settler {
   /** Opens the link for a subscription to a queue. Nothing is taken until it is started, and the caller closes it. */
   async openTaking(): Promise<Taking> {
     return new Taking(this.gate, await WriteLink.open(this.host, this.agreement, { purpose: "take" }));
+  }
+
+  /** Disconnects a client, or downgrades or upgrades a link. Only a later sample of the statistics confirms it. */
+  administer(admin: Admin, request: AdminRequest, control: AdminControl = {}): Promise<Outcome> {
+    const check = (): void => requireSendable(this.host, this.agreement);
+    return this.gate.pass(
+      this.#target(() => admin.url),
+      adminAction(request),
+      () => administer(admin, request, control, check),
+    );
   }
 
   /** Changes a store on this computer. A store decides what is sent or skipped, so read-only covers it too. */
