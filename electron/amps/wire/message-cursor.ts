@@ -102,6 +102,19 @@ export class MessageCursor {
     return false;
   }
 
+  /** Where a field's undecoded value starts in `bytes`, or 0. */
+  valueStart(field: number): number {
+    const scanner = this.holderOf(field);
+    const entry = scanner.entryOf(field);
+    return entry < 0 ? 0 : scanner.valueStart(entry);
+  }
+
+  valueEnd(field: number): number {
+    const scanner = this.holderOf(field);
+    const entry = scanner.entryOf(field);
+    return entry < 0 ? 0 : scanner.valueEnd(entry);
+  }
+
   /** The fields as on the wire: the frame header's, then the record header's, which override them. */
   wireFields(): WireField[] {
     const fields = this.header.wireFields();

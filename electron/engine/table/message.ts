@@ -21,6 +21,8 @@ export interface TableMessage {
   /** The server's `ts`, as sent. */
   readonly timestamp?: string;
   readonly bookmark?: string;
+  /** Who published it, where the server says so. */
+  readonly userId?: string;
   readonly correlationId?: string;
   /** In seconds, where the server sent one. */
   readonly expiration?: number;

@@ -4,6 +4,7 @@ import { hasEscape } from "./json-scan.ts";
 import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
 import type { Packing, Templates } from "./templates/templates.ts";
+import type { UserIds } from "./user-ids.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];
@@ -23,6 +24,9 @@ export class PendingRecord {
   bodyStart = 0;
   bodyEnd = 0;
   micros = 0;
+  /** Whether it names a publisher, and that one's number if it has one. */
+  hasUser = false;
+  user = 0;
   /** The template that the body has been packed with, or the mark of the schema that found it sound, or 0. */
   templateId = 0;
 
@@ -41,7 +45,7 @@ export class PendingRecord {
     return this;
   }
 
-  setMessage(message: TableMessage, receivedMicros: number): this {
+  setMessage(message: TableMessage, receivedMicros: number, userIds: UserIds): this {
     const { body, correlationId, expiration, leasePeriod, meta, attachment } = message;
     this.setIdentity(message.topic, message.sowKey, message.bookmark);
     const stamp = Buffer.from(message.timestamp ?? "");
@@ -49,7 +53,10 @@ export class PendingRecord {
     // A time in any other form is kept as text too, so that it can be shown as it was sent.
     const timestamp = usualMicros === 0 ? message.timestamp : undefined;
     this.micros = usualMicros || Math.max(0, parseAmpsTime(timestamp ?? "") ?? 0) || -receivedMicros;
-    const extras = JSON.stringify({ timestamp, correlationId, expiration, leasePeriod, meta, attachment });
+    this.hasUser = Boolean(message.userId);
+    this.user = userIds.numberOf(message.userId ?? "");
+    const userId = this.hasUser && this.user === 0 ? message.userId : undefined;
+    const extras = JSON.stringify({ timestamp, userId, correlationId, expiration, leasePeriod, meta, attachment });
     this.extras = extras === "{}" ? NO_BYTES : Buffer.from(extras);
     this.bytes = body;
     this.bodyStart = 0;
@@ -70,14 +77,19 @@ export class PendingRecord {
   }
 
   /** Allocates nothing for an ordinary message. */
-  setCursor(cursor: MessageCursor): this {
+  setCursor(cursor: MessageCursor, userIds: UserIds): this {
     const { bytes, timestampStart, timestampEnd } = cursor;
     const micros = readStamp(bytes, timestampStart, timestampEnd);
     // The time at which a query result arrived says nothing of when its rows changed.
     const receivedMicros = micros === 0 && cursor.kind !== "sow" ? nowMicros() : 0;
-    if ((micros === 0 && timestampEnd > timestampStart) || needsDecoding(cursor)) {
+    const userStart = cursor.valueStart(Field.userId);
+    const userEnd = userStart && cursor.valueEnd(Field.userId);
+    this.hasUser = userEnd > userStart;
+    this.user = this.hasUser ? userNumberOf(cursor, userStart, userEnd, userIds) : 0;
+    const isOdd = (micros === 0 && timestampEnd > timestampStart) || (this.hasUser && this.user === 0);
+    if (isOdd || needsDecoding(cursor)) {
       const message = cursor.toMessage();
-      return this.setMessage({ ...message, topic: message.topic ?? "" }, receivedMicros);
+      return this.setMessage({ ...message, topic: message.topic ?? "" }, receivedMicros, userIds);
     }
     this.facts = this.bytes = bytes;
     this.keyStart = cursor.keyStart;
@@ -93,6 +105,11 @@ export class PendingRecord {
     this.micros = micros || -receivedMicros;
     return this;
   }
+}
+
+/** An id such as `DOMAIN\name` has an escape in every message. */
+function userNumberOf(cursor: MessageCursor, start: number, end: number, userIds: UserIds): number {
+  return cursor.hasEscapes ? userIds.numberOf(cursor.text(Field.userId)!) : userIds.numberAt(cursor.bytes, start, end);
 }
 
 function needsDecoding(cursor: MessageCursor): boolean {

@@ -15,7 +15,7 @@ export const KEY_LENGTH = 26;
 export const HAS_LONG_HEAD = 0x8000;
 export const SHORT_HEAD_BYTES = 28;
 
-// Most rows have no other topic than the table's first, no bookmark and no extras, and do without these.
+// Most rows have no other topic than the table's first, no bookmark, publisher or extras, and do without these.
 
 /** Uint16: the length + 1, or 0 for the table's first topic, which is not stored with each row. */
 export const TOPIC_LENGTH = 28;
@@ -23,7 +23,9 @@ export const TOPIC_LENGTH = 28;
 export const BOOKMARK_LENGTH = 30;
 /** Uint32 */
 export const EXTRAS_LENGTH = 32;
-export const LONG_HEAD_BYTES = 36;
+/** Uint16: its publisher's number in the table's `UserIds`, or 0. */
+export const USER = 36;
+export const LONG_HEAD_BYTES = 38;
 
 /** The longest key, topic or bookmark. */
 export const MAX_FACT_BYTES = 0x7fff;

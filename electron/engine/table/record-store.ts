@@ -6,6 +6,7 @@ import * as Layout from "./record-layout.ts";
 import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
 import { Templates } from "./templates/templates.ts";
+import { UserIds } from "./user-ids.ts";
 import { Words } from "./words.ts";
 
 const CACHE_LINE_BYTES = 64;
@@ -24,6 +25,7 @@ export class RecordStore extends Records {
   /** No row has a number this high. */
   rowLimit = 0;
   hasManyTopics = false;
+  hasUsers = false;
   readonly #freeRows: number[] = [];
   /** Oldest first. */
   readonly #pins: Pin[] = [];
@@ -34,7 +36,7 @@ export class RecordStore extends Records {
   #disposed = false;
 
   constructor(budget: ByteBudget, keyed: boolean) {
-    super(new Slabs(budget), new Templates(), keyed);
+    super(new Slabs(budget), new Templates(), new UserIds(), keyed);
   }
 
   get isPinned(): boolean {
@@ -205,6 +207,8 @@ export class RecordStore extends Records {
       );
       view.setUint16(start + Layout.BOOKMARK_LENGTH, pending.bookmarkEnd - pending.bookmarkStart, true);
       view.setUint32(start + Layout.EXTRAS_LENGTH, extras.length, true);
+      view.setUint16(start + Layout.USER, pending.user, true);
+      this.hasUsers ||= pending.hasUser;
       if (!pending.inFirstTopic) at = facts.copy(pending.topicStart, pending.topicEnd, slab, at);
       at = facts.copy(pending.bookmarkStart, pending.bookmarkEnd, slab, at);
       slab.bytes.set(extras, at);
@@ -215,5 +219,5 @@ export class RecordStore extends Records {
 }
 
 function needsLongHead(pending: PendingRecord): boolean {
-  return !pending.inFirstTopic || pending.bookmarkEnd > pending.bookmarkStart || pending.extras.length > 0;
+  return pending.hasUser || !pending.inFirstTopic || pending.bookmarkEnd > pending.bookmarkStart || pending.extras.length > 0;
 }

@@ -8,8 +8,9 @@ import * as Layout from "./record-layout.ts";
 import { offsetOf, type Slabs } from "./slabs.ts";
 import type { Template } from "./templates/template.ts";
 import type { Templates } from "./templates/templates.ts";
+import type { UserIds } from "./user-ids.ts";
 
-type Extras = Pick<TableRow, "timestamp" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment">;
+type Extras = Pick<TableRow, "timestamp" | "userId" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment">;
 
 /** Reads the records of rows. A row is a small integer that is reused once the row has gone. */
 export class Records {
@@ -36,6 +37,7 @@ export class Records {
   constructor(
     protected readonly slabs: Slabs,
     readonly templates: Templates,
+    readonly userIds: UserIds,
     protected readonly keyed: boolean,
   ) {}
 
@@ -103,6 +105,11 @@ export class Records {
     return this.bytes.toString("utf8", this.#topicEnd, this.#bookmarkEnd);
   }
 
+  get userId(): string | undefined {
+    if (this.#keyStart - this.#start === Layout.SHORT_HEAD_BYTES) return undefined;
+    return this.userIds.textOf(this.#view.getUint16(this.#start + Layout.USER, true)) ?? this.extras.userId;
+  }
+
   get extras(): Extras {
     const start = this.#bookmarkEnd;
     return start === this.bodyStart ? {} : (JSON.parse(this.bytes.toString("utf8", start, this.bodyStart)) as Extras);
@@ -110,7 +117,7 @@ export class Records {
 
   /** Whether the header facts or extras of the open record can contain this lower-case text. */
   factsMayContain(text: string): boolean {
-    const facts = `${this.firstTopic}\n${this.bytes.toString("utf8", this.#keyStart, this.bodyStart)}`;
+    const facts = `${this.firstTopic}\n${this.userId ?? ""}\n${this.bytes.toString("utf8", this.#keyStart, this.bodyStart)}`;
     return facts.includes("\\") || facts.toLowerCase().includes(text);
   }
 
@@ -131,13 +138,14 @@ export class Records {
 
   copyOf(row: number): TableRow {
     const key = this.keyOf(row);
-    const { micros, sowKey, bookmark } = this;
+    const { micros, sowKey, bookmark, userId } = this;
     return {
       key,
       topic: this.topic,
       body: Buffer.from(this.body),
       ...(sowKey && { sowKey }),
       ...(bookmark && { bookmark }),
+      ...(userId && { userId }),
       ...(micros > 0 && { timestamp: formatAmpsTime(micros) }),
       ...(micros < 0 && { receivedMicros: -micros }),
       ...this.extras,
@@ -181,7 +189,7 @@ export class Records {
   }
 
   protected cloneIndexes(): Records {
-    const copy = new Records(this.slabs, this.templates, this.keyed);
+    const copy = new Records(this.slabs, this.templates, this.userIds, this.keyed);
     copy.addresses = this.addresses.slice();
     copy.keyIndex = this.keyIndex.clone();
     copy.firstTopic = this.firstTopic;

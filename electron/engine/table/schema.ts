@@ -37,6 +37,7 @@ const TIME = "row:time";
 const TOPIC = { id: "row:topic", name: "Topic", meta: true } as const;
 const SOW_KEY = { id: "row:key", name: "SOW key", meta: true, hidden: true, widthPx: 170 } as const;
 const BOOKMARK = { id: "row:bookmark", name: "Bookmark", meta: true, hidden: true, widthPx: 220 } as const;
+const PUBLISHER = { id: "row:publisher", name: "Publisher", meta: true } as const;
 const PROBLEM = { id: "row:problem", name: "Not decoded", meta: true, widthPx: 320 } as const;
 const RAW = { id: "row:raw", name: "Raw body", meta: true, widthPx: 260 } as const;
 
@@ -80,6 +81,7 @@ export class Schema {
   #lastShape = -1;
   #hasProblems = false;
   #hasManyTopics = false;
+  #hasPublishers = false;
   #columns: GridColumn[] | undefined;
 
   constructor(
@@ -195,6 +197,11 @@ export class Schema {
     this.#hasManyTopics = true;
   }
 
+  sawPublisher(): void {
+    if (!this.#hasPublishers) this.#columns = undefined;
+    this.#hasPublishers = true;
+  }
+
   cells(record: Records, columnIds: readonly string[]): Cell[] {
     let decoded: Decoded | undefined;
     let extras: Records["extras"] | undefined;
@@ -204,6 +211,7 @@ export class Schema {
       if (id === TOPIC.id) return factCell(record.topic);
       if (id === SOW_KEY.id) return factCell(record.sowKey);
       if (id === BOOKMARK.id) return factCell(record.bookmark);
+      if (id === PUBLISHER.id) return factCell(record.userId ?? "");
       if (id.startsWith(META_PREFIX)) return metaCell((extras ??= record.extras).meta?.[id.slice(META_PREFIX.length)]);
       const { tree, error } = (decoded ??= this.#decode(record));
       if (!tree) {
@@ -335,6 +343,7 @@ export class Schema {
       ...(keyed ? time : []),
       SOW_KEY,
       BOOKMARK,
+      ...(this.#hasPublishers ? [PUBLISHER] : []),
     ];
   }
 }

@@ -110,7 +110,7 @@ export class Table extends Rows implements RowSet {
    * `receivedMicros` is shown when the message has no time of its own; 0 leaves the time blank.
    */
   put(message: TableMessage, receivedMicros: number = nowMicros()): string | undefined {
-    const pending = this.#pending.setMessage(message, receivedMicros);
+    const pending = this.#pending.setMessage(message, receivedMicros, this.records.userIds);
     const row = this.#write(pending, this.records.find(pending));
     return row === NONE ? undefined : this.records.keyOf(row);
   }
@@ -118,7 +118,7 @@ export class Table extends Rows implements RowSet {
   /** `put` for a SOW record or a publish that still lies in the socket's buffer. False if it was dropped. */
   putRaw(cursor: MessageCursor): boolean {
     if (this.arrival.size >= MIN_ROWS_TO_LOOK_AHEAD && this.options.keyed !== false) this.#warmNext(cursor);
-    const pending = this.#pending.setCursor(cursor);
+    const pending = this.#pending.setCursor(cursor, this.records.userIds);
     return this.#write(pending, this.records.find(pending)) !== NONE;
   }
 
@@ -127,7 +127,7 @@ export class Table extends Rows implements RowSet {
     const row = this.records.rowOf(key);
     if (row === NONE) return false;
     const old = this.records.copyOf(row);
-    const pending = this.#pending.setMessage({ ...old, meta: { ...old.meta, ...meta } }, old.receivedMicros ?? 0);
+    const pending = this.#pending.setMessage({ ...old, meta: { ...old.meta, ...meta } }, old.receivedMicros ?? 0, this.records.userIds);
     this.records.find(pending);
     return this.#write(pending, row) !== NONE;
   }
@@ -189,6 +189,7 @@ export class Table extends Rows implements RowSet {
     this.#startSchema();
     this.#restartLenses("decoded-anew");
     if (this.records.hasManyTopics) this.schema.sawAnotherTopic();
+    if (this.records.hasUsers) this.schema.sawPublisher();
     for (let row = 0; row < this.records.rowLimit; row++) this.#discovery.add(row);
     this.#listeners.tellChange();
   }
@@ -255,6 +256,7 @@ export class Table extends Rows implements RowSet {
     if (existing === NONE) this.arrival.append(row);
     this.#feed.enter(row);
     if (!pending.inFirstTopic) this.schema.sawAnotherTopic();
+    if (pending.hasUser) this.schema.sawPublisher();
     if (!isKnown) this.#discovery.add(row);
     this.#listeners.tellWrite(this.records, row, pending);
     return row;
