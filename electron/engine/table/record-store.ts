@@ -69,7 +69,7 @@ export class RecordStore extends Records {
   warmRows(rows: Int32Array, count: number): void {
     let bits = 0;
     for (let nth = 0; nth < count; nth++) bits |= this.addresses[rows[nth]];
-    for (let nth = 0; nth < count; nth++) bits |= this.#warm(rows[nth]);
+    for (let nth = 0; nth < count; nth++) if (this.has(rows[nth])) bits |= this.#warm(rows[nth]);
     warmed.bits = bits & 1;
   }
 
@@ -219,5 +219,7 @@ export class RecordStore extends Records {
 }
 
 function needsLongHead(pending: PendingRecord): boolean {
-  return pending.hasUser || !pending.inFirstTopic || pending.bookmarkEnd > pending.bookmarkStart || pending.extras.length > 0;
+  return (
+    pending.hasUser || !pending.inFirstTopic || pending.bookmarkEnd > pending.bookmarkStart || pending.extras.length > 0
+  );
 }

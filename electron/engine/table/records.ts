@@ -10,7 +10,10 @@ import type { Template } from "./templates/template.ts";
 import type { Templates } from "./templates/templates.ts";
 import type { UserIds } from "./user-ids.ts";
 
-type Extras = Pick<TableRow, "timestamp" | "userId" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment">;
+type Extras = Pick<
+  TableRow,
+  "timestamp" | "userId" | "correlationId" | "expiration" | "leasePeriod" | "meta" | "attachment"
+>;
 
 /** Reads the records of rows. A row is a small integer that is reused once the row has gone. */
 export class Records {

@@ -127,7 +127,11 @@ export class Table extends Rows implements RowSet {
     const row = this.records.rowOf(key);
     if (row === NONE) return false;
     const old = this.records.copyOf(row);
-    const pending = this.#pending.setMessage({ ...old, meta: { ...old.meta, ...meta } }, old.receivedMicros ?? 0, this.records.userIds);
+    const pending = this.#pending.setMessage(
+      { ...old, meta: { ...old.meta, ...meta } },
+      old.receivedMicros ?? 0,
+      this.records.userIds,
+    );
     this.records.find(pending);
     return this.#write(pending, row) !== NONE;
   }

@@ -1,5 +1,7 @@
 import { inSlices, type LongWork } from "../../base/slices.ts";
 import type { Follower, Restart, RowSet } from "../change-feed.ts";
+import { ROWS_AHEAD } from "../look-ahead.ts";
+import { rowsByKey } from "./rows-by-key.ts";
 
 /** What is kept for one group, such as its sums. A row's record can be read during both calls. */
 export interface Tally {
@@ -22,6 +24,12 @@ export interface Group<Kept extends Tally> {
   readonly tally: Kept;
   rowCount: number;
 }
+
+/** The tallies of this many groups outgrow the processor's cache, so a block's rows are then taken group by group. */
+const MANY_GROUPS = 1000;
+const BLOCK_ROWS = 131_072;
+/** It shows how many groups there are. */
+const FIRST_BLOCK_ROWS = 8192;
 
 /** Marks a row whose group found no room. */
 const LEFT_OUT = "left-out";
@@ -46,12 +54,27 @@ export class GroupLens<Kept extends Tally> implements Follower {
   }
 
   /** Counts the rows that are there already, in slices. Changes meanwhile are followed. */
-  build(work: LongWork = {}): Promise<void> {
-    const count = (row: number): void => {
-      this.rows.records.warmInOrder(row);
-      if (this.rows.holds(row)) this.enter(row);
-    };
-    return inSlices(this.rows.records.rowLimit, count, work);
+  async build({ signal, onProgress }: LongWork = {}): Promise<void> {
+    const { rows } = this;
+    const { rowLimit } = rows.records;
+    let first = 0;
+    do {
+      const block = { first, count: Math.min(first === 0 ? FIRST_BLOCK_ROWS : BLOCK_ROWS, rowLimit - first) };
+      const hasManyGroups = this.groups.size >= MANY_GROUPS && this.groups.size <= BLOCK_ROWS / 4;
+      const order = hasManyGroups
+        ? await rowsByKey(rows, block, (row) => this.#grouping.keyOf(row), signal)
+        : undefined;
+      const count = (nth: number): void => {
+        const row = order ? order[nth] : block.first + nth;
+        if (!order) rows.records.warmInOrder(row);
+        else if (nth % ROWS_AHEAD === 0)
+          rows.records.warmRows(order.subarray(nth), Math.min(ROWS_AHEAD, order.length - nth));
+        if (rows.holds(row)) this.enter(row);
+      };
+      const report = (share: number): void => onProgress?.((block.first + share * block.count) / rowLimit);
+      await inSlices(order?.length ?? block.count, count, { signal, onProgress: report });
+      first += block.count;
+    } while (first < rowLimit);
   }
 
   /** One of a group's rows. Undefined if there is no such group. */

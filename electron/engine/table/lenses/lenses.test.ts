@@ -106,3 +106,24 @@ test("past its limit a grouping counts the rows that it leaves out, and starts n
   put(table, 3, { desk: "c", qty: 1 });
   expect([sumsOf(groups), groups.leftOut]).toEqual([{ b: 1 }, 2]);
 });
+
+test("many groups, which are built group by group, agree with a plain model while rows change", async () => {
+  const table = new Table({ messageType: "json" });
+  const model = new Map();
+  let seed = 15;
+  const random = (below) => (seed = (seed * 48271) % 2147483647) % below;
+  const write = (id) => put(table, id, model.set(id, { desk: `d${random(2000)}`, qty: random(100) }).get(id));
+  for (let id = 0; id < 14_000; id++) write(id);
+  const change = () => {
+    for (let count = 0; count < 50; count++) write(random(15_000));
+    for (const id of Array.from({ length: 50 }, () => random(15_000))) {
+      table.remove(rowKey("t", String(id)));
+      model.delete(id);
+    }
+  };
+  const groups = sumsByDesk(table);
+  await groups.build({ onProgress: change });
+  const sums = {};
+  for (const { desk, qty } of model.values()) sums[desk] = (sums[desk] ?? 0) + qty;
+  expect(sumsOf(groups)).toEqual(sums);
+});
