@@ -2,7 +2,7 @@
 // It needs a display, and a user who is not root, so that Chromium's own confinement is on.
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -36,6 +36,17 @@ try {
   expect((await ammeter("sow", "-server", uri, "-topic", "van_location")).stdout).toContain('"van_id":');
   console.log("The command starts the sandbox and queries it.");
 
+  // With no configuration and no cache, "no ticket" is the answer of a Kerberos library that was loaded.
+  Object.assign(env, {
+    KRB5_CONFIG: join(home, "none"),
+    KRB5CCNAME: `FILE:${join(home, "none")}`,
+    KRB5_CLIENT_KTNAME: join(home, "none"),
+  });
+  const hasKoffi = existsSync(join(folder, "resources/node_modules/koffi"));
+  const kerberosAnswer = hasKoffi ? "You have no Kerberos ticket" : "needs the optional package koffi";
+  await expect(ammeter("ping", "-server", uri, "-kerberos", "AMPS")).rejects.toThrow(kerberosAnswer);
+  console.log(`The command's Kerberos says: ${kerberosAnswer}.`);
+
   const flags = ["--inspect=0", "--remote-debugging-port=0"];
   app = spawn(join(folder, "ammeter-desktop"), flags, { env, stdio: ["ignore", "ignore", "pipe"] });
   const [context] = (await chromium.connectOverCDP(await debuggingAddress(app))).contexts();
@@ -51,6 +62,10 @@ try {
   await ammeter("open", `--connect=${uri}`, "--topic=orders", "--live");
   await expect(region("Rows").getByRole("columnheader", { name: "order_id" })).toBeVisible();
   console.log("ammeter open hands its flags to that window.");
+
+  await ammeter("open", `--connect=${uri}`, "--kerberos=AMPS");
+  await expect(page.getByText(kerberosAnswer).first()).toBeVisible();
+  console.log("The window's Kerberos gives the same answer as the command's.");
 } finally {
   if (app?.kill()) await once(app, "exit");
   sandbox.kill();

@@ -6,8 +6,8 @@ import { isOnPath, run } from "./processes.mjs";
 const DEBIAN_ARCHITECTURES = { x64: "amd64", arm64: "arm64", arm: "armhf" };
 /** The `t64` names are those of Debian 13 and Ubuntu 24.04. */
 const DEPENDS = ["libgtk-3-0t64 | libgtk-3-0", "libnss3", "libasound2t64 | libasound2", "libgbm1"];
-/** The keychain and desktop notifications. */
-const RECOMMENDS = ["libsecret-1-0", "libnotify4"];
+/** The keychain, desktop notifications, SSH tunnels and Kerberos. */
+const RECOMMENDS = ["libsecret-1-0", "libnotify4", "openssh-client", "libgssapi-krb5-2"];
 
 /** Readable by all, whatever the umask of whoever builds it. */
 const openUp = (folder) => run("chmod", ["-R", "u=rwX,go=rX", folder]);

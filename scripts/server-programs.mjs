@@ -8,7 +8,15 @@ import { cacheFolder, fillCache } from "./cache.mjs";
 import { isOnPath } from "./processes.mjs";
 
 const PROGRAMS = ["ssh", "ssh-keygen", "sshd", "krb5kdc", "kdb5_util", "kadmin.local", "kinit"];
-const DEBIAN_PACKAGES = ["openssh-client", "openssh-server", "krb5-kdc", "krb5-admin-server", "krb5-user"];
+/** nss_wrapper gives the SSH server an account of its own. */
+const DEBIAN_PACKAGES = [
+  "libnss-wrapper",
+  "openssh-client",
+  "openssh-server",
+  "krb5-kdc",
+  "krb5-admin-server",
+  "krb5-user",
+];
 /** Their libraries, beyond what every system has. Several have a number in their name that differs by release. */
 const DEBIAN_LIBRARIES =
   /^lib(krb5|k5crypto|gssapi-krb5|gssrpc|kadm5|kdb5|verto|ev4|wrap|nsl|tirpc|ss2|keyutils|edit|fido2|cbor|wtmpdb)/;
@@ -22,7 +30,7 @@ export async function findServerPrograms() {
     console.error("\nWARNING: SSH AND KERBEROS ARE NOT TESTED. Their servers can be unpacked only on Linux.\n");
     return undefined;
   }
-  const folder = cacheFolder("server-programs-1");
+  const folder = cacheFolder("server-programs-2");
   if (existsSync(folder)) return folder;
   const failures = [];
   for (const [name, unpack] of Object.entries({ "the system's apt sources": fromApt, "conda-forge": fromConda })) {
@@ -78,6 +86,6 @@ async function fromConda(scratch) {
   const root = join(scratch, "root");
   const from = ["--override-channels", "--channel", "conda-forge"];
   const into = ["--always-copy", "--prefix", join(root, "usr")];
-  await exec("micromamba", ["create", "--yes", "--quiet", ...from, ...into, "openssh", "krb5"]);
+  await exec("micromamba", ["create", "--yes", "--quiet", ...from, ...into, "openssh", "krb5", "nss_wrapper"]);
   return root;
 }

@@ -14,6 +14,11 @@ export interface LaunchFlags {
   /** Such as `count,sum(qty)`. */
   aggregate?: string;
   admin?: string;
+  ssh?: string;
+  sshConfig?: string;
+  proxy?: string;
+  kerberos?: string;
+  kerberosAdmin?: string;
   live?: boolean;
   readOnly?: boolean;
 }
@@ -28,6 +33,11 @@ const VALUE_FLAGS = [
   "splitBy",
   "aggregate",
   "admin",
+  "ssh",
+  "sshConfig",
+  "proxy",
+  "kerberos",
+  "kerberosAdmin",
 ] as const;
 
 /** Picks our flags out of a command line that also carries Electron's and Chromium's. */
@@ -35,7 +45,9 @@ export function parseLaunchFlags(argv: readonly string[]): LaunchFlags {
   const flags: LaunchFlags = {};
   for (let index = 0; index < argv.length; index++) {
     const [, name, inline] = /^--?([a-z-]+)(?:=(.*))?$/s.exec(argv[index]) ?? [];
-    const valueFlag = VALUE_FLAGS.find((flag) => flag.replace("By", "-by") === name);
+    const valueFlag = VALUE_FLAGS.find(
+      (flag) => flag.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`) === name,
+    );
     if (valueFlag) {
       const value = inline ?? argv[++index];
       if (value === undefined) throw new AmmeterError("usage", `--${name} needs a value.`);

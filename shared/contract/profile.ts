@@ -77,7 +77,14 @@ export type Profile = z.output<typeof profileSchema>;
 export type ProfileInput = z.input<typeof profileSchema>;
 
 /** What a profile says of jump hosts, proxies and Kerberos. */
-export type ReachSettings = Pick<Profile, "ssh" | "sshConfig" | "proxy" | "kerberos" | "adminKerberos">;
+export const reachSchema = profileSchema.pick({
+  ssh: true,
+  sshConfig: true,
+  proxy: true,
+  kerberos: true,
+  adminKerberos: true,
+});
+export type ReachSettings = z.output<typeof reachSchema>;
 
 export function recentTypeOf({ recentTypes }: Profile, topic: string): string | undefined {
   return recentTypes?.find((each) => each.topic === topic)?.messageType;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { DEFAULT_LIMITS, type Limits } from "../base/limits.ts";
-import { profileSchema, secretsSchema, type Profile } from "./profile.ts";
+import { profileSchema, reachSchema, secretsSchema, type Profile } from "./profile.ts";
 import { call, watch } from "./rpc.ts";
 
 const none = z.object({});
@@ -44,7 +44,9 @@ export const settingsCalls = {
     z.object({ profile: profileSchema, secrets: secretsSchema.optional(), remember: z.boolean().optional() }),
   ),
   /** The saved profile for a URI, made if there is none. */
-  "profile.forUri": call<Profile>()(z.object({ uri: z.string(), adminUrl: z.string().optional() })),
+  "profile.forUri": call<Profile>()(
+    z.object({ uri: z.string(), adminUrl: z.string().optional(), reach: reachSchema.optional() }),
+  ),
   /** Remembers that the operator agreed to subscribe to a topic of unknown kind. */
   "profile.agree": call()(z.object({ id: z.string(), topic: z.string() })),
   "profile.remove": call()(z.object({ id: z.string() })),

@@ -2,12 +2,13 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
-import { tmpdir, userInfo } from "node:os";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { programIn } from "../../scripts/server-programs.mjs";
 import { freePort, serverPrograms } from "./server-programs.ts";
 
 const NOBODY = 65_534;
+const USER = "ammeter-test";
 
 /**
  * A real sshd on loopback, behind a wire that can be cut. It and its clients use only files of a scratch folder.
@@ -26,10 +27,19 @@ export async function startSshServer() {
   const isRoot = process.getuid() === 0;
   if (isRoot) {
     execFileSync("cp", ["-a", programs.folder, path("programs")]);
-    programs = await serverPrograms({}, path("programs"));
     execFileSync("chown", [String(NOBODY), path("host")]);
     for (const each of [folder, path("programs"), path("user.pub")]) chmodSync(each, 0o755);
   }
+  const [uid, gid] = isRoot ? [NOBODY, NOBODY] : [process.getuid(), process.getgid()];
+  // The account that clients log on to exists only for this server.
+  writeFileSync(path("passwd"), `${USER}:x:${uid}:${gid}::${folder}:/bin/false\n`, { mode: 0o644 });
+  writeFileSync(path("group"), `${USER}:x:${gid}:\n`, { mode: 0o644 });
+  const accounts = {
+    LD_PRELOAD: "libnss_wrapper.so",
+    NSS_WRAPPER_PASSWD: path("passwd"),
+    NSS_WRAPPER_GROUP: path("group"),
+  };
+  programs = await serverPrograms(accounts, isRoot ? path("programs") : undefined);
   const helpers = { SshdSessionPath: "sshd-session", SshdAuthPath: "sshd-auth" };
   const files = readdirSync(programs.folder, { recursive: true, encoding: "utf8" });
   const helperLines = Object.entries(helpers).flatMap(([setting, name]) =>
@@ -46,8 +56,12 @@ export async function startSshServer() {
     PermitOpen 127.0.0.1:* localhost:*
     ${helperLines.join("\n")}`;
   writeFileSync(path("sshd_config"), `${settings}\n`, { mode: 0o644 });
-  const account = isRoot ? { uid: NOBODY, gid: NOBODY } : {};
-  const sshd = await programs.start("sshd", ["-D", "-e", "-f", path("sshd_config")], "Server listening", account);
+  const sshd = await programs.start(
+    "sshd",
+    ["-D", "-e", "-f", path("sshd_config")],
+    "Server listening",
+    isRoot ? { uid, gid } : {},
+  );
 
   const sockets = new Set<Socket>();
   let isUp = true;
@@ -69,7 +83,7 @@ export async function startSshServer() {
   let configs = 0;
   return {
     port,
-    user: isRoot ? "nobody" : userInfo().username,
+    user: USER,
     path,
     setUp,
     /** A new client configuration, and so a route of its own. `hostKey` is the key that the client believes in. */

@@ -1,11 +1,12 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import type { Command } from "commander";
 import { hasDisplay, openApp } from "../../../scripts/electron.mjs";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { parseServer } from "../../../shared/amps/uri.ts";
+import { addReachFlags } from "../reach-flags.ts";
 
 export function define(command: Command): void {
-  command
+  addReachFlags(command)
     .option("--connect <uri>", "connect to this server")
     .option("--topic <topic>", "open this topic")
     .option("--filter <filter>", "with this filter")
@@ -19,6 +20,8 @@ export function define(command: Command): void {
     .option("--read-only", "refuse every write")
     .action(async (flags: Record<string, string | true>) => {
       if (typeof flags.connect === "string") parseServer(flags.connect);
+      // The profile is saved, and the running window may have started in another folder.
+      if (typeof flags.sshConfig === "string") flags.sshConfig = resolve(flags.sshConfig);
       if (!hasDisplay()) {
         throw new AmmeterError(
           "no-display",

@@ -15,9 +15,16 @@ export function openDemo(): void {
 /** Acts on the flags of this launch, or of a second one. */
 export async function openFromFlags(flags: LaunchFlags): Promise<void> {
   const { connect, admin, readOnly, topic, filter, live } = flags;
+  const { ssh, sshConfig, proxy, kerberos, kerberosAdmin: adminKerberos } = flags;
+  if (connect === undefined && (ssh ?? proxy ?? kerberos ?? adminKerberos) !== undefined)
+    throw new AmmeterError("usage", "--ssh, --proxy and --kerberos need --connect to name the server.");
+  if (sshConfig !== undefined && !ssh)
+    throw new AmmeterError("usage", "--ssh-config needs --ssh to name the jump host.");
   if (readOnly && connect === undefined) await engine.call("connection.makeAllReadOnly", {});
   if (connect !== undefined) {
-    const profile = await engine.call("profile.forUri", { uri: connect, adminUrl: admin });
+    const config = sshConfig === undefined ? undefined : { file: sshConfig, approved: true };
+    const reach = { ssh, sshConfig: config, proxy, kerberos, adminKerberos };
+    const profile = await engine.call("profile.forUri", { uri: connect, adminUrl: admin, reach });
     connectTo(profile.id, readOnly);
   } else if (admin !== undefined) throw new AmmeterError("usage", "--admin needs --connect to say whose it is.");
   const arrangement = arrangementOf(flags);

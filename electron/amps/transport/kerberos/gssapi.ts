@@ -4,6 +4,7 @@ import { kerberosError, type KerberosFault, type Koffi, type StartContext, unava
 const LIBRARY = process.platform === "darwin" ? "/System/Library/Frameworks/GSS.framework/GSS" : "libgssapi_krb5.so.2";
 const OIDS = { kerberos: "2a864886f712010202", spnego: "2b0601050502", principalName: "2a864886f71201020201" };
 const MUTUAL_AND_SEQUENCE = 2 | 8;
+const NO_DEFAULT_REALM = -1765328160;
 const STATUS_KIND = { major: 1, minor: 2 };
 
 /** By the minor status, which is Kerberos's own error number. */
@@ -71,7 +72,7 @@ export function bindGssapi(koffi: Koffi): StartContext {
     return bytes;
   };
   const check = (major: number, minor: number, principal: string): void => {
-    if (major >>> 16 === 0) return;
+    if (!isError(major)) return;
     const words: GssBuffer = {};
     displayStatus([0], (minor || major) >>> 0, minor ? STATUS_KIND.minor : STATUS_KIND.major, null, [0], words);
     const fault = FAULT_OF_MINOR[minor] ?? FAULT_OF_MAJOR[(major >>> 16) & 0xff] ?? "kerberos";
@@ -81,29 +82,34 @@ export function bindGssapi(koffi: Koffi): StartContext {
   return (principal, mechanism) => {
     const [name, context, minor] = [[null], [null], [0]];
     // As a principal's name, the host in it is not looked up in DNS, which may not know it on this side of a tunnel.
-    check(importName(minor, give(Buffer.from(principal)), oids.name, name), minor[0], principal);
+    const setName = (text: string): void => {
+      if (name[0]) releaseName([0], name);
+      check(importName(minor, give(Buffer.from(text)), oids.name, name), minor[0], principal);
+    };
+    const attempt = async (mechanismOid: unknown, token?: Buffer): Promise<[major: number, next: Buffer]> => {
+      const output: GssBuffer = {};
+      const asked = [null, context, name[0], mechanismOid, MUTUAL_AND_SEQUENCE, 0, null, token ? give(token) : null];
+      const major = await (initContext as (...args: unknown[]) => Promise<number>)(
+        minor,
+        ...asked,
+        null,
+        output,
+        null,
+        null,
+      );
+      return [major, take(output)];
+    };
+    setName(principal);
     return {
       async step(token) {
-        const output: GssBuffer = {};
-        const asked = [
-          null,
-          context,
-          name[0],
-          oids[mechanism],
-          MUTUAL_AND_SEQUENCE,
-          0,
-          null,
-          token ? give(token) : null,
-        ];
-        const major = await (initContext as (...args: unknown[]) => Promise<number>)(
-          minor,
-          ...asked,
-          null,
-          output,
-          null,
-          null,
-        );
-        const next = take(output);
+        let [major, next] = await attempt(oids[mechanism], token);
+        // With no default realm, an empty one stands for the ticket's own. SPNEGO does not say why it failed.
+        const mayLackRealm =
+          !token && !principal.includes("@") && (minor[0] === NO_DEFAULT_REALM || mechanism === "spnego");
+        if (isError(major) && mayLackRealm) {
+          setName(`${principal}@`);
+          [major, next] = await attempt(oids[mechanism]);
+        }
         check(major, minor[0], principal);
         return next;
       },
@@ -113,4 +119,8 @@ export function bindGssapi(koffi: Koffi): StartContext {
       },
     };
   };
+}
+
+function isError(major: number): boolean {
+  return major >>> 16 !== 0;
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type { settingsCalls } from "../../../../shared/contract/settings.ts";
-import { profileSchema, type Profile } from "../../../../shared/contract/profile.ts";
+import { profileSchema, reachSchema, type Profile } from "../../../../shared/contract/profile.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import type { Engine } from "../../engine.ts";
 import { cleanProfile } from "../../server/profiles/clean-profile.ts";
@@ -30,8 +31,10 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
       await engine.connections.logOnAgain(clean.profile.id);
       return profile;
     },
-    "profile.forUri": async ({ uri, adminUrl }) => {
-      const clean = cleanProfile(profileSchema.parse({ id: randomUUID(), name: "", addresses: [{ uri, adminUrl }] }));
+    "profile.forUri": async ({ uri, adminUrl, reach }) => {
+      const clean = cleanProfile(
+        profileSchema.parse({ id: randomUUID(), name: "", addresses: [{ uri, adminUrl }], ...reach }),
+      );
       const profile = savedLike(clean.profile, profiles.list()) ?? clean.profile;
       await secrets.set(profile.id, clean.secrets);
       profiles.put(profile);
@@ -53,7 +56,13 @@ export function settingsService(engine: Engine): Handlers<typeof settingsCalls> 
 /** A saved profile for the same server brings its environment, read-only setting and topic lists along. */
 function savedLike(typed: Profile, saved: readonly Profile[]): Profile | undefined {
   const [{ uri, adminUrl }] = typed.addresses;
-  const match = saved.find(({ addresses, user }) => addresses[0]?.uri === uri && (!typed.user || typed.user === user));
+  // Behind another jump host, the same address can be another server.
+  const reach = Object.entries(reachSchema.parse(typed)).filter(([, value]) => value !== undefined);
+  const isReachedAlike = (profile: Profile): boolean =>
+    reach.every(([name, value]) => isDeepStrictEqual(profile[name as keyof Profile], value));
+  const match = saved
+    .filter(isReachedAlike)
+    .find(({ addresses, user }) => addresses[0]?.uri === uri && (!typed.user || typed.user === user));
   if (!match || !adminUrl) return match;
   const addresses = match.addresses.with(0, { uri, adminUrl });
   return { ...match, addresses, adminUser: typed.adminUser || match.adminUser };
