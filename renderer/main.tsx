@@ -11,7 +11,8 @@ import { registerFeatures } from "./platform/feature.ts";
 import { mirrorCommandsInMenu } from "./shell/native-menu.ts";
 import { startSession } from "./shell/session.ts";
 import { showError } from "./ui/toast.tsx";
-import { handleShortcut } from "./shell/shortcuts.ts";
+import { followOperator } from "./shell/windows/follow-operator.ts";
+import { MAIN_WINDOW } from "../shared/contract/workspace.ts";
 import { answerRequests } from "./platform/requests.ts";
 import { showFailuresWith } from "./platform/failures.ts";
 
@@ -20,7 +21,7 @@ answerRequests(ANSWERS);
 showFailuresWith(showError);
 followTheme();
 mirrorCommandsInMenu();
-window.addEventListener("keydown", handleShortcut);
+followOperator(MAIN_WINDOW, window);
 window.addEventListener("unhandledrejection", (event) => {
   event.preventDefault();
   showError(event.reason);

@@ -32,6 +32,7 @@ export async function readGauges({ electron, page }: App, server: Sandbox) {
     "Engine heap (MB)": Math.round(main.engineHeap / MB),
     "Window heap (MB)": Math.round(heap.usedSize / MB),
     "DOM nodes": dom.nodes,
+    Documents: dom.documents,
     "DOM listeners": dom.jsEventListeners,
     Sockets: countSockets(main.pid),
     "Links at the server": (await server.control("state")).links.length,

@@ -4,8 +4,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, type App } from "../support/app.ts";
 import { openTopic } from "../support/steps.ts";
 import { readGauges } from "./gauges.ts";
+import { closeOtherWindows, dragTab, moveToNewWindow } from "../support/panes.ts";
 
 const MINUTES = Number(process.env.AMMETER_SOAK_MINUTES ?? 30);
+/** Two for each third of the run. */
+const FEWEST_ROUNDS = 6;
+/** A short run spends its time on rounds. */
+const REST_MS = Math.min(10_000, MINUTES * 1000);
 const VIEWS = ["orders", "van_location", "positions", "van_location_conflated", "jobs_dead_letter"];
 /** Garbage collection and the allocator make memory wander by about this much. */
 const TOLERANCE = 1.15;
@@ -43,6 +48,25 @@ async function churn(app: App) {
   await app.page.keyboard.press("Control+w");
 }
 
+/** Splits a live view, drags the copy to another side, sends it through a second window, and closes it. */
+async function churnPanes(app: App) {
+  const { page } = app;
+  const panes = page.locator(".pane");
+  await showTab(app, VIEWS[0]);
+  await app.command("Split right");
+  await expect(panes.nth(1).locator(".status-line")).toContainText("live");
+  await dragTab(panes.nth(1).getByRole("tab").first(), panes.first(), [0.5, 0.95]);
+  await expect.poll(async () => (await panes.nth(1).boundingBox()).x).toBe((await panes.first().boundingBox()).x);
+  const second = await moveToNewWindow(app);
+  await expect(second.getByRole("gridcell").first()).toBeVisible();
+  await closeOtherWindows(app);
+  await expect(page.getByRole("tab", { name: VIEWS[0], exact: true })).toHaveCount(2);
+  await page.keyboard.press("Control+Alt+ArrowLeft");
+  await expect(panes).toHaveCount(2);
+  await page.keyboard.press("Control+w");
+  await expect(panes).toHaveCount(1);
+}
+
 async function awaitLive(app: App) {
   for (const topic of VIEWS) {
     await showTab(app, topic);
@@ -61,7 +85,7 @@ async function exportedBodies(app: App, topic: string) {
   return readFileSync(path, "utf8").split("\n").filter(Boolean).sort();
 }
 
-test(`${MINUTES} minutes of five live views, a queue and a capture, with tabs and links coming and going`, async ({
+test(`${MINUTES} minutes of five live views, a queue and a capture, with tabs, panes and links coming and going`, async ({
   launch,
   sandbox,
 }) => {
@@ -71,13 +95,14 @@ test(`${MINUTES} minutes of five live views, a queue and a capture, with tabs an
 
   const samples = [];
   const startMs = Date.now();
-  while (Date.now() - startMs < MINUTES * 60_000) {
+  while (Date.now() - startMs < MINUTES * 60_000 || samples.length < FEWEST_ROUNDS) {
     await churn(app);
+    await churnPanes(app);
     await server.control("dropLinks");
     await sleep(3000);
     await awaitLive(app);
     await showTab(app, VIEWS[0]);
-    await sleep(10_000);
+    await sleep(REST_MS);
     samples.push(await readGauges(app, server));
     if (samples.length % 10 === 0)
       console.log(`${Math.round((Date.now() - startMs) / 60_000)} min`, JSON.stringify(samples.at(-1)));
@@ -92,7 +117,9 @@ test(`${MINUTES} minutes of five live views, a queue and a capture, with tabs an
   // The first third is warm-up, in which the flight recorder and the lists of removed rows fill.
   const third = Math.floor(samples.length / 3);
   const [middle, last] = [samples.slice(third, 2 * third), samples.slice(2 * third)];
-  console.log(`\n${samples.length} rounds, each with two tabs opened and closed and every link dropped.\n`);
+  console.log(
+    `\n${samples.length} rounds, each with three tabs, three panes and a window opened and closed, and every link dropped.\n`,
+  );
   console.log("| Median | Second third | Last third |\n| --- | --- | --- |");
   for (const name of Object.keys(samples[0])) {
     const [before, after] = [middle, last].map((part) => median(part.map((sample) => sample[name])));

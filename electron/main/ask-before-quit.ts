@@ -1,4 +1,4 @@
-import { dialog, type BrowserWindow } from "electron";
+import { BrowserWindow, dialog } from "electron";
 import { plural } from "../../shared/base/format.ts";
 import type { PageQuestions } from "./page-questions.ts";
 
@@ -16,7 +16,7 @@ export function askBeforeQuit(
   const mayStopJobs = async (): Promise<boolean> => {
     const titles = unfinishedWrites();
     if (titles.length === 0) return true;
-    const { response } = await dialog.showMessageBox(window, {
+    const { response } = await dialog.showMessageBox(BrowserWindow.getFocusedWindow() ?? window, {
       type: "warning",
       title: "Quit Ammeter?",
       message: `Quitting will stop ${plural(titles.length, "job")}.`,

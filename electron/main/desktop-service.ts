@@ -1,5 +1,5 @@
 import { release } from "node:os";
-import { clipboard, dialog, nativeTheme, shell, type BrowserWindow } from "electron";
+import { BrowserWindow, clipboard, dialog, nativeTheme, shell } from "electron";
 import type { desktopCalls, DesktopEvent } from "../../shared/contract/desktop.ts";
 import type { LaunchFlags } from "../../shared/contract/launch-flags.ts";
 import { untilAborted, type Handlers } from "../../shared/contract/rpc.ts";
@@ -8,6 +8,7 @@ import type { EngineThread } from "./engine-thread.ts";
 import { setMenu } from "./menu.ts";
 import { notify } from "./notify.ts";
 import type { PageQuestions } from "./page-questions.ts";
+import type { TabWindows } from "./tab-windows.ts";
 
 /** Holds events back while no page is listening, as during a start or after a crash. */
 export class DesktopEvents {
@@ -29,6 +30,7 @@ export class DesktopEvents {
 
 interface Desktop {
   readonly window: BrowserWindow;
+  readonly tabWindows: TabWindows;
   readonly engine: EngineThread;
   readonly events: DesktopEvents;
   readonly log: Log;
@@ -38,6 +40,7 @@ interface Desktop {
 
 export function desktopService({
   window,
+  tabWindows,
   engine,
   events,
   log,
@@ -45,6 +48,7 @@ export function desktopService({
   questions,
 }: Desktop): Handlers<typeof desktopCalls> {
   const untaken = [flags];
+  const usedWindow = (): BrowserWindow => BrowserWindow.getFocusedWindow() ?? window;
   return {
     "app.takeLaunchFlags": () => untaken.pop() ?? {},
     "app.events": (_args, { signal, update }) => events.listen(update, signal),
@@ -53,6 +57,7 @@ export function desktopService({
     "app.setTheme": ({ theme }) => {
       nativeTheme.themeSource = theme;
     },
+    "app.raiseWindow": ({ name }) => tabWindows.raise(name),
     "app.notify": (news) => notify(window, news, (message) => events.emit({ type: "notice", message })),
     "app.askBeforeQuit": ({ hasQuestions }) => {
       questions.exist = hasQuestions;
@@ -66,11 +71,14 @@ export function desktopService({
     "engine.restart": () => engine.restart(),
     "dialog.open": async ({ multiple, ...options }) => {
       const properties = multiple ? (["openFile", "multiSelections"] as const) : (["openFile"] as const);
-      const { canceled, filePaths } = await dialog.showOpenDialog(window, { ...options, properties: [...properties] });
+      const { canceled, filePaths } = await dialog.showOpenDialog(usedWindow(), {
+        ...options,
+        properties: [...properties],
+      });
       return canceled ? [] : filePaths;
     },
     "dialog.save": async (options) => {
-      const { canceled, filePath } = await dialog.showSaveDialog(window, options);
+      const { canceled, filePath } = await dialog.showSaveDialog(usedWindow(), options);
       return canceled ? undefined : filePath;
     },
     "clipboard.write": ({ text }) => clipboard.writeText(text),

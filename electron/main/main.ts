@@ -12,6 +12,7 @@ import { keychainHandlers } from "./keychain.ts";
 import { setMenu } from "./menu.ts";
 import { PageQuestions } from "./page-questions.ts";
 import { openWindow } from "./window.ts";
+import { TabWindows } from "./tab-windows.ts";
 
 /** A page that dies again this soon would only loop if it were reloaded. */
 const CRASH_LOOP_MS = 3000;
@@ -37,6 +38,7 @@ function run(flags: LaunchFlags): void {
   log.info(`Ammeter ${AMMETER_VERSION} started`);
   setMenu([], () => undefined);
   const window = openWindow(home, notice);
+  const tabWindows = new TabWindows(window);
   const reply = (channel: Channel) => (message: Reply) => {
     if (!window.isDestroyed() && !window.webContents.isCrashed())
       window.webContents.send(`ammeter:${channel}`, message);
@@ -51,7 +53,7 @@ function run(flags: LaunchFlags): void {
   const questions = new PageQuestions(() => events.emit({ type: "quit-wanted" }));
   const desktop = new RpcServer(
     desktopCalls,
-    desktopService({ window, engine, events, log, flags, questions }),
+    desktopService({ window, tabWindows, engine, events, log, flags, questions }),
     reply("desktop"),
     (name, error) => log.error(name, error),
   );
@@ -60,6 +62,7 @@ function run(flags: LaunchFlags): void {
   askBeforeQuit(window, () => engine.unfinishedWrites, questions);
   recoverPage(window, () => {
     engine.windowGone();
+    tabWindows.closeAll();
     questions.pageGone();
     void desktop.abortAll();
   });

@@ -1,5 +1,12 @@
 import { join } from "node:path";
-import { BrowserWindow, nativeTheme, screen, session, type Rectangle } from "electron";
+import {
+  BrowserWindow,
+  nativeTheme,
+  screen,
+  session,
+  type BrowserWindowConstructorOptions,
+  type Rectangle,
+} from "electron";
 import { VersionedFile } from "../engine/formats/settings/versioned-file.ts";
 import { WINDOW_FORMAT } from "../engine/formats/settings/formats.ts";
 
@@ -12,9 +19,7 @@ export function openWindow(home: string, onProblem: (message: string) => void): 
     ...placement(file.data?.bounds),
     minWidth: 640,
     minHeight: 400,
-    title: "Ammeter",
-    icon: join(__dirname, "icon.png"),
-    backgroundColor: nativeTheme.shouldUseDarkColors ? "#14171c" : "#ffffff",
+    ...appearance(),
     webPreferences: {
       preload: join(__dirname, "preload.cjs"),
       sandbox: true,
@@ -32,7 +37,6 @@ export function openWindow(home: string, onProblem: (message: string) => void): 
     }
   });
 
-  window.webContents.setWindowOpenHandler(() => ({ action: "deny" }));
   window.webContents.on("will-navigate", (event) => event.preventDefault());
   const { defaultSession } = session;
   defaultSession.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
@@ -47,8 +51,13 @@ export function openWindow(home: string, onProblem: (message: string) => void): 
   return window;
 }
 
+export function appearance(): BrowserWindowConstructorOptions {
+  const backgroundColor = nativeTheme.shouldUseDarkColors ? "#14171c" : "#ffffff";
+  return { title: "Ammeter", icon: join(__dirname, "icon.png"), backgroundColor };
+}
+
 /** The saved place, unless its display has gone. */
-function placement(saved: Rectangle | undefined): Partial<Rectangle> {
+export function placement(saved: Rectangle | undefined): Partial<Rectangle> {
   const { workArea } = saved ? screen.getDisplayMatching(saved) : screen.getPrimaryDisplay();
   const { width, height } = saved ?? DEFAULT_SIZE;
   const size = { width: Math.min(width, workArea.width), height: Math.min(height, workArea.height) };

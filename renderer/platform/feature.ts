@@ -135,8 +135,9 @@ export function findTabKind(kind: string): TabKind | undefined {
   return features.flatMap(({ tabs = [] }) => tabs).find((tab) => tab.kind === kind);
 }
 
-export function tabTitle({ kind, params }: { readonly kind: string; readonly params: unknown }): string {
-  const tabKind = findTabKind(kind);
-  const parsed = tabKind?.params.safeParse(params);
-  return tabKind && parsed?.success ? tabKind.title(parsed.data) : kind;
+export function tabTitle(tab: { readonly kind: string; readonly params: unknown; readonly name?: string }): string {
+  if (tab.name) return tab.name;
+  const tabKind = findTabKind(tab.kind);
+  const parsed = tabKind?.params.safeParse(tab.params);
+  return tabKind && parsed?.success ? tabKind.title(parsed.data) : tab.kind;
 }

@@ -1,8 +1,9 @@
 const IS_MAC = navigator.userAgent.includes("Macintosh");
+const ARROWS: Readonly<Record<string, string>> = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
 
 /** Shortcuts are written like `Mod+Shift+P`, where `Mod` is Command on macOS and Ctrl elsewhere. */
 export function shortcutLabel(shortcut: string): string {
-  return shortcut.replace("Mod", IS_MAC ? "⌘" : "Ctrl");
+  return shortcut.replace("Mod", IS_MAC ? "⌘" : "Ctrl").replace(/Arrow\w+/, (key) => ARROWS[key]);
 }
 
 export function matchesShortcut(event: KeyboardEvent, shortcut: string): boolean {

@@ -1,24 +1,68 @@
 import { create } from "zustand";
-import type { Workspace } from "../../shared/contract/settings.ts";
+import { AmmeterError } from "../../shared/base/errors.ts";
+import { MAX_PANES, type Pane, type Workspace } from "../../shared/contract/workspace.ts";
 import { findTabKind } from "./feature.ts";
 import { desktop, engine } from "./ipc.ts";
+import {
+  allPanes,
+  mapPanes,
+  neighbour,
+  newId,
+  paneOfTab,
+  repaired,
+  windowOfPane,
+  withoutTab,
+  withTabAt,
+  type Destination,
+  type Layout,
+  type Side,
+} from "./layout.ts";
 
+export { newId };
 export type OpenConnection = Workspace["connections"][number];
 export type Tab = Workspace["tabs"][number] & { readonly restored?: boolean };
 
-interface WorkspaceState {
-  readonly connections: readonly OpenConnection[];
-  readonly tabs: readonly Tab[];
-  readonly activeTabId?: string;
-  /** What the sidebar and the commands act on. */
-  readonly currentConnectionId?: string;
+export interface ClosedTab {
+  readonly tab: Tab;
+  readonly connection?: OpenConnection;
+  readonly paneId?: string;
 }
 
-export const useWorkspace = create<WorkspaceState>(() => ({ connections: [], tabs: [] }));
+const MAX_CLOSED_TABS = 20;
+
+interface WorkspaceState {
+  readonly connections: readonly OpenConnection[];
+  /** Closed connections that still have tabs. */
+  readonly disconnected: readonly OpenConnection[];
+  /** In the order of their opening. The layout says where each one is. */
+  readonly tabs: readonly Tab[];
+  readonly layout: Layout;
+  /** Where a new tab opens. */
+  readonly focusedPaneId?: string;
+  /** The front tab of the focused pane, unless the operator has since picked another server in the sidebar. */
+  readonly activeTabId?: string;
+  /** What the sidebar and the commands act on. It follows the active tab. */
+  readonly currentConnectionId?: string;
+  /** The latest first. */
+  readonly closedTabs: readonly ClosedTab[];
+}
+
+export const useWorkspace = create<WorkspaceState>(() => ({
+  connections: [],
+  disconnected: [],
+  tabs: [],
+  layout: repaired([], []),
+  closedTabs: [],
+}));
 const { getState, setState } = useWorkspace;
 
-export function newId(): string {
-  return crypto.randomUUID().slice(0, 13);
+export function findTab(id: string | undefined): Tab | undefined {
+  return getState().tabs.find((tab) => tab.id === id);
+}
+
+export function focusedPane(): Pane {
+  const panes = allPanes(getState().layout);
+  return panes.find(({ id }) => id === getState().focusedPaneId) ?? panes[0];
 }
 
 export interface TabRequest {
@@ -27,34 +71,78 @@ export interface TabRequest {
   readonly params?: Record<string, unknown>;
   /** Opens another tab even if one with these params is open. */
   readonly duplicate?: boolean;
+  /** A new tab opens in the pane on that side, which is made if there is none. */
+  readonly beside?: Side;
 }
 
 /** Opens a tab, or goes to the one that already has the given params. Returns its id. */
-export function openTab({ kind, connectionId, params = {}, duplicate }: TabRequest): string {
+export function openTab({ kind, connectionId, params = {}, duplicate, beside }: TabRequest): string {
   const hasParams = (tab: Tab): boolean =>
     Object.entries(params).every(
       ([name, value]) =>
         value === undefined || JSON.stringify((tab.params as typeof params)[name]) === JSON.stringify(value),
     );
   const isSame = (tab: Tab): boolean => tab.kind === kind && tab.connectionId === connectionId && hasParams(tab);
-  let tab = duplicate ? undefined : getState().tabs.find(isSame);
-  if (!tab) {
-    tab = { id: newId(), kind, connectionId, params: findTabKind(kind)?.params.parse(params) ?? params };
-    setState({ tabs: [...getState().tabs, tab] });
+  const open = duplicate ? undefined : getState().tabs.find(isSame);
+  if (open) {
+    activateTab(open.id);
+    return open.id;
   }
-  activateTab(tab.id);
+  const tab = { id: newId(), kind, connectionId, params: findTabKind(kind)?.params.parse(params) ?? params };
+  const paneId = focusedPane().id;
+  placeTab(tab, beside ? besidePane(paneId, beside) : { paneId });
   return tab.id;
 }
 
-export function activateTab(id: string | undefined): void {
-  const { tabs, currentConnectionId } = getState();
-  const connectionId = tabs.find((tab) => tab.id === id)?.connectionId;
-  setState({ activeTabId: id, currentConnectionId: connectionId ?? currentConnectionId });
+/** The pane on that side, or a new one there. */
+export function besidePane(paneId: string, side: Side): Destination {
+  const next = neighbour(getState().layout, paneId, side);
+  return next ? { paneId: next.id } : { paneId, side };
 }
 
+/** Adds a tab or moves one, and goes to it. A move leaves the tab's calls as they are. */
+export function placeTab(tab: Tab, destination: Destination): void {
+  const tabs = findTab(tab.id) ? getState().tabs : [...getState().tabs, tab];
+  const layout = withTabAt(getState().layout, tab.id, destination);
+  if (allPanes(layout).length > Math.max(MAX_PANES, allPanes(getState().layout).length)) {
+    throw new AmmeterError("usage", `There can be at most ${MAX_PANES} panes. Close one, or use one that is there.`);
+  }
+  setState({ tabs, layout: pinnedFirst(layout, tabs) });
+  activateTab(tab.id);
+}
+
+function pinnedFirst(layout: Layout, tabs: readonly Tab[]): Layout {
+  const rank = (id: string): number => (tabs.find((tab) => tab.id === id)?.pinned ? 0 : 1);
+  return mapPanes(layout, (pane) => ({ ...pane, tabIds: pane.tabIds.toSorted((a, b) => rank(a) - rank(b)) }));
+}
+
+export function activateTab(id: string | undefined): void {
+  const { layout, connections, currentConnectionId } = getState();
+  const pane = paneOfTab(layout, id);
+  if (!pane) return setState({ activeTabId: undefined });
+  const { connectionId = currentConnectionId } = findTab(id)!;
+  setState({
+    layout:
+      pane.frontTabId === id
+        ? layout
+        : mapPanes(layout, (each) => (each === pane ? { ...pane, frontTabId: id } : each)),
+    focusedPaneId: pane.id,
+    activeTabId: id,
+    // Over a disconnected tab, a command must not reach whichever server came before.
+    currentConnectionId: connections.find((connection) => connection.id === connectionId)?.id,
+  });
+}
+
+export function focusPane({ id, frontTabId }: Pane): void {
+  if (getState().focusedPaneId === id && getState().activeTabId === frontTabId) return;
+  setState({ focusedPaneId: id });
+  activateTab(frontTabId);
+}
+
+/** Goes to another tab of the focused pane. */
 export function stepTab(step: number): void {
-  const { tabs, activeTabId } = getState();
-  activateTab(tabs.at((tabs.findIndex(({ id }) => id === activeTabId) + step) % tabs.length)?.id);
+  const { tabIds, frontTabId = "" } = focusedPane();
+  activateTab(tabIds.at((tabIds.indexOf(frontTabId) + step) % tabIds.length));
 }
 
 /** For a tab whose closing would destroy something: it asks the operator, and resolves to whether to go on. */
@@ -96,11 +184,39 @@ export async function askToCloseTab(id: string): Promise<void> {
 }
 
 export function closeTab(id: string): void {
-  const { tabs, activeTabId } = getState();
-  const index = tabs.findIndex((tab) => tab.id === id);
-  const rest = tabs.filter((tab) => tab.id !== id);
-  setState({ tabs: rest });
-  if (id === activeTabId) activateTab((rest[index] ?? rest.at(-1))?.id);
+  const before = getState();
+  const tab = findTab(id);
+  const pane = paneOfTab(before.layout, id);
+  if (!tab || !pane) return;
+  const tabs = before.tabs.filter((other) => other !== tab);
+  const layout = withoutTab(before.layout, id);
+  const connection = [...before.connections, ...before.disconnected].find((each) => each.id === tab.connectionId);
+  const closed = findTabKind(tab.kind)?.transient ? [] : [{ tab, connection, paneId: pane.id }];
+  setState({
+    tabs,
+    layout,
+    disconnected: withTabs(before.disconnected, tabs),
+    closedTabs: [...closed, ...before.closedTabs].slice(0, MAX_CLOSED_TABS),
+  });
+  if (pane.id !== before.focusedPaneId) return;
+  const heirs = [
+    pane,
+    ...(["left", "up", "right", "down"] as const).map((side) => neighbour(before.layout, pane.id, side)),
+  ];
+  const heir = heirs.find((each) => each && windowOfPane(layout, each.id));
+  setState({ focusedPaneId: (heir ?? allPanes(layout)[0]).id });
+  if (id === before.activeTabId) activateTab(focusedPane().frontTabId);
+  if (!getState().activeTabId)
+    setState({ currentConnectionId: before.currentConnectionId ?? before.connections[0]?.id });
+}
+
+function withTabs(connections: readonly OpenConnection[], tabs: readonly Tab[]): OpenConnection[] {
+  return connections.filter(({ id }) => tabs.some(({ connectionId }) => connectionId === id));
+}
+
+export function changeTab(id: string, patch: Pick<Tab, "name" | "pinned">): void {
+  const tabs = getState().tabs.map((tab) => (tab.id === id ? { ...tab, ...patch } : tab));
+  setState({ tabs, layout: pinnedFirst(getState().layout, tabs) });
 }
 
 export function setTabParams(id: string, patch: object): void {
@@ -108,41 +224,81 @@ export function setTabParams(id: string, patch: object): void {
   setState({ tabs: getState().tabs.map((tab) => (tab.id === id ? change(tab) : tab)) });
 }
 
-/** Opens a connection to a profile, even if it has one already. Returns its id. */
+/** Opens a connection to a profile, even if it has one already. Tabs that were waiting for it resume. Returns its id. */
 export function addConnection(profileId: string, readOnly: boolean = false): string {
-  const id = newId();
-  setState({ connections: [...getState().connections, { id, profileId, readOnly }] });
-  selectConnection(id);
-  return id;
+  const waiting = getState().disconnected.find((each) => each.profileId === profileId && each.readOnly === readOnly);
+  const connection = waiting ?? { id: newId(), profileId, readOnly };
+  openConnection(connection);
+  return connection.id;
 }
 
-/** The top bar names the current connection, so another server's tab must not stay in front. */
+export function openConnection(connection: OpenConnection): void {
+  const { connections, disconnected } = getState();
+  setState({
+    connections: [...connections, connection],
+    disconnected: disconnected.filter(({ id }) => id !== connection.id),
+  });
+  selectConnection(connection.id);
+}
+
+/** The top bar names the current connection, so another server's tab must not keep the keyboard. */
 export function selectConnection(id: string): void {
-  const { tabs, activeTabId } = getState();
-  const shown = tabs.find((tab) => tab.id === activeTabId);
+  const { tabIds, frontTabId } = focusedPane();
+  // Panes that the operator has arranged go on showing what they show.
+  const candidates = allPanes(getState().layout).length > 1 ? [frontTabId] : [frontTabId, ...tabIds];
   setState({ currentConnectionId: id });
-  if (shown?.connectionId !== id) activateTab(tabs.find((tab) => tab.connectionId === id)?.id);
+  activateTab(candidates.find((tabId) => findTab(tabId)?.connectionId === id));
 }
 
-export function removeConnection(id: string): void {
-  for (const tab of getState().tabs) if (tab.connectionId === id) closeTab(tab.id);
-  const { connections, currentConnectionId } = getState();
+/** Closes a connection. Its tabs stay, and wait for it to be opened again. */
+export function disconnect(id: string): void {
+  const { connections, disconnected, tabs, currentConnectionId, activeTabId } = getState();
   const rest = connections.filter((connection) => connection.id !== id);
-  setState({ connections: rest, currentConnectionId: currentConnectionId === id ? rest[0]?.id : currentConnectionId });
+  const successorId = findTab(activeTabId)?.connectionId === id ? undefined : rest[0]?.id;
+  setState({
+    connections: rest,
+    disconnected: withTabs([...disconnected, ...connections.filter((connection) => connection.id === id)], tabs),
+    tabs: tabs.map((tab) => (tab.connectionId === id ? { ...tab, restored: true } : tab)),
+    currentConnectionId: currentConnectionId === id ? successorId : currentConnectionId,
+  });
 }
 
-export function restoreWorkspace({ connections, tabs, activeTabId }: Workspace): void {
+/** Closes a connection with its tabs, for good. */
+export function removeConnection(id: string): void {
+  disconnect(id);
+  for (const tab of getState().tabs) if (tab.connectionId === id) closeTab(tab.id);
+  setState({ closedTabs: getState().closedTabs.filter(({ tab }) => tab.connectionId !== id) });
+}
+
+export function restoreWorkspace({ connections, disconnected = [], tabs, activeTabId, windows = [] }: Workspace): void {
   const restore = (tab: Tab): Tab => {
     const parsed = findTabKind(tab.kind)?.params.safeParse(tab.params);
     return { ...tab, params: parsed?.success ? parsed.data : tab.params, restored: true };
   };
-  setState({ connections, tabs: tabs.map(restore), currentConnectionId: connections[0]?.id });
-  activateTab((tabs.find(({ id }) => id === activeTabId) ?? tabs[0])?.id);
+  const layout = repaired(
+    windows,
+    tabs.map(({ id }) => id),
+  );
+  const [first] = allPanes(layout);
+  setState({
+    connections,
+    disconnected: withTabs(disconnected, tabs),
+    tabs: tabs.map(restore),
+    layout,
+    focusedPaneId: first.id,
+    currentConnectionId: connections[0]?.id,
+  });
+  activateTab(findTab(activeTabId)?.id ?? first.frontTabId);
 }
 
 export function saveWorkspaceOnChange(): () => void {
-  return useWorkspace.subscribe(({ connections, tabs, activeTabId }) => {
-    const saved = tabs.filter(({ kind }) => !findTabKind(kind)?.transient);
-    void engine.call("workspace.save", { connections: [...connections], tabs: saved, activeTabId });
+  return useWorkspace.subscribe(({ connections, disconnected, tabs, activeTabId, layout }) => {
+    void engine.call("workspace.save", {
+      connections: [...connections],
+      disconnected: [...disconnected],
+      tabs: tabs.filter(({ kind }) => !findTabKind(kind)?.transient),
+      activeTabId,
+      windows: [...layout],
+    });
   });
 }

@@ -12,9 +12,9 @@ import { copyDiagnostics } from "./diagnostics.ts";
 import { desktop } from "../platform/ipc.ts";
 import { useSession } from "./session.ts";
 import { Sidebar } from "./sidebar.tsx";
-import { FrontTab } from "./front-tab.tsx";
-import { OpenTabs } from "./open-tabs.tsx";
-import { TabStrip } from "./tab-strip.tsx";
+import { MainPanes } from "./panes/main-panes.tsx";
+import { OpenTabs } from "./tabs/open-tabs.tsx";
+import { TabWindows } from "./windows/tab-windows.tsx";
 import { ToolRail } from "./tool-rail.tsx";
 import { TopBar } from "./top-bar.tsx";
 
@@ -39,13 +39,11 @@ function Console(): ReactNode {
         <ToolRail />
         <Split id="sidebar" orientation="horizontal" secondPercent={83} firstMinPx={200}>
           {showSidebar && <Sidebar />}
-          <main className="fill">
-            <TabStrip />
-            <FrontTab />
-          </main>
+          <MainPanes />
         </Split>
       </div>
       <JobsBar />
+      <TabWindows />
       {/* After the places, so that a new tab is on screen by the time that it takes the focus. */}
       <OpenTabs />
     </>

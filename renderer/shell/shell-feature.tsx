@@ -1,4 +1,4 @@
-import { Info, Keyboard, LifeBuoy, PanelLeft, RotateCcw, Settings, SunMoon, X } from "lucide-react";
+import { Info, Keyboard, LifeBuoy, PanelLeft, RotateCcw, Settings, SunMoon } from "lucide-react";
 import type { ReactNode } from "react";
 import { SettingsDialog } from "./settings-dialog.tsx";
 import { changeSettings, useTheme } from "../platform/settings.ts";
@@ -8,10 +8,11 @@ import { Dialog, showDialog } from "../ui/dialog.tsx";
 import { copyDiagnostics } from "./diagnostics.ts";
 import type { Feature } from "../platform/feature.ts";
 import { desktop } from "../platform/ipc.ts";
-import { Palette } from "./palette.tsx";
+import { Palette } from "./palette/palette.tsx";
 import { ShortcutList } from "./shortcut-list.tsx";
 import { toggleSidebar } from "../platform/sidebar.ts";
-import { askToCloseTab, stepTab, useWorkspace } from "../platform/workspace.ts";
+import { showPicker } from "./palette/picker.tsx";
+import { TAB_COMMANDS } from "./tabs/tab-commands.ts";
 
 async function restartEngine(): Promise<void> {
   const isConfirmed = await confirm({
@@ -42,25 +43,9 @@ export const shellFeature: Feature = {
       title: "Command palette",
       menu: "View",
       shortcut: "Mod+K",
-      run: async () => (await showDialog<() => unknown>((close) => <Palette close={close} />))?.(),
+      run: () => showPicker((close) => <Palette close={close} />),
     },
-    {
-      id: "shell.closeTab",
-      title: "Close tab",
-      menu: "File",
-      shortcut: "Mod+W",
-      icon: X,
-      enabled: () => useWorkspace.getState().activeTabId !== undefined,
-      run: () => askToCloseTab(useWorkspace.getState().activeTabId ?? ""),
-    },
-    { id: "shell.nextTab", title: "Next tab", menu: "View", shortcut: "Ctrl+Tab", run: () => stepTab(1) },
-    {
-      id: "shell.previousTab",
-      title: "Previous tab",
-      menu: "View",
-      shortcut: "Ctrl+Shift+Tab",
-      run: () => stepTab(-1),
-    },
+    ...TAB_COMMANDS,
     {
       id: "shell.sidebar",
       title: "Show or hide the sidebar",

@@ -1,7 +1,10 @@
 import { Dialog as Primitive } from "radix-ui";
-import { Fragment, useState, type CSSProperties, type ReactNode } from "react";
+import { createContext, useContext, useState, type CSSProperties, type ReactNode } from "react";
 import { create } from "zustand";
 import { ServerMark, type Server } from "./server-mark.tsx";
+import { DocumentContext, operatorDocument, useDocument } from "../platform/windows.ts";
+import { useConnections } from "../platform/connections.ts";
+import { findTab, useWorkspace } from "../platform/workspace.ts";
 
 interface DialogProps {
   readonly title: string;
@@ -16,12 +19,18 @@ interface DialogProps {
   readonly children: ReactNode;
 }
 
-export function Dialog({ title, server, onClose, onSubmit, footer, widthPx, role, children }: DialogProps): ReactNode {
+const ServerContext = createContext<Server | undefined>(undefined);
+
+export function Dialog(props: DialogProps): ReactNode {
+  const { title, onClose, onSubmit, footer, widthPx, role, children } = props;
+  const serverOfTab = useContext(ServerContext);
+  const server = props.server ?? serverOfTab;
+  const shownIn = useDocument();
   // These dialogs have no trigger element for the focus to go back to.
-  const [opener] = useState(() => document.activeElement as HTMLElement | null);
+  const [opener] = useState(() => shownIn.activeElement as HTMLElement | null);
   return (
     <Primitive.Root open onOpenChange={onClose}>
-      <Primitive.Portal>
+      <Primitive.Portal container={shownIn.body}>
         <Primitive.Overlay className="dialog-overlay">
           <Primitive.Content
             className="dialog"
@@ -32,7 +41,7 @@ export function Dialog({ title, server, onClose, onSubmit, footer, widthPx, role
             onInteractOutside={(event) => event.preventDefault()}
             onCloseAutoFocus={(event) => {
               event.preventDefault();
-              if (document.activeElement === document.body) opener?.focus();
+              if (shownIn.activeElement === shownIn.body) opener?.focus();
             }}
           >
             <form
@@ -59,13 +68,14 @@ export function Dialog({ title, server, onClose, onSubmit, footer, widthPx, role
 interface OpenDialog {
   readonly id: number;
   readonly node: ReactNode;
+  readonly shownIn: Document;
   readonly dismiss: () => void;
 }
 
 const useDialogs = create<{ open: readonly OpenDialog[] }>(() => ({ open: [] }));
 let nextId = 0;
 
-/** Shows a dialog, and resolves with what it passes to `close`. Aborting `signal` dismisses it. */
+/** Shows a dialog in the operator's window, and resolves with what it passes to `close`. `signal` dismisses it. */
 export function showDialog<Result = void>(
   render: (close: (result?: Result) => void) => ReactNode,
   signal?: AbortSignal,
@@ -80,18 +90,35 @@ export function showDialog<Result = void>(
       resolve(result);
     };
     signal?.addEventListener("abort", dismiss);
-    useDialogs.setState(({ open }) => ({ open: [...open, { id, node: render(close), dismiss }] }));
+    useDialogs.setState(({ open }) => ({
+      open: [...open, { id, node: render(close), shownIn: operatorDocument(), dismiss }],
+    }));
   });
 }
 
-export function isDialogOpen(): boolean {
-  return document.querySelector(".dialog") !== null;
+/** For what the active tab asks about its own rows. The dialog names that tab's server, if it has one. */
+export function showTabDialog<Result = void>(
+  render: (close: (result?: Result) => void) => ReactNode,
+  signal?: AbortSignal,
+): Promise<Result | undefined> {
+  const tab = findTab(useWorkspace.getState().activeTabId);
+  const server = useConnections.getState()[tab?.connectionId ?? ""]?.profile;
+  return showDialog((close) => <ServerContext value={server}>{render(close)}</ServerContext>, signal);
 }
 
-export function dismissDialogs(): void {
-  for (const dialog of useDialogs.getState().open) dialog.dismiss();
+export function isDialogOpen(shownIn: Document): boolean {
+  return shownIn.querySelector(".dialog") !== null;
+}
+
+/** Those of one window, or else all. */
+export function dismissDialogs(shownIn?: Document): void {
+  for (const dialog of useDialogs.getState().open) if (!shownIn || dialog.shownIn === shownIn) dialog.dismiss();
 }
 
 export function DialogHost(): ReactNode {
-  return useDialogs(({ open }) => open).map(({ id, node }) => <Fragment key={id}>{node}</Fragment>);
+  return useDialogs(({ open }) => open).map(({ id, node, shownIn }) => (
+    <DocumentContext key={id} value={shownIn}>
+      {node}
+    </DocumentContext>
+  ));
 }

@@ -59,9 +59,19 @@ interface EmptyStateProps {
   readonly actions?: ReactNode;
 }
 
+/** In a small pane it scrolls, which the keyboard must be able to do too. */
+function focusableWhileScrolling(element: HTMLDivElement): () => void {
+  const resizes = new ResizeObserver(() => {
+    if (element.scrollHeight > element.clientHeight || element.scrollWidth > element.clientWidth) element.tabIndex = 0;
+    else element.removeAttribute("tabindex");
+  });
+  resizes.observe(element);
+  return () => resizes.disconnect();
+}
+
 export function EmptyState({ icon: Icon, title, children, actions }: EmptyStateProps): ReactNode {
   return (
-    <div className="empty-state">
+    <div className="empty-state" ref={focusableWhileScrolling}>
       {Icon && <Icon aria-hidden />}
       <p className="empty-state-title">{title}</p>
       {children && <div className="empty-state-text">{children}</div>}

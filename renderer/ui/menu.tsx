@@ -4,6 +4,7 @@ import { useState, type ReactElement, type ReactNode } from "react";
 import { createPortal } from "react-dom";
 import { shortcutLabel } from "../platform/shortcut.ts";
 import { attempt } from "./toast.tsx";
+import { useDocument } from "../platform/windows.ts";
 
 export interface MenuAction {
   readonly label: string;
@@ -55,11 +56,19 @@ interface MenuProps {
 }
 
 export function Menu({ items, children }: MenuProps): ReactNode {
+  const shownIn = useDocument();
   return (
     <DropdownMenu.Root modal={false}>
       <DropdownMenu.Trigger asChild>{children}</DropdownMenu.Trigger>
-      <DropdownMenu.Portal>
-        <DropdownMenu.Content className="menu" align="end" sideOffset={2} collisionPadding={6}>
+      <DropdownMenu.Portal container={shownIn.body}>
+        <DropdownMenu.Content
+          className="menu"
+          align="end"
+          sideOffset={2}
+          collisionPadding={6}
+          // An item may have sent the keyboard elsewhere, as to another pane.
+          onCloseAutoFocus={(event) => shownIn.activeElement !== shownIn.body && event.preventDefault()}
+        >
           <Items items={items} />
         </DropdownMenu.Content>
       </DropdownMenu.Portal>
@@ -77,7 +86,8 @@ interface ContextMenuProps {
 
 /** A menu at a point of the window. Render it while it is open. */
 export function ContextMenu({ label, x, y, items, onClose }: ContextMenuProps): ReactNode {
-  const [opener] = useState(() => document.activeElement as HTMLElement | null);
+  const shownIn = useDocument();
+  const [opener] = useState(() => shownIn.activeElement as HTMLElement | null);
   return createPortal(
     <DropdownMenu.Root open modal={false} onOpenChange={onClose}>
       <DropdownMenu.Trigger
@@ -88,16 +98,17 @@ export function ContextMenu({ label, x, y, items, onClose }: ContextMenuProps): 
       />
       <DropdownMenu.Content
         className="menu"
+        side="right"
         align="start"
         collisionPadding={6}
         onCloseAutoFocus={(event) => {
           event.preventDefault();
-          if (document.activeElement === document.body) opener?.focus();
+          if (shownIn.activeElement === shownIn.body) opener?.focus();
         }}
       >
         <Items items={items} />
       </DropdownMenu.Content>
     </DropdownMenu.Root>,
-    document.body,
+    shownIn.body,
   );
 }

@@ -2,6 +2,7 @@ import { Tabs } from "radix-ui";
 import type { ReactNode } from "react";
 import { Group, Panel, Separator } from "react-resizable-panels";
 import { usePreference } from "../platform/preferences.ts";
+import { useDocument } from "../platform/windows.ts";
 
 const MIN_PANE_PX = 48;
 
@@ -49,6 +50,8 @@ export function Split({
   children: [first, second],
 }: SplitProps): ReactNode {
   const [percent, setPercent] = usePreference(`split.${id}`, secondPercent);
+  // The group listens to the document in which its handle was made, so another window needs a new handle.
+  const windowName = useDocument().defaultView?.name;
   const remember = (layout: Record<string, number>, { isUserInteraction }: { isUserInteraction: boolean }): void => {
     if (isUserInteraction) setPercent(Object.values(layout)[1] ?? percent);
   };
@@ -59,7 +62,7 @@ export function Split({
           {first}
         </Panel>
       )}
-      {first && second && <Separator className="split-handle" aria-label="Resize panes" />}
+      {first && second && <Separator key={windowName} className="split-handle" aria-label="Resize panes" />}
       {second && (
         <Panel className="fill" minSize={MIN_PANE_PX} defaultSize={`${percent}%`}>
           {second}

@@ -5,6 +5,7 @@ import { toFailure } from "../../shared/base/errors.ts";
 import { desktop } from "../platform/ipc.ts";
 import { Button, IconButton } from "./button.tsx";
 import { Banner, type Tone } from "./feedback.tsx";
+import { useDocument, useOperatorDocument } from "../platform/windows.ts";
 
 const SHOWN_MS = 6000;
 const PROBLEM_SHOWN_MS = 60_000;
@@ -52,33 +53,36 @@ export async function copyText(text: string, what: string): Promise<void> {
   toast(`Copied ${what}.`);
 }
 
+/** Each window has one, and the notices are in the one where the operator is. */
 export function ToastHost(): ReactNode {
   const shown = useToasts((state) => state.shown);
+  const isHere = useOperatorDocument() === useDocument();
   return (
     <div className="toasts" role="log" aria-live="polite" aria-label="Notices">
-      {shown.map((entry) => (
-        <Banner
-          key={entry.message}
-          tone={entry.tone}
-          actions={
-            <>
-              {entry.action && (
-                <Button
-                  onClick={() => {
-                    dismiss(entry);
-                    void attempt(() => entry.action?.run());
-                  }}
-                >
-                  {entry.action.label}
-                </Button>
-              )}
-              <IconButton icon={X} label="Dismiss" onClick={() => dismiss(entry)} />
-            </>
-          }
-        >
-          {entry.message}
-        </Banner>
-      ))}
+      {isHere &&
+        shown.map((entry) => (
+          <Banner
+            key={entry.message}
+            tone={entry.tone}
+            actions={
+              <>
+                {entry.action && (
+                  <Button
+                    onClick={() => {
+                      dismiss(entry);
+                      void attempt(() => entry.action?.run());
+                    }}
+                  >
+                    {entry.action.label}
+                  </Button>
+                )}
+                <IconButton icon={X} label="Dismiss" onClick={() => dismiss(entry)} />
+              </>
+            }
+          >
+            {entry.message}
+          </Banner>
+        ))}
     </div>
   );
 }

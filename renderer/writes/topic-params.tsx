@@ -5,6 +5,7 @@ import { TopicField } from "../ui/topic-field.tsx";
 import { showDialog } from "../ui/dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
 import { FormDialog } from "../ui/form-dialog.tsx";
+import { useConnections } from "../platform/connections.ts";
 
 /** What the tabs that write have in common. An empty message type is the connection's own. */
 export const topicParams = z.object({ topic: z.string().default(""), messageType: z.string().default("") });
@@ -24,11 +25,13 @@ export function askForTopic(question: TopicQuestion): Promise<TopicParams | unde
 }
 
 function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicParams) => void }): ReactNode {
+  const server = useConnections((all) => all[props.connectionId]?.profile);
   const [topic, setTopic] = useState("");
   const [messageType, setMessageType] = useState(props.messageType);
   return (
     <FormDialog
       title={props.title}
+      server={server}
       submitLabel="Open"
       isValid={topic.trim() !== ""}
       onSubmit={() => props.close({ topic: topic.trim(), messageType: messageType.trim() })}

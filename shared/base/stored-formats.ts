@@ -1,4 +1,5 @@
 import { AmmeterError } from "./errors.ts";
+import { putTabsInOnePane } from "./workspace-migration.ts";
 
 /** Turns the JSON of one version into that of the next. For a file of lines, it gets one line at a time. */
 type Migration = (data: never) => unknown;
@@ -17,7 +18,7 @@ interface StoredFormat {
 const FORMATS = {
   settings: { version: 1 },
   profiles: { version: 1 },
-  workspace: { version: 1 },
+  workspace: { version: 2, migrations: { 1: putTabsInOnePane } },
   preferences: { version: 1 },
   // Version 1 lay inside the preferences, and needs the workspace to be understood: see watch-migration.ts.
   watches: { version: 2 },

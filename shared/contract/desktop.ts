@@ -40,6 +40,8 @@ export const desktopCalls = {
   "app.diagnostics": call<string>()(none),
   "app.setMenu": call()(z.object({ entries: z.array(menuEntry) })),
   "app.setTheme": call()(z.object({ theme: z.enum(["system", "light", "dark"]) })),
+  /** Brings a window of tabs forward by its name, or else the main window. */
+  "app.raiseWindow": call()(z.object({ name: z.string().optional() })),
   "app.notify": call()(z.object({ title: z.string(), body: z.string() })),
   /** Whether closing some tab can destroy a message, so that quitting must go through the page. */
   "app.askBeforeQuit": call()(z.object({ hasQuestions: z.boolean() })),

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { DEFAULT_LIMITS, type Limits } from "../base/limits.ts";
 import { profileSchema, reachSchema, secretsSchema, type Profile } from "./profile.ts";
 import { call, watch } from "./rpc.ts";
+import { workspaceSchema, type Workspace } from "./workspace.ts";
 
 const none = z.object({});
 const limitName = z.enum(Object.keys(DEFAULT_LIMITS) as [keyof Limits]);
@@ -14,15 +15,6 @@ export const settingsSchema = z.object({
   limits: z.partialRecord(limitName, z.int().positive()).default({}),
 });
 export type Settings = z.output<typeof settingsSchema>;
-
-export const workspaceSchema = z.object({
-  connections: z.array(z.object({ id: z.string(), profileId: z.string(), readOnly: z.boolean() })),
-  tabs: z.array(
-    z.object({ id: z.string(), kind: z.string(), connectionId: z.string().optional(), params: z.unknown() }),
-  ),
-  activeTabId: z.string().optional(),
-});
-export type Workspace = z.output<typeof workspaceSchema>;
 
 export interface StoredState {
   readonly settings: Settings;

@@ -36,6 +36,7 @@ export const compareFeature: Feature = {
   tabs: [
     defineTab({
       kind: "compare",
+      staysOnItsServer: true,
       icon: GitCompareArrows,
       params: compareParams,
       title: ({ topic }) => (topic ? `Compare: ${topic}` : "Compare"),

@@ -45,6 +45,7 @@ export async function shareQueueList(
   const queues =
     queueNames.length > 0 ? `${plural(queueNames.length, "queue")} (${queueNames.join(", ")})` : "no queues";
   const isAgreed = await confirm({
+    server: profile,
     title: `Use the queue list of ${instanceLabel(instance)} for ${profile.name}?`,
     body: `This configuration declares ${queues}. Ammeter will subscribe to any other topic of ${profile.name} without asking, even when read-only. If the server has a queue that is not in this file, looking at it would take its messages.`,
     confirmLabel: "Use this list",

@@ -4,7 +4,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { isSandboxProfile, type Profile } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
-import { addConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
+import { addConnection, removeConnection, selectConnection, useWorkspace } from "../../platform/workspace.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
@@ -80,9 +80,11 @@ function Row({ profile, items, children }: { profile: Profile; items: MenuItem[]
   );
 }
 
-async function removeProfile({ id, name }: Profile): Promise<void> {
+async function removeProfile(profile: Profile): Promise<void> {
+  const { id, name } = profile;
   const isConfirmed = await confirm({
     title: `Remove ${name}?`,
+    server: profile,
     body: "Its connections and tabs close, and its remembered password is forgotten. The server is not touched.",
     confirmLabel: "Remove profile",
     destructive: true,
@@ -91,5 +93,6 @@ async function removeProfile({ id, name }: Profile): Promise<void> {
   for (const open of useWorkspace.getState().connections) {
     if (open.profileId === id && !(await closeConnection(open.id))) return;
   }
+  for (const closed of useWorkspace.getState().disconnected) if (closed.profileId === id) removeConnection(closed.id);
   await engine.call("profile.remove", { id });
 }

@@ -6,7 +6,7 @@ import { describeCondition, type WatchList } from "../../../shared/contract/watc
 import { useConnections } from "../../platform/connections.ts";
 import { tabTitle } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
-import { mayCloseTabs, removeConnection, tabHoldings, useWorkspace, type Tab } from "../../platform/workspace.ts";
+import { disconnect, mayCloseTabs, tabHoldings, useWorkspace, type Tab } from "../../platform/workspace.ts";
 import { confirm } from "../../ui/confirm.tsx";
 
 /** Disconnects as the operator does: after a question, unless nothing would be lost. */
@@ -18,7 +18,7 @@ export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<
   if (tabs.length > 0 || jobs.length > 0 || watches.length > 0) {
     const body = (
       <>
-        <Listed heading="These tabs close:" items={tabs} />
+        <Listed heading="These tabs stop, and stay open until you reconnect:" items={tabs} />
         <Listed
           heading="These jobs are running. Any that uses this connection is cut short:"
           items={jobs.map(({ title }) => title)}
@@ -27,7 +27,7 @@ export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<
       </>
     );
     const title = `Disconnect from ${profile.name}?`;
-    if (!(await confirm({ title, body, confirmLabel: "Disconnect", destructive: true }))) return;
+    if (!(await confirm({ title, server: profile, body, confirmLabel: "Disconnect", destructive: true }))) return;
   }
   await closeConnection(id);
 }
@@ -35,7 +35,7 @@ export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<
 /** A tab whose closing can destroy a message has its own question. Resolves to whether the connection was closed. */
 export async function closeConnection(id: string): Promise<boolean> {
   if (!(await mayCloseTabs(tabsOf(id)))) return false;
-  removeConnection(id);
+  disconnect(id);
   return true;
 }
 

@@ -15,7 +15,7 @@ import { desktop } from "../../platform/ipc.ts";
 import type { ExportSource } from "../../platform/requests.ts";
 import { startJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, Select } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
@@ -39,7 +39,7 @@ const FORMATS: Readonly<Record<ExportFormat, { label: string; extension: string;
 };
 
 export function exportRows(source: ExportSource, scope: Scope = "all", { areRemoved = false } = {}): Promise<void> {
-  return showDialog((close) => (
+  return showTabDialog((close) => (
     <ExportDialog source={source} initialScope={scope} areRemoved={areRemoved} close={close} />
   ));
 }

@@ -21,6 +21,7 @@ import { ClientEvents } from "./client-events.tsx";
 import { Clients } from "./clients.tsx";
 import { Problems } from "./problems.tsx";
 import { Charts, Journal, Queues, ReplicationLinks } from "./server-cards.tsx";
+import { useWantedClient } from "./open-client.ts";
 
 const SPANS = [
   { value: "15", label: "15 min" },
@@ -29,7 +30,7 @@ const SPANS = [
   { value: "1440", label: "24 h" },
 ];
 
-export function HealthTab({ connectionId }: TabProps<object>): ReactNode {
+export function HealthTab({ tabId, connectionId }: TabProps<object>): ReactNode {
   const connection = useConnection(connectionId);
   const { value: health, failure } = useWatch("health.watch", { connectionId });
   const [storedSpan, setSpan] = usePreference("health.spanMinutes", "15");
@@ -50,6 +51,7 @@ export function HealthTab({ connectionId }: TabProps<object>): ReactNode {
     const kind = target.kind === "queue" ? "queue" : "view";
     requests.openEntry(connection, { name: target.topic, messageType: target.messageType, kind }, { atHead: true });
   };
+  useWantedClient(tabId, instance !== undefined, (key) => go({ kind: "client", key }));
   const facts = [
     instance?.version && `version ${instance.version}`,
     instance?.uptime && `up ${instance.uptime.replace(/\.\d+$/, "")}`,

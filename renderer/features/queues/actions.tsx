@@ -9,7 +9,7 @@ import { returnCanExpire } from "../../../shared/amps/queue-limits.ts";
 import { confirmWrite } from "../../writes/confirm-write.tsx";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { confirm } from "../../ui/confirm.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { toast } from "../../ui/toast.tsx";
 import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type MovePlan } from "./dialogs.tsx";
@@ -84,8 +84,13 @@ export function releaseCanDestroy(take: TakeState, settings: QueueSettings | und
 }
 
 /** Leaving is allowed under read-only and without a link, so this is no question about a write. */
-export function askToRelease({ topic, settings }: Desk, take: TakeState, confirmLabel: string): Promise<boolean> {
+export function askToRelease(
+  { connection, topic, settings }: Desk,
+  take: TakeState,
+  confirmLabel: string,
+): Promise<boolean> {
   return confirm({
+    server: connection.profile,
     title: `Give up ${plural(take.heldKeys.length, "message")} of ${topic}?`,
     body: <Warnings warnings={releaseWarnings(take, settings)} />,
     confirmLabel,
@@ -174,7 +179,7 @@ async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
     : undefined;
   const initial =
     bookmark && unfinished?.bookmark === bookmark ? unfinished.plan : { topic: "", body: original, thenStop: true };
-  const plan = await showDialog<MovePlan>((close) => (
+  const plan = await showTabDialog<MovePlan>((close) => (
     <MoveDialog
       {...{ choice, messageType, initial, close }}
       queue={topic}

@@ -6,7 +6,7 @@ import { formatTime } from "../../../shared/base/time.ts";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { desktop } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner, type Tone, type Status } from "../../ui/feedback.tsx";
 import type { Report } from "./actions.tsx";
 import { OutcomesDialog } from "./dialogs.tsx";
@@ -99,7 +99,9 @@ export function ReportBanner({
   const confirmed = items.length > 0 ? countDone(items) : (outcome.count ?? 0);
   const text = `${done} ${confirmed < count ? `${formatCount(confirmed)} of ${plural(count, "message")}` : plural(confirmed, "message")}.`;
   const details = items.length > 1 && (
-    <Button onClick={() => showDialog((close) => <OutcomesDialog items={items} close={close} />)}>Each message…</Button>
+    <Button onClick={() => showTabDialog((close) => <OutcomesDialog items={items} close={close} />)}>
+      Each message…
+    </Button>
   );
   const actions = (
     <>

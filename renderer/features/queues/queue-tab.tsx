@@ -13,7 +13,7 @@ import type { TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
@@ -101,7 +101,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     return result;
   };
   const paste = async (): Promise<void> => {
-    const pasted = await showDialog<Pasted>((close) => <PasteDialog close={close} readOnly={connection.readOnly} />);
+    const pasted = await showTabDialog<Pasted>((close) => <PasteDialog close={close} readOnly={connection.readOnly} />);
     if (pasted) await act(pasted.action, () => engine.call("queue.chooseBookmarks", { deskId, text: pasted.text }));
   };
 

@@ -115,7 +115,13 @@ function Question({
   const discard = async (): Promise<void> => {
     const body = "They are deleted from this computer and never sent again. The server keeps any that had reached it.";
     if (
-      !(await confirm({ title: `Discard ${messages}?`, confirmLabel: `Discard ${messages}`, destructive: true, body }))
+      !(await confirm({
+        title: `Discard ${messages}?`,
+        server: connection.profile,
+        confirmLabel: `Discard ${messages}`,
+        destructive: true,
+        body,
+      }))
     )
       return;
     onOutcome(await attempt(() => engine.call("outbox.discard", answer)));

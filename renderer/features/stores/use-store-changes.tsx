@@ -34,6 +34,7 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
   const agrees = (title: string, confirmLabel: string, consequence: ReactNode): Promise<boolean> =>
     confirm({
       title,
+      server: connection?.profile,
       confirmLabel,
       destructive: true,
       widthPx: 520,

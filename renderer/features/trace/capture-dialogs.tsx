@@ -112,6 +112,7 @@ function TapDialog({
   return (
     <FormDialog
       title="Tap another application"
+      server={connection.profile}
       submitLabel="Start the tap"
       widthPx={520}
       onSubmit={start}

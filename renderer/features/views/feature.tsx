@@ -19,6 +19,7 @@ function OpenTopicDialog({ connection, close }: { connection: ConnectionInfo; cl
   };
   return (
     <FormDialog
+      server={connection.profile}
       title={`Open a topic on ${connection.profile.name}`}
       submitLabel="Open"
       isValid={topic.trim() !== ""}

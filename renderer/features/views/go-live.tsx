@@ -32,6 +32,7 @@ function Warning({ topic, onRemember }: { topic: string; onRemember: (remember: 
 export async function agreeToSubscribe({ id, profile }: ConnectionInfo, topic: string): Promise<boolean> {
   let remember = true;
   const isAgreed = await confirm({
+    server: profile,
     title: `Subscribe to ${topic}?`,
     body: <Warning topic={topic} onRemember={(checked) => (remember = checked)} />,
     confirmLabel: "Go live",

@@ -5,7 +5,7 @@ import type { ViewQuery } from "../../../shared/amps/view-query.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import type { Command } from "../../platform/feature.ts";
 import { Button, IconButton, Segmented } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { ServerOptions } from "./server-options.tsx";
@@ -31,7 +31,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
   const mayPause = mode !== "snapshot" || isPaused;
   const setMode = (next: ViewQuery["mode"]): unknown => (next === "live" ? view.goLive() : view.change({ mode: next }));
   const editOptions = async (): Promise<void> => {
-    const query = await showDialog<ViewQuery>((close) => <ServerOptions query={view.query} close={close} />);
+    const query = await showTabDialog<ViewQuery>((close) => <ServerOptions query={view.query} close={close} />);
     if (query) view.change(query);
   };
   const commands: Command[] = [

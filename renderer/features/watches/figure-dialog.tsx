@@ -33,6 +33,7 @@ function FigureDialog({
   value: number;
   close: () => void;
 }): ReactNode {
+  const profile = useConnections((all) => all[connectionId]?.profile);
   const { unit, falls } = FIGURES[figure.name];
   const { label, scale, least } = TYPED[unit];
   const [direction, setDirection] = useState<"above" | "below">(falls ? "below" : "above");
@@ -41,7 +42,6 @@ function FigureDialog({
   );
   const limit = parseLimit(text);
   const submit = async (): Promise<void> => {
-    const profile = useConnections.getState()[connectionId]?.profile;
     if (limit === undefined || !profile) return;
     await addWatch(profile.name, { kind: "figure", profileId: profile.id, figure, direction, limit: limit * scale });
     close();
@@ -49,6 +49,7 @@ function FigureDialog({
   return (
     <FormDialog
       title={figureTitle(figure)}
+      server={profile}
       widthPx={560}
       onCancel={close}
       onSubmit={submit}

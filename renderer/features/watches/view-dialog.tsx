@@ -7,7 +7,7 @@ import { compileFilter } from "../../../shared/filter/index.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { ViewContext } from "../../platform/feature.ts";
 import { useWorkspace } from "../../platform/workspace.ts";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt } from "../../ui/toast.tsx";
@@ -39,7 +39,7 @@ export function watchView(view: ViewContext): Promise<void> {
   const query = { ...watchedQuerySchema.parse(tab?.params), messageType: view.messageType, filter: view.filter };
   const { id: profileId, name: server, environment } = view.connection.profile;
   const arrangement = z.object({ arrangement: arrangementSchema }).safeParse(tab?.params).data?.arrangement ?? {};
-  return showDialog((close) => (
+  return showTabDialog((close) => (
     <ViewDialog
       server={server}
       rows={{ profileId, query }}

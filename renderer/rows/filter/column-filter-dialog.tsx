@@ -10,7 +10,7 @@ import {
 import { andFilters, filterOnValue } from "../../../shared/filter/index.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
@@ -40,7 +40,7 @@ interface Choice {
 
 /** Resolves to the new local filter, in which only this column's part has changed. */
 export function askForColumnFilter(props: ColumnFilter): Promise<string | undefined> {
-  return showDialog<string>((close) => <ColumnFilterDialog {...props} close={close} />);
+  return showTabDialog<string>((close) => <ColumnFilterDialog {...props} close={close} />);
 }
 
 function ColumnFilterDialog(props: ColumnFilter & { readonly close: (where?: string) => void }): ReactNode {

@@ -31,7 +31,7 @@ export function rowIndexOf(row: Element): number {
 
 /** Undefined unless the keyboard is on a row of this grid. */
 export function focusedRowIndex(root: Element): number | undefined {
-  const row = document.activeElement?.closest(".ag-row");
+  const row = root.ownerDocument.activeElement?.closest(".ag-row");
   return row && root.contains(row) ? rowIndexOf(row) : undefined;
 }
 

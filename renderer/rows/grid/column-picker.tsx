@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from "react";
 import { formatCount } from "../../../shared/base/format.ts";
 import { Button } from "../../ui/button.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { Dialog, showTabDialog } from "../../ui/dialog.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
 import type { GridController } from "./controller.ts";
 import { isHidden, NO_LAYOUT, withChoice, type Layout } from "./layout.ts";
@@ -9,7 +9,7 @@ import { isHidden, NO_LAYOUT, withChoice, type Layout } from "./layout.ts";
 const MAX_LISTED = 200;
 
 export function pickColumns(grid: GridController): Promise<void> {
-  return showDialog((close) => <ColumnPicker grid={grid} onClose={() => close()} />, grid.viewport.signal);
+  return showTabDialog((close) => <ColumnPicker grid={grid} onClose={() => close()} />, grid.viewport.signal);
 }
 
 function ColumnPicker({ grid, onClose }: { readonly grid: GridController; readonly onClose: () => void }): ReactNode {

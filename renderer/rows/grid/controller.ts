@@ -150,7 +150,7 @@ export class GridController {
     if (this.rowCount === 0) return;
     const index = Math.max(0, Math.min(wanted, this.rowCount - 1));
     const { top, pageRows } = this.scroller.measure();
-    const hadFocus = this.root.contains(document.activeElement);
+    const hadFocus = this.root.contains(this.root.ownerDocument.activeElement);
     const isFar = index < top - pageRows || index > top + 2 * pageRows;
     if (isFar) this.scroller.reveal(index - Math.floor(pageRows / 2), "top");
     else this.scroller.reveal(index);

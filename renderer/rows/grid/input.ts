@@ -155,7 +155,8 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (relatedTarget || performance.now() - keyHandledAtMs > KEEP_FOCUS_MS) return;
     const cell = target as HTMLElement;
     queueMicrotask(() => {
-      if (cell.isConnected && document.activeElement === document.body) cell.focus({ preventScroll: true });
+      if (cell.isConnected && cell.ownerDocument.activeElement === cell.ownerDocument.body)
+        cell.focus({ preventScroll: true });
     });
   }
 

@@ -106,7 +106,7 @@ export class Painter {
   }
 
   #paintAges(): void {
-    if (document.hidden) return;
+    if (this.root.ownerDocument.hidden || !this.root.checkVisibility()) return;
     for (const view of this.#views) {
       if (this.formatOf(view.columnId) === "age") this.#write(view, view.painted, view.flashing);
     }

@@ -6,7 +6,7 @@ import type { Decoding } from "../../../shared/message-types/decoding.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
@@ -44,7 +44,7 @@ export function DecodingButton({
 
 /** Asks how a view's bodies are to be read. */
 export function chooseDecoding(props: DecodingProps): Promise<Decoding | undefined> {
-  return showDialog<Decoding>((close) => <DecodingDialog {...props} close={close} />);
+  return showTabDialog<Decoding>((close) => <DecodingDialog {...props} close={close} />);
 }
 
 function DecodingDialog({

@@ -99,6 +99,7 @@ function ListDialog({ connection, panel, close }: ListDialogProps): ReactNode {
   );
   return (
     <Dialog
+      server={connection?.profile}
       title={connection ? `Open a saved view on ${connection.profile.name}` : "Saved views"}
       widthPx={600}
       onClose={() => close()}

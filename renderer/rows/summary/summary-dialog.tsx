@@ -9,7 +9,7 @@ import {
 import type { SummaryRequest } from "../../../shared/contract/summary.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { Select } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { columnTitle } from "../grid/column-title.ts";
@@ -32,7 +32,7 @@ export function askForSummary(
   initial: SummaryRequest,
   columns: readonly GridColumn[],
 ): Promise<SummaryRequest | undefined> {
-  return showDialog<SummaryRequest>((close) => <SummaryDialog {...{ initial, columns, close }} />);
+  return showTabDialog<SummaryRequest>((close) => <SummaryDialog {...{ initial, columns, close }} />);
 }
 
 interface SummaryDialogProps {

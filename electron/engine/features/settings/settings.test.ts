@@ -22,6 +22,14 @@ test.each(filesOfVersion1)("the saved sample of $name version 1 opens whole", (f
   expect(readVersioned(sample(format.name), format)).toMatchObject(data);
 });
 
+test("a workspace of version 1 opens as one group, and one of version 2 opens whole", () => {
+  expect(readVersioned(sample("workspace"), formats.WORKSPACE_FORMAT).windows).toEqual([
+    { id: "main", area: { id: "first", tabIds: ["t1"], frontTabId: "t1" } },
+  ]);
+  const path = sample("workspace").replace("-v1.json", "-v2.json");
+  expect(readVersioned(path, formats.WORKSPACE_FORMAT)).toEqual(JSON.parse(readFileSync(path, "utf8")).data);
+});
+
 test.each([
   ["a BOM and CRLF", (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`],
   ["another case", (text) => text.replace(`"production"`, `"Production "`)],

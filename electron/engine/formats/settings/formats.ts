@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { settingsSchema, workspaceSchema } from "../../../../shared/contract/settings.ts";
+import { settingsSchema } from "../../../../shared/contract/settings.ts";
 import { profileSchema } from "../../../../shared/contract/profile.ts";
 import { watchSchema } from "../../../../shared/contract/watches.ts";
+import { boundsSchema, workspaceSchema } from "../../../../shared/contract/workspace.ts";
 
 export const SETTINGS_FORMAT = { name: "settings", schema: settingsSchema } as const;
 export const PROFILES_FORMAT = { name: "profiles", schema: z.array(profileSchema) } as const;
@@ -17,7 +18,7 @@ export const KEYCHAIN_FORMAT = {
 export const WINDOW_FORMAT = {
   name: "window",
   schema: z.object({
-    bounds: z.object({ x: z.int(), y: z.int(), width: z.int().positive(), height: z.int().positive() }),
+    bounds: boundsSchema,
     maximized: z.boolean(),
   }),
 } as const;

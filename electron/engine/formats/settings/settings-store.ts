@@ -1,14 +1,10 @@
 import { join } from "node:path";
-import {
-  settingsSchema,
-  type Settings,
-  type StoredState,
-  type Workspace,
-} from "../../../../shared/contract/settings.ts";
+import { settingsSchema, type Settings, type StoredState } from "../../../../shared/contract/settings.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../../shared/base/limits.ts";
 import { isTimeZone } from "../../../../shared/base/time.ts";
 import { VersionedFile } from "./versioned-file.ts";
 import { PREFERENCES_FORMAT, SETTINGS_FORMAT, WORKSPACE_FORMAT } from "./formats.ts";
+import type { Workspace } from "../../../../shared/contract/workspace.ts";
 
 /** What the operator chose, other than profiles. */
 export class SettingsStore {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Workspace } from "../../../../shared/contract/settings.ts";
+import type { Workspace } from "../../../../shared/contract/workspace.ts";
 import {
   conditionSchema,
   describeCondition,
