@@ -31,7 +31,7 @@ test("Health downgrades a link and disconnects a client, and the desk frees a me
     await command("Open a queue");
     await page.getByRole("combobox", { name: "Queue" }).fill("payments_strict");
     await page.keyboard.press("Enter");
-    await page.getByRole("radio", { name: "Head" }).click();
+    await button("Head").click();
     await page.getByRole("gridcell", { name: "payment-gateway-strict" }).click();
     await button("Ack…").click();
     await expect(button("Disconnect payment-gateway-strict…")).toBeVisible();
@@ -47,7 +47,7 @@ test("Health downgrades a link and disconnects a client, and the desk frees a me
     await command("Start a replicating estate");
     await button("Start: A dead instance").click();
     await expect(button("Bring up ny-2")).toBeVisible();
-    await expect(page.getByText("Sandbox London")).toBeVisible();
+    await expect(page.getByText("Sandbox LDN")).toBeVisible();
     expect(await axeFindings(page)).toEqual([]);
     await button("Mend everything").click();
     await expect(button("Take down ny-2")).toBeVisible();

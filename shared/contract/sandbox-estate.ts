@@ -38,8 +38,8 @@ export interface EstateState {
 
 /** The demo estate's sites. In the window each is a profile, whose addresses are these instances in failover order. */
 export const ESTATE_SITES = [
-  { profileId: "sandbox-new-york", name: "Sandbox New York", instances: ["ny-1", "ny-2"] },
-  { profileId: "sandbox-london", name: "Sandbox London", instances: ["ldn-1"] },
+  { profileId: "sandbox-new-york", name: "Sandbox NY", instances: ["ny-1", "ny-2"] },
+  { profileId: "sandbox-london", name: "Sandbox LDN", instances: ["ldn-1"] },
 ] as const;
 
 export const REHEARSED_LAG_MS = 20_000;

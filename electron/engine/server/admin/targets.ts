@@ -11,6 +11,7 @@ import type {
   ReplicationStatistics,
 } from "../../../../shared/amps/statistics.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { formatTime, parseAmpsTime } from "../../../../shared/base/time.ts";
 import { clientsOf } from "./client-roster.ts";
 import { sum } from "./reply.ts";
 
@@ -28,6 +29,11 @@ export interface ListedTarget extends AdminTarget {
 }
 
 const factsOf = (...facts: (string | false | undefined)[]): string => facts.filter(Boolean).join(", ");
+
+function readableTime(ampsTime: string): string {
+  const micros = parseAmpsTime(ampsTime);
+  return micros === undefined ? ampsTime : formatTime(micros, "utc", { precision: "seconds" });
+}
 
 const clientKey = ({ connectionName, id }: ClientStatistics): string => connectionName ?? id ?? "";
 
@@ -52,7 +58,11 @@ export function targetsIn(instance: InstanceStatistics, { verb, name }: TargetNa
   if (!clients) return undefined;
   return clientsOf({ ...instance, clients }).map((client) => {
     const { id, address, user, connectTime, subscriptions } = client;
-    const facts = factsOf(address && `from ${address}`, user && `user ${user}`, connectTime && `since ${connectTime}`);
+    const facts = factsOf(
+      address && `from ${address}`,
+      user && `user ${user}`,
+      connectTime && `since ${readableTime(connectTime)}`,
+    );
     return { name, id, key: clientKey(client), facts, leases: sum(subscriptions.map(({ backlog }) => backlog)) };
   });
 }
