@@ -39,6 +39,11 @@ FIELDS.forEach(({ keys }, index) => {
   }
 });
 
+/** There are more fields than bits, so a few share one. A bit that is clear rules its fields out. */
+export function bitsOf(fields: readonly number[]): number {
+  return fields.reduce((bits, field) => bits | (1 << field), 0);
+}
+
 /** One key and value exactly as on the wire. Offsets of a quoted value exclude its quotes. */
 export interface WireField {
   readonly key: string;
@@ -57,6 +62,8 @@ export interface WireField {
 export class HeaderScanner {
   /** Whether a quoted value has an escape. */
   hasEscapes = false;
+  /** The `bitsOf` the known fields that it has. */
+  fieldBits = 0;
   private bytes: Buffer = Buffer.alloc(0);
   private entries = new Int32Array(16 * ENTRY_SIZE);
   private used = 0;
@@ -74,6 +81,7 @@ export class HeaderScanner {
     this.bytes = bytes;
     this.used = 0;
     this.hasEscapes = false;
+    this.fieldBits = 0;
     let at = skipSpace(bytes, start, end);
     if (at >= end || bytes[at] !== OPEN_BRACE) throw notAHeader(bytes, at, end);
     at++;
@@ -132,6 +140,7 @@ export class HeaderScanner {
 
   /** A handle on a `Field` for the methods below, or -1 if the header lacks it. */
   entryOf(field: number): number {
+    if ((this.fieldBits & (1 << field)) === 0) return -1;
     const entry = this.lastEntry[field];
     return entry < this.used && this.entries[entry + FIELD] === field ? entry : -1;
   }
@@ -223,7 +232,10 @@ export class HeaderScanner {
     entries[entry + VALUE_END] = end;
     entries[entry + FORM] = form;
     entries[entry + FIELD] = field;
-    if (field >= 0) this.lastEntry[field] = entry;
+    if (field >= 0) {
+      this.lastEntry[field] = entry;
+      this.fieldBits |= 1 << field;
+    }
     this.used = entry + ENTRY_SIZE;
   }
 }

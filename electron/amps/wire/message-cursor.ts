@@ -94,12 +94,9 @@ export class MessageCursor {
     return this.header.hasEscapes || (this.kind === "sow" && this.record.hasEscapes);
   }
 
-  hasAnyOf(fields: readonly number[]): boolean {
-    const isRecord = this.kind === "sow";
-    for (let nth = 0; nth < fields.length; nth++) {
-      if (this.header.entryOf(fields[nth]) >= 0 || (isRecord && this.record.entryOf(fields[nth]) >= 0)) return true;
-    }
-    return false;
+  /** False only if the current message has none of the fields that these are the `bitsOf`. */
+  mayHaveAny(fieldBits: number): boolean {
+    return ((this.header.fieldBits | (this.kind === "sow" ? this.record.fieldBits : 0)) & fieldBits) !== 0;
   }
 
   /** Where a field's undecoded value starts in `bytes`, or 0. */

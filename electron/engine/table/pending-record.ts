@@ -1,5 +1,6 @@
 import { nowMicros, parseAmpsTime } from "../../../shared/base/time.ts";
 import { Field, type MessageCursor } from "../../amps/wire/index.ts";
+import { bitsOf } from "../../amps/wire/header-scanner.ts";
 import { hasEscape } from "./json-scan.ts";
 import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
@@ -8,6 +9,8 @@ import type { UserIds } from "./user-ids.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];
+const EXTRA_BITS = bitsOf(EXTRA_FIELDS);
+const USER_BIT = bitsOf([Field.userId]);
 
 /** A message on its way into a table, as ranges of borrowed bytes. One is filled again and again. */
 export class PendingRecord {
@@ -82,7 +85,7 @@ export class PendingRecord {
     const micros = readStamp(bytes, timestampStart, timestampEnd);
     // The time at which a query result arrived says nothing of when its rows changed.
     const receivedMicros = micros === 0 && cursor.kind !== "sow" ? nowMicros() : 0;
-    const userStart = cursor.valueStart(Field.userId);
+    const userStart = cursor.mayHaveAny(USER_BIT) ? cursor.valueStart(Field.userId) : 0;
     const userEnd = userStart && cursor.valueEnd(Field.userId);
     this.hasUser = userEnd > userStart;
     this.user = this.hasUser ? userNumberOf(cursor, userStart, userEnd, userIds) : 0;
@@ -112,8 +115,12 @@ function userNumberOf(cursor: MessageCursor, start: number, end: number, userIds
   return cursor.hasEscapes ? userIds.numberOf(cursor.text(Field.userId)!) : userIds.numberAt(cursor.bytes, start, end);
 }
 
+function hasExtras(cursor: MessageCursor): boolean {
+  return EXTRA_FIELDS.some((field) => cursor.valueStart(field) > 0);
+}
+
 function needsDecoding(cursor: MessageCursor): boolean {
-  if (cursor.hasAnyOf(EXTRA_FIELDS)) return true;
+  if (cursor.mayHaveAny(EXTRA_BITS) && hasExtras(cursor)) return true;
   if (!cursor.hasEscapes) return false;
   return (
     hasEscape(cursor.bytes, cursor.keyStart, cursor.keyEnd) ||

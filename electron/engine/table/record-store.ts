@@ -66,10 +66,10 @@ export class RecordStore extends Records {
     return found;
   }
 
-  warmRows(rows: Int32Array, count: number): void {
+  warmRows(rows: Int32Array, count: number, maxBytes: number = MAX_WARMED_BYTES): void {
     let bits = 0;
     for (let nth = 0; nth < count; nth++) bits |= this.addresses[rows[nth]];
-    for (let nth = 0; nth < count; nth++) if (this.has(rows[nth])) bits |= this.#warm(rows[nth]);
+    for (let nth = 0; nth < count; nth++) if (this.has(rows[nth])) bits |= this.#warm(rows[nth], maxBytes);
     warmed.bits = bits & 1;
   }
 
@@ -77,7 +77,8 @@ export class RecordStore extends Records {
   warmInOrder(row: number): void {
     if (row % ROWS_AHEAD !== 0) return;
     let bits = 0;
-    for (let next = row; next < row + ROWS_AHEAD; next++) if (this.has(next)) bits |= this.#warm(next);
+    for (let next = row; next < row + ROWS_AHEAD; next++)
+      if (this.has(next)) bits |= this.#warm(next, MAX_WARMED_BYTES);
     warmed.bits = bits & 1;
   }
 
@@ -141,11 +142,11 @@ export class RecordStore extends Records {
     if (!this.isPinned) this.slabs.releaseAll();
   }
 
-  #warm(row: number): number {
+  #warm(row: number, maxBytes: number): number {
     const address = this.addresses[row] - 1;
     const { bytes, slotBytes } = this.slabs.slabOf(address);
     const start = offsetOf(address);
-    const last = start + Math.min(slotBytes, MAX_WARMED_BYTES) - 1;
+    const last = start + Math.min(slotBytes, maxBytes) - 1;
     let bits = bytes[last];
     for (let at = start; at < last; at += CACHE_LINE_BYTES) bits |= bytes[at];
     return bits;

@@ -24,6 +24,7 @@ import { BodyScan, numberFound, scalarFound, type RecordFinder } from "./scanner
 import { firstFields, NamedFields, repeatedFields } from "./scanners/named-fields.ts";
 import type { Finding } from "./scanners/scanner.ts";
 import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumber, type SortKey } from "./sort-key.ts";
+import type { Template } from "./templates/template.ts";
 import type { Templates } from "./templates/templates.ts";
 
 const MAX_KNOWN_SHAPES = 100_000;
@@ -79,6 +80,7 @@ export class Schema {
   /** Stored with each body whose shape is known, so that reading a field need not scan all of it again. */
   #mark: { readonly templates: Templates; readonly id: number | undefined } | undefined;
   #lastShape = -1;
+  #lastAccepted: Template | undefined;
   #hasProblems = false;
   #hasManyTopics = false;
   #hasPublishers = false;
@@ -150,9 +152,13 @@ export class Schema {
   }
 
   #isAccepted(record: Records): boolean {
+    const { template } = record;
+    if (template && template === this.#lastAccepted) return true;
     // A paused grid may hold records from before the table was cleared, whose marks were counted apart.
     const isMarked = record.templates === this.#mark?.templates && record.templateId === this.#mark.id;
-    return isMarked || this.#knows(this.#shapeOf(record));
+    if (!isMarked && !this.#knows(this.#shapeOf(record))) return false;
+    if (template) this.#lastAccepted = template;
+    return true;
   }
 
   /** Adds the columns of the open record, and a template for bodies like it. */

@@ -39,6 +39,7 @@ interface Wanted {
 const BY_ARRIVAL: Ordering = {
   keyReader: (records) => (row) => keyOfArrival(row, records.open(row).serial),
   numberReader: (records) => (row) => records.open(row).serial,
+  readsHeadOnly: true,
   descending: false,
 };
 

@@ -1,6 +1,7 @@
 import { inSlices, type LongWork } from "../../base/slices.ts";
 import type { Follower, RowSet } from "../change-feed.ts";
 import { ROWS_AHEAD } from "../look-ahead.ts";
+import { SHORT_HEAD_BYTES } from "../record-layout.ts";
 import type { Records } from "../records.ts";
 import type { Schema } from "../schema.ts";
 import type { SortKey } from "../sort-key.ts";
@@ -17,6 +18,8 @@ export interface Ordering {
   keyReader(records: Records, schema: Schema): (row: number) => SortKey;
   /** The number that a row's key begins with, or NaN. Most rows can be placed by that alone, which is quicker. */
   readonly numberReader?: (records: Records, schema: Schema) => (row: number) => number;
+  /** Its keys come from the head of a record, so the body need not be read ahead. */
+  readonly readsHeadOnly?: boolean;
   readonly descending: boolean;
   /** For keys that say more than `compareKeys` reads. */
   readonly compare?: (a: SortKey, b: SortKey) => number;
@@ -51,7 +54,7 @@ export class OrderLens implements Follower {
       const first = nth * ROWS_AHEAD;
       let count = 0;
       for (let row = first; row < first + ROWS_AHEAD; row++) if (holds(row) && !index.has(row)) batch[count++] = row;
-      if (count > 0) records.warmRows(batch, count);
+      if (count > 0) records.warmRows(batch, count, this.ordering.readsHeadOnly ? SHORT_HEAD_BYTES : undefined);
       index.insertAll(batch, count);
     };
     await inSlices(Math.ceil(records.rowLimit / ROWS_AHEAD), place, { signal, onProgress });

@@ -31,6 +31,8 @@ export abstract class Template {
   readonly #pieces: Buffer;
   readonly #pieceView: DataView;
   readonly #pieceStarts: Int32Array;
+  /** For each piece, its first and its last eight bytes as doubles or, if it is shorter, four as integers. */
+  readonly #pieceEdges: Float64Array;
 
   /** The sample has no zero byte outside its values. */
   constructor(
@@ -46,6 +48,7 @@ export abstract class Template {
     this.#pieceStarts = Int32Array.from([0, ...pieces.map((piece) => (total += piece.length))]);
     this.#pieces = Buffer.concat(pieces);
     this.#pieceView = viewOf(this.#pieces);
+    this.#pieceEdges = Float64Array.from(pieces.flatMap(edgesOf));
   }
 
   /**
@@ -87,34 +90,44 @@ export abstract class Template {
 
   /** The offset after the piece that comes before this value, or -1 if the body has something else at `start`. */
   protected pieceEnd(value: number, body: DataView, start: number, end: number): number {
-    const pieces = this.#pieceView;
+    const edges = this.#pieceEdges;
     const piece = this.#pieceStarts[value];
     const length = this.#pieceStarts[value + 1] - piece;
     if (start + length > end) return -1;
     if (length >= 8) {
       // Doubles that are equal have the same eight bytes, unless they are zeros, and no piece has a zero byte.
-      for (let done = 0; done < length - 8; done += 8) {
-        if (body.getFloat64(start + done, true) !== pieces.getFloat64(piece + done, true)) return -1;
+      if (body.getFloat64(start, true) !== edges[2 * value]) return -1;
+      if (body.getFloat64(start + length - 8, true) !== edges[2 * value + 1]) return -1;
+      for (let done = 8; done < length - 8; done += 8) {
+        if (body.getFloat64(start + done, true) !== this.#pieceView.getFloat64(piece + done, true)) return -1;
       }
-      if (body.getFloat64(start + length - 8, true) !== pieces.getFloat64(piece + length - 8, true)) return -1;
     } else if (length >= 4) {
-      if (body.getInt32(start, true) !== pieces.getInt32(piece, true)) return -1;
-      if (body.getInt32(start + length - 4, true) !== pieces.getInt32(piece + length - 4, true)) return -1;
+      if (body.getInt32(start, true) !== edges[2 * value]) return -1;
+      if (body.getInt32(start + length - 4, true) !== edges[2 * value + 1]) return -1;
     } else {
       for (let done = 0; done < length; done++)
-        if (body.getUint8(start + done) !== pieces.getUint8(piece + done)) return -1;
+        if (body.getUint8(start + done) !== this.#pieces[piece + done]) return -1;
     }
     return start + length;
   }
 }
 
+function edgesOf(piece: Buffer): number[] {
+  if (piece.length >= 8) return [piece.readDoubleLE(0), piece.readDoubleLE(piece.length - 8)];
+  return piece.length >= 4 ? [piece.readInt32LE(0), piece.readInt32LE(piece.length - 4)] : [0, 0];
+}
+
 /** Fills in the head of the value that has been written after it, up to `end`. Returns where the next head goes. */
 export function finishValue(to: Uint8Array, head: number, end: number, flag: number): number {
   const length = end - head - 1;
-  if (length < LONG) {
-    to[head] = flag | length;
-    return end;
-  }
+  if (length >= LONG) return finishLongValue(to, head, end, flag);
+  to[head] = flag | length;
+  return end;
+}
+
+/** Apart, so that the usual case is small enough to be inlined. */
+function finishLongValue(to: Uint8Array, head: number, end: number, flag: number): number {
+  const length = end - head - 1;
   to.copyWithin(head + 3, head + 1, end);
   to[head] = flag | LONG;
   to[head + 1] = length >> 8;
