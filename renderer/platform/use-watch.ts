@@ -1,8 +1,10 @@
-import { useEffect, useState } from "react";
+import { useEffect, useRef, useState } from "react";
 import type { EngineCalls } from "../../shared/contract/index.ts";
 import { toFailure, type Failure } from "../../shared/base/errors.ts";
 import type { ArgsOf, ResultOf, UpdateOf } from "../../shared/contract/rpc.ts";
 import { engine } from "./ipc.ts";
+
+const HIDDEN_RENDER_MS = 3000;
 
 export interface Watched<Name extends keyof EngineCalls> {
   /** The latest update. */
@@ -14,23 +16,39 @@ export interface Watched<Name extends keyof EngineCalls> {
 
 /**
  * Keeps a call open while the component is mounted, and makes it again when the arguments, which must be JSON,
- * or `attempt` change. With `undefined` for arguments it makes none.
+ * or `attempt` change. With `undefined` for arguments it makes none. While `isHidden`, updates are rendered seldom.
  */
 export function useWatch<Name extends keyof EngineCalls>(
   name: Name,
   args: ArgsOf<EngineCalls[Name]> | undefined,
   attempt: unknown = 0,
+  isHidden: boolean = false,
 ): Watched<Name> {
   const json = JSON.stringify(args) as string | undefined;
   const key = `${name} ${String(attempt)} ${json}`;
   const [state, setState] = useState<Watched<Name> & { key?: string }>({});
+  const pace = useRef<{ isHidden: boolean; showHeld?: () => void }>({ isHidden });
+  useEffect(() => {
+    pace.current.isHidden = isHidden;
+    const showHeld = (): void => pace.current.showHeld?.();
+    if (!isHidden) return showHeld();
+    const timer = setInterval(showHeld, HIDDEN_RENDER_MS);
+    return () => clearInterval(timer);
+  }, [isHidden]);
   useEffect(() => {
     if (json === undefined) return undefined;
     const controller = new AbortController();
     const merge = (patch: Watched<Name>): void => {
       if (!controller.signal.aborted) setState((old) => ({ ...(old.key === key && old), ...patch, key }));
     };
-    engine.call(name, JSON.parse(json), { signal: controller.signal, onUpdate: (value) => merge({ value }) }).then(
+    const onUpdate = (value: UpdateOf<EngineCalls[Name]>): void => {
+      pace.current.showHeld = () => {
+        pace.current.showHeld = undefined;
+        merge({ value });
+      };
+      if (!pace.current.isHidden) pace.current.showHeld();
+    };
+    engine.call(name, JSON.parse(json), { signal: controller.signal, onUpdate }).then(
       (result) => merge({ result }),
       (error: unknown) => merge({ failure: toFailure(error) }),
     );

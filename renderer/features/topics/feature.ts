@@ -3,9 +3,11 @@ import { setPreference } from "../../platform/preferences.ts";
 import { connectionCommand, type Feature } from "../../platform/feature.ts";
 import { showSidebar } from "../../platform/sidebar.ts";
 import { SEARCH_ID, TopicSidebar } from "./topic-sidebar.tsx";
+import { desktop } from "../../platform/ipc.ts";
 
 function focusSearch(): void {
   showSidebar();
+  void desktop.call("app.raiseWindow", {});
   setPreference("sidebar.Topics", true);
   requestAnimationFrame(() => document.getElementById(SEARCH_ID)?.focus());
 }

@@ -40,11 +40,17 @@ export interface ViewControl {
 }
 
 /** Keeps a tab's view open in the engine, running the tab's query. */
-export function useView({ tabId: viewId, connectionId, params, setParams }: TabProps<ViewParams>): ViewControl {
+export function useView({
+  tabId: viewId,
+  connectionId,
+  params,
+  setParams,
+  visible,
+}: TabProps<ViewParams>): ViewControl {
   const { decoding, arrangement: stored, ...query } = params;
   const { arrangement, arrange } = useKeptArrangement(stored, (whole) => setParams({ arrangement: whole }));
   const connection = useConnection(connectionId);
-  const { value: status, failure } = useWatch("view.open", { viewId, connectionId });
+  const { value: status, failure } = useWatch("view.open", { viewId, connectionId }, 0, !visible);
   const agreed = useAgreedTabs((tabs) => tabs[viewId] ?? false);
   // Leave for a big load holds for the filter that was counted, not for a wider one.
   const [largeFilter, setLargeFilter] = useState<string>();

@@ -2,6 +2,7 @@ import type { Cell, GridRow, ViewportBatch, ViewportRequest } from "../../../sha
 import { toFailure } from "../../../shared/base/errors.ts";
 import { engine } from "../../platform/ipc.ts";
 import { showError } from "../../ui/toast.tsx";
+import { waitForTurnMs } from "./turns.ts";
 
 export const FLASH_MS = 700;
 
@@ -27,6 +28,8 @@ export class ViewportClient {
   #waiting: ViewportBatch | undefined;
   #frame = 0;
   #lastRequest = "";
+  #lastWanted = "";
+  #wantsOtherRows = true;
   #taken = 0;
   #totalShift = 0;
   #first = 0;
@@ -39,7 +42,11 @@ export class ViewportClient {
   ) {
     const onUpdate = (batch: ViewportBatch): void => {
       this.#waiting = batch;
-      this.refresh();
+      // What the operator asked for, as by scrolling, does not wait.
+      const waitMs = this.#wantsOtherRows ? 0 : waitForTurnMs(this.viewportId);
+      this.#wantsOtherRows = false;
+      if (waitMs > 0) setTimeout(() => this.refresh(), waitMs);
+      else this.refresh();
     };
     engine
       .call("table.open", { tableId, viewportId: this.viewportId }, { signal: this.signal, onUpdate })
@@ -93,8 +100,12 @@ export class ViewportClient {
   }
 
   ask(): void {
+    const wanted = this.host.wanted();
+    const range = JSON.stringify([wanted.first, wanted.count, wanted.columnIds, wanted.paused]);
+    this.#wantsOtherRows ||= range !== this.#lastWanted;
+    this.#lastWanted = range;
     const request = {
-      ...this.host.wanted(),
+      ...wanted,
       viewportId: this.viewportId,
       taken: this.#taken,
       totalShift: this.#totalShift,

@@ -6,6 +6,9 @@ import type { Health } from "../../../shared/contract/health.ts";
 import type { TopicTree } from "../../../shared/contract/topics.ts";
 import { engine } from "../../platform/ipc.ts";
 
+/** Following clients costs each server a subscription, which a quick command should not. */
+const CLIENTS_AFTER_MS = 700;
+
 /** What one server has to be found. */
 export interface Listing {
   readonly tree?: TopicTree;
@@ -26,8 +29,11 @@ export function useListings(connections: readonly ConnectionInfo[]): Readonly<Re
       };
       const fail = (error: unknown): void => merge({ failure: messageOf(error) });
       engine.call("topics.watch", { connectionId }, { signal, onUpdate: (tree) => merge({ tree }) }).catch(fail);
-      if (hasAdmin)
+      const listClients = (): void => {
+        if (signal.aborted) return;
         engine.call("health.watch", { connectionId }, { signal, onUpdate: (health) => merge({ health }) }).catch(fail);
+      };
+      if (hasAdmin) setTimeout(listClients, CLIENTS_AFTER_MS);
     }
     return () => listening.abort();
   }, [asked]);
