@@ -106,6 +106,7 @@ export async function startSshServer() {
       writeFileSync(file, text);
       return file;
     },
+    connections: () => sockets.size,
     logons: () => sshd.log().match(/Accepted publickey/g)?.length ?? 0,
     refusals: () => sshd.log().match(/by authenticating user/g)?.length ?? 0,
     async stop() {

@@ -57,3 +57,13 @@ test("a tail of what may be a queue is copied by bookmark, or not at all", () =>
   expect(viewCommand("ammeter", tail, "posix").text).toMatch(/^ammeter subscribe .*-read-only .*-bookmark now$/);
   expect(() => viewCommand("spark", tail, "posix")).toThrow("may be a queue");
 });
+
+test("a copied command goes the profile's way, and spark says what it cannot be told", () => {
+  const reach = { ssh: "ops@jump:2222", sshConfig: { file: "/my ssh", approved: true }, kerberos: "AMPS/amps1" };
+  expect(viewCommand("ammeter", { ...view, reach }, "posix").text).toContain(
+    "-ssh 'ops@jump:2222' -ssh-config '/my ssh' -kerberos AMPS/amps1",
+  );
+  expect(viewCommand("spark", { ...view, reach }, "posix").leftOut).toEqual(["ssh", "ssh-config", "kerberos"]);
+  const secure = { ...view, uri: "tcps://amps1:9007", tls: { ...view.tls, caFolder: "cas" }, reach: { proxy: "socks5://p:1080" } };
+  expect(viewCommand("ammeter", secure, "posix").text).toContain("-ca-folder cas -proxy socks5://p:1080");
+});
