@@ -42,7 +42,7 @@ try {
     KRB5CCNAME: `FILE:${join(home, "none")}`,
     KRB5_CLIENT_KTNAME: join(home, "none"),
   });
-  const hasKoffi = existsSync(join(folder, "resources/node_modules/koffi"));
+  const hasKoffi = existsSync(join(folder, "resources/app.asar.unpacked/node_modules/@koromix"));
   const kerberosAnswer = hasKoffi ? "You have no Kerberos ticket" : "needs the optional package koffi";
   await expect(ammeter("ping", "-server", uri, "-kerberos", "AMPS")).rejects.toThrow(kerberosAnswer);
   console.log(`The command's Kerberos says: ${kerberosAnswer}.`);

@@ -10,7 +10,7 @@ const release = join(root, "release");
 /** What only the library and the npm command need. */
 const LEFT_OUT = /^(types|library\.js|electron-release\.json)/;
 
-/** The app as it goes into the archive. All but koffi is bundled, so it names no dependencies. */
+/** The app as it goes into the archive. All is bundled but koffi, which electron-builder takes from the checkout. */
 function stageApp() {
   const { name, productName, version, description, license, main } = readJson("package.json");
   const manifest = {
@@ -30,19 +30,6 @@ function stageApp() {
   return manifest;
 }
 
-/** koffi is native, so it lies beside the archive, where `require` looks next. Only Kerberos needs it. */
-function koffiResources() {
-  const [loader, binary] = ["node_modules/koffi", `node_modules/@koromix/koffi-${process.platform}-${process.arch}`];
-  if (![loader, binary].every((folder) => existsSync(join(root, folder)))) {
-    console.error("WARNING: koffi is not installed, so this app will have no Kerberos.");
-    return [];
-  }
-  return [
-    { from: loader, to: loader, filter: ["package.json", "LICENSE.txt", "**/*.cjs", "!cnoke.cjs", "!vendor"] },
-    { from: binary, to: binary, filter: ["**/*", "!musl*"] },
-  ];
-}
-
 await main(async () => {
   await installDependencies();
   for (const folder of [release, join(root, "dist")]) rmSync(folder, { recursive: true, force: true });
@@ -50,7 +37,8 @@ await main(async () => {
   const manifest = stageApp();
   const { build } = await import("electron-builder");
   const config = readJson("scripts/packaging/electron-builder.json");
-  config.extraResources.push(...koffiResources());
+  if (!existsSync(join(root, "node_modules/koffi")))
+    console.error("WARNING: koffi is not installed, so this app will have no Kerberos.");
   const options = { projectDir: root, publish: "never" };
   if (process.platform !== "linux") {
     await build({ ...options, config: { ...config, electronVersion: readJson("dist/electron-release.json").version } });
