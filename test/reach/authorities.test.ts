@@ -34,7 +34,11 @@ test("the system's CAs are trusted as they are now, unless the profile names its
 test("a folder of CAs is read as people fill it, and says what it left out", async () => {
   const { text, tested, sandbox } = await secureSandbox();
   const pem = text("server.pem");
-  const forms = [new X509Certificate(pem).raw, Buffer.from(`\ufeff${pem.replaceAll("\n", "\r\n")}`, "utf16le"), `\ufeff\n${pem}`];
+  const forms = [
+    new X509Certificate(pem).raw,
+    Buffer.from(`\ufeff${pem.replaceAll("\n", "\r\n")}`, "utf16le"),
+    `\ufeff\n${pem}`,
+  ];
   let caFolder: string;
   for (const form of forms) {
     caFolder = scratchFolder();
@@ -48,6 +52,9 @@ test("a folder of CAs is read as people fill it, and says what it left out", asy
   }
   expect((await runCli(["ping", "-server", sandbox.uri, "-ca-folder", caFolder])).code).toBe(0);
   expect((await tested({ caFile: caFolder })).steps).toEqual(ALL_HELD);
-  expect(await tested({ caFolder: scratchFolder() })).toEqual({ steps: ["CA folder failed"], text: expect.stringContaining("holds no PEM or DER certificate") });
+  expect(await tested({ caFolder: scratchFolder() })).toEqual({
+    steps: ["CA folder failed"],
+    text: expect.stringContaining("holds no PEM or DER certificate"),
+  });
   expect((await tested({ caFolder: join(caFolder, "gone") })).text).toContain("gone");
 });

@@ -27,16 +27,24 @@ test("a credential program can stay alive through a logon's challenges, and is t
       user: "ops",
       credentialProgram: { command: process.execPath, args: ["-e", ...args], approved: true, staysAlive: true },
     });
-  const told = (log: string) => (existsSync(log) ? readFileSync(log, "utf8").split("\n").filter(Boolean).map((line) => JSON.parse(line)) : []);
+  const told = (log: string) =>
+    existsSync(log)
+      ? readFileSync(log, "utf8")
+          .split("\n")
+          .filter(Boolean)
+          .map((line) => JSON.parse(line))
+      : [];
   const [good, bad] = ["good", "bad"].map((name) => join(scratchFolder(), name));
 
   expect((await logOnWith(STAYS_ALIVE, good, "first")).steps).toEqual(["Connect", "Credential program", "Logon"]);
-  await expect.poll(() => told(good)).toEqual([
-    { step: "authenticate", user: "ops" },
-    { step: "retry", user: "ops", challenge: "two\nlines" },
-    { step: "completed", user: "ops" },
-    "closed",
-  ]);
+  await expect
+    .poll(() => told(good))
+    .toEqual([
+      { step: "authenticate", user: "ops" },
+      { step: "retry", user: "ops", challenge: "two\nlines" },
+      { step: "completed", user: "ops" },
+      "closed",
+    ]);
   expect((await logOnWith(STAYS_ALIVE, bad, "wrong")).steps).toEqual(["Connect", "Logon failed"]);
   await expect.poll(() => told(bad)).toEqual([{ step: "authenticate", user: "ops" }, { step: "failed" }, "closed"]);
   expect(await logOnWith(`console.log("first"); console.error("vault is locked"); process.exitCode = 3`)).toEqual({
@@ -46,31 +54,37 @@ test("a credential program can stay alive through a logon's challenges, and is t
 });
 
 // util-linux's `script` gives the command a real terminal.
-test.runIf(process.platform === "linux")("on a terminal, a profile's missing password is asked for, unseen", async () => {
-  const sandbox = await sandboxWith({ user: "ops", password: "s3crét" });
-  const home = scratchFolder();
-  const data = [{ id: "a", name: "Prod", user: "ops", addresses: [{ uri: sandbox.uri }] }];
-  writeFileSync(join(home, "profiles.json"), JSON.stringify({ format: "ammeter-profiles", version: 1, data }));
-  async function onTerminal(keys: string | undefined, variables = {}) {
-    const command = `echo '{"id":1}' | "$NODE" "$CLI" publish -profile Prod -topic px`;
-    const env = { PATH: process.env.PATH, NODE: process.execPath, CLI: cliPath, AMMETER_HOME: home, ...variables };
-    const child = spawn("script", ["--quiet", "--return", "--command", command, "/dev/null"], { env });
-    onTestFinished(() => void child.kill("SIGKILL"));
-    const closed = once(child, "close");
-    let screen = "";
-    child.stdout.on("data", (chunk) => (screen += chunk));
-    if (keys !== undefined) {
-      await expect.poll(() => screen).toContain("Password of ops on Prod: ");
-      child.stdin.write(keys);
+test.runIf(process.platform === "linux")(
+  "on a terminal, a profile's missing password is asked for, unseen",
+  async () => {
+    const sandbox = await sandboxWith({ user: "ops", password: "s3crét" });
+    const home = scratchFolder();
+    const data = [{ id: "a", name: "Prod", user: "ops", addresses: [{ uri: sandbox.uri }] }];
+    writeFileSync(join(home, "profiles.json"), JSON.stringify({ format: "ammeter-profiles", version: 1, data }));
+    async function onTerminal(keys: string | undefined, variables = {}) {
+      const command = `echo '{"id":1}' | "$NODE" "$CLI" publish -profile Prod -topic px`;
+      const env = { PATH: process.env.PATH, NODE: process.execPath, CLI: cliPath, AMMETER_HOME: home, ...variables };
+      const child = spawn("script", ["--quiet", "--return", "--command", command, "/dev/null"], { env });
+      onTestFinished(() => void child.kill("SIGKILL"));
+      const closed = once(child, "close");
+      let screen = "";
+      child.stdout.on("data", (chunk) => (screen += chunk));
+      if (keys !== undefined) {
+        await expect.poll(() => screen).toContain("Password of ops on Prod: ");
+        child.stdin.write(keys);
+      }
+      return { code: (await closed)[0], screen };
     }
-    return { code: (await closed)[0], screen };
-  }
 
-  expect((await onTerminal("\x03")).code).toBe(130);
-  expect(await sandbox.commands()).toEqual([]);
-  expect(await onTerminal("s3crétx\x7f\r")).toEqual({ code: 0, screen: expect.not.stringContaining("s3cr") });
-  expect(await sandbox.bodies("px")).toEqual(['{"id":1}']);
-  const unasked = expect.not.stringContaining("Password of");
-  expect(await onTerminal(undefined, { AMMETER_PASSWORD: "s3crét" })).toEqual({ code: 0, screen: unasked });
-  expect(await runCli(["ping", "-profile", "Prod"], { env: { AMMETER_HOME: home } })).toMatchObject({ code: 1, stderr: unasked });
-});
+    expect((await onTerminal("\x03")).code).toBe(130);
+    expect(await sandbox.commands()).toEqual([]);
+    expect(await onTerminal("s3crétx\x7f\r")).toEqual({ code: 0, screen: expect.not.stringContaining("s3cr") });
+    expect(await sandbox.bodies("px")).toEqual(['{"id":1}']);
+    const unasked = expect.not.stringContaining("Password of");
+    expect(await onTerminal(undefined, { AMMETER_PASSWORD: "s3crét" })).toEqual({ code: 0, screen: unasked });
+    expect(await runCli(["ping", "-profile", "Prod"], { env: { AMMETER_HOME: home } })).toMatchObject({
+      code: 1,
+      stderr: unasked,
+    });
+  },
+);

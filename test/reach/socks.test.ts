@@ -23,7 +23,14 @@ const addresses = () => [{ uri: inside(sandbox.uri), adminUrl: inside(sandbox.ad
 
 test("a command's link and admin requests go through the proxy, which resolves the name", async () => {
   const { address, seen } = await startSocksServer("ops:p@ss:1");
-  const flags = ["-server", inside(sandbox.server), "-admin", inside(sandbox.adminUrl), "-proxy", `socks5://ops@${address}`];
+  const flags = [
+    "-server",
+    inside(sandbox.server),
+    "-admin",
+    inside(sandbox.adminUrl),
+    "-proxy",
+    `socks5://ops@${address}`,
+  ];
   const env = { AMMETER_PROXY_PASSWORD: "p@ss:1" };
   expect(await runCli(["sow", ...flags, "-topic", "px"], { env })).toMatchObject({ code: 0, lines: ['{"id":1}'] });
   expect((await runCli(["topics", ...flags], { env })).stdout).toContain("px");
@@ -50,7 +57,10 @@ test("each failure names its step and what to do", async () => {
     [new URL(sandbox.adminUrl).host, /does not speak SOCKS5/],
   ] as const;
   for (const [proxy, message] of cases)
-    expect(await testSteps({ proxy, addresses: addresses() })).toEqual({ steps: ["Proxy failed"], text: expect.stringMatching(message) });
+    expect(await testSteps({ proxy, addresses: addresses() })).toEqual({
+      steps: ["Proxy failed"],
+      text: expect.stringMatching(message),
+    });
   const proxy = `socks5://ops:right@${address}`;
   expect(await testSteps({ proxy, addresses: [{ uri: "tcp://unknown.test:9007" }, ...addresses()] })).toEqual({
     steps: ["Proxy", "Connect failed", "Proxy", "Connect", "Logon", "Admin interface"],
@@ -62,21 +72,35 @@ test("a wrong password is tried once over all addresses, and no password is save
   const { address, seen } = await startSocksServer("ops:right");
   const { connect, call, engine } = bareEngine();
   const uris = [sandbox.uri, sandbox.secondUri].map(inside);
-  const connection = await connect(uris, { proxy: `socks5://ops:wrong@${address}`, adminUrl: inside(sandbox.adminUrl) });
-  await expect.poll(() => connection.latest()?.link).toMatchObject({ status: "failed", failure: { code: "proxy-password-needed" } });
+  const connection = await connect(uris, {
+    proxy: `socks5://ops:wrong@${address}`,
+    adminUrl: inside(sandbox.adminUrl),
+  });
+  await expect
+    .poll(() => connection.latest()?.link)
+    .toMatchObject({ status: "failed", failure: { code: "proxy-password-needed" } });
   expect(seen.refusedPasswords).toBe(1);
   await call("connection.retry", { id: connection.id, secrets: { proxyPassword: "right" } });
   await expect.poll(() => connection.latest().link.status).toBe("connected");
   const saved = readFileSync(join(engine.home, "profiles.json"), "utf8");
   expect(saved).toContain(`socks5://ops@${address}`);
   expect(saved).not.toMatch(/wrong|right/);
-  const fromProfile = await runCli(["ping", "-profile", connection.profile.name], { env: { AMMETER_HOME: engine.home, AMMETER_PROXY_PASSWORD: "right" } });
+  const fromProfile = await runCli(["ping", "-profile", connection.profile.name], {
+    env: { AMMETER_HOME: engine.home, AMMETER_PROXY_PASSWORD: "right" },
+  });
   expect(fromProfile.code).toBe(0);
 });
 
 test("a route that cannot be meant is misuse, and its password is not quoted", async () => {
-  const cases = [["-proxy", "http://ops:hunter2@127.0.0.1:1"], ["-proxy", ""], ["-proxy", "127.0.0.1:1", "-ssh", "jump"], ["-ssh-config", "file"]];
-  for (const { code, stderr } of await Promise.all(cases.map((flags) => runCli(["ping", "-server", sandbox.server, ...flags]))))
+  const cases = [
+    ["-proxy", "http://ops:hunter2@127.0.0.1:1"],
+    ["-proxy", ""],
+    ["-proxy", "127.0.0.1:1", "-ssh", "jump"],
+    ["-ssh-config", "file"],
+  ];
+  for (const { code, stderr } of await Promise.all(
+    cases.map((flags) => runCli(["ping", "-server", sandbox.server, ...flags])),
+  ))
     expect([code, stderr]).toEqual([2, expect.not.stringContaining("hunter2")]);
 });
 

@@ -64,6 +64,11 @@ test("a copied command goes the profile's way, and spark says what it cannot be 
     "-ssh 'ops@jump:2222' -ssh-config '/my ssh' -kerberos AMPS/amps1",
   );
   expect(viewCommand("spark", { ...view, reach }, "posix").leftOut).toEqual(["ssh", "ssh-config", "kerberos"]);
-  const secure = { ...view, uri: "tcps://amps1:9007", tls: { ...view.tls, caFolder: "cas" }, reach: { proxy: "socks5://p:1080" } };
+  const secure = {
+    ...view,
+    uri: "tcps://amps1:9007",
+    tls: { ...view.tls, caFolder: "cas" },
+    reach: { proxy: "socks5://p:1080" },
+  };
   expect(viewCommand("ammeter", secure, "posix").text).toContain("-ca-folder cas -proxy socks5://p:1080");
 });
