@@ -16,8 +16,12 @@ export async function adminsFor(flags: ConnectionFlags): Promise<Admin[]> {
 }
 
 export async function profileAndAdminsFor(flags: ConnectionFlags): Promise<{ profile: Profile; admins: Admin[] }> {
+  const { profile, secrets } = await resolveAdminProfile(flags);
+  return { profile, admins: Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []) };
+}
+
+export function resolveAdminProfile(flags: ConnectionFlags): ReturnType<typeof resolveProfile> {
   const hasServer = (flags.server ?? flags.profile) !== undefined;
   const given = hasServer ? flags : { ...flags, server: UNUSED_SERVER };
-  const { profile, secrets } = await resolveProfile(given, dataHome(), "admin");
-  return { profile, admins: Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []) };
+  return resolveProfile(given, dataHome(), "admin");
 }

@@ -58,6 +58,15 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/admin.ts"),
   },
 
+  health: {
+    summary: "Say what is wrong on many servers, from their admin ports",
+    load: () => import("./commands/health.ts"),
+  },
+  watch: {
+    summary: "Keep watching servers, and print or post each change",
+    load: () => import("./commands/watch.ts"),
+  },
+
   config: {
     summary: "Check server configuration files and their replication links",
     load: () => import("./commands/config.ts"),

@@ -41,16 +41,21 @@ export function addConnectionFlags(command: Command): Command {
     .option("--admin <url>", "the admin interface, which knows which topics are queues")
     .option("--secure [true|false]", "use TLS")
     .option("--urischeme <scheme>", "tcp, tcps or unix; overrides -secure")
-    .option("--uriopts <parameters>", "URI parameters, such as tcp_nodelay=true")
+    .option("--uriopts <parameters>", "URI parameters, such as tcp_nodelay=true");
+  addTlsFlags(command)
+    .option("--proto <protocol>", "only amps is supported")
+    .option("--authenticator <class>", "not supported: see AMMETER_PASSWORD and -profile");
+  return addReachFlags(command).optionsGroup("Options:");
+}
+
+export function addTlsFlags(command: Command): Command {
+  return command
     .option("--ca <file>", "trust this certificate authority, in place of the system's")
     .option("--ca-folder <folder>", "trust every certificate authority in this folder")
     .option("--cert <file>", "a client certificate")
     .option("--key <file>", "its key; AMMETER_PASSPHRASE opens an encrypted one")
     .option("--pfx <file>", "a client certificate and key as PKCS#12")
-    .option("--insecure", "do not verify the server's certificate")
-    .option("--proto <protocol>", "only amps is supported")
-    .option("--authenticator <class>", "not supported: see AMMETER_PASSWORD and -profile");
-  return addReachFlags(command).optionsGroup("Options:");
+    .option("--insecure", "do not verify the server's certificate");
 }
 
 /**
@@ -64,6 +69,15 @@ export async function resolveProfile(
 ): Promise<{ profile: Profile; secrets: Secrets }> {
   refuseUnsupported(flags);
   const base = flags.profile === undefined ? serverProfile(flags) : await savedProfile(flags, home);
+  return withFlags(base, flags, flags.profile === undefined ? "route" : use);
+}
+
+/** A profile as the flags and the environment change it. */
+export async function withFlags(
+  base: Profile,
+  flags: ConnectionFlags,
+  use: SecretUse,
+): Promise<{ profile: Profile; secrets: Secrets }> {
   const { tls } = base;
   const { AMMETER_PASSWORD, AMMETER_PASSPHRASE, AMMETER_ADMIN_PASSWORD } = process.env;
   const { profile, secrets } = cleanProfile({
@@ -94,7 +108,7 @@ export async function resolveProfile(
     adminPassword: AMMETER_ADMIN_PASSWORD || undefined,
   };
   const known = { ...fromEnvironment, ...reachSecrets(), ...secrets };
-  return { profile, secrets: await askForSecrets(profile, known, flags.profile === undefined ? "route" : use) };
+  return { profile, secrets: await askForSecrets(profile, known, use) };
 }
 
 function refuseUnsupported({ authenticator, proto = "amps" }: ConnectionFlags): void {
@@ -134,22 +148,28 @@ function serverProfile({ server }: ConnectionFlags): Profile {
   };
 }
 
-async function savedProfile({ profile: name = "", server }: ConnectionFlags, home: string): Promise<Profile> {
-  if (server !== undefined) throw usageError("Give -server or -profile, not both.");
+export async function savedProfiles(home: string): Promise<Profile[]> {
   const [{ PROFILES_FILE }, { PROFILES_FORMAT }, { readVersioned }] = await Promise.all([
     import("../engine/server/profiles/profile-store.ts"),
     import("../engine/formats/settings/formats.ts"),
     import("../engine/formats/settings/versioned-file.ts"),
   ]);
   const path = join(home, PROFILES_FILE);
-  const profiles = existsSync(path) ? readVersioned(path, PROFILES_FORMAT) : [];
+  return existsSync(path) ? readVersioned(path, PROFILES_FORMAT) : [];
+}
+
+async function savedProfile({ profile: name = "", server }: ConnectionFlags, home: string): Promise<Profile> {
+  if (server !== undefined) throw usageError("Give -server or -profile, not both.");
+  const profiles = await savedProfiles(home);
   const exact = profiles.filter((profile) => profile.name === name);
   const matches =
     exact.length > 0 ? exact : profiles.filter((profile) => profile.name.toLowerCase() === name.toLowerCase());
   if (matches.length === 1) return matches[0];
   if (matches.length > 1) throw usageError(`${matches.length} profiles are named "${name}". Rename one in the window.`);
   const known =
-    profiles.length > 0 ? `There are: ${profiles.map((profile) => profile.name).join(", ")}.` : `${path} has none.`;
+    profiles.length > 0
+      ? `There are: ${profiles.map((profile) => profile.name).join(", ")}.`
+      : `${join(home, "profiles.json")} has none.`;
   throw usageError(`No saved profile has that name. ${known}`);
 }
 

@@ -70,9 +70,9 @@ async function load(name: string): Promise<Command> {
   return command;
 }
 
-/** A mistyped flag is quoted back, and may have `user:password@host` attached. */
+/** A mistyped flag is quoted back, and may have `user:password@host` or a webhook's URL attached. */
 function withoutPasswords(text: string): string {
-  return text.replace(/(?<!^error):(?!\/\/).*@/, ":…@");
+  return text.replace(/(?<!^error):(?!\/\/).*@/, ":…@").replace(/(https?:\/\/)[^\s']+/gi, "$1…");
 }
 
 function overview(): string {

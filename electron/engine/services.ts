@@ -9,6 +9,7 @@ import { copiesService } from "./features/copies/service.ts";
 import { deleteService } from "./features/delete/service.ts";
 import { explainService } from "./features/explain/service.ts";
 import { exportService } from "./features/export/service.ts";
+import { estateService } from "./features/health/estate/service.ts";
 import { healthService } from "./features/health/service.ts";
 import { inspectorService } from "./features/inspector/service.ts";
 import { jobService } from "./features/jobs/service.ts";
@@ -37,6 +38,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...deleteService(engine),
     ...explainService(engine),
     ...exportService(engine),
+    ...estateService(engine),
     ...healthService(engine),
     ...inspectorService(engine),
     ...jobService(engine),

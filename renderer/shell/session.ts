@@ -3,13 +3,14 @@ import type { DesktopEvent, EngineState } from "../../shared/contract/desktop.ts
 import type { Failure } from "../../shared/base/errors.ts";
 import { runConnections } from "../platform/connections.ts";
 import { openDemo, openFromFlags } from "../features/connections/launch.ts";
+import { runEstate } from "../platform/estate.ts";
 import { usePreferences } from "../platform/preferences.ts";
 import { useSettings } from "../platform/settings.ts";
 import { dismissDialogs } from "../ui/dialog.tsx";
 import { attempt, toast } from "../ui/toast.tsx";
 import { runCommand } from "../platform/commands.ts";
 import { desktop, engine } from "../platform/ipc.ts";
-import { mayCloseTabs, restoreWorkspace, saveWorkspaceOnChange, useWorkspace } from "../platform/workspace.ts";
+import { mayCloseTabs, openTab, restoreWorkspace, saveWorkspaceOnChange, useWorkspace } from "../platform/workspace.ts";
 
 export type Session = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
 
@@ -45,7 +46,11 @@ async function begin(signal: AbortSignal): Promise<void> {
   signal.addEventListener("abort", saveWorkspaceOnChange());
   runConnections(signal);
   await attempt(() => openFromFlags(flags));
-  if (!stored.workspace && flags.connect === undefined && flags.topic === undefined) openDemo();
+  const hasEstate = await runEstate(signal);
+  if (flags.connect === undefined && flags.topic === undefined) {
+    if (hasEstate && useWorkspace.getState().tabs.length === 0) openTab({ kind: "estate" });
+    else if (!stored.workspace) openDemo();
+  }
   useSession.setState({ status: "ready" }, true);
   await desktop.call("app.events", {}, { signal, onUpdate: onDesktopEvent });
 }

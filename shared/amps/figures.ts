@@ -94,6 +94,11 @@ export function linkName({ name, destinationName, destinationGroup, id }: Replic
   return name ?? destinationName ?? destinationGroup ?? id ?? "unnamed link";
 }
 
+/** What a problem or an alert calls a link. */
+export function linkSubject(link: ReplicationStatistics): string {
+  return link.destinationName ?? linkName(link);
+}
+
 export function figureTitle({ name, subject }: Figure): string {
   return subject === undefined ? FIGURES[name].title : `${FIGURES[name].title}: ${subject}`;
 }

@@ -68,6 +68,8 @@ export interface ReplicationStatistics {
   readonly name?: string;
   readonly destinationName?: string;
   readonly destinationGroup?: string;
+  /** As the destination gives it, so its host may be one that only it can use. */
+  readonly destinationAdminAddress?: string;
   /** `source` or `destination`. */
   readonly clientType?: string;
   readonly connected?: boolean;

@@ -58,6 +58,8 @@ export type ErrorCode =
   | "admin-not-amps"
   | "admin-not-found"
   | "admin-redirect"
+  | "admin-stale"
+  | "alert-failed"
   | "admin-timeout"
   | "admin-tls"
   | "admin-too-large"

@@ -22,6 +22,7 @@ const FORMATS = {
   preferences: { version: 1 },
   // Version 1 lay inside the preferences, and needs the workspace to be understood: see watch-migration.ts.
   watches: { version: 2 },
+  "watch-export": { version: 1 },
   view: { version: 1 },
   window: { version: 1 },
   keychain: { version: 1 },

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Failure } from "../base/errors.ts";
 import { figureSchema, type Statistics } from "../amps/figures.ts";
+import type { Mute } from "../amps/thresholds.ts";
 import { watch } from "./rpc.ts";
 import type { ClientStatistics, ReplicationStatistics, Sample, SubscriptionStatistics } from "../amps/statistics.ts";
 
@@ -32,11 +33,39 @@ export type ProblemTarget =
   | { readonly kind: "client"; readonly key: string }
   | { readonly kind: "replication" };
 
+/** Each kind of problem, and the part of the statistics in which it shows. Scripts rely on the kinds' names. */
+export const PROBLEM_SECTIONS = {
+  unreachable: "server",
+  "no-admin": "server",
+  "stale-statistics": "server",
+  "replication-down": "replication",
+  "replication-lag": "replication",
+  disk: "disks",
+  memory: "memory",
+  processor: "processors",
+  "view-backlog": "views",
+  "queue-stuck": "queues",
+  "queue-age": "queues",
+  "client-dropped": "clients",
+  "slow-client": "clients",
+  "replay-lag": "subscriptions",
+} as const;
+
+export type ProblemKind = keyof typeof PROBLEM_SECTIONS;
+export type Section = (typeof PROBLEM_SECTIONS)[ProblemKind];
+
 export interface Problem {
   readonly tone: "danger" | "warn";
+  readonly kind: ProblemKind;
+  /** The name of the queue, client, destination, view, disk or processor, or the address of the server. */
+  readonly subject: string;
   readonly text: string;
   readonly target?: ProblemTarget;
+  readonly muted?: Pick<Mute, "untilMs" | "note">;
 }
+
+/** A problem's tone as the command line and a webhook name it. */
+export const SEVERITIES = { danger: "critical", warn: "warning" } as const;
 
 export interface Health extends Statistics {
   readonly updatedMs?: number;
@@ -65,6 +94,8 @@ const connectionId = z.string();
 
 export const healthCalls = {
   "health.watch": watch<Health>()(z.object({ connectionId })),
+  /** Only the problems, of whichever server the connection is on. */
+  "health.problems": watch<readonly Problem[]>()(z.object({ connectionId })),
   /** The server's own history of a figure where it keeps one, continued by polling. */
   "health.series": watch<readonly Sample[]>()(
     z.object({ connectionId, figure: figureSchema, spanMs: z.int().positive() }),

@@ -5,6 +5,7 @@ import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
 import { copiesCalls } from "./copies.ts";
 import { deleteCalls } from "./delete.ts";
+import { estateCalls } from "./estate.ts";
 import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
 import { healthCalls } from "./health.ts";
@@ -33,6 +34,7 @@ export const engineCalls = {
   ...connectionCalls,
   ...copiesCalls,
   ...deleteCalls,
+  ...estateCalls,
   ...explainCalls,
   ...exportCalls,
   ...healthCalls,

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { muteSchema, thresholdsSchema } from "../amps/thresholds.ts";
 import { ESTATE_SITES } from "./sandbox-estate.ts";
 
 export const ENVIRONMENTS = ["development", "test", "production", "sandbox"] as const;
@@ -69,6 +70,11 @@ export const profileSchema = z.object({
   needsPassword: z.boolean().optional(),
   /** The path of a data dictionary in QuickFIX's format, which names a venue's own tags, codes and groups. */
   fixDictionary: z.string().optional(),
+  /** Its admin ports are read whenever the window is open. */
+  inEstate: z.boolean().optional(),
+  /** Only those that differ from the defaults. */
+  thresholds: thresholdsSchema.optional(),
+  mutes: z.array(muteSchema).optional(),
   /** Where safety copies go and for how long. Unless set, they go to the data folder and are kept for good. */
   copies: z.object({ folder: z.string().optional(), keepDays: z.int().min(1).optional() }).optional(),
 });
@@ -96,6 +102,7 @@ export const secretsSchema = z.object({
   passphrase: z.string().optional(),
   adminPassword: z.string().optional(),
   proxyPassword: z.string().optional(),
+  webhookUrl: z.string().optional(),
 });
 
 export type Secrets = z.output<typeof secretsSchema>;

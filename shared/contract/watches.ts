@@ -120,7 +120,21 @@ function describeRows({ topic, filter }: WatchedQuery): string {
   return filter.trim() ? `${topic} (where ${filter.trim()})` : topic;
 }
 
+/** The URL itself never comes back to the window. */
+export interface WebhookStatus {
+  /** `in-memory` lasts until Ammeter quits, on a desktop with no keychain. */
+  readonly kept: "nowhere" | "in-keychain" | "in-memory";
+  /** Why the latest post failed, until one succeeds. */
+  readonly failure?: string;
+}
+
 export const watchesCalls = {
+  /** For `ammeter watch -watches`. */
+  "watches.export": call<{ readonly exported: number; readonly leftOut: number }>()(z.object({ path: z.string() })),
+  "watches.webhook": watch<WebhookStatus>()(z.object({})),
+  /** Without a URL, it is forgotten. */
+  "watches.setWebhook": call()(z.object({ url: z.string().optional() })),
+  "watches.testWebhook": call()(z.object({})),
   "watches.list": watch<WatchList>()(z.object({})),
   /** Each notification once. Those that came while nobody listened are sent first. */
   "watches.news": watch<WatchNews>()(z.object({})),

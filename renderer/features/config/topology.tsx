@@ -1,11 +1,7 @@
-import { useId, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import type { InstanceSummary, LinkSummary } from "../../../shared/amps/config-report.ts";
 import { instanceLabel } from "./places.tsx";
-import { arrowBetween, layOut, type Box } from "./topology-layout.ts";
-
-const MAX_NODE_CHARACTERS = 18;
-/** Any smaller and the labels cannot be read, so it scrolls instead. */
-const LEAST_SCALE = 0.85;
+import { TopologyDrawing, type Arrow } from "../../ui/topology.tsx";
 
 interface TopologyProps {
   readonly instances: readonly InstanceSummary[];
@@ -19,7 +15,6 @@ export function receiverLabel({ to, name, group }: LinkSummary, instances: reado
 }
 
 export function Topology({ instances, links, lagOf }: TopologyProps): ReactNode {
-  const id = useId();
   const nodes = instances.map((instance) => ({
     label: instanceLabel(instance),
     group: instance.group ?? "",
@@ -33,70 +28,26 @@ export function Topology({ instances, links, lagOf }: TopologyProps): ReactNode 
     );
     return known >= 0 ? known : nodes.push(ghost) - 1;
   });
-  const layout = layOut(nodes.map(({ group }) => group));
-  const { x, y, width, height } = corner(layout.bounds);
+  const arrows = links.map((link, index): Arrow => {
+    const state = link.failures.length > 0 ? "failing" : "sound";
+    return {
+      from: link.from,
+      to: ends[index],
+      state,
+      isSync: link.syncType === "sync",
+      text: [link.syncType, state === "failing" && "fails", lagOf(link)].filter(Boolean).join(" · "),
+      tooltip: link.topics.map(({ name }) => name).join(", "),
+    };
+  });
+  const described = nodes.map((node) => ({
+    ...node,
+    tooltip: node.isOpen ? node.label : `${node.label}: its file is not open`,
+  }));
   return (
-    <svg
-      className="topology"
-      role="img"
-      aria-label="Replication topology; the table below has the same links"
-      viewBox={`${x} ${y} ${width} ${height}`}
-      style={{ minWidth: LEAST_SCALE * width, maxWidth: width }}
-    >
-      {["sound", "failing"].map((state) => (
-        <marker
-          key={state}
-          id={`${id}${state}`}
-          data-state={state}
-          viewBox="0 0 8 8"
-          refX="7"
-          refY="4"
-          markerWidth="9"
-          markerHeight="9"
-          markerUnits="userSpaceOnUse"
-          orient="auto"
-        >
-          <path d="M0 0L8 4L0 8z" />
-        </marker>
-      ))}
-      {layout.groups.map((group) => (
-        <g key={group.name} className="topology-group">
-          <rect {...corner(group)} rx="8" />
-          <text x={corner(group).x + 8} y={corner(group).y + 14}>
-            {shortened(group.name)}
-          </text>
-        </g>
-      ))}
-      {links.map((link, index) => {
-        const { path, label, anchor } = arrowBetween(layout.nodes[link.from], layout.nodes[ends[index]]);
-        const state = link.failures.length > 0 ? "failing" : "sound";
-        return (
-          <g key={index} className="topology-link" data-state={state} data-sync={link.syncType === "sync"}>
-            <title>{link.topics.map(({ name }) => name).join(", ")}</title>
-            <path d={path} markerEnd={`url(#${id}${state})`} />
-            <text {...label} textAnchor={anchor}>
-              {[link.syncType, state === "failing" && "fails", lagOf(link)].filter(Boolean).join(" · ")}
-            </text>
-          </g>
-        );
-      })}
-      {nodes.map(({ label, isOpen }, index) => (
-        <g key={index} className="topology-node" data-open={isOpen}>
-          <title>{isOpen ? label : `${label}: its file is not open`}</title>
-          <rect {...corner(layout.nodes[index])} rx="5" />
-          <text x={layout.nodes[index].x} y={layout.nodes[index].y}>
-            {shortened(label)}
-          </text>
-        </g>
-      ))}
-    </svg>
+    <TopologyDrawing
+      label="Replication topology; the table below has the same links"
+      nodes={described}
+      arrows={arrows}
+    />
   );
-}
-
-function corner({ x, y, width, height }: Box): Box {
-  return { x: x - width / 2, y: y - height / 2, width, height };
-}
-
-function shortened(text: string): string {
-  return text.length > MAX_NODE_CHARACTERS ? `${text.slice(0, MAX_NODE_CHARACTERS - 1)}…` : text;
 }

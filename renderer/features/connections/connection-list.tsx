@@ -1,4 +1,4 @@
-import { CopyPlus, Ellipsis, FlaskConical, Lock, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
+import { CopyPlus, Ellipsis, FlaskConical, Lock, Network, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { isSandboxProfile, type Profile } from "../../../shared/contract/profile.ts";
@@ -11,6 +11,7 @@ import { Menu, type MenuItem } from "../../ui/menu.tsx";
 import { LinkIcon, linkLabel } from "./connection-badges.tsx";
 import { useConnections, useProfiles } from "../../platform/connections.ts";
 import { askToDisconnect, closeConnection } from "./disconnect.tsx";
+import { WorstProblems } from "./worst-problems.tsx";
 import { editProfile } from "./profile-dialog.tsx";
 import { EnvironmentMark } from "../../ui/server-mark.tsx";
 
@@ -51,7 +52,7 @@ function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurr
     { label: "Open another connection", icon: CopyPlus, run: () => addConnection(profile.id, readOnly) },
   ];
   return (
-    <Row profile={profile} items={items}>
+    <Row profile={profile} connection={connection} items={items}>
       <SidebarItem aria-current={isCurrent} title={linkLabel(connection)} onClick={() => selectConnection(id)}>
         <LinkIcon link={link} />
         <span className="truncate">{profile.name}</span>
@@ -62,21 +63,40 @@ function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurr
   );
 }
 
-function Row({ profile, items, children }: { profile: Profile; items: MenuItem[]; children: ReactNode }): ReactNode {
+function Row({
+  profile,
+  connection,
+  items,
+  children,
+}: {
+  profile: Profile;
+  connection?: ConnectionInfo;
+  items: MenuItem[];
+  children: ReactNode;
+}): ReactNode {
   const isSaved = !isSandboxProfile(profile.id);
   const all: MenuItem[] = [
     ...items,
     { label: "Open read-only", icon: Lock, run: () => addConnection(profile.id, true) },
+    {
+      label: profile.inEstate ? "Take out of the estate" : "Watch in the estate",
+      icon: Network,
+      disabled: profile.addresses.length === 0,
+      run: () => engine.call("estate.tick", { profileId: profile.id, inEstate: !profile.inEstate }),
+    },
     { label: "Edit profile…", icon: Pencil, disabled: !isSaved, run: () => editProfile(profile) },
     { label: "Remove profile…", icon: Trash2, disabled: !isSaved, run: () => removeProfile(profile) },
   ];
   return (
-    <div className="connection-row">
-      {children}
-      <Menu items={all}>
-        <IconButton icon={Ellipsis} label={`Actions for ${profile.name}`} />
-      </Menu>
-    </div>
+    <>
+      <div className="connection-row">
+        {children}
+        <Menu items={all}>
+          <IconButton icon={Ellipsis} label={`Actions for ${profile.name}`} />
+        </Menu>
+      </div>
+      <WorstProblems profile={profile} connection={connection} />
+    </>
   );
 }
 

@@ -125,7 +125,7 @@ function topicsOf({ subscriptions }: HealthClient): string {
   return [...new Set(subscriptions.map(({ topic }) => topic))].join(", ");
 }
 
-function ClientState({ client: { gone, slow, subscriptions } }: Pick<ClientProps, "client">): ReactNode {
+export function ClientState({ client: { gone, slow, subscriptions } }: Pick<ClientProps, "client">): ReactNode {
   if (gone) {
     return (
       <>
@@ -144,7 +144,8 @@ function ClientState({ client: { gone, slow, subscriptions } }: Pick<ClientProps
   );
 }
 
-function ClientDetails(props: ClientProps): ReactNode {
+/** With no `connectionId`, it offers nothing that needs a connection. */
+export function ClientDetails(props: { readonly client: HealthClient; readonly connectionId?: string }): ReactNode {
   const {
     address,
     user,
@@ -157,6 +158,7 @@ function ClientDetails(props: ClientProps): ReactNode {
     subscriptions,
     unlistedSubscriptions = 0,
   } = props.client;
+  const { client, connectionId } = props;
   const shownCount = Math.min(subscriptions.length, MAX_SUBSCRIPTIONS_SHOWN);
   const totalCount = subscriptions.length + unlistedSubscriptions;
   const facts = [
@@ -180,10 +182,11 @@ function ClientDetails(props: ClientProps): ReactNode {
           .map(
             ({ topic, messageType, filter, entitlementFilter, options, bookmark, secondsBehind, backlog }, index) => (
               <li key={index}>
-                {topic && (
+                {!connectionId && <strong>{topic}</strong>}
+                {topic && connectionId && (
                   <LinkButton
                     title="Open with this client's filter"
-                    onClick={() => requests.openTopic(props.connectionId, { topic, messageType, filter: filter ?? "" })}
+                    onClick={() => requests.openTopic(connectionId, { topic, messageType, filter: filter ?? "" })}
                   >
                     {topic}
                   </LinkButton>
@@ -195,7 +198,11 @@ function ClientDetails(props: ClientProps): ReactNode {
                 {bookmark && (
                   <span>
                     <span className="muted">behind by</span>{" "}
-                    <ClientFigure {...props} name="replayLag" value={secondsBehind} />
+                    {connectionId ? (
+                      <ClientFigure {...{ client, connectionId }} name="replayLag" value={secondsBehind} />
+                    ) : (
+                      formatFigure(secondsBehind, "seconds")
+                    )}
                   </span>
                 )}
                 <Setting name="unacknowledged" text={backlog ? formatCount(backlog) : undefined} />

@@ -19,6 +19,8 @@ import { attempt } from "../../ui/toast.tsx";
 import { requests } from "../../platform/requests.ts";
 import { ClientEvents } from "./client-events.tsx";
 import { Clients } from "./clients.tsx";
+import { Headline } from "./headline.tsx";
+import { editThresholds } from "./estate/thresholds-dialog.tsx";
 import { Problems } from "./problems.tsx";
 import { Charts, Journal, Queues, ReplicationLinks } from "./server-cards.tsx";
 import { useWantedClient } from "./open-client.ts";
@@ -55,15 +57,15 @@ export function HealthTab({ tabId, connectionId }: TabProps<object>): ReactNode 
   const facts = [
     instance?.version && `version ${instance.version}`,
     instance?.uptime && `up ${instance.uptime.replace(/\.\d+$/, "")}`,
-    instance?.cpuPercent !== undefined && `CPU ${formatFigure(instance.cpuPercent, "percent")}`,
-    health?.host?.memoryUsedPercent !== undefined &&
-      `host memory ${formatFigure(health.host.memoryUsedPercent, "percent")} used`,
   ];
   return (
     <div className="fill">
       <Toolbar>
         <strong>{instance?.name ?? connection.profile.name}</strong>
         <span className="muted grow truncate">{facts.filter(Boolean).join(" · ")}</span>
+        <Button variant="quiet" onClick={() => editThresholds(connection.profile)}>
+          Thresholds…
+        </Button>
         {instance && <Segmented label="Charts show the last" options={SPANS} value={span} onChange={setSpan} />}
       </Toolbar>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
@@ -71,6 +73,7 @@ export function HealthTab({ tabId, connectionId }: TabProps<object>): ReactNode 
       <div ref={page} className="health grow scroll" data-stale={health?.failure && instance ? "" : undefined}>
         {health && instance && (
           <>
+            <Headline health={health} />
             <Problems health={health} onOpen={go} />
             <Charts connectionId={connectionId} health={health} spanMs={Number(span) * 60_000} />
             <Queues connection={connection} queues={instance.queues} />

@@ -60,3 +60,26 @@ export function FigureButton({ connectionId, figure, value }: FigureButtonProps)
 export function ClockTime({ ms }: { readonly ms: number }): ReactNode {
   return formatTime(Math.round(ms * 1000), useTimeZone(), { precision: "seconds", date: false });
 }
+
+export function MuteNote({ untilMs, note }: { readonly untilMs: number; readonly note: string }): ReactNode {
+  const until = formatTime(untilMs * 1000, useTimeZone(), { precision: "seconds" });
+  return <span className="muted">{`Muted until ${until}: ${note}`}</span>;
+}
+
+/** A row of headline figures. */
+export function Figures({
+  figures,
+}: {
+  readonly figures: readonly (readonly [name: string, value: string])[];
+}): ReactNode {
+  return (
+    <dl className="health-figures">
+      {figures.map(([name, value]) => (
+        <div key={name}>
+          <dt className="muted">{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

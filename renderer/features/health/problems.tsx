@@ -3,11 +3,11 @@ import type { Health, ProblemTarget } from "../../../shared/contract/health.ts";
 import { formatCount } from "../../../shared/base/format.ts";
 import { ToneIcon } from "../../ui/feedback.tsx";
 import { LinkButton } from "../../ui/link-button.tsx";
-import { Card } from "./parts.tsx";
+import { Card, MuteNote } from "./parts.tsx";
 
 const MAX_PROBLEMS_SHOWN = 12;
 
-const NEXT_STEPS: Readonly<Record<ProblemTarget["kind"], string>> = {
+export const NEXT_STEPS: Readonly<Record<ProblemTarget["kind"], string>> = {
   queue: "See its head messages",
   topic: "Open the view",
   client: "See the client",
@@ -25,11 +25,12 @@ export function Problems({
   return (
     <Card wide title={failure ? "What was wrong at the last reading" : "What is wrong right now"}>
       <ul className="health-problems">
-        {problems.slice(0, MAX_PROBLEMS_SHOWN).map(({ tone, text, target }, index) => (
+        {problems.slice(0, MAX_PROBLEMS_SHOWN).map(({ tone, text, target, muted }, index) => (
           <li key={index}>
-            <ToneIcon tone={tone} />
+            <ToneIcon tone={muted ? "neutral" : tone} />
             <span>
-              {text} {target && <LinkButton onClick={() => onOpen(target)}>{NEXT_STEPS[target.kind]}</LinkButton>}
+              {text} {muted && <MuteNote {...muted} />}{" "}
+              {target && <LinkButton onClick={() => onOpen(target)}>{NEXT_STEPS[target.kind]}</LinkButton>}
             </span>
           </li>
         ))}

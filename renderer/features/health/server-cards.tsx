@@ -1,7 +1,14 @@
 import { useState, type ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { Health } from "../../../shared/contract/health.ts";
-import { FIGURES, formatFigure, linkName, type Figure, type FigureName } from "../../../shared/amps/figures.ts";
+import {
+  FIGURES,
+  figureTitle,
+  formatFigure,
+  linkName,
+  type Figure,
+  type FigureName,
+} from "../../../shared/amps/figures.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import type { JournalStatistics, QueueStatistics, ReplicationStatistics } from "../../../shared/amps/statistics.ts";
 import { formatDuration, formatTime, parseAmpsTime } from "../../../shared/base/time.ts";
@@ -19,7 +26,8 @@ import { adminServerOf, LinkVerbButton } from "../../writes/admin-verbs.tsx";
 import { Card, FigureButton, whyEmpty } from "./parts.tsx";
 
 const MAX_QUEUES_SHOWN = 50;
-const CHART_HEIGHT_PX = 96;
+const CHART_HEIGHT_PX = 104;
+const MAX_CHARTS_OF_A_KIND = 2;
 
 export function Charts({
   connectionId,
@@ -40,13 +48,14 @@ export function Charts({
     { name: "matched" },
     { name: "memory" },
     { name: "diskFree", subject: disk },
+    ...busiestFigures(health),
   ];
   return (
     <div className="health-charts">
       {figures.map((figure) => {
-        const { title, read } = FIGURES[figure.name];
-        const value = read(health, figure);
+        const value = FIGURES[figure.name].read(health, figure);
         const isDisk = figure.name === "diskFree";
+        const title = isDisk ? FIGURES.diskFree.title : figureTitle(figure);
         const aside = (
           <>
             {isDisk && disks.length > 1 && (
@@ -56,7 +65,11 @@ export function Charts({
           </>
         );
         return (
-          <Card key={figure.name} title={isDisk && disks.length === 1 ? `${title} on ${disk}` : title} aside={aside}>
+          <Card
+            key={isDisk ? figure.name : JSON.stringify(figure)}
+            title={isDisk && disks.length === 1 ? `${title} on ${disk}` : title}
+            aside={aside}
+          >
             {value === undefined ? (
               <p className="health-nothing muted">
                 {(isDisk && health.hostFailure?.message) || "The server did not report this."}
@@ -69,6 +82,20 @@ export function Charts({
       })}
     </div>
   );
+}
+
+/** The deepest queues and the links furthest behind, by name, so that two charts do not keep changing places. */
+function busiestFigures(health: Health): Figure[] {
+  const { queues = [], replication = [] } = health.instance ?? {};
+  const highest = (figures: Figure[]): Figure[] => {
+    const valueOf = (figure: Figure): number => FIGURES[figure.name].read(health, figure) ?? -1;
+    const top = figures.filter((figure) => valueOf(figure) >= 0).sort((a, b) => valueOf(b) - valueOf(a));
+    return top.slice(0, MAX_CHARTS_OF_A_KIND).sort((a, b) => figureTitle(a).localeCompare(figureTitle(b)));
+  };
+  return [
+    ...highest(queues.map(({ topic, messageType }) => ({ name: "queueDepth", subject: topic, messageType }))),
+    ...highest(replication.map((link) => ({ name: "replicationLag", subject: linkName(link) }))),
+  ];
 }
 
 export function Queues({
@@ -138,7 +165,7 @@ export function Queues({
   );
 }
 
-function LinkState({ connected }: ReplicationStatistics): ReactNode {
+export function LinkState({ connected }: ReplicationStatistics): ReactNode {
   if (connected === undefined) return "–";
   return connected ? <Badge tone="ok">up</Badge> : <Badge tone="danger">down</Badge>;
 }

@@ -5,7 +5,8 @@ import { FigureChart } from "../../ui/figure-chart.tsx";
 import { showDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
-import { addWatch, parseLimit } from "./watches.ts";
+import { parseLimit } from "../../ui/parse-limit.ts";
+import { addWatch } from "./watches.ts";
 
 const HISTORY_MS = 60 * 60_000;
 

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { Arrangement } from "../../../shared/contract/arrangement.ts";
 import type { GroupCondition } from "../../../shared/contract/watches.ts";
 import { Select, TextField } from "../../ui/fields.tsx";
-import { parseLimit } from "./watches.ts";
+import { parseLimit } from "../../ui/parse-limit.ts";
 
 export interface GroupChoices extends Pick<GroupCondition, "direction" | "limit"> {
   /** Absent for the summary's first. */

@@ -12,7 +12,8 @@ import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { GroupFields, groupCondition, type GroupChoices } from "./group-fields.tsx";
-import { addWatch, parseLimit } from "./watches.ts";
+import { parseLimit } from "../../ui/parse-limit.ts";
+import { addWatch } from "./watches.ts";
 
 const KINDS = [
   { value: "row", label: "a row matches a filter" },

@@ -9,6 +9,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button } from "../../ui/button.tsx";
 import { Badge, EmptyState, type Tone } from "../../ui/feedback.tsx";
+import { WatchTools } from "./watch-tools.tsx";
 import { Pane, Split } from "../../ui/panes.tsx";
 import { SmallTable, type RowAction } from "../../ui/small-table.tsx";
 
@@ -32,49 +33,55 @@ export function WatchesTab(): ReactNode {
   if (watches.length + entries.length === 0) {
     const openHealth = connection && <Button onClick={() => runCommand("health.open")}>Open Health</Button>;
     return (
-      <EmptyState icon={Bell} title="Nothing is being watched" actions={openHealth}>
-        A watch notifies you when a figure passes a limit, a row matches a filter or a feed goes quiet. Choose “Watch
-        this view…” in a view's ⋯ menu, or click a figure on the Health screen. Watches run while Ammeter is open.
-      </EmptyState>
+      <div className="fill">
+        <WatchTools canExport={false} />
+        <EmptyState icon={Bell} title="Nothing is being watched" actions={openHealth}>
+          A watch notifies you when a figure passes a limit, a row matches a filter or a feed goes quiet. Choose “Watch
+          this view…” in a view's ⋯ menu, or click a figure on the Health screen. Watches run while Ammeter is open.
+        </EmptyState>
+      </div>
     );
   }
   return (
-    <Split id="watches" orientation="vertical" secondPercent={55}>
-      <Pane title="Watches">
-        <div className="scroll">
-          <SmallTable
-            className="watch-table"
-            rows={watches}
-            rowKey={({ id }) => id}
-            emptyText="Nothing is being watched."
-            columns={[
-              { ...STATE_COLUMN, cell: ({ status }) => badgeOf(status?.state ?? "starting") },
-              { ...SINCE_COLUMN, cell: ({ status }) => status && time(status.sinceMs) },
-              { heading: "Condition", cell: conditionOf },
-              { heading: "Now", cell: ({ status }) => status?.detail },
-            ]}
-            action={removal}
-          />
-        </div>
-      </Pane>
-      <Pane title="What happened">
-        {entries.length === 0 && <EmptyState title="Nothing yet" />}
-        <div className="scroll" tabIndex={entries.length > 0 ? 0 : undefined}>
-          <SmallTable
-            hideHeadings
-            className="watch-table"
-            rows={entries}
-            rowKey={({ id }) => id}
-            columns={[
-              { ...STATE_COLUMN, cell: ({ state }) => badgeOf(state) },
-              { ...SINCE_COLUMN, cell: ({ sinceMs }) => time(sinceMs) },
-              { heading: "Condition", cell: ({ title }) => title },
-              { heading: "Then", cell: ({ detail }) => detail },
-            ]}
-          />
-        </div>
-      </Pane>
-    </Split>
+    <div className="fill">
+      <WatchTools canExport={watches.length > 0} />
+      <Split id="watches" orientation="vertical" secondPercent={55}>
+        <Pane title="Watches">
+          <div className="scroll">
+            <SmallTable
+              className="watch-table"
+              rows={watches}
+              rowKey={({ id }) => id}
+              emptyText="Nothing is being watched."
+              columns={[
+                { ...STATE_COLUMN, cell: ({ status }) => badgeOf(status?.state ?? "starting") },
+                { ...SINCE_COLUMN, cell: ({ status }) => status && time(status.sinceMs) },
+                { heading: "Condition", cell: conditionOf },
+                { heading: "Now", cell: ({ status }) => status?.detail },
+              ]}
+              action={removal}
+            />
+          </div>
+        </Pane>
+        <Pane title="What happened">
+          {entries.length === 0 && <EmptyState title="Nothing yet" />}
+          <div className="scroll" tabIndex={entries.length > 0 ? 0 : undefined}>
+            <SmallTable
+              hideHeadings
+              className="watch-table"
+              rows={entries}
+              rowKey={({ id }) => id}
+              columns={[
+                { ...STATE_COLUMN, cell: ({ state }) => badgeOf(state) },
+                { ...SINCE_COLUMN, cell: ({ sinceMs }) => time(sinceMs) },
+                { heading: "Condition", cell: ({ title }) => title },
+                { heading: "Then", cell: ({ detail }) => detail },
+              ]}
+            />
+          </div>
+        </Pane>
+      </Split>
+    </div>
   );
 }
 

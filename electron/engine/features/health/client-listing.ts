@@ -1,4 +1,5 @@
 import type { HealthClient } from "../../../../shared/contract/health.ts";
+import { DEFAULT_THRESHOLDS, type Thresholds } from "../../../../shared/amps/thresholds.ts";
 import { inSlices } from "../../base/slices.ts";
 import { hasProblem } from "./problems.ts";
 
@@ -14,13 +15,17 @@ export interface ClientListing {
 }
 
 /** As much of a roster as can be sent to the window in one slice of work. */
-export async function listClients(ranked: readonly HealthClient[], nowMs: number): Promise<ClientListing> {
+export async function listClients(
+  ranked: readonly HealthClient[],
+  nowMs: number,
+  thresholds: Thresholds = DEFAULT_THRESHOLDS,
+): Promise<ClientListing> {
   const troubled: HealthClient[] = [];
   let unlisted = 0;
   await inSlices(ranked.length, (index) => {
     const client = ranked[index];
     if (index >= MAX_LISTED_CLIENTS && !client.gone) unlisted++;
-    if (troubled.length < MAX_LISTED_CLIENTS && hasProblem(client, nowMs)) troubled.push(client);
+    if (troubled.length < MAX_LISTED_CLIENTS && hasProblem(client, nowMs, thresholds)) troubled.push(client);
   });
   return { listed: withFewerSubscriptions(ranked.slice(0, MAX_LISTED_CLIENTS)), unlisted, troubled };
 }

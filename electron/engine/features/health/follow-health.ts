@@ -2,13 +2,15 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ClientEvent, Health } from "../../../../shared/contract/health.ts";
 import type { Failure } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
+import { thresholdsOf } from "../../../../shared/amps/thresholds.ts";
 import { takingTurns } from "../../base/in-turn.ts";
 import { followEvents, type EventFields } from "../../server/admin/event-topics.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
 import { listClients } from "./client-listing.ts";
-import { problemsOf, uncheckedIn } from "./problems.ts";
+import { problemsOf, withMutes } from "./problems.ts";
+import { uncheckedIn } from "./unchecked.ts";
 
 export const MAX_CLIENT_EVENTS = 300;
 const EVENT_BATCH_MS = 500;
@@ -29,7 +31,8 @@ export function followHealth(connection: Connection, report: (health: Health) =>
   const send = async (): Promise<void> => {
     clearTimeout(timer);
     timer = undefined;
-    const { listed, unlisted, troubled } = await listClients(await roster.ranked(), Date.now());
+    const thresholds = thresholdsOf(connection.profile);
+    const { listed, unlisted, troubled } = await listClients(await roster.ranked(), Date.now(), thresholds);
     // Sending a long list is a slice of work by itself.
     await nextTurn();
     if (signal.aborted) return;
@@ -44,14 +47,17 @@ export function followHealth(connection: Connection, report: (health: Health) =>
       clients: listed,
       unlistedClients: unlisted,
       eventsFailure,
-      problems: problemsOf(reading, troubled, Date.now()),
+      problems: withMutes(problemsOf(reading, troubled, Date.now(), thresholds), connection.profile.mutes, reading.url),
       unchecked: uncheckedIn(reading),
       events: events.toReversed(),
     });
   };
   const onReading = async (next: Reading): Promise<void> => {
     if (latest !== next) return;
-    const sampled = next.instance?.clients && !next.failure ? await clientsByName(next.instance) : undefined;
+    const sampled =
+      next.instance?.clients && !next.failure
+        ? await clientsByName(next.instance, thresholdsOf(connection.profile))
+        : undefined;
     if (signal.aborted) return;
     if (next.url !== reading.url) roster = new ClientRoster();
     reading = next;

@@ -5,7 +5,8 @@ import { startEngine } from "../../../../test/support/engine.ts";
 import { parseInstance } from "../../server/admin/statistics.ts";
 import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts";
 import { listClients } from "./client-listing.ts";
-import { problemsOf, uncheckedIn } from "./problems.ts";
+import { problemsOf } from "./problems.ts";
+import { uncheckedIn } from "./unchecked.ts";
 import { MAX_CHART_SAMPLES, thinned } from "./series.ts";
 
 const client = (id, name, fields = {}) => ({ id, client_name: name, connection_name: `c${id}`, ...fields });

@@ -2,6 +2,7 @@ import type { healthCalls } from "../../../../shared/contract/health.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { Engine } from "../../engine.ts";
+import { MAX_SENT_PROBLEMS, problemsIn } from "./estate/verdict.ts";
 import { followHealth } from "./follow-health.ts";
 import { followSeries } from "./series.ts";
 
@@ -9,6 +10,13 @@ export function healthService({ connections }: Engine): Handlers<typeof healthCa
   return {
     "health.watch": ({ connectionId }, { signal, update }) => {
       followHealth(connections.get(connectionId), update, signal);
+      return untilAborted(signal);
+    },
+    "health.problems": ({ connectionId }, { signal, update }) => {
+      const connection = connections.get(connectionId);
+      const report = (reading: Reading): void =>
+        update(problemsIn(reading, connection.profile).slice(0, MAX_SENT_PROBLEMS));
+      monitorOf(connection).listen(report, signal, { host: true });
       return untilAborted(signal);
     },
     "health.series": ({ connectionId, ...chart }, { signal, update }) => {

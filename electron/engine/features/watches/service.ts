@@ -6,6 +6,8 @@ import { sendOnChange } from "../../base/poll.ts";
 import type { Engine } from "../../engine.ts";
 import { openWatchFile } from "../../formats/settings/watch-store.ts";
 import type { Connection } from "../../server/connection/connection.ts";
+import { exportWatches } from "./watch-export.ts";
+import { WatchWebhook } from "./watch-webhook.ts";
 import { Watches } from "./watches.ts";
 
 /** Notifications that are kept while no window listens, as during a reload. */
@@ -22,6 +24,9 @@ export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
     return open.find(({ readOnly }) => readOnly) ?? open[0];
   };
   const watches = new Watches(jobs, { tables, limits, profiles, connectionTo });
+
+  const webhook = new WatchWebhook(engine.secrets);
+  watches.alerts.add((alert) => void webhook.post(alert));
 
   let listeners = 0;
   const unheard: WatchNews[] = [];
@@ -48,6 +53,10 @@ export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
       watches.start(watch);
       return watch;
     },
+    "watches.export": ({ path }) => exportWatches(path, watches.all, profiles.list()),
+    "watches.webhook": (_args, caller) => sendOnChange(() => webhook.status, webhook.changes, caller),
+    "watches.setWebhook": ({ url }) => webhook.set(url),
+    "watches.testWebhook": (_args, { signal }) => webhook.test(signal),
     "watches.remove"({ id }) {
       watches.stop(id);
       file.save(watches.all);

@@ -1,5 +1,6 @@
 import {
   describeCondition,
+  type Condition,
   type ListedWatch,
   type Watch,
   type WatchEntry,
@@ -10,6 +11,7 @@ import {
 import type { Job } from "../../base/jobs/job.ts";
 import type { Jobs } from "../../base/jobs/jobs.ts";
 import { Listeners } from "../../base/listeners.ts";
+import { alertOf, type Alert } from "../../server/alerts/alert.ts";
 import { probeFor, type ProbeServices } from "./probes.ts";
 import { watchJob } from "./watch-job.ts";
 
@@ -17,12 +19,20 @@ const MAX_ENTRIES = 200;
 /** A server that goes away takes all its watches with it, and that is one piece of news. */
 const ONE_OUTAGE_MS = 60_000;
 
+/** A row's contents must not stay on a locked screen, in the desktop's history or in a chat room. */
+function namesRows({ kind }: Condition): boolean {
+  return kind === "row" || kind === "group";
+}
+
 /** The watches that run, each as a job. It knows nothing of a window, nor of where watches are stored. */
 export class Watches {
   readonly changes = new Listeners();
   readonly news = new Listeners<WatchNews>();
+  /** Every change of state, for a webhook or a program. */
+  readonly alerts = new Listeners<Alert>();
   readonly #listed = new Map<string, ListedWatch>();
   readonly #running = new Map<string, Job>();
+  readonly #alerted = new Set<string>();
   readonly #outageToldMs = new Map<string, number>();
   #entries: WatchEntry[] = [];
   #entriesMade = 0;
@@ -30,6 +40,8 @@ export class Watches {
   constructor(
     private readonly jobs: Jobs,
     private readonly services: ProbeServices,
+    /** Nobody sees the list, so a watch that cannot be checked from its start is an alert too. */
+    private readonly isUnattended: boolean = false,
   ) {}
 
   /** As they are stored, without their statuses. */
@@ -72,15 +84,24 @@ export class Watches {
       const entries = [{ id: ++this.#entriesMade, title, state, sinceMs, detail }, ...this.#entries];
       this.#entries = entries.sort((a, b) => b.sinceMs - a.sinceMs).slice(0, MAX_ENTRIES);
     }
+    if (isChange || (this.isUnattended && !before.status && state === "unchecked")) this.#alert(watch, status);
     this.changes.emit();
     if (notify) this.#tell(watch, title, status);
   }
 
+  #alert({ id, server, condition }: Watch, { state, sinceMs, detail }: WatchStatus): void {
+    if (state === "quiet" && !this.#alerted.has(id)) return;
+    this.#alerted.add(id);
+    const subject = describeCondition(condition);
+    const message = state === "raised" && namesRows(condition) ? `${subject}.` : `${subject}. ${detail}`;
+    this.alerts.emit(
+      alertOf({ state: state === "quiet" ? "cleared" : state, server, kind: "watch", subject, message }, sinceMs),
+    );
+  }
+
   #tell({ server, condition }: Watch, title: string, { state, detail }: WatchStatus): void {
     if (state === "raised") {
-      // A row's contents would otherwise stay on a locked screen, and in the desktop's history.
-      const namesRows = condition.kind === "row" || condition.kind === "group";
-      return this.news.emit({ title, body: namesRows ? `See Watches for the ${condition.kind}.` : detail });
+      return this.news.emit({ title, body: namesRows(condition) ? `See Watches for the ${condition.kind}.` : detail });
     }
     if (Date.now() - (this.#outageToldMs.get(server) ?? 0) < ONE_OUTAGE_MS) return;
     this.#outageToldMs.set(server, Date.now());

@@ -10,6 +10,11 @@ export const WORKSPACE_FORMAT = { name: "workspace", schema: workspaceSchema } a
 export const PREFERENCES_FORMAT = { name: "preferences", schema: z.record(z.string(), z.unknown()) } as const;
 export const WATCHES_FORMAT = { name: "watches", schema: z.array(watchSchema) } as const;
 
+export const WATCH_EXPORT_FORMAT = {
+  name: "watch-export",
+  schema: z.object({ profiles: PROFILES_FORMAT.schema, watches: WATCHES_FORMAT.schema }),
+} as const;
+
 export const KEYCHAIN_FORMAT = {
   name: "keychain",
   schema: z.array(z.object({ profileId: z.string(), sealed: z.string() })),

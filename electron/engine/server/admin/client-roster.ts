@@ -4,17 +4,18 @@ import type {
   InstanceStatistics,
   SubscriptionStatistics,
 } from "../../../../shared/amps/statistics.ts";
+import { DEFAULT_THRESHOLDS, type Thresholds } from "../../../../shared/amps/thresholds.ts";
 import { inSlices } from "../../base/slices.ts";
 import { sortInSlices } from "../../base/sort-in-slices.ts";
 
 export const MAX_GONE_CLIENTS = 200;
-export const SLOW_CLIENT = { latencySeconds: 1, queuedBytes: 1024 * 1024, queuedMessages: 10_000 };
 
-export function isSlow({ queueLatencySeconds = 0, queuedBytes = 0, queuedMessages = 0 }: ClientStatistics): boolean {
+export function isSlow(client: ClientStatistics, thresholds: Thresholds = DEFAULT_THRESHOLDS): boolean {
+  const { queueLatencySeconds = 0, queuedBytes = 0, queuedMessages = 0 } = client;
   return (
-    queueLatencySeconds >= SLOW_CLIENT.latencySeconds ||
-    queuedBytes >= SLOW_CLIENT.queuedBytes ||
-    queuedMessages >= SLOW_CLIENT.queuedMessages
+    queueLatencySeconds >= thresholds.clientLatencySeconds ||
+    queuedBytes >= thresholds.clientUnreadMegabytes * 1024 * 1024 ||
+    queuedMessages >= thresholds.clientUnreadMessages
   );
 }
 
@@ -23,13 +24,19 @@ export function wasDropped({ gone }: HealthClient): boolean {
   return /slow|heartbeat|name in use|auth|entitle|unknown command/i.test(gone?.reason ?? "");
 }
 
-export function clientsOf({ clients = [], subscriptions = [] }: InstanceStatistics): HealthClient[] {
-  return clients.map(joinerOf(subscriptions));
+export function clientsOf(
+  { clients = [], subscriptions = [] }: InstanceStatistics,
+  thresholds?: Thresholds,
+): HealthClient[] {
+  return clients.map(joinerOf(subscriptions, thresholds));
 }
 
 /** `clientsOf` in the order of their names, without holding the thread. */
-export async function clientsByName({ clients = [], subscriptions = [] }: InstanceStatistics): Promise<HealthClient[]> {
-  const join = joinerOf(subscriptions);
+export async function clientsByName(
+  { clients = [], subscriptions = [] }: InstanceStatistics,
+  thresholds?: Thresholds,
+): Promise<HealthClient[]> {
+  const join = joinerOf(subscriptions, thresholds);
   const joined: HealthClient[] = [];
   await inSlices(clients.length, (index) => void joined.push(join(clients[index], index)));
   return sortInSlices(joined, (a, b) => (a.name ?? "").localeCompare(b.name ?? ""));
@@ -43,6 +50,7 @@ function rankOf(client: HealthClient): number {
 
 function joinerOf(
   subscriptions: readonly SubscriptionStatistics[],
+  thresholds: Thresholds | undefined,
 ): (client: ClientStatistics, index: number) => HealthClient {
   const byClient = new Map<string | undefined, SubscriptionStatistics[]>();
   for (const subscription of subscriptions) {
@@ -55,7 +63,7 @@ function joinerOf(
     // A server may give a later client the same id.
     key: JSON.stringify([client.id ?? client.name ?? index, client.connectionName]),
     subscriptions: (client.id && byClient.get(client.id)) || (client.name && byClient.get(client.name)) || [],
-    slow: isSlow(client),
+    slow: isSlow(client, thresholds),
   });
 }
 

@@ -5,7 +5,9 @@ import type { Admin } from "./admin.ts";
 import { readHost, readInstance } from "./statistics.ts";
 
 const LEAST_POLL_MS = 1000;
-const MOST_POLL_MS = 5000;
+const MOST_POLL_MS = 60_000;
+/** For a server that did not answer, or does not say how often it samples. */
+const RETRY_MS = 5000;
 
 /** While `failure` is set, the statistics are those of `updatedMs`. */
 export interface Reading extends Statistics {
@@ -74,7 +76,8 @@ export class Poll {
     if (signal.aborted) return;
     // Nothing can change that answer but the operator, who restarts the poll.
     if (reading.failure?.code !== "admin-unauthorized") {
-      const waitMs = Math.min(Math.max(reading.instance?.intervalMs ?? MOST_POLL_MS, LEAST_POLL_MS), MOST_POLL_MS);
+      const sampleMs = Math.max(reading.instance?.intervalMs ?? RETRY_MS, LEAST_POLL_MS);
+      const waitMs = Math.min(sampleMs, reading.failure ? RETRY_MS : MOST_POLL_MS);
       this.#timer = setTimeout(() => this.restart(), waitMs);
     }
     this.#reading = reading;

@@ -181,6 +181,7 @@ function replicationLink(fields: Fields): ReplicationStatistics {
     name: text(fields.name),
     destinationName: text(fields.destination_name),
     destinationGroup: text(fields.destination_group_name),
+    destinationAdminAddress: text(fields.destination_admin_addr),
     clientType: text(fields.client_type),
     connected: flag(fields.is_connected),
     syncType: text(fields.replication_type),

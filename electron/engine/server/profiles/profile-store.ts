@@ -95,8 +95,9 @@ export class ProfileStore {
 }
 
 /** One person's approvals do not travel to another. */
-function withoutConsent(profile: Profile): Profile {
+export function withoutConsent(profile: Profile): Profile {
   const credentialProgram = profile.credentialProgram && { ...profile.credentialProgram, approved: false };
   const sshConfig = profile.sshConfig && { ...profile.sshConfig, approved: false };
-  return { ...profile, credentialProgram, sshConfig, agreedTopics: [], recentTopics: [], recentTypes: undefined };
+  const { inEstate: _ticked, mutes: _mutes, ...shared } = profile;
+  return { ...shared, credentialProgram, sshConfig, agreedTopics: [], recentTopics: [], recentTypes: undefined };
 }

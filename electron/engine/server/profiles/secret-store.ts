@@ -1,11 +1,14 @@
 import type { keychainCalls } from "../../../../shared/contract/desktop.ts";
 import type { Secrets } from "../../../../shared/contract/profile.ts";
 import type { RpcClient } from "../../../../shared/contract/rpc.ts";
+import { Listeners } from "../../base/listeners.ts";
 
 export type Keychain = Pick<RpcClient<typeof keychainCalls>, "call">;
 
 /** Each profile's secrets: in memory, and in the OS keychain when the operator asks. They never go to the window. */
 export class SecretStore {
+  /** Names the profile. */
+  readonly changes = new Listeners<string>();
   readonly #inMemory = new Map<string, Secrets>();
 
   constructor(private readonly keychain?: Keychain) {}
@@ -19,6 +22,7 @@ export class SecretStore {
     const remembered = await this.#remembered(profileId);
     const merged = { ...remembered, ...this.#inMemory.get(profileId), ...secrets };
     this.#inMemory.set(profileId, merged);
+    this.changes.emit(profileId);
     const keep = remember ?? remembered !== undefined;
     if (keep || remembered)
       await this.keychain?.call("keychain.write", { profileId, secrets: keep ? merged : undefined });

@@ -1,0 +1,66 @@
+import { join } from "node:path";
+import { PROFILES_FORMAT } from "../electron/engine/formats/settings/formats.ts";
+import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
+import { profileSchema } from "../shared/contract/profile.ts";
+import { axeFindings, expect, test } from "./support/app.ts";
+
+test("the estate opens by itself, and leads from each problem to its cause", async ({ launch, sandbox, folder }) => {
+  const estate = await sandbox({ estate: true });
+  const addresses = (...names) =>
+    names.map((name) => estate.instance(name)).map(({ uri, adminUrl }) => ({ uri, adminUrl }));
+  const profiles = [
+    { id: "ny", name: "New York", environment: "production", inEstate: true, addresses: addresses("ny-1", "ny-2") },
+    { id: "ldn", name: "London", addresses: addresses("ldn-1") },
+  ];
+  writeVersioned(
+    join(folder, "home", "profiles.json"),
+    PROFILES_FORMAT,
+    profiles.map((each) => profileSchema.parse(each)),
+  );
+  await estate.control("setLink", { from: "ny-1", to: "ldn-1", cut: true });
+  const { page, status } = await launch();
+  const region = (name) => page.getByRole("region", { name, exact: true });
+  const dialog = page.getByRole("dialog");
+  const down = region("Problems").getByRole("row", { name: /link ldn-1 is down/ });
+
+  await expect(status).toContainText("2 of 2 servers read");
+  await expect(page.getByRole("button", { name: "ny-1 · link down to ldn-1" })).toBeVisible();
+  await down.getByRole("button", { name: "See the link" }).click();
+  await expect(region("Replication").getByText("ny-1 → ldn-1")).toBeFocused();
+  await region("Replication").getByRole("button", { name: "Watch London" }).first().click();
+  await expect(status).toContainText("3 of 3 servers read");
+  expect(await axeFindings(page)).toEqual([]);
+
+  await down.getByRole("button", { name: /^Mute/ }).click();
+  await dialog.getByLabel("Note").fill("Carrier ticket 4411");
+  await dialog.getByRole("button", { name: "Mute" }).click();
+  await expect(down).toContainText("Carrier ticket 4411");
+  await expect(page.getByRole("button", { name: "link down to ldn-1" })).toHaveCount(0);
+
+  await page.getByRole("button", { name: "Actions for server ny-1" }).click();
+  await page.getByRole("menuitem", { name: "Thresholds…" }).click();
+  await dialog.getByLabel("Low disk").fill("101");
+  await expect(dialog.getByRole("button", { name: "Save thresholds" })).toBeDisabled();
+  await dialog.getByLabel("Low disk").fill("100");
+  await dialog.getByRole("button", { name: "Save thresholds" }).click();
+  await expect(region("Problems").getByRole("row", { name: /ny-1.*Disk/ })).toBeVisible();
+
+  // New York connects to ny-1, so a topic of ny-2 must not open there.
+  const search = page.getByRole("searchbox", { name: "Find a client or a topic" });
+  await search.fill("ORDERS");
+  const orders = (server) =>
+    region("Topics").getByRole("row", { name: server }).getByRole("button", { name: "orders", exact: true });
+  await orders("ny-2").click();
+  await expect(dialog).toContainText("New York is not connected to ny-2");
+  await page.keyboard.press("Escape");
+  await search.fill("");
+
+  await estate.control("setInstance", { name: "ny-2", up: false });
+  await expect(region("Problems").getByRole("row").first()).toContainText(/critical.*ny-2.*Try again/);
+  await expect(region("Servers").getByRole("row", { name: "ny-2" })).toContainText("cannot be read");
+
+  await search.fill("orders");
+  await expect(page.getByText("Not searched, for want of figures: ny-2.")).toBeVisible();
+  await orders("ny-1").click();
+  await expect(page.getByRole("tab", { name: /orders/, selected: true })).toBeVisible();
+});

@@ -1,0 +1,98 @@
+import type { Command } from "commander";
+import { plural } from "../../../shared/base/format.ts";
+import type { Watch } from "../../../shared/contract/watches.ts";
+import { dataHome } from "../../engine/base/files/home.ts";
+import { Estate, type Member } from "../../engine/features/health/estate/estate.ts";
+import { ProblemChanges } from "../../engine/features/health/estate/problem-changes.ts";
+import type { WatchedServer } from "../../engine/features/health/estate/watched-server.ts";
+import { runUnattended } from "../../engine/features/watches/unattended.ts";
+import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
+import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
+import { Admins } from "../../engine/server/admin/admins.ts";
+import type { Alert } from "../../engine/server/alerts/alert.ts";
+import { Courier } from "../../engine/server/alerts/courier.ts";
+import { programAt } from "../../engine/server/alerts/program.ts";
+import { webhookAt } from "../../engine/server/alerts/webhook.ts";
+import { withoutConsent } from "../../engine/server/profiles/profile-store.ts";
+import { savedProfiles, withFlags } from "../connection-flags.ts";
+import { addEstateFlags, membersOf, NO_SERVERS, type EstateFlags } from "../estate-flags.ts";
+import { notBlank, usageError } from "../flags.ts";
+import { output, report, stopped } from "../terminal.ts";
+
+const LAST_POSTS_MS = 3000;
+
+interface Flags extends EstateFlags {
+  readonly watches?: string;
+  readonly webhook?: string;
+  readonly exec?: string;
+}
+
+export function define(command: Command): void {
+  addEstateFlags(command)
+    .option("--watches <file>", "also run the watches exported from the window", notBlank)
+    .option("--webhook <url>", "post each change here; AMMETER_WEBHOOK keeps the URL off the command line")
+    .option("--exec <program>", "run this for each change, with the change on its standard input", notBlank)
+    .option("--json", "changes nothing, since the output is always JSON lines")
+    .action(watch);
+}
+
+async function watch(flags: Flags): Promise<void> {
+  const couriers = couriersFor(flags);
+  const members = await membersOf(flags);
+  const exported = await readExport(flags);
+  if (members.length + exported.watches.length === 0)
+    throw usageError(`${NO_SERVERS}, or -watches FILE with a watch in it.`);
+  const ended = stopped();
+  const tell = (alert: Alert): void => {
+    output.line(JSON.stringify(alert));
+    for (const courier of couriers) courier.send(alert);
+  };
+
+  const admins = new Admins();
+  const stopWatches = runUnattended(exported.watches, exported.members, admins, tell);
+  const estate = new Estate(admins);
+  const told = new Map<WatchedServer, ProblemChanges>();
+  estate.changes.add((server) => {
+    if (!server) return;
+    const changes = told.get(server) ?? new ProblemChanges();
+    told.set(server, changes);
+    for (const alert of changes.after(server)) tell(alert);
+  });
+  estate.watch(members);
+  report(
+    `Watching ${plural(estate.servers.length, "server")} and ${plural(exported.watches.length, "watch", "watches")}, read-only.`,
+  );
+
+  // With every password refused, nothing else would keep the process alive.
+  const alive = setInterval(() => {}, 3_600_000);
+  await ended;
+  estate.watch([]);
+  await stopWatches();
+  for (const lost of await Promise.all(couriers.map((courier) => courier.stop(LAST_POSTS_MS)))) {
+    if (lost > 0) report(`warning: ${plural(lost, "change was", "changes were")} not delivered.`);
+  }
+  clearInterval(alive);
+}
+
+function couriersFor({ webhook = process.env.AMMETER_WEBHOOK || undefined, exec }: Flags): Courier[] {
+  const recipients = [...(webhook === undefined ? [] : [webhookAt(webhook)]), ...(exec ? [programAt(exec)] : [])];
+  return recipients.map((recipient) => new Courier(recipient, (failure) => failure && report(`warning: ${failure}`)));
+}
+
+/** A profile of the same name that is saved on this machine is used in place of the file's, with its approvals. */
+async function readExport({
+  watches: path,
+  admin: _admin,
+  profile: _profile,
+  ...flags
+}: Flags): Promise<{ watches: Watch[]; members: Member[] }> {
+  if (path === undefined) return { watches: [], members: [] };
+  const { profiles, watches } = readVersioned(path, WATCH_EXPORT_FORMAT);
+  const saved = await savedProfiles(dataHome());
+  const members: Member[] = [];
+  for (const profile of profiles) {
+    const base = saved.find(({ name }) => name === profile.name) ?? withoutConsent(profile);
+    members.push(await withFlags({ ...base, id: profile.id }, flags, "logon"));
+  }
+  return { watches, members };
+}

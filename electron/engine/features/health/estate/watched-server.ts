@@ -1,0 +1,128 @@
+import { addressOf, parseUri } from "../../../../../shared/amps/uri.ts";
+import { toFailure, type Failure } from "../../../../../shared/base/errors.ts";
+import { formatDuration } from "../../../../../shared/base/time.ts";
+import type { EstateServer, ServerFigures } from "../../../../../shared/contract/estate.ts";
+import type { Problem } from "../../../../../shared/contract/health.ts";
+import type { Profile, Secrets } from "../../../../../shared/contract/profile.ts";
+import { Admin } from "../../../server/admin/admin.ts";
+import type { Admins } from "../../../server/admin/admins.ts";
+import { NO_ADMIN } from "../../../server/admin/monitor.ts";
+import type { Reading } from "../../../server/admin/poll.ts";
+import { sum } from "../../../server/admin/reply.ts";
+import { Endpoint } from "../../../server/connection/endpoint.ts";
+import { gapName, gapsIn, type Gap } from "../unchecked.ts";
+import { addressIn, MAX_SENT_PROBLEMS, problemsIn } from "./verdict.ts";
+
+/** A server whose sample keeps its time for this long, and for this many intervals, has stopped sampling. */
+const STALE_AFTER = { ms: 60_000, intervals: 5 };
+
+export interface ServerSource {
+  readonly id: string;
+  readonly adminUrl: string;
+  readonly address: string;
+  readonly admin: Admin | Failure;
+}
+
+/** One for each admin URL of a profile, and one for each address that has none. Nothing is contacted yet. */
+export function sourcesOf(profile: Profile, secrets: Secrets, admins: Admins): ServerSource[] {
+  const sources = profile.addresses.map(({ uri, adminUrl }, index) => {
+    let admin: Admin | Failure;
+    let address = adminUrl || uri;
+    try {
+      admin = Endpoint.allOf(profile, secrets, { admins })[index].admin ?? NO_ADMIN;
+      address = admin instanceof Admin ? addressIn(admin.url) : addressOf(parseUri(uri));
+    } catch (error) {
+      admin = toFailure(error);
+    }
+    return { id: `${profile.id} ${admin instanceof Admin ? admin.url : address}`, adminUrl, address, admin };
+  });
+  return sources.filter(({ id }, index) => sources.findIndex((other) => other.id === id) === index);
+}
+
+/** One server's latest reading, and what is wrong in it. It shares the server's one poll with every other reader. */
+export class WatchedServer {
+  reading: Reading = {};
+  problems: readonly Problem[] = [];
+  gaps: readonly Gap[] = [];
+  #sample: { readonly timestamp?: string; readonly sinceMs: number } | undefined;
+  readonly #stopped = new AbortController();
+
+  constructor(
+    readonly source: ServerSource,
+    public profile: Profile,
+    private readonly onChange: (server: WatchedServer) => void,
+  ) {}
+
+  start(): void {
+    const { admin } = this.source;
+    if (admin instanceof Admin) admin.poll.listen((next) => this.#take(next), this.#stopped.signal, { host: true });
+    else this.#take({ failure: admin });
+  }
+
+  stop(): void {
+    this.#stopped.abort();
+  }
+
+  get name(): string {
+    return this.reading.instance?.name ?? this.source.address;
+  }
+
+  get state(): EstateServer["state"] {
+    if (this.reading.failure) return "unreadable";
+    return this.reading.instance ? "read" : "reading";
+  }
+
+  /** Judges the latest reading again, as when a threshold has changed or a mute has run out. */
+  judge(): void {
+    this.problems = problemsIn(this.reading, this.profile, this.source.address);
+    this.gaps = this.state === "read" ? gapsIn(this.reading) : [];
+    this.onChange(this);
+  }
+
+  get summary(): EstateServer {
+    const { source, profile, name, state, reading, problems } = this;
+    return {
+      id: source.id,
+      profileId: profile.id,
+      adminUrl: source.adminUrl,
+      adminBase: reading.url ?? "",
+      name,
+      state,
+      updatedMs: reading.updatedMs,
+      problems: problems.slice(0, MAX_SENT_PROBLEMS),
+      unlistedProblems: problems.slice(MAX_SENT_PROBLEMS).filter(({ muted }) => !muted).length,
+      unchecked: this.gaps.map(gapName),
+      figures: state === "read" ? figuresOf(reading) : undefined,
+      links: reading.instance?.replication ?? [],
+    };
+  }
+
+  #take(reading: Reading): void {
+    this.reading = { ...reading, failure: reading.failure ?? this.#staleness(reading) };
+    this.judge();
+  }
+
+  #staleness({ instance, updatedMs = 0, url }: Reading): Failure | undefined {
+    const { timestamp, intervalMs = 0 } = instance ?? {};
+    if (!timestamp) return undefined;
+    if (this.#sample?.timestamp !== timestamp) this.#sample = { timestamp, sinceMs: updatedMs };
+    const ageMs = updatedMs - this.#sample.sinceMs;
+    if (ageMs < Math.max(STALE_AFTER.ms, STALE_AFTER.intervals * intervalMs)) return undefined;
+    return {
+      code: "admin-stale",
+      message: `${url} answers, but has taken no new sample for ${formatDuration(ageMs)}.`,
+    };
+  }
+}
+
+function figuresOf({ instance = {}, host }: Reading): ServerFigures {
+  const { version, clients, receivedPerSecond, queues } = instance;
+  const free = host?.disks?.flatMap(({ freePercent }) => freePercent ?? []) ?? [];
+  return {
+    version,
+    clients: clients?.length,
+    receivedPerSecond,
+    queued: queues?.length === 0 ? 0 : sum(queues?.flatMap(({ depth, inactive }) => [depth, inactive]) ?? []),
+    leastDiskFreePercent: free.length > 0 ? Math.min(...free) : undefined,
+  };
+}
