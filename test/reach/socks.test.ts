@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { formatProxy, parseProxy } from "../../shared/amps/reach.ts";
 import { bareEngine } from "../support/bare-engine.ts";
-import { runCli } from "../support/cli.ts";
+import { runCli, scratchFolder } from "../support/cli.ts";
 import { type Sandbox, startSandbox } from "../support/sandbox.ts";
 import { closedPort } from "../support/scripted-server.ts";
 import { startSocksServer } from "../support/socks-server.ts";
@@ -33,6 +33,9 @@ test("a command's link and admin requests go through the proxy, which resolves t
   ];
   const env = { AMMETER_PROXY_PASSWORD: "p@ss:1" };
   expect(await runCli(["sow", ...flags, "-topic", "px"], { env })).toMatchObject({ code: 0, lines: ['{"id":1}'] });
+  const trace = join(scratchFolder(), "routed.pcapng");
+  await runCli(["ping", ...flags, "-trace", trace], { env });
+  expect((await runCli(["trace", "show", trace])).stdout).toContain('"c":"logon"');
   expect((await runCli(["topics", ...flags], { env })).stdout).toContain("px");
   expect(new Set(seen.targets)).toEqual(new Set([inside(sandbox.server), new URL(inside(sandbox.adminUrl)).host]));
 });

@@ -60,7 +60,8 @@ export class SshProcess {
       return new RouteError("ssh", "There is no ssh on the PATH. Install the OpenSSH client (openssh-client).");
     }
     const lines = this.said.split(/\r?\n/).filter((line) => line.trim() && !/^(debug\d|OpenSSH_|@@@)/.test(line));
-    const quoted = lines.length > 0 ? `ssh said: ${lines.slice(-QUOTED_LINES).join(" ")}` : "ssh gave no reason.";
+    const sentences = lines.slice(-QUOTED_LINES).map((line) => line.trim().replace(/\.?$/, "."));
+    const quoted = lines.length > 0 ? `ssh said: ${sentences.join(" ")}` : "ssh gave no reason.";
     const why = REFUSALS.find(([pattern]) => pattern.test(this.said))?.[1];
     if (why) return new RouteError("ssh", `SSH to ${jumpHost} failed: ${why}. ${quoted}`);
     return new RouteError("connection-refused", `SSH to ${jumpHost} failed: it cannot be reached. ${quoted}`);
