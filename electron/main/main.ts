@@ -109,8 +109,8 @@ app.setPath("userData", home);
 // Windows shows a notification only under the id of a Start menu shortcut. A checkout has none but Electron's own.
 if (process.platform === "win32") app.setAppUserModelId(app.isPackaged ? APP_ID : process.execPath);
 app.commandLine.appendSwitch("disable-background-networking");
-// A flood would grow the young heap of each window by 20 MB, to no gain.
-app.commandLine.appendSwitch("js-flags", "--max-semi-space-size=2");
+// A window keeps little, yet V8 would let its garbage grow by some 90 MB under a flood before collecting it.
+app.commandLine.appendSwitch("js-flags", "--optimize-for-size");
 app.on("window-all-closed", () => app.quit());
 // Chromium reorders the arguments that it hands over, so the flags travel already parsed.
 if (app.requestSingleInstanceLock(flags)) void app.whenReady().then(() => run(flags));
