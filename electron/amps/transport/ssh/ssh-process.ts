@@ -6,7 +6,7 @@ const QUOTED_LINES = 3;
 const NOT_FOUND = 127;
 
 /** Ends the process group, and removes the folder `$0`, once its input closes: however this process ends, that happens. */
-const WATCHDOG = `exec 3<&0; (read line <&3; rm -f "$0"/control*; rmdir "$0"; kill 0) >/dev/null 2>&1 & exec ssh "$@"`;
+const WATCHDOG = `exec 3<&0; (read line <&3; command -p rm -f "$0"/control*; command -p rmdir "$0"; kill 0) >/dev/null 2>&1 & exec ssh "$@"`;
 
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [
