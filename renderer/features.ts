@@ -9,6 +9,7 @@ import { deleteFeature } from "./features/delete/feature.ts";
 import { explainFeature } from "./features/explain/feature.ts";
 import { exportRows } from "./features/export/export-dialog.tsx";
 import { exportFeature } from "./features/export/feature.ts";
+import { checkFailover, failoverFeature } from "./features/failover/feature.ts";
 import { healthFeature } from "./features/health/feature.ts";
 import { publishFeature } from "./features/publish/feature.ts";
 import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
@@ -43,6 +44,7 @@ export const FEATURES: readonly Feature[] = [
   storesFeature,
   explainFeature,
   compareFeature,
+  failoverFeature,
   traceFeature,
   configFeature,
   watchesFeature,
@@ -65,5 +67,6 @@ export const ANSWERS: Requests = {
   editProfile,
   exportRows,
   watchFigure,
+  checkFailover,
   administer,
 };

@@ -48,6 +48,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/compare.ts"),
   },
 
+  "failover-check": {
+    summary: "Say whether it is safe to fail over between a profile's addresses",
+    load: () => import("./commands/failover-check.ts"),
+  },
   topics: {
     summary: "List a server's SOW topics, views and queues, with their sizes",
     load: () => import("./commands/topics.ts"),

@@ -10,6 +10,7 @@ import { deleteService } from "./features/delete/service.ts";
 import { explainService } from "./features/explain/service.ts";
 import { exportService } from "./features/export/service.ts";
 import { estateService } from "./features/health/estate/service.ts";
+import { failoverService } from "./features/failover/service.ts";
 import { healthService } from "./features/health/service.ts";
 import { inspectorService } from "./features/inspector/service.ts";
 import { jobService } from "./features/jobs/service.ts";
@@ -39,6 +40,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...explainService(engine),
     ...exportService(engine),
     ...estateService(engine),
+    ...failoverService(engine),
     ...healthService(engine),
     ...inspectorService(engine),
     ...jobService(engine),

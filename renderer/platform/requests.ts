@@ -44,6 +44,8 @@ export interface Requests {
    * the failure itself. Resolves to nothing if nothing was sent.
    */
   administer(server: AdminServer, verb: AdminVerb, name: string): Promise<Outcome | undefined>;
+  /** Opens "Safe to fail over?" for a profile, which need not be connected. */
+  checkFailover(target: { readonly profileId: string }): void;
   /** Charts a figure, and offers a watch on it. */
   watchFigure(connectionId: string, figure: Figure, value: number): Promise<void>;
 }

@@ -8,6 +8,7 @@ import { deleteCalls } from "./delete.ts";
 import { estateCalls } from "./estate.ts";
 import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
+import { failoverCalls } from "./failover.ts";
 import { healthCalls } from "./health.ts";
 import { inspectorCalls } from "./inspector.ts";
 import { jobCalls } from "./jobs.ts";
@@ -37,6 +38,7 @@ export const engineCalls = {
   ...estateCalls,
   ...explainCalls,
   ...exportCalls,
+  ...failoverCalls,
   ...healthCalls,
   ...inspectorCalls,
   ...jobCalls,

@@ -1,13 +1,12 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { compareCalls, CompareRequest } from "../../../../shared/contract/compare.ts";
-import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { previewDiff } from "../../../../shared/message-types/diff-preview.ts";
 import { previewTree } from "../../../../shared/message-types/preview.ts";
 import type { Job, JobSpec } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import type { Engine } from "../../engine.ts";
-import { requirePassword } from "../../server/connection/connections.ts";
-import { openConnection } from "../../server/connection/open-connection.ts";
+import { openAddress } from "../../server/connection/open-address.ts";
 import { DifferenceRows } from "../../server/compare/differences.ts";
 import { compareJob, snapshotJob, type ServerSide } from "../../server/compare/jobs.ts";
 import { KeptComparison } from "./kept-comparison.ts";
@@ -34,23 +33,8 @@ export function compareService({
     const sideOf: SideOf = (side) => ({
       topic: side.topic,
       async connect() {
-        const profile = profiles.get(side.profileId);
-        const address = profile.addresses[side.address];
-        if (!address) throw new AmmeterError("no-profile", `${profile.name} no longer has that address.`);
-        const known = await secrets.get(profile.id);
-        requirePassword(profile, known);
-        const connection = await openConnection(
-          { ...profile, addresses: [address], messageType },
-          {
-            readOnly: true,
-            limits,
-            admins: connections.admins,
-            secrets: known,
-            client: { reconnect: false },
-          },
-        );
-        void untilAborted(ended.signal).then(() => connection.close());
-        return connection;
+        const reach = { limits, admins: connections.admins, secrets: await secrets.get(side.profileId) };
+        return openAddress(profiles.get(side.profileId), side.address, messageType, reach, ended.signal);
       },
     });
     const job = jobs.start(specFor(sideOf), id);

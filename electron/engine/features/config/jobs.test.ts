@@ -1,14 +1,12 @@
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Job } from "../../base/jobs/job.ts";
 import { MAX_FINDINGS_OF_A_KIND } from "../../formats/config/findings.ts";
 import { checkJob } from "../../formats/config/check/jobs.ts";
 import { MAX_LISTED } from "../../formats/config/check/shorten.ts";
 
-const script = join(import.meta.dirname, "../../../../dist/config-check.cjs");
 const check = (xml: string) => {
   const bytes = Buffer.from(`<AMPSConfig><Name>a</Name>${xml}</AMPSConfig>`);
-  return new Job(checkJob(() => [{ file: "a.xml", bytes }], "short", script));
+  return new Job(checkJob(() => [{ file: "a.xml", bytes }], "short"));
 };
 
 test("a flood of one kind of finding is cut short, and says so", async () => {

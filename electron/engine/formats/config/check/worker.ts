@@ -4,10 +4,12 @@ import { loadInstances } from "../load-instances.ts";
 import { checkConfigs } from "./doctor.ts";
 import type { ConfigTask } from "./jobs.ts";
 import { shorten } from "./shorten.ts";
+import { checkStandIns } from "./stand-in.ts";
 import { fateOf } from "./topic-fate.ts";
 
 async function answer(task: ConfigTask): Promise<unknown> {
   if (task.name === "fate") return fateOf(task.topic, await loadInstances(task.inputs));
+  if (task.name === "stand-ins") return checkStandIns(task.inputs);
   const report = await checkConfigs(task.inputs);
   return task.lists === "short" ? shorten(report) : report;
 }

@@ -1,0 +1,67 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
+import { messageOf } from "../../../../shared/base/errors.ts";
+import type { Admin } from "../../server/admin/admin.ts";
+import { readInstance } from "../../server/admin/statistics.ts";
+import type { Endpoint } from "../../server/connection/endpoint.ts";
+
+const USUAL_INTERVAL_MS = 10_000;
+/** A server that samples less often than this is not waited for. */
+const MAX_SAMPLE_WAIT_MS = 30_000;
+
+/** One address of the profile, and what its admin interface said. */
+export interface Member {
+  readonly index: number;
+  readonly address: string;
+  /** The instance's name, or else its address. */
+  readonly label: string;
+  readonly admin?: Admin;
+  readonly instance?: InstanceStatistics;
+  readonly config?: Buffer;
+  /** Why the statistics or the configuration are missing. */
+  readonly gaps: readonly Evidence[];
+}
+
+export type ReadMember = Member & Required<Pick<Member, "admin" | "instance">>;
+
+export function isRead(member: Member): member is ReadMember {
+  return member.instance !== undefined;
+}
+
+export async function readMember(endpoint: Endpoint, index: number, signal: AbortSignal): Promise<Member> {
+  const { address } = endpoint;
+  let member: Member = { index, address, label: address, gaps: [] };
+  const lacking = (check: Evidence["check"], message: string): Member => ({
+    ...member,
+    gaps: [{ check, verdict: "cannot tell", subject: member.label, message }],
+  });
+  try {
+    const { admin } = endpoint;
+    if (!admin) return lacking("servers", `${address} has no admin URL in the profile.`);
+    member = { ...member, admin };
+    const instance = await readInstance(admin, signal);
+    member = { ...member, instance, label: instance.name ?? address };
+    return { ...member, config: await admin.bytes({ kind: "config" }, signal) };
+  } catch (error) {
+    signal.throwIfAborted();
+    if (!member.instance) return lacking("servers", `${address} could not be read. ${messageOf(error)}`);
+    return lacking("configuration", `The configuration of ${member.label} could not be read. ${messageOf(error)}`);
+  }
+}
+
+/** A sample that was taken after the member's, or nothing if none comes. */
+export async function laterSample(
+  { admin, instance }: ReadMember,
+  signal: AbortSignal,
+): Promise<InstanceStatistics | undefined> {
+  const intervalMs = instance.intervalMs ?? USUAL_INTERVAL_MS;
+  const untilMs = performance.now() + Math.min(3 * intervalMs + 2000, MAX_SAMPLE_WAIT_MS);
+  while (instance.timestamp !== undefined && performance.now() < untilMs) {
+    await sleep(Math.min(intervalMs / 2, MAX_SAMPLE_WAIT_MS / 4), undefined, { signal });
+    const later = await readInstance(admin, signal).catch(() => undefined);
+    signal.throwIfAborted();
+    if (later?.timestamp !== instance.timestamp) return later;
+  }
+  return undefined;
+}
