@@ -11,7 +11,7 @@ import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { decodeFrame } from "../../../amps/wire/index.ts";
 import { Tables } from "../../table/tables.ts";
 import { exportTrace } from "./export.ts";
-import { PagedArray } from "./index/paged-array.ts";
+import { PagedArray } from "../../base/files/paged-array.ts";
 import { CaptureFile } from "./read/capture-source.ts";
 import { TraceDocument } from "./trace-document.ts";
 import { frameDetail } from "./view/frame-detail.ts";

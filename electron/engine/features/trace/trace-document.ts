@@ -6,7 +6,7 @@ import { maskFrame, maskUnframed } from "../../../amps/trace/password-mask.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { Analyzer } from "./index/analyzer.ts";
 import { ItemIndex, type IndexEntry } from "./index/item-index.ts";
-import { ScratchFile } from "./index/scratch-file.ts";
+import { ScratchFile } from "../../base/files/scratch-file.ts";
 import { CaptureReader } from "./read/capture-reader.ts";
 import type { CaptureSource } from "./read/capture-source.ts";
 import { describeEvent, type TraceConnection } from "./read/trace-item.ts";

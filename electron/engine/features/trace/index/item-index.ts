@@ -1,7 +1,7 @@
 import type { WireDirection } from "../../../../amps/trace/events.ts";
 import type { Extents } from "../../../../amps/trace/frame-finder.ts";
 import { ITEM_KINDS, type ItemKind, type TraceItem } from "../read/trace-item.ts";
-import { PagedArray } from "./paged-array.ts";
+import { PagedArray } from "../../../base/files/paged-array.ts";
 
 /** What decoding a frame found out, as bits. */
 export const Trait = { heartbeat: 1, ack: 2, batch: 4, malformed: 8, failure: 16 } as const;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { closeSync, mkdirSync, openSync, unlinkSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { fileError } from "../../../base/files/text.ts";
+import { fileError } from "./text.ts";
 
 /** A working file with no name, so that not even a crash leaves anything for the next start to clean up. */
 export class ScratchFile {
@@ -9,7 +9,7 @@ export class ScratchFile {
   size = 0;
 
   constructor(private readonly directory: string) {
-    const path = join(directory, `trace-${randomBytes(8).toString("hex")}.tmp`);
+    const path = join(directory, `scratch-${randomBytes(8).toString("hex")}.tmp`);
     try {
       mkdirSync(directory, { recursive: true, mode: 0o700 });
       this.descriptor = openSync(path, "wx+", 0o600);
