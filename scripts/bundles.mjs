@@ -1,4 +1,5 @@
 import { readJson, root } from "./checkout.mjs";
+import { forgetClosedWindows } from "./forget-closed-windows.mjs";
 
 const { version } = readJson("package.json");
 
@@ -35,6 +36,7 @@ export const bundles = [
     platform: "browser",
     target: "chrome140",
     jsx: "automatic",
+    plugins: [forgetClosedWindows],
     minify: true,
     define: { ...common.define, "process.env.NODE_ENV": '"production"' },
     loader: { ".html": "copy", ".woff2": "file", ".svg": "file" },

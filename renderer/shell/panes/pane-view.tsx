@@ -40,7 +40,8 @@ export function PaneView({ pane }: { readonly pane: Pane }): ReactNode {
     const holder = own.ownerDocument.activeElement;
     const isAstray = holder === own.ownerDocument.body || (holder?.closest(".pane") ?? own) !== own;
     // Scrolling the strip now would take a tab from under the pointer that is pressing it.
-    if (isFocused && isAstray) own.querySelector<HTMLElement>(".tab[aria-selected=true]")?.focus({ preventScroll: true });
+    if (isFocused && isAstray)
+      own.querySelector<HTMLElement>(".tab[aria-selected=true]")?.focus({ preventScroll: true });
   }, [isFocused, pane.frontTabId]);
 
   return (
