@@ -72,20 +72,27 @@ function around(boxes: readonly Box[], padding: Point): Box {
   };
 }
 
-/** A curve from one box's edge to the other's. It bends to its left, so the way back does not lie on it. */
-export function arrowBetween(from: Box, to: Box): { path: string; label: Point; anchor: "start" | "middle" | "end" } {
+/**
+ * A curve from one box's edge to the other's. It bends to its left, so the way back does not lie on it. With no way
+ * back it can bend away from `crowded`, which leaves the middle of a ring to the labels that must be there.
+ */
+export function arrowBetween(from: Box, to: Box, crowded?: Point): { path: string; label: Point; anchor: "start" | "middle" | "end" } {
   const length = Math.hypot(to.x - from.x, to.y - from.y);
   const left = { x: (to.y - from.y) / length, y: (from.x - to.x) / length };
-  const beside = (distance: number): Point => ({
-    x: (from.x + to.x) / 2 + left.x * distance,
-    y: (from.y + to.y) / 2 + left.y * distance,
+  const isLeftCrowded = crowded !== undefined && left.x * (crowded.x - from.x) + left.y * (crowded.y - from.y) > 1;
+  const side = isLeftCrowded ? { x: -left.x, y: -left.y } : left;
+  const beside = (share: number): Point => ({
+    x: from.x + (to.x - from.x) * share + side.x * BEND,
+    y: from.y + (to.y - from.y) * share + side.y * BEND,
   });
-  const control = beside(BEND);
+  const control = beside(0.5);
+  const anchor = anchorFor(side);
   const [start, end] = [edgeTowards(from, control), edgeTowards(to, control)];
   return {
     path: `M${start.x} ${start.y}Q${control.x} ${control.y} ${end.x} ${end.y}`,
-    label: beside(BEND),
-    anchor: anchorFor(left),
+    // Nearer its sender, so that the labels of two arrows that face each other lie on different lines.
+    label: beside(anchor === "middle" ? 0.5 : 0.42),
+    anchor,
   };
 }
 

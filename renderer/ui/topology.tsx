@@ -76,7 +76,8 @@ export function TopologyDrawing({ label: name, nodes, arrows }: DrawingProps): R
           </g>
         ))}
       {arrows.map(({ from, to, state, isSync, text, tooltip }, index) => {
-        const { path, label, anchor } = arrowBetween(layout.nodes[from], layout.nodes[to]);
+        const hasWayBack = arrows.some((other) => other.from === to && other.to === from);
+        const { path, label, anchor } = arrowBetween(layout.nodes[from], layout.nodes[to], hasWayBack ? undefined : layout.bounds);
         return (
           <g key={index} className="topology-link" data-state={state} data-sync={isSync}>
             <title>{tooltip}</title>

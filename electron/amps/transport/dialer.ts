@@ -38,7 +38,7 @@ export interface DialOptions extends Deadline {
 }
 
 /**
- * Opens every outgoing socket: links to AMPS, requests to the admin interface, and a tap's way to its server.
+ * Opens every outgoing socket: links to AMPS, requests to the admin interface and to webhooks, and a tap's way to its server.
  * It rejects with Node's own errors, which each caller words for its user. `name` is the destination's, for a time-out.
  */
 export async function dial(destination: Destination, name: string, options: DialOptions = {}): Promise<Dialed> {

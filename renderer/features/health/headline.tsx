@@ -13,7 +13,7 @@ export function Headline({ health }: { readonly health: Health }): ReactNode {
   return (
     <Figures
       figures={[
-        ["Connected", formatFigure(clients && clients.length + unlistedClients, "count")],
+        ["Clients", formatFigure(clients && clients.length + unlistedClients, "count")],
         ["Slow consumers", formatFigure(clients?.filter(({ slow }) => slow).length, "count")],
         ["In queues", formatFigure(queued, "count")],
         ["Links up", replication?.length ? `${up} of ${replication.length}` : "–"],
