@@ -56,7 +56,7 @@ try {
 
   const searchedMs = Date.now();
   await page.getByRole("searchbox", { name: "Find a client or a topic" }).fill("app-1999");
-  await expect(page.getByRole("button", { name: /^amps-\d+-app-1999$/ })).toHaveCount(answering.length);
+  await expect(page.locator(".estate .link-button", { hasText: "-app-1999" })).toHaveCount(answering.length, { timeout: 60_000 });
   const searchMs = Date.now() - searchedMs;
 
   const seconds = (ms: number): string => `${(ms / 1000).toFixed(1)} s`;

@@ -25,6 +25,7 @@ export function ConnectionList(): ReactNode {
   const add = <IconButton icon={Plus} label="New profile" onClick={() => editProfile()} />;
   return (
     <SidebarSection title="Connections" actions={add}>
+<div className="connection-rows">
       {connections.map(({ id }) => {
         const info = infos[id];
         return info && <OpenRow key={id} connection={info} isCurrent={id === currentConnectionId} />;
@@ -41,6 +42,7 @@ export function ConnectionList(): ReactNode {
           </SidebarItem>
         </Row>
       ))}
+</div>
     </SidebarSection>
   );
 }

@@ -1,7 +1,7 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { within } from "../../../amps/transport/deferred.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
-import { parseLargeJson } from "./large-json.ts";
+import { parseReply } from "./large-json.ts";
 import { Negotiate, offersNegotiate } from "./negotiate.ts";
 import { actionPathOf, parseAdminUrl, pathOf, type AdminAction, type Resource } from "./paths.ts";
 import { Poll } from "./poll.ts";
@@ -77,7 +77,7 @@ export class Admin {
   async json(resource: Resource, signal?: AbortSignal): Promise<unknown> {
     const bytes = await this.bytes(resource, signal);
     try {
-      return await parseLargeJson(bytes, signal);
+      return await parseReply(bytes, signal);
     } catch {
       throwIfCancelled(signal);
       throw new AmmeterError("admin-not-amps", `${this.url} did not answer with JSON. Is it the AMPS admin port?`);

@@ -9,6 +9,16 @@ const SCAN_BYTES = 16 * 1024;
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 
+let lastParse: Promise<unknown> = Promise.resolve();
+
+/** Long replies are parsed one after another. Side by side, fifty would make every turn of the thread fifty slices long. */
+export function parseReply(bytes: Buffer, signal?: AbortSignal): Promise<unknown> {
+  if (bytes.length <= PIECE_BYTES) return parseLargeJson(bytes, signal);
+  const parsing = lastParse.then(() => parseLargeJson(bytes, signal));
+  lastParse = parsing.then(() => undefined, () => undefined);
+  return parsing;
+}
+
 /** `JSON.parse` that gives the thread back, by parsing a long array or object a few members at a time. */
 export async function parseLargeJson(
   bytes: Buffer,

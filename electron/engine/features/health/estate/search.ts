@@ -9,6 +9,7 @@ import type { WatchedServer } from "./watched-server.ts";
 /** Of clients, and of topics. */
 export const MAX_MATCHES = 100;
 const MAX_SUBSCRIPTIONS_SENT = 50;
+const SLICE_MS = 8;
 
 type Matches = (text: string | undefined) => boolean;
 
@@ -32,8 +33,12 @@ export async function search(
     return kept;
   };
 
+  let sliceStartMs = performance.now();
   for (const server of servers) {
-    await nextTurn();
+    if (performance.now() - sliceStartMs > SLICE_MS) {
+await nextTurn();
+sliceStartMs = performance.now();
+}
     const { instance } = server.reading;
     if (server.state !== "read" || !instance) {
       unsearched.push(server.name);
