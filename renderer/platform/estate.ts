@@ -10,7 +10,9 @@ export const useEstate = create<{ servers: readonly EstateServer[] }>(() => ({ s
 export function runEstate(signal: AbortSignal): Promise<boolean> {
   return new Promise((resolve) => {
     const onUpdate = (servers: readonly EstateServer[]): void => {
-      useEstate.setState({ servers });
+      // A server that has not changed keeps its object, and so is not drawn again.
+      const known = new Map(useEstate.getState().servers.map((server) => [JSON.stringify(server), server]));
+      useEstate.setState({ servers: servers.map((server) => known.get(JSON.stringify(server)) ?? server) });
       resolve(servers.length > 0);
     };
     engine

@@ -8,7 +8,7 @@ export interface LongWork {
 }
 
 /** Short enough that reads, heartbeats and Stop never wait long; long enough to get on under a flood. */
-const SLICE_MS = 12;
+export const SLICE_MS = 12;
 const MAX_STEPS_PER_CLOCK_READ = 256;
 
 /** Calls `step` for 0 to `count - 1`, giving the thread back between slices. */

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { useShallow } from "zustand/react/shallow";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { Problem, ProblemKind } from "../../../shared/contract/health.ts";
 import type { Profile } from "../../../shared/contract/profile.ts";
@@ -34,7 +35,7 @@ export function WorstProblems({ profile, connection }: { profile: Profile; conne
 }
 
 function InEstate({ profileId }: { readonly profileId: string }): ReactNode {
-  const servers = useEstate((estate) => estate.servers).filter((server) => server.profileId === profileId);
+  const servers = useEstate(useShallow((estate) => estate.servers.filter((server) => server.profileId === profileId)));
   return servers.map(({ id, name, problems }) => (
     <Worst
       key={id}

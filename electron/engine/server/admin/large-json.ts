@@ -3,6 +3,8 @@ import { inSlices, throwIfCancelled } from "../../base/slices.ts";
 
 /** `JSON.parse` reads this much in a few milliseconds. */
 const PIECE_BYTES = 256 * 1024;
+/** Up to here one call takes about a slice, and cutting the reply into pieces would cost several times as much. */
+const WHOLE_BYTES = 2.5 * 1024 * 1024;
 /** Statistics have their long lists near the top. Each level costs one more pass over the bytes. */
 const MAX_SPLIT_DEPTH = 8;
 const SCAN_BYTES = 16 * 1024;
@@ -14,7 +16,10 @@ let lastParse: Promise<unknown> = Promise.resolve();
 /** Long replies are parsed one after another. Side by side, fifty would make every turn of the thread fifty slices long. */
 export function parseReply(bytes: Buffer, signal?: AbortSignal): Promise<unknown> {
   if (bytes.length <= PIECE_BYTES) return parseLargeJson(bytes, signal);
-  const parsing = lastParse.then(() => parseLargeJson(bytes, signal));
+  const parsing = lastParse.then(async () => {
+await nextTurn();
+return parseLargeJson(bytes, signal, bytes.length <= WHOLE_BYTES ? WHOLE_BYTES : PIECE_BYTES);
+});
   lastParse = parsing.then(() => undefined, () => undefined);
   return parsing;
 }

@@ -9,6 +9,14 @@ export interface Member extends EstateServer {
   readonly profile: Profile;
 }
 
+const members = new WeakMap<EstateServer, Member>();
+
+/** The same object for as long as neither changes. */
+function memberOf(server: EstateServer, profile: Profile): Member {
+  if (members.get(server)?.profile !== profile) members.set(server, { ...server, profile });
+  return members.get(server)!;
+}
+
 export function useMembers(): Member[] {
   const servers = useEstate((estate) => estate.servers);
   const profiles = useProfiles((all) => all.profiles);
@@ -16,7 +24,7 @@ export function useMembers(): Member[] {
     () =>
       servers.flatMap((server) => {
         const profile = profiles.find(({ id }) => id === server.profileId);
-        return profile ? [{ ...server, profile }] : [];
+        return profile ? [memberOf(server, profile)] : [];
       }),
     [servers, profiles],
   );

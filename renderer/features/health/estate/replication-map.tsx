@@ -1,7 +1,7 @@
-import type { ReactNode } from "react";
+import { memo, type ReactNode } from "react";
 import { formatFigure, linkName, linkSubject } from "../../../../shared/amps/figures.ts";
 import { plural } from "../../../../shared/base/format.ts";
-import { useProfiles } from "../../../platform/connections.ts";
+import { useConnections, useProfiles } from "../../../platform/connections.ts";
 import { engine } from "../../../platform/ipc.ts";
 import { requests } from "../../../platform/requests.ts";
 import { Badge } from "../../../ui/feedback.tsx";
@@ -41,7 +41,15 @@ export function ReplicationMap({ members }: { readonly members: readonly Member[
   );
 }
 
-function ClusterView({ nodes, edges }: Cluster<Member>): ReactNode {
+/** The links come from the servers, so the same servers make the same drawing. */
+function hasSameServers(a: Cluster<Member>, b: Cluster<Member>): boolean {
+  const isSame = (node: Member | Peer, other: Member | Peer): boolean => (isMember(node) ? node === other : node.id === other.id);
+  return a.nodes.length === b.nodes.length && a.nodes.every((node, index) => isSame(node, b.nodes[index]));
+}
+
+const ClusterView = memo(function ClusterView({ nodes, edges }: Cluster<Member>): ReactNode {
+  // Which connections are open decides what is read-only.
+  useConnections();
   const names = nodes.map(({ name }) => name).join(", ");
   const arrows = edges.map((edge) => ({
     ...arrowOf(edge),
@@ -93,7 +101,7 @@ function ClusterView({ nodes, edges }: Cluster<Member>): ReactNode {
       />
     </div>
   );
-}
+}, hasSameServers);
 
 /** A link that is down may report a lag of 0. */
 function lagOf({ from, link: { connected, secondsBehind } }: Link): number | undefined {

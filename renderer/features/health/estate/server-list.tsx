@@ -1,8 +1,9 @@
 import { Activity, Ellipsis, Gauge, X } from "lucide-react";
-import type { ReactNode } from "react";
+import { memo, type ReactNode } from "react";
 import { formatFigure, type Unit } from "../../../../shared/amps/figures.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { ServerFigures } from "../../../../shared/contract/estate.ts";
+import { useConnections } from "../../../platform/connections.ts";
 import { engine } from "../../../platform/ipc.ts";
 import { IconButton } from "../../../ui/button.tsx";
 import { Spinner, ToneIcon, type Tone } from "../../../ui/feedback.tsx";
@@ -15,7 +16,7 @@ import { problemCount, worstTone, type Member } from "./members.ts";
 import { editThresholds } from "./thresholds-dialog.tsx";
 
 /** Two environments may name their instances alike, so the profile goes with it. */
-export function ServerName({ member }: { readonly member: Member }): ReactNode {
+export const ServerName = memo(function ServerName({ member }: { readonly member: Member }): ReactNode {
   return (
     <span className="estate-name">
       <strong>{member.name}</strong>
@@ -24,7 +25,7 @@ export function ServerName({ member }: { readonly member: Member }): ReactNode {
       </span>
     </span>
   );
-}
+});
 
 function figureColumn(heading: string, field: Exclude<keyof ServerFigures, "version">, unit: Unit): Column<Member> {
   return {
@@ -77,7 +78,7 @@ function stateOf(member: Member): { tone: Tone; words: string } {
     : { tone: "ok", words: "no problem" };
 }
 
-function ServerState({ member }: { readonly member: Member }): ReactNode {
+const ServerState = memo(function ServerState({ member }: { readonly member: Member }): ReactNode {
   if (member.state === "reading")
     return (
       <span className="estate-state muted">
@@ -93,10 +94,12 @@ function ServerState({ member }: { readonly member: Member }): ReactNode {
       {member.unchecked.length > 0 && <span className="muted"> · not reported: {member.unchecked.join(", ")}</span>}
     </>
   );
-}
+});
 
-function ServerMenu({ member }: { readonly member: Member }): ReactNode {
+const ServerMenu = memo(function ServerMenu({ member }: { readonly member: Member }): ReactNode {
   const { profile } = member;
+  // Where its profile is connected decides what can be opened.
+  useConnections();
   const items: MenuItem[] = [
     { label: "Connect and open Health", icon: Activity, disabled: !canOpen(member), run: () => showHealth(member) },
     { label: "Thresholds…", icon: Gauge, run: () => editThresholds(profile) },
@@ -111,4 +114,4 @@ function ServerMenu({ member }: { readonly member: Member }): ReactNode {
       <IconButton icon={Ellipsis} label={`Actions for server ${member.name}`} />
     </Menu>
   );
-}
+});

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ClientStatistics } from "../../../../../shared/amps/statistics.ts";
 import { thresholdsOf } from "../../../../../shared/amps/thresholds.ts";
 import type { EstateMatches } from "../../../../../shared/contract/estate.ts";
+import { SLICE_MS } from "../../../base/slices.ts";
 import { clientsOf } from "../../../server/admin/client-roster.ts";
 import { topicsOf } from "../../../server/admin/topics.ts";
 import type { WatchedServer } from "./watched-server.ts";
@@ -9,7 +10,6 @@ import type { WatchedServer } from "./watched-server.ts";
 /** Of clients, and of topics. */
 export const MAX_MATCHES = 100;
 const MAX_SUBSCRIPTIONS_SENT = 50;
-const SLICE_MS = 8;
 
 type Matches = (text: string | undefined) => boolean;
 

@@ -11,7 +11,7 @@ import { Estate } from "./estate.ts";
 import { search } from "./search.ts";
 
 /** Many servers change many times a second between them, and the window is told of them together. */
-const REST_MS = { servers: 400, search: 1500 };
+const REST_MS = { servers: 500, search: 1500 };
 
 export function estateService({ connections, profiles, secrets }: Engine): Handlers<typeof estateCalls> {
   const estate = new Estate(connections.admins);
