@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { Client } from "../dist/library.js";
 import { PROFILES_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
 import { profileSchema } from "../shared/contract/profile.ts";
@@ -18,7 +19,7 @@ test("the estate opens by itself, and leads from each problem to its cause", asy
     profiles.map((each) => profileSchema.parse(each)),
   );
   await estate.control("setLink", { from: "ny-1", to: "ldn-1", cut: true });
-  const { page, status } = await launch();
+  const { page, status, command } = await launch();
   const region = (name) => page.getByRole("region", { name, exact: true });
   const dialog = page.getByRole("dialog");
   const down = region("Problems").getByRole("row", { name: /link ldn-1 is down/ });
@@ -55,6 +56,16 @@ test("the estate opens by itself, and leads from each problem to its cause", asy
   await page.keyboard.press("Escape");
   await search.fill("");
 
+  const client = new Client({ name: "pricer-7" });
+  await client.connect(estate.instance("ny-2").uri);
+  await search.fill("pricer-7");
+  await region("Clients").getByRole("button", { name: "pricer-7", exact: true }).click();
+  await expect(dialog).toContainText("pricer-7 on ny-2");
+  await expect(dialog.getByRole("button", { name: "Disconnect pricer-7…" })).toBeEnabled();
+  await page.keyboard.press("Escape");
+  await client.close();
+  await search.fill("");
+
   await estate.control("setInstance", { name: "ny-2", up: false });
   await expect(region("Problems").getByRole("row").first()).toContainText(/critical.*ny-2.*Try again/);
   await expect(region("Servers").getByRole("row", { name: "ny-2" })).toContainText("cannot be read");
@@ -63,4 +74,10 @@ test("the estate opens by itself, and leads from each problem to its cause", asy
   await expect(page.getByText("Not searched, for want of figures: ny-2.")).toBeVisible();
   await orders("ny-1").click();
   await expect(page.getByRole("tab", { name: /orders/, selected: true })).toBeVisible();
+
+  await command("Watches");
+  await page.getByRole("button", { name: "Webhook…" }).click();
+  await dialog.getByLabel("Webhook URL").fill("not a URL");
+  await dialog.getByRole("button", { name: "Use this webhook" }).click();
+  await expect(dialog.getByRole("alert")).toContainText("should begin with https://");
 });

@@ -15,16 +15,19 @@ import { appBytes, markdownTable, TARGET_HEADER, targetRow } from "./support.ts"
 const { values: flags } = parseArgs({
   options: {
     interval: { type: "string", default: "10" },
-    seconds: { type: "string", default: "40" },
+    seconds: { type: "string", default: "20" },
     screenshot: { type: "string" },
   },
 });
 const [SERVERS, CLIENTS] = [50, 2000];
 const [INTERVAL_MS, RUN_MS] = [Number(flags.interval) * 1000, Number(flags.seconds) * 1000];
-if (!(INTERVAL_MS >= 1000 && RUN_MS >= 2 * INTERVAL_MS)) throw new Error("--interval is at least 1, and --seconds at least twice that.");
+if (!(INTERVAL_MS >= 1000 && RUN_MS >= 2 * INTERVAL_MS))
+  throw new Error("--interval is at least 1, and --seconds at least twice that.");
 
 const nameOf = (index: number): string => `amps-${index}`;
-const ports = await Promise.all(Array.from({ length: SERVERS }, (_, index) => startAdminPort(nameOf(index), nameOf(index ^ 1), CLIENTS, INTERVAL_MS)));
+const ports = await Promise.all(
+  Array.from({ length: SERVERS }, (_, index) => startAdminPort(nameOf(index), nameOf(index ^ 1), CLIENTS, INTERVAL_MS)),
+);
 ports[7].hangs = true;
 const answering = ports.filter(({ hangs }) => !hangs);
 // Only for the first profile's connection, so that Health and the sidebar's topics read that server too.
@@ -51,12 +54,19 @@ try {
 
   const fromMs = Date.now();
   const { frameTimes, oldestMs } = await page.evaluate(scrollAndWatch, RUN_MS);
-  const gaps = answering.flatMap(({ polledAtMs }) => polledAtMs.flatMap((atMs, index) => (index > 0 && atMs > fromMs ? [atMs - polledAtMs[index - 1]] : [])));
-  const perSecond = Array.from({ length: RUN_MS / 1000 }, (_, second) => frameTimes.filter((ms) => Math.floor(ms / 1000) === second).length);
+  const gaps = answering.flatMap(({ polledAtMs }) =>
+    polledAtMs.flatMap((atMs, index) => (index > 0 && atMs > fromMs ? [atMs - polledAtMs[index - 1]] : [])),
+  );
+  const perSecond = Array.from(
+    { length: RUN_MS / 1000 },
+    (_, second) => frameTimes.filter((ms) => Math.floor(ms / 1000) === second).length,
+  );
 
   const searchedMs = Date.now();
   await page.getByRole("searchbox", { name: "Find a client or a topic" }).fill("app-1999");
-  await expect(page.locator(".estate .link-button", { hasText: "-app-1999" })).toHaveCount(answering.length, { timeout: 60_000 });
+  await expect(page.locator(".estate .link-button", { hasText: "-app-1999" })).toHaveCount(answering.length, {
+    timeout: 60_000,
+  });
   const searchMs = Date.now() - searchedMs;
 
   const seconds = (ms: number): string => `${(ms / 1000).toFixed(1)} s`;
@@ -65,7 +75,9 @@ try {
   console.log(
     markdownTable([
       TARGET_HEADER,
-      targetRow("Frames a second, while scrolling", (1000 * frameTimes.length) / RUN_MS, "≥", 50, (value) => value.toFixed(0)),
+      targetRow("Frames a second, while scrolling", (1000 * frameTimes.length) / RUN_MS, "≥", 50, (value) =>
+        value.toFixed(0),
+      ),
       other("Frames in the worst second", String(Math.min(...perSecond))),
       targetRow("Shortest time between two polls of a server", Math.min(...gaps), "≥", INTERVAL_MS, seconds),
       targetRow("Oldest reading of a server that answers", oldestMs, "≤", 2 * INTERVAL_MS, seconds),

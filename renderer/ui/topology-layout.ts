@@ -76,7 +76,11 @@ function around(boxes: readonly Box[], padding: Point): Box {
  * A curve from one box's edge to the other's. It bends to its left, so the way back does not lie on it. With no way
  * back it can bend away from `crowded`, which leaves the middle of a ring to the labels that must be there.
  */
-export function arrowBetween(from: Box, to: Box, crowded?: Point): { path: string; label: Point; anchor: "start" | "middle" | "end" } {
+export function arrowBetween(
+  from: Box,
+  to: Box,
+  crowded?: Point,
+): { path: string; label: Point; anchor: "start" | "middle" | "end" } {
   const length = Math.hypot(to.x - from.x, to.y - from.y);
   const left = { x: (to.y - from.y) / length, y: (from.x - to.x) / length };
   const isLeftCrowded = crowded !== undefined && left.x * (crowded.x - from.x) + left.y * (crowded.y - from.y) > 1;

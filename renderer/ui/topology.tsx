@@ -77,7 +77,11 @@ export function TopologyDrawing({ label: name, nodes, arrows }: DrawingProps): R
         ))}
       {arrows.map(({ from, to, state, isSync, text, tooltip }, index) => {
         const hasWayBack = arrows.some((other) => other.from === to && other.to === from);
-        const { path, label, anchor } = arrowBetween(layout.nodes[from], layout.nodes[to], hasWayBack ? undefined : layout.bounds);
+        const { path, label, anchor } = arrowBetween(
+          layout.nodes[from],
+          layout.nodes[to],
+          hasWayBack ? undefined : layout.bounds,
+        );
         return (
           <g key={index} className="topology-link" data-state={state} data-sync={isSync}>
             <title>{tooltip}</title>

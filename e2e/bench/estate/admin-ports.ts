@@ -4,9 +4,23 @@ import type { AddressInfo } from "node:net";
 import { formatAmpsTime } from "../../../shared/base/time.ts";
 
 const COUNTERS = ["messages_in", "messages_out", "bytes_in", "bytes_out"].flatMap((name) => [name, `${name}_per_sec`]);
-const ZEROES = ["denied_reads", "denied_writes", "query_time", "queue_depth_out", "queue_max_latency", "transport_tx_queue", "transport_rx_queue", "tcp_zero_window_advert"];
+const ZEROES = [
+  "denied_reads",
+  "denied_writes",
+  "query_time",
+  "queue_depth_out",
+  "queue_max_latency",
+  "transport_tx_queue",
+  "transport_rx_queue",
+  "tcp_zero_window_advert",
+];
 const HOST = JSON.stringify({
-  amps: { host: { memory: { total: "100", available: "55" }, disks: [{ id: "sda", mount_point: "/data", file_system_free_percent: "41" }] } },
+  amps: {
+    host: {
+      memory: { total: "100", available: "55" },
+      disks: [{ id: "sda", mount_point: "/data", file_system_free_percent: "41" }],
+    },
+  },
 });
 
 export const SLOW_CLIENTS = 2;
@@ -29,7 +43,18 @@ function longLists(name: string, count: number): Buffer {
     ...Object.fromEntries(COUNTERS.map((field, at) => [field, `${id * (at + 3)}.000000000000`])),
     ...Object.fromEntries(ZEROES.map((field) => [field, "0"])),
   }));
-  const subscriptions = ids.map((id) => ({ id: String(id), client_id: String(id), sub_id: "1", topic: "orders", message_type: "json", filter: `/desk = ${id}`, options: "oof", bookmark: "", backlog: "0", seconds_behind: "0" }));
+  const subscriptions = ids.map((id) => ({
+    id: String(id),
+    client_id: String(id),
+    sub_id: "1",
+    topic: "orders",
+    message_type: "json",
+    filter: `/desk = ${id}`,
+    options: "oof",
+    bookmark: "",
+    backlog: "0",
+    seconds_behind: "0",
+  }));
   return Buffer.from(`${JSON.stringify({ clients, subscriptions }).slice(1)}}}`);
 }
 
@@ -50,7 +75,15 @@ export async function startAdminPort(name: string, peer: string, clients: number
       sow: [{ id: "orders!json", topic: "orders", valid_keys: "1000000" }],
       views: [],
       queues: [{ id: "jobs!json", topic: "jobs", queue_depth: String(sample), seconds_behind: "1" }],
-      replication: [{ id: peer, destination_name: peer, is_connected: "1", replication_type: "sync", seconds_behind: String(sample % 3) }],
+      replication: [
+        {
+          id: peer,
+          destination_name: peer,
+          is_connected: "1",
+          replication_type: "sync",
+          seconds_behind: String(sample % 3),
+        },
+      ],
     };
     response.write(`{"amps":{"instance":${JSON.stringify(instance).slice(0, -1)},`);
     response.end(lists);

@@ -25,24 +25,24 @@ export function ConnectionList(): ReactNode {
   const add = <IconButton icon={Plus} label="New profile" onClick={() => editProfile()} />;
   return (
     <SidebarSection title="Connections" actions={add}>
-<div className="connection-rows">
-      {connections.map(({ id }) => {
-        const info = infos[id];
-        return info && <OpenRow key={id} connection={info} isCurrent={id === currentConnectionId} />;
-      })}
-      {closed.map((profile) => (
-        <Row key={profile.id} profile={profile} items={[]}>
-          <SidebarItem
-            icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
-            title={`Connect to ${profile.name}`}
-            onClick={() => addConnection(profile.id)}
-          >
-            <span className="truncate muted">{profile.name}</span>
-            <EnvironmentMark environment={profile.environment} />
-          </SidebarItem>
-        </Row>
-      ))}
-</div>
+      <div className="connection-rows">
+        {connections.map(({ id }) => {
+          const info = infos[id];
+          return info && <OpenRow key={id} connection={info} isCurrent={id === currentConnectionId} />;
+        })}
+        {closed.map((profile) => (
+          <Row key={profile.id} profile={profile} items={[]}>
+            <SidebarItem
+              icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
+              title={`Connect to ${profile.name}`}
+              onClick={() => addConnection(profile.id)}
+            >
+              <span className="truncate muted">{profile.name}</span>
+              <EnvironmentMark environment={profile.environment} />
+            </SidebarItem>
+          </Row>
+        ))}
+      </div>
     </SidebarSection>
   );
 }

@@ -55,13 +55,21 @@ export function Charts({
       {figures.map((figure) => {
         const value = FIGURES[figure.name].read(health, figure);
         const isDisk = figure.name === "diskFree";
-        const title = isDisk ? FIGURES.diskFree.title : figureTitle(figure);
+        // A queue's or a link's row has the button that sets a watch.
+        const isInTable = !isDisk && figure.subject !== undefined;
+        const title = isInTable
+          ? `${figure.name === "queueDepth" ? "Depth of" : "Lag to"} ${figure.subject}`
+          : FIGURES[figure.name].title;
         const aside = (
           <>
             {isDisk && disks.length > 1 && (
               <Select hideLabel label="Disk" options={disks} value={disk} onChange={setDisk} />
             )}
-            <FigureButton connectionId={connectionId} figure={figure} value={value} />
+            {isInTable ? (
+              <strong>{formatFigure(value, FIGURES[figure.name].unit)}</strong>
+            ) : (
+              <FigureButton connectionId={connectionId} figure={figure} value={value} />
+            )}
           </>
         );
         return (

@@ -17,10 +17,13 @@ let lastParse: Promise<unknown> = Promise.resolve();
 export function parseReply(bytes: Buffer, signal?: AbortSignal): Promise<unknown> {
   if (bytes.length <= PIECE_BYTES) return parseLargeJson(bytes, signal);
   const parsing = lastParse.then(async () => {
-await nextTurn();
-return parseLargeJson(bytes, signal, bytes.length <= WHOLE_BYTES ? WHOLE_BYTES : PIECE_BYTES);
-});
-  lastParse = parsing.then(() => undefined, () => undefined);
+    await nextTurn();
+    return parseLargeJson(bytes, signal, bytes.length <= WHOLE_BYTES ? WHOLE_BYTES : PIECE_BYTES);
+  });
+  lastParse = parsing.then(
+    () => undefined,
+    () => undefined,
+  );
   return parsing;
 }
 

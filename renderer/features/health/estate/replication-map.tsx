@@ -43,7 +43,8 @@ export function ReplicationMap({ members }: { readonly members: readonly Member[
 
 /** The links come from the servers, so the same servers make the same drawing. */
 function hasSameServers(a: Cluster<Member>, b: Cluster<Member>): boolean {
-  const isSame = (node: Member | Peer, other: Member | Peer): boolean => (isMember(node) ? node === other : node.id === other.id);
+  const isSame = (node: Member | Peer, other: Member | Peer): boolean =>
+    isMember(node) ? node === other : node.id === other.id;
   return a.nodes.length === b.nodes.length && a.nodes.every((node, index) => isSame(node, b.nodes[index]));
 }
 

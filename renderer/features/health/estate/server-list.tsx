@@ -1,10 +1,11 @@
-import { Activity, Ellipsis, Gauge, X } from "lucide-react";
+import { Activity, ArrowLeftRight, Ellipsis, Gauge, X } from "lucide-react";
 import { memo, type ReactNode } from "react";
 import { formatFigure, type Unit } from "../../../../shared/amps/figures.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { ServerFigures } from "../../../../shared/contract/estate.ts";
 import { useConnections } from "../../../platform/connections.ts";
 import { engine } from "../../../platform/ipc.ts";
+import { requests } from "../../../platform/requests.ts";
 import { IconButton } from "../../../ui/button.tsx";
 import { Spinner, ToneIcon, type Tone } from "../../../ui/feedback.tsx";
 import { Menu, type MenuItem } from "../../../ui/menu.tsx";
@@ -102,6 +103,12 @@ const ServerMenu = memo(function ServerMenu({ member }: { readonly member: Membe
   useConnections();
   const items: MenuItem[] = [
     { label: "Connect and open Health", icon: Activity, disabled: !canOpen(member), run: () => showHealth(member) },
+    {
+      label: "Safe to fail over?",
+      icon: ArrowLeftRight,
+      disabled: profile.addresses.length < 2,
+      run: () => requests.checkFailover({ profileId: profile.id }),
+    },
     { label: "Thresholds…", icon: Gauge, run: () => editThresholds(profile) },
     {
       label: `Take ${profile.name} out of the estate`,

@@ -36,9 +36,9 @@ export async function search(
   let sliceStartMs = performance.now();
   for (const server of servers) {
     if (performance.now() - sliceStartMs > SLICE_MS) {
-await nextTurn();
-sliceStartMs = performance.now();
-}
+      await nextTurn();
+      sliceStartMs = performance.now();
+    }
     const { instance } = server.reading;
     if (server.state !== "read" || !instance) {
       unsearched.push(server.name);
