@@ -4,6 +4,9 @@ import type { Section } from "../../../../shared/contract/health.ts";
 /** Without any of these, nothing worth the name has been checked. */
 export const MAIN_SECTIONS: readonly Section[] = ["clients", "queues", "replication", "disks"];
 
+/** The subject of a gap in the figures that show a slow consumer, whichever clients lack them. */
+export const UNREAD = "what they have not read";
+
 /** A part of the statistics that the server left out: a whole section, or the figures of one thing in it. */
 export interface Gap {
   readonly section: Section;
@@ -15,6 +18,10 @@ export function gapsIn({ instance = {}, host = {} }: Statistics): Gap[] {
   const { disks, memoryUsedPercent: memory } = host;
   const sections = Object.entries({ clients, queues, replication, disks, subscriptions, views, processors, memory });
   const gaps: Gap[] = sections.flatMap(([name, value]) => (value === undefined ? [{ section: name as Section }] : []));
+  const lacksFigures = clients?.some(
+    (each) => (each.queuedBytes ?? each.queuedMessages ?? each.queueLatencySeconds) === undefined,
+  );
+  if (lacksFigures) gaps.push({ section: "clients", subject: UNREAD });
   for (const { topic, id = "unnamed", depth, oldestSeconds } of queues ?? []) {
     if (depth !== 0 && (!topic || oldestSeconds === undefined)) gaps.push({ section: "queues", subject: topic ?? id });
   }

@@ -100,6 +100,10 @@ test("each change is told once, and what cannot be seen is never cleared", () =>
   expect(after(queues(undefined))).toEqual(["unchecked unreported queues: jobs", "cleared unreported queues"]);
   expect(after(queues(1))).toEqual(["cleared queue-age jobs", "cleared unreported queues: jobs"]);
 
+  expect(after({ clients: [{ name: "app", queuedBytes: 9e6 }] })).toEqual(["raised slow-client app"]);
+  expect(after({ clients: [{ name: "app" }] })[0]).toBe("unchecked slow-client app");
+  expect(after({ clients: [{ name: "app", queuedBytes: 0 }] })[0]).toBe("cleared slow-client app");
+
   const link = (connected, secondsBehind) => ({ replication: [{ destinationName: "b", connected, secondsBehind }] });
   expect(after(link(true, 9))).toEqual(["raised replication-lag b"]);
   expect(after(link(false, 0))).toEqual(["raised replication-down b"]);

@@ -1,6 +1,6 @@
 import { PROBLEM_SECTIONS, SEVERITIES, type Problem } from "../../../../../shared/contract/health.ts";
 import { alertOf, type Alert } from "../../../server/alerts/alert.ts";
-import { gapName, isMainGap } from "../unchecked.ts";
+import { gapName, isMainGap, UNREAD } from "../unchecked.ts";
 import type { WatchedServer } from "./watched-server.ts";
 
 type Server = Pick<WatchedServer, "name" | "state" | "problems" | "gaps" | "reading">;
@@ -77,7 +77,8 @@ const thingOf = ({ kind, subject }: Problem): string => `${PROBLEM_SECTIONS[kind
 function canSee({ state, gaps }: Server, { kind, subject }: Problem): boolean {
   const sections = kind === "replay-lag" ? ["subscriptions", "clients"] : [PROBLEM_SECTIONS[kind]];
   return (
-    state === "read" && !gaps.some((gap) => sections.includes(gap.section) && (gap.subject ?? subject) === subject)
+    state === "read" &&
+    !gaps.some((gap) => sections.includes(gap.section) && [undefined, subject, UNREAD].includes(gap.subject))
   );
 }
 
