@@ -53,7 +53,7 @@ export function addQueryFlags(command: Command): Command {
 
 /** The server reads the topic as it was typed, and an address that says `pretty` has its way. */
 export function topicFields({ topic, filter }: ReadFlags): Query {
-  return { topic, naming: "as-sent", allowPretty: true, filter };
+  return { topic, naming: "as-sent", bodies: "as-addressed", filter };
 }
 
 export function queryFields(flags: QueryFlags): Query {

@@ -22,6 +22,8 @@ export const viewQuerySchema = z.object({
   projection: text,
   grouping: text,
   delta: z.boolean().default(false),
+  /** Has the server send binary types as readable text. */
+  pretty: z.boolean().default(false),
 });
 
 export type ViewQuery = z.output<typeof viewQuerySchema>;

@@ -11,7 +11,7 @@ export interface Source {
 
 /** One reason why rows are not all that their source holds, or not as it holds them. */
 export interface Caveat {
-  readonly kind: "loading" | "stale" | "capped" | "gap" | "paged" | "inexact" | "filtered";
+  readonly kind: "loading" | "stale" | "capped" | "gap" | "paged" | "inexact" | "filtered" | "pretty";
   /** A whole sentence, in the past tense, since it is also written beside an export. */
   readonly text: string;
 }

@@ -48,6 +48,8 @@ export interface ViewStatus extends ViewFacts {
   readonly removed: number;
   readonly dropped: number;
   readonly partialRows: boolean;
+  /** The rows are the server's `pretty` text, not the bytes that were published. */
+  readonly isPretty: boolean;
 }
 
 const viewId = z.string();

@@ -62,7 +62,7 @@ function browse(flags: QueueFlags & { filter?: string; n?: number }): Promise<vo
     let count = 0;
     let lacksBookmarks = false;
     for await (const { bookmark, body } of connection.reader.records(
-      { topic, filter, allowPretty: true },
+      { topic, filter, bodies: "as-addressed" },
       { signal },
     )) {
       lacksBookmarks ||= !bookmark;

@@ -162,7 +162,7 @@ export class ViewRows {
     const view = this.table.provenance;
     const [source = view.source, ...others] = this.#removedSources.values();
     // While the view is not listening, rows leave unlisted.
-    const caveats = view.caveats.filter(({ kind }) => kind === "stale" || kind === "gap");
+    const caveats = view.caveats.filter(({ kind }) => kind === "stale" || kind === "gap" || kind === "pretty");
     if (others.length > 0) {
       caveats.push({ kind: "inexact", text: `Some of the rows had left ${others.map(describeSource).join(", or ")}.` });
     }

@@ -10,6 +10,7 @@ import {
   type Decoded,
   type FieldNode,
 } from "../../../shared/message-types/index.ts";
+import { isChangedByPretty } from "../../../shared/message-types/pretty.ts";
 import { isTopicPattern } from "../../../shared/amps/topic-pattern.ts";
 import { byteStringOf, bytesOf, Refusal, type ByteString, type Matcher, type Message } from "./message.ts";
 
@@ -111,6 +112,14 @@ export function compileOrder(text: string): Order {
 export function compileSelect(text: string): (message: Message) => ByteString {
   const select = orRefuse("invalid options", () => language.compileSelectList(text));
   return (message) => rewrite(message, select);
+}
+
+/** The `pretty` form of a body: its fields as JSON, or its bytes in hexadecimal if it cannot be decoded here. */
+export function prettyText(message: Message): ByteString {
+  if (!isChangedByPretty(message.messageType)) return message.body;
+  const tree = treeOf(message);
+  if (tree?.kind === "object") return encode("json", tree) ?? message.body;
+  return JSON.stringify({ hex: Buffer.from(bytesOf(message.body)).toString("hex") });
 }
 
 export function compileAggregation(projection: string, grouping: string): Aggregation {

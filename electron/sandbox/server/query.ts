@@ -8,6 +8,7 @@ import {
   compileOrder,
   compileSelect,
   compileTopic,
+  prettyText,
   type Aggregation,
   type Order,
 } from "./content.ts";
@@ -67,6 +68,12 @@ function listOption(options: Query["options"], name: string): string | undefined
 function conflationMs(text = "none"): number | undefined {
   if (text === "none") return undefined;
   return text === "auto" ? AUTO_CONFLATION_MS : durationMs(text);
+}
+
+/** The same query for a client that logged on with `pretty`. */
+export function asPretty(query: Query): Query {
+  const { select } = query;
+  return { ...query, select: (message) => prettyText(select ? { ...message, body: select(message) } : message) };
 }
 
 export function parseQuery(header: Header): Query {

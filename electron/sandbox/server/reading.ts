@@ -1,9 +1,10 @@
+import { parseOptions } from "../../../shared/amps/options.ts";
 import type { Header } from "../../amps/wire/index.ts";
 import { deliveryFrame } from "./delivery.ts";
 import { frame, headerBytes, lengthPrefixed, splitList, timestampOf } from "./frames.ts";
 import { LiveQuery, type Rows } from "./live-query.ts";
 import { Refusal, rowId, type ByteString, type Message } from "./message.ts";
-import { invalidOptions, parseQuery, type Query } from "./query.ts";
+import { asPretty, invalidOptions, parseQuery, type Query } from "./query.ts";
 import { Queue } from "./queue.ts";
 import { pointUs } from "./log-cursor.ts";
 import type { Session } from "./session.ts";
@@ -96,7 +97,8 @@ export function unsubscribe(session: Session, command: Header): void {
 }
 
 function checkedQuery(session: Session, command: Header): Query {
-  const query = parseQuery(command);
+  const isPretty = parseOptions(session.logon?.options).has("pretty");
+  const query = isPretty ? asPretty(parseQuery(command)) : parseQuery(command);
   if (query.isPattern || session.may("read", query.topic)) return query;
   session.counts.deniedReads++;
   throw new Refusal("not entitled");

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from "react";
 import { isAggregated, viewQuerySchema, type ViewQuery } from "../../../shared/amps/view-query.ts";
+import { isChangedByPretty } from "../../../shared/message-types/pretty.ts";
 import { Button } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, TextField } from "../../ui/fields.tsx";
@@ -23,11 +24,13 @@ function conflictIn({ projection, grouping, select }: ViewQuery): string | undef
 
 interface ServerOptionsProps {
   readonly query: ViewQuery;
+  /** The view's message type, which is the connection's if the query names none. */
+  readonly type: string;
   readonly close: (query?: ViewQuery) => void;
 }
 
 /** What the server can do so that less has to cross the wire. */
-export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
+export function ServerOptions({ query, type, close }: ServerOptionsProps): ReactNode {
   const [edited, setEdited] = useState(query);
   const edit = (patch: Partial<ViewQuery>): void => setEdited({ ...edited, ...patch });
   const text = (
@@ -72,6 +75,13 @@ export function ServerOptions({ query, close }: ServerOptionsProps): ReactNode {
         checked={edited.delta}
         onChange={(delta) => edit({ delta })}
       />
+      {isChangedByPretty(type) && (
+        <Checkbox
+          label="Send the messages as readable text (pretty)"
+          checked={edited.pretty}
+          onChange={(pretty) => edit({ pretty })}
+        />
+      )}
       <h3>Aggregation</h3>
       {text("projection", "Projection", "/symbol, SUM(/qty * /px) AS /value")}
       {text("grouping", "Grouping", "/symbol")}

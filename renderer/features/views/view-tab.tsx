@@ -19,6 +19,7 @@ import { useTimeZone } from "../../platform/settings.ts";
 import { useListedRecords } from "../../platform/listed-topics.ts";
 import { whyOnlyLocal } from "./local-question.ts";
 import { OptionsBar } from "./options-bar.tsx";
+import { PrettyNotice } from "./pretty-notice.tsx";
 import { askToSaveView, showSavedViews } from "../../rows/saved-views/saved-view-dialogs.tsx";
 import { useView, type ViewControl, type ViewParams } from "./use-view.ts";
 import { bindActions } from "./view-actions.ts";
@@ -153,6 +154,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
       </ViewToolbar>
       <OptionsBar view={view} status={status} />
       <ViewNotice view={view} status={status} />
+      <PrettyNotice view={view} status={status} />
       <RowsPanel
         rows={{
           ref: grid,

@@ -31,7 +31,10 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
   const mayPause = mode !== "snapshot" || isPaused;
   const setMode = (next: ViewQuery["mode"]): unknown => (next === "live" ? view.goLive() : view.change({ mode: next }));
   const editOptions = async (): Promise<void> => {
-    const query = await showTabDialog<ViewQuery>((close) => <ServerOptions query={view.query} close={close} />);
+    const type = view.query.messageType || view.connection.messageType;
+    const query = await showTabDialog<ViewQuery>((close) => (
+      <ServerOptions query={view.query} type={type} close={close} />
+    ));
     if (query) view.change(query);
   };
   const commands: Command[] = [

@@ -90,7 +90,7 @@ export class PlannedDelete {
     for (const row of present) {
       const record = records.get(row.sowKey!);
       if (!record) continue;
-      if (!showsRecord(row.body, record.body, this.messageType, partial)) this.changed++;
+      if (!showsRecord(row, record, this.messageType, partial)) this.changed++;
       this.#add(record);
     }
     this.missing = rows.length - this.count;

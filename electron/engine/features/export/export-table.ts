@@ -173,6 +173,11 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
 
 async function writeMessages({ rows, count, indexAt, temporary, signal, report }: Writing): Promise<string[]> {
   if (rows instanceof SummaryRows) throw new AmmeterError("not-records", "A summary holds no messages to save.");
+  if (rows.provenance.caveats.some(({ kind }) => kind === "pretty")) {
+    const message =
+      "Pretty text must never be published again. Turn it off in the view's options to save the messages.";
+    throw new AmmeterError("not-records", message);
+  }
   const { server = "", topic = "" } = rows.provenance.source ?? {};
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
   try {

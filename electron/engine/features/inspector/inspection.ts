@@ -222,6 +222,7 @@ export class Inspection {
       ...fact("SOW key", "k", row.sowKey),
       ...fact("Timestamp", "ts", row.timestamp, parseAmpsTime(row.timestamp ?? "")),
       ...fact("Bookmark", "bm", row.bookmark),
+      ...fact("Publisher", "user_id", row.userId),
       ...fact("Correlation id", "x", row.correlationId),
       ...fact("Lease ends", "lp", row.leasePeriod, parseAmpsTime(row.leasePeriod ?? "")),
       ...fact("Length", "l", formatCount(row.body.length)),

@@ -38,7 +38,7 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
 
       const record = sowKey && (await readRecord({ ...args, topic }, sowKey, signal));
       if (!record) throw recordChanged("This row is only a part or a summary, and the SOW has no whole record for it.");
-      if (!showsRecord(row.body, record.body, args.messageType, true)) {
+      if (!showsRecord(row, record, args.messageType, true)) {
         throw recordChanged(
           "The whole record was fetched, and it is not what this row shows. Refresh the view, or open it without a select list.",
         );

@@ -48,12 +48,12 @@ export async function readHeadBodies(
   if (unread.length === 0) return;
   await reader.onOneLink({ messageType, purpose: "browse" }, { signal }, async (log) => {
     for (const { key, topic, bookmark } of unread) {
-      const { body, timestamp, correlationId } = await log.logged({ topic }, bookmark!, { signal });
+      const { body, timestamp, correlationId, userId } = await log.logged({ topic }, bookmark!, { signal });
       // The list may have been read again meanwhile.
       const row = table.get(key);
       if (!row) continue;
       const attachment: HeadFacts = { ...(row.attachment as HeadFacts), hasBody: true };
-      table.put({ ...row, body, timestamp, correlationId, attachment });
+      table.put({ ...row, body, timestamp, correlationId, userId, attachment });
     }
   });
 }

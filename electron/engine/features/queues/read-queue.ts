@@ -22,12 +22,12 @@ export async function browseInto(
   let lacksBookmarks = false;
   const options = ["timestamp", `top_n=${maxRows + 1}`];
   for await (const record of reader.records({ topic, messageType, filter, options, purpose: "browse" }, { signal })) {
-    const { body, bookmark, timestamp, correlationId } = record;
+    const { body, bookmark, timestamp, correlationId, userId } = record;
     // A queue over a SOW topic can hold several messages of one record, and each must keep its row.
     const sowKey = sowKeys.has(record.sowKey) ? undefined : record.sowKey;
     sowKeys.add(sowKey);
     lacksBookmarks ||= !bookmark;
-    const row = { topic, sowKey, body, bookmark, timestamp, correlationId, meta: { bookmark } };
+    const row = { topic, sowKey, body, bookmark, timestamp, correlationId, userId, meta: { bookmark } };
     if (++count > maxRows || table.put(row, NO_TIME) === undefined) return { capped: true, lacksBookmarks };
   }
   return { lacksBookmarks };

@@ -305,7 +305,7 @@ export class Take {
     }
   }
 
-  #deliver({ bookmark, body, timestamp, correlationId, leasePeriod, sowKey }: Message): void {
+  #deliver({ bookmark, body, timestamp, correlationId, leasePeriod, sowKey, userId }: Message): void {
     const { queue, settings } = this.options;
     this.#journal?.add({ body, bookmark, timestamp, correlationId });
     if (!this.#trySaving()) void this.#holdOnly();
@@ -315,7 +315,7 @@ export class Take {
     const endsMs = leaseEnd(leasePeriod, settings);
     const lease: Lease = { bookmark, period: leasePeriod, endsMs, shown: leaseLeft(leasePeriod, endsMs) };
     const meta = { state: arrivalState(settings, this.#hasFreedBacklog), bookmark, lease: lease.shown };
-    const row = { topic: queue.topic, body, bookmark, timestamp, correlationId, leasePeriod, sowKey, meta };
+    const row = { topic: queue.topic, body, bookmark, timestamp, correlationId, leasePeriod, sowKey, userId, meta };
     const key = this.table.put(row);
     if (key) this.#leases.set(key, lease);
     if (!bookmark)

@@ -5,8 +5,12 @@ import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import type { ViewFacts, ViewPhase } from "../../../../shared/contract/views.ts";
 
 /** Why a view's rows are not the whole truth. The table adds what it knows itself, such as dropped rows. */
-export function viewCaveats({ phase, tail, outages, hasMergedDeltas }: ViewFacts, query: ViewQuery): Caveat[] {
+export function viewCaveats(facts: ViewFacts, query: ViewQuery, isPretty: boolean): Caveat[] {
+  const { phase, tail, outages, hasMergedDeltas } = facts;
   const caveats = phaseCaveats(phase);
+  if (isPretty) {
+    caveats.push({ kind: "pretty", text: "The rows were the server's pretty text, not the original bytes." });
+  }
   if (tail && outages) {
     caveats.push({ kind: "gap", text: "The tail lacks what was published while it was not listening." });
   }

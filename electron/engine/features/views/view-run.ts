@@ -79,14 +79,14 @@ export class ViewRun {
   }
 
   async #run(): Promise<void> {
-    const { topic, messageType, filter, mode, delta } = this.#query;
+    const { topic, messageType, filter, mode, delta, pretty } = this.#query;
     const end = await this.owner.connection.reader.follow(
       {
         topic,
         naming: "typed",
         messageType: messageType || undefined,
         purpose: "view",
-        allowPretty: true,
+        bodies: pretty ? "pretty" : "as-addressed",
         filter: filter.trim(),
         wish: mode,
         agreement: this.request.agreed ? "topic" : "none",

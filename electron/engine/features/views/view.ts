@@ -6,6 +6,7 @@ import { parseOrderBy } from "../../../../shared/filter/index.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import type { Decoding } from "../../../../shared/message-types/decoding.ts";
 import { columnOfSteps } from "../../../../shared/message-types/index.ts";
+import { PRETTY_TEXT, rowTypeOf } from "../../../../shared/message-types/pretty.ts";
 import { nowMicros } from "../../../../shared/base/time.ts";
 import { shapeOptions, type ViewQuery } from "../../../../shared/amps/view-query.ts";
 import type { Connection } from "../../server/connection/connection.ts";
@@ -42,7 +43,6 @@ export class View implements RunOwner {
   /** Of the rows that are in the table, which outlast the query that brought them. */
   #source: Source | undefined;
   #decoding: Decoding | undefined;
-  #isPretty = false;
   #published: ViewStatus | undefined;
   #samples: { atMs: number; writes: number }[] = [];
   readonly #timer = setInterval(() => this.#tick(), STATUS_INTERVAL_MS);
@@ -52,7 +52,7 @@ export class View implements RunOwner {
     private readonly services: Services,
   ) {
     this.limits = services.limits;
-    this.#rows = this.#newRows(false);
+    this.#rows = this.#newRows(false, this.messageType);
   }
 
   get table(): Table {
@@ -74,6 +74,7 @@ export class View implements RunOwner {
   get status(): ViewStatus {
     const { tableId, removedTableId, table, removed } = this.#rows;
     const { query } = this;
+    const isPretty = this.#rows.messageType === PRETTY_TEXT;
     const [first, last] = [this.#samples[0], this.#samples.at(-1)];
     const seconds = last ? (last.atMs - first.atMs) / 1000 : 0;
     return {
@@ -85,7 +86,8 @@ export class View implements RunOwner {
       rowCount: table.rowCount,
       dropped: table.dropped,
       writesPerSecond: last && seconds > 0 ? Math.round((last.writes - first.writes) / seconds) : 0,
-      partialRows: this.#isPretty || (query !== undefined && (query.delta || shapeOptions(query) !== undefined)),
+      isPretty,
+      partialRows: isPretty || (query !== undefined && (query.delta || shapeOptions(query) !== undefined)),
     };
   }
 
@@ -141,12 +143,12 @@ export class View implements RunOwner {
   }
 
   rowsFor(isTail: boolean, server: string): ViewRows {
-    const { topic = "", filter = "" } = this.query ?? {};
+    const { topic = "", filter = "", pretty = false } = this.query ?? {};
     this.#source = { server, topic, messageType: this.messageType, filter: filter.trim() };
-    this.#isPretty = this.connection.endpoint.pretty;
-    if (isTail !== this.#rows.isTail || this.messageType !== this.#rows.messageType) {
+    const rowType = rowTypeOf(this.messageType, pretty || this.connection.endpoint.pretty);
+    if (isTail !== this.#rows.isTail || rowType !== this.#rows.messageType) {
       this.#rows.dispose();
-      this.#rows = this.#newRows(isTail);
+      this.#rows = this.#newRows(isTail, rowType);
       if (this.#decoding) this.#rows.decodeAs(this.#decoding);
     }
     return this.#rows;
@@ -184,13 +186,13 @@ export class View implements RunOwner {
     this.services.profiles.noteQueue(this.connection.profile.id, this.query?.topic ?? "");
   }
 
-  #newRows(isTail: boolean): ViewRows {
+  #newRows(isTail: boolean, rowType: string): ViewRows {
     const provenance = (): Provenance => ({
       source: this.#source,
-      caveats: this.query ? viewCaveats(this.#facts, this.query) : [],
+      caveats: this.query ? viewCaveats(this.#facts, this.query, rowType === PRETTY_TEXT) : [],
     });
     const tableOptions = { provenance, fixDictionary: () => fixDictionaryOf(this.connection.profile) };
-    return new ViewRows(this.services.tables, this.limits, this.messageType, isTail, { tableOptions });
+    return new ViewRows(this.services.tables, this.limits, rowType, isTail, { tableOptions });
   }
 
   /** Live rows arrive in any order, so the grid is sorted the way that the server was asked to. */

@@ -6,6 +6,7 @@ import type { Limits } from "../../../../shared/base/limits.ts";
 import { rowKey } from "../../../../shared/contract/table.ts";
 import type { HeldBack } from "../../../../shared/contract/views.ts";
 import type { RowsCondition } from "../../../../shared/contract/watches.ts";
+import { rowTypeOf } from "../../../../shared/message-types/pretty.ts";
 import { resolveDecoding } from "../../../../shared/message-types/decoder.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
@@ -103,7 +104,7 @@ export class WatchedRows {
       naming: "typed",
       messageType: messageType || undefined,
       purpose: "watch",
-      allowPretty: true,
+      bodies: query.pretty ? "pretty" : "as-addressed",
       filter: filter.trim(),
       wish,
       // Only what the profile remembers counts. Nobody is there to be asked.
@@ -151,8 +152,9 @@ export class WatchedRows {
 
   #newTable(isTail: boolean): Table {
     const { tables, limits } = this.services;
-    const messageType = this.condition.query.messageType || this.connection.messageType;
-    const { type, options } = resolveDecoding(messageType, this.condition.query.decoding, limits.maxNesting);
+    const { messageType, pretty, decoding } = this.condition.query;
+    const rowType = rowTypeOf(messageType || this.connection.messageType, pretty || this.connection.endpoint.pretty);
+    const { type, options } = resolveDecoding(rowType, decoding, limits.maxNesting);
     const asTail = { keyed: false, whenFull: "evict", maxRows: limits.maxTailRows } as const;
     return tables.create({ messageType: type, decodeOptions: options, ...(isTail && asTail) });
   }

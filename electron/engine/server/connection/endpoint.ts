@@ -11,10 +11,12 @@ import { programAuthenticator } from "./credential-program.ts";
 import { routeOf } from "./routes.ts";
 import { readTlsFiles } from "./tls-files.ts";
 
+/** The bytes that were published, the server's `pretty` text of them, or whichever the address asks for. */
+export type BodyForm = "stored" | "pretty" | "as-addressed";
+
 export interface Variant {
   readonly messageType?: string;
-  /** False asks for the stored bytes, even if the address says `pretty`. */
-  readonly pretty?: boolean;
+  readonly bodies?: BodyForm;
 }
 
 export interface Reach {
@@ -135,14 +137,15 @@ export class Endpoint {
     return this.#admin;
   }
 
-  #resolve({ messageType = this.messageType, pretty }: Variant): AmpsUri {
-    const { pretty: _pretty, ...plain } = this.#uri.parameters;
+  #resolve({ messageType = this.messageType, bodies = "as-addressed" }: Variant): AmpsUri {
+    const { pretty: _pretty, ...stored } = this.#uri.parameters;
+    const parameters = { stored, pretty: { ...stored, pretty: "true" }, "as-addressed": this.#uri.parameters };
     return {
       ...this.#uri,
       messageType: this.#isTypeLeftOut && messageType === this.messageType ? undefined : messageType,
       user: this.profile.user || this.#uri.user,
       password: this.secrets.password ?? this.#uri.password,
-      parameters: pretty === false ? plain : this.#uri.parameters,
+      parameters: parameters[bodies],
     };
   }
 

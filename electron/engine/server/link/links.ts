@@ -90,7 +90,7 @@ export class Links {
    * Another client with the same credentials and a name of its own, not yet connected: call `connect()`.
    * It reconnects to wherever the main client is, unless `reconnect` is false.
    */
-  create({ purpose = "view", signal, messageType, pretty, ...options }: OwnClientOptions = {}): Client {
+  create({ purpose = "view", signal, messageType, bodies, ...options }: OwnClientOptions = {}): Client {
     const { connection } = this;
     signal?.throwIfAborted();
     if (connection.isClosed) throw new ConnectionError("closed", "The connection was closed.");
@@ -98,7 +98,7 @@ export class Links {
     const serverChooser = new FollowingChooser(() => {
       if (connection.link.status === "failed") return undefined;
       endpoint = connection.endpoint;
-      return endpoint.secretUri({ messageType, pretty });
+      return endpoint.secretUri({ messageType, bodies });
     });
     const common = this.#commonOptions(purpose);
     const authenticator: AuthenticatorFactory = (logon) =>
@@ -135,10 +135,10 @@ export class Links {
   }
 
   /** Whether the main client sends and gets messages in this form. */
-  mainSpeaks({ messageType, pretty }: Variant): boolean {
+  mainSpeaks({ messageType, bodies = "as-addressed" }: Variant): boolean {
     const { endpoint } = this.connection;
     const isSameType = messageType === undefined || messageType === endpoint.messageType;
-    return isSameType && !(pretty === false && endpoint.pretty);
+    return isSameType && (bodies === "as-addressed" || (bodies === "pretty") === endpoint.pretty);
   }
 
   async closeOthers(): Promise<void> {

@@ -3,6 +3,7 @@ import type { Client } from "../../../amps/client/client.ts";
 import type { Command } from "../../../amps/client/command.ts";
 import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import { toExactTopic } from "../link/exact-topic.ts";
+import type { BodyForm } from "../connection/endpoint.ts";
 import type { Logon } from "../link/links.ts";
 import { sameBytes } from "../../table/arrays.ts";
 import { runStream, type Sink } from "./stream.ts";
@@ -21,8 +22,8 @@ export interface LinkWish {
   readonly messageType?: string;
   /** Goes into the client's name, so that a server's operator can tell what it is for. */
   readonly purpose?: string;
-  /** Lets an address that says `pretty` have its way. Otherwise the bodies are the stored bytes. */
-  readonly allowPretty?: boolean;
+  /** The stored bytes unless given, even if the address says `pretty`. */
+  readonly bodies?: BodyForm;
   /** For a trickle of small messages, which may use the main link since it holds nothing up. */
   readonly isLight?: boolean;
 }

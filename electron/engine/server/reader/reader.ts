@@ -174,6 +174,6 @@ export class Reader {
   }
 }
 
-function clientOptions({ messageType, purpose = "read", allowPretty }: LinkWish): OwnClientOptions {
-  return { messageType, purpose, pretty: allowPretty ? undefined : false };
+function clientOptions({ messageType, purpose = "read", bodies = "stored" }: LinkWish): OwnClientOptions {
+  return { messageType, purpose, bodies };
 }

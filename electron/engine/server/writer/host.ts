@@ -32,7 +32,7 @@ export function connectionHost(connection: Connection): WriteHost {
     },
     isCurrent: (generation) => connection.isOnLink(generation),
     async open({ messageType = connection.messageType, ...options }) {
-      const client = await linksOf(connection).open({ reconnect: false, ...options, messageType, pretty: false });
+      const client = await linksOf(connection).open({ reconnect: false, ...options, messageType, bodies: "stored" });
       return { client, messageType };
     },
   };
