@@ -36,6 +36,8 @@ export interface DerivedTopicStatistics extends NamedTopic {
 export interface ClientStatistics {
   readonly id?: string;
   readonly name?: string;
+  /** Expected to be the publisher id in the bookmarks of what it publishes. */
+  readonly nameHash?: string;
   readonly connectionName?: string;
   readonly user?: string;
   readonly address?: string;

@@ -1,14 +1,8 @@
 import type { ClientVerdicts, ExplainQuery, Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import {
-  andFilters,
-  filterOnValue,
-  isRoundedByFilters,
-  scalarsAt,
-  type Subject,
-} from "../../../../shared/filter/index.ts";
-import { decodeBody, type FieldNode } from "../../../../shared/message-types/index.ts";
+import type { Subject } from "../../../../shared/filter/index.ts";
+import { decodeBody } from "../../../../shared/message-types/index.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { InstanceStatistics, SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
@@ -16,7 +10,8 @@ import type { Reader } from "../../server/reader/reader.ts";
 import type { Admin } from "../../server/admin/admin.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
-import { entryFor, loggingOf } from "../../formats/config/instance.ts";
+import { topicFacts } from "../../server/versions/log-facts.ts";
+import { keyFilter } from "../../server/versions/record-key.ts";
 import { search } from "../../formats/config/matching.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { clientsOf } from "../../server/admin/client-roster.ts";
@@ -25,7 +20,7 @@ import { judge, type RecordFacts } from "./verdict.ts";
 
 /** Answers "my row is missing or stale". It only reads: a query, a replay by bookmark, and statistics. */
 export function explainRecord(connection: Connection, query: ExplainQuery, signal: AbortSignal): Promise<Explanation> {
-  const { topic, messageType, sinceMinutes, ownFilter } = query;
+  const { topic, messageType, ownFilter } = query;
   const { admin } = connection;
   return connection.reader.onOneLink({ purpose: "explain", messageType }, { signal }, async (reader) => {
     const [record, config] = await Promise.all([
@@ -44,17 +39,11 @@ export function explainRecord(connection: Connection, query: ExplainQuery, signa
       },
     });
     const current = record && subjectOf(record);
-    const id = { name: topic, messageType };
+    const log = { config };
     // The key fields also find the versions that the operator's own filter would not match.
     const locator =
-      keyFilter(config && entryFor(config, id).entry?.keys, current?.tree) ?? (query.locator.trim() || undefined);
-    const changes =
-      config && loggingOf(config, id).verdict === false
-        ? {
-            history: [],
-            historyNote: "This topic is not in the transaction log, so the server keeps no earlier versions.",
-          }
-        : await recentChanges(reader, { topic, sinceMinutes, filter: locator, sowKey: query.sowKey }, signal);
+      keyFilter(topicFacts(log, topic, messageType).keys, current?.tree) ?? (query.locator.trim() || undefined);
+    const changes = await recentChanges(reader, log, { ...query, filter: locator }, signal);
     const facts = { current, history: changes.history.map(subjectOf) };
     return {
       record,
@@ -74,10 +63,7 @@ export async function locatorOf(
   signal: AbortSignal,
 ): Promise<string | undefined> {
   const config = await (admin && readRunningConfig(admin, signal).catch(() => undefined));
-  return keyFilter(
-    config && entryFor(config, { name: topic, messageType }).entry?.keys,
-    decodeBody(messageType, body).tree,
-  );
+  return keyFilter(topicFacts({ config }, topic, messageType).keys, decodeBody(messageType, body).tree);
 }
 
 async function fetchRecord(
@@ -97,16 +83,6 @@ async function fetchRecord(
     record = { body, timestamp, correlationId, sowKey: message.sowKey };
   }
   return record;
-}
-
-function keyFilter(keys: readonly string[] | undefined, tree: FieldNode | undefined): string | undefined {
-  const clauses = (keys ?? []).map((key) => {
-    if (!tree) return undefined;
-    const [value] = scalarsAt(tree, key.split("/").slice(1));
-    // A rounded key would bring other records' versions along.
-    return value?.kind === "number" && isRoundedByFilters(value.text) ? undefined : filterOnValue(key, value);
-  });
-  return clauses.length > 0 && clauses.every(Boolean) ? andFilters(...clauses) : undefined;
 }
 
 async function judgeClients(

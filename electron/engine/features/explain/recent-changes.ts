@@ -1,60 +1,56 @@
-import { timestampBookmark } from "../../../../shared/amps/bookmark.ts";
+import type { Version } from "../../../../shared/amps/versions.ts";
 import type { Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
-import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
+import { formatAmpsTime, MICROS_PER_MINUTE, nowMicros } from "../../../../shared/base/time.ts";
 import type { Reader } from "../../server/reader/reader.ts";
-import { pullMessages, type Sink } from "../../server/reader/stream.ts";
+import type { LogFacts } from "../../server/versions/log-facts.ts";
+import { readVersions } from "../../server/versions/read-versions.ts";
 
 export const MAX_EXPLAINED_VERSIONS = 100;
 export const REPLAY_TIMEOUT_MS = 15_000;
 
 interface ChangesQuery {
   readonly topic: string;
+  readonly messageType: string;
   readonly sinceMinutes: number;
   /** Without it, the whole topic is replayed and the record is told by `sowKey`. */
   readonly filter?: string;
   readonly sowKey?: string;
 }
 
-/** Replays one record's publishes from the transaction log. A subscription with a bookmark takes nothing from a queue. */
+/** One record's latest versions, or why there are none to be had. */
 export async function recentChanges(
   reader: Reader,
-  { topic, sinceMinutes, filter, sowKey }: ChangesQuery,
+  facts: LogFacts,
+  { topic, messageType, sinceMinutes, filter, sowKey }: ChangesQuery,
   signal: AbortSignal,
 ): Promise<Pick<Explanation, "history" | "historyNote">> {
   const history: RecordVersion[] = [];
   let note: string | undefined;
-  const timeout = AbortSignal.timeout(REPLAY_TIMEOUT_MS);
-  try {
-    const bookmark = timestampBookmark(Date.now() - sinceMinutes * 60_000);
-    const replay = async (sink: Sink): Promise<void> => {
-      const { extent } = await reader.replay(
-        { topic, filter, bookmark, options: "timestamp", until: "caught-up" },
-        sink,
-      );
-      if (extent === "cut") throw new AmmeterError("closed", "The link was closed before the end.");
-    };
-    for await (const message of pullMessages(replay, { signal: AbortSignal.any([signal, timeout]) })) {
-      if (!filter && message.sowKey === undefined) {
-        return {
-          history,
-          historyNote: "The replay carries no SOW keys. Pick the record by its key fields to see its changes.",
-        };
-      }
-      if (!filter && message.sowKey !== sowKey) continue;
-      const { body, timestamp, correlationId } = message;
-      if (history.push({ body, timestamp, correlationId, bookmark: message.bookmark }) <= MAX_EXPLAINED_VERSIONS)
-        continue;
-      history.shift();
-      note = `Only the last ${MAX_EXPLAINED_VERSIONS} versions are kept.`;
+  const onVersion = (version: Version): void => {
+    if (!filter && version.sowKey === undefined) {
+      const message = "The replay carries no SOW keys. Pick the record by its key fields to see its changes.";
+      throw new AmmeterError("no-record", message);
     }
+    if (!filter && version.sowKey !== sowKey) return;
+    const { body, time, correlationId, bookmark } = version;
+    const timestamp = time === undefined ? undefined : formatAmpsTime(time);
+    if (history.push({ body, timestamp, correlationId, bookmark }) <= MAX_EXPLAINED_VERSIONS) return;
+    history.shift();
+    note = `Only the last ${MAX_EXPLAINED_VERSIONS} versions are kept.`;
+  };
+  const timeout = AbortSignal.timeout(REPLAY_TIMEOUT_MS);
+  const query = { topic, messageType, filter, from: nowMicros() - sinceMinutes * MICROS_PER_MINUTE };
+  try {
+    await readVersions(reader, facts, query, { onVersion, signal: AbortSignal.any([signal, timeout]) });
     return { history, historyNote: note };
   } catch (error) {
     signal.throwIfAborted();
-    if (!timeout.aborted)
-      return { history, historyNote: `The topic could not be replayed, and may not be logged. ${messageOf(error)}` };
+    if (timeout.aborted) {
+      const historyNote = `The replay did not finish within ${REPLAY_TIMEOUT_MS / 1000} s, so later changes may be missing. The topic may not be logged.`;
+      return { history, historyNote };
+    }
+    const saysItself = ["not-in-log", "no-record"].includes(toFailure(error).code);
+    return { history, historyNote: `${saysItself ? "" : "The topic could not be replayed. "}${messageOf(error)}` };
   }
-  return {
-    history,
-    historyNote: `The replay did not finish within ${REPLAY_TIMEOUT_MS / 1000} s, so later changes may be missing. The topic may not be logged.`,
-  };
 }

@@ -141,6 +141,7 @@ function client(fields: Fields): ClientStatistics {
   return {
     id: text(fields.id),
     name: text(fields.client_name),
+    nameHash: text(fields.client_name_hash),
     connectionName: text(fields.connection_name),
     user: text(fields.authenticated_id),
     address: text(fields.remote_address),
