@@ -1,6 +1,12 @@
 /** Microseconds since 1970, UTC. A double holds them exactly until the year 2255. */
 export type Micros = number;
 
+/** A stretch of time, with both ends in it. */
+export interface Span {
+  readonly fromUs: Micros;
+  readonly toUs: Micros;
+}
+
 /** `UTC`, `local` (this computer's zone) or an IANA name such as `America/New_York`. */
 export type TimeZone = string;
 
