@@ -3,6 +3,7 @@ import { Connections } from "./server/connection/connections.ts";
 import { SandboxHost } from "./server/sandbox/sandbox-host.ts";
 import { Jobs } from "./base/jobs/jobs.ts";
 import { Log } from "./base/log.ts";
+import { WatchHistory } from "./base/watch-history.ts";
 import { ProfileStore } from "./server/profiles/profile-store.ts";
 import { SecretStore, type Keychain } from "./server/profiles/secret-store.ts";
 import { SettingsStore } from "./formats/settings/settings-store.ts";
@@ -37,6 +38,7 @@ export class Engine {
   readonly gate: WriteGate;
   readonly stores: Stores = new Stores(this);
   readonly jobs = new Jobs();
+  readonly watchHistory = new WatchHistory();
 
   constructor({ home, readOnly = false, keychain }: EngineOptions) {
     const onProblem = (message: string): void => void this.problems.push(message);

@@ -23,6 +23,7 @@ import { settingsService } from "./features/settings/service.ts";
 import { storesService } from "./features/stores/service.ts";
 import { summaryService } from "./features/summary/service.ts";
 import { tableService } from "./features/grid/service.ts";
+import { timelineService } from "./features/timeline/service.ts";
 import { topicsService } from "./features/topics/service.ts";
 import { traceService } from "./features/trace/service.ts";
 import { viewService } from "./features/views/service.ts";
@@ -53,6 +54,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...storesService(engine),
     ...summaryService(engine),
     ...tableService(engine),
+    ...timelineService(engine),
     ...topicsService(engine),
     ...traceService(engine),
     ...viewService(engine),

@@ -21,6 +21,7 @@ import { settingsCalls } from "./settings.ts";
 import { storesCalls } from "./stores.ts";
 import { summaryCalls } from "./summary.ts";
 import { tableCalls } from "./table.ts";
+import { timelineCalls } from "./timeline.ts";
 import { topicsCalls } from "./topics.ts";
 import { traceCalls } from "./trace.ts";
 import { viewCalls } from "./views.ts";
@@ -51,6 +52,7 @@ export const engineCalls = {
   ...storesCalls,
   ...summaryCalls,
   ...tableCalls,
+  ...timelineCalls,
   ...topicsCalls,
   ...traceCalls,
   ...viewCalls,

@@ -7,7 +7,7 @@ import { ClientRoster, clientsByName } from "../../server/admin/client-roster.ts
 import { listClients } from "./client-listing.ts";
 import { problemsOf } from "./problems.ts";
 import { uncheckedIn } from "./unchecked.ts";
-import { MAX_CHART_SAMPLES, thinned } from "./series.ts";
+import { MAX_CHART_SAMPLES, thinned } from "../../server/admin/history.ts";
 
 const client = (id, name, fields = {}) => ({ id, client_name: name, connection_name: `c${id}`, ...fields });
 

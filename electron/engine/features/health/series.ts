@@ -3,10 +3,8 @@ import type { Sample } from "../../../../shared/amps/statistics.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { monitorOf, type Reading } from "../../server/admin/monitor.ts";
 import type { SeriesName } from "../../server/admin/paths.ts";
-import { readHistory } from "../../server/admin/statistics.ts";
+import { readHistory, thinned } from "../../server/admin/history.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-
-export const MAX_CHART_SAMPLES = 2000;
 
 /** Reports a figure over the last `spanMs`: the server's history where it has one, then each new reading. */
 export function followSeries(
@@ -68,16 +66,4 @@ function historyQuery(
     default:
       return undefined;
   }
-}
-
-/** Keeps the lowest and the highest of each stretch, so that no spike is lost. */
-export function thinned(samples: Sample[]): Sample[] {
-  if (samples.length <= MAX_CHART_SAMPLES) return samples;
-  const stretch = Math.ceil((4 * samples.length) / MAX_CHART_SAMPLES);
-  const kept = new Set([samples[0], samples[samples.length - 1]]);
-  for (let start = 0; start < samples.length; start += stretch) {
-    const byValue = samples.slice(start, start + stretch).sort((a, b) => a.value - b.value);
-    kept.add(byValue[0]).add(byValue[byValue.length - 1]);
-  }
-  return samples.filter((sample) => kept.has(sample));
 }

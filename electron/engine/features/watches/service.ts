@@ -23,7 +23,7 @@ export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
     const open = connections.all().filter(({ profile }) => profile.id === profileId);
     return open.find(({ readOnly }) => readOnly) ?? open[0];
   };
-  const watches = new Watches(jobs, { tables, limits, profiles, connectionTo });
+  const watches = new Watches(jobs, { tables, limits, profiles, connectionTo }, false, engine.watchHistory);
 
   const webhook = new WatchWebhook(engine.secrets);
   watches.alerts.add((alert) => void webhook.post(alert));

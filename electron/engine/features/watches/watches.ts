@@ -3,7 +3,6 @@ import {
   type Condition,
   type ListedWatch,
   type Watch,
-  type WatchEntry,
   type WatchList,
   type WatchNews,
   type WatchStatus,
@@ -11,11 +10,11 @@ import {
 import type { Job } from "../../base/jobs/job.ts";
 import type { Jobs } from "../../base/jobs/jobs.ts";
 import { Listeners } from "../../base/listeners.ts";
+import { WatchHistory } from "../../base/watch-history.ts";
 import { alertOf, type Alert } from "../../server/alerts/alert.ts";
 import { probeFor, type ProbeServices } from "./probes.ts";
 import { watchJob } from "./watch-job.ts";
 
-const MAX_ENTRIES = 200;
 /** A server that goes away takes all its watches with it, and that is one piece of news. */
 const ONE_OUTAGE_MS = 60_000;
 
@@ -34,14 +33,13 @@ export class Watches {
   readonly #running = new Map<string, Job>();
   readonly #alerted = new Set<string>();
   readonly #outageToldMs = new Map<string, number>();
-  #entries: WatchEntry[] = [];
-  #entriesMade = 0;
 
   constructor(
     private readonly jobs: Jobs,
     private readonly services: ProbeServices,
     /** Nobody sees the list, so a watch that cannot be checked from its start is an alert too. */
     private readonly isUnattended: boolean = false,
+    private readonly history: WatchHistory = new WatchHistory(),
   ) {}
 
   /** As they are stored, without their statuses. */
@@ -50,7 +48,7 @@ export class Watches {
   }
 
   get list(): WatchList {
-    return { watches: [...this.#listed.values()], entries: this.#entries };
+    return { watches: [...this.#listed.values()], entries: this.history.entries };
   }
 
   start(watch: Watch): void {
@@ -80,10 +78,7 @@ export class Watches {
     this.#listed.set(watch.id, { ...watch, status });
     const { state, sinceMs, detail, notify } = status;
     const isChange = before.status ? before.status.state !== state : state === "raised";
-    if (isChange) {
-      const entries = [{ id: ++this.#entriesMade, title, state, sinceMs, detail }, ...this.#entries];
-      this.#entries = entries.sort((a, b) => b.sinceMs - a.sinceMs).slice(0, MAX_ENTRIES);
-    }
+    if (isChange) this.history.add({ title, state, sinceMs, detail });
     if (isChange || (this.isUnattended && !before.status && state === "unchecked")) this.#alert(watch, status);
     this.changes.emit();
     if (notify) this.#tell(watch, title, status);

@@ -7,7 +7,8 @@ import { Admin } from "./admin.ts";
 import { parseAdminUrl, pathOf } from "./paths.ts";
 import { readQueueDetails } from "./queue-details.ts";
 import { readQueueSettings } from "./queue-settings.ts";
-import { parseInstance, readHistory, readInstance } from "./statistics.ts";
+import { readHistory } from "./history.ts";
+import { parseInstance, readInstance } from "./statistics.ts";
 import { kindOf, listTopics, topicsOf } from "./topics.ts";
 
 async function serving(answer, options = {}) {
@@ -25,7 +26,7 @@ describe("no request goes under /amps/administrator", () => {
       const { admin, requests } = await serving((_request, response) => response.end(instanceReply({ queues })));
       expect(kindOf(await listTopics(admin), HOSTILE, "json")).toBe("queue");
       await expect(readQueueDetails(admin, HOSTILE, "json")).rejects.toMatchObject({ code: "admin-unsafe-id" });
-      for (const series of ["queueDepth", "diskFree", "replicationLag"] as const) {
+      for (const series of ["queueDepth", "diskFree", "replicationLag", "clientBacklog"] as const) {
         await expect(readHistory(admin, { series, id, fromMs: 0 })).rejects.toMatchObject({ code: "admin-unsafe-id" });
       }
       expect(new Set(requests)).toEqual(new Set(["/amps/instance.json"]));

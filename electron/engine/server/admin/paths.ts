@@ -1,6 +1,6 @@
 import type { AdminVerb } from "../../../../shared/amps/admin-actions.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { formatAmpsTime } from "../../../../shared/base/time.ts";
+import { formatAmpsTime, type Micros } from "../../../../shared/base/time.ts";
 
 // A plain GET under /amps/administrator performs an action, and some replication actions are also documented
 // under /amps/instance. So callers name a resource, and this file alone turns it into a path.
@@ -22,21 +22,33 @@ export type InstanceSection = (typeof INSTANCE_SECTIONS)[number];
 
 /** The single values whose history is read. `*` stands for an id that the server gave. */
 const SERIES = {
+  sampleTime: "instance/timestamp",
   received: "instance/processors/all/messages_received_per_sec",
   matched: "instance/processors/all/matches_found_per_sec",
   memory: "instance/memory/rss",
   diskFree: "host/disks/*/file_system_free_percent",
   queueDepth: "instance/queues/*/queue_depth",
   replicationLag: "instance/replication/*/seconds_behind",
+  clientBacklog: "instance/clients/*/queued_bytes_out",
 } as const;
 
 export type SeriesName = keyof typeof SERIES;
+
+export interface HistoryQuery {
+  readonly series: SeriesName;
+  readonly id?: string;
+  readonly fromMs: number;
+  /** Without it, up to the newest sample. */
+  readonly toMs?: number;
+}
 
 export type Resource =
   | { readonly kind: "instance" | "host" | "config" }
   | { readonly kind: "section"; readonly section: InstanceSection }
   | { readonly kind: "queue-details"; readonly id: string; readonly suffix: ".json" | "" }
-  | { readonly kind: "history"; readonly series: SeriesName; readonly id?: string; readonly fromMs: number };
+  | ({ readonly kind: "history" } & HistoryQuery)
+  /** The time must be exactly a sample's. */
+  | { readonly kind: "past-section"; readonly section: InstanceSection; readonly sampleUs: Micros };
 
 export function pathOf(resource: Resource): string {
   switch (resource.kind) {
@@ -50,12 +62,20 @@ export function pathOf(resource: Resource): string {
     case "queue-details":
       return `/amps/instance/queues/${segment(resource.id, { slashes: true })}/details${resource.suffix}`;
     case "history": {
-      const slashes = resource.series !== "replicationLag";
+      const slashes = resource.series === "queueDepth" || resource.series === "diskFree";
       const path = SERIES[resource.series].replace("*", () => segment(resource.id ?? "", { slashes }));
-      const from = formatAmpsTime(resource.fromMs * 1000, "seconds").replace("Z", "");
-      return `/amps/${path}.csv?t0=${from}`;
+      const until = resource.toMs === undefined ? "" : `&t1=${bound((resource.toMs + 999) * 1000, "seconds")}`;
+      return `/amps/${path}.csv?t0=${bound(resource.fromMs * 1000, "seconds")}${until}`;
+    }
+    case "past-section": {
+      const time = bound(resource.sampleUs, "micros");
+      return `/amps/instance/${resource.section}.json?t0=${time}&t1=${time}`;
     }
   }
+}
+
+function bound(micros: Micros, precision: "seconds" | "micros"): string {
+  return formatAmpsTime(micros, precision).replace("Z", "");
 }
 
 export interface AdminAction {

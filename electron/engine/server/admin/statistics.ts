@@ -7,12 +7,10 @@ import type {
   JournalStatistics,
   NamedTopic,
   ReplicationStatistics,
-  Sample,
   SubscriptionStatistics,
 } from "../../../../shared/amps/statistics.ts";
-import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Admin } from "./admin.ts";
-import { INSTANCE_SECTIONS, type InstanceSection, type SeriesName } from "./paths.ts";
+import { INSTANCE_SECTIONS, type InstanceSection } from "./paths.ts";
 import { fieldsAt, flag, list, longList, number, sum, text, type Fields } from "./reply.ts";
 
 /** Entitlements apply per path, so when the whole instance is denied each section is tried alone. */
@@ -48,24 +46,7 @@ export async function readHost(admin: Admin, signal?: AbortSignal): Promise<Host
   };
 }
 
-/** The server's own samples of one figure since `fromMs`, oldest first. */
-export async function readHistory(
-  admin: Admin,
-  query: { series: SeriesName; id?: string; fromMs: number },
-  signal?: AbortSignal,
-): Promise<Sample[]> {
-  const csv = new TextDecoder().decode(await admin.bytes({ kind: "history", ...query }, signal));
-  const samples: Sample[] = [];
-  for (const line of csv.split(/[\r\n]+/)) {
-    const [time, figure] = line.replaceAll('"', "").split(",");
-    const timeMicros = parseAmpsTime(time.trim());
-    const value = number(figure);
-    if (timeMicros !== undefined && value !== undefined) samples.push({ timeMs: timeMicros / 1000, value });
-  }
-  return samples.sort((a, b) => a.timeMs - b.timeMs);
-}
-
-function branch(admin: Admin, reply: unknown, name: string): Fields {
+export function branch(admin: Admin, reply: unknown, name: string): Fields {
   const fields = fieldsAt(reply, "amps", name);
   if (fields) return fields;
   throw new AmmeterError("admin-not-amps", `${admin.url} answered with JSON that holds no AMPS ${name} statistics.`);

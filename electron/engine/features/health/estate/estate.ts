@@ -4,7 +4,8 @@ import type { Profile, Secrets } from "../../../../../shared/contract/profile.ts
 import { Listeners } from "../../../base/listeners.ts";
 import { Admin } from "../../../server/admin/admin.ts";
 import type { Admins } from "../../../server/admin/admins.ts";
-import { sourcesOf, WatchedServer, type ServerSource } from "./watched-server.ts";
+import { sourcesOf, type ServerSource } from "../../../server/connection/server-sources.ts";
+import { WatchedServer } from "./watched-server.ts";
 
 /** A poll that has stopped at a refused password brings no reading, but a mute must still run out. */
 const REJUDGE_MS = 30_000;

@@ -3,6 +3,7 @@ import type { Failure } from "../../../../../shared/base/errors.ts";
 import type { Problem } from "../../../../../shared/contract/health.ts";
 import type { Profile } from "../../../../../shared/contract/profile.ts";
 import { clientsOf, isSlow } from "../../../server/admin/client-roster.ts";
+import { addressIn } from "../../../server/connection/server-sources.ts";
 import type { Reading } from "../../../server/admin/poll.ts";
 import { problemsOf, withMutes } from "../problems.ts";
 
@@ -13,10 +14,6 @@ export const MAX_SENT_PROBLEMS = 100;
 export function problemsIn(reading: Reading, profile: Profile, address: string = addressIn(reading.url)): Problem[] {
   const problems = reading.failure ? [unreadable(reading.failure, address)] : seenIn(reading, profile);
   return withMutes(problems, profile.mutes, reading.url);
-}
-
-export function addressIn(adminBase = ""): string {
-  return adminBase.replace(/^\w+:\/\//, "");
 }
 
 function unreadable({ code, message }: Failure, subject: string): Problem {

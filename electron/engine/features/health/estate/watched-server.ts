@@ -1,43 +1,17 @@
-import { addressOf, parseUri } from "../../../../../shared/amps/uri.ts";
-import { toFailure, type Failure } from "../../../../../shared/base/errors.ts";
+import type { Failure } from "../../../../../shared/base/errors.ts";
 import { formatDuration } from "../../../../../shared/base/time.ts";
 import type { EstateServer, ServerFigures } from "../../../../../shared/contract/estate.ts";
 import type { Problem } from "../../../../../shared/contract/health.ts";
-import type { Profile, Secrets } from "../../../../../shared/contract/profile.ts";
+import type { Profile } from "../../../../../shared/contract/profile.ts";
 import { Admin } from "../../../server/admin/admin.ts";
-import type { Admins } from "../../../server/admin/admins.ts";
-import { NO_ADMIN } from "../../../server/admin/monitor.ts";
 import type { Reading } from "../../../server/admin/poll.ts";
 import { sum } from "../../../server/admin/reply.ts";
-import { Endpoint } from "../../../server/connection/endpoint.ts";
+import type { ServerSource } from "../../../server/connection/server-sources.ts";
 import { gapName, gapsIn, type Gap } from "../unchecked.ts";
-import { addressIn, MAX_SENT_PROBLEMS, problemsIn } from "./verdict.ts";
+import { MAX_SENT_PROBLEMS, problemsIn } from "./verdict.ts";
 
 /** A server whose sample keeps its time for this long, and for this many intervals, has stopped sampling. */
 const STALE_AFTER = { ms: 60_000, intervals: 5 };
-
-export interface ServerSource {
-  readonly id: string;
-  readonly adminUrl: string;
-  readonly address: string;
-  readonly admin: Admin | Failure;
-}
-
-/** One for each admin URL of a profile, and one for each address that has none. Nothing is contacted yet. */
-export function sourcesOf(profile: Profile, secrets: Secrets, admins: Admins): ServerSource[] {
-  const sources = profile.addresses.map(({ uri, adminUrl }, index) => {
-    let admin: Admin | Failure;
-    let address = adminUrl || uri;
-    try {
-      admin = Endpoint.allOf(profile, secrets, { admins })[index].admin ?? NO_ADMIN;
-      address = admin instanceof Admin ? addressIn(admin.url) : addressOf(parseUri(uri));
-    } catch (error) {
-      admin = toFailure(error);
-    }
-    return { id: `${profile.id} ${admin instanceof Admin ? admin.url : address}`, adminUrl, address, admin };
-  });
-  return sources.filter(({ id }, index) => sources.findIndex((other) => other.id === id) === index);
-}
 
 /** One server's latest reading, and what is wrong in it. It shares the server's one poll with every other reader. */
 export class WatchedServer {
