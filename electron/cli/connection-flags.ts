@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import type { Profile, Secrets } from "../../shared/contract/profile.ts";
 import { type AmpsUri, formatUri, parseServer, parseUri } from "../../shared/amps/uri.ts";
 import { cleanProfile } from "../engine/server/profiles/clean-profile.ts";
+import { COMMAND_LINE_PROFILE_ID } from "../engine/server/writer/host.ts";
 import { askForSecrets, type SecretUse } from "./ask-secrets.ts";
 import { usageError } from "./flags.ts";
 import { addReachFlags, type ReachFlags, reachSecrets, withReachFlags } from "./reach-flags.ts";
@@ -131,7 +132,7 @@ function serverProfile({ server }: ConnectionFlags): Profile {
   if (server === undefined) throw usageError("Give -server host:port, or -profile NAME.");
   // Spelled out rather than parsed from the schema, whose library would double a short command's start-up time.
   return {
-    id: "command-line",
+    id: COMMAND_LINE_PROFILE_ID,
     name: "",
     environment: "development",
     addresses: [{ uri: server, adminUrl: "" }],

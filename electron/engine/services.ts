@@ -17,6 +17,7 @@ import { jobService } from "./features/jobs/service.ts";
 import { publishService } from "./features/publish/service.ts";
 import { queuesService } from "./features/queues/service.ts";
 import { rehearsalService } from "./features/rehearsal/service.ts";
+import { repairService } from "./features/repair/service.ts";
 import { replayService } from "./features/replay/service.ts";
 import { savedViewService } from "./features/saved-views/service.ts";
 import { settingsService } from "./features/settings/service.ts";
@@ -48,6 +49,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...publishService(engine),
     ...queuesService(engine),
     ...rehearsalService(engine),
+    ...repairService(engine),
     ...replayService(engine),
     ...savedViewService(),
     ...settingsService(engine),

@@ -84,6 +84,7 @@ export type ErrorCode =
   | "nothing-chosen"
   | "outcome-unknown"
   | "read-only"
+  | "reason-required"
   | "record-changed"
   | "may-duplicate"
   | "too-many"

@@ -15,8 +15,21 @@ export interface Restorable {
   readonly whyNone?: string;
 }
 
+/** What a repair can do about an action. */
+export interface Undoable {
+  readonly actionId: string;
+  readonly server: string;
+  /** The name of the profile that it was made with. */
+  readonly profile?: string;
+  /** Absent if an undo can be planned. */
+  readonly whyNoUndo?: string;
+  /** Set for a run of a repair, which can be opened again. */
+  readonly journal?: string;
+}
+
 export const actionLogCalls = {
   /** Follows the file, so that what a command line writes shows too. */
   "actionLog.open": watch<ActionLogState>()(z.object({})),
   "actionLog.backupOf": call<Restorable>()(z.object({ tableId: z.string(), key: z.string() })),
+  "actionLog.undoOf": call<Undoable>()(z.object({ tableId: z.string(), key: z.string() })),
 };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { ADMIN_VERBS, type AdminTarget } from "../amps/admin-actions.ts";
 import { job } from "./jobs.ts";
+import { reason } from "./reason.ts";
 import { call } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
 
@@ -14,5 +15,5 @@ export const adminActionCalls = {
   /** Reads the server afresh for all of exactly this name. It fails if there is none, or under read-only. */
   "admin.lookUp": call<{ readonly instanceName?: string; readonly targets: readonly AdminTarget[] }>()(action),
   /** Acts on the target with this `key`, if the server still lists it under that name. */
-  "admin.act": job<Outcome>()(action.extend({ key: z.string() })),
+  "admin.act": job<Outcome>()(action.extend({ key: z.string(), reason })),
 };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { job } from "./jobs.ts";
+import { reason } from "./reason.ts";
 import { call, watch } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
 import { MAX_SELECTED_ROWS } from "./table.ts";
@@ -49,7 +50,9 @@ export const deleteCalls = {
     }),
   ),
   /** Fails with `record-changed`, deleting nothing, if a record is no longer as previewed, unless `evenIfChanged`. */
-  "delete.commit": job<DeleteResult>()(z.object({ previewId: z.string(), evenIfChanged: z.boolean().optional() })),
+  "delete.commit": job<DeleteResult>()(
+    z.object({ previewId: z.string(), evenIfChanged: z.boolean().optional(), reason }),
+  ),
   "delete.readBackup": call<BackupSummary>()(z.object({ path: z.string() })),
   /**
    * Unless `evenIfChanged`, it sends nothing and fails with `record-changed` if a key has another record by now, or with
@@ -61,6 +64,7 @@ export const deleteCalls = {
       generation: z.number(),
       path: z.string(),
       evenIfChanged: z.boolean().optional(),
+      reason,
     }),
   ),
 };

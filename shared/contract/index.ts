@@ -15,6 +15,7 @@ import { jobCalls } from "./jobs.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { rehearsalCalls } from "./rehearsal.ts";
+import { repairCalls } from "./repair.ts";
 import { replayCalls } from "./replay.ts";
 import { savedViewCalls } from "./saved-views.ts";
 import { settingsCalls } from "./settings.ts";
@@ -46,6 +47,7 @@ export const engineCalls = {
   ...publishCalls,
   ...queuesCalls,
   ...rehearsalCalls,
+  ...repairCalls,
   ...replayCalls,
   ...savedViewCalls,
   ...settingsCalls,

@@ -13,6 +13,7 @@ export const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
   delete: { keepsResult: true, writes: true },
   restore: { keepsResult: true, writes: true },
   settle: { keepsResult: true, writes: true },
+  repair: { keepsResult: true, writes: true },
   admin: { keepsResult: true, writes: true },
   export: { keepsResult: true, writes: true },
   compare: { keepsResult: true, writes: false },

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { call, watch, type CallSpec } from "./rpc.ts";
 
 export type JobKind =
-  "publish" | "delete" | "restore" | "settle" | "export" | "compare" | "search" | "read" | "watch" | "admin";
+  "publish" | "delete" | "restore" | "settle" | "export" | "compare" | "search" | "read" | "watch" | "admin" | "repair";
 
 export interface JobProgress {
   readonly done: number;

@@ -27,6 +27,8 @@ export const profileSchema = z.object({
   user: text,
   adminUser: text,
   readOnly: z.boolean().default(false),
+  /** No write goes to the server without a reason. */
+  requiresReason: z.boolean().optional(),
   tls: z
     .object({
       verify: z.boolean().default(true),

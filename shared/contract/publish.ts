@@ -3,6 +3,7 @@ import type { CsvReading } from "./csv-choices.ts";
 import { csvOptions } from "./csv-options.ts";
 import { INPUT_FORMATS, PRINTED_SEPARATORS, type InputFormat } from "./input-format.ts";
 import { job, type JobStatus } from "./jobs.ts";
+import { reason } from "./reason.ts";
 import { call } from "./rpc.ts";
 import type { Outcome } from "./writes.ts";
 
@@ -63,6 +64,7 @@ const destination = z.object({
   correlationId: z.string().regex(BASE64_TEXT).optional(),
   /** Stores it first, and sends it again after a lost link. */
   viaOutbox: z.boolean().optional(),
+  reason,
 });
 export type PublishTarget = z.output<typeof destination>;
 

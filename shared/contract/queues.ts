@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { AdminTarget } from "../amps/admin-actions.ts";
 import type { Failure } from "../base/errors.ts";
 import { job } from "./jobs.ts";
+import { reason } from "./reason.ts";
 import { call, watch } from "./rpc.ts";
 import type { QueueSettings } from "../amps/statistics.ts";
 import type { ItemOutcome, Outcome } from "./writes.ts";
@@ -141,7 +142,9 @@ export const queuesCalls = {
   "queue.browse": call()(desk.extend({ filter: z.string() })),
   "queue.listHead": call()(desk),
   "queue.readHeadBody": call()(desk.extend({ key: z.string() })),
-  "queue.take": call()(desk.extend({ generation: z.number(), filter: z.string(), backlog: z.number().int().min(1) })),
+  "queue.take": call()(
+    desk.extend({ generation: z.number(), filter: z.string(), backlog: z.number().int().min(1), reason }),
+  ),
   "queue.stopTaking": call()(desk),
   /** Without keys: all of the list. Messages whose lease has ended are left out, unless they are only to be copied. */
   "queue.choose": call<Choice>()(
@@ -156,18 +159,19 @@ export const queuesCalls = {
       action: z.enum(QUEUE_ACTIONS),
       thenStop: z.boolean().optional(),
       evenIfUnsaved: z.boolean().optional(),
+      reason,
     }),
   ),
   /** Sends nothing. It fails unless one client holds all of the messages. */
   "queue.planFree": call<FreePlan>()(chosen),
   /** Saves the messages, disconnects the planned holder that has this `key`, and acks them. */
-  "queue.free": job<FreeResult>()(chosen.extend({ key: z.string() })),
-  "queue.removeByIds": job<ActionResult>()(chosen.extend({ identifier: z.string() })),
+  "queue.free": job<FreeResult>()(chosen.extend({ key: z.string(), reason })),
+  "queue.removeByIds": job<ActionResult>()(chosen.extend({ identifier: z.string(), reason })),
   "queue.firstMessage": call<{ readonly body: Uint8Array; readonly correlationId?: string }>()(chosen),
   /** Sends nothing. It fails if the target is known to lose a copy. */
   "queue.checkMove": call<MoveCheck>()(move),
   "queue.move": job<ActionResult>()(
-    move.extend({ thenStop: z.boolean().optional(), evenIfInDoubt: z.boolean().optional() }),
+    move.extend({ thenStop: z.boolean().optional(), evenIfInDoubt: z.boolean().optional(), reason }),
   ),
   "queue.save": call<number>()(chosen.extend({ path: z.string() })),
 };

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Failure } from "../base/errors.ts";
+import { reason } from "./reason.ts";
 import { call, watch } from "./rpc.ts";
 import type { Micros } from "../base/time.ts";
 import type { Outcome } from "./writes.ts";
@@ -60,6 +61,6 @@ export const replayCalls = {
   "replay.run": watch<ReplayStatus>()(replay.extend({ connectionId: z.string(), request: replayRequest })),
   "replay.pause": call()(replay.extend({ isPaused: z.boolean() })),
   "replay.stop": call()(replay),
-  "replay.discard": call<Outcome>()(replay.extend({ keys: z.array(z.string()).max(MAX_SELECTED_ROWS) })),
+  "replay.discard": call<Outcome>()(replay.extend({ keys: z.array(z.string()).max(MAX_SELECTED_ROWS), reason })),
   "replay.bookmarkOf": call<string | undefined>()(replay.extend({ key: z.string() })),
 };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Failure } from "../base/errors.ts";
 import type { RecoveryRecord } from "../amps/recovery-topic.ts";
+import { reason } from "./reason.ts";
 import { call, watch } from "./rpc.ts";
 import type { BookmarkStoreReport, PendingPublish, PublishStoreReport } from "../amps/store-report.ts";
 import type { Micros } from "../base/time.ts";
@@ -79,13 +80,15 @@ export const recoveryTopicSchema = z.object({
 const connection = z.object({ connectionId: z.string() });
 const outbox = connection.extend({ messageType: z.string() });
 /** The operator answers for the messages that were on show. */
-const answer = outbox.extend({ count: z.number().int() });
+const answer = outbox.extend({ count: z.number().int(), reason });
 
 export const storesCalls = {
   "stores.shelf": watch<Shelf>()(connection),
   "stores.inspect": watch<StoreView>()(z.object({ path: z.string() })),
   /** The connection need not be up: it is there for its read-only setting. */
-  "stores.change": call<Outcome>()(z.object({ path: z.string(), connectionId: z.string(), change: storeChange })),
+  "stores.change": call<Outcome>()(
+    z.object({ path: z.string(), connectionId: z.string(), change: storeChange, reason }),
+  ),
   "stores.resumePoints": call<ResumePoints>()(connection.extend({ names: recoveryTopicSchema })),
   "outbox.watch": watch<readonly OutboxView[]>()(connection),
   "outbox.resend": call<Outcome>()(answer.extend({ generation: z.number() })),

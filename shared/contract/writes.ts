@@ -43,6 +43,12 @@ export interface ItemOutcome extends Outcome {
   readonly bookmark: string;
 }
 
+export const MAX_REASON_LENGTH = 1000;
+
+/** `repair` makes records equal given ones: those of a comparison's other side, or earlier versions. */
+export const REPAIR_KINDS = ["redrive", "set", "rewind", "repair", "undo"] as const;
+export type RepairKind = (typeof REPAIR_KINDS)[number];
+
 export type ActionKind =
   | "publish"
   | "delta_publish"
@@ -58,6 +64,7 @@ export type ActionKind =
   | "discard"
   | "prune"
   | "purge"
+  | RepairKind
   | AdminVerb;
 
 /** A write as the action log records it. It never holds a message body. */
@@ -75,9 +82,20 @@ export interface WriteAction {
   readonly count?: number;
   /** The file that it reads, or that holds its backup. */
   readonly file?: string;
+  /** Holds each record before and after, so that the action can be undone or taken up again. */
+  readonly journal?: string;
+  /** Where a repair sends its copies. */
+  readonly to?: string;
 }
 
-export interface LoggedAction extends WriteAction {
+/** On whose behalf and why. */
+export interface Signature {
+  /** The name of a saved profile. */
+  readonly profile?: string;
+  readonly reason?: string;
+}
+
+export interface LoggedAction extends WriteAction, Signature {
   readonly id: string;
   /** ISO 8601, UTC. */
   readonly time: string;

@@ -57,7 +57,7 @@ async function act(verb: AdminVerb, flags: Flags): Promise<void> {
   const [admin] = admins;
   const writer = new Writer(
     new WriteGate(dataHome()),
-    adminHost(admin.url, () => profile.readOnly),
+    adminHost(admin.url, () => profile.readOnly, profile),
   );
   const warn = (target: AdminTarget): void => report(`warning: ${dangersOf(verb, target).join(" ")}`);
   const request = { verb, name, key: flags.connection ?? flags.id };

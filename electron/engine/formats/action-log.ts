@@ -5,7 +5,7 @@ import { userInfo } from "node:os";
 import { dirname } from "node:path";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { refuseNewer, versionOf } from "../../../shared/base/stored-formats.ts";
-import type { LoggedAction, Outcome, WriteAction } from "../../../shared/contract/writes.ts";
+import type { LoggedAction, Outcome, Signature, WriteAction } from "../../../shared/contract/writes.ts";
 import { fileError } from "../base/files/text.ts";
 import { utf8Chunks, type Chunks } from "./input/chunks.ts";
 import { splitDelimited } from "./input/delimited.ts";
@@ -37,7 +37,7 @@ export class ActionLog {
   constructor(readonly path: string) {}
 
   /** Resolves to the action's id once it is on the disk. */
-  async begin(server: string, action: WriteAction): Promise<string> {
+  async begin(server: string, action: WriteAction & Signature): Promise<string> {
     const id = randomUUID();
     await this.#append({ version: VERSION, event: "action", id, time: now(), user: osUser(), server, ...action });
     return id;

@@ -1,5 +1,5 @@
 import { unwatchFile, watchFile } from "node:fs";
-import type { actionLogCalls, Restorable } from "../../../../shared/contract/action-log.ts";
+import type { actionLogCalls, Restorable, Undoable } from "../../../../shared/contract/action-log.ts";
 import type { Cell } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
@@ -7,6 +7,7 @@ import { QUALIFIER_WORDS, type LoggedAction, type OutcomeStatus } from "../../..
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
 import { ActionLogReader } from "../../formats/action-log.ts";
+import { backupOf, NO_BACKUP, whyNoUndo } from "../../server/repair/undoable.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
 
 const POLL_MS = 500;
@@ -20,12 +21,25 @@ const COLUMNS: readonly MetaColumn[] = [
   { id: "topic", name: "Topic", widthPx: 130 },
   { id: "count", name: "Count", widthPx: 70 },
   { id: "what", name: "Keys, bookmarks, filter or file", widthPx: 230 },
+  { id: "reason", name: "Reason", widthPx: 160 },
+  { id: "profile", name: "Profile", widthPx: 110 },
   { id: "server", name: "Server", widthPx: 140 },
   { id: "user", name: "User", widthPx: 80 },
   { id: "detail", name: "Detail", widthPx: 400 },
 ];
 
+interface Remedies {
+  readonly restorable: Restorable;
+  readonly undoable: Undoable;
+}
+
 export function actionLogService({ gate: { log }, tables }: Engine): Handlers<typeof actionLogCalls> {
+  function remediesOf({ tableId, key }: { tableId: string; key: string }): Remedies {
+    const row = tables.table(tableId).get(key);
+    if (!row) throw new AmmeterError("no-row", "That action is no longer listed.");
+    return row.attachment as Remedies;
+  }
+
   return {
     async "actionLog.open"(_args, { signal, update }) {
       const options = {
@@ -60,23 +74,20 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
       }
     },
 
-    "actionLog.backupOf"({ tableId, key }) {
-      const row = tables.table(tableId).get(key);
-      if (!row) throw new AmmeterError("no-row", "That action is no longer listed.");
-      return row.attachment as Restorable;
-    },
+    "actionLog.backupOf": (row) => remediesOf(row).restorable,
+    "actionLog.undoOf": (row) => remediesOf(row).undoable,
   };
 }
 
-function restorableOf({ kind, keys, file }: LoggedAction): Restorable {
-  if (kind !== "sow_delete") return {};
-  // Without keys, the file is the command's input.
-  if (keys && file) return { backup: file };
-  return { whyNone: "This delete has no backup: the command line saves one only with -save." };
+function restorableOf(action: LoggedAction): Restorable {
+  if (action.kind !== "sow_delete") return {};
+  const backup = backupOf(action);
+  return backup ? { backup } : { whyNone: NO_BACKUP };
 }
 
 function toRow(action: LoggedAction): TableMessage {
-  const { id, time, kind, topic, server, user, outcome, filter, file } = action;
+  const { id, time, kind, topic, server, user, outcome, filter, file, journal, profile, reason } = action;
+  const undoable = { actionId: id, server, profile, journal, whyNoUndo: whyNoUndo(action) };
   const names = action.keys ?? action.bookmarks;
   const tone = outcome.qualifier && outcome.status === "confirmed" ? "warn" : TONES[outcome.status];
   const more = names && names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "";
@@ -84,17 +95,19 @@ function toRow(action: LoggedAction): TableMessage {
     topic: "action-log",
     sowKey: id,
     body: Buffer.from(JSON.stringify(action)),
-    attachment: restorableOf(action),
+    attachment: { restorable: restorableOf(action), undoable } satisfies Remedies,
     meta: {
       kind,
       topic,
       server,
       user,
+      profile,
+      reason,
       time: timeCell(Date.parse(time) * 1000 || 0),
       outcome: { kind: "string", text: outcome.status, tone },
       qualifier: outcome.qualifier && (QUALIFIER_WORDS[outcome.qualifier] ?? outcome.qualifier),
       count: outcome.count ?? action.count,
-      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (action.target ?? filter ?? file),
+      what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (action.target ?? filter ?? file ?? journal),
       detail: outcome.detail,
     },
   };

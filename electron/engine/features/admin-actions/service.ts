@@ -9,26 +9,26 @@ import { adminHost } from "../../server/writer/host.ts";
 import { Writer } from "../../server/writer/writer.ts";
 import { adminActionJob } from "./action-job.ts";
 
-export function adminActionService({ connections, gate, jobs }: Engine): Handlers<typeof adminActionCalls> {
+export function adminActionService({ connections, gate, jobs, profiles }: Engine): Handlers<typeof adminActionCalls> {
   async function reach({ profileId, adminUrl, connectionId }: AdminServer): Promise<{ admin: Admin; writer: Writer }> {
     const connection = connectionId === undefined ? undefined : connections.get(connectionId);
     const admin = await connections.adminAt(profileId, adminUrl);
     const isReadOnly = (): boolean => connection?.readOnly || connections.isReadOnly(profileId);
-    return { admin, writer: new Writer(gate, adminHost(admin.url, isReadOnly)) };
+    return { admin, writer: new Writer(gate, adminHost(admin.url, isReadOnly, profiles.get(profileId))) };
   }
 
   return {
     async "admin.lookUp"({ server, ...request }, { signal }) {
       const { admin, writer } = await reach(server);
-      await writer.requireAllowed(adminAction(request));
+      await writer.requireWritable(adminAction(request));
       const instance = await readInstance(admin, signal);
       const targets = requireTargets(instance, admin.url, request);
       if (targets.length === 1) requireChange(request.verb, targets[0]);
       return { instanceName: instance.name, targets };
     },
-    async "admin.act"({ server, jobId, ...request }, caller) {
+    async "admin.act"({ server, jobId, reason, ...request }, caller) {
       const { admin, writer } = await reach(server);
-      return jobs.answer(adminActionJob(writer, admin, request), jobId, caller);
+      return jobs.answer(adminActionJob(writer.because(reason), admin, request), jobId, caller);
     },
   };
 }

@@ -98,14 +98,14 @@ export class PlannedDelete {
   }
 
   /** Backs the records up and deletes them. `home` is the data folder. */
-  commitJob(home: string, evenIfChanged = false): JobSpec<DeleteResult> {
+  commitJob(home: string, evenIfChanged = false, reason?: string): JobSpec<DeleteResult> {
     return {
       kind: "delete",
       title: `Delete from ${this.topic}`,
       stoppedSummary: "Stopped before anything was deleted.",
       run: (context) => {
         if (this.#commit) throw new AmmeterError("not-sent", "This preview was acted on already. Preview again.");
-        const committing = this.#backUpAndDelete(home, evenIfChanged, context);
+        const committing = this.#backUpAndDelete(this.#writer.because(reason), home, evenIfChanged, context);
         this.#commit = committing.catch(() => (this.#commit = undefined));
         return committing;
       },
@@ -120,18 +120,23 @@ export class PlannedDelete {
   }
 
   /** It throws only if nothing was deleted. */
-  async #backUpAndDelete(home: string, evenIfChanged: boolean, context: JobContext): Promise<DeleteResult> {
+  async #backUpAndDelete(
+    writer: Writer,
+    home: string,
+    evenIfChanged: boolean,
+    context: JobContext,
+  ): Promise<DeleteResult> {
     const { connection, count } = this;
     const backup = new SafetyCopy({ home, profile: connection.profile }, { purpose: "backup", ...this.#source, count });
     const what = { topic: this.topic, filter: this.#filter, file: backup.path };
     const planned: WriteAction = { kind: "sow_delete", ...what, keys: [...this.#sowKeys], count };
-    await this.#writer.requireAllowed(planned);
+    await writer.requireAllowed(planned);
     try {
       const keys = await connection.reader.onOneLink(this.#source, context, (reader) =>
         backup.save(this.#server, (append) => this.#backUp(reader, append, evenIfChanged, context)),
       );
       const control = asStep(context, { ...DELETING, total: keys.length });
-      return { backupPath: backup.path, outcome: await this.#writer.deleteKeys({ ...what, keys }, control) };
+      return { backupPath: backup.path, outcome: await writer.deleteKeys({ ...what, keys }, control) };
     } catch (error) {
       backup.discard();
       throw error;

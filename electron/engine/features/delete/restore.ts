@@ -19,6 +19,7 @@ export interface RestoreRequest {
   /** The link that the operator agreed to. */
   readonly generation: number;
   readonly evenIfChanged?: boolean;
+  readonly reason?: string;
 }
 
 function readBackup(path: string, onHeader?: (header: SavedHeader) => void): ReturnType<typeof savedMessages> {
@@ -52,11 +53,11 @@ async function lastRestored(log: ActionLog, path: string): Promise<string | unde
 /** Publishes a backup again, and reads it back. It fails first if that would replace newer records, or may duplicate. */
 export function restoreJob(
   connection: Connection,
-  { path, generation, evenIfChanged }: RestoreRequest,
+  { path, generation, evenIfChanged, reason }: RestoreRequest,
   { topic, messageType, count, server }: BackupSummary,
   log: ActionLog,
 ): JobSpec<Outcome> {
-  const writer = connection.writer.agreed({ generation, messageType });
+  const writer = connection.writer.because(reason).agreed({ generation, messageType });
   const counted = { unit: "records", total: count };
   const source = { topic, messageType };
 

@@ -41,10 +41,10 @@ export function deleteService(engine: Engine): Handlers<typeof deleteCalls> {
       }
     },
 
-    "delete.commit"({ previewId, evenIfChanged, jobId }, caller) {
+    "delete.commit"({ previewId, evenIfChanged, reason, jobId }, caller) {
       const plan = previews.get(previewId);
       if (!plan) throw new AmmeterError("not-sent", "That preview has been closed, so nothing was deleted.");
-      return engine.jobs.answer(plan.commitJob(engine.home, evenIfChanged), jobId, caller);
+      return engine.jobs.answer(plan.commitJob(engine.home, evenIfChanged, reason), jobId, caller);
     },
 
     "delete.readBackup": ({ path }) => summarizeBackup(path),

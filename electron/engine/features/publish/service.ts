@@ -17,7 +17,8 @@ import { publishJob } from "./publish-job.ts";
 
 export function publishService(engine: Engine): Handlers<typeof publishCalls> {
   const { connections, stores, jobs } = engine;
-  const writerFor = (to: PublishTarget): Writer => connections.get(to.connectionId).writer.agreed(to);
+  const writerFor = (to: PublishTarget): Writer =>
+    connections.get(to.connectionId).writer.because(to.reason).agreed(to);
   const outboxFor = ({ viaOutbox, connectionId, messageType }: PublishTarget): Outbox | undefined =>
     viaOutbox ? stores.outbox(connections.get(connectionId), messageType) : undefined;
   const readRecord = async (

@@ -47,10 +47,11 @@ export class ChoiceActions {
   constructor(
     private readonly setting: ActionSetting,
     private readonly chosen: Chosen,
+    private readonly reason?: string,
   ) {
     this.#queue = setting.queue;
     const { connection, messageType } = setting.queue;
-    this.#writer = connection.writer.agreed({ generation: chosen.generation, messageType });
+    this.#writer = connection.writer.because(reason).agreed({ generation: chosen.generation, messageType });
   }
 
   settleJob(action: QueueAction, { thenStop = false, evenIfUnsaved = false }): JobSpec<ActionResult> {
@@ -160,7 +161,7 @@ export class ChoiceActions {
 
   /** This spares a copy of what will not be sent. Take's messages need no current link to be told that they are lost. */
   async #requireAllowed(action: WriteAction): Promise<void> {
-    const writer = this.chosen.take ? this.#queue.connection.writer : this.#writer;
+    const writer = this.chosen.take ? this.#queue.connection.writer.because(this.reason) : this.#writer;
     await writer.requireAllowed(action);
   }
 
@@ -172,6 +173,6 @@ export class ChoiceActions {
   #settler(thenStop: boolean): Settler {
     const { take, messages } = this.chosen;
     if (!take) return this.#writer;
-    return take.settlerFor(new Map(messages.map(({ bookmark, key }) => [bookmark!, key!])), thenStop);
+    return take.settlerFor(new Map(messages.map(({ bookmark, key }) => [bookmark!, key!])), thenStop, this.reason);
   }
 }

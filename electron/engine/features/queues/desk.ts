@@ -114,7 +114,7 @@ export class QueueDesk {
     return readHeadBodies(this.#head.table, this.queue.connection, this.queue.messageType, keys, this.signal);
   }
 
-  async take(generation: number, filter: string, backlog: number): Promise<void> {
+  async take(generation: number, filter: string, backlog: number, reason?: string): Promise<void> {
     const { connection, messageType } = this.queue;
     if (this.#take?.isRunning) throw new AmmeterError("not-sent", "This desk is taking already.");
     if (!connection.isOnLink(generation)) throw linkChanged();
@@ -125,7 +125,7 @@ export class QueueDesk {
     this.#forgetLink = connection.changes.add(() => {
       if (!connection.isOnLink(generation)) void take.lose();
     });
-    await take.start(connection.writer.agreed({ generation, messageType }));
+    await take.start(connection.writer.because(reason).agreed({ generation, messageType }));
   }
 
   async stopTaking(): Promise<void> {
@@ -197,17 +197,17 @@ export class QueueDesk {
   }
 
   /** One answer sends one write, however often it arrives. */
-  spend(choiceId: string): ChoiceActions {
+  spend(choiceId: string, reason?: string): ChoiceActions {
     const chosen = this.#find(choiceId);
     this.#chosen = undefined;
-    return this.#actionsOn(chosen);
+    return this.#actionsOn(chosen, reason);
   }
 
   /** A filter would delete a SOW topic's records just as well. */
-  removeByIdsJob(choiceId: string, identifier: string): JobSpec<ActionResult> {
+  removeByIdsJob(choiceId: string, identifier: string, reason?: string): JobSpec<ActionResult> {
     const { topic } = this.queue;
     if (this.#facts.isNoQueue) throw new AmmeterError("no-queue", `${topic} is not a queue. Use "Delete from a SOW".`);
-    return this.spend(choiceId).removeByIdsJob(identifier);
+    return this.spend(choiceId, reason).removeByIdsJob(identifier);
   }
 
   async firstMessage(choiceId: string): Promise<Pick<SavedMessage, "body" | "correlationId">> {
@@ -246,9 +246,9 @@ export class QueueDesk {
     return { home: this.engine.home, profile: this.queue.connection.profile };
   }
 
-  #actionsOn(chosen: Chosen): ChoiceActions {
+  #actionsOn(chosen: Chosen, reason?: string): ChoiceActions {
     const { queue, stranded } = this;
-    return new ChoiceActions({ queue, stranded, settings: this.#settings, place: this.#place }, chosen);
+    return new ChoiceActions({ queue, stranded, settings: this.#settings, place: this.#place }, chosen, reason);
   }
 
   #provenanceOf(list: DeskList): Provenance {

@@ -32,23 +32,24 @@ export function queuesService(engine: Engine): Handlers<typeof queuesCalls> {
     "queue.browse": ({ deskId, filter }) => deskOf(deskId).browse(filter.trim()),
     "queue.listHead": ({ deskId }) => deskOf(deskId).listHead(),
     "queue.readHeadBody": ({ deskId, key }) => deskOf(deskId).readHeadBodies([key]),
-    "queue.take": ({ deskId, generation, filter, backlog }) => deskOf(deskId).take(generation, filter.trim(), backlog),
+    "queue.take": ({ deskId, generation, filter, backlog, reason }) =>
+      deskOf(deskId).take(generation, filter.trim(), backlog, reason),
     "queue.stopTaking": ({ deskId }) => deskOf(deskId).stopTaking(),
     "queue.choose": ({ deskId, list, keys, toCopy }) => deskOf(deskId).choose(list, keys, toCopy),
     "queue.chooseBookmarks": ({ deskId, text }) => deskOf(deskId).chooseBookmarks(text),
     "queue.readBodies": ({ deskId, choiceId, jobId }, caller) =>
       engine.jobs.answer(deskOf(deskId).readBodiesJob(choiceId), jobId, caller),
-    "queue.act": ({ deskId, choiceId, action, jobId, ...options }, caller) =>
-      engine.jobs.answer(deskOf(deskId).spend(choiceId).settleJob(action, options), jobId, caller),
+    "queue.act": ({ deskId, choiceId, action, jobId, reason, ...options }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId, reason).settleJob(action, options), jobId, caller),
     "queue.planFree": ({ deskId, choiceId }, { signal }) => deskOf(deskId).planFree(choiceId, signal),
-    "queue.free": ({ deskId, choiceId, key, jobId }, caller) =>
-      engine.jobs.answer(deskOf(deskId).spend(choiceId).freeJob(key), jobId, caller),
-    "queue.removeByIds": ({ deskId, choiceId, identifier, jobId }, caller) =>
-      engine.jobs.answer(deskOf(deskId).removeByIdsJob(choiceId, identifier), jobId, caller),
+    "queue.free": ({ deskId, choiceId, key, jobId, reason }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId, reason).freeJob(key), jobId, caller),
+    "queue.removeByIds": ({ deskId, choiceId, identifier, jobId, reason }, caller) =>
+      engine.jobs.answer(deskOf(deskId).removeByIdsJob(choiceId, identifier, reason), jobId, caller),
     "queue.firstMessage": ({ deskId, choiceId }) => deskOf(deskId).firstMessage(choiceId),
     "queue.checkMove": ({ deskId, choiceId, ...plan }, { signal }) => deskOf(deskId).checkMove(choiceId, plan, signal),
-    "queue.move": ({ deskId, choiceId, jobId, ...plan }, caller) =>
-      engine.jobs.answer(deskOf(deskId).spend(choiceId).moveJob(plan), jobId, caller),
+    "queue.move": ({ deskId, choiceId, jobId, reason, ...plan }, caller) =>
+      engine.jobs.answer(deskOf(deskId).spend(choiceId, reason).moveJob(plan), jobId, caller),
     "queue.save": ({ deskId, choiceId, path }) => deskOf(deskId).save(choiceId, path),
   };
 }

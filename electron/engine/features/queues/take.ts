@@ -138,14 +138,14 @@ export class Take {
    * Settles held messages, and marks their rows. `keys` has the row of each bookmark. With `thenStop` it asks for no
    * more messages before it frees any backlog, and stops afterwards.
    */
-  settlerFor(keys: ReadonlyMap<string, string>, thenStop: boolean): Settler {
+  settlerFor(keys: ReadonlyMap<string, string>, thenStop: boolean, reason?: string): Settler {
     const run = async (
       settlement: Settlement,
-      send: (taking: Taking, held: SettleOptions) => Promise<ActionResult>,
+      send: (taking: Settler, held: SettleOptions) => Promise<ActionResult>,
     ): Promise<ActionResult> => {
       this.#hasFreedBacklog = true;
       if (!this.#taking) throw new AmmeterError("not-sent", "None of those messages is held any more.");
-      const sending = send(this.#taking, {
+      const sending = send(this.#taking.settler(reason), {
         before: thenStop ? () => this.#stopDeliveries() : undefined,
         whyNot: (bookmark) =>
           this.holds(keys.get(bookmark)!) ? undefined : "Its lease had ended, so nothing was sent for it.",

@@ -90,13 +90,13 @@ export class Replay {
     this.#end("stopped");
   }
 
-  discard(keys: readonly string[]): Promise<Outcome> {
+  discard(keys: readonly string[], reason?: string): Promise<Outcome> {
     const durable = this.#durable;
     const active = durable?.activeAmong(keys) ?? [];
     if (!durable || active.length === 0) throw new AmmeterError("not-active", "None of these messages is active.");
     const bookmarks = active.map(({ bookmark }) => bookmark);
     const action = { kind: "discard", topic: this.request.topic, bookmarks, count: active.length } as const;
-    return this.connection.writer.changeStore(durable.path, action, () => {
+    return this.connection.writer.because(reason).changeStore(durable.path, action, () => {
       durable.discard(active.map(({ index }) => index));
       return { status: "confirmed", count: active.length };
     });

@@ -23,7 +23,7 @@ export function replayService(engine: Engine): Handlers<typeof replayCalls> {
     },
     "replay.pause": ({ replayId, isPaused }) => replayOf(replayId).setPaused(isPaused),
     "replay.stop": ({ replayId }) => replayOf(replayId).stop(),
-    "replay.discard": ({ replayId, keys }) => replayOf(replayId).discard(keys),
+    "replay.discard": ({ replayId, keys, reason }) => replayOf(replayId).discard(keys, reason),
     "replay.bookmarkOf": ({ replayId, key }) => replayOf(replayId).table.get(key)?.bookmark,
   };
 }

@@ -15,7 +15,8 @@ const VIEW_INTERVAL_MS = 250;
 
 export function storesService(engine: Engine): Handlers<typeof storesCalls> {
   const { stores } = engine;
-  const writerOf = ({ connectionId }: { connectionId: string }): Writer => engine.connections.get(connectionId).writer;
+  const writerOf = ({ connectionId, reason }: { connectionId: string; reason?: string }): Writer =>
+    engine.connections.get(connectionId).writer.because(reason);
   const outboxOf = (args: { connectionId: string; messageType: string }): Outbox =>
     stores.outbox(engine.connections.get(args.connectionId), args.messageType);
 

@@ -5,7 +5,7 @@ import type { ClientOptions } from "../../../amps/client/client-options.ts";
 import type { Client } from "../../../amps/client/client.ts";
 import type { Connection } from "../connection/connection.ts";
 import { linksOf } from "../link/links.ts";
-import type { WriteTarget } from "./gate.ts";
+import type { SigningProfile, WriteTarget } from "./gate.ts";
 
 export interface LinkRequest extends ClientOptions {
   /** Goes into the client's name. */
@@ -13,8 +13,12 @@ export interface LinkRequest extends ClientOptions {
   readonly messageType?: string;
 }
 
+/** Stands for the flags of a command that names no saved profile. */
+export const COMMAND_LINE_PROFILE_ID = "command-line";
+
 /** Where a Writer gets its clients. */
 export interface WriteHost extends WriteTarget {
+  readonly profile?: SigningProfile;
   /** Whether the link with this number is still the one in use. */
   isCurrent(generation: number): boolean;
   /** A new client, logged on, which the caller closes. It does not reconnect unless the request says so. */
@@ -30,6 +34,9 @@ export function connectionHost(connection: Connection): WriteHost {
     get server() {
       return connection.server;
     },
+    get profile() {
+      return unlessFromFlags(connection.profile);
+    },
     isCurrent: (generation) => connection.isOnLink(generation),
     async open({ messageType = connection.messageType, ...options }) {
       const client = await linksOf(connection).open({ reconnect: false, ...options, messageType, bodies: "stored" });
@@ -42,6 +49,7 @@ export function connectionHost(connection: Connection): WriteHost {
 export function commandHost(profile: Profile, connect: (options: ClientOptions) => Promise<Connection>): WriteHost {
   return {
     readOnly: profile.readOnly,
+    profile: unlessFromFlags(profile),
     server: addressOf(parseUri(profile.addresses[0].uri)),
     // Nothing was read before, so there is no link that anyone could have agreed to.
     isCurrent: () => false,
@@ -53,8 +61,9 @@ export function commandHost(profile: Profile, connect: (options: ClientOptions) 
 }
 
 /** For admin actions alone, which need no connection. */
-export function adminHost(url: string, isReadOnly: () => boolean): WriteHost {
+export function adminHost(url: string, isReadOnly: () => boolean, profile: Profile): WriteHost {
   return {
+    profile: unlessFromFlags(profile),
     get readOnly() {
       return isReadOnly();
     },
@@ -62,4 +71,8 @@ export function adminHost(url: string, isReadOnly: () => boolean): WriteHost {
     isCurrent: () => false,
     open: () => Promise.reject(new AmmeterError("misuse", `${url} is an admin interface, which takes no messages.`)),
   };
+}
+
+function unlessFromFlags(profile: Profile): Profile | undefined {
+  return profile.id === COMMAND_LINE_PROFILE_ID ? undefined : profile;
 }

@@ -1,19 +1,10 @@
-import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import { combineOutcomes, type ItemOutcome, type Outcome } from "../../../../shared/contract/writes.ts";
 import type { Command } from "../../../amps/client/command.ts";
 import type { RunningStream, Sink } from "../reader/stream.ts";
 import { sendDelete } from "./deletes.ts";
 import type { WriteGate } from "./gate.ts";
 import { notSent, requireConfirmed } from "./outcomes.ts";
-import {
-  move,
-  settle,
-  settleAction,
-  type MoveRequest,
-  type SettleOptions,
-  type Settler,
-  type SettleRequest,
-} from "./settle.ts";
+import { move, settle, settleAction, type Settler } from "./settle.ts";
 import type { WriteLink } from "./write-link.ts";
 
 /** A filter that keeps a subscription's leases but brings it nothing more. */
@@ -32,7 +23,7 @@ export interface TakeOptions {
  * One subscription that takes from a queue, on a link of its own that never reconnects.
  * A lease belongs to a link, so what it holds is settled here too.
  */
-export class Taking implements Settler {
+export class Taking {
   #subscription: RunningStream | undefined;
   #logging: Promise<unknown> | undefined;
   readonly server: string;
@@ -82,12 +73,13 @@ export class Taking implements Settler {
     return { ended };
   }
 
-  settle(request: SettleRequest, options: SettleOptions = {}): Promise<ActionResult> {
-    return settle(this.gate, this.link, request, options);
-  }
-
-  move(request: MoveRequest, options: SettleOptions = {}): Promise<ActionResult> {
-    return move(this.gate, this.link, request, options);
+  /** Settles what it holds. Without a reason of its own, that is logged with the take's. */
+  settler(reason?: string): Settler {
+    const gate = this.gate.because(reason);
+    return {
+      settle: (request, options = {}) => settle(gate, this.link, request, options),
+      move: (request, options = {}) => move(gate, this.link, request, options),
+    };
   }
 
   /** Acks as a consumer does: many in one command, with one count for them all. `file` is their safety copy. */
@@ -107,11 +99,8 @@ export class Taking implements Settler {
   /** Leases end whether or not writing is allowed, so this is logged afterwards, and a failure to log stops nothing. */
   async logRelease(topic: string, items: readonly ItemOutcome[], file: string | undefined): Promise<void> {
     const bookmarks = items.map(({ bookmark }) => bookmark);
-    const { log } = this.gate;
-    await log
-      .begin(this.server, { kind: "release", topic, bookmarks, count: bookmarks.length, file })
-      .then((id) => log.end(id, combineOutcomes(items)))
-      .catch(() => {});
+    const action = { kind: "release", topic, bookmarks, count: bookmarks.length, file } as const;
+    await this.gate.record(this.server, action, combineOutcomes(items)).catch(() => {});
   }
 
   /** Keeps the leases but asks for nothing more, since an ack frees backlog. Resolves to whether the server agreed. */

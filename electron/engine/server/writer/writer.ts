@@ -54,15 +54,24 @@ export interface NamedDelete extends DeleteTarget {
  * The one way to change a server or a store. Each operation is logged before it is sent, checks read-only and the
  * agreed link as each frame leaves, and makes its outcome from the server's answer.
  *
- * An operation throws only if it never began: under read-only, on another link than the agreed one, without a link or
- * without the log. Once it has begun, whatever happens is an outcome.
+ * An operation throws only if it never began: under read-only, without a reason that its profile requires, on another
+ * link than the agreed one, without a link or without the log. Once it has begun, whatever happens is an outcome.
  */
 export class Writer implements Settler {
+  private readonly gate: WriteGate;
+
   constructor(
-    private readonly gate: WriteGate,
+    gate: WriteGate,
     private readonly host: WriteHost,
     private readonly agreement: AgreedLink = AT_ONCE,
-  ) {}
+  ) {
+    this.gate = gate.of(() => host.profile);
+  }
+
+  /** The Writer whose actions are logged with this reason. */
+  because(reason: string | undefined): Writer {
+    return new Writer(this.gate.because(reason), this.host, this.agreement);
+  }
 
   /** The Writer for what the operator agreed to on one link. */
   agreed({ generation, messageType }: AgreedLink): Writer {
@@ -76,8 +85,13 @@ export class Writer implements Settler {
 
   /** Throws as the write would, and logs a refusal as it would. This spares the work that comes before a write. */
   async requireAllowed(action: WriteAction): Promise<void> {
-    await this.gate.refuseIfReadOnly(this.host, action);
+    await this.gate.refuseUnlessAllowed(this.host, action);
     requireCurrent(this.host, this.agreement);
+  }
+
+  /** As `requireAllowed`, for the time before the operator has been asked for a reason. */
+  requireWritable(action: WriteAction): Promise<void> {
+    return this.gate.refuseIfReadOnly(this.host, action);
   }
 
   /** Logs a plain subscription that has turned out to take from a queue. */
