@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Client } from "../dist/library.js";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
+import { chooseFromMore } from "./support/steps.ts";
 
 const BLOB = Buffer.from([0x00, 0xff, 0xc3, 0x28, 0x01, 0x0d, 0x0a]);
 
@@ -105,7 +106,7 @@ test("odd bodies keep their bytes, and say what is cut or cannot be read", async
     'syntax = "proto3"; message Other {} message Ping { uint64 id = 1; string text = 2; }',
   );
   await app.pickFiles(join(folder, "odd.proto"));
-  await page.getByRole("button", { name: "Decode as…" }).click();
+  await chooseFromMore(app, "Decode as…");
   const dialog = page.getByRole("dialog");
   await dialog.getByLabel("Format").selectOption("protobuf");
   await dialog.getByRole("button", { name: "Choose a .proto file…" }).click();

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SCENARIOS } from "../shared/contract/sandbox.ts";
 import { axeFindings, columnTexts, expect, test, type App } from "./support/app.ts";
+import { chooseFromMore } from "./support/steps.ts";
 
 const [A, B, C] = ["A", "B", "C"].map((id) => `{"id":"${id}"}`);
 
@@ -93,7 +94,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
   await test.step("a bookmark pasted from a log can be acted on", async () => {
     const [{ bookmark }] = await server.control("records", { topic: "jobs" });
     await open("jobs");
-    await button("Paste bookmarks…").click();
+    await chooseFromMore(app, "Paste bookmarks…");
     await page.getByRole("textbox", { name: "Bookmarks" }).fill("03:12:07|4411|WARN|gave up|7|42|");
     await expect(button("Continue…")).toBeDisabled();
     await page.getByRole("checkbox", { name: /gave up/ }).check();

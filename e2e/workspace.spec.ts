@@ -155,7 +155,7 @@ test("a sort, a limit and a second launch's read-only outlast a restart, and not
   await page.keyboard.press("Control+f");
   await expect(rows.getByLabel("Find", { exact: true })).toBeFocused();
   await button("Close find").click();
-  await button("Find in the grid").click();
+  await button("Find").click();
   await expect(rows.getByLabel("Find", { exact: true })).toBeFocused();
 
   await rows.getByRole("columnheader", { name: "id", exact: true }).click({ button: "right" });

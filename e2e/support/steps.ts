@@ -29,3 +29,8 @@ export async function subscribedTopics(server: Sandbox) {
   const commands = (await server.commands()).filter(({ command }) => /(^|_)subscribe$/.test(command));
   return commands.map(({ topic }) => topic).filter((topic) => !topic.startsWith("/AMPS/"));
 }
+
+export async function chooseFromMore({ page }: App, item: string) {
+  await page.getByRole("button", { name: "More actions", exact: true }).click();
+  await page.getByRole("menuitem", { name: item }).click();
+}

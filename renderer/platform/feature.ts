@@ -99,6 +99,8 @@ export interface ViewAction {
   readonly icon?: LucideIcon;
   /** `row` actions need a selection, and are in the cell menu too. `removed-row` ones get the table of removed rows. */
   readonly scope: "view" | "row" | "removed-row";
+  /** With an icon, puts a `view` action on the toolbar under this short name. Only the most frequent belong there. */
+  readonly toolbarLabel?: string;
   /** Any other `view` action gets the local filter as part of `filter`, or is refused. */
   readonly ignoresFilter?: boolean;
   readonly enabled?: (view: ViewContext) => boolean;

@@ -1,5 +1,5 @@
 import { Eraser, Search } from "lucide-react";
-import { useRef, useState, type KeyboardEvent, type ReactNode, type RefObject } from "react";
+import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode, type RefObject } from "react";
 import { formatCount } from "../../shared/base/format.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import { describeSource } from "../../shared/contract/provenance.ts";
@@ -10,6 +10,7 @@ import { StatusLine, type Status } from "../ui/feedback.tsx";
 import { Split } from "../ui/panes.tsx";
 import type { ServerFilter } from "./filter/local-filter-bar.tsx";
 import { useLocalFilter } from "./filter/use-local-filter.tsx";
+import { FoldButton, FoldStrip, useFold, type Fold } from "./fold.tsx";
 import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridHandle, GridProps, GridSelection } from "./grid/props.ts";
@@ -20,8 +21,9 @@ import { SummaryButton, summaryMenu, type SummarySlot } from "./summary/slot.tsx
 import { SummaryPane } from "./summary/summary-pane.tsx";
 import "./rows-panel.css";
 
-const INSPECTOR_PERCENT = 28;
-const REMOVED_PERCENT = 27;
+// With either of them open, the grid keeps two thirds of its tab on a laptop.
+const INSPECTOR_PERCENT = 25;
+const REMOVED_PERCENT = 23;
 const ROWS_UNDER_SUMMARY_PERCENT = 55;
 
 /** The panel has one selection, in either of its tables. */
@@ -43,7 +45,7 @@ interface RemovedRows extends Pick<GridProps, "tableId" | "layoutKey" | "emptyTe
   /** The name under which the list's height is remembered. */
   readonly splitId: string;
   readonly count: number;
-  /** The Inspector still says why a row left. */
+  /** Leaves out the strip too. The Inspector still says why a row left. */
   readonly hidden?: boolean;
   readonly onClear?: () => void;
 }
@@ -52,6 +54,7 @@ interface RemovedRows extends Pick<GridProps, "tableId" | "layoutKey" | "emptyTe
 interface Detail {
   /** The name under which its size is remembered. */
   readonly splitId: string;
+  /** Leaves out the strip too. */
   readonly hidden?: boolean;
   /** Offers "Filter on this value" in the Inspector. */
   readonly onFilter?: (clause: string) => void;
@@ -75,6 +78,8 @@ interface RowsPanelProps {
   readonly onFilterPending?: (isPending: boolean) => void;
   /** Offers no way to hide rows: they are not messages, or an action takes all of them, whatever is shown. */
   readonly showsAll?: boolean;
+  /** The tab's toolbar has Find, so the footer need not. */
+  readonly hasFindInToolbar?: boolean;
   /** Holds the rows and the Inspector still. */
   readonly paused?: boolean;
   /** Slants the rows, which may be out of date. */
@@ -122,6 +127,17 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     rows.onColumnsChange?.(next);
   };
 
+  // A selection made in a table that has since been replaced names no row of these.
+  const tableId = removed && selection.tableId === removed.tableId ? removed.tableId : rows.tableId;
+  const rowKey = selection.tableId === tableId ? selection.focusKey : undefined;
+  const [hasRow, setPressed] = useAfterPress(rowKey !== undefined);
+  const inspectorFold = useFold("right", "view.showInspector", hasRow);
+  const removedFold = useFold("bottom", "view.showRemoved", (removed?.count ?? 0) > 0);
+  const activateIn = (list: Pick<GridProps, "onActivate">) => (key: string) => {
+    if (!detail.own) inspectorFold.open();
+    list.onActivate?.(key);
+  };
+
   let lists = (
     <div className="fill" onKeyDownCapture={onKeyDown}>
       <Grid
@@ -136,29 +152,53 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           ...(props.showsAll ? [] : summaryMenu(slot, column)),
         ]}
         rowMenu={(target) => [...(rows.rowMenu?.(target) ?? []), ...local.columnMenu(target.column)]}
+        onActivate={activateIn(rows)}
         onSelectionChange={selectIn(rows.tableId)}
       />
     </div>
   );
   if (removed) {
     lists = (
-      <Split id={removed.splitId} orientation="vertical" secondPercent={REMOVED_PERCENT}>
-        {lists}
-        {!removed.hidden && <RemovedList {...removed} paused={paused} onSelectionChange={selectIn(removed.tableId)} />}
-      </Split>
+      <>
+        <Split id={removed.splitId} orientation="vertical" secondPercent={REMOVED_PERCENT}>
+          {lists}
+          {!removed.hidden && removedFold.isOpen && (
+            <RemovedList
+              {...removed}
+              fold={removedFold}
+              paused={paused}
+              onActivate={activateIn(removed)}
+              onSelectionChange={selectIn(removed.tableId)}
+            />
+          )}
+        </Split>
+        {!removed.hidden && !removedFold.isOpen && (
+          <FoldStrip fold={removedFold} title="Removed rows" note={formatCount(removed.count)} />
+        )}
+      </>
     );
   }
 
-  // A selection made in a table that has since been replaced names no row of these.
-  const tableId = removed && selection.tableId === removed.tableId ? removed.tableId : rows.tableId;
-  const rowKey = selection.tableId === tableId ? selection.focusKey : undefined;
   const pane = detail.own?.pane ?? (
-    <Inspector {...{ tableId, rowKey, paused }} removedTableId={removed?.tableId} onFilter={detail.onFilter} />
+    <Inspector
+      {...{ tableId, rowKey, paused }}
+      removedTableId={removed?.tableId}
+      onFilter={detail.onFilter}
+      tools={<FoldButton fold={inspectorFold} title="the Inspector" />}
+    />
   );
+  const isFolded = !detail.own && !inspectorFold.isOpen;
   return (
     <>
       {!arrangement.summary && local.bar}
-      <div className="fill rows-panel" style={{ minHeight: minHeightPx }} data-stale={stale || undefined}>
+      <div
+        className="fill rows-panel"
+        style={{ minHeight: minHeightPx }}
+        data-stale={stale || undefined}
+        onPointerDownCapture={() => setPressed(true)}
+        onPointerUpCapture={() => setPressed(false)}
+        onPointerLeave={() => setPressed(false)}
+      >
         <Split
           id={detail.splitId}
           orientation={detail.own?.place === "below" ? "vertical" : "horizontal"}
@@ -174,8 +214,17 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
               {lists}
             </>
           </Split>
-          {!detail.hidden && pane}
+          {!detail.hidden && !isFolded && pane}
         </Split>
+        {!detail.hidden && isFolded && (
+          <section className="fold-edge" aria-label="Inspector">
+            <FoldStrip
+              fold={inspectorFold}
+              title="Inspector"
+              note={hasRow ? `${formatCount(Math.max(1, selection.keys.length))} selected` : "Nothing selected"}
+            />
+          </section>
+        )}
       </div>
       <div className="rows-footer">
         <StatusLine {...status} facts={[...(status.facts ?? []), local.fact, origin]} />
@@ -188,20 +237,35 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
             onApplied={() => setViewsApplied((count) => count + 1)}
           />
         )}
-        <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />
+        {!props.hasFindInToolbar && <IconButton icon={Search} label="Find in the grid" onClick={findInGrid} />}
       </div>
     </>
   );
 }
 
-function RemovedList(props: RemovedRows & Pick<GridProps, "paused" | "onSelectionChange">): ReactNode {
-  const { count, onClear, ...grid } = props;
+/** A row is selected as the button goes down. Were the Inspector to open then, it could take the rest of the click. */
+function useAfterPress(value: boolean): [boolean, (isPressed: boolean) => void] {
+  const [settled, setSettled] = useState(value);
+  const [isPressed, setPressed] = useState(false);
+  useEffect(() => {
+    if (isPressed) return undefined;
+    const timer = setTimeout(() => setSettled(value));
+    return () => clearTimeout(timer);
+  }, [value, isPressed]);
+  return [settled, setPressed];
+}
+
+function RemovedList(
+  props: RemovedRows & Pick<GridProps, "paused" | "onSelectionChange"> & { readonly fold: Fold },
+): ReactNode {
+  const { count, onClear, fold, ...grid } = props;
   return (
     <div className="fill">
       <div className="pane-header">
         <h2>Removed rows</h2>
         <span className="muted grow">{count > 0 && formatCount(count)}</span>
         {onClear && <IconButton icon={Eraser} label="Clear this list" disabled={count === 0} onClick={onClear} />}
+        <FoldButton fold={fold} title="removed rows" />
       </div>
       <Grid key={grid.tableId} {...grid} label="Removed rows" />
     </div>

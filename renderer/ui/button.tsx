@@ -7,8 +7,10 @@ interface ButtonProps extends ComponentProps<"button"> {
 }
 
 export function Button({ variant = "plain", icon: Icon, className = "", children, ...rest }: ButtonProps): ReactNode {
+  // In a narrow toolbar only the icon is left.
+  const title = rest.title ?? (Icon && typeof children === "string" ? children : undefined);
   return (
-    <button type="button" className={`button button-${variant} ${className}`} {...rest}>
+    <button type="button" className={`button button-${variant} ${className}`} {...rest} title={title}>
       {Icon && <Icon aria-hidden />}
       {children}
     </button>

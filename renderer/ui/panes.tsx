@@ -4,11 +4,9 @@ import { Group, Panel, Separator } from "react-resizable-panels";
 import { usePreference } from "../platform/preferences.ts";
 import { useDocument } from "../platform/windows.ts";
 
-const MIN_PANE_PX = 48;
+export { Toolbar, type Verb } from "./toolbar.tsx";
 
-export function Toolbar({ children }: { readonly children: ReactNode }): ReactNode {
-  return <div className="toolbar">{children}</div>;
-}
+const MIN_PANE_PX = 48;
 
 interface PaneProps {
   /** The heading, and the region's accessible name. */

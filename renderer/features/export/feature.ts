@@ -28,6 +28,7 @@ export const exportFeature: Feature = {
     {
       id: "export.view",
       title: "Export…",
+      toolbarLabel: "Export…",
       icon: Download,
       scope: "view",
       ignoresFilter: true,

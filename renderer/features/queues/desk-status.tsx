@@ -7,7 +7,7 @@ import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { desktop } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
-import { Banner, type Tone, type Status } from "../../ui/feedback.tsx";
+import { Banner, ToneIcon, type Tone, type Status } from "../../ui/feedback.tsx";
 import type { Report } from "./actions.tsx";
 import { OutcomesDialog } from "./dialogs.tsx";
 import { settingsSummary } from "./warnings.ts";
@@ -22,22 +22,41 @@ export function isStale({ status, generation }: ListingState, connection: Connec
   return status === "complete" && (connection.link.status !== "connected" || connection.generation !== generation);
 }
 
+const MODE_NOTES: Readonly<Record<DeskList, string>> = {
+  browse: "Browse leases nothing. Messages leased to others are not listed.",
+  head: "The first messages, leased ones included. Head leases nothing: it reads the first few bodies from the transaction log, and any other when you select its row.",
+  take: "Take competes with the real consumers. They do not get what is delivered here. Stopping or closing the tab gives up what you hold.",
+};
+
 /** Says what the chosen mode does to the queue, and what it cannot see. */
-export function ModeBanner({
-  list,
-  state,
-  connection,
-  showList,
-}: DeskViewProps & { readonly showList: (list: DeskList) => void }): ReactNode {
-  const { take, browse, leased } = state;
+export function ModeNote({ list, state }: Omit<DeskViewProps, "connection">): ReactNode {
+  const isIdleTake = list === "take" && state.take.status !== "taking";
+  const text = isIdleTake
+    ? "Take competes with the real consumers. Nothing is taken until you start."
+    : MODE_NOTES[list];
+  return (
+    <span className="row queue-note" role="note" title={text}>
+      <ToneIcon tone={list === "take" ? "warn" : "info"} />
+      <span className={list === "take" ? "truncate tone-warn" : "truncate muted"}>{text}</span>
+    </span>
+  );
+}
+
+export function showSavedDeliveries(path: string): Promise<unknown> {
+  return desktop.call("shell.showFile", { path });
+}
+
+/** Only what is out of the ordinary takes a line from the messages. */
+export function ModeBanner(
+  props: Omit<DeskViewProps, "connection"> & { readonly showList: (list: DeskList) => void },
+): ReactNode {
+  const { list, state, showList } = props;
+  const { take, browse } = state;
   const isTaking = take.status === "taking";
   if (state.isNoQueue && !isTaking)
     return <Banner tone="warn">The server has no queue of this name and message type.</Banner>;
   if (list === "take") {
     const { journalPath: path, failure } = take;
-    const file = path && (
-      <Button onClick={() => desktop.call("shell.showFile", { path })}>Show saved deliveries</Button>
-    );
     if (isTaking && take.unsaved)
       return (
         <Banner tone="danger">
@@ -45,26 +64,14 @@ export function ModeBanner({
           and keeps what it holds. Make room, or save the rows to another disk, and then stop.
         </Banner>
       );
-    if (failure)
-      return (
-        <Banner tone="danger" actions={file}>
-          Take has ended, and does not start again by itself. {failure.message}
-        </Banner>
-      );
+    if (!failure) return null;
+    const file = path && <Button onClick={() => showSavedDeliveries(path)}>Show saved deliveries</Button>;
     return (
-      <Banner tone="warn" actions={file}>
-        <strong>Take competes with the real consumers.</strong>{" "}
-        {isTaking
-          ? "They do not get what is delivered here. Stopping or closing the tab gives up what you hold."
-          : "Nothing is taken until you start."}
+      <Banner tone="danger" actions={file}>
+        Take has ended, and does not start again by itself. {failure.message}
       </Banner>
     );
   }
-  const showHead = connection.adminUrl !== "" && leased !== 0 && (
-    <Button onClick={() => showList("head")}>
-      {leased ? `Show the ${formatCount(leased)} leased` : "Show leased"}
-    </Button>
-  );
   return (
     <>
       {isTaking && (
@@ -72,16 +79,9 @@ export function ModeBanner({
           Take is still running, and holds {plural(take.heldKeys.length, "message")}.
         </Banner>
       )}
-      {list === "browse" ? (
-        <Banner tone="info" actions={showHead}>
-          Browse leases nothing. Messages leased to others are not listed.
-          {browse.lacksBookmarks &&
-            " This server's browse gives no bookmarks, so a message can be removed only by a filter on its id."}
-        </Banner>
-      ) : (
+      {list === "browse" && browse.lacksBookmarks && (
         <Banner tone="info">
-          The first messages, leased ones included. Head leases nothing: it reads the first few bodies from the
-          transaction log, and any other when you select its row.
+          This server's browse gives no bookmarks, so a message can be removed only by a filter on its id.
         </Banner>
       )}
     </>

@@ -2,6 +2,7 @@ import {
   Check,
   CheckCheck,
   ClipboardPaste,
+  FolderOpen,
   Save,
   Square,
   TimerOff,
@@ -17,16 +18,16 @@ import type { ServerFilter } from "../../rows/filter/local-filter-bar.tsx";
 import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
-import { Button } from "../../ui/button.tsx";
 import type { Status } from "../../ui/feedback.tsx";
-import { Toolbar } from "../../ui/panes.tsx";
+import type { MenuItem } from "../../ui/menu.tsx";
+import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { requests } from "../../platform/requests.ts";
 import type { KeptArrangement } from "../../rows/kept-arrangement.ts";
 import type { SavedAs } from "../../rows/saved-views/saved-views-button.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 import type { Desk, DeskAction, Report } from "./actions.tsx";
-import { isStale } from "./desk-status.tsx";
+import { isStale, ModeNote, showSavedDeliveries } from "./desk-status.tsx";
 
 const ACTIONS: readonly { action: DeskAction; label: string; icon: LucideIcon; lists: readonly DeskList[] }[] = [
   { action: "save", label: "Save…", icon: Save, lists: DESK_LISTS },
@@ -105,27 +106,26 @@ export function MessageList(props: MessageListProps): ReactNode {
     })),
   );
 
+  const verbs: Verb[] = [
+    ...offers.map((offer) => ({ ...offer, hint: offer.why })),
+    { label: "Ack all…", icon: CheckCheck, disabled: Boolean(whyNotAll), hint: whyNotAll, run: () => run("ack") },
+  ];
+  const { journalPath } = state.take;
+  const more = (): MenuItem[] => [
+    { label: "Paste bookmarks…", icon: ClipboardPaste, disabled: isSending, run: paste },
+    {
+      label: "Show saved deliveries",
+      icon: FolderOpen,
+      disabled: !journalPath,
+      run: () => journalPath && showSavedDeliveries(journalPath),
+    },
+  ];
   return (
     <>
-      <Toolbar>
-        {offers.map((offer) => (
-          <Button key={offer.action} icon={offer.icon} disabled={offer.disabled} title={offer.why} onClick={offer.run}>
-            {offer.label}
-          </Button>
-        ))}
-        <span className="grow muted">{isSending && "Waiting for the server…"}</span>
-        <Button
-          variant="quiet"
-          icon={CheckCheck}
-          disabled={Boolean(whyNotAll)}
-          title={whyNotAll}
-          onClick={() => run("ack")}
-        >
-          Ack all…
-        </Button>
-        <Button variant="quiet" icon={ClipboardPaste} disabled={isSending} onClick={paste}>
-          Paste bookmarks…
-        </Button>
+      <Toolbar verbs={verbs} more={more}>
+        {isSending && <span className="queue-note muted truncate">Waiting for the server…</span>}
+        {!isSending && list === "head" && <span className="grow" />}
+        {!isSending && list !== "head" && <ModeNote list={list} state={state} />}
       </Toolbar>
       {outcome}
       <RowsPanel

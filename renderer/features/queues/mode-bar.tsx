@@ -1,5 +1,6 @@
-import { Eye, Hand, ListStart, Play, RefreshCw, Square } from "lucide-react";
+import { Eye, Hand, ListStart, Play, RefreshCw } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import { formatCount } from "../../../shared/base/format.ts";
 import type { DeskList, DeskState } from "../../../shared/contract/queues.ts";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
@@ -8,6 +9,7 @@ import { TextField } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { startTaking, stopTaking, type Desk } from "./actions.tsx";
+import { ModeNote } from "./desk-status.tsx";
 
 const MODES = [
   { value: "browse", label: "Browse", icon: Eye, title: "The available messages. Leases nothing." },
@@ -42,7 +44,12 @@ export function ModeBar(props: ModeBarProps): ReactNode {
           onApply={(text) => (text === filter ? refresh() : setFilter(text))}
         />
       )}
-      {list === "head" && <span className="grow" />}
+      {list === "browse" && desk.connection.adminUrl !== "" && state.leased !== 0 && (
+        <Button onClick={() => showList("head")}>
+          {state.leased ? `Show the ${formatCount(state.leased)} leased` : "Show leased"}
+        </Button>
+      )}
+      {list === "head" && <ModeNote list={list} state={state} />}
       {list !== "take" && (
         <IconButton
           icon={RefreshCw}
@@ -55,9 +62,7 @@ export function ModeBar(props: ModeBarProps): ReactNode {
       {list === "take" && isTaking && (
         <>
           <span className="grow muted truncate mono">{state.take.filter}</span>
-          <Button icon={Square} onClick={stop}>
-            Stop taking
-          </Button>
+          <Button onClick={stop}>Stop taking</Button>
         </>
       )}
     </Toolbar>
@@ -85,7 +90,7 @@ function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
         value={backlog}
         onChange={setBacklog}
       />
-      <Button variant="danger" icon={Play} disabled={Boolean(why)} title={why} onClick={start}>
+      <Button variant="primary" icon={Play} disabled={Boolean(why)} title={why} onClick={start}>
         Start taking…
       </Button>
     </>

@@ -121,7 +121,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
         onTyped={setTyped}
         setFilter={(text) => setParams({ filter: text })}
       />
-      <ModeBanner {...shown} showList={showList} />
+      <ModeBanner {...{ list, state, showList }} />
       {failure ? (
         <>
           {outcome}

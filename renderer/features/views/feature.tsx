@@ -75,8 +75,6 @@ export const viewsFeature: Feature = {
   keys: [
     { title: "Edit the filter", shortcut: "Mod+L" },
     { title: "Pause or resume", shortcut: "Mod+P" },
-    { title: "Show or hide the Inspector", shortcut: "Mod+I" },
-    { title: "Show or hide removed rows", shortcut: "Mod+J" },
     { title: "Reload", shortcut: "F5" },
     { title: "Stop", shortcut: "Mod+." },
   ],

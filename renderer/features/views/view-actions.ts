@@ -8,7 +8,7 @@ import { attempt, toast } from "../../ui/toast.tsx";
 import { whyOnlyLocal } from "./local-question.ts";
 import type { ViewControl } from "./use-view.ts";
 
-export interface BoundAction extends Pick<ViewAction, "id" | "icon"> {
+export interface BoundAction extends Pick<ViewAction, "id" | "icon" | "toolbarLabel"> {
   readonly label: string;
   readonly disabled: boolean;
   readonly run: () => void;
@@ -43,9 +43,10 @@ export function bindActions(
   return allFeatures()
     .flatMap(({ viewActions = [] }) => viewActions)
     .filter((action) => action.scope === scope)
-    .map(({ id, title, icon, enabled, run, ignoresFilter }) => ({
+    .map(({ id, title, icon, toolbarLabel, enabled, run, ignoresFilter }) => ({
       id,
       icon,
+      toolbarLabel,
       label: title,
       disabled: (scope !== "view" && selection.length === 0) || enabled?.(context) === false,
       run: () =>

@@ -1,5 +1,5 @@
 import "./views.css";
-import { Bookmark, BookmarkPlus, PanelBottom, PanelRight } from "lucide-react";
+import { Binary, Bookmark, BookmarkPlus } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import { isAggregated } from "../../../shared/amps/view-query.ts";
 import type { GridColumn } from "../../../shared/contract/table.ts";
@@ -8,11 +8,11 @@ import { andFilters } from "../../../shared/filter/index.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { filterMenuItems } from "../../rows/filter/filter-menu.ts";
 import type { GridHandle } from "../../rows/grid/props.ts";
-import { DecodingButton } from "../../rows/inspector/decoding-dialog.tsx";
-import { usePreference } from "../../platform/preferences.ts";
+import { chooseDecoding } from "../../rows/inspector/decoding-dialog.tsx";
 import { useTabCommands } from "../../platform/commands.ts";
 import type { Command, TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
+import { IconButton } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
@@ -59,8 +59,6 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   const [columns, setColumns] = useState<readonly GridColumn[]>([]);
   const [selection, setSelection] = useState(NO_SELECTION);
   const timeZone = useTimeZone();
-  const [showRemoved, setShowRemoved] = usePreference("view.showRemoved", true);
-  const [showInspector, setShowInspector] = usePreference("view.showInspector", true);
   const grid = useRef<GridHandle>(null);
   const filterBox = useRef<HTMLDivElement>(null);
   const hasBothFilters = view.localFilter !== "" && query.filter !== "";
@@ -78,24 +76,12 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   );
   const viewActions = bindActions(view, status, "view", keysIn(tableId));
   const focusFilter = (): void => filterBox.current?.querySelector<HTMLElement>("[contenteditable]")?.focus();
-  const panes: Command[] = [
-    {
-      id: "view.inspector",
-      title: "Show or hide the Inspector",
-      menu: "View",
-      shortcut: "Mod+I",
-      icon: PanelRight,
-      run: () => setShowInspector(!showInspector),
-    },
-    {
-      id: "view.removed",
-      title: "Show or hide removed rows",
-      menu: "View",
-      shortcut: "Mod+J",
-      icon: PanelBottom,
-      run: () => setShowRemoved(!showRemoved),
-    },
-  ];
+  const decoding = { messageType: query.messageType || connection.messageType, value: tab.params.decoding };
+  const decodeAs = async (): Promise<void> => {
+    const chosen = await chooseDecoding(decoding);
+    if (chosen) tab.setParams({ decoding: chosen });
+  };
+  const isDecodingChosen = Object.values(decoding.value ?? {}).some((setting) => setting !== undefined);
   // The type is spelled out, since the connection that opens it may have another.
   const savedQuery = { ...query, messageType: query.messageType || connection.messageType };
   const save = (): Promise<void> =>
@@ -106,7 +92,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
   useTabCommands(tab.active, [
     { id: "view.save", title: "Save this view…", menu: "Topic", icon: BookmarkPlus, run: save },
     { id: "view.filter", title: "Edit the filter", menu: "Topic", shortcut: "Mod+L", run: focusFilter },
-    ...panes,
+    { id: "view.decode", title: "Decode as…", menu: "Topic", icon: Binary, run: decodeAs },
     ...[...viewActions, ...rowActions].map(({ id, label, icon, disabled, run }): Command => ({
       id,
       icon,
@@ -123,15 +109,18 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
         view={view}
         status={status}
         active={tab.active}
+        verbs={viewActions.flatMap(({ toolbarLabel, label, icon, disabled, run }) =>
+          toolbarLabel && icon ? { label: toolbarLabel, hint: label, icon, disabled, run } : [],
+        )}
         actions={() => [
-          ...viewActions,
+          { label: "Decode as…", icon: Binary, run: decodeAs },
+          "separator",
+          ...viewActions.filter(({ toolbarLabel }) => !toolbarLabel),
           "separator",
           ...rowActions,
           "separator",
           { label: "Save this view…", icon: BookmarkPlus, run: save },
           { label: "Saved views…", icon: Bookmark, run: () => showSavedViews(connection) },
-          "separator",
-          ...panes.map(({ title, run, ...rest }) => ({ ...rest, label: title, run: () => run({}) })),
         ]}
         filterBox={
           <div className="view-filter" ref={filterBox}>
@@ -146,11 +135,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           </div>
         }
       >
-        <DecodingButton
-          messageType={query.messageType || connection.messageType}
-          value={tab.params.decoding}
-          onChange={(decoding) => tab.setParams({ decoding })}
-        />
+        {isDecodingChosen && <IconButton icon={Binary} label="Decode as…" aria-pressed onClick={decodeAs} />}
       </ViewToolbar>
       <OptionsBar view={view} status={status} />
       <ViewNotice view={view} status={status} />
@@ -164,7 +149,6 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           followTail: status.tail !== undefined,
           emptyText: emptyText(status, query.filter),
           onColumnsChange: setColumns,
-          onActivate: () => setShowInspector(true),
           rowMenu: (target) => [
             ...filterMenuItems(
               target,
@@ -179,15 +163,13 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           splitId: "removed",
           layoutKey: `removed:${topicKey}`,
           count: status.removed,
-          hidden: !showRemoved || status.tail !== undefined,
+          hidden: status.tail !== undefined,
           emptyText: "A row that leaves the view is listed here, with the reason.",
           onClear: () => engine.call("view.clearRemoved", { viewId }),
-          onActivate: () => setShowInspector(true),
           rowMenu: (target) => bindActions(view, status, "removed-row", target.keys),
         }}
         detail={{
           splitId: "inspector",
-          hidden: !showInspector,
           onFilter: isAggregated(query) ? undefined : (clause) => applyFilter(andFilters(query.filter, clause)),
         }}
         status={describeView(view, status, timeZone)}
@@ -198,6 +180,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
           whyNotNarrow: whyOnlyLocal(view, status),
           topicRecords: status.tail || status.partialRows ? undefined : topicRecords,
         }}
+        hasFindInToolbar
         paused={isPaused}
         stale={phase.name === "stale"}
         onSelectionChange={setSelection}

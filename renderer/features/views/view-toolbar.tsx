@@ -1,13 +1,14 @@
-import { Camera, Ellipsis, ListEnd, Pause, Play, Radio, RefreshCw, SlidersHorizontal, Square } from "lucide-react";
+import { Camera, ListEnd, Pause, Play, Radio, RefreshCw, Search, SlidersHorizontal, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import type { ViewQuery } from "../../../shared/amps/view-query.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import type { Command } from "../../platform/feature.ts";
-import { Button, IconButton, Segmented } from "../../ui/button.tsx";
+import { Segmented } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
-import { Menu, type MenuItem } from "../../ui/menu.tsx";
-import { Toolbar } from "../../ui/panes.tsx";
+import type { MenuItem } from "../../ui/menu.tsx";
+import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
+import { findInGrid } from "../../rows/grid/find-command.ts";
 import { ServerOptions } from "./server-options.tsx";
 import type { ViewControl } from "./use-view.ts";
 
@@ -15,12 +16,15 @@ interface ViewToolbarProps {
   readonly view: ViewControl;
   readonly status: ViewStatus;
   readonly active: boolean;
+  /** Those of other features, which come after its own. */
+  readonly verbs: readonly Verb[];
   readonly actions: () => readonly MenuItem[];
   readonly filterBox: ReactNode;
   readonly children: ReactNode;
 }
 
-export function ViewToolbar({ view, status, active, actions, filterBox, children }: ViewToolbarProps): ReactNode {
+export function ViewToolbar(props: ViewToolbarProps): ReactNode {
+  const { view, status, active, actions, filterBox, children } = props;
   const { isPaused, setPaused } = view;
   const { phase, heldBack } = status;
   const isRunning = ["waiting", "loading", "live", "stale"].includes(phase.name);
@@ -56,8 +60,26 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
     commands.map((command) => ({ ...command, menu: "Topic" })),
   );
 
+  const verbs: Verb[] = [
+    {
+      label: isPaused ? "Resume" : "Pause",
+      icon: isPaused ? Play : Pause,
+      className: "view-run",
+      disabled: !mayPause,
+      run: () => setPaused(!isPaused),
+    },
+    isRunning
+      ? { label: "Stop", icon: Square, className: "view-run", run: view.stop }
+      : { label: "Reload", icon: RefreshCw, className: "view-run", run: view.reload },
+    { label: "Find", icon: Search, run: findInGrid },
+    ...props.verbs,
+  ];
+  const more = (): MenuItem[] => [
+    { label: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
+    ...actions(),
+  ];
   return (
-    <Toolbar>
+    <Toolbar verbs={verbs} more={more}>
       {filterBox}
       <Segmented
         label="Mode"
@@ -69,34 +91,7 @@ export function ViewToolbar({ view, status, active, actions, filterBox, children
           { value: "tail", label: "Tail", icon: ListEnd, title: "List messages as they are published" },
         ]}
       />
-      <Button
-        icon={isPaused ? Play : Pause}
-        className="view-pause"
-        disabled={!mayPause}
-        onClick={() => setPaused(!isPaused)}
-      >
-        {isPaused ? "Resume" : "Pause"}
-      </Button>
-      <span className="view-tools">
-        {isRunning ? (
-          <Button icon={Square} className="view-stop" onClick={view.stop}>
-            <span className="wide-label">Stop</span>
-          </Button>
-        ) : (
-          <Button icon={RefreshCw} className="view-stop" onClick={view.reload}>
-            <span className="wide-label">Reload</span>
-          </Button>
-        )}
-        <IconButton
-          icon={SlidersHorizontal}
-          label="Options: order, page, conflate or aggregate"
-          onClick={editOptions}
-        />
-        {children}
-        <Menu items={actions}>
-          <IconButton icon={Ellipsis} label="More actions" />
-        </Menu>
-      </span>
+      {children}
     </Toolbar>
   );
 }

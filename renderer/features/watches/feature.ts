@@ -11,6 +11,15 @@ export const watchesFeature: Feature = {
     defineTab({ kind: "watches", icon: Bell, params: z.object({}), title: () => "Watches", Component: WatchesTab }),
   ],
   commands: [{ id: "watches.open", title: "Watches", menu: "Tools", icon: Bell, tool: "Watches", run: showWatches }],
-  viewActions: [{ id: "watches.view", title: "Watch this view…", icon: Bell, scope: "view", run: watchView }],
+  viewActions: [
+    {
+      id: "watches.view",
+      title: "Watch this view…",
+      toolbarLabel: "Watch…",
+      icon: Bell,
+      scope: "view",
+      run: watchView,
+    },
+  ],
   TopBarItem: WatchesButton,
 };

@@ -1,12 +1,31 @@
-import { Search } from "lucide-react";
+import { PanelBottom, PanelRight, Search } from "lucide-react";
 import type { Feature } from "../../platform/feature.ts";
+import { toggleFold } from "../fold.tsx";
 import { findInGrid } from "./find-command.ts";
 import { GRID_KEYS } from "./menus.ts";
 
 const { find, ...otherKeys } = GRID_KEYS;
 
 export const gridFeature: Feature = {
-  commands: [{ id: "grid.find", ...find, menu: "View", icon: Search, run: findInGrid }],
+  commands: [
+    { id: "grid.find", ...find, menu: "View", icon: Search, run: findInGrid },
+    {
+      id: "view.inspector",
+      title: "Show or hide the Inspector",
+      menu: "View",
+      shortcut: "Mod+I",
+      icon: PanelRight,
+      run: () => toggleFold("right", "Inspector"),
+    },
+    {
+      id: "view.removed",
+      title: "Show or hide removed rows",
+      menu: "View",
+      shortcut: "Mod+J",
+      icon: PanelBottom,
+      run: () => toggleFold("bottom", "list of removed rows"),
+    },
+  ],
   keys: [
     ...Object.values(otherKeys),
     { title: "First row", shortcut: "Home" },

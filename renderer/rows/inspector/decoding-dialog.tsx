@@ -1,11 +1,11 @@
-import { Binary, FolderOpen } from "lucide-react";
+import { FolderOpen } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { FORMAT_NAMES, formatOf, type BodyFormat } from "../../../shared/message-types/codec.ts";
 import type { Decoding } from "../../../shared/message-types/decoding.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { Button, IconButton } from "../../ui/button.tsx";
+import { Button } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
 import { Banner } from "../../ui/feedback.tsx";
@@ -29,18 +29,6 @@ const FORMATS: readonly BodyFormat[] = [
   "binary",
 ];
 const PART_FORMATS: readonly string[] = FORMATS.filter((format) => format !== "composite");
-
-export function DecodingButton({
-  onChange,
-  ...props
-}: DecodingProps & { readonly onChange: (value: Decoding) => void }): ReactNode {
-  const isChosen = Object.values(props.value ?? {}).some((setting) => setting !== undefined);
-  const choose = async (): Promise<void> => {
-    const decoding = await chooseDecoding(props);
-    if (decoding) onChange(decoding);
-  };
-  return <IconButton icon={Binary} label="Decode as…" aria-pressed={isChosen} onClick={choose} />;
-}
 
 /** Asks how a view's bodies are to be read. */
 export function chooseDecoding(props: DecodingProps): Promise<Decoding | undefined> {

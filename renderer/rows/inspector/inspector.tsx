@@ -22,6 +22,8 @@ interface InspectorProps extends InspectedRow {
   readonly paused?: boolean;
   /** Offers "Filter on this value" in a field's menu. */
   readonly onFilter?: (clause: string) => void;
+  /** At the end of its header. */
+  readonly tools?: ReactNode;
 }
 
 const TAB_LABELS = { fields: "Fields", raw: "Raw", hex: "Hex", header: "Header", history: "History" };
@@ -29,7 +31,7 @@ const TAB_LABELS = { fields: "Fields", raw: "Raw", hex: "Hex", header: "Header",
 const FIND_FROM_BYTES = 400;
 
 /** The selected row of any table. */
-export function Inspector({ paused, onFilter, ...row }: InspectorProps): ReactNode {
+export function Inspector({ paused, onFilter, tools, ...row }: InspectorProps): ReactNode {
   const rowId = `${row.tableId} ${row.rowKey}`;
   const [stored, setStored] = useState<InspectorChoice & { rowId?: string }>({ tab: "fields" });
   // The tab and the search outlive the row; the version and the part of the body do not.
@@ -62,7 +64,15 @@ export function Inspector({ paused, onFilter, ...row }: InspectorProps): ReactNo
   );
 
   return (
-    <Pane title="Inspector" header={header}>
+    <Pane
+      title="Inspector"
+      header={
+        <>
+          {header ?? <span className="grow" />}
+          {tools}
+        </>
+      }
+    >
       {failure && <Banner tone="warn">{failure.message}</Banner>}
       {row.rowKey === undefined && (
         <EmptyState icon={ScanSearch} title="Nothing selected">
