@@ -6,6 +6,7 @@ import { Log } from "./base/log.ts";
 import { WatchHistory } from "./base/watch-history.ts";
 import { ProfileStore } from "./server/profiles/profile-store.ts";
 import { SecretStore, type Keychain } from "./server/profiles/secret-store.ts";
+import { OpenLogs } from "./formats/log/open-logs.ts";
 import { SettingsStore } from "./formats/settings/settings-store.ts";
 import { Tables } from "./table/tables.ts";
 import { Recorders } from "./server/recording/recorders.ts";
@@ -35,6 +36,7 @@ export class Engine {
   readonly recorders: Recorders;
   readonly connections: Connections;
   readonly tables: Tables;
+  readonly serverLogs: OpenLogs;
   readonly gate: WriteGate;
   readonly stores: Stores = new Stores(this);
   readonly jobs = new Jobs();
@@ -51,6 +53,7 @@ export class Engine {
     this.recorders = new Recorders(this.limits);
     this.connections = new Connections(this, readOnly);
     this.tables = new Tables(this.limits);
+    this.serverLogs = new OpenLogs(home);
     this.gate = new WriteGate(home);
   }
 

@@ -28,3 +28,14 @@ export function sameBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: 
   for (let at = 0; at < length; at++) if (a[aStart + at] !== b[bStart + at]) return false;
   return true;
 }
+
+/** The first index below `count` that passes a test which all later ones pass too, or `count`. */
+export function firstIndex(count: number, test: (index: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

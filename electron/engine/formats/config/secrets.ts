@@ -1,4 +1,4 @@
-const MASK = "********";
+export const MASK = "********";
 
 // `Key` is a SOW key and `PassThrough` a replication setting, so neither bare "key" nor "pass…" will do.
 const SECRET_WORD = "password|passwd|passphrase|pwd|secret|token|credential|api[-_]?key|access[-_]?key|pass(?![a-z])";

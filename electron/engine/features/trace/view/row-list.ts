@@ -1,3 +1,5 @@
+import { firstIndex } from "../../../table/arrays.ts";
+
 export interface RowPlace {
   readonly item: number;
   /** -1 for the item's own row. */
@@ -92,15 +94,4 @@ export class RowList {
   #unfoldedFrom(position: number): number {
     return firstIndex(this.#unfolded.length, (at) => this.#unfolded[at].position >= position);
   }
-}
-
-/** The first index below `count` that passes a test which all later ones pass too, or `count`. */
-function firstIndex(count: number, test: (index: number) => boolean): number {
-  let [low, high] = [0, count];
-  while (low < high) {
-    const middle = Math.floor((low + high) / 2);
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
