@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import type { Limits } from "../../shared/base/limits.ts";
 import { Connections } from "./server/connection/connections.ts";
 import { SandboxHost } from "./server/sandbox/sandbox-host.ts";
@@ -31,8 +32,8 @@ export class Engine {
   readonly limits: Limits;
   readonly profiles: ProfileStore;
   readonly secrets: SecretStore;
-  readonly sandbox = new SandboxHost();
-  readonly sandboxEstate = new SandboxHost({ estate: true });
+  readonly sandbox: SandboxHost;
+  readonly sandboxEstate: SandboxHost;
   readonly recorders: Recorders;
   readonly connections: Connections;
   readonly tables: Tables;
@@ -50,6 +51,9 @@ export class Engine {
     this.limits = this.settings.limits;
     this.profiles = new ProfileStore(home, onProblem);
     this.secrets = new SecretStore(keychain);
+    const logFolder = join(home, "sandbox-logs");
+    this.sandbox = new SandboxHost({ logFolder });
+    this.sandboxEstate = new SandboxHost({ logFolder, estate: true });
     this.recorders = new Recorders(this.limits);
     this.connections = new Connections(this, readOnly);
     this.tables = new Tables(this.limits);

@@ -71,7 +71,12 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
       faults.refusesLogons = refuse;
       if (refuse) for (const session of sessions()) session.drop("entitlement reset");
     },
-    setAddress: ({ address, up }) => listeners[address === "first" ? 0 : 1][up ? "up" : "down"](),
+    setAddress: ({ address, up }) => {
+      const listener = listeners[address === "first" ? 0 : 1];
+      if (up) return listener.up();
+      if (listener.isUp) instance.serverLog.transportDisabled(listener.name);
+      return listener.down();
+    },
     setFeeds: ({ running }) => void (stage.running = running),
     scenario: ({ name }) => {
       scenarios[name](stage);
@@ -139,6 +144,7 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
       instance.log.messages
         .filter((each) => each.topic === topic && each.messageType === messageType)
         .map((each) => held(each)),
+    logPast: ({ events }) => instance.serverLog.writePast(events),
     commands: () => received,
     adminRequests: () => admin.requests,
     setAdminFault: ({ fault }) => void (admin.fault = fault),

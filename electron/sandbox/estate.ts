@@ -30,7 +30,7 @@ function membersOf({ estate, ...shared }: SandboxOptions): SandboxOptions[] {
 /** A past that is asked for without episodes gets the demo's. */
 function withDemoPast(options: SandboxOptions, queue: string, link?: string): SandboxOptions {
   const past = options.admin?.past;
-  if (!past) return options;
+  if (!past || past.episodes) return options;
   return { ...options, admin: { ...options.admin, past: { ...demoPast(past.spanMs, queue, link), ...past } } };
 }
 

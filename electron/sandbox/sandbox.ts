@@ -47,6 +47,7 @@ export class Server {
       port: Number(first.where),
       secondUri: second.uri,
       unixUri: unix?.uri,
+      logFile: this.instance.serverLog.path,
       adminUrl: await this.admin.start(),
     };
   }
@@ -56,6 +57,7 @@ export class Server {
     if (isUp === this.instance.isUp) return;
     this.instance.isUp = isUp;
     if (isUp) {
+      this.instance.serverLog.started();
       await Promise.all([...this.listeners.map((listener) => listener.up()), this.admin.up()]);
       return;
     }

@@ -72,11 +72,20 @@ export interface PastEpisode {
   readonly endValue?: number;
 }
 
+/** Something that the server log says happened to a client: it fell behind, or was disconnected for this reason. */
+export interface PastClientEvent {
+  readonly agoMs: number;
+  readonly clientName: string;
+  readonly what: "falls behind" | "slow client" | "heartbeat" | "name in use" | "connection closed" | "auth";
+}
+
 /** Made-up samples, one for each interval. Each shows the state at the start, but for its episodes. */
 export interface SandboxPast {
   readonly spanMs: number;
   /** A later one outranks an earlier. Default: with a demo an incident halfway through, and otherwise none. */
   readonly episodes?: readonly PastEpisode[];
+  /** For the server log. */
+  readonly clientEvents?: readonly PastClientEvent[];
   /** Times with no sample. */
   readonly gaps?: readonly Pick<PastEpisode, "fromAgoMs" | "toAgoMs">[];
 }
@@ -132,6 +141,10 @@ export interface SandboxOptions {
   readonly slowClientBytes?: number;
   /** The oldest messages leave the transaction log past this count. Default: 30,000 with the demo, else 2,000,000. */
   readonly logMessages?: number;
+  /** Each instance writes a server log here, as `NAME.log`, over any file of that name. */
+  readonly logFolder?: string;
+  /** `trace` also logs each publish and delete. Default: info. */
+  readonly logLevel?: "info" | "trace";
   /** Keeps commands and admin requests for the `commands` and `adminRequests` controls. */
   readonly record?: boolean;
   /** Things that a real server may or may not send. */
@@ -155,6 +168,8 @@ export interface InstanceAddresses {
   readonly unixUri?: string;
   /** `http://127.0.0.1:port`, with no path. */
   readonly adminUrl: string;
+  /** Its server log, if it writes one. */
+  readonly logFile?: string;
 }
 
 /** The topic that `loadRows` fills by default. */
@@ -263,6 +278,8 @@ export interface InstanceControls {
   records(args: OnTopic): HeldMessage[];
   /** What the transaction log holds for a topic, oldest first. */
   log(args: OnTopic): HeldMessage[];
+  /** Appends backdated entries to the server log. */
+  logPast(args: { events: readonly PastClientEvent[] }): void;
   commands(): ReceivedCommand[];
   /** The raw path and query of each request to the admin interface. */
   adminRequests(): string[];

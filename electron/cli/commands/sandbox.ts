@@ -6,10 +6,11 @@ import {
   SANDBOX_LABEL,
   SCENARIOS,
   type SandboxAddresses,
+  type SandboxOptions,
   type Scenario,
 } from "../../../shared/contract/sandbox.ts";
 import { SandboxProcess } from "../../engine/server/sandbox/sandbox-process.ts";
-import { wholeNumber } from "../flags.ts";
+import { notBlank, wholeNumber } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const MAX_ROWS = 3_000_000;
@@ -20,6 +21,8 @@ interface Flags {
   readonly rows?: number;
   readonly past?: number;
   readonly estate?: boolean;
+  readonly logFolder?: string;
+  readonly logLevel?: SandboxOptions["logLevel"];
   readonly scenario?: Scenario | Rehearsal;
 }
 
@@ -46,23 +49,31 @@ export function define(command: Command): void {
     .option("--rows <count>", `also fill the topic "${LARGE_TOPIC}" with this many rows`, wholeNumber(1, MAX_ROWS))
     .option("--estate", "run three instances that replicate, and print the address of each")
     .option("--past <minutes>", "start with this much made-up history of statistics", wholeNumber(1, MAX_PAST_MINUTES))
+    .option("--log-folder <folder>", "write each instance's server log there, as NAME.log", notBlank)
+    .addOption(command.createOption("--log-level <level>", "trace also logs each write").choices(["info", "trace"]))
     .addOption(
       command
         .createOption("--scenario <name>", "set up an incident")
         .choices(Object.keys({ ...SCENARIOS, ...REHEARSALS })),
     )
-    .action(async ({ port, rows, estate, past, scenario }: Flags) => {
+    .action(async ({ port, rows, estate, past, scenario, logFolder, logLevel }: Flags) => {
+      if (logLevel && !logFolder) throw new AmmeterError("misuse", "-log-level needs -log-folder.");
       if (scenario && isRehearsal(scenario) && !estate) {
         throw new AmmeterError("misuse", `The scenario ${scenario} needs -estate.`);
       }
       const admin = past ? { past: { spanMs: past * 60_000 } } : undefined;
-      const sandbox = await SandboxProcess.start({ port, admin, estate: estate || undefined });
+      const sandbox = await SandboxProcess.start({ port, admin, logFolder, logLevel, estate: estate || undefined });
+      if (logFolder && !sandbox.addresses.logFile) {
+        await sandbox.stop();
+        throw new AmmeterError("cannot-write", `Cannot write a log in ${logFolder}.`);
+      }
       if (rows) await sandbox.control("loadRows", { count: rows });
       const story = scenario && (await play(sandbox, scenario));
       const stopping = stopped();
       for (const { uri } of sandbox.addresses.instances) output.line(uri);
       await output.drained();
       report(`${SANDBOX_LABEL}. Ctrl-C stops it.\n${otherAddresses(sandbox.addresses)}`);
+      for (const { logFile } of sandbox.addresses.instances) if (logFile) report(`Server log:      ${logFile}`);
       if (story) report(story);
       const death = await Promise.race([sandbox.exited, stopping]);
       if (death) throw new AmmeterError("sandbox", death);

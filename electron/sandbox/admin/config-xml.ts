@@ -4,6 +4,7 @@ import type { Instance } from "../server/instance.ts";
 import { LOOPBACK, type Listener } from "../server/listener.ts";
 import type { Queue } from "../server/queue.ts";
 import type { ReplicationLink } from "../server/replication/link.ts";
+import { ROTATION_BYTES } from "../server/server-log.ts";
 import type { SowTopic } from "../server/sow-topic.ts";
 
 type Element = readonly [name: string, content: string | number | undefined | readonly Element[]];
@@ -55,6 +56,7 @@ export function configXml(
           [["Name", name], ["Module", "composite-local"], ...each("MessageType", parts)],
         ]),
       ],
+      ["Logging", logTargets(instance)],
       ["Transports", [...listeners.map(transport), ...replicationTransport(instance)]],
       [
         "SOW",
@@ -82,6 +84,21 @@ export function configXml(
     ],
   ];
   return `<?xml version="1.0" encoding="UTF-8"?>\n<!-- ${SANDBOX_LABEL} -->\n${render(root)}`;
+}
+
+function logTargets({ serverLog: { path, level } }: Instance): Element[] {
+  if (path === undefined) return [];
+  return [
+    [
+      "Target",
+      [
+        ["Protocol", "file"],
+        ["FileName", path],
+        ["Level", level],
+        ["RotationThreshold", ROTATION_BYTES],
+      ],
+    ],
+  ];
 }
 
 function transport({ name, type, where }: Listener): Element {

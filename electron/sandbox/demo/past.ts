@@ -1,4 +1,4 @@
-import type { PastEpisode, SandboxPast } from "../../../shared/contract/sandbox.ts";
+import type { PastClientEvent, PastEpisode, SandboxPast } from "../../../shared/contract/sandbox.ts";
 
 /** Episodes that are placed by the share of the past that had gone by, so that the story fits any span. */
 function within(spanMs: number) {
@@ -28,5 +28,9 @@ export function demoPast(spanMs: number, queue: string, laggingLink?: string): S
     episode("clients/900001/queued_bytes_out", [0.5, 0.6], 0, 64_000_000),
     ...(laggingLink ? [episode(lag, [0.5, 0.6], 0, 45), episode(lag, [0.6, 0.65], 45, 0)] : []),
   ];
-  return { spanMs, episodes };
+  const clientEvents: PastClientEvent[] = [
+    { agoMs: spanMs * 0.45, clientName: client.client_name, what: "falls behind" },
+    { agoMs: spanMs * 0.4, clientName: client.client_name, what: "slow client" },
+  ];
+  return { spanMs, episodes, clientEvents };
 }

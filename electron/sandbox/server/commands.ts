@@ -34,6 +34,7 @@ export function handleCommand(session: Session, command: Command): void {
   if (cut === "before" || cut === "after") session.outbox.end();
   else if (cut !== undefined) session.outbox.cutAfter(cut);
   if (cut !== "before") {
+    session.instance.serverLog.received(session.shownName, command);
     session.ack(command, "received");
     run(session, command);
   }
@@ -78,6 +79,7 @@ function logon(session: Session, command: Command): void {
   const authenticates = password !== undefined || challenge !== undefined || kerberos !== undefined;
   const older = [...instance.sessions].find((other) => other.logon && other.clientName === clientName);
   if (older && authenticates && older.logon!.userId !== (ticketOwner ?? userId)) throw new Refusal("name in use");
+  if (older) instance.serverLog.evicting(clientName);
   older?.drop("name in use");
   session.logon = { ...command, userId: ticketOwner ?? userId, password: undefined };
   session.messageType = messageType;

@@ -16,6 +16,7 @@ import { parseQuery } from "./query.ts";
 import { Queue, type ExpiryReason, type QueueEntry } from "./queue.ts";
 import type { ReplicationLink } from "./replication/link.ts";
 import { Replication } from "./replication/replication.ts";
+import { ServerLog } from "./server-log.ts";
 import type { Session } from "./session.ts";
 import { SowTopic } from "./sow-topic.ts";
 import { TransactionLog } from "./transaction-log.ts";
@@ -42,6 +43,7 @@ export class Instance {
   readonly queues = new Map<string, Queue>();
   readonly derivedTopics: { readonly config: SandboxDerivedTopic; readonly live: LiveQuery }[] = [];
   readonly log: TransactionLog;
+  readonly serverLog: ServerLog;
   readonly faults = new Faults();
   /** The highest sequence number stored for each client name. */
   readonly sequences = new Map<string, bigint>();
@@ -60,6 +62,9 @@ export class Instance {
   constructor(readonly options: SandboxOptions) {
     this.name = options.name ?? "sandbox";
     this.startedAtMs = Date.now() - (options.admin?.past?.spanMs ?? 0);
+    this.serverLog = new ServerLog(this.name, options);
+    this.serverLog.started(this.startedAtMs * 1000);
+    this.serverLog.writePast(options.admin?.past?.clientEvents ?? []);
     this.group = options.group ?? this.name;
     this.compositeTypes = new Map(Object.entries(options.compositeTypes ?? {}));
     this.#ownPublisherId = hash64(`${this.name} ${this.startedAtMs}`);
@@ -217,7 +222,7 @@ export class Instance {
     this.#publishOwn("/AMPS/ClientStatus", "ClientStatus", {
       timestamp: formatAmpsTime(nowUs()),
       event,
-      client_name: session.clientName || session.connectionName,
+      client_name: session.shownName,
       connection_name: session.connectionName,
       client_address: session.link.address,
       correlation_id: session.logon?.correlationId ?? null,

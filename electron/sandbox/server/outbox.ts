@@ -38,6 +38,8 @@ export class Outbox {
     private readonly link: Link,
     private readonly maxBytes: number,
     private readonly onClose: (reason: string) => void,
+    /** Hears when what waits has grown to half of `maxBytes`. */
+    private readonly onSlow: () => void,
   ) {}
 
   get waitingBytes(): number {
@@ -59,6 +61,8 @@ export class Outbox {
       this.link.destroy();
       return this.onClose("slow client");
     }
+    const slowBytes = this.maxBytes / 2;
+    if (this.link.full && this.#queuedBytes <= slowBytes && this.#queuedBytes + frame.length > slowBytes) this.onSlow();
     const last = this.#items.at(-1);
     if (typeof last === "string" && last.length < CHUNK_BYTES) this.#items[this.#items.length - 1] = last + frame;
     else this.#items.push(frame);

@@ -56,9 +56,12 @@ export class Session {
     onCommand: (session: Session, command: Command) => void,
   ) {
     this.id = instance.nextClientId++;
-    this.outbox = new Outbox(link, instance.options.slowClientBytes ?? SLOW_CLIENT_BYTES, (reason) =>
+    this.outbox = new Outbox(
+      link,
+      instance.options.slowClientBytes ?? SLOW_CLIENT_BYTES,
       // Later, because this can come from the middle of handing a message out.
-      queueMicrotask(() => this.close(reason)),
+      (reason) => queueMicrotask(() => this.close(reason)),
+      () => instance.serverLog.slow(this.shownName),
     );
     this.#reader = new FrameReader((bytes, start, end) => {
       if (this.closed) return;
@@ -72,6 +75,11 @@ export class Session {
 
   get connectionName(): string {
     return `AMPS-${this.instance.name}-${this.link.transport}-${this.id}`;
+  }
+
+  /** Before its logon a client goes by its connection's name. */
+  get shownName(): string {
+    return this.clientName || this.connectionName;
   }
 
   receive(chunk: Buffer): void {
@@ -94,6 +102,7 @@ export class Session {
     clearInterval(this.#heartbeat);
     this.instance.sessions.delete(this);
     for (const subscription of this.subscriptions.values()) subscription.close();
+    this.instance.serverLog.disconnected(this.shownName, reason);
     this.instance.announce(this, "disconnect", { reason });
   }
 
