@@ -11,6 +11,8 @@ import { exportRows } from "./features/export/export-dialog.tsx";
 import { exportFeature } from "./features/export/feature.ts";
 import { checkFailover, failoverFeature } from "./features/failover/feature.ts";
 import { healthFeature } from "./features/health/feature.ts";
+import { historyFeature } from "./features/history/feature.ts";
+import { openHistory, openRowHistory } from "./features/history/open-history.ts";
 import { publishFeature } from "./features/publish/feature.ts";
 import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
@@ -43,6 +45,7 @@ export const FEATURES: readonly Feature[] = [
   replayFeature,
   storesFeature,
   explainFeature,
+  historyFeature,
   compareFeature,
   failoverFeature,
   traceFeature,
@@ -63,6 +66,8 @@ export const ANSWERS: Requests = {
   openDraft,
   editAndResend,
   openReplayFrom,
+  openHistory,
+  openRowHistory,
   openStore,
   editProfile,
   exportRows,

@@ -48,6 +48,11 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/compare.ts"),
   },
 
+  history: {
+    summary: "Print a record's versions, with who changed which field",
+    load: () => import("./commands/history.ts"),
+  },
+
   "failover-check": {
     summary: "Say whether it is safe to fail over between a profile's addresses",
     load: () => import("./commands/failover-check.ts"),

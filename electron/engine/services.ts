@@ -12,6 +12,7 @@ import { exportService } from "./features/export/service.ts";
 import { estateService } from "./features/health/estate/service.ts";
 import { failoverService } from "./features/failover/service.ts";
 import { healthService } from "./features/health/service.ts";
+import { historyService } from "./features/history/service.ts";
 import { inspectorService } from "./features/inspector/service.ts";
 import { jobService } from "./features/jobs/service.ts";
 import { publishService } from "./features/publish/service.ts";
@@ -44,6 +45,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...estateService(engine),
     ...failoverService(engine),
     ...healthService(engine),
+    ...historyService(engine),
     ...inspectorService(engine),
     ...jobService(engine),
     ...publishService(engine),

@@ -2,9 +2,12 @@ import type { AdminVerb } from "../../shared/amps/admin-actions.ts";
 import type { Figure } from "../../shared/amps/figures.ts";
 import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
+import type { TimeSpan } from "../../shared/base/span.ts";
+import type { Micros } from "../../shared/base/time.ts";
 import type { AdminServer } from "../../shared/contract/admin-actions.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
+import type { RecordName } from "../../shared/contract/history.ts";
 import type { ProfileInput } from "../../shared/contract/profile.ts";
 import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
 import type { ArgsOf } from "../../shared/contract/rpc.ts";
@@ -36,6 +39,10 @@ export interface Requests {
   /** Puts any table's row in the composer. */
   editAndResend(row: ArgsOf<(typeof publishCalls)["publish.draft"]>): Promise<void>;
   openReplayFrom(connectionId: string, bookmark: string, topic?: string, messageType?: string): void;
+  /** A record's versions and blame. Without a span it looks back an hour, or far enough to take in `time`. */
+  openHistory(connectionId: string, record: RecordName & { readonly time?: Micros }, span?: TimeSpan): void;
+  /** The same, for the record behind any table's row. */
+  openRowHistory(row: { readonly tableId: string; readonly key: string }): Promise<void>;
   openStore(path: string, connectionId: string | undefined): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;

@@ -12,6 +12,15 @@ type TopicFieldProps = ComponentProps<typeof TextField> & {
   readonly kinds?: readonly TopicKind[];
 };
 
+/** A topic is a name and a type, so a name that the server lists under other types only brings its own along. */
+export function useTypeOfTopic(connectionId: string): (topic: string, usualType: string) => string {
+  const listed = useWatch("topics.watch", { connectionId }).value?.topics ?? [];
+  return (topic, usualType) => {
+    const types = listed.filter(({ name }) => name === topic.trim()).flatMap(({ messageType }) => messageType ?? []);
+    return types.includes(usualType) ? usualType : (types[0] ?? usualType);
+  };
+}
+
 /** A field for any topic's name, which suggests those that the server lists. */
 export function TopicField({ connectionId, kinds, ...field }: TopicFieldProps): ReactNode {
   const listId = useId();

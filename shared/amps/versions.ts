@@ -11,6 +11,7 @@ export interface Publisher {
 
 /** One publish, as the transaction log holds it. */
 export interface Version {
+  readonly topic: string;
   /** Absent if the server sent none. */
   readonly time?: Micros;
   readonly bookmark: string;

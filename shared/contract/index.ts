@@ -10,6 +10,7 @@ import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
 import { failoverCalls } from "./failover.ts";
 import { healthCalls } from "./health.ts";
+import { historyCalls } from "./history.ts";
 import { inspectorCalls } from "./inspector.ts";
 import { jobCalls } from "./jobs.ts";
 import { publishCalls } from "./publish.ts";
@@ -42,6 +43,7 @@ export const engineCalls = {
   ...exportCalls,
   ...failoverCalls,
   ...healthCalls,
+  ...historyCalls,
   ...inspectorCalls,
   ...jobCalls,
   ...publishCalls,

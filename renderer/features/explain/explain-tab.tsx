@@ -6,7 +6,7 @@ import { plural } from "../../../shared/base/format.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { TabProps } from "../../platform/feature.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { TopicField } from "../../ui/topic-field.tsx";
+import { TopicField, useTypeOfTopic } from "../../ui/topic-field.tsx";
 import { Button } from "../../ui/button.tsx";
 import { Banner, EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { Select, TextField } from "../../ui/fields.tsx";
@@ -33,13 +33,8 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
 
   const progress = result ? "snapshot" : "fetching and replaying";
   const change = (patch: Partial<ExplainQuery>): void => setTyped((old) => ({ ...old, ...patch }));
-  const listed = useWatch("topics.watch", { connectionId }).value?.topics ?? [];
-  // A topic is a name and a type, so a name that the server lists under other types only brings its own along.
-  const changeTopic = (topic: string): void => {
-    const types = listed.filter(({ name }) => name === topic.trim()).flatMap(({ messageType }) => messageType ?? []);
-    const messageType = types.includes(typed.messageType) ? typed.messageType : (types[0] ?? typed.messageType);
-    change({ topic, messageType, sowKey: undefined });
-  };
+  const typeOf = useTypeOfTopic(connectionId);
+  const changeTopic = (topic: string): void => change({ topic, messageType: typeOf(topic, typed.messageType), sowKey: undefined });
   const ask = (patch: Partial<ExplainQuery> = {}): void => {
     setParams({
       ...typed,

@@ -61,6 +61,14 @@ export class Connections {
     });
   }
 
+  /** An open connection that is on this address now, and the preferred one if that is. */
+  to(address: string, preferredId?: string): Connection {
+    const there = this.all().filter(({ server }) => server === address);
+    const connection = there.find(({ id }) => id === preferredId) ?? there.at(0);
+    if (!connection) throw new AmmeterError("no-connection", `That came from ${address}. Connect to that server first.`);
+    return connection;
+  }
+
   get(id: string): Connection {
     const connection = this.#open.get(id);
     if (!connection) throw new AmmeterError("no-connection", "That connection has been closed.");

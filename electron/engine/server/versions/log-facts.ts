@@ -1,4 +1,5 @@
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
+import { isMeantAsPattern } from "../../../../shared/amps/topic-pattern.ts";
 import { parseAmpsTime, type Micros } from "../../../../shared/base/time.ts";
 import { first } from "../../formats/config/element.ts";
 import { entryFor, loggingOf, type Instance } from "../../formats/config/instance.ts";
@@ -21,6 +22,9 @@ export interface TopicFacts {
   readonly keys: readonly string[];
   /** Whether its SOW can be queried as of a past time. */
   readonly keepsHistory: boolean;
+  readonly isQueue?: boolean;
+  /** For a queue or a conflated topic, the one other topic that its messages were published to. */
+  readonly underlyingTopic?: string;
 }
 
 /** Never fails for want of an admin interface: a replay works without one, and then says what it could not learn. */
@@ -38,7 +42,10 @@ export function topicFacts({ config }: LogFacts, name: string, messageType: stri
   if (!config) return { keys: [], keepsHistory: false };
   const { entry } = entryFor(config, { name, messageType });
   const { verdict, rule } = loggingOf(config, { name, messageType });
+  const [source] = entry?.kind !== "view" && entry?.sources.length === 1 ? entry.sources : [];
   return {
+    isQueue: entry?.kind === "queue",
+    underlyingTopic: source && source !== name && !isMeantAsPattern(source) ? source : undefined,
     // A replay of a queue reads its underlying topic, which has to be logged.
     isLogged: entry?.kind === "queue" ? true : verdict,
     loggedFilter: rule?.filter,

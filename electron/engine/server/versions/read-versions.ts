@@ -2,7 +2,9 @@ import { EPOCH, formatRange, timestampBookmark } from "../../../../shared/amps/b
 import type { LogReach, Version } from "../../../../shared/amps/versions.ts";
 import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
 import { nowMicros, parseAmpsTime, type Micros } from "../../../../shared/base/time.ts";
+import type { Profile } from "../../../../shared/contract/profile.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
+import type { Naming } from "../reader/query.ts";
 import type { Reader } from "../reader/reader.ts";
 import type { LogResult } from "../reader/replay.ts";
 import { pullMessages, type Sink, type Waiting } from "../reader/stream.ts";
@@ -17,8 +19,17 @@ const RANGE_MARGIN_MICROS = 60_000_000;
 /** Messages this far past the end show that no more from before it will come. */
 const PAST_THE_END_MICROS = 2_000_000;
 
+/** Messages a second. A replay at full speed competes with the server's own work for its disk. */
+export const PRODUCTION_REPLAY_RATE = 5000;
+
+export function replayRateFor({ environment }: Pick<Profile, "environment">): number | undefined {
+  return environment === "production" ? PRODUCTION_REPLAY_RATE : undefined;
+}
+
 export interface VersionsQuery {
   readonly topic: string;
+  /** `exact` unless given. */
+  readonly naming?: Naming;
   readonly messageType: string;
   /** Tested on each version. Only a filter on key fields gives all the versions of a record. */
   readonly filter?: string;
@@ -70,7 +81,7 @@ export async function readVersions(
       if (time !== undefined && (time < (from ?? 0) || time > (to ?? Infinity))) continue;
       const key = sowKey ?? (keys.length > 0 ? keyText(keys, decodeBody(messageType, body).tree) : undefined);
       count++;
-      await onVersion({ time, bookmark, publisher: publisherOf(message), key, sowKey, correlationId, body });
+      await onVersion({ topic: message.topic ?? topic, time, bookmark, publisher: publisherOf(message), key, sowKey, correlationId, body });
     }
   } catch (error) {
     const { code, reason } = toFailure(error);
@@ -83,10 +94,10 @@ export async function readVersions(
 }
 
 async function replaySpan(reader: Reader, query: VersionsQuery, sink: Sink): Promise<LogResult> {
-  const { topic, messageType, filter, from, to, rate, purpose = "history" } = query;
+  const { topic, naming, messageType, filter, from, to, rate, purpose = "history" } = query;
   const options = rate ? `timestamp,rate=${rate}` : "timestamp";
   const replay = (bookmark: string): Promise<LogResult> =>
-    reader.replay({ topic, messageType, purpose, filter, bookmark, options, until: "caught-up" }, sink);
+    reader.replay({ topic, naming, messageType, purpose, filter, bookmark, options, until: "caught-up" }, sink);
   const begin = from === undefined || from <= 0 ? EPOCH : timestampBookmark(from / 1000);
   if (to === undefined || to > nowMicros() - RANGE_MARGIN_MICROS) return replay(begin);
   const end = timestampBookmark(to / 1000 + 1000);

@@ -5,6 +5,10 @@ function keyValue(tree: FieldNode, key: string): Scalar | undefined {
   return scalarsAt(tree, key.split("/").slice(1))[0];
 }
 
+export function hasKeyFields(keys: readonly string[], tree: FieldNode | undefined): boolean {
+  return tree !== undefined && keys.every((key) => keyValue(tree, key) !== undefined);
+}
+
 /** A filter on a message's key fields. Unlike a SOW key, it also finds the logged versions of a deleted record. */
 export function keyFilter(keys: readonly string[], tree: FieldNode | undefined): string | undefined {
   if (!tree || keys.length === 0) return undefined;

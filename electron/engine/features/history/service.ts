@@ -1,0 +1,61 @@
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { parseAmpsTime } from "../../../../shared/base/time.ts";
+import { describeHistory, historyCaveats, type historyCalls, type HistoryReport } from "../../../../shared/contract/history.ts";
+import type { Caveat } from "../../../../shared/contract/provenance.ts";
+import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { parseRowKey } from "../../../../shared/contract/table.ts";
+import { runForTab } from "../../base/jobs/tab-job.ts";
+import type { Engine } from "../../engine.ts";
+import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
+import { locateRecord } from "../../server/versions/locate-record.ts";
+import { historyJob, type HistorySink } from "./history-job.ts";
+import { blameRow, VERSION_COLUMNS, VersionTable } from "./version-table.ts";
+
+export function historyService({ connections, tables, limits, jobs }: Engine): Handlers<typeof historyCalls> {
+  return {
+    "history.locate": async ({ tableId, key, connectionId }, { signal }) => {
+      const table = tables.table(tableId);
+      const { source } = tables.provenanceOf(tableId);
+      const row = table.get(key);
+      // A row that has just left its view is a likely one to ask about, and its key still names it.
+      const message = row ?? parseRowKey(key);
+      if (!message || !source) throw new AmmeterError("no-row", "That row has left the list.");
+      const connection = connections.to(source.server, connectionId);
+      const named = { ...message, topic: message.topic || source.topic };
+      const record = await locateRecord(connection, named, source.messageType, signal);
+      return { ...record, connectionId: connection.id, time: parseAmpsTime(row?.timestamp ?? "") };
+    },
+
+    "history.run": ({ connectionId, ...query }, caller) => {
+      const connection = connections.get(connectionId);
+      const { topic, messageType, filter } = query;
+      let { server } = connection;
+      let report: HistoryReport | undefined;
+      const table = tables.create({
+        messageType,
+        keyed: false,
+        timeColumn: "Time",
+        metaColumns: VERSION_COLUMNS,
+        maxRows: limits.maxTailRows,
+        fixDictionary: () => fixDictionaryOf(connection.profile),
+        provenance: () => ({ source: { server, topic, messageType, filter }, caveats: caveatsOf(report) }),
+      });
+      const tableId = tables.add(table, caller.signal);
+      caller.signal.addEventListener("abort", () => table.dispose());
+      const versions = new VersionTable(table, topic);
+      const sink: HistorySink = { onServer: (address) => (server = address), onVersion: (version) => versions.add(version) };
+      return runForTab(jobs, historyJob(connection, query, sink), caller, {
+        onResult: (result) => (report = result),
+        stateOf: (job) => ({ tableId, job, lastKey: versions.lastKey, report }),
+      });
+    },
+
+    "history.blame": ({ tableId, key }, { signal }) => blameRow(tables.table(tableId), key, signal),
+  };
+}
+
+function caveatsOf(report: HistoryReport | undefined): Caveat[] {
+  if (!report) return [{ kind: "loading", text: "The span had not been read to its end." }];
+  const notes = historyCaveats(report).map((text): Caveat => ({ kind: "gap", text }));
+  return [{ kind: "filtered", text: describeHistory(report) }, ...notes];
+}

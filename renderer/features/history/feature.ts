@@ -1,0 +1,26 @@
+import { GitCommitVertical } from "lucide-react";
+import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
+import { HistoryTab } from "./history-tab.tsx";
+import { openHistory } from "./open-history.ts";
+import { historyParams } from "./params.ts";
+
+export const historyFeature: Feature = {
+  tabs: [
+    defineTab({
+      kind: "history",
+      icon: GitCommitVertical,
+      params: historyParams,
+      title: ({ topic, filter }) => (topic ? `History: ${topic} ${filter}`.trim() : "History and blame"),
+      Component: HistoryTab,
+    }),
+  ],
+  commands: [
+    connectionCommand({
+      id: "history.open",
+      title: "History and blame of a record",
+      menu: "Tools",
+      icon: GitCommitVertical,
+      run: ({ id, messageType }) => openHistory(id, { topic: "", messageType, filter: "" }),
+    }),
+  ],
+};
