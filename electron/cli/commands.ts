@@ -52,6 +52,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "Print a record's versions, with who changed which field",
     load: () => import("./commands/history.ts"),
   },
+  find: {
+    summary: "Search SOWs, queues and transaction logs for an id, in time order",
+    load: () => import("./commands/find.ts"),
+  },
 
   "failover-check": {
     summary: "Say whether it is safe to fail over between a profile's addresses",

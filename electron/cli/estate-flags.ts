@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import { dataHome } from "../engine/base/files/home.ts";
 import type { Member } from "../engine/features/health/estate/estate.ts";
 import { resolveAdminProfile } from "./admin-targets.ts";
-import { addTlsFlags, savedProfiles, withFlags, type ConnectionFlags } from "./connection-flags.ts";
-import { notBlank, usageError } from "./flags.ts";
+import type { SecretUse } from "./ask-secrets.ts";
+import { addTlsFlags, resolveProfile, savedProfiles, withFlags, type ConnectionFlags } from "./connection-flags.ts";
+import { repeated, usageError } from "./flags.ts";
 import { addReachFlags } from "./reach-flags.ts";
 
 export interface EstateFlags extends Omit<ConnectionFlags, "admin" | "profile"> {
@@ -16,7 +17,6 @@ export const NO_SERVERS = "Give -admin URL, -profile NAME or -all";
 
 /** The flags of a command that reads many servers. */
 export function addEstateFlags(command: Command): Command {
-  const repeated = (value: string, before: string[] = []): string[] => [...before, notBlank(value)];
   command
     .optionsGroup("Servers:")
     .option(
@@ -31,14 +31,14 @@ export function addEstateFlags(command: Command): Command {
 }
 
 /** The profiles that the flags name, and one for each admin URL. Nothing is contacted. */
-export async function membersOf({ admin = [], profile = [], all, ...flags }: EstateFlags): Promise<Member[]> {
+export async function membersOf({ admin = [], profile = [], all, ...flags }: EstateFlags, use: SecretUse = "admin"): Promise<Member[]> {
   const members: Member[] = [];
   if (all) {
     const saved = await savedProfiles(dataHome());
     if (saved.length === 0) throw usageError(`-all found no saved profile in ${dataHome()}.`);
-    for (const each of saved) members.push(await withFlags(each, flags, "admin"));
+    for (const each of saved) members.push(await withFlags(each, flags, use));
   }
-  for (const name of profile) members.push(await resolveAdminProfile({ ...flags, profile: name }));
+  for (const name of profile) members.push(await resolveProfile({ ...flags, profile: name }, dataHome(), use));
   for (const url of admin) {
     const { profile: made, secrets } = await resolveAdminProfile({ ...flags, admin: url });
     members.push({ profile: { ...made, id: made.addresses[0].adminUrl, name: "" }, secrets });

@@ -22,6 +22,11 @@ export function notBlank(text: string): string {
   throw new InvalidArgumentError("It must not be blank.");
 }
 
+/** A parser for a flag that may be given many times. */
+export function repeated(value: string, before: readonly string[] = []): string[] {
+  return [...before, notBlank(value)];
+}
+
 export function positiveNumber(text: string): number {
   const value = Number(text);
   if (value > 0 && Number.isFinite(value)) return value;

@@ -14,6 +14,11 @@ export function terminalText(text: string): string {
   return text.replace(CONTROL_CHARACTER, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
+/** Cells for a person, on one line whatever is in them. */
+export function oneLine(...cells: readonly string[]): string {
+  return terminalText(cells.join("  ")).replaceAll("\n", "\\n");
+}
+
 let isProgressShown = false;
 
 function clearProgress(): void {

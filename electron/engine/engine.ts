@@ -5,6 +5,7 @@ import { SandboxHost } from "./server/sandbox/sandbox-host.ts";
 import { Jobs } from "./base/jobs/jobs.ts";
 import { Log } from "./base/log.ts";
 import { WatchHistory } from "./base/watch-history.ts";
+import type { ReadableTrace } from "./base/open-traces.ts";
 import { ProfileStore } from "./server/profiles/profile-store.ts";
 import { SecretStore, type Keychain } from "./server/profiles/secret-store.ts";
 import { OpenLogs } from "./formats/log/open-logs.ts";
@@ -40,6 +41,7 @@ export class Engine {
   readonly serverLogs: OpenLogs;
   readonly gate: WriteGate;
   readonly stores: Stores = new Stores(this);
+  readonly openTraces = new Set<ReadableTrace>();
   readonly jobs = new Jobs();
   readonly watchHistory = new WatchHistory();
 

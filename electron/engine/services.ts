@@ -11,6 +11,7 @@ import { explainService } from "./features/explain/service.ts";
 import { exportService } from "./features/export/service.ts";
 import { estateService } from "./features/health/estate/service.ts";
 import { failoverService } from "./features/failover/service.ts";
+import { findService } from "./features/find/service.ts";
 import { healthService } from "./features/health/service.ts";
 import { historyService } from "./features/history/service.ts";
 import { inspectorService } from "./features/inspector/service.ts";
@@ -44,6 +45,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...exportService(engine),
     ...estateService(engine),
     ...failoverService(engine),
+    ...findService(engine),
     ...healthService(engine),
     ...historyService(engine),
     ...inspectorService(engine),

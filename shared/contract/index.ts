@@ -9,6 +9,7 @@ import { estateCalls } from "./estate.ts";
 import { explainCalls } from "./explain.ts";
 import { exportCalls } from "./export.ts";
 import { failoverCalls } from "./failover.ts";
+import { findCalls } from "./find.ts";
 import { healthCalls } from "./health.ts";
 import { historyCalls } from "./history.ts";
 import { inspectorCalls } from "./inspector.ts";
@@ -42,6 +43,7 @@ export const engineCalls = {
   ...explainCalls,
   ...exportCalls,
   ...failoverCalls,
+  ...findCalls,
   ...healthCalls,
   ...historyCalls,
   ...inspectorCalls,

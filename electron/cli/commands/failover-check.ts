@@ -6,7 +6,7 @@ import { describeFailover, type FailoverReport } from "../../../shared/contract/
 import { dataHome } from "../../engine/base/files/home.ts";
 import { failoverJob } from "../../engine/features/failover/failover-job.ts";
 import { resolveProfile } from "../connection-flags.ts";
-import { notBlank } from "../flags.ts";
+import { notBlank, repeated } from "../flags.ts";
 import { addReachFlags, type ReachFlags } from "../reach-flags.ts";
 import { runJob } from "../run-job.ts";
 import { output, report, terminalText } from "../terminal.ts";
@@ -20,10 +20,9 @@ interface Flags extends ReachFlags {
 }
 
 export function define(command: Command): void {
-  const addTopic = (topic: string, earlier: readonly string[] = []): string[] => [...earlier, notBlank(topic)];
   addReachFlags(command)
     .requiredOption("--profile <name>", "a saved profile, with an admin URL for each address", notBlank)
-    .option("--compare <topic>", "also compare this SOW topic by key; may be repeated", addTopic)
+    .option("--compare <topic>", "also compare this SOW topic by key; may be repeated", repeated)
     .option("--json", "print one JSON object")
     .addHelpText("after", "\nThe exit code is 0 for yes, 1 for no, 2 for misuse and 3 for cannot tell.")
     .action(async (flags: Flags) => {

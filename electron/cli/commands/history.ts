@@ -5,12 +5,12 @@ import { describeHistory, historyCaveats, type FieldBlame } from "../../../share
 import { Blame } from "../../engine/features/history/blame.ts";
 import { describeChanges, type ChangedVersion } from "../../engine/features/history/changes.ts";
 import { historyJob } from "../../engine/features/history/history-job.ts";
-import { bodyFields, oneLine } from "../body-text.ts";
+import { bodyFields } from "../../engine/formats/output/body-text.ts";
 import { addConnectionFlags, withConnection, type ConnectionFlags } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
 import { runJob } from "../run-job.ts";
 import { addSpanFlags, spanOf, type SpanFlags } from "../span-flags.ts";
-import { output, report } from "../terminal.ts";
+import { oneLine, output, report } from "../terminal.ts";
 
 interface Flags extends ConnectionFlags, SpanFlags {
   readonly topic: string;

@@ -1,9 +1,9 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { parseTraceRowKey, type traceCalls } from "../../../../shared/contract/trace.ts";
 import type { StreamInfo, TraceSource, TraceState } from "../../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
-import type { Handlers } from "../../../../shared/contract/rpc.ts";
+import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseUri } from "../../../../shared/amps/uri.ts";
 import type { Engine } from "../../engine.ts";
 import { Holders } from "../../base/jobs/holders.ts";
@@ -12,6 +12,7 @@ import type { SowStream } from "./index/sow-streams.ts";
 import { exportJob, locateJob, nothingToSave, saveJob, saveShownJob, searchJob, type OpenTrace } from "./jobs.ts";
 import { compileStopFilter } from "./message-filter.ts";
 import { CaptureFile, type CaptureSource } from "./read/capture-source.ts";
+import { readableTrace } from "./readable-trace.ts";
 import { RecordedSource } from "./recorded-source.ts";
 import type { Recorder } from "../../server/recording/recorder.ts";
 import type { RingSnapshot } from "../../server/recording/ring.ts";
@@ -38,6 +39,8 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     if (!copy) throw new AmmeterError("no-recorder", "That frozen copy has made way for newer ones.");
     return { recorder, past: copy.snapshot };
   };
+  const nameOf = (source: TraceSource): string =>
+    source.kind === "file" ? basename(source.path) : recorders.get(source.recorderId).name;
   const openSource = async (source: TraceSource): Promise<CaptureSource> => {
     if (source.kind === "file") return CaptureFile.open(source.path);
     const { recorder, past } = recorded(source);
@@ -78,6 +81,9 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
         const trace = { document, rows: new TraceRows(document, holders.signal), holders, signal };
         const tableId = tables.add(trace.rows, signal);
         traces.add(traceId, trace, signal);
+        const readable = readableTrace(document, nameOf(source));
+        engine.openTraces.add(readable);
+        void untilAborted(signal).then(() => engine.openTraces.delete(readable));
         const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });
         await Promise.race([polling, document.load().then(() => polling)]);
       });

@@ -1,28 +1,37 @@
 import type { RecordName } from "../../../../shared/contract/history.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
-import type { TableMessage } from "../../table/message.ts";
 import type { Connection } from "../connection/connection.ts";
-import { readLogFacts, topicFacts } from "./log-facts.ts";
+import { readLogFacts, topicFacts, type LogFacts } from "./log-facts.ts";
 import { hasKeyFields, keyFilter } from "./record-key.ts";
 
+interface KnownMessage {
+  readonly topic: string;
+  readonly sowKey?: string;
+  readonly body?: Uint8Array;
+}
+
 /** Names the logged record that a message belongs to. With neither a filter nor a SOW key, it could not be told. */
+export function nameRecord(facts: LogFacts, message: KnownMessage, messageType: string): RecordName {
+  const topic = topicFacts(facts, message.topic, messageType).underlyingTopic ?? message.topic;
+  const { keys, isQueue } = topicFacts(facts, topic, messageType);
+  const tree = message.body && keys.length > 0 ? decodeBody(messageType, message.body).tree : undefined;
+  const filter = hasKeyFields(keys, tree) ? keyFilter(keys, tree) : undefined;
+  if (filter) return { topic, messageType, filter };
+  // A queue's SOW key names one message, and means nothing to the log.
+  return { topic, messageType, filter: "", sowKey: topic === message.topic && !isQueue ? message.sowKey : undefined };
+}
+
+/** `nameRecord` for a row, which as a delta, a select list or the server's pretty text may lack the key fields. */
 export async function locateRecord(
-  connection: Connection,
-  message: Pick<TableMessage, "topic" | "sowKey"> & { readonly body?: Uint8Array },
+  { admin, reader }: Connection,
+  row: KnownMessage,
   messageType: string,
   signal: AbortSignal,
 ): Promise<RecordName> {
-  const facts = await readLogFacts(connection.admin, signal);
-  const topic = topicFacts(facts, message.topic, messageType).underlyingTopic ?? message.topic;
-  const { keys, isQueue } = topicFacts(facts, topic, messageType);
-  // A queue's SOW key names one message, and means nothing to the log.
-  const sowKey = topic === message.topic && !isQueue ? message.sowKey : undefined;
-  let tree = message.body && decodeBody(messageType, message.body).tree;
-  // A delta, a select list or the server's pretty text may lack the key fields that the record has.
-  if (keys.length > 0 && sowKey && !hasKeyFields(keys, tree)) {
-    const record = (await connection.reader.byKeys({ topic, messageType }, [sowKey], { signal })).get(sowKey);
-    tree = record && decodeBody(messageType, record.body).tree;
-  }
-  const filter = hasKeyFields(keys, tree) ? keyFilter(keys, tree) : undefined;
-  return filter ? { topic, messageType, filter } : { topic, messageType, filter: "", sowKey };
+  const facts = await readLogFacts(admin, signal);
+  const named = nameRecord(facts, row, messageType);
+  const { topic, sowKey } = named;
+  if (!sowKey || topicFacts(facts, topic, messageType).keys.length === 0) return named;
+  const record = (await reader.byKeys({ topic, messageType }, [sowKey], { signal })).get(sowKey);
+  return nameRecord(facts, { topic, sowKey, body: record?.body }, messageType);
 }

@@ -1,0 +1,60 @@
+import { randomUUID } from "node:crypto";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { describeFind, findNotes, type findCalls, type FindOrigin, type FindReport } from "../../../../shared/contract/find.ts";
+import type { Caveat } from "../../../../shared/contract/provenance.ts";
+import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
+import { runForTab } from "../../base/jobs/tab-job.ts";
+import type { Engine } from "../../engine.ts";
+import { findJob, type FindChoice } from "./find-job.ts";
+import { HIT_TABLE, rowOf } from "./hit-rows.ts";
+import { planFind, type Plan } from "./plan.ts";
+
+export function findService(engine: Engine): Handlers<typeof findCalls> {
+  const { profiles, secrets, connections, limits, tables, jobs } = engine;
+  const plans = new Map<string, Plan>();
+  return {
+    "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
+      const members = await Promise.all(profileIds.map(async (id) => ({ profile: profiles.get(id), secrets: await secrets.get(id) })));
+      const open = { traces: [...engine.openTraces], logs: engine.serverLogs.all() };
+      const plan = await planFind(query, { members, ...open, admins: connections.admins, limits }, signal);
+      const planId = randomUUID();
+      plans.set(planId, plan);
+      update({ planId, places: plan.places });
+      await untilAborted(signal);
+      plans.delete(planId);
+    },
+
+    "find.run": ({ planId, chosen }, caller) => {
+      const plan = plans.get(planId);
+      if (!plan) throw new AmmeterError("misuse", "That search has been closed, or has run already.");
+      // A plan's links serve one run.
+      plans.delete(planId);
+      let report: FindReport | undefined;
+      const table = tables.create({ ...HIT_TABLE, provenance: () => ({ caveats: caveatsOf(plan, report) }) });
+      const tableId = tables.add(table, caller.signal);
+      caller.signal.addEventListener("abort", () => table.dispose());
+      const chosenIds = new Set(chosen);
+      const choice: FindChoice = {
+        isChosen: ({ id }) => chosenIds.has(id),
+        onHit(hit, place) {
+          if (table.put(rowOf(hit, place, plan.matcher), 0) === undefined) {
+            throw new AmmeterError("too-large", "The memory of all views is used up, so no more matches could be listed.");
+          }
+        },
+      };
+      return runForTab(jobs, findJob(plan, choice), caller, {
+        onResult: (result) => (report = result),
+        stateOf: (job) => ({ tableId, job, found: table.rowCount, report }),
+      });
+    },
+
+    "find.origin": ({ tableId, key }) => tables.table(tableId).get(key)?.attachment as FindOrigin | undefined,
+  };
+}
+
+function caveatsOf({ matcher }: Plan, report: FindReport | undefined): Caveat[] {
+  const sought: Caveat = { kind: "filtered", text: `The search was for ${matcher.filter ?? matcher.text}.` };
+  if (!report) return [sought, { kind: "loading", text: "The search had not ended." }];
+  const notes = findNotes(report).map((text): Caveat => ({ kind: "gap", text }));
+  return [sought, { kind: "filtered", text: describeFind(report) }, ...notes];
+}
