@@ -10,9 +10,10 @@ import { explainFeature } from "./features/explain/feature.ts";
 import { exportRows } from "./features/export/export-dialog.tsx";
 import { exportFeature } from "./features/export/feature.ts";
 import { checkFailover, failoverFeature } from "./features/failover/feature.ts";
+import { findFeature, openFind } from "./features/find/feature.ts";
 import { healthFeature } from "./features/health/feature.ts";
 import { historyFeature } from "./features/history/feature.ts";
-import { openHistory, openRowHistory } from "./features/history/open-history.ts";
+import { openHistory } from "./features/history/open-history.ts";
 import { publishFeature } from "./features/publish/feature.ts";
 import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
@@ -46,6 +47,7 @@ export const FEATURES: readonly Feature[] = [
   storesFeature,
   explainFeature,
   historyFeature,
+  findFeature,
   compareFeature,
   failoverFeature,
   traceFeature,
@@ -67,7 +69,7 @@ export const ANSWERS: Requests = {
   editAndResend,
   openReplayFrom,
   openHistory,
-  openRowHistory,
+  openFind,
   openStore,
   editProfile,
   exportRows,

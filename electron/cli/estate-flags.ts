@@ -31,7 +31,10 @@ export function addEstateFlags(command: Command): Command {
 }
 
 /** The profiles that the flags name, and one for each admin URL. Nothing is contacted. */
-export async function membersOf({ admin = [], profile = [], all, ...flags }: EstateFlags, use: SecretUse = "admin"): Promise<Member[]> {
+export async function membersOf(
+  { admin = [], profile = [], all, ...flags }: EstateFlags,
+  use: SecretUse = "admin",
+): Promise<Member[]> {
   const members: Member[] = [];
   if (all) {
     const saved = await savedProfiles(dataHome());

@@ -4,6 +4,8 @@ import type { z } from "zod";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { MenuEntry } from "../../shared/contract/desktop.ts";
 import type { JobKind } from "../../shared/contract/jobs.ts";
+import type { Source } from "../../shared/contract/provenance.ts";
+import type { Cell, GridColumn } from "../../shared/contract/table.ts";
 
 export interface TabProps<Params> {
   readonly tabId: string;
@@ -107,6 +109,26 @@ export interface ViewAction {
   readonly run: (view: ViewContext) => unknown;
 }
 
+/** The cell of any rows panel that a menu was opened on. */
+export interface RowContext {
+  readonly tableId: string;
+  readonly key: string;
+  /** The selection, which always includes `key`. */
+  readonly keys: readonly string[];
+  readonly column: GridColumn;
+  readonly cell: Cell;
+  /** Set if the rows are messages of one server. */
+  readonly source?: Source;
+}
+
+/** An entry of the cell menu of every rows panel. */
+export interface RowVerb {
+  readonly title: string;
+  readonly isOffered: (row: RowContext) => boolean;
+  /** A failure is shown as a toast. */
+  readonly run: (row: RowContext) => unknown;
+}
+
 /** What a folder of the window adds to the shell. */
 export interface Feature {
   readonly tabs?: readonly TabKind[];
@@ -114,6 +136,7 @@ export interface Feature {
   /** Keys that its parts handle by themselves, for the list of shortcuts. */
   readonly keys?: readonly Pick<Command, "title" | "shortcut">[];
   readonly viewActions?: readonly ViewAction[];
+  readonly rowVerbs?: readonly RowVerb[];
   /** What Show does in the jobs bar, for the kinds of job whose result this feature can open. */
   readonly jobResults?: Partial<Record<JobKind, (jobId: string) => unknown>>;
   /** Shown in the sidebar for the current connection, inside a `SidebarSection`. */

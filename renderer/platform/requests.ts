@@ -41,8 +41,13 @@ export interface Requests {
   openReplayFrom(connectionId: string, bookmark: string, topic?: string, messageType?: string): void;
   /** A record's versions and blame. Without a span it looks back an hour, or far enough to take in `time`. */
   openHistory(connectionId: string, record: RecordName & { readonly time?: Micros }, span?: TimeSpan): void;
-  /** The same, for the record behind any table's row. */
-  openRowHistory(row: { readonly tableId: string; readonly key: string }): Promise<void>;
+  /** Opens Find everywhere on what it would read. The default is the current connection's profile, and the last hour. */
+  openFind(find: {
+    readonly text: string;
+    readonly wholeWord?: boolean;
+    readonly profileIds?: readonly string[];
+    readonly span?: TimeSpan;
+  }): void;
   openStore(path: string, connectionId: string | undefined): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;

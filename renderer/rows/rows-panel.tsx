@@ -13,9 +13,10 @@ import { useLocalFilter } from "./filter/use-local-filter.tsx";
 import { FoldButton, FoldStrip, useFold, type Fold } from "./fold.tsx";
 import { findInGrid } from "./grid/find-command.ts";
 import { Grid } from "./grid/grid.tsx";
-import type { GridHandle, GridProps, GridSelection } from "./grid/props.ts";
+import type { GridHandle, GridMenuTarget, GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
 import { useKeptArrangement, type KeptArrangement } from "./kept-arrangement.ts";
+import { rowVerbs } from "./row-verbs.ts";
 import { SavedViewsButton, type SavedAs } from "./saved-views/saved-views-button.tsx";
 import { SummaryButton, summaryMenu, type SummarySlot } from "./summary/slot.tsx";
 import { SummaryPane } from "./summary/summary-pane.tsx";
@@ -138,6 +139,11 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     list.onActivate?.(key);
   };
 
+  const menuIn = (list: Pick<GridProps, "tableId" | "rowMenu">) => (target: GridMenuTarget) => [
+    ...(list.rowMenu?.(target) ?? []),
+    ...rowVerbs({ ...target, tableId: list.tableId, source }),
+  ];
+
   let lists = (
     <div className="fill" onKeyDownCapture={onKeyDown}>
       <Grid
@@ -151,7 +157,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           ...local.columnMenu(column),
           ...(props.showsAll ? [] : summaryMenu(slot, column)),
         ]}
-        rowMenu={(target) => [...(rows.rowMenu?.(target) ?? []), ...local.columnMenu(target.column)]}
+        rowMenu={(target) => [...menuIn(rows)(target), ...local.columnMenu(target.column)]}
         onActivate={activateIn(rows)}
         onSelectionChange={selectIn(rows.tableId)}
       />
@@ -167,6 +173,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
               {...removed}
               fold={removedFold}
               paused={paused}
+              rowMenu={menuIn(removed)}
               onActivate={activateIn(removed)}
               onSelectionChange={selectIn(removed.tableId)}
             />

@@ -1,8 +1,9 @@
 import type { ReactNode } from "react";
 import { messageOf } from "../../shared/base/errors.ts";
 import { parseSpan, type TimeSpan, type TypedSpan } from "../../shared/base/span.ts";
-import type { TimeZone } from "../../shared/base/time.ts";
+import { MICROS_PER_MINUTE, nowMicros, type Micros, type TimeZone } from "../../shared/base/time.ts";
 import { Select, TextField } from "./fields.tsx";
+import "./span-fields.css";
 
 /** Shortest first. Each value is a `from` as it would be typed. */
 export const LOOK_BACKS = [
@@ -15,8 +16,20 @@ export const LOOK_BACKS = [
 
 const OTHER = { value: "other", label: "a span of your own" };
 
+export function hoursSince(time: Micros): number {
+  return (nowMicros() - time) / MICROS_PER_MINUTE / 60;
+}
+
+/** The shortest usual span that takes in this time and the half hour that led up to it. */
+export function spanCovering(time: Micros = nowMicros()): TypedSpan {
+  return { from: LOOK_BACKS.find(({ hours }) => hours >= hoursSince(time) + 0.5)!.value, to: "" };
+}
+
 /** The span as it is at this moment, or why it is none. */
-export function readSpan(typed: TypedSpan, zone: TimeZone): { span: TimeSpan; error?: undefined } | { span?: undefined; error: string } {
+export function readSpan(
+  typed: TypedSpan,
+  zone: TimeZone,
+): { span: TimeSpan; error?: undefined } | { span?: undefined; error: string } {
   try {
     return { span: parseSpan(typed, zone) };
   } catch (error) {
@@ -40,7 +53,13 @@ export function SpanFields({ value: { from, to }, onChange }: SpanFieldsProps): 
         value={isUsual ? from : OTHER.value}
         onChange={(chosen) => onChange({ from: chosen, to: "" })}
       />
-      <TextField mono label="From" placeholder="the start" value={from} onChange={(text) => onChange({ from: text, to })} />
+      <TextField
+        mono
+        label="From"
+        placeholder="the start"
+        value={from}
+        onChange={(text) => onChange({ from: text, to })}
+      />
       <TextField mono label="To" placeholder="now" value={to} onChange={(text) => onChange({ from, to: text })} />
     </>
   );

@@ -78,7 +78,13 @@ export interface FindState {
 
 /** The way from a result to where it was found. */
 export type FindOrigin =
-  | { readonly kind: "record"; readonly profileId: string; readonly address: string; readonly record: RecordName; readonly time?: Micros }
+  | {
+      readonly kind: "record";
+      readonly profileId: string;
+      readonly address: string;
+      readonly record: RecordName;
+      readonly time?: Micros;
+    }
   | { readonly kind: "server-log"; readonly paths: readonly string[]; readonly key: string };
 
 export const findCalls = {
@@ -92,7 +98,9 @@ export const findCalls = {
 /** Such as `orders (SOW) on london`. */
 export function describePlace({ source, server, topic }: Place): string {
   if (!source) return server;
-  return topic === undefined ? `${server} (${FIND_SOURCES[source]})` : `${topic} (${FIND_SOURCES[source]}) on ${server}`;
+  return topic === undefined
+    ? `${server} (${FIND_SOURCES[source]})`
+    : `${topic} (${FIND_SOURCES[source]}) on ${server}`;
 }
 
 /** Such as `3 SOWs, 1 queue and the transaction log of 2 topics from … to …`. */

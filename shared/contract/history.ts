@@ -86,5 +86,7 @@ function describeNow({ now, count }: HistoryReport, zone: TimeZone): string[] {
     return [`The record is not in the SOW now${count > 0 ? ", so it has been deleted or has expired" : ""}.`];
   }
   const when = now.updated === undefined ? "" : `, and was last written at ${formatTime(now.updated, zone)}`;
-  return [count > 0 ? `The record in the SOW differs from the last version here${when}.` : `The record is in the SOW${when}.`];
+  return [
+    count > 0 ? `The record in the SOW differs from the last version here${when}.` : `The record is in the SOW${when}.`,
+  ];
 }

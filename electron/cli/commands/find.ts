@@ -4,7 +4,15 @@ import type { Command } from "commander";
 import { plural } from "../../../shared/base/format.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
 import { formatIsoTime } from "../../../shared/base/time.ts";
-import { describeFind, describePlace, describePlaces, findNotes, isWholeSearch, type FindReport, type Place } from "../../../shared/contract/find.ts";
+import {
+  describeFind,
+  describePlace,
+  describePlaces,
+  findNotes,
+  isWholeSearch,
+  type FindReport,
+  type Place,
+} from "../../../shared/contract/find.ts";
 import { dataHome } from "../../engine/base/files/home.ts";
 import { findJob } from "../../engine/features/find/find-job.ts";
 import { planFind, type Plan, type Scope } from "../../engine/features/find/plan.ts";
@@ -56,9 +64,18 @@ export function define(command: Command): void {
     .option("--log <file>", "also search this server log, or a folder of them; repeat it for more", repeated)
     .option("--dry-run", "list what would be read, and read nothing")
     .option("--json", "print JSON Lines")
-    .addHelpText("after", "\nThe exit code is 0 for a match, 1 for none, 2 for misuse, and 3 for none in a search that skipped something.")
+    .addHelpText(
+      "after",
+      "\nThe exit code is 0 for a match, 1 for none, 2 for misuse, and 3 for none in a search that skipped something.",
+    )
     .action(async (text: string, flags: Flags) => {
-      const query = { text, wholeWord: flags.word ?? false, field: flags.field ?? "", topics: flags.topic ?? [], ...spanOf(flags) };
+      const query = {
+        text,
+        wholeWord: flags.word ?? false,
+        field: flags.field ?? "",
+        topics: flags.topic ?? [],
+        ...spanOf(flags),
+      };
       const ended = new AbortController();
       try {
         const plan = await planFind(query, await scopeOf(flags, ended.signal), stopSignal());
@@ -91,7 +108,11 @@ function savedLimits(home: string): Limits {
 function printPlan({ places }: Plan, { json }: Flags): void {
   for (const place of places) {
     const { server, topic = null, source = null, size = null, rate = null, whyNot = null } = place;
-    const facts = [size !== null && plural(size, "message"), rate !== null && `paced at ${plural(rate, "message")} a second`, whyNot];
+    const facts = [
+      size !== null && plural(size, "message"),
+      rate !== null && `paced at ${plural(rate, "message")} a second`,
+      whyNot,
+    ];
     if (json) output.line(JSON.stringify({ server, topic, source, size, rate, skipped: whyNot }));
     else output.line(oneLine(whyNot ? "skip" : "read", describePlace(place), ...facts.flatMap((fact) => fact || [])));
   }
@@ -99,7 +120,12 @@ function printPlan({ places }: Plan, { json }: Flags): void {
 
 /** Places are read one after another, so the order of time is known only at the end. */
 async function search(plan: Plan, { json }: Flags): Promise<FindReport> {
-  report(`Searching ${describePlaces(plan.places.filter(({ whyNot }) => !whyNot), plan.query)}.`);
+  report(
+    `Searching ${describePlaces(
+      plan.places.filter(({ whyNot }) => !whyNot),
+      plan.query,
+    )}.`,
+  );
   const found: Found[] = [];
   const result = await runJob(findJob(plan, { onHit: (hit, place) => void found.push({ hit, place }) }));
   const timeOf = ({ hit }: Found): number => hit.time ?? Number.MAX_SAFE_INTEGER;

@@ -34,7 +34,8 @@ export function ExplainTab({ connectionId, params, setParams, restored }: TabPro
   const progress = result ? "snapshot" : "fetching and replaying";
   const change = (patch: Partial<ExplainQuery>): void => setTyped((old) => ({ ...old, ...patch }));
   const typeOf = useTypeOfTopic(connectionId);
-  const changeTopic = (topic: string): void => change({ topic, messageType: typeOf(topic, typed.messageType), sowKey: undefined });
+  const changeTopic = (topic: string): void =>
+    change({ topic, messageType: typeOf(topic, typed.messageType), sowKey: undefined });
   const ask = (patch: Partial<ExplainQuery> = {}): void => {
     setParams({
       ...typed,

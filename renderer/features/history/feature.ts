@@ -1,7 +1,7 @@
 import { GitCommitVertical } from "lucide-react";
 import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
 import { HistoryTab } from "./history-tab.tsx";
-import { openHistory } from "./open-history.ts";
+import { openHistory, openRowHistory } from "./open-history.ts";
 import { historyParams } from "./params.ts";
 
 export const historyFeature: Feature = {
@@ -14,6 +14,7 @@ export const historyFeature: Feature = {
       Component: HistoryTab,
     }),
   ],
+  rowVerbs: [{ title: "History and blame", isOffered: ({ source }) => source !== undefined, run: openRowHistory }],
   commands: [
     connectionCommand({
       id: "history.open",

@@ -29,7 +29,11 @@ export function HistoryTab({ connectionId, params, setParams, restored }: TabPro
   const [typed, setTyped] = useState(params);
   const askedOf = (form: HistoryParams, round: number): Asked => {
     const { span, error } = readSpan(form, zone);
-    return { round, error, query: span && isComplete(form) ? { ...form, topic: form.topic.trim(), ...span } : undefined };
+    return {
+      round,
+      error,
+      query: span && isComplete(form) ? { ...form, topic: form.topic.trim(), from: span.from, to: span.to } : undefined,
+    };
   };
   // A replay is work for the server, so a restored tab waits to be asked.
   const [{ query, error, round }, setAsked] = useState(() => (restored ? { round: 0 } : askedOf(params, 0)));
@@ -46,7 +50,7 @@ export function HistoryTab({ connectionId, params, setParams, restored }: TabPro
   return (
     <div className="fill">
       <form
-        className="history-form"
+        className="query-form"
         aria-label="Which record"
         onSubmit={(event) => {
           event.preventDefault();
@@ -77,7 +81,12 @@ export function HistoryTab({ connectionId, params, setParams, restored }: TabPro
       </form>
       {problem && <Banner tone="danger">{problem}</Banner>}
       {query && state && (
-        <Versions key={state.tableId} {...{ connectionId, query, state }} onLookBack={(from) => ask({ from })} />
+        <Versions
+          key={state.tableId}
+          {...{ connectionId, state }}
+          topic={query.topic}
+          onLookBack={(from) => ask({ from })}
+        />
       )}
       {!query && (
         <EmptyState icon={GitCommitVertical} title="Who changed this record, and when?">

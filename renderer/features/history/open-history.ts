@@ -1,26 +1,22 @@
 import { typedSpan } from "../../../shared/base/span.ts";
-import { MICROS_PER_MINUTE, nowMicros, type Micros } from "../../../shared/base/time.ts";
 import { currentConnection } from "../../platform/connections.ts";
+import type { RowContext } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import type { Requests } from "../../platform/requests.ts";
-import { currentTimeZone } from "../../platform/settings.ts";
+import { useSettings } from "../../platform/settings.ts";
 import { openTab } from "../../platform/workspace.ts";
-import { LOOK_BACKS } from "../../ui/span-fields.tsx";
-
-/** A row of last night must not open on an empty hour, so the span reaches at least this far behind the row's time. */
-const HOURS_BEFORE_ROW = 0.5;
-
-function lookBackOver(time: Micros = nowMicros()): string {
-  const wanted = (nowMicros() - time) / MICROS_PER_MINUTE / 60 + HOURS_BEFORE_ROW;
-  return LOOK_BACKS.find(({ hours }) => hours >= wanted)!.value;
-}
+import { spanCovering } from "../../ui/span-fields.tsx";
 
 export const openHistory: Requests["openHistory"] = (connectionId, { time, ...record }, span) => {
-  const typed = span ? typedSpan(span, currentTimeZone()) : { from: lookBackOver(time), to: "" };
+  const typed = span ? typedSpan(span, useSettings.getState().timeZone) : spanCovering(time);
   openTab({ kind: "history", connectionId, duplicate: true, params: { ...record, ...typed } });
 };
 
-export const openRowHistory: Requests["openRowHistory"] = async (row) => {
-  const { connectionId, ...record } = await engine.call("history.locate", { ...row, connectionId: currentConnection()?.id });
+export async function openRowHistory({ tableId, key }: RowContext): Promise<void> {
+  const { connectionId, ...record } = await engine.call("history.locate", {
+    tableId,
+    key,
+    connectionId: currentConnection()?.id,
+  });
   openHistory(connectionId, record);
-};
+}

@@ -37,7 +37,10 @@ export function VersionPane({ tableId, rowKey, onReveal }: VersionPaneProps): Re
   );
 }
 
-function BlameTable({ fields, onReveal }: Pick<VersionBlame, "fields"> & Pick<VersionPaneProps, "onReveal">): ReactNode {
+function BlameTable({
+  fields,
+  onReveal,
+}: Pick<VersionBlame, "fields"> & Pick<VersionPaneProps, "onReveal">): ReactNode {
   const zone = useTimeZone();
   return (
     <div className="fill scroll">
@@ -49,22 +52,34 @@ function BlameTable({ fields, onReveal }: Pick<VersionBlame, "fields"> & Pick<Ve
         emptyText="This version has no fields."
         columns={[
           { heading: "Field", kind: "name", className: "mono", cell: ({ name }) => <VisibleText text={name} /> },
-          { heading: "Value", className: "mono", cell: ({ value }) => value === undefined ? <span className="muted">removed</span> : <VisibleText text={value} /> },
+          {
+            heading: "Value",
+            className: "mono",
+            cell: ({ value }) =>
+              value === undefined ? <span className="muted">removed</span> : <VisibleText text={value} />,
+          },
           { heading: "Was", className: "mono muted", cell: ({ before = "" }) => <VisibleText text={before} /> },
           {
             heading: "Set in",
             cell: ({ version, mayBeOlder, rowKey }) => (
               <LinkButton onClick={() => onReveal(rowKey)}>
-                version {formatCount(version)}{mayBeOlder && " or earlier"}
+                version {formatCount(version)}
+                {mayBeOlder && " or earlier"}
               </LinkButton>
             ),
           },
-          { heading: "Publisher", cell: ({ publisher }) => <VisibleText text={publisherLabel(publisher)} />, tooltip: ({ bookmark }) => `Bookmark ${bookmark}` },
+          {
+            heading: "Publisher",
+            cell: ({ publisher }) => <VisibleText text={publisherLabel(publisher)} />,
+            tooltip: ({ bookmark }) => `Bookmark ${bookmark}`,
+          },
           { heading: "Time", cell: ({ time }) => time !== undefined && formatTime(time, zone) },
         ]}
       />
       {fields.length > MAX_BLAMED_FIELDS && (
-        <p className="padded tone-warn">Only the {formatCount(MAX_BLAMED_FIELDS)} fields that were set last are listed.</p>
+        <p className="padded tone-warn">
+          Only the {formatCount(MAX_BLAMED_FIELDS)} fields that were set last are listed.
+        </p>
       )}
     </div>
   );

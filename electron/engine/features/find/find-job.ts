@@ -1,7 +1,13 @@
 import { formatBytes } from "../../../../shared/base/bytes.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
-import { describeFind, describePlace, type FindReport, type Place, type PlaceOutcome } from "../../../../shared/contract/find.ts";
+import {
+  describeFind,
+  describePlace,
+  type FindReport,
+  type Place,
+  type PlaceOutcome,
+} from "../../../../shared/contract/find.ts";
 import { isWorthReporting, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { mapPipelined } from "../../base/pipelined.ts";
 import { MAX_SERVERS_AT_ONCE, type Lane, type Plan, type PlannedStep } from "./plan.ts";
@@ -68,7 +74,8 @@ class FindRun {
     if (!search || !isChosen) return skipped(place.whyNot ?? "It was not ticked.");
     if (this.#signal.aborted) return skipped(this.#whyEnded());
 
-    const report = (): void => this.context.report({ done: this.#read, unit: "messages read", step: describePlace(place) });
+    const report = (): void =>
+      this.context.report({ done: this.#read, unit: "messages read", step: describePlace(place) });
     const onRead = (): void => void (isWorthReporting(++this.#read) && report());
     const onHit = (hit: Hit): void => {
       if (place.source === "transaction-log" && hit.bookmark) {
@@ -94,7 +101,9 @@ class FindRun {
   #take(hit: Hit, place: Place): void {
     if (this.#found === MAX_FINDS || this.#foundBytes > MAX_FIND_BYTES) {
       const most = `${formatCount(MAX_FINDS)} matches or ${formatBytes(MAX_FIND_BYTES)}`;
-      this.#full.abort(new AmmeterError("too-many", `The search ended at its limit of ${most}. Give a longer text, or a field.`));
+      this.#full.abort(
+        new AmmeterError("too-many", `The search ended at its limit of ${most}. Give a longer text, or a field.`),
+      );
     }
     this.#signal.throwIfAborted();
     this.choice.onHit(hit, place);

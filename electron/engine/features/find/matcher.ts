@@ -4,7 +4,13 @@ import { formatCount } from "../../../../shared/base/format.ts";
 import { trimUnseen } from "../../../../shared/base/typed-text.ts";
 import { MAX_FIND_CHARS, type FindQuery } from "../../../../shared/contract/find.ts";
 import { isRoundedByFilters, quoteString, tokenize } from "../../../../shared/filter/index.ts";
-import { decodeBody, formatOf, isNumberText, isScalar, type FieldNode } from "../../../../shared/message-types/index.ts";
+import {
+  decodeBody,
+  formatOf,
+  isNumberText,
+  isScalar,
+  type FieldNode,
+} from "../../../../shared/message-types/index.ts";
 import { textPattern } from "../../formats/log/query.ts";
 
 /** In these, a value stands in the body as it reads, unless it is escaped with this character. */
@@ -71,7 +77,10 @@ function fieldFilter(typed: string, text: string): string {
   const field = /^[/[]/.test(typed) ? typed : `/${typed}`;
   const tokens = tokenize(field);
   if (tokens.length !== 1 || tokens[0].type !== "field") {
-    throw new AmmeterError("misuse", `"${typed}" is not the name of one field. Write it as /order_id, or as [/order id].`);
+    throw new AmmeterError(
+      "misuse",
+      `"${typed}" is not the name of one field. Write it as /order_id, or as [/order id].`,
+    );
   }
   const asString = `${field} = ${quoteString(text)}`;
   return isNumberText(text) ? `${asString} OR ${field} = ${text}` : asString;

@@ -63,7 +63,8 @@ function targetsOf({ members, admins, limits }: Scope): { targets: Target[]; unr
   const targets: Target[] = [];
   const unreachable: Step[] = [];
   for (const { profile, secrets } of members) {
-    const skip = (whyNot: string): void => void unreachable.push({ place: { server: profile.name, whyNot, isUnreadable: true } });
+    const skip = (whyNot: string): void =>
+      void unreachable.push({ place: { server: profile.name, whyNot, isUnreadable: true } });
     if (profile.addresses.length === 0) skip("It has no address.");
     try {
       for (const [index, endpoint] of Endpoint.allOf(profile, secrets, { admins }).entries()) {

@@ -40,12 +40,16 @@ export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds,
       if (!isMatch(toRead, message, tally)) continue;
       const { body, sowKey, bookmark, correlationId, userId, timestamp = "" } = message;
       const by = bookmark ? publisherLabel(publisherOf(message)) : userId;
-      tally.add(hitOf(toRead, door, { topic, time: parseAmpsTime(timestamp), body, sowKey, bookmark, correlationId, by }));
+      tally.add(
+        hitOf(toRead, door, { topic, time: parseAmpsTime(timestamp), body, sowKey, bookmark, correlationId, by }),
+      );
     }
     const isCapped = next.value.extent === "capped";
     if (isCapped) {
       target.close(door);
-      tally.note(`Only its first ${formatCount(next.value.count)} messages were read. Name the topic to read all of it.`);
+      tally.note(
+        `Only its first ${formatCount(next.value.count)} messages were read. Name the topic to read all of it.`,
+      );
     }
     if (lacks) tally.note(lacks);
     if (isCapped || lacks) tally.isPartial = true;
@@ -53,12 +57,17 @@ export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds,
 }
 
 /** A replay by bookmark, which takes nothing even from a queue. */
-export function searchLog(toRead: TopicToRead, span: TimeSpan & { readonly rate?: number }, tally: Tally): Promise<void> {
+export function searchLog(
+  toRead: TopicToRead,
+  span: TimeSpan & { readonly rate?: number },
+  tally: Tally,
+): Promise<void> {
   const { target, facts, topic, messageType } = toRead;
   const { signal } = tally;
   return target.read(messageType, signal, async (reader, door) => {
     const onVersion = (version: Version): void => {
-      if (isMatch(toRead, version, tally)) tally.add(hitOf(toRead, door, { ...version, by: publisherLabel(version.publisher) }));
+      if (isMatch(toRead, version, tally))
+        tally.add(hitOf(toRead, door, { ...version, by: publisherLabel(version.publisher) }));
     };
     // The configuration may log a pattern of topics.
     const query = { topic, naming: "typed", messageType, filter: filterFor(toRead, tally), ...span } as const;
@@ -79,7 +88,11 @@ function isMatch(toRead: TopicToRead, message: Pick<Hit, "body" | "correlationId
   return matcher.isIn(message.correlationId) || tally.hasText(message.body, toRead.messageType);
 }
 
-function hitOf({ facts, messageType }: TopicToRead, { profile, endpoint }: Door, message: Omit<Hit, "messageType"> & { topic: string }): Hit {
+function hitOf(
+  { facts, messageType }: TopicToRead,
+  { profile, endpoint }: Door,
+  message: Omit<Hit, "messageType"> & { topic: string },
+): Hit {
   const { topic, time, sowKey, bookmark, correlationId, by } = message;
   // A copy, since a view would hold on to all the bytes that came with it.
   const body = new Uint8Array(message.body);

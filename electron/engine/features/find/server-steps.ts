@@ -23,23 +23,37 @@ interface Survey extends LogFacts {
 }
 
 /** What there is to read on one server. Only its admin interface is asked. */
-export async function serverSteps(target: Target, query: FindQuery, largeRows: number, signal: AbortSignal): Promise<Step[]> {
+export async function serverSteps(
+  target: Target,
+  query: FindQuery,
+  largeRows: number,
+  signal: AbortSignal,
+): Promise<Step[]> {
   const facts = await survey(target, signal);
   const [{ endpoint }] = target.doors;
   const server = facts.statistics?.name ?? endpoint.address;
   const isNamed = query.topics.length > 0;
   const rate = target.doors.map(({ profile }) => replayRateFor(profile)).find(Boolean);
-  const toRead = ({ name, messageType = endpoint.messageType }: TopicId): TopicToRead => ({ target, facts, topic: name, messageType });
+  const toRead = ({ name, messageType = endpoint.messageType }: TopicId): TopicToRead => ({
+    target,
+    facts,
+    topic: name,
+    messageType,
+  });
 
   const sowStep = (entry: TopicEntry): Step => {
     const { topic, messageType } = toRead(entry);
     const source = entry.kind === "queue" ? "queue" : "sow";
     const size = entry.kind === "queue" ? entry.depth : entry.records;
     const isLarge = !isNamed && size !== undefined && size > largeRows;
-    const whyNot = isLarge ? `It holds more than ${formatCount(largeRows)} messages, so it is read only if it is asked for.` : undefined;
+    const whyNot = isLarge
+      ? `It holds more than ${formatCount(largeRows)} messages, so it is read only if it is asked for.`
+      : undefined;
     // A large one runs only if it was asked for. Any other may have grown, or be of unknown size.
     const maxRecords = isNamed || isLarge ? undefined : largeRows;
-    const inactive = entry.inactive ? `${plural(entry.inactive, "inactive message")} of the queue cannot be queried.` : undefined;
+    const inactive = entry.inactive
+      ? `${plural(entry.inactive, "inactive message")} of the queue cannot be queried.`
+      : undefined;
     return {
       place: { source, server, topic, messageType, size, whyNot },
       search: (tally) => searchSow(toRead(entry), { maxRecords, lacks: inactive }, tally),
@@ -59,12 +73,21 @@ export async function serverSteps(target: Target, query: FindQuery, largeRows: n
   if (!isNamed) {
     if (facts.whyNoTopics) return [unreadable(`${facts.whyNoTopics} ${NAME_TOPICS}`)];
     const whyNoLog = `Which topics are logged is not known. ${facts.whyNoConfig} ${NAME_TOPICS}`;
-    const logs = facts.config ? loggedTopics(facts).map(logStep) : [unreadable(whyNoLog, { source: "transaction-log" })];
+    const logs = facts.config
+      ? loggedTopics(facts).map(logStep)
+      : [unreadable(whyNoLog, { source: "transaction-log" })];
     return [...facts.listed.map(sowStep), ...logs];
   }
   return [...new Set(query.topics)].flatMap((name) => {
-    const entries: readonly TopicEntry[] = facts.whyNoTopics ? [{ name, kind: "unknown" }] : facts.listed.filter((entry) => entry.name === name);
-    const types = new Set([...entries, ...(facts.config?.logged ?? []).filter((rule) => rule.name === name || isMeantAsPattern(rule.name))].map(({ messageType }) => messageType ?? endpoint.messageType));
+    const entries: readonly TopicEntry[] = facts.whyNoTopics
+      ? [{ name, kind: "unknown" }]
+      : facts.listed.filter((entry) => entry.name === name);
+    const types = new Set(
+      [
+        ...entries,
+        ...(facts.config?.logged ?? []).filter((rule) => rule.name === name || isMeantAsPattern(rule.name)),
+      ].map(({ messageType }) => messageType ?? endpoint.messageType),
+    );
     if (!facts.config && types.size === 0) types.add(endpoint.messageType);
     const logged = [...types].filter((messageType) => topicFacts(facts, name, messageType).isLogged !== false);
     const steps = [...entries.map(sowStep), ...logged.map((messageType) => logStep({ name, messageType }))];

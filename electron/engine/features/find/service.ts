@@ -1,6 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { describeFind, findNotes, type findCalls, type FindOrigin, type FindReport } from "../../../../shared/contract/find.ts";
+import {
+  describeFind,
+  findNotes,
+  type findCalls,
+  type FindOrigin,
+  type FindReport,
+} from "../../../../shared/contract/find.ts";
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { runForTab } from "../../base/jobs/tab-job.ts";
@@ -14,7 +20,9 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
   const plans = new Map<string, Plan>();
   return {
     "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
-      const members = await Promise.all(profileIds.map(async (id) => ({ profile: profiles.get(id), secrets: await secrets.get(id) })));
+      const members = await Promise.all(
+        profileIds.map(async (id) => ({ profile: profiles.get(id), secrets: await secrets.get(id) })),
+      );
       const open = { traces: [...engine.openTraces], logs: engine.serverLogs.all() };
       const plan = await planFind(query, { members, ...open, admins: connections.admins, limits }, signal);
       const planId = randomUUID();
@@ -38,7 +46,10 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
         isChosen: ({ id }) => chosenIds.has(id),
         onHit(hit, place) {
           if (table.put(rowOf(hit, place, plan.matcher), 0) === undefined) {
-            throw new AmmeterError("too-large", "The memory of all views is used up, so no more matches could be listed.");
+            throw new AmmeterError(
+              "too-large",
+              "The memory of all views is used up, so no more matches could be listed.",
+            );
           }
         },
       };

@@ -41,7 +41,11 @@ export class Target {
   }
 
   /** Reads through the first address that takes this message type. */
-  async read(messageType: string, signal: AbortSignal, work: (reader: Reader, door: Door) => Promise<void>): Promise<void> {
+  async read(
+    messageType: string,
+    signal: AbortSignal,
+    work: (reader: Reader, door: Door) => Promise<void>,
+  ): Promise<void> {
     let failure: unknown;
     for (const door of this.doors) {
       let isLoggedOn = false;

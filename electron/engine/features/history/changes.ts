@@ -3,7 +3,15 @@ import { formatBytes } from "../../../../shared/base/bytes.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { MAX_CELL_CHARS } from "../../../../shared/contract/table.ts";
-import { bytesScalar, decodeBody, equalTrees, flatten, toJson, valueText, type FieldNode } from "../../../../shared/message-types/index.ts";
+import {
+  bytesScalar,
+  decodeBody,
+  equalTrees,
+  flatten,
+  toJson,
+  valueText,
+  type FieldNode,
+} from "../../../../shared/message-types/index.ts";
 
 /** Each record's latest version is held, to compare the next one with. */
 export const MAX_HISTORY_RECORDS = 100_000;

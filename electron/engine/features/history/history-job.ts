@@ -29,7 +29,8 @@ export function historyJob(connection: Connection, query: HistoryQuery, sink: Hi
     stoppedSummary: "Stopped before the end of the span, so later versions are missing.",
     ending: (report) => ({ state: "done", summary: describeHistory(report) }),
     async run({ signal, report }) {
-      if (!filter && !query.sowKey) throw new AmmeterError("misuse", "Name the record with a filter, such as /id = 42.");
+      if (!filter && !query.sowKey)
+        throw new AmmeterError("misuse", "Name the record with a filter, such as /id = 42.");
       const tracker = new ChangeTracker(messageType);
       let count = 0;
       let last: Version | undefined;
@@ -89,7 +90,9 @@ function caveatsOf({ others, keys, last, count, undecoded }: Findings): string[]
     caveats.push("No key tells these messages apart, so all are taken as versions of one record.");
   }
   if (undecoded > 0) {
-    caveats.push(`${plural(undecoded, "body was", "bodies were")} compared as a whole, for want of a way to decode it.`);
+    caveats.push(
+      `${plural(undecoded, "body was", "bodies were")} compared as a whole, for want of a way to decode it.`,
+    );
   }
   return caveats;
 }

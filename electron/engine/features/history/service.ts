@@ -1,6 +1,11 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
-import { describeHistory, historyCaveats, type historyCalls, type HistoryReport } from "../../../../shared/contract/history.ts";
+import {
+  describeHistory,
+  historyCaveats,
+  type historyCalls,
+  type HistoryReport,
+} from "../../../../shared/contract/history.ts";
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseRowKey } from "../../../../shared/contract/table.ts";
@@ -43,7 +48,10 @@ export function historyService({ connections, tables, limits, jobs }: Engine): H
       const tableId = tables.add(table, caller.signal);
       caller.signal.addEventListener("abort", () => table.dispose());
       const versions = new VersionTable(table, topic);
-      const sink: HistorySink = { onServer: (address) => (server = address), onVersion: (version) => versions.add(version) };
+      const sink: HistorySink = {
+        onServer: (address) => (server = address),
+        onVersion: (version) => versions.add(version),
+      };
       return runForTab(jobs, historyJob(connection, query, sink), caller, {
         onResult: (result) => (report = result),
         stateOf: (job) => ({ tableId, job, lastKey: versions.lastKey, report }),

@@ -33,12 +33,25 @@ export class VersionTable {
   add(version: ChangedVersion): void {
     const { number, changes, time, bookmark, publisher, key, sowKey, correlationId, body } = version;
     const timestamp = time === undefined ? undefined : formatAmpsTime(time);
-    const attachment: KeptVersion = { number, changes, time, bookmark, publisher, previousKey: this.#latestKeys.get(key) };
+    const attachment: KeptVersion = {
+      number,
+      changes,
+      time,
+      bookmark,
+      publisher,
+      previousKey: this.#latestKeys.get(key),
+    };
     const meta = { version: number, publisher: publisherLabel(publisher), changed: describeChanges(version) };
-    const rowKey = this.table.put({ topic: this.topic, body, sowKey, timestamp, bookmark, correlationId, meta, attachment }, 0);
+    const rowKey = this.table.put(
+      { topic: this.topic, body, sowKey, timestamp, bookmark, correlationId, meta, attachment },
+      0,
+    );
     // Blame across a missing version would name the wrong publisher.
     if (rowKey === undefined) {
-      throw new AmmeterError("too-large", "The list is full, so later versions are missing. Narrow the span or the filter.");
+      throw new AmmeterError(
+        "too-large",
+        "The list is full, so later versions are missing. Narrow the span or the filter.",
+      );
     }
     this.#latestKeys.set(key, rowKey);
     this.lastKey = rowKey;
@@ -58,5 +71,8 @@ export async function blameRow(table: Table, key: string, signal: AbortSignal): 
   chain.reverse();
   const blame = new Blame();
   await inSlices(number, (index) => blame.add(chain[index]), { signal });
-  return { version: number, fields: blame.fields.map((field) => ({ ...field, rowKey: chain[field.version - 1].rowKey })) };
+  return {
+    version: number,
+    fields: blame.fields.map((field) => ({ ...field, rowKey: chain[field.version - 1].rowKey })),
+  };
 }

@@ -40,7 +40,9 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     return { recorder, past: copy.snapshot };
   };
   const nameOf = (source: TraceSource): string =>
-    source.kind === "file" ? basename(source.path) : recorders.get(source.recorderId).name;
+    source.kind === "file"
+      ? basename(source.path)
+      : (recorders.list().find(({ id }) => id === source.recorderId)?.name ?? "A recording");
   const openSource = async (source: TraceSource): Promise<CaptureSource> => {
     if (source.kind === "file") return CaptureFile.open(source.path);
     const { recorder, past } = recorded(source);

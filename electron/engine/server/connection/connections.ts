@@ -65,7 +65,8 @@ export class Connections {
   to(address: string, preferredId?: string): Connection {
     const there = this.all().filter(({ server }) => server === address);
     const connection = there.find(({ id }) => id === preferredId) ?? there.at(0);
-    if (!connection) throw new AmmeterError("no-connection", `That came from ${address}. Connect to that server first.`);
+    if (!connection)
+      throw new AmmeterError("no-connection", `That came from ${address}. Connect to that server first.`);
     return connection;
   }
 

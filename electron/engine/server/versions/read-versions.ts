@@ -81,7 +81,16 @@ export async function readVersions(
       if (time !== undefined && (time < (from ?? 0) || time > (to ?? Infinity))) continue;
       const key = sowKey ?? (keys.length > 0 ? keyText(keys, decodeBody(messageType, body).tree) : undefined);
       count++;
-      await onVersion({ topic: message.topic ?? topic, time, bookmark, publisher: publisherOf(message), key, sowKey, correlationId, body });
+      await onVersion({
+        topic: message.topic ?? topic,
+        time,
+        bookmark,
+        publisher: publisherOf(message),
+        key,
+        sowKey,
+        correlationId,
+        body,
+      });
     }
   } catch (error) {
     const { code, reason } = toFailure(error);
