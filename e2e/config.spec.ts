@@ -33,7 +33,8 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
   await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Kind unknown.*orders/);
 
   await app.pickFiles(...files);
-  await app.command("Check configuration files");
+  await app.command("Config doctor");
+  await page.getByRole("button", { name: "Open files…" }).click();
   await expect(app.status).toContainText("2 errors");
   await expect(page.getByRole("list", { name: "Findings" })).toContainText(
     "keyed on /depot, /id on east, but on /depot, /ref on west",

@@ -51,7 +51,7 @@ test("questions stay current, and are kept and saved in a queue, a replay and a 
 
   await test.step("a view that is saved in a replay is applied in a queue, and opens as a replay", async () => {
     await button("Remove the local filter").click();
-    await command("Replay this topic…");
+    await command("Replay a topic…");
     await page.locator("button[type=submit]:visible").click();
     await fromMenu("Rows", "desk", "Group by this");
     await column("Summary", "count").toEqual(["6", "2", "4"]);

@@ -71,7 +71,7 @@ test("rows are filtered, sorted and formatted here, and no action reaches a hidd
     await page.keyboard.press("Control+f");
     await page.keyboard.type("rates");
     await expect(rows.getByRole("status")).toHaveText("No match. Searched all 2 rows that the local filter shows.");
-    await app.command("Delete by filter…");
+    await app.command("Delete from a SOW…");
     await expect(page.getByRole("button", { name: "Delete 2 records…" })).toBeVisible();
     await expect(page.getByText("A local filter is in force")).toBeVisible();
     await page.keyboard.press("Control+w");

@@ -25,11 +25,11 @@ const server = new RpcServer(
 // A forgotten promise has harmed no state, so it is not worth every open link. A thrown error still ends the thread.
 process.on("unhandledRejection", (error) => engine.log.error("unhandled rejection", error));
 
-let unfinishedWrites: string[] = [];
+let unfinishedJobs: string[] = [];
 engine.jobs.changes.add(() => {
-  const titles = engine.jobs.unfinishedWrites;
-  if (!isDeepStrictEqual(titles, unfinishedWrites)) post({ type: "unfinished-writes", titles });
-  unfinishedWrites = titles;
+  const titles = engine.jobs.unfinishedJobs;
+  if (!isDeepStrictEqual(titles, unfinishedJobs)) post({ type: "unfinished-jobs", titles });
+  unfinishedJobs = titles;
 });
 
 async function shutDown(): Promise<void> {

@@ -8,13 +8,13 @@ const KEEP_RUNNING = 0;
 /** Closing the window quits, and quitting closes the window, so these questions cover both. */
 export function askBeforeQuit(
   window: BrowserWindow,
-  unfinishedWrites: () => readonly string[],
+  unfinishedJobs: () => readonly string[],
   page: PageQuestions,
 ): void {
   let state: "not-asked" | "asking" | "agreed" = "not-asked";
 
   const mayStopJobs = async (): Promise<boolean> => {
-    const titles = unfinishedWrites();
+    const titles = unfinishedJobs();
     if (titles.length === 0) return true;
     const { response } = await dialog.showMessageBox(BrowserWindow.getFocusedWindow() ?? window, {
       type: "warning",
@@ -36,7 +36,7 @@ export function askBeforeQuit(
   };
 
   window.on("close", (event) => {
-    if (state === "agreed" || (unfinishedWrites().length === 0 && !page.exist)) return;
+    if (state === "agreed" || (unfinishedJobs().length === 0 && !page.exist)) return;
     event.preventDefault();
     if (state === "not-asked") void ask();
   });

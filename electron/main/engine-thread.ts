@@ -22,7 +22,7 @@ interface EngineThreadOptions {
 export class EngineThread {
   readonly changes = new Listeners<EngineState>();
   /** The titles of the jobs that quitting would leave half done. */
-  unfinishedWrites: readonly string[] = [];
+  unfinishedJobs: readonly string[] = [];
   #state: EngineState = { status: "running", epoch: 0 };
   #worker: Worker | undefined;
   #readOnly: boolean;
@@ -82,7 +82,7 @@ export class EngineThread {
     worker.on("message", (message: FromEngine) => {
       if (message.type === "reply") onReply(message.reply);
       else if (message.type === "keychain") keychain.receive(message.request);
-      else this.unfinishedWrites = message.titles;
+      else this.unfinishedJobs = message.titles;
     });
     worker.on("error", (error) => {
       log.error("engine died", error);
@@ -104,7 +104,7 @@ export class EngineThread {
 
   #setState(state: EngineState): void {
     this.#state = state;
-    this.unfinishedWrites = [];
+    this.unfinishedJobs = [];
     this.changes.emit(state);
   }
 }

@@ -59,7 +59,7 @@ function run(flags: LaunchFlags): void {
   );
   listen(window, "engine", (request) => engine.request(request));
   listen(window, "desktop", (request) => desktop.receive(request));
-  askBeforeQuit(window, () => engine.unfinishedWrites, questions);
+  askBeforeQuit(window, () => engine.unfinishedJobs, questions);
   recoverPage(window, () => {
     engine.windowGone();
     tabWindows.closeAll();

@@ -1,14 +1,35 @@
 import { useEffect, useLayoutEffect, useRef } from "react";
 import { create } from "zustand";
 import { currentConnection } from "./connections.ts";
-import { allFeatures, type Command } from "./feature.ts";
+import { allFeatures, findTabKind, type Command, type CommandContext } from "./feature.ts";
 import { reportFailure } from "./failures.ts";
+import { findTab, useWorkspace } from "./workspace.ts";
 
 /** The commands that the active tab adds. */
 export const useTabCommandStore = create<{ commands: readonly Command[] }>(() => ({ commands: [] }));
 
+/** Where the active tab has a command with the id of a feature's, that keeps its place and title, and runs the tab's. */
 export function allCommands(): Command[] {
-  return [...useTabCommandStore.getState().commands, ...allFeatures().flatMap(({ commands = [] }) => commands)];
+  const ofTab = useTabCommandStore.getState().commands;
+  const ofFeatures = allFeatures().flatMap(({ commands = [] }) => commands);
+  return [
+    ...ofTab.filter(({ id }) => !ofFeatures.some((other) => other.id === id)),
+    ...ofFeatures.map((command) => {
+      const own = ofTab.find((each) => each.id === command.id && isEnabled(each));
+      return own ? { ...command, run: own.run } : command;
+    }),
+  ];
+}
+
+function currentContext(): CommandContext {
+  const connection = currentConnection();
+  const tab = findTab(useWorkspace.getState().activeTabId);
+  if (!connection || tab?.connectionId !== connection.id) return { connection };
+  const kind = findTabKind(tab.kind);
+  const parsed = kind?.params.safeParse(tab.params);
+  const { topic, messageType, filter = "" } = (parsed?.success && kind?.subject?.(parsed.data)) || {};
+  if (!topic) return { connection };
+  return { connection, subject: { topic, messageType: messageType || connection.messageType, filter } };
 }
 
 export function isEnabled(command: Command): boolean {
@@ -18,7 +39,7 @@ export function isEnabled(command: Command): boolean {
 export function runCommand(id: string): void {
   const command = allCommands().find((candidate) => candidate.id === id);
   if (!command || !isEnabled(command)) return;
-  const run = async (): Promise<unknown> => command.run({ connection: currentConnection() });
+  const run = async (): Promise<unknown> => command.run(currentContext());
   run().catch(reportFailure);
 }
 

@@ -22,11 +22,20 @@ export interface TabProps<Params> {
   readonly restored: boolean;
 }
 
+/** What a tab is about. A tool that is opened from the tab starts with it. */
+export interface Subject {
+  readonly topic: string;
+  readonly messageType: string;
+  readonly filter: string;
+}
+
 export interface TabKind<Params = unknown> {
   readonly kind: string;
   readonly icon: LucideIcon;
   readonly params: z.ZodType<Params>;
   title(params: Params): string;
+  /** An empty message type is the connection's own. */
+  subject?(params: Params): Partial<Subject>;
   readonly Component: ComponentType<TabProps<Params>>;
   /** Leaves the tab out of the saved workspace. */
   readonly transient?: boolean;
@@ -42,6 +51,8 @@ export function defineTab<Params>(tab: TabKind<Params>): TabKind {
 export interface CommandContext {
   /** The connection of the active tab, or the one picked in the sidebar. */
   readonly connection?: ConnectionInfo;
+  /** That of the active tab, if it has one on that connection. */
+  readonly subject?: Subject;
 }
 
 /** An entry of the palette, and of the native menu and the shortcut list if it says so. */
@@ -63,13 +74,13 @@ export interface Command {
 export function connectionCommand(
   command: Omit<Command, "run" | "enabled"> & {
     readonly enabled?: (connection: ConnectionInfo) => boolean;
-    readonly run: (connection: ConnectionInfo) => unknown;
+    readonly run: (connection: ConnectionInfo, subject?: Subject) => unknown;
   },
 ): Command {
   return {
     ...command,
     enabled: ({ connection }) => connection !== undefined && (command.enabled?.(connection) ?? true),
-    run: ({ connection }) => connection && command.run(connection),
+    run: ({ connection, subject }) => connection && command.run(connection, subject),
   };
 }
 
@@ -101,6 +112,8 @@ export interface ViewAction {
   readonly icon?: LucideIcon;
   /** `row` actions need a selection, and are in the cell menu too. `removed-row` ones get the table of removed rows. */
   readonly scope: "view" | "row" | "removed-row";
+  /** The id of the command that opens the same tool. In a view that command runs this, and is the palette's one entry. */
+  readonly command?: string;
   /** With an icon, puts a `view` action on the toolbar under this short name. Only the most frequent belong there. */
   readonly toolbarLabel?: string;
   /** Any other `view` action gets the local filter as part of `filter`, or is refused. */

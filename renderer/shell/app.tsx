@@ -37,7 +37,7 @@ function Console(): ReactNode {
       <TopBar />
       <div className="shell-body">
         <ToolRail />
-        <Split id="sidebar" orientation="horizontal" secondPercent={83} firstMinPx={200}>
+        <Split id="sidebar" orientation="horizontal" secondPercent={83} firstMinPx={200} firstPx={248}>
           {showSidebar && <Sidebar />}
           <MainPanes />
         </Split>

@@ -19,7 +19,7 @@ async function restartEngine(): Promise<void> {
     title: "Restart the engine?",
     body: "Every link closes, leases go back to their queues, captures end, and your tabs load again.",
     confirmLabel: "Restart the engine",
-    destructive: true,
+    cautious: true,
   });
   if (isConfirmed) await desktop.call("engine.restart", {});
 }

@@ -12,6 +12,8 @@ export interface ConfirmOptions {
   /** Names the action: "Delete 3 records", never "OK". */
   readonly confirmLabel: string;
   /** Makes Cancel the default, so that Enter cancels. */
+  readonly cautious?: boolean;
+  /** As `cautious`, and the button is red, since something is lost for good. */
   readonly destructive?: boolean;
   /** Text that must be typed first, such as a topic's name on production. */
   readonly typeToConfirm?: string;
@@ -26,12 +28,12 @@ export async function confirm(options: ConfirmOptions): Promise<boolean> {
 }
 
 function Confirm(props: ConfirmOptions & { readonly close: (answer: boolean) => void }): ReactNode {
-  const { title, server, body, confirmLabel, destructive = false, typeToConfirm, widthPx, close } = props;
+  const { title, server, body, confirmLabel, cautious, destructive, typeToConfirm, widthPx, close } = props;
   const [typed, setTyped] = useState("");
   const mustType = typeToConfirm !== undefined;
   return (
     <FormDialog
-      {...{ title, server, widthPx, destructive }}
+      {...{ title, server, widthPx, cautious, destructive }}
       role="alertdialog"
       submitLabel={confirmLabel}
       startOn={mustType ? "fields" : "default-button"}

@@ -24,6 +24,8 @@ interface FormDialogProps {
   /** A failure that did not come from submitting. */
   readonly problem?: string;
   /** Makes Cancel the default, so that Enter cancels. */
+  readonly cautious?: boolean;
+  /** As `cautious`, and the button is red, since something is lost for good. */
   readonly destructive?: boolean;
   /** Where the keyboard starts. A form with no fields starts on its default button. */
   readonly startOn?: "fields" | "default-button";
@@ -39,7 +41,7 @@ interface FormDialogProps {
 /** Every dialog that asks for something and then acts. */
 export function FormDialog(props: FormDialogProps): ReactNode {
   const { title, server, submitLabel, onSubmit, onCancel, alternative, tools, widthPx, role, children } = props;
-  const { isValid = true, destructive = false, startOn = "fields" } = props;
+  const { isValid = true, destructive = false, cautious = destructive, startOn = "fields" } = props;
   const { isBusy, failure, run, forgetFailure } = useSubmission();
   const problem = failure ?? props.problem;
   const disabled = !isValid || isBusy;
@@ -49,12 +51,12 @@ export function FormDialog(props: FormDialogProps): ReactNode {
   };
 
   // Enter in a field presses the button whose type is "submit".
-  const buttons = destructive ? (
+  const buttons = cautious ? (
     <>
       <Button type="submit" autoFocus={autoFocus}>
         Cancel
       </Button>
-      <Button variant="danger" disabled={disabled} onClick={() => submit(onSubmit)}>
+      <Button variant={destructive ? "danger" : "primary"} disabled={disabled} onClick={() => submit(onSubmit)}>
         {submitLabel}
       </Button>
     </>
@@ -75,7 +77,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     <Dialog
       {...{ title, server, widthPx, role }}
       onClose={() => onCancel()}
-      onSubmit={() => (destructive ? onCancel() : submit(onSubmit))}
+      onSubmit={() => (cautious ? onCancel() : submit(onSubmit))}
       footer={
         <>
           {tools && (

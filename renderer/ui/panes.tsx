@@ -36,6 +36,8 @@ interface SplitProps {
   /** The second child's share at first, in percent. */
   readonly secondPercent: number;
   readonly firstMinPx?: number;
+  /** The first child starts at this size, and keeps its size as the window's changes. */
+  readonly firstPx?: number;
   /** A child that is `false` or `null` leaves all the room to the other, which stays mounted. */
   readonly children: readonly [ReactNode, ReactNode];
 }
@@ -45,9 +47,11 @@ export function Split({
   orientation,
   secondPercent,
   firstMinPx = MIN_PANE_PX,
+  firstPx,
   children: [first, second],
 }: SplitProps): ReactNode {
   const [percent, setPercent] = usePreference(`split.${id}`, secondPercent);
+  const startsInPixels = firstPx !== undefined && percent === secondPercent;
   // The group listens to the document in which its handle was made, so another window needs a new handle.
   const windowName = useDocument().defaultView?.name;
   const remember = (layout: Record<string, number>, { isUserInteraction }: { isUserInteraction: boolean }): void => {
@@ -56,13 +60,18 @@ export function Split({
   return (
     <Group className="grow" orientation={orientation} onLayoutChanged={remember}>
       {first && (
-        <Panel className="fill" minSize={firstMinPx} defaultSize={`${100 - percent}%`}>
+        <Panel
+          className="fill"
+          minSize={firstMinPx}
+          defaultSize={startsInPixels ? firstPx : `${100 - percent}%`}
+          groupResizeBehavior={firstPx !== undefined && second ? "preserve-pixel-size" : undefined}
+        >
           {first}
         </Panel>
       )}
       {first && second && <Separator key={windowName} className="split-handle" aria-label="Resize panes" />}
       {second && (
-        <Panel className="fill" minSize={MIN_PANE_PX} defaultSize={`${percent}%`}>
+        <Panel className="fill" minSize={MIN_PANE_PX} defaultSize={startsInPixels ? undefined : `${percent}%`}>
           {second}
         </Panel>
       )}

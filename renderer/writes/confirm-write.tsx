@@ -14,7 +14,7 @@ export function whyNoWrites({ readOnly, link }: ConnectionInfo): string | undefi
   return link.status === "connected" ? undefined : "The link is down.";
 }
 
-interface WriteQuestion extends Pick<ConfirmOptions, "title" | "confirmLabel"> {
+interface WriteQuestion extends Pick<ConfirmOptions, "title" | "confirmLabel" | "destructive"> {
   readonly body: ReactNode;
   /** The topic that loses something. On production its name must be typed. */
   readonly removesFrom?: string;
@@ -28,7 +28,8 @@ export async function confirmWrite(connection: ConnectionInfo, question: WriteQu
     ...question,
     signal,
     server: connection.profile,
-    destructive: true,
+    cautious: true,
+    destructive: question.destructive ?? question.removesFrom !== undefined,
     widthPx: 600,
     typeToConfirm: environment === "production" ? question.removesFrom : undefined,
     body: (
@@ -57,7 +58,7 @@ export async function askingIfChanged<Result>(
     if (code !== "record-changed" && code !== "may-duplicate") throw error;
     const question =
       code === "record-changed"
-        ? { title: "The SOW has changed", confirmLabel }
+        ? { title: "The SOW has changed", confirmLabel, destructive: true }
         : { title: "This may make duplicates", confirmLabel: "Send them again" };
     const agreed = await confirmWrite(connection, { ...question, body: <p>{message}</p> });
     return agreed ? write(true) : undefined;

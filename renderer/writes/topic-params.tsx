@@ -17,6 +17,8 @@ interface TopicQuestion {
   readonly connectionId: string;
   /** The kind of topic to suggest. */
   readonly kind: TopicKind;
+  /** What the field starts with. */
+  readonly topic?: string;
   readonly messageType: string;
 }
 
@@ -26,7 +28,7 @@ export function askForTopic(question: TopicQuestion): Promise<TopicParams | unde
 
 function TopicDialog(props: TopicQuestion & { readonly close: (answer?: TopicParams) => void }): ReactNode {
   const server = useConnections((all) => all[props.connectionId]?.profile);
-  const [topic, setTopic] = useState("");
+  const [topic, setTopic] = useState(props.topic ?? "");
   const [messageType, setMessageType] = useState(props.messageType);
   return (
     <FormDialog

@@ -72,7 +72,7 @@ export type FromEngine =
   | { type: "reply"; reply: Reply }
   | { type: "keychain"; request: Request }
   /** The titles of the jobs that quitting would leave half done, whenever they change. */
-  | { type: "unfinished-writes"; titles: string[] };
+  | { type: "unfinished-jobs"; titles: string[] };
 
 export const CHANNELS = ["engine", "desktop"] as const;
 export type Channel = (typeof CHANNELS)[number];

@@ -2,24 +2,25 @@ import { formatCount } from "../base/format.ts";
 import type { JobEnding, JobKind, JobPhase, JobStatus } from "./jobs.ts";
 
 interface JobTraits {
-  /** The result stays listed until it is dismissed. Otherwise only whoever started the job learns how it ended. */
+  /**
+   * The result stays listed until it is dismissed, and quitting asks while the job runs. Otherwise the job only feeds a
+   * tab or a watch, and only they learn how it ended.
+   */
   readonly keepsResult: boolean;
-  /** Stopping it leaves a server or a file half done, so quitting asks first. */
-  readonly writes: boolean;
 }
 
 export const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
-  publish: { keepsResult: true, writes: true },
-  delete: { keepsResult: true, writes: true },
-  restore: { keepsResult: true, writes: true },
-  settle: { keepsResult: true, writes: true },
-  repair: { keepsResult: true, writes: true },
-  admin: { keepsResult: true, writes: true },
-  export: { keepsResult: true, writes: true },
-  compare: { keepsResult: true, writes: false },
-  search: { keepsResult: false, writes: false },
-  read: { keepsResult: false, writes: false },
-  watch: { keepsResult: false, writes: false },
+  publish: { keepsResult: true },
+  delete: { keepsResult: true },
+  restore: { keepsResult: true },
+  settle: { keepsResult: true },
+  repair: { keepsResult: true },
+  admin: { keepsResult: true },
+  export: { keepsResult: true },
+  compare: { keepsResult: true },
+  search: { keepsResult: false },
+  read: { keepsResult: false },
+  watch: { keepsResult: false },
 };
 
 export function hasEnded(phase: JobPhase): phase is JobEnding {

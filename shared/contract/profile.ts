@@ -21,6 +21,8 @@ export const profileSchema = z.object({
   id: z.string().min(1),
   name: z.string(),
   environment: z.string().trim().toLowerCase().pipe(z.enum(ENVIRONMENTS)).default("development"),
+  /** The heading that the sidebar lists it under. */
+  group: z.string().optional(),
   /** In failover order. An empty `adminUrl` means none. */
   addresses: z.array(z.object({ uri: z.string(), adminUrl: text })),
   messageType: text,

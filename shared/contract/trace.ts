@@ -3,6 +3,7 @@ import type { Failure } from "../base/errors.ts";
 import { formatCount, plural } from "../base/format.ts";
 import type { FieldNode } from "../message-types/tree.ts";
 import { job } from "./jobs.ts";
+import type { Profile } from "./profile.ts";
 import { call, watch } from "./rpc.ts";
 
 export type Severity = "error" | "warning" | "note";
@@ -121,6 +122,7 @@ export interface RecorderInfo {
   /** The id of its connection or tap. */
   readonly id: string;
   readonly name: string;
+  readonly server: Pick<Profile, "name" | "environment">;
   /** False once its connection has closed: only frozen copies are left. */
   readonly recording: boolean;
   readonly bytes: number;

@@ -26,7 +26,8 @@ async function askAndAct(server: AdminServer, verb: AdminVerb, name: string): Pr
     title: verb === "disconnect" ? `${what}?` : `${ADMIN_WORDS[verb].verb} the link ${name}?`,
     server: profile,
     confirmLabel: what,
-    destructive: true,
+    cautious: true,
+    destructive: verb !== "upgrade",
     widthPx: 600,
     typeToConfirm: profile.environment === "production" ? name : undefined,
     body: (

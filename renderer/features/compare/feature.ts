@@ -50,12 +50,13 @@ export const compareFeature: Feature = {
       menu: "Tools",
       tool: "Compare",
       icon: GitCompareArrows,
-      run: ({ connection }) => openCompare(connection),
+      run: ({ connection, subject }) => openCompare(connection, subject),
     },
   ],
   viewActions: [
     {
       id: "compare.topic",
+      command: "compare.open",
       title: "Compare or save a snapshot…",
       icon: GitCompareArrows,
       scope: "view",

@@ -23,7 +23,7 @@ import { TopicFatePage } from "./topic-fate.tsx";
 
 type Page = "findings" | "summary" | "replication" | "topic";
 
-export function pickConfigFiles(): Promise<string[]> {
+function pickConfigFiles(): Promise<string[]> {
   const filters = [
     { name: "AMPS configuration", extensions: ["xml"] },
     { name: "All files", extensions: ["*"] },

@@ -1,14 +1,9 @@
 import { Stethoscope } from "lucide-react";
 import { configSourcesSchema } from "../../../shared/contract/config.ts";
-import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
+import { defineTab, type Feature } from "../../platform/feature.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { fileName } from "../../ui/file-name.ts";
-import { ConfigTab, pickConfigFiles } from "./config-tab.tsx";
-
-async function openFiles(): Promise<void> {
-  const files = await pickConfigFiles();
-  if (files.length > 0) openTab({ kind: "config", params: { files, connectionIds: [] } });
-}
+import { ConfigTab } from "./config-tab.tsx";
 
 export const configFeature: Feature = {
   tabs: [
@@ -26,20 +21,11 @@ export const configFeature: Feature = {
   commands: [
     {
       id: "config.open",
-      title: "Config doctor",
+      title: "Config doctor: check configuration files or a running server",
       menu: "Tools",
       icon: Stethoscope,
       tool: "Config",
       run: () => openTab({ kind: "config" }),
     },
-    { id: "config.files", title: "Check configuration files…", menu: "Tools", icon: Stethoscope, run: openFiles },
-    connectionCommand({
-      id: "config.running",
-      title: "Check the running configuration",
-      menu: "Tools",
-      icon: Stethoscope,
-      enabled: ({ adminUrl }) => adminUrl !== "",
-      run: ({ id }) => openTab({ kind: "config", params: { files: [], connectionIds: [id] } }),
-    }),
   ],
 };

@@ -1,4 +1,4 @@
-import { CopyPlus, Ellipsis, FlaskConical, Lock, Network, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
+import { ChevronDown, ChevronRight, CopyPlus, Ellipsis, FlaskConical, Lock, Network, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { isSandboxProfile, type Profile } from "../../../shared/contract/profile.ts";
@@ -13,37 +13,72 @@ import { useConnections, useProfiles } from "../../platform/connections.ts";
 import { askToDisconnect, closeConnection } from "./disconnect.tsx";
 import { WorstProblems } from "./worst-problems.tsx";
 import { editProfile } from "./profile-dialog.tsx";
+import { groupProfiles, type ProfileGroup } from "./profile-groups.ts";
+import { usePreference } from "../../platform/preferences.ts";
 import { EnvironmentMark } from "../../ui/server-mark.tsx";
 
-/** Open connections first, then the saved profiles that have none. */
+/** Every profile has its place, which connecting and disconnecting do not change. */
 export function ConnectionList(): ReactNode {
-  const { connections, currentConnectionId } = useWorkspace();
-  const infos = useConnections();
-  const closed = useProfiles(({ profiles }) => profiles).filter(
-    ({ id }) => !connections.some(({ profileId }) => profileId === id),
-  );
+  const { profiles } = useProfiles();
   const add = <IconButton icon={Plus} label="New profile" onClick={() => editProfile()} />;
   return (
     <SidebarSection title="Connections" actions={add}>
       <div className="connection-rows">
-        {connections.map(({ id }) => {
-          const info = infos[id];
-          return info && <OpenRow key={id} connection={info} isCurrent={id === currentConnectionId} />;
-        })}
-        {closed.map((profile) => (
-          <Row key={profile.id} profile={profile} items={[]}>
-            <SidebarItem
-              icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
-              title={`Connect to ${profile.name}`}
-              onClick={() => addConnection(profile.id)}
-            >
-              <span className="truncate muted">{profile.name}</span>
-              <EnvironmentMark environment={profile.environment} />
-            </SidebarItem>
-          </Row>
+        {groupProfiles(profiles).map((group) => (
+          <Group key={group.name} {...group} />
         ))}
       </div>
     </SidebarSection>
+  );
+}
+
+function Group({ name, profiles }: ProfileGroup): ReactNode {
+  const [folded, setFolded] = usePreference<string[]>("connections.folded", []);
+  const { connections, currentConnectionId } = useWorkspace();
+  const infos = useConnections();
+  const openOf = (profile: Profile): ConnectionInfo[] =>
+    connections.flatMap(({ id, profileId }) => (profileId === profile.id && infos[id]) || []);
+  const rows = profiles.map((profile) => {
+    const open = openOf(profile);
+    if (open.length === 0) return <ClosedRow key={profile.id} profile={profile} />;
+    return open.map((each) => <OpenRow key={each.id} connection={each} isCurrent={each.id === currentConnectionId} />);
+  });
+  if (name === "") return rows;
+
+  const isFolded = folded.includes(name);
+  // Folding a group must not hide what is wrong in it.
+  const problems = profiles.map((profile) => (
+    <WorstProblems key={profile.id} profile={profile} connection={openOf(profile)[0]} isNamed />
+  ));
+  return (
+    <div className="connection-group" role="group" aria-label={name}>
+      <SidebarItem
+        icon={isFolded ? ChevronRight : ChevronDown}
+        aria-expanded={!isFolded}
+        onClick={() => setFolded(isFolded ? folded.filter((other) => other !== name) : [...folded, name])}
+      >
+        <span className="grow sidebar-name">{name}</span>
+        <span className="sidebar-caption">
+          {profiles.filter((profile) => openOf(profile).length > 0).length} of {profiles.length} open
+        </span>
+      </SidebarItem>
+      {isFolded ? problems : rows}
+    </div>
+  );
+}
+
+function ClosedRow({ profile }: { readonly profile: Profile }): ReactNode {
+  return (
+    <Row profile={profile} items={[]}>
+      <SidebarItem
+        icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
+        title={`Connect to ${profile.name}`}
+        onClick={() => addConnection(profile.id)}
+      >
+        <span className="sidebar-name muted">{profile.name}</span>
+        <EnvironmentMark environment={profile.environment} />
+      </SidebarItem>
+    </Row>
   );
 }
 
@@ -57,7 +92,7 @@ function OpenRow({ connection, isCurrent }: { connection: ConnectionInfo; isCurr
     <Row profile={profile} connection={connection} items={items}>
       <SidebarItem aria-current={isCurrent} title={linkLabel(connection)} onClick={() => selectConnection(id)}>
         <LinkIcon link={link} />
-        <span className="truncate">{profile.name}</span>
+        <span className="sidebar-name">{profile.name}</span>
         {readOnly && <Lock aria-hidden className="muted" />}
         <EnvironmentMark environment={profile.environment} />
       </SidebarItem>

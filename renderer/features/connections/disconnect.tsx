@@ -27,7 +27,7 @@ export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<
       </>
     );
     const title = `Disconnect from ${profile.name}?`;
-    if (!(await confirm({ title, server: profile, body, confirmLabel: "Disconnect", destructive: true }))) return;
+    if (!(await confirm({ title, server: profile, body, confirmLabel: "Disconnect", cautious: true }))) return;
   }
   await closeConnection(id);
 }

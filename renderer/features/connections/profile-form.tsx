@@ -1,9 +1,11 @@
 import { ArrowUp, Plus, X } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useId, useState, type ReactNode } from "react";
 import type { Profile, Secrets } from "../../../shared/contract/profile.ts";
+import { useProfiles } from "../../platform/connections.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox, FileField, Select, TextArea, TextField } from "../../ui/fields.tsx";
+import { groupProfiles } from "./profile-groups.ts";
 
 export interface FormProps {
   readonly profile: Profile;
@@ -25,6 +27,7 @@ export function ServerFields(props: FormProps & { readonly children: ReactNode }
       <Addresses {...props} />
       <div className="field-row">
         <TextField label="Name" placeholder="Optional" value={profile.name} onChange={(name) => change({ name })} />
+        <GroupField {...props} />
         <Select
           label="Environment"
           value={profile.environment}
@@ -48,6 +51,25 @@ export function ServerFields(props: FormProps & { readonly children: ReactNode }
         checked={profile.readOnly}
         onChange={(readOnly) => change({ readOnly })}
       />
+    </>
+  );
+}
+
+function GroupField({ profile, change }: FormProps): ReactNode {
+  const listId = useId();
+  const { profiles } = useProfiles();
+  return (
+    <>
+      <TextField
+        label="Group"
+        placeholder="Optional"
+        list={listId}
+        value={profile.group ?? ""}
+        onChange={(group) => change({ group: group || undefined })}
+      />
+      <datalist id={listId}>
+        {groupProfiles(profiles).map(({ name }) => name && <option key={name} value={name} />)}
+      </datalist>
     </>
   );
 }

@@ -26,29 +26,37 @@ const IN_BRIEF: Readonly<Record<ProblemKind, (subject: string) => string>> = {
   "replay-lag": (client) => `replay behind: ${client}`,
 };
 
+interface WorstProblemsProps {
+  readonly profile: Profile;
+  readonly connection?: ConnectionInfo;
+  /** Names the server, for when its own row is not shown above. */
+  readonly isNamed?: boolean;
+}
+
 /** The worst problem of each server of a ticked profile, or else of the server that a connection is on. */
-export function WorstProblems({ profile, connection }: { profile: Profile; connection?: ConnectionInfo }): ReactNode {
-  if (profile.inEstate) return <InEstate profileId={profile.id} />;
+export function WorstProblems({ profile, connection, isNamed }: WorstProblemsProps): ReactNode {
+  if (profile.inEstate) return <InEstate profileId={profile.id} isNamed={isNamed} />;
+  const server = isNamed ? profile.name : undefined;
   return (
-    connection?.adminUrl && connection.link.status === "connected" && <OfConnection connectionId={connection.id} />
+    connection?.adminUrl && connection.link.status === "connected" && <OfConnection server={server} connectionId={connection.id} />
   );
 }
 
-function InEstate({ profileId }: { readonly profileId: string }): ReactNode {
+function InEstate({ profileId, isNamed }: { readonly profileId: string; readonly isNamed?: boolean }): ReactNode {
   const servers = useEstate(useShallow((estate) => estate.servers.filter((server) => server.profileId === profileId)));
   return servers.map(({ id, name, problems }) => (
     <Worst
       key={id}
-      server={servers.length > 1 ? name : undefined}
+      server={isNamed || servers.length > 1 ? name : undefined}
       problems={problems}
       onClick={() => openTab({ kind: "estate" })}
     />
   ));
 }
 
-function OfConnection({ connectionId }: { readonly connectionId: string }): ReactNode {
+function OfConnection({ connectionId, server }: { readonly connectionId: string; readonly server?: string }): ReactNode {
   const { value: problems = [] } = useWatch("health.problems", { connectionId });
-  return <Worst problems={problems} onClick={() => openTab({ kind: "health", connectionId })} />;
+  return <Worst server={server} problems={problems} onClick={() => openTab({ kind: "health", connectionId })} />;
 }
 
 function Worst({
@@ -69,7 +77,7 @@ function Worst({
         {server && `${server} · `}
         {IN_BRIEF[worst.kind](worst.subject)}
       </span>
-      {others.length > 0 && <span>+{others.length}</span>}
+      {others.length > 0 && <span>+{others.length} more</span>}
     </button>
   );
 }

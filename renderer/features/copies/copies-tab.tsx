@@ -4,6 +4,7 @@ import { formatBytes } from "../../../shared/base/bytes.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import type { StoredCopy } from "../../../shared/contract/copies.ts";
+import { useProfiles } from "../../platform/connections.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useTimeZone } from "../../platform/settings.ts";
@@ -63,7 +64,11 @@ export function CopiesTab({ visible }: TabProps<object>): ReactNode {
         </ul>
       </>
     );
-    if (!(await confirm({ title: `${what}?`, body, confirmLabel: what, destructive: true, widthPx: 640 }))) return;
+    const { profiles } = useProfiles.getState();
+    // Copies of several servers have no one mark, and each line names its own.
+    const server = profiles.find(({ id }) => chosen.every(({ profileId }) => profileId === id));
+    const question = { title: `${what}?`, server, body, confirmLabel: what, destructive: true, widthPx: 640 };
+    if (!(await confirm(question))) return;
     const count = await engine.call("copies.remove", { paths: chosen.map(({ path }) => path) }).finally(refresh);
     toast(`Removed ${plural(count, "copy", "copies")}.`, "ok");
   };

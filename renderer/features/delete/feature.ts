@@ -3,7 +3,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { parseRowKey } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { askForTopic } from "../../writes/topic-params.tsx";
-import { connectionCommand, defineTab, type Feature, type ViewContext } from "../../platform/feature.ts";
+import { connectionCommand, defineTab, type Feature, type Subject, type ViewContext } from "../../platform/feature.ts";
 import { desktop } from "../../platform/ipc.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { deleteParams, DeleteTab } from "./delete-tab.tsx";
@@ -17,15 +17,19 @@ function deleteRows({ connection, messageType, tableId, selection, partialRows }
   openTab({ kind: "delete", connectionId: connection.id, params, duplicate: true });
 }
 
-async function askAndOpen({ id, messageType }: ConnectionInfo): Promise<void> {
+async function askAndOpen({ id, messageType }: ConnectionInfo, subject?: Subject): Promise<void> {
   const params = await askForTopic({
     title: "Delete from a SOW",
     label: "Topic",
     connectionId: id,
     kind: "sow",
-    messageType,
+    topic: subject?.topic,
+    messageType: subject?.messageType ?? messageType,
   });
-  if (params) openTab({ kind: "delete", connectionId: id, params, duplicate: true });
+  if (!params) return;
+  // A filter that was written for one topic could pick anything in another.
+  const filter = params.topic === subject?.topic ? subject.filter : "";
+  openTab({ kind: "delete", connectionId: id, params: { ...params, filter }, duplicate: true });
 }
 
 async function pickAndRestore(connection: ConnectionInfo): Promise<void> {
@@ -45,6 +49,7 @@ export const deleteFeature: Feature = {
       icon: Trash2,
       params: deleteParams,
       title: ({ topic }) => `Delete: ${topic}`,
+      subject: (params) => params,
       Component: DeleteTab,
       transient: true,
     }),
@@ -78,6 +83,7 @@ export const deleteFeature: Feature = {
     },
     {
       id: "delete.matching",
+      command: "delete.open",
       title: "Delete by filter…",
       icon: Trash2,
       scope: "view",

@@ -4,6 +4,7 @@ import {
   connectionCommand,
   defineTab,
   type Feature,
+  type Subject,
   type ViewAction,
   type ViewContext,
 } from "../../platform/feature.ts";
@@ -14,6 +15,11 @@ import { ExplainTab } from "./explain-tab.tsx";
 async function explainRow({ connection, messageType, tableId, selection }: ViewContext): Promise<void> {
   const record = await engine.call("explain.locate", { connectionId: connection.id, tableId, key: selection[0] });
   openTab({ kind: "explain", connectionId: connection.id, params: { ...record, messageType } });
+}
+
+function explainMissing(connectionId: string, { topic, messageType, filter }: Subject): void {
+  const params = { topic, messageType, ownFilter: filter };
+  openTab({ kind: "explain", connectionId, params, duplicate: topic !== "" });
 }
 
 const rowAction: Omit<ViewAction, "id" | "scope"> = {
@@ -31,6 +37,7 @@ export const explainFeature: Feature = {
       icon: ScanSearch,
       params: explainQuerySchema,
       title: ({ topic }) => (topic ? `Explain: ${topic}` : "Explain a record"),
+      subject: ({ topic, messageType, ownFilter }) => ({ topic, messageType, filter: ownFilter }),
       Component: ExplainTab,
     }),
   ],
@@ -41,7 +48,7 @@ export const explainFeature: Feature = {
       menu: "Tools",
       icon: ScanSearch,
       tool: "Explain",
-      run: ({ id, messageType }) => openTab({ kind: "explain", connectionId: id, params: { topic: "", messageType } }),
+      run: ({ id, messageType }, subject) => explainMissing(id, subject ?? { topic: "", messageType, filter: "" }),
     }),
   ],
   viewActions: [
@@ -49,16 +56,11 @@ export const explainFeature: Feature = {
     { ...rowAction, id: "explain.removedRow", scope: "removed-row" },
     {
       id: "explain.missing",
+      command: "explain.open",
       title: "Explain a missing record…",
       icon: ScanSearch,
       scope: "view",
-      run: ({ connection, topic, messageType, filter }) =>
-        openTab({
-          kind: "explain",
-          connectionId: connection.id,
-          duplicate: true,
-          params: { topic, messageType, ownFilter: filter },
-        }),
+      run: (view) => explainMissing(view.connection.id, view),
     },
   ],
 };

@@ -1,7 +1,12 @@
 import { FileUp, Pencil, Send } from "lucide-react";
-import { connectionCommand, defineTab, type Feature, type ViewAction } from "../../platform/feature.ts";
+import { connectionCommand, defineTab, type Feature, type Subject, type ViewAction } from "../../platform/feature.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { editAndResend, publishParams, PublishTab } from "./publish-tab.tsx";
+
+function openPublish(connectionId: string, source: "message" | "file", subject?: Subject): void {
+  const { topic, messageType } = subject ?? {};
+  openTab({ kind: "publish", connectionId, params: { source, topic, messageType } });
+}
 
 const resend: Omit<ViewAction, "id" | "scope"> = {
   title: "Edit and resend…",
@@ -18,6 +23,7 @@ export const publishFeature: Feature = {
       icon: Send,
       params: publishParams,
       title: ({ topic }) => (topic ? `Publish: ${topic}` : "Publish"),
+      subject: (params) => params,
       Component: PublishTab,
     }),
   ],
@@ -28,14 +34,14 @@ export const publishFeature: Feature = {
       menu: "Topic",
       icon: Send,
       tool: "Publish",
-      run: ({ id }) => openTab({ kind: "publish", connectionId: id, params: { source: "message" } }),
+      run: ({ id }, subject) => openPublish(id, "message", subject),
     }),
     connectionCommand({
       id: "publish.file",
       title: "Publish a file…",
       menu: "Topic",
       icon: FileUp,
-      run: ({ id }) => openTab({ kind: "publish", connectionId: id, params: { source: "file" } }),
+      run: ({ id }, subject) => openPublish(id, "file", subject),
     }),
   ],
   viewActions: [
@@ -43,13 +49,13 @@ export const publishFeature: Feature = {
     { ...resend, id: "publish.resendRemoved", scope: "removed-row" },
     {
       id: "publish.toTopic",
+      command: "publish.compose",
       title: "Publish to this topic…",
       icon: Send,
       scope: "view",
       ignoresFilter: true,
       enabled: ({ connection }) => !connection.readOnly,
-      run: ({ connection, topic, messageType }) =>
-        openTab({ kind: "publish", connectionId: connection.id, params: { topic, messageType } }),
+      run: (view) => openPublish(view.connection.id, "message", view),
     },
   ],
 };

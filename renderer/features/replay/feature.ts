@@ -10,9 +10,10 @@ function title({ topic, from }: ReplayParams): string {
   return topic ? `${kind}: ${topic}` : kind;
 }
 
-function viewAction(id: string, label: string, from: ReplayParams["from"]): ViewAction {
+function viewAction(command: string, label: string, from: ReplayParams["from"]): ViewAction {
   return {
-    id,
+    id: `${command}.view`,
+    command,
     title: label,
     icon: History,
     scope: "view",
@@ -22,7 +23,7 @@ function viewAction(id: string, label: string, from: ReplayParams["from"]): View
 }
 
 export const replayFeature: Feature = {
-  tabs: [defineTab({ kind: REPLAY_TAB, icon: History, params: replayParams, title, Component: ReplayTab })],
+  tabs: [defineTab({ kind: REPLAY_TAB, icon: History, params: replayParams, title, subject: (params) => params, Component: ReplayTab })],
   commands: [
     connectionCommand({
       id: "replay.open",
@@ -30,18 +31,18 @@ export const replayFeature: Feature = {
       menu: "Topic",
       icon: History,
       tool: "Replay",
-      run: ({ id }) => openReplay(id),
+      run: ({ id }, subject) => openReplay(id, subject),
     }),
     connectionCommand({
       id: "replay.sow",
       title: "Query a SOW as of a past time…",
       menu: "Topic",
       icon: History,
-      run: ({ id }) => openReplay(id, { from: "sow" }),
+      run: ({ id }, subject) => openReplay(id, { ...subject, from: "sow" }),
     }),
   ],
   viewActions: [
-    viewAction("replay.view", "Replay this topic…", "start"),
-    viewAction("replay.viewSow", "See this SOW at a past time…", "sow"),
+    viewAction("replay.open", "Replay this topic…", "start"),
+    viewAction("replay.sow", "See this SOW at a past time…", "sow"),
   ],
 };

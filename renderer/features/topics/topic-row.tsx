@@ -31,6 +31,21 @@ export function factsOf(entry: TopicEntry): string {
   return facts.length > 0 ? `(${facts.join(", ")})` : "";
 }
 
+/** The headings of the two figures that each row of that kind has. */
+export function TopicCaptions({ kind }: { readonly kind: TopicKind }): ReactNode {
+  if (kind === "plain") return null;
+  return (
+    <>
+      <span aria-hidden className="topic-pace sidebar-caption">
+        {kind === "queue" ? "oldest" : "changes"}
+      </span>
+      <span aria-hidden className="topic-count sidebar-caption">
+        {kind === "queue" ? "depth" : "rows"}
+      </span>
+    </>
+  );
+}
+
 export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; readonly usualType: string }): ReactNode {
   const { name, kind, messageType, records, changesPerSecond, depth, inactive = 0, oldestSeconds } = entry;
   const Icon = ICONS[kind];
@@ -42,7 +57,7 @@ export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; rea
   return (
     <>
       <Icon aria-hidden className="muted" />
-      <span className="topic-name truncate">{name}</span>
+      <span className="topic-name sidebar-name">{name}</span>
       <span aria-hidden className="topic-type grow">
         <span>{messageType !== usualType && messageType}</span>
       </span>

@@ -15,7 +15,7 @@ import { IconButton } from "../../ui/button.tsx";
 import { Badge, ToneIcon } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { openEntry } from "./open-entry.ts";
-import { factsOf, TopicRow } from "./topic-row.tsx";
+import { factsOf, TopicCaptions, TopicRow } from "./topic-row.tsx";
 import { treeRows, withProfileTopics, type TreeRow } from "./tree-rows.ts";
 
 export const SEARCH_ID = "topic-search";
@@ -117,7 +117,10 @@ export function TopicSidebar({ connection }: { readonly connection: ConnectionIn
               {row.type === "group" && (
                 <>
                   {row.isOpen ? <ChevronDown aria-hidden /> : <ChevronRight aria-hidden />}
-                  {row.title} <span className="muted">{formatCount(row.count)}</span>
+                  <span className="grow truncate">
+                    {row.title} <span className="muted">({formatCount(row.count)})</span>
+                  </span>
+                  {row.isOpen && <TopicCaptions kind={row.kind} />}
                 </>
               )}
             </div>

@@ -14,7 +14,7 @@ const GROUPS: readonly (readonly [TopicKind, string])[] = [
 ];
 
 export type TreeRow = { readonly id: string } & (
-  | { readonly type: "group"; readonly title: string; readonly count: number; readonly isOpen: boolean }
+  | { readonly type: "group"; readonly kind: TopicKind; readonly title: string; readonly count: number; readonly isOpen: boolean }
   | { readonly type: "topic"; readonly entry: TopicEntry }
   | { readonly type: "more"; readonly count: number }
 );
@@ -47,7 +47,7 @@ export function treeRows(topics: readonly TopicEntry[], search: string, closed: 
     const shown = isOpen ? members.slice(0, MAX_ROWS_PER_GROUP) : [];
     const hidden = isOpen ? members.length - shown.length : 0;
     return [
-      { id: title, type: "group", title, count: members.length, isOpen },
+      { id: title, type: "group", kind, title, count: members.length, isOpen },
       ...shown.map((entry): TreeRow => ({ id: JSON.stringify([entry.name, entry.messageType]), type: "topic", entry })),
       ...(hidden > 0 ? [{ id: `${title} more`, type: "more", count: hidden } as const] : []),
     ];

@@ -9,6 +9,7 @@ import { copyText, toast } from "../../ui/toast.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { chooseTracePath, openRecorder } from "./actions.ts";
+import { serverOfRecorder } from "./sidebar.tsx";
 
 const MB = 1024 * 1024;
 const LIMIT_LABELS = {
@@ -63,6 +64,7 @@ function CaptureDialog({ recorderId, close }: { readonly recorderId: string; rea
   return (
     <FormDialog
       title="Capture traffic to a file"
+      server={serverOfRecorder(recorderId)}
       submitLabel="Choose a file and start"
       widthPx={520}
       onSubmit={start}

@@ -1,14 +1,16 @@
 import { useState, type ReactNode } from "react";
-import { describeTraceExport, type ExportOptions, type ExportResult } from "../../../shared/contract/trace.ts";
+import { describeTraceExport, type ExportOptions, type ExportResult, type TraceSource } from "../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { desktop } from "../../platform/ipc.ts";
 import { startJob } from "../../platform/use-job.ts";
 import { showDialog } from "../../ui/dialog.tsx";
+import { fileName } from "../../ui/file-name.ts";
 import { Checkbox, Select, TextField } from "../../ui/fields.tsx";
 import { showError, toast } from "../../ui/toast.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { chooseTracePath } from "./actions.ts";
+import { serverOfRecorder } from "./sidebar.tsx";
 
 const FORMATS = [
   { value: "pcapng", label: "pcapng, for Wireshark and Ammeter" },
@@ -23,16 +25,17 @@ const MASKS = [
 
 interface ExportDialogProps {
   readonly traceId: string;
+  readonly source: TraceSource;
   /** How many rows pass the criteria, if there are any. */
   readonly matches: number | undefined;
   readonly close: () => void;
 }
 
-export function askForExport(traceId: string, matches: number | undefined): Promise<void> {
-  return showDialog((close) => <ExportDialog {...{ traceId, matches, close }} />);
+export function askForExport(traceId: string, source: TraceSource, matches: number | undefined): Promise<void> {
+  return showDialog((close) => <ExportDialog {...{ traceId, source, matches, close }} />);
 }
 
-function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode {
+function ExportDialog({ traceId, source, matches, close }: ExportDialogProps): ReactNode {
   const [format, setFormat] = useState<ExportOptions["format"]>("pcapng");
   const [masking, setMasking] = useState<(typeof MASKS)[number]["value"]>("none");
   const [fields, setFields] = useState("");
@@ -49,8 +52,12 @@ function ExportDialog({ traceId, matches, close }: ExportDialogProps): ReactNode
     result.then((exported) => announce(exported, path), showError);
     close();
   };
+  const about =
+    source.kind === "file"
+      ? { title: `Export the trace ${fileName(source.path)}` }
+      : { title: "Export the trace", server: serverOfRecorder(source.recorderId) };
   return (
-    <FormDialog title="Export the trace" submitLabel="Export…" widthPx={520} onSubmit={run} onCancel={close}>
+    <FormDialog {...about} submitLabel="Export…" widthPx={520} onSubmit={run} onCancel={close}>
       <Select label="Format" options={FORMATS} value={format} onChange={setFormat} />
       <Select
         label="Mask"

@@ -8,7 +8,7 @@ import { chooseTraceFile, FILE_TAB, openFrozen, openRecorder, RECORDED_TAB } fro
 import { RECORDERS_TAB, saveRecorded, showFrameOf } from "./actions.ts";
 import { askForCapture, askForTap } from "./capture-dialogs.tsx";
 import { RecordersTab } from "./recorders-tab.tsx";
-import { RecordingIndicator, TraceSidebar, useRecorders } from "./sidebar.tsx";
+import { RecordingIndicator, FailuresSidebar, useRecorders } from "./sidebar.tsx";
 import { fileParams, FileTab, RecordedTab, recordedParams } from "./trace-tabs.tsx";
 import "./trace.css";
 
@@ -41,7 +41,7 @@ export const traceFeature: Feature = {
     { id: "trace.openFile", title: "Open a trace file…", menu: "File", icon: FileSearch, run: chooseTraceFile },
     {
       id: "trace.recorders",
-      title: "Flight recorders, captures and taps",
+      title: "Traces: flight recorders, captures and taps",
       menu: "Tools",
       icon: CassetteTape,
       tool: "Traces",
@@ -50,7 +50,6 @@ export const traceFeature: Feature = {
     connectionCommand({
       id: "trace.openRecorder",
       title: "Open the flight recorder",
-      menu: "Tools",
       icon: Binary,
       run: ({ id, profile }) => openRecorder({ id, name: profile.name }),
     }),
@@ -85,6 +84,6 @@ export const traceFeature: Feature = {
     enabled: ({ selection }) => selection.length === 1,
     run: showFrameOf,
   })),
-  Sidebar: TraceSidebar,
+  Sidebar: FailuresSidebar,
   TopBarItem: RecordingIndicator,
 };

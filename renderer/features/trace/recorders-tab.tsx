@@ -11,6 +11,7 @@ import { confirm } from "../../ui/confirm.tsx";
 import { Badge, Banner, EmptyState } from "../../ui/feedback.tsx";
 import { fileName } from "../../ui/file-name.ts";
 import { Toolbar } from "../../ui/panes.tsx";
+import { EnvironmentMark } from "../../ui/server-mark.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { chooseTraceFile, frozenSource, frozenTime, openFrozen, openRecorder } from "./actions.ts";
 import { openTraceFile, saveRecorded } from "./actions.ts";
@@ -57,6 +58,7 @@ function RecorderCard({ recorder }: { readonly recorder: RecorderInfo }): ReactN
     <section className="trace-card" aria-label={name}>
       <div className="trace-card-row">
         <h2 className="truncate">{name}</h2>
+        <EnvironmentMark environment={recorder.server.environment} />
         <Badge tone={recording ? "ok" : "neutral"}>{recording ? "recording" : "closed"}</Badge>
         <span className="grow muted truncate">
           {tap && `forwards to ${tap.server} · ${plural(tap.clients, "client")} · `}
@@ -108,9 +110,10 @@ function CaptureRow({
   const path = files.at(-1)!;
   const ending = failed ? stopped : `Ended, since ${stopped}`;
   const state = stopped === undefined ? "Capturing" : ending;
+  const unfailedTone = stopped === undefined ? "tone-info" : "muted";
   return (
     <div className="trace-card-row" role="group" aria-label="Capture">
-      <CircleDot aria-hidden className={stopped === undefined || failed ? "tone-danger" : "muted"} />
+      <CircleDot aria-hidden className={failed ? "tone-danger" : unfailedTone} />
       <span className="grow truncate" title={files.join("\n")}>
         {state} · {fileName(path)} · {formatBytes(bytes)} in {plural(files.length, "file")} ·{" "}
         {droppedBytes > 0 ? `${formatBytes(droppedBytes)} dropped for a slow disk` : "nothing dropped"}
@@ -124,10 +127,10 @@ function CaptureRow({
   );
 }
 
-async function stopTap({ id, tap }: RecorderInfo): Promise<void> {
+async function stopTap({ id, server, tap }: RecorderInfo): Promise<void> {
   const body = `This disconnects ${plural(tap?.clients ?? 0, "client")} that reach the server through it.`;
   const isAgreed =
     tap?.clients === 0 ||
-    (await confirm({ title: "Stop the tap?", body, confirmLabel: "Stop the tap", destructive: true }));
+    (await confirm({ title: "Stop the tap?", server, body, confirmLabel: "Stop the tap", destructive: true }));
   if (isAgreed) await engine.call("trace.stopTap", { recorderId: id });
 }

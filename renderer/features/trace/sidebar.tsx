@@ -3,7 +3,6 @@ import { useEffect, type ReactNode } from "react";
 import { create } from "zustand";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import type { RecorderInfo } from "../../../shared/contract/trace.ts";
-import { formatBytes } from "../../../shared/base/bytes.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
@@ -11,11 +10,16 @@ import { useWatch } from "../../platform/use-watch.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
 import { toast } from "../../ui/toast.tsx";
-import { frozenTime, openFrozen, openRecorder, openTraceFile, RECORDERS_TAB } from "./actions.ts";
+import { frozenTime, openFrozen, openTraceFile, RECORDERS_TAB } from "./actions.ts";
 
 const SIDEBAR_FROZEN_COPIES = 2;
 
 export const useRecorders = create<{ recorders: readonly RecorderInfo[] }>(() => ({ recorders: [] }));
+
+/** The server whose traffic a recorder holds. */
+export function serverOfRecorder(id: string): RecorderInfo["server"] | undefined {
+  return useRecorders.getState().recorders.find((recorder) => recorder.id === id)?.server;
+}
 
 export function isCapturing({ capture }: RecorderInfo): boolean {
   return capture !== undefined && capture.stopped === undefined;
@@ -46,33 +50,29 @@ export function RecordingIndicator(): ReactNode {
   const running = [captures > 0 && plural(captures, "capture"), taps > 0 && plural(taps, "tap")].filter(Boolean);
   return (
     running.length > 0 && (
-      <Button variant="quiet" className="tone-danger" icon={CircleDot} onClick={() => openTab({ kind: RECORDERS_TAB })}>
+      <Button variant="quiet" className="tone-info" icon={CircleDot} onClick={() => openTab({ kind: RECORDERS_TAB })}>
         {running.join(", ")}
       </Button>
     )
   );
 }
 
-export function TraceSidebar({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
+/** The newest frozen copies. While nothing has failed, it leaves its room to the topics. */
+export function FailuresSidebar({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
   const recorder = useRecorders(({ recorders }) => recorders.find(({ id }) => id === connection.id));
   const zone = useTimeZone();
+  if (!recorder || recorder.frozen.length === 0) return null;
   return (
-    recorder && (
-      <SidebarSection title="Traces">
-        <SidebarItem icon={CircleDot} onClick={() => openRecorder(recorder)}>
-          <span className="grow truncate">Flight recorder</span>
-          <span className="muted">{formatBytes(recorder.bytes)}</span>
-        </SidebarItem>
-        {recorder.frozen
-          .slice(-SIDEBAR_FROZEN_COPIES)
-          .toReversed()
-          .map((copy) => (
-            <SidebarItem key={copy.id} icon={Snowflake} title={copy.reason} onClick={() => openFrozen(recorder, copy)}>
-              <span className="grow truncate">{copy.reason}</span>
-              <span className="muted">{frozenTime(copy, zone).slice(0, 8)}</span>
-            </SidebarItem>
-          ))}
-      </SidebarSection>
-    )
+    <SidebarSection title="Recorded failures">
+      {recorder.frozen
+        .slice(-SIDEBAR_FROZEN_COPIES)
+        .toReversed()
+        .map((copy) => (
+          <SidebarItem key={copy.id} icon={Snowflake} title={copy.reason} onClick={() => openFrozen(recorder, copy)}>
+            <span className="grow truncate">{copy.reason}</span>
+            <span className="muted">{frozenTime(copy, zone).slice(0, 8)}</span>
+          </SidebarItem>
+        ))}
+    </SidebarSection>
   );
 }

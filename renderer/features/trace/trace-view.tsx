@@ -56,7 +56,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
   const keptMessages = useKeptArrangement(props.arrangements.messages, (messages) => props.keep({ messages }));
   const keptSow = useKeptArrangement(props.arrangements.sow, (sow) => props.keep({ sow }));
-  const exportTrace = (): Promise<void> => askForExport(traceId, state.matches);
+  const exportTrace = (): Promise<void> => askForExport(traceId, source, state.matches);
   useTabCommands(active, [
     { id: "trace.export", title: "Export the trace…", run: exportTrace },
     { id: "trace.messages", title: "Sort, filter or summarise the trace", run: () => setMode("messages") },

@@ -52,6 +52,7 @@ export const viewsFeature: Feature = {
       icon: Table2,
       params: viewParamsSchema,
       title: ({ topic }) => topic,
+      subject: (params) => params,
       Component: ViewTab,
     }),
   ],

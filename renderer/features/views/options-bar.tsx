@@ -45,7 +45,7 @@ function Pager({ view, status: { rowCount, matches, phase } }: { view: ViewContr
         onClick={() => view.change({ skipN: skipN + topN })}
       />
       {!canSkip && phase.name === "snapshot" && (
-        <span className="muted">Later pages of a snapshot need an order, under More actions.</span>
+        <span className="muted">Later pages of a snapshot need an order, under Limit.</span>
       )}
       <Button variant="quiet" onClick={() => view.change({ topN: 0, skipN: 0 })}>
         End paging

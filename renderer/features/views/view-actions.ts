@@ -43,8 +43,8 @@ export function bindActions(
   return allFeatures()
     .flatMap(({ viewActions = [] }) => viewActions)
     .filter((action) => action.scope === scope)
-    .map(({ id, title, icon, toolbarLabel, enabled, run, ignoresFilter }) => ({
-      id,
+    .map(({ id, command, title, icon, toolbarLabel, enabled, run, ignoresFilter }) => ({
+      id: command ?? id,
       icon,
       toolbarLabel,
       label: title,

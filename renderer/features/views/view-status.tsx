@@ -2,7 +2,9 @@ import type { ViewStatus } from "../../../shared/contract/views.ts";
 import { unreachable } from "../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime, type Micros } from "../../../shared/base/time.ts";
+import { runCommand } from "../../platform/commands.ts";
 import type { Status } from "../../ui/feedback.tsx";
+import { LinkButton } from "../../ui/link-button.tsx";
 import type { ViewControl } from "./use-view.ts";
 
 function summarise({ phase, tail }: ViewStatus, timeZone: string): Status {
@@ -47,6 +49,7 @@ export function describeView(view: ViewControl, status: ViewStatus, timeZone: st
     status.hasMergedDeltas && <strong className="tone-warn">deltas cannot show that a field was removed</strong>,
     removed > 0 && `${formatCount(removed)} removed`,
     dropped > 0 ? <strong className="tone-warn">capped: {formatCount(dropped)} dropped</strong> : "nothing dropped",
+    dropped > 0 && <LinkButton onClick={() => runCommand("shell.settings")}>Change the limits…</LinkButton>,
   ];
   return isPaused ? { tone: "warn", state: "paused", facts } : { ...summary, facts };
 }

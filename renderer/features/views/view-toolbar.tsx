@@ -1,4 +1,4 @@
-import { Camera, ListEnd, Pause, Play, Radio, RefreshCw, Search, SlidersHorizontal, Square } from "lucide-react";
+import { Pause, Play, Radio, RefreshCw, Search, SlidersHorizontal, Square } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import type { ViewQuery } from "../../../shared/amps/view-query.ts";
@@ -73,22 +73,24 @@ export function ViewToolbar(props: ViewToolbarProps): ReactNode {
       : { label: "Reload", icon: RefreshCw, className: "view-run", run: view.reload },
     { label: "Find", icon: Search, run: findInGrid },
     ...props.verbs,
-  ];
-  const more = (): MenuItem[] => [
-    { label: "Order, page, conflate or aggregate…", icon: SlidersHorizontal, run: editOptions },
-    ...actions(),
+    {
+      label: "Limit…",
+      hint: "Have the server page, order, conflate or aggregate the rows",
+      icon: SlidersHorizontal,
+      run: editOptions,
+    },
   ];
   return (
-    <Toolbar verbs={verbs} more={more}>
+    <Toolbar verbs={verbs} more={actions}>
       {filterBox}
       <Segmented
         label="Mode"
         value={mode}
         onChange={setMode}
         options={[
-          { value: "snapshot", label: "Snapshot", icon: Camera, title: "Query the SOW once" },
-          { value: "live", label: "Live", icon: Radio, title: "Query the SOW and follow it", disabled: !mayGoLive },
-          { value: "tail", label: "Tail", icon: ListEnd, title: "List messages as they are published" },
+          { value: "snapshot", label: "Snapshot", title: "Query the SOW once" },
+          { value: "live", label: "Live", title: "Query the SOW and follow it", disabled: !mayGoLive },
+          { value: "tail", label: "Tail", title: "List messages as they are published" },
         ]}
       />
       {children}

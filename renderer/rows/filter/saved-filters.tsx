@@ -3,7 +3,7 @@ import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import { getPreference, setPreference } from "../../platform/preferences.ts";
 import { IconButton } from "../../ui/button.tsx";
-import { showDialog } from "../../ui/dialog.tsx";
+import { showTabDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
@@ -47,7 +47,7 @@ interface SavedFiltersProps {
 /** Saved filters serve every topic, with this one's first. Recent ones are this topic's alone. */
 export function SavedFiltersMenu({ scope, text, onPick }: SavedFiltersProps): ReactNode {
   const save = async (): Promise<void> => {
-    const name = await showDialog<string>((close) => <NameDialog text={text} close={close} />);
+    const name = await showTabDialog<string>((close) => <NameDialog text={text} close={close} />);
     if (name)
       setPreference(SAVED_KEY, [...savedFilters().filter((other) => other.name !== name), { name, text, scope }]);
   };

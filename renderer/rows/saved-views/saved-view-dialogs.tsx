@@ -5,7 +5,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { MAX_VIEW_NAME_CHARS, type SavedView } from "../../../shared/contract/saved-views.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
-import { Dialog, showDialog } from "../../ui/dialog.tsx";
+import { Dialog, showDialog, showTabDialog } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
@@ -20,7 +20,7 @@ interface Panel {
 }
 
 export function askToSaveView(view: Unnamed): Promise<void> {
-  return showDialog((close) => <SaveDialog view={view} close={close} />);
+  return showTabDialog((close) => <SaveDialog view={view} close={close} />);
 }
 
 export function showSavedViews(connection: ConnectionInfo | undefined, panel?: Panel): Promise<void> {

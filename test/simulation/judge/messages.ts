@@ -1,3 +1,4 @@
+import { isOwnClient } from "../../../shared/amps/client-name.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
 import { bodiesIn, loggedActions } from "./files.ts";
 
@@ -37,7 +38,7 @@ function beyondReach(world: World, entry: Entry): string | undefined {
   const { site, body, what, holder } = entry;
   if (what === "deleted") {
     // A view may have shown it, but only a query can bring it into a backup.
-    const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && client.startsWith("ammeter-read"));
+    const wasRead = site.carried.some(({ frame, client }) => frame.includes(body) && isOwnClient(client, "read"));
     return wasRead ? undefined : "beyond reach, written between the backup and the delete";
   }
   if (!isOurs(holder) || (entry.isWrite && what !== "delivered")) return undefined;

@@ -31,11 +31,11 @@ test("a job outlives its caller, and its result stays until it is dismissed", as
   caller.abort();
   await expect(answer).rejects.toMatchObject({ code: "cancelled" });
   jobs.dismiss("a");
-  expect([phases(jobs), jobs.unfinishedWrites]).toEqual([[{ state: "running" }], ["Work"]]);
+  expect([phases(jobs), jobs.unfinishedJobs]).toEqual([[{ state: "running" }], ["Work"]]);
 
   work.finish("all");
   await expect.poll(() => phases(jobs)).toEqual([{ state: "done", summary: "all" }]);
-  expect(jobs.unfinishedWrites).toEqual([]);
+  expect(jobs.unfinishedJobs).toEqual([]);
   jobs.dismiss("a");
   expect(jobs.statuses).toEqual([]);
 });
@@ -75,11 +75,17 @@ test("a double start does the work once, and the id is free again afterwards", a
   expect([work.runs, jobs.statuses.length, first.dismissed.aborted]).toEqual([2, 1, true]);
 });
 
+test("quitting asks about a comparison, though it writes nothing", () => {
+  const jobs = new Jobs();
+  jobs.start(pending("compare").spec);
+  expect(jobs.unfinishedJobs).toEqual(["Work"]);
+});
+
 test("a search leaves the list when it ends, and only the newest other results are kept", async () => {
   const jobs = new Jobs();
   const search = pending("search");
   jobs.start(search.spec, "search");
-  expect(jobs.unfinishedWrites).toEqual([]);
+  expect(jobs.unfinishedJobs).toEqual([]);
   search.work.finish("found");
   for (let n = 0; n < 105; n++) jobs.start({ ...pending().spec, run: async () => "all" }, String(n));
   await expect.poll(() => jobs.statuses.map(({ id }) => id)).toEqual(Array.from({ length: 100 }, (_, n) => `${n + 5}`));

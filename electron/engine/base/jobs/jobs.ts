@@ -19,9 +19,9 @@ export class Jobs {
   }
 
   /** The titles of the jobs that quitting would leave half done. */
-  get unfinishedWrites(): string[] {
-    const writing = [...this.#jobs.values()].filter((job) => job.isRunning && JOB_TRAITS[job.kind].writes);
-    return writing.map((job) => job.status.title);
+  get unfinishedJobs(): string[] {
+    const running = [...this.#jobs.values()].filter((job) => job.isRunning && JOB_TRAITS[job.kind].keepsResult);
+    return running.map((job) => job.status.title);
   }
 
   /** Refuses the id of a job that runs, so that a call that is made twice does its work once. */

@@ -3,6 +3,7 @@ import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Subject } from "../../../../shared/filter/index.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
+import { isOwnClient } from "../../../../shared/amps/client-name.ts";
 import { parseOptions } from "../../../../shared/amps/options.ts";
 import type { InstanceStatistics, SubscriptionStatistics } from "../../../../shared/amps/statistics.ts";
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
@@ -100,7 +101,7 @@ async function judgeClients(
     }
     const record = { ...facts, deletedBy: deletedBy(query, instance, askedAt) };
     const clients = clientsOf(instance)
-      .filter(({ name }) => !name?.startsWith("ammeter-explain-"))
+      .filter(({ name }) => !isOwnClient(name, "explain"))
       .map((client): ClientVerdicts => ({
         key: client.key,
         name: client.name ?? `client ${client.id}`,

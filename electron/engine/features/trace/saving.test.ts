@@ -11,7 +11,7 @@ import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 test("a tab saves every frame that it shows, though the recorder has let go of some, or has closed", async () => {
   const { engine, call, watch } = bareEngine();
   const path = join(scratchFolder(), "saved.pcapng");
-  const recorder = engine.recorders.open("r", "Test");
+  const recorder = engine.recorders.open("r", { name: "Test", environment: "test" });
   const source = { kind: "recorder", recorderId: "r" } as const;
   const tab = watch("trace.open", { traceId: "t", source });
   await expect.poll(() => tab.latest()?.status).toBe("live");

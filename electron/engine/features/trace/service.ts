@@ -69,7 +69,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
       const connection = engine.connections.get(connectionId);
       const { route } = connection.endpoint;
       const options = { server: tapTarget(parseUri(connection.info.uri)), route, port, readOnly: connection.readOnly };
-      const id = await recorders.startTap(options, () => connection.readOnly);
+      const id = await recorders.startTap(options, connection.profile, () => connection.readOnly);
       return recorders.list().find((recorder) => recorder.id === id)!;
     },
     "trace.stopTap": ({ recorderId }) => recorders.close(recorders.get(recorderId)),

@@ -89,7 +89,7 @@ export class Connections {
   ): Promise<void> {
     const { limits, log, profiles, recorders, gate } = this.services;
     const profile = profiles.get(profileId);
-    const recorder = recorders.open(id, profile.name);
+    const recorder = recorders.open(id, profile);
     const connection = new Connection(profile, {
       id,
       limits,

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import type { ClientOptions, StateEvent } from "../../../amps/client/client-options.ts";
 import { Client } from "../../../amps/client/client.ts";
@@ -7,6 +6,7 @@ import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { Connection, ConnectionOptions } from "../connection/connection.ts";
 import type { Endpoint, Variant } from "../connection/endpoint.ts";
 import { FollowingChooser, ProfileChooser, SteadyDelay } from "./failover-policy.ts";
+import { newClientName } from "./new-client-name.ts";
 
 const HEARTBEAT = { heartbeatSeconds: 5, heartbeatTimeoutSeconds: 15 };
 
@@ -75,7 +75,7 @@ export class Links {
     void previous?.close();
     const serverChooser = new ProfileChooser(endpoints());
     this.endpoint = serverChooser.endpoint;
-    const client = new Client({ ...this.#commonOptions("main"), serverChooser, ...this.options.client });
+    const client = new Client({ ...this.#commonOptions(), serverChooser, ...this.options.client });
     this.#main = client;
     this.#trackLogons(client, () => serverChooser.endpoint);
     client.onState((event) => {
@@ -161,7 +161,7 @@ export class Links {
     });
   }
 
-  #commonOptions(purpose: string): ClientOptions {
+  #commonOptions(purpose?: string): ClientOptions {
     const { limits = DEFAULT_LIMITS, transportFilter, onException } = this.options;
     return {
       ...this.connection.endpoint.clientOptions(),
@@ -169,8 +169,7 @@ export class Links {
       limits,
       transportFilter,
       onException,
-      // An application with the same name would be disconnected.
-      name: `ammeter-${purpose}-${randomBytes(5).toString("hex")}`,
+      name: newClientName(purpose),
       delayStrategy: new SteadyDelay(),
       // Ignored parameters are in the connection's `info`.
       onWarning: () => undefined,

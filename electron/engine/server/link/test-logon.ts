@@ -3,6 +3,7 @@ import { toFailure } from "../../../../shared/base/errors.ts";
 import { Client } from "../../../amps/client/client.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
 import { describeHandshake } from "../connection/tls-files.ts";
+import { newClientName } from "./new-client-name.ts";
 
 export type Report = (step: TestStep) => void;
 
@@ -12,7 +13,7 @@ export async function testLogon(endpoint: Endpoint, report: Report, signal: Abor
   let client: Client | undefined;
   const reached = (): void => report({ step: "Connect", ok: true, detail: `${endpoint.address} accepts connections.` });
   try {
-    client = new Client({ ...endpoint.clientOptions(), onWarning: () => undefined });
+    client = new Client({ ...endpoint.clientOptions(), name: newClientName("test"), onWarning: () => undefined });
     step = "Connect";
     client.onState(({ state }) => {
       if (state !== "connected") return;

@@ -72,10 +72,10 @@ test("a refused logon and its close share one frozen copy", async () => {
 
 test("a storm of one failure does not push out an earlier one, and copies outlive their connection", async () => {
   const recorders = new Recorders({ recorderBytes: 1_000_000 });
-  const recorder = recorders.open("c1", "prod");
+  const recorder = recorders.open("c1", { name: "prod", environment: "test" });
   for (const reason of ["first", ...Array(50).fill("duplicate")]) receive(recorder.open(SOCKET), [failure(reason)]);
   await recorders.close(recorder);
-  await recorders.close(recorders.open("c2", "uneventful"));
+  await recorders.close(recorders.open("c2", { name: "uneventful", environment: "test" }));
   expect(recorders.list()).toMatchObject([{ id: "c1", recording: false, frozen: [{ id: 1 }, { id: 2 }, { id: 51 }] }]);
 });
 

@@ -10,8 +10,11 @@ const MAX_CLOSED_RECORDERS = 3;
 /** A smaller `recorderBytes` switches tracing off. */
 const MIN_RECORDER_BYTES = 1024;
 
+type Server = RecorderInfo["server"];
+
 interface Entry {
   readonly name: string;
+  readonly server: Server;
   readonly recorder: Recorder;
   capture?: Capture;
   tap?: Tap;
@@ -27,7 +30,7 @@ export class Recorders {
   constructor(private readonly limits: Pick<Limits, "recorderBytes">) {}
 
   /** `id` is that of the connection. An earlier recorder with that id is closed, and keeps its frozen copies. */
-  open(id: string, name: string): Recorder {
+  open(id: string, server: Server): Recorder {
     const recorder = new Recorder(this.limits.recorderBytes);
     if (this.limits.recorderBytes < MIN_RECORDER_BYTES) recorder.close();
     const earlier = this.#entries.get(id);
@@ -35,7 +38,7 @@ export class Recorders {
       this.#entries.set(`${id} ${Date.now()}`, earlier);
       void this.close(earlier.recorder);
     }
-    this.#entries.set(id, { name, recorder });
+    this.#entries.set(id, { name: server.name, server, recorder });
     return recorder;
   }
 
@@ -59,9 +62,10 @@ export class Recorders {
 
   list(): RecorderInfo[] {
     this.#prune();
-    return [...this.#entries].map(([id, { name, recorder, capture, tap, isReadOnly }]) => ({
+    return [...this.#entries].map(([id, { name, server, recorder, capture, tap, isReadOnly }]) => ({
       id,
       name,
+      server: { name: server.name, environment: server.environment },
       recording: recorder.isRecording,
       bytes: recorder.bytes,
       frozen: recorder.frozen.map(({ id, reason, timeUs, bytes }) => ({ id, reason, timeUs, bytes })),
@@ -89,11 +93,11 @@ export class Recorders {
   }
 
   /** Returns the id of the tap's own recorder. */
-  async startTap(options: Omit<TapOptions, "recorder">, isReadOnly?: () => boolean): Promise<string> {
+  async startTap(options: Omit<TapOptions, "recorder">, server: Server, isReadOnly?: () => boolean): Promise<string> {
     const recorder = new Recorder(this.limits.recorderBytes);
     const tap = await Tap.start({ ...options, recorder });
     const id = `tap-${this.#nextTap++}`;
-    this.#entries.set(id, { name: `Tap ${tap.address}`, recorder, tap, isReadOnly });
+    this.#entries.set(id, { name: `Tap ${tap.address}`, server, recorder, tap, isReadOnly });
     return id;
   }
 
