@@ -89,7 +89,7 @@ test("the doctor finds a broken link, shows it in the source, and feeds profiles
   await east.getByRole("button", { name: "Use its queue list for" }).click();
   await page.getByRole("menuitem").first().click();
   await page.getByRole("button", { name: "Use this list" }).click();
-  await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Queues 1dispatch/);
+  await expect(page.getByRole("tree", { name: "Topics" })).toContainText(/Queues \(1\)oldestdepthdispatch/);
   await page.getByRole("treeitem", { name: "orders" }).click();
   await expect(app.status).toContainText("live");
 });

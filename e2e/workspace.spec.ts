@@ -80,7 +80,6 @@ test("the workspace comes back within the queue safeguard, survives damage, and 
   await openTopic(first, "work");
   await openTopic(first, "^wo");
   await expect(first.status).toContainText("3 rows");
-  await first.page.keyboard.press("Control+j");
   await first.resize(1100, 650);
   await expect.poll(() => first.page.evaluate(() => innerWidth)).toBe(1100);
   await first.command("Switch between the light and dark theme");
@@ -95,7 +94,6 @@ test("the workspace comes back within the queue safeguard, survives damage, and 
   await expect(page.getByRole("log")).toContainText(/settings\.json is damaged.*kept as/);
   await expect(page.getByRole("tablist", { name: "Open tabs" }).getByRole("tab")).toHaveText(["px", "work", "^wo"]);
   expect(await page.evaluate(() => innerWidth)).toBe(1100);
-  await expect(app.removedRows).toBeHidden();
   for (const [tab, count] of [
     ["^wo", "3 rows"],
     ["work", "3 rows"],

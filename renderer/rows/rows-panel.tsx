@@ -25,6 +25,8 @@ import "./rows-panel.css";
 // With either of them open, the grid keeps two thirds of its tab on a laptop.
 const INSPECTOR_PERCENT = 25;
 const REMOVED_PERCENT = 23;
+/** Less cuts off its buttons. */
+const INSPECTOR_MIN_PX = 220;
 const ROWS_UNDER_SUMMARY_PERCENT = 55;
 
 /** The panel has one selection, in either of its tables. */
@@ -210,6 +212,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           id={detail.splitId}
           orientation={detail.own?.place === "below" ? "vertical" : "horizontal"}
           secondPercent={detail.own?.percent ?? INSPECTOR_PERCENT}
+          secondMinPx={detail.own ? undefined : INSPECTOR_MIN_PX}
         >
           <Split id="summary" orientation="vertical" secondPercent={ROWS_UNDER_SUMMARY_PERCENT}>
             {arrangement.summary !== undefined && (

@@ -36,6 +36,7 @@ interface SplitProps {
   /** The second child's share at first, in percent. */
   readonly secondPercent: number;
   readonly firstMinPx?: number;
+  readonly secondMinPx?: number;
   /** The first child starts at this size, and keeps its size as the window's changes. */
   readonly firstPx?: number;
   /** A child that is `false` or `null` leaves all the room to the other, which stays mounted. */
@@ -47,6 +48,7 @@ export function Split({
   orientation,
   secondPercent,
   firstMinPx = MIN_PANE_PX,
+  secondMinPx = MIN_PANE_PX,
   firstPx,
   children: [first, second],
 }: SplitProps): ReactNode {
@@ -71,7 +73,7 @@ export function Split({
       )}
       {first && second && <Separator key={windowName} className="split-handle" aria-label="Resize panes" />}
       {second && (
-        <Panel className="fill" minSize={MIN_PANE_PX} defaultSize={startsInPixels ? undefined : `${percent}%`}>
+        <Panel className="fill" minSize={secondMinPx} defaultSize={startsInPixels ? undefined : `${percent}%`}>
           {second}
         </Panel>
       )}

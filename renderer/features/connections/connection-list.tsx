@@ -1,4 +1,17 @@
-import { ChevronDown, ChevronRight, CopyPlus, Ellipsis, FlaskConical, Lock, Network, Pencil, Plus, Server, Trash2, Unplug } from "lucide-react";
+import {
+  ChevronDown,
+  ChevronRight,
+  CopyPlus,
+  Ellipsis,
+  FlaskConical,
+  Lock,
+  Network,
+  Pencil,
+  Plus,
+  Server,
+  Trash2,
+  Unplug,
+} from "lucide-react";
 import type { ReactNode } from "react";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { isSandboxProfile, type Profile } from "../../../shared/contract/profile.ts";

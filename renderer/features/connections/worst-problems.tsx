@@ -38,7 +38,8 @@ export function WorstProblems({ profile, connection, isNamed }: WorstProblemsPro
   if (profile.inEstate) return <InEstate profileId={profile.id} isNamed={isNamed} />;
   const server = isNamed ? profile.name : undefined;
   return (
-    connection?.adminUrl && connection.link.status === "connected" && <OfConnection server={server} connectionId={connection.id} />
+    connection?.adminUrl &&
+    connection.link.status === "connected" && <OfConnection server={server} connectionId={connection.id} />
   );
 }
 
@@ -54,7 +55,13 @@ function InEstate({ profileId, isNamed }: { readonly profileId: string; readonly
   ));
 }
 
-function OfConnection({ connectionId, server }: { readonly connectionId: string; readonly server?: string }): ReactNode {
+function OfConnection({
+  connectionId,
+  server,
+}: {
+  readonly connectionId: string;
+  readonly server?: string;
+}): ReactNode {
   const { value: problems = [] } = useWatch("health.problems", { connectionId });
   return <Worst server={server} problems={problems} onClick={() => openTab({ kind: "health", connectionId })} />;
 }

@@ -12,9 +12,9 @@ import { engine } from "../../platform/ipc.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { ExplainTab } from "./explain-tab.tsx";
 
-async function explainRow({ connection, messageType, tableId, selection }: ViewContext): Promise<void> {
+async function explainRow({ connection, messageType, filter, tableId, selection }: ViewContext): Promise<void> {
   const record = await engine.call("explain.locate", { connectionId: connection.id, tableId, key: selection[0] });
-  openTab({ kind: "explain", connectionId: connection.id, params: { ...record, messageType } });
+  openTab({ kind: "explain", connectionId: connection.id, params: { ...record, messageType, ownFilter: filter } });
 }
 
 function explainMissing(connectionId: string, { topic, messageType, filter }: Subject): void {

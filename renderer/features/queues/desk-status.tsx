@@ -12,6 +12,9 @@ import type { Report } from "./actions.tsx";
 import { OutcomesDialog } from "./dialogs.tsx";
 import { settingsSummary } from "./warnings.ts";
 
+/** A list that is younger than this shows only its time of day. */
+const DATED_AFTER_MS = 3_600_000;
+
 interface DeskViewProps {
   readonly list: DeskList;
   readonly state: DeskState;
@@ -24,7 +27,7 @@ export function isStale({ status, generation }: ListingState, connection: Connec
 
 const MODE_NOTES: Readonly<Record<DeskList, string>> = {
   browse: "Browse leases nothing. Messages leased to others are not listed.",
-  head: "The first messages, leased ones included. Head leases nothing: it reads the first few bodies from the transaction log, and any other when you select its row.",
+  head: "Select a row to read a body that is not shown.",
   take: "Take competes with the real consumers. They do not get what is delivered here. Stopping or closing the tab gives up what you hold.",
 };
 
@@ -141,7 +144,8 @@ export function describeDesk({ list, state, connection }: DeskViewProps, zone: s
   if (list === "take") return describeTake(state);
   const { depth, inactive = 0, leased, settings } = state;
   const listing = state[list];
-  const time = formatTime((listing.asOfMs ?? 0) * 1000, zone, { precision: "seconds" });
+  const { asOfMs = 0 } = listing;
+  const time = formatTime(asOfMs * 1000, zone, { precision: "seconds", date: Date.now() - asOfMs > DATED_AFTER_MS });
   const facts = [
     `${plural(listing.count, "message")} listed`,
     listing.capped && "capped: the queue holds more",

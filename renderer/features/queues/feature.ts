@@ -18,7 +18,14 @@ async function askAndOpen({ id, messageType }: ConnectionInfo): Promise<void> {
 
 export const queuesFeature: Feature = {
   tabs: [
-    defineTab({ kind: "queue", icon: Inbox, params: queueParams, title: ({ topic }) => topic, subject: (params) => params, Component: QueueTab }),
+    defineTab({
+      kind: "queue",
+      icon: Inbox,
+      params: queueParams,
+      title: ({ topic }) => topic,
+      subject: (params) => params,
+      Component: QueueTab,
+    }),
   ],
   commands: [
     connectionCommand({

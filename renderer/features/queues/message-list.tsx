@@ -122,10 +122,12 @@ export function MessageList(props: MessageListProps): ReactNode {
   ];
   return (
     <>
-      <Toolbar verbs={verbs} more={more}>
-        {isSending && <span className="queue-note muted truncate">Waiting for the server…</span>}
-        {!isSending && list === "head" && <span className="grow" />}
-        {!isSending && list !== "head" && <ModeNote list={list} state={state} />}
+      <Toolbar verbs={list === "take" && status === "idle" ? [] : verbs} more={more}>
+        {isSending ? (
+          <span className="queue-note muted truncate">Waiting for the server…</span>
+        ) : (
+          <ModeNote list={list} state={state} />
+        )}
       </Toolbar>
       {outcome}
       <RowsPanel

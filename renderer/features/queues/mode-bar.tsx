@@ -1,4 +1,4 @@
-import { Eye, Hand, ListStart, Play, RefreshCw } from "lucide-react";
+import { Eye, Hand, ListStart, RefreshCw } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatCount } from "../../../shared/base/format.ts";
 import type { DeskList, DeskState } from "../../../shared/contract/queues.ts";
@@ -9,7 +9,6 @@ import { TextField } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { startTaking, stopTaking, type Desk } from "./actions.tsx";
-import { ModeNote } from "./desk-status.tsx";
 
 const MODES = [
   { value: "browse", label: "Browse", icon: Eye, title: "The available messages. Leases nothing." },
@@ -49,7 +48,11 @@ export function ModeBar(props: ModeBarProps): ReactNode {
           {state.leased ? `Show the ${formatCount(state.leased)} leased` : "Show leased"}
         </Button>
       )}
-      {list === "head" && <ModeNote list={list} state={state} />}
+      {list === "head" && (
+        <span className="queue-note muted truncate">
+          The first messages, leased ones included. Head leases nothing: bodies come from the transaction log.
+        </span>
+      )}
       {list !== "take" && (
         <IconButton
           icon={RefreshCw}
@@ -90,7 +93,7 @@ function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
         value={backlog}
         onChange={setBacklog}
       />
-      <Button variant="primary" icon={Play} disabled={Boolean(why)} title={why} onClick={start}>
+      <Button variant="primary" disabled={Boolean(why)} title={why} onClick={start}>
         Start taking…
       </Button>
     </>

@@ -23,7 +23,16 @@ function viewAction(command: string, label: string, from: ReplayParams["from"]):
 }
 
 export const replayFeature: Feature = {
-  tabs: [defineTab({ kind: REPLAY_TAB, icon: History, params: replayParams, title, subject: (params) => params, Component: ReplayTab })],
+  tabs: [
+    defineTab({
+      kind: REPLAY_TAB,
+      icon: History,
+      params: replayParams,
+      title,
+      subject: (params) => params,
+      Component: ReplayTab,
+    }),
+  ],
   commands: [
     connectionCommand({
       id: "replay.open",

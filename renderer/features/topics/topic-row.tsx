@@ -1,5 +1,5 @@
 import { CircleHelp, History, Inbox, Sigma, Table2, Timer, type LucideIcon } from "lucide-react";
-import type { ReactNode } from "react";
+import { Fragment, type ReactNode } from "react";
 import { formatFigure } from "../../../shared/amps/figures.ts";
 import { formatCompact, plural } from "../../../shared/base/format.ts";
 import type { TopicEntry, TopicKind } from "../../../shared/amps/statistics.ts";
@@ -57,23 +57,34 @@ export function TopicRow({ entry, usualType }: { readonly entry: TopicEntry; rea
   return (
     <>
       <Icon aria-hidden className="muted" />
-      <span className="topic-name sidebar-name">{name}</span>
+      <span className="topic-name sidebar-name">{breakable(name)}</span>
       <span aria-hidden className="topic-type grow">
         <span>{messageType !== usualType && messageType}</span>
       </span>
-      {pace ? (
-        <span aria-hidden className="topic-pace">
-          {pace}
-        </span>
-      ) : null}
+      {/* Its room is kept while there is no pace, or a name would wrap and unwrap under the pointer. */}
       {count !== undefined && (
-        <span aria-hidden className="topic-count">
-          {formatCompact(count)}
-        </span>
+        <>
+          <span aria-hidden className="topic-pace">
+            {pace || ""}
+          </span>
+          <span aria-hidden className="topic-count">
+            {formatCompact(count)}
+          </span>
+        </>
       )}
       <span className="visually-hidden">{factsOf(entry)}</span>
     </>
   );
+}
+
+/** Lets a long name wrap between its parts. */
+function breakable(name: string): ReactNode {
+  return name.split(/(?<=[/_.])/).map((part, index) => (
+    <Fragment key={index}>
+      {part}
+      <wbr />
+    </Fragment>
+  ));
 }
 
 /** Only the largest unit, since the sidebar is narrow. */

@@ -8,13 +8,19 @@ const GROUPS: readonly (readonly [TopicKind, string])[] = [
   ["queue", "Queues"],
   ["sow", "SOW topics"],
   ["view", "Views"],
-  ["conflated", "Conflated topics"],
+  ["conflated", "Conflated"],
   ["unknown", "Kind unknown"],
   ["plain", "Recent"],
 ];
 
 export type TreeRow = { readonly id: string } & (
-  | { readonly type: "group"; readonly kind: TopicKind; readonly title: string; readonly count: number; readonly isOpen: boolean }
+  | {
+      readonly type: "group";
+      readonly kind: TopicKind;
+      readonly title: string;
+      readonly count: number;
+      readonly isOpen: boolean;
+    }
   | { readonly type: "topic"; readonly entry: TopicEntry }
   | { readonly type: "more"; readonly count: number }
 );

@@ -1,5 +1,10 @@
 import { useState, type ReactNode } from "react";
-import { describeTraceExport, type ExportOptions, type ExportResult, type TraceSource } from "../../../shared/contract/trace.ts";
+import {
+  describeTraceExport,
+  type ExportOptions,
+  type ExportResult,
+  type TraceSource,
+} from "../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { desktop } from "../../platform/ipc.ts";
