@@ -68,10 +68,9 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
     }
     await page.getByRole("tab", { name: "orders", exact: true }).click();
     await page.keyboard.press("Control+k");
-    for (const title of [/^Replay /, /^Explain /, /^Compare /, /^Config|configuration/]) {
-      await expect(page.getByRole("group", { name: "Commands" }).getByRole("option", { name: title })).toHaveCount(
-        title.test("Explain ") ? 2 : 1,
-      );
+    const commands = page.getByRole("group", { name: "Commands" });
+    for (const name of [/^Replay /, /^Explain a /, /^Compare /, /^Delete (from|by) /, /configuration/]) {
+      await expect(commands.getByRole("option", { name })).toHaveCount(1);
     }
     await page.keyboard.press("Escape");
     await app.command("Delete from a SOW");
@@ -127,7 +126,7 @@ test("connections keep their places, say who we are, and are named in every ques
   await test.step("the server can tell who is connected", async () => {
     const ours = clientNameOf({ user: userInfo().username, host: hostname() }, "[0-9a-f]{10}");
     await expect(page.locator(".top-bar-address")).toHaveAttribute("title", new RegExp(`^${ours}$`));
-    const clients = (await server.control("state")).links.map(({ name }) => name);
+    const clients = (await server.control("state")).links.map(({ clientName }) => clientName);
     expect(clients).toContain(await page.locator(".top-bar-address").getAttribute("title"));
   });
 

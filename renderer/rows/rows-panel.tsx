@@ -23,7 +23,7 @@ import { SummaryPane } from "./summary/summary-pane.tsx";
 import "./rows-panel.css";
 
 // With either of them open, the grid keeps two thirds of its tab on a laptop.
-const INSPECTOR_PERCENT = 25;
+const INSPECTOR_PERCENT = 23.5;
 const REMOVED_PERCENT = 23;
 /** Less cuts off its buttons. */
 const INSPECTOR_MIN_PX = 220;

@@ -8,8 +8,12 @@ export interface ProfileGroup {
 
 /** Those in no group come first, and all else keeps the order in which it was saved. Case does not part two names. */
 export function groupProfiles(profiles: readonly Profile[]): ProfileGroup[] {
-  const nameOf = ({ group = "" }: Profile): string => group.trim();
-  return [...Map.groupBy(profiles, (profile) => nameOf(profile).toLowerCase()).values()]
-    .map((members) => ({ name: nameOf(members[0]), profiles: members }))
-    .sort((a, b) => Number(b.name === "") - Number(a.name === ""));
+  const groups = new Map<string, { name: string; profiles: Profile[] }>([["", { name: "", profiles: [] }]]);
+  for (const profile of profiles) {
+    const name = profile.group?.trim() ?? "";
+    const group = groups.get(name.toLowerCase()) ?? { name, profiles: [] };
+    group.profiles.push(profile);
+    groups.set(name.toLowerCase(), group);
+  }
+  return [...groups.values()];
 }
