@@ -69,11 +69,11 @@ export function desktopService({
       return untilAborted(signal);
     },
     "engine.restart": () => engine.restart(),
-    "dialog.open": async ({ multiple, ...options }) => {
-      const properties = multiple ? (["openFile", "multiSelections"] as const) : (["openFile"] as const);
+    "dialog.open": async ({ multiple, folders, ...options }) => {
+      const kind = folders ? "openDirectory" : "openFile";
       const { canceled, filePaths } = await dialog.showOpenDialog(usedWindow(), {
         ...options,
-        properties: [...properties],
+        properties: multiple ? [kind, "multiSelections"] : [kind],
       });
       return canceled ? [] : filePaths;
     },

@@ -1,5 +1,6 @@
 import Plot from "uplot";
 import { formatTime, type Micros, type Span } from "../../shared/base/time.ts";
+import { STACKED_AXIS, STACKED_CURSOR, STACKED_SCALE } from "./chart-stacked.ts";
 
 export interface ChartSeries {
   readonly name: string;
@@ -24,6 +25,11 @@ export interface ChartProps {
   readonly stepped?: boolean;
   /** Each value is a bar that begins at its time. A later series is drawn over an earlier. */
   readonly bars?: boolean;
+  /**
+   * For bars of counts, whose last time only ends a bar. They are stacked with the last series lowest, on a logarithmic
+   * scale, where one error shows under a million other entries. The readout gives totals until a bar is pointed at.
+   */
+  readonly stacked?: boolean;
   /** Keeps zero on the axis, as for a rate or a count. */
   readonly fromZero?: boolean;
   /** The time axis, whatever the values cover. */
@@ -61,7 +67,7 @@ export function optionsOf(
   zone: string,
   onPoint: (index: number | null) => void,
 ): Plot.Options {
-  const { series, height = 140, stepped, bars, fromZero, lane, onSelectRange } = current();
+  const { series, height = 140, stepped, bars, stacked, fromZero, lane, onSelectRange } = current();
   const style = getComputedStyle(element);
   const token = (name: string): string => style.getPropertyValue(name);
   const common = { stroke: token("--text-muted"), font: AXIS_FONT, ticks: { show: false }, gap: 4 };
@@ -91,6 +97,7 @@ export function optionsOf(
       grid: { ...grid, show: index === 0 },
       values: (_, ticks) => ticks.map(format),
       size: (_, labels) => (lane ? LANE_AXIS_PX : fitted(labels)),
+      ...(stacked && STACKED_AXIS),
     };
   };
   const valueAxes = hasValueAxis ? sides.map(valueAxis) : [];
@@ -108,13 +115,14 @@ export function optionsOf(
       // Only the pointer is shared, or one drag would be reported by every lane.
       sync: lane && { key: lane.group, filters: { pub: (type) => type === "mousemove" || type === "mouseleave" } },
       ...(bars && { points: { show: false } }),
+      ...(stacked && STACKED_CURSOR),
     },
     tzDate: (seconds) =>
       Plot.tzDate(new Date(seconds * 1000), zone === "local" ? Intl.DateTimeFormat().resolvedOptions().timeZone : zone),
-    scales: { x: { range: (_, min, max) => timeRange(current(), min, max) }, left: { range }, right: { range } },
+    scales: { x: { range: (_, min, max) => timeRange(current(), min, max) }, left: stacked ? STACKED_SCALE : { range }, right: { range } },
     hooks: {
       ready: onSelectRange ? [(plot) => hearClicks(plot, current)] : [],
-      setCursor: [(plot) => onPoint(plot.cursor.idx ?? null)],
+      setCursor: [(plot) => onPoint((stacked ? plot.cursor.idxs?.[0] : plot.cursor.idx) ?? null)],
       setSelect: onSelectRange ? [(plot) => reportRange(plot, current())] : [],
       drawAxes: [(plot) => hatch(plot, current().blanks ?? [], token("--border-strong"))],
       draw: [(plot) => mark(plot, current().markerMicros, token("--text"))],

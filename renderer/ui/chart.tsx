@@ -4,6 +4,7 @@ import "uplot/dist/uPlot.min.css";
 import { formatTime } from "../../shared/base/time.ts";
 import { useTheme, useTimeZone } from "../platform/settings.ts";
 import { lookOf, optionsOf, PLAIN, type ChartProps, type ChartSeries } from "./chart-options.ts";
+import { stackedValues } from "./chart-stacked.ts";
 import "./chart.css";
 
 export type { ChartSeries };
@@ -13,7 +14,7 @@ export type { ChartSeries };
  * left, under its `heading`.
  */
 export function Chart(props: ChartProps & { readonly heading?: ReactNode }): ReactNode {
-  const { label, times, series, height = 140, stepped, bars, fromZero, lane, span, blanks, markerMicros } = props;
+  const { label, times, series, height = 140, stepped, bars, stacked, fromZero, lane, span, blanks, markerMicros } = props;
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<Plot>(undefined);
   const latest = useRef(props);
@@ -21,7 +22,7 @@ export function Chart(props: ChartProps & { readonly heading?: ReactNode }): Rea
   const zone = useTimeZone();
   const theme = useTheme((state) => state.theme);
   const looks = series.map(({ axis, colour }) => [axis, colour]);
-  const shape = JSON.stringify([looks, height, stepped, bars, fromZero, lane, Boolean(props.onSelectRange)]);
+  const shape = JSON.stringify([looks, height, stepped, bars, stacked, fromZero, lane, Boolean(props.onSelectRange)]);
   const overlay = JSON.stringify([span, blanks, markerMicros]);
 
   useEffect(() => {
@@ -40,11 +41,12 @@ export function Chart(props: ChartProps & { readonly heading?: ReactNode }): Rea
     };
   }, [shape, zone, theme]);
 
-  useEffect(() => plot.current?.setData(dataOf({ times, series })), [times, series, overlay]);
+  useEffect(() => plot.current?.setData(dataOf({ times, series, stacked })), [times, series, stacked, overlay]);
 
   const at = Math.min(pointed ?? Infinity, times.length - 1);
   // The last value of a span in the past is of no special interest.
   const hasValues = !lane || pointed !== null;
+  const showsTotals = stacked && pointed === null;
   return (
     <figure className={lane ? "chart chart-lane" : "chart"} aria-label={label}>
       <div ref={host} className="chart-plot" style={{ height }} aria-hidden />
@@ -52,8 +54,8 @@ export function Chart(props: ChartProps & { readonly heading?: ReactNode }): Rea
         {props.heading}
         {lane?.axis !== "none" &&
           lane?.axis !== "time" &&
-          series.map((each, index) => <Key key={index} series={each} index={index} at={hasValues ? at : undefined} />)}
-        {at >= 0 && !lane && (
+          (showsTotals ? series.map(totalled) : series).map((each, index) => <Key key={index} series={each} index={index} at={hasValues ? at : undefined} />)}
+        {at >= 0 && !lane && !showsTotals && (
           <span className="muted">{formatTime(times[at], zone, { date: false, precision: "millis" })}</span>
         )}
       </figcaption>
@@ -78,6 +80,11 @@ function Key({ series, index, at }: { series: ChartSeries; index: number; at: nu
   );
 }
 
-function dataOf({ times, series }: Pick<ChartProps, "times" | "series">): Plot.AlignedData {
-  return [times.map((micros) => micros / 1e6), ...series.map(({ values }) => [...values])];
+function totalled(series: ChartSeries): ChartSeries {
+  return { ...series, values: [series.values.reduce((sum: number, value) => sum + (value ?? 0), 0)] };
+}
+
+function dataOf({ times, series, stacked }: Pick<ChartProps, "times" | "series" | "stacked">): Plot.AlignedData {
+  const values = series.map((each) => [...each.values]);
+  return [times.map((micros) => micros / 1e6), ...(stacked ? stackedValues(values) : values)];
 }

@@ -49,7 +49,9 @@ export const desktopCalls = {
   "engine.state": watch<EngineState>()(none),
   "engine.restart": call()(none),
   /** No paths means cancelled. */
-  "dialog.open": call<string[]>()(fileDialog.extend({ multiple: z.boolean().optional() })),
+  "dialog.open": call<string[]>()(
+    fileDialog.extend({ multiple: z.boolean().optional(), folders: z.boolean().optional() }),
+  ),
   "dialog.save": call<string | undefined>()(fileDialog),
   "clipboard.write": call()(z.object({ text: z.string() })),
   "shell.showFile": call()(z.object({ path: z.string() })),

@@ -1,10 +1,9 @@
-import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { formatTime } from "../../../shared/base/time.ts";
 import type { TraceState } from "../../../shared/contract/trace.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
-import { Button } from "../../ui/button.tsx";
+import { Chip } from "../../ui/chip.tsx";
 import { Checkbox } from "../../ui/fields.tsx";
 import { describeFollow } from "./frame-panes.tsx";
 import type { Frames } from "./use-frames.ts";
@@ -49,15 +48,5 @@ export function CriteriaControls({
         onChange={(hideHeartbeats) => narrow({ hideHeartbeats })}
       />
     </>
-  );
-}
-
-function Chip({ label, onClear }: { readonly label: string; readonly onClear: () => void }): ReactNode {
-  return (
-    <Button className="trace-chip" title="Clear" onClick={onClear}>
-      <span className="visually-hidden">Clear: </span>
-      <span className="truncate">{label}</span>
-      <X aria-hidden />
-    </Button>
   );
 }

@@ -8,6 +8,7 @@ import { parseUri } from "../../../../shared/amps/uri.ts";
 import type { Engine } from "../../engine.ts";
 import { Holders } from "../../base/jobs/holders.ts";
 import { poll } from "../../base/poll.ts";
+import { Registry } from "../../base/registry.ts";
 import type { SowStream } from "./index/sow-streams.ts";
 import { exportJob, locateJob, nothingToSave, saveJob, saveShownJob, searchJob, type OpenTrace } from "./jobs.ts";
 import { compileStopFilter } from "./message-filter.ts";
@@ -24,13 +25,14 @@ import { TracedMessages } from "./view/traced-messages.ts";
 import { TracedSow } from "./view/traced-sow.ts";
 import { TraceRows } from "./view/trace-rows.ts";
 
+const CLOSED = "That trace has been closed.";
 const STATE_INTERVAL_MS = 200;
 const RECORDERS_INTERVAL_MS = 400;
 
 export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const { recorders, tables, limits, jobs } = engine;
-  const traces = new Registry<OpenTrace>();
-  const sows = new Registry<TracedSow>();
+  const traces = new Registry<OpenTrace>(CLOSED);
+  const sows = new Registry<TracedSow>(CLOSED);
 
   const recorded = (source: Exclude<TraceSource, { kind: "file" }>): { recorder: Recorder; past: RingSnapshot } => {
     const recorder = recorders.get(source.recorderId);
@@ -140,23 +142,6 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.seek": ({ sowId, timeUs }) => sows.get(sowId).seek(timeUs),
   };
-}
-
-/** What the window has open, by the id that it chose. */
-class Registry<Value> {
-  readonly #values = new Map<string, Value>();
-
-  add(id: string, value: Value, signal: AbortSignal): void {
-    if (signal.aborted) return;
-    this.#values.set(id, value);
-    signal.addEventListener("abort", () => this.#values.get(id) === value && this.#values.delete(id));
-  }
-
-  get(id: string): Value {
-    const value = this.#values.get(id);
-    if (!value) throw new AmmeterError("cancelled", "That trace has been closed.");
-    return value;
-  }
 }
 
 function placeOf({ document }: OpenTrace, key: string): RowPlace {

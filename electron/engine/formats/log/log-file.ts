@@ -15,8 +15,9 @@ const stepBuffer = Buffer.allocUnsafe(512 * 1024);
 export class LogFile {
   readonly reader: EntryReader;
   entries = 0;
-  /** Of the entry that was found last. */
-  reachedTime: Micros = -Infinity;
+  /** The last entry that was found to go on past what had been the file's end. */
+  grown: { readonly entry: IndexedEntry; readonly version: number } | undefined;
+  #lastFound: IndexedEntry | undefined;
   #earliest: Micros = Infinity;
   #latest: Micros = -Infinity;
   readonly #prefix = new PrefixReader();
@@ -26,6 +27,7 @@ export class LogFile {
   #isInsideLine = false;
   /** The text up to here has been looked at. A short last line is looked at again when more comes. */
   #seenBytes = 0;
+  #wasAtEnd = false;
   #leadingLines = 0;
 
   constructor(
@@ -36,6 +38,10 @@ export class LogFile {
     readonly bytes: LogBytes,
   ) {
     this.reader = new EntryReader(path, bytes);
+  }
+
+  get reachedTime(): Micros {
+    return this.#lastFound?.time ?? -Infinity;
   }
 
   get hasMore(): boolean {
@@ -66,14 +72,19 @@ export class LogFile {
     return notices;
   }
 
-  /** Finds the entries in the next part of the file. */
-  async step(found: IndexedEntry[]): Promise<void> {
+  /** Finds the entries in the next part of the file. Gives the entry before them, if its text has changed. */
+  async step(found: IndexedEntry[]): Promise<IndexedEntry | undefined> {
     if (this.#seenBytes >= this.bytes.size) await this.bytes.unpackMore();
     const start = this.#position;
     const bytes = this.bytes.read(start === 0 ? stepBuffer.subarray(0, FIRST_STEP_BYTES) : stepBuffer, start);
+    const beginsCleanly = start === this.#seenBytes && !this.#isInsideLine && this.#prefix.read(bytes, 0);
+    const entry = this.#wasAtEnd && !beginsCleanly ? this.#lastFound : undefined;
     // A file that was truncated meanwhile gives less than it had. The next look at it finds that out.
     this.#seenBytes = start + bytes.length > this.#seenBytes ? start + bytes.length : this.bytes.size;
+    this.#wasAtEnd = this.#seenBytes >= this.bytes.size;
     this.#position += this.#scan(bytes, start, found);
+    if (entry) this.grown = { entry, version: this.#seenBytes };
+    return entry;
   }
 
   /** Gives how many of the bytes it is done with. */
@@ -85,7 +96,8 @@ export class LogFile {
         this.#isInsideLine = false;
       } else if (prefix.read(bytes, at)) {
         const { time, level } = prefix;
-        found.push({ time, file: this.number, offset: start + at, line: this.#line, level });
+        this.#lastFound = { time, file: this.number, offset: start + at, line: this.#line, level };
+        found.push(this.#lastFound);
         this.#count(time);
       } else if (newline < 0 && bytes.length - at < MAX_PREFIX_BYTES) {
         return at;
@@ -102,7 +114,6 @@ export class LogFile {
 
   #count(time: Micros): void {
     this.entries++;
-    this.reachedTime = time;
     if (time < this.#earliest) this.#earliest = time;
     if (time > this.#latest) this.#latest = time;
   }

@@ -4,6 +4,7 @@ import type { LogEntry, OpenLogInfo } from "../../../../shared/amps/server-log.t
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import { fileError } from "../../base/files/text.ts";
+import { Holders } from "../../base/jobs/holders.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { compareEntries, EntryIndex, type EntryPlace, type IndexedEntry } from "./entry-index.ts";
@@ -23,6 +24,9 @@ const THE_START: EntryPlace = { time: -Infinity, file: 0, offset: 0 };
 /** Log files as one list of entries in time order. It can be read while it is being indexed. */
 export class ServerLog {
   readonly id = randomUUID();
+  /** The log is closed when the last of them has let go. */
+  readonly holders = new Holders();
+  readonly signal = this.holders.signal;
   readonly index: EntryIndex;
   readonly histogram = new Histogram();
   /** Says from which place on the index has changed. */
@@ -38,17 +42,15 @@ export class ServerLog {
   #isIndexed = false;
   #reading: Promise<void> = Promise.resolve();
 
-  /** The log is closed when `signal` aborts. */
   constructor(
     readonly paths: readonly string[],
     readonly scratchDirectory: string,
-    readonly signal: AbortSignal,
   ) {
     this.index = new EntryIndex(scratchDirectory);
     this.#finder = new FileFinder(paths);
     this.indexed = this.catchUp().then(() => this.#checkIsLog());
     this.indexed.catch(() => undefined);
-    signal.addEventListener("abort", () => void this.#reading.then(() => this.#close()));
+    this.signal.addEventListener("abort", () => void this.#reading.then(() => this.#close()));
   }
 
   get info(): OpenLogInfo {
@@ -76,6 +78,12 @@ export class ServerLog {
   mayMatch(entry: IndexedEntry, pattern: RegExp): boolean {
     throwIfCancelled(this.signal);
     return this.#files.get(entry.file)!.reader.mayMatch(entry, pattern);
+  }
+
+  /** Changes when more of an entry has been written. */
+  versionOf({ file, offset }: IndexedEntry): number {
+    const grown = this.#files.get(file)?.grown;
+    return grown?.entry.offset === offset ? grown.version : 0;
   }
 
   /** The entry of a row. */
@@ -164,7 +172,8 @@ export class ServerLog {
     let earliest = Infinity;
     for (let file = this.#furthestBehind(); file; file = this.#furthestBehind()) {
       const before = waiting.length;
-      await file.step(waiting);
+      const grown = await file.step(waiting);
+      if (grown) this.changes.emit(grown);
       for (let at = before; at < waiting.length; at++) earliest = Math.min(earliest, waiting[at].time);
       const moves = this.index.count - this.index.countBeforeTime(earliest);
       if (moves <= waiting.length * MOVES_WORTH_AN_ENTRY || waiting.length >= MAX_WAITING_ENTRIES) {

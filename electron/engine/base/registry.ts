@@ -1,0 +1,21 @@
+import { AmmeterError } from "../../../shared/base/errors.ts";
+
+/** What the window has open, by the id that it chose. */
+export class Registry<Value> {
+  readonly #values = new Map<string, Value>();
+
+  constructor(private readonly goneMessage: string) {}
+
+  add(id: string, value: Value, signal: AbortSignal): void {
+    if (signal.aborted) return;
+    this.#values.set(id, value);
+    signal.addEventListener("abort", () => this.#values.get(id) === value && this.#values.delete(id));
+  }
+
+  get(id: string): Value {
+    const value = this.#values.get(id);
+    if (!value) throw new AmmeterError("cancelled", this.goneMessage);
+    return value;
+  }
+}
+
