@@ -1,19 +1,17 @@
 // Opens a 1 GB capture in the real window, and has tshark read the same file. Flags: --mb=N, --no-tshark.
 import { strictEqual } from "node:assert";
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
-import { closeSync, fsyncSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { closeSync, fsyncSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as delay } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { formatCount } from "../../shared/base/format.ts";
 import { captureOf, Conversation, frame } from "../../test/support/captures.ts";
 import { launchApp, skipDemo } from "../support/app.ts";
-import { appBytes, markdownTable, TARGET_HEADER, targetRow, times } from "./support.ts";
+import { measureOpening, measureProgram, timed } from "./large-file.ts";
+import { markdownTable, TARGET_HEADER, targetRow, times } from "./support.ts";
 
 const PCAP_HEADER_BYTES = 24;
-const SAMPLE_MS = 500;
 const FRAMES_PER_ROUND = 20_000;
 
 /** A logon and a subscription come before it. */
@@ -53,41 +51,10 @@ function writeCapture(path: string, wantedBytes: number): { bytes: number; frame
   return { bytes, frames };
 }
 
-/** The most that `read` gives while `work` runs. */
-async function peakDuring(work: Promise<unknown>, read: () => Promise<number> | number): Promise<number> {
-  let peak = 0;
-  const done = work.then(() => true);
-  do peak = Math.max(peak, await read());
-  while (!(await Promise.race([done, delay(SAMPLE_MS, false)])));
-  return Math.max(peak, await read());
-}
-
-async function timed<Result>(work: () => Promise<Result>): Promise<[Result, number]> {
-  const start = performance.now();
-  return [await work(), performance.now() - start];
-}
-
 async function measureAmmeter(path: string, home: string, frames: number) {
   await (await launchApp(home)).close();
   const [app, startMs] = await timed(() => launchApp(home));
-  const emptyBytes = await appBytes(app.electron);
-  await app.pickFiles(path);
-  await app.page.getByRole("button", { name: "Command palette" }).click();
-  await app.page.getByRole("combobox", { name: "Command" }).fill("Open a trace file");
-  const shows = (selector: string, text: string): Promise<unknown> =>
-    app.page.waitForFunction(
-      ([where, what]) => [...document.querySelectorAll(where)].some((each) => each.textContent.includes(what)),
-      [selector, text],
-      { polling: 20, timeout: 300_000 },
-    );
-  const start = performance.now();
-  await app.page.keyboard.press("Enter");
-  await shows("[role=gridcell]", "logon");
-  const firstMs = performance.now() - start;
-  const indexed = shows(".status-line", `complete · ${formatCount(frames)} frames`).then(
-    () => performance.now() - start,
-  );
-  const addedBytes = (await peakDuring(indexed, () => appBytes(app.electron))) - emptyBytes;
+  const opening = await measureOpening(app, "Open a trace file", path, "logon", `complete · ${formatCount(frames)} frames`);
   const filterMs: number[] = [];
   for (const [filter, isShown] of FILTERS) {
     let count = 0;
@@ -107,25 +74,11 @@ async function measureAmmeter(path: string, home: string, frames: number) {
   const [again, restartMs] = await timed(() => launchApp(home));
   await again.page.getByRole("button", { name: "Read it again" }).waitFor();
   await again.close();
-  return { firstMs, allMs: await indexed, addedBytes, startMs, restartMs, filterMs };
+  return { ...opening, startMs, restartMs, filterMs };
 }
 
 /** tshark has no AMPS dissector, so it stops at TCP. */
-async function measureTshark(path: string) {
-  const start = performance.now();
-  const tshark = spawn("tshark", ["-n", "-r", path], { stdio: ["ignore", "pipe", "ignore"] });
-  const first = once(tshark.stdout.resume(), "data").then(() => performance.now() - start);
-  const ended = once(tshark, "close").then(([code]) => {
-    if (code !== 0) throw new Error(`tshark exited with ${code}.`);
-    return performance.now() - start;
-  });
-  const residentBytes = (): number => {
-    if (tshark.exitCode !== null || process.platform !== "linux") return 0;
-    return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${tshark.pid}/status`, "utf8"))?.[1] ?? 0) * 1024;
-  };
-  const addedBytes = await peakDuring(ended, residentBytes);
-  return { firstMs: await first, allMs: await ended, addedBytes };
-}
+const measureTshark = (path: string) => measureProgram("tshark", ["-n", "-r", path]);
 
 /** It looks in each packet, and so misses the few values that lie across two. */
 function measureContains(path: string): number {
