@@ -14,6 +14,8 @@ import { findFeature, openFind } from "./features/find/feature.ts";
 import { healthFeature } from "./features/health/feature.ts";
 import { historyFeature } from "./features/history/feature.ts";
 import { openHistory } from "./features/history/open-history.ts";
+import { logsFeature } from "./features/logs/feature.ts";
+import { openLogs } from "./features/logs/open-logs.ts";
 import { publishFeature } from "./features/publish/feature.ts";
 import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
@@ -51,6 +53,7 @@ export const FEATURES: readonly Feature[] = [
   compareFeature,
   failoverFeature,
   traceFeature,
+  logsFeature,
   configFeature,
   watchesFeature,
   actionLogFeature,
@@ -71,6 +74,7 @@ export const ANSWERS: Requests = {
   openHistory,
   openFind,
   openStore,
+  openLogs,
   editProfile,
   exportRows,
   watchFigure,

@@ -38,7 +38,8 @@ const { values: flags } = parseArgs({
 function message(n: number): string {
   const client = `client[feed-${n % 200}]`;
   if (n % WARNING_EVERY === 0) return `warning: 70-0011 ${client} slow consumption detected, offline messages.`;
-  if (n % 1000 === 500) return `info: 1F-9999 A made-up entry of three lines\n  name: feed-${n % 200}\n  address: 192.0.2.7`;
+  if (n % 1000 === 500)
+    return `info: 1F-9999 A made-up entry of three lines\n  name: feed-${n % 200}\n  address: 192.0.2.7`;
   if (n % 5 === 0) return `info: 07-0013 ${client} disconnected: connection closed.`;
   return `trace: 12-0001 ${client} publish command received: {"c":"p","t":"px"}{"id":${n},"px":${100 + (n % 900)}.25}`;
 }
@@ -64,7 +65,13 @@ async function measureAmmeter(path: string, home: string, entries: number) {
   await (await launchApp(home)).close();
   const app = await launchApp(home);
   try {
-    const opening = await measureOpening(app, "Open server logs", path, "70-0011", `complete · ${formatCount(entries)} entries`);
+    const opening = await measureOpening(
+      app,
+      "Open server logs",
+      path,
+      "70-0011",
+      `complete · ${formatCount(entries)} entries`,
+    );
     const narrowed = async (narrow: () => Promise<unknown>, count: number): Promise<number> => {
       const [, ms] = await timed(async () => {
         await narrow();

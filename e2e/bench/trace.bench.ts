@@ -54,7 +54,13 @@ function writeCapture(path: string, wantedBytes: number): { bytes: number; frame
 async function measureAmmeter(path: string, home: string, frames: number) {
   await (await launchApp(home)).close();
   const [app, startMs] = await timed(() => launchApp(home));
-  const opening = await measureOpening(app, "Open a trace file", path, "logon", `complete · ${formatCount(frames)} frames`);
+  const opening = await measureOpening(
+    app,
+    "Open a trace file",
+    path,
+    "logon",
+    `complete · ${formatCount(frames)} frames`,
+  );
   const filterMs: number[] = [];
   for (const [filter, isShown] of FILTERS) {
     let count = 0;

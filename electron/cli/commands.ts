@@ -90,6 +90,11 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/store.ts"),
   },
 
+  log: {
+    summary: "Print the entries of server logs, merged by time",
+    load: () => import("./commands/log.ts"),
+  },
+
   trace: {
     summary: "Read a packet capture as AMPS messages, or trace another application",
     load: () => import("./commands/trace.ts"),

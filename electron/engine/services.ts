@@ -16,6 +16,7 @@ import { healthService } from "./features/health/service.ts";
 import { historyService } from "./features/history/service.ts";
 import { inspectorService } from "./features/inspector/service.ts";
 import { jobService } from "./features/jobs/service.ts";
+import { logsService } from "./features/logs/service.ts";
 import { publishService } from "./features/publish/service.ts";
 import { queuesService } from "./features/queues/service.ts";
 import { rehearsalService } from "./features/rehearsal/service.ts";
@@ -50,6 +51,7 @@ export function createServices(engine: Engine): Handlers<EngineCalls> {
     ...historyService(engine),
     ...inspectorService(engine),
     ...jobService(engine),
+    ...logsService(engine),
     ...publishService(engine),
     ...queuesService(engine),
     ...rehearsalService(engine),

@@ -1,5 +1,6 @@
 import type { AdminVerb } from "../../shared/amps/admin-actions.ts";
 import type { Figure } from "../../shared/amps/figures.ts";
+import type { LogQuery } from "../../shared/amps/server-log.ts";
 import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
 import type { TimeSpan } from "../../shared/base/span.ts";
@@ -19,6 +20,15 @@ export type ExportSource = Pick<ViewContext, "tableId" | "selection"> & {
   /** The table is a summary, whose rows are groups and not messages. */
   readonly isSummary?: boolean;
 };
+
+/** What to narrow a log to, and which entry to select. */
+export interface LogRequest extends LogQuery {
+  readonly follow?: boolean;
+  /** Selects the first entry from this time on, in microseconds since 1970. */
+  readonly at?: number;
+  /** Selects this entry. */
+  readonly key?: string;
+}
 
 /** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
 export interface Requests {
@@ -49,6 +59,8 @@ export interface Requests {
     readonly span?: TimeSpan;
   }): void;
   openStore(path: string, connectionId: string | undefined): void;
+  /** Opens files or folders as one server log, or goes to the tab that has just these paths. */
+  openLogs(paths: readonly string[], request?: LogRequest): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;
   /**

@@ -119,7 +119,11 @@ export function optionsOf(
     },
     tzDate: (seconds) =>
       Plot.tzDate(new Date(seconds * 1000), zone === "local" ? Intl.DateTimeFormat().resolvedOptions().timeZone : zone),
-    scales: { x: { range: (_, min, max) => timeRange(current(), min, max) }, left: stacked ? STACKED_SCALE : { range }, right: { range } },
+    scales: {
+      x: { range: (_, min, max) => timeRange(current(), min, max) },
+      left: stacked ? STACKED_SCALE : { range },
+      right: { range },
+    },
     hooks: {
       ready: onSelectRange ? [(plot) => hearClicks(plot, current)] : [],
       setCursor: [(plot) => onPoint((stacked ? plot.cursor.idxs?.[0] : plot.cursor.idx) ?? null)],

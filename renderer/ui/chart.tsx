@@ -14,7 +14,20 @@ export type { ChartSeries };
  * left, under its `heading`.
  */
 export function Chart(props: ChartProps & { readonly heading?: ReactNode }): ReactNode {
-  const { label, times, series, height = 140, stepped, bars, stacked, fromZero, lane, span, blanks, markerMicros } = props;
+  const {
+    label,
+    times,
+    series,
+    height = 140,
+    stepped,
+    bars,
+    stacked,
+    fromZero,
+    lane,
+    span,
+    blanks,
+    markerMicros,
+  } = props;
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<Plot>(undefined);
   const latest = useRef(props);
@@ -54,7 +67,9 @@ export function Chart(props: ChartProps & { readonly heading?: ReactNode }): Rea
         {props.heading}
         {lane?.axis !== "none" &&
           lane?.axis !== "time" &&
-          (showsTotals ? series.map(totalled) : series).map((each, index) => <Key key={index} series={each} index={index} at={hasValues ? at : undefined} />)}
+          (showsTotals ? series.map(totalled) : series).map((each, index) => (
+            <Key key={index} series={each} index={index} at={hasValues ? at : undefined} />
+          ))}
         {at >= 0 && !lane && !showsTotals && (
           <span className="muted">{formatTime(times[at], zone, { date: false, precision: "millis" })}</span>
         )}

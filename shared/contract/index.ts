@@ -14,6 +14,7 @@ import { healthCalls } from "./health.ts";
 import { historyCalls } from "./history.ts";
 import { inspectorCalls } from "./inspector.ts";
 import { jobCalls } from "./jobs.ts";
+import { logCalls } from "./logs.ts";
 import { publishCalls } from "./publish.ts";
 import { queuesCalls } from "./queues.ts";
 import { rehearsalCalls } from "./rehearsal.ts";
@@ -48,6 +49,7 @@ export const engineCalls = {
   ...historyCalls,
   ...inspectorCalls,
   ...jobCalls,
+  ...logCalls,
   ...publishCalls,
   ...queuesCalls,
   ...rehearsalCalls,

@@ -11,7 +11,13 @@ test("log show prints JSON Lines, merged by time and narrowed", async () => {
   expect(code).toBe(0);
   expect(lines.map((line) => JSON.parse(line))).toMatchObject([
     { time: "2026-03-05T03:12:01.499999Z", file: ldn, line: 2, id: "07-0042", client: "desk [2] blotter" },
-    { time: "2026-03-05T03:12:01.500000Z", file: ny, line: 9, level: "warning", message: expect.stringMatching(/^client/) },
+    {
+      time: "2026-03-05T03:12:01.500000Z",
+      file: ny,
+      line: 9,
+      level: "warning",
+      message: expect.stringMatching(/^client/),
+    },
   ]);
 });
 
@@ -27,5 +33,9 @@ test.each([
   [[join(folder, "../frames.json")], 1, /has no line that begins as an entry/],
   [[ny, "-client", "nobody"], 0, /Nothing to show among 8 entries/],
 ])("log show %j says why it prints nothing", async (args, code, why) => {
-  expect(await runCli(["log", "show", ...args])).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(why) });
+  expect(await runCli(["log", "show", ...args])).toMatchObject({
+    code,
+    stdout: "",
+    stderr: expect.stringMatching(why),
+  });
 });

@@ -1,6 +1,12 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { explainEntry } from "../../../shared/amps/log-messages.ts";
-import { LOG_LEVELS, MISSING_LINE_PROVES_NOTHING, parseLogLevel, type LogEntry, type LogLevel } from "../../../shared/amps/server-log.ts";
+import {
+  LOG_LEVELS,
+  MISSING_LINE_PROVES_NOTHING,
+  parseLogLevel,
+  type LogEntry,
+  type LogLevel,
+} from "../../../shared/amps/server-log.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { formatIsoTime } from "../../../shared/base/time.ts";
 import { MAX_LOG_SEARCH_CHARS } from "../../../shared/contract/logs.ts";
@@ -58,7 +64,8 @@ async function showLogs(paths: string[], flags: Flags): Promise<void> {
     await output.drained();
     const { notices, entries } = log.info;
     for (const notice of notices) report(`warning: ${notice}`);
-    if (count === 0) report(`Nothing to show among ${plural(entries, "entry", "entries")}. ${MISSING_LINE_PROVES_NOTHING}`);
+    if (count === 0)
+      report(`Nothing to show among ${plural(entries, "entry", "entries")}. ${MISSING_LINE_PROVES_NOTHING}`);
   } finally {
     done.abort();
   }

@@ -18,4 +18,3 @@ export class Registry<Value> {
     return value;
   }
 }
-

@@ -59,7 +59,14 @@ function NarrowDialog({ log, query, close }: Asking<LogQuery> & { readonly query
   const submit = (): void => close({ ...parseSpan(span, zone, endOf(log)), client: client || undefined });
   return (
     <FormDialog title="Narrow the log" submitLabel="Narrow" onSubmit={submit} onCancel={close}>
-      <TextField mono label="From" placeholder="the start" hint={TIME_HINT} value={span.from} onChange={(from) => setSpan({ ...span, from })} />
+      <TextField
+        mono
+        label="From"
+        placeholder="the start"
+        hint={TIME_HINT}
+        value={span.from}
+        onChange={(from) => setSpan({ ...span, from })}
+      />
       <TextField mono label="To" placeholder="the end" value={span.to} onChange={(to) => setSpan({ ...span, to })} />
       <TextField label="Client" placeholder="any" hint="Its exact name." value={client} onChange={setClient} />
     </FormDialog>
@@ -72,7 +79,8 @@ export function showFiles(log: OpenLogInfo): Promise<void> {
 
 function FilesDialog({ log, close }: Asking<void>): ReactNode {
   const zone = useTimeZone();
-  const at = (time: Micros | undefined): string => (time === undefined ? "" : formatTime(time, zone, { precision: "seconds" }));
+  const at = (time: Micros | undefined): string =>
+    time === undefined ? "" : formatTime(time, zone, { precision: "seconds" });
   const columns: Column<LogFileInfo>[] = [
     { heading: "File", kind: "name", className: "log-path", cell: ({ path }) => path },
     { heading: "Entries", kind: "number", cell: ({ entries }) => formatCount(entries) },

@@ -48,7 +48,9 @@ export function EntryPane({ entry, query, isNarrowed, onShow }: EntryPaneProps):
         )}
         <pre className="mono">{shownText}</pre>
         {text.length > MAX_SHOWN_CHARS && (
-          <p className="muted">{plural(text.length - MAX_SHOWN_CHARS, "more character")}. Copy the row for all of it.</p>
+          <p className="muted">
+            {plural(text.length - MAX_SHOWN_CHARS, "more character")}. Copy the row for all of it.
+          </p>
         )}
       </div>
     </Pane>

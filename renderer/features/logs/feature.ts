@@ -9,7 +9,19 @@ export const logsFeature: Feature = {
   tabs: [defineTab({ kind: LOG_TAB, icon: Logs, params: logParams, title: logTitle, Component: LogTab })],
   commands: [
     { id: "log.openFiles", title: "Open server logs…", menu: "File", icon: Logs, run: () => openLogFiles() },
-    { id: "log.openFolders", title: "Open a folder of server logs…", menu: "File", icon: FolderOpen, run: openLogFolders },
-    connectionCommand({ id: "log.openServers", title: "Open this server's log", menu: "Tools", icon: Logs, run: openServersLog }),
+    {
+      id: "log.openFolders",
+      title: "Open a folder of server logs…",
+      menu: "File",
+      icon: FolderOpen,
+      run: openLogFolders,
+    },
+    connectionCommand({
+      id: "log.openServers",
+      title: "Open this server's log",
+      menu: "Tools",
+      icon: Logs,
+      run: openServersLog,
+    }),
   ],
 };

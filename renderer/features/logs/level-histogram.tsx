@@ -38,7 +38,13 @@ export function LevelHistogram({ histogram, onSelect }: LevelHistogramProps): Re
   return (
     <section className="log-histogram" aria-label="Histogram">
       {series.length > 0 && (
-        <Chart bars stacked height={HEIGHT_PX} {...{ label, times, series }} onSelectRange={(from, to) => onSelect({ from, to })} />
+        <Chart
+          bars
+          stacked
+          height={HEIGHT_PX}
+          {...{ label, times, series }}
+          onSelectRange={(from, to) => onSelect({ from, to })}
+        />
       )}
     </section>
   );

@@ -96,7 +96,9 @@ export function LogView({ viewId, state, params, setParams, active }: LogViewPro
             splitId: "log.detail",
             hidden: !selected,
             own: {
-              pane: selected && <EntryPane entry={selected} query={query} isNarrowed={state.shown !== undefined} onShow={show} />,
+              pane: selected && (
+                <EntryPane entry={selected} query={query} isNarrowed={state.shown !== undefined} onShow={show} />
+              ),
               place: "below",
               percent: 28,
             },

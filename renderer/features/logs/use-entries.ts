@@ -38,7 +38,10 @@ export function useEntries(viewId: string, logId: string, { query, request }: Lo
     return () => controller.abort();
   }, [viewId, query, request]);
 
-  const { result, failure } = useWatch("log.entries", selectedKey === undefined ? undefined : { logId, keys: [selectedKey] });
+  const { result, failure } = useWatch(
+    "log.entries",
+    selectedKey === undefined ? undefined : { logId, keys: [selectedKey] },
+  );
   const [selected, setSelected] = useState<LogEntry>();
   if (result && result[0] !== selected) setSelected(result[0]);
   return {

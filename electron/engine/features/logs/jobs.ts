@@ -57,7 +57,11 @@ export function saveLogJob(log: ServerLog, query: LogQuery, path: string): JobSp
   };
 }
 
-async function* reportedEntries(log: ServerLog, query: LogQuery, { signal, report }: JobContext): AsyncGenerator<LogEntry> {
+async function* reportedEntries(
+  log: ServerLog,
+  query: LogQuery,
+  { signal, report }: JobContext,
+): AsyncGenerator<LogEntry> {
   const unit = "entries";
   const stopReporting = log.changes.add(() => report({ done: log.index.count, unit, step: "Indexing" }));
   const onProgress = (share: number): void => {

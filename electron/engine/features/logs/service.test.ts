@@ -1,10 +1,10 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
+import { connectClient } from "../../../../test/support/client.ts";
 import { startSandbox } from "../../../../test/support/sandbox.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
-import { Client } from "../../../amps/index.ts";
 
 const line = (second, text) => `2026-03-05T03:00:0${second}Z [1] info: 01-0001 ${text}`;
 
@@ -45,12 +45,10 @@ test("the sandbox logs what happens to its clients, and a backdated drop takes i
   const past = { spanMs: 7_200_000, episodes: [] };
   const admin = { past, intervalMs: 60_000 };
   const sandbox = await startSandbox({ logFolder: scratchFolder(), logLevel: "trace", admin });
-  const [first, second] = [new Client({ name: "px" }), new Client({ name: "px" })];
-  onTestFinished(() => Promise.all([first.close(), second.close()]).then(() => {}));
-  await first.connect(sandbox.uri);
+  const first = await connectClient(sandbox.uri, { name: "px", reconnect: false });
   await first.publish("t", '{"id":1}');
   await first.flush();
-  await second.connect(sandbox.uri);
+  await connectClient(sandbox.uri, { name: "px", reconnect: false });
   await sandbox.control("setAddress", { address: "first", up: false });
   await sandbox.control("logPast", { events: [{ agoMs: 3_600_000, clientName: "night", what: "slow client" }] });
 

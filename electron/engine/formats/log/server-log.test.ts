@@ -70,25 +70,33 @@ test("any entries, in any order and zone, written in any pieces, come back sorte
       const sorted = written.flat().sort((a, b) => a.ms - b.ms);
       expect((await all(logEntries(log, {}))).map(({ text }) => text)).toEqual(sorted.map(textOf));
       const severe = await all(logEntries(log, { level: "warning", text: "É" }));
-      expect(severe).toHaveLength(sorted.filter((each) => each.text === "é" && LOG_LEVELS.indexOf(each.level) > 3).length);
-      expect(Object.values(log.histogram.data.counts).flat().reduce((a, b) => a + b)).toBe(sorted.length);
+      expect(severe).toHaveLength(
+        sorted.filter((each) => each.text === "é" && LOG_LEVELS.indexOf(each.level) > 3).length,
+      );
+      expect(
+        Object.values(log.histogram.data.counts)
+          .flat()
+          .reduce((a, b) => a + b),
+      ).toBe(sorted.length);
     }),
     { numRuns: 40 },
   );
 });
 
-test.each(Object.entries({
-  "a byte order mark": `\ufeff${NY}`,
-  CRLF: NY.replaceAll("\n", "\r\n"),
-  "bare CR": NY.replaceAll("\n", "\r"),
-  "blank lines at the end": `${NY}\n \n`,
-  "no last newline": NY.trimEnd(),
-  "Latin-1": Buffer.from(NY, "latin1"),
-  "UTF-16": Buffer.from(`\ufeff${NY}`, "utf16le"),
-  gzip: gzipSync(NY),
-  "gzip of two members": Buffer.concat([gzipSync(NY.slice(0, 100)), gzipSync(NY.slice(100))]),
-  "gzip of UTF-16": gzipSync(Buffer.from(NY, "utf16le").swap16()),
-}))("a log with %s reads as a clean one", async (_, content) => {
+test.each(
+  Object.entries({
+    "a byte order mark": `\ufeff${NY}`,
+    CRLF: NY.replaceAll("\n", "\r\n"),
+    "bare CR": NY.replaceAll("\n", "\r"),
+    "blank lines at the end": `${NY}\n \n`,
+    "no last newline": NY.trimEnd(),
+    "Latin-1": Buffer.from(NY, "latin1"),
+    "UTF-16": Buffer.from(`\ufeff${NY}`, "utf16le"),
+    gzip: gzipSync(NY),
+    "gzip of two members": Buffer.concat([gzipSync(NY.slice(0, 100)), gzipSync(NY.slice(100))]),
+    "gzip of UTF-16": gzipSync(Buffer.from(NY, "utf16le").swap16()),
+  }),
+)("a log with %s reads as a clean one", async (_, content) => {
   const facts = ({ time, line: number, text }) => [time, number, text];
   expect((await read({ a: content })).map(facts)).toEqual((await read({ a: NY })).map(facts));
 });
