@@ -23,7 +23,7 @@ export const viewQuerySchema = z.object({
   grouping: text,
   delta: z.boolean().default(false),
   /** Has the server send binary types as readable text. */
-  pretty: z.boolean().default(false),
+  pretty: z.boolean().optional(),
 });
 
 export type ViewQuery = z.output<typeof viewQuerySchema>;

@@ -78,7 +78,7 @@ export function ServerOptions({ query, type, close }: ServerOptionsProps): React
       {isChangedByPretty(type) && (
         <Checkbox
           label="Send the messages as readable text (pretty)"
-          checked={edited.pretty}
+          checked={edited.pretty ?? false}
           onChange={(pretty) => edit({ pretty })}
         />
       )}
