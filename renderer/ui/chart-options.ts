@@ -9,6 +9,8 @@ export interface ChartSeries {
   readonly axis?: "left" | "right";
   /** For the axis and the readout. */
   readonly format?: (value: number) => string;
+  /** What a lane's readout says while the pointer is elsewhere. */
+  readonly idle?: string;
   /** A colour token such as `--warn`, in place of the one for its position. */
   readonly colour?: string;
 }

@@ -91,6 +91,7 @@ function Key({ series, index, at }: { series: ChartSeries; index: number; at: nu
         {name}
       </span>{" "}
       {at !== undefined && <b>{typeof value === "number" ? format(value) : "none"}</b>}
+      {at === undefined && <span className="muted">{series.idle}</span>}
     </span>
   );
 }

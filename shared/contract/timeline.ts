@@ -40,6 +40,8 @@ export interface TimelineEvent {
   readonly subject: string;
   readonly detail: string;
   readonly isTrouble: boolean;
+  /** Where a log's entry can be found again. */
+  readonly entry?: { readonly paths: readonly string[]; readonly key: string };
 }
 
 /** What one source knows of the span. */
@@ -51,6 +53,7 @@ export interface Track {
   /** Of a server. */
   readonly profileId?: string;
   readonly adminUrl?: string;
+  readonly logPaths?: readonly string[];
   /** The stretches of the span about which it knows nothing. */
   readonly blanks: readonly Span[];
   /** Where its history begins, in a few words with `{time}` for `beginsUs`. */
@@ -84,8 +87,8 @@ export interface PastSample {
 export const spanSchema = z.object({ fromUs: z.number(), toUs: z.number() });
 
 export const timelineCalls = {
-  /** Reads once, and sends each source as it comes in. */
-  "timeline.open": watch<TimelineState>()(z.object({ profileIds: z.array(z.string()), span: spanSchema })),
+  /** Reads once, and sends each source as it comes in. Logs that are open are among them, beside `logPaths`. */
+  "timeline.open": watch<TimelineState>()(z.object({ profileIds: z.array(z.string()), logPaths: z.array(z.string()), span: spanSchema })),
   "timeline.event": call<TimelineEvent>()(z.object({ tableId: z.string(), key: z.string() })),
   /** The last sample up to that time. It fails if there is none shortly before. */
   "timeline.sample": watch<PastSample>()(
@@ -96,4 +99,19 @@ export const timelineCalls = {
 /** Such as `history begins at 03:12`, with times as `format` writes them. */
 export function describeBeginning({ beginning, beginsUs }: Track, format: (micros: Micros) => string): string {
   return beginsUs === undefined ? beginning : beginning.replace("{time}", format(beginsUs));
+}
+
+/** The stretches that are blank in every one of these lists. */
+export function commonBlanks([first = [], ...others]: readonly (readonly Span[])[]): Span[] {
+  const overlaps = (a: Span, b: Span): Span[] => {
+    const both = { fromUs: Math.max(a.fromUs, b.fromUs), toUs: Math.min(a.toUs, b.toUs) };
+    return both.toUs > both.fromUs ? [both] : [];
+  };
+  return others.reduce<Span[]>((left, list) => left.flatMap((a) => list.flatMap((b) => overlaps(a, b))), [...first]);
+}
+
+/** Such as `primary: jobs`, or just `jobs` while there is one server. */
+export function curveName({ server, subject }: Curve, hasSeveralServers: boolean): string {
+  if (!subject) return server;
+  return hasSeveralServers ? `${server}: ${subject}` : subject;
 }

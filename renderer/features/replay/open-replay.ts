@@ -1,3 +1,5 @@
+import { formatTime, type Micros } from "../../../shared/base/time.ts";
+import { useSettings } from "../../platform/settings.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { REPLAY_TAB, type ReplayParams } from "./replay-form.ts";
 
@@ -8,4 +10,9 @@ export function openReplay(connectionId: string, params: Partial<ReplayParams> =
 /** A bookmark does not name its topic. Without one, the tab waits for the operator to give it. */
 export function openReplayFrom(connectionId: string, bookmark: string, topic = "", messageType = ""): void {
   openReplay(connectionId, { from: "bookmark", bookmark, topic, messageType, startsAtOnce: topic !== "" });
+}
+
+/** The tab waits for the operator to give the topic. */
+export function openReplayAt(connectionId: string, from: "time" | "sow", timeUs: Micros): void {
+  openReplay(connectionId, { from, time: formatTime(timeUs, useSettings.getState().timeZone) });
 }

@@ -1,10 +1,9 @@
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import type { StreamInfo } from "../../../shared/contract/trace.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { parseTime } from "../../../shared/base/typed-time.ts";
 import { useTimeZone } from "../../platform/settings.ts";
-import { TextField } from "../../ui/fields.tsx";
-import { attempt } from "../../ui/toast.tsx";
+import { TimeField } from "../../ui/time-field.tsx";
 
 const SLIDER_STEPS = 1000;
 
@@ -18,15 +17,11 @@ interface MomentPickerProps {
 /** A slider to find a moment, and a field to name one to the microsecond. */
 export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }: MomentPickerProps): ReactNode {
   const zone = useTimeZone();
-  const [typed, setTyped] = useState<string>();
   const stepUs = Math.max(1, endUs - startUs) / SLIDER_STEPS;
   const text = formatTime(momentUs ?? endUs, zone);
   const slide = (step: number): void => onChange(step < SLIDER_STEPS ? Math.round(startUs + step * stepUs) : undefined);
-  const apply = (): void => {
-    // A trace may be days old, so `09:30` and `-15m` count back from its end. The field then shows the whole time.
-    if (typed !== undefined) onChange(parseTime(typed, zone, endUs));
-    setTyped(undefined);
-  };
+  // A trace may be days old, so `09:30` and `-15m` count back from its end. The field then shows the whole time.
+  const apply = (typed: string): void => onChange(parseTime(typed, zone, endUs));
   return (
     <>
       <input
@@ -38,15 +33,7 @@ export function MomentPicker({ stream: { startUs, endUs }, momentUs, onChange }:
         value={momentUs === undefined ? SLIDER_STEPS : Math.round((momentUs - startUs) / stepUs)}
         onChange={(event) => slide(event.target.valueAsNumber)}
       />
-      <TextField
-        className="trace-moment"
-        label="Time"
-        hideLabel
-        value={typed ?? text}
-        onChange={setTyped}
-        onBlur={() => setTyped(undefined)}
-        onKeyDown={(event) => event.key === "Enter" && attempt(apply)}
-      />
+      <TimeField className="trace-moment" label="Time" hideLabel value={text} onApply={apply} />
     </>
   );
 }

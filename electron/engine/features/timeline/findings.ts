@@ -15,7 +15,7 @@ export interface Findings extends Pick<Track, "blanks" | "beginning" | "beginsUs
   readonly counts?: Track["counts"];
 }
 
-export interface TimelineSource extends Pick<Track, "id" | "kind" | "title" | "profileId" | "adminUrl"> {
+export interface TimelineSource extends Pick<Track, "id" | "kind" | "title" | "profileId" | "adminUrl" | "logPaths"> {
   read(span: Span, signal: AbortSignal): Promise<Findings>;
 }
 

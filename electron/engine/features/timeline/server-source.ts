@@ -5,13 +5,14 @@ import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { formatDuration, MICROS_PER_DAY, nowMicros, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Micros, Span } from "../../../../shared/base/time.ts";
-import type { Profile } from "../../../../shared/contract/profile.ts";
+import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { LANES, type Curve, type LaneName } from "../../../../shared/contract/timeline.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { Admin } from "../../server/admin/admin.ts";
 import { readHistory, readSampleTimes } from "../../server/admin/history.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
-import type { ServerSource } from "../../server/connection/server-sources.ts";
+import type { Admins } from "../../server/admin/admins.ts";
+import { sourcesOf, type ServerSource } from "../../server/connection/server-sources.ts";
 import { readClientChanges, type SlowClient } from "./client-changes.ts";
 import { isWithin, type Findings, type TimelineSource } from "./findings.ts";
 import { blanksIn, longestStepUs, pointsOf } from "./gaps.ts";
@@ -31,11 +32,24 @@ export function requireAdmin({ admin }: ServerSource): Admin {
   throw new AmmeterError(admin.code, admin.message);
 }
 
-/** The history that a server's admin interface keeps. It is asked one thing at a time. */
-export function serverSource(source: ServerSource, profile: Profile): TimelineSource {
-  const { id, address, adminUrl } = source;
-  const read: TimelineSource["read"] = (span, signal) => readServer(source, profile, span, signal);
-  return { id, kind: "server", title: address, profileId: profile.id, adminUrl, read };
+/** The history that each server's admin interface keeps. A server is asked one thing at a time. */
+export function serverSources(members: readonly { profile: Profile; secrets: Secrets }[], admins: Admins): TimelineSource[] {
+  const servers = members.flatMap(({ profile, secrets }) =>
+    sourcesOf(profile, secrets, admins).map((source) => ({ source, profile })),
+  );
+  // Two profiles may lead to one server.
+  const isRepeat = ({ admin }: ServerSource, index: number): boolean =>
+    admin instanceof Admin && servers.findIndex(({ source }) => source.admin === admin) < index;
+  return servers
+    .filter(({ source }, index) => !isRepeat(source, index))
+    .map(({ source, profile }) => ({
+      id: source.id,
+      kind: "server",
+      title: source.address,
+      profileId: profile.id,
+      adminUrl: source.adminUrl,
+      read: (span, signal) => readServer(source, profile, span, signal),
+    }));
 }
 
 async function readServer(source: ServerSource, profile: Profile, span: Span, signal: AbortSignal): Promise<Findings> {

@@ -7,11 +7,12 @@ import type { TimelineEvent, Track } from "../../../../shared/contract/timeline.
 import { takingTurns } from "../../base/in-turn.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
-import { sourcesOf, type ServerSource } from "../../server/connection/server-sources.ts";
+import { sourcesOf } from "../../server/connection/server-sources.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
+import { logSource } from "./log-source.ts";
 import { actionsSource, watchesSource } from "./own-sources.ts";
 import { readPastSample } from "./past-sample.ts";
-import { requireAdmin, serverSource } from "./server-source.ts";
+import { requireAdmin, serverSources } from "./server-source.ts";
 import { eventJson, Timeline } from "./timeline.ts";
 
 const COLUMNS: readonly MetaColumn[] = [
@@ -24,22 +25,20 @@ const COLUMNS: readonly MetaColumn[] = [
 ];
 
 export function timelineService(engine: Engine): Handlers<typeof timelineCalls> {
-  const { profiles, secrets, connections, tables } = engine;
-  const serversOf = async (profileId: string): Promise<ServerSource[]> =>
-    sourcesOf(profiles.get(profileId), await secrets.get(profileId), connections.admins);
+  const { profiles, secrets, connections, tables, serverLogs } = engine;
 
   return {
-    async "timeline.open"({ profileIds, span }, { signal, update }) {
+    async "timeline.open"({ profileIds, logPaths, span }, { signal, update }) {
       const chosen = profiles.list().filter(({ id }) => profileIds.includes(id));
-      const servers = await Promise.all(
-        chosen.map(async (profile) => (await serversOf(profile.id)).map((server) => serverSource(server, profile))),
-      );
-      // Two profiles may lead to one server.
-      const distinct = [...new Map(servers.flat().map((server) => [server.title, server])).values()];
-      const timeline = new Timeline(
-        [...distinct, watchesSource(engine.watchHistory), actionsSource(engine.gate.log)],
-        span,
-      );
+      const members = await Promise.all(chosen.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) })));
+      for (const path of logPaths) serverLogs.open([path], signal);
+      const sources = [
+        ...serverSources(members, connections.admins),
+        ...serverLogs.all().map(logSource),
+        watchesSource(engine.watchHistory),
+        actionsSource(engine.gate.log),
+      ];
+      const timeline = new Timeline(sources, span);
       const table = tables.create({
         messageType: "json",
         metaColumns: COLUMNS,
@@ -77,7 +76,8 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
     },
 
     async "timeline.sample"({ profileId, adminUrl, timeUs, section }, { signal, update }) {
-      const server = (await serversOf(profileId)).find((each) => each.adminUrl === adminUrl);
+      const servers = sourcesOf(profiles.get(profileId), await secrets.get(profileId), connections.admins);
+      const server = servers.find((each) => each.adminUrl === adminUrl);
       if (!server) throw new AmmeterError("no-admin", "That admin URL is no longer in its profile.");
       const { records, ...times } = await readPastSample(requireAdmin(server), section, timeUs, signal);
       const topic = `${section} at ${formatIsoTime(times.sampleUs)}`;
