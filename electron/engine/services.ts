@@ -2,6 +2,7 @@ import type { EngineCalls } from "../../shared/contract/index.ts";
 import type { Handlers } from "../../shared/contract/rpc.ts";
 import type { Engine } from "./engine.ts";
 import { adminActionService } from "./features/admin-actions/service.ts";
+import { caseService } from "./features/case/service.ts";
 import { compareService } from "./features/compare/service.ts";
 import { configService } from "./features/config/service.ts";
 import { connectionService } from "./features/connections/service.ts";
@@ -37,6 +38,7 @@ import { actionLogService } from "./features/action-log/service.ts";
 export function createServices(engine: Engine): Handlers<EngineCalls> {
   return {
     ...adminActionService(engine),
+    ...caseService(engine),
     ...compareService(engine),
     ...configService(engine),
     ...connectionService(engine),

@@ -32,6 +32,8 @@ const FORMATS = {
   "bookmark-log": { version: 1 },
   "bookmark-ring": { version: 1 },
   trace: { version: 1 },
+  case: { version: 1 },
+  "case-file": { version: 1 },
 } satisfies Record<string, StoredFormat>;
 
 export type FormatName = keyof typeof FORMATS;

@@ -1,5 +1,6 @@
 import { actionLogCalls } from "./action-log.ts";
 import { adminActionCalls } from "./admin-actions.ts";
+import { caseCalls } from "./case.ts";
 import { compareCalls } from "./compare.ts";
 import { configCalls } from "./config.ts";
 import { connectionCalls } from "./connections.ts";
@@ -35,6 +36,7 @@ import { watchesCalls } from "./watches.ts";
 export const engineCalls = {
   ...actionLogCalls,
   ...adminActionCalls,
+  ...caseCalls,
   ...compareCalls,
   ...configCalls,
   ...connectionCalls,

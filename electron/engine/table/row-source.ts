@@ -1,6 +1,22 @@
+import type { LogEntry } from "../../../shared/amps/server-log.ts";
 import type { Provenance } from "../../../shared/contract/provenance.ts";
 import type { Cell, GridColumn, SortOrder } from "../../../shared/contract/table.ts";
+import type { TracedSocket, WireDirection } from "../../amps/trace/events.ts";
 import type { LongWork } from "../base/slices.ts";
+
+/** A row that is no message, as it can be written to a file of its own kind. Passwords are masked already. */
+export type Excerpt =
+  | {
+      readonly kind: "frame";
+      /** The records of a batch are rows of one frame. */
+      readonly number: number;
+      readonly timeUs: number;
+      readonly socket: TracedSocket;
+      readonly direction: WireDirection;
+      /** With its prefix. What is no frame, such as a gap, is described instead. */
+      readonly content: Buffer | string;
+    }
+  | { readonly kind: "log"; readonly entry: LogEntry };
 
 /** Rows by position. Every method answers at once; positions run from 0 to `rowCount - 1`. */
 export interface RowReader {
@@ -16,6 +32,7 @@ export interface RowReader {
   /** Changes whenever the row does. Leave it out if rows never change. */
   versionAt?(index: number): number;
   bodyAt?(index: number): Uint8Array | undefined;
+  excerptAt?(index: number): Excerpt;
   /** A cheap test that lets Find skip rows: false only where no cell can contain this lower-case text. */
   mayContain?(index: number, text: string): boolean;
 }

@@ -3,7 +3,7 @@ import { opposite, type TracedSocket, type WireDirection } from "../../../amps/t
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
 import type { LongWork } from "../../base/slices.ts";
-import { BodyMask } from "./body-mask.ts";
+import { BodyMask } from "../../formats/masking/body-mask.ts";
 import type { IndexEntry } from "./index/item-index.ts";
 import { jsonLines } from "./message-facts.ts";
 import { TraceText, type TraceConnection } from "./read/trace-item.ts";

@@ -11,7 +11,7 @@ import { SocketTracer } from "../../../amps/trace/socket-tracer.ts";
 import { TextTraceEncoder } from "../../../amps/trace/text-encoder.ts";
 import { decodeFrame, FrameReader, HeaderScanner } from "../../../amps/wire/index.ts";
 import { Tables } from "../../table/tables.ts";
-import { BodyMask } from "./body-mask.ts";
+import { BodyMask } from "../../formats/masking/body-mask.ts";
 import { jsonLines } from "./message-facts.ts";
 import { CaptureReader } from "./read/capture-reader.ts";
 import { TraceDocument } from "./trace-document.ts";

@@ -14,7 +14,7 @@ import type { Holders } from "../../base/jobs/holders.ts";
 import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { TableMessage } from "../../table/message.ts";
-import { BodyMask } from "./body-mask.ts";
+import { BodyMask } from "../../formats/masking/body-mask.ts";
 import { exportTrace, type ItemList } from "./export.ts";
 import type { CaptureSource } from "./read/capture-source.ts";
 import type { TraceDocument } from "./trace-document.ts";

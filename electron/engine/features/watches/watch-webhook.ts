@@ -4,10 +4,8 @@ import { Listeners } from "../../base/listeners.ts";
 import { alertOf, bodyOf, type Alert } from "../../server/alerts/alert.ts";
 import { Courier, type Recipient } from "../../server/alerts/courier.ts";
 import { webhookAt } from "../../server/alerts/webhook.ts";
-import type { SecretStore } from "../../server/profiles/secret-store.ts";
+import { WEBHOOK_SECRET_ID, type SecretStore } from "../../server/profiles/secret-store.ts";
 
-/** Its entry among the profiles' secrets. */
-const SECRET_ID = "watches-webhook";
 
 /** The webhook of the window's watches. Its URL is in the keychain or in memory, like a password. */
 export class WatchWebhook {
@@ -33,12 +31,12 @@ export class WatchWebhook {
   async set(url: string | undefined): Promise<void> {
     await this.#load();
     if (url === undefined) {
-      await this.secrets.forget(SECRET_ID);
+      await this.secrets.forget(WEBHOOK_SECRET_ID);
       return this.#use(undefined, "nowhere");
     }
     const recipient = webhookAt(url);
-    const { available } = await this.secrets.status(SECRET_ID);
-    await this.secrets.set(SECRET_ID, { webhookUrl: url }, available);
+    const { available } = await this.secrets.status(WEBHOOK_SECRET_ID);
+    await this.secrets.set(WEBHOOK_SECRET_ID, { webhookUrl: url }, available);
     this.#use(recipient, available ? "in-keychain" : "in-memory");
   }
 
@@ -55,7 +53,7 @@ export class WatchWebhook {
 
   /** On first use, since opening the keychain can ask the operator to unlock it. */
   #load(): Promise<void> {
-    return (this.#loaded ??= this.secrets.get(SECRET_ID).then(({ webhookUrl }) => {
+    return (this.#loaded ??= this.secrets.get(WEBHOOK_SECRET_ID).then(({ webhookUrl }) => {
       if (webhookUrl) this.#use(webhookAt(webhookUrl), "in-keychain");
     }));
   }

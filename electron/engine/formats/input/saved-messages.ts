@@ -47,7 +47,7 @@ export class SavedMessagesWriter {
     readonly path: string,
     header: Omit<SavedHeader, "time">,
   ) {
-    this.#header = { format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() };
+    this.#header = headerLine(header);
     this.#descriptor = this.#onFile(() => {
       mkdirSync(dirname(path), { recursive: true });
       return openSync(path, "w", 0o600);
@@ -62,13 +62,7 @@ export class SavedMessagesWriter {
   }
 
   append(messages: readonly SavedMessage[]): void {
-    this.#write(
-      messages.map(({ sowKey, bookmark, correlationId, timestamp, expiration, body }) => {
-        const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
-        const content = isUtf8(bytes) ? { body: bytes.toString() } : { bodyBase64: bytes.toString("base64") };
-        return { sowKey, bookmark, correlationId, timestamp, expiration, ...content };
-      }),
-    );
+    this.#write(messages.map(messageLine));
     this.#appended += messages.length;
   }
 
@@ -92,7 +86,7 @@ export class SavedMessagesWriter {
   }
 
   #write(lines: readonly object[]): void {
-    this.#onFile(() => writeFileSync(this.#descriptor, lines.map((line) => `${JSON.stringify(line)}\n`).join("")));
+    this.#onFile(() => writeFileSync(this.#descriptor, textOf(lines)));
   }
 
   #onFile<Result>(action: () => Result): Result {
@@ -102,6 +96,25 @@ export class SavedMessagesWriter {
       throw fileError("write", this.path, error);
     }
   }
+}
+
+/** A whole file, for one that is small enough to be made in memory. */
+export function savedMessagesText(header: Omit<SavedHeader, "time">, messages: readonly SavedMessage[]): string {
+  return textOf([headerLine({ ...header, count: messages.length }), ...messages.map(messageLine)]);
+}
+
+function headerLine(header: Omit<SavedHeader, "time">): SavedHeader & { format: string; version: number } {
+  return { format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() };
+}
+
+function messageLine({ sowKey, bookmark, correlationId, timestamp, expiration, body }: SavedMessage): object {
+  const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
+  const content = isUtf8(bytes) ? { body: bytes.toString() } : { bodyBase64: bytes.toString("base64") };
+  return { sowKey, bookmark, correlationId, timestamp, expiration, ...content };
+}
+
+function textOf(lines: readonly object[]): string {
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join("");
 }
 
 /** A new name in `folder` that sorts by time. */

@@ -3,6 +3,9 @@ import type { Secrets } from "../../../../shared/contract/profile.ts";
 import type { RpcClient } from "../../../../shared/contract/rpc.ts";
 import { Listeners } from "../../base/listeners.ts";
 
+/** The entry of the watches' webhook, among those of the profiles. */
+export const WEBHOOK_SECRET_ID = "watches-webhook";
+
 export type Keychain = Pick<RpcClient<typeof keychainCalls>, "call">;
 
 /** Each profile's secrets: in memory, and in the OS keychain when the operator asks. They never go to the window. */
@@ -15,6 +18,12 @@ export class SecretStore {
 
   async get(profileId: string): Promise<Secrets> {
     return { ...(await this.#remembered(profileId)), ...this.#inMemory.get(profileId) };
+  }
+
+  /** Every secret of these profiles, and of the watches, for whoever must keep them out of a file. */
+  async values(profileIds: readonly string[]): Promise<string[]> {
+    const all = await Promise.all([...profileIds, WEBHOOK_SECRET_ID].map((id) => this.get(id)));
+    return all.flatMap((secrets) => Object.values(secrets).filter((value) => value !== undefined));
   }
 
   /** Adds to what is known. Without `remember`, the keychain is kept up to date only if it has this profile. */

@@ -5,7 +5,7 @@ import { toFailure, type Failure } from "../../../../../shared/base/errors.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import { Listeners } from "../../../base/listeners.ts";
 import { runGuarded } from "../../../base/pattern-guard.ts";
-import type { RowSource } from "../../../table/row-source.ts";
+import type { Excerpt, RowSource } from "../../../table/row-source.ts";
 import { Trait } from "../index/item-index.ts";
 import { bodyOf, forEachMessage } from "../message-facts.ts";
 import type { TraceDocument } from "../trace-document.ts";
@@ -114,6 +114,15 @@ export class TraceRows implements RowSource {
       return number >= record;
     });
     return body;
+  }
+
+  excerptAt(index: number): Excerpt {
+    const { document } = this;
+    const { item } = this.list.placeAt(index);
+    const entry = document.index.at(item);
+    const content = entry.kind === "frame" ? document.bytesAt(item) : document.describe(item);
+    const { timeUs, direction } = entry;
+    return { kind: "frame", number: item + 1, timeUs, direction, socket: document.connectionOf(entry), content };
   }
 
   onChange(listener: () => void): () => void {

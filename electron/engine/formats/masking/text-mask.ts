@@ -1,0 +1,94 @@
+export const MASKED_TEXT = "***";
+/** A shorter value, such as `1` or `EUR`, turns up by chance too often to be sought outside its field. */
+export const LEAST_SOUGHT_CHARS = 4;
+
+const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
+const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
+const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
+
+function literal(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
+}
+
+/** The ways in which text gives a field of this name its value. The first group leads up to it, and the second is it. */
+function patternsFor(name: string): RegExp[] {
+  const field = literal(name);
+  const bare = String.raw`(?<![\w/.-])${field}`;
+  const list = String.raw`\((?:${QUOTED}|[^)\n])*\)?`;
+  return [
+    // JSON, also inside a JSON string. What nests is masked to the end of its line, since brackets can hide in strings.
+    String.raw`(\\*"${field}\\*"\s*:\s*)([[{].*|\\+".*?(?:\\+"(?=\s*[,}\]])|$)|"(?:[^"\\\n]|\\.)*"?|${WORD})`,
+    String.raw`(<(?:[\w.-]+:)?${field}(?:\s[^<>]*)?>)([^]*?)(?=</(?:[\w.-]+:)?${field}>|(?![^]))`,
+    // FIX and NVFIX, whose values may hold spaces, and then a setting or an XML attribute.
+    String.raw`((?:${bare}|(?<=\\(?:x|u00)01)${field})=)(.*?(?=\x01|\||\\x01|\\u0001)|${QUOTED}|${WORD})`,
+    // A filter, with the field on either side.
+    String.raw`(/@?${field}\]?\)*${OPERATOR})(${list}|[-+.\d]+\s+AND\s+[-+.\d]+|(?:${QUOTED})(?:\s+AND\s+'[^'\n]*')?|[-+.\d]\S*?(?=[\s")\\]|$))`,
+    String.raw`()('[^'\n]*'|[-+]?\d[.\d]*)(?=${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b)`,
+    // A change, as a repair or a history words it.
+    String.raw`(${bare}:? )([^;\n]*? → .*?)(?=, |; |$)`,
+  ].map((source) => new RegExp(source, "gim"));
+}
+
+/**
+ * Masks fields in text that is not a whole body: a filter, a log entry, a note, a message inside a string. It finds
+ * a field by its name, and a value that it has been shown wherever that stands as a word.
+ */
+export class TextMask {
+  readonly #names: readonly string[];
+  readonly #patterns: readonly RegExp[];
+  readonly #values = new Set<string>();
+  #sought: RegExp | undefined;
+
+  constructor(
+    names: readonly string[],
+    /** Masked even inside a word. */
+    private readonly secrets: readonly string[] = [],
+  ) {
+    this.#names = names;
+    this.#patterns = names.flatMap(patternsFor);
+  }
+
+  /** From now on this value is masked wherever it turns up. */
+  learn(value: string): void {
+    if (this.#values.has(value) || /^\**$/.test(value)) return;
+    this.#values.add(value);
+    this.#sought = undefined;
+  }
+
+  /** Learns the values that this text gives to the fields. */
+  learnFrom(text: string): void {
+    for (const pattern of this.#patterns) {
+      for (const [, , value] of text.matchAll(pattern)) this.learn(value.replace(/^\\*["']|\\*["']$/g, ""));
+    }
+  }
+
+  isKnown(value: string): boolean {
+    return this.#values.has(value);
+  }
+
+  /** Whether a heading such as `sum(px)` names one of the fields. */
+  isNamedIn(heading: string): boolean {
+    return this.#names.some((name) => new RegExp(`(?<![\\w.-])${literal(name)}(?![\\w.-])`, "i").test(heading));
+  }
+
+  apply(text: string): string {
+    let masked = text;
+    for (const secret of this.secrets) masked = masked.replaceAll(secret, MASKED_TEXT);
+    for (const pattern of this.#patterns) masked = masked.replace(pattern, (_, lead, value) => lead + keepingQuotes(value));
+    return this.#values.size === 0 ? masked : masked.replace(this.#soughtValues(), MASKED_TEXT);
+  }
+
+  #soughtValues(): RegExp {
+    if (this.#sought) return this.#sought;
+    const long = [...this.#values].filter((value) => value.length >= LEAST_SOUGHT_CHARS);
+    // The longest first, or a value that begins another would leave the rest of that one.
+    const spellings = long.flatMap((value) => [value, JSON.stringify(value).slice(1, -1)]);
+    const any = [...new Set(spellings)].sort((a, b) => b.length - a.length).map(literal).join("|") || "(?!)";
+    return (this.#sought = new RegExp(String.raw`(?:(?<!\w|\d\.)|(?<=\\[nt]))(?:${any})(?!\w|\.\d)`, "g"));
+  }
+}
+
+function keepingQuotes(value: string): string {
+  const [quote = ""] = /^(?:\\*"|')/.exec(value) ?? [];
+  return value === "" ? value : quote + MASKED_TEXT + quote;
+}
