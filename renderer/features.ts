@@ -1,5 +1,6 @@
 import { actionLogFeature } from "./features/action-log/feature.ts";
 import { administer } from "./features/admin-actions/ask-and-act.tsx";
+import { caseFeature, pinChart } from "./features/case/feature.ts";
 import { compareFeature } from "./features/compare/feature.ts";
 import { configFeature } from "./features/config/feature.ts";
 import { connectionsFeature } from "./features/connections/feature.ts";
@@ -21,9 +22,10 @@ import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
 import { rehearsalFeature } from "./features/rehearsal/feature.ts";
 import { replayFeature } from "./features/replay/feature.ts";
-import { openReplayFrom } from "./features/replay/open-replay.ts";
+import { openReplayAt, openReplayFrom } from "./features/replay/open-replay.ts";
 import { openStore } from "./features/stores/actions.ts";
 import { storesFeature } from "./features/stores/feature.ts";
+import { openTimeline, timelineFeature } from "./features/timeline/feature.ts";
 import { topicsFeature } from "./features/topics/feature.ts";
 import { openEntry } from "./features/topics/open-entry.ts";
 import { traceFeature } from "./features/trace/feature.ts";
@@ -50,6 +52,8 @@ export const FEATURES: readonly Feature[] = [
   explainFeature,
   historyFeature,
   findFeature,
+  timelineFeature,
+  caseFeature,
   compareFeature,
   failoverFeature,
   traceFeature,
@@ -71,6 +75,9 @@ export const ANSWERS: Requests = {
   openDraft,
   editAndResend,
   openReplayFrom,
+  openReplayAt,
+  openTimeline,
+  pinChart,
   openHistory,
   openFind,
   openStore,

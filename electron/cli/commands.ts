@@ -75,6 +75,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "Say what is wrong on many servers, from their admin ports",
     load: () => import("./commands/health.ts"),
   },
+  timeline: {
+    summary: "List what happened in a span, from servers' history, their logs and the action log",
+    load: () => import("./commands/timeline.ts"),
+  },
   watch: {
     summary: "Keep watching servers, and print or post each change",
     load: () => import("./commands/watch.ts"),

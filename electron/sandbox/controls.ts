@@ -79,7 +79,8 @@ export function controlsOf({ instance, stage, listeners, admin, received }: Serv
     },
     setFeeds: ({ running }) => void (stage.running = running),
     scenario: ({ name }) => {
-      scenarios[name](stage);
+      const past = scenarios[name](stage);
+      if (past) admin.setPast(past);
       played.add(name);
     },
     loadRows: async ({ topic: name = LARGE_TOPIC, count = 1_000_000 } = {}) => {

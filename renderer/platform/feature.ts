@@ -125,6 +125,8 @@ export interface ViewAction {
 /** The cell of any rows panel that a menu was opened on. */
 export interface RowContext {
   readonly tableId: string;
+  /** The grid's name, such as "Versions". */
+  readonly label: string;
   readonly key: string;
   /** The selection, which always includes `key`. */
   readonly keys: readonly string[];

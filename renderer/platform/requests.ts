@@ -7,6 +7,7 @@ import type { TimeSpan } from "../../shared/base/span.ts";
 import type { Micros } from "../../shared/base/time.ts";
 import type { AdminServer } from "../../shared/contract/admin-actions.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
+import type { PinnedChart } from "../../shared/contract/case.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { RecordName } from "../../shared/contract/history.ts";
 import type { ProfileInput } from "../../shared/contract/profile.ts";
@@ -58,6 +59,10 @@ export interface Requests {
     readonly profileIds?: readonly string[];
     readonly span?: TimeSpan;
   }): void;
+  /** A replay from that time, or a SOW as of it, which waits for its topic. */
+  openReplayAt(connectionId: string, from: "time" | "sow", timeUs: Micros): void;
+  openTimeline(profileIds: readonly string[]): void;
+  pinChart(chart: PinnedChart): Promise<void>;
   openStore(path: string, connectionId: string | undefined): void;
   /** Opens files or folders as one server log, or goes to the tab that has just these paths. */
   openLogs(paths: readonly string[], request?: LogRequest): void;

@@ -141,9 +141,9 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     list.onActivate?.(key);
   };
 
-  const menuIn = (list: Pick<GridProps, "tableId" | "rowMenu">) => (target: GridMenuTarget) => [
+  const menuIn = (list: Pick<GridProps, "tableId" | "rowMenu"> & { label?: string }) => (target: GridMenuTarget) => [
     ...(list.rowMenu?.(target) ?? []),
-    ...rowVerbs({ ...target, tableId: list.tableId, source }),
+    ...rowVerbs({ ...target, tableId: list.tableId, label: list.label ?? "Removed rows", source }),
   ];
 
   let lists = (

@@ -201,6 +201,14 @@ export const SCENARIOS = {
       "blotter-blocks has lost order 1002, blotter-cash has lost 1003, and blotter-open still shows 1004 as open. " +
       "Explain each record to see why.",
   },
+  "bad-night": {
+    title: "A bad night",
+    topic: "prices",
+    kind: "sow",
+    story:
+      "Nobody has taken from risk_checks for hours, and the price of VOD looks wrong. " +
+      "The timeline, the server's log and the record's history say why. This replaces the sandbox's history and log.",
+  },
 } as const;
 export type Scenario = keyof typeof SCENARIOS;
 

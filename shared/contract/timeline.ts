@@ -87,8 +87,10 @@ export interface PastSample {
 export const spanSchema = z.object({ fromUs: z.number(), toUs: z.number() });
 
 export const timelineCalls = {
-  /** Reads once, and sends each source as it comes in. Logs that are open are among them, beside `logPaths`. */
-  "timeline.open": watch<TimelineState>()(z.object({ profileIds: z.array(z.string()), logPaths: z.array(z.string()), span: spanSchema })),
+  /** Reads once, and sends each source as it comes in. Logs that are open are among them. */
+  "timeline.open": watch<TimelineState>()(z.object({ profileIds: z.array(z.string()), span: spanSchema })),
+  /** Keeps logs open while the span changes. Its update has a sentence for each that cannot be read. */
+  "timeline.holdLogs": watch<string[]>()(z.object({ paths: z.array(z.string()) })),
   "timeline.event": call<TimelineEvent>()(z.object({ tableId: z.string(), key: z.string() })),
   /** The last sample up to that time. It fails if there is none shortly before. */
   "timeline.sample": watch<PastSample>()(

@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
-import { SANDBOX_LABEL, type AdminFault } from "../../../shared/contract/sandbox.ts";
+import { SANDBOX_LABEL, type AdminFault, type SandboxPast } from "../../../shared/contract/sandbox.ts";
 import { formatAmpsTime, parseAmpsTime } from "../../../shared/base/time.ts";
 import type { Instance } from "../server/instance.ts";
 import { listen, LOOPBACK, tlsOptions, type Listener } from "../server/listener.ts";
@@ -25,7 +25,7 @@ export class AdminServer {
   readonly requests: string[] = [];
   fault: AdminFault = "none";
   readonly #intervalMs: number;
-  readonly #history = new History();
+  #history = new History();
   #counters = new Map<string, { readonly value: number; readonly rate: number }>();
   readonly #negotiated = new NegotiateSessions();
   #port = 0;
@@ -41,7 +41,9 @@ export class AdminServer {
   /** Gives the admin URL. */
   async start(): Promise<string> {
     await this.up();
-    this.#sample();
+    const { past } = this.instance.options.admin ?? {};
+    if (past) this.setPast(past);
+    else this.#sample();
     setInterval(() => this.instance.isUp && this.#sample(), this.#intervalMs);
     return `${this.instance.options.admin?.tls ? "https" : "http"}://${this.instance.adminAddress}`;
   }
@@ -59,7 +61,14 @@ export class AdminServer {
     this.#server?.close().closeAllConnections();
   }
 
-  #sample(): void {
+  /** Puts a made-up history in place of the one that there was. */
+  setPast(past: SandboxPast): void {
+    this.instance.backdate(past);
+    this.#history = new History();
+    this.#sample(past);
+  }
+
+  #sample(past?: SandboxPast): void {
     const { latestUs = 0 } = this.#history;
     const timeUs = Math.max(Date.now() * 1000, latestUs + 1);
     const seconds = Math.max(0.001, (timeUs - latestUs) / 1e6);
@@ -71,8 +80,7 @@ export class AdminServer {
       return rate;
     });
     const sample = withValue(structuredClone(tree), ["instance", "timestamp"], formatAmpsTime(timeUs));
-    const { past } = this.instance.options.admin ?? {};
-    if (past && latestUs === 0) recordPast(this.#history, sample, past, this.#intervalMs, timeUs / 1000);
+    if (past) recordPast(this.#history, sample, past, this.#intervalMs, timeUs / 1000);
     this.#history.record(timeUs, sample);
   }
 

@@ -14,10 +14,10 @@ export function recordPast(
 ): void {
   const { spanMs, episodes = [], gaps = [] } = past;
   const count = Math.min(Math.floor(spanMs / intervalMs), MAX_SAMPLES - 1);
-  const startTime = formatAmpsTime((nowMs - spanMs) * 1000);
   let base = present;
-  for (const id of childrenOf(childrenOf(childrenOf(present).get("instance")).get("clients")).keys()) {
-    base = withValue(base, ["instance", "clients", id, "connect_time"], startTime);
+  // The demo's clients were there all along, and those from outside were not.
+  for (const [id, client] of childrenOf(childrenOf(childrenOf(present).get("instance")).get("clients"))) {
+    if (childrenOf(client).get("remote_address") !== "demo") base = withValue(base, ["instance", "clients", id], undefined);
   }
   for (let agoMs = count * intervalMs; agoMs > 0; agoMs -= intervalMs) {
     const covers = (span: Pick<PastEpisode, "fromAgoMs" | "toAgoMs">): boolean =>

@@ -1,11 +1,13 @@
-import { SCENARIOS, type Scenario } from "../../../shared/contract/sandbox.ts";
+import { SCENARIOS, type SandboxPast, type Scenario } from "../../../shared/contract/sandbox.ts";
+import { badNight } from "./night.ts";
 import { DemoClient, type Stage } from "./stage.ts";
 
-/** Each sets its incident up afresh, so a scenario can be played again. */
-export const scenarios: Readonly<Record<Scenario, (stage: Stage) => void>> = {
+/** Each sets its incident up afresh, so a scenario can be played again. One that began earlier gives its past. */
+export const scenarios: Readonly<Record<Scenario, (stage: Stage) => SandboxPast | void>> = {
   "hung-consumer-sublet": (stage) => hungConsumer(stage, "sublet"),
   "hung-consumer-strict": (stage) => hungConsumer(stage, "strict"),
   "missing-row": missingRow,
+  "bad-night": badNight,
 };
 
 /** The consumer takes the first payment and never answers. It deals with any other at once. */

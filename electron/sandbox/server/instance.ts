@@ -1,6 +1,7 @@
 import type {
   SandboxDerivedTopic,
   SandboxOptions,
+  SandboxPast,
   SandboxQueue,
   SandboxTopic,
   TopicName,
@@ -12,6 +13,7 @@ import { Faults } from "./faults.ts";
 import type { Ledger } from "./ledger.ts";
 import { LiveQuery } from "./live-query.ts";
 import { hash64, nowUs, Refusal, textOf, topicId, type Change, type Message } from "./message.ts";
+import { DEMO_TRANSPORT } from "./outbox.ts";
 import { parseQuery } from "./query.ts";
 import { Queue, type ExpiryReason, type QueueEntry } from "./queue.ts";
 import type { ReplicationLink } from "./replication/link.ts";
@@ -37,7 +39,7 @@ export class Instance {
   readonly name: string;
   readonly group: string;
   readonly replication: Replication = new Replication(this);
-  readonly startedAtMs: number;
+  startedAtMs = Date.now();
   readonly sessions = new Set<Session>();
   readonly sowTopics = new Map<string, SowTopic>();
   readonly queues = new Map<string, Queue>();
@@ -61,10 +63,8 @@ export class Instance {
 
   constructor(readonly options: SandboxOptions) {
     this.name = options.name ?? "sandbox";
-    this.startedAtMs = Date.now() - (options.admin?.past?.spanMs ?? 0);
     this.serverLog = new ServerLog(this.name, options);
     this.serverLog.started(this.startedAtMs * 1000);
-    this.serverLog.writePast(options.admin?.past?.clientEvents ?? []);
     this.group = options.group ?? this.name;
     this.compositeTypes = new Map(Object.entries(options.compositeTypes ?? {}));
     this.#ownPublisherId = hash64(`${this.name} ${this.startedAtMs}`);
@@ -81,6 +81,17 @@ export class Instance {
     setInterval(() => this.#sweep(), options.sweepMs ?? SWEEP_MS);
     setInterval(() => this.releaseAcks(), options.persistedAckMs ?? 1000);
     if (options.sowStatsMs !== 0) setInterval(() => this.#publishSowStats(), options.sowStatsMs ?? 5000);
+  }
+
+  /** Pretends to have been running for the whole of this past, with the demo's clients connected. */
+  backdate({ spanMs, clientEvents = [] }: SandboxPast): void {
+    this.startedAtMs = Date.now() - spanMs;
+    for (const session of this.sessions) {
+      if (session.link.transport === DEMO_TRANSPORT) session.connectedAtMs = this.startedAtMs;
+    }
+    this.serverLog.clear();
+    this.serverLog.started(this.startedAtMs * 1000);
+    this.serverLog.writePast(clientEvents);
   }
 
   addTopic(config: SandboxTopic, derived = false): SowTopic {

@@ -48,6 +48,11 @@ export class ServerLog {
     }
   }
 
+  clear(): void {
+    if (this.path !== undefined) writeFileSync(this.path, "");
+    this.#bytes = 0;
+  }
+
   started(timeUs = nowUs()): void {
     this.#write(timeUs, "info: 00-0015 AMPS initialization completed (0 seconds).");
   }

@@ -28,7 +28,7 @@ const isConflated = (ack?: Header): boolean =>
 /** One connection: who it is, what it follows, and the acks that it is owed. */
 export class Session {
   readonly id: number;
-  readonly connectedAtMs = Date.now();
+  connectedAtMs = Date.now();
   readonly outbox: Outbox;
   readonly subscriptions = new Map<string, Subscription>();
   /** Ids of the queries being sent. Taking one out cancels it. */

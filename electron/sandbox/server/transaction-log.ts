@@ -46,7 +46,16 @@ export class TransactionLog {
 
   append(message: Message): void {
     this.#bytes += message.body.length;
-    if (this.#messages.push(message) > this.#trimAtCount || this.#bytes > this.#trimAtBytes) this.#trim();
+    // Only a rehearsal's made-up past comes out of order.
+    const isLate = message.timeUs < (this.#messages.at(-1)?.timeUs ?? 0);
+    if (isLate) this.#messages.splice(lowerBound(this.#messages, ({ timeUs }) => timeUs > message.timeUs), 0, message);
+    else this.#messages.push(message);
+    if (this.#messages.length > this.#trimAtCount || this.#bytes > this.#trimAtBytes) this.#trim();
+  }
+
+  forget(topic: string): void {
+    this.#messages = this.#messages.filter((message) => message.topic !== topic);
+    this.#bytes = this.#messages.reduce((sum, { body }) => sum + body.length, 0);
   }
 
   after(timeUs: number): Message | undefined {

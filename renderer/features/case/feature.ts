@@ -3,7 +3,7 @@ import { BriefcaseBusiness } from "lucide-react";
 import { z } from "zod";
 import { plural } from "../../../shared/base/format.ts";
 import type { Pinned, PinnedChart } from "../../../shared/contract/case.ts";
-import { defineTab, type Feature } from "../../platform/feature.ts";
+import { defineTab, type Feature, type RowContext } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { toast } from "../../ui/toast.tsx";
@@ -15,7 +15,7 @@ function announce(what: string, { pins }: Pinned): void {
   toast(`Pinned ${what}. The case has ${plural(pins, "pin")}.`, "ok", { label: "Show the case", run: openCase });
 }
 
-export async function pinRows(tableId: string, keys: readonly string[], label: string): Promise<void> {
+async function pinRows({ tableId, keys, label }: RowContext): Promise<void> {
   const pinned = await engine.call("case.pinRows", { tableId, keys: [...keys], label });
   announce(plural(pinned.rows, "row"), pinned);
 }
@@ -26,5 +26,6 @@ export async function pinChart(chart: PinnedChart): Promise<void> {
 
 export const caseFeature: Feature = {
   tabs: [defineTab({ kind: "case", icon: BriefcaseBusiness, params: z.object({}), title: () => "Case", Component: CaseTab })],
+  rowVerbs: [{ title: "Pin to the case", isOffered: () => true, run: pinRows }],
   commands: [{ id: "case.open", title: "Show the case file", menu: "Tools", icon: BriefcaseBusiness, tool: "Case", run: openCase }],
 };

@@ -1,6 +1,5 @@
 import "./timeline.css";
 import { ChartNoAxesGantt, Clock } from "lucide-react";
-import type { Micros } from "../../../shared/base/time.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { defineTab, type Feature } from "../../platform/feature.ts";
 import { openTab } from "../../platform/workspace.ts";
@@ -8,8 +7,8 @@ import { PAST_SAMPLE_TAB, pastSampleParams, TIMELINE_TAB, timelineParams } from 
 import { PastSampleTab } from "./past-sample-tab.tsx";
 import { TimelineTab } from "./timeline-tab.tsx";
 
-export function openTimeline(profileIds: readonly string[], momentUs?: Micros): void {
-  openTab({ kind: TIMELINE_TAB, params: { profileIds, momentUs } });
+export function openTimeline(profileIds: readonly string[]): void {
+  openTab({ kind: TIMELINE_TAB, params: { profileIds } });
 }
 
 export const timelineFeature: Feature = {

@@ -44,7 +44,10 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
       return { problem: messageOf(error) };
     }
   }, [from, to, zone, readings]);
-  const { value: state, failure } = useWatch("timeline.open", span && { profileIds, logPaths, span }, readings);
+  const unreadLogs = useWatch("timeline.holdLogs", { paths: logPaths }, readings).value ?? [];
+  const openLogIds = useWatch("log.list", {}).value?.map(({ id }) => id);
+  const request = span && openLogIds && { profileIds, span };
+  const { value: state, failure } = useWatch("timeline.open", request, [readings, openLogIds]);
 
   const goTo = (typed: TypedSpan): void => {
     spanOf(typed, zone);
@@ -76,6 +79,7 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
       run: () => goTo({ from: typed, to: "" }),
     })),
     "separator",
+    { label: "Find everywhere in this span…", disabled: !span, run: () => requests.openFind({ text: "", profileIds, span: { from: span!.fromUs, to: span!.toUs } }) },
     { label: "Export the events…", disabled: !state, run: () => requests.exportRows({ ...state!, selection: [] }) },
     ...logPaths.map((path) => ({
       label: `Remove ${fileName(path)}`,
@@ -83,6 +87,7 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
     })),
   ];
   const failed = state?.tracks.filter((track) => track.state === "failed") ?? [];
+  const failures = [...unreadLogs, ...failed.map(({ title, remarks }) => `${title}: ${remarks.join(" ")}`)];
   const whyNothing = problem ?? failure?.message;
   return (
     <div className="fill">
@@ -92,9 +97,7 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
         <TimeField className="timeline-field" label="To" placeholder="now" value={to} onApply={(text) => goTo({ from, to: text })} />
         <span className="grow" />
       </Toolbar>
-      {failed.length > 0 && (
-        <Banner tone="warn">{failed.map(({ title, remarks }) => `${title}: ${remarks.join(" ")}`).join(" ")}</Banner>
-      )}
+      {failures.length > 0 && <Banner tone="warn">{failures.join(" ")}</Banner>}
       {whyNothing && <EmptyState title="There is no timeline to show">{whyNothing}</EmptyState>}
       {!whyNothing && !state && <EmptyState title="Reading…" />}
       {!whyNothing && state && span && (

@@ -9,6 +9,7 @@ import { Select } from "../../ui/fields.tsx";
 import { Split } from "../../ui/panes.tsx";
 import { Grid } from "../grid/grid.tsx";
 import type { GridHandle } from "../grid/props.ts";
+import { rowVerbs } from "../row-verbs.ts";
 import { describeRequest } from "./requests.ts";
 import { editSummary, setSummary, type SummarySlot } from "./slot.tsx";
 import { SummaryBars } from "./summary-bars.tsx";
@@ -74,6 +75,7 @@ export function SummaryPane({ request, ...slot }: SummarySlot & { readonly reque
             own={{ sort: look.sort ?? [], layout: look.layout ?? { order: [], columns: {} }, onChange: setLook }}
             onSelectionChange={({ focusKey }) => focusKey !== undefined && choose(focusKey)}
             onActivate={choose}
+            rowMenu={(target) => rowVerbs({ ...target, tableId: summaryId, label: "Summary" })}
           />
           {bars && (
             <SummaryBars summaryId={summaryId} aggregateName={bars} onChoose={(key) => grid.current?.reveal(key)} />

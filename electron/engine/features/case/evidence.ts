@@ -29,8 +29,7 @@ export const OPENS_WITH = {
 /** Learns first, so that a value which this text gives away is masked in all the rest. */
 export function maskText(mask: BodyMask, text: string): string {
   mask.text.learnFrom(text);
-  // The password of a URI.
-  return mask.text.apply(text).replace(/(:\/\/[^\s:/@]*:)\S+@/g, `$1${MASKED_TEXT}@`);
+  return mask.text.apply(text);
 }
 
 export function evidenceOf(pin: Pin, mask: BodyMask): Evidence {

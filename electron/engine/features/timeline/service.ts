@@ -1,4 +1,4 @@
-import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { formatIsoTime } from "../../../../shared/base/time.ts";
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
@@ -28,10 +28,9 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
   const { profiles, secrets, connections, tables, serverLogs } = engine;
 
   return {
-    async "timeline.open"({ profileIds, logPaths, span }, { signal, update }) {
+    async "timeline.open"({ profileIds, span }, { signal, update }) {
       const chosen = profiles.list().filter(({ id }) => profileIds.includes(id));
       const members = await Promise.all(chosen.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) })));
-      for (const path of logPaths) serverLogs.open([path], signal);
       const sources = [
         ...serverSources(members, connections.admins),
         ...serverLogs.all().map(logSource),
@@ -67,6 +66,12 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
       } finally {
         table.dispose();
       }
+    },
+
+    async "timeline.holdLogs"({ paths }, { signal, update }) {
+      const opened = await Promise.allSettled(paths.map((path) => serverLogs.open([path], signal).indexed));
+      update(opened.flatMap((each) => (each.status === "rejected" ? messageOf(each.reason) : [])));
+      await untilAborted(signal);
     },
 
     "timeline.event"({ tableId, key }) {

@@ -1,3 +1,5 @@
+import { maskValue } from "../config/secrets.ts";
+
 export const MASKED_TEXT = "***";
 /** A shorter value, such as `1` or `EUR`, turns up by chance too often to be sought outside its field. */
 export const LEAST_SOUGHT_CHARS = 4;
@@ -41,8 +43,8 @@ export class TextMask {
 
   constructor(
     names: readonly string[],
-    /** Masked even inside a word. */
-    private readonly secrets: readonly string[] = [],
+    /** Masked even inside a word. With these, even none, so is whatever looks like a secret, such as a URL's password. */
+    private readonly secrets?: readonly string[],
   ) {
     this.#names = names;
     this.#patterns = names.flatMap(patternsFor);
@@ -73,8 +75,9 @@ export class TextMask {
 
   apply(text: string): string {
     let masked = text;
-    for (const secret of this.secrets) masked = masked.replaceAll(secret, MASKED_TEXT);
+    for (const secret of this.secrets ?? []) masked = masked.replaceAll(secret, MASKED_TEXT);
     for (const pattern of this.#patterns) masked = masked.replace(pattern, (_, lead, value) => lead + keepingQuotes(value));
+    if (this.secrets) masked = maskValue(masked);
     return this.#values.size === 0 ? masked : masked.replace(this.#soughtValues(), MASKED_TEXT);
   }
 
