@@ -22,7 +22,10 @@ export function FigureChart({ connectionId, figure, spanMs, heightPx }: FigureCh
   const { profile } = useConnection(connectionId);
   const { unit } = FIGURES[figure.name];
   const title = figureTitle(figure);
-  const points = useMemo(() => samples?.map(({ timeMs, value }): Point => [Math.round(timeMs * 1000), value]) ?? [], [samples]);
+  const points = useMemo(
+    () => samples?.map(({ timeMs, value }): Point => [Math.round(timeMs * 1000), value]) ?? [],
+    [samples],
+  );
   const data = useMemo(() => plotted([{ name: "", points }], unit), [points, unit]);
   const pin = (): Promise<void> => {
     const span = { fromUs: points[0][0], toUs: points.at(-1)![0] };

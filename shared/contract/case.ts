@@ -14,7 +14,12 @@ export const pinnedChartSchema = z.object({
   span: spanSchema,
   blanks: z.array(spanSchema).readonly(),
   curves: z
-    .array(z.object({ name: z.string(), points: z.array(z.tuple([z.number(), z.number().nullable()]).readonly()).readonly() }))
+    .array(
+      z.object({
+        name: z.string(),
+        points: z.array(z.tuple([z.number(), z.number().nullable()]).readonly()).readonly(),
+      }),
+    )
     .readonly(),
 });
 export type PinnedChart = z.output<typeof pinnedChartSchema>;
@@ -68,7 +73,9 @@ const pinId = z.string();
 export const caseCalls = {
   "case.watch": watch<CaseState>()(z.object({})),
   /** Copies the rows as the operator sees them now. */
-  "case.pinRows": call<Pinned>()(z.object({ tableId: z.string(), keys: z.array(z.string()).min(1), label: z.string() })),
+  "case.pinRows": call<Pinned>()(
+    z.object({ tableId: z.string(), keys: z.array(z.string()).min(1), label: z.string() }),
+  ),
   "case.pinChart": call<Pinned>()(pinnedChartSchema),
   "case.setWords": call()(caseWordsSchema.partial()),
   "case.setNote": call()(z.object({ pinId, note: z.string() })),

@@ -67,7 +67,8 @@ async function print({ events, curves, tracks }: Timeline, { json }: Flags): Pro
 
 function coverageOf(track: Track): string {
   const { title, state, blanks, remarks } = track;
-  const unknown = state === "read" && blanks.length > 0 && `${plural(blanks.length, "stretch is", "stretches are")} unknown to it.`;
+  const unknown =
+    state === "read" && blanks.length > 0 && `${plural(blanks.length, "stretch is", "stretches are")} unknown to it.`;
   const beginning = `${title} ${describeBeginning(track, (timeUs) => formatIsoTime(timeUs, "seconds"))}.`;
   return [beginning, unknown, ...remarks].filter(Boolean).join(" ");
 }

@@ -17,7 +17,8 @@ export function recordPast(
   let base = present;
   // The demo's clients were there all along, and those from outside were not.
   for (const [id, client] of childrenOf(childrenOf(childrenOf(present).get("instance")).get("clients"))) {
-    if (childrenOf(client).get("remote_address") !== "demo") base = withValue(base, ["instance", "clients", id], undefined);
+    if (childrenOf(client).get("remote_address") !== "demo")
+      base = withValue(base, ["instance", "clients", id], undefined);
   }
   for (let agoMs = count * intervalMs; agoMs > 0; agoMs -= intervalMs) {
     const covers = (span: Pick<PastEpisode, "fromAgoMs" | "toAgoMs">): boolean =>

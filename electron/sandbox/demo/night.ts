@@ -47,7 +47,13 @@ export function badNight({ instance }: Stage): SandboxPast {
     publish("order-entry", QUEUE, WHEN.dropped - check / CHECKS_PER_MINUTE, { check_id: 70_001 + check, symbol });
   }
 
-  const during = (path: string, from: number, to: number, value: PastEpisode["value"], endValue?: number): PastEpisode => ({
+  const during = (
+    path: string,
+    from: number,
+    to: number,
+    value: PastEpisode["value"],
+    endValue?: number,
+  ): PastEpisode => ({
     path: `instance/${path}`,
     fromAgoMs: from * MINUTE_MS,
     toAgoMs: to * MINUTE_MS,

@@ -48,7 +48,12 @@ export class TransactionLog {
     this.#bytes += message.body.length;
     // Only a rehearsal's made-up past comes out of order.
     const isLate = message.timeUs < (this.#messages.at(-1)?.timeUs ?? 0);
-    if (isLate) this.#messages.splice(lowerBound(this.#messages, ({ timeUs }) => timeUs > message.timeUs), 0, message);
+    if (isLate)
+      this.#messages.splice(
+        lowerBound(this.#messages, ({ timeUs }) => timeUs > message.timeUs),
+        0,
+        message,
+      );
     else this.#messages.push(message);
     if (this.#messages.length > this.#trimAtCount || this.#bytes > this.#trimAtBytes) this.#trim();
   }

@@ -14,7 +14,11 @@ import { Toolbar } from "../../ui/toolbar.tsx";
 import { AsSaved, ExhibitCard } from "./exhibit-card.tsx";
 import { KeptText } from "./kept-text.tsx";
 
-const fieldsIn = (typed: string): string[] => typed.split(/[,;\n]/).map((field) => field.trim()).filter(Boolean);
+const fieldsIn = (typed: string): string[] =>
+  typed
+    .split(/[,;\n]/)
+    .map((field) => field.trim())
+    .filter(Boolean);
 
 export function CaseTab(): ReactNode {
   const { value: state, failure } = useWatch("case.watch", {});
@@ -40,7 +44,8 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
   };
   const clear = async (): Promise<void> => {
     const body = `Its notes and ${plural(exhibits.length, "pin")} go. A ZIP that you saved stays, and so do the fields to mask.`;
-    if (!(await confirm({ title: "Empty this case?", body, confirmLabel: "Empty the case", destructive: true }))) return;
+    if (!(await confirm({ title: "Empty this case?", body, confirmLabel: "Empty the case", destructive: true })))
+      return;
     await engine.call("case.clear", {});
   };
   const isEmpty = exhibits.length === 0 && words.notes === "" && words.title === "";
@@ -68,13 +73,25 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
             />
           </div>
           <div className="stack">
-            <KeptText label="Notes" rows={5} stored={words.notes} store={(notes) => engine.call("case.setWords", { notes })} />
+            <KeptText
+              label="Notes"
+              rows={5}
+              stored={words.notes}
+              store={(notes) => engine.call("case.setWords", { notes })}
+            />
             <AsSaved typed={words.notes} saved={masked.notes} />
           </div>
         </div>
-        {exhibits.length > 0 && masked.maskRemarks.length > 0 && <Banner tone="warn">{masked.maskRemarks.join(" ")}</Banner>}
+        {exhibits.length > 0 && masked.maskRemarks.length > 0 && (
+          <Banner tone="warn">{masked.maskRemarks.join(" ")}</Banner>
+        )}
         {exhibits.map((exhibit, place) => (
-          <ExhibitCard key={exhibit.id} {...{ exhibit, place }} note={pinNotes[exhibit.id]} isLast={place === exhibits.length - 1} />
+          <ExhibitCard
+            key={exhibit.id}
+            {...{ exhibit, place }}
+            note={pinNotes[exhibit.id]}
+            isLast={place === exhibits.length - 1}
+          />
         ))}
         {exhibits.length === 0 && (
           <EmptyState icon={Pin} title="Nothing is pinned yet">

@@ -79,12 +79,14 @@ function ExhibitTable({ label, columns, rows }: NonNullable<Exhibit["table"]> & 
   return (
     <>
       <div className="case-table mono" role="group" aria-label={`The rows of ${label}`} tabIndex={0}>
-        <SmallTable
+        <SmallTable<readonly string[]>
           {...{ rows, maxRows }}
           columns={columns.map((heading, place) => ({ heading, cell: (row) => row[place].replaceAll("\x01", "␁") }))}
         />
       </div>
-      {rows.length > maxRows && <LinkButton onClick={() => setShowsAll(true)}>Show all {plural(rows.length, "row")}</LinkButton>}
+      {rows.length > maxRows && (
+        <LinkButton onClick={() => setShowsAll(true)}>Show all {plural(rows.length, "row")}</LinkButton>
+      )}
     </>
   );
 }

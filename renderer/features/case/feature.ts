@@ -25,7 +25,18 @@ export async function pinChart(chart: PinnedChart): Promise<void> {
 }
 
 export const caseFeature: Feature = {
-  tabs: [defineTab({ kind: "case", icon: BriefcaseBusiness, params: z.object({}), title: () => "Case", Component: CaseTab })],
+  tabs: [
+    defineTab({ kind: "case", icon: BriefcaseBusiness, params: z.object({}), title: () => "Case", Component: CaseTab }),
+  ],
   rowVerbs: [{ title: "Pin to the case", isOffered: () => true, run: pinRows }],
-  commands: [{ id: "case.open", title: "Show the case file", menu: "Tools", icon: BriefcaseBusiness, tool: "Case", run: openCase }],
+  commands: [
+    {
+      id: "case.open",
+      title: "Show the case file",
+      menu: "Tools",
+      icon: BriefcaseBusiness,
+      tool: "Case",
+      run: openCase,
+    },
+  ],
 };

@@ -33,8 +33,10 @@ export interface Axis {
 export function Lanes({ state: { curves, tracks }, axis }: { state: TimelineState; axis: Axis }): ReactNode {
   const servers = tracks.filter(({ kind }) => kind === "server");
   const blanks = commonBlanks(servers.map((track) => track.blanks));
-  const lanes = useMemo(() => Object.entries(Object.groupBy(curves, ({ lane }) => lane)), [curves]);
-  const order = Object.keys(LANES);
+  const lanes = useMemo(
+    () => (Object.keys(LANES) as LaneName[]).map((name) => ({ name, own: curves.filter(({ lane }) => lane === name) })),
+    [curves],
+  );
   return (
     <section className="fill scroll timeline-lanes" aria-label="Lanes" tabIndex={0}>
       <div className="timeline-axis">
@@ -49,9 +51,15 @@ export function Lanes({ state: { curves, tracks }, axis }: { state: TimelineStat
         />
       </div>
       {lanes
-        .toSorted(([a], [b]) => order.indexOf(a) - order.indexOf(b))
-        .map(([name, own]) => (
-          <FigureLane key={name} name={name as LaneName} curves={own} hasSeveralServers={servers.length > 1} {...{ axis, blanks }} />
+        .filter(({ own }) => own.length > 0)
+        .map(({ name, own }) => (
+          <FigureLane
+            key={name}
+            name={name}
+            curves={own}
+            hasSeveralServers={servers.length > 1}
+            {...{ axis, blanks }}
+          />
         ))}
       {tracks.map((track) => (
         <TrackLane key={track.id} {...{ track, axis }} />

@@ -39,7 +39,10 @@ export function PastSampleTab({ params, setParams }: TabProps<PastSampleParams>)
         <Segmented
           label="Part of the statistics"
           value={section}
-          options={Object.entries(SECTIONS).map(([value, each]) => ({ value: value as PastSection, label: each.label }))}
+          options={Object.entries(SECTIONS).map(([value, each]) => ({
+            value: value as PastSection,
+            label: each.label,
+          }))}
           onChange={(chosen) => setParams({ section: chosen })}
         />
         <TimeField
@@ -56,9 +59,18 @@ export function PastSampleTab({ params, setParams }: TabProps<PastSampleParams>)
       {!failure && !sample && <EmptyState title="Reading…" />}
       {sample && (
         <RowsPanel
-          rows={{ tableId: sample.tableId, label, layoutKey: `past:${section}`, emptyText: `The sample lists no ${noun}.` }}
+          rows={{
+            tableId: sample.tableId,
+            label,
+            layoutKey: `past:${section}`,
+            emptyText: `The sample lists no ${noun}.`,
+          }}
           detail={{ splitId: "past-sample.inspector" }}
-          status={{ tone: "info", state: `the sample of ${text(sample.sampleUs)}`, facts: [plural(sample.count, noun)] }}
+          status={{
+            tone: "info",
+            state: `the sample of ${text(sample.sampleUs)}`,
+            facts: [plural(sample.count, noun)],
+          }}
         />
       )}
     </div>

@@ -79,7 +79,11 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
       run: () => goTo({ from: typed, to: "" }),
     })),
     "separator",
-    { label: "Find everywhere in this span…", disabled: !span, run: () => requests.openFind({ text: "", profileIds, span: { from: span!.fromUs, to: span!.toUs } }) },
+    {
+      label: "Find everywhere in this span…",
+      disabled: !span,
+      run: () => requests.openFind({ text: "", profileIds, span: { from: span!.fromUs, to: span!.toUs } }),
+    },
     { label: "Export the events…", disabled: !state, run: () => requests.exportRows({ ...state!, selection: [] }) },
     ...logPaths.map((path) => ({
       label: `Remove ${fileName(path)}`,
@@ -94,7 +98,13 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
       <Toolbar {...{ verbs, more }}>
         <ServerChoice chosenIds={profileIds} onChange={(chosen) => setParams({ profileIds: chosen })} />
         <TimeField className="timeline-field" label="From" value={from} onApply={(text) => goTo({ from: text, to })} />
-        <TimeField className="timeline-field" label="To" placeholder="now" value={to} onApply={(text) => goTo({ from, to: text })} />
+        <TimeField
+          className="timeline-field"
+          label="To"
+          placeholder="now"
+          value={to}
+          onApply={(text) => goTo({ from, to: text })}
+        />
         <span className="grow" />
       </Toolbar>
       {failures.length > 0 && <Banner tone="warn">{failures.join(" ")}</Banner>}

@@ -21,7 +21,11 @@ async function fullCase() {
   await call("profile.save", { profile, secrets: { password: "hunter2" } });
   const pinAll = (tableId: string, label: string) => {
     const rows = engine.tables.get(tableId);
-    return call("case.pinRows", { tableId, label, keys: Array.from({ length: rows.rowCount }, (_, index) => rows.keyAt(index)) });
+    return call("case.pinRows", {
+      tableId,
+      label,
+      keys: Array.from({ length: rows.rowCount }, (_, index) => rows.keyAt(index)),
+    });
   };
 
   const log = join(folder, "amps.log");
@@ -35,9 +39,9 @@ async function fullCase() {
   await pinAll(logTab.latest().tableId, "Entries");
 
   const talk = new Conversation();
-  talk.send(frame({ c: "logon", client_name: "blotter", mt: "json", pw: "wire-pass" }));
-  talk.send(frame({ c: "sow", t: "orders", filter: "/account = 'ACC-FLT1'", query_id: "1" }));
-  talk.reply(batch({ t: "orders", query_id: "1" }, [["11", ORDER]]));
+  talk.client(frame({ c: "logon", client_name: "blotter", mt: "json", pw: "wire-pass" }));
+  talk.client(frame({ c: "sow", t: "orders", filter: "/account = 'ACC-FLT1'", query_id: "1" }));
+  talk.server(batch({ t: "orders", query_id: "1" }, [["11", ORDER]]));
   const trace = watch("trace.open", { traceId: "t", source: { kind: "file", path: saveCapture(folder, talk) } });
   await expect.poll(() => trace.latest()?.status).toBe("complete");
   await pinAll(trace.latest().tableId, "Frames");
@@ -45,15 +49,33 @@ async function fullCase() {
   const source = { server: "amps-a:9007", topic: "orders", messageType: "json", filter: "/account != 'ACC-FLT2'" };
   const table = engine.tables.create({ messageType: "json", provenance: () => ({ source, caveats: [] }) });
   table.put({ topic: "orders", sowKey: "11", body: Buffer.from(ORDER) });
-  table.put({ topic: "orders", sowKey: "12", body: Buffer.from(JSON.stringify({ id: 2, password: "row-pass", letter: '{"account":"ACC-DEAD"}' })) });
+  table.put({
+    topic: "orders",
+    sowKey: "12",
+    body: Buffer.from(JSON.stringify({ id: 2, password: "row-pass", letter: '{"account":"ACC-DEAD"}' })),
+  });
   await table.columnsSettled();
   await pinAll(engine.tables.add(table, new AbortController().signal), "Rows");
   table.dispose();
 
-  const points = [[1e15, 1], [1e15 + 1, null], [1e15 + 6e7, 40]] as const;
+  const points = [
+    [1e15, 1],
+    [1e15 + 1, null],
+    [1e15 + 6e7, 40],
+  ] as const;
   const span = { fromUs: 1e15, toUs: 1e15 + 6e7 };
-  await call("case.pinChart", { title: "Queue depth", unit: "count", span, blanks: [span], curves: [{ name: `=jobs${SCRIPT}`, points }] });
-  await call("case.setWords", { title: `Night </title>${SCRIPT}`, notes: "ACC-4471 was overwritten. I logged on with hunter2.", maskedFields: ["account", "iban"] });
+  await call("case.pinChart", {
+    title: "Queue depth",
+    unit: "count",
+    span,
+    blanks: [span],
+    curves: [{ name: `=jobs${SCRIPT}`, points }],
+  });
+  await call("case.setWords", {
+    title: `Night </title>${SCRIPT}`,
+    notes: "ACC-4471 was overwritten. I logged on with hunter2.",
+    maskedFields: ["account", "iban"],
+  });
   return { ...harness, folder };
 }
 
@@ -76,7 +98,10 @@ async function expectEvidenceOpens(members: Record<string, Buffer>) {
     runCli(["filter", "-file", pathOf(".jsonl"), "-filter", "/px = 0.1"]),
     runCli(["filter", "-file", pathOf(".csv"), "-filter", "/value > 1"]),
   ]);
-  expect(log.lines.map((line) => JSON.parse(line).message)).toEqual([expect.stringContaining('{"account":"***"}'), "refused a message for ***"]);
+  expect(log.lines.map((line) => JSON.parse(line).message)).toEqual([
+    expect.stringContaining('{"account":"***"}'),
+    "refused a message for ***",
+  ]);
   expect(rows.lines).toEqual([ORDER.replace("ACC-4471", "***")]);
   expect(chart.lines.map((line) => JSON.parse(line).value)).toEqual([40]);
   const frames = readCapture(pathOf(".pcapng")).items.filter(({ kind }) => kind === "frame");
@@ -90,19 +115,30 @@ test("the ZIP holds what was shown, with the chosen fields and every secret mask
   const harness = await fullCase();
   const { revision, masked } = await shownCase(harness);
   const path = join(harness.folder, "night.zip");
-  await expect(harness.call("case.save", { path, revision: revision - 1 })).rejects.toThrow(/has changed since it was shown/);
+  await expect(harness.call("case.save", { path, revision: revision - 1 })).rejects.toThrow(
+    /has changed since it was shown/,
+  );
   expect(existsSync(path)).toBe(false);
   await harness.call("case.save", { path, revision });
-  if (process.env.KEEP) { copyFileSync(path, join(samples, "case-file-v1.zip")); copyFileSync(join(harness.engine.home, "case.json"), join(samples, "case-v1.json")); }
 
   const members = await unzipped(path);
-  expect(Object.keys(members)).toEqual(["report.html", ...masked.exhibits.map(({ file }) => file.path), "manifest.json"]);
+  expect(Object.keys(members)).toEqual([
+    "report.html",
+    ...masked.exhibits.map(({ file }) => file.path),
+    "manifest.json",
+  ]);
   for (const [name, bytes] of [...Object.entries(members), ["the preview", JSON.stringify(masked)]]) {
     expect(bytes.toString().match(/ACC-\w+|hunter2|\w+-pass\b/g), name).toBeNull();
   }
   const report = members["report.html"].toString();
   expect(report).not.toMatch(/<script/i);
-  for (const text of ["9007199254740993", "0.10", "&#60;script&#62;", "*** was overwritten", "No pinned message has a field named iban."]) {
+  for (const text of [
+    "9007199254740993",
+    "0.10",
+    "&#60;script&#62;",
+    "*** was overwritten",
+    "No pinned message has a field named iban.",
+  ]) {
     expect(report).toContain(text);
   }
   await expectEvidenceOpens(members);
@@ -117,9 +153,17 @@ test("a case is edited, refuses what is wrong, and outlasts a restart", async ()
   await expect(call("case.setWords", { maskedFields: ["/a//b"] })).rejects.toThrow(/does not name a field/);
   await expect(call("case.setNote", { pinId: first[0].id, note: "" })).rejects.toThrow(/no longer in the case/);
   const { exhibits } = (await shownCase(bareEngine({ home: engine.home }))).masked;
-  expect(exhibits.map(({ title, note }) => [title, note])).toEqual([["Frames", ""], ["Queue depth", "It fills."], ["Rows: orders", ""]]);
+  expect(exhibits.map(({ title, note }) => [title, note])).toEqual([
+    ["Frames", ""],
+    ["Queue depth", "It fills."],
+    ["Rows: orders", ""],
+  ]);
   await call("case.clear", {});
-  expect((await shownCase(bareEngine({ home: engine.home }))).words).toEqual({ title: "", notes: "", maskedFields: ["account", "iban"] });
+  expect((await shownCase(bareEngine({ home: engine.home }))).words).toEqual({
+    title: "",
+    notes: "",
+    maskedFields: ["account", "iban"],
+  });
 });
 
 test("the saved samples open whole", async () => {

@@ -22,7 +22,14 @@ export function chartSvg({ title, unit, span, blanks, curves }: PinnedChart): Ma
   const y = (value: number): number => round(PLOT.bottom - ((PLOT.bottom - PLOT.top) * value) / top);
   const stroke = (path: string, index: number): Markup => {
     const { colour, dash } = LOOKS[index % LOOKS.length];
-    return html`<path d="${path}" fill="none" stroke="${colour}" stroke-dasharray="${dash}" stroke-width="1.5" stroke-linecap="round" />`;
+    return html`<path
+      d="${path}"
+      fill="none"
+      stroke="${colour}"
+      stroke-dasharray="${dash}"
+      stroke-width="1.5"
+      stroke-linecap="round"
+    />`;
   };
   const lines = curves.map(({ points }, index) => {
     const steps = points.map(([timeUs, value], place) => {
@@ -34,22 +41,42 @@ export function chartSvg({ title, unit, span, blanks, curves }: PinnedChart): Ma
   });
   const shaded = blanks.map(
     ({ fromUs, toUs }) =>
-      html`<rect x="${x(fromUs)}" y="${PLOT.top}" width="${round(x(toUs) - x(fromUs))}" height="${PLOT.bottom - PLOT.top}" fill="#e4e7eb" />`,
+      html`<rect
+        x="${x(fromUs)}"
+        y="${PLOT.top}"
+        width="${round(x(toUs) - x(fromUs))}"
+        height="${PLOT.bottom - PLOT.top}"
+        fill="#e4e7eb"
+      />`,
   );
   const levels = [0, top / 2, top].map(
     (value) =>
-      html`<path d="M${PLOT.left} ${y(value)}H${PLOT.right}" stroke="#d9dde3" /><text x="${PLOT.left - 6}" y="${y(value) + 4}" text-anchor="end">${formatFigure(value, unit)}</text>`,
+      html`<path d="M${PLOT.left} ${y(value)}H${PLOT.right}" stroke="#d9dde3" /><text
+          x="${PLOT.left - 6}"
+          y="${y(value) + 4}"
+          text-anchor="end"
+          >${formatFigure(value, unit)}</text
+        >`,
   );
   const times = ["start", "middle", "end"].map((anchor, half) => {
     const timeUs = span.fromUs + ((span.toUs - span.fromUs) * half) / 2;
-    return html`<text x="${x(timeUs)}" y="${HEIGHT - 6}" text-anchor="${anchor}">${formatTime(timeUs, "UTC", { precision: "seconds" })}</text>`;
+    return html`<text x="${x(timeUs)}" y="${HEIGHT - 6}" text-anchor="${anchor}"
+      >${formatTime(timeUs, "UTC", { precision: "seconds" })}</text
+    >`;
   });
   const keys = curves.map(
     ({ name }, index) =>
-      html`<li><svg width="24" height="6" aria-hidden="true">${stroke("M0 3H24", index)}</svg> ${name}: at most ${formatFigure(peaks[index], unit)}</li>`,
+      html`<li>
+        <svg width="24" height="6" aria-hidden="true">${stroke("M0 3H24", index)}</svg> ${name}: at most
+        ${formatFigure(peaks[index], unit)}
+      </li>`,
   );
-  return html`<svg class="chart" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${title}">${shaded}${levels}${times}${lines}</svg>
-    <ul class="key">${keys}${blanks.length > 0 && html`<li>Grey: no sample</li>`}</ul>`;
+  return html`<svg class="chart" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${title}">
+      ${shaded}${levels}${times}${lines}
+    </svg>
+    <ul class="key">
+      ${keys}${blanks.length > 0 && html`<li>Grey: no sample</li>`}
+    </ul>`;
 }
 
 function round(value: number): number {

@@ -15,16 +15,24 @@ const RAW_COLUMNS = new Set(["row:raw"]);
 /** Copies rows of any grid, in the grid's order. */
 export function copyRows(rows: RowReader, keys: readonly string[], label: string): { pin: PinContent; count: number } {
   if (keys.length > MAX_PINNED_ROWS) {
-    throw new AmmeterError("bad-input", `A pin holds up to ${formatCount(MAX_PINNED_ROWS)} rows. Export more than that.`);
+    throw new AmmeterError(
+      "bad-input",
+      `A pin holds up to ${formatCount(MAX_PINNED_ROWS)} rows. Export more than that.`,
+    );
   }
-  const indexes = keys.map((key) => rows.indexOf(key)).filter((index) => index >= 0).sort((a, b) => a - b);
+  const indexes = keys
+    .map((key) => rows.indexOf(key))
+    .filter((index) => index >= 0)
+    .sort((a, b) => a - b);
   if (indexes.length === 0) throw new AmmeterError("no-row", "Those rows have left the grid, so nothing was pinned.");
   const { provenance = { caveats: [] } } = rows;
   const { source } = provenance;
   const origin = [
     ...(source ? [`From ${describeSource(source)}.`] : []),
     ...caveatsFor(provenance, "selection"),
-    ...(keys.length > indexes.length ? [`${plural(keys.length - indexes.length, "selected row")} had left the grid.`] : []),
+    ...(keys.length > indexes.length
+      ? [`${plural(keys.length - indexes.length, "selected row")} had left the grid.`]
+      : []),
   ];
   const heading = { title: source ? `${label}: ${source.topic}` : label, origin };
   const excerpts = indexes.flatMap((index) => rows.excerptAt?.(index) ?? []);
@@ -37,13 +45,15 @@ type Content<Kind extends PinContent["kind"]> = Omit<Extract<PinContent, { kind:
 function framesOf(excerpts: readonly Excerpt[]): Content<"frames"> | undefined {
   const all = excerpts.filter((excerpt) => excerpt.kind === "frame");
   if (all.length === 0) return undefined;
-  const sockets = [...new Set(all.map(({ socket }) => socket))].map(({ id, client, server, clientName, messageType }) => ({
-    id,
-    client,
-    server,
-    clientName,
-    messageType,
-  }));
+  const sockets = [...new Set(all.map(({ socket }) => socket))].map(
+    ({ id, client, server, clientName, messageType }) => ({
+      id,
+      client,
+      server,
+      clientName,
+      messageType,
+    }),
+  );
   const frames = [...new Map(all.map((frame) => [frame.number, frame])).values()].map(
     ({ number, timeUs, socket, direction, content }) => ({
       number,
@@ -67,7 +77,12 @@ function entriesOf(excerpts: readonly Excerpt[]): Content<"log"> | undefined {
 
 function cellsOf(rows: RowReader, indexes: readonly number[]): Content<"rows"> {
   const offered = rows.columns.filter(({ id, hidden }) => !hidden && !RAW_COLUMNS.has(id));
-  const all = indexes.map((index) => rows.cellsAt(index, offered.map(({ id }) => id)));
+  const all = indexes.map((index) =>
+    rows.cellsAt(
+      index,
+      offered.map(({ id }) => id),
+    ),
+  );
   const isUsed = offered.map((_, place) => all.some((cells) => cells[place].kind !== "absent"));
   const used = <Item>(items: readonly Item[]): Item[] => items.filter((_, place) => isUsed[place]);
   return {

@@ -65,7 +65,10 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     // A fact such as a record's key repeats a field's value, however short.
     return !isField && mask.text.isKnown(text) ? MASKED_TEXT : maskText(mask, text);
   };
-  const table = { columns: columns.map(({ name }) => mask.text.apply(name)), rows: cells.map((row) => row.map(maskCell)) };
+  const table = {
+    columns: columns.map(({ name }) => mask.text.apply(name)),
+    rows: cells.map((row) => row.map(maskCell)),
+  };
   if (!saved) return { table, extension: "csv", bytes: csvOf(table) };
 
   const { messages, server, topic, messageType } = saved;
@@ -103,7 +106,11 @@ function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): E
 function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): Evidence {
   const masked = entries.map((entry) => ({ ...entry, text: entry.prefix + maskText(mask, entry.message) }));
   const rows = masked.map(({ time, file, line, text }) => [formatIsoTime(time), `${basename(file)}:${line}`, text]);
-  return { table: { columns: ["Time", "Line", "Entry"], rows }, extension: "log", bytes: Buffer.from(logFileText(masked)) };
+  return {
+    table: { columns: ["Time", "Line", "Entry"], rows },
+    extension: "log",
+    bytes: Buffer.from(logFileText(masked)),
+  };
 }
 
 function chartEvidence(pin: PinOf<"chart">, mask: BodyMask): Evidence {

@@ -28,7 +28,10 @@ export class OpenCase {
     const pins = [...this.data.pins, { ...content, id: randomUUID(), pinnedUs: nowMicros(), note: "" }];
     if (pins.length > MAX_PINS) throw new AmmeterError("bad-input", `A case holds up to ${MAX_PINS} pins.`);
     if (JSON.stringify(pins).length > MAX_CASE_BYTES) {
-      throw new AmmeterError("bad-input", `That would take the case past ${formatBytes(MAX_CASE_BYTES)}. Pin fewer rows.`);
+      throw new AmmeterError(
+        "bad-input",
+        `That would take the case past ${formatBytes(MAX_CASE_BYTES)}. Pin fewer rows.`,
+      );
     }
     this.#change({ pins });
   }

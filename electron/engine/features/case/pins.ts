@@ -2,7 +2,13 @@ import { z } from "zod";
 import { caseWordsSchema, pinnedChartSchema } from "../../../../shared/contract/case.ts";
 import type { FileFormat } from "../../formats/settings/versioned-file.ts";
 
-const common = { id: z.string(), pinnedUs: z.number(), title: z.string(), note: z.string(), origin: z.array(z.string()) };
+const common = {
+  id: z.string(),
+  pinnedUs: z.number(),
+  title: z.string(),
+  note: z.string(),
+  origin: z.array(z.string()),
+};
 const endpoint = z.object({ address: z.string(), port: z.number() });
 const optionalText = z.string().optional();
 
@@ -35,7 +41,13 @@ const framesPin = z.object({
   ...common,
   kind: z.literal("frames"),
   sockets: z.array(
-    z.object({ id: z.number(), client: endpoint, server: endpoint, clientName: optionalText, messageType: optionalText }),
+    z.object({
+      id: z.number(),
+      client: endpoint,
+      server: endpoint,
+      clientName: optionalText,
+      messageType: optionalText,
+    }),
   ),
   frames: z.array(
     z.object({

@@ -22,7 +22,10 @@ const LONG_CELL_CHARS = 60;
 /** One page with no script, which loads nothing. */
 export function reportHtml({ title, notes, maskedFields, maskRemarks, exhibits }: MaskedCase, savedUs: Micros): string {
   const heading = title.trim() || "Case file";
-  const masking = maskedFields.length > 0 ? `Masked as ***: ${maskedFields.join(", ")}, and passwords.` : "Only passwords are masked.";
+  const masking =
+    maskedFields.length > 0
+      ? `Masked as ***: ${maskedFields.join(", ")}, and passwords.`
+      : "Only passwords are masked.";
   const contents = exhibits.map((exhibit, index) => html`<li><a href="#pin-${index + 1}">${exhibit.title}</a></li>`);
   return html`<!doctype html>
     <html lang="en">
@@ -31,13 +34,20 @@ export function reportHtml({ title, notes, maskedFields, maskRemarks, exhibits }
         <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
         <meta name="viewport" content="width=device-width" />
         <title>${heading}</title>
-        <style>${STYLE}</style>
+        <style>
+          ${STYLE}
+        </style>
       </head>
       <body>
         <h1>${heading}</h1>
-        <p class="muted">Saved by Ammeter ${AMMETER_VERSION} at ${formatIsoTime(savedUs, "seconds")}. ${masking} ${maskRemarks.join(" ")}</p>
+        <p class="muted">
+          Saved by Ammeter ${AMMETER_VERSION} at ${formatIsoTime(savedUs, "seconds")}. ${masking}
+          ${maskRemarks.join(" ")}
+        </p>
         ${noteOf(notes)}
-        <ol>${contents}</ol>
+        <ol>
+          ${contents}
+        </ol>
         ${exhibits.map(sectionOf)}
       </body>
     </html>`.text;
@@ -61,8 +71,15 @@ function tableOf({ columns, rows }: NonNullable<Exhibit["table"]>): Markup {
   const cellOf = (text: string): Markup => html`<td class="${text.length > LONG_CELL_CHARS && "long"}">${text}</td>`;
   return html`<div class="table">
     <table>
-      <tr>${columns.map((name) => html`<th>${name}</th>`)}</tr>
-      ${rows.map((row) => html`<tr>${row.map(cellOf)}</tr>`)}
+      <tr>
+        ${columns.map((name) => html`<th>${name}</th>`)}
+      </tr>
+      ${rows.map(
+        (row) =>
+          html`<tr>
+            ${row.map(cellOf)}
+          </tr>`,
+      )}
     </table>
   </div>`;
 }

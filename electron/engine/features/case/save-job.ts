@@ -18,8 +18,16 @@ export function saveCaseJob(data: Case, secrets: readonly string[], path: string
       const { masked, evidence } = await maskCase(data, secrets, signal);
       const savedUs = nowMicros();
       const files = new Map([["report.html", Buffer.from(reportHtml(masked, savedUs))], ...evidence]);
-      const listed = [...files].map(([name, bytes]) => ({ path: name, sha256: createHash("sha256").update(bytes).digest("hex") }));
-      const facts = { title: masked.title, saved: formatIsoTime(savedUs), maskedFields: masked.maskedFields, files: listed };
+      const listed = [...files].map(([name, bytes]) => ({
+        path: name,
+        sha256: createHash("sha256").update(bytes).digest("hex"),
+      }));
+      const facts = {
+        title: masked.title,
+        saved: formatIsoTime(savedUs),
+        maskedFields: masked.maskedFields,
+        files: listed,
+      };
       const manifest = { format: "ammeter-case-file", version: versionOf("case-file"), data: facts };
       files.set("manifest.json", Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`));
 

@@ -8,7 +8,8 @@ import { maskCase } from "./mask-case.ts";
 import { OpenCase } from "./open-case.ts";
 import { saveCaseJob } from "./save-job.ts";
 
-const THINNED = "Each point is a sample of the admin interface. A long span is thinned to the highest and lowest of each stretch.";
+const THINNED =
+  "Each point is a sample of the admin interface. A long span is thinned to the highest and lowest of each stretch.";
 
 export function caseService({ home, problems, tables, secrets, profiles, jobs }: Engine): Handlers<typeof caseCalls> {
   const open = new OpenCase(home, (message) => problems.push(message));
@@ -20,7 +21,13 @@ export function caseService({ home, problems, tables, secrets, profiles, jobs }:
         const { revision, timesCleared, data } = open;
         const { pins, ...words } = data;
         const { masked } = await maskCase(data, await knownSecrets(), signal);
-        update({ revision, timesCleared, words, masked, pinNotes: Object.fromEntries(pins.map(({ id, note }) => [id, note])) });
+        update({
+          revision,
+          timesCleared,
+          words,
+          masked,
+          pinNotes: Object.fromEntries(pins.map(({ id, note }) => [id, note])),
+        });
         if (revision === open.revision) await unlessAborted(open.changes.next(), signal);
       }
     },

@@ -9,7 +9,7 @@ import { compareEntries, EntryIndex, entryKey, type EntryPlace } from "../../for
 import { Histogram } from "../../formats/log/histogram.ts";
 import { LogCursor } from "../../formats/log/query.ts";
 import type { ServerLog } from "../../formats/log/server-log.ts";
-import type { RowSource } from "../../table/row-source.ts";
+import type { Excerpt, RowSource } from "../../table/row-source.ts";
 import { cellOf, LOG_COLUMNS } from "./cells.ts";
 
 /** The entries that have passed a query so far. */
@@ -99,6 +99,10 @@ export class LogRows implements RowSource {
 
   bodyAt(index: number): Uint8Array {
     return Buffer.from(this.log.read(this.#index.at(index)).text);
+  }
+
+  excerptAt(index: number): Excerpt {
+    return { kind: "log", entry: this.log.read(this.#index.at(index)) };
   }
 
   onChange(listener: () => void): () => void {

@@ -2,7 +2,12 @@ import { basename } from "node:path";
 import { LOG_LEVELS, MISSING_LINE_PROVES_NOTHING, type LogEntry } from "../../../../shared/amps/server-log.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import type { Span } from "../../../../shared/base/time.ts";
-import { commonBlanks, TIMELINE_BUCKETS, type TimelineEvent, type Track } from "../../../../shared/contract/timeline.ts";
+import {
+  commonBlanks,
+  TIMELINE_BUCKETS,
+  type TimelineEvent,
+  type Track,
+} from "../../../../shared/contract/timeline.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import { clientEvents, countByLevel, logEntries } from "../../formats/log/query.ts";
 import type { ServerLog } from "../../formats/log/server-log.ts";

@@ -33,7 +33,10 @@ export function requireAdmin({ admin }: ServerSource): Admin {
 }
 
 /** The history that each server's admin interface keeps. A server is asked one thing at a time. */
-export function serverSources(members: readonly { profile: Profile; secrets: Secrets }[], admins: Admins): TimelineSource[] {
+export function serverSources(
+  members: readonly { profile: Profile; secrets: Secrets }[],
+  admins: Admins,
+): TimelineSource[] {
   const servers = members.flatMap(({ profile, secrets }) =>
     sourcesOf(profile, secrets, admins).map((source) => ({ source, profile })),
   );
@@ -116,14 +119,12 @@ function wantedCurves(instance: InstanceStatistics, slow: readonly SlowClient[],
       id: link.id,
       subject: `to ${linkSubject(link)}`,
     })),
-    ...slow
-      .slice(0, MAX_CHARTED.slowClients)
-      .map(({ client, span }): WantedCurve => ({
-        lane: "clientBacklog",
-        id: client.id,
-        subject: client.name,
-        only: span,
-      })),
+    ...slow.slice(0, MAX_CHARTED.slowClients).map(({ client, span }): WantedCurve => ({
+      lane: "clientBacklog",
+      id: client.id,
+      subject: client.name,
+      only: span,
+    })),
   ];
 }
 

@@ -30,7 +30,9 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
   return {
     async "timeline.open"({ profileIds, span }, { signal, update }) {
       const chosen = profiles.list().filter(({ id }) => profileIds.includes(id));
-      const members = await Promise.all(chosen.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) })));
+      const members = await Promise.all(
+        chosen.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) })),
+      );
       const sources = [
         ...serverSources(members, connections.admins),
         ...serverLogs.all().map(logSource),

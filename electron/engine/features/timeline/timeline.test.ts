@@ -18,15 +18,17 @@ test("the bad night reads from top to bottom, and only the admin interface is as
   const { sandbox, watch, rows, call, connectionId, connection } = await startEngine(options);
   await sandbox.control("scenario", { name: "bad-night" });
   await watch("timeline.holdLogs", { paths: [sandbox.logFile] });
-  const draft = { topic: "elsewhere", body: "{}" };
-  await connection.writer.publish({ topic: draft.topic, body: Buffer.from(draft.body) }, { generation: connection.generation });
+  const draft = { topic: "elsewhere", messageType: "json", body: new TextEncoder().encode("{}") };
+  await call("publish.message", { ...draft, connectionId, generation: connection.generation });
   const commandsBefore = (await sandbox.commands()).length;
 
   const span = { fromUs: ago(300), toUs: ago(0) };
   const { value } = await watch("timeline.open", { profileIds: ["test"], span }, isRead);
   const events = rows(value.tableId).map(({ text }) => JSON.parse(text));
   const night = events.filter(({ time }) => minutesAgo(Date.parse(time) * 1000) > 100);
-  expect(night.map((event) => [minutesAgo(Date.parse(event.time) * 1000), event.source, event.what, event.subject])).toEqual([
+  expect(
+    night.map((event) => [minutesAgo(Date.parse(event.time) * 1000), event.source, event.what, event.subject]),
+  ).toEqual([
     [152, "client", "connected", "price-backfill"],
     [151, "log", "slow", "risk-pricer"],
     [148, "log", "warning", "risk-pricer"],
@@ -35,11 +37,20 @@ test("the bad night reads from top to bottom, and only the admin interface is as
     [146, "log", "disconnected", "price-backfill"],
     [146, "client", "left", "price-backfill"],
   ]);
-  expect(night[4]).toMatchObject({ trouble: true, detail: expect.stringMatching(/10 s earlier, with 6\d(\.\d)? MB unread/) });
-  expect(events.at(-1)).toMatchObject({ source: "action", what: "publish", subject: "elsewhere" });
+  expect(night[4]).toMatchObject({
+    trouble: true,
+    detail: expect.stringMatching(/10 s earlier, with 6\d(\.\d)? MB unread/),
+  });
+  expect(events.filter(({ source }) => source === "action")).toMatchObject([{ what: "publish", subject: "elsewhere" }]);
 
-  const peaks = Object.fromEntries(value.curves.map((curve) => [`${curve.lane} ${curve.subject}`, minutesAgo(curve.peakUs)]));
-  expect(peaks).toMatchObject({ "received undefined": 146, "clientBacklog risk-pricer": 148, "queueDepth risk_checks": 0 });
+  const peaks = Object.fromEntries(
+    value.curves.map((curve) => [`${curve.lane} ${curve.subject}`, minutesAgo(curve.peakUs)]),
+  );
+  expect(peaks).toMatchObject({
+    "received undefined": 146,
+    "clientBacklog risk-pricer": 148,
+    "queueDepth risk_checks": 0,
+  });
   // Both addresses of the profile have one admin port, so it is one source.
   expect(value.tracks.map(({ kind, beginning, beginsUs }) => [kind, beginning, minutesAgo(beginsUs)])).toEqual([
     ["server", "begins at {time}", 240],
@@ -51,11 +62,16 @@ test("the bad night reads from top to bottom, and only the admin interface is as
 
   const then = { profileId: "test", adminUrl: sandbox.adminUrl, timeUs: ago(150) };
   const clients = await watch("timeline.sample", { ...then, section: "clients" });
-  expect(rows(clients.value.tableId).map(({ text }) => JSON.parse(text).name)).toEqual(["risk-pricer", "price-backfill"]);
+  expect(rows(clients.value.tableId).map(({ text }) => JSON.parse(text).name)).toEqual([
+    "risk-pricer",
+    "price-backfill",
+  ]);
   expect(clients.value.nextUs - clients.value.sampleUs).toBe(10e6);
   const queues = await watch("timeline.sample", { ...then, timeUs: ago(74), section: "queues" });
   expect(JSON.parse(rows(queues.value.tableId)[0].text)).toMatchObject({ topic: "risk_checks", depth: 148 });
-  await expect(call("timeline.sample", { ...then, timeUs: ago(250), section: "queues" })).rejects.toThrow(/has no sample from the 5 min before/);
+  await expect(call("timeline.sample", { ...then, timeUs: ago(250), section: "queues" })).rejects.toThrow(
+    /has no sample from the 5 min before/,
+  );
 
   expect(await sandbox.commands()).toHaveLength(commandsBefore);
   expect((await sandbox.control("adminRequests")).filter((path) => !path.startsWith("/amps/instance"))).toEqual([]);
@@ -71,9 +87,15 @@ test("a gap is a gap, and a server that cannot be read is never a calm one", asy
   const whole = await open(50, 5);
   expect(whole.tracks[0].beginning).toBe("reaches back past the start");
   expect(blanksOf(whole.tracks[0])).toEqual([[40, 30]]);
-  expect(whole.curves[0].points.filter(([, value]) => value === null).map(([timeUs]) => minutesAgo(timeUs))).toEqual([40]);
+  expect(whole.curves[0].points.filter(([, value]) => value === null).map(([timeUs]) => minutesAgo(timeUs))).toEqual([
+    40,
+  ]);
   const inside = await open(38, 32);
-  expect([inside.tracks[0].beginning, minutesAgo(inside.tracks[0].beginsUs), inside.curves]).toEqual(["has a gap after {time}", 40, []]);
+  expect([inside.tracks[0].beginning, minutesAgo(inside.tracks[0].beginsUs), inside.curves]).toEqual([
+    "has a gap after {time}",
+    40,
+    [],
+  ]);
   await expect(open(5, 50)).rejects.toThrow("The span must end after it begins.");
   await expect(open(8 * 24 * 60, 0)).rejects.toThrow("A timeline covers at most 7 d.");
 
@@ -84,7 +106,11 @@ test("a gap is a gap, and a server that cannot be read is never a calm one", asy
 });
 
 test("thinning keeps every peak, and neither hides a gap nor makes one", () => {
-  const steps = fc.array(fc.tuple(fc.constantFrom(10, 10, 10, 10, 11, 600), fc.nat(1000)), { minLength: 1, maxLength: 3000, size: "max" });
+  const steps = fc.array(fc.tuple(fc.constantFrom(10, 10, 10, 10, 11, 600), fc.nat(1000)), {
+    minLength: 1,
+    maxLength: 3000,
+    size: "max",
+  });
   fc.assert(
     fc.property(steps, (pairs) => {
       let timeMs = 0;
@@ -92,7 +118,9 @@ test("thinning keeps every peak, and neither hides a gap nor makes one", () => {
       const points = pointsOf(samples, 25e6);
       const times = samples.map((sample) => sample.timeMs * 1000);
       const blanks = blanksIn({ fromUs: times[0], toUs: times.at(-1) }, times, 25e6);
-      expect(points.filter(([, value]) => value === null).map(([timeUs]) => timeUs - 1)).toEqual(blanks.map(({ fromUs }) => fromUs));
+      expect(points.filter(([, value]) => value === null).map(([timeUs]) => timeUs - 1)).toEqual(
+        blanks.map(({ fromUs }) => fromUs),
+      );
       expect(Math.max(...points.map(([, value]) => value ?? 0))).toBe(Math.max(...pairs.map(([, value]) => value)));
     }),
     { numRuns: 20 },
@@ -104,7 +132,9 @@ test("the command prints the events, says what each source covers, and exits wit
   writeFileSync(log, "2026-03-05T04:12:01.5000000+01:00 [3] info: 07-0013 client[risk] disconnected: slow client.\n");
   const args = ["timeline", "-log", log, "-from", "2026-03-05T03:00Z", "-to", "2026-03-05T04:00Z", "-json"];
   const read = await runCli(args);
-  expect(read.lines.map((line) => JSON.parse(line))).toMatchObject([{ time: "2026-03-05T03:12:01.500000Z", what: "dropped", subject: "risk" }]);
+  expect(read.lines.map((line) => JSON.parse(line))).toMatchObject([
+    { time: "2026-03-05T03:12:01.500000Z", what: "dropped", subject: "risk" },
+  ]);
   expect([read.code, read.stderr]).toEqual([0, expect.stringContaining("amps.log begins at 2026-03-05T03:12:01Z")]);
   expect((await runCli([...args, "-log", `${log}.missing`])).code).toBe(3);
   expect((await runCli(["timeline"])).code).toBe(2);

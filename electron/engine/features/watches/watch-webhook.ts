@@ -6,7 +6,6 @@ import { Courier, type Recipient } from "../../server/alerts/courier.ts";
 import { webhookAt } from "../../server/alerts/webhook.ts";
 import { WEBHOOK_SECRET_ID, type SecretStore } from "../../server/profiles/secret-store.ts";
 
-
 /** The webhook of the window's watches. Its URL is in the keychain or in memory, like a password. */
 export class WatchWebhook {
   readonly changes = new Listeners();

@@ -101,7 +101,9 @@ export class BodyMask {
     if (node.kind !== "object") return this.#maskText(node);
     const entries = node.entries.map((entry) => {
       const inner = [...path, entry.name];
-      const value = this.#isChosen(inner) ? this.#hidden(entry.value, node.repeats) : this.#maskNode(entry.value, inner);
+      const value = this.#isChosen(inner)
+        ? this.#hidden(entry.value, node.repeats)
+        : this.#maskNode(entry.value, inner);
       return value === entry.value ? entry : { ...entry, value };
     });
     return entries.every((entry, index) => entry === node.entries[index]) ? node : { ...node, entries };
@@ -109,7 +111,8 @@ export class BodyMask {
 
   /** Text can hold a whole message, as a dead letter's does. A number that equals a masked one does so by chance. */
   #maskText(node: Exclude<FieldNode, { kind: "object" | "array" }>): FieldNode {
-    if ((node.kind !== "string" && node.kind !== "text") || (node.kind === "text" && isNumberText(node.text))) return node;
+    if ((node.kind !== "string" && node.kind !== "text") || (node.kind === "text" && isNumberText(node.text)))
+      return node;
     if (this.options.learns) this.text.learnFrom(node.text);
     const text = this.text.apply(node.text);
     return text === node.text ? node : { kind: node.kind, text };

@@ -39,6 +39,13 @@ test("no text in a JSON field survives, at any depth of quoting", () => {
       for (let level = 0; level < depth; level++) text = JSON.stringify({ message: text });
       expect(new TextMask(["acct"]).apply(text)).not.toContain("CANARY");
     }),
-    { numRuns: 500, examples: [['",', "", 1], ["\\", "", 1], ['"}', "", 2]] },
+    {
+      numRuns: 500,
+      examples: [
+        ['",', "", 1],
+        ["\\", "", 1],
+        ['"}', "", 2],
+      ],
+    },
   );
 });

@@ -6,29 +6,41 @@ export const LEAST_SOUGHT_CHARS = 4;
 
 const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
 const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
+const NUMBER = String.raw`[-+]?\.?\d[.\d]*(?:e[-+]?\d+)?`;
+const SEPARATOR = String.raw`\x01|\||\\x01|\\u0001`;
 const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
 
 function literal(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
 }
 
-/** The ways in which text gives a field of this name its value. The first group leads up to it, and the second is it. */
+/** A pattern for what leads up to a value, the value, and what must follow it. */
+function valuePattern(lead: string, value: string, after: string = ""): RegExp {
+  return new RegExp(`(?<lead>${lead})(?<value>${value})(?=${after})`, "gim");
+}
+
+/** The ways in which text gives a field of this name its value. */
 function patternsFor(name: string): RegExp[] {
+  const { raw } = String;
   const field = literal(name);
-  const bare = String.raw`(?<![\w/.-])${field}`;
-  const list = String.raw`\((?:${QUOTED}|[^)\n])*\)?`;
+  const bare = raw`(?<![\w/.-])${field}`;
+  const element = raw`(?:[\w.-]+:)?${field}`;
+  // Inside a JSON string, a value's own quotes have as many backslashes as those of its name.
+  const jsonString = raw`"(?:[^"\\\n]|\\.)*"?|\k<escape>".*?(?:(?<!\\)\k<escape>"|$)`;
+  const list = raw`\((?:${QUOTED}|[^)\n])*\)?`;
+  const range = raw`(?:${NUMBER}|${QUOTED})\s+AND\s+(?:${NUMBER}|${QUOTED})`;
   return [
-    // JSON, also inside a JSON string. What nests is masked to the end of its line, since brackets can hide in strings.
-    String.raw`(\\*"${field}\\*"\s*:\s*)([[{].*|\\+".*?(?:\\+"(?=\s*[,}\]])|$)|"(?:[^"\\\n]|\\.)*"?|${WORD})`,
-    String.raw`(<(?:[\w.-]+:)?${field}(?:\s[^<>]*)?>)([^]*?)(?=</(?:[\w.-]+:)?${field}>|(?![^]))`,
+    // What nests is masked to the end of its line, since brackets can hide in strings.
+    valuePattern(raw`(?<escape>\\*)"${field}\k<escape>"\s*:\s*`, raw`[[{].*|${jsonString}|${WORD}`),
+    valuePattern(raw`<${element}(?:\s[^<>]*)?>`, "[^]*?", `</${element}>|(?![^])`),
     // FIX and NVFIX, whose values may hold spaces, and then a setting or an XML attribute.
-    String.raw`((?:${bare}|(?<=\\(?:x|u00)01)${field})=)(.*?(?=\x01|\||\\x01|\\u0001)|${QUOTED}|${WORD})`,
+    valuePattern(raw`(?:${bare}|(?<=${SEPARATOR})${field})=`, `.*?(?=${SEPARATOR})|${QUOTED}|${WORD}`),
     // A filter, with the field on either side.
-    String.raw`(/@?${field}\]?\)*${OPERATOR})(${list}|[-+.\d]+\s+AND\s+[-+.\d]+|(?:${QUOTED})(?:\s+AND\s+'[^'\n]*')?|[-+.\d]\S*?(?=[\s")\\]|$))`,
-    String.raw`()('[^'\n]*'|[-+]?\d[.\d]*)(?=${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b)`,
+    valuePattern(raw`/@?${field}\]?\)*${OPERATOR}`, `${list}|${range}|${QUOTED}|${NUMBER}`),
+    valuePattern("", raw`'[^'\n]*'|${NUMBER}`, raw`${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b`),
     // A change, as a repair or a history words it.
-    String.raw`(${bare}:? )([^;\n]*? → .*?)(?=, |; |$)`,
-  ].map((source) => new RegExp(source, "gim"));
+    valuePattern(`${bare}:? `, raw`[^;\n]*? → .*?`, ", |; |$"),
+  ];
 }
 
 /**
@@ -60,7 +72,7 @@ export class TextMask {
   /** Learns the values that this text gives to the fields. */
   learnFrom(text: string): void {
     for (const pattern of this.#patterns) {
-      for (const [, , value] of text.matchAll(pattern)) this.learn(value.replace(/^\\*["']|\\*["']$/g, ""));
+      for (const { groups } of text.matchAll(pattern)) this.learn(groups!.value.replace(/^\\*["']|\\*["']$/g, ""));
     }
   }
 
@@ -76,7 +88,7 @@ export class TextMask {
   apply(text: string): string {
     let masked = text;
     for (const secret of this.secrets ?? []) masked = masked.replaceAll(secret, MASKED_TEXT);
-    for (const pattern of this.#patterns) masked = masked.replace(pattern, (_, lead, value) => lead + keepingQuotes(value));
+    for (const pattern of this.#patterns) masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
     if (this.secrets) masked = maskValue(masked);
     return this.#values.size === 0 ? masked : masked.replace(this.#soughtValues(), MASKED_TEXT);
   }
@@ -86,12 +98,16 @@ export class TextMask {
     const long = [...this.#values].filter((value) => value.length >= LEAST_SOUGHT_CHARS);
     // The longest first, or a value that begins another would leave the rest of that one.
     const spellings = long.flatMap((value) => [value, JSON.stringify(value).slice(1, -1)]);
-    const any = [...new Set(spellings)].sort((a, b) => b.length - a.length).map(literal).join("|") || "(?!)";
+    const any =
+      [...new Set(spellings)]
+        .sort((a, b) => b.length - a.length)
+        .map(literal)
+        .join("|") || "(?!)";
     return (this.#sought = new RegExp(String.raw`(?:(?<!\w|\d\.)|(?<=\\[nt]))(?:${any})(?!\w|\.\d)`, "g"));
   }
 }
 
-function keepingQuotes(value: string): string {
+function keepingQuotes({ lead, value }: Record<string, string>): string {
   const [quote = ""] = /^(?:\\*"|')/.exec(value) ?? [];
-  return value === "" ? value : quote + MASKED_TEXT + quote;
+  return value === "" ? lead : lead + quote + MASKED_TEXT + quote;
 }
