@@ -200,7 +200,7 @@ test("a result past the limit is offered in pages, which the server orders and a
   await expect(status).toContainText("1,000 rows");
 
   const setOptions = async (fields) => {
-    await page.getByRole("button", { name: /^Options/ }).click();
+    await page.getByRole("button", { name: "Limit…" }).click();
     await page.getByRole("button", { name: "Clear all" }).click();
     for (const [label, value] of Object.entries(fields)) await page.getByRole("dialog").getByLabel(label).fill(value);
     await page.getByRole("button", { name: "Apply" }).click();

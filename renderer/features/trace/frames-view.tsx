@@ -1,12 +1,10 @@
-import { ChartLine } from "lucide-react";
 import type { KeyboardEvent, ReactNode } from "react";
 import type { Follow, TraceState } from "../../../shared/contract/trace.ts";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { engine } from "../../platform/ipc.ts";
-import { IconButton } from "../../ui/button.tsx";
 import type { Status } from "../../ui/feedback.tsx";
-import { Split, Toolbar } from "../../ui/panes.tsx";
+import { Split, Toolbar, type Verb } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 import { formatBytes } from "../../../shared/base/bytes.ts";
@@ -23,19 +21,11 @@ interface FramesViewProps {
   readonly isLive: boolean;
   /** The two ends of the toolbar. */
   readonly modes: ReactNode;
-  readonly actions: ReactNode;
+  readonly verbs: readonly Verb[];
   readonly showMessages: () => void;
 }
 
-export function FramesView({
-  traceId,
-  state,
-  frames,
-  isLive,
-  modes,
-  actions,
-  showMessages,
-}: FramesViewProps): ReactNode {
+export function FramesView({ traceId, state, frames, isLive, modes, verbs, showMessages }: FramesViewProps): ReactNode {
   const { narrow } = frames;
   const [hasOverview, setOverview] = usePreference("trace.overview", true);
 
@@ -61,16 +51,12 @@ export function FramesView({
 
   return (
     <>
-      <Toolbar>
+      <Toolbar
+        verbs={verbs}
+        more={() => [{ label: "Timeline and findings", checked: hasOverview, run: () => setOverview(!hasOverview) }]}
+      >
         {modes}
         <CriteriaControls {...{ state, frames }} />
-        <IconButton
-          icon={ChartLine}
-          label="Timeline and findings"
-          aria-pressed={hasOverview}
-          onClick={() => setOverview(!hasOverview)}
-        />
-        {actions}
       </Toolbar>
       <div className="fill scroll">
         {hasOverview && (

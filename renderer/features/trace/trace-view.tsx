@@ -9,7 +9,7 @@ import { newId } from "../../platform/workspace.ts";
 import { useKeptArrangement } from "../../rows/kept-arrangement.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
-import { attempt } from "../../ui/toast.tsx";
+import type { Verb } from "../../ui/toolbar.tsx";
 import { saveShown } from "./actions.ts";
 import { askForExport } from "./export-dialog.tsx";
 import { FramesView } from "./frames-view.tsx";
@@ -82,22 +82,13 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
       ]}
     />
   );
-  const actions = (
-    <>
-      {source.kind !== "file" && (
-        <Button
-          icon={Save}
-          title="Save the whole trace, to open it again later"
-          onClick={() => attempt(() => saveShown(traceId))}
-        >
-          Save…
-        </Button>
-      )}
-      <Button icon={Download} title="Choose the frames, the format and what to mask" onClick={exportTrace}>
-        Export…
-      </Button>
-    </>
-  );
+  const verbs: Verb[] = [
+    { label: "Export…", icon: Download, hint: "Choose the frames, the format and what to mask", run: exportTrace },
+  ];
+  if (source.kind !== "file") {
+    const hint = "Save the whole trace, to open it again later";
+    verbs.unshift({ label: "Save…", icon: Save, hint, run: () => saveShown(traceId) });
+  }
   const showFrame = (key: string): void => {
     setMode("frames");
     frames.goTo(key);
@@ -113,7 +104,7 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
       ))}
       <div className="fill" hidden={mode !== "frames"}>
         <FramesView
-          {...{ traceId, state, frames, modes, actions }}
+          {...{ traceId, state, frames, modes, verbs }}
           isLive={source.kind === "recorder"}
           showMessages={() => setMode("messages")}
         />
