@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { runCli } from "../../../test/support/cli.ts";
 
@@ -25,6 +27,11 @@ test("a client's story from a folder has its password masked", async () => {
   const { lines } = await runCli(["log", "show", folder, "-client", "px-feed"]);
   expect(lines).toHaveLength(5);
   expect(lines[0]).toMatch(/ny\.log: 2026-03-04T22:05:00.*"pw":"\*{8}"}$/);
+});
+
+test("gzip on standard input is merged with a file", async () => {
+  const { lines } = await runCli(["log", "show", "-", ldn, "-text", "00-0015"], { input: gzipSync(readFileSync(ny)) });
+  expect(lines.map((line) => line.split(": ")[0])).toEqual(["-", ldn]);
 });
 
 test.each([

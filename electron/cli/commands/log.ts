@@ -16,6 +16,7 @@ import { OpenLogs } from "../../engine/formats/log/open-logs.ts";
 import { notBlank } from "../flags.ts";
 import { runPrintingJob } from "../run-job.ts";
 import { addSpanFlags, spanOf, type SpanFlags } from "../span-flags.ts";
+import { withPipesSpooled } from "../spool-pipes.ts";
 import { output, report } from "../terminal.ts";
 
 interface Flags extends SpanFlags {
@@ -29,7 +30,7 @@ export function define(command: Command): void {
   const show = command
     .command("show")
     .description("Print the entries of AMPS log files, merged by time, with passwords masked")
-    .argument("<file...>", "log files, plain or gzip, or folders of them");
+    .argument("<file...>", "log files, plain or gzip, or folders of them; - is standard input");
   addSpanFlags(show)
     .option("--client <name>", "only the entries about the client of exactly this name", notBlank)
     .option("--level <level>", `the least severe to show: ${LOG_LEVELS.join(", ")}`, levelOf)
@@ -49,30 +50,32 @@ function searchText(text: string): string {
   throw new InvalidArgumentError(`It may have at most ${plural(MAX_LOG_SEARCH_CHARS, "character")}.`);
 }
 
-async function showLogs(paths: string[], flags: Flags): Promise<void> {
+function showLogs(typedPaths: string[], flags: Flags): Promise<void> {
   const { client, level, text, json } = flags;
   const query = { ...spanOf(flags), client, level, text };
-  const done = new AbortController();
-  try {
-    const log = new OpenLogs(dataHome()).open(paths, done.signal);
+  return withPipesSpooled(typedPaths, async (paths, named) => {
     const print = (entry: LogEntry): Promise<void> | undefined => {
-      if (json) output.line(jsonLine(entry));
-      else output.line(paths.length > 1 || entry.file !== paths[0] ? `${entry.file}: ${entry.text}` : entry.text);
+      const file = named(entry.file);
+      if (json) output.line(jsonLine(entry, file));
+      else output.line(paths.length > 1 || entry.file !== paths[0] ? `${file}: ${entry.text}` : entry.text);
       return output.ready();
     };
-    const count = await runPrintingJob(showLogJob(log, query, print), "file");
-    await output.drained();
-    const { notices, entries } = log.info;
-    for (const notice of notices) report(`warning: ${notice}`);
-    if (count === 0)
-      report(`Nothing to show among ${plural(entries, "entry", "entries")}. ${MISSING_LINE_PROVES_NOTHING}`);
-  } finally {
-    done.abort();
-  }
+    const done = new AbortController();
+    const log = new OpenLogs(dataHome()).open(paths, done.signal);
+    try {
+      const count = await runPrintingJob(showLogJob(log, query, print), "file");
+      await output.drained();
+      for (const notice of log.info.notices) report(`warning: ${named(notice)}`);
+      const among = plural(log.info.entries, "entry", "entries");
+      if (count === 0) report(`Nothing to show among ${among}. ${MISSING_LINE_PROVES_NOTHING}`);
+    } finally {
+      done.abort();
+    }
+  });
 }
 
-function jsonLine(entry: LogEntry): string {
-  const { file, line, level, id, client = null, message } = entry;
+function jsonLine(entry: LogEntry, file: string): string {
+  const { line, level, id, client = null, message } = entry;
   const [time, thread, explanation] = [formatIsoTime(entry.time), Number(entry.thread), explainEntry(entry)];
   return JSON.stringify({ time, file, line, level, id, client, message, thread, explanation });
 }

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { get } from "node:https";
 import { connect } from "node:net";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect as connectTls } from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
@@ -94,14 +95,17 @@ test("cuts links at a command, and takes an address down and up", async () => {
   expect(await (await sandbox.logon()).sow("rows")).toHaveLength(99);
 });
 
-test("disconnects a client that does not read, and says why on /AMPS/ClientStatus", async () => {
-  const sandbox = await rawSandbox({ slowClientBytes: 100_000 });
+test("disconnects a client that does not read, and says why on /AMPS/ClientStatus and in its log", async () => {
+  const sandbox = await rawSandbox({ slowClientBytes: 100_000, logFolder: scratchFolder() });
   const [slow, monitor] = [await sandbox.logon("slow"), await sandbox.logon()];
   await slow.ask({ c: "subscribe", t: "flood" });
   await monitor.ask({ c: "subscribe", t: "/AMPS/ClientStatus", filter: "/ClientStatus/event = 'disconnect'" });
   slow.socket.pause();
   while (monitor.frames.length === 0) await sandbox.publish("flood", "x".repeat(500_000));
   expect(JSON.parse(monitor.frames[0].body).ClientStatus).toMatchObject({ client_name: "slow", reason: "slow client" });
+  expect(readFileSync(sandbox.logFile, "utf8")).toMatch(
+    /70-0011 client\[slow].*\n.*70-0004.*\n.*07-0013.*: slow client\.\n$/,
+  );
 });
 
 test("names a port that is taken", async () => {

@@ -2,13 +2,11 @@ import type { ReactNode } from "react";
 import { categoryOf, explainEntry } from "../../../shared/amps/log-messages.ts";
 import type { LogEntry, LogQuery } from "../../../shared/amps/server-log.ts";
 import { formatCount, plural } from "../../../shared/base/format.ts";
+import { withVisibleControls } from "../../rows/grid/cell-text.ts";
 import { Button } from "../../ui/button.tsx";
 import { Pane } from "../../ui/panes.tsx";
 
 const MAX_SHOWN_CHARS = 100_000;
-/** A FIX separator, say, would otherwise take no room. Unicode has a picture for each. */
-const UNSEEN = /[\x00-\x08\x0b-\x1f]/g;
-const FIRST_PICTURE = 0x2400;
 
 interface EntryPaneProps {
   readonly entry: LogEntry;
@@ -21,9 +19,7 @@ export function EntryPane({ entry, query, isNarrowed, onShow }: EntryPaneProps):
   const { file, line, id, client, text } = entry;
   const category = categoryOf(id);
   const explanation = explainEntry(entry);
-  const shownText = text
-    .slice(0, MAX_SHOWN_CHARS)
-    .replace(UNSEEN, (character) => String.fromCharCode(FIRST_PICTURE + character.charCodeAt(0)));
+  const shownText = withVisibleControls(text.slice(0, MAX_SHOWN_CHARS));
   const header = (
     <>
       <span className="muted grow truncate" title={file}>

@@ -137,7 +137,7 @@ function statusOf({ log, shown, searched, failure }: LogViewState): Status {
   const soFar = searched === undefined ? "" : ` so far, with ${percent(searched)} searched`;
   return {
     tone: isWhole ? "ok" : "warn",
-    state: labels[log.state],
+    state: log.state === "complete" && searched !== undefined ? "searching" : labels[log.state],
     busy: log.state === "indexing" || searched !== undefined,
     facts: [
       plural(log.entries, "entry", "entries"),

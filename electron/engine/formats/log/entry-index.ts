@@ -27,6 +27,19 @@ export function compareEntries(a: EntryPlace, b: EntryPlace): number {
   return a.time - b.time || a.file - b.file || a.offset - b.offset;
 }
 
+/** A log is nearly in order, which an insertion sort settles in one pass. Once that costs too much, the rest is sorted. */
+export function sortEntries(entries: EntryPlace[]): void {
+  let movesLeft = entries.length * 4;
+  for (let next = 1; next < entries.length && movesLeft > 0; next++) {
+    const entry = entries[next];
+    let at = next;
+    for (; at > 0 && compareEntries(entries[at - 1], entry) > 0; at--) entries[at] = entries[at - 1];
+    entries[at] = entry;
+    movesLeft -= next - at;
+  }
+  if (movesLeft <= 0) entries.sort(compareEntries);
+}
+
 export function entryKey({ time, file, offset }: EntryPlace): string {
   return `${time}:${file}:${offset}`;
 }

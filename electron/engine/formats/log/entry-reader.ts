@@ -11,34 +11,45 @@ import { NEWLINE, PrefixReader } from "./prefix.ts";
 const BLOCK_BYTES = 64 * 1024;
 /** Threads log a little out of order, so the next entry in time may lie just before this one. */
 const LOOK_BACK_BYTES = 4096;
+/** The grid and a search read in different places, and so does one list of logs that were joined into one file. */
+const MAX_BLOCKS = 6;
+/** Takes apart a prefix that is known to be one. */
+const HEAD = /^[^[]+\[(\d+)\]\s\w+:\s(..-\d+)[ \xa0]?/;
+const COLOUR_CODE = /\x1b\[[\d;]*m/g;
+const NOT_ASCII = /[^\x00-\x7f]|\\u/;
 const GONE = "[The file has changed, and no longer holds this entry.]";
 const CUT = ` [Cut here: the entry is longer than ${formatBytes(MAX_LOG_ENTRY_BYTES)}.]`;
+
+/** Where in a block the entries with a match begin. */
+type Matches = ReadonlySet<number> | "any";
 
 interface Block {
   readonly start: number;
   readonly bytes: Buffer;
   /** Entries that begin before this offset end inside the block. */
   readonly wholeBefore: number;
-  /** Whether the block has a match, for each pattern that was tried. */
-  readonly matches: Map<RegExp, boolean>;
+  /** For each pattern that was tried. */
+  readonly matches: WeakMap<RegExp, Matches>;
 }
 
 /** Reads the entries of one file where the index says that they are. */
 export class EntryReader {
   readonly #prefix = new PrefixReader();
-  #block: Block | undefined;
+  #blocks: Block[] = [];
 
   constructor(
     private readonly path: string,
     private readonly source: LogBytes,
+    /** Of the first entry, which need not be at the start of a line. */
+    private readonly firstOffset: () => number,
   ) {}
 
   /** A cheap test, made once for a block of the file: false only where the entry has no match. */
   mayMatch({ offset }: IndexedEntry, pattern: RegExp): boolean {
-    const { bytes, matches } = this.#blockWith(offset);
-    let isMatch = matches.get(pattern);
-    if (isMatch === undefined) matches.set(pattern, (isMatch = pattern.test(decode(bytes))));
-    return isMatch;
+    const { start, bytes, matches } = this.#blockWith(offset);
+    let starts = matches.get(pattern);
+    if (!starts) matches.set(pattern, (starts = this.#entriesMatching(bytes, pattern)));
+    return starts === "any" || starts.has(offset - start);
   }
 
   read(indexed: IndexedEntry): LogEntry {
@@ -49,18 +60,38 @@ export class EntryReader {
     if (!prefix.read(bytes, offset - blockStart) || prefix.time !== time) {
       return { key, time, file, line, level, thread: "", id: "", message: GONE, text: GONE };
     }
-    const { start, threadStart, threadEnd, idStart } = prefix;
+    const { start } = prefix;
     const end = this.#endOfEntry(bytes, start);
     const isCut = end - start > MAX_LOG_ENTRY_BYTES;
-    const whole = withoutLineEndings(decode(bytes.subarray(start, isCut ? start + MAX_LOG_ENTRY_BYTES : end)));
-    // A prefix is ASCII, so its bytes and its characters are at the same places.
-    const [spaced, id] = /^(..-\d+) ?/.exec(whole.slice(idStart - start))!;
-    const messageStart = idStart - start + spaced.length;
-    const written = whole.slice(messageStart);
-    const message = maskLogMessage(id, written) + (isCut ? CUT : "");
-    const thread = whole.slice(threadStart - start, threadEnd - start);
-    const text = whole.slice(0, messageStart) + message;
-    return { key, time, file, line, level, thread, id, client: clientOf({ id, message }), message, text };
+    const decoded = withoutLineEndings(decode(bytes.subarray(start, isCut ? start + MAX_LOG_ENTRY_BYTES : end)));
+    const whole = start === offset - blockStart ? decoded : decoded.replace(COLOUR_CODE, "");
+    const [head, thread, id] = HEAD.exec(whole)!;
+    const message = maskLogMessage(id, whole.slice(head.length)) + (isCut ? CUT : "");
+    return {
+      key,
+      time,
+      file,
+      line,
+      level,
+      thread,
+      id,
+      client: clientOf({ id, message }),
+      message,
+      text: head + message,
+    };
+  }
+
+  #entriesMatching(bytes: Buffer, pattern: RegExp): Matches {
+    // Only ASCII can be looked for where each character is a byte, and so has a known place.
+    if (NOT_ASCII.test(pattern.source)) return pattern.test(decode(bytes)) ? "any" : new Set();
+    const text = bytes.toString("latin1");
+    const each = new RegExp(pattern, `${pattern.flags}g`);
+    const starts = new Set<number>();
+    for (let match = each.exec(text); match; match = each.exec(text)) {
+      starts.add(this.#startOfEntry(bytes, match.index));
+      each.lastIndex = this.#endOfEntry(bytes, match.index);
+    }
+    return starts;
   }
 
   #endOfEntry(bytes: Buffer, start: number): number {
@@ -71,21 +102,30 @@ export class EntryReader {
 
   /** A block that holds the whole entry at `offset`, or as much of it as is ever shown. */
   #blockWith(offset: number): Block {
-    const held = this.#block;
-    if (held && offset >= held.start && offset < held.wholeBefore) return held;
-    const start = Math.max(0, offset - LOOK_BACK_BYTES);
+    for (const held of this.#blocks) if (offset >= held.start && offset < held.wholeBefore) return held;
+    const start = Math.max(this.firstOffset(), offset - LOOK_BACK_BYTES);
     for (let length = BLOCK_BYTES; ; length *= 4) {
       const bytes = this.source.read(Buffer.allocUnsafe(length), start);
-      const block = { start, bytes, wholeBefore: start + this.#lastEntryStart(bytes), matches: new Map() };
+      const block = {
+        start,
+        bytes,
+        wholeBefore: start + this.#startOfEntry(bytes, bytes.length),
+        matches: new WeakMap(),
+      };
       if (offset >= block.wholeBefore && bytes.length === length && length <= MAX_LOG_ENTRY_BYTES) continue;
-      this.#block = length === BLOCK_BYTES ? block : undefined;
+      // A block that is read on from is done with.
+      const others = this.#blocks.filter((held) => Math.abs(held.start - start) > BLOCK_BYTES);
+      if (length === BLOCK_BYTES) this.#blocks = [block, ...others].slice(0, MAX_BLOCKS);
       return block;
     }
   }
 
-  #lastEntryStart(bytes: Buffer): number {
-    let newline = bytes.lastIndexOf(NEWLINE);
-    while (newline > 0 && !this.#prefix.read(bytes, newline + 1)) newline = bytes.lastIndexOf(NEWLINE, newline - 1);
+  /** Of the entry that has the byte at `at`, or 0 if it begins before these bytes. */
+  #startOfEntry(bytes: Buffer, at: number): number {
+    let newline = bytes.lastIndexOf(NEWLINE, at);
+    while (newline >= 0 && !this.#prefix.read(bytes, newline + 1)) {
+      newline = newline > 0 ? bytes.lastIndexOf(NEWLINE, newline - 1) : -1;
+    }
     return newline + 1;
   }
 }

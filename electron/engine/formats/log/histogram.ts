@@ -11,6 +11,7 @@ export class Histogram {
   #widthMicros = WIDTHS_MS[0] * 1000;
   /** By the number of widths since 1970. */
   #buckets = new Map<number, number[]>();
+  #last: { readonly number: number; readonly counts: number[] } | undefined;
   #earliest: Micros = Infinity;
   #latest: Micros = -Infinity;
 
@@ -31,8 +32,10 @@ export class Histogram {
 
   #bucketAt(time: Micros): number[] {
     const number = Math.floor(time / this.#widthMicros);
+    if (number === this.#last?.number) return this.#last.counts;
     let counts = this.#buckets.get(number);
     if (!counts) this.#buckets.set(number, (counts = LOG_LEVELS.map(() => 0)));
+    this.#last = { number, counts };
     return counts;
   }
 
@@ -41,6 +44,7 @@ export class Histogram {
     const roundMs = WIDTHS_MS.find((ms) => ms * 1000 > width);
     this.#widthMicros = roundMs ? roundMs * 1000 : width * 2;
     this.#buckets = new Map();
+    this.#last = undefined;
     for (const [number, counts] of buckets) {
       const wider = this.#bucketAt(number * width);
       counts.forEach((count, level) => (wider[level] += count));

@@ -8,6 +8,7 @@ import { MAX_PREFIX_BYTES, NEWLINE, PrefixReader } from "./prefix.ts";
 
 /** A file's first step is short, since it only has to say where in time the file begins. */
 const FIRST_STEP_BYTES = 16 * 1024;
+const LIKE_AN_ENTRY = /^[^{<]*\d\d:\d\d:\d\d\S*\s+\[\w+\]\s+\w+:/;
 /** One for all files: a step is done with it before it returns. */
 const stepBuffer = Buffer.allocUnsafe(512 * 1024);
 
@@ -28,7 +29,10 @@ export class LogFile {
   /** The text up to here has been looked at. A short last line is looked at again when more comes. */
   #seenBytes = 0;
   #wasAtEnd = false;
+  #firstOffset = 0;
   #leadingLines = 0;
+  /** Lines that look like the start of an entry, and are not in its form. */
+  #strays: { readonly firstLine: number; count: number } | undefined;
 
   constructor(
     readonly number: number,
@@ -37,7 +41,7 @@ export class LogFile {
     readonly identity: string,
     readonly bytes: LogBytes,
   ) {
-    this.reader = new EntryReader(path, bytes);
+    this.reader = new EntryReader(path, bytes, () => this.#firstOffset);
   }
 
   get reachedTime(): Micros {
@@ -69,6 +73,13 @@ export class LogFile {
     if (this.entries > 0 && this.#leadingLines > 0) {
       notices.push(`${path} has ${plural(this.#leadingLines, "line")} with no time before its first entry, not shown.`);
     }
+    if (this.#strays) {
+      const { count, firstLine } = this.#strays;
+      const lines = `${plural(count, "line")}, from line ${firstLine} on,`;
+      notices.push(
+        `${path} has ${lines} that may begin an entry in another form. Each is shown with the entry before.`,
+      );
+    }
     return notices;
   }
 
@@ -91,6 +102,8 @@ export class LogFile {
   #scan(bytes: Buffer, start: number, found: IndexedEntry[]): number {
     const prefix = this.#prefix;
     for (let at = 0; at < bytes.length;) {
+      // A file that was truncated under its writer begins with a hole.
+      if (this.entries === 0) while (bytes[at] === 0) at++;
       const newline = bytes.indexOf(NEWLINE, at);
       if (this.#isInsideLine) {
         this.#isInsideLine = false;
@@ -98,11 +111,12 @@ export class LogFile {
         const { time, level } = prefix;
         this.#lastFound = { time, file: this.number, offset: start + at, line: this.#line, level };
         found.push(this.#lastFound);
-        this.#count(time);
+        this.#count(this.#lastFound);
       } else if (newline < 0 && bytes.length - at < MAX_PREFIX_BYTES) {
         return at;
-      } else if (this.entries === 0 && bytes.toString("utf8", at, newline < 0 ? undefined : newline).trim() !== "") {
-        this.#leadingLines++;
+      } else {
+        const end = newline < 0 ? bytes.length : newline;
+        this.#noteOtherLine(bytes.toString("utf8", at, Math.min(end, at + MAX_PREFIX_BYTES)));
       }
       this.#isInsideLine = newline < 0;
       if (this.#isInsideLine) break;
@@ -112,8 +126,13 @@ export class LogFile {
     return bytes.length;
   }
 
-  #count(time: Micros): void {
-    this.entries++;
+  #noteOtherLine(text: string): void {
+    if (this.entries === 0 && text.trim() !== "") this.#leadingLines++;
+    if (this.entries > 0 && LIKE_AN_ENTRY.test(text)) (this.#strays ??= { firstLine: this.#line, count: 0 }).count++;
+  }
+
+  #count({ time, offset }: IndexedEntry): void {
+    if (this.entries++ === 0) this.#firstOffset = offset;
     if (time < this.#earliest) this.#earliest = time;
     if (time > this.#latest) this.#latest = time;
   }

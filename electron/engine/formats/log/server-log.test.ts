@@ -69,6 +69,9 @@ test("any entries, in any order and zone, written in any pieces, come back sorte
       }
       const sorted = written.flat().sort((a, b) => a.ms - b.ms);
       expect((await all(logEntries(log, {}))).map(({ text }) => text)).toEqual(sorted.map(textOf));
+      expect(await all(logEntries(log, { text: "[1] B" }))).toHaveLength(
+        sorted.filter(({ text }) => text.includes("[1]")).length,
+      );
       const severe = await all(logEntries(log, { level: "warning", text: "É" }));
       expect(severe).toHaveLength(
         sorted.filter((each) => each.text === "é" && LOG_LEVELS.indexOf(each.level) > 3).length,
@@ -90,6 +93,8 @@ test.each(
     "bare CR": NY.replaceAll("\n", "\r"),
     "blank lines at the end": `${NY}\n \n`,
     "no last newline": NY.trimEnd(),
+    "colour codes": NY.replace(/^2026.*/gm, "\x1b[1;32m$&\x1b[0m"),
+    "a hole at its start": "\0".repeat(20_000) + NY,
     "Latin-1": Buffer.from(NY, "latin1"),
     "UTF-16": Buffer.from(`\ufeff${NY}`, "utf16le"),
     gzip: gzipSync(NY),
@@ -99,6 +104,7 @@ test.each(
 )("a log with %s reads as a clean one", async (_, content) => {
   const facts = ({ time, line: number, text }) => [time, number, text];
   expect((await read({ a: content })).map(facts)).toEqual((await read({ a: NY })).map(facts));
+  expect((await read({ a: content }, { text: "2026-03-04T22:0" })).map((entry) => entry.line)).toEqual([1, 2, 3, 4, 5]);
 });
 
 test("a client's story goes by its exact name", async () => {
@@ -157,6 +163,12 @@ test("what is not read is said", async () => {
   await expect(read({ a: line(1).replace("03-05", "02-30") })).rejects.toMatchObject({ code: "bad-file" });
   const [long, next] = await read({ a: line(1, "y".repeat(MAX_LOG_ENTRY_BYTES)) + line(2) });
   expect([long.message.slice(-50), next.line]).toEqual([expect.stringMatching(/y \[Cut here/), 2]);
+});
+
+test("a line that is nearly an entry is pointed out, and one from a mail is an entry", async () => {
+  const { log } = open({ a: line(1) + line(2).replaceAll(" ", "\xa0") + line(3).replace("Z", "") });
+  expect(await messages(log)).toEqual(["x", "x\n2026-03-05T03:00:03 [1] info: 01-0001 x"]);
+  expect(log.info.notices).toEqual([expect.stringMatching(/has 1 line, from line 3 on, that may begin an entry/)]);
 });
 
 test("following goes through a rename, a new file, a truncation and a growing gzip", async () => {

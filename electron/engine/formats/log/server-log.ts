@@ -7,7 +7,7 @@ import { fileError } from "../../base/files/text.ts";
 import { Holders } from "../../base/jobs/holders.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
-import { compareEntries, EntryIndex, type EntryPlace, type IndexedEntry } from "./entry-index.ts";
+import { EntryIndex, sortEntries, type EntryPlace, type IndexedEntry } from "./entry-index.ts";
 import { FileFinder, type FoundFile } from "./find-files.ts";
 import { Histogram } from "./histogram.ts";
 import { MAX_LOG_FILES } from "./limits.ts";
@@ -197,7 +197,7 @@ export class ServerLog {
 
   #add(entries: IndexedEntry[]): void {
     if (entries.length === 0) return;
-    entries.sort(compareEntries);
+    sortEntries(entries);
     this.index.merge(entries);
     for (const entry of entries) this.histogram.add(entry);
     this.changes.emit(entries[0]);
