@@ -1,8 +1,6 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Command } from "commander";
 import { plural } from "../../../shared/base/format.ts";
-import { DEFAULT_LIMITS, type Limits } from "../../../shared/base/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { formatIsoTime } from "../../../shared/base/time.ts";
 import {
   describeFind,
@@ -19,8 +17,6 @@ import { planFind, type Plan, type Scope } from "../../engine/features/find/plan
 import type { Hit } from "../../engine/features/find/search.ts";
 import { OpenLogs } from "../../engine/formats/log/open-logs.ts";
 import { bodyFields } from "../../engine/formats/output/body-text.ts";
-import { SETTINGS_FORMAT } from "../../engine/formats/settings/formats.ts";
-import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
 import { Admins } from "../../engine/server/admin/admins.ts";
 import { addTlsFlags, resolveProfile, type ConnectionFlags } from "../connection-flags.ts";
 import { membersOf } from "../estate-flags.ts";
@@ -96,13 +92,7 @@ async function scopeOf({ server, admin, profile, all, log, ...flags }: Flags, en
   if (server !== undefined) members.push(await resolveProfile({ ...flags, server, admin }, home));
   if (members.length === 0 && !log) throw usageError("Give -server host:port, -profile NAME, -all or -log FILE.");
   const logs = log ? [new OpenLogs(home).open(log, ended)] : [];
-  return { members, logs, traces: [], admins: new Admins(), limits: savedLimits(home) };
-}
-
-/** As the window has them, so that both skip the same SOWs. */
-function savedLimits(home: string): Limits {
-  const path = join(home, "settings.json");
-  return { ...DEFAULT_LIMITS, ...(existsSync(path) && readVersioned(path, SETTINGS_FORMAT).limits) };
+  return { members, logs, traces: [], admins: new Admins(), limits: DEFAULT_LIMITS };
 }
 
 function printPlan({ places }: Plan, { json }: Flags): void {

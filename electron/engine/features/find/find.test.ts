@@ -1,0 +1,136 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it, vi } from "vitest";
+import { formatIsoTime } from "../../../../shared/base/time.ts";
+import { describeFind, describePlace, findNotes } from "../../../../shared/contract/find.ts";
+import { encodeBody, parseJson } from "../../../../shared/message-types/index.ts";
+import { runCli, scratchFolder } from "../../../../test/support/cli.ts";
+import { startEngine } from "../../../../test/support/engine.ts";
+import { Matcher } from "./matcher.ts";
+
+const options = {
+  name: "london",
+  topics: [
+    { name: "orders", keys: ["/id"], logged: true },
+    { name: "fills", keys: ["/fill"] },
+    { name: "big", keys: ["/n"] },
+  ],
+  queues: [{ name: "to-book", underlyingTopic: "work" }],
+};
+
+async function start(settings = {}) {
+  const test = await startEngine(options, settings);
+  const { sandbox, engine, watch } = test;
+  await sandbox.publish("big", ...Array.from({ length: 30 }, (_, n) => ({ n, id: 4700 + n })));
+  await sandbox.publish("orders", { id: 4711, state: "new" }, { id: 5, qty: 47110 });
+  await sandbox.publish("work", { id: "4711" });
+  await sandbox.publish("fills", { fill: 1, order: "ORD-4711" });
+  await sandbox.publish("orders", { id: 4711, state: "filled" });
+  Object.assign(engine.limits, { largeViewRows: 20 });
+  const plan = async (query = {}) => (await watch("find.plan", { text: "4711", wholeWord: true, profileIds: ["test"], ...query })).value;
+  const run = async ({ planId, places }, isChosen = ({ whyNot }) => !whyNot) => {
+    const chosen = places.filter(isChosen).map(({ id }) => id);
+    const { value } = await watch("find.run", { planId, chosen }, ({ job }) => "summary" in job.phase);
+    const rows = test.rows(value.tableId).toSorted((a, b) => a.timestamp.localeCompare(b.timestamp));
+    return { ...value, rows, found: rows.map(({ topic, meta }) => `${topic} ${meta.source}`) };
+  };
+  // The statistics are sampled, so they may be behind what was just published.
+  if (test.connection.admin) await vi.waitFor(async () => expect((await plan()).places.some(({ size }) => size === 30)).toBe(true), 5000);
+  return { ...test, plan, run };
+}
+
+it("reads nothing before it is started, skips a large SOW unless it is ticked, and takes nothing from a queue", async () => {
+  const { plan, run, sandbox, received, call } = await start({ environment: "production" });
+  const planned = await plan();
+  // The profile's two addresses lead to one server.
+  expect(planned.places.map(describePlace).sort()).toEqual(
+    ["big (SOW)", "fills (SOW)", "orders (SOW)", "orders (transaction log)", "to-book (queue)", "work (transaction log)"].map((name) => `${name} on london`),
+  );
+  expect(await received("sow", "subscribe")).toEqual([]);
+
+  const { found, report, rows, tableId } = await run(planned);
+  expect(found).toEqual(["orders transaction log", "to-book queue", "work transaction log", "fills SOW", "orders SOW", "orders transaction log"]);
+  expect(describeFind(report)).toBe("6 matches. Searched 2 SOWs, 1 queue and the transaction log of 2 topics from its start to its end. 1 place was skipped.");
+  expect(findNotes(report)[0]).toMatch(/^big \(SOW\) on london: skipped. It holds more than 20/);
+  expect(await call("find.origin", { tableId, key: rows[0].key })).toMatchObject({ record: { topic: "orders", filter: "/id = 4711" } });
+  expect((await received("subscribe")).map(({ header }) => [header.bm, header.o.includes("rate=5000")])).toEqual([["0", true], ["0", true]]);
+  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual(["free"]);
+
+  expect((await run(await plan(), ({ topic }) => topic === "big")).found).toEqual(["big SOW"]);
+  expect((await run(await plan({ topics: ["big"] }))).found).toEqual(["big SOW"]);
+});
+
+it("lets the server filter on a field, as a number or as a string", async () => {
+  const { plan, run } = await start();
+  const { found, report } = await run(await plan({ field: "id" }));
+  expect(found).toEqual(["orders transaction log", "to-book queue", "work transaction log", "orders SOW", "orders transaction log"]);
+  expect(report.places.reduce((total, { read }) => total + read, 0)).toBe(5);
+  await expect(plan({ field: "/id = 1 OR /x" })).rejects.toThrow("not the name of one field");
+});
+
+it("goes on after a cut link, reads one place at a time, and says how far it got when stopped", async () => {
+  const { plan, run, sandbox, watch, call, received } = await start();
+  await sandbox.control("cutAt", { command: "sow", when: 100 });
+  const { report } = await run(await plan());
+  expect(report.places.map(({ state }) => state)).toEqual(["skipped", "skipped", "searched", "searched", "searched", "searched"]);
+
+  const before = (await received("sow")).length;
+  await sandbox.control("stallAcks", { acks: "all" });
+  const { planId, places } = await plan();
+  const running = await watch("find.run", { planId, chosen: places.map(({ id }) => id) });
+  await vi.waitFor(async () => expect(await received("sow")).toHaveLength(before + 1));
+  await call("job.stop", { jobId: running.value.job.id });
+  await vi.waitFor(() => expect(running.value.job.phase.state).toBe("stopped"));
+  expect(describeFind(running.value.report)).toMatch(/^Stopped\..* Searched nothing\./);
+  expect(running.value.report.places.at(-1)).toMatchObject({ state: "skipped", notes: ["The search was stopped."] });
+  expect(await received("sow")).toHaveLength(before + 1);
+});
+
+it("without an admin interface, searches only the topics that are named", async () => {
+  const { plan, run, sandbox } = await start({ admin: false });
+  expect((await plan()).places[0]).toMatchObject({ isUnreadable: true, whyNot: expect.stringContaining("no admin URL") });
+  const { found } = await run(await plan({ topics: ["to-book"] }), ({ server }) => server === sandbox.server);
+  expect(found.sort()).toEqual(["to-book SOW", "work transaction log"]);
+  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual(["free"]);
+});
+
+it("prints servers' and logs' matches in time order, and finds them in an open trace", async () => {
+  const { sandbox, watch, plan, run } = await start();
+  const [trace, log] = ["find.pcapng", "amps.log"].map((name) => join(scratchFolder(), name));
+  const time = formatIsoTime(Date.now() * 1000 - 600e6);
+  writeFileSync(log, `${time.replace("Z", "0+00:00")} [1] warning: 99-0001 order 4711 was late\n`);
+  const find = (...flags) => runCli(["find", ...flags, "-server", sandbox.server, "-admin", sandbox.adminUrl]);
+  const [some, none, unsure] = await Promise.all([
+    find("4711", "-word", "-json", "-log", log),
+    find("no such id"),
+    find("no such id", "-topic", "orders", "-topic", "typo"),
+    runCli(["sow", "-server", sandbox.server, "-topic", "orders", "-trace", trace]),
+  ]);
+  const lines = some.lines.map((line) => JSON.parse(line));
+  expect(lines.map(({ topic }) => topic)).toEqual([null, "big", "orders", "to-book", "work", "fills", "orders", "orders"]);
+  expect(lines[0]).toMatchObject({ time, server: "amps.log", source: "server-log", position: "amps.log:1" });
+  expect(lines[2]).toMatchObject({ server: "london", source: "transaction-log", body: '{"id":4711,"state":"new"}' });
+  expect([some.code, none.code, unsure.code]).toEqual([0, 1, 3]);
+  expect(unsure.stderr).toContain("no SOW, queue or transaction log of typo");
+
+  const opened = await watch("trace.open", { traceId: "t", source: { kind: "file", path: trace } });
+  const { rows } = await run(await plan({ profileIds: [] }));
+  expect(rows).toMatchObject([{ text: '{"id":4711,"state":"filled"}', meta: { server: "find.pcapng" } }]);
+  opened.close();
+  await vi.waitFor(async () => expect((await plan({ profileIds: [] })).places).toEqual([]));
+});
+
+it.each([
+  ["4711", false, "json", '{"qty":47110}', "yes"],
+  ["4711", true, "json", '{"qty":47110}', "no"],
+  ["4711", true, "json", '{"note":"a\\n4711"}', "yes"],
+  ["ZÜRICH/1", true, "json", '{"id":"z\\u00fcrich\\/1"}', "yes"],
+  ["a&b", true, "xml", "<o><id>a&amp;b</id></o>", "yes"],
+  ["a.c (", false, "json", '{"id":"abc ("}', "no"],
+  ["é1", true, "fix", Buffer.from("11=é1\x01", "latin1"), "yes"],
+  ["4711", true, "msgpack", encodeBody("msgpack", parseJson('{"a":[4711]}')), "yes"],
+  ["4711", true, "bson", encodeBody("bson", parseJson('{"a":4712}')), "no"],
+  ["4711", true, "protobuf", Buffer.from([8, 0xe7, 0x24]), "unreadable"],
+])("looks for %s (whole: %s) in %s", (text, wholeWord, type, body, match) => {
+  expect(new Matcher({ text, wholeWord, field: "" }).inBody(Buffer.from(body), type)).toBe(match);
+});
