@@ -29,6 +29,7 @@ import { openTimeline, timelineFeature } from "./features/timeline/feature.ts";
 import { topicsFeature } from "./features/topics/feature.ts";
 import { openEntry } from "./features/topics/open-entry.ts";
 import { traceFeature } from "./features/trace/feature.ts";
+import { showFrame } from "./features/trace/show-frame.ts";
 import { viewsFeature } from "./features/views/feature.tsx";
 import { openTopic } from "./features/views/open-topic.ts";
 import { watchesFeature } from "./features/watches/feature.ts";
@@ -82,6 +83,7 @@ export const ANSWERS: Requests = {
   openFind,
   openStore,
   openLogs,
+  showFrame,
   editProfile,
   exportRows,
   watchFigure,

@@ -37,6 +37,12 @@ export function connectTo(profileId: string, readOnly: boolean = false): string 
   return open.id;
 }
 
+/** A connection of the profile that is open already, read-only or not, or else a new one. Returns its id. */
+export function anyConnectionTo(profileId: string): string {
+  const { connections } = useWorkspace.getState();
+  return connections.find((connection) => connection.profileId === profileId)?.id ?? connectTo(profileId);
+}
+
 /** Aborts when the link drops or moves. Give it to a confirmation, which a failover must void. */
 export function linkSignal(connectionId: string): AbortSignal {
   const controller = new AbortController();

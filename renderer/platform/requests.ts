@@ -66,6 +66,8 @@ export interface Requests {
   openStore(path: string, connectionId: string | undefined): void;
   /** Opens files or folders as one server log, or goes to the tab that has just these paths. */
   openLogs(paths: readonly string[], request?: LogRequest): void;
+  /** Goes to the tab of an open trace, and to this row of it. */
+  showFrame(traceId: string, key: string): void;
   editProfile(profile: Partial<ProfileInput>): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;
   /**

@@ -75,8 +75,13 @@ export const compareCalls = {
    */
   "compare.follow": watch<CompareState>()(z.object({ jobId })),
   /** The fields that differ, or the record that only one side has. */
-  "compare.difference": call<{ key: string; diff?: DiffPreview; record?: TreePreview }>()(
-    z.object({ tableId: z.string(), key: z.string() }),
-  ),
+  /** `filter` names the record by its key fields. Where the comparison has none, `sowKey` does. */
+  "compare.difference": call<{
+    key: string;
+    filter?: string;
+    sowKey?: string;
+    diff?: DiffPreview;
+    record?: TreePreview;
+  }>()(z.object({ tableId: z.string(), key: z.string() })),
   "compare.saveSnapshot": job<{ count: number }>()(z.object({ ...query, path: z.string().min(1) })),
 };

@@ -81,18 +81,18 @@ export type FindOrigin =
   | {
       readonly kind: "record";
       readonly profileId: string;
-      readonly address: string;
       readonly record: RecordName;
       readonly time?: Micros;
     }
-  | { readonly kind: "server-log"; readonly paths: readonly string[]; readonly key: string };
+  | { readonly kind: "server-log"; readonly paths: readonly string[]; readonly key: string }
+  | { readonly kind: "trace"; readonly traceId: string; readonly key: string };
 
 export const findCalls = {
   /** Asks only the admin interfaces. The plan can be run for as long as this call is open. */
   "find.plan": watch<FindPlan>()(findQuerySchema.extend({ profileIds: z.array(z.string()) })),
   /** Reads the chosen places and no others. The table lives, and the job runs, as long as the call. */
   "find.run": watch<FindState>()(z.object({ planId: z.string(), chosen: z.array(z.number().int()) })),
-  "find.origin": call<FindOrigin | undefined>()(z.object({ tableId: z.string(), key: z.string() })),
+  "find.origin": call<FindOrigin>()(z.object({ tableId: z.string(), key: z.string() })),
 };
 
 /** Such as `orders (SOW) on london`. */

@@ -12,6 +12,8 @@ export const recordNameSchema = z.object({
   /** Picks the record by its key fields, such as `/id = 42`. It outranks `sowKey`. */
   filter: z.string().default(""),
   sowKey: z.string().optional(),
+  /** Which of the profile's addresses to read, as `host:port`. By default, the one that the connection is on. */
+  address: z.string().optional(),
 });
 export type RecordName = z.output<typeof recordNameSchema>;
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { muteSchema, thresholdsSchema } from "../amps/thresholds.ts";
+import { addressOf, parseUri } from "../amps/uri.ts";
 import { ESTATE_SITES } from "./sandbox-estate.ts";
 
 export const ENVIRONMENTS = ["development", "test", "production", "sandbox"] as const;
@@ -110,3 +111,8 @@ export const secretsSchema = z.object({
 });
 
 export type Secrets = z.output<typeof secretsSchema>;
+
+/** Each as `host:port`, in failover order. */
+export function addressesOf({ addresses }: Pick<Profile, "addresses">): string[] {
+  return addresses.map(({ uri }) => addressOf(parseUri(uri)));
+}

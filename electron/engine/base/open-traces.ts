@@ -5,6 +5,8 @@ export interface TracedMessage {
   readonly time: Micros;
   /** Its frame's number, from 1. */
   readonly frame: number;
+  /** Its row in the trace's tab. */
+  readonly key: string;
   readonly command: string;
   readonly topic?: string;
   readonly client?: string;
@@ -17,6 +19,7 @@ export interface TracedMessage {
 
 /** A trace that the window has open, as any feature may read it. */
 export interface ReadableTrace {
+  readonly id: string;
   readonly name: string;
   readonly messages: number;
   /** Visits each message in order. Resolves with whole sentences about what the trace lacks. */

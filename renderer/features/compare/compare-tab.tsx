@@ -89,8 +89,8 @@ export function CompareTab({ params, setParams }: TabProps<CompareParams>): Reac
       </CompareForm>
       {problem && <Banner tone="danger">{problem}</Banner>}
       {result?.summary.verdict === "inconclusive" && <Banner tone="warn">{describeVerdict(result.summary)}</Banner>}
-      {result ? (
-        <Differences key={result.tableIds.all} result={result} />
+      {result && jobId ? (
+        <Differences key={result.tableIds.all} jobId={jobId} result={result} />
       ) : (
         <EmptyState
           icon={GitCompareArrows}

@@ -15,7 +15,10 @@ import { useWatch } from "../../platform/use-watch.ts";
 import { Segmented } from "../../ui/button.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { Pane, Toolbar } from "../../ui/panes.tsx";
+import { attempt } from "../../ui/toast.tsx";
+import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
+import { openSideHistory } from "./side-history.ts";
 
 const VERDICTS = {
   same: { tone: "ok", state: "the same" },
@@ -23,8 +26,13 @@ const VERDICTS = {
   inconclusive: { tone: "warn", state: "inconclusive" },
 } as const;
 
+interface DifferencesProps {
+  readonly jobId: string;
+  readonly result: CompareResult;
+}
+
 /** A finished comparison: the records that differ, and the fields of the selected one. */
-export function Differences({ result: { summary, tableIds } }: { readonly result: CompareResult }): ReactNode {
+export function Differences({ jobId, result: { summary, tableIds } }: DifferencesProps): ReactNode {
   const [shown, setShown] = useState<DifferenceKind | "all">("all");
   const [key, setKey] = useState<string>();
   const tableId = tableIds[shown];
@@ -56,6 +64,11 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
     setShown(kind);
     setKey(undefined);
   };
+  const rowMenu = (target: GridMenuTarget): GridMenuItem[] =>
+    (["left", "right"] as const).map((side) => ({
+      label: `History and blame on the ${side}`,
+      run: () => attempt(() => openSideHistory(jobId, { tableId, key: target.key }, side)),
+    }));
   const fields = (
     <Pane title="Fields" header={<span className="mono muted truncate">{selected?.key}</span>}>
       <div className="fill scroll" tabIndex={selected?.diff ? 0 : undefined}>
@@ -74,7 +87,7 @@ export function Differences({ result: { summary, tableIds } }: { readonly result
         </span>
       </Toolbar>
       <RowsPanel
-        rows={{ tableId, label: "Differences", emptyText: "No differences were found in what was read." }}
+        rows={{ tableId, label: "Differences", emptyText: "No differences were found in what was read.", rowMenu }}
         detail={{ splitId: "compare", own: { pane: fields, place: "beside", percent: 34 } }}
         showsAll
         status={status}

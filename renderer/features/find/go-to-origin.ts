@@ -1,17 +1,14 @@
 import type { TimeSpan } from "../../../shared/base/span.ts";
-import { connectTo, useConnections } from "../../platform/connections.ts";
+import { anyConnectionTo } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";
 import { requests } from "../../platform/requests.ts";
-import { toast } from "../../ui/toast.tsx";
 
-/** Opens a message's history, or a log at its entry. */
+/** Opens a message's history, a log at its entry, or a trace at its frame. */
 export async function goToOrigin(tableId: string, key: string, span: TimeSpan): Promise<void> {
   const origin = await engine.call("find.origin", { tableId, key });
-  if (origin?.kind !== "record")
-    return void toast("Its frame's number is under Source. Go to that row in the trace.", "info");
-  const { profileId, address, record, time } = origin;
-  const open = Object.values(useConnections.getState()).filter((connection) => connection?.profile.id === profileId);
-  const connection = open.find((each) => each?.address === address) ?? open.at(0);
+  if (origin.kind === "server-log") return requests.openLogs(origin.paths, { key: origin.key });
+  if (origin.kind === "trace") return requests.showFrame(origin.traceId, origin.key);
+  const { profileId, record, time } = origin;
   const isInSpan = time !== undefined && time >= (span.from ?? 0) && time <= (span.to ?? Infinity);
-  requests.openHistory(connection?.id ?? connectTo(profileId), { ...record, time }, isInSpan ? span : undefined);
+  return requests.openHistory(anyConnectionTo(profileId), { ...record, time }, isInSpan ? span : undefined);
 }

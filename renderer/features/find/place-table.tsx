@@ -26,6 +26,7 @@ export function PlaceTable<Row extends Place>({ label, places, first, rest }: Pl
   return (
     <div className="fill scroll" role="region" aria-label={label} tabIndex={0}>
       <SmallTable
+        className="find-places"
         columns={columns}
         rows={places}
         rowKey={({ id }) => id}

@@ -69,7 +69,7 @@ export function Results({ state, query }: { readonly state: FindState; readonly 
           label: "Matches",
           emptyText: report && `${query.text} is not in what was read.`,
           rowMenu: ({ key }) => [
-            { label: "Open its history or log", run: () => attempt(() => goToOrigin(tableId, key, span)) },
+            { label: "Open its history, trace or log", run: () => attempt(() => goToOrigin(tableId, key, span)) },
           ],
         }}
         detail={{ splitId: "inspector" }}

@@ -11,6 +11,7 @@ export const historyFeature: Feature = {
       icon: GitCommitVertical,
       params: historyParams,
       title: ({ topic, filter }) => (topic ? `History: ${topic} ${filter}`.trim() : "History and blame"),
+      subject: ({ topic, messageType, filter }) => ({ topic, messageType, filter }),
       Component: HistoryTab,
     }),
   ],
@@ -21,7 +22,8 @@ export const historyFeature: Feature = {
       title: "History and blame of a record",
       menu: "Tools",
       icon: GitCommitVertical,
-      run: ({ id, messageType }) => openHistory(id, { topic: "", messageType, filter: "" }),
+      run: ({ id, messageType }, subject) =>
+        openHistory(id, { topic: subject?.topic ?? "", messageType: subject?.messageType ?? messageType, filter: "" }),
     }),
   ],
 };

@@ -17,18 +17,38 @@ export const recordedParams = traceArrangements.extend({
   locate: z.object({ tableId: z.string(), rowKey: z.string(), request: z.string() }).optional(),
 });
 
-export function RecordedTab({ params, setParams, active }: TabProps<z.output<typeof recordedParams>>): ReactNode {
+export function RecordedTab({
+  tabId,
+  params,
+  setParams,
+  active,
+}: TabProps<z.output<typeof recordedParams>>): ReactNode {
   return (
-    <TraceView source={params.source} locate={params.locate} active={active} arrangements={params} keep={setParams} />
+    <TraceView
+      tabId={tabId}
+      source={params.source}
+      locate={params.locate}
+      active={active}
+      arrangements={params}
+      keep={setParams}
+    />
   );
 }
 
 /** A trace may be gigabytes, so one that comes back with the workspace is not read until it is asked for. */
-export function FileTab({ params, setParams, active, restored }: TabProps<z.output<typeof fileParams>>): ReactNode {
+export function FileTab({
+  tabId,
+  params,
+  setParams,
+  active,
+  restored,
+}: TabProps<z.output<typeof fileParams>>): ReactNode {
   const { path } = params;
   const [isWanted, setWanted] = useState(!restored);
   if (isWanted)
-    return <TraceView source={{ kind: "file", path }} active={active} arrangements={params} keep={setParams} />;
+    return (
+      <TraceView tabId={tabId} source={{ kind: "file", path }} active={active} arrangements={params} keep={setParams} />
+    );
   const open = (
     <Button variant="primary" onClick={() => setWanted(true)}>
       Read it again

@@ -5,7 +5,7 @@ import { arrangementSchema } from "../../../shared/contract/arrangement.ts";
 import { traceRowKey, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { newId } from "../../platform/workspace.ts";
+import { activateTab, newId } from "../../platform/workspace.ts";
 import { useKeptArrangement } from "../../rows/kept-arrangement.ts";
 import { Button, Segmented } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
@@ -16,6 +16,7 @@ import { FramesView } from "./frames-view.tsx";
 import { useRecorders } from "./sidebar.tsx";
 import { MessagesView } from "./messages-view.tsx";
 import { SowView } from "./sow-view.tsx";
+import { useFrameRequests } from "./show-frame.ts";
 import { useFrames, type Locate } from "./use-frames.ts";
 
 /** How far before a close its cause is looked for. */
@@ -28,6 +29,7 @@ export const traceArrangements = z.object({ messages: arrangementSchema, sow: ar
 type Arrangements = z.output<typeof traceArrangements>;
 
 interface TraceViewProps {
+  readonly tabId: string;
   readonly arrangements: Arrangements;
   readonly keep: (patch: Arrangements) => void;
   readonly source: TraceSource;
@@ -54,6 +56,11 @@ function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly 
   const mode = choice.since?.request === locate?.request ? choice.mode : "frames";
   const setMode = (next: Mode): void => setChoice({ mode: next, since: locate });
   const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
+  useFrameRequests(traceId, (key) => {
+    activateTab(props.tabId);
+    setMode("frames");
+    frames.goTo(key);
+  });
   const keptMessages = useKeptArrangement(props.arrangements.messages, (messages) => props.keep({ messages }));
   const keptSow = useKeptArrangement(props.arrangements.sow, (sow) => props.keep({ sow }));
   const exportTrace = (): Promise<void> => askForExport(traceId, source, state.matches);

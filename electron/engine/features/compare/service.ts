@@ -9,6 +9,7 @@ import type { Engine } from "../../engine.ts";
 import { openAddress } from "../../server/connection/open-address.ts";
 import { DifferenceRows } from "../../server/compare/differences.ts";
 import { compareJob, snapshotJob, type ServerSide } from "../../server/compare/jobs.ts";
+import { keyFilter } from "../../server/versions/record-key.ts";
 import { KeptComparison } from "./kept-comparison.ts";
 
 /** Each may hold both sides' records, so the older ones are dismissed. */
@@ -71,7 +72,10 @@ export function compareService({
         left && right
           ? { diff: previewDiff(left, right) }
           : { record: previewTree((left ?? right)!, { format: comparison.rules.messageType }) };
-      return { key: comparison.keyParts(pair).join(", "), ...shown };
+      const { keyFields } = comparison.rules;
+      const parts = comparison.keyParts(pair);
+      const name = keyFields.length > 0 ? { filter: keyFilter(keyFields, left ?? right) } : { sowKey: parts[0] };
+      return { key: parts.join(", "), ...name, ...shown };
     },
     "compare.saveSnapshot": ({ left, messageType, filter, path, jobId }, caller) => {
       const job = start(messageType, (sideOf) => snapshotJob(sideOf(left), { filter, path }, options), jobId);

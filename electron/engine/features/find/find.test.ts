@@ -1,11 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it, vi } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { formatIsoTime } from "../../../../shared/base/time.ts";
 import { describeFind, describePlace, findNotes } from "../../../../shared/contract/find.ts";
 import { encodeBody, parseJson } from "../../../../shared/message-types/index.ts";
 import { runCli, scratchFolder } from "../../../../test/support/cli.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
+import { Client } from "../../../amps/index.ts";
 import { Matcher } from "./matcher.ts";
 
 const options = {
@@ -27,7 +28,8 @@ async function start(settings = {}) {
   await sandbox.publish("fills", { fill: 1, order: "ORD-4711" });
   await sandbox.publish("orders", { id: 4711, state: "filled" });
   Object.assign(engine.limits, { largeViewRows: 20 });
-  const plan = async (query = {}) => (await watch("find.plan", { text: "4711", wholeWord: true, profileIds: ["test"], ...query })).value;
+  const plan = async (query = {}) =>
+    (await watch("find.plan", { text: "4711", wholeWord: true, profileIds: ["test"], ...query })).value;
   const run = async ({ planId, places }, isChosen = ({ whyNot }) => !whyNot) => {
     const chosen = places.filter(isChosen).map(({ id }) => id);
     const { value } = await watch("find.run", { planId, chosen }, ({ job }) => "summary" in job.phase);
@@ -35,7 +37,8 @@ async function start(settings = {}) {
     return { ...value, rows, found: rows.map(({ topic, meta }) => `${topic} ${meta.source}`) };
   };
   // The statistics are sampled, so they may be behind what was just published.
-  if (test.connection.admin) await vi.waitFor(async () => expect((await plan()).places.some(({ size }) => size === 30)).toBe(true), 5000);
+  if (test.connection.admin)
+    await vi.waitFor(async () => expect((await plan()).places.some(({ size }) => size === 30)).toBe(true), 5000);
   return { ...test, plan, run };
 }
 
@@ -44,17 +47,40 @@ it("reads nothing before it is started, skips a large SOW unless it is ticked, a
   const planned = await plan();
   // The profile's two addresses lead to one server.
   expect(planned.places.map(describePlace).sort()).toEqual(
-    ["big (SOW)", "fills (SOW)", "orders (SOW)", "orders (transaction log)", "to-book (queue)", "work (transaction log)"].map((name) => `${name} on london`),
+    [
+      "big (SOW)",
+      "fills (SOW)",
+      "orders (SOW)",
+      "orders (transaction log)",
+      "to-book (queue)",
+      "work (transaction log)",
+    ].map((name) => `${name} on london`),
   );
   expect(await received("sow", "subscribe")).toEqual([]);
 
   const { found, report, rows, tableId } = await run(planned);
-  expect(found).toEqual(["orders transaction log", "to-book queue", "work transaction log", "fills SOW", "orders SOW", "orders transaction log"]);
-  expect(describeFind(report)).toBe("6 matches. Searched 2 SOWs, 1 queue and the transaction log of 2 topics from its start to its end. 1 place was skipped.");
+  expect(found).toEqual([
+    "orders transaction log",
+    "to-book queue",
+    "work transaction log",
+    "fills SOW",
+    "orders SOW",
+    "orders transaction log",
+  ]);
+  expect(describeFind(report)).toBe(
+    "6 matches. Searched 2 SOWs, 1 queue and the transaction log of 2 topics from its start to its end. 1 place was skipped.",
+  );
   expect(findNotes(report)[0]).toMatch(/^big \(SOW\) on london: skipped. It holds more than 20/);
-  expect(await call("find.origin", { tableId, key: rows[0].key })).toMatchObject({ record: { topic: "orders", filter: "/id = 4711" } });
-  expect((await received("subscribe")).map(({ header }) => [header.bm, header.o.includes("rate=5000")])).toEqual([["0", true], ["0", true]]);
-  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual(["free"]);
+  expect(await call("find.origin", { tableId, key: rows[0].key })).toMatchObject({
+    record: { topic: "orders", filter: "/id = 4711" },
+  });
+  expect((await received("subscribe")).map(({ header }) => [header.bm, header.o.includes("rate=5000")])).toEqual([
+    ["0", true],
+    ["0", true],
+  ]);
+  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual([
+    "free",
+  ]);
 
   expect((await run(await plan(), ({ topic }) => topic === "big")).found).toEqual(["big SOW"]);
   expect((await run(await plan({ topics: ["big"] }))).found).toEqual(["big SOW"]);
@@ -63,35 +89,74 @@ it("reads nothing before it is started, skips a large SOW unless it is ticked, a
 it("lets the server filter on a field, as a number or as a string", async () => {
   const { plan, run } = await start();
   const { found, report } = await run(await plan({ field: "id" }));
-  expect(found).toEqual(["orders transaction log", "to-book queue", "work transaction log", "orders SOW", "orders transaction log"]);
+  expect(found).toEqual([
+    "orders transaction log",
+    "to-book queue",
+    "work transaction log",
+    "orders SOW",
+    "orders transaction log",
+  ]);
   expect(report.places.reduce((total, { read }) => total + read, 0)).toBe(5);
   await expect(plan({ field: "/id = 1 OR /x" })).rejects.toThrow("not the name of one field");
 });
 
 it("goes on after a cut link, reads one place at a time, and says how far it got when stopped", async () => {
-  const { plan, run, sandbox, watch, call, received } = await start();
+  const { plan, run, sandbox, watch, call, received } = await start({ environment: "production" });
   await sandbox.control("cutAt", { command: "sow", when: 100 });
   const { report } = await run(await plan());
-  expect(report.places.map(({ state }) => state)).toEqual(["skipped", "skipped", "searched", "searched", "searched", "searched"]);
+  expect(report.places.map(({ state }) => state)).toEqual([
+    "skipped",
+    "skipped",
+    "searched",
+    "searched",
+    "searched",
+    "searched",
+  ]);
 
-  const before = (await received("sow")).length;
-  await sandbox.control("stallAcks", { acks: "all" });
-  const { planId, places } = await plan();
-  const running = await watch("find.run", { planId, chosen: places.map(({ id }) => id) });
-  await vi.waitFor(async () => expect(await received("sow")).toHaveLength(before + 1));
+  // On production a replay is paced, so this one takes two seconds.
+  await sandbox.publish("orders", ...Array.from({ length: 10_000 }, (_, qty) => ({ id: 9, qty: -1 - (qty % 9) })));
+  const before = (await received("subscribe")).length;
+  const { planId, places } = await plan({ topics: ["orders", "work"] });
+  const running = await watch("find.run", { planId, chosen: places.map(({ id }) => id) }, ({ found }) => found === 3);
   await call("job.stop", { jobId: running.value.job.id });
   await vi.waitFor(() => expect(running.value.job.phase.state).toBe("stopped"));
-  expect(describeFind(running.value.report)).toMatch(/^Stopped\..* Searched nothing\./);
-  expect(running.value.report.places.at(-1)).toMatchObject({ state: "skipped", notes: ["The search was stopped."] });
-  expect(await received("sow")).toHaveLength(before + 1);
+  expect(describeFind(running.value.report)).toBe(
+    "Stopped. 3 matches. Searched 1 SOW. 1 place was searched only in part. 1 place was skipped.",
+  );
+  expect(await received("subscribe")).toHaveLength(before + 1);
+});
+
+it("says that a query does not show leased messages, and tries a refused logon only once", async () => {
+  const { plan, run, sandbox, received, connection } = await start();
+  const consumer = new Client({ name: "booker" });
+  onTestFinished(() => consumer.close());
+  await consumer.connect(sandbox.uri);
+  await consumer.execute({ command: "subscribe", topic: "to-book" }, () => {});
+  await vi.waitFor(async () => {
+    const { report } = await run(await plan({ topics: ["to-book"] }));
+    expect(report.places[0]).toMatchObject({ state: "partly searched", notes: [expect.stringContaining("1 leased")] });
+  }, 5000);
+
+  const planned = await plan();
+  await Promise.all([consumer.close(), connection.close()]);
+  await sandbox.control("refuseLogons", { refuse: true });
+  const before = (await received("logon")).length;
+  const { report } = await run(planned);
+  expect(describeFind(report)).toContain("Searched nothing. 6 places were skipped.");
+  expect(await received("logon")).toHaveLength(before + 1);
 });
 
 it("without an admin interface, searches only the topics that are named", async () => {
   const { plan, run, sandbox } = await start({ admin: false });
-  expect((await plan()).places[0]).toMatchObject({ isUnreadable: true, whyNot: expect.stringContaining("no admin URL") });
+  expect((await plan()).places[0]).toMatchObject({
+    isUnreadable: true,
+    whyNot: expect.stringContaining("no admin URL"),
+  });
   const { found } = await run(await plan({ topics: ["to-book"] }), ({ server }) => server === sandbox.server);
   expect(found.sort()).toEqual(["to-book SOW", "work transaction log"]);
-  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual(["free"]);
+  expect((await sandbox.control("records", { topic: "to-book" })).map(({ leasedTo }) => leasedTo ?? "free")).toEqual([
+    "free",
+  ]);
 });
 
 it("prints servers' and logs' matches in time order, and finds them in an open trace", async () => {
@@ -107,7 +172,16 @@ it("prints servers' and logs' matches in time order, and finds them in an open t
     runCli(["sow", "-server", sandbox.server, "-topic", "orders", "-trace", trace]),
   ]);
   const lines = some.lines.map((line) => JSON.parse(line));
-  expect(lines.map(({ topic }) => topic)).toEqual([null, "big", "orders", "to-book", "work", "fills", "orders", "orders"]);
+  expect(lines.map(({ topic }) => topic)).toEqual([
+    null,
+    "big",
+    "orders",
+    "to-book",
+    "work",
+    "fills",
+    "orders",
+    "orders",
+  ]);
   expect(lines[0]).toMatchObject({ time, server: "amps.log", source: "server-log", position: "amps.log:1" });
   expect(lines[2]).toMatchObject({ server: "london", source: "transaction-log", body: '{"id":4711,"state":"new"}' });
   expect([some.code, none.code, unsure.code]).toEqual([0, 1, 3]);

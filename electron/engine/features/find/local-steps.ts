@@ -10,12 +10,20 @@ export function traceStep(trace: ReadableTrace): Step {
   return {
     place: { source: "trace", server: trace.name, size: trace.messages },
     async search(tally) {
-      const lacks = await trace.read(({ time, frame, command, topic, client, messageType, header, body }) => {
+      const lacks = await trace.read(({ time, frame, key, command, topic, client, messageType, header, body }) => {
         tally.count();
         const inHeader = header.find((value) => tally.matcher.isIn(value));
         if (inHeader === undefined && !tally.hasText(body, messageType)) return;
         const shown = body.length > 0 ? new Uint8Array(body) : Buffer.from(inHeader ?? "");
-        tally.add({ time, topic, messageType, body: shown, by: client, position: `frame ${frame}, ${command}` });
+        tally.add({
+          time,
+          topic,
+          messageType,
+          body: shown,
+          by: client,
+          position: `frame ${frame}, ${command}`,
+          origin: { kind: "trace", traceId: trace.id, key },
+        });
       }, tally.signal);
       tally.note(...lacks);
     },

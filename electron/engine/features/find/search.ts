@@ -13,7 +13,7 @@ export interface Hit extends Pick<TableMessage, "body" | "sowKey" | "bookmark" |
   readonly by?: string;
   /** Where it is in a trace or a log. */
   readonly position?: string;
-  readonly origin?: FindOrigin;
+  readonly origin: FindOrigin;
 }
 
 /** What the search of one place tells as it goes, so that it is known however the search ends. */

@@ -5,7 +5,7 @@ import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { formatOf } from "../../../../shared/message-types/index.ts";
 import { nameRecord } from "../../server/versions/locate-record.ts";
 import type { LogFacts } from "../../server/versions/log-facts.ts";
-import { publisherNamer } from "../../server/versions/publishers.ts";
+import { publisherNamer, type PastPublishers } from "../../server/versions/publishers.ts";
 import { readVersions } from "../../server/versions/read-versions.ts";
 import type { Hit, Tally } from "./search.ts";
 import type { Door, Target } from "./target.ts";
@@ -16,6 +16,7 @@ const ACCEPT_TIMEOUT_MS = 30_000;
 export interface TopicToRead {
   readonly target: Target;
   readonly facts: LogFacts;
+  readonly publishers: PastPublishers;
   readonly topic: string;
   readonly messageType: string;
 }
@@ -62,12 +63,12 @@ export function searchLog(
   span: TimeSpan & { readonly rate?: number },
   tally: Tally,
 ): Promise<void> {
-  const { target, facts, topic, messageType } = toRead;
+  const { target, facts, publishers, topic, messageType } = toRead;
   const { signal } = tally;
   return target.read(messageType, signal, async (reader, door) => {
-    const onVersion = (version: Version): void => {
-      if (isMatch(toRead, version, tally))
-        tally.add(hitOf(toRead, door, { ...version, by: publisherLabel(version.publisher) }));
+    const onVersion = async (version: Version): Promise<void> => {
+      if (!isMatch(toRead, version, tally)) return;
+      tally.add(hitOf(toRead, door, { ...version, by: publisherLabel(await publishers.of(version, signal)) }));
     };
     // The configuration may log a pattern of topics.
     const query = { topic, naming: "typed", messageType, filter: filterFor(toRead, tally), ...span } as const;
@@ -91,12 +92,12 @@ function isMatch(toRead: TopicToRead, message: Pick<Hit, "body" | "correlationId
 function hitOf(
   { facts, messageType }: TopicToRead,
   { profile, endpoint }: Door,
-  message: Omit<Hit, "messageType"> & { topic: string },
+  message: Omit<Hit, "messageType" | "origin"> & { topic: string },
 ): Hit {
   const { topic, time, sowKey, bookmark, correlationId, by } = message;
   // A copy, since a view would hold on to all the bytes that came with it.
   const body = new Uint8Array(message.body);
-  const record = nameRecord(facts, message, messageType);
-  const origin = { kind: "record", profileId: profile.id, address: endpoint.address, record, time } as const;
+  const record = { ...nameRecord(facts, message, messageType), address: endpoint.address };
+  const origin = { kind: "record", profileId: profile.id, record, time } as const;
   return { topic, time, messageType, body, sowKey, bookmark, correlationId, by, origin };
 }

@@ -4,10 +4,12 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { FindQuery } from "../../../../shared/contract/find.ts";
 import type { TopicId } from "../../formats/config/matching.ts";
+import type { Admin } from "../../server/admin/admin.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import { topicsOf } from "../../server/admin/topics.ts";
 import { topicFacts, type LogFacts } from "../../server/versions/log-facts.ts";
+import { PastPublishers } from "../../server/versions/publishers.ts";
 import { replayRateFor } from "../../server/versions/read-versions.ts";
 import type { Step } from "./search.ts";
 import { searchLog, searchSow, type TopicToRead } from "./server-search.ts";
@@ -17,6 +19,7 @@ const NAME_TOPICS = "Name the topics to search.";
 
 /** What the admin interface told, and why it did not tell the rest. */
 interface Survey extends LogFacts {
+  readonly admin?: Admin;
   readonly listed: readonly TopicEntry[];
   readonly whyNoTopics?: string;
   readonly whyNoConfig?: string;
@@ -34,9 +37,11 @@ export async function serverSteps(
   const server = facts.statistics?.name ?? endpoint.address;
   const isNamed = query.topics.length > 0;
   const rate = target.doors.map(({ profile }) => replayRateFor(profile)).find(Boolean);
+  const publishers = new PastPublishers(facts.admin);
   const toRead = ({ name, messageType = endpoint.messageType }: TopicId): TopicToRead => ({
     target,
     facts,
+    publishers,
     topic: name,
     messageType,
   });
@@ -51,12 +56,10 @@ export async function serverSteps(
       : undefined;
     // A large one runs only if it was asked for. Any other may have grown, or be of unknown size.
     const maxRecords = isNamed || isLarge ? undefined : largeRows;
-    const inactive = entry.inactive
-      ? `${plural(entry.inactive, "inactive message")} of the queue cannot be queried.`
-      : undefined;
     return {
       place: { source, server, topic, messageType, size, whyNot },
-      search: (tally) => searchSow(toRead(entry), { maxRecords, lacks: inactive }, tally),
+      search: (tally) =>
+        searchSow(toRead(entry), { maxRecords, lacks: source === "queue" ? hiddenIn(entry, facts) : undefined }, tally),
     };
   };
   const logStep = (id: TopicId): Step => {
@@ -95,6 +98,13 @@ export async function serverSteps(
   });
 }
 
+/** A query shows only what a consumer could be given now. */
+function hiddenIn({ name, inactive = 0 }: TopicEntry, { statistics }: LogFacts): string | undefined {
+  const leased = statistics?.queues?.find(({ topic }) => topic === name)?.leased ?? 0;
+  if (leased + inactive === 0) return undefined;
+  return `A query does not show its ${plural(leased + inactive, "leased or inactive message")}. The transaction log has them.`;
+}
+
 /** A queue's own name is left out, since a replay of it would read its underlying topic a second time. */
 function loggedTopics(facts: LogFacts): TopicId[] {
   const rules = facts.config?.logged ?? [];
@@ -108,7 +118,7 @@ async function survey({ doors }: Target, signal: AbortSignal): Promise<Survey> {
     if (!admin) return { ...found, whyNoTopics: "It has no admin URL, so its topics are not known." };
     const statistics = await readInstance(admin, signal);
     const whyNoTopics = statistics.sow ? undefined : "Its admin interface does not list its topics.";
-    found = { statistics, whyNoTopics, listed: (await topicsOf(statistics, signal)).topics };
+    found = { admin, statistics, whyNoTopics, listed: (await topicsOf(statistics, signal)).topics };
     return { ...found, config: await readRunningConfig(admin, signal) };
   } catch (error) {
     signal.throwIfAborted();

@@ -59,7 +59,11 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
       });
     },
 
-    "find.origin": ({ tableId, key }) => tables.table(tableId).get(key)?.attachment as FindOrigin | undefined,
+    "find.origin": ({ tableId, key }) => {
+      const row = tables.table(tableId).get(key);
+      if (!row) throw new AmmeterError("no-row", "That match is no longer listed.");
+      return row.attachment as FindOrigin;
+    },
   };
 }
 

@@ -1,3 +1,4 @@
+import { toFailure } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
@@ -57,7 +58,8 @@ export class Target {
         });
       } catch (error) {
         if (isLoggedOn) this.close(door);
-        if (isLoggedOn || signal.aborted) throw error;
+        // The same password at the server's next address would only count towards locking the account.
+        if (isLoggedOn || signal.aborted || toFailure(error).code === "authentication") throw error;
         failure ??= error;
       }
     }

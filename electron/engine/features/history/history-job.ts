@@ -10,6 +10,7 @@ import type { JobSpec } from "../../base/jobs/job.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 import { readLogFacts, topicFacts } from "../../server/versions/log-facts.ts";
+import { PastPublishers } from "../../server/versions/publishers.ts";
 import { readVersions, replayRateFor } from "../../server/versions/read-versions.ts";
 import { ChangeTracker, type ChangedVersion } from "./changes.ts";
 
@@ -35,15 +36,15 @@ export function historyJob(connection: Connection, query: HistoryQuery, sink: Hi
       let count = 0;
       let last: Version | undefined;
       const onWaiting = (waitingFor?: string): void => report({ done: count, unit: "versions", waitingFor });
-      const onVersion = (version: Version): void | Promise<void> => {
+      const onVersion = async (version: Version, publishers: PastPublishers): Promise<void> => {
         if (!filter && version.sowKey === undefined) {
           const message = "The replay carries no SOW keys. Name the record with a filter on its key fields.";
           throw new AmmeterError("no-record", message);
         }
-        if (!filter && version.sowKey !== query.sowKey) return undefined;
+        if (!filter && version.sowKey !== query.sowKey) return;
         last = version;
         report({ done: ++count, unit: "versions" });
-        return sink.onVersion(tracker.add(version));
+        await sink.onVersion(tracker.add({ ...version, publisher: await publishers.of(version, signal) }));
       };
 
       onWaiting(`a link to ${connection.profile.name}`);
@@ -53,7 +54,12 @@ export function historyJob(connection: Connection, query: HistoryQuery, sink: Hi
         const facts = await readLogFacts(connection.admin, signal);
         const { keys, isQueue } = topicFacts(facts, topic, messageType);
         const replay = { topic, messageType, filter, from, to, rate: replayRateFor(connection.profile) };
-        const reach = await readVersions(reader, facts, replay, { signal, onWaiting, onVersion });
+        const publishers = new PastPublishers(connection.admin);
+        const reach = await readVersions(reader, facts, replay, {
+          signal,
+          onWaiting,
+          onVersion: (version) => onVersion(version, publishers),
+        });
         const others = otherFields(filter, keys);
         const isOneRecord = tracker.records <= 1 && !isQueue && (!filter || (keys.length > 0 && others.length === 0));
         const now = isOneRecord && to === undefined ? await compareWithSow(reader, query, last, signal) : undefined;

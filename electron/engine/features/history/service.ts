@@ -5,18 +5,35 @@ import {
   historyCaveats,
   type historyCalls,
   type HistoryReport,
+  type RecordName,
 } from "../../../../shared/contract/history.ts";
+import { addressesOf } from "../../../../shared/contract/profile.ts";
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseRowKey } from "../../../../shared/contract/table.ts";
 import { runForTab } from "../../base/jobs/tab-job.ts";
 import type { Engine } from "../../engine.ts";
+import type { Connection } from "../../server/connection/connection.ts";
+import { openAddress } from "../../server/connection/open-address.ts";
 import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
 import { locateRecord } from "../../server/versions/locate-record.ts";
 import { historyJob, type HistorySink } from "./history-job.ts";
 import { blameRow, VERSION_COLUMNS, VersionTable } from "./version-table.ts";
 
-export function historyService({ connections, tables, limits, jobs }: Engine): Handlers<typeof historyCalls> {
+export function historyService({ connections, secrets, tables, limits, jobs }: Engine): Handlers<typeof historyCalls> {
+  /** A replica has its own log, so a row of one must not get the history of another. */
+  async function connectionTo(
+    connectionId: string,
+    { address, messageType }: RecordName,
+    until: AbortSignal,
+  ): Promise<Connection> {
+    const open = connections.get(connectionId);
+    if (address === undefined || address === open.server) return open;
+    const { profile } = open;
+    const reach = { limits, admins: connections.admins, secrets: await secrets.get(profile.id) };
+    return openAddress(profile, addressesOf(profile).indexOf(address), messageType, reach, until);
+  }
+
   return {
     "history.locate": async ({ tableId, key, connectionId }, { signal }) => {
       const table = tables.table(tableId);
@@ -28,11 +45,13 @@ export function historyService({ connections, tables, limits, jobs }: Engine): H
       const connection = connections.to(source.server, connectionId);
       const named = { ...message, topic: message.topic || source.topic };
       const record = await locateRecord(connection, named, source.messageType, signal);
-      return { ...record, connectionId: connection.id, time: parseAmpsTime(row?.timestamp ?? "") };
+      const address = source.server === connection.server ? undefined : source.server;
+      return { ...record, address, connectionId: connection.id, time: parseAmpsTime(row?.timestamp ?? "") };
     },
 
-    "history.run": ({ connectionId, ...query }, caller) => {
-      const connection = connections.get(connectionId);
+    "history.run": async ({ connectionId, ...query }, caller) => {
+      const connection = await connectionTo(connectionId, query, caller.signal);
+      caller.signal.throwIfAborted();
       const { topic, messageType, filter } = query;
       let { server } = connection;
       let report: HistoryReport | undefined;

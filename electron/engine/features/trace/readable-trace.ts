@@ -1,4 +1,5 @@
 import { plural } from "../../../../shared/base/format.ts";
+import { traceRowKey } from "../../../../shared/contract/trace.ts";
 import { Field } from "../../../amps/wire/index.ts";
 import type { ReadableTrace, TracedMessage } from "../../base/open-traces.ts";
 import { inSlices } from "../../base/slices.ts";
@@ -7,8 +8,9 @@ import type { TraceDocument } from "./trace-document.ts";
 import { commandName } from "./view/row-cells.ts";
 
 /** All of a trace, whatever its tab's filter shows. */
-export function readableTrace(document: TraceDocument, name: string): ReadableTrace {
+export function readableTrace(document: TraceDocument, id: string, name: string): ReadableTrace {
   return {
+    id,
     name,
     get messages() {
       return document.analyzer.messages;
@@ -31,10 +33,10 @@ function visitFrame(document: TraceDocument, item: number, visit: (message: Trac
   const entry = document.index.at(item);
   if (entry.kind !== "frame") return true;
   const { messageType = "", clientName: client } = document.connectionOf(entry);
-  const problem = forEachMessage(document.borrowBytesAt(item), (cursor) => {
+  const problem = forEachMessage(document.borrowBytesAt(item), (cursor, record) => {
     const header = cursor.wireFields().map(({ text }) => text);
     const facts = { command: commandName(cursor), topic: cursor.text(Field.topic), header, body: bodyOf(cursor) };
-    visit({ time: entry.timeUs, frame: item + 1, client, messageType, ...facts });
+    visit({ time: entry.timeUs, frame: item + 1, key: traceRowKey(item, record), client, messageType, ...facts });
   });
   return problem === undefined;
 }

@@ -85,7 +85,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
         const trace = { document, rows: new TraceRows(document, holders.signal), holders, signal };
         const tableId = tables.add(trace.rows, signal);
         traces.add(traceId, trace, signal);
-        const readable = readableTrace(document, nameOf(source));
+        const readable = readableTrace(document, traceId, nameOf(source));
         engine.openTraces.add(readable);
         void untilAborted(signal).then(() => engine.openTraces.delete(readable));
         const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
-import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
+import { addressesOf, SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
 import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import type { Log } from "../../base/log.ts";
 import type { Admin } from "../admin/admin.ts";
@@ -61,10 +61,12 @@ export class Connections {
     });
   }
 
-  /** An open connection that is on this address now, and the preferred one if that is. */
+  /** An open connection that is on this address, or else whose profile has it. Among equals, the preferred one. */
   to(address: string, preferredId?: string): Connection {
-    const there = this.all().filter(({ server }) => server === address);
-    const connection = there.find(({ id }) => id === preferredId) ?? there.at(0);
+    const open = this.all().toSorted((a, b) => Number(b.id === preferredId) - Number(a.id === preferredId));
+    const connection =
+      open.find(({ server }) => server === address) ??
+      open.find(({ profile }) => addressesOf(profile).includes(address));
     if (!connection)
       throw new AmmeterError("no-connection", `That came from ${address}. Connect to that server first.`);
     return connection;

@@ -25,29 +25,31 @@ test("goes from a row to who changed it, and to everywhere that its id went", as
 
   await openTopic(app, "orders");
   await choose(app.rows, "4711", "History and blame");
-  await expect.poll(() => columnTexts(region("Versions"), "Changed")).toEqual(["(first in reach)", "px: 101.50 → 1.015", "state: new → filled"]);
+  await expect
+    .poll(() => columnTexts(region("Versions"), "Changed"))
+    .toEqual(["(first in reach)", "px: 101.50 → 1.015", "state: new → filled"]);
   await expect(page.getByText("Deletes and expiries do not appear in a replay.")).toBeVisible();
-  const blamed = (field: string) => region("Blame").getByRole("row").filter({ has: page.getByRole("rowheader", { name: field }) });
+  const blamed = (field: string) =>
+    region("Blame")
+      .getByRole("row")
+      .filter({ has: page.getByRole("rowheader", { name: field }) });
   await expect(blamed("px")).toContainText(/1\.015.*101\.50.*version 2/);
   await expect(blamed("id")).toContainText("version 1 or earlier");
   expect(await axeFindings(page)).toEqual([]);
-  await page.screenshot({ path: "/tmp/shots/history/1.png" }); //SHOT
   await blamed("px").getByRole("button", { name: "version 2" }).click();
   await expect(blamed("state")).toContainText(/new.*version 1/);
 
   await choose(region("Versions"), "4711", "Find this value everywhere…");
   await expect(page.getByText(/It will read 2 SOWs, 1 queue and the transaction log of 2 topics/)).toBeVisible();
   expect(await axeFindings(page)).toEqual([]);
-  await page.screenshot({ path: "/tmp/shots/history/2.png" }); //SHOT
   await page.getByRole("checkbox", { name: "orders (SOW) on london" }).uncheck();
   await page.getByRole("button", { name: "Search", exact: true }).click();
-  await expect.poll(() => columnTexts(region("Matches"), "Topic")).toEqual(["orders", "orders", "fills", "orders", "to-book", "work"]);
+  await expect
+    .poll(() => columnTexts(region("Matches"), "Topic"))
+    .toEqual(["orders", "orders", "fills", "orders", "to-book", "work"]);
   await expect(app.status).toContainText(/not all searched.*6 matches for 4711/);
   await expect(region("What was read").getByRole("row").nth(1)).toContainText(/skipped.*orders.*It was not ticked/);
   expect(await axeFindings(page)).toEqual([]);
-  await region("Matches").getByRole("gridcell", { name: "fills" }).click(); //SHOT
-  await page.waitForTimeout(500); //SHOT
-  await page.screenshot({ path: "/tmp/shots/history/3.png" }); //SHOT
   await choose(region("Matches"), "orders", "Open its history");
   await expect(app.status).toContainText(/complete.*3 versions/);
 });
