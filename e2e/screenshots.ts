@@ -27,4 +27,18 @@ test("screenshots", async ({ launch }) => {
   await page.getByRole("menuitem", { name: "Show its frame" }).click();
   await expect(page.getByRole("tabpanel").first()).toContainText("7B 22");
   await shoot("trace");
+
+  await app.command("Sandbox controls");
+  await page.getByRole("button", { name: "Start: A bad night" }).click();
+  await expect(page.getByRole("button", { name: "Open prices" })).toBeVisible();
+  await app.command("Open this server's log");
+  await app.command("Show the timeline");
+  for (const [name, time] of Object.entries({ From: "-165m", To: "-125m" })) {
+    await page.getByRole("textbox", { name, exact: true }).fill(time);
+    await page.keyboard.press("Enter");
+  }
+  await expect(app.status).toContainText("7 events");
+  await page.getByRole("gridcell", { name: "dropped", exact: true }).click();
+  await expect(page.getByRole("button", { name: "Log then" })).toBeEnabled();
+  await shoot("timeline");
 });

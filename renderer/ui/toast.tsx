@@ -26,8 +26,11 @@ function dismiss(entry: Toast): void {
 /** A passing note. Warnings and errors stay long enough to be read and acted on. */
 export function toast(message: string, tone: Tone = "ok", action?: Toast["action"]): void {
   const entry = { message, tone, action };
+  // One that says the same, or offers the same, is replaced.
+  const isSame = (other: Toast): boolean =>
+    other.message === message || (action !== undefined && other.action?.run === action.run);
   useToasts.setState(({ shown }) => ({
-    shown: [...shown.filter((other) => other.message !== message), entry].slice(-MOST_SHOWN),
+    shown: [...shown.filter((other) => !isSame(other)), entry].slice(-MOST_SHOWN),
   }));
   setTimeout(() => dismiss(entry), tone === "warn" || tone === "danger" ? PROBLEM_SHOWN_MS : SHOWN_MS);
 }

@@ -64,7 +64,6 @@ export class AdminServer {
   /** Puts a made-up history in place of the one that there was. */
   setPast(past: SandboxPast): void {
     this.instance.backdate(past);
-    this.#history = new History();
     this.#sample(past);
   }
 
@@ -80,7 +79,7 @@ export class AdminServer {
       return rate;
     });
     const sample = withValue(structuredClone(tree), ["instance", "timestamp"], formatAmpsTime(timeUs));
-    if (past) recordPast(this.#history, sample, past, this.#intervalMs, timeUs / 1000);
+    if (past) recordPast((this.#history = new History()), sample, past, this.#intervalMs, timeUs / 1000);
     this.#history.record(timeUs, sample);
   }
 

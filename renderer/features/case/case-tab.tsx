@@ -67,7 +67,7 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
             <KeptText
               label="Fields to mask"
               placeholder="account, /client/name, 448"
-              hint="Masked in rows, frames, log entries, filters and notes. Passwords always are."
+              hint="In every pin and note. Passwords are always masked."
               stored={words.maskedFields.join(", ")}
               store={(typed) => engine.call("case.setWords", { maskedFields: fieldsIn(typed) })}
             />

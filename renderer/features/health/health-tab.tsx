@@ -63,6 +63,9 @@ export function HealthTab({ tabId, connectionId }: TabProps<object>): ReactNode 
       <Toolbar>
         <strong>{instance?.name ?? connection.profile.name}</strong>
         <span className="muted grow truncate">{facts.filter(Boolean).join(" · ")}</span>
+        <Button variant="quiet" onClick={() => requests.openTimeline([connection.profile.id])}>
+          What happened?
+        </Button>
         <Button variant="quiet" onClick={() => editThresholds(connection.profile)}>
           Thresholds…
         </Button>

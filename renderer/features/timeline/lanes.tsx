@@ -4,7 +4,7 @@ import { formatFigure } from "../../../shared/amps/figures.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Micros, Span } from "../../../shared/base/time.ts";
 import { commonBlanks, curveName, LANES, TIMELINE_BUCKETS } from "../../../shared/contract/timeline.ts";
-import type { Curve, LaneName, TimelineState, Track } from "../../../shared/contract/timeline.ts";
+import type { Curve, LaneName, Point, TimelineState, Track } from "../../../shared/contract/timeline.ts";
 import { requests } from "../../platform/requests.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { Chart, type ChartSeries } from "../../ui/chart.tsx";
@@ -82,14 +82,18 @@ function FigureLane({ name, curves, hasSeveralServers, blanks, axis }: FigureLan
   const [turns, setTurns] = useState(0);
   const first = (turns % Math.ceil(curves.length / CURVES_PER_LANE)) * CURVES_PER_LANE;
   const { shown, data } = useMemo(() => {
-    const named = curves
-      .toSorted((a, b) => b.peak - a.peak)
-      .slice(first, first + CURVES_PER_LANE)
-      .map((curve) => ({ ...curve, name: curveName(curve, hasSeveralServers) }));
-    const labelled = named.map((curve) => ({ ...curve, idle: `max ${formatFigure(curve.peak, unit)}` }));
-    return { shown: named, data: plotted(labelled, unit) };
+    const page = curves.toSorted((a, b) => b.peak - a.peak).slice(first, first + CURVES_PER_LANE);
+    const labelled = page.map((curve) => ({
+      name: curveName(curve, hasSeveralServers),
+      idle: `max ${formatFigure(curve.peak, unit)}`,
+      points: fenced(curve.points),
+    }));
+    return { shown: page, data: plotted(labelled, unit) };
   }, [curves, first, hasSeveralServers, unit]);
-  const pin = (): Promise<void> => requests.pinChart({ title, unit, span: axis.span, blanks, curves: shown });
+  const pin = (): Promise<void> => {
+    const named = shown.map((curve) => ({ name: curveName(curve, true), points: curve.points }));
+    return requests.pinChart({ title, unit, span: axis.span, blanks, curves: named });
+  };
   const heading = (
     <span className="timeline-heading">
       <b className="truncate">{title}</b>
@@ -104,6 +108,13 @@ function FigureLane({ name, curves, hasSeveralServers, blanks, axis }: FigureLan
   const height = Math.max(LEAST_LANE_PX, LINE_PX * (shown.length + 1) + 6);
   const lane = { group: axis.group, axis: "values" } as const;
   return <Chart {...axis} {...data} {...{ heading, height, blanks, lane }} label={title} fromZero />;
+}
+
+/** The readout takes the point nearest the pointer, so each unbroken run gets an empty point on both sides. */
+function fenced(points: readonly Point[]): Point[] {
+  const isStart = (index: number): boolean => index === 0 || points[index - 1][1] === null;
+  const opened = points.flatMap((point, index): Point[] => (isStart(index) ? [[point[0] - 1, null], point] : [point]));
+  return [...opened, [points.at(-1)![0] + 1, null]];
 }
 
 const EVENT_NOUNS: Record<Track["kind"], [string, string]> = {
@@ -137,7 +148,7 @@ function TrackLane({ track, axis }: { readonly track: Track; readonly axis: Axis
     <span className="timeline-heading" title={whole.filter(Boolean).join(" ")}>
       {state === "reading" && <Spinner />}
       {state === "failed" && <ToneIcon tone="danger" />}
-      <b className="truncate">{title}</b>
+      <b className="truncate">{kind === "server" ? `${title} clients` : title}</b>
       <span className="muted truncate">{beginning}</span>
     </span>
   );

@@ -53,12 +53,13 @@ export function actionsSource(log: ActionLog): TimelineSource {
   };
 }
 
-function eventOf({ time, server, kind, topic, target, user, count, outcome }: LoggedAction): TimelineEvent {
+function eventOf({ time, server, kind, topic, target, user, count, reason, outcome }: LoggedAction): TimelineEvent {
   const facts = [
     outcome.status,
     outcome.qualifier && QUALIFIER_WORDS[outcome.qualifier],
     (outcome.count ?? count) !== undefined && `count ${outcome.count ?? count}`,
     `by ${user}`,
+    reason && `for "${reason}"`,
   ];
   return {
     timeUs: Date.parse(time) * 1000,

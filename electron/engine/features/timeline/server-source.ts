@@ -136,7 +136,7 @@ async function beginningOf(
   stepUs: number,
   signal: AbortSignal,
 ): Promise<Pick<Findings, "beginning" | "beginsUs">> {
-  if (firstUs !== undefined && firstUs - span.fromUs <= stepUs) return { beginning: "reaches back past the start" };
+  if (firstUs !== undefined && firstUs - span.fromUs <= stepUs) return { beginning: "begins earlier" };
   const earlier = await readSampleTimes(admin, { fromUs: span.fromUs - MICROS_PER_DAY, toUs: span.fromUs }, signal);
   if (earlier.length > 0) return { beginning: "has a gap after {time}", beginsUs: earlier.at(-1) };
   if (firstUs === undefined) return { beginning: "has no sample in this span, nor in the day before" };

@@ -19,7 +19,7 @@ const COLUMNS: readonly MetaColumn[] = [
   { id: "time", name: "Time", widthPx: 150 },
   { id: "source", name: "Source", widthPx: 72 },
   { id: "where", name: "Where", widthPx: 120 },
-  { id: "what", name: "What", widthPx: 96 },
+  { id: "what", name: "What", widthPx: 112 },
   { id: "subject", name: "Client, topic or watch", widthPx: 170 },
   { id: "detail", name: "Detail", widthPx: 720 },
 ];
@@ -109,9 +109,10 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
 
 function caveatsOf(track: Track): Caveat[] {
   const { title, state, blanks, remarks } = track;
-  const lacks = `${title} knew nothing of part of the span; its history ${describeBeginning(track, formatIsoTime)}.`;
+  const beginning = describeBeginning(track, (timeUs) => formatIsoTime(timeUs, "seconds"));
+  const lacks = `${title} ${beginning}, and knew nothing of part of the span.`;
   const texts = [...(blanks.length > 0 ? [lacks] : []), ...remarks.map((remark) => `${title}: ${remark}`)];
-  return texts.map((text) => ({ kind: state === "reading" ? "loading" : "gap", text }));
+  return texts.map((text) => ({ kind: state === "reading" ? "loading" : "capped", text }));
 }
 
 function rowOf(event: TimelineEvent): TableMessage {

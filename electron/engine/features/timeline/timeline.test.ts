@@ -85,7 +85,7 @@ test("a gap is a gap, and a server that cannot be read is never a calm one", asy
   const blanksOf = ({ blanks }) => blanks.map(({ fromUs, toUs }) => [minutesAgo(fromUs), minutesAgo(toUs)]);
 
   const whole = await open(50, 5);
-  expect(whole.tracks[0].beginning).toBe("reaches back past the start");
+  expect(whole.tracks[0].beginning).toBe("begins earlier");
   expect(blanksOf(whole.tracks[0])).toEqual([[40, 30]]);
   expect(whole.curves[0].points.filter(([, value]) => value === null).map(([timeUs]) => minutesAgo(timeUs))).toEqual([
     40,

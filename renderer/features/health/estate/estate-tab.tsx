@@ -3,6 +3,7 @@ import { ListChecks, Network } from "lucide-react";
 import { useDeferredValue, useRef, useState, type ReactNode } from "react";
 import { plural } from "../../../../shared/base/format.ts";
 import type { TabProps } from "../../../platform/feature.ts";
+import { requests } from "../../../platform/requests.ts";
 import { Button } from "../../../ui/button.tsx";
 import { EmptyState, StatusLine } from "../../../ui/feedback.tsx";
 import { TextField } from "../../../ui/fields.tsx";
@@ -52,6 +53,12 @@ export function EstateTab({ visible }: TabProps<object>): ReactNode {
           onChange={setSearch}
         />
         <span className="grow" />
+        <Button
+          variant="quiet"
+          onClick={() => requests.openTimeline([...new Set(members.map(({ profileId }) => profileId))])}
+        >
+          What happened?
+        </Button>
         {choose}
       </Toolbar>
       <div ref={page} className="health estate grow scroll">
