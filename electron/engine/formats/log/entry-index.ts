@@ -19,6 +19,7 @@ export interface IndexedEntry extends EntryPlace {
 }
 
 const NUMBERS_PER_ENTRY = 3;
+const RUN_ENTRIES = 64;
 /** A file's number shares a double with the line and the level, and has this many values. */
 const FILE_NUMBERS = 2 ** 16;
 
@@ -89,12 +90,14 @@ export class EntryIndex {
   /** Merges in a sorted batch, from the end, so that only the entries after its first one move. */
   merge(batch: readonly IndexedEntry[]): void {
     let unmoved = this.count;
-    let last = unmoved > 0 ? this.at(unmoved - 1) : undefined;
+    // Those that may move are read a run at a time, or reading and writing would take turns on two pages.
+    const run: IndexedEntry[] = [];
     this.count += batch.length;
     for (let next = batch.length - 1; next >= 0; next--) {
-      while (last && compareEntries(last, batch[next]) > 0) {
-        this.#set(unmoved + next, last);
-        last = --unmoved > 0 ? this.at(unmoved - 1) : undefined;
+      while (unmoved > 0) {
+        if (run.length === 0) for (let at = Math.max(0, unmoved - RUN_ENTRIES); at < unmoved; at++) run.push(this.at(at));
+        if (compareEntries(run[run.length - 1], batch[next]) <= 0) break;
+        this.#set(unmoved-- + next, run.pop()!);
       }
       this.#set(unmoved + next, batch[next]);
     }

@@ -7,7 +7,7 @@ import type { LogBytes } from "./log-bytes.ts";
 import { MAX_PREFIX_BYTES, NEWLINE, PrefixReader } from "./prefix.ts";
 
 /** A file's first step is short, since it only has to say where in time the file begins. */
-const FIRST_STEP_BYTES = 16 * 1024;
+const FIRST_STEP_BYTES = 512;
 const LIKE_AN_ENTRY = /^[^{<]*\d\d:\d\d:\d\d\S*\s+\[\w+\]\s+\w+:/;
 /** One for all files: a step is done with it before it returns. */
 const stepBuffer = Buffer.allocUnsafe(512 * 1024);

@@ -17,7 +17,6 @@ import { LogFile } from "./log-file.ts";
 const FOLLOW_INTERVAL_MS = 300;
 /** Entries that belong far back wait for more, up to this many, so that the index is not shifted for each few. */
 const MAX_WAITING_ENTRIES = 200_000;
-const MOVES_WORTH_AN_ENTRY = 4;
 const MAX_KEPT_NOTICES = 20;
 const THE_START: EntryPlace = { time: -Infinity, file: 0, offset: 0 };
 
@@ -176,7 +175,7 @@ export class ServerLog {
       if (grown) this.changes.emit(grown);
       for (let at = before; at < waiting.length; at++) earliest = Math.min(earliest, waiting[at].time);
       const moves = this.index.count - this.index.countBeforeTime(earliest);
-      if (moves <= waiting.length * MOVES_WORTH_AN_ENTRY || waiting.length >= MAX_WAITING_ENTRIES) {
+      if (moves <= waiting.length || waiting.length >= MAX_WAITING_ENTRIES) {
         this.#add(waiting);
         [waiting, earliest] = [[], Infinity];
       }
