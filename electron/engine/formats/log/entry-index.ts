@@ -95,7 +95,8 @@ export class EntryIndex {
     this.count += batch.length;
     for (let next = batch.length - 1; next >= 0; next--) {
       while (unmoved > 0) {
-        if (run.length === 0) for (let at = Math.max(0, unmoved - RUN_ENTRIES); at < unmoved; at++) run.push(this.at(at));
+        if (run.length === 0)
+          for (let at = Math.max(0, unmoved - RUN_ENTRIES); at < unmoved; at++) run.push(this.at(at));
         if (compareEntries(run[run.length - 1], batch[next]) <= 0) break;
         this.#set(unmoved-- + next, run.pop()!);
       }

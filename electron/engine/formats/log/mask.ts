@@ -10,7 +10,7 @@ const PASSWORDS = [
   /(\\"(?:pw|password)\\"\s*:\s*\\").*?(?=(?<!\\)\\"|$)/gim,
   /(<(?:pw|password)>)[^]*?(?=<\/(?:pw|password)>|$)/gi,
   // NVFIX, and FIX's Password and NewPassword, whose values may hold spaces.
-  /((?:\b(?:pw|password)|(?<=[\x01}])(?:554|925))=)[^\x01\n]*(?=\x01)/gi,
+  /((?:\b(?:pw|password)|(?<=[\x01}])(?:554|925))=)[^\x01\n]{0,2000}(?=\x01)/gi,
   /(\b(?:pw|password)[ \t]*=[ \t]*)(?:"[^"\n]*"|'[^'\n]*'|[^\s\x01]+)/gi,
 ];
 const XML_TAG = /<[A-Za-z][\w.:-]*[\s>]/;

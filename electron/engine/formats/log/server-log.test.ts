@@ -107,6 +107,16 @@ test.each(
   expect((await read({ a: content }, { text: "2026-03-04T22:0" })).map((entry) => entry.line)).toEqual([1, 2, 3, 4, 5]);
 });
 
+test("long files that overlap, and one that runs backwards, are merged in order", async () => {
+  const file = (first, step) =>
+    Array.from({ length: 12_000 }, (_, nth) =>
+      line(0).replace("Z", `.${String(first + nth * step).padStart(6, "0")}Z`),
+    ).join("");
+  const entries = await read({ a: file(0, 3), b: file(1, 3), c: file(35_999, -3) });
+  expect(entries).toHaveLength(36_000);
+  expect(entries.findIndex(({ time }, nth) => time !== START + nth)).toBe(-1);
+});
+
 test("a client's story goes by its exact name", async () => {
   const files = { "ny.log": NY, "ldn.log": LDN };
   expect((await read(files, { client: "px-feed" })).map((entry) => entry.line)).toEqual([2, 3, 8, 9, 10]);

@@ -124,7 +124,9 @@ export class ServerLog {
       });
       if (state === "intact") continue;
       if (state === "truncated" && file.entries > 0) {
-        this.#note(`${file.path} was truncated, so the ${plural(file.entries, "entry", "entries")} in it before went.`);
+        this.#note(
+          `${file.path} was truncated, and has lost the ${plural(file.entries, "entry", "entries")} that it held.`,
+        );
       }
       await this.#drop(file);
     }
