@@ -54,6 +54,8 @@ export class GridController {
   #virtualised = false;
   #position!: ReturnType<Scroller["measure"]>;
   #hasCutValues = false;
+  /** The grid has scrolled to a row, and the selection has yet to follow. */
+  #isGoingToRow = false;
   #paintedSort: SortOrder | undefined;
   /** The last run's sort, until its column has arrived or the operator chooses another. */
   #sortToRestore: SortOrder | undefined;
@@ -156,7 +158,8 @@ export class GridController {
     else this.scroller.reveal(index);
     if (hadFocus) this.#focusRow(index);
     this.viewport.refresh();
-    await this.selection.pick(index, mode, key);
+    this.#isGoingToRow = true;
+    await this.selection.pick(index, mode, key).finally(() => (this.#isGoingToRow = false));
   }
 
   async reveal(key: string): Promise<boolean> {
@@ -336,10 +339,16 @@ export class GridController {
 
   /** A bar or a notice that opens must not push the selected row, or the end of a tail, out of sight. */
   #onResize(): void {
-    const kept = this.#followsTail() ? this.rowCount - 1 : this.#shownFocusIndex();
-    // AG Grid hears of its new size after this does.
+    const followsTail = this.#followsTail();
+    const focusIndex = this.#shownFocusIndex();
+    const { focusKey } = this.selection;
+    // AG Grid hears of its new size after this does. By then rows may have come, or a key have gone to another row.
     requestAnimationFrame(() => {
-      if (kept !== undefined && !this.viewport.signal.aborted && this.#measure()) this.scroller.reveal(kept);
+      const isOnSameRow = !this.#isGoingToRow && this.selection.focusKey === focusKey;
+      const kept = followsTail ? this.rowCount - 1 : focusIndex;
+      if (kept !== undefined && isOnSameRow && !this.viewport.signal.aborted && this.#measure()) {
+        this.scroller.reveal(kept);
+      }
       this.viewport.refresh();
     });
   }
