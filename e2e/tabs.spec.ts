@@ -21,6 +21,9 @@ test("a tab keeps its calls, leases and scroll position when its place is made a
   await app.rows.getByRole("gridcell", { name: "1", exact: true }).click();
   await page.keyboard.press("End");
   await expect(lastRow).toBeInViewport();
+  // The grid would bring a selected row back into sight, whatever became of the scroll position.
+  await page.keyboard.press("Escape");
+  await expect(app.inspector).toContainText("Nothing selected");
   const viewportId = await app.rows.locator("[data-viewport-id]").getAttribute("data-viewport-id");
   const viewPlace = await placeInFront();
 

@@ -12,9 +12,8 @@ export const useTabDocuments = create<Readonly<Record<string, Document | undefin
 /** Where the hosts wait that no place shows. Nothing in it is laid out or painted. */
 const backstage = document.body.appendChild(Object.assign(document.createElement("div"), { hidden: true }));
 
-/** An element forgets how far it was scrolled when it changes documents. */
+/** An element forgets how far it was scrolled when it changes documents, and when it is moved out of sight. */
 const scrolled = new WeakMap<Element, ScrollToOptions>();
-const changedDocument = new WeakSet<HTMLElement>();
 
 function rememberScroll(event: Event): void {
   const element = event.target as Element;
@@ -50,7 +49,7 @@ export function TabPlace({ tabId }: { readonly tabId: string }): ReactNode {
     const element = place.current!;
     const host = hostOf(tabId);
     move(host, element);
-    if (changedDocument.delete(host)) restoreScroll(host);
+    restoreScroll(host);
     useTabDocuments.setState({ [tabId]: element.ownerDocument });
     return () => {
       // Another place may have taken the tab already.
@@ -65,10 +64,9 @@ function restoreScroll(host: HTMLElement): void {
 }
 
 function move(host: HTMLElement, parent: HTMLElement): void {
-  // Unlike `append`, `moveBefore` keeps what is scrolled, but it works only within one document.
+  // Unlike `append`, `moveBefore` keeps the focus, but it works only within one document.
   if (host.getRootNode() === parent.getRootNode()) return parent.moveBefore(host, null);
   parent.append(host);
-  changedDocument.add(host);
   for (const editor of host.querySelectorAll<HTMLElement>(".cm-editor")) {
     EditorView.findFromDOM(editor)?.setRoot(parent.ownerDocument);
   }
