@@ -34,8 +34,25 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   },
 
   queue: {
-    summary: "Browse a queue, or ack, return or expire its messages",
+    summary: "Browse a queue, or ack, return, expire or move its messages",
     load: () => import("./commands/queue.ts"),
+  },
+
+  set: {
+    summary: "Set or remove fields in the records that match, at once",
+    load: () => import("./commands/set.ts"),
+  },
+  rewind: {
+    summary: "Bring back the versions that a topic's records had at a time",
+    load: () => import("./commands/rewind.ts"),
+  },
+  undo: {
+    summary: "Take back a delete or a repair from the action log",
+    load: () => import("./commands/undo.ts"),
+  },
+  resume: {
+    summary: "Take up a repair that was stopped or cut short",
+    load: () => import("./commands/resume.ts"),
   },
 
   filter: {

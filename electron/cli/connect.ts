@@ -5,6 +5,7 @@ import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
 import { Endpoint } from "../engine/server/connection/endpoint.ts";
+import { onlyAddress } from "../engine/server/connection/one-address.ts";
 import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
 import type { CopyPlace } from "../engine/server/copies/safety-copy.ts";
 import { dataHome } from "../engine/base/files/home.ts";
@@ -14,6 +15,7 @@ import { commandHost } from "../engine/server/writer/host.ts";
 import { Writer } from "../engine/server/writer/writer.ts";
 import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
 import { onInterrupt, report, stopSignal } from "./terminal.ts";
+import type { WriteFlags } from "./write-flags.ts";
 
 export { addConnectionFlags, type ConnectionFlags } from "./connection-flags.ts";
 
@@ -26,6 +28,8 @@ const STORE_PATIENCE: OpenOptions["patience"] = {
 export interface ConnectOptions extends ClientOptions {
   /** The command says when it is back after an outage, since a new link alone does not yet make it so. */
   readonly reportsReturn?: boolean;
+  /** For work that is bound to one of the profile's addresses, or to a message type. */
+  readonly only?: { readonly server?: string; readonly messageType: string };
 }
 
 /** The server that the flags name, not yet connected. */
@@ -53,11 +57,11 @@ export interface Connected extends Session {
 
 /** Runs `work`, then closes what it connected and completes the trace, however it ends. */
 export async function withSession<Result>(
-  flags: ConnectionFlags,
+  flags: ConnectionFlags & WriteFlags,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
   const home = dataHome();
-  const gate = new WriteGate(home);
+  const gate = new WriteGate(home).because(flags.reason);
   const connections: Connection[] = [];
   let trace: TraceFilter | undefined;
 
@@ -89,9 +93,10 @@ export async function withSession<Result>(
           readOnly: profile.readOnly,
           type: given.type ?? connections[0]?.messageType,
         }),
-      async connect({ reportsReturn = false, ...options } = {}) {
+      async connect({ reportsReturn = false, only, ...options } = {}) {
         const hasStore = Boolean(options.publishStore ?? options.bookmarkStore);
-        const connection = await openConnection(profile, {
+        const reached = only?.server === undefined ? profile : onlyAddress(profile, only.server);
+        const connection = await openConnection(only ? { ...reached, messageType: only.messageType } : reached, {
           secrets,
           gate,
           patience: hasStore ? STORE_PATIENCE : undefined,
@@ -107,8 +112,8 @@ export async function withSession<Result>(
     return session;
   }
 
-  const session = await sessionFor(flags);
-  if ("save" in flags && flags.save === true) {
+  const session = await sessionFor(flags.dryRun ? { ...flags, readOnly: true } : flags);
+  if ("save" in flags && flags.save === true && !flags.dryRun) {
     const { pruneCopies } = await import("../engine/server/copies/stored-copies.ts");
     await pruneCopies(session.copyPlace).catch((error: unknown) => report(`warning: ${messageOf(error)}`));
   }

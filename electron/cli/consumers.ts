@@ -4,6 +4,7 @@ import { Copier } from "./copier.ts";
 import { usageError } from "./flags.ts";
 import { linePrinter } from "./message-format.ts";
 import { type Consumer, type ReadFlags, Receiver } from "./receiver.ts";
+import { reportDryRun } from "./write-flags.ts";
 
 /** Prints as the flags say, through `printer` if one is given, and copies to the `-copy` server. */
 export async function withReceiver(
@@ -23,6 +24,10 @@ export async function withReceiver(
   const destination = await source.other(flags.copy);
   if (isLive && destination.server === source.server) {
     throw usageError("-copy names the server that is being read, so each copy would come back to be copied again.");
+  }
+  if (flags.dryRun) {
+    reportDryRun(`publish to ${destination.server} each message that is printed`);
+    return run(receiver);
   }
   // A message that is acked, or marked done in a store, does not come again, so its copy must be safe by then.
   const persistsEachBatch = flags.ack || flags.store !== undefined;

@@ -6,7 +6,7 @@ import type { InputMessage, MessageBatches } from "../engine/formats/input/messa
 import { readMessages, type InputOptions } from "../engine/formats/input/read-messages.ts";
 import { addCsvFlags, type CsvFlags, csvOptionsOf } from "./csv-flags.ts";
 import { wholeNumber } from "./flags.ts";
-import { report } from "./terminal.ts";
+import { output, report } from "./terminal.ts";
 
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
@@ -79,6 +79,17 @@ export async function* checkedMessages(flags: InputFlags, messageType: string, l
     }
   }
   yield* firstOf(inputMessages(flags, messageType), limit);
+}
+
+/** Prints each message as it would be sent, and resolves to their number. */
+export async function printInput(batches: MessageBatches): Promise<number> {
+  let count = 0;
+  for await (const batch of batches) {
+    for (const { body } of batch) output.line(body);
+    count += batch.length;
+    await output.ready();
+  }
+  return count;
 }
 
 /** Passes all on, since AMPS takes malformed bodies, but says once that a line such as a comment is going out too. */

@@ -9,6 +9,7 @@ import type { ConnectionFlags } from "./connect.ts";
 import { notBlank, wholeNumber } from "./flags.ts";
 import { FORMAT_TOKENS } from "./message-format.ts";
 import { countAndRate, output, report, stopSignal, withProgress } from "./terminal.ts";
+import { addWriteFlags, type WriteFlags } from "./write-flags.ts";
 
 /** With this much printed but not yet taken by the pipe, the socket goes unread. */
 const MAX_UNWRITTEN_BYTES = 2 * 1024 * 1024;
@@ -19,7 +20,7 @@ const MESSAGE_OVERHEAD_BYTES = 64;
 const ACCEPT_TIMEOUT_MS = 30_000;
 const LONG_WAIT_MS = 2000;
 
-export interface ReadFlags extends ConnectionFlags {
+export interface ReadFlags extends ConnectionFlags, WriteFlags {
   readonly topic: string;
   readonly filter?: string;
   readonly format?: string;
@@ -35,13 +36,14 @@ export interface QueryFlags extends ReadFlags {
 }
 
 export function addReadFlags(command: Command): Command {
-  return command
+  command
     .requiredOption("--topic <topic>", "a topic, or a pattern", notBlank)
     .option("--filter <filter>", "only messages that match, as judged by the server")
     .option("--format <format>", `each line, from text and ${FORMAT_TOKENS}`)
     .option("--options <list>", "AMPS options, such as 'select=[-/,+/id],conflation=1s'")
     .option("--copy <address>", "also publish each message to this server")
     .option("--n <count>", "stop after this many messages", wholeNumber(1));
+  return addWriteFlags(command);
 }
 
 export function addQueryFlags(command: Command): Command {

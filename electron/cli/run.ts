@@ -9,7 +9,15 @@ const SUCCESS = 0;
 const FAILURE = 1;
 const MISUSE = 2;
 /** Errors that say the command line itself is wrong. */
-const MISUSE_CODES = ["misuse", "bad-uri", "bad-bookmark", "unsupported-transport", "unsupported-protocol"];
+const MISUSE_CODES = [
+  "misuse",
+  "blank-filter",
+  "reason-required",
+  "bad-uri",
+  "bad-bookmark",
+  "unsupported-transport",
+  "unsupported-protocol",
+];
 
 /** Runs one command line and returns its exit code. An action throws to fail, or sets `process.exitCode`. */
 export async function run(args: readonly string[]): Promise<number> {

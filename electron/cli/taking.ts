@@ -1,3 +1,4 @@
+import { plural } from "../../shared/base/format.ts";
 import { Field, type MessageCursor } from "../amps/wire/index.ts";
 import { Journal } from "../engine/features/queues/journal.ts";
 import { leasesLost } from "../engine/server/reader/leases.ts";
@@ -7,9 +8,11 @@ import type { Taking } from "../engine/server/writer/taking.ts";
 import type { Session } from "./connect.ts";
 import { withReceiver } from "./consumers.ts";
 import { readOptions } from "./message-format.ts";
+import { printMatches } from "./print-matches.ts";
 import type { Consumer, ReadFlags, Receiver } from "./receiver.ts";
 import type { SaveFlag } from "./save-flag.ts";
 import { report } from "./terminal.ts";
+import { reportDryRun } from "./write-flags.ts";
 
 export interface TakeFlags extends ReadFlags, SaveFlag {
   readonly delta?: boolean;
@@ -21,6 +24,13 @@ export interface TakeFlags extends ReadFlags, SaveFlag {
 /** Subscribes to a queue as a consumer does. That takes its messages, so it goes through the Writer. */
 export async function takeFromQueue(session: Session, flags: TakeFlags): Promise<void> {
   const { topic, filter, subId, ack, backlog, n = Infinity } = flags;
+  if (flags.dryRun) {
+    const count = await printMatches(session, { topic, filter, naming: "as-sent", topN: flags.n });
+    const fate = ack ? "take and ack" : "take";
+    return reportDryRun(
+      `${fate} the ${plural(count, "message")} that ${topic} has available on ${session.server}${count < n ? ", and any that come later" : ""}`,
+    );
+  }
   const options = [readOptions(flags), backlog !== undefined && `max_backlog=${Math.min(backlog, n)}`];
   const name = flags.delta ? "delta_subscribe" : "subscribe";
   const command = { command: name, topic, filter: filter || undefined, subId, options } as const;

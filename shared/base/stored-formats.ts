@@ -28,6 +28,7 @@ const FORMATS = {
   keychain: { version: 1 },
   "action-log": { version: 1 },
   "saved-messages": { version: 1 },
+  "repair-journal": { version: 1 },
   "publish-store": { version: 1 },
   "bookmark-log": { version: 1 },
   "bookmark-ring": { version: 1 },

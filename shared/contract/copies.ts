@@ -7,7 +7,7 @@ export interface StoredCopy {
   readonly bytes: number;
   /** When it was last written to. */
   readonly timeMs: number;
-  readonly purpose: "backup" | "saved" | "take";
+  readonly purpose: "backup" | "saved" | "take" | "repair";
   readonly server: string;
   readonly topic: string;
   /** Absent for a Take's copy, which grows. */

@@ -15,7 +15,10 @@ import type { Body, Header, Message } from "../wire/index.ts";
 
 /** Acks that `ackType` asks for are not awaited: they go to `onAck`, or if a write failed to persist, `onFailedWrite`. */
 export type PublishOptions = Pick<Command, "expiration" | "correlationId" | "sowKey" | "ackType"> &
-  Pick<ExecuteOptions, "retry" | "store">;
+  Pick<ExecuteOptions, "retry" | "store"> & {
+    /** For a client without a publish store, which would number the message itself. */
+    readonly sequence?: bigint;
+  };
 
 /** A query's or subscription's header fields, and how to run it. */
 export type ReadOptions = Omit<Command, "command" | "topic" | "body"> & StreamOptions;
@@ -215,16 +218,17 @@ export class Client {
   }
 
   private write(command: CommandName, topic: string, body: Body, options: PublishOptions): Published {
-    const { expiration, correlationId, sowKey, ackType } = options;
+    const { expiration, correlationId, sowKey, ackType, sequence } = options;
     const last = this.lastPublished;
     const isSameKind = last.command === command && last.topic === topic && last.ackType === ackType;
     if (
       !isSameKind ||
       last.expiration !== expiration ||
       last.correlationId !== correlationId ||
-      last.sowKey !== sowKey
+      last.sowKey !== sowKey ||
+      last.sequence !== sequence
     ) {
-      this.lastPublished = { command, topic, expiration, correlationId, sowKey, ackType };
+      this.lastPublished = { command, topic, expiration, correlationId, sowKey, ackType, sequence };
     }
     return this.dispatcher.write(this.lastPublished, body, options) as Published;
   }

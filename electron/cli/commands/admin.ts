@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { ADMIN_VERBS, dangersOf, type AdminTarget, type AdminVerb } from "../../../shared/amps/admin-actions.ts";
 import { dataHome } from "../../engine/base/files/home.ts";
 import { adminActionJob } from "../../engine/features/admin-actions/action-job.ts";
+import { lookUp } from "../../engine/server/writer/administer.ts";
 import { WriteGate } from "../../engine/server/writer/gate.ts";
 import { adminHost } from "../../engine/server/writer/host.ts";
 import { Writer } from "../../engine/server/writer/writer.ts";
@@ -9,7 +10,8 @@ import { profileAndAdminsFor } from "../admin-targets.ts";
 import { addConnectionFlags, type ConnectionFlags } from "../connection-flags.ts";
 import { usageError } from "../flags.ts";
 import { runWrite } from "../run-write.ts";
-import { report } from "../terminal.ts";
+import { output, report, terminalText } from "../terminal.ts";
+import { addWriteFlags, reportDryRun, type WriteFlags } from "../write-flags.ts";
 
 const EXIT_CODES = { confirmed: 0, refused: 1, unknown: 3 };
 
@@ -19,7 +21,7 @@ const SUMMARIES: Record<AdminVerb, string> = {
   upgrade: "Make a downgraded replication link sync again, at once",
 };
 
-interface Flags extends ConnectionFlags {
+interface Flags extends ConnectionFlags, WriteFlags {
   readonly client?: string;
   readonly destination?: string;
   readonly connection?: string;
@@ -38,7 +40,7 @@ export function define(command: Command): void {
         .requiredOption("--destination <name>", "the exact name of the link, or of its destination")
         .option("--id <id>", "the link's id, where several links have that name");
     }
-    addConnectionFlags(action).action((flags: Flags) => act(verb, flags));
+    addConnectionFlags(addWriteFlags(action)).action((flags: Flags) => act(verb, flags));
   }
 }
 
@@ -56,11 +58,17 @@ async function act(verb: AdminVerb, flags: Flags): Promise<void> {
 
   const [admin] = admins;
   const writer = new Writer(
-    new WriteGate(dataHome()),
+    new WriteGate(dataHome()).because(flags.reason),
     adminHost(admin.url, () => profile.readOnly, profile),
   );
   const warn = (target: AdminTarget): void => report(`warning: ${dangersOf(verb, target).join(" ")}`);
   const request = { verb, name, key: flags.connection ?? flags.id };
+  if (flags.dryRun) {
+    const { target } = await lookUp(admin, request);
+    warn(target);
+    output.line(terminalText(`${verb} ${name} (${target.key})`));
+    return reportDryRun(`${verb} ${name} on ${admin.url}`);
+  }
   const { status, detail } = await runWrite(adminActionJob(writer, admin, request, warn));
   report(`${verb} ${name} ${status}: ${detail}`);
   process.exitCode ??= EXIT_CODES[status];

@@ -1,15 +1,17 @@
 import type { Command } from "commander";
+import { plural } from "../../../shared/base/format.ts";
 import { publishJob } from "../../engine/features/publish/publish-job.ts";
 import type { MessageBatches } from "../../engine/formats/input/message.ts";
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
 import type { StoreKeeper } from "../../engine/server/writer/publishing/stored.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, positiveNumber, usageError, wholeNumber } from "../flags.ts";
-import { addInputFlags, checkedMessages, type InputFlags, warningOfStrayLines } from "../input-flags.ts";
+import { addInputFlags, checkedMessages, type InputFlags, printInput, warningOfStrayLines } from "../input-flags.ts";
 import { runWrite } from "../run-write.ts";
 import { countAndRate, output, report } from "../terminal.ts";
+import { addWriteFlags, reportDryRun, type WriteFlags } from "../write-flags.ts";
 
-interface Flags extends ConnectionFlags, InputFlags {
+interface Flags extends ConnectionFlags, InputFlags, WriteFlags {
   readonly topic: string;
   readonly delta?: boolean;
   readonly rate?: number;
@@ -30,12 +32,18 @@ export function define(command: Command): void {
       "go faster: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen",
     )
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
-  addConnectionFlags(command).action((flags: Flags) => {
+  addConnectionFlags(addWriteFlags(command)).action((flags: Flags) => {
     if (flags.sample && (flags.confirm || flags.store !== undefined)) {
       throw usageError("-sample does not go with -confirm or -store, which account for every message.");
     }
-    return withSession(flags, (session) => publish(session, flags));
+    return withSession(flags, (session) => (flags.dryRun ? rehearse(session, flags) : publish(session, flags)));
   });
+}
+
+async function rehearse(session: Session, flags: Flags): Promise<void> {
+  const count = await printInput(checkedMessages(flags, session.endpoints()[0].messageType, flags.n));
+  reportDryRun(`publish ${plural(count, "message")} to ${flags.topic} on ${session.server}`);
+  if (flags.store !== undefined) report("note: The store was not opened. What it holds would be sent first.");
 }
 
 async function publish({ writer }: Session, flags: Flags): Promise<void> {

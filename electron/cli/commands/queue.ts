@@ -5,17 +5,26 @@ import { unlessAborted } from "../../engine/base/unless-aborted.ts";
 import { findBookmarks } from "../../engine/features/queues/bookmarks.ts";
 import { settleAtOnceJob } from "../../engine/features/queues/settle-at-once.ts";
 import { addConnectionFlags, type ConnectionFlags, withConnection, withSession } from "../connect.ts";
-import { wholeNumber } from "../flags.ts";
+import { notBlank, usageError, wholeNumber } from "../flags.ts";
+import { addEditFlags, addRepairFlags, type EditFlags, type RepairFlags } from "../repair-flags.ts";
 import { runWrite } from "../run-write.ts";
 import { addSaveFlag, type SaveFlag } from "../save-flag.ts";
 import { output, report, stopSignal } from "../terminal.ts";
+import { addWriteFlags, reportDryRun, type WriteFlags } from "../write-flags.ts";
 
 interface QueueFlags extends ConnectionFlags {
   readonly topic: string;
 }
 
-interface SettleFlags extends QueueFlags, SaveFlag {
+interface SettleFlags extends QueueFlags, SaveFlag, WriteFlags {
   readonly bookmarks: string[];
+}
+
+interface MoveFlags extends QueueFlags, RepairFlags, EditFlags {
+  readonly to: string;
+  readonly filter?: string;
+  readonly bookmarks?: string[];
+  readonly unwrap?: string;
 }
 
 const SUMMARIES: Record<QueueAction, string> = {
@@ -43,8 +52,17 @@ export function define(command: Command): void {
       "the messages, such as '7|42|,7|43|'",
       bookmarkList,
     );
-    addConnectionFlags(addSaveFlag(settle)).action((flags: SettleFlags) => act(action, flags));
+    addConnectionFlags(addSaveFlag(addWriteFlags(settle))).action((flags: SettleFlags) =>
+      flags.dryRun ? rehearse(action, flags) : act(action, flags),
+    );
   }
+
+  const moving = subcommand("move", "Move messages of a queue or a dead-letter SOW to a topic, at once")
+    .requiredOption("--to <topic>", "where the copies go", notBlank)
+    .option("--filter <filter>", "the messages that match ('1=1' for all)")
+    .option("--bookmarks <list>", "these messages, such as '7|42|,7|43|'", bookmarkList)
+    .option("--unwrap <field>", "the field of a dead letter's envelope that holds the message, such as /message");
+  addRepairFlags(addEditFlags(moving)).action(move);
 }
 
 /** Unlike text pasted into the window, a script's list must hold nothing else: no one sees what was picked out. */
@@ -73,6 +91,35 @@ function browse(flags: QueueFlags & { filter?: string; n?: number }): Promise<vo
     }
     report(`${plural(count, "message")} listed. Messages leased to consumers are not shown.`);
     if (lacksBookmarks) report("warning: This server's browse gives no bookmarks.");
+  });
+}
+
+async function move(flags: MoveFlags): Promise<void> {
+  const { filter, bookmarks, set = [], unset = [] } = flags;
+  if ((filter === undefined) === (bookmarks === undefined))
+    throw usageError("Give -filter or -bookmarks, and not both.");
+  const selection = bookmarks ? { bookmarks } : { filter: filter! };
+  const [{ redrivePlanner }, { repair }] = await Promise.all([
+    import("../../engine/features/repair/plans/redrive.ts"),
+    import("../repairing.ts"),
+  ]);
+  return repair(flags, ({ messageType }) => redrivePlanner({ ...flags, messageType, selection, set, unset }));
+}
+
+function rehearse(action: QueueAction, flags: SettleFlags): Promise<void> {
+  return withConnection(flags, async ({ connection }) => {
+    const { topic, bookmarks } = flags;
+    const { signal } = new AbortController();
+    const unseen = new Set(bookmarks);
+    for await (const { bookmark = "", body } of connection.reader.records({ topic }, { signal })) {
+      if (!unseen.delete(bookmark)) continue;
+      output.write(`${bookmark}\t`);
+      output.line(body);
+    }
+    for (const bookmark of unseen) output.line(`${bookmark}\t`);
+    if (unseen.size > 0)
+      report(`note: Browsing does not show ${plural(unseen.size, "message")}, which may be leased or gone.`);
+    reportDryRun(`${action} ${plural(bookmarks.length, "message")} of ${topic} on ${connection.server}`);
   });
 }
 

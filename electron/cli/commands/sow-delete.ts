@@ -1,18 +1,21 @@
 import type { Command } from "commander";
 import { isMeantAsPattern } from "../../../shared/amps/topic-pattern.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
+import { plural } from "../../../shared/base/format.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { deleteJob } from "../../engine/features/delete/delete-job.ts";
 import { InputError, type InputMessage, type MessageBatches } from "../../engine/formats/input/message.ts";
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
 import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
-import { addInputFlags, checkedMessages, type InputFlags } from "../input-flags.ts";
+import { addInputFlags, checkedMessages, type InputFlags, printInput } from "../input-flags.ts";
+import { printMatches } from "../print-matches.ts";
 import { runWrite } from "../run-write.ts";
 import { addSaveFlag, type SaveFlag } from "../save-flag.ts";
 import { report } from "../terminal.ts";
+import { addWriteFlags, reportDryRun, type WriteFlags } from "../write-flags.ts";
 
-interface Flags extends ConnectionFlags, InputFlags, SaveFlag {
+interface Flags extends ConnectionFlags, InputFlags, SaveFlag, WriteFlags {
   readonly topic: string;
   readonly filter?: string;
   readonly regex?: boolean;
@@ -23,7 +26,7 @@ export function define(command: Command): void {
     .requiredOption("--topic <topic>", "one topic, whatever characters its name has", notBlank)
     .option("--filter <filter>", "delete what matches ('1=1' for all); without it, the records that the input names")
     .option("--regex", "read -topic as a pattern, and delete from every topic that it matches");
-  addConnectionFlags(addInputFlags(addSaveFlag(command))).action((flags: Flags) => {
+  addConnectionFlags(addInputFlags(addSaveFlag(addWriteFlags(command)))).action((flags: Flags) => {
     const { topic, filter, file, regex } = flags;
     // An empty shell variable must not turn into a wait on stdin, or worse.
     if (filter?.trim() === "") throw usageError("The filter is blank. To delete every record, give -filter '1=1'.");
@@ -35,6 +38,7 @@ export function define(command: Command): void {
       report("note: The topic is taken as one name. Add -regex to read it as a pattern.");
     }
     return withSession(flags, async (session) => {
+      if (flags.dryRun) return rehearse(session, flags);
       const outcome = await runDelete(session, flags);
       if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
       if (outcome.status === "unknown" && outcome.qualifier === "stopped") {
@@ -44,6 +48,18 @@ export function define(command: Command): void {
       if (outcome.detail) report(outcome.detail);
     });
   });
+}
+
+async function rehearse(session: Session, flags: Flags): Promise<void> {
+  const { topic, filter, regex } = flags;
+  if (filter === undefined) {
+    const count = await printInput(namedRecords(flags, session.endpoints()[0].messageType));
+    return reportDryRun(`delete from ${topic} on ${session.server} the records named by ${plural(count, "message")}`);
+  }
+  const count = await printMatches(session, { topic, filter, naming: regex ? "as-sent" : "exact" });
+  reportDryRun(
+    `delete ${plural(count, "record")} from ${topic} on ${session.server}, and from a queue also the matches that are leased`,
+  );
 }
 
 async function runDelete(session: Session, flags: Flags): Promise<Outcome> {

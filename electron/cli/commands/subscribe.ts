@@ -47,7 +47,9 @@ export function define(command: Command): void {
   });
 }
 
-function checkCombination({ bookmark, store, subId, ack, backlog, delta, save }: Flags): void {
+function checkCombination({ bookmark, store, subId, ack, backlog, delta, save, dryRun }: Flags): void {
+  if (dryRun && store !== undefined)
+    throw usageError("-store would move the resume point, so it does not go with -dry-run.");
   if (save && !ack && backlog === undefined)
     throw usageError("-save keeps what is taken from a queue, so it needs -ack or -backlog.");
   if (store !== undefined && bookmark === undefined) throw usageError("-store needs -bookmark, such as recent.");

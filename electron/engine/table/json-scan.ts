@@ -99,7 +99,7 @@ export function stringEnd(bytes: Uint8Array, start: number, end: number): number
   return end;
 }
 
-function skipSpace(bytes: Uint8Array, start: number, end: number): number {
+export function skipSpace(bytes: Uint8Array, start: number, end: number): number {
   let at = start;
   while (at < end && bytes[at] <= SPACE) at++;
   return at;

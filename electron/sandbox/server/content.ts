@@ -104,6 +104,15 @@ export function compileKey(fields: readonly string[]): (message: Message) => str
   return (message) => paths.map((path) => language.scalarsAt(treeOf(message), path)[0]?.text ?? "").join("\0");
 }
 
+/** The strings of a filter like `/id IN ('a','b')`. Any other filter has none. */
+export function listedStrings(filter: string, field: string): string[] {
+  if (!filter.startsWith(`${field} IN (`)) return [];
+  const test = language.parseFilter(filter);
+  const values = test.type === "in" ? test.operands.slice(1) : [];
+  const texts = values.flatMap((value) => (value.type === "string" ? language.scalarOfValue(value.value).text : []));
+  return texts.length === values.length ? texts : [];
+}
+
 export function compileOrder(text: string): Order {
   const { keyOf, compare } = orRefuse("invalid orderby", () => language.compileOrderBy(text));
   return { keyOf: (message) => keyOf(treeOf(message)), compare };

@@ -51,6 +51,7 @@ export class Queue {
   readonly transfers = { in: 0, out: 0 };
   /** Bookmarks whose ack came from another instance before the message did. */
   readonly #earlyAcks = new Set<string>();
+  readonly #bySowKey = new Map<string, QueueEntry>();
   readonly #consumers = new Set<QueueConsumer>();
   readonly #admits: Matcher;
 
@@ -89,6 +90,12 @@ export class Queue {
     return [...this.entries.values()].filter((entry) => !entry.lease).map((entry) => entry.message);
   }
 
+  /** An available message, as a query sees it. */
+  get(sowKey: string): Message | undefined {
+    const entry = this.#bySowKey.get(sowKey);
+    return entry?.lease ? undefined : entry?.message;
+  }
+
   grant(requestedBacklog: number): number {
     return Math.min(requestedBacklog, this.config.maxPerSubscriptionBacklog ?? 1);
   }
@@ -98,6 +105,7 @@ export class Queue {
     const message = { ...logged, topic: this.name, sowKey: hash64(logged.bookmark!) };
     const entry: QueueEntry = { message, deliveries: 0, cancels: 0, isOwned };
     this.entries.set(message.bookmark!, entry);
+    this.#bySowKey.set(message.sowKey, entry);
     this.counts.insert++;
     this.listener.onChange({ message });
     this.#dispatch([entry]);
@@ -204,6 +212,7 @@ export class Queue {
   #removeHere(entry: QueueEntry, expiry?: ExpiryReason): void {
     const { message, lease } = entry;
     this.entries.delete(message.bookmark!);
+    this.#bySowKey.delete(message.sowKey!);
     this.counts.delete++;
     if (lease) lease.consumer.held.delete(message.bookmark!);
     else this.listener.onChange({ message, previous: message, oof: expiry ? "expired" : "deleted" });

@@ -8,6 +8,7 @@ import { asPretty, invalidOptions, parseQuery, type Query } from "./query.ts";
 import { Queue } from "./queue.ts";
 import { pointUs } from "./log-cursor.ts";
 import type { Session } from "./session.ts";
+import type { SowTopic } from "./sow-topic.ts";
 import { Subscription } from "./subscription.ts";
 
 type Frames = Generator<ByteString>;
@@ -132,9 +133,15 @@ function recordsOf(session: Session, query: Query, asOfUs?: number, skipQueues =
     .sourcesOf(session.messageType, query.readsTopic)
     .filter((source) => session.may("read", source.name) && !(skipQueues && source instanceof Queue));
   for (const source of sources) source.counts.query++;
-  const records = ([] as Message[]).concat(...sources.map((source) => source.records(asOfUs)));
-  const keys = new Set(splitList(query.header.sowKeys));
-  return keys.size > 0 ? records.filter((record) => keys.has(record.sowKey!)) : records;
+  return ([] as Message[]).concat(...sources.map((source) => candidatesIn(source, query.header, asOfUs)));
+}
+
+/** As in AMPS, a query that names keys does not scan the topic. */
+function candidatesIn(source: SowTopic | Queue, { sowKeys, filter }: Header, asOfUs?: number): Message[] {
+  const keys = new Set(splitList(sowKeys));
+  if (asOfUs !== undefined) return source.records(asOfUs).filter(({ sowKey }) => keys.size === 0 || keys.has(sowKey!));
+  const named = keys.size > 0 || source instanceof Queue ? keys : source.keysNamedBy(filter);
+  return named.size > 0 ? [...named].flatMap((key) => source.get(key) ?? []) : source.records();
 }
 
 /** After a `replace`, only the rows that the client lacks are sent, and those that it should lose get `oof`. */

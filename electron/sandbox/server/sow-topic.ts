@@ -1,5 +1,5 @@
 import type { SandboxTopic } from "../../../shared/contract/sandbox.ts";
-import { compileKey } from "./content.ts";
+import { compileKey, listedStrings } from "./content.ts";
 import { hash64, nowUs, Refusal, type Change, type Message } from "./message.ts";
 
 /** Older versions are folded into the state that history starts from. */
@@ -51,6 +51,13 @@ export class SowTopic {
 
   keyFor(keyText: string): string {
     return hash64(`${this.keyDomain}/${this.name}/${keyText}`);
+  }
+
+  /** None, unless the filter is just a list of values for the one key field. */
+  keysNamedBy(filter: string | undefined): Set<string> {
+    const { keys } = this.config;
+    const values = filter && keys.length === 1 && !this.derived ? listedStrings(filter, keys[0]) : [];
+    return new Set(values.map((text) => this.keyFor(text)));
   }
 
   put(message: Message, expirationSeconds?: number): Change {

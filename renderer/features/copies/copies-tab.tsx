@@ -27,6 +27,7 @@ function contentsOf({ purpose, count, topic, server }: StoredCopy): string {
     backup: `${many("record")} saved before a delete from`,
     saved: `${many("message")} saved before an ack, expiry, return or move on`,
     take: "the messages taken from",
+    repair: "the records before and after a repair or a publish on",
   };
   return `${what[purpose]} ${topic} on ${server}`;
 }

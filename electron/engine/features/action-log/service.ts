@@ -3,7 +3,12 @@ import type { actionLogCalls, Restorable, Undoable } from "../../../../shared/co
 import type { Cell } from "../../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
-import { QUALIFIER_WORDS, type LoggedAction, type OutcomeStatus } from "../../../../shared/contract/writes.ts";
+import {
+  QUALIFIER_WORDS,
+  REPAIR_KINDS,
+  type LoggedAction,
+  type OutcomeStatus,
+} from "../../../../shared/contract/writes.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
 import { ActionLogReader } from "../../formats/action-log.ts";
@@ -87,7 +92,14 @@ function restorableOf(action: LoggedAction): Restorable {
 
 function toRow(action: LoggedAction): TableMessage {
   const { id, time, kind, topic, server, user, outcome, filter, file, journal, profile, reason } = action;
-  const undoable = { actionId: id, server, profile, journal, whyNoUndo: whyNoUndo(action) };
+  const isRepair = REPAIR_KINDS.some((each) => each === kind);
+  const undoable = {
+    actionId: id,
+    server,
+    profile,
+    journal: isRepair ? journal : undefined,
+    whyNoUndo: whyNoUndo(action),
+  };
   const names = action.keys ?? action.bookmarks;
   const tone = outcome.qualifier && outcome.status === "confirmed" ? "warn" : TONES[outcome.status];
   const more = names && names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "";

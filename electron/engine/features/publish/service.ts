@@ -14,6 +14,7 @@ import type { PublishRequest, Writer } from "../../server/writer/writer.ts";
 import { openMessages } from "./open-messages.ts";
 import { fingerprintOf, previewJob } from "./preview-file.ts";
 import { publishJob } from "./publish-job.ts";
+import { saveReplaced } from "./save-replaced.ts";
 
 export function publishService(engine: Engine): Handlers<typeof publishCalls> {
   const { connections, stores, jobs } = engine;
@@ -58,7 +59,23 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
           );
         }
       }
-      return writerFor(to).publishOne(to, { body, sowKey }, outboxFor(to), { signal });
+      const connection = connections.get(to.connectionId);
+      const writer = writerFor(to);
+      // Otherwise the Writer refuses it, or the Outbox keeps it, and there is no record to ask for.
+      const canLook = connection.isOnLink(to.generation) && !connection.readOnly;
+      const replacement = {
+        ...to,
+        message: { body, sowKey, correlationId: to.correlationId },
+        openedFrom: basis?.sowKey,
+      };
+      const saved = canLook ? await saveReplaced(connection, engine.home, replacement, signal) : undefined;
+      try {
+        return await writer.publishOne(to, { body, sowKey }, outboxFor(to), { signal, journal: saved?.path });
+      } catch (error) {
+        // A write throws only if it never began.
+        saved?.discard();
+        throw error;
+      }
     },
 
     "publish.open": ({ source, ...options }, { signal }) => openMessages(source, options, signal),

@@ -1,21 +1,21 @@
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { plural } from "../../../../shared/base/format.ts";
-import { compileFilter, filterOnValue, parseFieldList, scalarsAt } from "../../../../shared/filter/index.ts";
-import { decodeBody, type FieldNode } from "../../../../shared/message-types/index.ts";
+import { filterOnValue, parseFieldList, scalarsAt } from "../../../../shared/filter/index.ts";
+import { decodeBody } from "../../../../shared/message-types/index.ts";
 import { inGroups } from "../../base/groups.ts";
-import { runGuarded } from "../../base/pattern-guard.ts";
 import { inSlices } from "../../base/slices.ts";
-import { entryFor, loggingOf, type Instance, type SowEntry } from "../../formats/config/instance.ts";
-import { literalOf, nameCovers } from "../../formats/config/matching.ts";
+import { entryFor, type SowEntry } from "../../formats/config/instance.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
+import {
+  doubtAboutLog,
+  doubtAboutQueue,
+  queueMeant,
+  wouldLose,
+  type Doubt,
+  type Tree,
+} from "../../server/repair/target-doubts.ts";
 import { LOOK_WAIT_MS, type Queue } from "./queue.ts";
 
 const KEYS_PER_FILTER = 200;
-
-type Tree = FieldNode | undefined;
-
-/** Why the target is not known to keep the copies, or nothing if it is. */
-type Doubt = string | undefined;
 
 /** Judges a move by the running configuration. It throws if the target is known to lose a copy. */
 export async function doubtAboutTarget(
@@ -33,33 +33,13 @@ export async function doubtAboutTarget(
 
   const trees: Tree[] = [];
   await inSlices(bodies.length, (index) => void trees.push(decodeBody(messageType, bodies[index]).tree));
-  const queues = instance.entries.filter((entry) => entry.kind === "queue" && entry.messageType === messageType);
-  // The operator means a queue if they name it, or if they name the topic that feeds the one being repaired.
-  const queue =
-    queues.find(({ name }) => name === to) ??
-    queues.find(({ name, sources }) => name === from.topic && nameCovers(sources[0], to));
+  const queue = queueMeant(instance, from, to);
   if (queue) return doubtAboutQueue(queue, to, trees);
 
   const { entry } = entryFor(instance, { name: to, messageType });
   if (entry?.kind === "topic") return doubtAboutSow({ ...from, topic: to }, entry, trees, signal);
   if (entry) return `${to} is made from other topics, so it keeps nothing that is published to it.`;
   return doubtAboutLog(instance, { ...from, topic: to }, trees);
-}
-
-async function doubtAboutQueue({ name, filter, sources }: SowEntry, to: string, trees: Tree[]): Promise<Doubt> {
-  const failing = await countFailing(filter, trees);
-  if (failing === undefined) return `Whether the copy passes the filter of ${name} cannot be told: ${filter}`;
-  if (failing > 0)
-    throw wouldLose(`The filter of ${name} would keep out ${plural(failing, "copy", "copies")}: ${filter}`);
-  const isFed = to !== name || literalOf(sources[0]) !== undefined || nameCovers(sources[0], name);
-  return isFed ? undefined : `${name} reads the pattern ${sources[0]}, so a publish to its name may not reach it.`;
-}
-
-async function doubtAboutLog(instance: Instance, { topic, messageType }: Queue, trees: Tree[]): Promise<Doubt> {
-  const { rule, verdict } = loggingOf(instance, { name: topic, messageType });
-  if (!verdict) return `${topic} has no SOW, is no queue and is not known to be logged. Check how it is spelt.`;
-  if ((await countFailing(rule?.filter, trees)) === 0) return undefined;
-  return `The transaction log keeps only the messages of ${topic} that pass ${rule?.filter}`;
 }
 
 async function doubtAboutSow(target: Queue, { keys }: SowEntry, trees: Tree[], signal: AbortSignal): Promise<Doubt> {
@@ -98,25 +78,4 @@ async function keyFilters(topic: string, keys: readonly string[], trees: Tree[])
   if (identities.size === trees.length) return filters;
   const merger = `${plural(trees.length, "copy", "copies")} would become ${plural(identities.size, "record")}`;
   throw wouldLose(`${topic} is keyed by ${keys.join(", ")}, so ${merger}.`);
-}
-
-/** `undefined` if the filter cannot be judged here, as when it asks for more than the body. */
-async function countFailing(text: string | undefined, trees: Tree[]): Promise<number | undefined> {
-  if (!text) return 0;
-  if (trees.includes(undefined) || /\(\s*\)/.test(text)) return undefined;
-  try {
-    const filter = compileFilter(text);
-    let failing = 0;
-    await inSlices(trees.length, (index) => {
-      const passes = (): boolean => filter.matches(trees[index]);
-      if (!(filter.hasPatterns ? runGuarded(passes) : passes())) failing++;
-    });
-    return failing;
-  } catch {
-    return undefined;
-  }
-}
-
-function wouldLose(why: string): AmmeterError {
-  return new AmmeterError("not-sent", `Nothing was moved. ${why}`);
 }

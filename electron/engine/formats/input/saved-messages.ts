@@ -62,7 +62,7 @@ export class SavedMessagesWriter {
   }
 
   append(messages: readonly SavedMessage[]): void {
-    this.#write(messages.map(messageLine));
+    this.#write(messages.map(toSavedFields));
     this.#appended += messages.length;
   }
 
@@ -100,17 +100,11 @@ export class SavedMessagesWriter {
 
 /** A whole file, for one that is small enough to be made in memory. */
 export function savedMessagesText(header: Omit<SavedHeader, "time">, messages: readonly SavedMessage[]): string {
-  return textOf([headerLine({ ...header, count: messages.length }), ...messages.map(messageLine)]);
+  return textOf([headerLine({ ...header, count: messages.length }), ...messages.map(toSavedFields)]);
 }
 
 function headerLine(header: Omit<SavedHeader, "time">): SavedHeader & { format: string; version: number } {
   return { format: FORMAT, version: VERSION, ...header, time: new Date().toISOString() };
-}
-
-function messageLine({ sowKey, bookmark, correlationId, timestamp, expiration, body }: SavedMessage): object {
-  const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
-  const content = isUtf8(bytes) ? { body: bytes.toString() } : { bodyBase64: bytes.toString("base64") };
-  return { sowKey, bookmark, correlationId, timestamp, expiration, ...content };
 }
 
 function textOf(lines: readonly object[]): string {
@@ -163,20 +157,32 @@ export function parseHeader({ body }: InputMessage): SavedHeader {
 }
 
 export function parseMessage({ body: json, line }: InputMessage): InputMessage & SavedMessage {
-  const fields = parseFields(json) ?? {};
-  const text = (name: string): string | undefined => (typeof fields[name] === "string" ? fields[name] : undefined);
-  const content = text("body") ?? text("bodyBase64");
-  if (content === undefined) throw new InputError(line, "the saved message is damaged or cut short.");
-  const body = Buffer.from(content, text("body") === undefined ? "base64" : "utf8");
-  const expiration = typeof fields.expiration === "number" ? fields.expiration : undefined;
+  const message = fromSavedFields(parseFields(json) ?? {});
+  if (!message) throw new InputError(line, "the saved message is damaged or cut short.");
+  return { line, ...message };
+}
+
+/** A message as JSON can hold it. */
+export function toSavedFields({ sowKey, bookmark, correlationId, timestamp, expiration, body }: SavedMessage): object {
+  const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
+  if (isUtf8(bytes)) return { sowKey, bookmark, correlationId, timestamp, expiration, body: bytes.toString() };
+  return { sowKey, bookmark, correlationId, timestamp, expiration, bodyBase64: bytes.toString("base64") };
+}
+
+export function fromSavedFields(fields: Record<string, unknown>): (SavedMessage & { body: Buffer }) | undefined {
+  const content = ifText(fields.body) ?? ifText(fields.bodyBase64);
+  if (content === undefined) return undefined;
   return {
-    line,
-    body,
-    sowKey: text("sowKey"),
-    bookmark: text("bookmark"),
-    correlationId: text("correlationId"),
-    expiration,
+    body: Buffer.from(content, content === fields.body ? "utf8" : "base64"),
+    sowKey: ifText(fields.sowKey),
+    bookmark: ifText(fields.bookmark),
+    correlationId: ifText(fields.correlationId),
+    expiration: typeof fields.expiration === "number" ? fields.expiration : undefined,
   };
+}
+
+function ifText(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
 }
 
 function parseFields(json: Buffer): Record<string, unknown> | undefined {

@@ -10,6 +10,7 @@ import { ByteBudget } from "../../table/byte-budget.ts";
 import { inSlices } from "../../base/slices.ts";
 import { isWorthReporting, type JobContext } from "../../base/jobs/job.ts";
 import { Join, SIDES, type Side } from "./join.ts";
+import { bodyOf, sowKeyOf } from "./record-log.ts";
 import { lookAgain } from "./recheck.ts";
 import type { Rules } from "./rules.ts";
 import type { RecordSink, Source } from "./source.ts";
@@ -44,7 +45,7 @@ export class Comparison {
   #settled = 0;
 
   constructor(
-    private readonly sources: readonly [Source, Source],
+    readonly sources: readonly [Source, Source],
     readonly rules: Rules,
     private readonly options: ComparisonOptions,
   ) {
@@ -87,6 +88,19 @@ export class Comparison {
 
   get wasStopped(): boolean {
     return this.#reasons.includes(STOPPED);
+  }
+
+  /** False if a side was cut short, or its keys did not tell its records apart. */
+  get isConclusive(): boolean {
+    return this.#reasons.length === 0;
+  }
+
+  /** A copy of one side's whole record, as it was last seen. */
+  recordOf(pair: number, side: Side): { body: Buffer; sowKey?: string } | undefined {
+    const record = this.#join.recordOf(pair, side);
+    if (record === NONE) return undefined;
+    const view = this.#join.view(record);
+    return { body: Buffer.from(bodyOf(view)), sowKey: sowKeyOf(view) || undefined };
   }
 
   keyParts(pair: number): string[] {

@@ -20,6 +20,8 @@ export interface Narrowing {
 export interface Source {
   readonly label: string;
   readonly topic?: string;
+  /** Its address, unless it is a file. */
+  readonly server?: string;
   /** Asked when it gave no records: whether that shows an empty topic, rather than a name that matched no topic. */
   isKnownTopic?(signal: AbortSignal): Promise<boolean>;
   /** Whether a second look can find something new. */
@@ -56,6 +58,7 @@ export function serverSource({ reader, admin, server, topic, messageType, filter
   return {
     label: `${topic} on ${server}`,
     topic,
+    server,
     isLive: true,
     async isKnownTopic(signal) {
       // A server refuses a plain name that it does not know, but answers a pattern that matches no topic with nothing.

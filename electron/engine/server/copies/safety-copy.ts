@@ -8,7 +8,7 @@ import { savedMessagesPath, SavedMessagesWriter, type SavedMessage } from "../..
 const OWNER_ONLY = 0o700;
 
 /** The folder for each purpose. These are Ammeter's own, unlike the folder around them, which a profile may name. */
-export const COPY_FOLDERS = { backup: "backups", saved: "backups", take: "taken" } as const;
+export const COPY_FOLDERS = { backup: "backups", saved: "backups", take: "taken", repair: "repairs" } as const;
 
 /** Decides where copies go and how long they are kept. */
 export interface CopyPlace {
@@ -19,7 +19,7 @@ export interface CopyPlace {
 
 export interface CopySubject {
   /** `backup` for a SOW's records, `saved` for a queue's messages, `take` for deliveries as they come. */
-  readonly purpose: keyof typeof COPY_FOLDERS;
+  readonly purpose: "backup" | "saved" | "take";
   readonly topic: string;
   readonly messageType: string;
   /** The most messages that it will hold, so that a file cut short is known as such. Only `take` goes without. */
@@ -28,6 +28,24 @@ export interface CopySubject {
 
 export function copiesRoot({ home, profile }: CopyPlace): string {
   return profile.copies?.folder || home;
+}
+
+export function makeFolderOf(copyPath: string): void {
+  const folder = dirname(copyPath);
+  try {
+    mkdirSync(folder, { recursive: true, mode: OWNER_ONLY });
+    // A folder that was there already may be open to others, and the names of its files tell topics and times.
+    chmodSync(folder, OWNER_ONLY);
+  } catch (error) {
+    throw fileError("write", copyPath, error);
+  }
+}
+
+/** Words a failure to write a copy. Any other stays as it is. */
+export function asUnsaved(error: unknown): unknown {
+  const { code, message } = toFailure(error);
+  if (code !== "cannot-write") return error;
+  return new AmmeterError(code, `Nothing was sent, since no safety copy could be saved. ${message}`, { cause: error });
 }
 
 const openPaths = new Set<string>();
@@ -65,24 +83,13 @@ export class SafetyCopy {
       }
     } catch (error) {
       this.discard();
-      const { code, message } = toFailure(error);
-      if (code !== "cannot-write") throw error;
-      throw new AmmeterError(code, `Nothing was sent, since no safety copy could be saved. ${message}`, {
-        cause: error,
-      });
+      throw asUnsaved(error);
     }
   }
 
   /** For a copy that grows as messages come. The caller syncs the file, and closes the copy. */
   open(server: string): SavedMessagesWriter {
-    const folder = dirname(this.path);
-    try {
-      mkdirSync(folder, { recursive: true, mode: OWNER_ONLY });
-      // A folder that was there already may be open to others, and the names of its files tell topics and times.
-      chmodSync(folder, OWNER_ONLY);
-    } catch (error) {
-      throw fileError("write", this.path, error);
-    }
+    makeFolderOf(this.path);
     const header = { ...this.subject, server, profileId: this.place.profile.id };
     this.#file = new SavedMessagesWriter(this.path, header);
     openPaths.add(this.path);

@@ -26,6 +26,8 @@ export interface LinkWish {
   readonly bodies?: BodyForm;
   /** For a trickle of small messages, which may use the main link since it holds nothing up. */
   readonly isLight?: boolean;
+  /** For a read that is made while the result of another is still coming, which would hold up a shared link. */
+  readonly needsOwnLink?: boolean;
 }
 
 export interface Topic extends LinkWish {

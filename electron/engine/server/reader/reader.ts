@@ -145,7 +145,7 @@ export class Reader {
   #sharedClient(wish: LinkWish): Client | undefined {
     if (this.#onlyClient) return this.#onlyClient;
     const links = linksOf(this.#connection);
-    const mayShare = wish.isLight === true || links.isForOneJob;
+    const mayShare = !wish.needsOwnLink && (wish.isLight === true || links.isForOneJob);
     return mayShare && links.mainSpeaks(clientOptions(wish)) ? links.main : undefined;
   }
 

@@ -70,10 +70,11 @@ export async function administer(
   return signal?.aborted ? asStopped({ status: "unknown", detail }) : { status: "unknown", detail };
 }
 
-async function lookUp(
+/** Finds the one target that the request means, and sends nothing. */
+export async function lookUp(
   admin: Admin,
   request: AdminRequest,
-  signal: AbortSignal | undefined,
+  signal?: AbortSignal,
 ): Promise<{ target: ListedTarget; before: InstanceStatistics }> {
   const before = await readInstance(admin, signal);
   const target = requireTarget(before, admin.url, request);

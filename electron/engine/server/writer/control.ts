@@ -10,7 +10,7 @@ import { asStopped } from "./outcomes.ts";
  * After Stop, the server has this long to answer for what was sent, and the rest is unknown.
  * It is less than quitting waits for a job, so that the outcome is still logged.
  */
-const STOP_PATIENCE_MS = 1000;
+export const STOP_PATIENCE_MS = 1000;
 /** A shorter wait for an answer is not worth a word. */
 export const WAIT_NOTICE_MS = 250;
 export const UNANSWERED_AT_STOP = "The server had not answered when this was stopped.";

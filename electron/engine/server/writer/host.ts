@@ -13,6 +13,8 @@ export interface LinkRequest extends ClientOptions {
   readonly messageType?: string;
 }
 
+export type LinkHooks = Pick<LinkRequest, "takeRawAck" | "onAck" | "onFailedWrite">;
+
 /** Stands for the flags of a command that names no saved profile. */
 export const COMMAND_LINE_PROFILE_ID = "command-line";
 

@@ -4,12 +4,13 @@ import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Admin } from "../admin/admin.ts";
 import { adminAction, administer, type AdminControl, type AdminRequest } from "./administer.ts";
+import { BatchSender } from "./batches.ts";
 import { awaitAnswer, WAIT_NOTICE_MS, type Input, type WriteControl } from "./control.ts";
 import { deleteKeys, deleteMatching, deleteNamed, type DeleteTarget } from "./deletes.ts";
 import type { WriteGate, WriteTarget } from "./gate.ts";
-import type { LinkRequest, WriteHost } from "./host.ts";
+import type { LinkHooks, WriteHost } from "./host.ts";
 import { withRemark } from "./outcomes.ts";
-import { AnsweredCarrier, type AnswerOptions } from "./publishing/answered.ts";
+import { AnsweredCarrier, hooksFor, type AnswerOptions } from "./publishing/answered.ts";
 import { commandOf, publishPersisted, type Outgoing, type PublishHeaders } from "./publishing/message.ts";
 import { publishAll, type Pace } from "./publishing/publish-all.ts";
 import { listenerFor, StoredCarrier, type OpenStore, type StoreKeeper } from "./publishing/stored.ts";
@@ -110,9 +111,9 @@ export class Writer implements Settler {
     headers: PublishHeaders,
     message: Outgoing,
     via?: StoreKeeper,
-    control: WriteControl = {},
+    { journal, ...control }: WriteControl & Pick<WriteAction, "journal"> = {},
   ): Promise<Outcome> {
-    const logged = { count: 1, keys: message.sowKey ? [message.sowKey] : undefined };
+    const logged = { count: 1, keys: message.sowKey ? [message.sowKey] : undefined, journal };
     if (via) return this.publish({ ...headers, via, logged, messages: () => [[message]] }, control);
     const action = { kind: commandOf(headers), topic: headers.topic, ...logged };
     return this.#write(action, control, (link) =>
@@ -126,6 +127,22 @@ export class Writer implements Settler {
     const tally = new Tally(control);
     if (request.via) return this.#publishStored(action, request, request.via, tally);
     return this.#publishAnswered(action, request, tally);
+  }
+
+  /** One action of many batches, which `work` chooses as it goes. It must account for all of them in its outcome. */
+  inBatches(
+    action: WriteAction,
+    control: WriteControl,
+    work: (sender: BatchSender, actionId: string) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    let sender: BatchSender | undefined;
+    const send = (link: WriteLink, id: string): Promise<Outcome> => work((sender = new BatchSender(link, control)), id);
+    return this.#write(
+      action,
+      control,
+      send,
+      hooksFor(() => sender?.carrier),
+    );
   }
 
   deleteKeys(
@@ -193,11 +210,12 @@ export class Writer implements Settler {
       // All of it was sent, so a failure here must not read as a refusal.
       return readBack().catch((error: unknown) => unread(outcome, error));
     };
-    return this.#write(action, tally.control, send, {
-      takeRawAck: (header) => carrier?.takeSuccess(header) ?? false,
-      onAck: (ack) => carrier?.hear(ack),
-      onFailedWrite: (failure) => carrier?.hearFailedWrite(failure),
-    });
+    return this.#write(
+      action,
+      tally.control,
+      send,
+      hooksFor(() => carrier),
+    );
   }
 
   /** A store resends as soon as its link is up, so here the link is opened after the action is logged. */
@@ -219,10 +237,10 @@ export class Writer implements Settler {
   #write(
     action: WriteAction,
     control: WriteControl,
-    send: (link: WriteLink) => Promise<Outcome>,
+    send: (link: WriteLink, actionId: string) => Promise<Outcome>,
     hooks?: LinkHooks,
   ): Promise<Outcome> {
-    return this.#withLink(action, (link) => this.gate.pass(link, action, () => send(link)), control, hooks);
+    return this.#withLink(action, (link) => this.gate.pass(link, action, (id) => send(link, id)), control, hooks);
   }
 
   /** The link is opened before the action is logged, so that the log names the address that it reached. */
@@ -268,8 +286,6 @@ export class Writer implements Settler {
     };
   }
 }
-
-type LinkHooks = Pick<LinkRequest, "takeRawAck" | "onAck" | "onFailedWrite">;
 
 function unread(outcome: Outcome, error: unknown): Outcome {
   return withRemark(outcome, `The server persisted them, but they were not read back. ${messageOf(error)}`);

@@ -6,6 +6,7 @@ import type { FailedWrite } from "../../../../amps/client/client-options.ts";
 import { deferred, type Deferred } from "../../../../amps/transport/deferred.ts";
 import { CommandError, ConnectionError } from "../../../../amps/transport/errors.ts";
 import { Field, type HeaderScanner, type Message } from "../../../../amps/wire/index.ts";
+import type { LinkHooks } from "../host.ts";
 import { ONCE, type WriteLink } from "../write-link.ts";
 import { sendMessage, type Outgoing, type PublishHeaders } from "./message.ts";
 import type { Carrier } from "./publish-all.ts";
@@ -33,6 +34,8 @@ export interface AnswerOptions {
   readonly answers?: "each" | "sampled";
   /** Begins a refusal with the message's line in its file. */
   readonly citesLines?: boolean;
+  /** Hears which message, counted from 1, the server refused, and its reason. */
+  readonly onRefused?: (number: number, reason: string) => void;
 }
 
 /** Carries messages without a store. A server answers publishes in order, so an answer covers all up to its own. */
@@ -125,6 +128,11 @@ export class AnsweredCarrier implements Carrier {
     return { ...outcome, count, qualifier, detail };
   }
 
+  /** Whether all that was sent and not refused is known to be persisted. */
+  get hasPersistedAll(): boolean {
+    return this.#persisted === this.tally.sent && this.#flush === "answered" && this.#unstored === 0;
+  }
+
   /** Takes a publish's successful ack without decoding it, as there can be millions. Returns whether it was one. */
   takeSuccess(header: HeaderScanner): boolean {
     if (header.entryOf(Field.commandId) >= 0 || !has(header, Field.status, SUCCESS)) return false;
@@ -166,6 +174,7 @@ export class AnsweredCarrier implements Carrier {
 
   #noteRefusal(number: number, reason: string): void {
     this.#refusals.add(number);
+    this.request.onRefused?.(number, reason);
     this.#refusalReasons.add(reason);
     if (this.tally.problem !== undefined) return this.tally.noteRefusal(this.tally.problem);
     const { message } = new CommandError(`message ${number} on ${this.request.topic}`, reason);
@@ -215,6 +224,15 @@ export class AnsweredCarrier implements Carrier {
     await reached.promise.finally(() => clearTimeout(timer));
     this.#answered = Math.max(this.#answered, until);
   }
+}
+
+/** A link is opened before its carrier is made, so its hooks ask for that. */
+export function hooksFor(carrier: () => AnsweredCarrier | undefined): LinkHooks {
+  return {
+    takeRawAck: (header) => carrier()?.takeSuccess(header) ?? false,
+    onAck: (ack) => carrier()?.hear(ack),
+    onFailedWrite: (failure) => carrier()?.hearFailedWrite(failure),
+  };
 }
 
 function has(header: HeaderScanner, field: number, value: Uint8Array): boolean {

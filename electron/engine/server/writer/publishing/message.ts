@@ -20,6 +20,8 @@ export interface Outgoing {
   readonly expiration?: number;
   /** In place of the shared topic, as when the matches of a pattern are copied. */
   readonly toTopic?: string;
+  /** Becomes the second half of its bookmark. On one link each must be higher than the last. */
+  readonly sequence?: bigint;
   /** Where it is in its file, so that a refusal can say. */
   readonly line?: number;
 }
@@ -43,6 +45,8 @@ export function sendMessage(
 ): Promise<void> {
   const topic = message.toTopic ?? headers.topic;
   const options = optionsOf(headers, message, ackType);
+  if (message.sequence !== undefined)
+    return link.checked().publish(topic, message.body, { ...options, sequence: message.sequence });
   if (headers.delta) return link.checked().deltaPublish(topic, message.body, options);
   return link.checked().publish(topic, message.body, options);
 }

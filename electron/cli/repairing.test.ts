@@ -1,0 +1,149 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
+import { startSandbox, type Sandbox } from "../../test/support/sandbox.ts";
+
+let sandbox: Sandbox;
+beforeAll(async () => {
+  sandbox = await startSandbox({
+    topics: [
+      ...["orders", "quotes", "dry"].map((name) => ({ name, keys: ["/id"], logged: true })),
+      { name: "fills", messageType: "fix", keys: ["/17"] },
+    ],
+    queues: ["dead", "jobs", "dead2", "jobs2", "idle"].map((name) => ({ name })),
+  });
+});
+afterAll(() => sandbox.stop());
+
+/** Commands that share a data folder. */
+function shell() {
+  const env = { AMMETER_HOME: scratchFolder() };
+  const where = ["-server", sandbox.server, "-admin", sandbox.adminUrl];
+  return {
+    env,
+    run: (...args: string[]) => runCli([...args, ...where], { env }),
+    start: (...args: string[]) => startCli([...args, ...where], { env }),
+    log: () =>
+      readFileSync(join(env.AMMETER_HOME, "action-log.jsonl"), "utf8")
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line)),
+  };
+}
+const records = (count, status = "new") =>
+  Array.from({ length: count }, (_, id) => `{"id":${id},"status":"${status}"}`);
+
+test("set, then undo last, which lists what others changed and exits with 1", async () => {
+  const { run, log } = shell();
+  await sandbox.publish("orders", ...records(3));
+  const set = await run("set", "-topic", "orders", "-filter", "1=1", "-set", "/status='held'", "-reason", "INC-7");
+  expect([set.code, set.lines.length, await sandbox.bodies("orders")]).toEqual([0, 3, records(3, "held")]);
+  expect(log()[0]).toMatchObject({ kind: "set", reason: "INC-7" });
+  expect(log()[0]).not.toHaveProperty("profile");
+
+  await sandbox.publish("orders", { id: 2, status: "filled" });
+  const elsewhere = await runCli(["undo", log()[0].id, "-server", new URL(sandbox.secondUri).host], {
+    env: { AMMETER_HOME: set.home },
+  });
+  expect(elsewhere).toMatchObject({ code: 1, stderr: expect.stringContaining(`That belongs to ${sandbox.server}`) });
+  const undo = await run("undo", "last");
+  expect(undo.code).toBe(1);
+  expect(undo.lines[2]).toMatch(/^skipped\t.*Someone else.*"filled"/);
+  expect(await sandbox.bodies("orders")).toEqual([...records(2), '{"id":2,"status":"filled"}']);
+});
+
+test("a FIX set is undone without being told the type, and so is a delete with -save; rewind reads a time", async () => {
+  const { run } = shell();
+  const fill = "17=a\x0131=1.50\x01";
+  const fills = async () =>
+    (await sandbox.control("records", { topic: "fills", messageType: "fix" })).map(({ body }) => body);
+  await sandbox.control("publish", { topic: "fills", messageType: "fix", bodies: [fill] });
+  await run("set", "-topic", "fills", "-type", "fix", "-filter", "1=1", "-unset", "/31");
+  expect(await fills()).toEqual(["17=a\x01"]);
+  expect([(await run("undo", "last")).code, await fills()]).toEqual([0, [fill]]);
+
+  await sandbox.publish("quotes", ...records(2));
+  await run("sow_delete", "-topic", "quotes", "-filter", "1=1", "-save");
+  const time = new Date().toISOString();
+  expect([(await run("undo", "last")).code, await sandbox.bodies("quotes")]).toEqual([0, records(2)]);
+  await sandbox.publish("quotes", ...records(3, "bad"));
+  const rewind = await run("rewind", "-topic", "quotes", "-to", time, "-remove-new", "-json");
+  expect(rewind.lines.map((line) => JSON.parse(line).action)).toEqual(["replace", "replace", "remove"]);
+  expect(await sandbox.bodies("quotes")).toEqual(records(2));
+});
+
+test.each([
+  ["resume", "dead", "jobs"],
+  ["the same command", "dead2", "jobs2"],
+])("after kill -9 in the middle of a batch, %s moves each message exactly once", async (how, from, to) => {
+  const { run, start } = shell();
+  await sandbox.publish(from, ...records(1200));
+  const move = ["queue", "move", "-topic", from, "-to", to, "-filter", "1=1"];
+  expect((await run(...move, "-n", "100")).stderr).toContain("100 done, 1,100 not sent");
+  await sandbox.control("stallAcks", { acks: "persisted" });
+  const victim = how === "resume" ? start("resume", "last") : start(...move);
+  await expect.poll(async () => (await sandbox.bodies(to)).length, { timeout: 20_000 }).toBe(600);
+  if (how === "resume") expect((await run("resume", "last")).stderr).toContain("running already");
+  victim.child.kill("SIGKILL");
+  await victim.exited;
+  await sandbox.control("stallAcks", { acks: "none" });
+  expect(await sandbox.bodies(from)).toHaveLength(1100);
+
+  const { code, stdout } = await (how === "resume" ? run("resume", "last") : run(...move));
+  expect([code, stdout.match(/^done/gm).length]).toEqual([0, 1100]);
+  expect([await sandbox.bodies(from), await sandbox.bodies(to)]).toEqual([[], records(1200)]);
+});
+
+test("with -dry-run every command that writes prints what it would do, and the server gets no write", async () => {
+  const { env } = shell();
+  const [record] = records(1);
+  for (const topic of ["dry", "idle"]) await sandbox.publish(topic, record);
+  const [{ bookmark }] = await sandbox.control("records", { topic: "idle" });
+  const before = (await sandbox.commands()).length;
+  const commands = [
+    ["publish", "-topic", "dry"],
+    ["sow_delete", "-topic", "dry"],
+    ["sow_delete", "-topic", "dry", "-filter", "1=1", "-save"],
+    ["sow", "-topic", "dry", "-copy", new URL(sandbox.secondUri).host],
+    ["subscribe", "-topic", "idle", "-ack"],
+    ["queue", "expire", "-topic", "idle", "-bookmarks", bookmark],
+    ["queue", "move", "-topic", "idle", "-to", "jobs", "-bookmarks", bookmark],
+    ["set", "-topic", "dry", "-filter", "1=1", "-set", "/px=1"],
+    ["rewind", "-topic", "dry", "-to", "-1h", "-remove-new"],
+  ];
+  for (const args of commands) {
+    const result = await runCli([...args, "-server", sandbox.server, "-dry-run", "-reason", "x"], {
+      env,
+      input: record,
+    });
+    expect(result, args.join(" ")).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(record),
+      stderr: expect.stringContaining("dry run"),
+    });
+  }
+  const sent = (await sandbox.commands()).slice(before);
+  expect(
+    sent.filter(({ command, header }) => /publish|delete/.test(command) || (command === "subscribe" && !header.bm)),
+  ).toEqual([]);
+});
+
+test("a profile that requires a reason refuses a command without one, and is named in the log", async () => {
+  const { env, log } = shell();
+  const profile = {
+    id: "p",
+    name: "Prod",
+    environment: "production",
+    requiresReason: true,
+    addresses: [{ uri: sandbox.uri }],
+  };
+  const sample = JSON.parse(readFileSync("test/fixtures/formats/profiles-v1.json", "utf8"));
+  writeFileSync(join(env.AMMETER_HOME, "profiles.json"), JSON.stringify({ ...sample, data: [profile] }));
+  const publish = (...flags) =>
+    runCli(["publish", "-profile", "Prod", "-topic", "notes", ...flags], { env, input: "{}" });
+  expect(await publish()).toMatchObject({ code: 2, stderr: expect.stringContaining("Prod requires a reason") });
+  expect((await publish("-reason", "INC-7")).code).toBe(0);
+  expect(log()[2]).toMatchObject({ profile: "Prod", reason: "INC-7" });
+  expect((await sandbox.commands()).filter(({ topic }) => topic === "notes")).toHaveLength(1);
+});

@@ -1,0 +1,187 @@
+import { OPEN_STATES } from "../../../../../shared/contract/repair-words.ts";
+import type { Outcome } from "../../../../../shared/contract/writes.ts";
+import type { Message } from "../../../../amps/wire/index.ts";
+import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
+import type { Place, Standing } from "../../../formats/repair/plan.ts";
+import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts";
+import type { BatchSender } from "../../../server/writer/batches.ts";
+import { sequenceOf } from "../copies-sent.ts";
+import { advanced, verdictOf, type Arrival } from "./check.ts";
+
+type Mark = readonly [index: number, standing: Standing];
+
+/** A record that has passed its check, with what its key held then. */
+interface Cleared extends Entry {
+  readonly standing: Standing;
+  readonly now: Message | undefined;
+}
+
+export interface BatchTools {
+  readonly journal: RepairJournal;
+  readonly sender: BatchSender;
+  /** Its signal aborts a moment after Stop, so that a batch that has begun can end. */
+  readonly looking: Looking;
+  readonly stop: AbortSignal;
+  readonly arrivalOf: (index: number) => Arrival;
+  /** The bookmarks that a queue's consumers hold, as far as the admin interface lists them. */
+  readonly readLeases: (topic: string) => Promise<ReadonlySet<string | undefined>>;
+}
+
+/** Checks and writes one batch after another. Each write is marked unknown on the disk before it leaves. */
+export class Batches {
+  /** Why the run must not go on. */
+  problem: string | undefined;
+  readonly #places: readonly Place[];
+  #hasProvenKey = false;
+
+  constructor(private readonly tools: BatchTools) {
+    this.#places = tools.journal.plan.places;
+  }
+
+  async run(entries: readonly Entry[]): Promise<void> {
+    const { standings } = this.tools.journal;
+    const takenUp = new Set(entries.map(({ index }) => index).filter((index) => standings.at(index).stage > 0));
+    for (const [stage, place] of this.#places.entries()) {
+      const isDue = ({ index }: Entry): boolean =>
+        standings.at(index).stage === stage && OPEN_STATES.includes(standings.at(index).state);
+      const cleared = await this.#check(entries.filter(isDue), stage);
+      // Stop holds back no second change, since that would leave a message in two places.
+      if (stage === 0 && this.tools.stop.aborted) continue;
+      await this.#publish(
+        cleared.filter(({ changes }) => changes[stage].after),
+        place,
+        stage,
+      );
+      await this.#remove(
+        cleared.filter(({ changes }) => !changes[stage].after),
+        place,
+        stage,
+        takenUp,
+      );
+      if (this.problem) return;
+    }
+  }
+
+  async #check(due: readonly Entry[], stage: number): Promise<Cleared[]> {
+    const { journal, looking, arrivalOf } = this.tools;
+    const places = this.#places;
+    const needsLook = ({ kind }: Place, at: number): boolean => (kind === "sow" ? at >= stage : at > stage);
+    const held = await Promise.all(
+      places.map((place, at) =>
+        needsLook(place, at)
+          ? look(
+              looking,
+              place,
+              due.map(({ changes }) => changes[at]),
+            )
+          : [],
+      ),
+    );
+    const marks: Mark[] = [];
+    const cleared: Cleared[] = [];
+    for (const [row, entry] of due.entries()) {
+      const standing = journal.standings.at(entry.index);
+      const now = held.map((found) => found[row]);
+      const verdict = verdictOf(entry, { places, standing, now, arrival: arrivalOf(entry.index) });
+      if (verdict) marks.push([entry.index, verdict]);
+      else cleared.push({ ...entry, standing, now: now[stage] });
+    }
+    journal.mark(marks);
+    return cleared;
+  }
+
+  async #publish(cleared: readonly Cleared[], place: Place, stage: number): Promise<void> {
+    const { journal, sender } = this.tools;
+    const first = this.#hasProvenKey
+      ? undefined
+      : cleared.find(({ now, changes }) => now && !isSameRecord(now, changes[stage].after));
+    if (first && cleared.length > 1) {
+      await this.#publish([first], place, stage);
+      this.#hasProvenKey = true;
+      return this.#publish(
+        cleared.filter((entry) => entry !== first),
+        place,
+        stage,
+      );
+    }
+    if (!this.#begin(cleared, stage)) return;
+    const messages = cleared.map(({ index, changes, now }) => {
+      const { body, sowKey, correlationId, expiration } = changes[stage].after!;
+      if (place.kind === "stream") return { body, correlationId, sequence: sequenceOf(journal, index) };
+      return { body, correlationId, expiration, sowKey: now?.sowKey ?? sowKey };
+    });
+    const { outcomes, problem } = await sender.publish(place.topic, messages);
+    this.problem = problem;
+    if (first && outcomes[0]?.status === "confirmed" && !(await this.#landedInPlace(first, place, stage))) return;
+    journal.mark(
+      cleared.map((entry, at) => [
+        entry.index,
+        at < outcomes.length ? this.#after(entry, outcomes[at]) : entry.standing,
+      ]),
+    );
+  }
+
+  /** A publish names no record, so the first shows whether the server takes it for the one that is meant. */
+  async #landedInPlace({ index, changes, now: before }: Cleared, place: Place, stage: number): Promise<boolean> {
+    const [now] = await look(this.tools.looking, place, [changes[stage]]);
+    this.#hasProvenKey = !isSameRecord(now, before) || now?.timestamp !== before?.timestamp;
+    if (this.#hasProvenKey) return true;
+    this.problem =
+      `The first record was persisted, but did not replace the one that was meant, so a key field of ${place.topic} must differ. ` +
+      "It has made or replaced another record, which an undo does not take back.";
+    this.tools.journal.mark([[index, { state: "unknown", stage, note: this.problem }]]);
+    return false;
+  }
+
+  async #remove(cleared: readonly Cleared[], place: Place, stage: number, takenUp: ReadonlySet<number>): Promise<void> {
+    const { journal, sender, looking, readLeases } = this.tools;
+    if (!this.#begin(cleared, stage)) return;
+    const changes = cleared.map((entry) => entry.changes[stage]);
+    const bookmarks = changes.map(({ before }) => before?.bookmark ?? "");
+    const selector = place.kind === "stream" ? { bookmarks } : { sowKeys: cleared.map(({ now }) => now!.sowKey!) };
+    const outcome = await sender.remove(place.topic, selector);
+    if (outcome.status !== "confirmed") this.problem = outcome.detail;
+    if (outcome.status !== "confirmed" || outcome.count === cleared.length) {
+      return journal.mark(cleared.map((entry) => [entry.index, this.#after(entry, outcome)]));
+    }
+
+    // One count stands for them all, so a look must tell which it leaves out.
+    const held = await look(looking, place, changes);
+    const leases = place.kind === "stream" ? await readLeases(place.topic) : undefined;
+    const stays = held.map((now, at) => leases?.has(bookmarks[at]) || isSameRecord(now, changes[at].before));
+    const isCounted = outcome.count === undefined || outcome.count === stays.filter((isThere) => !isThere).length;
+    const outcomeOf = ({ index }: Cleared, at: number): Outcome => {
+      if (stays[at]) return { status: "refused", detail: `The server did not remove it from ${place.topic}.` };
+      if (isCounted) return { status: "confirmed" };
+      if (takenUp.has(index)) return { status: "confirmed", detail: `${place.topic} no longer lists it.` };
+      return {
+        status: "unknown",
+        detail: `${place.topic} no longer lists it, but someone else may have taken it first.`,
+      };
+    };
+    journal.mark(cleared.map((entry, at) => [entry.index, this.#after(entry, outcomeOf(entry, at))]));
+  }
+
+  /** Returns whether there is anything to send. */
+  #begin(cleared: readonly Cleared[], stage: number): boolean {
+    if (cleared.length === 0 || this.problem) return false;
+    const unanswered: Standing = { state: "unknown", stage, note: "It may have been sent, and no answer is recorded." };
+    // If a second change's mark is lost, the first's still stands, and leads to the same look.
+    this.tools.journal.mark(
+      cleared.map(({ index }) => [index, unanswered]),
+      stage === 0 || cleared.some(({ changes }) => !changes[0].after),
+    );
+    return true;
+  }
+
+  #after({ standing }: Cleared, { status, detail }: Outcome): Standing {
+    const { stage } = standing;
+    if (status === "confirmed") return advanced(this.#places, standing, detail);
+    if (stage === 0) return { state: status, stage, note: detail };
+    return {
+      state: status === "unknown" ? "unknown" : "half-done",
+      stage,
+      note: `Its copy is in ${this.#places[0].topic}. ${detail}`,
+    };
+  }
+}

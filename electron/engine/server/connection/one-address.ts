@@ -1,0 +1,18 @@
+import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
+import type { Profile } from "../../../../shared/contract/profile.ts";
+
+/** As the action log spells them. */
+export function serversOf({ addresses }: Profile): string[] {
+  return addresses.map(({ uri }) => addressOf(parseUri(uri)));
+}
+
+/** The profile with only this address, for work that must not fail over. */
+export function onlyAddress(profile: Profile, server: string): Profile {
+  const address = profile.addresses[serversOf(profile).indexOf(server)];
+  if (address) return { ...profile, addresses: [address] };
+  throw new AmmeterError(
+    "other-server",
+    `That belongs to ${server}, and this is ${serversOf(profile).join(" or ")}, so nothing was sent.`,
+  );
+}
