@@ -15,11 +15,12 @@ import type { SitePorts } from "./site.ts";
 import { adminSteps } from "./steps/admin.ts";
 import { faults } from "./steps/faults.ts";
 import { queueSteps } from "./steps/queues.ts";
+import { repairSteps } from "./steps/repairs.ts";
 import { viewSteps } from "./steps/views.ts";
 import { writeSteps } from "./steps/writes.ts";
 import { World } from "./world.ts";
 
-export const STEPS = { ...viewSteps, ...queueSteps, ...writeSteps, ...adminSteps, ...faults };
+export const STEPS = { ...viewSteps, ...queueSteps, ...writeSteps, ...repairSteps, ...adminSteps, ...faults };
 
 const SCRATCH = existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
 const LANE_PATIENCE_MS = 3000;

@@ -41,7 +41,7 @@ export function optionsOf(name: "A" | "B", setup: Setup): SandboxOptions {
   return {
     name,
     topics: [
-      ...(hasOrdersQueue ? [] : [{ name: "orders", keys: ["/id"] }]),
+      ...(hasOrdersQueue ? [] : [{ name: "orders", keys: ["/id"], logged: true }]),
       { name: "parked", keys: ["/serial"] },
       { name: "dead", keys: ["/bookmark"] },
     ],

@@ -21,6 +21,19 @@ export function bodiesIn(path: string): string[] {
   return linesIn(path).flatMap(({ body }) => body ?? []);
 }
 
+export function readJournal(path: string) {
+  const [header, ...lines] = linesIn(path);
+  const records = lines.filter((line) => line.changes);
+  const standings = records.map(() => ({ state: "planned", stage: 0, note: undefined }));
+  for (const { records: runs = [], ...standing } of lines)
+    for (const [first, last] of runs) standings.fill(standing, first, last + 1);
+  return { header, records, standings, places: lines.find((line) => line.places)?.places };
+}
+
+export function bodiesBefore(journal: string): string[] {
+  return readJournal(journal).records.flatMap(({ changes }) => changes.flatMap(({ before }) => before?.body ?? []));
+}
+
 /** Each action with its outcome's fields, if it has one, and the times at which it began and ended. */
 export function loggedActions({ operator }: World) {
   const actions = new Map();

@@ -1,11 +1,16 @@
 import { isOwnClient } from "../../../shared/amps/client-name.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
-import { bodiesIn, loggedActions } from "./files.ts";
+import { bodiesBefore, bodiesIn, loggedActions } from "./files.ts";
 
 // Each message is on the server, was consumed by the rival, or is in a file that the log names.
 
 export function judgeMessages(world: World): void {
-  const saved = new Set(loggedActions(world).flatMap(({ file }) => (file ? bodiesIn(file) : [])));
+  const saved = new Set(
+    loggedActions(world).flatMap(({ file, journal }) => [
+      ...(file ? bodiesIn(file) : []),
+      ...(journal ? bodiesBefore(journal) : []),
+    ]),
+  );
   for (const entry of world.entries) {
     if (!isDestroyedByUs(world, entry)) continue;
     const { site, body, what, topic } = entry;

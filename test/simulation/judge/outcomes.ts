@@ -1,5 +1,5 @@
 import type { ActionResult, QueueAction } from "../../../shared/contract/queues.ts";
-import type { Outcome } from "../../../shared/contract/writes.ts";
+import { REPAIR_KINDS, type Outcome } from "../../../shared/contract/writes.ts";
 import { OUTBOX_TOPIC } from "../setup.ts";
 import type { Site } from "../site.ts";
 import { isOurs, type Entry, type World } from "../world.ts";
@@ -10,7 +10,7 @@ import { bodiesIn, loggedActions } from "./files.ts";
 const INVARIANT = "outcome";
 /** The desk writes to these and nothing else does, so that a deed's topic tells whose it is. */
 const DESK_TOPICS = ["jobs", "retry", "parked", "dead", "typo"];
-const DESK_WRITES = ["ack", "return", "expire", "move", "free"];
+const DESK_WRITES = ["ack", "return", "expire", "move", "free", "redrive"];
 const SETTLED: Record<string, Entry["what"][]> = {
   ack: ["acked"],
   expire: ["expired"],
@@ -27,7 +27,7 @@ interface Case extends ActionResult {
   readonly statesBefore: ReadonlyMap<Site, number>;
   readonly require: (holds: boolean, otherwise: string) => void;
 }
-type Judge = (claim: Case) => void;
+export type Judge = (claim: Case) => void;
 
 /** Where in the record each write began, by the kind of topic that it writes to. */
 const starts = new WeakMap<World, { isDesk: boolean; index: number }[]>();
@@ -141,7 +141,7 @@ const settlings = (deeds: readonly Entry[], action: string, bookmark?: string): 
   );
 
 /** On an at-most-once queue the delivery was the removal, and an ack has nothing left to do. */
-const isGoneByDelivery = ({ setup }: World): boolean => setup.queue === "at most once";
+export const isGoneByDelivery = ({ setup }: World): boolean => setup.queue === "at most once";
 
 export function judgeSettle(action: QueueAction): Judge {
   return ({ world, outcome, items, deeds, meanwhile, require }) => {
@@ -218,6 +218,8 @@ export function judgeActionLog(world: World): void {
   for (const action of loggedActions(world)) {
     const { kind, topic, server, status, count, fromMs, toMs } = action;
     if (status !== "confirmed" || !count || kind === "take") continue;
+    // A repair's journal says more than its count, and is judged with each run.
+    if (REPAIR_KINDS.includes(kind)) continue;
     if (kind === "release") {
       judgeRelease(world, action);
       continue;

@@ -13,6 +13,14 @@ import { filters, openView } from "./views.ts";
 const topic = fc.constantFrom("audit", "orders");
 /** How long the operator looks at a question before answering it. */
 export const thinkMs = fc.constantFrom(0, 0, 0, 5, 3000);
+/** When the operator presses Stop, if at all. A paced job is under way by then. */
+export const stopsAtMs = fc.constantFrom(undefined, undefined, undefined, 12, 40);
+
+export function stopLater({ operator }: World, afterMs: number | undefined, jobId: string): void {
+  const { call, tabs } = operator;
+  // An engine that was killed meanwhile has lost its tabs, and must not be woken.
+  if (afterMs) clock.after(afterMs, () => operator.tabs === tabs && call("job.stop", { jobId }));
+}
 
 export const writeSteps: Record<string, Step> = {
   publish: {
@@ -47,16 +55,17 @@ export const writeSteps: Record<string, Step> = {
   publishFile: {
     weight: 4,
     lane: "write",
-    args: { topic, count: fc.integer({ min: 2, max: 5 }), perSecond: fc.constantFrom(undefined, 100, 1) },
+    args: { topic, count: fc.integer({ min: 2, max: 5 }), perSecond: fc.constantFrom(undefined, 100, 1), stopsAtMs },
     reaches: [...outcomesOf("publish file"), "publish file: stopped"],
-    async run(world, { topic, count, perSecond }) {
+    async run(world, { topic, count, perSecond, stopsAtMs }) {
       const { operator } = world;
       const { call, link } = operator;
       const bodies = Array.from({ length: count }, (_, index) => world.newBody(index + 1));
       const file = { path: join(operator.folder, `${operator.newName()}.jsonl`), messageType: "json" };
       disk.put(file.path, `${bodies.join("\n")}\n`);
       const { fingerprint } = await call("publish.preview", file);
-      const request = { ...link, ...file, topic, count, fingerprint, perSecond };
+      const request = { ...link, ...file, topic, count, fingerprint, perSecond, jobId: operator.newName() };
+      stopLater(world, stopsAtMs, request.jobId);
       await watchWrite(world, "publish file", judgePublish(bodies), () => call("publish.file", request));
     },
   },

@@ -42,12 +42,12 @@ function withFile<Result>(
   path: string,
   verb: "read" | "write",
   flags: string | number,
-  use: (descriptor: number) => Result,
+  work: (descriptor: number) => Result,
 ): Result {
   try {
     const descriptor = openSync(path, flags);
     try {
-      return use(descriptor);
+      return work(descriptor);
     } finally {
       closeSync(descriptor);
     }
