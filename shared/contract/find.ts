@@ -121,15 +121,15 @@ export function isWholeSearch({ places }: FindReport): boolean {
 /** What was found, what was searched, and how much was not. */
 export function describeFind(report: FindReport, zone: TimeZone = "UTC"): string {
   const { found, wasStopped, places } = report;
-  const [searched, partly, skipped] = ["searched", "partly searched", "skipped"].map((wanted) =>
-    places.filter(({ state }) => state === wanted),
-  );
+  const read = places.filter(({ state }) => state !== "skipped");
+  const inPart = read.filter(({ state }) => state === "partly searched").length;
+  const skipped = places.length - read.length;
   const sentences = [
     wasStopped && "Stopped.",
     found > 0 ? `${plural(found, "match", "matches")}.` : "No match in what was read.",
-    `Searched ${describePlaces(searched, report, zone)}.`,
-    partly.length > 0 && `${plural(partly.length, "place was", "places were")} searched only in part.`,
-    skipped.length > 0 && `${plural(skipped.length, "place was", "places were")} skipped.`,
+    `Searched ${describePlaces(read, report, zone)}.`,
+    inPart > 0 && `Of those, ${plural(inPart, "place was", "places were")} read only in part.`,
+    skipped > 0 && `${plural(skipped, "place was", "places were")} skipped.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }

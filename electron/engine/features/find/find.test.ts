@@ -121,7 +121,7 @@ it("goes on after a cut link, reads one place at a time, and says how far it got
   await call("job.stop", { jobId: running.value.job.id });
   await vi.waitFor(() => expect(running.value.job.phase.state).toBe("stopped"));
   expect(describeFind(running.value.report)).toBe(
-    "Stopped. 3 matches. Searched 1 SOW. 1 place was searched only in part. 1 place was skipped.",
+    "Stopped. 3 matches. Searched 1 SOW and the transaction log of 1 topic from its start to its end. Of those, 1 place was read only in part. 1 place was skipped.",
   );
   expect(await received("subscribe")).toHaveLength(before + 1);
 });
