@@ -24,6 +24,7 @@ test("goes from a row to who changed it, and to everywhere that its id went", as
   };
 
   await openTopic(app, "orders");
+  await expect(app.status).toContainText(`from ${server.server}`);
   await choose(app.rows, "4711", "History and blame");
   await expect
     .poll(() => columnTexts(region("Versions"), "Changed"))
