@@ -45,6 +45,7 @@ test("an operator goes from the morning's alert to its cause and a case file", a
   await expect(clients.getByRole("row").filter({ hasText: "price-backfill" })).toContainText(/2\d{4}/);
 
   await page.getByRole("treeitem", { name: /^prices/ }).click();
+  await expect(app.status).toContainText("from 127.0.0.1");
   await chooseOn("VOD", "History and blame");
   await chooseOn("price: 71.42 → 62.14", "Pin to the case");
 

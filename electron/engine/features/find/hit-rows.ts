@@ -25,9 +25,10 @@ export const HIT_TABLE: TableOptions = {
 };
 
 export function rowOf(hit: Hit, { server, source = "sow" }: Place, matcher: Matcher): TableMessage {
-  const { time, topic = "", messageType, body, sowKey, bookmark, correlationId, by, position, origin } = hit;
+  const { time, topic = "", messageType, entry, sowKey, bookmark, correlationId, by, position, origin } = hit;
   const timestamp = time === undefined ? undefined : formatAmpsTime(time);
-  const message = excerpt(bodyFields(body, messageType).body, matcher);
+  const body = entry ? Buffer.from(JSON.stringify(entry)) : hit.body;
+  const message = excerpt(entry ? `${entry.level}: ${entry.message}` : bodyFields(body, messageType).body, matcher);
   const meta = { server, source: [FIND_SOURCES[source], position].filter(Boolean).join(", "), by, message };
   return { topic, body, sowKey, bookmark, correlationId, timestamp, meta, attachment: origin };
 }

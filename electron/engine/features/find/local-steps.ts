@@ -37,11 +37,12 @@ export function logStep(log: ServerLog): Step {
     place: { source: "server-log", server, size: state === "indexing" ? undefined : entries },
     async search(tally) {
       const { matcher, signal } = tally;
-      for await (const { key, time, file, line, client, text } of logEntries(log, { text: matcher.text }, { signal })) {
+      for await (const found of logEntries(log, { text: matcher.text }, { signal })) {
+        const { key, time, file, line, level, id, client, message, text } = found;
         if (!matcher.isIn(text)) continue;
-        const origin = { kind: "server-log", paths, key } as const;
-        const position = `${basename(file)}:${line}`;
-        tally.add({ time, messageType: "binary", body: Buffer.from(text), by: client, position, origin });
+        const place = { position: `${basename(file)}:${line}`, origin: { kind: "server-log", paths, key } } as const;
+        const entry = { level, id, client, message, file, line };
+        tally.add({ time, messageType: "binary", body: Buffer.from(text), by: client, entry, ...place });
       }
       tally.read = log.info.entries;
       tally.note(...log.info.notices);

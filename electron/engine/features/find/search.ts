@@ -1,3 +1,4 @@
+import type { LogEntry } from "../../../../shared/amps/server-log.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Micros } from "../../../../shared/base/time.ts";
 import type { FindOrigin, Place } from "../../../../shared/contract/find.ts";
@@ -13,6 +14,8 @@ export interface Hit extends Pick<TableMessage, "body" | "sowKey" | "bookmark" |
   readonly by?: string;
   /** Where it is in a trace or a log. */
   readonly position?: string;
+  /** A log's entry in its parts, for the Inspector. */
+  readonly entry?: Pick<LogEntry, "level" | "id" | "client" | "message" | "file" | "line">;
   readonly origin: FindOrigin;
 }
 

@@ -18,6 +18,7 @@ test.each([
   ["/acct BETWEEN 1 AND 20 AND /id = 1", "/acct BETWEEN *** AND /id = 1"],
   ["UPPER(/acct) LIKE '^A' OR 42 = /acct", "UPPER(/acct) LIKE '***' OR *** = /acct"],
   ['{"c":"sow","filter":"/acct = \\"A 1\\"","t":"o"}', '{"c":"sow","filter":"/acct = \\"***\\"","t":"o"}'],
+  ["o/acct: A → B, acct/id: 1 → 2, acct[1]: C → D", "o/acct: ***, acct/id: ***, acct[1]: ***"],
   ["px: 1 → 2, acct: A → B, qty: 3 → 4", "px: 1 → 2, acct: ***, qty: 3 → 4"],
   ['{"accts":1,"subacct":2} /account = 3', '{"accts":1,"subacct":2} /account = 3'],
 ])("a field is found by its name in %j", (text, masked) => {

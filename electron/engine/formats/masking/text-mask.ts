@@ -38,8 +38,8 @@ function patternsFor(name: string): RegExp[] {
     // A filter, with the field on either side.
     valuePattern(raw`/@?${field}\]?\)*${OPERATOR}`, `${list}|${range}|${QUOTED}|${NUMBER}`),
     valuePattern("", raw`'[^'\n]*'|${NUMBER}`, raw`${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b`),
-    // A change, as a repair or a history words it.
-    valuePattern(`${bare}:? `, raw`[^;\n]*? → .*?`, ", |; |$"),
+    // A change, as a repair or a history words it. The field may be any step of a path, and a FIX tag may repeat.
+    valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `, raw`[^;\n]*? → .*?`, ", |; |$"),
   ];
 }
 
