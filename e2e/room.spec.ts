@@ -69,7 +69,14 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
     await page.getByRole("tab", { name: "orders", exact: true }).click();
     await page.keyboard.press("Control+k");
     const commands = page.getByRole("group", { name: "Commands" });
-    for (const name of [/^Replay /, /^Explain a /, /^Compare /, /^Delete (from|by) /, /configuration/]) {
+    for (const [typed, name] of Object.entries({
+      replay: /^Replay (a|this) topic/,
+      explain: /^Explain a /,
+      compare: /^Compare /,
+      delete: /^Delete (from|by) /,
+      config: /configuration/,
+    })) {
+      await page.getByRole("combobox", { name: "Command" }).fill(typed);
       await expect(commands.getByRole("option", { name })).toHaveCount(1);
     }
     await page.keyboard.press("Escape");
