@@ -21,6 +21,8 @@ import { publishFeature } from "./features/publish/feature.ts";
 import { openDraft, editAndResend } from "./features/publish/publish-tab.tsx";
 import { queuesFeature } from "./features/queues/feature.ts";
 import { rehearsalFeature } from "./features/rehearsal/feature.ts";
+import { repairFeature } from "./features/repair/feature.ts";
+import { draftRepair, openFromLog, openRepair, undoSavedIn } from "./features/repair/open-repair.ts";
 import { replayFeature } from "./features/replay/feature.ts";
 import { openReplayAt, openReplayFrom } from "./features/replay/open-replay.ts";
 import { openStore } from "./features/stores/actions.ts";
@@ -50,6 +52,7 @@ export const FEATURES: readonly Feature[] = [
   deleteFeature,
   replayFeature,
   storesFeature,
+  repairFeature,
   explainFeature,
   historyFeature,
   findFeature,
@@ -81,6 +84,10 @@ export const ANSWERS: Requests = {
   pinChart,
   openHistory,
   openFind,
+  openRepair,
+  draftRepair,
+  openFromLog,
+  undoSavedIn,
   openStore,
   openLogs,
   showFrame,

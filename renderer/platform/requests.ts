@@ -5,6 +5,7 @@ import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
 import type { TimeSpan } from "../../shared/base/span.ts";
 import type { Micros } from "../../shared/base/time.ts";
+import type { Undoable } from "../../shared/contract/action-log.ts";
 import type { AdminServer } from "../../shared/contract/admin-actions.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import type { PinnedChart } from "../../shared/contract/case.ts";
@@ -12,6 +13,7 @@ import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { RecordName } from "../../shared/contract/history.ts";
 import type { ProfileInput } from "../../shared/contract/profile.ts";
 import type { Draft, publishCalls } from "../../shared/contract/publish.ts";
+import type { RepairRequest } from "../../shared/contract/repair.ts";
 import type { ArgsOf } from "../../shared/contract/rpc.ts";
 import type { Outcome } from "../../shared/contract/writes.ts";
 import type { ViewContext } from "./feature.ts";
@@ -30,6 +32,9 @@ export interface LogRequest extends LogQuery {
   /** Selects this entry. */
   readonly key?: string;
 }
+
+/** The repairs that start with a form. */
+export type RepairDraft = Extract<RepairRequest, { kind: "set" | "redrive" | "rewind" }>;
 
 /** All that one feature may ask of another. renderer/features.ts says which feature answers each. */
 export interface Requests {
@@ -61,6 +66,14 @@ export interface Requests {
   }): void;
   /** A replay from that time, or a SOW as of it, which waits for its topic. */
   openReplayAt(connectionId: string, from: "time" | "sow", timeUs: Micros): void;
+  /** Opens a repair on its plan. Nothing is sent until the operator runs it. */
+  openRepair(connectionId: string, request: RepairRequest): void;
+  /** Asks for the rest of a repair, and then opens it on its plan. */
+  draftRepair(connection: ConnectionInfo, draft: RepairDraft): Promise<void>;
+  /** Opens the plan of an undo, or the repair that the action was a run of, on a connection to the action's server. */
+  openFromLog(action: Undoable, what: "undo" | "resume"): void;
+  /** Opens the plan of an undo of the write that made this backup or journal. */
+  undoSavedIn(connectionId: string, path: string): Promise<void>;
   openTimeline(profileIds: readonly string[]): void;
   pinChart(chart: PinnedChart): Promise<void>;
   openStore(path: string, connectionId: string | undefined): void;

@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from "react";
+import { useEffect, useMemo, useRef, useState } from "react";
 import type { EngineCalls } from "../../shared/contract/index.ts";
 import { toFailure, type Failure } from "../../shared/base/errors.ts";
 import type { ArgsOf, ResultOf, UpdateOf } from "../../shared/contract/rpc.ts";
@@ -24,9 +24,18 @@ export function useWatch<Name extends keyof EngineCalls>(
   attempt: unknown = 0,
   isHidden: boolean = false,
 ): Watched<Name> {
-  const json = JSON.stringify(args) as string | undefined;
-  const key = `${name} ${String(attempt)} ${json}`;
-  const [state, setState] = useState<Watched<Name> & { key?: string }>({});
+  const json = JSON.stringify({ name, args, attempt: String(attempt) });
+  const steady = useMemo(() => JSON.parse(json).args, [json]);
+  return useSteadyWatch(name, steady, isHidden);
+}
+
+/** As `useWatch`, for arguments that hold bytes or are large. The call is made again when `args` is another object. */
+export function useSteadyWatch<Name extends keyof EngineCalls>(
+  name: Name,
+  args: ArgsOf<EngineCalls[Name]> | undefined,
+  isHidden: boolean = false,
+): Watched<Name> {
+  const [state, setState] = useState<Watched<Name> & { args?: unknown }>({});
   const pace = useRef<{ isHidden: boolean; showHeld?: () => void }>({ isHidden });
   useEffect(() => {
     pace.current.isHidden = isHidden;
@@ -36,10 +45,10 @@ export function useWatch<Name extends keyof EngineCalls>(
     return () => clearInterval(timer);
   }, [isHidden]);
   useEffect(() => {
-    if (json === undefined) return undefined;
+    if (args === undefined) return undefined;
     const controller = new AbortController();
     const merge = (patch: Watched<Name>): void => {
-      if (!controller.signal.aborted) setState((old) => ({ ...(old.key === key && old), ...patch, key }));
+      if (!controller.signal.aborted) setState((old) => ({ ...(old.args === args && old), ...patch, args }));
     };
     const onUpdate = (value: UpdateOf<EngineCalls[Name]>): void => {
       pace.current.showHeld = () => {
@@ -48,7 +57,7 @@ export function useWatch<Name extends keyof EngineCalls>(
       };
       if (!pace.current.isHidden) pace.current.showHeld();
     };
-    engine.call(name, JSON.parse(json), { signal: controller.signal, onUpdate }).then(
+    engine.call(name, args, { signal: controller.signal, onUpdate }).then(
       (result) => merge({ result }),
       (error: unknown) => merge({ failure: toFailure(error) }),
     );
@@ -56,6 +65,6 @@ export function useWatch<Name extends keyof EngineCalls>(
       controller.abort();
       setState({});
     };
-  }, [name, json, key]);
-  return state.key === key ? state : {};
+  }, [name, args]);
+  return state.args === args ? state : {};
 }

@@ -27,7 +27,15 @@ export async function confirm(options: ConfirmOptions): Promise<boolean> {
   return answer === true;
 }
 
-function Confirm(props: ConfirmOptions & { readonly close: (answer: boolean) => void }): ReactNode {
+interface ConfirmProps extends ConfirmOptions {
+  readonly close: (answer: boolean) => void;
+  /** Fields of the question's own, after its body. */
+  readonly children?: ReactNode;
+  /** Set if those fields must be filled in. */
+  readonly required?: { readonly isMet: boolean };
+}
+
+export function Confirm({ children, required, ...props }: ConfirmProps): ReactNode {
   const { title, server, body, confirmLabel, cautious, destructive, typeToConfirm, widthPx, close } = props;
   const [typed, setTyped] = useState("");
   const mustType = typeToConfirm !== undefined;
@@ -36,14 +44,21 @@ function Confirm(props: ConfirmOptions & { readonly close: (answer: boolean) => 
       {...{ title, server, widthPx, cautious, destructive }}
       role="alertdialog"
       submitLabel={confirmLabel}
-      startOn={mustType ? "fields" : "default-button"}
-      isValid={!mustType || typed === typeToConfirm}
+      startOn={mustType || required ? "fields" : "default-button"}
+      isValid={(!mustType || typed === typeToConfirm) && (!required || required.isMet)}
       onSubmit={() => close(true)}
       onCancel={() => close(false)}
     >
       {typeof body === "string" ? <p>{body}</p> : body}
+      {children}
       {mustType && (
-        <TextField autoFocus mono label={`Type ${typeToConfirm} to confirm`} value={typed} onChange={setTyped} />
+        <TextField
+          autoFocus={!required}
+          mono
+          label={`Type ${typeToConfirm} to confirm`}
+          value={typed}
+          onChange={setTyped}
+        />
       )}
     </FormDialog>
   );

@@ -27,10 +27,11 @@ async function askAndRestore(connection: ConnectionInfo, path: string, start: St
     </>
   );
   const question = { title: `Restore ${records} to ${topic}?`, body, confirmLabel: `Restore ${records}` };
-  if (!(await confirmWrite(connection, question))) return undefined;
+  const agreed = await confirmWrite(connection, question);
+  if (!agreed) return undefined;
   const { id: connectionId, generation } = connection;
-  return askingIfChanged(connection, "Overwrite them", (evenIfChanged) =>
-    start({ connectionId, generation, path, evenIfChanged }),
+  return askingIfChanged(connection, "Overwrite them", agreed, (answer) =>
+    start({ connectionId, generation, path, ...answer }),
   );
 }
 

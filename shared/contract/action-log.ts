@@ -31,5 +31,7 @@ export const actionLogCalls = {
   /** Follows the file, so that what a command line writes shows too. */
   "actionLog.open": watch<ActionLogState>()(z.object({})),
   "actionLog.backupOf": call<Restorable>()(z.object({ tableId: z.string(), key: z.string() })),
+  /** The latest action that saved what it changed in this backup or journal. */
+  "actionLog.savedIn": call<Undoable>()(z.object({ path: z.string() })),
   "actionLog.undoOf": call<Undoable>()(z.object({ tableId: z.string(), key: z.string() })),
 };

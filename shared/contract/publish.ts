@@ -77,6 +77,11 @@ const file = z.object({
 });
 export type InputFile = z.output<typeof file>;
 
+export interface PublishResult extends Outcome {
+  /** Holds the record that was replaced, if the publish can be undone. */
+  readonly journal?: string;
+}
+
 export const publishCalls = {
   /** A partial row is fetched again, and refused if the record has changed. */
   "publish.draft": call<Draft>()(
@@ -89,7 +94,7 @@ export const publishCalls = {
     }),
   ),
   /** With `basis`, fails with `record-changed` unless that record still has those bytes. */
-  "publish.message": call<Outcome>()(
+  "publish.message": call<PublishResult>()(
     destination.extend({
       body: bytes,
       sowKey: z.string().regex(BASE64_TEXT).optional(),

@@ -115,6 +115,8 @@ const repairRequest = z.discriminatedUnion("kind", [
   /** Makes records equal these bodies, such as earlier versions. One without `sowKey` is found by its key fields. */
   onTopic.extend({
     kind: z.literal("put"),
+    /** Which of the profile's addresses to change, as `host:port`. By default, the one that the connection is on. */
+    server: z.string().optional(),
     records: z
       .array(z.object({ body: bytes, sowKey: z.string().optional(), correlationId: z.string().optional() }))
       .min(1)

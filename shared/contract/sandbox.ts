@@ -209,6 +209,22 @@ export const SCENARIOS = {
       "Nobody has taken from risk_checks for hours, and the price of VOD looks wrong. " +
       "The timeline, the server's log and the record's history say why. This replaces the sandbox's history and log.",
   },
+  "dead-letters": {
+    title: "A full dead-letter queue",
+    topic: "invoices_dead_letter",
+    kind: "queue",
+    story:
+      "invoice-worker has rejected 2,000 invoices whose currency says UKP. Redrive them to invoices, " +
+      "unwrapping /message and setting /currency = 'GBP', and they are booked in invoices_booked.",
+  },
+  "bad-publisher": {
+    title: "A bad publisher",
+    topic: "credit_limits",
+    kind: "sow",
+    story:
+      "For twenty minutes of the last half hour, limits-loader overwrote limits with zero. Two have been corrected since. " +
+      "Rewind that publisher's changes to -2h, and then undo the rewind.",
+  },
 } as const;
 export type Scenario = keyof typeof SCENARIOS;
 

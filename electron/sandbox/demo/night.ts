@@ -1,9 +1,9 @@
 import { formatAmpsTime } from "../../../shared/base/time.ts";
 import { SCENARIOS, type PastEpisode, type SandboxPast } from "../../../shared/contract/sandbox.ts";
-import { hash64, nowUs } from "../server/message.ts";
+import { hash64 } from "../server/message.ts";
+import { backdating, MINUTE_MS } from "./backdate.ts";
 import type { Stage } from "./stage.ts";
 
-const MINUTE_MS = 60_000;
 const QUEUE = "risk_checks";
 /** In minutes before now. */
 const WHEN = { start: 240, backfill: 152, behind: 151, overwrite: 150, dropped: 148, backfillEnd: 146 };
@@ -16,19 +16,11 @@ const PRICES = { HSBA: 842.3, SHEL: 2688.5, AZN: 11_204, VOD: 71.42, SAP: 238.15
  */
 export function badNight({ instance }: Stage): SandboxPast {
   const { topic } = SCENARIOS["bad-night"];
-  const startUs = nowUs();
-  const timeOf = (minutesAgo: number): number => startUs - Math.round(minutesAgo * MINUTE_MS * 1000);
+  const { timeOf, publish } = backdating(instance);
   for (const name of [topic, QUEUE]) instance.log.forget(name);
   instance.addTopic({ name: topic, keys: ["/symbol"], logged: true, history: true });
   instance.addQueue({ name: QUEUE });
 
-  let published = 0;
-  const publish = (client: string, to: string, minutesAgo: number, record: object): void => {
-    // Each has a time of its own, which is its place in the log.
-    const timeUs = timeOf(minutesAgo) + ++published;
-    const bookmark = `${hash64(client)}|${startUs + published}|`;
-    instance.publish({ topic: to, body: JSON.stringify(record), timeUs, bookmark, userId: client });
-  };
   const tick = (client: string, minutesAgo: number, factor: number, except?: string): void => {
     for (const [symbol, price] of Object.entries(PRICES).filter(([name]) => name !== except)) {
       const fields = { price: Number((price * factor).toFixed(2)), currency: symbol === "SAP" ? "EUR" : "GBX" };

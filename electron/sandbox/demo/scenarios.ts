@@ -1,5 +1,6 @@
 import { SCENARIOS, type SandboxPast, type Scenario } from "../../../shared/contract/sandbox.ts";
 import { badNight } from "./night.ts";
+import { badPublisher, deadLetters } from "./repairs.ts";
 import { DemoClient, type Stage } from "./stage.ts";
 
 /** Each sets its incident up afresh, so a scenario can be played again. One that began earlier gives its past. */
@@ -8,6 +9,8 @@ export const scenarios: Readonly<Record<Scenario, (stage: Stage) => SandboxPast 
   "hung-consumer-strict": (stage) => hungConsumer(stage, "strict"),
   "missing-row": missingRow,
   "bad-night": badNight,
+  "dead-letters": deadLetters,
+  "bad-publisher": badPublisher,
 };
 
 /** The consumer takes the first payment and never answers. It deals with any other at once. */

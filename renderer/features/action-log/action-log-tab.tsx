@@ -1,15 +1,16 @@
-import { ArchiveRestore, Download, FolderOpen } from "lucide-react";
+import { ArchiveRestore, Download, FolderOpen, Undo2, Wrench } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import { useCurrentConnection } from "../../platform/connections.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
+import { requests } from "../../platform/requests.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-import { Button } from "../../ui/button.tsx";
 import { Banner, EmptyState } from "../../ui/feedback.tsx";
-import { Toolbar } from "../../ui/panes.tsx";
+import { Toolbar, type Verb } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { useRestore } from "../../writes/restore.tsx";
+import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
 
 const FILE_TYPES = [
@@ -36,7 +37,9 @@ export function ActionLogTab(): ReactNode {
   const { value: log, failure } = useWatch("actionLog.open", {});
   const connection = useCurrentConnection();
   const [key, setKey] = useState<string>();
-  const { result: restorable } = useWatch("actionLog.backupOf", log && key ? { tableId: log.tableId, key } : undefined);
+  const row = log && key ? { tableId: log.tableId, key } : undefined;
+  const { result: restorable } = useWatch("actionLog.backupOf", row);
+  const { result: action } = useWatch("actionLog.undoOf", row);
   const { backup, whyNone } = restorable ?? {};
   const restore = useRestore();
   if (failure) return <EmptyState title="The action log cannot be read">{failure.message}</EmptyState>;
@@ -45,26 +48,52 @@ export function ActionLogTab(): ReactNode {
   const { tableId, path, count, unknown, damagedLines } = log;
   const whyNoServer = connection ? whyNoWrites(connection) : "Connect to the server first.";
   const whyNoRestore = backup ? whyNoServer : (whyNone ?? "Select a delete first.");
+  const whyNoUndo = action ? action.whyNoUndo : "Select an action first.";
+  const note = action?.whyNoUndo ?? "Every write by this window and by the command line, newest first.";
+  const verbs: Verb[] = [
+    {
+      label: "Undo…",
+      icon: Undo2,
+      disabled: Boolean(whyNoUndo),
+      hint: whyNoUndo,
+      run: () => requests.openFromLog(action!, "undo"),
+    },
+    {
+      label: "Open the repair",
+      icon: Wrench,
+      disabled: !action?.journal,
+      hint: action?.journal ? "Shows its report, or takes it up again" : "Select a repair first.",
+      run: () => requests.openFromLog(action!, "resume"),
+    },
+    {
+      label: "Restore…",
+      icon: ArchiveRestore,
+      disabled: Boolean(whyNoRestore) || restore.isRunning,
+      hint: whyNoRestore ?? "Publishes the whole backup again",
+      run: () => restore.start(connection!, backup!),
+    },
+    { label: "Export…", icon: Download, disabled: count === 0, run: () => exportLog(tableId) },
+    {
+      label: "Show file",
+      icon: FolderOpen,
+      disabled: count === 0,
+      run: () => desktop.call("shell.showFile", { path }),
+    },
+  ];
+  const undoRow = async (rowKey: string): Promise<void> => {
+    const chosen = await engine.call("actionLog.undoOf", { tableId, key: rowKey });
+    if (chosen.whyNoUndo) toast(chosen.whyNoUndo, "info");
+    else requests.openFromLog(chosen, "undo");
+  };
+  const rowMenu = (target: GridMenuTarget): GridMenuItem[] => [
+    { label: "Undo…", run: () => void attempt(() => undoRow(target.key)) },
+  ];
   return (
     <div className="fill">
-      <Toolbar>
-        <span className="grow muted">
-          {whyNone ?? "Every write by this window and by the command line, newest first."}
+      <Toolbar verbs={verbs}>
+        <span className="grow muted truncate" title={note}>
+          {note}
         </span>
-        <Button
-          icon={ArchiveRestore}
-          disabled={Boolean(whyNoRestore) || restore.isRunning}
-          title={whyNoRestore}
-          onClick={() => restore.start(connection!, backup!)}
-        >
-          Restore…
-        </Button>
-        <Button icon={Download} disabled={count === 0} onClick={() => attempt(() => exportLog(tableId))}>
-          Export…
-        </Button>
-        <Button icon={FolderOpen} disabled={count === 0} onClick={() => desktop.call("shell.showFile", { path })}>
-          Show file
-        </Button>
       </Toolbar>
       {restore.display}
       {damagedLines.length > 0 && (
@@ -74,7 +103,13 @@ export function ActionLogTab(): ReactNode {
         </Banner>
       )}
       <RowsPanel
-        rows={{ tableId, label: "Actions", layoutKey: "action-log", emptyText: "Nothing has been written yet." }}
+        rows={{
+          tableId,
+          label: "Actions",
+          layoutKey: "action-log",
+          emptyText: "Nothing has been written yet.",
+          rowMenu,
+        }}
         detail={{ splitId: "action-log.inspector" }}
         status={{
           tone: "ok",

@@ -3,11 +3,11 @@ import type { AdminServer } from "../../../shared/contract/admin-actions.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";
-import { confirm } from "../../ui/confirm.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { chooseTarget } from "../../writes/admin-target.tsx";
 import { outcomeText, outcomeTone } from "../../writes/outcome.tsx";
+import { confirmWithReason } from "../../writes/reason.tsx";
 
 /** Looks the target up, asks, acts and tells the outcome or the failure. Resolves to nothing if nothing was sent. */
 export function administer(server: AdminServer, verb: AdminVerb, name: string): Promise<Outcome | undefined> {
@@ -22,7 +22,7 @@ async function askAndAct(server: AdminServer, verb: AdminVerb, name: string): Pr
 
   const what = `${ADMIN_WORDS[verb].verb} ${name}`;
   const [worst, ...others] = dangersOf(verb, target);
-  const agreed = await confirm({
+  const agreed = await confirmWithReason({
     title: verb === "disconnect" ? `${what}?` : `${ADMIN_WORDS[verb].verb} the link ${name}?`,
     server: profile,
     confirmLabel: what,
@@ -42,7 +42,7 @@ async function askAndAct(server: AdminServer, verb: AdminVerb, name: string): Pr
     ),
   });
   if (!agreed) return undefined;
-  const outcome = await engine.call("admin.act", { server, verb, name, key: target.key });
+  const outcome = await engine.call("admin.act", { server, verb, name, key: target.key, ...agreed });
   toast(`${what}: ${outcomeText(outcome)}`, outcomeTone(outcome));
   return outcome;
 }

@@ -1,4 +1,4 @@
-import { CircleCheck } from "lucide-react";
+import { ArrowLeftToLine, ArrowRightToLine, CircleCheck } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import {
   DIFFERENCE_KINDS,
@@ -14,11 +14,12 @@ import { PreviewTree } from "../../rows/inspector/field-tree.tsx";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Segmented } from "../../ui/button.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
-import { Pane, Toolbar } from "../../ui/panes.tsx";
+import { Pane, Toolbar, type Verb } from "../../ui/panes.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
-import { RowsPanel } from "../../rows/rows-panel.tsx";
+import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { openSideHistory } from "./side-history.ts";
+import { openSideRepair, REPAIR_LABELS } from "./side-repair.ts";
 
 const VERDICTS = {
   same: { tone: "ok", state: "the same" },
@@ -34,7 +35,8 @@ interface DifferencesProps {
 /** A finished comparison: the records that differ, and the fields of the selected one. */
 export function Differences({ jobId, result: { summary, tableIds } }: DifferencesProps): ReactNode {
   const [shown, setShown] = useState<DifferenceKind | "all">("all");
-  const [key, setKey] = useState<string>();
+  const [{ focusKey: key, keys }, setSelection] = useState(NO_SELECTION);
+  const request = useWatch("compare.request", { jobId }).result;
   const tableId = tableIds[shown];
   const selected = useWatch("compare.difference", key === undefined ? undefined : { tableId, key }).result;
   const { verdict, counts, left, right, same } = summary;
@@ -62,13 +64,23 @@ export function Differences({ jobId, result: { summary, tableIds } }: Difference
   ];
   const show = (kind: typeof shown): void => {
     setShown(kind);
-    setKey(undefined);
+    setSelection(NO_SELECTION);
   };
-  const rowMenu = (target: GridMenuTarget): GridMenuItem[] =>
-    (["left", "right"] as const).map((side) => ({
+  const repairable = request && "path" in request.right ? (["left"] as const) : (["left", "right"] as const);
+  const repairs = (chosen: readonly string[]): (Verb & GridMenuItem)[] =>
+    repairable.map((side) => ({
+      label: REPAIR_LABELS[side],
+      icon: side === "left" ? ArrowLeftToLine : ArrowRightToLine,
+      hint: `Plans a change to the ${side} side, for ${chosen.length > 0 ? "the selected" : "all of these"} differences`,
+      run: () => attempt(() => openSideRepair(jobId, { tableId, keys: chosen }, side)),
+    }));
+  const rowMenu = (target: GridMenuTarget): GridMenuItem[] => [
+    ...(["left", "right"] as const).map((side) => ({
       label: `History and blame on the ${side}`,
       run: () => attempt(() => openSideHistory(jobId, { tableId, key: target.key }, side)),
-    }));
+    })),
+    ...repairs(target.keys),
+  ];
   const fields = (
     <Pane title="Fields" header={<span className="mono muted truncate">{selected?.key}</span>}>
       <div className="fill scroll" tabIndex={selected?.diff ? 0 : undefined}>
@@ -80,9 +92,9 @@ export function Differences({ jobId, result: { summary, tableIds } }: Difference
   );
   return (
     <div className="fill compare-result">
-      <Toolbar>
+      <Toolbar verbs={repairs(keys)}>
         <Segmented label="Differences shown" value={shown} options={options} onChange={show} />
-        <span className="muted truncate grow" title={sides}>
+        <span className="muted truncate grow compare-sides" title={sides}>
           {sides}
         </span>
       </Toolbar>
@@ -91,7 +103,7 @@ export function Differences({ jobId, result: { summary, tableIds } }: Difference
         detail={{ splitId: "compare", own: { pane: fields, place: "beside", percent: 34 } }}
         showsAll
         status={status}
-        onSelectionChange={({ focusKey }) => setKey(focusKey)}
+        onSelectionChange={setSelection}
       />
     </div>
   );

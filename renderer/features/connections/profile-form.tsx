@@ -51,6 +51,11 @@ export function ServerFields(props: FormProps & { readonly children: ReactNode }
         checked={profile.readOnly}
         onChange={(readOnly) => change({ readOnly })}
       />
+      <Checkbox
+        label="Require a reason or ticket for every write"
+        checked={profile.requiresReason ?? false}
+        onChange={(requiresReason) => change({ requiresReason })}
+      />
     </>
   );
 }

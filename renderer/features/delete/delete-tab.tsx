@@ -1,4 +1,4 @@
-import { ArchiveRestore, RefreshCw, Trash2 } from "lucide-react";
+import { ArchiveRestore, RefreshCw, Trash2, Undo2 } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import type { DeletePreview, DeleteResult } from "../../../shared/contract/delete.ts";
@@ -11,6 +11,7 @@ import { useConnection } from "../../platform/connections.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import type { TabProps } from "../../platform/feature.ts";
 import { desktop } from "../../platform/ipc.ts";
+import { requests } from "../../platform/requests.ts";
 import { useJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { Button, IconButton } from "../../ui/button.tsx";
@@ -81,11 +82,10 @@ export function DeleteTab({
       </>
     );
     const question = { title: `${what} from ${topic}?`, body, confirmLabel: what, removesFrom: topic };
-    if (!(await confirmWrite(connection, question))) return;
+    const agreed = await confirmWrite(connection, question);
+    if (!agreed) return;
     const result = await attempt(() =>
-      askingIfChanged(connection, "Delete them anyway", (evenIfChanged) =>
-        job.start({ previewId: tabId, evenIfChanged }),
-      ),
+      askingIfChanged(connection, "Delete them anyway", agreed, (answer) => job.start({ previewId: tabId, ...answer })),
     );
     if (!result) return;
     setDeleted({ ...result, tableId, total: count });
@@ -95,9 +95,16 @@ export function DeleteTab({
   const afterwards = deleted && (
     <>
       <Button
+        icon={Undo2}
+        title="Plans putting them back, and leaves alone any key that has a record again"
+        onClick={() => attempt(() => requests.undoSavedIn(connectionId, deleted.backupPath))}
+      >
+        Undo…
+      </Button>
+      <Button
         icon={ArchiveRestore}
         disabled={Boolean(blocked) || restore.isRunning}
-        title={blocked}
+        title={blocked ?? "Publishes the whole backup again"}
         onClick={() => restore.start(connection, deleted.backupPath)}
       >
         Restore…

@@ -1,14 +1,16 @@
-import { FolderOpen, Send, Square } from "lucide-react";
+import { FolderOpen, Send, Square, Undo2 } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import { notationsFor, toEditable, type EditableBody } from "../../../shared/message-types/body-notation.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import type { PublishTarget, Draft } from "../../../shared/contract/publish.ts";
+import type { PublishResult, PublishTarget, Draft } from "../../../shared/contract/publish.ts";
 import { formatOf } from "../../../shared/message-types/index.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { askingIfChanged, confirmWrite, whyNoWrites } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
+import type { Agreement } from "../../writes/reason.tsx";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
+import { requests } from "../../platform/requests.ts";
 import { Button } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { TextField } from "../../ui/fields.tsx";
@@ -54,7 +56,7 @@ export function Composer({
   const checked = useCheckedBody(body, messageType);
   const [sowKey, setSowKey] = useState(() => publisherKey(draft, messageType));
   const [basis, setBasis] = useState(draft);
-  const [sent, setSent] = useState<{ outcome: Outcome; topic: string }>();
+  const [sent, setSent] = useState<{ outcome: PublishResult; topic: string }>();
   const [busy, setBusy] = useState(false);
   // A ref, because a second press can come before the next render.
   const underWay = useRef<AbortController>(undefined);
@@ -72,43 +74,52 @@ export function Composer({
   const send = (
     to: PublishTarget,
     bytes: Uint8Array<ArrayBuffer>,
+    agreed: Agreement,
     signal: AbortSignal,
-  ): Promise<Outcome | undefined> => {
+  ): Promise<PublishResult | undefined> => {
     const message = { ...to, body: bytes, sowKey: sowKey || undefined };
     const record =
       basis?.sowKey && basis.topic === to.topic
         ? { sowKey: basis.sowKey, body: new Uint8Array(basis.body) }
         : undefined;
-    return askingIfChanged(connection, "Publish anyway", (evenIfChanged) =>
-      engine.call("publish.message", { ...message, basis: evenIfChanged ? undefined : record }, { signal }),
+    return askingIfChanged(connection, "Publish anyway", agreed, ({ evenIfChanged, reason }) =>
+      engine.call("publish.message", { ...message, reason, basis: evenIfChanged ? undefined : record }, { signal }),
     ).catch((error: unknown) => {
       if (signal.aborted) return to.viaOutbox ? STOPPED_IN_OUTBOX : STOPPED;
       throw error;
     });
   };
 
-  const publish = async (): Promise<void> => {
+  const publish = async (wantsReason = false): Promise<void> => {
     if (!canSend || !checked.bytes || underWay.current) return;
     underWay.current = new AbortController();
     try {
-      await askAndSend(destination, checked.bytes, underWay.current.signal);
+      await askAndSend(destination, checked.bytes, wantsReason, underWay.current.signal);
     } finally {
       underWay.current = undefined;
     }
   };
 
-  const askAndSend = async (to: PublishTarget, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<void> => {
+  const askAndSend = async (
+    to: PublishTarget,
+    bytes: Uint8Array<ArrayBuffer>,
+    wantsReason: boolean,
+    signal: AbortSignal,
+  ): Promise<void> => {
     const { topic } = to;
-    if (checked.problem || connection.profile.environment === "production") {
+    const { environment, requiresReason } = connection.profile;
+    let agreed: Agreement | undefined = {};
+    if (checked.problem || environment === "production" || requiresReason || wantsReason) {
       const warning = checked.problem && (
         <Banner tone="warn">{checked.problem} AMPS may accept it and pass it to its readers.</Banner>
       );
       const confirmLabel = checked.problem ? "Publish anyway" : "Publish 1 message";
-      if (!(await confirmWrite(connection, { title: `Publish to ${topic}?`, body: warning, confirmLabel }))) return;
+      agreed = await confirmWrite(connection, { title: `Publish to ${topic}?`, body: warning, confirmLabel });
     }
+    if (!agreed) return;
     setBusy(true);
     setSent(undefined);
-    const outcome = await attempt(() => send(to, bytes, signal));
+    const outcome = await attempt(() => send(to, bytes, agreed, signal));
     setBusy(false);
     if (!outcome) return;
     if (outcome.status !== "refused") setBasis(undefined);
@@ -125,7 +136,20 @@ export function Composer({
   };
 
   useTabCommands(active, [
-    { id: "publish.send", title: "Publish this message", shortcut: "Mod+Enter", enabled: () => canSend, run: publish },
+    {
+      id: "publish.send",
+      title: "Publish this message",
+      shortcut: "Mod+Enter",
+      enabled: () => canSend,
+      run: () => publish(),
+    },
+    {
+      id: "publish.sendWithReason",
+      title: "Publish this message with a reason…",
+      shortcut: "Mod+Shift+Enter",
+      enabled: () => canSend,
+      run: () => publish(true),
+    },
   ]);
 
   const recall = (message: SentMessage): void => {
@@ -135,6 +159,7 @@ export function Composer({
     onRecall(message);
   };
 
+  const journal = sent?.outcome.status === "refused" ? undefined : sent?.outcome.journal;
   return (
     <Split id="publish.history" orientation="horizontal" secondPercent={30}>
       <>
@@ -150,6 +175,13 @@ export function Composer({
           <OutcomeBanner
             outcome={sent.outcome}
             done={sent.outcome.status === "confirmed" ? `Published to ${sent.topic}.` : undefined}
+            actions={
+              journal && (
+                <Button icon={Undo2} onClick={() => attempt(() => requests.undoSavedIn(connection.id, journal))}>
+                  Undo…
+                </Button>
+              )
+            }
             onDismiss={() => setSent(undefined)}
           />
         )}

@@ -82,9 +82,12 @@ export function FilePublisher({ connection, messageType, destination }: FilePubl
       body,
       confirmLabel: `Publish ${messages}`,
     };
-    if (!(await confirmWrite(connection, question))) return;
+    const agreed = await confirmWrite(connection, question);
+    if (!agreed) return;
     setFinished(undefined);
-    const outcome = await attempt(() => job.start({ ...destination, ...file, fingerprint, count: total, perSecond }));
+    const outcome = await attempt(() =>
+      job.start({ ...destination, ...file, fingerprint, count: total, perSecond, ...agreed }),
+    );
     setFinished(outcome && { outcome, total });
   };
 

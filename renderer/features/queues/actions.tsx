@@ -74,8 +74,9 @@ export async function startTaking({ deskId, connection, topic }: Desk, filter: s
     confirmLabel: `Take ${backlog} at a time`,
     removesFrom: topic,
   };
-  if (await confirmWrite(connection, question))
-    await engine.call("queue.take", { deskId, generation: connection.generation, filter, backlog });
+  const agreed = await confirmWrite(connection, question);
+  if (agreed)
+    await engine.call("queue.take", { deskId, generation: connection.generation, filter, backlog, ...agreed });
 }
 
 /** Whether giving up Take's leases needs the operator's word. */
@@ -128,12 +129,20 @@ async function settle(desk: Desk, action: QueueAction, chosen: Choice, thenStop:
     confirmLabel: thenStop ? `${what} and stop` : what,
     removesFrom: canDestroy ? topic : undefined,
   };
-  if (!(await confirmWrite(connection, question))) return undefined;
+  const agreed = await confirmWrite(connection, question);
+  if (!agreed) return undefined;
   desk.onSending();
   return {
     done,
     count: choice.count,
-    ...(await engine.call("queue.act", { deskId, choiceId: choice.choiceId, action, thenStop, evenIfUnsaved })),
+    ...(await engine.call("queue.act", {
+      deskId,
+      choiceId: choice.choiceId,
+      action,
+      thenStop,
+      evenIfUnsaved,
+      ...agreed,
+    })),
   };
 }
 
@@ -164,9 +173,14 @@ async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Prom
     confirmLabel: "Ack all that match",
     removesFrom: topic,
   };
-  if (!(await confirmWrite(connection, question))) return undefined;
+  const agreed = await confirmWrite(connection, question);
+  if (!agreed) return undefined;
   desk.onSending();
-  return { done: "Acked", count, ...(await engine.call("queue.removeByIds", { deskId, choiceId, identifier })) };
+  return {
+    done: "Acked",
+    count,
+    ...(await engine.call("queue.removeByIds", { deskId, choiceId, identifier, ...agreed })),
+  };
 }
 
 async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
@@ -205,17 +219,15 @@ async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
       <HolderVerbs desk={desk} choice={choice} />
     </>
   );
-  if (
-    !(await confirmWrite(connection, {
-      title: `${what} from ${topic} to ${plan.topic}?`,
-      body,
-      confirmLabel: evenIfInDoubt ? `${what} anyway` : what,
-      removesFrom: topic,
-    }))
-  )
-    return undefined;
+  const agreed = await confirmWrite(connection, {
+    title: `${what} from ${topic} to ${plan.topic}?`,
+    body,
+    confirmLabel: evenIfInDoubt ? `${what} anyway` : what,
+    removesFrom: topic,
+  });
+  if (!agreed) return undefined;
   desk.onSending();
-  const result = await engine.call("queue.move", { ...request, thenStop, evenIfInDoubt });
+  const result = await engine.call("queue.move", { ...request, thenStop, evenIfInDoubt, ...agreed });
   if (result.outcome.status === "confirmed") unfinished = undefined;
   return { done: "Moved", count, ...result };
 }

@@ -32,10 +32,19 @@ export async function free(desk: Desk, choice: Choice): Promise<Report | undefin
     </>
   );
   const title = `Free ${plural(count, "message")} on ${topic}?`;
-  if (!(await confirmWrite(connection, { title, body, confirmLabel: "Disconnect and ack", removesFrom: topic })))
-    return undefined;
+  const agreed = await confirmWrite(connection, {
+    title,
+    body,
+    confirmLabel: "Disconnect and ack",
+    removesFrom: topic,
+  });
+  if (!agreed) return undefined;
   desk.onSending();
-  return { done: "Acked", count, ...(await engine.call("queue.free", { deskId, choiceId, key: holder.key })) };
+  return {
+    done: "Acked",
+    count,
+    ...(await engine.call("queue.free", { deskId, choiceId, key: holder.key, ...agreed })),
+  };
 }
 
 function OtherLeases({ plan: { holders, others, partlyListed } }: { readonly plan: FreePlan }): ReactNode {

@@ -3,6 +3,7 @@ import {
   CheckCheck,
   ClipboardPaste,
   FolderOpen,
+  Forward,
   Save,
   Square,
   TimerOff,
@@ -52,6 +53,8 @@ interface MessageListProps {
   readonly state: DeskState;
   readonly active: boolean;
   readonly isSending: boolean;
+  /** What Browse was asked for. */
+  readonly filter: string;
   /** The filter box holds other text than the list was read with. */
   readonly isFilterEdited: boolean;
   readonly act: (action: DeskAction, choose: () => Promise<Choice>) => Promise<Report | undefined>;
@@ -94,21 +97,41 @@ export function MessageList(props: MessageListProps): ReactNode {
     if (list === "head" && key) engine.call("queue.readHeadBody", { deskId, key }).catch(showError);
   };
 
+  const redrive = (chosen?: readonly string[]): Verb & GridMenuItem => {
+    const { where, group } = props.kept.arrangement;
+    // The server is asked again for a filter, since a long queue may not be listed whole.
+    const isWhole = !chosen && !where && !group;
+    const selection = isWhole ? { filter: props.filter } : { tableId, keys: chosen && [...chosen] };
+    const draft = { kind: "redrive", topic, messageType: desk.messageType, selection, to: "" } as const;
+    const hint = !chosen && isFilterPending ? FILTER_PENDING : undefined;
+    return {
+      label: chosen ? "Redrive…" : "Redrive all…",
+      icon: Forward,
+      hint,
+      disabled: Boolean(hint),
+      run: () => void attempt(() => requests.draftRepair(connection, draft)),
+    };
+  };
+  // Only Browse lists nothing that is leased, which a redrive leaves alone.
+  const redrives = (chosen: readonly string[]): ReturnType<typeof redrive>[] =>
+    list === "browse" ? [redrive(chosen.length > 0 ? chosen : undefined)] : [];
+
   const offers = offersFor(keys);
   const whyNotAll = whyNot(props, "ack") ?? (isFilterPending ? FILTER_PENDING : undefined);
-  useTabCommands(
-    active,
-    offers.map((offer) => ({
+  useTabCommands(active, [
+    ...offers.map((offer) => ({
       id: `queue.${offer.action}`,
       title: `Selected messages: ${offer.label}`,
       enabled: () => !offer.disabled,
       run: offer.run,
     })),
-  );
+    ...redrives([]).map((verb) => ({ id: "repair.redrive", title: verb.label, run: verb.run })),
+  ]);
 
   const verbs: Verb[] = [
     ...offers.map((offer) => ({ ...offer, hint: offer.why })),
     { label: "Ack all…", icon: CheckCheck, disabled: Boolean(whyNotAll), hint: whyNotAll, run: () => run("ack") },
+    ...redrives(keys),
   ];
   const { journalPath } = state.take;
   const more = (): MenuItem[] => [
@@ -139,6 +162,7 @@ export function MessageList(props: MessageListProps): ReactNode {
           emptyText: list === "take" || status === "complete" ? EMPTY_TEXTS[list] : "Loading…",
           rowMenu: (target) => [
             ...offersFor(target.keys),
+            ...redrives(target.keys),
             {
               label: "Edit and resend a copy…",
               disabled: connection.readOnly,

@@ -146,7 +146,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
           serverFilter={
             list === "browse" ? { narrow: (clause) => setParams({ filter: andFilters(filter, clause) }) } : undefined
           }
-          {...{ desk, list, state, active, isSending, isFilterEdited, act, paste, outcome, status }}
+          {...{ desk, list, state, active, isSending, filter, isFilterEdited, act, paste, outcome, status }}
         />
       )}
     </div>

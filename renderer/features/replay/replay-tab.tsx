@@ -7,6 +7,7 @@ import { plural } from "../../../shared/base/format.ts";
 import { describeResumePoint } from "../../../shared/amps/store-words.ts";
 import { READ_ONLY_HINT } from "../../writes/confirm-write.tsx";
 import { OUTCOME_TONES, outcomeText } from "../../writes/outcome.tsx";
+import { askIfReasonRequired } from "../../writes/reason.tsx";
 import { useConnection } from "../../platform/connections.ts";
 import type { GridHandle, GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { useTimeZone } from "../../platform/settings.ts";
@@ -164,7 +165,16 @@ function Results({ replayId, connection, request, status, kept, onFilter }: Resu
   }, [isLoneMessage, columns]);
   const discard = (keys: readonly string[]): unknown =>
     attempt(async () => {
-      const outcome = await engine.call("replay.discard", { replayId, keys: [...keys] });
+      const what = `Discard ${plural(keys.length, "message")}`;
+      const body = "A discarded message counts as handled, and this resume point moves past it.";
+      const agreed = await askIfReasonRequired({
+        title: `${what}?`,
+        server: connection.profile,
+        body,
+        confirmLabel: what,
+      });
+      if (!agreed) return;
+      const outcome = await engine.call("replay.discard", { replayId, keys: [...keys], ...agreed });
       if (outcome.status !== "confirmed") toast(outcomeText(outcome), OUTCOME_TONES[outcome.status]);
     });
   const withBookmark = (key: string, use: (bookmark: string) => unknown): unknown =>

@@ -12,7 +12,7 @@ import { engine } from "../../platform/ipc.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
-import { confirm } from "../../ui/confirm.tsx";
+import { confirmWithReason } from "../../writes/reason.tsx";
 import { Badge, Banner, EmptyState, type Tone } from "../../ui/feedback.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
@@ -108,23 +108,27 @@ function Question({
         logged. In a SOW they replace newer records.
       </p>
     );
-    if (!(await confirmWrite(connection, { title: `Resend ${messages}?`, confirmLabel: `Resend ${messages}`, body })))
-      return;
-    onOutcome(await attempt(() => engine.call("outbox.resend", { ...answer, generation: connection.generation })));
+    const agreed = await confirmWrite(connection, {
+      title: `Resend ${messages}?`,
+      confirmLabel: `Resend ${messages}`,
+      body,
+    });
+    if (!agreed) return;
+    onOutcome(
+      await attempt(() => engine.call("outbox.resend", { ...answer, ...agreed, generation: connection.generation })),
+    );
   };
   const discard = async (): Promise<void> => {
     const body = "They are deleted from this computer and never sent again. The server keeps any that had reached it.";
-    if (
-      !(await confirm({
-        title: `Discard ${messages}?`,
-        server: connection.profile,
-        confirmLabel: `Discard ${messages}`,
-        destructive: true,
-        body,
-      }))
-    )
-      return;
-    onOutcome(await attempt(() => engine.call("outbox.discard", answer)));
+    const agreed = await confirmWithReason({
+      title: `Discard ${messages}?`,
+      server: connection.profile,
+      confirmLabel: `Discard ${messages}`,
+      destructive: true,
+      body,
+    });
+    if (!agreed) return;
+    onOutcome(await attempt(() => engine.call("outbox.discard", { ...answer, ...agreed })));
   };
   const actions = (
     <>

@@ -6,7 +6,7 @@ import { READ_ONLY_HINT } from "../../writes/confirm-write.tsx";
 import { OutcomeBanner } from "../../writes/outcome.tsx";
 import { useConnections } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";
-import { confirm } from "../../ui/confirm.tsx";
+import { askIfReasonRequired, confirmWithReason, type Agreement } from "../../writes/reason.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { NEEDS_CONNECTION, storeName } from "./actions.ts";
 
@@ -27,12 +27,15 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
   const readOnly = connection?.readOnly ? READ_ONLY_HINT : undefined;
   const whyNot = connection ? (readOnly ?? locked) : NEEDS_CONNECTION;
 
-  const change = async (wanted: StoreChange, done: string): Promise<void> => {
-    const outcome = await attempt(() => engine.call("stores.change", { path, connectionId, change: wanted }));
+  const change = async (wanted: StoreChange, done: string, agreed: Agreement | undefined): Promise<void> => {
+    if (!agreed) return;
+    const outcome = await attempt(() =>
+      engine.call("stores.change", { path, connectionId, change: wanted, ...agreed }),
+    );
     setLast(outcome && { outcome, done: outcome.status === "confirmed" ? done : undefined });
   };
-  const agrees = (title: string, confirmLabel: string, consequence: ReactNode): Promise<boolean> =>
-    confirm({
+  const ask = (title: string, confirmLabel: string, consequence: ReactNode): Promise<Agreement | undefined> =>
+    confirmWithReason({
       title,
       server: connection?.profile,
       confirmLabel,
@@ -57,15 +60,27 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
           server's log.
         </>
       );
-      if (!(await agrees("Discard this message?", "Discard 1 message", consequence))) return;
-      await change({ kind: "discard", subId, index, bookmark }, `Discarded ${bookmark}.`);
+      const agreed = await ask("Discard this message?", "Discard 1 message", consequence);
+      await change({ kind: "discard", subId, index, bookmark }, `Discarded ${bookmark}.`, agreed);
     },
-    prune: () => change({ kind: "prune" }, "Pruned: the file holds only what a restart needs."),
+    async prune() {
+      const question = {
+        title: "Prune this store?",
+        server: connection?.profile,
+        body: `In ${path}`,
+        confirmLabel: "Prune",
+      };
+      await change(
+        { kind: "prune" },
+        "Pruned: the file holds only what a restart needs.",
+        await askIfReasonRequired(question),
+      );
+    },
     async purge(subId) {
       const what = subId ?? "all subscriptions";
       const consequence = `The store forgets the resume point and the active messages of ${what}. A subscriber that resumes from it starts at the beginning of the log.`;
-      if (await agrees(`Purge ${what}?`, `Purge ${what}`, consequence))
-        await change({ kind: "purge", subId }, `Purged ${what}.`);
+      const agreed = await ask(`Purge ${what}?`, `Purge ${what}`, consequence);
+      await change({ kind: "purge", subId }, `Purged ${what}.`, agreed);
     },
   };
 }

@@ -81,6 +81,14 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
 
     "actionLog.backupOf": (row) => remediesOf(row).restorable,
     "actionLog.undoOf": (row) => remediesOf(row).undoable,
+    async "actionLog.savedIn"({ path }) {
+      const { actions } = await log.read();
+      const savers = actions.filter((action) => action.journal === path || backupOf(action) === path);
+      // A repair's last run may have changed nothing, although an earlier one did.
+      const action = savers.findLast((each) => !whyNoUndo(each)) ?? savers.at(-1);
+      if (!action) throw new AmmeterError("no-undo", "The action log has no such write, so there is nothing to undo.");
+      return undoableOf(action);
+    },
   };
 }
 
@@ -90,16 +98,14 @@ function restorableOf(action: LoggedAction): Restorable {
   return backup ? { backup } : { whyNone: NO_BACKUP };
 }
 
+function undoableOf(action: LoggedAction): Undoable {
+  const { id, kind, server, profile, journal } = action;
+  const isRepair = REPAIR_KINDS.some((each) => each === kind);
+  return { actionId: id, server, profile, journal: isRepair ? journal : undefined, whyNoUndo: whyNoUndo(action) };
+}
+
 function toRow(action: LoggedAction): TableMessage {
   const { id, time, kind, topic, server, user, outcome, filter, file, journal, profile, reason } = action;
-  const isRepair = REPAIR_KINDS.some((each) => each === kind);
-  const undoable = {
-    actionId: id,
-    server,
-    profile,
-    journal: isRepair ? journal : undefined,
-    whyNoUndo: whyNoUndo(action),
-  };
   const names = action.keys ?? action.bookmarks;
   const tone = outcome.qualifier && outcome.status === "confirmed" ? "warn" : TONES[outcome.status];
   const more = names && names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "";
@@ -107,7 +113,7 @@ function toRow(action: LoggedAction): TableMessage {
     topic: "action-log",
     sowKey: id,
     body: Buffer.from(JSON.stringify(action)),
-    attachment: { restorable: restorableOf(action), undoable } satisfies Remedies,
+    attachment: { restorable: restorableOf(action), undoable: undoableOf(action) } satisfies Remedies,
     meta: {
       kind,
       topic,

@@ -70,7 +70,8 @@ export function publishService(engine: Engine): Handlers<typeof publishCalls> {
       };
       const saved = canLook ? await saveReplaced(connection, engine.home, replacement, signal) : undefined;
       try {
-        return await writer.publishOne(to, { body, sowKey }, outboxFor(to), { signal, journal: saved?.path });
+        const outcome = await writer.publishOne(to, { body, sowKey }, outboxFor(to), { signal, journal: saved?.path });
+        return saved ? { ...outcome, journal: saved.path } : outcome;
       } catch (error) {
         // A write throws only if it never began.
         saved?.discard();

@@ -26,7 +26,7 @@ export async function plannerOf(
 ): Promise<Planner> {
   switch (request.kind) {
     case "put":
-      return putPlanner(request);
+      return { ...putPlanner(request), server: request.server };
     case "rewind":
       return rewindPlanner({
         ...request,

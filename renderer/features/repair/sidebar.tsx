@@ -1,0 +1,44 @@
+import { Wrench, X } from "lucide-react";
+import type { ReactNode } from "react";
+import { formatCount } from "../../../shared/base/format.ts";
+import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
+import { countLeft, describeRepairCounts } from "../../../shared/contract/repair-words.ts";
+import { usePreference } from "../../platform/preferences.ts";
+import { useWatch } from "../../platform/use-watch.ts";
+import { IconButton } from "../../ui/button.tsx";
+import { Badge } from "../../ui/feedback.tsx";
+import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
+import { openRepair } from "./open-repair.ts";
+import { useEndedRuns } from "./runs.ts";
+
+const MAX_HIDDEN_REPAIRS = 200;
+
+/** After a crash or a closed tab, this is what says that a repair stopped halfway. With none it is not there. */
+export function UnfinishedRepairs({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
+  const endedRuns = useEndedRuns(({ count }) => count);
+  const { result = [] } = useWatch("repair.unfinished", { connectionId: connection.id }, endedRuns);
+  const [hidden, setHidden] = usePreference<string[]>("repair.hidden", []);
+  const repairs = result.filter(({ journal }) => !hidden.includes(journal));
+  if (repairs.length === 0) return null;
+  return (
+    <SidebarSection title="Unfinished repairs">
+      {repairs.map(({ journal, title, counts }) => (
+        <div key={journal} className="repair-unfinished">
+          <SidebarItem
+            icon={Wrench}
+            title={`${title}: ${describeRepairCounts(counts)}`}
+            onClick={() => openRepair(connection.id, { kind: "resume", journal })}
+          >
+            <span className="grow truncate">{title}</span>
+            <Badge tone="warn">{formatCount(countLeft(counts))} left</Badge>
+          </SidebarItem>
+          <IconButton
+            icon={X}
+            label="Hide it. The action log can still open it."
+            onClick={() => setHidden([...hidden, journal].slice(-MAX_HIDDEN_REPAIRS))}
+          />
+        </div>
+      ))}
+    </SidebarSection>
+  );
+}
