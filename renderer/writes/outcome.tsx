@@ -31,16 +31,18 @@ export function outcomeTone({ status, qualifier }: Outcome): Tone {
 interface OutcomeBannerProps {
   readonly outcome: Outcome;
   readonly done?: string;
+  /** In place of the outcome's own, where the caller knows of more to heed. */
+  readonly tone?: Tone;
   readonly actions?: ReactNode;
   readonly onDismiss?: () => void;
 }
 
-export function OutcomeBanner({ outcome, done, actions, onDismiss }: OutcomeBannerProps): ReactNode {
+export function OutcomeBanner({ outcome, done, tone, actions, onDismiss }: OutcomeBannerProps): ReactNode {
   const dismiss = onDismiss && <IconButton icon={X} label="Dismiss outcome" onClick={onDismiss} />;
   return (
     <section aria-label="Outcome" aria-live="polite">
       <Banner
-        tone={outcomeTone(outcome)}
+        tone={tone ?? outcomeTone(outcome)}
         actions={
           <>
             {actions}

@@ -26,7 +26,7 @@ const ACK_MODES = [
 
 interface CardProps {
   readonly state: SandboxState;
-  readonly open: (topic: string, kind: "sow" | "queue") => void;
+  readonly open: (topic: string, kind: "sow" | "queue", atHead?: boolean) => void;
 }
 
 export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
@@ -44,7 +44,7 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
     );
   }
   const { state, addresses } = value;
-  const open: CardProps["open"] = (name, kind) => void requests.openEntry(connection, { name, kind }, { atHead: true });
+  const open: CardProps["open"] = (name, kind, atHead = true) => void requests.openEntry(connection, { name, kind }, { atHead });
   const troubles = [
     !state.up.first && "first address down",
     !state.up.second && "second address down",
@@ -209,7 +209,7 @@ function Incidents({ state, open }: CardProps): ReactNode {
         const verb = isPlayed ? "Start again" : "Start";
         return (
           <Control key={name} title={title} note={story}>
-            {isPlayed && <Button onClick={() => open(topic, kind)}>Open {topic}</Button>}
+            {isPlayed && <Button onClick={() => open(topic, kind, name !== "dead-letters")}>Open {topic}</Button>}
             {isPlayed && name === "hung-consumer-strict" && (
               <Button onClick={() => attempt(() => dropLinks("payment-gateway-strict"))}>Drop its link</Button>
             )}

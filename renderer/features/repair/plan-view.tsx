@@ -1,5 +1,5 @@
 import { Download, FlaskConical, FolderOpen, ListChecks, Pause, Pencil, Play, RefreshCw, Undo2 } from "lucide-react";
-import { useRef, useState, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 import { formatCount, plural } from "../../../shared/base/format.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
@@ -8,6 +8,7 @@ import { useTabCommands } from "../../platform/commands.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { requests } from "../../platform/requests.ts";
 import { useTimeZone } from "../../platform/settings.ts";
+import { useWatch } from "../../platform/use-watch.ts";
 import type { GridHandle } from "../../rows/grid/props.ts";
 import { NO_SELECTION, RowsPanel } from "../../rows/rows-panel.tsx";
 import { Button } from "../../ui/button.tsx";
@@ -26,7 +27,7 @@ import { StandingBanner, statusOf, type ListedState } from "./standing.tsx";
 import { WarningList } from "./warning-list.tsx";
 
 const FIRST_FEW = 5;
-const RECORD_PERCENT = 32;
+const RECORD_PERCENT = 34;
 
 interface PlanViewProps {
   readonly repairId: string;
@@ -51,6 +52,13 @@ export function PlanView(props: PlanViewProps): ReactNode {
   const [{ focusKey, keys }, setSelection] = useState(NO_SELECTION);
   const [rate, setRate] = useState("");
   const [reason, setReason] = useState<string>();
+  const filter = useWatch("table.provenance", { tableId }).value?.source?.filter;
+  const [columns, setColumns] = useState<unknown>();
+  // The first record shows what the repair does. Its row may reach the grid later, along with its columns.
+  const wantsFirstRow = focusKey === undefined;
+  useEffect(() => {
+    if (wantsFirstRow && columns) void attempt(() => grid.current?.goToRow(0));
+  }, [wantsFirstRow, columns]);
 
   const left = countLeft(counts);
   const perSecond = parseLimit(rate);
@@ -63,6 +71,8 @@ export function PlanView(props: PlanViewProps): ReactNode {
     setReason(agreed.reason);
     props.onRun();
     await startRun({ repairId, perSecond, ...choice, ...agreed }, { connectionId: connection.id, journal });
+    // The button that had the keyboard has given way to the progress.
+    grid.current?.focus();
   };
   const togglePause = (): unknown => engine.call("repair.pause", { repairId, isPaused: state.name !== "paused" });
   useTabCommands(props.active, [
@@ -165,6 +175,7 @@ export function PlanView(props: PlanViewProps): ReactNode {
         <summary>
           <strong>{summary.title}</strong>{" "}
           <span className="muted">
+            {filter && (<>where <code>{filter}</code>, </>)}
             on {summary.server}, planned at {planned}
           </span>{" "}
           <span className="repair-warning-count">
@@ -179,14 +190,14 @@ export function PlanView(props: PlanViewProps): ReactNode {
           ref: grid,
           tableId,
           label: "Records of the repair",
-          emptyText: "No record was found that this repair would change.",
+          emptyText: "No record was found that this repair would change.", onColumnsChange: setColumns,
         }}
         showsAll
         detail={{
           splitId: "repair",
           own: {
             pane: <RecordPane {...{ repairId, state }} rowKey={focusKey} />,
-            place: "beside",
+            place: "below",
             percent: RECORD_PERCENT,
           },
         }}

@@ -33,12 +33,12 @@ export function RecordPane({ repairId, state, rowKey: key }: RecordPaneProps): R
       {failure && <Banner tone="warn">{failure.message}</Banner>}
       {key === undefined && <EmptyState title="Select a record">It shows here whole, before and after.</EmptyState>}
       {record && (
-        <div className="fill scroll" role="group" aria-label="The record" tabIndex={0}>
+        <div className="grow scroll repair-record" role="group" aria-label="The record" tabIndex={0}>
           {record.note && <p className="inspector-note">{record.note}</p>}
-          {record.diff && <DiffTable diff={record.diff} />}
           {bodiesOf(record).map(([heading, bytes]) => (
             <Body key={heading} {...{ heading, bytes }} messageType={summary.messageType} />
           ))}
+          {record.diff && <div><DiffTable diff={record.diff} /></div>}
         </div>
       )}
     </Pane>

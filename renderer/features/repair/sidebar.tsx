@@ -1,10 +1,11 @@
 import { Wrench, X } from "lucide-react";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import { formatCount } from "../../../shared/base/format.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { countLeft, describeRepairCounts } from "../../../shared/contract/repair-words.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { useWatch } from "../../platform/use-watch.ts";
+import { useWorkspace } from "../../platform/workspace.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { Badge } from "../../ui/feedback.tsx";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
@@ -16,9 +17,14 @@ const MAX_HIDDEN_REPAIRS = 200;
 /** After a crash or a closed tab, this is what says that a repair stopped halfway. With none it is not there. */
 export function UnfinishedRepairs({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
   const endedRuns = useEndedRuns(({ count }) => count);
-  const { result = [] } = useWatch("repair.unfinished", { connectionId: connection.id }, endedRuns);
+  // A repair that is running or paused must be found again once its tab is closed.
+  const tabCount = useWorkspace(({ tabs }) => tabs.filter(({ kind }) => kind === "repair").length);
+  const { result } = useWatch("repair.unfinished", { connectionId: connection.id }, `${endedRuns} ${tabCount}`);
+  // Kept while it is read again, so that the sidebar stays still.
+  const [listed, setListed] = useState(result);
+  if (result && result !== listed) setListed(result);
   const [hidden, setHidden] = usePreference<string[]>("repair.hidden", []);
-  const repairs = result.filter(({ journal }) => !hidden.includes(journal));
+  const repairs = (listed ?? []).filter(({ journal }) => !hidden.includes(journal));
   if (repairs.length === 0) return null;
   return (
     <SidebarSection title="Unfinished repairs">

@@ -35,7 +35,10 @@ export function StandingBanner({
   if (state.name !== "ready") return null;
   const { last, failure, summary } = state;
   if (failure) return <Banner tone={failure.code === "cancelled" ? "warn" : "danger"}>{failure.message}</Banner>;
-  if (last) return <OutcomeBanner outcome={last.outcome} />;
+  if (last) {
+    const hasSkipped = last.outcome.status === "confirmed" && last.counts.skipped > 0;
+    return <OutcomeBanner outcome={last.outcome} tone={hasSkipped ? "warn" : undefined} />;
+  }
   if (!hasRun || countLeft(summary.counts) === 0) return null;
   return (
     <Banner tone="warn">
