@@ -51,7 +51,9 @@ test("a dead-letter queue is redriven, and a bad publisher is rewound and the re
     await press("Repair 1,993 records");
     await expect(status).toContainText("finished · 1,998 done, 2 skipped");
     await press("Exceptions first");
-    await expect.poll(async () => (await columnTexts(records, "Outcome")).slice(0, 3)).toEqual(["skipped", "skipped", "done"]);
+    await expect
+      .poll(async () => (await columnTexts(records, "Outcome")).slice(0, 3))
+      .toEqual(["skipped", "skipped", "done"]);
     await page.getByRole("treeitem", { name: /^invoices_booked/ }).click();
     await expect(status).toContainText("1,998 rows");
   });
@@ -88,7 +90,11 @@ test("a dead-letter queue is redriven, and a bad publisher is rewound and the re
   });
 });
 
-test("on production a repair needs a reason, and is taken up after a pause, a stop and a kill", async ({ launch, sandbox, folder }) => {
+test("on production a repair needs a reason, and is taken up after a pause, a stop and a kill", async ({
+  launch,
+  sandbox,
+  folder,
+}) => {
   const server = await sandbox({ topics: [{ name: "orders", keys: ["/id"] }] });
   await server.publish("orders", ...Array.from({ length: 200 }, (_, id) => ({ id, status: "new" })));
   const held = async () => (await server.bodies("orders")).filter((body) => body.includes("held")).length;
@@ -130,9 +136,14 @@ test("on production a repair needs a reason, and is taken up after a pause, a st
   app = await launch();
   ({ button, press, fill } = partsOf(app));
   await app.resize(1366, 768);
-  await app.page.getByRole("navigation", { name: "Sidebar" }).getByRole("button", { name: /^Change .status in orders/ }).click();
+  await app.page
+    .getByRole("navigation", { name: "Sidebar" })
+    .getByRole("button", { name: /^Change .status in orders/ })
+    .click();
   await expect(app.page.getByText("This repair is unfinished")).toBeVisible();
   await expect(app.page.getByRole("tab", { name: "Set: orders" })).toHaveCount(1);
+  await expect(app.page.getByLabel("Records a second")).toHaveValue("10");
+  await fill("Records a second", "");
   await button(/^Run the \d+ left/).click();
   await fill("Reason or ticket", "INC-1");
   await fill("Type orders to confirm", "orders");

@@ -44,7 +44,8 @@ export function ControlsTab({ connectionId }: TabProps<object>): ReactNode {
     );
   }
   const { state, addresses } = value;
-  const open: CardProps["open"] = (name, kind, atHead = true) => void requests.openEntry(connection, { name, kind }, { atHead });
+  const open: CardProps["open"] = (name, kind, atHead = true) =>
+    void requests.openEntry(connection, { name, kind }, { atHead });
   const troubles = [
     !state.up.first && "first address down",
     !state.up.second && "second address down",

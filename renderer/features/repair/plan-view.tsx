@@ -6,6 +6,7 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { countLeft } from "../../../shared/contract/repair-words.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
+import { usePreference } from "../../platform/preferences.ts";
 import { requests } from "../../platform/requests.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { useWatch } from "../../platform/use-watch.ts";
@@ -49,13 +50,15 @@ export function PlanView(props: PlanViewProps): ReactNode {
   const { counts, journal, warnings } = summary;
   const zone = useTimeZone();
   const grid = useRef<GridHandle>(null);
-  const [{ focusKey, keys }, setSelection] = useState(NO_SELECTION);
-  const [rate, setRate] = useState("");
+  const [selection, setSelection] = useState(NO_SELECTION);
+  const { focusKey, keys } = selection;
+  // Remembered, so that a repair which is taken up again does not go on at full speed.
+  const [rate, setRate] = usePreference<string>(`repair.rate.${connection.profile.id}`, "");
   const [reason, setReason] = useState<string>();
   const filter = useWatch("table.provenance", { tableId }).value?.source?.filter;
   const [columns, setColumns] = useState<unknown>();
   // The first record shows what the repair does. Its row may reach the grid later, along with its columns.
-  const wantsFirstRow = focusKey === undefined;
+  const wantsFirstRow = selection === NO_SELECTION;
   useEffect(() => {
     if (wantsFirstRow && columns) void attempt(() => grid.current?.goToRow(0));
   }, [wantsFirstRow, columns]);
@@ -175,7 +178,11 @@ export function PlanView(props: PlanViewProps): ReactNode {
         <summary>
           <strong>{summary.title}</strong>{" "}
           <span className="muted">
-            {filter && (<>where <code>{filter}</code>, </>)}
+            {filter && (
+              <>
+                where <code>{filter}</code>,{" "}
+              </>
+            )}
             on {summary.server}, planned at {planned}
           </span>{" "}
           <span className="repair-warning-count">
@@ -190,7 +197,8 @@ export function PlanView(props: PlanViewProps): ReactNode {
           ref: grid,
           tableId,
           label: "Records of the repair",
-          emptyText: "No record was found that this repair would change.", onColumnsChange: setColumns,
+          emptyText: "No record was found that this repair would change.",
+          onColumnsChange: setColumns,
         }}
         showsAll
         detail={{

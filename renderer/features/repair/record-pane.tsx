@@ -38,7 +38,11 @@ export function RecordPane({ repairId, state, rowKey: key }: RecordPaneProps): R
           {bodiesOf(record).map(([heading, bytes]) => (
             <Body key={heading} {...{ heading, bytes }} messageType={summary.messageType} />
           ))}
-          {record.diff && <div><DiffTable diff={record.diff} /></div>}
+          {record.diff && (
+            <div>
+              <DiffTable diff={record.diff} />
+            </div>
+          )}
         </div>
       )}
     </Pane>

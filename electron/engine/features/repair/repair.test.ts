@@ -274,6 +274,22 @@ describe("rewind", () => {
   });
 });
 
+test("a write is found in the log by the file that it saved, and a restore keeps to the server that it names", async () => {
+  const engine = await start();
+  const { sandbox, call, connection, connectionId, logged } = engine;
+  await sandbox.publish("orders", ...orders(3));
+  const to = { connectionId, generation: connection.generation, topic: "orders", messageType: "json" };
+  const { journal } = await call("publish.message", { ...to, body: Buffer.from(order(1, "typo")) });
+  await call("publish.message", { ...to, body: Buffer.from(order(2, "typo")) });
+  expect((await call("actionLog.savedIn", { path: journal })).actionId).toBe((await logged())[0].id);
+  await expect(call("actionLog.savedIn", { path: `${journal}.other` })).rejects.toMatchObject({ code: "no-undo" });
+
+  const request = { kind: "put", ...to, server: "127.0.0.1:1", records: [{ body: Buffer.from(order(1)) }] };
+  await expect(call("repair.open", { repairId: "put", connectionId, request })).rejects.toMatchObject({
+    code: "other-server",
+  });
+});
+
 test("a delete, a composer's publish, a delta and a restored version are each undone from the log", async () => {
   const engine = await start();
   const { sandbox, call, watch, connection, connectionId, logged } = engine;
