@@ -53,4 +53,12 @@ test("goes from a row to who changed it, and to everywhere that its id went", as
   expect(await axeFindings(page)).toEqual([]);
   await choose(region("Matches"), "orders", "Open its history");
   await expect(app.status).toContainText(/complete.*3 versions/);
+
+  await choose(region("Versions"), "101.50", "Restore this version…");
+  await page.getByRole("button", { name: "Run 1 record…" }).click();
+  await page.getByRole("button", { name: "Repair 1 record" }).click();
+  await expect(app.status).toContainText("1 done");
+  await expect(page.getByText("Nothing is left to send.")).toBeVisible();
+  const held = async () => (await server.control("records", { topic: "orders" })).map(({ body }) => body);
+  await expect.poll(held).toContain('{"id":4711,"px":101.50,"state":"new"}');
 });

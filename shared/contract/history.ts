@@ -4,6 +4,7 @@ import { plural } from "../base/format.ts";
 import { describeLogSpan } from "../base/span.ts";
 import { formatTime, type Micros, type TimeZone } from "../base/time.ts";
 import type { JobStatus } from "./jobs.ts";
+import type { RepairRequest } from "./repair.ts";
 import { call, watch } from "./rpc.ts";
 
 export const recordNameSchema = z.object({
@@ -68,6 +69,8 @@ export const historyCalls = {
   ),
   /** The table lives, and the job runs, as long as the call. */
   "history.run": watch<HistoryState>()(historyQuery.extend({ connectionId: z.string() })),
+  /** The repair that makes a record equal this version again. */
+  "history.restoring": call<RepairRequest>()(z.object({ tableId: z.string(), key: z.string() })),
   "history.blame": call<VersionBlame>()(z.object({ tableId: z.string(), key: z.string() })),
 };
 

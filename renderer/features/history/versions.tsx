@@ -1,4 +1,4 @@
-import { Download, Rewind } from "lucide-react";
+import { Download, Rewind, Undo2 } from "lucide-react";
 import { useEffect, useRef, useState, type ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import {
@@ -8,6 +8,7 @@ import {
   type HistoryState,
 } from "../../../shared/contract/history.ts";
 import { useConnection } from "../../platform/connections.ts";
+import { engine } from "../../platform/ipc.ts";
 import { requests } from "../../platform/requests.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import type { GridHandle } from "../../rows/grid/props.ts";
@@ -17,9 +18,11 @@ import { hoursSince, LOOK_BACKS } from "../../ui/span-fields.tsx";
 import { UnfinishedJob, unfinishedStatus } from "../../ui/table-job.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
+import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { VersionPane } from "./version-pane.tsx";
 
 const PANE_PERCENT = 50;
+const RESTORE = "Restore this version…";
 
 interface VersionsProps {
   readonly connectionId: string;
@@ -46,7 +49,17 @@ export function Versions({ connectionId, topic, state, onLookBack }: VersionsPro
     ? { tone: "ok", state: "complete", facts: [plural(report.count, "version")] }
     : unfinishedStatus(job, "replaying");
   const caveats = report ? historyCaveats(report, zone) : [];
+  const whyNotRestore = whyNoWrites(connection) ?? (keys.length === 1 ? undefined : "Select one version.");
+  const restore = async (key: string): Promise<void> =>
+    requests.openRepair(connectionId, await engine.call("history.restoring", { tableId, key }));
   const verbs = (read: HistoryReport): Verb[] => [
+    {
+      label: RESTORE,
+      icon: Undo2,
+      hint: whyNotRestore,
+      disabled: whyNotRestore !== undefined,
+      run: () => restore(keys[0]),
+    },
     ...furtherBack(read).map(({ value, label }) => ({
       label: `Look over ${label}`,
       icon: Rewind,
@@ -77,6 +90,13 @@ export function Versions({ connectionId, topic, state, onLookBack }: VersionsPro
           layoutKey: `history:${connection.profile.id}:${topic}`,
           emptyText: report && "The log has no version of this record in the span.",
           onColumnsChange: setColumns,
+          rowMenu: (target) => [
+            {
+              label: RESTORE,
+              disabled: whyNoWrites(connection) !== undefined || target.keys.length > 1,
+              run: () => attempt(() => restore(target.key)),
+            },
+          ],
         }}
         detail={{ splitId: "history", own: { pane, place: "below", percent: PANE_PERCENT } }}
         status={status}

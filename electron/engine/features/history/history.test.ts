@@ -76,6 +76,20 @@ it("lists a record's versions with what each changed, and blames each field as o
   });
 });
 
+it("restores a version byte for byte through a repair, which can be undone", async () => {
+  const { history, call, watch, connectionId, sandbox } = await start();
+  const repair = async (repairId, request) => {
+    await watch("repair.open", { repairId, connectionId, request }, ({ name }) => name === "ready");
+    return call("repair.run", { repairId });
+  };
+  const bodies = async () => (await sandbox.control("records", { topic: "orders" })).map(({ body }) => body);
+  const { rows, tableId } = await history({ filter: "/id = 1" });
+  const { actionId } = await repair("restore", await call("history.restoring", { tableId, key: rows[0].key }));
+  expect(await bodies()).toContain('{"id":1,"px":101.50,"qty":9007199254740993,"note":"a"}');
+  await repair("undo", { kind: "undo", actionId });
+  expect(await bodies()).toContain(rows[2].text);
+});
+
 it("names a publisher that has left, and reads a replica's row at the replica", async () => {
   const { history, sandbox, client, connection } = await start();
   const { signal } = new AbortController();

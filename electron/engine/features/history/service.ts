@@ -77,6 +77,16 @@ export function historyService({ connections, secrets, tables, limits, jobs }: E
       });
     },
 
+    "history.restoring": ({ tableId, key }) => {
+      const table = tables.table(tableId);
+      const { source } = table.provenance;
+      const row = table.get(key);
+      if (!row || !source) throw new AmmeterError("no-row", "That version is no longer listed.");
+      const records = [{ body: new Uint8Array(row.body), sowKey: row.sowKey, correlationId: row.correlationId }];
+      // The type that it was read as, whatever the operator has since chosen to decode it as.
+      return { kind: "put", topic: source.topic, messageType: source.messageType, server: source.server, records };
+    },
+
     "history.blame": ({ tableId, key }, { signal }) => blameRow(tables.table(tableId), key, signal),
   };
 }
