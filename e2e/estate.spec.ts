@@ -3,6 +3,7 @@ import { Client } from "../dist/library.js";
 import { PROFILES_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
 import { profileSchema } from "../shared/contract/profile.ts";
+import { pair } from "../test/support/estate-members.ts";
 import { axeFindings, expect, test } from "./support/app.ts";
 
 test("the estate opens by itself, and leads from each problem to its cause", async ({ launch, sandbox, folder }) => {
@@ -80,4 +81,40 @@ test("the estate opens by itself, and leads from each problem to its cause", asy
   await dialog.getByLabel("Webhook URL").fill("not a URL");
   await dialog.getByRole("button", { name: "Use this webhook" }).click();
   await expect(dialog.getByRole("alert")).toContainText("should begin with https://");
+});
+
+test("asking whether it is safe to fail over never shows the verdict from before", async ({
+  launch,
+  sandbox,
+  folder,
+}) => {
+  const estate = await sandbox({ estate: pair(), admin: { intervalMs: 200 } });
+  const addresses = ["a", "b"].map((name) => estate.instance(name)).map(({ uri, adminUrl }) => ({ uri, adminUrl }));
+  writeVersioned(join(folder, "home", "profiles.json"), PROFILES_FORMAT, [
+    profileSchema.parse({ id: "p", name: "Pair", inEstate: true, addresses }),
+  ]);
+  const { page, status } = await launch();
+  await page.clock.install();
+  const press = (name) => page.getByRole("button", { name, exact: true }).click();
+  const ask = async () => {
+    await page.getByRole("tab", { name: /Estate/ }).click();
+    await press("Actions for server a");
+    await page.getByRole("menuitem", { name: "Safe to fail over?" }).click();
+  };
+  const verdict = page.locator(".failover > .banner");
+  const comparison = page.getByRole("row", { name: /orders on a and b/ });
+
+  await ask();
+  await expect(verdict).toContainText("Yes, it is safe to fail over between a and b");
+  expect(await axeFindings(page)).toEqual([]);
+  await page.getByRole("checkbox", { name: "orders" }).check();
+  await press("Check again, comparing these by key");
+  await expect(comparison).toBeVisible();
+  await page.clock.fastForward(61_000);
+  await expect(status).toContainText("out of date");
+
+  await estate.control("setLink", { from: "a", to: "b", syncType: "async" });
+  await ask();
+  await expect(verdict).toContainText("No, it is not safe to fail over. The link from a to b has been downgraded");
+  await expect(comparison).toBeVisible();
 });

@@ -81,7 +81,7 @@ export interface Requests {
   openLogs(paths: readonly string[], request?: LogRequest): void;
   /** Goes to the tab of an open trace, and to this row of it. */
   showFrame(traceId: string, key: string): void;
-  editProfile(profile: Partial<ProfileInput>): Promise<void>;
+  editProfile(profile: Partial<ProfileInput>, suggestion?: ProfileSuggestion): Promise<void>;
   exportRows(source: ExportSource): Promise<void>;
   /**
    * Disconnects the client of this name, or downgrades or upgrades the link. It asks first, and shows the outcome or
@@ -99,4 +99,10 @@ export const requests = {} as Readonly<Requests>;
 
 export function answerRequests(answers: Requests): void {
   Object.assign(requests, answers);
+}
+
+/** Says where a profile that the operator did not type has come from. Its dialog saves it, and does not connect. */
+export interface ProfileSuggestion {
+  readonly title: string;
+  readonly note: string;
 }

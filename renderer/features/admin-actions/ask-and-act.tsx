@@ -17,7 +17,7 @@ export function administer(server: AdminServer, verb: AdminVerb, name: string): 
 async function askAndAct(server: AdminServer, verb: AdminVerb, name: string): Promise<Outcome | undefined> {
   const { instanceName, targets } = await engine.call("admin.lookUp", { server, verb, name });
   const profile = useProfiles.getState().profiles.find(({ id }) => id === server.profileId);
-  const target = await chooseTarget(verb, targets);
+  const target = await chooseTarget(verb, targets, profile);
   if (!target || !profile) return undefined;
 
   const what = `${ADMIN_WORDS[verb].verb} ${name}`;

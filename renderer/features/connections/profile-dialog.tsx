@@ -3,6 +3,7 @@ import { useState, type ReactNode } from "react";
 import type { TestStep } from "../../../shared/contract/connections.ts";
 import { profileSchema, type Profile, type ProfileInput, type Secrets } from "../../../shared/contract/profile.ts";
 import { engine } from "../../platform/ipc.ts";
+import type { ProfileSuggestion } from "../../platform/requests.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { newId } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
@@ -28,9 +29,9 @@ const PAGES = [
 ] as const;
 
 /** Edits a saved profile, or makes a new one from whatever is given. */
-export function editProfile(start: Partial<ProfileInput> = {}): Promise<void> {
+export function editProfile(start: Partial<ProfileInput> = {}, suggestion?: ProfileSuggestion): Promise<void> {
   const profile = profileSchema.parse({ id: newId(), name: "", addresses: [{ uri: "" }], ...start });
-  return showDialog((close) => <ProfileDialog initial={profile} close={close} />);
+  return showDialog((close) => <ProfileDialog initial={profile} suggestion={suggestion} close={close} />);
 }
 
 /** The one with something to approve, if any. */
@@ -39,7 +40,13 @@ function firstPage({ credentialProgram, sshConfig }: Profile): (typeof PAGES)[nu
   return sshConfig?.approved === false ? "route" : "server";
 }
 
-function ProfileDialog({ initial, close }: { initial: Profile; close: () => void }): ReactNode {
+interface ProfileDialogProps {
+  readonly initial: Profile;
+  readonly suggestion?: ProfileSuggestion;
+  readonly close: () => void;
+}
+
+function ProfileDialog({ initial, suggestion, close }: ProfileDialogProps): ReactNode {
   const [profile, setProfile] = useState(initial);
   const [secrets, setSecrets] = useState<Secrets>({});
   const [page, setPage] = useState<(typeof PAGES)[number]["value"]>(firstPage(initial));
@@ -63,17 +70,19 @@ function ProfileDialog({ initial, close }: { initial: Profile; close: () => void
   };
   const saveAndConnect = async (): Promise<string> => connectTo((await save()).id);
   const startTest = (): void => setTest({ run: (test?.run ?? 0) + 1, profile, secrets });
-  const submission = isNew
-    ? { submitLabel: "Connect", onSubmit: saveAndConnect, alternative: { label: "Save", onSubmit: save } }
-    : { submitLabel: "Save", onSubmit: save };
+  const submission =
+    isNew && !suggestion
+      ? { submitLabel: "Connect", onSubmit: saveAndConnect, alternative: { label: "Save", onSubmit: save } }
+      : { submitLabel: "Save", onSubmit: save };
   return (
     <FormDialog
       {...submission}
-      title={isNew ? "Connect to a server" : `Edit ${initial.name}`}
+      title={suggestion?.title ?? (isNew ? "Connect to a server" : `Edit ${initial.name}`)}
       widthPx={760}
       tools={<Button onClick={startTest}>Test connection</Button>}
       onCancel={close}
     >
+      {suggestion && <p className="muted">{suggestion.note}</p>}
       <div>
         <SubTabs label="Profile pages" tabs={PAGES} value={page} onChange={setPage}>
           <div className="stack profile-page">

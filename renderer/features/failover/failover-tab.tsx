@@ -17,7 +17,10 @@ import { ServerMark } from "../../ui/server-mark.tsx";
 import { SmallTable, type Column } from "../../ui/small-table.tsx";
 import "./failover.css";
 
-export const failoverParams = z.object({ profileId: z.string() });
+export const failoverParams = z.object({ profileId: z.string(), askedMs: z.number().optional() });
+
+/** After this long a verdict is shown as out of date. */
+const VERDICT_LASTS_MS = 60_000;
 
 const TONES: Record<FailoverVerdict, Tone> = { yes: "ok", no: "danger", "cannot tell": "warn" };
 
@@ -37,7 +40,8 @@ const COLUMNS: readonly Column<Evidence>[] = [
 
 type Result = { readonly report: FailoverReport } | { readonly failure: Failure };
 
-export function FailoverTab({ params: { profileId }, restored }: TabProps<z.output<typeof failoverParams>>): ReactNode {
+export function FailoverTab({ params, restored }: TabProps<z.output<typeof failoverParams>>): ReactNode {
+  const { profileId, askedMs } = params;
   const profile = useProfiles(({ profiles }) => profiles.find(({ id }) => id === profileId));
   const zone = useTimeZone();
   const job = useJob("failover.check");
@@ -47,14 +51,20 @@ export function FailoverTab({ params: { profileId }, restored }: TabProps<z.outp
   const [chosen, setChosen] = useState<readonly string[]>([]);
   const report = result && "report" in result ? result.report : undefined;
   const failure = result && "failure" in result ? result.failure : undefined;
+  const verdict = useVerdict(report);
+  // Checking again must not turn a "no" into a yes by leaving out the comparison that found it.
+  const compared = chosen.filter((topic) =>
+    report?.evidence.some(({ check, subject }) => check === "records" && subject === topic),
+  );
 
   const check = (compare: readonly string[]): Promise<void> =>
     job.start({ profileId, compare: [...compare] }).then(
       (found) => found && setLatest({ report: found }),
       (error: unknown) => setLatest({ failure: toFailure(error) }),
     );
-  const checkOnOpening = useEffectEvent(() => restored || check([]));
-  useEffect(() => void checkOnOpening(), []);
+  const [firstAskedMs] = useState(askedMs);
+  const checkWhenAsked = useEffectEvent(() => (restored && askedMs === firstAskedMs) || check(compared));
+  useEffect(() => void checkWhenAsked(), [askedMs]);
 
   if (!profile) return <EmptyState icon={ArrowLeftRight} title="This profile is no longer there" />;
   return (
@@ -67,15 +77,15 @@ export function FailoverTab({ params: { profileId }, restored }: TabProps<z.outp
             Stop
           </Button>
         ) : (
-          <Button icon={RotateCw} variant="primary" onClick={() => check([])}>
+          <Button icon={RotateCw} variant="primary" onClick={() => check(compared)}>
             {result ? "Check again" : "Check"}
           </Button>
         )}
       </div>
       {failure && failure.code !== "cancelled" && <Banner tone="danger">{failure.message}</Banner>}
-      {report ? (
+      {report && verdict ? (
         <div className="failover">
-          <Banner tone={TONES[report.verdict]}>{describeFailover(report)}</Banner>
+          <Banner tone={verdict.tone}>{verdict.sentence}</Banner>
           <SmallTable label="Evidence" columns={COLUMNS} rows={report.evidence} />
           <CompareChoice topics={report.topics} chosen={chosen} onChoose={setChosen} onCompare={check} />
         </div>
@@ -84,10 +94,10 @@ export function FailoverTab({ params: { profileId }, restored }: TabProps<z.outp
           This reads the admin interface of each address: its links, its running configuration and its record counts.
         </EmptyState>
       )}
-      {report ? (
+      {report && verdict ? (
         <StatusLine
-          tone={TONES[report.verdict]}
-          state={report.verdict}
+          tone={verdict.tone}
+          state={verdict.state}
           facts={[
             `checked at ${formatTime(Date.parse(report.time) * 1000, zone, { precision: "seconds" })}, and not kept current`,
             ...report.servers.map(({ name, address }) => `${name ?? "not read"} at ${address}`),
@@ -103,6 +113,20 @@ export function FailoverTab({ params: { profileId }, restored }: TabProps<z.outp
       )}
     </div>
   );
+}
+
+/** How a report is worded now. A green yes must not stay on a screen that nobody has looked at for an hour. */
+function useVerdict(report: FailoverReport | undefined): { tone: Tone; state: string; sentence: string } | undefined {
+  const [outdated, setOutdated] = useState<FailoverReport>();
+  useEffect(() => {
+    const timer = setTimeout(() => setOutdated(report), VERDICT_LASTS_MS);
+    return () => clearTimeout(timer);
+  }, [report]);
+  if (!report) return undefined;
+  const { verdict } = report;
+  if (report !== outdated) return { tone: TONES[verdict], state: verdict, sentence: describeFailover(report) };
+  const sentence = `Over a minute ago the verdict was "${verdict}". Check again before you act on it.`;
+  return { tone: "neutral", state: "out of date", sentence };
 }
 
 interface CompareChoiceProps {

@@ -1,10 +1,11 @@
 import { ArrowLeftRight } from "lucide-react";
 import { connectionCommand, defineTab, type Feature } from "../../platform/feature.ts";
-import { openTab } from "../../platform/workspace.ts";
+import { openTab, setTabParams } from "../../platform/workspace.ts";
 import { failoverParams, FailoverTab } from "./failover-tab.tsx";
 
+/** A tab that is open already checks again, since its verdict is from before this question. */
 export function checkFailover({ profileId }: { readonly profileId: string }): void {
-  openTab({ kind: "failover", params: { profileId } });
+  setTabParams(openTab({ kind: "failover", params: { profileId } }), { askedMs: Date.now() });
 }
 
 export const failoverFeature: Feature = {

@@ -18,7 +18,7 @@ export async function free(desk: Desk, choice: Choice): Promise<Report | undefin
   const { deskId, connection, topic } = desk;
   const { choiceId, count } = choice;
   const plan = await engine.call("queue.planFree", { deskId, choiceId });
-  const holder = await chooseTarget("disconnect", plan.holders);
+  const holder = await chooseTarget("disconnect", plan.holders, connection.profile);
   if (!holder) return undefined;
   const body = (
     <>

@@ -11,7 +11,7 @@ import { Endpoint } from "../../server/connection/endpoint.ts";
 import { openAddress } from "../../server/connection/open-address.ts";
 import { countEvidence, hasUnequalCounts } from "./counts.ts";
 import { linkEvidence } from "./links.ts";
-import { isRead, laterSample, readMember, type Member, type ReadMember } from "./member.ts";
+import { isRead, laterSample, readMember, withoutStaleSamples, type Member, type ReadMember } from "./member.ts";
 import { recordEvidence, type Comparer } from "./records.ts";
 
 export interface FailoverInput {
@@ -32,7 +32,8 @@ export function failoverJob(input: FailoverInput): JobSpec<FailoverReport> {
     async run(context) {
       context.report({ done: 0, unit: "servers", waitingFor: "the admin interfaces" });
       const endpoints = Endpoint.allOf(profile, secrets, { admins });
-      const members = await Promise.all(endpoints.map((each, index) => readMember(each, index, context.signal)));
+      const answers = await Promise.all(endpoints.map((each, index) => readMember(each, index, context.signal)));
+      const members = await withoutStaleSamples(answers, context.signal);
       const found = [...members.flatMap(({ gaps }) => gaps), ...(await evidenceOf(members, input, context))];
       const evidence = worstFirst([...new Map(found.map((each) => [each.message, each])).values()]);
       return {

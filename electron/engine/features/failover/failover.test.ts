@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { profileSchema } from "../../../../shared/contract/profile.ts";
+import { startAdminServer } from "../../../../test/support/admin-server.ts";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { runCli } from "../../../../test/support/cli.ts";
 import { pair, startEstate } from "../../../../test/support/estate.ts";
@@ -19,7 +20,7 @@ async function checking(members = pair(), names = ["a", "b"]) {
   };
   const cli = (...flags: string[]) =>
     runCli(["failover-check", "-profile", "Pair", ...flags], { env: { AMMETER_HOME: engine.home } });
-  return { estate, a: estate.instance("a"), b: estate.instance("b"), check, reasons, cli };
+  return { estate, engine, a: estate.instance("a"), b: estate.instance("b"), check, reasons, cli };
 }
 
 test("a sync pair in step is a yes from its admin ports alone, and each fault of a link takes that away", async () => {
@@ -81,4 +82,18 @@ test("comparing by key finds what equal counts hide", async () => {
   await estate.control("setLink", { from: "a", to: "b", cut: true });
   await a.publish("orders", { id: 1, px: 2 });
   expect(await records("orders")).toMatchObject([{ verdict: "no", message: expect.stringContaining("1 changed") }]);
+});
+
+test("a server that has stopped sampling is no yes, however well things were then", async () => {
+  const { engine, a, b, reasons } = await checking();
+  const frozen = await startAdminServer(async ({ url }, response) => {
+    const reply = await (await fetch(b.adminUrl + url)).text();
+    response.end(reply.replace(/"timestamp":"[^"]*"/g, '"timestamp":"20200101T000000.000000Z"'));
+  });
+  const addresses = [a, { ...b, adminUrl: frozen.url }].map(({ uri, adminUrl }) => ({ uri, adminUrl }));
+  engine.profiles.update("p", { addresses });
+  expect((await reasons()).slice(0, 2)).toEqual([
+    "cannot tell",
+    expect.stringMatching(/^The latest sample of b is .* older/),
+  ]);
 });

@@ -2,7 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
+import { formatDuration, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Admin } from "../../server/admin/admin.ts";
+import { isStale } from "../../server/admin/poll.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import type { Endpoint } from "../../server/connection/endpoint.ts";
 
@@ -64,4 +66,27 @@ export async function laterSample(
     if (later?.timestamp !== instance.timestamp) return later;
   }
   return undefined;
+}
+
+/**
+ * A server that has stopped sampling still answers, with how things once were. One whose sample is much older than
+ * another's is waited for, since it may only have a slow clock, and otherwise counts as not read.
+ */
+export function withoutStaleSamples(members: readonly Member[], signal: AbortSignal): Promise<Member[]> {
+  const sampledMs = ({ instance }: Member): number => (parseAmpsTime(instance?.timestamp ?? "") ?? 0) / 1000;
+  const newestMs = Math.max(...members.map(sampledMs));
+  const current = async (member: Member): Promise<Member> => {
+    const ageMs = sampledMs(member) && newestMs - sampledMs(member);
+    if (!isRead(member) || !isStale(ageMs, member.instance.intervalMs)) return member;
+    if (await laterSample(member, signal)) return member;
+    const { label } = member;
+    const message = `The latest sample of ${label} is ${formatDuration(ageMs)} older than another server's, and no later one came.`;
+    return {
+      ...member,
+      instance: undefined,
+      config: undefined,
+      gaps: [{ check: "servers", verdict: "cannot tell", subject: label, message }],
+    };
+  };
+  return Promise.all(members.map(current));
 }

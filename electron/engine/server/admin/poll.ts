@@ -9,6 +9,13 @@ const MOST_POLL_MS = 60_000;
 /** For a server that did not answer, or does not say how often it samples. */
 const RETRY_MS = 5000;
 
+/** A server whose sample keeps its time for this long, and for this many intervals, has stopped sampling. */
+const STALE_AFTER = { ms: 60_000, intervals: 5 };
+
+export function isStale(sampleAgeMs: number, intervalMs = 0): boolean {
+  return sampleAgeMs >= Math.max(STALE_AFTER.ms, STALE_AFTER.intervals * intervalMs);
+}
+
 /** While `failure` is set, the statistics are those of `updatedMs`. */
 export interface Reading extends Statistics {
   readonly url?: string;

@@ -4,7 +4,7 @@ import {
   type AdminTarget,
   type AdminVerb,
 } from "../../../../shared/amps/admin-actions.ts";
-import { linkName } from "../../../../shared/amps/figures.ts";
+import { formatFigure, linkName } from "../../../../shared/amps/figures.ts";
 import type {
   ClientStatistics,
   InstanceStatistics,
@@ -57,13 +57,16 @@ export function targetsIn(instance: InstanceStatistics, { verb, name }: TargetNa
   const clients = instance.clients?.filter((client) => client.name === name);
   if (!clients) return undefined;
   return clientsOf({ ...instance, clients }).map((client) => {
-    const { id, address, user, connectTime, subscriptions } = client;
+    const { id, address, user, connectTime, queuedBytes, subscriptions } = client;
+    const leases = sum(subscriptions.map(({ backlog }) => backlog));
     const facts = factsOf(
       address && `from ${address}`,
       user && `user ${user}`,
+      Boolean(queuedBytes) && `${formatFigure(queuedBytes, "bytes")} unread`,
+      Boolean(leases) && `${leases} leased`,
       connectTime && `since ${readableTime(connectTime)}`,
     );
-    return { name, id, key: clientKey(client), facts, leases: sum(subscriptions.map(({ backlog }) => backlog)) };
+    return { name, id, key: clientKey(client), facts, leases };
   });
 }
 

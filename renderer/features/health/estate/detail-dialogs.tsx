@@ -38,21 +38,22 @@ function DetailDialog({
   );
 }
 
+function NotListed({ noun, unsearched }: { readonly noun: string; readonly unsearched: readonly string[] }): ReactNode {
+  if (unsearched.length > 0)
+    return <Banner tone="warn">Cannot tell: {unsearched.join(", ")} could not be read.</Banner>;
+  return <p>The latest sample has no {noun} of this name.</p>;
+}
+
 /** Every client of one name, live from the admin port. */
 export function ClientDialog({ name, ...props }: DetailProps & { readonly name: string }): ReactNode {
   const { value, failure } = useWatch("estate.search", { text: name, exactlyOn: props.member.id });
   return (
     <DetailDialog {...props} name={name}>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
-      {value?.clients.length === 0 && (
-        <p>
-          {value.unsearched.length > 0
-            ? `Cannot tell: ${value.unsearched.join(", ")} could not be read.`
-            : "The latest sample has no client of this name."}
-        </p>
-      )}
+      {value?.clients.length === 0 && <NotListed noun="client" unsearched={value.unsearched} />}
       {value?.clients.map((client) => (
         <div key={client.key} className="stack">
+          <ClientDetails client={client} />
           <Figures
             figures={[
               ["Unread", formatFigure(client.queuedBytes, "bytes")],
@@ -61,7 +62,6 @@ export function ClientDialog({ name, ...props }: DetailProps & { readonly name: 
               ["Is sent", formatFigure(client.messagesOutPerSecond, "per second")],
             ]}
           />
-          <ClientDetails client={client} />
         </div>
       ))}
       {Boolean(value?.clients.length) && (
@@ -89,6 +89,7 @@ export function TopicDialog({ entry, ...props }: DetailProps & { readonly entry:
         {member.profile.name} is not connected to {member.name}, so this is what the admin port of {member.name}{" "}
         reports.
       </p>
+      {value && !topic && <NotListed noun="topic" unsearched={value.unsearched} />}
       <Figures
         figures={[
           [kind === "queue" ? "Depth" : "Records", formatFigure(size, "count")],

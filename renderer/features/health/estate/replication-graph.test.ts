@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { clustersOf, peerAdminUrl } from "./replication-graph.ts";
+import { clustersOf, guessPeerUri, peerAdminUrl } from "./replication-graph.ts";
 
 const server = (profileId, name, links = []) => ({
   id: profileId + name,
@@ -30,4 +30,12 @@ test.each([
   ["file:///b", undefined],
 ])("the peer's address %s is offered as %s", (destinationAdminAddress, offered) => {
   expect(peerAdminUrl(server("p", "a"), { destinationAdminAddress })).toBe(offered);
+});
+
+test.each([
+  ["http://b:8085", "tcps://b:9443/amps/fix"],
+  ["http://a:8086", ""],
+  ["", ""],
+])("a peer at %j is guessed to take clients at %j", (adminUrl, guess) => {
+  expect(guessPeerUri({ uri: "tcps://me@a:9443/amps/fix?sni=a", adminUrl: "http://a:8085" }, adminUrl)).toBe(guess);
 });

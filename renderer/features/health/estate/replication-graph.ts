@@ -1,5 +1,6 @@
 import { linkSubject } from "../../../../shared/amps/figures.ts";
 import type { ReplicationStatistics } from "../../../../shared/amps/statistics.ts";
+import { formatUri, parseUri } from "../../../../shared/amps/uri.ts";
 import type { EstateServer } from "../../../../shared/contract/estate.ts";
 
 /** A server that another names as its destination, and that is not in the estate. */
@@ -38,6 +39,17 @@ export function peerAdminUrl(
   // Loopback there is not loopback here.
   if (/^(localhost|127\.0\.0\.1|\[::1\])$/.test(url.hostname)) url.hostname = sender.hostname;
   return url.origin;
+}
+
+/**
+ * A server does not say where its peer takes clients. On another host that is likely as for the sender, TLS included.
+ * On the sender's own host the same port would be the sender itself, so there is no guess.
+ */
+export function guessPeerUri(sender: { readonly uri: string; readonly adminUrl: string }, adminUrl: string): string {
+  const hostOf = (url: string): string | undefined => URL.parse(url)?.hostname.replace(/^\[|\]$/g, "");
+  const [uri, host] = [parseUri(sender.uri), hostOf(adminUrl)];
+  if (!host || uri.scheme === "unix" || [uri.host, hostOf(sender.adminUrl)].includes(host)) return "";
+  return formatUri({ ...uri, host, user: undefined, parameters: {} });
 }
 
 export function clustersOf<Server extends EstateServer>(all: readonly Server[]): Cluster<Server>[] {

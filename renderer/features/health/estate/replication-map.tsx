@@ -13,7 +13,7 @@ import { LinkVerbButton } from "../../../writes/admin-verbs.tsx";
 import { Card } from "../parts.tsx";
 import { LinkState } from "../server-cards.tsx";
 import { problemCount, verbPropsOf, worstTone, type Member } from "./members.ts";
-import { clustersOf, type Cluster, type Edge, type Peer } from "./replication-graph.ts";
+import { clustersOf, guessPeerUri, type Cluster, type Edge, type Peer } from "./replication-graph.ts";
 
 type Link = Edge<Member>;
 
@@ -145,7 +145,9 @@ function nodeOf(node: Member | Peer): TopologyNode {
 /** The address is the server's word, so the operator sees it in a profile before anything is sent there. */
 function PeerOffer({ from, peer: { name, adminUrl = "" } }: { readonly from: Member; readonly peer: Peer }): ReactNode {
   const saved = useProfiles(({ profiles }) =>
-    profiles.find(({ addresses }) => adminUrl && addresses.some((each) => each.adminUrl === adminUrl)),
+    profiles.find(
+      ({ addresses }) => adminUrl && addresses.some((each) => URL.parse(each.adminUrl)?.origin === adminUrl),
+    ),
   );
   if (saved) {
     return (
@@ -154,16 +156,16 @@ function PeerOffer({ from, peer: { name, adminUrl = "" } }: { readonly from: Mem
       </LinkButton>
     );
   }
-  const { environment, readOnly, ssh, sshConfig, proxy } = from.profile;
-  const uri = adminUrl && `tcp://${new URL(adminUrl).hostname}:9007/amps/json`;
-  const profile = { name, readOnly, ssh, sshConfig, proxy, inEstate: true, addresses: [{ uri, adminUrl }] };
-  return (
-    <LinkButton
-      onClick={() =>
-        requests.editProfile({ ...profile, environment: environment === "sandbox" ? undefined : environment })
-      }
-    >
-      Add {name}…
-    </LinkButton>
-  );
+  const add = (): Promise<void> => {
+    const { environment, readOnly, ssh, sshConfig, proxy, tls, addresses } = from.profile;
+    const uri = guessPeerUri(addresses.find((each) => each.adminUrl === from.adminUrl) ?? addresses[0], adminUrl);
+    const profile = { name, readOnly, ssh, sshConfig, proxy, tls, inEstate: true, addresses: [{ uri, adminUrl }] };
+    const given = adminUrl ? `only the admin URL of ${name}` : `no address for ${name}`;
+    const advice = uri ? `The URI is a guess from that of ${from.name}, so check it.` : "Fill in the rest.";
+    return requests.editProfile(
+      { ...profile, environment: environment === "sandbox" ? undefined : environment },
+      { title: `Add ${name} to the estate`, note: `${from.name} gives ${given}. ${advice}` },
+    );
+  };
+  return <LinkButton onClick={() => attempt(add)}>Add {name}…</LinkButton>;
 }

@@ -4,14 +4,11 @@ import type { EstateServer, ServerFigures } from "../../../../../shared/contract
 import type { Problem } from "../../../../../shared/contract/health.ts";
 import type { Profile } from "../../../../../shared/contract/profile.ts";
 import { Admin } from "../../../server/admin/admin.ts";
-import type { Reading } from "../../../server/admin/poll.ts";
+import { isStale, type Reading } from "../../../server/admin/poll.ts";
 import { sum } from "../../../server/admin/reply.ts";
 import type { ServerSource } from "../../../server/connection/server-sources.ts";
 import { gapName, gapsIn, type Gap } from "../unchecked.ts";
 import { MAX_SENT_PROBLEMS, problemsIn } from "./verdict.ts";
-
-/** A server whose sample keeps its time for this long, and for this many intervals, has stopped sampling. */
-const STALE_AFTER = { ms: 60_000, intervals: 5 };
 
 /** One server's latest reading, and what is wrong in it. It shares the server's one poll with every other reader. */
 export class WatchedServer {
@@ -77,11 +74,11 @@ export class WatchedServer {
   }
 
   #staleness({ instance, updatedMs = 0, url }: Reading): Failure | undefined {
-    const { timestamp, intervalMs = 0 } = instance ?? {};
+    const { timestamp, intervalMs } = instance ?? {};
     if (!timestamp) return undefined;
     if (this.#sample?.timestamp !== timestamp) this.#sample = { timestamp, sinceMs: updatedMs };
     const ageMs = updatedMs - this.#sample.sinceMs;
-    if (ageMs < Math.max(STALE_AFTER.ms, STALE_AFTER.intervals * intervalMs)) return undefined;
+    if (!isStale(ageMs, intervalMs)) return undefined;
     return {
       code: "admin-stale",
       message: `${url} answers, but has taken no new sample for ${formatDuration(ageMs)}.`,
