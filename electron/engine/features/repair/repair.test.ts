@@ -104,6 +104,10 @@ describe("set", () => {
     await blind.sandbox.publish("orders", ...orders(3));
     await expect(openRepair(blind, { ...hold, set: ["/id=9"] })).rejects.toMatchObject({ code: "key-field" });
     expect((await runRepair(blind, hold)).counts.done).toBe(3);
+    await blind.sandbox.publish("jobs", order(1));
+    const [{ sowKey }] = await blind.sandbox.control("records", { topic: "jobs" });
+    const put = { kind: "put", ...all("jobs"), records: [{ sowKey, body: Buffer.from("{}") }] } as const;
+    await expect(openRepair(blind, put)).rejects.toMatchObject({ code: "is-queue" });
 
     await blind.sandbox.publish("legs", ...[1, 2, 3].map((id) => ({ id, leg: 1 })));
     const { outcome, counts } = await runRepair(blind, { ...hold, topic: "legs", set: ["/leg=2"] });

@@ -1,3 +1,4 @@
+import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import { RACE_LEFT } from "../../../../../shared/contract/repair-words.ts";
 import type { Message } from "../../../../amps/wire/index.ts";
@@ -51,6 +52,25 @@ export function entryOf({ facts: { config }, messageType }: Planning, name: stri
   return config && entryFor(config, { name, messageType }).entry;
 }
 
+/** Throws if the topic is known to hold no records that a publish replaces. */
+export async function requireSow(planning: Planning, topic: string): Promise<void> {
+  const kind = entryOf(planning, topic)?.kind;
+  if (kind === "view" || kind === "conflated") {
+    throw new AmmeterError(
+      "not-records",
+      `${topic} is made from other topics, so it cannot be repaired. Repair those.`,
+    );
+  }
+  if ((await planning.reader.kindOf(topic, planning.messageType, planning)) === "queue") throw isQueue(topic);
+}
+
+export function isQueue(topic: string): AmmeterError {
+  return new AmmeterError(
+    "is-queue",
+    `${topic} is a queue, whose messages cannot be changed in place. A redrive can change fields.`,
+  );
+}
+
 /** A record that is to equal `after`, or to go. */
 export interface Wish extends Change {
   readonly name: string;
@@ -68,6 +88,8 @@ export async function planWishes(
 ): Promise<void> {
   for (const group of inGroups(wishes, RECORDS_PER_BATCH)) {
     const found = await look(planning, place, group);
+    // Only a queue gives bookmarks unasked.
+    if (found.some((now) => now?.bookmark)) throw isQueue(place.topic);
     planning.add(
       group.map(({ name, undoes, before, after, keyValues, accepts }, at) => {
         const now = found[at];

@@ -4,8 +4,7 @@ import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
 import { keyReader } from "../../../server/repair/look.ts";
 import { misuse } from "../../../formats/edit/edits.ts";
 import { keyFieldsOf } from "./keys.ts";
-import { planWishes, replicationWarnings, SOW_WARNINGS, type Planner, type Wish } from "./planning.ts";
-import { requireSow } from "./set.ts";
+import { planWishes, replicationWarnings, requireSow, SOW_WARNINGS, type Planner, type Wish } from "./planning.ts";
 
 export interface PutRequest {
   readonly topic: string;

@@ -20,7 +20,7 @@ import {
   ALREADY_SO,
   entryOf,
   RECORDS_PER_BATCH,
-  replicationWarnings,
+  replicationWarnings, isQueue, requireSow,
   skipped,
   SOW_WARNINGS,
   untouched,
@@ -28,7 +28,6 @@ import {
   type Planning,
 } from "./planning.ts";
 import { filterOf, matches, sowKeyOf } from "./selection.ts";
-import { isQueue, requireSow } from "./set.ts";
 
 /** The records that changed after the time are held in memory while their earlier versions are looked for. */
 const MAX_REWIND_BYTES = 512 * 1024 * 1024;

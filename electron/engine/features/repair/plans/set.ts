@@ -1,4 +1,3 @@
-import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import type { Message } from "../../../../amps/wire/index.ts";
 import { misuse, parseEdits, Uneditable } from "../../../formats/edit/edits.ts";
 import { rewriter, type Rewriter } from "../../../formats/edit/rewriter.ts";
@@ -6,7 +5,8 @@ import type { PlannedRecord } from "../../../formats/repair/plan.ts";
 import { keyFieldsOf, refuseKeyEdits, refuseLikelyKeyEdits } from "./keys.ts";
 import {
   ALREADY_SO,
-  entryOf,
+  isQueue,
+  requireSow,
   replicationWarnings,
   skipped,
   SOW_WARNINGS,
@@ -50,25 +50,6 @@ export function setPlanner({ topic, messageType, selection, set, unset, keyField
       return { places: [{ topic, kind: "sow" }], warnings };
     },
   };
-}
-
-/** Throws if the topic is known to hold no records that a publish replaces. */
-export async function requireSow(planning: Planning, topic: string): Promise<void> {
-  const kind = entryOf(planning, topic)?.kind;
-  if (kind === "view" || kind === "conflated") {
-    throw new AmmeterError(
-      "not-records",
-      `${topic} is made from other topics, so it cannot be repaired. Repair those.`,
-    );
-  }
-  if ((await planning.reader.kindOf(topic, planning.messageType, planning)) === "queue") throw isQueue(topic);
-}
-
-export function isQueue(topic: string): AmmeterError {
-  return new AmmeterError(
-    "is-queue",
-    `${topic} is a queue, whose messages cannot be changed in place. A redrive can change fields.`,
-  );
 }
 
 function planRecord(topic: string, before: Message, rewrite: Rewriter): PlannedRecord {

@@ -12,13 +12,12 @@ import { keyFieldsOf } from "./keys.ts";
 import {
   planWishes,
   RECORDS_PER_BATCH,
-  replicationWarnings,
+  replicationWarnings, requireSow,
   SOW_WARNINGS,
   type Planner,
   type Planning,
   type Wish,
 } from "./planning.ts";
-import { requireSow } from "./set.ts";
 import { planMoveBack } from "./undo-move.ts";
 
 const CHANGED_SINCE = "Someone else has changed it since, so it is left alone.";
