@@ -82,5 +82,7 @@ function printBody(mark: string, message: { readonly body: Uint8Array } | undefi
 
 /** A server's text must not start a column or a line of its own. */
 function columns(...texts: (string | undefined)[]): string {
-  return texts.flatMap((text) => text?.replace(/[\t\r\n]/g, " ") ?? []).join("\t");
+  let line = "";
+  for (const text of texts) if (text !== undefined) line += `${line && "\t"}${text.replace(/[\t\r\n]/g, " ")}`;
+  return line;
 }

@@ -83,7 +83,7 @@ test.each([
   expect((await run(...move, "-n", "100")).stderr).toContain("100 done, 1,100 not sent");
   await sandbox.control("stallAcks", { acks: "persisted" });
   const victim = how === "resume" ? start("resume", "last") : start(...move);
-  await expect.poll(async () => (await sandbox.bodies(to)).length, { timeout: 20_000 }).toBe(600);
+  await expect.poll(async () => (await sandbox.bodies(to)).length, { timeout: 20_000 }).toBe(1100);
   if (how === "resume") expect((await run("resume", "last")).stderr).toContain("running already");
   victim.child.kill("SIGKILL");
   await victim.exited;

@@ -104,13 +104,12 @@ export function compileKey(fields: readonly string[]): (message: Message) => str
   return (message) => paths.map((path) => language.scalarsAt(treeOf(message), path)[0]?.text ?? "").join("\0");
 }
 
-/** The strings of a filter like `/id IN ('a','b')`. Any other filter has none. */
+/** The strings of a filter like `/id IN ('a','b')`. Any other filter has none, and nor has one with escapes. */
 export function listedStrings(filter: string, field: string): string[] {
-  if (!filter.startsWith(`${field} IN (`)) return [];
-  const test = language.parseFilter(filter);
-  const values = test.type === "in" ? test.operands.slice(1) : [];
-  const texts = values.flatMap((value) => (value.type === "string" ? language.scalarOfValue(value.value).text : []));
-  return texts.length === values.length ? texts : [];
+  const start = `${field} IN ('`;
+  if (!filter.startsWith(start) || !filter.endsWith("')")) return [];
+  const texts = filter.slice(start.length, -2).split("','");
+  return texts.some((text) => /['\\]/.test(text)) ? [] : texts;
 }
 
 export function compileOrder(text: string): Order {

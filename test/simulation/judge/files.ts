@@ -24,6 +24,12 @@ export function bodiesIn(path: string): string[] {
 export function readJournal(path: string) {
   const [header, ...lines] = linesIn(path);
   const records = lines.filter((line) => line.changes);
+  for (const { changes } of records) {
+    for (const { after } of changes.filter((change) => change.after?.replaces)) {
+      const original = changes.at(-1).before.body;
+      after.body = original.slice(0, after.replaces[0]) + after.body + original.slice(after.replaces[1]);
+    }
+  }
   const standings = records.map(() => ({ state: "planned", stage: 0, note: undefined }));
   for (const { records: runs = [], ...standing } of lines)
     for (const [first, last] of runs) standings.fill(standing, first, last + 1);

@@ -7,10 +7,10 @@ import { mayBeWritten } from "../../formats/repair/plan.ts";
 import type { Looking } from "../../server/repair/look.ts";
 import { logBeginning, type LogFacts } from "../../server/versions/log-facts.ts";
 import { readVersions } from "../../server/versions/read-versions.ts";
+import { RECORDS_PER_BATCH } from "./plans/planning.ts";
 
 /** The log is read from this long before the first run, since the server's clock may be behind ours. */
 const CLOCK_MARGIN_MICROS = 15 * 60_000_000;
-const RECORDS_PER_READ = 500;
 
 /** Which of some copies were seen. One that was not is known to be missing only if the look was whole. */
 export interface Sightings<Found = unknown> {
@@ -87,7 +87,7 @@ function indexOfCopy({ header }: RepairJournal, bookmark: string): number {
 
 function digestsOf(journal: RepairJournal, indexes: readonly number[]): Map<string, number> {
   const digests = new Map<string, number>();
-  for (const batch of journal.batches(indexes, RECORDS_PER_READ)) {
+  for (const batch of journal.batches(indexes, RECORDS_PER_BATCH)) {
     for (const {
       index,
       changes: [{ after }],

@@ -1,5 +1,6 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { startEngine, type TestEngine } from "../../../../test/support/engine.ts";
@@ -117,16 +118,16 @@ describe("set", () => {
 
   test("refusals are told record by record, end the run, and are tried again", async () => {
     const engine = await start();
-    await engine.sandbox.publish("orders", ...orders(600));
+    await engine.sandbox.publish("orders", ...orders(1100));
     const { run, rows } = await openRepair(engine, hold);
     await engine.sandbox.control("deny", { topic: "orders", access: "write" });
     expect(await run()).toMatchObject({
       outcome: { status: "refused", count: 0 },
-      counts: { refused: 500, planned: 100 },
+      counts: { refused: 1000, planned: 100 },
     });
     expect(rows()[7].meta.note).toContain("not entitled");
     await engine.sandbox.control("deny", { topic: "orders", access: "none" });
-    expect((await run()).counts.done).toBe(600);
+    expect((await run()).counts.done).toBe(1100);
   });
 });
 
@@ -409,9 +410,25 @@ describe("the journal", () => {
     expect(journal.summary).toMatchObject({ kind: "redrive", counts });
     const [copy, original] = journal.read([4])[0].changes;
     expect([[...copy.after.body], original.before.bookmark]).toEqual([[0xff, 0], "7|45|"]);
+    expect(journal.read([0])[0].changes[0].after.body.toString()).toBe('{"id":1,"status":"retry","symbol":"IBM"}');
     await journal.takeUp();
     journal.mark([[4, { state: "done", stage: 2 }]]);
     expect((await RepairJournal.open(journal.path)).summary.counts).toMatchObject({ done: 2, planned: 0 });
+  });
+
+  test("any bytes before and after come back as they went in", async () => {
+    const bytes = fc.uint8Array({ maxLength: 60, size: "max" }).map((array) => Buffer.from(array));
+    const part = fc.oneof(bytes, fc.string({ unit: "binary", size: "medium" }).map((text) => Buffer.from(text)));
+    const pairs = fc.sample(fc.tuple(part, part, part, part), 300).map(([head, old, fresh, tail]) => ({
+      before: { body: Buffer.concat([head, old, tail]) },
+      after: { body: Buffer.concat([head, fresh, tail]) },
+    }));
+    const header = { kind: "set", title: "", server: "", topic: "", messageType: "json" } as const;
+    const journal = RepairJournal.create(join(scratchFolder(), "journal.jsonl"), header);
+    journal.add(pairs.map((change) => ({ name: "", changes: [change] })));
+    journal.seal({ places: [], warnings: [] });
+    const read = (await RepairJournal.open(journal.path)).read([...pairs.keys()]);
+    expect(read.map(({ changes }) => changes[0])).toEqual(pairs);
   });
 
   test("one that is damaged, cut short or newer is refused", async () => {

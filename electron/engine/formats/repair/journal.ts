@@ -7,15 +7,14 @@ import { countLeft } from "../../../../shared/contract/repair-words.ts";
 import { RECORD_STATES, type RepairSummary } from "../../../../shared/contract/repair.ts";
 import { fileError } from "../../base/files/text.ts";
 import { LINE_FEED } from "../input/delimited.ts";
-import { fromSavedFields, toSavedFields, type SavedMessage } from "../input/saved-messages.ts";
 import { appendTo, forEachLine, readRange } from "./journal-file.ts";
-import type { Change, JournalHeader, Plan, PlannedRecord, RepairRecord, Standing } from "./plan.ts";
-import { Standings, toRuns } from "./standings.ts";
+import type { JournalHeader, Plan, PlannedRecord, RepairRecord, Standing } from "./plan.ts";
+import { fromRecordFields, RECORD_START, toRecordFields } from "./record-line.ts";
+import { isSameStanding, Standings, toRuns } from "./standings.ts";
 
 export const MAX_REPAIR_RECORDS = 5_000_000;
 
 const FORMAT = "ammeter-repair";
-const RECORD_START = Buffer.from('{"name":');
 const FINISHED = '{"finished":true}\n';
 /** A batch of records is cut short at this size. */
 const MAX_BATCH_BYTES = 4 * 1024 * 1024;
@@ -92,9 +91,7 @@ export class RepairJournal {
       );
     }
     let start = this.#size;
-    const bytes = this.#append(
-      records.map(({ name, undoes, changes }) => ({ name, undoes, changes: changes.map(toFields) })),
-    );
+    const bytes = this.#append(records.map(toRecordFields));
     for (const offset = start; start < this.#size; start = this.#ends[this.#ends.length - 1]) {
       this.#noteRecord(start, offset + bytes.indexOf(LINE_FEED, start - offset) + 1);
     }
@@ -130,22 +127,22 @@ export class RepairJournal {
   /** Indexes come in rising order. With `isSynced` it returns once the marks are on the disk. */
   mark(marks: readonly (readonly [number, Standing])[], isSynced = false): void {
     if (marks.length === 0) return;
-    const groups = new Map<string, { standing: Standing; indexes: number[] }>();
+    const groups: { standing: Standing; indexes: number[] }[] = [];
     for (const [index, standing] of marks) {
-      const key = `${standing.state} ${standing.stage} ${standing.note}`;
-      if (!groups.has(key)) groups.set(key, { standing, indexes: [] });
-      groups.get(key)!.indexes.push(index);
+      const latest = groups.at(-1);
+      if (latest && isSameStanding(latest.standing, standing)) latest.indexes.push(index);
+      else groups.push({ standing, indexes: [index] });
     }
     this.#append(
-      [...groups.values()].map(({ standing, indexes }) => ({ records: toRuns(indexes), ...standing })),
+      groups.map(({ standing, indexes }) => ({ records: toRuns(indexes), ...standing })),
       isSynced,
     );
-    for (const { standing, indexes } of groups.values())
+    for (const { standing, indexes } of groups)
       for (const index of indexes) this.standings.set(index, standing);
   }
 
   /** Reads these records, at most `size` at a time. */
-  *batches(indexes: Iterable<number>, size: number): Generator<Entry[]> {
+  *batches(indexes: Iterable<number>, size: number): Generator<Entry[], undefined> {
     let batch: number[] = [];
     let bytes = 0;
     for (const index of indexes) {
@@ -193,20 +190,9 @@ export class RepairJournal {
   }
 
   #entryOf(index: number, line: string): Entry {
-    const { name, undoes, changes } = parseLine(line) ?? {};
-    const fail = (): never => {
-      throw damaged(this.path, `record ${index + 1} cannot be read`);
-    };
-    const message = (fields: unknown): SavedMessage | undefined =>
-      fields ? (fromSavedFields(fields as Fields) ?? fail()) : undefined;
-    if (typeof name !== "string" || !Array.isArray(changes) || changes.some((change) => !change)) return fail();
-    const read = ({ before, after, keyValues, isDelta }: Change): Change => ({
-      before: message(before),
-      after: message(after),
-      keyValues,
-      isDelta,
-    });
-    return { index, name, undoes: undoes as number | undefined, changes: changes.map(read) };
+    const record = fromRecordFields(parseLine(line) ?? {});
+    if (!record) throw damaged(this.path, `record ${index + 1} cannot be read`);
+    return { index, name: record.name, undoes: record.undoes, changes: record.changes };
   }
 
   #readOn(): Promise<void> {
@@ -262,10 +248,6 @@ export function parseJournalHeader(line: Buffer, path: string): JournalHeader {
   const isSound = [server, topic, messageType, title].every((text) => typeof text === "string");
   if (!isSound || !Number.isSafeInteger(firstSequence)) throw notOurs(path);
   return header;
-}
-
-function toFields({ before, after, keyValues, isDelta }: Change): object {
-  return { keyValues, isDelta, before: before && toSavedFields(before), after: after && toSavedFields(after) };
 }
 
 function parseLine(line: string): Fields | undefined {

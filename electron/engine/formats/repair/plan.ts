@@ -29,6 +29,8 @@ export interface Place {
   readonly kind: "sow" | "stream";
   /** The fields whose values a change's `keyValues` are. */
   readonly keyFields?: readonly string[];
+  /** The configuration says that the server makes its SOW keys, so a publish need not carry one. */
+  readonly hasOwnKeys?: boolean;
   /** The one queue that a stream feeds, if that has another name. */
   readonly readBy?: string;
 }

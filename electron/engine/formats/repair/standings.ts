@@ -46,3 +46,7 @@ export function toRuns(indexes: readonly number[]): [number, number][] {
   }
   return runs;
 }
+
+export function isSameStanding(a: Standing, b: Standing): boolean {
+  return a.state === b.state && a.stage === b.stage && a.note === b.note;
+}

@@ -16,7 +16,7 @@ import { decideAccess, situationOf } from "./safety.ts";
 import { pullMessages, type Sink, type Waiting } from "./stream.ts";
 
 /** The longest wait for the server to accept a look-up that somebody is waiting on, or to find one logged message. */
-const LOOK_UP_TIMEOUT_MS = 10_000;
+export const LOOK_UP_TIMEOUT_MS = 10_000;
 
 const queuesByConnection = new WeakMap<Connection, KnownQueues>();
 

@@ -1,12 +1,12 @@
-import { equalBytes } from "../../../../shared/base/bytes.ts";
 import { quoteString, scalarsAt } from "../../../../shared/filter/index.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { parseField } from "../../formats/edit/edits.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { Change, Place } from "../../formats/repair/plan.ts";
-import type { Reader } from "../reader/reader.ts";
-import type { Waiting } from "../reader/stream.ts";
+import type { Selection } from "../reader/query.ts";
+import { LOOK_UP_TIMEOUT_MS, type Reader } from "../reader/reader.ts";
+import type { Sink, Waiting } from "../reader/stream.ts";
 
 const PLAIN_KINDS = ["string", "text", "number"];
 
@@ -32,34 +32,33 @@ export function keyReader(
 
 /** Whether both are the same bytes, or both are no record. */
 export function isSameRecord(a: SavedMessage | undefined, b: SavedMessage | undefined): boolean {
-  return a && b ? equalBytes(a.body, b.body) : !a && !b;
+  return a && b ? a.body.length === b.body.length && Buffer.compare(a.body, b.body) === 0 : !a && !b;
 }
 
-/** For each change, the record that its key has now, or its message if the queue still has that available. */
+/** For each change of one batch, the record that its key has now, or its message if the queue has that available. */
 export async function look(
   looking: Looking,
   place: Place,
   changes: readonly Change[],
 ): Promise<(Message | undefined)[]> {
   if (place.kind === "stream") return lookInQueue(looking, place, changes);
-  const { reader, messageType } = looking;
   const sowKeyOf = ({ keyValues, before, after }: Change): string | undefined =>
     keyValues ? undefined : (before ?? after)?.sowKey;
   const sowKeys = changes.map(sowKeyOf).filter((key) => key !== undefined);
-  const byKey =
-    sowKeys.length > 0 ? await reader.byKeys({ topic: place.topic, messageType }, sowKeys, looking) : undefined;
+  const byKey = new Map<string | undefined, Message>();
+  if (sowKeys.length > 0) await query(looking, place, { sowKeys: sowKeys.join(","), options: "timestamp" }, (record) => byKey.set(record.sowKey, record));
   const byValues = await findByValues(looking, place, changes);
   return changes.map((change) =>
-    change.keyValues ? byValues.get(JSON.stringify(change.keyValues)) : byKey?.get(sowKeyOf(change) ?? ""),
+    change.keyValues ? byValues.get(JSON.stringify(change.keyValues)) : byKey.get(sowKeyOf(change) ?? ""),
   );
 }
 
 async function findByValues(
   looking: Looking,
-  { topic, keyFields = [] }: Place,
+  place: Place,
   changes: readonly Change[],
 ): Promise<Map<string, Message>> {
-  const { reader, messageType } = looking;
+  const { keyFields = [] } = place;
   const found = new Map<string, Message>();
   const wanted = changes.map(({ keyValues }) => keyValues).filter((values) => values !== undefined);
   if (wanted.length === 0) return found;
@@ -67,29 +66,30 @@ async function findByValues(
   const filter = keyFields
     .map((field, at) => `${field} IN (${quotedList(wanted.map((values) => values[at]))})`)
     .join(" AND ");
-  const keyOf = keyReader(messageType, keyFields);
-  for await (const record of reader.records({ topic, messageType, filter, options: "timestamp" }, looking)) {
-    found.set(JSON.stringify(keyOf(record.body)), record);
-  }
+  const keyOf = keyReader(looking.messageType, keyFields);
+  await query(looking, place, { filter, options: "timestamp" }, (record) => found.set(JSON.stringify(keyOf(record.body)), record));
   return found;
 }
 
 async function lookInQueue(
   looking: Looking,
-  { topic }: Place,
+  place: Place,
   changes: readonly Change[],
 ): Promise<(Message | undefined)[]> {
-  const { reader, messageType } = looking;
   const messages = changes.map(({ before }) => before).filter((before) => before !== undefined);
   const found = new Map<string | undefined, Message>();
   if (messages.length > 0) {
     const selection = messages.every(({ sowKey }) => sowKey)
       ? { sowKeys: messages.map(({ sowKey }) => sowKey).join(",") }
       : { filter: `BOOKMARK() IN (${quotedList(messages.map(({ bookmark = "" }) => bookmark))})` };
-    for await (const message of reader.records({ topic, messageType, ...selection }, looking))
-      found.set(message.bookmark, message);
+    await query(looking, place, selection, (message) => found.set(message.bookmark, message));
   }
   return changes.map(({ before }) => before && found.get(before.bookmark));
+}
+
+async function query({ reader, messageType, signal }: Looking, { topic }: Place, selection: Selection, take: (record: Message) => unknown): Promise<void> {
+  const onMessage: Sink["onMessage"] = (cursor) => void take(cursor.toMessage());
+  await reader.query({ topic, messageType, ...selection }, { signal, onMessage, acceptTimeoutMs: LOOK_UP_TIMEOUT_MS });
 }
 
 function quotedList(texts: readonly string[]): string {

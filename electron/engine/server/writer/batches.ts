@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { DeleteSelector } from "../../../amps/client/client.ts";
@@ -9,6 +10,8 @@ import type { Outgoing } from "./publishing/message.ts";
 import { Tally } from "./publishing/tally.ts";
 import type { WriteLink } from "./write-link.ts";
 
+/** Frames leave at the end of a turn, so with short turns the server starts on a batch while the rest is encoded. */
+const MESSAGES_PER_TURN = 100;
 const PERSISTED: Outcome = { status: "confirmed" };
 
 /** What became of a batch's messages. */
@@ -21,6 +24,7 @@ export interface BatchResult {
 
 /** Carries messages until one is refused. A carrier's account is then in doubt, so the next batch gets a new one. */
 interface Stretch {
+  readonly topic: string;
   readonly carrier: AnsweredCarrier;
   readonly tally: Tally;
   /** The server's reasons, by the number of the message. */
@@ -44,19 +48,24 @@ export class BatchSender {
     return this.link.server;
   }
 
-  /** Confirms a message only once the server has persisted it. */
-  async publish(topic: string, messages: readonly Outgoing[]): Promise<BatchResult> {
-    if (!this.#stretch || this.#stretch.tally.problem !== undefined) this.#stretch = this.#newStretch(topic);
+  /** Confirms a message only once the server has persisted it. `onSent` runs while the server works on them. */
+  async publish(topic: string, messages: readonly Outgoing[], onSent?: () => void): Promise<BatchResult> {
+    if (this.#stretch?.topic !== topic || this.#stretch.tally.problem !== undefined) this.#stretch = this.#newStretch(topic);
     const { carrier, tally, refusals } = this.#stretch;
     const sentBefore = tally.sent;
     let problem: string | undefined;
     let hasGivenUp = false;
     const sendAll = async (): Promise<string> => {
       try {
-        for (const message of messages) if (!hasGivenUp) await carrier.send({ ...message, toTopic: topic });
+        for (const message of messages) {
+          if (hasGivenUp) break;
+          await carrier.send(message);
+          if (tally.sent % MESSAGES_PER_TURN === 0) await nextTurn();
+        }
       } catch (error) {
         problem = messageOf(error);
       }
+      if (onSent) setImmediate(onSent);
       return carrier.finish().then(() => "", messageOf);
     };
     const why = (await unlessStopped(sendAll(), this.control.signal)) ?? UNANSWERED_AT_STOP;
@@ -80,6 +89,6 @@ export class BatchSender {
     const tally = new Tally(this.control);
     const refusals = new Map<number, string>();
     const onRefused = (number: number, reason: string): void => void refusals.set(number, reason);
-    return { tally, refusals, carrier: new AnsweredCarrier(this.link, tally, { topic, onRefused }) };
+    return { topic, tally, refusals, carrier: new AnsweredCarrier(this.link, tally, { topic, onRefused }) };
   }
 }

@@ -13,7 +13,7 @@ import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts
 import type { NewHeader } from "../../../server/repair/new-journal.ts";
 import type { LogFacts } from "../../../server/versions/log-facts.ts";
 
-export const RECORDS_PER_BATCH = 500;
+export const RECORDS_PER_BATCH = 1000;
 
 export const ALREADY_SO = untouched("It is so already.");
 export const SOW_WARNINGS = [

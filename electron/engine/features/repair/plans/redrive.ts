@@ -73,6 +73,7 @@ class Copier {
   /** The keys that copies have taken in a SOW. */
   readonly #keys = new Set<string>();
   readonly #keyOf: (body: Uint8Array) => string[] | undefined;
+  #hasRecords = false;
 
   constructor(
     private readonly planning: Planning,
@@ -89,14 +90,23 @@ class Copier {
     const sendable = copies.filter((copy) => typeof copy !== "string");
     const doubt = await this.target.judge(sendable.map(({ after }) => after!.body));
     if (doubt) this.doubts.add(doubt);
-    const replaced = place.kind === "sow" ? await look(this.planning, place, sendable) : [];
+    const replaced = (await this.#mayReplace()) ? await look(this.planning, place, sendable) : [];
     if (replaced.some(Boolean)) this.doubts.add(`Some copies replace records of ${place.topic}. Those are saved too.`);
     let sent = 0;
     return originals.map((before, at) => {
       const [name, copy] = [nameOf(before), copies[at]];
       if (typeof copy === "string") return { name, changes: [{}, { before }], standing: skipped(copy) };
-      return { name, changes: [{ ...copy, before: replaced[sent++] }, { before }] };
+      return { name, changes: [{ before: replaced[sent++], after: copy.after, keyValues: copy.keyValues }, { before }] };
     });
+  }
+
+  /** An empty SOW is not asked about each key. A record that comes later is found by the check before the write. */
+  async #mayReplace(): Promise<boolean> {
+    const { planning, target } = this;
+    if (target.place.kind !== "sow") return false;
+    const query = { topic: target.place.topic, messageType: planning.messageType, options: "top_n=1" };
+    this.#hasRecords ||= (await planning.reader.query(query, { signal: planning.signal, onMessage: () => {} })).count > 0;
+    return this.#hasRecords;
   }
 
   /** The change to the target, or why there is none. */

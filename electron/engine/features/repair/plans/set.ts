@@ -5,6 +5,7 @@ import type { PlannedRecord } from "../../../formats/repair/plan.ts";
 import { keyFieldsOf, refuseKeyEdits, refuseLikelyKeyEdits } from "./keys.ts";
 import {
   ALREADY_SO,
+  entryOf,
   isQueue,
   requireSow,
   replicationWarnings,
@@ -47,7 +48,7 @@ export function setPlanner({ topic, messageType, selection, set, unset, keyField
       for await (const records of selected(planning, topic, selection)) {
         planning.add(records.map((record) => planRecord(topic, record, rewrite)));
       }
-      return { places: [{ topic, kind: "sow" }], warnings };
+      return { places: [{ topic, kind: "sow", hasOwnKeys: Boolean(entryOf(planning, topic)?.keys.length) }], warnings };
     },
   };
 }
@@ -65,7 +66,7 @@ function planRecord(topic: string, before: Message, rewrite: Rewriter): PlannedR
 /** The new body, or why there is none. */
 export function tryRewrite(rewrite: Rewriter, { body }: Message): Buffer | string {
   try {
-    return rewrite(Buffer.from(body.buffer, body.byteOffset, body.length));
+    return rewrite(body);
   } catch (error) {
     if (error instanceof Uneditable) return error.message;
     throw error;

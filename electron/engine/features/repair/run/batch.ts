@@ -8,10 +8,15 @@ import type { BatchSender } from "../../../server/writer/batches.ts";
 import { sequenceOf } from "../copies-sent.ts";
 import { advanced, verdictOf, type Arrival } from "./check.ts";
 
+/** A check that is older than this by its batch's turn is made again. */
+const MAX_CHECK_AGE_MS = 50;
+
+/** For each place, what each record of a batch has there. */
+type Held = readonly (readonly (Message | undefined)[])[];
 type Mark = readonly [index: number, standing: Standing];
 
 /** A record that has passed its check, with what its key held then. */
-interface Cleared extends Entry {
+interface Cleared extends Pick<Entry, "index" | "changes"> {
   readonly standing: Standing;
   readonly now: Message | undefined;
 }
@@ -22,6 +27,8 @@ export interface BatchTools {
   /** Its signal aborts a moment after Stop, so that a batch that has begun can end. */
   readonly looking: Looking;
   readonly stop: AbortSignal;
+  /** Called when the server has a batch to work on, and this process has nothing. */
+  readonly onIdle: () => void;
   readonly arrivalOf: (index: number) => Arrival;
   /** The bookmarks that a queue's consumers hold, as far as the admin interface lists them. */
   readonly readLeases: (topic: string) => Promise<ReadonlySet<string | undefined>>;
@@ -33,12 +40,14 @@ export class Batches {
   problem: string | undefined;
   readonly #places: readonly Place[];
   #hasProvenKey = false;
+  #early: { readonly entries: readonly Entry[]; readonly held: Promise<Held | undefined>; readonly startedMs: number } | undefined;
 
   constructor(private readonly tools: BatchTools) {
     this.#places = tools.journal.plan.places;
   }
 
-  async run(entries: readonly Entry[]): Promise<void> {
+  /** `next` is the batch that follows at once, if one does. */
+  async run(entries: readonly Entry[], next?: readonly Entry[]): Promise<void> {
     const { standings } = this.tools.journal;
     const takenUp = new Set(entries.map(({ index }) => index).filter((index) => standings.at(index).stage > 0));
     for (const [stage, place] of this.#places.entries()) {
@@ -47,6 +56,7 @@ export class Batches {
       const cleared = await this.#check(entries.filter(isDue), stage);
       // Stop holds back no second change, since that would leave a message in two places.
       if (stage === 0 && this.tools.stop.aborted) continue;
+      if (stage === 0) this.#lookAhead(next);
       await this.#publish(
         cleared.filter(({ changes }) => changes[stage].after),
         place,
@@ -62,29 +72,39 @@ export class Batches {
     }
   }
 
-  async #check(due: readonly Entry[], stage: number): Promise<Cleared[]> {
-    const { journal, looking, arrivalOf } = this.tools;
-    const places = this.#places;
+  /** Starts the check of the next batch, so that the server has work while this process has. */
+  #lookAhead(entries: readonly Entry[] | undefined): void {
+    if (!entries) return;
+    const held = this.#look(entries, 0).catch(() => undefined);
+    this.#early = { entries, held, startedMs: performance.now() };
+  }
+
+  async #freshEarlyLook(due: readonly Entry[]): Promise<Held | undefined> {
+    const early = this.#early;
+    if (!early || early.entries[0] !== due[0] || early.entries.length !== due.length) return undefined;
+    const held = await early.held;
+    return performance.now() - early.startedMs <= MAX_CHECK_AGE_MS ? held : undefined;
+  }
+
+  #look(due: readonly Entry[], stage: number): Promise<Held> {
     const needsLook = ({ kind }: Place, at: number): boolean => (kind === "sow" ? at >= stage : at > stage);
-    const held = await Promise.all(
-      places.map((place, at) =>
-        needsLook(place, at)
-          ? look(
-              looking,
-              place,
-              due.map(({ changes }) => changes[at]),
-            )
-          : [],
-      ),
-    );
+    const lookIn = (place: Place, at: number): Promise<Held[number]> => look(this.tools.looking, place, due.map(({ changes }) => changes[at]));
+    return Promise.all(this.#places.map((place, at) => (needsLook(place, at) ? lookIn(place, at) : [])));
+  }
+
+  async #check(due: readonly Entry[], stage: number): Promise<Cleared[]> {
+    const { journal, arrivalOf } = this.tools;
+    const places = this.#places;
+    const held = (stage === 0 && (await this.#freshEarlyLook(due))) || (await this.#look(due, stage));
     const marks: Mark[] = [];
     const cleared: Cleared[] = [];
-    for (const [row, entry] of due.entries()) {
-      const standing = journal.standings.at(entry.index);
+    for (let row = 0; row < due.length; row++) {
+      const { index, changes } = due[row];
+      const standing = journal.standings.at(index);
       const now = held.map((found) => found[row]);
-      const verdict = verdictOf(entry, { places, standing, now, arrival: arrivalOf(entry.index) });
-      if (verdict) marks.push([entry.index, verdict]);
-      else cleared.push({ ...entry, standing, now: now[stage] });
+      const verdict = verdictOf(changes, { places, standing, now, arrival: arrivalOf(index) });
+      if (verdict) marks.push([index, verdict]);
+      else cleared.push({ index, changes, standing, now: now[stage] });
     }
     journal.mark(marks);
     return cleared;
@@ -108,9 +128,10 @@ export class Batches {
     const messages = cleared.map(({ index, changes, now }) => {
       const { body, sowKey, correlationId, expiration } = changes[stage].after!;
       if (place.kind === "stream") return { body, correlationId, sequence: sequenceOf(journal, index) };
-      return { body, correlationId, expiration, sowKey: now?.sowKey ?? sowKey };
+      // The server makes the SOW key from the key fields, if the topic has any.
+      return { body, correlationId, expiration, sowKey: place.hasOwnKeys ? undefined : (now?.sowKey ?? sowKey) };
     });
-    const { outcomes, problem } = await sender.publish(place.topic, messages);
+    const { outcomes, problem } = await sender.publish(place.topic, messages, this.tools.onIdle);
     this.problem = problem;
     if (first && outcomes[0]?.status === "confirmed" && !(await this.#landedInPlace(first, place, stage))) return;
     journal.mark(

@@ -1,5 +1,4 @@
 import type { Message } from "../../../../amps/wire/index.ts";
-import type { Entry } from "../../../formats/repair/journal.ts";
 import type { Change, Place, Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord } from "../../../server/repair/look.ts";
 import { ALREADY_SO, skipped } from "../plans/planning.ts";
@@ -25,7 +24,7 @@ export function advanced(places: readonly Place[], { stage }: Standing, note?: s
 }
 
 /** Where a record stands instead, if its next change must not be sent. */
-export function verdictOf({ changes }: Entry, evidence: Evidence): Standing | undefined {
+export function verdictOf(changes: readonly Change[], evidence: Evidence): Standing | undefined {
   const { places, standing, now } = evidence;
   const { stage } = standing;
   const own = isEmpty(changes[stage]) ? undefined : verdictInPlace(changes[stage], evidence);

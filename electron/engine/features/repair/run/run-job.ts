@@ -17,6 +17,7 @@ import { asStopped, endingOf, linkChanged, notSent } from "../../../server/write
 import { findArrivals } from "../copies-sent.ts";
 import { Batches, type BatchTools } from "./batch.ts";
 import { Pace, type Pause } from "./pace.ts";
+import { ReadAhead } from "./read-ahead.ts";
 
 /** A server that refuses this many in a row will refuse the rest too. */
 const MAX_REFUSALS_IN_A_ROW = 100;
@@ -152,12 +153,15 @@ class Run {
     try {
       const arrivalOf = await this.#lookForCopies(looking);
       const readLeases: BatchTools["readLeases"] = (topic) => this.#readLeases(topic, looking);
-      const batches = new Batches({ journal, sender, looking, stop, arrivalOf, readLeases });
-      for (const entries of journal.batches(this.#indexes, pace.batchSize)) {
+      const unread = new ReadAhead(journal.batches(this.#indexes, pace.batchSize));
+      const batches = new Batches({ journal, sender, looking, stop, arrivalOf, readLeases, onIdle: unread.prepare });
+      for (let entries = unread.next(); entries; ) {
         await pace.turn(entries.length, stop, () => this.#report("Resume"));
         if (stop.aborted) break;
         const before = entries.map(({ index }) => journal.standings.at(index));
-        await batches.run(entries).finally(() => this.#account(entries, before));
+        const [current, next] = [entries, unread.next()];
+        await batches.run(current, options.perSecond ? undefined : next).finally(() => this.#account(current, before));
+        entries = next;
         problem = batches.problem;
         if (this.#refusalsInARow >= MAX_REFUSALS_IN_A_ROW)
           problem ??= `The server refuses one after another. ${this.#refused?.note}`;

@@ -33,7 +33,7 @@ export function commandOf({ delta }: PublishHeaders): "publish" | "delta_publish
 function optionsOf(headers: PublishHeaders, message: Outgoing, ackType: string | undefined): PublishOptions {
   const correlationId = headers.correlationId ?? message.correlationId;
   const expiration = headers.expirationSeconds ?? message.expiration;
-  return { expiration, correlationId, sowKey: message.sowKey, ackType };
+  return { expiration, correlationId, sowKey: message.sowKey, ackType, sequence: message.sequence };
 }
 
 /** Sends one message and awaits no answer. Resolves when the socket, or the link's store, has room for more. */
@@ -45,8 +45,6 @@ export function sendMessage(
 ): Promise<void> {
   const topic = message.toTopic ?? headers.topic;
   const options = optionsOf(headers, message, ackType);
-  if (message.sequence !== undefined)
-    return link.checked().publish(topic, message.body, { ...options, sequence: message.sequence });
   if (headers.delta) return link.checked().deltaPublish(topic, message.body, options);
   return link.checked().publish(topic, message.body, options);
 }
