@@ -91,7 +91,7 @@ try {
     const { repair, publish } = median;
     const memory = `${Math.round(repair.megabytes)} MB, ${Math.round(publish.megabytes)} MB`;
     console.log(
-      `| ${name} | ${repair.seconds.toFixed(2)} s | ${publish.seconds.toFixed(2)} s | ${ratioOf(median).toFixed(1)} | ${memory} |`,
+      `| ${name} | ${repair.seconds.toFixed(2)} s | ${publish.seconds.toFixed(2)} s | ${ratioOf(median).toFixed(1)}${ratioOf(median) > 3 ? " NO" : ""} | ${memory} |`,
     );
   }
 } finally {

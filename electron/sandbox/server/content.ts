@@ -81,9 +81,10 @@ export function compileTopic(name: string): (topic: string) => boolean {
 export function compileMatcher(text: string | undefined): Matcher {
   if (!text) return () => true;
   const filter = orRefuse("bad filter", () => language.compileFilter(text));
+  const readsFields = language.nodesOf(filter.expression).some(({ type }) => type === "field" || type === "call");
   return (message) => {
     const { topic, sowKey, bookmark, correlationId, body, timeUs } = message;
-    return filter.matches(treeOf(message), {
+    return filter.matches(readsFields ? treeOf(message) : undefined, {
       topic,
       sowKey,
       bookmark,

@@ -418,7 +418,10 @@ describe("the journal", () => {
 
   test("any bytes before and after come back as they went in", async () => {
     const bytes = fc.uint8Array({ maxLength: 60, size: "max" }).map((array) => Buffer.from(array));
-    const part = fc.oneof(bytes, fc.string({ unit: "binary", size: "medium" }).map((text) => Buffer.from(text)));
+    const part = fc.oneof(
+      bytes,
+      fc.string({ unit: "binary", size: "medium" }).map((text) => Buffer.from(text)),
+    );
     const pairs = fc.sample(fc.tuple(part, part, part, part), 300).map(([head, old, fresh, tail]) => ({
       before: { body: Buffer.concat([head, old, tail]) },
       after: { body: Buffer.concat([head, fresh, tail]) },

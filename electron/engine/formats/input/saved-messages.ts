@@ -163,7 +163,14 @@ export function parseMessage({ body: json, line }: InputMessage): InputMessage &
 }
 
 /** A message as JSON can hold it. */
-export function toSavedFields({ sowKey, bookmark, correlationId, timestamp, expiration, body }: SavedMessage): Record<string, unknown> {
+export function toSavedFields({
+  sowKey,
+  bookmark,
+  correlationId,
+  timestamp,
+  expiration,
+  body,
+}: SavedMessage): Record<string, unknown> {
   const bytes = Buffer.isBuffer(body) ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
   if (isUtf8(bytes)) return { sowKey, bookmark, correlationId, timestamp, expiration, body: bytes.toString() };
   return { sowKey, bookmark, correlationId, timestamp, expiration, bodyBase64: bytes.toString("base64") };

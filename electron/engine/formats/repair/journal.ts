@@ -137,8 +137,7 @@ export class RepairJournal {
       groups.map(({ standing, indexes }) => ({ records: toRuns(indexes), ...standing })),
       isSynced,
     );
-    for (const { standing, indexes } of groups)
-      for (const index of indexes) this.standings.set(index, standing);
+    for (const { standing, indexes } of groups) for (const index of indexes) this.standings.set(index, standing);
   }
 
   /** Reads these records, at most `size` at a time. */

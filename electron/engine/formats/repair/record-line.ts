@@ -25,8 +25,15 @@ export function fromRecordFields({ name, undoes, changes }: Fields): RepairRecor
   if (typeof name !== "string" || !Array.isArray(changes) || changes.some((change) => !change)) return undefined;
   const befores = changes.map(({ before }) => before && fromSavedFields(before));
   const original = befores.at(-1)?.body;
-  const read = changes.map(({ after, keyValues, isDelta }, at) => ({ before: befores[at], after: after && afterOf(after, original), keyValues, isDelta }));
-  const isWhole = read.every(({ before, after }, at) => !before === !changes[at].before && !after === !changes[at].after);
+  const read = changes.map(({ after, keyValues, isDelta }, at) => ({
+    before: befores[at],
+    after: after && afterOf(after, original),
+    keyValues,
+    isDelta,
+  }));
+  const isWhole = read.every(
+    ({ before, after }, at) => !before === !changes[at].before && !after === !changes[at].after,
+  );
   return isWhole ? { name, undoes: undoes as number | undefined, changes: read } : undefined;
 }
 
@@ -39,7 +46,12 @@ function afterFields(after: SavedMessage, original: Uint8Array | undefined): obj
   while (head < shortest && body[head] === original[head]) head++;
   while (head + tail < shortest && body[body.length - 1 - tail] === original[original.length - 1 - tail]) tail++;
   if (head + tail < MIN_SHARED_BYTES) return toSavedFields(after);
-  const fields: Fields = toSavedFields({ sowKey, correlationId, expiration, body: body.subarray(head, body.length - tail) });
+  const fields: Fields = toSavedFields({
+    sowKey,
+    correlationId,
+    expiration,
+    body: body.subarray(head, body.length - tail),
+  });
   fields.replaces = [head, original.length - tail];
   return fields;
 }

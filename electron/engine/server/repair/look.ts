@@ -46,18 +46,17 @@ export async function look(
     keyValues ? undefined : (before ?? after)?.sowKey;
   const sowKeys = changes.map(sowKeyOf).filter((key) => key !== undefined);
   const byKey = new Map<string | undefined, Message>();
-  if (sowKeys.length > 0) await query(looking, place, { sowKeys: sowKeys.join(","), options: "timestamp" }, (record) => byKey.set(record.sowKey, record));
+  if (sowKeys.length > 0)
+    await query(looking, place, { sowKeys: sowKeys.join(","), options: "timestamp" }, (record) =>
+      byKey.set(record.sowKey, record),
+    );
   const byValues = await findByValues(looking, place, changes);
   return changes.map((change) =>
     change.keyValues ? byValues.get(JSON.stringify(change.keyValues)) : byKey.get(sowKeyOf(change) ?? ""),
   );
 }
 
-async function findByValues(
-  looking: Looking,
-  place: Place,
-  changes: readonly Change[],
-): Promise<Map<string, Message>> {
+async function findByValues(looking: Looking, place: Place, changes: readonly Change[]): Promise<Map<string, Message>> {
   const { keyFields = [] } = place;
   const found = new Map<string, Message>();
   const wanted = changes.map(({ keyValues }) => keyValues).filter((values) => values !== undefined);
@@ -67,7 +66,9 @@ async function findByValues(
     .map((field, at) => `${field} IN (${quotedList(wanted.map((values) => values[at]))})`)
     .join(" AND ");
   const keyOf = keyReader(looking.messageType, keyFields);
-  await query(looking, place, { filter, options: "timestamp" }, (record) => found.set(JSON.stringify(keyOf(record.body)), record));
+  await query(looking, place, { filter, options: "timestamp" }, (record) =>
+    found.set(JSON.stringify(keyOf(record.body)), record),
+  );
   return found;
 }
 
@@ -87,7 +88,12 @@ async function lookInQueue(
   return changes.map(({ before }) => before && found.get(before.bookmark));
 }
 
-async function query({ reader, messageType, signal }: Looking, { topic }: Place, selection: Selection, take: (record: Message) => unknown): Promise<void> {
+async function query(
+  { reader, messageType, signal }: Looking,
+  { topic }: Place,
+  selection: Selection,
+  take: (record: Message) => unknown,
+): Promise<void> {
   const onMessage: Sink["onMessage"] = (cursor) => void take(cursor.toMessage());
   await reader.query({ topic, messageType, ...selection }, { signal, onMessage, acceptTimeoutMs: LOOK_UP_TIMEOUT_MS });
 }

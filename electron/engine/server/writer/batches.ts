@@ -50,7 +50,8 @@ export class BatchSender {
 
   /** Confirms a message only once the server has persisted it. `onSent` runs while the server works on them. */
   async publish(topic: string, messages: readonly Outgoing[], onSent?: () => void): Promise<BatchResult> {
-    if (this.#stretch?.topic !== topic || this.#stretch.tally.problem !== undefined) this.#stretch = this.#newStretch(topic);
+    if (this.#stretch?.topic !== topic || this.#stretch.tally.problem !== undefined)
+      this.#stretch = this.#newStretch(topic);
     const { carrier, tally, refusals } = this.#stretch;
     const sentBefore = tally.sent;
     let problem: string | undefined;

@@ -3,7 +3,15 @@ import { misuse } from "../../../formats/edit/edits.ts";
 import type { DifferenceRows } from "../../../server/compare/differences.ts";
 import { emptyView } from "../../../server/compare/record-log.ts";
 import { keyReader } from "../../../server/repair/look.ts";
-import { planWishes, replicationWarnings, requireSow, skipped, SOW_WARNINGS, type Planner, type Wish } from "./planning.ts";
+import {
+  planWishes,
+  replicationWarnings,
+  requireSow,
+  skipped,
+  SOW_WARNINGS,
+  type Planner,
+  type Wish,
+} from "./planning.ts";
 
 const TRAVELS = "If the topic is replicated, each write travels on to other servers, and perhaps to the other side.";
 

@@ -96,7 +96,10 @@ class Copier {
     return originals.map((before, at) => {
       const [name, copy] = [nameOf(before), copies[at]];
       if (typeof copy === "string") return { name, changes: [{}, { before }], standing: skipped(copy) };
-      return { name, changes: [{ before: replaced[sent++], after: copy.after, keyValues: copy.keyValues }, { before }] };
+      return {
+        name,
+        changes: [{ before: replaced[sent++], after: copy.after, keyValues: copy.keyValues }, { before }],
+      };
     });
   }
 
@@ -105,7 +108,8 @@ class Copier {
     const { planning, target } = this;
     if (target.place.kind !== "sow") return false;
     const query = { topic: target.place.topic, messageType: planning.messageType, options: "top_n=1" };
-    this.#hasRecords ||= (await planning.reader.query(query, { signal: planning.signal, onMessage: () => {} })).count > 0;
+    this.#hasRecords ||=
+      (await planning.reader.query(query, { signal: planning.signal, onMessage: () => {} })).count > 0;
     return this.#hasRecords;
   }
 

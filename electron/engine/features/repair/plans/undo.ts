@@ -12,7 +12,8 @@ import { keyFieldsOf } from "./keys.ts";
 import {
   planWishes,
   RECORDS_PER_BATCH,
-  replicationWarnings, requireSow,
+  replicationWarnings,
+  requireSow,
   SOW_WARNINGS,
   type Planner,
   type Planning,

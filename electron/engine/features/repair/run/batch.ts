@@ -40,7 +40,9 @@ export class Batches {
   problem: string | undefined;
   readonly #places: readonly Place[];
   #hasProvenKey = false;
-  #early: { readonly entries: readonly Entry[]; readonly held: Promise<Held | undefined>; readonly startedMs: number } | undefined;
+  #early:
+    | { readonly entries: readonly Entry[]; readonly held: Promise<Held | undefined>; readonly startedMs: number }
+    | undefined;
 
   constructor(private readonly tools: BatchTools) {
     this.#places = tools.journal.plan.places;
@@ -88,7 +90,12 @@ export class Batches {
 
   #look(due: readonly Entry[], stage: number): Promise<Held> {
     const needsLook = ({ kind }: Place, at: number): boolean => (kind === "sow" ? at >= stage : at > stage);
-    const lookIn = (place: Place, at: number): Promise<Held[number]> => look(this.tools.looking, place, due.map(({ changes }) => changes[at]));
+    const lookIn = (place: Place, at: number): Promise<Held[number]> =>
+      look(
+        this.tools.looking,
+        place,
+        due.map(({ changes }) => changes[at]),
+      );
     return Promise.all(this.#places.map((place, at) => (needsLook(place, at) ? lookIn(place, at) : [])));
   }
 

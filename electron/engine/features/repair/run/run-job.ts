@@ -155,7 +155,7 @@ class Run {
       const readLeases: BatchTools["readLeases"] = (topic) => this.#readLeases(topic, looking);
       const unread = new ReadAhead(journal.batches(this.#indexes, pace.batchSize));
       const batches = new Batches({ journal, sender, looking, stop, arrivalOf, readLeases, onIdle: unread.prepare });
-      for (let entries = unread.next(); entries; ) {
+      for (let entries = unread.next(); entries;) {
         await pace.turn(entries.length, stop, () => this.#report("Resume"));
         if (stop.aborted) break;
         const before = entries.map(({ index }) => journal.standings.at(index));
