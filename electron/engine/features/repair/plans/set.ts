@@ -12,7 +12,6 @@ import {
   skipped,
   SOW_WARNINGS,
   type Planner,
-  type Planning,
 } from "./planning.ts";
 import { filterOf, selected, sowKeyOf, type Selection } from "./selection.ts";
 
