@@ -178,12 +178,8 @@ export function PlanView(props: PlanViewProps): ReactNode {
         <summary>
           <strong>{summary.title}</strong>{" "}
           <span className="muted">
-            {filter && (
-              <>
-                where <code>{filter}</code>,{" "}
-              </>
-            )}
-            on {summary.server}, planned at {planned}
+            {filter && (<>where <code>{filter}</code> </>)}
+            · writes to {summary.server} · planned at {planned}
           </span>{" "}
           <span className="repair-warning-count">
             <ToneIcon tone="warn" /> {plural(warnings.length, "warning")}
