@@ -18,7 +18,6 @@ import { hoursSince, LOOK_BACKS } from "../../ui/span-fields.tsx";
 import { UnfinishedJob, unfinishedStatus } from "../../ui/table-job.tsx";
 import { attempt } from "../../ui/toast.tsx";
 import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
-import { whyNoWrites } from "../../writes/confirm-write.tsx";
 import { VersionPane } from "./version-pane.tsx";
 
 const PANE_PERCENT = 50;
@@ -49,7 +48,7 @@ export function Versions({ connectionId, topic, state, onLookBack }: VersionsPro
     ? { tone: "ok", state: "complete", facts: [plural(report.count, "version")] }
     : unfinishedStatus(job, "replaying");
   const caveats = report ? historyCaveats(report, zone) : [];
-  const whyNotRestore = whyNoWrites(connection) ?? (keys.length === 1 ? undefined : "Select one version.");
+  const whyNotRestore = keys.length === 1 ? undefined : "Select one version.";
   const restore = async (key: string): Promise<void> =>
     requests.openRepair(connectionId, await engine.call("history.restoring", { tableId, key }));
   const verbs = (read: HistoryReport): Verb[] => [
@@ -93,7 +92,7 @@ export function Versions({ connectionId, topic, state, onLookBack }: VersionsPro
           rowMenu: (target) => [
             {
               label: RESTORE,
-              disabled: whyNoWrites(connection) !== undefined || target.keys.length > 1,
+              disabled: target.keys.length > 1,
               run: () => attempt(() => restore(target.key)),
             },
           ],

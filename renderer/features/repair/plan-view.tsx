@@ -178,7 +178,11 @@ export function PlanView(props: PlanViewProps): ReactNode {
         <summary>
           <strong>{summary.title}</strong>{" "}
           <span className="muted">
-            {filter && (<>where <code>{filter}</code> </>)}
+            {filter && (
+              <>
+                where <code>{filter}</code>{" "}
+              </>
+            )}
             · writes to {summary.server} · planned at {planned}
           </span>{" "}
           <span className="repair-warning-count">
