@@ -46,6 +46,10 @@ export interface GridColumn {
   /** Hidden until the operator asks for it. */
   readonly hidden?: boolean;
   readonly widthPx?: number;
+  /** Its cell repeats what is in the body, so a mask must reach it too. */
+  readonly quotes?: "body" | "changes";
+  /** In a split summary: the field that it is split by, and the value that this column's name begins with. */
+  readonly split?: { readonly columnId: string; readonly value: string; readonly figure: string };
 }
 
 export interface SortColumn {

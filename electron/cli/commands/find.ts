@@ -33,6 +33,7 @@ interface Flags extends Omit<ConnectionFlags, "profile">, SpanFlags {
   readonly log?: readonly string[];
   readonly field?: string;
   readonly word?: boolean;
+  readonly stream?: boolean;
   readonly dryRun?: boolean;
   readonly json?: boolean;
 }
@@ -58,6 +59,7 @@ export function define(command: Command): void {
     .option("--word", "find the text only where no letter or digit is next to it")
     .option("--topic <topic>", "search only this topic, whatever its size; repeat it for more", repeated)
     .option("--log <file>", "also search this server log, or a folder of them; repeat it for more", repeated)
+    .option("--stream", "print each match as it is found, and not all in time order at the end")
     .option("--dry-run", "list what would be read, and read nothing")
     .option("--json", "print JSON Lines")
     .addHelpText(
@@ -109,7 +111,7 @@ function printPlan({ places }: Plan, { json }: Flags): void {
 }
 
 /** Places are read one after another, so the order of time is known only at the end. */
-async function search(plan: Plan, { json }: Flags): Promise<FindReport> {
+async function search(plan: Plan, { json, stream }: Flags): Promise<FindReport> {
   report(
     `Searching ${describePlaces(
       plan.places.filter(({ whyNot }) => !whyNot),
@@ -117,7 +119,11 @@ async function search(plan: Plan, { json }: Flags): Promise<FindReport> {
     )}.`,
   );
   const found: Found[] = [];
-  const result = await runJob(findJob(plan, { onHit: (hit, place) => void found.push({ hit, place }) }));
+  const onHit = (hit: Hit, place: Place): void => {
+    if (stream) output.line(lineOf({ hit, place }, json));
+    else found.push({ hit, place });
+  };
+  const result = await runJob(findJob(plan, { onHit }));
   const timeOf = ({ hit }: Found): number => hit.time ?? Number.MAX_SAFE_INTEGER;
   for (const each of found.sort((a, b) => timeOf(a) - timeOf(b))) {
     output.line(lineOf(each, json));

@@ -11,6 +11,7 @@ export interface MetaColumn {
   readonly name: string;
   readonly widthPx?: number;
   readonly hidden?: boolean;
+  readonly quotes?: "body" | "changes";
 }
 
 /** A message as a table takes it. */

@@ -108,7 +108,7 @@ function workOrders(client: DemoClient, topic: string, count: number, encode: (o
 
 export function startOrders(stage: Stage): void {
   const { instance } = stage;
-  instance.addTopic({ name: "orders", keys: ["/order_id"] });
+  instance.addTopic({ name: "orders", keys: ["/order_id"], logged: true });
   const updateOrder = workOrders(new DemoClient(stage, "order-manager"), "orders", ORDER_COUNT, toJson);
   stage.every(100, () => {
     for (let count = 0; count < UPDATES_PER_TICK; count++) updateOrder();

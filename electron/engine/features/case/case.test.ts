@@ -7,6 +7,8 @@ import { batch, Conversation, frame, readCapture, saveCapture } from "../../../.
 import { runCli } from "../../../../test/support/cli.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 import { unzipped } from "../../../../test/support/zip.ts";
+import { bodyFields } from "../../formats/output/body-text.ts";
+import { LiveSummary } from "../../table/summary/live-summary.ts";
 
 const samples = join(import.meta.dirname, "../../../../test/fixtures/formats");
 const SCRIPT = "<script>alert(1)</script>";
@@ -172,4 +174,56 @@ test("the saved samples open whole", async () => {
   const { exhibits } = (await shownCase(bareEngine({ home }))).masked;
   expect(exhibits.map(({ table, chart }) => table?.rows.length ?? chart.curves[0].points.length)).toEqual([2, 4, 2, 3]);
   await expectEvidenceOpens(await unzipped(join(samples, "case-file-v1.zip")));
+});
+
+/** Pins all of these rows, and gives the case as shown with every byte of its ZIP, Base64 undone. */
+async function savedCase(harness, rows, maskedFields: string[]) {
+  const tableId = harness.engine.tables.add(rows, new AbortController().signal);
+  const source = harness.engine.tables.get(tableId);
+  const keys = Array.from({ length: source.rowCount }, (_, index) => source.keyAt(index));
+  await harness.call("case.pinRows", { tableId, keys, label: "Rows" });
+  await harness.call("case.setWords", { maskedFields });
+  const { revision, masked } = await shownCase(harness);
+  const path = join(scratchFolder(), "case.zip");
+  await harness.call("case.save", { path, revision });
+  const text = Object.values(await unzipped(path)).join();
+  const decoded = text.replace(/(?<=base64":")[^"]+/gi, (coded) => Buffer.from(coded, "base64").toString("latin1"));
+  return { table: masked.exhibits[0].table, all: decoded };
+}
+
+test("the headings of a summary that is split by a masked field are masked", async () => {
+  const harness = bareEngine();
+  const table = harness.engine.tables.create({ messageType: "json", keyed: false });
+  for (const account of ["ACC-1", "X7"]) {
+    table.put({ topic: "t", body: Buffer.from(JSON.stringify({ desk: "fx", client: { account } })) });
+  }
+  await table.columnsSettled();
+  const request = { groupBy: ["/desk"], splitBy: "/client/account", aggregates: [{ name: "count", measure: "count" }] };
+  const summary = await LiveSummary.built(table, request);
+  const saved = await savedCase(harness, summary, ["account"]);
+  summary.dispose();
+  expect(saved.table.columns).toEqual(["desk", "count", "*** 1: count", "*** 2: count"]);
+  expect(saved.all).not.toMatch(/ACC-1|X7/);
+});
+
+test.each([
+  ["a protobuf match, which is shown as hex", "\x08\xe7\x24\x12\x08ACC-4471", ["account"], /ACC-4471|4143432D/],
+  ["a password in a body that was cut short", '{"password":"row-pass","px":', [], /row-pass/],
+])("nothing is told by %s", async (_, body, fields, telling) => {
+  const harness = bareEngine();
+  const table = harness.engine.tables.create({
+    messageType: "mixed",
+    keyed: false,
+    fieldColumns: false,
+    metaColumns: [
+      { id: "message", name: "Message", quotes: "body" },
+      { id: "changed", name: "Changed", quotes: "changes" },
+    ],
+  });
+  const bytes = Buffer.from(body, "latin1");
+  const message = bodyFields(bytes, "protobuf").body;
+  table.put({ topic: "t", body: bytes, meta: { message, changed: `${message} → 00` } });
+  const saved = await savedCase(harness, table, fields);
+  expect(saved.table.rows[0]).toContain("*".repeat(bytes.length));
+  expect(saved.all).not.toMatch(telling);
 });

@@ -87,7 +87,12 @@ function cellsOf(rows: RowReader, indexes: readonly number[]): Content<"rows"> {
   const used = <Item>(items: readonly Item[]): Item[] => items.filter((_, place) => isUsed[place]);
   return {
     kind: "rows",
-    columns: used(offered).map(({ id, name, meta }) => ({ name, id: rows instanceof Rows && !meta ? id : undefined })),
+    columns: used(offered).map(({ id, name, meta, quotes, split }) => ({
+      name,
+      id: rows instanceof Rows && !meta ? id : undefined,
+      quotes,
+      split,
+    })),
     cells: all.map((cells) => used(cells).map(copyCell)),
     saved: rows instanceof Rows ? messagesOf(rows, indexes) : undefined,
   };

@@ -10,6 +10,7 @@ import { frameLines } from "../../../amps/trace/text-encoder.ts";
 import { savedMessagesText } from "../../formats/input/saved-messages.ts";
 import type { BodyMask } from "../../formats/masking/body-mask.ts";
 import { MASKED_TEXT } from "../../formats/masking/text-mask.ts";
+import { bodyFields } from "../../formats/output/body-text.ts";
 import { nameCell, untypedCell } from "../../formats/output/csv-cells.ts";
 import type { Pin, PinOf } from "./pins.ts";
 
@@ -50,35 +51,64 @@ function csvOf({ columns, rows }: NonNullable<Exhibit["table"]>): Buffer {
   return Buffer.from(lines.map((cells) => `${cells.join(",")}\r\n`).join(""));
 }
 
+function coversColumn(mask: BodyMask, columnId: string): boolean {
+  return mask.covers(stepsOfId(columnId).map((step) => step.name));
+}
+
+/** Masked values of a split are numbered, so that their columns can still be told apart. */
+function headingsOf(columns: PinOf<"rows">["columns"], mask: BodyMask): string[] {
+  const values = [...new Set(columns.flatMap(({ split }) => split?.value ?? []))];
+  return columns.map(({ name, split }) => {
+    if (!split || !coversColumn(mask, split.columnId)) return mask.text.apply(name);
+    mask.text.learn(split.value);
+    return `${MASKED_TEXT} ${values.indexOf(split.value) + 1}: ${split.figure}`;
+  });
+}
+
 function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask): Evidence {
-  const isMasked = columns.map(({ id, name }) =>
-    id === undefined ? mask.text.isNamedIn(name) : mask.covers(stepsOfId(id).map((step) => step.name)),
+  const isMasked = columns.map(({ id, name, split }) =>
+    id === undefined ? mask.text.isNamedIn(split?.figure ?? name) : coversColumn(mask, id),
   );
-  const maskCell = ({ kind, text }: PinOf<"rows">["cells"][0][0], place: number): string => {
+  const messages = saved?.messages.map(({ bodyBase64, sowKey, correlationId, ...facts }) => {
+    const sent = Buffer.from(bodyBase64, "base64");
+    const { blankedBodies } = mask;
+    const body = mask.body(sent, saved.messageType);
+    const message = {
+      ...facts,
+      sowKey: sowKey && maskText(mask, sowKey),
+      correlationId: correlationId && maskText(mask, correlationId),
+      body,
+    };
+    return { message, isChanged: body !== sent, isBlanked: mask.blankedBodies > blankedBodies };
+  });
+  const maskCell = ({ kind, text }: PinOf<"rows">["cells"][0][0], row: number, place: number): string => {
     if (text === "") return text;
     if (isMasked[place]) {
       mask.text.learn(text);
       return MASKED_TEXT;
     }
+    // No field can be found in hex, or in an excerpt that begins after its name.
+    if (columns[place].quotes === "body" && messages?.[row].isChanged) {
+      return maskText(mask, bodyFields(messages[row].message.body, saved!.messageType).body);
+    }
+    if (columns[place].quotes === "changes" && messages?.[row].isBlanked) return MASKED_TEXT;
     const isField = columns[place].id !== undefined;
     if (kind !== "text" || (isField && isNumberText(text))) return text;
     // A fact such as a record's key repeats a field's value, however short.
     return !isField && mask.text.isKnown(text) ? MASKED_TEXT : maskText(mask, text);
   };
   const table = {
-    columns: columns.map(({ name }) => mask.text.apply(name)),
-    rows: cells.map((row) => row.map(maskCell)),
+    columns: headingsOf(columns, mask),
+    rows: cells.map((each, row) => each.map((cell, place) => maskCell(cell, row, place))),
   };
-  if (!saved) return { table, extension: "csv", bytes: csvOf(table) };
+  if (!saved || !messages) return { table, extension: "csv", bytes: csvOf(table) };
 
-  const { messages, server, topic, messageType } = saved;
-  const masked = messages.map(({ bodyBase64, sowKey, correlationId, ...facts }) => ({
-    ...facts,
-    sowKey: sowKey && maskText(mask, sowKey),
-    correlationId: correlationId && maskText(mask, correlationId),
-    body: mask.body(Buffer.from(bodyBase64, "base64"), messageType),
-  }));
-  const text = savedMessagesText({ purpose: "saved", server, topic: maskText(mask, topic), messageType }, masked);
+  const { server, topic, messageType } = saved;
+  const heading = { purpose: "saved", server, topic: maskText(mask, topic), messageType } as const;
+  const text = savedMessagesText(
+    heading,
+    messages.map(({ message }) => message),
+  );
   return { table, extension: "jsonl", bytes: Buffer.from(text) };
 }
 

@@ -3,7 +3,7 @@ import { plural } from "../../../../shared/base/format.ts";
 import type { Exhibit, MaskedCase } from "../../../../shared/contract/case.ts";
 import { inSlices } from "../../base/slices.ts";
 import { BodyMask } from "../../formats/masking/body-mask.ts";
-import { LEAST_SOUGHT_CHARS } from "../../formats/masking/text-mask.ts";
+import { LEAST_SOUGHT_CHARS } from "../../formats/masking/sought-values.ts";
 import { evidenceOf, maskText, OPENS_WITH } from "./evidence.ts";
 import type { Case } from "./pins.ts";
 

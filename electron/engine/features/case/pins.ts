@@ -16,7 +16,14 @@ const rowsPin = z.object({
   ...common,
   kind: z.literal("rows"),
   /** A column with an `id` is a field of the body. */
-  columns: z.array(z.object({ name: z.string(), id: optionalText })),
+  columns: z.array(
+    z.object({
+      name: z.string(),
+      id: optionalText,
+      quotes: z.enum(["body", "changes"]).optional(),
+      split: z.object({ columnId: z.string(), value: z.string(), figure: z.string() }).optional(),
+    }),
+  ),
   cells: z.array(z.array(z.object({ text: z.string(), kind: z.enum(["time", "number", "text"]) }))),
   /** Absent for rows that are no messages, such as a summary's. */
   saved: z

@@ -12,6 +12,8 @@ import { isWorthReporting, type JobContext, type JobSpec } from "../../base/jobs
 import { mapPipelined } from "../../base/pipelined.ts";
 import { MAX_SERVERS_AT_ONCE, type Lane, type Plan, type PlannedStep } from "./plan.ts";
 import { Tally, type Hit } from "./search.ts";
+import { ServerTurns } from "./server-turns.ts";
+import type { Target } from "./target.ts";
 
 /** A text that is everywhere is no id, and is not worth reading every server for. */
 export const MAX_FINDS = 10_000;
@@ -27,11 +29,11 @@ export interface FindChoice {
 }
 
 /** Reads a plan's places, one at a time on each server. After Stop it still says how far it got. */
-export function findJob(plan: Plan, choice: FindChoice): JobSpec<FindReport> {
+export function findJob(plan: Plan, choice: FindChoice, turns: ServerTurns = new ServerTurns()): JobSpec<FindReport> {
   return {
     kind: "search",
     title: `Find ${plan.matcher.text}`,
-    run: (context) => new FindRun(plan, choice, context).run(),
+    run: (context) => new FindRun(plan, choice, turns, context).run(),
     ending: (report) => ({ state: report.wasStopped ? "stopped" : "done", summary: describeFind(report) }),
   };
 }
@@ -46,6 +48,7 @@ class FindRun {
   constructor(
     private readonly plan: Plan,
     private readonly choice: FindChoice,
+    private readonly turns: ServerTurns,
     private readonly context: JobContext,
   ) {
     this.#signal = AbortSignal.any([context.signal, this.#full.signal]);
@@ -62,20 +65,20 @@ class FindRun {
     // Two of a server's logged patterns may cover one topic.
     const seen = new Set<string>();
     try {
-      return await mapPipelined(steps, 1, (step) => this.#runStep(step, seen));
+      return await mapPipelined(steps, 1, (step) => this.#runStep(step, target, seen));
     } finally {
       target?.close();
     }
   }
 
-  async #runStep({ place, search }: PlannedStep, seen: Set<string>): Promise<PlaceOutcome> {
+  async #runStep({ place, search }: PlannedStep, target: Target | undefined, seen: Set<string>): Promise<PlaceOutcome> {
     const skipped = (why: string): PlaceOutcome => ({ ...place, state: "skipped", read: 0, found: 0, notes: [why] });
     const isChosen = this.choice.isChosen?.(place) ?? place.whyNot === undefined;
     if (!search || !isChosen) return skipped(place.whyNot ?? "It was not ticked.");
     if (this.#signal.aborted) return skipped(this.#whyEnded());
 
-    const report = (): void =>
-      this.context.report({ done: this.#read, unit: "messages read", step: describePlace(place) });
+    const report = (waitingFor?: string): void =>
+      this.context.report({ done: this.#read, unit: "messages read", step: describePlace(place), waitingFor });
     const onRead = (): void => void (isWorthReporting(++this.#read) && report());
     const onHit = (hit: Hit): void => {
       if (place.source === "transaction-log" && hit.bookmark) {
@@ -86,10 +89,14 @@ class FindRun {
       report();
     };
     const tally = new Tally(this.plan.matcher, this.#signal, onHit, onRead);
-    report();
+    const wait = (): void => report(`another search of ${place.server}`);
+    const read = (): Promise<void> => {
+      report();
+      return search(tally);
+    };
     let state: PlaceOutcome["state"];
     try {
-      await search(tally);
+      await (target ? this.turns.take(target, this.#signal, wait, read) : read());
       state = tally.isPartial ? "partly searched" : "searched";
     } catch (error) {
       tally.note(this.#signal.aborted ? this.#whyEnded() : messageOf(error));

@@ -7,7 +7,11 @@ import { encodeBody, parseJson } from "../../../../shared/message-types/index.ts
 import { runCli, scratchFolder } from "../../../../test/support/cli.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { Client } from "../../../amps/index.ts";
+import { Job } from "../../base/jobs/job.ts";
+import { findJob } from "./find-job.ts";
 import { Matcher } from "./matcher.ts";
+import { planFind } from "./plan.ts";
+import { ServerTurns } from "./server-turns.ts";
 
 const options = {
   name: "london",
@@ -207,4 +211,47 @@ it.each([
   ["4711", true, "protobuf", Buffer.from([8, 0xe7, 0x24]), "unreadable"],
 ])("looks for %s (whole: %s) in %s", (text, wholeWord, type, body, match) => {
   expect(new Matcher({ text, wholeWord, field: "" }).inBody(Buffer.from(body), type)).toBe(match);
+});
+
+it("two finds take turns on a server, and one that is stopped while it waits reads nothing", async () => {
+  const { engine, sandbox } = await start();
+  const scope = {
+    members: [{ profile: engine.profiles.get("test"), secrets: {} }],
+    traces: [],
+    logs: [],
+    admins: engine.connections.admins,
+    limits: engine.limits,
+  };
+  const turns = new ServerTurns();
+  const reading = { now: 0, most: 0, finds: new Set() };
+  const begin = async (name) => {
+    const query = { text: "4711", wholeWord: true, field: "", topics: [] };
+    const plan = await planFind(query, scope, new AbortController().signal);
+    for (const step of plan.lanes[0].steps) {
+      const { search } = step;
+      step.search = (tally) => {
+        reading.finds.add(name);
+        reading.most = Math.max(reading.most, ++reading.now);
+        return search(tally).finally(() => reading.now--);
+      };
+    }
+    return findJob(plan, { onHit: () => undefined }, turns);
+  };
+  const jobs = (await Promise.all(["a", "b", "c"].map(begin))).map((spec) => new Job(spec));
+  await vi.waitFor(() => expect(jobs[2].status.progress?.waitingFor).toBe("another search of london"), { interval: 1 });
+  jobs[2].stop();
+  expect((await Promise.all(jobs.map(({ result }) => result))).map(({ found }) => found)).toEqual([6, 6, 0]);
+  expect(reading).toEqual({ now: 0, most: 1, finds: new Set(["a", "b"]) });
+
+  const streamed = await runCli([
+    "find",
+    "4711",
+    "-word",
+    "-stream",
+    "-server",
+    sandbox.server,
+    "-admin",
+    sandbox.adminUrl,
+  ]);
+  expect(streamed.lines).toHaveLength(7);
 });

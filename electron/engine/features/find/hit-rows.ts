@@ -20,7 +20,7 @@ export const HIT_TABLE: TableOptions = {
     { id: "server", name: "Where", widthPx: 130 },
     { id: "source", name: "Source", widthPx: 130 },
     { id: "by", name: "By", widthPx: 150 },
-    { id: "message", name: "Message", widthPx: 700 },
+    { id: "message", name: "Message", widthPx: 700, quotes: "body" },
   ],
 };
 

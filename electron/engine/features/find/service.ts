@@ -14,10 +14,12 @@ import type { Engine } from "../../engine.ts";
 import { findJob, type FindChoice } from "./find-job.ts";
 import { HIT_TABLE, rowOf } from "./hit-rows.ts";
 import { planFind, type Plan } from "./plan.ts";
+import { ServerTurns } from "./server-turns.ts";
 
 export function findService(engine: Engine): Handlers<typeof findCalls> {
   const { profiles, secrets, connections, limits, tables, jobs } = engine;
   const plans = new Map<string, Plan>();
+  const turns = new ServerTurns();
   return {
     "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
       const members = await Promise.all(
@@ -53,7 +55,7 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
           }
         },
       };
-      return runForTab(jobs, findJob(plan, choice), caller, {
+      return runForTab(jobs, findJob(plan, choice, turns), caller, {
         onResult: (result) => (report = result),
         stateOf: (job) => ({ tableId, job, found: table.rowCount, report }),
       });

@@ -11,7 +11,7 @@ import { describeChanges, type ChangedVersion } from "./changes.ts";
 export const VERSION_COLUMNS: readonly MetaColumn[] = [
   { id: "version", name: "Version", widthPx: 80 },
   { id: "publisher", name: "Publisher", widthPx: 190 },
-  { id: "changed", name: "Changed", widthPx: 280 },
+  { id: "changed", name: "Changed", quotes: "changes", widthPx: 280 },
 ];
 
 /** A row's attachment. */

@@ -7,6 +7,7 @@ export interface FoundFile {
   readonly path: string;
   /** The same under any name. */
   readonly identity: string;
+  readonly size: number;
 }
 
 /** Says which files some paths stand for: each file, all in each folder, and those that rotation has begun since. */
@@ -63,5 +64,5 @@ async function identify(path: string): Promise<FoundFile | undefined> {
   const stats = await stat(path, { bigint: true }).catch(() => undefined);
   if (!stats?.isFile()) return undefined;
   // Some network file systems number no file.
-  return { path, identity: stats.ino === 0n ? path : `${stats.dev}:${stats.ino}` };
+  return { path, identity: stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`, size: Number(stats.size) };
 }

@@ -204,3 +204,18 @@ test("following goes through a rename, a new file, a truncation and a growing gz
   expect((await messages(log)).slice(2, 4)).toEqual(["rotated", "written over, and longer"]);
   expect(log.info.notices).toEqual([expect.stringMatching(/amps-01.log was truncated.* 1 entry /)]);
 });
+
+test("a copy of a file is left out until it is the only one, and a file that only begins alike is not", async () => {
+  const text = line(1, "one") + line(2, "two");
+  const { log, paths } = open({
+    "a.log.gz": gzipSync(text),
+    "a.log": text,
+    early: line(1, "one"),
+    "b.log": line(1, "one") + line(3, "other"),
+  });
+  expect(await messages(log)).toEqual(["one", "one", "two", "other"]);
+  expect(log.info.notices[0]).toBe(`${paths[0]} is left out, since all of it is also in ${paths[1]}.`);
+  writeFileSync(paths[1], line(4, "new"));
+  await log.catchUp();
+  expect(await messages(log)).toEqual(["one", "one", "two", "other", "new"]);
+});

@@ -7,6 +7,7 @@ import { fileError } from "../../base/files/text.ts";
 import { Holders } from "../../base/jobs/holders.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
+import { findCopies } from "./copies.ts";
 import { EntryIndex, sortEntries, type EntryPlace, type IndexedEntry } from "./entry-index.ts";
 import { FileFinder, type FoundFile } from "./find-files.ts";
 import { Histogram } from "./histogram.ts";
@@ -35,6 +36,8 @@ export class ServerLog {
   readonly #finder: FileFinder;
   /** By their numbers. */
   readonly #files = new Map<number, LogFile>();
+  /** Files that are left out, by their identities, for as long as they stay as they are and their originals do. */
+  readonly #copies = new Map<string, { readonly size: number; readonly original: LogFile; readonly notice: string }>();
   readonly #notices = new Set<string>();
   #filesOpened = 0;
   #followers = 0;
@@ -64,7 +67,11 @@ export class ServerLog {
       progress: size > 0 ? read / size : 0,
       entries: this.index.count,
       files: files.map(({ info }) => info).sort((a, b) => (a.span?.from ?? 0) - (b.span?.from ?? 0)),
-      notices: [...this.#notices, ...files.flatMap((file) => file.notices)],
+      notices: [
+        ...this.#notices,
+        ...[...this.#copies.values()].map(({ notice }) => notice),
+        ...files.flatMap((file) => file.notices),
+      ],
     };
   }
 
@@ -130,10 +137,28 @@ export class ServerLog {
       }
       await this.#drop(file);
     }
-    const open = new Set([...this.#files.values()].map(({ identity }) => identity));
+    const known = [...this.#files.values()];
+    const open = new Set(known.map(({ identity }) => identity));
     for (const found of await this.#finder.look()) {
+      const copy = this.#copies.get(found.identity);
+      if (copy?.size === found.size && known.includes(copy.original)) continue;
+      this.#copies.delete(found.identity);
       if (!open.has(found.identity)) await this.#open(found);
       open.add(found.identity);
+    }
+    await this.#leaveOutCopies(known);
+  }
+
+  async #leaveOutCopies(known: readonly LogFile[]): Promise<void> {
+    const added = [...this.#files.values()].slice(known.length);
+    const copies = await findCopies(added, known, this.signal);
+    for (const [copy, first] of copies) {
+      let original = first;
+      while (copies.has(original)) original = copies.get(original)!;
+      const notice = `${copy.path} is left out, since all of it is also in ${original.path}.`;
+      this.#copies.set(copy.identity, { size: copy.bytes.fileSize, original, notice });
+      this.#files.delete(copy.number);
+      await copy.bytes.close();
     }
   }
 

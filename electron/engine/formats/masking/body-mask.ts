@@ -78,7 +78,7 @@ export class BodyMask {
     if (this.fields === "all") return this.#blank(body.length);
     const { tree, format } = decodeBody(messageType, body);
     if (!tree || isScalar(tree) || hasUnreadPart(tree)) {
-      const mayTell = this.fields.length > 0 || this.options.secrets?.some((secret) => body.includes(secret));
+      const mayTell = this.fields.length > 0 || this.text.isTelling(body);
       return mayTell ? this.#blank(body.length) : body;
     }
     const masked = this.#maskNode(tree, [""]);

@@ -1,8 +1,7 @@
 import { maskValue } from "../config/secrets.ts";
+import { LEAST_SOUGHT_CHARS, SoughtValues } from "./sought-values.ts";
 
 export const MASKED_TEXT = "***";
-/** A shorter value, such as `1` or `EUR`, turns up by chance too often to be sought outside its field. */
-export const LEAST_SOUGHT_CHARS = 4;
 
 const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
 const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
@@ -40,6 +39,7 @@ function patternsFor(name: string): RegExp[] {
     valuePattern("", raw`'[^'\n]*'|${NUMBER}`, raw`${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b`),
     // A change, as a repair or a history words it. The field may be any step of a path, and a FIX tag may repeat.
     valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `, raw`[^;\n]*? → .*?`, ", |; |$"),
+    valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)? added: `, ".*?", ", |; |$"),
   ];
 }
 
@@ -51,7 +51,7 @@ export class TextMask {
   readonly #names: readonly string[];
   readonly #patterns: readonly RegExp[];
   readonly #values = new Set<string>();
-  #sought: RegExp | undefined;
+  readonly #sought = new SoughtValues();
 
   constructor(
     names: readonly string[],
@@ -66,7 +66,7 @@ export class TextMask {
   learn(value: string): void {
     if (this.#values.has(value) || /^\**$/.test(value)) return;
     this.#values.add(value);
-    this.#sought = undefined;
+    this.#sought.add(value);
   }
 
   /** Learns the values that this text gives to the fields. */
@@ -90,20 +90,14 @@ export class TextMask {
     for (const secret of this.secrets ?? []) masked = masked.replaceAll(secret, MASKED_TEXT);
     for (const pattern of this.#patterns) masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
     if (this.secrets) masked = maskValue(masked);
-    return this.#values.size === 0 ? masked : masked.replace(this.#soughtValues(), MASKED_TEXT);
+    return this.#sought.replaceIn(masked, MASKED_TEXT);
   }
 
-  #soughtValues(): RegExp {
-    if (this.#sought) return this.#sought;
-    const long = [...this.#values].filter((value) => value.length >= LEAST_SOUGHT_CHARS);
-    // The longest first, or a value that begins another would leave the rest of that one.
-    const spellings = long.flatMap((value) => [value, JSON.stringify(value).slice(1, -1)]);
-    const any =
-      [...new Set(spellings)]
-        .sort((a, b) => b.length - a.length)
-        .map(literal)
-        .join("|") || "(?!)";
-    return (this.#sought = new RegExp(String.raw`(?:(?<!\w|\d\.)|(?<=\\[nt]))(?:${any})(?!\w|\.\d)`, "g"));
+  /** Whether bytes that cannot be decoded hold anything to mask. They have no words, so a value counts anywhere. */
+  isTelling(bytes: Buffer): boolean {
+    const text = bytes.toString();
+    if (this.apply(text) !== text) return true;
+    return [...this.#values].some((value) => value.length >= LEAST_SOUGHT_CHARS && text.includes(value));
   }
 }
 

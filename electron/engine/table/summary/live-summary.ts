@@ -207,7 +207,7 @@ export class LiveSummary implements RowSource {
   }
 
   #setColumns(splits: readonly Pick<SummaryRow, "key" | "cells">[]): void {
-    const { groupBy, aggregates } = this.request;
+    const { groupBy, splitBy, aggregates } = this.request;
     const columnOf = (columnId?: string) => this.table.columns.find(({ id }) => id === columnId);
     const nameOf = (columnId: string): string => columnOf(columnId)?.name ?? columnId.replace(/^\//, "");
     const columns = [
@@ -215,9 +215,10 @@ export class LiveSummary implements RowSource {
       ...aggregates.map(({ name, columnId }) => withHint({ id: figureColumnId(name), name }, columnOf(columnId)?.hint)),
       ...splits.flatMap(({ key, cells: [value] }) => {
         const prefix = valueName(value).slice(0, MAX_SPLIT_NAME_CHARS);
-        return aggregates.map(({ name }) =>
-          withHint({ id: JSON.stringify([key, name]), name: `${prefix}: ${name}` }, value.meaning),
-        );
+        return aggregates.map(({ name }) => {
+          const split = { columnId: splitBy!, value: value.text, figure: name };
+          return withHint({ id: JSON.stringify([key, name]), name: `${prefix}: ${name}`, split }, value.meaning);
+        });
       }),
     ];
     if (isDeepStrictEqual(columns, this.#columns)) return;
