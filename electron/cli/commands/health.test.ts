@@ -98,6 +98,27 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
+test("watch tells of a server once for all its profiles, and takes up their mutes and thresholds", async () => {
+  const admin = await startFakeAdmin("a", { queues: [waitingQueue("jobs")] });
+  const home = scratchFolder();
+  const addresses = [{ uri: "tcp://127.0.0.1:1/amps/json", adminUrl: admin.url }];
+  const save = (more) => {
+    const data = ["json", "fix"].map((id) => ({ id, name: id, addresses, ...more }));
+    writeFileSync(join(home, "profiles.json"), JSON.stringify({ format: "ammeter-profiles", version: 1, data }));
+  };
+  save({});
+  const watch = startCli(["watch", "-all"], { env: { AMMETER_HOME: home } });
+  const told = () => parsed(watch.stdout()).map(({ state, subject }) => `${state} ${subject}`);
+  await until(() => expect(told()).toContain("raised jobs"));
+  const mutes = [{ adminUrl: admin.url, kind: "queue-age", subject: "muted", untilMs: 9e12, note: "" }];
+  save({ mutes, thresholds: { queueAgeSeconds: 600 } });
+  await until(() => expect(told()).toContain("cleared jobs"));
+  admin.instance.queues = [waitingQueue("muted", 700), waitingQueue("other", 700)];
+  await until(() => expect(told()).toEqual(["raised jobs", "cleared jobs", "raised other"]));
+  writeFileSync(join(home, "profiles.json"), "{");
+  await until(() => expect(watch.stderr()).toContain("Mutes and thresholds stay as they were"));
+});
+
 test("a watch posts from the window, and runs from its export with no window", async () => {
   const sample = join(scratchFolder(), "sample.json");
   copyFileSync(join(import.meta.dirname, "../../../test/fixtures/formats/watch-export-v1.json"), sample);

@@ -1,10 +1,12 @@
+import { unwatchFile, watchFile } from "node:fs";
+import { join } from "node:path";
 import type { Command } from "commander";
+import { messageOf } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Watch } from "../../../shared/contract/watches.ts";
 import { dataHome } from "../../engine/base/files/home.ts";
 import { Estate, type Member } from "../../engine/features/health/estate/estate.ts";
-import { ProblemChanges } from "../../engine/features/health/estate/problem-changes.ts";
-import type { WatchedServer } from "../../engine/features/health/estate/watched-server.ts";
+import { followProblems } from "../../engine/features/health/estate/problem-changes.ts";
 import { runUnattended } from "../../engine/features/watches/unattended.ts";
 import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
 import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
@@ -13,13 +15,14 @@ import type { Alert } from "../../engine/server/alerts/alert.ts";
 import { Courier } from "../../engine/server/alerts/courier.ts";
 import { programAt } from "../../engine/server/alerts/program.ts";
 import { webhookAt } from "../../engine/server/alerts/webhook.ts";
-import { withoutConsent } from "../../engine/server/profiles/profile-store.ts";
+import { PROFILES_FILE, withoutConsent } from "../../engine/server/profiles/profile-store.ts";
 import { savedProfiles, withFlags } from "../connection-flags.ts";
 import { addEstateFlags, membersOf, NO_SERVERS, type EstateFlags } from "../estate-flags.ts";
 import { notBlank, usageError } from "../flags.ts";
 import { output, report, stopped } from "../terminal.ts";
 
 const LAST_POSTS_MS = 3000;
+const PROFILES_LOOK_MS = 1000;
 
 interface Flags extends EstateFlags {
   readonly watches?: string;
@@ -51,14 +54,9 @@ async function watch(flags: Flags): Promise<void> {
   const admins = new Admins();
   const stopWatches = runUnattended(exported.watches, exported.members, admins, tell);
   const estate = new Estate(admins);
-  const told = new Map<WatchedServer, ProblemChanges>();
-  estate.changes.add((server) => {
-    if (!server) return;
-    const changes = told.get(server) ?? new ProblemChanges();
-    told.set(server, changes);
-    for (const alert of changes.after(server)) tell(alert);
-  });
+  followProblems(estate, tell);
   estate.watch(members);
+  const stopFollowing = flags.all || flags.profile ? followMutesAndThresholds(estate) : undefined;
   report(
     `Watching ${plural(estate.servers.length, "server")} and ${plural(exported.watches.length, "watch", "watches")}, read-only.`,
   );
@@ -66,12 +64,30 @@ async function watch(flags: Flags): Promise<void> {
   // With every password refused, nothing else would keep the process alive.
   const alive = setInterval(() => {}, 3_600_000);
   await ended;
+  stopFollowing?.();
   estate.watch([]);
   await stopWatches();
   for (const lost of await Promise.all(couriers.map((courier) => courier.stop(LAST_POSTS_MS)))) {
     if (lost > 0) report(`warning: ${plural(lost, "change was", "changes were")} not delivered.`);
   }
   clearInterval(alive);
+}
+
+/** Takes up what the window changes. Addresses stay as they were, so no new server is contacted. Returns its end. */
+function followMutesAndThresholds(estate: Estate): () => void {
+  const path = join(dataHome(), PROFILES_FILE);
+  const reread = async (): Promise<void> => {
+    const saved = await savedProfiles(dataHome());
+    for (const server of estate.servers) {
+      const { mutes, thresholds } = saved.find(({ id }) => id === server.profile.id) ?? server.profile;
+      server.profile = { ...server.profile, mutes, thresholds };
+      server.judge();
+    }
+  };
+  const warn = (error: unknown): void => report(`warning: ${messageOf(error)} Mutes and thresholds stay as they were.`);
+  // By name, since the file is replaced and never written in place.
+  watchFile(path, { interval: PROFILES_LOOK_MS }, () => void reread().catch(warn));
+  return () => unwatchFile(path);
 }
 
 function couriersFor({ webhook = process.env.AMMETER_WEBHOOK || undefined, exec }: Flags): Courier[] {

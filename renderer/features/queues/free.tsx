@@ -88,8 +88,7 @@ function freeWarnings({ topic, settings }: Desk, { holders: [{ name }], others }
   }
   if (others.some((lease) => lease.topic !== topic)) {
     warnings.push({
-      grave: true,
-      text: "Its messages of other queues are not saved, and one that has reached MaxDeliveries expires.",
+      text: "On another queue, one that has reached MaxDeliveries expires. Those that can expire are saved too, where you may read them, and the outcome says which.",
     });
   }
   return warnings;

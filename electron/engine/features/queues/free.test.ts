@@ -59,3 +59,19 @@ test("does nothing once another client holds the message", async () => {
   await expect(free()).rejects.toThrow("standby holds it now");
   expect((await desk.sandbox.control("adminRequests")).join()).not.toContain("administrator");
 });
+
+test.each([
+  ["none", /Saved 1 message of mail in (.*)\.$/],
+  ["read", /Of its messages of mail, 1 could not be read and saved\.$/],
+])("a lease that the disconnect expires on another queue is saved, or told (denied: %s)", async (access, remark) => {
+  const desk = await openDesk({ leasing: "strict" }, {}, { queues: [{ name: "mail", maxDeliveries: 1 }] });
+  await desk.sandbox.publish("mail", { id: "M" });
+  await consume(desk.sandbox.uri, "hung-worker", ["jobs", "mail"]);
+  await expect.poll(async () => (await desk.sandbox.control("records", { topic: "mail" }))[0].leasedTo).toBeDefined();
+  await desk.sandbox.control("deny", { topic: "mail", access });
+  const { outcome } = await (await planToFreeA(desk)).free();
+  expect(outcome).toMatchObject({ status: "confirmed", detail: expect.stringMatching(remark) });
+  expect(await desk.sandbox.bodies("mail")).toEqual([]);
+  const [, copy] = remark.exec(outcome.detail);
+  if (copy) expect(readFileSync(copy, "utf8")).toContain(JSON.stringify('{"id":"M"}'));
+});

@@ -14,6 +14,7 @@ import { settleAction, type SettleRequest, type Witness } from "../../server/wri
 import type { Writer } from "../../server/writer/writer.ts";
 import { afterSaving, requireBodies, withBodies } from "./bodies.ts";
 import { bookmarksOf, type Chosen } from "./chosen.ts";
+import { afterSavingOthers } from "./other-leases.ts";
 import type { Queue } from "./queue.ts";
 import { settlementJob, settlingStep } from "./settle-jobs.ts";
 import { isPresent, lookAtHead, NOTHING_SEEN, type Presence, type Sighting } from "./sighting.ts";
@@ -68,8 +69,12 @@ export function freeJob(
     const atRisk = returnCanExpire(settings) ? now.others.filter((lease) => isOn(queue, lease)) : [];
     const toSave = [...chosen.messages, ...atRisk.map(({ bookmark }) => ({ bookmark }))];
     const messages = requireBodies(await withBodies(queue, toSave, context));
+    const elsewhere = now.others.filter((lease) => !isOn(queue, lease));
     return afterSaving(place, queue, messages, context, (file) =>
-      disconnectAndAck(writer, setting, { ...request, file }, { name: holder, key }, context),
+      afterSavingOthers(place, queue, elsewhere, context, async (remarks) => {
+        const result = await disconnectAndAck(writer, setting, { ...request, file }, { name: holder, key }, context);
+        return { ...result, outcome: remarks.reduce(withRemark, result.outcome) };
+      }),
     );
   };
   const total = request.bookmarks.length;

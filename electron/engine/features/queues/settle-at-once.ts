@@ -1,13 +1,11 @@
-import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { JobSpec } from "../../base/jobs/job.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import { settleAction, type SettleRequest } from "../../server/writer/settle.ts";
 import type { Writer } from "../../server/writer/writer.ts";
-import { readQueueSettings } from "../../server/admin/queue-settings.ts";
 import { afterSaving, requireBodies, withBodies } from "./bodies.ts";
-import { LOOK_WAIT_MS, type Queue } from "./queue.ts";
+import { settingsOf, type Queue } from "./queue.ts";
 import { settlementJob, settlingStep } from "./settle-jobs.ts";
 import { QueueWitness } from "./witness.ts";
 
@@ -40,9 +38,4 @@ export function settleAtOnceJob(request: SettleRequest, setting: CommandSetting)
     const named = bookmarks.map((bookmark) => ({ bookmark }));
     return afterSaving(saveTo, queue, requireBodies(await withBodies(queue, named, context)), context, settle);
   });
-}
-
-async function settingsOf({ connection: { admin }, topic, messageType }: Queue): Promise<QueueSettings | undefined> {
-  if (!admin) return undefined;
-  return readQueueSettings(admin, topic, messageType, AbortSignal.timeout(LOOK_WAIT_MS)).catch(() => undefined);
 }

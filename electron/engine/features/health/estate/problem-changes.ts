@@ -1,6 +1,8 @@
 import { PROBLEM_SECTIONS, SEVERITIES, type Problem } from "../../../../../shared/contract/health.ts";
+import { Admin } from "../../../server/admin/admin.ts";
 import { alertOf, type Alert } from "../../../server/alerts/alert.ts";
 import { gapName, isMainGap, UNREAD } from "../unchecked.ts";
+import type { Estate } from "./estate.ts";
 import type { WatchedServer } from "./watched-server.ts";
 
 type Server = Pick<WatchedServer, "name" | "state" | "problems" | "gaps" | "reading">;
@@ -10,6 +12,24 @@ interface Told {
   /** A server that was down from the start gets its name later, but the end of a problem must match its start. */
   readonly server: string;
   readonly state: "raised" | "unchecked";
+}
+
+/** Tells each change of the estate once, however many profiles lead to its server. */
+export function followProblems(estate: Estate, tell: (alert: Alert) => void): void {
+  const told = new Map<WatchedServer, ProblemChanges>();
+  estate.changes.add((server) => {
+    if (!server) return;
+    const { admin } = server.source;
+    const twins = admin instanceof Admin ? estate.servers.filter(({ source }) => source.admin === admin) : [server];
+    // They share a poll, so once the last has judged a reading, all have.
+    if (server !== twins.at(-1)) return;
+    const changes = told.get(server) ?? new ProblemChanges();
+    told.set(server, changes);
+    const rank = ({ muted, tone }: Problem): number => 2 * Number(Boolean(muted)) + Number(tone !== "danger");
+    const problems = twins.flatMap((twin) => twin.problems).sort((a, b) => rank(a) - rank(b));
+    const { name, state, gaps, reading } = server;
+    for (const alert of changes.after({ name, state, gaps, reading, problems })) tell(alert);
+  });
 }
 
 /** Turns one server's readings into alerts, each change once. What cannot be seen is never said to be over. */
