@@ -36,7 +36,7 @@ test("a dead-letter queue is redriven, and a bad publisher is rewound and the re
     await press("Show the plan");
     await expect(status).toContainText("plan: nothing is sent yet · 1,998 to repair · 2 skipped");
     await expect(page.getByRole("list", { name: "Warnings" })).toContainText("an undo cannot take that back");
-    await records.getByRole("gridcell", { name: "move" }).first().click();
+    await expect(records).toContainText('currency "UKP" → "GBP"');
     await expect(page.getByRole("group", { name: "The record" })).toContainText(
       'Goes to invoices{"invoice_id":500001,"account":"ACC-10000","amount":120.50,"currency":"GBP"}',
     );

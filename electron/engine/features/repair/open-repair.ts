@@ -18,6 +18,8 @@ import type { Job } from "../../base/jobs/job.ts";
 import type { Jobs } from "../../base/jobs/jobs.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { inSlices } from "../../base/slices.ts";
+import { parseField } from "../../formats/edit/edits.ts";
+import { rewriter, type Rewriter } from "../../formats/edit/rewriter.ts";
 import type { Entry, RepairJournal } from "../../formats/repair/journal.ts";
 import { beforeAndAfter, type Standing } from "../../formats/repair/plan.ts";
 import type { Meta, MetaColumn } from "../../table/message.ts";
@@ -56,6 +58,7 @@ export class OpenRepair {
   /** For each record that fitted in the table, its row's key and the standing that the row shows. */
   readonly #rows: { readonly key: string; standing: Standing }[] = [];
   #listed: Promise<void> | undefined;
+  #unwrap: Rewriter | undefined;
   #summary: RepairSummary;
   #job: Job<RepairReport> | undefined;
   #ended: { readonly last?: RepairReport; readonly failure?: Failure } = {};
@@ -159,7 +162,7 @@ export class OpenRepair {
     const meta = {
       name,
       action: actionWord(entry),
-      change: diff && summariseDiff(diff),
+      change: diff?.changes.length ? summariseDiff(diff) : undefined,
       before: before && excerptOf(before.body),
       ...metaOf(standing),
     };
@@ -180,8 +183,18 @@ export class OpenRepair {
     const { before, after } = beforeAndAfter(entry);
     if (!before || !after) return undefined;
     if (Buffer.compare(before.body, after.body) === 0) return { changes: [], more: false };
-    const [old, fresh] = [before, after].map(({ body }) => decodeBody(this.journal.header.messageType, body).tree);
+    const [old, fresh] = [this.#unwrapped(before.body), after.body].map(
+      (body) => decodeBody(this.journal.header.messageType, body).tree,
+    );
     return old && fresh && previewDiff(old, fresh, maxChanges);
+  }
+
+  /** Against its envelope every field of a copy would be new, which hides the one that was set. */
+  #unwrapped(body: Uint8Array): Uint8Array {
+    const { messageType, unwrap } = this.journal.header;
+    if (!unwrap) return body;
+    this.#unwrap ??= rewriter(messageType, [], parseField(unwrap));
+    return this.#unwrap(Buffer.from(body.buffer, body.byteOffset, body.length));
   }
 }
 

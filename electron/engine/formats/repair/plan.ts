@@ -16,6 +16,8 @@ export interface JournalHeader {
   readonly to?: string;
   /** A digest of what a redrive was asked to do, by which the same request is known again. */
   readonly recipe?: string;
+  /** The field of each original from which a redrive takes its copy. */
+  readonly unwrap?: string;
   /** The journal or the backup that an undo takes back. */
   readonly undoes?: string;
   /** A copy that goes to a stream has this plus its record's index as its sequence number, and so in its bookmark. */

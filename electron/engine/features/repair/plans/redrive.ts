@@ -34,7 +34,16 @@ export function redrivePlanner(request: RedriveRequest): Planner {
     .digest("hex");
   const title = `Redrive from ${topic} to ${to}`;
   return {
-    header: { kind: "redrive", title, topic, messageType, filter: filterOf(selection), to, recipe },
+    header: {
+      kind: "redrive",
+      title,
+      topic,
+      messageType,
+      filter: filterOf(selection),
+      to,
+      recipe,
+      unwrap: unwrap?.trim() || undefined,
+    },
     async fill(planning) {
       const sourceKind = entryOf(planning, topic)?.kind;
       if (sourceKind === "view" || sourceKind === "conflated") {
