@@ -123,7 +123,16 @@ test("with -dry-run every command that writes prints what it would do, and the s
       stderr: expect.stringContaining("dry run"),
     });
   }
-  const sent = (await sandbox.commands()).slice(before);
+  const listener = startCli(["subscribe", "-server", sandbox.server, "-topic", "quiet"]);
+  const links = async () => (await sandbox.control("state")).links;
+  await expect.poll(async () => (await links()).some(({ subscriptions }) => subscriptions > 0)).toBe(true);
+  const { clientName } = (await links()).find(({ subscriptions }) => subscriptions > 0);
+  const admin = await runCli(["admin", "disconnect", "-admin", sandbox.adminUrl, "-client", clientName, "-dry-run"]);
+  expect(admin).toMatchObject({ code: 0, stdout: expect.stringContaining(clientName) });
+  expect((await sandbox.control("adminRequests")).join()).not.toContain("administrator");
+  listener.child.kill();
+
+  const sent = (await sandbox.commands()).slice(before).filter(({ topic }) => topic !== "quiet");
   expect(
     sent.filter(({ command, header }) => /publish|delete/.test(command) || (command === "subscribe" && !header.bm)),
   ).toEqual([]);

@@ -403,6 +403,7 @@ describe("the journal", () => {
   test.each([
     ["as written", (text) => text],
     ["with a mark, CRLF and blank lines", (text) => `\ufeff${text.replaceAll("\n", "\r\n\r\n")}`],
+    ["with its keys in another order", (text) => text.replace(/^\{("name":".*?"),(.*)\}$/gm, "{$2,$1}")],
     ["without its last line break", (text) => text.trimEnd()],
     ["with half a line after a crash", (text) => `${text}{"records":[[4,4]],"sta`],
   ])("the sample of version 1 opens whole %s, and can be added to", async (_how, change) => {

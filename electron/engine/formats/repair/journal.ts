@@ -9,12 +9,13 @@ import { fileError } from "../../base/files/text.ts";
 import { LINE_FEED } from "../input/delimited.ts";
 import { appendTo, forEachLine, readRange } from "./journal-file.ts";
 import type { JournalHeader, Plan, PlannedRecord, RepairRecord, Standing } from "./plan.ts";
-import { fromRecordFields, RECORD_START, toRecordFields } from "./record-line.ts";
+import { fromRecordFields, toRecordFields } from "./record-line.ts";
 import { isSameStanding, Standings, toRuns } from "./standings.ts";
 
 export const MAX_REPAIR_RECORDS = 5_000_000;
 
 const FORMAT = "ammeter-repair";
+const RECORD_START = Buffer.from('{"name":');
 const FINISHED = '{"finished":true}\n';
 /** A batch of records is cut short at this size. */
 const MAX_BATCH_BYTES = 4 * 1024 * 1024;
@@ -197,7 +198,7 @@ export class RepairJournal {
   #readOn(): Promise<void> {
     return forEachLine(this.path, this.#size, (line) => {
       const isWhole = line.at(-1) === LINE_FEED;
-      if (RECORD_START.equals(line.subarray(0, RECORD_START.length)) && this.header && !this.#plan) {
+      if (this.header && !this.#plan && isRecordLine(line)) {
         this.#noteRecord(this.#size, this.#size + line.length);
       } else if (!this.header) this.header = parseJournalHeader(line, this.path);
       else if (!this.#take(line.toString().trim())) {
@@ -247,6 +248,11 @@ export function parseJournalHeader(line: Buffer, path: string): JournalHeader {
   const isSound = [server, topic, messageType, title].every((text) => typeof text === "string");
   if (!isSound || !Number.isSafeInteger(firstSequence)) throw notOurs(path);
   return header;
+}
+
+/** Most lines are records, and are told without being parsed. */
+function isRecordLine(line: Buffer): boolean {
+  return RECORD_START.equals(line.subarray(0, RECORD_START.length)) || "changes" in (parseLine(line.toString()) ?? {});
 }
 
 function parseLine(line: string): Fields | undefined {

@@ -6,8 +6,6 @@ const MIN_SHARED_BYTES = 32;
 
 type Fields = Record<string, unknown>;
 
-export const RECORD_START = Buffer.from('{"name":');
-
 /** What a record was is always whole. What it becomes mostly differs in a few bytes, and then only those are written. */
 export function toRecordFields({ name, undoes, changes }: RepairRecord): object {
   const original = changes.at(-1)?.before?.body;
