@@ -157,9 +157,10 @@ function PeerOffer({ from, peer: { name, adminUrl = "" } }: { readonly from: Mem
     );
   }
   const add = (): Promise<void> => {
-    const { environment, readOnly, ssh, sshConfig, proxy, tls, addresses } = from.profile;
+    const { environment, readOnly, requiresReason, ssh, sshConfig, proxy, tls, addresses } = from.profile;
     const uri = guessPeerUri(addresses.find((each) => each.adminUrl === from.adminUrl) ?? addresses[0], adminUrl);
-    const profile = { name, readOnly, ssh, sshConfig, proxy, tls, inEstate: true, addresses: [{ uri, adminUrl }] };
+    const inherited = { readOnly, requiresReason, ssh, sshConfig, proxy, tls };
+    const profile = { ...inherited, name, inEstate: true, addresses: [{ uri, adminUrl }] };
     const given = adminUrl ? `only the admin URL of ${name}` : `no address for ${name}`;
     const advice = uri ? `The URI is a guess from that of ${from.name}, so check it.` : "Fill in the rest.";
     return requests.editProfile(
