@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { unzipped } from "../test/support/zip.ts";
 import { axeFindings, columnTexts, expect, test } from "./support/app.ts";
+import { moveToNewWindow } from "./support/panes.ts";
 
 // The steps of docs/guide/last-night.md.
 test("an operator goes from the morning's alert to its cause and a case file", async ({ launch, folder }) => {
@@ -74,4 +75,13 @@ test("an operator goes from the morning's alert to its cause and a case file", a
   expect(Object.values(members).join()).not.toContain("ACC-");
   await press("Action log");
   await expect(app.status).toContainText("0 actions");
+
+  // The chart library listens for the end of a drag in the main window only.
+  await page.getByRole("tab", { name: "Timeline" }).click();
+  const second = await moveToNewWindow(app);
+  const from = second.getByRole("textbox", { name: "From", exact: true });
+  const before = await from.inputValue();
+  const plot = second.getByRole("figure", { name: "Messages received" }).locator(".u-over");
+  await plot.dragTo(plot, { sourcePosition: { x: 100, y: 20 }, targetPosition: { x: 300, y: 20 } });
+  await expect(from).not.toHaveValue(before);
 });

@@ -75,7 +75,7 @@ export interface Requests {
   /** Opens the plan of an undo of the write that made this backup or journal. */
   undoSavedIn(connectionId: string, path: string): Promise<void>;
   openTimeline(profileIds: readonly string[]): void;
-  pinChart(chart: PinnedChart): Promise<void>;
+  pinChart(chart: PinnedChart, remarks?: string[]): Promise<void>;
   openStore(path: string, connectionId: string | undefined): void;
   /** Opens files or folders as one server log, or goes to the tab that has just these paths. */
   openLogs(paths: readonly string[], request?: LogRequest): void;

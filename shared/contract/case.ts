@@ -76,7 +76,8 @@ export const caseCalls = {
   "case.pinRows": call<Pinned>()(
     z.object({ tableId: z.string(), keys: z.array(z.string()).min(1), label: z.string() }),
   ),
-  "case.pinChart": call<Pinned>()(pinnedChartSchema),
+  /** `remarks` are whole sentences on what the chart lacks. */
+  "case.pinChart": call<Pinned>()(pinnedChartSchema.extend({ remarks: z.array(z.string()).default([]) })),
   "case.setWords": call()(caseWordsSchema.partial()),
   "case.setNote": call()(z.object({ pinId, note: z.string() })),
   "case.movePin": call()(z.object({ pinId, by: z.int() })),

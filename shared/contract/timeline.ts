@@ -41,7 +41,7 @@ export interface TimelineEvent {
   readonly detail: string;
   readonly isTrouble: boolean;
   /** Where a log's entry can be found again. */
-  readonly entry?: { readonly paths: readonly string[]; readonly key: string };
+  readonly entry?: { readonly paths: readonly string[]; readonly key: string; readonly file: string; readonly line: number };
 }
 
 /** What one source knows of the span. */
@@ -101,6 +101,11 @@ export const timelineCalls = {
 /** Such as `history begins at 03:12`, with times as `format` writes them. */
 export function describeBeginning({ beginning, beginsUs }: Track, format: (micros: Micros) => string): string {
   return beginsUs === undefined ? beginning : beginning.replace("{time}", format(beginsUs));
+}
+
+/** The paths of all the logs that could be read, which open as one log. */
+export function logPathsOf(tracks: readonly Track[]): string[] {
+  return [...new Set(tracks.flatMap(({ state, logPaths = [] }) => (state === "failed" ? [] : logPaths)))];
 }
 
 /** The stretches that are blank in every one of these lists. */

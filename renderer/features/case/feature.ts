@@ -20,8 +20,8 @@ async function pinRows({ tableId, keys, label }: RowContext): Promise<void> {
   announce(plural(pinned.rows, "row"), pinned);
 }
 
-export async function pinChart(chart: PinnedChart): Promise<void> {
-  announce("the chart", await engine.call("case.pinChart", chart));
+export async function pinChart(chart: PinnedChart, remarks: string[] = []): Promise<void> {
+  announce("the chart", await engine.call("case.pinChart", { ...chart, remarks }));
 }
 
 export const caseFeature: Feature = {

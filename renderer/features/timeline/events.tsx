@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
 import { MICROS_PER_MINUTE, type Micros } from "../../../shared/base/time.ts";
-import type { TimelineEvent, TimelineState } from "../../../shared/contract/timeline.ts";
+import { logPathsOf, type TimelineEvent, type TimelineState } from "../../../shared/contract/timeline.ts";
 import { engine } from "../../platform/ipc.ts";
 import { requests } from "../../platform/requests.ts";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
@@ -22,16 +22,17 @@ interface EventsProps {
 /** The events of all sources, oldest first. */
 export function Events({ state, onMoment, onNarrow }: EventsProps): ReactNode {
   const { tableId, tracks } = state;
+  // A client that failed over is in the logs of several servers.
+  const logPaths = logPathsOf(tracks);
   const withEvent = (key: string, use: (event: TimelineEvent) => unknown): void =>
     void attempt(async () => use(await engine.call("timeline.event", { tableId, key })));
   const showEntry = ({ entry }: TimelineEvent): void =>
     entry ? requests.openLogs(entry.paths, { key: entry.key }) : toast("This event is not from a log.", "info");
-  const followClient = ({ source, subject, entry }: TimelineEvent): void => {
-    const paths = entry?.paths ?? tracks.find(({ logPaths }) => logPaths)?.logPaths;
+  const followClient = ({ source, subject }: TimelineEvent): void => {
     if (!subject || (source !== "client" && source !== "log")) toast("This event names no client.", "info");
-    else if (paths) requests.openLogs(paths, { client: subject });
+    else requests.openLogs(logPaths, { client: subject });
   };
-  const hasNoLog = !tracks.some(({ kind }) => kind === "log");
+  const hasNoLog = logPaths.length === 0;
   const rowMenu = ({ key }: GridMenuTarget): GridMenuItem[] => [
     {
       label: "Narrow to five minutes either side",

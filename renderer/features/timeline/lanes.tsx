@@ -57,8 +57,7 @@ export function Lanes({ state: { curves, tracks }, axis }: { state: TimelineStat
             key={name}
             name={name}
             curves={own}
-            hasSeveralServers={servers.length > 1}
-            {...{ axis, blanks }}
+            {...{ axis, blanks, servers }}
           />
         ))}
       {tracks.map((track) => (
@@ -71,13 +70,14 @@ export function Lanes({ state: { curves, tracks }, axis }: { state: TimelineStat
 interface FigureLaneProps {
   readonly name: LaneName;
   readonly curves: readonly Curve[];
-  readonly hasSeveralServers: boolean;
+  readonly servers: readonly Track[];
   readonly blanks: readonly Span[];
   readonly axis: Axis;
 }
 
 /** Draws a few curves at a time, those with the highest peaks first. */
-function FigureLane({ name, curves, hasSeveralServers, blanks, axis }: FigureLaneProps): ReactNode {
+function FigureLane({ name, curves, servers, blanks, axis }: FigureLaneProps): ReactNode {
+  const hasSeveralServers = servers.length > 1;
   const { title, unit } = LANES[name];
   const [turns, setTurns] = useState(0);
   const first = (turns % Math.ceil(curves.length / CURVES_PER_LANE)) * CURVES_PER_LANE;
@@ -92,7 +92,11 @@ function FigureLane({ name, curves, hasSeveralServers, blanks, axis }: FigureLan
   }, [curves, first, hasSeveralServers, unit]);
   const pin = (): Promise<void> => {
     const named = shown.map((curve) => ({ name: curveName(curve, true), points: curve.points }));
-    return requests.pinChart({ title, unit, span: axis.span, blanks, curves: named });
+    const remarks = [
+      ...(shown.length < curves.length ? [`It shows ${shown.length} of ${curves.length} curves.`] : []),
+      ...servers.filter(({ state }) => state !== "read").map((server) => `${server.title} had not been read.`),
+    ];
+    return requests.pinChart({ title, unit, span: axis.span, blanks, curves: named }, remarks);
   };
   const heading = (
     <span className="timeline-heading">

@@ -2,7 +2,7 @@ import { Clock, FileText, History, Table2 } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatTime, type Micros, type Span } from "../../../shared/base/time.ts";
 import { parseTime } from "../../../shared/base/typed-time.ts";
-import type { Track } from "../../../shared/contract/timeline.ts";
+import { logPathsOf, type Track } from "../../../shared/contract/timeline.ts";
 import { connectTo, useConnections } from "../../platform/connections.ts";
 import { requests } from "../../platform/requests.ts";
 import { useTimeZone } from "../../platform/settings.ts";
@@ -31,7 +31,7 @@ export function MomentBar({ tracks, span, momentUs, onChange }: MomentBarProps):
   const [chosenId, setChosenId] = useState("");
   const servers = tracks.filter(({ kind }) => kind === "server");
   const server = servers.find(({ id }) => id === chosenId) ?? servers.at(0);
-  const logs = tracks.filter(({ kind, state }) => kind === "log" && state === "read");
+  const logPaths = logPathsOf(tracks);
 
   const whyNoMoment = momentUs === undefined ? "Click a lane, select an event or type a time first." : undefined;
   const whyNot = whyNoMoment ?? (server ? undefined : "Choose a server first.");
@@ -52,14 +52,16 @@ export function MomentBar({ tracks, span, momentUs, onChange }: MomentBarProps):
     onServer("SOW as of then…", Table2, ({ profileId }, timeUs) =>
       requests.openReplayAt(connectionTo(profileId), "sow", timeUs),
     ),
-    ...logs.map(({ title, logPaths = [] }) => ({
-      label: logs.length === 1 ? "Log then" : `${title} then`,
+  ];
+  if (logPaths.length > 0) {
+    verbs.push({
+      label: "Log then",
       icon: FileText,
       disabled: whyNoMoment !== undefined,
       hint: whyNoMoment,
       run: () => requests.openLogs(logPaths, { at: momentUs }),
-    })),
-  ];
+    });
+  }
   return (
     <Toolbar verbs={verbs}>
       <TimeField

@@ -1,4 +1,4 @@
-import { ChevronDown, FilePlus, RefreshCw, Undo2 } from "lucide-react";
+import { FilePlus, RefreshCw, Server, Undo2 } from "lucide-react";
 import { useMemo, useState, type ReactNode } from "react";
 import { AmmeterError, messageOf } from "../../../shared/base/errors.ts";
 import { fileName } from "../../ui/file-name.ts";
@@ -46,8 +46,12 @@ export function TimelineTab({ tabId, params, setParams }: TabProps<TimelineParam
   }, [from, to, zone, readings]);
   const unreadLogs = useWatch("timeline.holdLogs", { paths: logPaths }, readings).value ?? [];
   const openLogIds = useWatch("log.list", {}).value?.map(({ id }) => id);
+  // The sandbox gets its addresses only when it has started.
+  const adminUrls = useProfiles((all) => all.profiles)
+    .filter(({ id }) => profileIds.includes(id))
+    .flatMap(({ addresses }) => addresses.map(({ adminUrl }) => adminUrl));
   const request = span && openLogIds && { profileIds, span };
-  const { value: state, failure } = useWatch("timeline.open", request, [readings, openLogIds]);
+  const { value: state, failure } = useWatch("timeline.open", request, [readings, openLogIds, adminUrls]);
 
   const goTo = (typed: TypedSpan): void => {
     spanOf(typed, zone);
@@ -132,7 +136,7 @@ interface ServerChoiceProps {
 }
 
 function ServerChoice({ chosenIds, onChange }: ServerChoiceProps): ReactNode {
-  const profiles = useProfiles((all) => all.profiles).filter(({ addresses }) => addresses.length > 0);
+  const profiles = useProfiles((all) => all.profiles).filter(({ id, addresses }) => addresses.length > 0 || chosenIds.includes(id));
   const chosen = profiles.filter(({ id }) => chosenIds.includes(id));
   const items = profiles.map(({ id, name }) => ({
     label: name,
@@ -142,7 +146,7 @@ function ServerChoice({ chosenIds, onChange }: ServerChoiceProps): ReactNode {
   const names = chosen.length === 1 ? chosen[0].name : plural(chosen.length, "profile");
   return (
     <Menu items={items}>
-      <Button icon={ChevronDown} disabled={items.length === 0} title="Every admin port of a ticked profile is read">
+      <Button icon={Server} disabled={items.length === 0} title="Every admin port of a ticked profile is read">
         Servers: {names}
       </Button>
     </Menu>

@@ -1,10 +1,11 @@
-// Radix, cmdk and AG Grid take it that a page has one window. All that makes them work in a second one is here.
+// Radix, cmdk, uPlot and AG Grid take it that a page has one window. All that makes them work in a second is here.
 import { operatorDocument } from "../../platform/windows.ts";
 
 /** Makes a new window fit for them, until `signal` aborts. */
 export function adaptLibraries(added: Window, signal: AbortSignal): void {
   followFocusAcrossWindows();
   echoInput(added, signal);
+  echoChartDrags(added, signal);
   makeElementsHere(added.document);
   observeSizesHere(added as Window & typeof globalThis, signal);
 }
@@ -22,6 +23,15 @@ function echoInput(added: Window, signal: AbortSignal): void {
   const options = { capture: true, signal };
   added.addEventListener("keydown", () => document.dispatchEvent(new KeyboardEvent("keydown")), options);
   added.addEventListener("pointerdown", () => document.dispatchEvent(new PointerEvent("pointermove")), options);
+}
+
+/** A drag over a chart ends only when the global document hears the button go up. */
+function echoChartDrags(added: Window, signal: AbortSignal): void {
+  const echo = (event: MouseEvent): boolean => document.dispatchEvent(new MouseEvent("mouseup", event));
+  const onDown = ({ target }: MouseEvent): void => {
+    if ((target as Element).closest?.(".uplot")) added.addEventListener("mouseup", echo, { once: true, signal });
+  };
+  added.addEventListener("mousedown", onDown, { capture: true, signal });
 }
 
 /** An element made by another window fails `instanceof`, and keeps that window in memory after it has closed. */

@@ -71,6 +71,7 @@ async function fullCase() {
     unit: "count",
     span,
     blanks: [span],
+    remarks: ["It shows 1 of 5 curves."],
     curves: [{ name: `=jobs${SCRIPT}`, points }],
   });
   await call("case.setWords", {
@@ -137,6 +138,7 @@ test("the ZIP holds what was shown, with the chosen fields and every secret mask
   for (const text of [
     "9007199254740993",
     "0.10",
+    "It shows 1 of 5 curves.",
     "&#60;script&#62;",
     "*** was overwritten",
     "No pinned message has a field named iban.",

@@ -108,9 +108,10 @@ function messagesOf(rows: Rows, indexes: readonly number[]): PinOf<"rows">["save
   const { source, caveats } = rows.provenance;
   if (caveats.some(({ kind }) => kind === "pretty")) return undefined;
   const found = indexes.map((index) => rows.rowAt(index));
+  const isOneTopic = found.every(({ topic }) => topic === found[0].topic);
   return {
     server: source?.server ?? "",
-    topic: source?.topic ?? found[0].topic,
+    topic: source?.topic ?? (isOneTopic ? found[0].topic : ""),
     messageType: rows.messageType,
     messages: found.map(({ body, sowKey, bookmark, correlationId, timestamp }) => ({
       bodyBase64: Buffer.from(body).toString("base64"),

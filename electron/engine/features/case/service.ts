@@ -36,8 +36,8 @@ export function caseService({ home, problems, tables, secrets, profiles, jobs }:
       open.add(pin);
       return { rows: count, pins: open.data.pins.length };
     },
-    "case.pinChart"(chart) {
-      open.add({ kind: "chart", title: chart.title, origin: [THINNED], chart });
+    "case.pinChart"({ remarks, ...chart }) {
+      open.add({ kind: "chart", title: chart.title, origin: [THINNED, ...remarks], chart });
       return { rows: 0, pins: open.data.pins.length };
     },
     "case.setWords": (words) => open.setWords(words),

@@ -17,9 +17,9 @@ export const HIT_TABLE: TableOptions = {
   fieldColumns: false,
   timeColumn: "Time",
   metaColumns: [
-    { id: "server", name: "Where", widthPx: 130 },
+    { id: "server", name: "Where", widthPx: 96 },
     { id: "source", name: "Source", widthPx: 130 },
-    { id: "by", name: "By", widthPx: 150 },
+    { id: "by", name: "By", widthPx: 120 },
     { id: "message", name: "Message", widthPx: 700, quotes: "body" },
   ],
 };

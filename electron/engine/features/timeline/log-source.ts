@@ -16,6 +16,13 @@ import { blanksAround, MAX_TIMELINE_EVENTS, type Findings, type TimelineSource }
 const LEAST_LISTED = "warning";
 const MAX_DETAIL_CHARS = 1000;
 
+/** One for each log, but for those that only put together what earlier ones have. */
+export function logSources(logs: readonly ServerLog[]): TimelineSource[] {
+  const isInEarlier = (path: string, index: number): boolean =>
+    logs.slice(0, index).some(({ paths }) => paths.includes(path));
+  return logs.filter(({ paths }, index) => !paths.every((path) => isInEarlier(path, index))).map(logSource);
+}
+
 /** Counts every entry, and lists warnings and worse, and what clients did. */
 export function logSource(log: ServerLog): TimelineSource {
   const { id, paths } = log.info;
@@ -31,9 +38,9 @@ async function readLog(log: ServerLog, span: Span, signal: AbortSignal): Promise
   const remarks = [...notices];
   const events = new Map<string, TimelineEvent>();
   const hasRoomFor = (entry: LogEntry, what: string, isTrouble: boolean): boolean => {
-    const { time, file, client = "", id, message, key } = entry;
+    const { time, file, line, client = "", id, message, key } = entry;
     const detail = `${id} ${message}`.slice(0, MAX_DETAIL_CHARS);
-    const facts = { where: basename(file), what, subject: client, detail, isTrouble, entry: { paths, key } };
+    const facts = { where: basename(file), what, subject: client, detail, isTrouble, entry: { paths, key, file, line } };
     if (events.size === MAX_TIMELINE_EVENTS) return false;
     events.set(key, { timeUs: time, source: "log", ...facts });
     return true;

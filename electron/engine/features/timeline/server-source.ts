@@ -37,9 +37,10 @@ export function serverSources(
   members: readonly { profile: Profile; secrets: Secrets }[],
   admins: Admins,
 ): TimelineSource[] {
-  const servers = members.flatMap(({ profile, secrets }) =>
-    sourcesOf(profile, secrets, admins).map((source) => ({ source, profile })),
-  );
+  const servers = members.flatMap(({ profile, secrets }) => {
+    const sources = profile.addresses.length > 0 ? sourcesOf(profile, secrets, admins) : [withoutAddress(profile)];
+    return sources.map((source) => ({ source, profile }));
+  });
   // Two profiles may lead to one server.
   const isRepeat = ({ admin }: ServerSource, index: number): boolean =>
     admin instanceof Admin && servers.findIndex(({ source }) => source.admin === admin) < index;
@@ -48,11 +49,22 @@ export function serverSources(
     .map(({ source, profile }) => ({
       id: source.id,
       kind: "server",
-      title: source.address,
+      // A server that cannot be read never tells its name.
+      title: isNamed(profile, source) ? `${profile.name} (${source.address})` : source.address,
       profileId: profile.id,
       adminUrl: source.adminUrl,
       read: (span, signal) => readServer(source, profile, span, signal),
     }));
+}
+
+/** Such as the sandbox's profile before it is started. Left out, it would pass for a calm server. */
+function withoutAddress({ id, name }: Profile): ServerSource {
+  return { id, adminUrl: "", address: name, admin: { code: "no-admin", message: "It has no address." } };
+}
+
+/** A profile that was made from flags is called by its address. */
+function isNamed({ name }: Profile, { address }: ServerSource): boolean {
+  return name !== "" && !name.includes(address);
 }
 
 async function readServer(source: ServerSource, profile: Profile, span: Span, signal: AbortSignal): Promise<Findings> {

@@ -9,7 +9,7 @@ import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
 import { sourcesOf } from "../../server/connection/server-sources.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
-import { logSource } from "./log-source.ts";
+import { logSources } from "./log-source.ts";
 import { actionsSource, watchesSource } from "./own-sources.ts";
 import { readPastSample } from "./past-sample.ts";
 import { requireAdmin, serverSources } from "./server-source.ts";
@@ -35,7 +35,7 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
       );
       const sources = [
         ...serverSources(members, connections.admins),
-        ...serverLogs.all().map(logSource),
+        ...logSources(serverLogs.all()),
         watchesSource(engine.watchHistory),
         actionsSource(engine.gate.log),
       ];

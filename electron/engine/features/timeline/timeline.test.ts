@@ -1,7 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { runCli } from "../../../../test/support/cli.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
@@ -138,4 +139,20 @@ test("the command prints the events, says what each source covers, and exits wit
   expect([read.code, read.stderr]).toEqual([0, expect.stringContaining("amps.log begins at 2026-03-05T03:12:01Z")]);
   expect((await runCli([...args, "-log", `${log}.missing`])).code).toBe(3);
   expect((await runCli(["timeline"])).code).toBe(2);
+});
+
+test("a profile with no address is a source that failed, and a file in several logs gives its events once", async () => {
+  const { call, watch, engine } = bareEngine();
+  await call("profile.save", { profile: { id: "idle", name: "Idle", addresses: [] } });
+  const folder = scratchFolder();
+  const logs = ["a.log", "b.log"].map((name) => join(folder, name));
+  for (const log of logs) writeFileSync(log, `${new Date().toISOString()} [3] warning: 99-0001 ${log}\n`);
+  const held = new AbortController();
+  onTestFinished(() => held.abort());
+  for (const paths of [[logs[0]], [logs[1]], logs, [folder]]) engine.serverLogs.open(paths, held.signal);
+  const opened = watch("timeline.open", { profileIds: ["idle"], span: { fromUs: ago(5), toUs: ago(-1) } });
+  await expect.poll(() => opened.latest() && isRead(opened.latest())).toBe(true);
+  const { tracks, events } = opened.latest();
+  expect(tracks[0]).toMatchObject({ title: "Idle", state: "failed", remarks: ["It has no address."] });
+  expect([tracks.filter(({ kind }) => kind === "log").length, events]).toEqual([3, 2]);
 });

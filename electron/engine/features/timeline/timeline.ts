@@ -33,9 +33,11 @@ export class Timeline {
     return this.#findings.flatMap((findings) => findings?.curves ?? []);
   }
 
-  /** Oldest first. */
+  /** Oldest first. A file may be in two logs, as one of a folder and by itself, and its entries happened once. */
   get events(): TimelineEvent[] {
-    return this.#findings.flatMap((findings) => findings?.events ?? []).sort((a, b) => a.timeUs - b.timeUs);
+    const all = this.#findings.flatMap((findings) => findings?.events ?? []);
+    const once = new Map(all.map((event) => [event.entry ? `${event.timeUs} ${event.entry.line} ${event.entry.file}` : event, event]));
+    return [...once.values()].sort((a, b) => a.timeUs - b.timeUs);
   }
 
   async read(signal: AbortSignal): Promise<void> {
