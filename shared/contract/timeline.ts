@@ -41,7 +41,12 @@ export interface TimelineEvent {
   readonly detail: string;
   readonly isTrouble: boolean;
   /** Where a log's entry can be found again. */
-  readonly entry?: { readonly paths: readonly string[]; readonly key: string; readonly file: string; readonly line: number };
+  readonly entry?: {
+    readonly paths: readonly string[];
+    readonly key: string;
+    readonly file: string;
+    readonly line: number;
+  };
 }
 
 /** What one source knows of the span. */

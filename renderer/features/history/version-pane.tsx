@@ -12,6 +12,7 @@ import { LinkButton } from "../../ui/link-button.tsx";
 import { Pane, Split } from "../../ui/panes.tsx";
 import { SmallTable } from "../../ui/small-table.tsx";
 
+const MAX_UNBROKEN_CHARS = 24;
 const MAX_BLAMED_FIELDS = 2000;
 const INSPECTOR_PERCENT = 30;
 
@@ -56,9 +57,9 @@ function BlameTable({
             heading: "Value",
             className: "mono",
             cell: ({ value }) =>
-              value === undefined ? <span className="muted">removed</span> : <VisibleText text={value} />,
+              value === undefined ? <span className="muted">removed</span> : <Value text={value} />,
           },
-          { heading: "Was", className: "mono muted", cell: ({ before = "" }) => <VisibleText text={before} /> },
+          { heading: "Was", className: "mono muted", cell: ({ before = "" }) => <Value text={before} /> },
           {
             heading: "Set in",
             cell: ({ version, mayBeOlder, rowKey }) => (
@@ -73,7 +74,10 @@ function BlameTable({
             cell: ({ publisher }) => <VisibleText text={publisherLabel(publisher)} />,
             tooltip: ({ bookmark }) => `Bookmark ${bookmark}`,
           },
-          { heading: "Time", cell: ({ time }) => time !== undefined && formatTime(time, zone) },
+          {
+            heading: "Time",
+            cell: ({ time }) => time !== undefined && formatTime(time, zone, { precision: "millis" }),
+          },
         ]}
       />
       {fields.length > MAX_BLAMED_FIELDS && (
@@ -82,5 +86,14 @@ function BlameTable({
         </p>
       )}
     </div>
+  );
+}
+
+/** A price or an id that is broken over two lines is misread. */
+function Value({ text }: { readonly text: string }): ReactNode {
+  return (
+    <span className={text.length <= MAX_UNBROKEN_CHARS ? "history-unbroken" : undefined}>
+      <VisibleText text={text} />
+    </span>
   );
 }

@@ -53,12 +53,7 @@ export function Lanes({ state: { curves, tracks }, axis }: { state: TimelineStat
       {lanes
         .filter(({ own }) => own.length > 0)
         .map(({ name, own }) => (
-          <FigureLane
-            key={name}
-            name={name}
-            curves={own}
-            {...{ axis, blanks, servers }}
-          />
+          <FigureLane key={name} name={name} curves={own} {...{ axis, blanks, servers }} />
         ))}
       {tracks.map((track) => (
         <TrackLane key={track.id} {...{ track, axis }} />

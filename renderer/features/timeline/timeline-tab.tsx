@@ -136,7 +136,9 @@ interface ServerChoiceProps {
 }
 
 function ServerChoice({ chosenIds, onChange }: ServerChoiceProps): ReactNode {
-  const profiles = useProfiles((all) => all.profiles).filter(({ id, addresses }) => addresses.length > 0 || chosenIds.includes(id));
+  const profiles = useProfiles((all) => all.profiles).filter(
+    ({ id, addresses }) => addresses.length > 0 || chosenIds.includes(id),
+  );
   const chosen = profiles.filter(({ id }) => chosenIds.includes(id));
   const items = profiles.map(({ id, name }) => ({
     label: name,

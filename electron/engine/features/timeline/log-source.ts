@@ -40,7 +40,14 @@ async function readLog(log: ServerLog, span: Span, signal: AbortSignal): Promise
   const hasRoomFor = (entry: LogEntry, what: string, isTrouble: boolean): boolean => {
     const { time, file, line, client = "", id, message, key } = entry;
     const detail = `${id} ${message}`.slice(0, MAX_DETAIL_CHARS);
-    const facts = { where: basename(file), what, subject: client, detail, isTrouble, entry: { paths, key, file, line } };
+    const facts = {
+      where: basename(file),
+      what,
+      subject: client,
+      detail,
+      isTrouble,
+      entry: { paths, key, file, line },
+    };
     if (events.size === MAX_TIMELINE_EVENTS) return false;
     events.set(key, { timeUs: time, source: "log", ...facts });
     return true;

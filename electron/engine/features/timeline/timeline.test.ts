@@ -142,17 +142,16 @@ test("the command prints the events, says what each source covers, and exits wit
 });
 
 test("a profile with no address is a source that failed, and a file in several logs gives its events once", async () => {
-  const { call, watch, engine } = bareEngine();
-  await call("profile.save", { profile: { id: "idle", name: "Idle", addresses: [] } });
+  const { watch, engine } = bareEngine();
   const folder = scratchFolder();
   const logs = ["a.log", "b.log"].map((name) => join(folder, name));
   for (const log of logs) writeFileSync(log, `${new Date().toISOString()} [3] warning: 99-0001 ${log}\n`);
   const held = new AbortController();
   onTestFinished(() => held.abort());
   for (const paths of [[logs[0]], [logs[1]], logs, [folder]]) engine.serverLogs.open(paths, held.signal);
-  const opened = watch("timeline.open", { profileIds: ["idle"], span: { fromUs: ago(5), toUs: ago(-1) } });
+  const opened = watch("timeline.open", { profileIds: ["sandbox"], span: { fromUs: ago(5), toUs: ago(-1) } });
   await expect.poll(() => opened.latest() && isRead(opened.latest())).toBe(true);
   const { tracks, events } = opened.latest();
-  expect(tracks[0]).toMatchObject({ title: "Idle", state: "failed", remarks: ["It has no address."] });
+  expect(tracks[0]).toMatchObject({ title: "Sandbox", state: "failed", remarks: ["It has no address."] });
   expect([tracks.filter(({ kind }) => kind === "log").length, events]).toEqual([3, 2]);
 });

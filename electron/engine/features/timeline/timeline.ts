@@ -36,7 +36,9 @@ export class Timeline {
   /** Oldest first. A file may be in two logs, as one of a folder and by itself, and its entries happened once. */
   get events(): TimelineEvent[] {
     const all = this.#findings.flatMap((findings) => findings?.events ?? []);
-    const once = new Map(all.map((event) => [event.entry ? `${event.timeUs} ${event.entry.line} ${event.entry.file}` : event, event]));
+    const once = new Map(
+      all.map((event) => [event.entry ? `${event.timeUs} ${event.entry.line} ${event.entry.file}` : event, event]),
+    );
     return [...once.values()].sort((a, b) => a.timeUs - b.timeUs);
   }
 

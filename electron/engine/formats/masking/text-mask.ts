@@ -50,6 +50,7 @@ function patternsFor(name: string): RegExp[] {
 export class TextMask {
   readonly #names: readonly string[];
   readonly #patterns: readonly RegExp[];
+  readonly #anyName: RegExp;
   readonly #values = new Set<string>();
   readonly #sought = new SoughtValues();
 
@@ -60,6 +61,7 @@ export class TextMask {
   ) {
     this.#names = names;
     this.#patterns = names.flatMap(patternsFor);
+    this.#anyName = new RegExp(names.map(literal).join("|"), "i");
   }
 
   /** From now on this value is masked wherever it turns up. */
@@ -71,7 +73,7 @@ export class TextMask {
 
   /** Learns the values that this text gives to the fields. */
   learnFrom(text: string): void {
-    for (const pattern of this.#patterns) {
+    for (const pattern of this.#patternsFor(text)) {
       for (const { groups } of text.matchAll(pattern)) this.learn(groups!.value.replace(/^\\*["']|\\*["']$/g, ""));
     }
   }
@@ -88,9 +90,15 @@ export class TextMask {
   apply(text: string): string {
     let masked = text;
     for (const secret of this.secrets ?? []) masked = masked.replaceAll(secret, MASKED_TEXT);
-    for (const pattern of this.#patterns) masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
+    for (const pattern of this.#patternsFor(masked))
+      masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
     if (this.secrets) masked = maskValue(masked);
     return this.#sought.replaceIn(masked, MASKED_TEXT);
+  }
+
+  /** Most texts name no field, and one look at them is enough. */
+  #patternsFor(text: string): readonly RegExp[] {
+    return this.#anyName.test(text) ? this.#patterns : [];
   }
 
   /** Whether bytes that cannot be decoded hold anything to mask. They have no words, so a value counts anywhere. */
