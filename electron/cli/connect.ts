@@ -1,4 +1,4 @@
-import { messageOf } from "../../shared/base/errors.ts";
+import { AmmeterError, messageOf } from "../../shared/base/errors.ts";
 import type { ConnectionInfo } from "../../shared/contract/connections.ts";
 import type { ClientOptions } from "../amps/client/client-options.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
@@ -43,6 +43,8 @@ export interface Session {
   readonly copyPlace: CopyPlace;
   /** The address that it is connected to, or else the first that it will try. */
   readonly server: string;
+  /** The connection that was made last, also by the Writer. It throws if there is none. */
+  readonly latest: () => Connection;
   /** What `-trace` writes to. */
   readonly trace: TransportFilter | undefined;
   /** Does not reconnect unless `options` say so. The connection is closed with the session. */
@@ -81,6 +83,10 @@ export async function withSession<Result>(
       get server() {
         return latest?.server ?? host.server;
       },
+      latest() {
+        if (!latest) throw new AmmeterError("misuse", "Nothing is connected yet.");
+        return latest;
+      },
       get trace() {
         return trace;
       },
@@ -113,10 +119,7 @@ export async function withSession<Result>(
   }
 
   const session = await sessionFor(flags.dryRun ? { ...flags, readOnly: true } : flags);
-  if ("save" in flags && flags.save === true && !flags.dryRun) {
-    const { pruneCopies } = await import("../engine/server/copies/stored-copies.ts");
-    await pruneCopies(session.copyPlace).catch((error: unknown) => report(`warning: ${messageOf(error)}`));
-  }
+  if ("save" in flags && flags.save === true && !flags.dryRun) await pruneOldCopies(session);
   if (flags.trace !== undefined)
     trace = new (await import("../amps/trace/trace-filters.ts")).PcapngTraceFilter(flags.trace);
   let closing: Promise<void> | undefined;
@@ -127,6 +130,11 @@ export async function withSession<Result>(
   } finally {
     await close();
   }
+}
+
+export async function pruneOldCopies({ copyPlace }: Session): Promise<void> {
+  const { pruneCopies } = await import("../engine/server/copies/stored-copies.ts");
+  await pruneCopies(copyPlace).catch((error: unknown) => report(`warning: ${messageOf(error)}`));
 }
 
 export function withConnection<Result>(

@@ -8,7 +8,11 @@ let sandbox: Sandbox;
 beforeAll(async () => {
   sandbox = await startSandbox({
     topics: [
-      ...["orders", "quotes", "dry"].map((name) => ({ name, keys: ["/id"], logged: true })),
+      ...["orders", "quotes", "dry", "gone.a", "gone.b", "blind"].map((name) => ({
+        name,
+        keys: ["/id"],
+        logged: true,
+      })),
       { name: "fills", messageType: "fix", keys: ["/17"] },
     ],
     queues: ["dead", "jobs", "dead2", "jobs2", "idle"].map((name) => ({ name })),
@@ -51,6 +55,34 @@ test("set, then undo last, which lists what others changed and exits with 1", as
   expect(undo.code).toBe(1);
   expect(undo.lines[2]).toMatch(/^skipped\t.*Someone else.*"filled"/);
   expect(await sandbox.bodies("orders")).toEqual([...records(2), '{"id":2,"status":"filled"}']);
+});
+
+test("a plain delete is undone, whether a filter, a pattern or an input chose its records", async () => {
+  const env = { AMMETER_HOME: scratchFolder() };
+  const run = (args: string[], input?: string) => runCli([...args, "-server", sandbox.server], { env, input });
+  const held = async () => [(await sandbox.bodies("gone.a")).sort(), (await sandbox.bodies("gone.b")).sort()];
+  for (const topic of ["gone.a", "gone.b"]) await sandbox.publish(topic, ...records(3));
+  const deleted = await run(["sow_delete", "-topic", "^gone", "-regex", "-filter", "/id > 0"]);
+  expect(deleted).toMatchObject({ code: 0, stdout: "", stderr: "total records deleted: 4\n" });
+  expect([(await run(["undo", "last"])).code, await held()]).toEqual([0, [records(3), records(3)]]);
+
+  // All three share its status, and only the one that it names may come back.
+  await run(["sow_delete", "-topic", "gone.a"], '{"status":"new","id":1,"stale":true}');
+  const { id } = JSON.parse(readFileSync(join(env.AMMETER_HOME, "action-log.jsonl"), "utf8").trim().split("\n").at(-1));
+  await run(["sow_delete", "-topic", "gone.a", "-filter", "/id = 2", "-no-save"]);
+  expect(await run(["undo", "last"])).toMatchObject({ code: 1, stderr: expect.stringContaining("no backup") });
+  expect([(await run(["undo", id])).code, await held()]).toEqual([0, [records(2), records(3)]]);
+});
+
+test.each(["may not query", "cannot save"])("a user who %s still deletes, and is told so", async (trouble) => {
+  const { run, log, env } = shell();
+  await sandbox.publish("blind", ...records(2));
+  await sandbox.control("deny", { topic: "blind", access: trouble === "may not query" ? "read" : "none" });
+  if (trouble === "cannot save") writeFileSync(join(env.AMMETER_HOME, "backups"), "");
+  const { code, stderr } = await run("sow_delete", "-topic", "blind", "-filter", "1=1");
+  expect([code, await sandbox.bodies("blind")]).toEqual([0, []]);
+  expect(stderr).toMatch(/^warning: Nothing was saved, so it cannot be undone\. .*\ntotal records deleted: 2\n$/);
+  expect(log()[1].saved).toEqual({ backups: [], shortfall: expect.stringContaining("cannot be undone") });
 });
 
 test("a FIX set is undone without being told the type, and so is a delete with -save; rewind reads a time", async () => {

@@ -1,4 +1,3 @@
-import { messageOf } from "../../shared/base/errors.ts";
 import { plural } from "../../shared/base/format.ts";
 import { countLeft } from "../../shared/contract/repair-words.ts";
 import type { RepairReport } from "../../shared/contract/repair.ts";
@@ -9,8 +8,7 @@ import { actionOf, runRepairJob, type RunOptions } from "../engine/features/repa
 import { unfinishedJournals } from "../engine/features/repair/unfinished.ts";
 import type { RepairJournal } from "../engine/formats/repair/journal.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
-import { pruneCopies } from "../engine/server/copies/stored-copies.ts";
-import { withSession, type Session } from "./connect.ts";
+import { pruneOldCopies, withSession, type Session } from "./connect.ts";
 import type { RepairFlags } from "./repair-flags.ts";
 import { RepairPrinter } from "./repair-printer.ts";
 import { runJob } from "./run-job.ts";
@@ -50,8 +48,7 @@ export function repair(
     } finally {
       if (!journal.firstRun) journal.discard();
     }
-    if (!flags.dryRun)
-      await pruneCopies(session.copyPlace).catch((error: unknown) => report(`warning: ${messageOf(error)}`));
+    if (!flags.dryRun) await pruneOldCopies(session);
   });
 }
 

@@ -155,7 +155,7 @@ test.skipIf(process.platform === "win32")("a message that a full disk cuts short
 
 test("Ctrl-C ends a delete whose count never comes, as unknown", async () => {
   const slow = await scriptedServer();
-  const cli = startCli(["sow_delete", "-server", slow.server, "-topic", "t", "-filter", "1=1"]);
+  const cli = startCli(["sow_delete", "-server", slow.server, "-topic", "t", "-filter", "1=1", "-no-save"]);
   await expect.poll(() => slow.commands("sow_delete")).toHaveLength(1);
   cli.child.kill("SIGINT");
   expect(await cli.exited).toMatchObject({ code: 130, stderr: expect.stringContaining("unknown") });
@@ -281,7 +281,8 @@ test("a delete whose reply is lost is unknown, and is not sent again", async () 
     code: 1,
     stderr: expect.stringContaining("unknown"),
   });
-  expect((await sandbox.commands()).filter(({ topic }) => topic === "cut")).toHaveLength(1);
+  const sent = (await sandbox.commands()).filter(({ topic }) => topic === "cut");
+  expect(sent.map(({ command }) => command)).toEqual(["sow", "sow_delete"]);
 });
 
 test("publish reads CSV and a FIX log from stdin, and sends nothing that has two readings", async () => {

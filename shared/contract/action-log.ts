@@ -21,6 +21,8 @@ export interface Undoable {
   readonly server: string;
   /** The name of the profile that it was made with. */
   readonly profile?: string;
+  /** How many plans its undo takes. */
+  readonly parts: number;
   /** Absent if an undo can be planned. */
   readonly whyNoUndo?: string;
   /** Set for a run of a repair, which can be opened again. */

@@ -129,8 +129,13 @@ const repairRequest = z.discriminatedUnion("kind", [
     keys: names.optional(),
     change: z.enum(["left", "right"]),
   }),
-  /** It goes to the address that the action went to, unless `onOtherServer`. */
-  z.object({ kind: z.literal("undo"), actionId: z.string(), onOtherServer: z.boolean().optional() }),
+  /** It goes to the address that the action went to, unless `onOtherServer`. `part` counts a delete's topics from 0. */
+  z.object({
+    kind: z.literal("undo"),
+    actionId: z.string(),
+    onOtherServer: z.boolean().optional(),
+    part: z.int().min(0).optional(),
+  }),
   /** Opens a repair again, to read its report or to take it up. One that is running is joined. */
   z.object({ kind: z.literal("resume"), journal: z.string() }),
 ]);

@@ -37,6 +37,15 @@ export interface Outcome {
   readonly qualifier?: Qualifier;
   /** Where each message has an outcome of its own: those that are not confirmed. */
   readonly unconfirmed?: readonly ItemOutcome[];
+  readonly saved?: Saved;
+}
+
+/** What can be undone of a delete that left it to the server to choose the records. */
+export interface Saved {
+  /** One for each topic. */
+  readonly backups: readonly string[];
+  /** Says that some or all of it cannot be undone, and why. */
+  readonly shortfall?: string;
 }
 
 export interface ItemOutcome extends Outcome {
@@ -86,6 +95,8 @@ export interface WriteAction {
   readonly journal?: string;
   /** Where a repair sends its copies. */
   readonly to?: string;
+  /** As far as it is known beforehand. The outcome has the last word. */
+  readonly saved?: Saved;
 }
 
 /** On whose behalf and why. */

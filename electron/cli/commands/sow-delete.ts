@@ -4,9 +4,10 @@ import { AmmeterError } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Outcome } from "../../../shared/contract/writes.ts";
 import { deleteJob } from "../../engine/features/delete/delete-job.ts";
+import { BackupSaver } from "../../engine/features/delete/delete-saver.ts";
 import { InputError, type InputMessage, type MessageBatches } from "../../engine/formats/input/message.ts";
 import { requireConfirmed } from "../../engine/server/writer/outcomes.ts";
-import { addConnectionFlags, type ConnectionFlags, type Session, withSession } from "../connect.ts";
+import { addConnectionFlags, type ConnectionFlags, pruneOldCopies, type Session, withSession } from "../connect.ts";
 import { notBlank, usageError } from "../flags.ts";
 import { addInputFlags, checkedMessages, type InputFlags, printInput } from "../input-flags.ts";
 import { printMatches } from "../print-matches.ts";
@@ -26,7 +27,8 @@ export function define(command: Command): void {
     .requiredOption("--topic <topic>", "one topic, whatever characters its name has", notBlank)
     .option("--filter <filter>", "delete what matches ('1=1' for all); without it, the records that the input names")
     .option("--regex", "read -topic as a pattern, and delete from every topic that it matches");
-  addConnectionFlags(addInputFlags(addSaveFlag(addWriteFlags(command)))).action((flags: Flags) => {
+  addSaveFlag(addWriteFlags(command)).option("--no-save", "read and save nothing first, so that it cannot be undone");
+  addConnectionFlags(addInputFlags(command)).action((flags: Flags) => {
     const { topic, filter, file, regex } = flags;
     // An empty shell variable must not turn into a wait on stdin, or worse.
     if (filter?.trim() === "") throw usageError("The filter is blank. To delete every record, give -filter '1=1'.");
@@ -40,6 +42,7 @@ export function define(command: Command): void {
     return withSession(flags, async (session) => {
       if (flags.dryRun) return rehearse(session, flags);
       const outcome = await runDelete(session, flags);
+      if (outcome.saved?.shortfall) report(`warning: ${outcome.saved.shortfall}`);
       if (outcome.count !== undefined) report(`total records deleted: ${outcome.count}`);
       if (outcome.status === "unknown" && outcome.qualifier === "stopped") {
         throw new AmmeterError("cancelled", `The outcome is unknown. ${outcome.detail}`);
@@ -65,8 +68,11 @@ async function rehearse(session: Session, flags: Flags): Promise<void> {
 async function runDelete(session: Session, flags: Flags): Promise<Outcome> {
   const { topic, filter, file, regex, save } = flags;
   const records = (messageType: string): MessageBatches => namedRecords(flags, messageType);
-  if (filter === undefined) return runWrite(deleteJob(session.writer, { topic, regex, records, file }));
-  if (!save) return runWrite(deleteJob(session.writer, { topic, regex, filter }));
+  if (filter === undefined || !save) {
+    const saver = save === false ? undefined : await saverFor(session, flags);
+    const chosen = filter === undefined ? { records, file } : { filter };
+    return runWrite(deleteJob(session.writer, { topic, regex, saver, ...chosen }));
+  }
 
   await session.writer.requireAllowed({ kind: "sow_delete", topic, filter });
   const { savingDeleteJob } = await import("../../engine/features/delete/saving-delete.ts");
@@ -74,6 +80,12 @@ async function runDelete(session: Session, flags: Flags): Promise<Outcome> {
   const { outcome, backupPath } = await runWrite(savingDeleteJob(connection, session.copyPlace.home, topic, filter));
   if (backupPath) report(`saved to ${backupPath}`);
   return outcome;
+}
+
+async function saverFor(session: Session, { topic, regex }: Flags): Promise<BackupSaver> {
+  await pruneOldCopies(session);
+  const { messageType } = session.endpoints()[0];
+  return new BackupSaver(session.copyPlace, { topic, regex, messageType }, session.latest);
 }
 
 async function* namedRecords(flags: Flags, messageType: string): MessageBatches {

@@ -44,9 +44,8 @@ export class ActionLog {
   }
 
   /** `server` is given if the write ended on another address than it began on. */
-  async end(id: string, { status, qualifier, detail, count, unconfirmed }: Outcome, server?: string): Promise<void> {
-    const outcome = { status, qualifier, detail, count, unconfirmed };
-    await this.#append({ version: VERSION, event: "outcome", id, time: now(), ...outcome, server });
+  async end(id: string, outcome: Outcome, server?: string): Promise<void> {
+    await this.#append({ version: VERSION, event: "outcome", id, time: now(), ...outcomeIn(outcome), server });
   }
 
   async read(): Promise<ActionLogContents> {
@@ -133,11 +132,14 @@ export class ActionLogReader {
       this.actions.set(line.id, { ...action, outcome: NO_OUTCOME });
     } else {
       if (known?.outcome !== NO_OUTCOME) return undefined;
-      const { status, qualifier, detail, count, unconfirmed, server = known.server } = line;
-      this.actions.set(line.id, { ...known, server, outcome: { status, qualifier, detail, count, unconfirmed } });
+      this.actions.set(line.id, { ...known, server: line.server ?? known.server, outcome: outcomeIn(line) });
     }
     return this.actions.get(line.id);
   }
+}
+
+function outcomeIn({ status, qualifier, detail, count, unconfirmed, saved }: Outcome): Outcome {
+  return { status, qualifier, detail, count, unconfirmed, saved };
 }
 
 function parseLine(bytes: Buffer): Line | undefined {

@@ -32,8 +32,10 @@ export async function undoSavedIn(connectionId: string, path: string): Promise<v
 }
 
 export function openFromLog(action: Undoable, what: "undo" | "resume"): void {
-  const { actionId, journal = "" } = action;
-  openRepair(connectionFor(action), what === "undo" ? { kind: "undo", actionId } : { kind: "resume", journal });
+  const { actionId, parts, journal = "" } = action;
+  const connectionId = connectionFor(action);
+  if (what === "resume") openRepair(connectionId, { kind: "resume", journal });
+  else for (let part = 0; part < parts; part++) openRepair(connectionId, { kind: "undo", actionId, part });
 }
 
 /** Where no profile has the action's address, it is the current connection, whose tab then says so. */

@@ -12,7 +12,7 @@ import {
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
 import { ActionLogReader } from "../../formats/action-log.ts";
-import { backupOf, NO_BACKUP, whyNoUndo } from "../../server/repair/undoable.ts";
+import { partsOf, savedBy, whyNoUndo } from "../../server/repair/undoable.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
 
 const POLL_MS = 500;
@@ -83,7 +83,7 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
     "actionLog.undoOf": (row) => remediesOf(row).undoable,
     async "actionLog.savedIn"({ path }) {
       const { actions } = await log.read();
-      const savers = actions.filter((action) => action.journal === path || backupOf(action) === path);
+      const savers = actions.filter((action) => action.journal === path || savedBy(action).backups.includes(path));
       // A repair's last run may have changed nothing, although an earlier one did.
       const action = savers.findLast((each) => !whyNoUndo(each)) ?? savers.at(-1);
       if (!action) throw new AmmeterError("no-undo", "The action log has no such write, so there is nothing to undo.");
@@ -94,14 +94,23 @@ export function actionLogService({ gate: { log }, tables }: Engine): Handlers<ty
 
 function restorableOf(action: LoggedAction): Restorable {
   if (action.kind !== "sow_delete") return {};
-  const backup = backupOf(action);
-  return backup ? { backup } : { whyNone: NO_BACKUP };
+  const { backups } = savedBy(action);
+  if (backups.length > 1) return { whyNone: "This delete has a backup for each of its topics. Undo takes them all." };
+  return backups.length === 1 ? { backup: backups[0] } : { whyNone: whyNoUndo(action) };
 }
 
 function undoableOf(action: LoggedAction): Undoable {
   const { id, kind, server, profile, journal } = action;
   const isRepair = REPAIR_KINDS.some((each) => each === kind);
-  return { actionId: id, server, profile, journal: isRepair ? journal : undefined, whyNoUndo: whyNoUndo(action) };
+  const parts = partsOf(action);
+  return {
+    actionId: id,
+    server,
+    profile,
+    parts,
+    journal: isRepair ? journal : undefined,
+    whyNoUndo: whyNoUndo(action),
+  };
 }
 
 function toRow(action: LoggedAction): TableMessage {
@@ -126,7 +135,7 @@ function toRow(action: LoggedAction): TableMessage {
       qualifier: outcome.qualifier && (QUALIFIER_WORDS[outcome.qualifier] ?? outcome.qualifier),
       count: outcome.count ?? action.count,
       what: names ? names.slice(0, NAMES_SHOWN).join(", ") + more : (action.target ?? filter ?? file ?? journal),
-      detail: outcome.detail,
+      detail: [outcome.detail, savedBy(action).shortfall].filter(Boolean).join(" ") || undefined,
     },
   };
 }

@@ -12,7 +12,7 @@ export function deleteEnding(outcome: Outcome, total?: number): JobEnding {
   return endingOf(outcome, () => describeDeleted(outcome, total));
 }
 
-/** Deletes at once, with no preview and no backup: what matches a filter, or the records that an input names. */
+/** Deletes at once, with no preview: what matches a filter, or the records that an input names. */
 export function deleteJob(writer: Writer, request: FilterDelete | NamedDelete): JobSpec<Outcome> {
   return {
     kind: "delete",

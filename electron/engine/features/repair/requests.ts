@@ -34,7 +34,7 @@ export async function plannerOf(
         publisher: request.publisher?.trim() || undefined,
       });
     case "undo":
-      return undoPlanner((await gate.log.read()).actions, request.actionId, request.onOtherServer);
+      return undoPlanner((await gate.log.read()).actions, request);
     case "compare": {
       const rows = tables.get(request.tableId);
       if (!(rows instanceof DifferenceRows)) throw new AmmeterError("no-table", "Those rows are not a comparison's.");

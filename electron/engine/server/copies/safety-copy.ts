@@ -22,7 +22,7 @@ export interface CopySubject {
   readonly purpose: "backup" | "saved" | "take";
   readonly topic: string;
   readonly messageType: string;
-  /** The most messages that it will hold, so that a file cut short is known as such. Only `take` goes without. */
+  /** The most messages that it will hold, so that a file cut short is known as such. One that grows goes without. */
   readonly count?: number;
 }
 

@@ -1,5 +1,5 @@
 import { quoteString, scalarsAt } from "../../../../shared/filter/index.ts";
-import { decodeBody } from "../../../../shared/message-types/index.ts";
+import { decodeBody, flatten, valueText } from "../../../../shared/message-types/index.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { parseField } from "../../formats/edit/edits.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
@@ -9,6 +9,8 @@ import { LOOK_UP_TIMEOUT_MS, type Reader } from "../reader/reader.ts";
 import type { Sink, Waiting } from "../reader/stream.ts";
 
 const PLAIN_KINDS = ["string", "text", "number"];
+/** FIX's BodyLength and CheckSum differ between messages, but name none. */
+const NEVER_KEYS = ["/9", "/10"];
 
 /** The way to ask one server what it holds. */
 export interface Looking extends Waiting {
@@ -28,6 +30,16 @@ export function keyReader(
     const isPlain = values.every((value) => value?.text && PLAIN_KINDS.includes(value.kind));
     return isPlain ? values.map((value) => value!.text) : undefined;
   };
+}
+
+/** The fields of a body that could be part of a key. It has none if it cannot be decoded. */
+export function valuesByField(messageType: string, body: Uint8Array): Map<string, string> {
+  const { tree } = decodeBody(messageType, body);
+  const values = new Map<string, string>();
+  for (const { identifier, value } of tree ? flatten(tree) : []) {
+    if (identifier && !NEVER_KEYS.includes(identifier)) values.set(identifier, valueText(value));
+  }
+  return values;
 }
 
 /** Whether both are the same bytes, or both are no record. */
@@ -98,6 +110,6 @@ async function query(
   await reader.query({ topic, messageType, ...selection }, { signal, onMessage, acceptTimeoutMs: LOOK_UP_TIMEOUT_MS });
 }
 
-function quotedList(texts: readonly string[]): string {
+export function quotedList(texts: readonly string[]): string {
   return [...new Set(texts)].map(quoteString).join(",");
 }

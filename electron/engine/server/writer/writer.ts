@@ -1,11 +1,11 @@
 import { messageOf } from "../../../../shared/base/errors.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
-import type { Outcome, WriteAction } from "../../../../shared/contract/writes.ts";
+import type { Outcome, Saved, WriteAction } from "../../../../shared/contract/writes.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Admin } from "../admin/admin.ts";
 import { adminAction, administer, type AdminControl, type AdminRequest } from "./administer.ts";
 import { BatchSender } from "./batches.ts";
-import { awaitAnswer, WAIT_NOTICE_MS, type Input, type WriteControl } from "./control.ts";
+import { awaitAnswer, WAIT_NOTICE_MS, type Batches, type Input, type WriteControl } from "./control.ts";
 import { deleteKeys, deleteMatching, deleteNamed, type DeleteTarget } from "./deletes.ts";
 import type { WriteGate, WriteTarget } from "./gate.ts";
 import type { LinkHooks, WriteHost } from "./host.ts";
@@ -38,7 +38,17 @@ export interface PublishRequest extends PublishHeaders, Pace, AnswerOptions {
   readonly readBack?: () => Promise<Outcome>;
 }
 
+/** Saves what a delete is about to remove. Whatever goes wrong in it, the delete goes ahead. */
+export interface DeleteSaver {
+  readonly planned: Saved;
+  saveMatches(filter: string, control: WriteControl): Promise<void>;
+  /** Passes each batch on once the records that it names are saved. */
+  saveNamed(batches: Batches<Outgoing>, control: WriteControl): Batches<Outgoing>;
+  account(outcome: Outcome): Promise<Saved>;
+}
+
 export interface FilterDelete extends DeleteTarget {
+  readonly saver?: DeleteSaver;
   readonly filter: string;
   /** How many records the operator saw. Any other count is flagged. */
   readonly expected?: number;
@@ -46,6 +56,7 @@ export interface FilterDelete extends DeleteTarget {
 }
 
 export interface NamedDelete extends DeleteTarget {
+  readonly saver?: DeleteSaver;
   readonly records: Input<Outgoing>;
   /** Where they are read from, for the action log. */
   readonly file?: string;
@@ -156,16 +167,22 @@ export class Writer implements Settler {
   }
 
   /** Deletes whatever matches when the server gets the command. */
-  deleteMatching({ filter, expected, logged, ...target }: FilterDelete, control: WriteControl = {}): Promise<Outcome> {
+  deleteMatching(request: FilterDelete, control: WriteControl = {}): Promise<Outcome> {
+    const { filter, expected, logged, saver, ...target } = request;
     const action = { kind: "sow_delete", topic: target.topic, filter, count: expected, ...logged } as const;
-    return this.#write(action, control, (link) => deleteMatching(link, target, filter, expected, control));
+    return this.#write({ ...action, saved: saver?.planned }, control, async (link) => {
+      await saver?.saveMatches(filter, control);
+      return withSaved(await deleteMatching(link, target, filter, expected, control), saver);
+    });
   }
 
   /** Deletes the records that these bodies name by their key fields. */
-  deleteNamed({ records, file, ...target }: NamedDelete, control: WriteControl = {}): Promise<Outcome> {
-    return this.#write({ kind: "sow_delete", topic: target.topic, file }, control, (link) =>
-      deleteNamed(link, target, records(link.messageType), control),
-    );
+  deleteNamed({ records, file, saver, ...target }: NamedDelete, control: WriteControl = {}): Promise<Outcome> {
+    const action = { kind: "sow_delete", topic: target.topic, file, saved: saver?.planned } as const;
+    return this.#write(action, control, async (link) => {
+      const batches = records(link.messageType);
+      return withSaved(await deleteNamed(link, target, saver?.saveNamed(batches, control) ?? batches, control), saver);
+    });
   }
 
   settle(request: SettleRequest, options: SettleOptions = {}): Promise<ActionResult> {
@@ -285,6 +302,10 @@ export class Writer implements Settler {
       },
     };
   }
+}
+
+async function withSaved(outcome: Outcome, saver: DeleteSaver | undefined): Promise<Outcome> {
+  return saver ? { ...outcome, saved: await saver.account(outcome) } : outcome;
 }
 
 function unread(outcome: Outcome, error: unknown): Outcome {

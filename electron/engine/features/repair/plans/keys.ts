@@ -1,11 +1,9 @@
 import { AmmeterError } from "../../../../../shared/base/errors.ts";
-import { decodeBody, flatten, valueText, type FieldNode } from "../../../../../shared/message-types/index.ts";
 import { overlaps, parseField, type Edit } from "../../../formats/edit/edits.ts";
+import { valuesByField } from "../../../server/repair/look.ts";
 import { entryOf, type Planning } from "./planning.ts";
 
 const SAMPLE_SIZE = 1000;
-/** FIX's BodyLength and CheckSum differ between messages, but name none. */
-const NEVER_KEYS = ["/9", "/10"];
 
 /** The topic's key fields, by the running configuration or else as typed. `undefined` if neither tells. */
 export function keyFieldsOf(planning: Planning, topic: string, typed?: string): readonly string[] | undefined {
@@ -29,8 +27,8 @@ export async function refuseLikelyKeyEdits(planning: Planning, topic: string, ed
   const { reader, messageType } = planning;
   const sample: Map<string, string>[] = [];
   for await (const { body } of reader.records({ topic, messageType, options: `top_n=${SAMPLE_SIZE}` }, planning)) {
-    const { tree } = decodeBody(messageType, body);
-    if (tree) sample.push(valuesByField(tree));
+    const values = valuesByField(messageType, body);
+    if (values.size > 0) sample.push(values);
   }
   const edit = editOfKey(likelyKey(sample), edits);
   if (!edit) return;
@@ -38,14 +36,6 @@ export async function refuseLikelyKeyEdits(planning: Planning, topic: string, ed
     `${edit.name} tells the records of ${topic} apart, so it may be a key field, and nothing was sent. ` +
     "Give the admin interface, which knows the key, or name the key fields.";
   throw new AmmeterError("key-field", message);
-}
-
-function valuesByField(tree: FieldNode): Map<string, string> {
-  const values = new Map<string, string>();
-  for (const { identifier, value } of flatten(tree)) {
-    if (identifier && !NEVER_KEYS.includes(identifier)) values.set(identifier, valueText(value));
-  }
-  return values;
 }
 
 /** The earliest fields that tell all of these records apart, and none that is not needed for it. */

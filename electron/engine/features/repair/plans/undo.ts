@@ -7,7 +7,7 @@ import { savedMessages, type SavedHeader, type SavedMessage } from "../../../for
 import { RepairJournal, type Entry } from "../../../formats/repair/journal.ts";
 import { mayBeWritten, type Place, type Plan } from "../../../formats/repair/plan.ts";
 import { keyReader } from "../../../server/repair/look.ts";
-import { backupOf, whyNoUndo } from "../../../server/repair/undoable.ts";
+import { savedBy, whyNoUndo } from "../../../server/repair/undoable.ts";
 import { keyFieldsOf } from "./keys.ts";
 import {
   planWishes,
@@ -23,23 +23,32 @@ import { planMoveBack } from "./undo-move.ts";
 
 const CHANGED_SINCE = "Someone else has changed it since, so it is left alone.";
 
+export interface UndoRequest {
+  readonly actionId: string;
+  readonly onOtherServer?: boolean;
+  /** Which of a delete's backups. */
+  readonly part?: number;
+}
+
 /** Takes back a delete, a publish from the composer, or all the runs of a repair. `actions` is the whole log. */
 export async function undoPlanner(
   actions: readonly LoggedAction[],
-  actionId: string,
-  onOtherServer = false,
+  { actionId, onOtherServer = false, part = 0 }: UndoRequest,
 ): Promise<Planner> {
   const action = actions.find(({ id }) => id === actionId);
   if (!action) throw new AmmeterError("no-undo", `The action log has no action ${actionId}.`);
   const why = whyNoUndo(action);
   if (why) throw new AmmeterError("no-undo", `The ${action.kind} on ${action.topic} cannot be undone. ${why}`);
   const server = onOtherServer ? undefined : action.server;
-  const backup = backupOf(action);
+  const backup = savedBy(action).backups.at(part);
   if (backup) {
     const { topic, messageType } = await headerOf(backup);
     const wishes = async function* (): AsyncGenerator<Wish[]> {
-      for await (const batch of savedMessages(utf8Chunks(fileChunks(backup)))) yield batch.map(wishToRestore);
+      for await (const batch of savedMessages(utf8Chunks(fileChunks(backup))))
+        yield batch.map((saved) => wishToRestore(saved, backup));
     };
+    // A queue's backup is refused here, before anything is connected.
+    for await (const _first of wishes()) break;
     return {
       server,
       header: { kind: "undo", title: `Undo: Delete from ${topic}`, topic, messageType, undoes: backup },
@@ -76,6 +85,8 @@ async function planPutBack(
   const { topic } = given;
   await requireSow(planning, topic);
   const warnings = [...SOW_WARNINGS, ...replicationWarnings(planning, topic)];
+  const { shortfall } = savedBy(action);
+  if (shortfall) warnings.unshift(shortfall);
   let place = given;
   let locate = (wish: Wish): Wish => wish;
   if (planning.connection.server !== action.server) {
@@ -93,11 +104,11 @@ async function planPutBack(
   return { places: [place], warnings };
 }
 
-function wishToRestore({ body, sowKey, bookmark, correlationId, expiration }: SavedMessage): Wish {
+function wishToRestore({ body, sowKey, bookmark, correlationId, expiration }: SavedMessage, backup: string): Wish {
   if (sowKey && !bookmark) return { name: sowKey, after: { body, sowKey, correlationId, expiration } };
   throw new AmmeterError(
     "no-undo",
-    "That delete removed a queue's messages, which cannot be put back in their places. Restore its backup instead.",
+    `That delete removed a queue's messages, which cannot be put back in their places. Publishing ${backup} sends them as new ones.`,
   );
 }
 
