@@ -1,7 +1,7 @@
 // How a jump host, a proxy and a Kerberos service are written. No error quotes a proxy, which may hold a password.
 import { AmmeterError } from "../base/errors.ts";
 import { trimUnseen } from "../base/typed-text.ts";
-import { percentDecoded } from "./uri.ts";
+import { addressOf, type AmpsUri, percentDecoded } from "./uri.ts";
 
 export interface JumpHost {
   readonly user?: string;
@@ -23,7 +23,14 @@ export interface ServicePrincipal {
   readonly realm?: string;
 }
 
+export interface RouteNames {
+  readonly ssh?: string;
+  readonly proxy?: string;
+}
+
 const SOCKS_PORT = 1080;
+/** Loopback, or a name without a domain. */
+const RELATIVE_HOST = /^(127\.[\d.]+|0\.0\.0\.0|::1|[^.:]+)$/;
 const PLAIN_HOST = /^(\w[\w.-]*|[\da-f]*:[\da-f:.]*)$/i;
 const HOST_AND_PORT = /^(?:\[([^\]]*)\]|([^:]*))(?::(\d{1,5}))?$/;
 
@@ -80,6 +87,18 @@ export function parseServicePrincipal(typed: string): ServicePrincipal {
 
 export function formatServicePrincipal({ service, host, realm }: ServicePrincipal): string {
   return `${service}${host ? `/${host}` : ""}${realm ? `@${realm}` : ""}`;
+}
+
+/**
+ * What a server is known by, on screen and in what is stored: `host:port`, or a socket's path. Behind two jump hosts
+ * `localhost` is two machines, so such a name includes the route. Otherwise one's repair could be undone on the other.
+ */
+export function serverName(uri: AmpsUri, { ssh, proxy }: RouteNames): string {
+  const address = addressOf(uri);
+  const via = ssh || proxy;
+  if (!via || uri.scheme === "unix" || !RELATIVE_HOST.test(uri.host)) return address;
+  // Who logs on to it makes no difference.
+  return `${address} via ${via.replace(/^(.*@|socks5:\/\/)/, "")}`;
 }
 
 export function formatPlace(host: string, port?: number): string {

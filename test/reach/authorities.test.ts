@@ -38,6 +38,9 @@ test("a folder of CAs is read as people fill it, and says what it left out", asy
     new X509Certificate(pem).raw,
     Buffer.from(`\ufeff${pem.replaceAll("\n", "\r\n")}`, "utf16le"),
     `\ufeff\n${pem}`,
+    text("client.pem").trimEnd() + pem,
+    pem.replaceAll("\n", " "),
+    `0 s:CN=client\n${text("client.pem")}1 s:CN=server\n${pem}`,
   ];
   let caFolder: string;
   for (const form of forms) {
@@ -57,4 +60,17 @@ test("a folder of CAs is read as people fill it, and says what it left out", asy
     text: expect.stringContaining("holds no PEM or DER certificate"),
   });
   expect((await tested({ caFolder: join(caFolder, "gone") })).text).toContain("gone");
+});
+
+test("a damaged certificate is named, and hides none that follows it", async () => {
+  const { text, tested } = await secureSandbox();
+  const caFolder = scratchFolder();
+  const cut = `${text("client.pem").slice(0, 300)}\n`;
+  writeFileSync(join(caFolder, "bundle.pem"), cut + text("server.pem"));
+  writeFileSync(join(caFolder, "cut.pem"), `${cut}-----END CERTIFICATE-----\n`);
+  expect(await tested({ caFolder })).toEqual({
+    steps: ["CA folder", ...ALL_HELD],
+    text: expect.stringMatching(/in 1 file are trusted.*part of bundle.pem, cut.pem/),
+  });
+  expect((await tested({ caFile: join(caFolder, "cut.pem") })).text).toContain("cut.pem is damaged or cut short");
 });

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { makeCertificates } from "../support/certificates.ts";
 import { cliPath, runCli, scratchFolder } from "../support/cli.ts";
 import { testSteps } from "../support/test-steps.ts";
 import { sandboxWith } from "../support/views.ts";
@@ -53,7 +54,22 @@ test("a credential program can stay alive through a logon's challenges, and is t
   });
 });
 
-// util-linux's `script` gives the command a real terminal.
+/** util-linux's `script` gives the command a real terminal. `keys` are typed once it shows `question`. */
+async function publishOnTerminal(flags: string, question: string, keys: string | undefined, variables: object) {
+  const command = `echo '{"id":1}' | "$NODE" "$CLI" publish ${flags} -topic px`;
+  const env = { PATH: process.env.PATH, NODE: process.execPath, CLI: cliPath, ...variables };
+  const child = spawn("script", ["--quiet", "--return", "--command", command, "/dev/null"], { env });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const closed = once(child, "close");
+  let screen = "";
+  child.stdout.on("data", (chunk) => (screen += chunk));
+  if (keys !== undefined) {
+    await expect.poll(() => screen).toContain(question);
+    child.stdin.write(keys);
+  }
+  return { code: (await closed)[0], screen };
+}
+
 test.runIf(process.platform === "linux")(
   "on a terminal, a profile's missing password is asked for, unseen",
   async () => {
@@ -61,20 +77,8 @@ test.runIf(process.platform === "linux")(
     const home = scratchFolder();
     const data = [{ id: "a", name: "Prod", user: "ops", addresses: [{ uri: sandbox.uri }] }];
     writeFileSync(join(home, "profiles.json"), JSON.stringify({ format: "ammeter-profiles", version: 1, data }));
-    async function onTerminal(keys: string | undefined, variables = {}) {
-      const command = `echo '{"id":1}' | "$NODE" "$CLI" publish -profile Prod -topic px`;
-      const env = { PATH: process.env.PATH, NODE: process.execPath, CLI: cliPath, AMMETER_HOME: home, ...variables };
-      const child = spawn("script", ["--quiet", "--return", "--command", command, "/dev/null"], { env });
-      onTestFinished(() => void child.kill("SIGKILL"));
-      const closed = once(child, "close");
-      let screen = "";
-      child.stdout.on("data", (chunk) => (screen += chunk));
-      if (keys !== undefined) {
-        await expect.poll(() => screen).toContain("Password of ops on Prod: ");
-        child.stdin.write(keys);
-      }
-      return { code: (await closed)[0], screen };
-    }
+    const onTerminal = (keys: string | undefined, variables = {}) =>
+      publishOnTerminal("-profile Prod", "Password of ops on Prod: ", keys, { AMMETER_HOME: home, ...variables });
 
     expect((await onTerminal("\x03")).code).toBe(130);
     expect(await sandbox.commands()).toEqual([]);
@@ -88,3 +92,20 @@ test.runIf(process.platform === "linux")(
     });
   },
 );
+
+test.runIf(process.platform === "linux")("on a terminal, only a locked key's passphrase is asked for", async () => {
+  const folder = scratchFolder();
+  const { path, text, server } = makeCertificates(folder);
+  const sandbox = await sandboxWith({ tls: { ...server, ca: text("client.pem") } });
+  const env = { AMMETER_HOME: folder, URI: sandbox.uri };
+  const publish = (flags: string, keys?: string) =>
+    publishOnTerminal(`-server "$URI" -ca ${path("server.pem")} ${flags}`, "Passphrase of", keys, env);
+  const withKey = (name: string) => `-cert ${path("client.pem")} -key ${path(name)}`;
+  expect((await publish(withKey("locked.key"), "open\r")).code).toBe(0);
+  expect(await sandbox.bodies("px")).toEqual(['{"id":1}']);
+  expect(await publish(`-pfx ${path("client.p12")}`, "shut\r")).toEqual({
+    code: 1,
+    screen: expect.stringContaining("passphrase of the client key is wrong"),
+  });
+  expect(await publish(withKey("client.key"))).toEqual({ code: 0, screen: expect.not.stringContaining("Passphrase") });
+});

@@ -4,13 +4,15 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { formatProxy, parseProxy } from "../../shared/amps/reach.ts";
+import { formatProxy, parseProxy, serverName } from "../../shared/amps/reach.ts";
+import { parseServer } from "../../shared/amps/uri.ts";
 import { bareEngine } from "../support/bare-engine.ts";
 import { runCli, scratchFolder } from "../support/cli.ts";
 import { type Sandbox, startSandbox } from "../support/sandbox.ts";
 import { closedPort } from "../support/scripted-server.ts";
 import { startSocksServer } from "../support/socks-server.ts";
 import { testSteps } from "../support/test-steps.ts";
+import { sandboxWith } from "../support/views.ts";
 
 let sandbox: Sandbox;
 beforeAll(async () => {
@@ -116,4 +118,40 @@ test("any user and password survive the proxy's address, and the password is not
       expect(parseProxy(written.replace("@", `:${encodeURIComponent(password)}@`)).password).toBe(password);
     }),
   );
+});
+
+test("a repair behind one proxy is not undone at the same loopback address behind another", async () => {
+  const [prod, uat] = await Promise.all([startSocksServer(), startSocksServer()]);
+  const own = await sandboxWith({ topics: [{ name: "px", keys: ["/id"] }] });
+  await own.publish("px", { id: 1, px: 1 });
+  const env = { AMMETER_HOME: scratchFolder() };
+  const run = ({ address }, ...args: string[]) =>
+    runCli([...args, "-server", own.server, "-admin", own.adminUrl, "-proxy", address], { env });
+  const { stderr } = await run(prod, "set", "-topic", "px", "-filter", "1=1", "-set", "/px=2");
+  const [, id] = /ammeter undo (\S+)"/.exec(stderr);
+
+  expect((await run(uat, "undo", "last")).stderr).toContain(`nothing that changed ${own.server} via ${uat.address}`);
+  expect((await run(uat, "undo", id)).stderr).toContain(`That belongs to ${own.server} via ${prod.address}`);
+  expect(await own.bodies("px")).toEqual(['{"id":1,"px":2}']);
+  expect((await run(prod, "undo", "last")).code).toBe(0);
+  expect(await own.bodies("px")).toEqual(['{"id":1,"px":1}']);
+});
+
+test.each([
+  ["localhost:9007", { ssh: "ops@jump:2222" }, "localhost:9007 via jump:2222"],
+  ["[::1]:9007", { ssh: "jump" }, "[::1]:9007 via jump"],
+  ["amps1:9007", { proxy: "socks5://ops@proxy:1080" }, "amps1:9007 via proxy:1080"],
+  ["amps1.example.com:9007", { ssh: "jump" }, "amps1.example.com:9007"],
+  ["10.0.0.5:9007", { ssh: "jump" }, "10.0.0.5:9007"],
+  ["localhost:9007", {}, "localhost:9007"],
+])("%s by %j is known as %s", (address, route, name) => {
+  expect(serverName(parseServer(address), route)).toBe(name);
+});
+
+test("the commands that read many servers go through the proxy too", async () => {
+  const { address } = await startSocksServer();
+  const flags = ["-admin", inside(sandbox.adminUrl), "-proxy", address];
+  expect((await runCli(["health", ...flags])).stdout).toContain("OK: 0 problems on 1 server");
+  expect((await runCli(["timeline", ...flags])).stderr).toContain("source: sandbox begins at");
+  expect((await runCli(["find", "id", "-server", inside(sandbox.uri), ...flags])).stdout).toContain('{"id":1}');
 });

@@ -4,6 +4,8 @@ import { messageOf } from "../../../shared/base/errors.ts";
 import { ConnectionError } from "./errors.ts";
 import { systemCas } from "./system-cas.ts";
 
+export const NEEDS_PASSPHRASE = "The client key needs its passphrase.";
+
 const KEPT_CONTEXTS = 16;
 /** Loading the system's authorities takes too long to do for every request to the admin interface. */
 const systemContexts = new WeakMap<string[], Map<string, SecureContext>>();
@@ -61,7 +63,7 @@ export function explainCredentials(detail: string, { key, passphrase }: TlsOptio
   // Now and then a wrong passphrase decrypts the key to nonsense instead of failing.
   const isGarbled = /decode/i.test(words) && String(key).includes("ENCRYPTED");
   if (isGarbled || /bad decrypt|(bad|incorrect) password|mac verify|interrupted or cancelled/i.test(words)) {
-    return passphrase ? "The passphrase of the client key is wrong." : "The client key needs its passphrase.";
+    return passphrase ? "The passphrase of the client key is wrong." : NEEDS_PASSPHRASE;
   }
   if (/key values mismatch|key type mismatch/i.test(words))
     return "The client key does not fit the client certificate.";

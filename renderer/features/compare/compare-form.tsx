@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
-import { addressOf, parseUri } from "../../../shared/amps/uri.ts";
+import { type RouteNames, serverName } from "../../../shared/amps/reach.ts";
+import { parseUri } from "../../../shared/amps/uri.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { Segmented } from "../../ui/button.tsx";
@@ -11,9 +12,9 @@ const AGAINST = [
   { value: "snapshot", label: "Snapshot" },
 ] as const;
 
-export function addressLabel(uri: string): string {
+export function addressLabel(uri: string, route: RouteNames): string {
   try {
-    return addressOf(parseUri(uri));
+    return serverName(parseUri(uri), route);
   } catch {
     return "invalid address";
   }
@@ -30,10 +31,10 @@ function ServerSelect({
   value: Server;
   onChange: (value: Server) => void;
 }): ReactNode {
-  const options = useProfiles((state) => state.profiles).flatMap(({ id, name, addresses }) =>
+  const options = useProfiles((state) => state.profiles).flatMap(({ id, name, addresses, ...route }) =>
     addresses.map(({ uri }, address) => ({
       value: JSON.stringify([id, address]),
-      label: name === addressLabel(uri) ? name : `${name} (${addressLabel(uri)})`,
+      label: name === addressLabel(uri, route) ? name : `${name} (${addressLabel(uri, route)})`,
     })),
   );
   const chosen = JSON.stringify([value.profileId, value.address]);

@@ -12,7 +12,7 @@ function openCompare(connection: ConnectionInfo | undefined, params: Partial<Com
   const { id: profileId = "", addresses = [] } = connection?.profile ?? {};
   const address = Math.max(
     0,
-    addresses.findIndex(({ uri }) => addressLabel(uri) === connection?.address),
+    addresses.findIndex(({ uri }) => connection && addressLabel(uri, connection.profile) === connection.address),
   );
   const next = addresses.length > 1 ? { profileId, address: (address + 1) % addresses.length } : undefined;
   const sides = { left: { profileId, address }, right: next };

@@ -4,6 +4,8 @@ import { RouteError } from "../errors.ts";
 const KEPT_CHARS = 8000;
 const QUOTED_LINES = 3;
 const NOT_FOUND = 127;
+/** The last is what ssh adds when the hop before it has failed, which has said why. */
+const NOISE = /^(debug\d|OpenSSH_|@@@)|UNKNOWN port 65535/;
 
 /** Ends the process group, and removes the folder `$0`, once its input closes: however this process ends, that happens. */
 const WATCHDOG = `exec 3<&0; (read line <&3; command -p rm -f "$0"/control*; command -p rmdir "$0"; kill 0) >/dev/null 2>&1 & exec ssh "$@"`;
@@ -59,7 +61,7 @@ export class SshProcess {
     if (this.#isMissing) {
       return new RouteError("ssh", "There is no ssh on the PATH. Install the OpenSSH client (openssh-client).");
     }
-    const lines = this.said.split(/\r?\n/).filter((line) => line.trim() && !/^(debug\d|OpenSSH_|@@@)/.test(line));
+    const lines = this.said.split(/\r?\n/).filter((line) => line.trim() && !NOISE.test(line));
     const sentences = lines.slice(-QUOTED_LINES).map((line) => line.trim().replace(/\.?$/, "."));
     const quoted = lines.length > 0 ? `ssh said: ${sentences.join(" ")}` : "ssh gave no reason.";
     const why = REFUSALS.find(([pattern]) => pattern.test(this.said))?.[1];

@@ -88,7 +88,7 @@ export class Connection {
     return this.#links.endpoint;
   }
 
-  /** `host:port`, or a socket's path. */
+  /** The `serverName` of the address in use. */
   get server(): string {
     return this.#links.endpoint?.address ?? "";
   }

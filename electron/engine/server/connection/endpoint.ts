@@ -1,4 +1,5 @@
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import { serverName } from "../../../../shared/amps/reach.ts";
 import { addressOf, formatUri, parseUri, transportOptions, type AmpsUri } from "../../../../shared/amps/uri.ts";
 import type { ClientOptions } from "../../../amps/client/client-options.ts";
 import { kerberosAuthenticator, principalFor } from "../../../amps/client/kerberos-authenticator.ts";
@@ -49,14 +50,19 @@ export class Endpoint {
     this.adminUrl = profile.addresses[index].adminUrl;
   }
 
-  /** `host:port`, or a socket's path. */
+  /** Its `serverName`. */
   get address(): string {
+    return serverName(this.#uri, this.profile);
+  }
+
+  /** `host:port`, or a socket's path, as the route is asked for it. */
+  get farAddress(): string {
     return addressOf(this.#uri);
   }
 
   get destination(): Destination {
     const { scheme, host, port } = this.#uri;
-    return scheme === "unix" ? { path: this.address } : { host, port };
+    return scheme === "unix" ? { path: this.farAddress } : { host, port };
   }
 
   /** The Kerberos service that a logon here asks a ticket for. */

@@ -1,10 +1,11 @@
-import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { serverName } from "../../../../shared/amps/reach.ts";
+import { parseUri } from "../../../../shared/amps/uri.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile } from "../../../../shared/contract/profile.ts";
 
 /** As the action log spells them. */
-export function serversOf({ addresses }: Profile): string[] {
-  return addresses.map(({ uri }) => addressOf(parseUri(uri)));
+export function serversOf(profile: Profile): string[] {
+  return profile.addresses.map(({ uri }) => serverName(parseUri(uri), profile));
 }
 
 /** The profile with only this address, for work that must not fail over. */

@@ -1,4 +1,5 @@
-import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { serverName } from "../../../../shared/amps/reach.ts";
+import { parseUri } from "../../../../shared/amps/uri.ts";
 import { toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { Admin } from "../admin/admin.ts";
@@ -21,7 +22,7 @@ export function sourcesOf(profile: Profile, secrets: Secrets, admins: Admins): S
     let address = adminUrl || uri;
     try {
       admin = Endpoint.allOf(profile, secrets, { admins })[index].admin ?? NO_ADMIN;
-      address = admin instanceof Admin ? addressIn(admin.url) : addressOf(parseUri(uri));
+      address = admin instanceof Admin ? addressIn(admin.url) : serverName(parseUri(uri), profile);
     } catch (error) {
       admin = toFailure(error);
     }

@@ -37,10 +37,10 @@ export async function testReach(endpoint: Endpoint, report: Report, signal: Abor
   return hasHeld;
 }
 
-async function tryRoute(route: Route, { destination, address }: Endpoint, signal: AbortSignal): Promise<string> {
+async function tryRoute(route: Route, { destination, farAddress }: Endpoint, signal: AbortSignal): Promise<string> {
   try {
-    (await dial(destination, address, { route, signal, timeoutMs: STEP_TIMEOUT_MS })).destroy();
-    return `${address} is reached through ${route.name}.`;
+    (await dial(destination, farAddress, { route, signal, timeoutMs: STEP_TIMEOUT_MS })).destroy();
+    return `${farAddress} is reached through ${route.name}.`;
   } catch (error) {
     // That the server behind it is down is for the next step to report.
     const isFarEnd = error instanceof ConnectionError && !(error instanceof RouteError) && error.code !== "timed-out";

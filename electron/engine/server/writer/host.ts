@@ -1,4 +1,5 @@
-import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { type RouteNames, serverName } from "../../../../shared/amps/reach.ts";
+import { parseUri } from "../../../../shared/amps/uri.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Profile } from "../../../../shared/contract/profile.ts";
 import type { ClientOptions } from "../../../amps/client/client-options.ts";
@@ -21,6 +22,8 @@ export const COMMAND_LINE_PROFILE_ID = "command-line";
 /** Where a Writer gets its clients. */
 export interface WriteHost extends WriteTarget {
   readonly profile?: SigningProfile;
+  /** The way that its clients go, which can be part of a server's name. */
+  readonly route?: RouteNames;
   /** Whether the link with this number is still the one in use. */
   isCurrent(generation: number): boolean;
   /** A new client, logged on, which the caller closes. It does not reconnect unless the request says so. */
@@ -39,6 +42,9 @@ export function connectionHost(connection: Connection): WriteHost {
     get profile() {
       return unlessFromFlags(connection.profile);
     },
+    get route() {
+      return connection.profile;
+    },
     isCurrent: (generation) => connection.isOnLink(generation),
     async open({ messageType = connection.messageType, ...options }) {
       const client = await linksOf(connection).open({ reconnect: false, ...options, messageType, bodies: "stored" });
@@ -52,7 +58,8 @@ export function commandHost(profile: Profile, connect: (options: ClientOptions) 
   return {
     readOnly: profile.readOnly,
     profile: unlessFromFlags(profile),
-    server: addressOf(parseUri(profile.addresses[0].uri)),
+    route: profile,
+    server: serverName(parseUri(profile.addresses[0].uri), profile),
     // Nothing was read before, so there is no link that anyone could have agreed to.
     isCurrent: () => false,
     async open({ purpose: _purpose, messageType: _messageType, ...options }) {

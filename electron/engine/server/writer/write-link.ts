@@ -1,4 +1,5 @@
-import { addressOf, parseUri } from "../../../../shared/amps/uri.ts";
+import { type RouteNames, serverName } from "../../../../shared/amps/reach.ts";
+import { parseUri } from "../../../../shared/amps/uri.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Client } from "../../../amps/client/client.ts";
 import type { Command } from "../../../amps/client/command.ts";
@@ -37,14 +38,16 @@ export function requireSendable(host: WriteHost, agreement: AgreedLink): void {
 export class WriteLink implements WriteTarget {
   static async open(host: WriteHost, agreement: AgreedLink, request: LinkRequest): Promise<WriteLink> {
     requireCurrent(host, agreement);
+    const { route = {} } = host;
     const { client, messageType } = await host.open({ ...request, messageType: agreement.messageType });
-    return new WriteLink(host, agreement, client, messageType);
+    return new WriteLink(host, agreement, client, route, messageType);
   }
 
   private constructor(
     private readonly host: WriteHost,
     private readonly agreement: AgreedLink,
     private readonly client: Client,
+    private readonly route: RouteNames,
     readonly messageType: string,
   ) {}
 
@@ -54,7 +57,7 @@ export class WriteLink implements WriteTarget {
 
   /** Where this client logged on, which need not be where the connection is by now. */
   get server(): string {
-    return addressOf(parseUri(this.client.uri!));
+    return serverName(parseUri(this.client.uri!), this.route);
   }
 
   /** The part of the client that changes nothing on the server. */
