@@ -90,6 +90,14 @@ test("tabs move between panes and windows without a word to the server, and come
     await find("tab book", /^book/);
     await find("only-here", /^only-here.*replica PRODUCTION/);
     await expect(tab("only-here")).toHaveText(/replica PRODUCTION/);
+    // A tab with no connection names its server too, and the commands follow it there.
+    await app.command("Show the timeline");
+    await tab("book").click();
+    await expect(page.getByRole("banner")).not.toContainText("replica");
+    await tab(/^Timeline replica PRODUCTION/).click();
+    await expect(page.getByRole("banner")).toContainText("replica");
+    await press("Control+w");
+    await tab("only-here").click();
     await press("Control+w");
     await find("client replica", /replica PRODUCTION/);
     await expect(page.getByRole("tabpanel").getByRole("button", { expanded: true })).toBeVisible();

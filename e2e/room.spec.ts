@@ -34,7 +34,7 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
   await applyFilter(app, "/qty > 0");
   await expect(app.status).toContainText(/live.*100 rows/);
 
-  await test.step("the grid keeps two thirds of its tab, with the Inspector or with a removed row", async () => {
+  await test.step("the grid keeps two thirds of its tab, with the Inspector, a removed row or both", async () => {
     await expect(button("Removed rows 0")).toBeVisible();
     await expect(button("Inspector Nothing selected")).toBeVisible();
     expect(await gridShare(app)).toBeGreaterThan(0.8);
@@ -42,10 +42,17 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
     await rows.getByRole("gridcell", { name: "7", exact: true }).click();
     await expect(inspector.getByRole("treeitem", { name: "id" })).toHaveText("id 7");
     expect(await gridShare(app)).toBeGreaterThanOrEqual(2 / 3);
-    await button("Fold the Inspector away").press("Enter");
-    await expect(button("Inspector 1 selected")).toBeFocused();
 
     await server.publish("orders", { id: 3, qty: 0 });
+    const strip = button("Removed rows 1 newest: no longer matches · qty 1 → 0 · id 3, qty 0");
+    await expect(strip).toBeVisible();
+    expect(await gridShare(app)).toBeGreaterThanOrEqual(2 / 3);
+    await strip.click();
+    await expect(removedRows).toBeVisible();
+    await button("Fold removed rows away").click();
+
+    await button("Fold the Inspector away").press("Enter");
+    await expect(button("Inspector 1 selected")).toBeFocused();
     await expect(removedRows.getByRole("gridcell", { name: "no longer matches" })).toBeInViewport({ ratio: 1 });
     expect(await gridShare(app)).toBeGreaterThanOrEqual(2 / 3);
     await page.keyboard.press("Control+j");
@@ -60,6 +67,7 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
       ["Replay", "Filter"],
       ["Explain", "Another filter to test"],
       ["Compare", "Filter"],
+      ["Explain", "Another filter to test"],
     ]) {
       await tool(name);
       await expect(page.getByRole("tab", { name: `${name}: orders`, selected: true })).toBeVisible();

@@ -42,7 +42,7 @@ test("a tab keeps its calls, leases and scroll position when its place is made a
   await expect(lastRow).toBeInViewport();
   await expect(app.rows.locator("[data-viewport-id]")).toHaveAttribute("data-viewport-id", viewportId);
 
-  await page.getByRole("tab", { name: /work/ }).click();
+  await page.getByRole("tab", { name: "work taking" }).click();
   await expect(app.status).toContainText(/1 held.*1 delivered/);
   await expect.poll(() => columnTexts(messages, "State")).toEqual(["held"]);
   for (const place of [viewPlace, deskPlace]) expect(await place.evaluate((each) => each.isConnected)).toBe(false);

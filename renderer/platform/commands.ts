@@ -1,7 +1,7 @@
 import { useEffect, useLayoutEffect, useRef } from "react";
 import { create } from "zustand";
 import { currentConnection } from "./connections.ts";
-import { allFeatures, findTabKind, type Command, type CommandContext } from "./feature.ts";
+import { allFeatures, findTabKind, tabProfileIds, type Command, type CommandContext } from "./feature.ts";
 import { reportFailure } from "./failures.ts";
 import { findTab, useWorkspace } from "./workspace.ts";
 
@@ -24,10 +24,12 @@ export function allCommands(): Command[] {
 function currentContext(): CommandContext {
   const connection = currentConnection();
   const tab = findTab(useWorkspace.getState().activeTabId);
-  if (!connection || tab?.connectionId !== connection.id) return { connection };
+  if (!connection || !tab) return { connection };
+  const profileId = connection.profile.id;
+  if (tab.connectionId !== connection.id && !tabProfileIds(tab).includes(profileId)) return { connection };
   const kind = findTabKind(tab.kind);
   const parsed = kind?.params.safeParse(tab.params);
-  const { topic, messageType, filter = "" } = (parsed?.success && kind?.subject?.(parsed.data)) || {};
+  const { topic, messageType, filter = "" } = (parsed?.success && kind?.subject?.(parsed.data, profileId)) || {};
   if (!topic) return { connection };
   return { connection, subject: { topic, messageType: messageType || connection.messageType, filter } };
 }

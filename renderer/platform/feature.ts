@@ -34,8 +34,10 @@ export interface TabKind<Params = unknown> {
   readonly icon: LucideIcon;
   readonly params: z.ZodType<Params>;
   title(params: Params): string;
-  /** An empty message type is the connection's own. */
-  subject?(params: Params): Partial<Subject>;
+  /** What it is about on the server of that profile. An empty message type is the connection's own. */
+  subject?(params: Params, profileId: string): Partial<Subject>;
+  /** For a tab that has no connection: the profiles whose servers it is about. */
+  profileIds?(params: Params): readonly string[];
   readonly Component: ComponentType<TabProps<Params>>;
   /** Leaves the tab out of the saved workspace. */
   readonly transient?: boolean;
@@ -180,4 +182,12 @@ export function tabTitle(tab: { readonly kind: string; readonly params: unknown;
   const tabKind = findTabKind(tab.kind);
   const parsed = tabKind?.params.safeParse(tab.params);
   return tabKind && parsed?.success ? tabKind.title(parsed.data) : tab.kind;
+}
+
+/** The profiles that a tab with no connection is about, each once. */
+export function tabProfileIds(tab: { readonly kind: string; readonly params: unknown }): string[] {
+  const tabKind = findTabKind(tab.kind);
+  if (!tabKind?.profileIds) return [];
+  const parsed = tabKind.params.safeParse(tab.params);
+  return parsed.success ? [...new Set(tabKind.profileIds(parsed.data))].filter(Boolean) : [];
 }

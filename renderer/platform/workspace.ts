@@ -1,7 +1,7 @@
 import { create } from "zustand";
 import { AmmeterError } from "../../shared/base/errors.ts";
 import { MAX_PANES, type Pane, type Workspace } from "../../shared/contract/workspace.ts";
-import { findTabKind } from "./feature.ts";
+import { findTabKind, tabProfileIds } from "./feature.ts";
 import { desktop, engine } from "./ipc.ts";
 import {
   allPanes,
@@ -116,11 +116,20 @@ function pinnedFirst(layout: Layout, tabs: readonly Tab[]): Layout {
   return mapPanes(layout, (pane) => ({ ...pane, tabIds: pane.tabIds.toSorted((a, b) => rank(a) - rank(b)) }));
 }
 
+/** What the commands act on while the tab is active. Over one server's tab, they must not reach another that came before. */
+function connectionUnder(tab: Tab): OpenConnection | undefined {
+  const { connections, currentConnectionId } = getState();
+  if (tab.connectionId) return connections.find(({ id }) => id === tab.connectionId);
+  const current = connections.find(({ id }) => id === currentConnectionId);
+  const profileIds = tabProfileIds(tab);
+  if (profileIds.length === 0 || (current && profileIds.includes(current.profileId))) return current;
+  return profileIds.flatMap((id) => connections.filter(({ profileId }) => profileId === id))[0];
+}
+
 export function activateTab(id: string | undefined): void {
-  const { layout, connections, currentConnectionId } = getState();
+  const { layout } = getState();
   const pane = paneOfTab(layout, id);
   if (!pane) return setState({ activeTabId: undefined });
-  const { connectionId = currentConnectionId } = findTab(id)!;
   setState({
     layout:
       pane.frontTabId === id
@@ -128,8 +137,7 @@ export function activateTab(id: string | undefined): void {
         : mapPanes(layout, (each) => (each === pane ? { ...pane, frontTabId: id } : each)),
     focusedPaneId: pane.id,
     activeTabId: id,
-    // Over a disconnected tab, a command must not reach whichever server came before.
-    currentConnectionId: connections.find((connection) => connection.id === connectionId)?.id,
+    currentConnectionId: connectionUnder(findTab(id)!)?.id,
   });
 }
 
@@ -175,9 +183,6 @@ export async function mayCloseTabs(tabs: readonly Pick<Tab, "id">[]): Promise<bo
   return true;
 }
 
-/** What a tab gives up on the server when it closes, in a few words, for a question that closes many tabs. */
-export const tabHoldings = new Map<string, string>();
-
 /** Closes a tab as the operator does, after its question if it has one. */
 export async function askToCloseTab(id: string): Promise<void> {
   if (await mayCloseTabs([{ id }])) closeTab(id);
@@ -222,6 +227,15 @@ export function changeTab(id: string, patch: Pick<Tab, "name" | "pinned">): void
 export function setTabParams(id: string, patch: object): void {
   const change = (tab: Tab): Tab => ({ ...tab, params: { ...(tab.params as object), ...patch } });
   setState({ tabs: getState().tabs.map((tab) => (tab.id === id ? change(tab) : tab)) });
+  followActiveTab();
+}
+
+/** A tab with no connection can come to be about other servers, or lose the one that was connected. */
+function followActiveTab(): void {
+  const tab = findTab(getState().activeTabId);
+  if (!tab) return;
+  const currentConnectionId = connectionUnder(tab)?.id;
+  if (currentConnectionId !== getState().currentConnectionId) setState({ currentConnectionId });
 }
 
 /** Opens a connection to a profile, even if it has one already. Tabs that were waiting for it resume. Returns its id. */
@@ -252,15 +266,15 @@ export function selectConnection(id: string): void {
 
 /** Closes a connection. Its tabs stay, and wait for it to be opened again. */
 export function disconnect(id: string): void {
-  const { connections, disconnected, tabs, currentConnectionId, activeTabId } = getState();
+  const { connections, disconnected, tabs, currentConnectionId } = getState();
   const rest = connections.filter((connection) => connection.id !== id);
-  const successorId = findTab(activeTabId)?.connectionId === id ? undefined : rest[0]?.id;
   setState({
     connections: rest,
     disconnected: withTabs([...disconnected, ...connections.filter((connection) => connection.id === id)], tabs),
     tabs: tabs.map((tab) => (tab.connectionId === id ? { ...tab, restored: true } : tab)),
-    currentConnectionId: currentConnectionId === id ? successorId : currentConnectionId,
+    currentConnectionId: currentConnectionId === id ? rest[0]?.id : currentConnectionId,
   });
+  followActiveTab();
 }
 
 /** Closes a connection with its tabs, for good. */

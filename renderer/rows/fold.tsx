@@ -17,13 +17,16 @@ export interface Fold {
   readonly buttonRef: RefCallback<HTMLButtonElement>;
 }
 
-/** `preference` remembers that the operator folded it away although it had something to show. */
-export function useFold(side: FoldSide, preference: string, hasContent: boolean): Fold {
+/**
+ * `preference` remembers that the operator folded it away although it had opened by itself. While `opensByItself` is
+ * false, as when it is empty, it opens only by hand.
+ */
+export function useFold(side: FoldSide, preference: string, opensByItself: boolean): Fold {
   const [isWanted, setWanted] = usePreference(preference, true);
-  const [isOpenedEmpty, setOpenedEmpty] = useState(false);
+  const [isOpenedByHand, setOpenedByHand] = useState(false);
   const button = useRef<HTMLButtonElement>(null);
   const hadKeyboard = useRef(false);
-  const isOpen = isWanted && (hasContent || isOpenedEmpty);
+  const isOpen = isWanted && (opensByItself || isOpenedByHand);
   useEffect(() => {
     if (hadKeyboard.current) button.current?.focus();
     hadKeyboard.current = false;
@@ -34,9 +37,9 @@ export function useFold(side: FoldSide, preference: string, hasContent: boolean)
   };
   const toggle = (): void => {
     hadKeyboard.current = button.current?.matches(":focus") ?? false;
-    setOpenedEmpty(!isOpen && !hasContent);
+    setOpenedByHand(!isOpen && !opensByItself);
     if (!isOpen) open();
-    else if (hasContent) setWanted(false);
+    else if (opensByItself) setWanted(false);
   };
   return { side, isOpen, open, toggle, buttonRef: (element) => void (button.current = element) };
 }
@@ -47,7 +50,8 @@ interface FoldProps {
 }
 
 /** What is left of a folded part. */
-export function FoldStrip({ fold, title, note }: FoldProps & { readonly note: string }): ReactNode {
+export function FoldStrip(props: FoldProps & { readonly note: string; readonly children?: ReactNode }): ReactNode {
+  const { fold, title, note, children } = props;
   const Icon = fold.side === "right" ? PanelRightOpen : PanelBottomOpen;
   return (
     <button
@@ -60,6 +64,7 @@ export function FoldStrip({ fold, title, note }: FoldProps & { readonly note: st
     >
       <Icon aria-hidden />
       <b>{title}</b> <span className="muted">{note}</span>
+      {children}
     </button>
   );
 }

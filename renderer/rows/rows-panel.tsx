@@ -16,14 +16,16 @@ import { Grid } from "./grid/grid.tsx";
 import type { GridHandle, GridMenuTarget, GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";
 import { useKeptArrangement, type KeptArrangement } from "./kept-arrangement.ts";
+import { NewestRemoved } from "./newest-removed.tsx";
 import { rowVerbs } from "./row-verbs.ts";
 import { SavedViewsButton, type SavedAs } from "./saved-views/saved-views-button.tsx";
 import { SummaryButton, summaryMenu, type SummarySlot } from "./summary/slot.tsx";
 import { SummaryPane } from "./summary/summary-pane.tsx";
+import { useIsCramped } from "./use-is-cramped.ts";
 import "./rows-panel.css";
 
 // With either of them open, the grid keeps two thirds of its tab on a laptop.
-const INSPECTOR_PERCENT = 23.5;
+const INSPECTOR_PERCENT = 23;
 const REMOVED_PERCENT = 23;
 /** Less cuts off its buttons. */
 const INSPECTOR_MIN_PX = 220;
@@ -135,7 +137,11 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
   const rowKey = selection.tableId === tableId ? selection.focusKey : undefined;
   const [hasRow, setPressed] = useAfterPress(rowKey !== undefined);
   const inspectorFold = useFold("right", "view.showInspector", hasRow);
-  const removedFold = useFold("bottom", "view.showRemoved", (removed?.count ?? 0) > 0);
+  const [isCramped, measurePanel] = useIsCramped();
+  const hasRemoved = (removed?.count ?? 0) > 0;
+  // The list stays while one of its own rows is being inspected.
+  const givesWay = isCramped && inspectorFold.isOpen && !detail.hidden && tableId === rows.tableId;
+  const removedFold = useFold("bottom", "view.showRemoved", hasRemoved && !givesWay);
   const activateIn = (list: Pick<GridProps, "onActivate">) => (key: string) => {
     if (!detail.own) inspectorFold.open();
     list.onActivate?.(key);
@@ -182,7 +188,9 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
           )}
         </Split>
         {!removed.hidden && !removedFold.isOpen && (
-          <FoldStrip fold={removedFold} title="Removed rows" note={formatCount(removed.count)} />
+          <FoldStrip fold={removedFold} title="Removed rows" note={formatCount(removed.count)}>
+            {hasRemoved && givesWay && <NewestRemoved tableId={removed.tableId} paused={paused} />}
+          </FoldStrip>
         )}
       </>
     );
@@ -201,6 +209,7 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     <>
       {!arrangement.summary && local.bar}
       <div
+        ref={measurePanel}
         className="fill rows-panel"
         style={{ minHeight: minHeightPx }}
         data-stale={stale || undefined}

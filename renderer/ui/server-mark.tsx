@@ -22,11 +22,18 @@ export function EnvironmentMark({ environment }: { readonly environment: Environ
   );
 }
 
+interface ServerMarkProps {
+  readonly server: Server;
+  /** They are counted, and named in the tooltip. */
+  readonly others?: readonly Server[];
+}
+
 /** Says which server something is about. */
-export function ServerMark({ server }: { readonly server: Server }): ReactNode {
+export function ServerMark({ server, others = [] }: ServerMarkProps): ReactNode {
   return (
     <span className="server-mark">
       <span className="truncate">{server.name}</span> <EnvironmentMark environment={server.environment} />
+      {others.length > 0 && <span title={others.map(({ name }) => name).join(", ")}> +{others.length}</span>}
     </span>
   );
 }

@@ -3,11 +3,14 @@ import type { JobEnding, JobKind, JobPhase, JobStatus } from "./jobs.ts";
 
 interface JobTraits {
   /**
-   * The result stays listed until it is dismissed, and quitting asks while the job runs. Otherwise the job only feeds a
-   * tab or a watch, and only they learn how it ended.
+   * The result stays listed until it is dismissed. Otherwise the job only feeds a tab or a watch, and only they learn
+   * how it ended.
    */
   readonly keepsResult: boolean;
 }
+
+/** A job that keeps no result is neither shown nor asked about on quitting until it has run for this long. */
+export const BRIEF_JOB_MS = 1000;
 
 export const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
   publish: { keepsResult: true },

@@ -40,6 +40,13 @@ export const compareFeature: Feature = {
       icon: GitCompareArrows,
       params: compareParams,
       title: ({ topic }) => (topic ? `Compare: ${topic}` : "Compare"),
+      profileIds: ({ left, right, against }) =>
+        (against === "server" ? [left, right] : [left]).map((side) => side.profileId),
+      subject: ({ left, topic, rightTopic, messageType, filter }, profileId) => ({
+        topic: profileId === left.profileId ? topic : rightTopic || topic,
+        messageType,
+        filter,
+      }),
       Component: CompareTab,
     }),
   ],

@@ -6,19 +6,20 @@ import { describeCondition, type WatchList } from "../../../shared/contract/watc
 import { useConnections } from "../../platform/connections.ts";
 import { tabTitle } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
-import { disconnect, mayCloseTabs, tabHoldings, useWorkspace, type Tab } from "../../platform/workspace.ts";
+import { useTabHoldings } from "../../platform/tab-holdings.ts";
+import { disconnect, mayCloseTabs, useWorkspace, type Tab } from "../../platform/workspace.ts";
 import { confirm } from "../../ui/confirm.tsx";
 
 /** Disconnects as the operator does: after a question, unless nothing would be lost. */
 export async function askToDisconnect({ id, profile }: ConnectionInfo): Promise<void> {
   const allJobs = await firstUpdate<readonly JobStatus[]>((options) => engine.call("jobs.list", {}, options));
   const jobs = allJobs.filter(({ kind, phase }) => kind !== "watch" && !hasEnded(phase));
-  const tabs = tabsOf(id).map(describeTab);
+  const tabs = describeTabs(tabsOf(id));
   const watches = await watchesThatEnd(id, profile.id);
   if (tabs.length > 0 || jobs.length > 0 || watches.length > 0) {
     const body = (
       <>
-        <Listed heading="These tabs stop, and stay open until you reconnect:" items={tabs} />
+        <Listed heading="These tabs stay open, and stop until you reconnect:" items={tabs} />
         <Listed
           heading="These jobs are running. Any that uses this connection is cut short:"
           items={jobs.map(({ title }) => title)}
@@ -43,9 +44,13 @@ function tabsOf(connectionId: string): Tab[] {
   return useWorkspace.getState().tabs.filter((tab) => tab.connectionId === connectionId);
 }
 
-function describeTab(tab: Tab): string {
-  const holding = tabHoldings.get(tab.id);
-  return holding ? `${tabTitle(tab)} (${holding})` : tabTitle(tab);
+/** Those that give something up come first, since a long list scrolls. */
+function describeTabs(tabs: readonly Tab[]): string[] {
+  const holdings = useTabHoldings.getState();
+  return [
+    ...tabs.filter(({ id }) => holdings[id]).map((tab) => `${tabTitle(tab)} (${holdings[tab.id]?.loss})`),
+    ...tabs.filter(({ id }) => !holdings[id]).map(tabTitle),
+  ];
 }
 
 /** A watch goes on through any other connection to its profile. */

@@ -15,6 +15,7 @@ export const failoverFeature: Feature = {
       icon: ArrowLeftRight,
       params: failoverParams,
       title: () => "Safe to fail over?",
+      profileIds: ({ profileId }) => [profileId],
       Component: FailoverTab,
     }),
   ],

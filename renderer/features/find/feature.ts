@@ -23,6 +23,7 @@ export const findFeature: Feature = {
       icon: Telescope,
       params: findParams,
       title: ({ text }) => (text ? `Find: ${text}` : "Find everywhere"),
+      profileIds: ({ profileIds }) => profileIds,
       Component: FindTab,
     }),
   ],

@@ -1,10 +1,7 @@
 import { useEffect, useState } from "react";
-import { hasEnded, JOB_TRAITS } from "../../../shared/contract/job-words.ts";
+import { BRIEF_JOB_MS, hasEnded, JOB_TRAITS } from "../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../shared/contract/jobs.ts";
 import { useWatch } from "../../platform/use-watch.ts";
-
-/** A search that ends sooner than this would only make the bar blink. */
-const BRIEF_MS = 1000;
 
 /** The jobs worth the operator's eye: those that run before those that have ended, and the newest first. */
 export function useShownJobs(): JobStatus[] {
@@ -23,7 +20,7 @@ function useLasting(ids: readonly string[]): readonly string[] {
   const [lasting, setLasting] = useState<readonly string[]>([]);
   const json = JSON.stringify(ids);
   useEffect(() => {
-    const timer = setTimeout(() => setLasting(JSON.parse(json) as string[]), BRIEF_MS);
+    const timer = setTimeout(() => setLasting(JSON.parse(json) as string[]), BRIEF_JOB_MS);
     return () => clearTimeout(timer);
   }, [json]);
   return lasting;

@@ -17,7 +17,8 @@ import { showTabDialog } from "../../ui/dialog.tsx";
 import { EmptyState, StatusLine } from "../../ui/feedback.tsx";
 import { attempt, showError } from "../../ui/toast.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
-import { addCloseQuestion, tabHoldings } from "../../platform/workspace.ts";
+import { useHolding } from "../../platform/tab-holdings.ts";
+import { addCloseQuestion } from "../../platform/workspace.ts";
 import { askToRelease, releaseCanDestroy, runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
 import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
 import { PasteDialog, type Pasted } from "./paste-dialog.tsx";
@@ -78,11 +79,8 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   });
 
   const heldCount = state.take.heldKeys.length;
-  useEffect(() => {
-    if (heldCount === 0) return;
-    tabHoldings.set(deskId, `gives up its lease on ${plural(heldCount, "message")}`);
-    return () => void tabHoldings.delete(deskId);
-  }, [deskId, heldCount]);
+  const loss = heldCount > 0 ? `gives up its lease on ${plural(heldCount, "message")}` : "stops taking";
+  useHolding(deskId, heldCount > 0 || state.take.status === "taking" ? { mark: "taking", loss } : undefined);
 
   const isFilterEdited = list === "browse" && typed !== undefined && typed.trim() !== filter.trim();
   const zone = useTimeZone();

@@ -18,6 +18,7 @@ export const timelineFeature: Feature = {
       icon: ChartNoAxesGantt,
       params: timelineParams,
       title: () => "Timeline",
+      profileIds: ({ profileIds }) => profileIds,
       Component: TimelineTab,
     }),
     defineTab({
@@ -25,6 +26,7 @@ export const timelineFeature: Feature = {
       icon: Clock,
       params: pastSampleParams,
       title: ({ server }) => `${server} as it was`,
+      profileIds: ({ profileId }) => [profileId],
       Component: PastSampleTab,
     }),
   ],

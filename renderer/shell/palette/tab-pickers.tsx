@@ -3,6 +3,7 @@ import { useState, type ReactNode } from "react";
 import { useConnections, useProfiles } from "../../platform/connections.ts";
 import { findTabKind, tabTitle } from "../../platform/feature.ts";
 import { allPanes } from "../../platform/layout.ts";
+import { useTabHoldings } from "../../platform/tab-holdings.ts";
 import {
   activateTab,
   addConnection,
@@ -13,13 +14,17 @@ import {
 } from "../../platform/workspace.ts";
 import { openOnServer, reopenTab } from "../tabs/tab-actions.ts";
 import { tabDetail } from "../tabs/tab-detail.ts";
+import { serversAbout } from "../tabs/tab-server.ts";
 import { Picker, showPicker, type ClosePicker, type Entry, type EntryGroup } from "./picker.tsx";
 
 function entryOf(tab: Tab, connection: OpenConnection | undefined, run: () => unknown): Entry {
   const { profiles } = useProfiles.getState();
   const open = useConnections.getState()[connection?.id ?? ""];
+  const [first, ...others] = serversAbout(tab, profiles);
   const states = [
+    useTabHoldings.getState()[tab.id]?.mark,
     tabDetail(tab),
+    others.length > 0 && `also ${others.map(({ name }) => name).join(", ")}`,
     tab.pinned && "pinned",
     connection?.readOnly && "read-only",
     connection && !open && "disconnected",
@@ -28,7 +33,7 @@ function entryOf(tab: Tab, connection: OpenConnection | undefined, run: () => un
     key: tab.id,
     title: tabTitle(tab),
     detail: states.filter(Boolean).join(" · "),
-    server: open?.profile ?? profiles.find(({ id }) => id === connection?.profileId),
+    server: first ?? open?.profile ?? profiles.find(({ id }) => id === connection?.profileId),
     icon: findTabKind(tab.kind)?.icon,
     run,
   };

@@ -15,7 +15,7 @@ export function PaneView({ pane }: { readonly pane: Pane }): ReactNode {
   const front = useWorkspace(({ tabs }) => tabs.find(({ id }) => id === pane.frontTabId));
   const isFocused = useWorkspace(({ activeTabId }) => activeTabId !== undefined && activeTabId === pane.frontTabId);
   const connection = useConnections((all) => all[front?.connectionId ?? ""]);
-  const { server } = useTabServer(front?.connectionId);
+  const { server } = useTabServer(front);
 
   // A tab is no child of its pane in React's tree, so only the DOM's own events come here from it.
   useEffect(() => {

@@ -1,12 +1,12 @@
 import { Plug, Unplug } from "lucide-react";
 import type { ReactNode } from "react";
+import { useProfiles } from "../../platform/connections.ts";
 import { askToCloseTab, openConnection, useWorkspace, type OpenConnection } from "../../platform/workspace.ts";
 import { Button } from "../../ui/button.tsx";
 import { EmptyState } from "../../ui/feedback.tsx";
-import { useTabServer } from "./tab-server.ts";
 
 export function DisconnectedTab({ connection }: { readonly connection: OpenConnection }): ReactNode {
-  const { server } = useTabServer(connection.id);
+  const server = useProfiles(({ profiles }) => profiles.find(({ id }) => id === connection.profileId));
   const closeAll = async (): Promise<void> => {
     for (const tab of useWorkspace.getState().tabs) if (tab.connectionId === connection.id) await askToCloseTab(tab.id);
   };

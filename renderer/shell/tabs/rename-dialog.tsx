@@ -13,7 +13,7 @@ export function renameTab(tab: Tab): Promise<void> {
 
 function RenameDialog({ tab, close }: { readonly tab: Tab; readonly close: () => void }): ReactNode {
   const [name, setName] = useState(tab.name ?? "");
-  const { server } = useTabServer(tab.connectionId);
+  const { server } = useTabServer(tab);
   const error = name.length > MAX_TAB_NAME_CHARS ? `Use at most ${MAX_TAB_NAME_CHARS} characters.` : undefined;
   const rename = (): void => {
     changeTab(tab.id, { name: name.trim() || undefined });

@@ -1,6 +1,7 @@
 import { Lock, Pin, Unplug, X } from "lucide-react";
 import { memo, useEffect, useRef, useState, type KeyboardEvent, type MouseEvent, type ReactNode } from "react";
 import { findTabKind, tabTitle } from "../../platform/feature.ts";
+import { useTabHoldings } from "../../platform/tab-holdings.ts";
 import { activateTab, askToCloseTab, changeTab, type Tab } from "../../platform/workspace.ts";
 import { ContextMenu } from "../../ui/menu.tsx";
 import { ServerMark } from "../../ui/server-mark.tsx";
@@ -9,7 +10,7 @@ import { tabMenu } from "./tab-commands.ts";
 import { endDrag, startDrag } from "./tab-drag.ts";
 import { focusTabButton, useFocusWanted } from "./tab-focus.ts";
 import { tabDetail } from "./tab-detail.ts";
-import { useHasManyServers, useTabServer } from "./tab-server.ts";
+import { describeServers, useHasManyServers, useTabServer } from "./tab-server.ts";
 
 interface TabButtonProps {
   readonly tab: Tab;
@@ -23,8 +24,9 @@ interface TabButtonProps {
 export const TabButton = memo(function TabButton({ tab, isInFront, hasTwin, isDropPlace }: TabButtonProps): ReactNode {
   const element = useRef<HTMLDivElement>(null);
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
-  const { server, readOnly, disconnected } = useTabServer(tab.connectionId);
+  const { server, others, readOnly, disconnected } = useTabServer(tab);
   const hasManyServers = useHasManyServers();
+  const holdingMark = useTabHoldings((all) => all[tab.id]?.mark);
   const isFocusWanted = useFocusWanted(({ tabId }) => tabId === tab.id);
   const Icon = disconnected ? Unplug : findTabKind(tab.kind)?.icon;
   const title = tabTitle(tab);
@@ -60,7 +62,7 @@ export const TabButton = memo(function TabButton({ tab, isInFront, hasTwin, isDr
     else void askToCloseTab(tab.id);
   };
   const tooltip = [
-    server ? `${title} on ${server.name} (${server.environment})` : title,
+    server ? `${title} on ${describeServers({ server, others })}` : title,
     detail,
     readOnly && "read-only",
     tab.pinned && "pinned",
@@ -103,10 +105,11 @@ export const TabButton = memo(function TabButton({ tab, isInFront, hasTwin, isDr
               </span>
             )}
             {disconnected && <span className="tab-state">disconnected</span>}
+            {holdingMark && <span className="tab-holding tone-warn">{holdingMark}</span>}
           </span>
           {hasManyServers && server && (
             <span className="tab-line">
-              <ServerMark server={server} />
+              <ServerMark server={server} others={others} />
               {readOnly && <Lock aria-hidden />}
             </span>
           )}

@@ -26,7 +26,7 @@ export function TabStrip({ pane, front }: { readonly pane: Pane; readonly front:
   const allTabs = useWorkspace((state) => state.tabs);
   const list = useRef<HTMLDivElement>(null);
   const [drop, setDrop] = useState<{ beforeTabId?: string }>();
-  const { server, readOnly, disconnected } = useTabServer(front.connectionId);
+  const { server, others, readOnly, disconnected } = useTabServer(front);
   const hasManyServers = useHasManyServers();
   const hasConnection = useWorkspace(({ connections }) => connections.length > 0);
   const tabs = pane.tabIds.flatMap((id) => allTabs.find((tab) => tab.id === id) ?? []);
@@ -77,7 +77,7 @@ export function TabStrip({ pane, front }: { readonly pane: Pane; readonly front:
       <span className="grow" />
       {server && (
         <span className="pane-server">
-          <ServerMark server={server} />
+          <ServerMark server={server} others={others} />
           {readOnly && <Lock role="img" aria-label="read-only" />}
         </span>
       )}

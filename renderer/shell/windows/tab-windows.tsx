@@ -10,7 +10,7 @@ import { showError, ToastHost } from "../../ui/toast.tsx";
 import { AreaView } from "../panes/area-view.tsx";
 import { gatherTabs } from "../tabs/tab-actions.ts";
 import { rescueHosts } from "../tabs/tab-place.tsx";
-import { useTabServer } from "../tabs/tab-server.ts";
+import { describeServers, useTabServer } from "../tabs/tab-server.ts";
 import { followOperator } from "./follow-operator.ts";
 import { boundsOf, openWindow } from "./open-window.ts";
 
@@ -27,10 +27,8 @@ export function TabWindows(): ReactNode {
 function TabWindow({ id, area }: WindowLayout): ReactNode {
   const view = useWindow(id);
   const front = useWorkspace(({ tabs }) => tabs.find((tab) => tab.id === panesIn(area)[0].frontTabId));
-  const { server } = useTabServer(front?.connectionId);
-  const title = [front && tabTitle(front), server && `${server.name} (${server.environment})`, "Ammeter"]
-    .filter(Boolean)
-    .join(" – ");
+  const servers = describeServers(useTabServer(front));
+  const title = [front && tabTitle(front), servers, "Ammeter"].filter(Boolean).join(" – ");
   useEffect(() => {
     view?.document.querySelector("title")?.replaceChildren(title);
   }, [view, title]);

@@ -81,6 +81,16 @@ test("quitting asks about a comparison, though it writes nothing", () => {
   expect(jobs.unfinishedJobs).toEqual(["Work"]);
 });
 
+test("quitting asks about a search that has lasted, and never about a watch", async () => {
+  const jobs = new Jobs();
+  jobs.start({ ...pending("watch").spec, title: "Watch" });
+  jobs.start(pending("search").spec);
+  await new Promise((resolve) => jobs.changes.add(resolve));
+  expect(jobs.unfinishedJobs).toEqual(["Work"]);
+  await jobs.stopAll();
+  expect(jobs.unfinishedJobs).toEqual([]);
+});
+
 test("a search leaves the list when it ends, and only the newest other results are kept", async () => {
   const jobs = new Jobs();
   const search = pending("search");

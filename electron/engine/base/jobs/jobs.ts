@@ -1,5 +1,5 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { JOB_TRAITS } from "../../../../shared/contract/job-words.ts";
+import { BRIEF_JOB_MS, JOB_TRAITS } from "../../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../../shared/contract/jobs.ts";
 import type { CallContext } from "../../../../shared/contract/rpc.ts";
 import { Listeners } from "../listeners.ts";
@@ -13,6 +13,7 @@ const MAX_ENDED_JOBS = 100;
 export class Jobs {
   readonly changes = new Listeners();
   readonly #jobs = new Map<string, Job>();
+  readonly #lasting = new WeakSet<Job>();
 
   get statuses(): JobStatus[] {
     return [...this.#jobs.values()].map((job) => job.status);
@@ -20,7 +21,9 @@ export class Jobs {
 
   /** The titles of the jobs that quitting would leave half done. */
   get unfinishedJobs(): string[] {
-    const running = [...this.#jobs.values()].filter((job) => job.isRunning && JOB_TRAITS[job.kind].keepsResult);
+    const running = [...this.#jobs.values()].filter(
+      (job) => job.isRunning && (JOB_TRAITS[job.kind].keepsResult || this.#lasting.has(job)),
+    );
     return running.map((job) => job.status.title);
   }
 
@@ -34,6 +37,8 @@ export class Jobs {
     this.#jobs.set(job.id, job);
     job.changes.add(() => this.changes.emit());
     void job.ended.then(() => this.#tidyAfter(job));
+    // A watch runs for good, and starts again with the app.
+    if (!JOB_TRAITS[job.kind].keepsResult && job.kind !== "watch") this.#noteIfLasting(job);
     this.changes.emit();
     return job;
   }
@@ -61,6 +66,14 @@ export class Jobs {
     const jobs = [...this.#jobs.values()];
     for (const job of jobs) job.stop();
     await Promise.all(jobs.map((job) => job.ended));
+  }
+
+  #noteIfLasting(job: Job): void {
+    const timer = setTimeout(() => {
+      this.#lasting.add(job);
+      this.changes.emit();
+    }, BRIEF_JOB_MS).unref();
+    void job.ended.then(() => clearTimeout(timer));
   }
 
   #tidyAfter(last: Job): void {
