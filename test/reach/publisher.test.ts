@@ -17,6 +17,7 @@ test("a message's publisher is a column and a fact of the Inspector, in a view a
       app.rows(tableId).map(async ({ key }, row) => {
         const args = { inspectorId: `${tableId} ${row}`, tableId, key, choice: { tab: "header" } } as const;
         const { header } = (await app.watch("inspector.open", args)).value.shown;
+        expect(header.filter(({ name }) => name === "Bookmark").length).toBeLessThan(2);
         return [table.cellsAt(row, [column.id])[0].text, header.find(({ name }) => name === "Publisher")?.text];
       }),
     );

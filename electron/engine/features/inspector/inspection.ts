@@ -214,7 +214,8 @@ export class Inspection {
     const own = Object.entries(row.meta ?? {}).flatMap(([id, value]): HeaderFact[] => {
       const name = this.table.columns.find((column) => column.id === `meta:${id}`)?.name;
       const { kind, text } = metaCell(value);
-      if (!name || !text) return [];
+      // A list's own column may only repeat the header.
+      if (!name || !text || (id === "bookmark" && text === row.bookmark)) return [];
       return [kind === "time" ? { name, text: "", micros: Number(text) } : { name, text }];
     });
     return [
