@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { protobufDecoder } from "../../../../shared/message-types/protobuf.ts";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { batch, Conversation, frame, readCapture, saveCapture } from "../../../../test/support/captures.ts";
 import { runCli } from "../../../../test/support/cli.ts";
@@ -228,4 +229,29 @@ test.each([
   const saved = await savedCase(harness, table, fields);
   expect(saved.table.rows[0]).toContain("*".repeat(bytes.length));
   expect(saved.all).not.toMatch(telling);
+});
+
+test.each([
+  [["account"], /ACC-4471|row-pass/],
+  [[], /row-pass/],
+])("protobuf rows tell nothing with %j masked", async (fields, telling) => {
+  const harness = bareEngine();
+  const text = 'syntax = "proto3"; message Order { string account = 1; string password = 2; uint32 qty = 6; }';
+  const protobuf = protobufDecoder([{ name: "order.proto", text }], "Order");
+  const table = harness.engine.tables.create({ messageType: "protobuf", keyed: false, decodeOptions: { protobuf } });
+  table.put({ topic: "t", body: Buffer.from("\x0a\x08ACC-4471\x12\x08row-pass\x30\x07") });
+  await table.columnsSettled();
+  const saved = await savedCase(harness, table, fields);
+  expect(saved.table.rows[0].slice(2, 4)).toEqual(["***", "7"]);
+  expect(saved.all).not.toMatch(telling);
+});
+
+test("a binary body that is blanked in the evidence is not shown as hex in the report", async () => {
+  const harness = bareEngine();
+  const table = harness.engine.tables.create({ messageType: "binary", keyed: false });
+  table.put({ topic: "t", body: Buffer.from("\x00ACC-4471") });
+  await table.columnsSettled();
+  const saved = await savedCase(harness, table, ["account"]);
+  expect(saved.table.rows[0]).toContain("***");
+  expect(saved.all).not.toMatch(/ACC-4471|41 ?43 ?43 ?2D/i);
 });

@@ -9,6 +9,7 @@ import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { frameLines } from "../../../amps/trace/text-encoder.ts";
 import { savedMessagesText } from "../../formats/input/saved-messages.ts";
 import type { BodyMask } from "../../formats/masking/body-mask.ts";
+import { LEAST_SOUGHT_CHARS } from "../../formats/masking/sought-values.ts";
 import { MASKED_TEXT } from "../../formats/masking/text-mask.ts";
 import { bodyFields } from "../../formats/output/body-text.ts";
 import { nameCell, untypedCell } from "../../formats/output/csv-cells.ts";
@@ -65,6 +66,12 @@ function headingsOf(columns: PinOf<"rows">["columns"], mask: BodyMask): string[]
   });
 }
 
+/** A cell gives bytes as hex, which may be spaced or cut short. */
+function showsBytesOf(bodyHex: string, cell: string): boolean {
+  const [digits] = /^[\da-f]*/.exec(cell.toLowerCase().replaceAll(" ", ""))!;
+  return digits.length >= 2 * LEAST_SOUGHT_CHARS && bodyHex.includes(digits);
+}
+
 function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask): Evidence {
   const isMasked = columns.map(({ id, name, split }) =>
     id === undefined ? mask.text.isNamedIn(split?.figure ?? name) : coversColumn(mask, id),
@@ -79,7 +86,11 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
       correlationId: correlationId && maskText(mask, correlationId),
       body,
     };
-    return { message, isChanged: body !== sent, isBlanked: mask.blankedBodies > blankedBodies };
+    return {
+      message,
+      isChanged: body !== sent,
+      blankedHex: mask.blankedBodies > blankedBodies ? sent.toString("hex") : undefined,
+    };
   });
   const maskCell = ({ kind, text }: PinOf<"rows">["cells"][0][0], row: number, place: number): string => {
     if (text === "") return text;
@@ -91,7 +102,8 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     if (columns[place].quotes === "body" && messages?.[row].isChanged) {
       return maskText(mask, bodyFields(messages[row].message.body, saved!.messageType).body);
     }
-    if (columns[place].quotes === "changes" && messages?.[row].isBlanked) return MASKED_TEXT;
+    const blankedHex = messages?.[row].blankedHex;
+    if (blankedHex && (columns[place].quotes === "changes" || showsBytesOf(blankedHex, text))) return MASKED_TEXT;
     const isField = columns[place].id !== undefined;
     if (kind !== "text" || (isField && isNumberText(text))) return text;
     // A fact such as a record's key repeats a field's value, however short.
