@@ -44,7 +44,7 @@ test("on a laptop the rows get the room, and each tool opens with what the opera
     expect(await gridShare(app)).toBeGreaterThanOrEqual(2 / 3);
 
     await server.publish("orders", { id: 3, qty: 0 });
-    const strip = button("Removed rows 1 newest: no longer matches · qty 1 → 0 · id 3, qty 0");
+    const strip = button("Removed rows 1 newest: id 3 · no longer matches · qty 1 → 0 · qty 0");
     await expect(strip).toBeVisible();
     expect(await gridShare(app)).toBeGreaterThanOrEqual(2 / 3);
     await strip.click();

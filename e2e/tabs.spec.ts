@@ -48,6 +48,17 @@ test("a tab keeps its calls, leases and scroll position when its place is made a
   for (const place of [viewPlace, deskPlace]) expect(await place.evaluate((each) => each.isConnected)).toBe(false);
   expect(await commands()).toEqual(before);
 
+  await test.step("the keys that move among tabs and panes work from within the rows", async () => {
+    await page.keyboard.press("ArrowDown");
+    await expect(messages.getByRole("gridcell", { name: "held" })).toBeFocused();
+    await page.keyboard.press("Control+Tab");
+    await expect(page.getByRole("tab", { name: "orders" })).toBeFocused();
+    await lastRow.click();
+    await page.keyboard.press("Control+Alt+ArrowRight");
+    await expect(page.locator(".pane")).toHaveCount(2);
+  });
+
+  await page.getByRole("tab", { name: "work" }).click();
   await app.command("Close tab");
   await expect(page.locator("[role=tabpanel][id^=panel-]")).toHaveCount(1);
 });

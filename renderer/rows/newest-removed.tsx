@@ -7,7 +7,7 @@ import { ViewportClient } from "./grid/viewport-client.ts";
 /** As many as one line has room for. */
 const MAX_FIELDS = 6;
 
-/** The first row of a list of removed rows, on one line: why it left, and which it was. */
+/** The first row of a list of removed rows, on one line: which it was, and why it left. */
 export function NewestRemoved({
   tableId,
   paused = false,
@@ -43,7 +43,9 @@ export function NewestRemoved({
         };
         const values = fields.filter(({ id }) => textOf(id)).map(({ id, name }) => `${name} ${textOf(id)}`);
         hasRow = values.length > 0;
-        setText([...facts.map(({ id }) => textOf(id)), values.join(", ")].filter(Boolean).join(" · "));
+        // The first field is usually the key, which a narrow line must not cut off.
+        const [first, ...rest] = values;
+        setText([first, ...facts.map(({ id }) => textOf(id)), rest.join(", ")].filter(Boolean).join(" · "));
       },
     });
     client.current = viewport;

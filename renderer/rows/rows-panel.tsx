@@ -11,7 +11,7 @@ import { Split } from "../ui/panes.tsx";
 import type { ServerFilter } from "./filter/local-filter-bar.tsx";
 import { useLocalFilter } from "./filter/use-local-filter.tsx";
 import { FoldButton, FoldStrip, useFold, type Fold } from "./fold.tsx";
-import { findInGrid } from "./grid/find-command.ts";
+import { findInGrid } from "./grid/active-grid.ts";
 import { Grid } from "./grid/grid.tsx";
 import type { GridHandle, GridMenuTarget, GridProps, GridSelection } from "./grid/props.ts";
 import { Inspector } from "./inspector/inspector.tsx";

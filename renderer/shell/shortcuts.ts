@@ -10,3 +10,11 @@ export function handleShortcut(event: KeyboardEvent): void {
   event.preventDefault();
   runCommand(command.id);
 }
+
+/** A grid, a tree or an editor takes these keys whatever is held down with them, so a shortcut must hear them first. */
+export function handleMovingShortcut(event: KeyboardEvent): void {
+  const isMoving = (event.ctrlKey || event.metaKey) && /^(Arrow|Page|Tab$)/.test(event.key);
+  if (!isMoving || !event.isTrusted || operatorDocument().querySelector("[role=menu]")) return;
+  handleShortcut(event);
+  if (event.defaultPrevented) event.stopPropagation();
+}

@@ -8,7 +8,7 @@ import { Segmented } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
 import type { MenuItem } from "../../ui/menu.tsx";
 import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
-import { findInGrid } from "../../rows/grid/find-command.ts";
+import { findInGrid } from "../../rows/grid/active-grid.ts";
 import { ServerOptions } from "./server-options.tsx";
 import type { ViewControl } from "./use-view.ts";
 

@@ -1,7 +1,7 @@
 import { PanelBottom, PanelRight, Search } from "lucide-react";
 import type { Feature } from "../../platform/feature.ts";
 import { toggleFold } from "../fold.tsx";
-import { findInGrid } from "./find-command.ts";
+import { findInGrid } from "./active-grid.ts";
 import { GRID_KEYS } from "./menus.ts";
 
 const { find, ...otherKeys } = GRID_KEYS;
@@ -28,6 +28,7 @@ export const gridFeature: Feature = {
   ],
   keys: [
     ...Object.values(otherKeys),
+    { title: "From a tab to its rows", shortcut: "↓" },
     { title: "First row", shortcut: "Home" },
     { title: "Last row", shortcut: "End" },
     { title: "Extend the selection", shortcut: "Shift+↓" },

@@ -7,7 +7,7 @@ import { ContextMenu } from "../../ui/menu.tsx";
 import { FindBar, GoToRowBar } from "./bars.tsx";
 import { pickColumns } from "./column-picker.tsx";
 import { GridController } from "./controller.ts";
-import { findOpeners } from "./find-command.ts";
+import { mountedGrids } from "./active-grid.ts";
 import { listenToInput, type OpenMenu } from "./input.ts";
 import type { GridHandle, GridProps } from "./props.ts";
 import "./grid.css";
@@ -44,8 +44,8 @@ export function Grid(props: GridProps): ReactNode {
   }, [tableId, layoutKey, actions]);
   useEffect(() => {
     const element = section.current!;
-    findOpeners.set(element, actions.openFind);
-    return () => void findOpeners.delete(element);
+    mountedGrids.set(element, { openFind: actions.openFind, focus: () => current.current?.focus() });
+    return () => void mountedGrids.delete(element);
   }, [actions]);
   useEffect(() => current.current?.viewport.ask(), [paused, followTail]);
   useEffect(() => current.current?.guardSelection(), [paused]);

@@ -43,8 +43,8 @@ export function Inspector({ paused, onFilter, tools, ...row }: InspectorProps): 
 
   const header = shown && (
     <>
-      <span className="grow truncate muted">
-        {FORMAT_NAMES[shown.format]} · {formatBytes(shown.byteLength)}
+      <span className="grow muted inspector-facts">
+        <span className="truncate">{FORMAT_NAMES[shown.format]}</span> <span>· {formatBytes(shown.byteLength)}</span>
       </span>
       <Menu
         items={[

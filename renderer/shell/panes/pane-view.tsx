@@ -38,7 +38,8 @@ export function PaneView({ pane }: { readonly pane: Pane }): ReactNode {
   useEffect(() => {
     const own = element.current!;
     const holder = own.ownerDocument.activeElement;
-    const isAstray = holder === own.ownerDocument.body || (holder?.closest(".pane") ?? own) !== own;
+    const isLost = holder === own.ownerDocument.body || !holder?.checkVisibility();
+    const isAstray = isLost || (holder?.closest(".pane") ?? own) !== own;
     // Scrolling the strip now would take a tab from under the pointer that is pressing it.
     if (isFocused && isAstray)
       own.querySelector<HTMLElement>(".tab[aria-selected=true]")?.focus({ preventScroll: true });

@@ -3,6 +3,7 @@ import { memo, useEffect, useRef, useState, type KeyboardEvent, type MouseEvent,
 import { findTabKind, tabTitle } from "../../platform/feature.ts";
 import { useTabHoldings } from "../../platform/tab-holdings.ts";
 import { activateTab, askToCloseTab, changeTab, type Tab } from "../../platform/workspace.ts";
+import { activeGrid } from "../../rows/grid/active-grid.ts";
 import { ContextMenu } from "../../ui/menu.tsx";
 import { ServerMark } from "../../ui/server-mark.tsx";
 import { paneOf } from "./tab-actions.ts";
@@ -52,6 +53,10 @@ export const TabButton = memo(function TabButton({ tab, isInFront, hasTwin, isDr
     };
     const place = places[event.key];
     if (event.key === "Delete") void askToCloseTab(tab.id);
+    if (event.key === "ArrowDown") {
+      event.preventDefault();
+      activeGrid()?.focus();
+    }
     if (place === undefined) return;
     event.preventDefault();
     activateTab(tabIds.at(place % tabIds.length));

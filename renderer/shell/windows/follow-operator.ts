@@ -3,7 +3,7 @@ import { desktop } from "../../platform/ipc.ts";
 import { panesIn, windowOfPane } from "../../platform/layout.ts";
 import { operatorDocument, setOperatorDocument } from "../../platform/windows.ts";
 import { focusedPane, focusPane, useWorkspace } from "../../platform/workspace.ts";
-import { handleShortcut } from "../shortcuts.ts";
+import { handleMovingShortcut, handleShortcut } from "../shortcuts.ts";
 
 /** Keeps the focused pane and the window that the operator uses the same, whichever of the two changes. */
 export function followOperator(windowId: string, view: Window, signal?: AbortSignal): void {
@@ -22,6 +22,7 @@ export function followOperator(windowId: string, view: Window, signal?: AbortSig
   for (const type of ["pointerdown", "keydown"]) view.addEventListener(type, enter, { capture: true, signal });
   // The native menu is used without a key or a click that the page hears.
   view.addEventListener("focus", enter, { signal });
+  view.addEventListener("keydown", handleMovingShortcut, { capture: true, signal });
   view.addEventListener("keydown", handleShortcut, { signal });
 
   const comeForward = (): void => {
