@@ -169,5 +169,13 @@ test("connections keep their places, say who we are, and are named in every ques
     await app.command("Open the flight recorder");
     await page.getByRole("button", { name: "Export…" }).click();
     await expect(dialog.locator(".server-mark")).toContainText("ldn-b");
+    await page.keyboard.press("Escape");
+  });
+
+  await test.step("a second click, before the engine has answered the first, opens no second connection", async () => {
+    await sidebar.getByRole("button", { name: "London 1 of 2 open" }).click();
+    await sidebar.getByTitle("Connect to ldn-a").evaluate((row: HTMLElement) => [row.click(), row.click()]);
+    await expect(page.getByRole("banner")).toContainText(/ldn-a.*connected to/);
+    await expect(names.filter({ hasText: "ldn-a" })).toHaveCount(1);
   });
 });

@@ -22,7 +22,7 @@ import { IconButton } from "../../ui/button.tsx";
 import { confirm } from "../../ui/confirm.tsx";
 import { Menu, type MenuItem } from "../../ui/menu.tsx";
 import { LinkIcon, linkLabel } from "./connection-badges.tsx";
-import { useConnections, useProfiles } from "../../platform/connections.ts";
+import { connectTo, useConnections, useProfiles } from "../../platform/connections.ts";
 import { askToDisconnect, closeConnection } from "./disconnect.tsx";
 import { WorstProblems } from "./worst-problems.tsx";
 import { editProfile } from "./profile-dialog.tsx";
@@ -86,7 +86,7 @@ function ClosedRow({ profile }: { readonly profile: Profile }): ReactNode {
       <SidebarItem
         icon={isSandboxProfile(profile.id) ? FlaskConical : Server}
         title={`Connect to ${profile.name}`}
-        onClick={() => addConnection(profile.id)}
+        onClick={() => connectTo(profile.id)}
       >
         <span className="sidebar-name muted">{profile.name}</span>
         <EnvironmentMark environment={profile.environment} />
