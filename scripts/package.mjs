@@ -10,9 +10,13 @@ const release = join(root, "release");
 /** What only the library and the npm command need. */
 const LEFT_OUT = /^(types|library\.js|electron-release\.json)/;
 
-/** The app as it goes into the archive. All is bundled but koffi, which electron-builder takes from the checkout. */
+/** koffi, and the scope of its builds for each platform. */
+const NATIVE = ["node_modules/koffi", "node_modules/@koromix"];
+const hasKoffi = () => NATIVE.every((folder) => existsSync(join(root, folder)));
+
+/** The app as it goes into the archive. All is bundled but koffi. */
 function stageApp() {
-  const { name, productName, version, description, license, main } = readJson("package.json");
+  const { name, productName, version, description, license, main, optionalDependencies } = readJson("package.json");
   const manifest = {
     name,
     productName,
@@ -22,10 +26,14 @@ function stageApp() {
     main,
     author: "Ammeter contributors",
     desktopName: "ammeter.desktop",
+    optionalDependencies,
   };
   const dist = join(root, "dist");
   mkdirSync(join(release, "app"), { recursive: true });
   cpSync(dist, join(release, "app/dist"), { recursive: true, filter: (path) => !LEFT_OUT.test(relative(dist, path)) });
+  // Left to find it in a checkout whose node_modules is a link, electron-builder takes koffi without its native part.
+  for (const folder of hasKoffi() ? NATIVE : [])
+    cpSync(join(root, folder), join(release, "app", folder), { recursive: true, dereference: true });
   writeFileSync(join(release, "app/package.json"), JSON.stringify(manifest, null, 2));
   return manifest;
 }
@@ -37,8 +45,7 @@ await main(async () => {
   const manifest = stageApp();
   const { build } = await import("electron-builder");
   const config = readJson("scripts/packaging/electron-builder.json");
-  if (!existsSync(join(root, "node_modules/koffi")))
-    console.error("WARNING: koffi is not installed, so this app will have no Kerberos.");
+  if (!hasKoffi()) console.error("WARNING: koffi is not installed, so this app will have no Kerberos.");
   const options = { projectDir: root, publish: "never" };
   if (process.platform !== "linux") {
     await build({ ...options, config: { ...config, electronVersion: readJson("dist/electron-release.json").version } });
@@ -51,6 +58,8 @@ await main(async () => {
   let appFolder;
   const afterPack = ({ appOutDir }) => void (appFolder = appOutDir);
   await build({ ...options, config: { ...config, electronDist, electronVersion, afterPack } });
+  if (hasKoffi() && !existsSync(join(appFolder, "resources/app.asar.unpacked/node_modules/@koromix")))
+    throw new Error("koffi's native part is missing from the app, which would have no Kerberos.");
   removeStrays(appFolder);
   for (const make of [makeTarball, makeDeb]) console.log(relative(root, await make(appFolder, manifest, release)));
 });
