@@ -30,8 +30,7 @@ test("a dead-letter queue is redriven, and a bad publisher is rewound and the re
     await fill("Unwrap", "/message");
     await fill("Set", "/currency = GBP");
     await press("Show the plan");
-    await expect(page.getByRole("alert")).toContainText("GBP is not a value");
-    await press("Change…");
+    await expect(page.getByRole("dialog")).toContainText("GBP is not a value");
     await fill("Set", "/currency = 'GBP'");
     await press("Show the plan");
     await expect(status).toContainText("plan: nothing is sent yet · 1,998 to repair · 2 skipped");

@@ -19,9 +19,10 @@ export class RepairPrinter {
     let left = limit;
     const isShown = ({ state }: Standing): boolean =>
       left > 0 && state !== "done" && (state !== "planned" || left-- > 0);
-    await this.#each(isShown, (entry, { state, note }) => {
+    await this.#each(isShown, (entry, standing) => {
+      const { state, note } = standing;
       const { before, after } = beforeAndAfter(entry);
-      output.line(columns(state === "planned" ? actionWord(entry) : STATE_WORDS[state], entry.name, note));
+      output.line(columns(state === "planned" ? actionWord(entry, standing) : STATE_WORDS[state], entry.name, note));
       printBody("- ", before);
       if (state !== "skipped" && state !== "untouched") printBody("+ ", after);
     });
@@ -65,11 +66,12 @@ export class RepairPrinter {
   }
 
   #json(entry: Entry): void {
-    const { state, note } = this.journal.standings.at(entry.index);
+    const standing = this.journal.standings.at(entry.index);
+    const { state, note } = standing;
     const { before, after } = beforeAndAfter(entry);
     const [old, fresh] = [before, after].map((message) => message && toSavedFields({ body: message.body }));
     output.line(
-      JSON.stringify({ state, action: actionWord(entry), name: entry.name, note, before: old, after: fresh }),
+      JSON.stringify({ state, action: actionWord(entry, standing), name: entry.name, note, before: old, after: fresh }),
     );
   }
 }

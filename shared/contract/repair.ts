@@ -150,6 +150,8 @@ export const repairCalls = {
    * The repair may use another address of the connection's profile: the compared one, or the one in the log.
    */
   "repair.open": watch<RepairState>()(repair.extend({ connectionId: z.string(), request: repairRequest })),
+  /** Fails if a form's fields and values cannot be read. It asks no server. */
+  "repair.checkEdits": call()(z.object({ messageType: z.string(), unwrap: z.string().optional(), ...edits })),
   /** Sends what is left, or the next `limit` records of it. It can be called again, also after a lost link. */
   "repair.run": job<RepairReport>()(
     repair.extend({

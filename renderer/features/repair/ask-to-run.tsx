@@ -18,7 +18,7 @@ export function askToRun(
   connection: ConnectionInfo,
   { title, server, topic, warnings, counts }: RepairSummary,
   { perSecond, limit, resendUnknown }: RunChoice,
-  reason: string | undefined,
+  { reason, caution }: { readonly reason?: string; readonly caution?: string },
 ): Promise<Agreement | undefined> {
   const left = countLeft(counts);
   const records = plural(Math.min(left, limit ?? left), "record");
@@ -30,6 +30,7 @@ export function askToRun(
         been saved whole.
         {counts.unknown > 0 && !resendUnknown && " What is unknown is looked at before it is sent again."}
       </p>
+      {caution && <Banner tone="warn">{caution}</Banner>}
       {resendUnknown && (
         <Banner tone="warn">
           A copy is sent again even if nothing tells whether it arrived. That can make up to{" "}

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from "react";
 import { plural } from "../../../shared/base/format.ts";
+import { engine } from "../../platform/ipc.ts";
 import { TextArea, TextField } from "../../ui/fields.tsx";
 import { FormDialog } from "../../ui/form-dialog.tsx";
 import { TopicField, useTypeOfTopic } from "../../ui/topic-field.tsx";
@@ -33,7 +34,7 @@ export function EditDialog({ connection, draft, close }: DraftDialogProps<"set" 
 
   const [topic, to, set, unset] = [form.topic.trim(), form.to.trim(), linesOf(form.set), linesOf(form.unset)];
   const hasSource = topic !== "" && (!isByFilter || form.filter.trim() !== "");
-  const submit = (): void => {
+  const submit = async (signal: AbortSignal): Promise<void> => {
     const common = {
       topic,
       set,
@@ -42,9 +43,11 @@ export function EditDialog({ connection, draft, close }: DraftDialogProps<"set" 
       selection: isByFilter ? { filter: form.filter } : selection,
       keyFields: form.keyFields.trim() || undefined,
     };
+    const unwrap = form.unwrap.trim() || undefined;
+    await engine.call("repair.checkEdits", { messageType: common.messageType, set, unset, unwrap }, { signal });
     close(
       redrive
-        ? { kind: "redrive", ...common, to, unwrap: form.unwrap.trim() || undefined }
+        ? { kind: "redrive", ...common, to, unwrap }
         : { kind: "set", ...common },
     );
   };

@@ -55,7 +55,9 @@ export function PlanView(props: PlanViewProps): ReactNode {
   // Remembered, so that a repair which is taken up again does not go on at full speed.
   const [rate, setRate] = usePreference<string>(`repair.rate.${connection.profile.id}`, "");
   const [reason, setReason] = useState<string>();
-  const filter = useWatch("table.provenance", { tableId }).value?.source?.filter;
+  const provenance = useWatch("table.provenance", { tableId }).value;
+  const filter = provenance?.source?.filter;
+  const caution = provenance?.localFilter && "The local filter only hides rows. A run takes the hidden ones too.";
   const [columns, setColumns] = useState<unknown>();
   // The first record shows what the repair does. Its row may reach the grid later, along with its columns.
   const wantsFirstRow = selection === NO_SELECTION;
@@ -69,7 +71,7 @@ export function PlanView(props: PlanViewProps): ReactNode {
   const whyNoRun = whyNoWrites(connection) ?? rateError;
   const canRun = state.name === "ready" && left > 0 && !whyNoRun;
   const run = async (choice: RunChoice = {}): Promise<void> => {
-    const agreed = await askToRun(connection, summary, { ...choice, perSecond }, reason);
+    const agreed = await askToRun(connection, summary, { ...choice, perSecond }, { reason, caution });
     if (!agreed) return;
     setReason(agreed.reason);
     props.onRun();
@@ -159,7 +161,7 @@ export function PlanView(props: PlanViewProps): ReactNode {
               />
             </>
           )}
-          <span className="grow muted truncate">{left > 0 ? whyNoRun : "Nothing is left to send."}</span>
+          <span className="grow muted truncate">{left > 0 ? (whyNoRun ?? caution) : "Nothing is left to send."}</span>
         </Toolbar>
       ) : (
         <Toolbar>
@@ -200,7 +202,6 @@ export function PlanView(props: PlanViewProps): ReactNode {
           emptyText: "No record was found that this repair would change.",
           onColumnsChange: setColumns,
         }}
-        showsAll
         detail={{
           splitId: "repair",
           own: {

@@ -25,7 +25,7 @@ import { beforeAndAfter, type Standing } from "../../formats/repair/plan.ts";
 import type { Meta, MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
 import type { Tables } from "../../table/tables.ts";
-import { actionWord } from "./describe.ts";
+import { actionInstead, actionWord } from "./describe.ts";
 import { RECORDS_PER_BATCH } from "./plans/planning.ts";
 import { Pause } from "./run/pace.ts";
 import { runRepairJob, type Reach, type RunOptions } from "./run/run-job.ts";
@@ -161,10 +161,10 @@ export class OpenRepair {
     const diff = this.#diffOf(entry, CHANGES_PER_ROW);
     const meta = {
       name,
-      action: actionWord(entry),
       change: diff?.changes.length ? summariseDiff(diff) : undefined,
       before: before && excerptOf(before.body),
       ...metaOf(standing),
+      action: actionWord(entry, standing),
     };
     const body = (after ?? before)?.body ?? new Uint8Array();
     const key = this.#table.put({ topic: this.journal.header.topic, body, meta, attachment: index }, 0);
@@ -198,6 +198,9 @@ export class OpenRepair {
   }
 }
 
-function metaOf({ state, note }: Standing): Meta {
-  return { outcome: { kind: "string", text: STATE_WORDS[state], tone: TONES[state] }, note };
+function metaOf(standing: Standing): Meta {
+  const { state, note } = standing;
+  const meta = { outcome: { kind: "string", text: STATE_WORDS[state], tone: TONES[state] }, note } as const;
+  const action = actionInstead(standing);
+  return action ? { ...meta, action } : meta;
 }

@@ -110,10 +110,21 @@ describe("set", () => {
     const put = { kind: "put", ...all("jobs"), records: [{ sowKey, body: Buffer.from("{}") }] } as const;
     await expect(openRepair(blind, put)).rejects.toMatchObject({ code: "is-queue" });
 
-    await blind.sandbox.publish("legs", ...[1, 2, 3].map((id) => ({ id, leg: 1 })));
-    const { outcome, counts } = await runRepair(blind, { ...hold, topic: "legs", set: ["/leg=2"] });
-    expect(outcome).toMatchObject({ status: "unknown", detail: expect.stringContaining("did not replace") });
-    expect(counts).toMatchObject({ unknown: 1, planned: 2 });
+    // The first record that it changes lands on the last, on none, or after one that has that leg already.
+    const legs = [1, 2, 3].map((seq) => `{"seq":${seq},"id":${seq},"leg":1}`).concat('{"seq":4,"id":1,"leg":2}');
+    await blind.sandbox.publish("legs", ...legs);
+    const onLegs = (...set: string[]) => ({ ...hold, topic: "legs", set });
+    for (const [set, words] of [
+      ["/leg=2", "was put back"],
+      ["/leg=3", "was removed again"],
+    ]) {
+      const { outcome, counts } = await runRepair(blind, onLegs(set));
+      expect(outcome).toMatchObject({ status: "refused", detail: expect.stringContaining(words) });
+      expect([counts.done, counts.refused]).toEqual([0, 1]);
+      expect((await blind.sandbox.bodies("legs")).sort()).toEqual(legs);
+    }
+    expect((await runRepair(blind, onLegs("/leg=1", "/x=1"))).counts).toMatchObject({ done: 1, refused: 1 });
+    expect((await blind.sandbox.bodies("legs")).map((body) => JSON.parse(body).seq).sort()).toEqual([1, 2, 3, 4]);
   });
 
   test("refusals are told record by record, end the run, and are tried again", async () => {

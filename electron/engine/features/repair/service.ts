@@ -5,6 +5,8 @@ import { Job } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Engine } from "../../engine.ts";
+import { parseEdits, parseField } from "../../formats/edit/edits.ts";
+import { rewriter } from "../../formats/edit/rewriter.ts";
 import { RepairJournal } from "../../formats/repair/journal.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { onlyAddress, serversOf } from "../../server/connection/one-address.ts";
@@ -102,6 +104,9 @@ export function repairService(engine: Engine): Handlers<typeof repairCalls> {
       } finally {
         if (shown.get(repairId) === entry) shown.delete(repairId);
       }
+    },
+    "repair.checkEdits"({ messageType, set, unset, unwrap }) {
+      rewriter(messageType, parseEdits(set, unset), unwrap ? parseField(unwrap) : undefined);
     },
     "repair.run"({ repairId, jobId, ...options }, caller) {
       const { repair, connectionId } = shownAs(repairId);

@@ -33,6 +33,8 @@ export interface Place {
   readonly keyFields?: readonly string[];
   /** The configuration says that the server makes its SOW keys, so a publish need not carry one. */
   readonly hasOwnKeys?: boolean;
+  /** The fields that are edited, where no configuration says that they are not part of the key. */
+  readonly doubtedFields?: readonly string[];
   /** The one queue that a stream feeds, if that has another name. */
   readonly readBy?: string;
 }

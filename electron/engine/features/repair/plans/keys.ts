@@ -4,6 +4,7 @@ import { valuesByField } from "../../../server/repair/look.ts";
 import { entryOf, type Planning } from "./planning.ts";
 
 const SAMPLE_SIZE = 1000;
+const NAMED_AS_KEY = /(?:[/_](?:id|key|ID|KEY)|Id|[a-z]ID|Key)$/;
 
 /** The topic's key fields, by the running configuration or else as typed. `undefined` if neither tells. */
 export function keyFieldsOf(planning: Planning, topic: string, typed?: string): readonly string[] | undefined {
@@ -30,12 +31,18 @@ export async function refuseLikelyKeyEdits(planning: Planning, topic: string, ed
     const values = valuesByField(messageType, body);
     if (values.size > 0) sample.push(values);
   }
-  const edit = editOfKey(likelyKey(sample), edits);
+  const edit = editOfKey([...likelyKey(sample), ...identifiers(sample)], edits);
   if (!edit) return;
   const message =
     `${edit.name} tells the records of ${topic} apart, so it may be a key field, and nothing was sent. ` +
     "Give the admin interface, which knows the key, or name the key fields.";
   throw new AmmeterError("key-field", message);
+}
+
+/** The fields that are named like a key, and have another value in each of these records. */
+function identifiers(records: readonly ReadonlyMap<string, string>[]): string[] {
+  const isUnique = (field: string): boolean => new Set(records.map((each) => each.get(field))).size === records.length;
+  return [...(records.at(0)?.keys() ?? [])].filter((field) => NAMED_AS_KEY.test(field) && isUnique(field));
 }
 
 /** The earliest fields that tell all of these records apart, and none that is not needed for it. */

@@ -41,13 +41,15 @@ export function setPlanner({ topic, messageType, selection, set, unset, keyField
         await refuseLikelyKeyEdits(planning, topic, edits);
         warnings.unshift(
           `The key of ${topic} is not known without its admin interface. ` +
-            "The first record goes alone, and the repair stops if it lands under another key.",
+            "The first record goes alone. If it lands under another key, that is taken back and the repair stops.",
         );
       }
       for await (const records of selected(planning, topic, selection)) {
         planning.add(records.map((record) => planRecord(topic, record, rewrite)));
       }
-      return { places: [{ topic, kind: "sow", hasOwnKeys: Boolean(entryOf(planning, topic)?.keys.length) }], warnings };
+      const entry = entryOf(planning, topic);
+      const doubtedFields = entry ? undefined : edits.map(({ name }) => name);
+      return { places: [{ topic, kind: "sow", hasOwnKeys: Boolean(entry?.keys.length), doubtedFields }], warnings };
     },
   };
 }

@@ -7,6 +7,7 @@ import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts
 import type { BatchSender } from "../../../server/writer/batches.ts";
 import { sequenceOf } from "../copies-sent.ts";
 import { advanced, verdictOf, type Arrival } from "./check.ts";
+import { changedLeaves, KeyTrial } from "./key-trial.ts";
 
 /** A check that is older than this by its batch's turn is made again. */
 const MAX_CHECK_AGE_MS = 50;
@@ -40,12 +41,15 @@ export class Batches {
   problem: string | undefined;
   readonly #places: readonly Place[];
   #hasProvenKey = false;
+  /** The edited fields that no write has yet shown to be outside the key. */
+  #doubted: readonly string[];
   #early:
     | { readonly entries: readonly Entry[]; readonly held: Promise<Held | undefined>; readonly startedMs: number }
     | undefined;
 
   constructor(private readonly tools: BatchTools) {
     this.#places = tools.journal.plan.places;
+    this.#doubted = this.#places[0].doubtedFields ?? [];
   }
 
   /** `next` is the batch that follows at once, if one does. */
@@ -117,21 +121,53 @@ export class Batches {
     return cleared;
   }
 
+  /** A publish names no record. So one goes alone until it is seen that the server takes it for the one that is meant. */
   async #publish(cleared: readonly Cleared[], place: Place, stage: number): Promise<void> {
-    const { journal, sender } = this.tools;
-    const first = this.#hasProvenKey
-      ? undefined
-      : cleared.find(({ now, changes }) => now && !isSameRecord(now, changes[stage].after));
-    if (first && cleared.length > 1) {
-      await this.#publish([first], place, stage);
-      this.#hasProvenKey = true;
-      return this.#publish(
-        cleared.filter((entry) => entry !== first),
-        place,
-        stage,
-      );
+    const rest: Cleared[] = [];
+    for (const entry of cleared) {
+      if (this.problem) return;
+      const change = entry.changes[stage];
+      const { messageType } = this.tools.looking;
+      const fields = this.#doubted.filter((field) => changedLeaves(messageType, field, change).length > 0);
+      const isFirst = !this.#hasProvenKey && entry.now && !isSameRecord(entry.now, change.after);
+      if (fields.length > 0) await this.#sendAlone(entry, place, new KeyTrial(this.tools, place, change, fields));
+      else if (isFirst) await this.#sendAlone(entry, place);
+      else rest.push(entry);
     }
-    if (!this.#begin(cleared, stage)) return;
+    this.#markSent(rest, await this.#send(rest, place, stage));
+  }
+
+  async #sendAlone(entry: Cleared, place: Place, trial?: KeyTrial): Promise<void> {
+    const { index, changes, now: before, standing } = entry;
+    const { stage } = standing;
+    await trial?.saveWhatItMayHit();
+    const outcomes = await this.#send([entry], place, stage);
+    const status = outcomes.at(0)?.status;
+    this.#hasProvenKey = true;
+    if (status !== "confirmed") {
+      if (status !== "unknown") trial?.discard();
+      return this.#markSent([entry], outcomes);
+    }
+    const [now] = await look(this.tools.looking, place, [changes[stage]]);
+    if (!isSameRecord(now, before) || now?.timestamp !== before?.timestamp) {
+      trial?.discard();
+      this.#doubted = this.#doubted.filter((field) => !trial?.fields.includes(field));
+      return this.#markSent([entry], outcomes);
+    }
+    const { isRestored, note } = (await trial?.takeBack()) ?? {
+      isRestored: false,
+      note:
+        `The first record was persisted, but did not replace the one that was meant, so a key field of ${place.topic} must differ. ` +
+        "It has made or replaced another record, which an undo does not take back.",
+    };
+    this.problem = note;
+    this.tools.journal.mark([[index, { state: isRestored ? "refused" : "unknown", stage, note }]]);
+  }
+
+  /** Resolves to an outcome for each that was sent. */
+  async #send(cleared: readonly Cleared[], place: Place, stage: number): Promise<readonly Outcome[]> {
+    const { journal, sender } = this.tools;
+    if (!this.#begin(cleared, stage)) return [];
     const messages = cleared.map(({ index, changes, now }) => {
       const { body, sowKey, correlationId, expiration } = changes[stage].after!;
       if (place.kind === "stream") return { body, correlationId, sequence: sequenceOf(journal, index) };
@@ -140,25 +176,16 @@ export class Batches {
     });
     const { outcomes, problem } = await sender.publish(place.topic, messages, this.tools.onIdle);
     this.problem = problem;
-    if (first && outcomes[0]?.status === "confirmed" && !(await this.#landedInPlace(first, place, stage))) return;
-    journal.mark(
+    return outcomes;
+  }
+
+  #markSent(cleared: readonly Cleared[], outcomes: readonly Outcome[]): void {
+    this.tools.journal.mark(
       cleared.map((entry, at) => [
         entry.index,
         at < outcomes.length ? this.#after(entry, outcomes[at]) : entry.standing,
       ]),
     );
-  }
-
-  /** A publish names no record, so the first shows whether the server takes it for the one that is meant. */
-  async #landedInPlace({ index, changes, now: before }: Cleared, place: Place, stage: number): Promise<boolean> {
-    const [now] = await look(this.tools.looking, place, [changes[stage]]);
-    this.#hasProvenKey = !isSameRecord(now, before) || now?.timestamp !== before?.timestamp;
-    if (this.#hasProvenKey) return true;
-    this.problem =
-      `The first record was persisted, but did not replace the one that was meant, so a key field of ${place.topic} must differ. ` +
-      "It has made or replaced another record, which an undo does not take back.";
-    this.tools.journal.mark([[index, { state: "unknown", stage, note: this.problem }]]);
-    return false;
   }
 
   async #remove(cleared: readonly Cleared[], place: Place, stage: number, takenUp: ReadonlySet<number>): Promise<void> {
