@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { startSandbox, type Sandbox } from "../../test/support/sandbox.ts";
 
@@ -8,7 +8,7 @@ let sandbox: Sandbox;
 beforeAll(async () => {
   sandbox = await startSandbox({
     topics: [
-      ...["orders", "quotes", "dry", "gone.a", "gone.b", "blind"].map((name) => ({
+      ...["orders", "quotes", "dry", "gone.a", "gone.b", "blind", "moved"].map((name) => ({
         name,
         keys: ["/id"],
         logged: true,
@@ -72,6 +72,17 @@ test("a plain delete is undone, whether a filter, a pattern or an input chose it
   await run(["sow_delete", "-topic", "gone.a", "-filter", "/id = 2", "-no-save"]);
   expect(await run(["undo", "last"])).toMatchObject({ code: 1, stderr: expect.stringContaining("no backup") });
   expect([(await run(["undo", id])).code, await held()]).toEqual([0, [records(2), records(3)]]);
+});
+
+test("an undo on a server with other SOW keys leaves a newer record alone, also without the admin interface", async () => {
+  const other = await startSandbox({ name: "other", topics: [{ name: "moved", keys: ["/id"] }] });
+  onTestFinished(() => other.stop());
+  const { run, env } = shell();
+  await sandbox.publish("moved", ...records(2));
+  await other.publish("moved", ...records(1, "newer"));
+  await run("sow_delete", "-topic", "moved", "-filter", "1=1");
+  const { code } = await runCli(["undo", "last", "-other-server", "-server", other.server], { env });
+  expect([code, await other.bodies("moved")]).toEqual([1, [...records(1, "newer"), records(2)[1]]]);
 });
 
 test.each(["may not query", "cannot save"])("a user who %s still deletes, and is told so", async (trouble) => {

@@ -23,7 +23,7 @@ export function define(command: Command): void {
     let parts = 1;
     for (let part = 0; part < parts && !stopSignal().aborted; part++) {
       await repair(flags, ({ servers }) => {
-        if (actionId === "last") actionId = lastOn(servers, actions);
+        if (actionId === "last") actionId = lastOn(flags.otherServer ? undefined : servers, actions);
         const action = actions.find((each) => each.id === actionId);
         if (action) parts = partsOf(action);
         return undoPlanner(actions, { actionId, part, onOtherServer: flags.otherServer });
@@ -32,9 +32,10 @@ export function define(command: Command): void {
   });
 }
 
-function lastOn(servers: readonly string[], actions: readonly LoggedAction[]): string {
-  const last = actions.findLast((action) => servers.includes(action.server) && !changedNothing(action));
-  if (!last) throw new AmmeterError("no-undo", `The action log has nothing that changed ${servers.join(" or ")}.`);
+/** Without `servers`, on any. */
+function lastOn(servers: readonly string[] | undefined, actions: readonly LoggedAction[]): string {
+  const last = actions.findLast((action) => (servers?.includes(action.server) ?? true) && !changedNothing(action));
+  if (!last) throw new AmmeterError("no-undo", `The action log has nothing that changed ${servers?.join(" or ") ?? "a server"}.`);
   report(`note: The last action is the ${last.kind} on ${last.topic} by ${last.user} at ${last.time}.`);
   return last.id;
 }

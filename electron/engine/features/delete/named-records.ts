@@ -4,10 +4,11 @@ import type { Reader } from "../../server/reader/reader.ts";
 import type { Waiting } from "../../server/reader/stream.ts";
 import { quotedList, valuesByField } from "../../server/repair/look.ts";
 
-/** If more records than this share a value with the input, only one of its fields is asked about. */
-const MAX_CANDIDATES = 50_000;
-/** Among this many messages, a key shows as a field with many values. */
-const ENOUGH_TO_TELL = 50;
+/** The most records that one query reads. */
+const MAX_CANDIDATES = 10_000;
+/** Among this many messages, a key shows as a field with many values, and only such fields are asked about. */
+const ENOUGH_TO_TELL = 20;
+const MAX_FIELDS_TRIED = 3;
 
 /**
  * Finds the records that these bodies may name. A query cannot name a record by a body, as a delete does. So without
@@ -40,7 +41,14 @@ export async function mayBeNamed(
 
   const sizeOf = (field: string): number => values.get(field)!.size;
   const fields = [...values.keys()].sort((a, b) => sizeOf(b) - sizeOf(a));
-  const telling = fields.filter((field) => bodies.length < ENOUGH_TO_TELL || sizeOf(field) * 2 > sizeOf(fields[0]));
-  const found = await find(telling, " OR ", MAX_CANDIDATES);
-  return found.length < MAX_CANDIDATES ? found : find([fields[0]], "", MAX_CANDIDATES);
+  if (bodies.length < ENOUGH_TO_TELL) {
+    const found = await find(fields, " OR ", MAX_CANDIDATES);
+    if (found.length < MAX_CANDIDATES) return found;
+  }
+  const found = new Map<string, Message>();
+  for (const field of fields.slice(0, MAX_FIELDS_TRIED)) {
+    if (found.size >= sizeOf(fields[0]) || sizeOf(field) * 2 <= sizeOf(fields[0])) break;
+    for (const record of await find([field], "", MAX_CANDIDATES)) found.set(`${record.sowKey} ${record.topic}`, record);
+  }
+  return [...found.values()];
 }

@@ -23,14 +23,20 @@ export function refuseKeyEdits(topic: string, keyFields: readonly string[], edit
   );
 }
 
-/** Without the configuration, refuses a change to the fields that look like the key. */
-export async function refuseLikelyKeyEdits(planning: Planning, topic: string, edits: readonly Edit[]): Promise<void> {
+/** The fields of some of a topic's records. */
+export async function sampleOf(planning: Planning, topic: string): Promise<Map<string, string>[]> {
   const { reader, messageType } = planning;
   const sample: Map<string, string>[] = [];
   for await (const { body } of reader.records({ topic, messageType, options: `top_n=${SAMPLE_SIZE}` }, planning)) {
     const values = valuesByField(messageType, body);
     if (values.size > 0) sample.push(values);
   }
+  return sample;
+}
+
+/** Without the configuration, refuses a change to the fields that look like the key. */
+export async function refuseLikelyKeyEdits(planning: Planning, topic: string, edits: readonly Edit[]): Promise<void> {
+  const sample = await sampleOf(planning, topic);
   const edit = editOfKey([...likelyKey(sample), ...identifiers(sample)], edits);
   if (!edit) return;
   const message =

@@ -41,7 +41,7 @@ export function targetOf(planning: Planning, from: string, to: string, typedKey?
   if (keyFields)
     return { place: { topic: to, kind: "sow", keyFields }, takesKeys: keyFields.length === 0, judge: judgeQueue };
   if (!config) {
-    const doubt = `The server's configuration cannot be read, so nothing says that ${to} keeps each copy. If it is a SOW topic, a record that a copy replaces is not saved.`;
+    const doubt = `The server's configuration cannot be read, so nothing says that ${to} keeps each copy. If it is a SOW topic, a record that a copy replaces is saved only if you name its key fields.`;
     return { place: { topic: to, kind: "stream" }, judge: () => doubt };
   }
   const fed = queuesOf(config, messageType).filter(({ sources }) => nameCovers(sources[0], to));

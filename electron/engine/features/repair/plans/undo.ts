@@ -6,9 +6,9 @@ import { fileChunks, utf8Chunks } from "../../../formats/input/chunks.ts";
 import { savedMessages, type SavedHeader, type SavedMessage } from "../../../formats/input/saved-messages.ts";
 import { RepairJournal, type Entry } from "../../../formats/repair/journal.ts";
 import { mayBeWritten, type Place, type Plan } from "../../../formats/repair/plan.ts";
-import { keyReader } from "../../../server/repair/look.ts";
+import { keyReader, look } from "../../../server/repair/look.ts";
 import { savedBy, whyNoUndo } from "../../../server/repair/undoable.ts";
-import { keyFieldsOf } from "./keys.ts";
+import { keyFieldsOf, likelyKey, sampleOf } from "./keys.ts";
 import {
   planWishes,
   RECORDS_PER_BATCH,
@@ -87,20 +87,31 @@ async function planPutBack(
   const warnings = [...SOW_WARNINGS, ...replicationWarnings(planning, topic)];
   const { shortfall } = savedBy(action);
   if (shortfall) warnings.unshift(shortfall);
-  let place = given;
-  let locate = (wish: Wish): Wish => wish;
-  if (planning.connection.server !== action.server) {
-    // Servers can give one record different SOW keys.
-    const keyFields = keyFieldsOf(planning, topic) ?? given.keyFields ?? [];
-    const keyOf = keyReader(planning.messageType, keyFields);
-    if (keyFields.length === 0)
-      warnings.unshift(
-        `If this server's SOW keys differ from those of ${action.server}, a newer record is replaced unseen.`,
-      );
-    else locate = (wish) => ({ ...wish, keyValues: keyOf((wish.after ?? wish.before)!.body) });
-    place = { ...given, keyFields };
+  if (planning.connection.server === action.server) {
+    for await (const wishes of batches) await planWishes(planning, given, wishes, CHANGED_SINCE);
+    return { places: [given], warnings };
   }
-  for await (const wishes of batches) await planWishes(planning, place, wishes.map(locate), CHANGED_SINCE);
+
+  // Servers can give one record different SOW keys.
+  const known = keyFieldsOf(planning, topic) ?? given.keyFields;
+  const keyFields = known ?? likelyKey(await sampleOf(planning, topic));
+  if (!known) {
+    const guess = keyFields.length > 0 ? ` Records were also looked for by ${keyFields.join(", ")}.` : "";
+    warnings.unshift(
+      `The key of ${topic} is not known, and this server's SOW keys may differ from those of ${action.server}. So a newer record could be replaced unseen.${guess}`,
+    );
+  }
+  const place = { ...given, keyFields };
+  const keyOf = keyReader(planning.messageType, keyFields);
+  for await (const wishes of batches) {
+    // A record under the saved SOW key is better evidence than a guess.
+    const underSavedKey = known ? [] : await look(planning, place, wishes);
+    const locate = (wish: Wish, at: number): Wish =>
+      keyFields.length === 0 || underSavedKey[at]
+        ? wish
+        : { ...wish, keyValues: keyOf((wish.after ?? wish.before)!.body) };
+    await planWishes(planning, place, wishes.map(locate), CHANGED_SINCE);
+  }
   return { places: [place], warnings };
 }
 
