@@ -23,8 +23,8 @@ interface Figures {
   readonly megabytes: number;
 }
 
-function command(args: readonly string[], expected: string): Figures {
-  const node = [`--max-old-space-size=${HEAP_MB}`, "--require", memoryProbe, join(dist, "cli.cjs")];
+function command(args: readonly string[], expected: string, nodeFlags: readonly string[]): Figures {
+  const node = [...nodeFlags, "--require", memoryProbe, join(dist, "cli.cjs")];
   const env = { ...process.env, AMMETER_HOME: join(folder, "home"), NODE_EXTRA_CA_CERTS: undefined };
   const startedMs = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, [...node, ...args], {
@@ -38,7 +38,11 @@ function command(args: readonly string[], expected: string): Figures {
 }
 
 /** Publishes the records to `topic` on a new sandbox, and then repairs them. */
-async function measure(topic: string, repair: readonly string[]): Promise<{ publish: Figures; repair: Figures }> {
+async function measure(
+  topic: string,
+  repair: readonly string[],
+  nodeFlags: readonly string[] = [],
+): Promise<{ publish: Figures; repair: Figures }> {
   const topics = ["orders", "parked"].map((name) => ({ name, keys: ["/id"], logged: true }));
   const sandbox = await SandboxProcess.start(
     { demo: false, topics, queues: [{ name: "dead" }, { name: "jobs" }] },
@@ -47,8 +51,8 @@ async function measure(topic: string, repair: readonly string[]): Promise<{ publ
   const where = ["-server", sandbox.addresses.uri, "-admin", sandbox.addresses.adminUrl, "-topic", topic];
   try {
     return {
-      publish: command(["publish", ...where, "-file", records], `published: ${COUNT} `),
-      repair: command([...repair, ...where, "-filter", "1=1"], `: ${formatCount(COUNT)} done.`),
+      publish: command(["publish", ...where, "-file", records], `published: ${COUNT} `, nodeFlags),
+      repair: command([...repair, ...where, "-filter", "1=1"], `: ${formatCount(COUNT)} done.`, nodeFlags),
     };
   } finally {
     await sandbox.stop();
@@ -79,9 +83,9 @@ try {
   writeFileSync(records, Array.from({ length: COUNT }, (_, id) => order(id)).join("\n"));
   writeFileSync(memoryProbe, 'process.on("exit", () => console.error(`peak ${process.resourceUsage().maxRSS}`));');
   console.log(
-    `| ${formatCount(COUNT)} records | Repair | \`publish\` | Times (target: 3 or less) | Peak memory, and \`publish\`'s |`,
+    `| ${formatCount(COUNT)} records | Repair | \`publish\` | Times (target: 3 or less) | Peak memory | With a ${HEAP_MB} MB heap |`,
   );
-  console.log("| --- | ---: | ---: | ---: | ---: |");
+  console.log("| --- | ---: | ---: | ---: | ---: | ---: |");
   for (const [name, topic, args] of CASES) {
     const runs = [];
     for (let run = 0; run < RUNS; run++) runs.push(await measure(topic, args));
@@ -89,7 +93,9 @@ try {
       repair.seconds / publish.seconds;
     const median = runs.sort((a, b) => ratioOf(a) - ratioOf(b))[RUNS >> 1];
     const { repair, publish } = median;
-    const memory = `${Math.round(repair.megabytes)} MB, ${Math.round(publish.megabytes)} MB`;
+    // So small a heap is collected all the time, which no user's command is, so the times come from the other runs.
+    const small = await measure(topic, args, [`--max-old-space-size=${HEAP_MB}`]);
+    const memory = `${Math.round(repair.megabytes)} MB | ${ratioOf(small).toFixed(1)} times, ${Math.round(small.repair.megabytes)} MB`;
     console.log(
       `| ${name} | ${repair.seconds.toFixed(2)} s | ${publish.seconds.toFixed(2)} s | ${ratioOf(median).toFixed(1)}${ratioOf(median) > 3 ? " NO" : ""} | ${memory} |`,
     );

@@ -131,11 +131,14 @@ function compilePredicate(node: Extract<Expression, { negated: boolean }>, inGro
       return (subject) => left(subject).some((value) => value !== null && Number.isNaN(toNumber(value)));
     case "between":
       return junction([versus(">=", rest[0]), versus("<=", rest[1])], false);
-    case "in":
-      return junction(
-        rest.map((member) => versus("=", member)),
-        true,
-      );
+    case "in": {
+      const compileScan = (): Evaluator<Truth> =>
+        junction(
+          rest.map((member) => versus("=", member)),
+          true,
+        );
+      return rest.every(({ type }) => type === "string") ? inStrings(left, strings, compileScan) : compileScan();
+    }
     case "begins":
       return onText((text) => strings.some(({ value }) => text.startsWith(value)));
     case "ends":
@@ -145,6 +148,21 @@ function compilePredicate(node: Extract<Expression, { negated: boolean }>, inGro
       return onText((text) => pattern.test(text));
     }
   }
+}
+
+/** A list of keys can be long, so a value is first looked up by its text. Only a miss is compared with each member. */
+function inStrings(
+  left: Evaluator<Value[]>,
+  members: readonly StringExpression[],
+  compileScan: () => Evaluator<Truth>,
+): Evaluator<Truth> {
+  const texts = new Set(members.map(({ value }) => value));
+  const isListed = (value: Value): boolean => {
+    const text = value === null ? "" : toText(value);
+    return text !== "" && texts.has(text) && compareValues(value, text) === 0;
+  };
+  let scan: Evaluator<Truth> | undefined;
+  return (subject) => left(subject).some(isListed) || (scan ??= compileScan())(subject);
 }
 
 export function patternOf(node: StringExpression, flags = ""): RegExp {

@@ -163,7 +163,7 @@ export class Parser {
     if (this.take("IN"))
       return node(
         "in",
-        this.#parenthesised(() => this.expression()),
+        this.#parenthesised(() => this.#member()),
       );
     if (this.take("LIKE")) return node("like", [this.#string("a quoted pattern")]);
     const edge = this.take("BEGINS", "ENDS");
@@ -176,6 +176,12 @@ export class Parser {
     }
     if (negated) throw this.unexpected("IN, LIKE, BETWEEN, BEGINS WITH or ENDS WITH");
     return left;
+  }
+
+  /** A long list is mostly of plain strings, which need not pass through every level of the grammar. */
+  #member(): Expression {
+    const isPlain = this.#peek()?.type === "string" && this.#peek(1)?.text === ",";
+    return isPlain ? this.#string("a string") : this.expression();
   }
 
   #sum(): Expression {

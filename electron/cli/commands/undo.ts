@@ -35,7 +35,11 @@ export function define(command: Command): void {
 /** Without `servers`, on any. */
 function lastOn(servers: readonly string[] | undefined, actions: readonly LoggedAction[]): string {
   const last = actions.findLast((action) => (servers?.includes(action.server) ?? true) && !changedNothing(action));
-  if (!last) throw new AmmeterError("no-undo", `The action log has nothing that changed ${servers?.join(" or ") ?? "a server"}.`);
+  if (!last)
+    throw new AmmeterError(
+      "no-undo",
+      `The action log has nothing that changed ${servers?.join(" or ") ?? "a server"}.`,
+    );
   report(`note: The last action is the ${last.kind} on ${last.topic} by ${last.user} at ${last.time}.`);
   return last.id;
 }

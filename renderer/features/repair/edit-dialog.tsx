@@ -45,11 +45,7 @@ export function EditDialog({ connection, draft, close }: DraftDialogProps<"set" 
     };
     const unwrap = form.unwrap.trim() || undefined;
     await engine.call("repair.checkEdits", { messageType: common.messageType, set, unset, unwrap }, { signal });
-    close(
-      redrive
-        ? { kind: "redrive", ...common, to, unwrap }
-        : { kind: "set", ...common },
-    );
+    close(redrive ? { kind: "redrive", ...common, to, unwrap } : { kind: "set", ...common });
   };
   const rows =
     "keys" in selection && selection.keys ? plural(selection.keys.length, "selected row") : "All the rows shown";

@@ -49,18 +49,22 @@ export function RecordPane({ repairId, state, rowKey: key }: RecordPaneProps): R
   );
 }
 
-function bodiesOf({ before, after, changes }: RecordView): [heading: string, bytes?: Uint8Array][] {
+function bodiesOf({ state, before, after, changes }: RecordView): [heading: string, bytes?: Uint8Array][] {
+  const [leaves, replaces, goes, result] =
+    state === "skipped"
+      ? ["Was to leave", "Was to replace in", "Was to go to", "Was to be"]
+      : ["Leaves", "Replaces in", "Goes to", "After"];
   if (changes.length < 2) {
     return [
       ["Before", before],
-      ["After", after],
+      [result, after],
     ];
   }
   // A move leaves one topic and enters another, where it may replace a record.
   return changes.toReversed().flatMap(({ topic, before: was, after: will }, index) => {
     const bodies: [string, Uint8Array | undefined][] = [
-      [`${index === 0 ? "Leaves" : "Replaces in"} ${topic}`, was],
-      [`Goes to ${topic}`, will],
+      [`${index === 0 ? leaves : replaces} ${topic}`, was],
+      [`${goes} ${topic}`, will],
     ];
     return bodies.filter(([, bytes]) => bytes);
   });

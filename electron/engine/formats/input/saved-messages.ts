@@ -5,6 +5,7 @@ import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { fileNamePart } from "../../../../shared/base/file-name.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { migrate, versionOf } from "../../../../shared/base/stored-formats.ts";
+import { NO_BYTES } from "../../../amps/wire/message.ts";
 import { fileError } from "../../base/files/text.ts";
 import type { Chunks } from "./chunks.ts";
 import { splitDelimited } from "./delimited.ts";
@@ -180,7 +181,7 @@ export function fromSavedFields(fields: Record<string, unknown>): (SavedMessage 
   const content = ifText(fields.body) ?? ifText(fields.bodyBase64);
   if (content === undefined) return undefined;
   return {
-    body: Buffer.from(content, content === fields.body ? "utf8" : "base64"),
+    body: content === "" ? NO_BYTES : Buffer.from(content, content === fields.body ? "utf8" : "base64"),
     sowKey: ifText(fields.sowKey),
     bookmark: ifText(fields.bookmark),
     correlationId: ifText(fields.correlationId),

@@ -38,8 +38,11 @@ export function fromRecordFields({ name, undoes, changes }: Fields): RepairRecor
 function afterFields(after: SavedMessage, original: Uint8Array | undefined): object {
   const { body, sowKey, correlationId, expiration } = after;
   if (!original) return toSavedFields(after);
+  if (body === original && body.length >= MIN_SHARED_BYTES) {
+    return { sowKey, correlationId, expiration, body: "", replaces: [body.length, body.length] };
+  }
   const shortest = Math.min(body.length, original.length);
-  let head = body === original ? shortest : 0;
+  let head = 0;
   let tail = 0;
   while (head < shortest && body[head] === original[head]) head++;
   while (head + tail < shortest && body[body.length - 1 - tail] === original[original.length - 1 - tail]) tail++;

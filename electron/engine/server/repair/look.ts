@@ -1,6 +1,6 @@
 import { quoteString, scalarsAt } from "../../../../shared/filter/index.ts";
 import { decodeBody, flatten, valueText } from "../../../../shared/message-types/index.ts";
-import type { Message } from "../../../amps/wire/index.ts";
+import { Field, type Message, type MessageCursor } from "../../../amps/wire/index.ts";
 import { parseField } from "../../formats/edit/edits.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { Change, Place } from "../../formats/repair/plan.ts";
@@ -52,17 +52,19 @@ export async function look(
   looking: Looking,
   place: Place,
   changes: readonly Change[],
-): Promise<(Message | undefined)[]> {
+): Promise<(SavedMessage | undefined)[]> {
   if (place.kind === "stream") return lookInQueue(looking, place, changes);
   const sowKeyOf = ({ keyValues, before, after }: Change): string | undefined =>
     keyValues ? undefined : (before ?? after)?.sowKey;
   const sowKeys = changes.map(sowKeyOf).filter((key) => key !== undefined);
   const byKey = new Map<string | undefined, Message>();
   if (sowKeys.length > 0)
-    await query(looking, place, { sowKeys: sowKeys.join(","), options: "timestamp" }, (record) =>
-      byKey.set(record.sowKey, record),
-    );
+    await query(looking, place, { sowKeys: sowKeys.join(","), options: "timestamp" }, (cursor) => {
+      const record = cursor.toMessage();
+      byKey.set(record.sowKey, record);
+    });
   const byValues = await findByValues(looking, place, changes);
+  if (byKey.size + byValues.size === 0) return changes.map(() => undefined);
   return changes.map((change) =>
     change.keyValues ? byValues.get(JSON.stringify(change.keyValues)) : byKey.get(sowKeyOf(change) ?? ""),
   );
@@ -78,9 +80,10 @@ async function findByValues(looking: Looking, place: Place, changes: readonly Ch
     .map((field, at) => `${field} IN (${quotedList(wanted.map((values) => values[at]))})`)
     .join(" AND ");
   const keyOf = keyReader(looking.messageType, keyFields);
-  await query(looking, place, { filter, options: "timestamp" }, (record) =>
-    found.set(JSON.stringify(keyOf(record.body)), record),
-  );
+  await query(looking, place, { filter, options: "timestamp" }, (cursor) => {
+    const record = cursor.toMessage();
+    found.set(JSON.stringify(keyOf(record.body)), record);
+  });
   return found;
 }
 
@@ -88,25 +91,35 @@ async function lookInQueue(
   looking: Looking,
   place: Place,
   changes: readonly Change[],
-): Promise<(Message | undefined)[]> {
+): Promise<(SavedMessage | undefined)[]> {
   const messages = changes.map(({ before }) => before).filter((before) => before !== undefined);
-  const found = new Map<string | undefined, Message>();
+  const wanted = new Map<string | undefined, SavedMessage>();
+  for (const message of messages) wanted.set(message.bookmark, message);
+  const found = new Map<SavedMessage, SavedMessage>();
+  const take = (cursor: MessageCursor): void => {
+    const saved = wanted.get(cursor.text(Field.bookmark));
+    if (!saved) return;
+    // Nearly all are as they were saved, and need no second copy in memory.
+    const { bytes, bodyStart, bodyEnd } = cursor;
+    const isSame =
+      saved.sowKey !== undefined && bytes.compare(saved.body, 0, saved.body.length, bodyStart, bodyEnd) === 0;
+    found.set(saved, isSame ? saved : cursor.toMessage());
+  };
   if (messages.length > 0) {
     const selection = messages.every(({ sowKey }) => sowKey)
       ? { sowKeys: messages.map(({ sowKey }) => sowKey).join(",") }
       : { filter: `BOOKMARK() IN (${quotedList(messages.map(({ bookmark = "" }) => bookmark))})` };
-    await query(looking, place, selection, (message) => found.set(message.bookmark, message));
+    await query(looking, place, selection, take);
   }
-  return changes.map(({ before }) => before && found.get(before.bookmark));
+  return changes.map(({ before }) => before && found.get(wanted.get(before.bookmark)!));
 }
 
 async function query(
   { reader, messageType, signal }: Looking,
   { topic }: Place,
   selection: Selection,
-  take: (record: Message) => unknown,
+  onMessage: Sink["onMessage"],
 ): Promise<void> {
-  const onMessage: Sink["onMessage"] = (cursor) => void take(cursor.toMessage());
   await reader.query({ topic, messageType, ...selection }, { signal, onMessage, acceptTimeoutMs: LOOK_UP_TIMEOUT_MS });
 }
 

@@ -1,7 +1,7 @@
 import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import { RACE_LEFT } from "../../../../../shared/contract/repair-words.ts";
-import type { Message } from "../../../../amps/wire/index.ts";
+import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
 import { inGroups } from "../../../base/groups.ts";
 import type { JobContext } from "../../../base/jobs/job.ts";
 import { entryFor, ruleFor, type SowEntry } from "../../../formats/config/instance.ts";
@@ -76,7 +76,7 @@ export interface Wish extends Change {
   readonly name: string;
   readonly undoes?: number;
   /** Whether it may be written over. Unless given, it must still be `before`. */
-  readonly accepts?: (now: Message | undefined) => boolean;
+  readonly accepts?: (now: SavedMessage | undefined) => boolean;
 }
 
 /** Plans each wish against what its key holds now. `whyNot` is said of one whose record is not as expected. */

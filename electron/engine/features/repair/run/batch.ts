@@ -1,6 +1,6 @@
 import { OPEN_STATES } from "../../../../../shared/contract/repair-words.ts";
 import type { Outcome } from "../../../../../shared/contract/writes.ts";
-import type { Message } from "../../../../amps/wire/index.ts";
+import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
 import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
 import type { Place, Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts";
@@ -13,13 +13,13 @@ import { changedLeaves, KeyTrial } from "./key-trial.ts";
 const MAX_CHECK_AGE_MS = 50;
 
 /** For each place, what each record of a batch has there. */
-type Held = readonly (readonly (Message | undefined)[])[];
+type Held = readonly (readonly (SavedMessage | undefined)[])[];
 type Mark = readonly [index: number, standing: Standing];
 
 /** A record that has passed its check, with what its key held then. */
 interface Cleared extends Pick<Entry, "index" | "changes"> {
   readonly standing: Standing;
-  readonly now: Message | undefined;
+  readonly now: SavedMessage | undefined;
 }
 
 export interface BatchTools {

@@ -1,4 +1,4 @@
-import type { Message } from "../../../../amps/wire/index.ts";
+import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
 import type { Change, Place, Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord } from "../../../server/repair/look.ts";
 import { ALREADY_SO, skipped } from "../plans/planning.ts";
@@ -13,7 +13,7 @@ export interface Evidence {
   readonly places: readonly Place[];
   readonly standing: Standing;
   /** For each place, what its change's key holds now. */
-  readonly now: readonly (Message | undefined)[];
+  readonly now: readonly (SavedMessage | undefined)[];
   /** What a look found of a copy that was sent to a stream and not answered. */
   readonly arrival: Arrival;
 }
@@ -66,7 +66,7 @@ function verdictInPlace(
   return isAsPlanned && places.length === 1 ? ALREADY_SO : skipped(describeChange(now));
 }
 
-function describeChange(now: Message | undefined): string {
+function describeChange(now: SavedMessage | undefined): string {
   return now ? "It has changed since the plan." : "It has gone since the plan.";
 }
 
