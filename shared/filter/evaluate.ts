@@ -150,7 +150,7 @@ function compilePredicate(node: Extract<Expression, { negated: boolean }>, inGro
   }
 }
 
-/** A list of keys can be long, so a value is first looked up by its text. Only a miss is compared with each member. */
+/** A list of keys can be long, so a value is first looked up by its text. Only one in doubt is compared with each member. */
 function inStrings(
   left: Evaluator<Value[]>,
   members: readonly StringExpression[],
@@ -162,7 +162,19 @@ function inStrings(
     return text !== "" && texts.has(text) && compareValues(value, text) === 0;
   };
   let scan: Evaluator<Truth> | undefined;
-  return (subject) => left(subject).some(isListed) || (scan ??= compileScan())(subject);
+  let numbers: Set<number> | undefined;
+  const isSurelyUnlisted = (value: Value): boolean => {
+    if (typeof value === "string") return !texts.has(value);
+    numbers ??= new Set([...texts].map((text) => Number(toNumber(text))));
+    return value !== null && !Number.isNaN(value) && !numbers.has(Number(value));
+  };
+  return (subject) => {
+    const values = left(subject);
+    if (values.some(isListed)) return true;
+    // An empty string is NULL, which makes a miss unknown.
+    if (values.length > 0 && !texts.has("") && values.every(isSurelyUnlisted)) return false;
+    return (scan ??= compileScan())(subject);
+  };
 }
 
 export function patternOf(node: StringExpression, flags = ""): RegExp {

@@ -308,3 +308,15 @@ describe("options", () => {
     expect(toJson(compileSelectList(text)(parseJson('{"id":1,"o":{"x":1,"y":2},"l":[{"a":1,"b":2}]}')))).toBe(expected);
   });
 });
+
+test("a list of strings gives what its members give one by one", () => {
+  const values = ["1", "1.0", "-0", '"1"', '"1.0"', '"a"', '""', "null", "true", "9007199254740993", "[2,1]", "[]"];
+  const lists = [["1"], ["1.0", "b"], ["a", ""], ["0"], ["9007199254740992", "x"], ["9007199254740993"]];
+  for (const value of values) {
+    const { tree } = decodeBody("json", Buffer.from(`{"v":${value}}`));
+    for (const members of lists.map((list) => list.map((text) => `'${text}'`))) {
+      const oneByOne = compileFilter(members.map((member) => `/v = ${member}`).join(" OR ")).evaluate(tree);
+      expect(compileFilter(`/v IN (${members.join(",")})`).evaluate(tree), `${value} ${members}`).toBe(oneByOne);
+    }
+  }
+});

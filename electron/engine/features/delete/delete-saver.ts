@@ -50,13 +50,8 @@ export class BackupSaver implements DeleteSaver {
     // A query that is cut off must not take the delete's link with it.
     const query = { ...this.#source, filter, options: "timestamp", needsOwnLink: true };
     await this.#attempt(async () => {
-      let batch: Message[] = [];
-      for await (const record of this.connected().reader.records(query, waitingOf(control))) {
-        if (batch.push(record) < RECORDS_PER_WRITE) continue;
-        this.#append(batch);
-        batch = [];
-      }
-      this.#append(batch);
+      const { reader } = this.connected();
+      for await (const batch of reader.batches(query, RECORDS_PER_WRITE, waitingOf(control))) this.#append(batch);
       this.#sync();
     });
   }

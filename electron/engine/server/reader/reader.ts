@@ -13,7 +13,7 @@ import { KnownQueues } from "./known-queues.ts";
 import { runQuery, type LinkWish, type Query, type QueryResult, type Topic } from "./query.ts";
 import { runReplay, type LogQuery, type LogResult, type LogSink } from "./replay.ts";
 import { decideAccess, situationOf } from "./safety.ts";
-import { pullMessages, type Sink, type Waiting } from "./stream.ts";
+import { pullBatches, pullMessages, type Sink, type Waiting } from "./stream.ts";
 
 /** The longest wait for the server to accept a look-up that somebody is waiting on, or to find one logged message. */
 export const LOOK_UP_TIMEOUT_MS = 10_000;
@@ -46,6 +46,17 @@ export class Reader {
   /** `query`, for a loop that may be slower than the server. The loop ends without an error only if nothing was cut. */
   records(query: Query, waiting: Waiting): AsyncGenerator<Message, QueryResult> {
     return pullMessages((sink) => this.query(query, sink), { acceptTimeoutMs: LOOK_UP_TIMEOUT_MS, ...waiting });
+  }
+
+  /** `records`, `size` at a time, and with few more than that waiting in memory. */
+  async *batches(query: Query, size: number, waiting: Waiting): AsyncGenerator<Message[]> {
+    const timed = { acceptTimeoutMs: LOOK_UP_TIMEOUT_MS, ...waiting };
+    let unread: Message[] = [];
+    for await (const arrived of pullBatches((sink) => this.query(query, sink), timed, size)) {
+      unread = unread.concat(arrived);
+      while (unread.length >= size) yield unread.splice(0, size);
+    }
+    if (unread.length > 0) yield unread;
   }
 
   /** The records that these keys have now. Whatever else a server sends is ignored. */

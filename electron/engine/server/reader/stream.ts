@@ -110,17 +110,18 @@ function runningStream(command: Command, handle: CommandHandle): RunningStream {
 const MAX_UNREAD_MESSAGES = 10_000;
 
 /** Turns a call that pushes into a sink into one that a `for await` loop pulls from. Leaving the loop stops the call. */
-export async function* pullMessages<Result>(
+export async function* pullBatches<Result>(
   run: (sink: Sink) => Promise<Result>,
   waiting: Waiting,
-): AsyncGenerator<Message, Result> {
+  maxUnread = MAX_UNREAD_MESSAGES,
+): AsyncGenerator<Message[], Result> {
   const left = new AbortController();
   const valve = new Valve();
   let unread: Message[] = [];
   let arrival = deferred();
   let hasEnded = false;
   const onMessage = (cursor: MessageCursor): void => {
-    if (unread.push(cursor.toMessage()) >= MAX_UNREAD_MESSAGES) valve.shut();
+    if (unread.push(cursor.toMessage()) >= maxUnread) valve.shut();
     if (unread.length === 1) arrival.resolve();
   };
   const onEnd = (): void => {
@@ -136,12 +137,26 @@ export async function* pullMessages<Result>(
       const batch = unread;
       unread = [];
       valve.open();
-      for (const message of batch) {
-        waiting.signal.throwIfAborted();
-        yield message;
-      }
+      if (batch.length === 0) continue;
+      waiting.signal.throwIfAborted();
+      yield batch;
     }
   } finally {
     left.abort();
   }
+}
+
+/** `pullBatches`, a message at a time. */
+export async function* pullMessages<Result>(
+  run: (sink: Sink) => Promise<Result>,
+  waiting: Waiting,
+): AsyncGenerator<Message, Result> {
+  let result!: Result;
+  for await (const batch of pullBatches(async (sink) => (result = await run(sink)), waiting)) {
+    for (const message of batch) {
+      waiting.signal.throwIfAborted();
+      yield message;
+    }
+  }
+  return result;
 }

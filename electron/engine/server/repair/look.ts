@@ -4,10 +4,12 @@ import { Field, type Message, type MessageCursor } from "../../../amps/wire/inde
 import { parseField } from "../../formats/edit/edits.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
 import type { Change, Place } from "../../formats/repair/plan.ts";
+import { findValue, isSoundJson, valueEnd } from "../../table/json-scan.ts";
 import type { Selection } from "../reader/query.ts";
 import { LOOK_UP_TIMEOUT_MS, type Reader } from "../reader/reader.ts";
 import type { Sink, Waiting } from "../reader/stream.ts";
 
+const PLAIN_JSON_VALUE = /^(?:(\d+)|"([ !#-[\]-~]+)")$/;
 const PLAIN_KINDS = ["string", "text", "number"];
 /** FIX's BodyLength and CheckSum differ between messages, but name none. */
 const NEVER_KEYS = ["/9", "/10"];
@@ -24,12 +26,26 @@ export function keyReader(
   keyFields: readonly string[],
 ): (body: Uint8Array) => string[] | undefined {
   const paths = keyFields.map((field) => parseField(field).path);
+  const names = paths.map((path) => path.map((step) => Buffer.from(step)));
   return (body) => {
+    if (messageType === "json" && isSoundJson(body, 0, body.length)) {
+      const scanned = names.map((path) => plainJsonValue(body, path));
+      if (scanned.every((text) => text !== undefined)) return scanned;
+    }
     const { tree } = decodeBody(messageType, body);
     const values = paths.map((path) => scalarsAt(tree, path).at(0));
     const isPlain = values.every((value) => value?.text && PLAIN_KINDS.includes(value.kind));
     return isPlain ? values.map((value) => value!.text) : undefined;
   };
+}
+
+/** Reads a whole number or a string of plain ASCII in place, which most keys are. Anything else needs the decoder. */
+function plainJsonValue(body: Uint8Array, path: readonly Uint8Array[]): string | undefined {
+  const start = findValue(body, 0, body.length, path);
+  if (start < 0) return undefined;
+  const bytes = Buffer.isBuffer(body) ? body : Buffer.from(body);
+  const match = PLAIN_JSON_VALUE.exec(bytes.toString("latin1", start, valueEnd(body, start, body.length)));
+  return match?.[1] ?? match?.[2];
 }
 
 /** The fields of a body that could be part of a key. It has none if it cannot be decoded. */

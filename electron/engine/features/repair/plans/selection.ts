@@ -49,13 +49,10 @@ export async function* matches(
 ): AsyncGenerator<Message[]> {
   const { connection, messageType } = planning;
   const wish = { messageType, options: "timestamp", purpose: "repair", needsOwnLink: true };
-  let batch: Message[] = [];
-  for await (const message of connection.reader.records({ ...query, ...wish }, planning)) {
-    if (!isWanted(message) || batch.push(message) < RECORDS_PER_BATCH) continue;
-    yield batch;
-    batch = [];
+  for await (const batch of connection.reader.batches({ ...query, ...wish }, RECORDS_PER_BATCH, planning)) {
+    const wanted = batch.filter(isWanted);
+    if (wanted.length > 0) yield wanted;
   }
-  if (batch.length > 0) yield batch;
 }
 
 export function noBookmarks(topic: string): AmmeterError {

@@ -55,11 +55,7 @@ export class KeyTrial {
 
   saveWhatItMayHit(): Promise<void> {
     return this.#copy.save(this.tools.sender.server, async (append) => {
-      const batch: Message[] = [];
-      for await (const record of this.#withNewValue()) {
-        if (batch.push(record) === RECORDS_PER_BATCH) append(batch.splice(0));
-      }
-      append(batch);
+      for await (const batch of this.#withNewValue()) append(batch);
     });
   }
 
@@ -85,8 +81,9 @@ export class KeyTrial {
     const { sender } = this.tools;
     const { topic } = this.place;
     const strays: string[] = [];
-    for await (const record of this.#withNewValue()) {
-      if (record.sowKey && isSameRecord(record, this.change.after)) strays.push(record.sowKey);
+    for await (const batch of this.#withNewValue()) {
+      for (const record of batch)
+        if (record.sowKey && isSameRecord(record, this.change.after)) strays.push(record.sowKey);
     }
     if (strays.length !== 1) return undefined;
     const replaced = await this.#savedUnder(strays[0]);
@@ -107,9 +104,9 @@ export class KeyTrial {
     return undefined;
   }
 
-  #withNewValue(): AsyncIterable<Message> {
+  #withNewValue(): AsyncIterable<Message[]> {
     const { looking } = this.tools;
     const { reader, messageType } = looking;
-    return reader.records({ topic: this.place.topic, messageType, filter: this.#filter }, looking);
+    return reader.batches({ topic: this.place.topic, messageType, filter: this.#filter }, RECORDS_PER_BATCH, looking);
   }
 }
