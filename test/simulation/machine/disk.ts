@@ -3,7 +3,6 @@ import fs from "node:fs";
 const real = { ...fs };
 /** A flush takes time, so that something else can happen while a write waits for its line in the action log. */
 const FLUSH_MS = 2;
-const PROMISED = "access appendFile chmod mkdir readdir readFile realpath rename rm rmdir stat unlink writeFile";
 
 /**
  * Real files on a disk that can fill up. Every call is done at once instead of on Node's thread pool, whose pace would
@@ -44,7 +43,9 @@ class Disk {
     // Node writes text without `writeSync`, but not bytes.
     fs.writeFileSync = (file, data, options) => real.writeFileSync(file, Buffer.from(data), options);
 
-    for (const name of PROMISED.split(" ")) fs.promises[name] = async (...args) => fs[`${name}Sync`](...args);
+    for (const name of Object.keys(fs.promises).filter((each) => `${each}Sync` in fs)) {
+      fs.promises[name] = async (...args) => fs[`${name}Sync`](...args);
+    }
     fs.promises.open = async (path, flags = "r", mode) => fileHandle(fs.openSync(path, flags, mode));
     // Streams use these.
     for (const name of ["open", "close", "read", "write"]) fs[name] = withCallback(fs[`${name}Sync`]);
