@@ -5,7 +5,7 @@ import { type Deadline, within } from "./deferred.ts";
 import type { TlsOptions } from "./tls.ts";
 
 /** Node reads up to 32 full buffers before it runs timers, so a larger one lets a flood delay everything else. */
-const READ_BUFFER_BYTES = 32 * 1024;
+const READ_BUFFER_BYTES = 64 * 1024;
 
 /** A host and port, or the path of a Unix socket. */
 export type Destination = { readonly host: string; readonly port: number } | { readonly path: string };

@@ -1,3 +1,4 @@
+import { viewOf } from "../../../shared/base/bytes.ts";
 import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
 import { Field, FIELDS, type Header } from "./header.ts";
 import { ProtocolError } from "./protocol-error.ts";
@@ -65,6 +66,7 @@ export class HeaderScanner {
   /** The `bitsOf` the known fields that it has. */
   fieldBits = 0;
   private bytes: Buffer = Buffer.alloc(0);
+  private view: DataView = viewOf(this.bytes);
   private entries = new Int32Array(16 * ENTRY_SIZE);
   private used = 0;
   /** Where each field was last seen. A stale value fails the check in `entryOf`, so it needs no reset. */
@@ -78,7 +80,7 @@ export class HeaderScanner {
   /** Scans the header at `start` and returns the offset just past it. */
   scan(bytes: Buffer, start: number, frameEnd: number): number {
     const end = Math.min(frameEnd, start + this.maxHeaderBytes);
-    this.bytes = bytes;
+    if (bytes !== this.bytes) this.view = viewOf((this.bytes = bytes));
     this.used = 0;
     this.hasEscapes = false;
     this.fieldBits = 0;
@@ -111,7 +113,7 @@ export class HeaderScanner {
       if (bytes[at] === QUOTE) {
         form = QUOTED;
         valueStart = ++at;
-        for (; at < end && bytes[at] !== QUOTE; at++) {
+        for (at = skipPlainWords(this.view, at, end); at < end && bytes[at] !== QUOTE; at++) {
           if (bytes[at] === BACKSLASH) {
             form = ESCAPED;
             this.hasEscapes = true;
@@ -243,6 +245,18 @@ export class HeaderScanner {
 function skipSpace(bytes: Buffer, start: number, end: number): number {
   let at = start;
   while (at < end && bytes[at] <= SPACE) at++;
+  return at;
+}
+
+/** Passes four bytes at a time, up to the first quote or backslash, or to within three bytes of `end`. */
+function skipPlainWords(view: DataView, start: number, end: number): number {
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    // Each difference sets the top bit of the first byte that equals its character.
+    const found = (((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & (~found + 1))) >> 3);
+  }
   return at;
 }
 

@@ -5,17 +5,14 @@ const SEED = (Math.random() * 2 ** 32) | 0;
 
 const MAX_LOAD = 0.7;
 
-export function hashBytes(bytes: Uint8Array, start: number, end: number, seed: number = SEED): number {
+export function hashBytes(view: DataView, start: number, end: number, seed: number = SEED): number {
   let hash = seed;
   let at = start;
   for (; at + 4 <= end; at += 4) {
-    hash = Math.imul(
-      hash ^ (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)),
-      0x9e3779b1,
-    );
+    hash = Math.imul(hash ^ view.getInt32(at, true), 0x9e3779b1);
     hash ^= hash >>> 15;
   }
-  for (; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  for (; at < end; at++) hash = Math.imul(hash ^ view.getUint8(at), 0x01000193);
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   return hash ^ (hash >>> 13);
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { viewOf } from "../../../shared/base/bytes.ts";
 import { encodeFrame, encodeSowBatch, FrameReader, MessageCursor } from "../../amps/wire/index.ts";
 import { hashBytes } from "./key-index.ts";
 import { LookAhead } from "./look-ahead.ts";
@@ -31,7 +32,7 @@ test.each(["publishes", "records"])("the keys of the next %s are guessed, each o
   forEachIn(frames, Buffer.alloc(32_768), (cursor) =>
     guessed.push(...lookAhead.hashes.subarray(0, lookAhead.guess(cursor))),
   );
-  expect(guessed).toEqual(records.slice(1).map(([key]) => hashBytes(Buffer.from(key), 0, key.length)));
+  expect(guessed).toEqual(records.slice(1).map(([key]) => hashBytes(viewOf(Buffer.from(key)), 0, key.length)));
 });
 
 test("a large sorted table equals a plain model, whatever lies in the buffer past a read", async () => {

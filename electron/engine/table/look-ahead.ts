@@ -4,6 +4,7 @@
 // of it but a warm cache, so a wrong guess, or stale bytes past the end of a read, cost only time.
 import { PREFIX_BYTES, type MessageCursor } from "../../amps/wire/index.ts";
 import { hashBytes } from "./key-index.ts";
+import { Words } from "./words.ts";
 
 export const ROWS_AHEAD = 32;
 const MAX_HEADER_BYTES = 256;
@@ -13,7 +14,7 @@ const CLOSE_BRACE = 0x7d;
 export class LookAhead {
   /** Of the keys that `guess` last found. */
   readonly hashes: Int32Array = new Int32Array(ROWS_AHEAD);
-  #bytes: Buffer | undefined;
+  readonly #words = new Words();
   /** The messages that end after `#from`, and before `#to`, have been guessed. */
   #from = 0;
   #to = 0;
@@ -21,7 +22,7 @@ export class LookAhead {
   /** How many keys it found after the cursor's message. 0 while the earlier guesses last. */
   guess(cursor: MessageCursor): number {
     const { bytes, bodyEnd, keyStart, keyEnd } = cursor;
-    const isCovered = bytes === this.#bytes && bodyEnd > this.#from && bodyEnd < this.#to;
+    const isCovered = bytes === this.#words.bytes && bodyEnd > this.#from && bodyEnd < this.#to;
     this.#from = bodyEnd;
     if (isCovered || keyEnd === keyStart) return 0;
     // The next messages most likely have the same header as this one, but for its values.
@@ -29,15 +30,15 @@ export class LookAhead {
     const keyOffset = keyStart - (isRecord ? cursor.recordHeaderStart : cursor.headerStart - PREFIX_BYTES);
     const tailBytes = cursor.bodyStart - keyEnd;
     const limit = bytes.length - Math.abs(keyOffset) - 3 * MAX_HEADER_BYTES;
+    const { view } = this.#words.over(bytes);
     let count = 0;
     let at = bodyEnd;
     while (count < ROWS_AHEAD && at < limit && bytes[at + keyOffset - 1] === QUOTE) {
       const start = at + keyOffset;
       const end = nextOf(QUOTE, bytes, start, start + keyEnd - keyStart);
-      this.hashes[count++] = hashBytes(bytes, start, end);
+      this.hashes[count++] = hashBytes(view, start, end);
       at = isRecord ? recordEnd(bytes, end, tailBytes) : frameEnd(bytes, at);
     }
-    this.#bytes = bytes;
     this.#to = at;
     return count;
   }

@@ -1,3 +1,4 @@
+import { viewOf } from "../../../shared/base/bytes.ts";
 import { nowMicros, parseAmpsTime } from "../../../shared/base/time.ts";
 import { Field, type MessageCursor } from "../../amps/wire/index.ts";
 import { bitsOf } from "../../amps/wire/header-scanner.ts";
@@ -6,6 +7,7 @@ import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
 import type { Packing, Templates } from "./templates/templates.ts";
 import type { UserIds } from "./user-ids.ts";
+import { Words } from "./words.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];
@@ -16,6 +18,8 @@ const USER_BIT = bitsOf([Field.userId]);
 export class PendingRecord {
   /** Holds the key, topic and bookmark. */
   facts: Uint8Array = NO_BYTES;
+  /** Over `facts`. */
+  readonly words = new Words();
   keyStart = 0;
   keyEnd = 0;
   topicStart = 0;
@@ -41,6 +45,7 @@ export class PendingRecord {
 
   setIdentity(topic: string, sowKey = "", bookmark = ""): this {
     this.facts = Buffer.from(sowKey + topic + bookmark);
+    this.words.over(this.facts);
     this.keyStart = 0;
     this.keyEnd = this.topicStart = Buffer.byteLength(sowKey);
     this.topicEnd = this.bookmarkStart = this.topicStart + Buffer.byteLength(topic);
@@ -52,7 +57,7 @@ export class PendingRecord {
     const { body, correlationId, expiration, leasePeriod, meta, attachment } = message;
     this.setIdentity(message.topic, message.sowKey, message.bookmark);
     const stamp = Buffer.from(message.timestamp ?? "");
-    const usualMicros = readStamp(stamp, 0, stamp.length);
+    const usualMicros = stamp.length > 0 ? readStamp(viewOf(stamp), 0, stamp.length) : 0;
     // A time in any other form is kept as text too, so that it can be shown as it was sent.
     const timestamp = usualMicros === 0 ? message.timestamp : undefined;
     this.micros = usualMicros || Math.max(0, parseAmpsTime(timestamp ?? "") ?? 0) || -receivedMicros;
@@ -82,7 +87,7 @@ export class PendingRecord {
   /** Allocates nothing for an ordinary message. */
   setCursor(cursor: MessageCursor, userIds: UserIds): this {
     const { bytes, timestampStart, timestampEnd } = cursor;
-    const micros = readStamp(bytes, timestampStart, timestampEnd);
+    const micros = readStamp(this.words.over(bytes).view, timestampStart, timestampEnd);
     // The time at which a query result arrived says nothing of when its rows changed.
     const receivedMicros = micros === 0 && cursor.kind !== "sow" ? nowMicros() : 0;
     const userStart = cursor.mayHaveAny(USER_BIT) ? cursor.valueStart(Field.userId) : 0;

@@ -29,7 +29,6 @@ export class RecordStore extends Records {
   readonly #freeRows: number[] = [];
   /** Oldest first. */
   readonly #pins: Pin[] = [];
-  readonly #facts = new Words();
   readonly #body = new Words();
   #latestVersion = 0;
   #pinnedVersion = 0;
@@ -184,8 +183,7 @@ export class RecordStore extends Records {
     this.#latestVersion = version;
     const slab = this.slabs.slabOf(address);
     const { view } = slab;
-    const { extras } = pending;
-    const facts = this.#facts.over(pending.facts);
+    const { extras, words: facts } = pending;
     const start = offsetOf(address);
     const isLong = needsLongHead(pending);
     view.setFloat64(start + Layout.MICROS, pending.micros, true);

@@ -163,19 +163,20 @@ export class Records {
       first.length === topicEnd - topicStart && sameBytes(facts, topicStart, first, 0, first.length);
     pending.indexed = this.keyed && keyEnd > keyStart;
     if (!pending.indexed) return NONE;
-    const hash = (pending.keyHash = hashBytes(facts, keyStart, keyEnd));
-    pending.hash = pending.inFirstTopic ? hash : hashBytes(facts, topicStart, topicEnd, hash);
+    const { view } = pending.words;
+    const hash = (pending.keyHash = hashBytes(view, keyStart, keyEnd));
+    pending.hash = pending.inFirstTopic ? hash : hashBytes(view, topicStart, topicEnd, hash);
     this.#sought = pending;
     return this.keyIndex.find(pending.hash, this);
   }
 
   /** For the key index: whether this is the row that `find` seeks. */
   matches(row: number): boolean {
-    const { facts, keyStart, keyEnd, topicStart, topicEnd, inFirstTopic } = this.#sought;
+    const { facts, words, keyStart, keyEnd, topicStart, topicEnd, inFirstTopic } = this.#sought;
     this.open(row);
     const start = this.#keyStart;
     const end = this.#keyEnd;
-    if (end - start !== keyEnd - keyStart || !sameBytes(facts, keyStart, this.bytes, start, end - start)) return false;
+    if (end - start !== keyEnd - keyStart || !words.equals(keyStart, keyEnd, this.#view, start)) return false;
     if (inFirstTopic || this.#inFirstTopic) return inFirstTopic === this.#inFirstTopic;
     const length = topicEnd - topicStart;
     return this.#topicEnd - end === length && sameBytes(facts, topicStart, this.bytes, end, length);
@@ -187,8 +188,8 @@ export class Records {
 
   /** Of the open record; the same as `find` gives its message. */
   protected hash(): number {
-    const hash = hashBytes(this.bytes, this.#keyStart, this.#keyEnd);
-    return this.#inFirstTopic ? hash : hashBytes(this.bytes, this.#keyEnd, this.#topicEnd, hash);
+    const hash = hashBytes(this.#view, this.#keyStart, this.#keyEnd);
+    return this.#inFirstTopic ? hash : hashBytes(this.#view, this.#keyEnd, this.#topicEnd, hash);
   }
 
   protected cloneIndexes(): Records {

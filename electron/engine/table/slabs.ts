@@ -1,14 +1,11 @@
-import { takeWarmBuffer, WARM_BYTES } from "../base/warm-memory.ts";
 import { NONE } from "./arrays.ts";
 import type { ByteBudget } from "./byte-budget.ts";
 
-const SLAB_BYTES = WARM_BYTES;
+const SLAB_BYTES = 1 << 20;
 /** Anything larger gets a slab to itself. */
 const MAX_SHARED_SLOT_BYTES = SLAB_BYTES / 4;
 /** An address is a slab's number above a 17-bit offset in 8-byte units, and fits an Int32Array. */
 const MAX_SLABS = 1 << 14;
-/** A smaller table leaves most of its slabs untouched, and memory that is never written to costs nothing. */
-const WARM_FROM_BYTES = 8 * SLAB_BYTES;
 
 /** Equal slots cut from one buffer. A free slot holds the offset of the next free one. */
 export class Slab {
@@ -22,9 +19,9 @@ export class Slab {
     readonly number: number,
     readonly slotBytes: number,
     readonly slots: number,
-    buffer: ArrayBuffer,
   ) {
-    this.bytes = Buffer.from(buffer, 0, slotBytes * slots);
+    const buffer = new ArrayBuffer(slotBytes * slots);
+    this.bytes = Buffer.from(buffer);
     this.view = new DataView(buffer);
   }
 }
@@ -102,9 +99,7 @@ export class Slabs {
     const slots = slotBytes > MAX_SHARED_SLOT_BYTES ? 1 : Math.floor(SLAB_BYTES / slotBytes);
     const numbersLeft = this.#freeNumbers.length > 0 || this.#slabs.length < MAX_SLABS;
     if (!numbersLeft || !this.budget.take(slots * slotBytes)) return undefined;
-    const isWarm = slots > 1 && this.heldBytes >= WARM_FROM_BYTES && this.#open.has(slotBytes);
-    const buffer = isWarm ? takeWarmBuffer() : new ArrayBuffer(slotBytes * slots);
-    const slab = new Slab(this.#freeNumbers.pop() ?? this.#slabs.length, slotBytes, slots, buffer);
+    const slab = new Slab(this.#freeNumbers.pop() ?? this.#slabs.length, slotBytes, slots);
     this.#slabs[slab.number] = slab;
     this.heldBytes += slab.bytes.length;
     if (slots > 1) this.#open.set(slotBytes, [slab]);

@@ -1,3 +1,4 @@
+import { viewOf } from "../../../shared/base/bytes.ts";
 import type { PendingRecord } from "./pending-record.ts";
 import { hashBytes } from "./key-index.ts";
 import type { TableRow } from "./message.ts";
@@ -34,7 +35,7 @@ export class TableListeners {
 
   onKey(key: string, sowKey: string | undefined, listener: KeyListener): () => void {
     const bytes = sowKey === undefined ? undefined : Buffer.from(sowKey);
-    const entry = { key, hash: bytes && hashBytes(bytes, 0, bytes.length), listener };
+    const entry = { key, hash: bytes && hashBytes(viewOf(bytes), 0, bytes.length), listener };
     this.#keyListeners = [...this.#keyListeners, entry];
     return () => void (this.#keyListeners = this.#keyListeners.filter((other) => other !== entry));
   }

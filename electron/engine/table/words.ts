@@ -14,6 +14,15 @@ export class Words {
     return this;
   }
 
+  equals(start: number, end: number, other: DataView, at: number): boolean {
+    const { view } = this;
+    const length = end - start;
+    let done = 0;
+    for (; done + 4 <= length; done += 4) if (view.getInt32(start + done, true) !== other.getInt32(at + done, true)) return false;
+    for (; done < length; done++) if (view.getUint8(start + done) !== other.getUint8(at + done)) return false;
+    return true;
+  }
+
   /** Returns the offset in `to` after the copy. */
   copy(start: number, end: number, to: { readonly bytes: Uint8Array; readonly view: DataView }, at: number): number {
     const length = end - start;

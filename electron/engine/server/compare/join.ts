@@ -3,6 +3,7 @@ import type { Limits } from "../../../../shared/base/limits.ts";
 import { NONE, withRoom } from "../../table/arrays.ts";
 import type { ByteBudget } from "../../table/byte-budget.ts";
 import { hashBytes, KeyIndex } from "../../table/key-index.ts";
+import { Words } from "../../table/words.ts";
 import { capped, emptyView, RecordLog, type RecordView } from "./record-log.ts";
 import { sameRange, type Rules } from "./rules.ts";
 
@@ -24,6 +25,7 @@ export class Join {
   repeatedPair = NONE;
   readonly #log: RecordLog;
   readonly #index = new KeyIndex();
+  readonly #words = new Words();
   #pairs = new Int32Array(1024);
   readonly #stored = emptyView();
   #sought = emptyView();
@@ -40,7 +42,7 @@ export class Join {
     this.records[side]++;
     const key = this.rules.keyOf(record);
     if (!key) return void this.keyless[side]++;
-    const hash = hashBytes(key.bytes, 0, key.bodyEnd);
+    const hash = hashBytes(this.#words.over(key.bytes).view, 0, key.bodyEnd);
     let pair = this.#find(hash, key);
     if (pair === NONE) pair = this.#addPair(hash, key);
     if (this.recordOf(pair, side) !== NONE) {
@@ -56,7 +58,7 @@ export class Join {
   /** The pair that has this record's key, or `NONE`. */
   pairOf(record: RecordView): number {
     const key = this.rules.keyOf(record);
-    return key ? this.#find(hashBytes(key.bytes, 0, key.bodyEnd), key) : NONE;
+    return key ? this.#find(hashBytes(this.#words.over(key.bytes).view, 0, key.bodyEnd), key) : NONE;
   }
 
   /** The record's number, or `NONE` when that side lacks it. */

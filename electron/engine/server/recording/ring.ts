@@ -1,7 +1,6 @@
 import type { TracedSocket, TraceEvent } from "../../../amps/trace/events.ts";
-import { takeWarmBuffer, WARM_BYTES } from "../../base/warm-memory.ts";
 
-const MAX_PAGE_BYTES = WARM_BYTES;
+const MAX_PAGE_BYTES = 1 << 20;
 const MIN_PAGE_BYTES = 4096;
 const KINDS = ["data", "open", "close"] as const;
 /** Where each fact lies in the header that precedes an event's bytes. */
@@ -102,18 +101,12 @@ export class EventRing {
     page.used += HEADER_BYTES + payload.length;
   }
 
-  /** A quiet connection never fills its first page, whose untouched part costs no memory. */
-  #newPage(): Buffer {
-    const isWarm = this.#pageBytes === WARM_BYTES && this.#pages.length > 0;
-    return isWarm ? Buffer.from(takeWarmBuffer()) : Buffer.allocUnsafeSlow(this.#pageBytes);
-  }
-
   #pageWithRoom(payloadBytes: number): RingPage {
     const last = this.#pages.at(-1);
     if (last && last.used + HEADER_BYTES + payloadBytes <= last.bytes.length) return last;
     const oldest = this.#pages.length >= this.#maxPages ? this.#pages.shift() : undefined;
     this.#droppedBytes += oldest?.used ?? 0;
-    const bytes = oldest && !oldest.shared ? oldest.bytes : this.#newPage();
+    const bytes = oldest && !oldest.shared ? oldest.bytes : Buffer.allocUnsafeSlow(this.#pageBytes);
     this.#pages.push({ bytes, sockets: [], used: 0, shared: false });
     return this.#pages.at(-1)!;
   }
