@@ -110,7 +110,8 @@ app.setPath("userData", home);
 if (process.platform === "win32") app.setAppUserModelId(app.isPackaged ? APP_ID : process.execPath);
 app.commandLine.appendSwitch("disable-background-networking");
 // A window keeps little, yet V8 would let its garbage grow by some 90 MB under a flood before collecting it.
-app.commandLine.appendSwitch("js-flags", "--optimize-for-size");
+// `--optimize-for-size` saves 15 MB more, but holds the first rows back by 50 ms.
+app.commandLine.appendSwitch("js-flags", "--max-semi-space-size=2 --heap-growing-percent=5");
 app.on("window-all-closed", () => app.quit());
 // Chromium reorders the arguments that it hands over, so the flags travel already parsed.
 if (app.requestSingleInstanceLock(flags)) void app.whenReady().then(() => run(flags));

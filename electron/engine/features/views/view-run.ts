@@ -203,7 +203,8 @@ export class ViewRun {
     const mayOverflow = this.#isOtherServer && 2 * table.rowCount > this.owner.limits.maxViewRows;
     if (table.dropped > 0 || mayOverflow) table.clear();
     else if (table.rowCount > 0) rows.beginReload({ isOtherServer: this.#isOtherServer });
-    table.reserve(this.#expectedRows);
+    // Making room for a million takes a while, and the first rows must not wait for it.
+    setImmediate(() => this.#filling.name === "loading" && table.reserve(this.#expectedRows));
   }
 
   #fail(error: unknown): void {
