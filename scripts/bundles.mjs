@@ -3,7 +3,18 @@ import { forgetClosedWindows } from "./forget-closed-windows.mjs";
 
 const { version } = readJson("package.json");
 
+/** zod's messages in sixty languages are a tenth of a bundle, which is parsed at every start. */
+const onlyEnglish = {
+  name: "only-english",
+  setup(build) {
+    build.onLoad({ filter: /[\\/]zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: 'export { default as en } from "./en.js";',
+    }));
+  },
+};
+
 const common = {
+  plugins: [onlyEnglish],
   absWorkingDir: root,
   bundle: true,
   logLevel: "warning",
@@ -13,6 +24,8 @@ const common = {
 const onNode = { ...common, platform: "node", target: "node20", external: ["electron", "koffi"] };
 // Without import(), koffi is found by require, which also looks inside the installed app's archive.
 const node = { ...onNode, format: "cjs", supported: { "dynamic-import": false } };
+// Less to parse and to hold. Names stay, for stack traces.
+const compact = { ...node, minifyWhitespace: true, lineLimit: 200 };
 // The socks package is CommonJS, and requires Node's own modules.
 const library = {
   ...onNode,
@@ -24,10 +37,10 @@ const library = {
 export const bundles = [
   { ...node, entryPoints: ["electron/main/main.ts"], outfile: "dist/main.cjs" },
   { ...node, entryPoints: ["electron/preload/preload.ts"], outfile: "dist/preload.cjs" },
-  { ...node, entryPoints: ["electron/engine/worker.ts"], outfile: "dist/engine.cjs" },
+  { ...compact, entryPoints: ["electron/engine/worker.ts"], outfile: "dist/engine.cjs" },
   { ...node, entryPoints: ["electron/engine/formats/config/check/worker.ts"], outfile: "dist/config-check.cjs" },
   { ...node, entryPoints: ["electron/sandbox/main.ts"], outfile: "dist/sandbox.cjs" },
-  { ...node, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs" },
+  { ...compact, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs" },
   { ...library, entryPoints: ["electron/amps/index.ts"], outfile: "dist/library.js" },
   {
     ...common,
@@ -36,7 +49,7 @@ export const bundles = [
     platform: "browser",
     target: "chrome140",
     jsx: "automatic",
-    plugins: [forgetClosedWindows],
+    plugins: [...common.plugins, forgetClosedWindows],
     minify: true,
     define: { ...common.define, "process.env.NODE_ENV": '"production"' },
     loader: { ".html": "copy", ".woff2": "file", ".svg": "file" },

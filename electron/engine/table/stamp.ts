@@ -12,7 +12,8 @@ const last = { year: 0, monthAndDay: 0, midnight: 0 };
  */
 export function readStamp(view: DataView, start: number, end: number): Micros {
   if (end - start !== STAMP_BYTES) return 0;
-  if (view.getUint8(start + 8) !== 0x54 || view.getUint8(start + 15) !== 0x2e || view.getUint8(start + 22) !== 0x5a) return 0;
+  if (view.getUint8(start + 8) !== 0x54 || view.getUint8(start + 15) !== 0x2e || view.getUint8(start + 22) !== 0x5a)
+    return 0;
   const year = view.getInt32(start);
   const monthAndDay = view.getInt32(start + 4);
   if (year !== last.year || monthAndDay !== last.monthAndDay) learnDay(year, monthAndDay);
@@ -31,10 +32,13 @@ export function readStamp(view: DataView, start: number, end: number): Micros {
 }
 
 function learnDay(year: number, monthAndDay: number): void {
-  const [high, low] = [year, monthAndDay].map(fourDigits).map((pairs) => (pairs < 0 ? NaN : (pairs >> 16) * 100 + (pairs & 0xff)));
+  const [high, low] = [year, monthAndDay]
+    .map(fourDigits)
+    .map((pairs) => (pairs < 0 ? NaN : (pairs >> 16) * 100 + (pairs & 0xff)));
   const day = high * 10_000 + low;
   if (microsByDay.size === MAX_KNOWN_DAYS) microsByDay.clear();
-  if (!microsByDay.has(day)) microsByDay.set(day, day > 1970_01_01 && day < 2250_00_00 ? (parseAmpsTime(`${day}T0000`) ?? 0) : 0);
+  if (!microsByDay.has(day))
+    microsByDay.set(day, day > 1970_01_01 && day < 2250_00_00 ? (parseAmpsTime(`${day}T0000`) ?? 0) : 0);
   last.year = year;
   last.monthAndDay = monthAndDay;
   last.midnight = microsByDay.get(day)!;

@@ -18,7 +18,8 @@ export class Words {
     const { view } = this;
     const length = end - start;
     let done = 0;
-    for (; done + 4 <= length; done += 4) if (view.getInt32(start + done, true) !== other.getInt32(at + done, true)) return false;
+    for (; done + 4 <= length; done += 4)
+      if (view.getInt32(start + done, true) !== other.getInt32(at + done, true)) return false;
     for (; done < length; done++) if (view.getUint8(start + done) !== other.getUint8(at + done)) return false;
     return true;
   }
