@@ -12,7 +12,7 @@ import { OpenLogs } from "../../engine/formats/log/open-logs.ts";
 import { Admins } from "../../engine/server/admin/admins.ts";
 import { WriteGate } from "../../engine/server/writer/gate.ts";
 import { addEstateFlags, membersOf, type EstateFlags } from "../estate-flags.ts";
-import { notBlank, usageError } from "../flags.ts";
+import { repeated, usageError } from "../flags.ts";
 import { addSpanFlags, spanOf, type SpanFlags } from "../span-flags.ts";
 import { oneLine, output, report } from "../terminal.ts";
 
@@ -24,7 +24,6 @@ interface Flags extends EstateFlags, SpanFlags {
 }
 
 export function define(command: Command): void {
-  const repeated = (value: string, before: string[] = []): string[] => [...before, notBlank(value)];
   addSpanFlags(addEstateFlags(command), "-12h")
     .option("--log <file>", "a server log, or a folder of them; repeat it for more", repeated)
     .option("--json", "print JSON Lines")

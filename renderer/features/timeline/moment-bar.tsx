@@ -3,7 +3,7 @@ import { useState, type ReactNode } from "react";
 import { formatTime, type Micros, type Span } from "../../../shared/base/time.ts";
 import { parseTime } from "../../../shared/base/typed-time.ts";
 import { logPathsOf, type Track } from "../../../shared/contract/timeline.ts";
-import { connectTo, useConnections } from "../../platform/connections.ts";
+import { anyConnectionTo } from "../../platform/connections.ts";
 import { requests } from "../../platform/requests.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { openTab } from "../../platform/workspace.ts";
@@ -17,12 +17,6 @@ interface MomentBarProps {
   readonly span: Span;
   readonly momentUs: Micros | undefined;
   readonly onChange: (momentUs: Micros) => void;
-}
-
-/** One that is open already will do, even if it is read-only. */
-function connectionTo(profileId: string): string {
-  const open = Object.values(useConnections.getState()).find((each) => each?.profile.id === profileId);
-  return open?.id ?? connectTo(profileId);
 }
 
 /** What can be opened from one moment, on one of the timeline's servers. */
@@ -47,10 +41,10 @@ export function MomentBar({ tracks, span, momentUs, onChange }: MomentBarProps):
       openTab({ kind: PAST_SAMPLE_TAB, params: { profileId, adminUrl, server: title, timeUs } }),
     ),
     onServer("Replay from then…", History, ({ profileId }, timeUs) =>
-      requests.openReplayAt(connectionTo(profileId), "time", timeUs),
+      requests.openReplayAt(anyConnectionTo(profileId), "time", timeUs),
     ),
     onServer("SOW as of then…", Table2, ({ profileId }, timeUs) =>
-      requests.openReplayAt(connectionTo(profileId), "sow", timeUs),
+      requests.openReplayAt(anyConnectionTo(profileId), "sow", timeUs),
     ),
   ];
   if (logPaths.length > 0) {

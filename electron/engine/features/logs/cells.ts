@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { categoryOf, explainEntry } from "../../../../shared/amps/log-messages.ts";
 import type { LogEntry, LogLevel } from "../../../../shared/amps/server-log.ts";
 import type { Cell, GridColumn, Tone } from "../../../../shared/contract/table.ts";
+import { timeCell } from "../../table/message.ts";
 
 export const LOG_COLUMNS: readonly GridColumn[] = [
   { id: "time", name: "Time", widthPx: 216 },
@@ -29,7 +30,7 @@ const TONES: Readonly<Record<LogLevel, Tone | undefined>> = {
 export function cellOf(entry: LogEntry, columnId: string): Cell {
   switch (columnId) {
     case "time":
-      return { kind: "time", text: String(entry.time) };
+      return timeCell(entry.time);
     case "file":
       return { kind: "string", text: basename(entry.file), note: entry.file };
     case "line":

@@ -1,4 +1,5 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
+import { addressesOf } from "../../../../shared/contract/profile.ts";
 import type { CheckedRepairRequest, repairCalls, RepairState } from "../../../../shared/contract/repair.ts";
 import type { CallContext, Handlers } from "../../../../shared/contract/rpc.ts";
 import { Job } from "../../base/jobs/job.ts";
@@ -9,7 +10,7 @@ import { parseEdits, parseField } from "../../formats/edit/edits.ts";
 import { rewriter } from "../../formats/edit/rewriter.ts";
 import { RepairJournal } from "../../formats/repair/journal.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import { onlyAddress, serversOf } from "../../server/connection/one-address.ts";
+import { onlyAddress } from "../../server/connection/one-address.ts";
 import { openConnection } from "../../server/connection/open-connection.ts";
 import { OpenRepair } from "./open-repair.ts";
 import { planJob } from "./plan-job.ts";
@@ -117,7 +118,7 @@ export function repairService(engine: Engine): Handlers<typeof repairCalls> {
     "repair.record": ({ repairId, key }) => shownAs(repairId).repair.record(key),
     async "repair.unfinished"({ connectionId }) {
       const { profile } = connections.get(connectionId);
-      return (await unfinishedJournals({ home, profile }, serversOf(profile))).map(({ summary }) => summary);
+      return (await unfinishedJournals({ home, profile }, addressesOf(profile))).map(({ summary }) => summary);
     },
   };
 }

@@ -1,7 +1,7 @@
 import { linkSubject } from "../../../../shared/amps/figures.ts";
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { thresholdsOf } from "../../../../shared/amps/thresholds.ts";
-import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
+import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { formatDuration, MICROS_PER_DAY, nowMicros, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Micros, Span } from "../../../../shared/base/time.ts";
@@ -12,7 +12,7 @@ import { Admin } from "../../server/admin/admin.ts";
 import { readHistory, readSampleTimes } from "../../server/admin/history.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import type { Admins } from "../../server/admin/admins.ts";
-import { sourcesOf, type ServerSource } from "../../server/connection/server-sources.ts";
+import { requireAdmin, sourcesOf, type ServerSource } from "../../server/connection/server-sources.ts";
 import { readClientChanges, type SlowClient } from "./client-changes.ts";
 import { isWithin, type Findings, type TimelineSource } from "./findings.ts";
 import { blanksIn, longestStepUs, pointsOf } from "./gaps.ts";
@@ -25,11 +25,6 @@ interface WantedCurve {
   readonly id?: string;
   readonly subject?: string;
   readonly only?: Span;
-}
-
-export function requireAdmin({ admin }: ServerSource): Admin {
-  if (admin instanceof Admin) return admin;
-  throw new AmmeterError(admin.code, admin.message);
 }
 
 /** The history that each server's admin interface keeps. A server is asked one thing at a time. */

@@ -7,12 +7,12 @@ import type { TimelineEvent, Track } from "../../../../shared/contract/timeline.
 import { takingTurns } from "../../base/in-turn.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
-import { sourcesOf } from "../../server/connection/server-sources.ts";
+import { requireAdmin, sourcesOf } from "../../server/connection/server-sources.ts";
 import { timeCell, type MetaColumn, type TableMessage } from "../../table/message.ts";
 import { logSources } from "./log-source.ts";
 import { actionsSource, watchesSource } from "./own-sources.ts";
 import { readPastSample } from "./past-sample.ts";
-import { requireAdmin, serverSources } from "./server-source.ts";
+import { serverSources } from "./server-source.ts";
 import { eventJson, Timeline } from "./timeline.ts";
 
 const COLUMNS: readonly MetaColumn[] = [

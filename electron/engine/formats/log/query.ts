@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { clientEventOf, isAboutClient, type ClientEvent } from "../../../../shared/amps/log-messages.ts";
 import { LOG_LEVELS, type LevelCounts, type LogEntry, type LogQuery } from "../../../../shared/amps/server-log.ts";
 import type { Micros } from "../../../../shared/base/time.ts";
+import { escapeForPattern } from "../../base/escape-for-pattern.ts";
 import { SLICE_MS, throwIfCancelled, type LongWork } from "../../base/slices.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { EntryPlace, IndexedEntry } from "./entry-index.ts";
@@ -13,7 +14,7 @@ const MAY_BE_CLIENT_EVENT = /07-0013|70-0011|"logon"/;
 
 /** Matches this text as it stands, in any case. */
 export function textPattern(text: string): RegExp {
-  return new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "i");
+  return new RegExp(escapeForPattern(text), "i");
 }
 
 /** Walks the entries that pass a query, a slice at a time. It keeps its place while the log grows. */

@@ -4,14 +4,11 @@ import { formatBytes } from "../../../../shared/base/bytes.ts";
 import { AmmeterError, messageOf } from "../../../../shared/base/errors.ts";
 import { ScratchFile } from "../../base/files/scratch-file.ts";
 import { detectEncoding } from "../../base/files/text.ts";
+import { isGzip } from "../input/archive/gzip.ts";
 import { MAX_UNPACKED_LOG_BYTES } from "./limits.ts";
 import { NEWLINE } from "./prefix.ts";
 
 const RETURN = 0x0d;
-
-export function isGzip(head: Buffer): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
 
 /** Whether a file that begins so can be read where it lies. */
 export function isPlainText(head: Buffer): boolean {

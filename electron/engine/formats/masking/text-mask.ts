@@ -1,3 +1,4 @@
+import { escapeForPattern } from "../../base/escape-for-pattern.ts";
 import { maskValue } from "../config/secrets.ts";
 import { LEAST_SOUGHT_CHARS, SoughtValues } from "./sought-values.ts";
 
@@ -9,10 +10,6 @@ const NUMBER = String.raw`[-+]?\.?\d[.\d]*(?:e[-+]?\d+)?`;
 const SEPARATOR = String.raw`\x01|\||\\x01|\\u0001`;
 const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
 
-function literal(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
-}
-
 /** A pattern for what leads up to a value, the value, and what must follow it. */
 function valuePattern(lead: string, value: string, after: string = ""): RegExp {
   return new RegExp(`(?<lead>${lead})(?<value>${value})(?=${after})`, "gim");
@@ -21,7 +18,7 @@ function valuePattern(lead: string, value: string, after: string = ""): RegExp {
 /** The ways in which text gives a field of this name its value. */
 function patternsFor(name: string): RegExp[] {
   const { raw } = String;
-  const field = literal(name);
+  const field = escapeForPattern(name);
   const bare = raw`(?<![\w/.-])${field}`;
   const element = raw`(?:[\w.-]+:)?${field}`;
   // Inside a JSON string, a value's own quotes have as many backslashes as those of its name.
@@ -61,7 +58,7 @@ export class TextMask {
   ) {
     this.#names = names;
     this.#patterns = names.flatMap(patternsFor);
-    this.#anyName = new RegExp(names.map(literal).join("|"), "i");
+    this.#anyName = new RegExp(names.map(escapeForPattern).join("|"), "i");
   }
 
   /** From now on this value is masked wherever it turns up. */
@@ -84,7 +81,9 @@ export class TextMask {
 
   /** Whether a heading such as `sum(px)` names one of the fields. */
   isNamedIn(heading: string): boolean {
-    return this.#names.some((name) => new RegExp(`(?<![\\w.-])${literal(name)}(?![\\w.-])`, "i").test(heading));
+    return this.#names.some((name) =>
+      new RegExp(`(?<![\\w.-])${escapeForPattern(name)}(?![\\w.-])`, "i").test(heading),
+    );
   }
 
   apply(text: string): string {

@@ -1,5 +1,6 @@
 import { tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
 import type { FieldNode } from "../../../../shared/message-types/tree.ts";
+import { escapeForPattern } from "../../base/escape-for-pattern.ts";
 import { stringCell } from "./csv-cells.ts";
 
 interface Shape {
@@ -65,7 +66,7 @@ function patternOf(node: FieldNode): string | undefined {
   for (const { name, value } of node.entries) {
     const inner = patternOf(value);
     if (inner === undefined) return undefined;
-    members.push(`${JSON.stringify(name).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}: ?${inner}`);
+    members.push(`${escapeForPattern(JSON.stringify(name))}: ?${inner}`);
   }
   return members.length > 0 ? `\\{${members.join(", ?")}\\}` : undefined;
 }

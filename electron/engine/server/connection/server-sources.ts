@@ -1,6 +1,6 @@
 import { serverName } from "../../../../shared/amps/reach.ts";
 import { parseUri } from "../../../../shared/amps/uri.ts";
-import { toFailure, type Failure } from "../../../../shared/base/errors.ts";
+import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { Admin } from "../admin/admin.ts";
 import type { Admins } from "../admin/admins.ts";
@@ -29,6 +29,11 @@ export function sourcesOf(profile: Profile, secrets: Secrets, admins: Admins): S
     return { id: `${profile.id} ${admin instanceof Admin ? admin.url : address}`, adminUrl, address, admin };
   });
   return sources.filter(({ id }, index) => sources.findIndex((other) => other.id === id) === index);
+}
+
+export function requireAdmin({ admin }: ServerSource): Admin {
+  if (admin instanceof Admin) return admin;
+  throw new AmmeterError(admin.code, admin.message);
 }
 
 export function addressIn(adminBase = ""): string {

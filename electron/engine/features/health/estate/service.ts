@@ -1,10 +1,10 @@
-import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import type { estateCalls } from "../../../../../shared/contract/estate.ts";
 import { untilAborted, type Handlers } from "../../../../../shared/contract/rpc.ts";
 import { setTimeout as sleep } from "node:timers/promises";
 import { takingTurns } from "../../../base/in-turn.ts";
 import type { Engine } from "../../../engine.ts";
-import { Admin } from "../../../server/admin/admin.ts";
+import type { Admin } from "../../../server/admin/admin.ts";
+import { requireAdmin } from "../../../server/connection/server-sources.ts";
 import { readQueueDetails } from "../../../server/admin/queue-details.ts";
 import { tryRoutesAgain } from "../../../server/connection/routes.ts";
 import { Estate } from "./estate.ts";
@@ -49,9 +49,7 @@ export function estateService({ connections, profiles, secrets }: Engine): Handl
   }
 
   function adminOf(serverId: string): Admin {
-    const { admin } = estate.server(serverId).source;
-    if (admin instanceof Admin) return admin;
-    throw new AmmeterError(admin.code, admin.message);
+    return requireAdmin(estate.server(serverId).source);
   }
 
   return {

@@ -4,6 +4,7 @@ import { pipeline, Readable } from "node:stream";
 import { constants, createGunzip } from "node:zlib";
 import { messageOf } from "../../../../../shared/base/errors.ts";
 import { fileError } from "../../../base/files/text.ts";
+import { isGzip } from "../../../formats/input/archive/gzip.ts";
 
 const CHUNK_BYTES = 512 * 1024;
 
@@ -100,8 +101,4 @@ export class CaptureFile implements CaptureSource {
       yield buffer.subarray(0, bytesRead);
     }
   }
-}
-
-function isGzip(start: Buffer): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
 }

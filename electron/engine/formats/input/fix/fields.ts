@@ -1,6 +1,7 @@
 import { FIX_DATA_TAGS } from "../../../../../shared/message-types/fix-data-tags.ts";
+import { escapeForPattern } from "../../../base/escape-for-pattern.ts";
 import type { TextSoFar } from "../cut.ts";
-import { escapeForPattern, SOH } from "./separators.ts";
+import { SOH } from "./separators.ts";
 
 const NEXT_MESSAGE = /\n[^\n]{0,200}8=FIX/;
 

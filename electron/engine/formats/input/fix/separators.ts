@@ -1,3 +1,5 @@
+import { escapeForPattern } from "../../../base/escape-for-pattern.ts";
+
 export const SOH = "\x01";
 
 /** How logs and terminals print SOH, with a character for each byte. E2 90 81 is `␁`. */
@@ -13,10 +15,6 @@ const BETWEEN_FIELDS = {
 };
 
 export type PairType = keyof typeof BETWEEN_FIELDS;
-
-export function escapeForPattern(text: string): string {
-  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
-}
 
 /** What separates the fields of a message. It is SOH wherever there is one, or no sign of another. */
 export function separatorOf(message: string, type: PairType): string {

@@ -1,0 +1,4 @@
+/** A regular expression's source that matches just this text. */
+export function escapeForPattern(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
+}
