@@ -7,8 +7,27 @@ const { version } = readJson("package.json");
 const onlyEnglish = {
   name: "only-english",
   setup(build) {
-    build.onLoad({ filter: /[\\/]zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+    build.onLoad({ filter: /[\\/]zod[\\/]v4[\\/]locales[\\/]index\.c?js$/ }, () => ({
       contents: 'export { default as en } from "./en.js";',
+    }));
+  },
+};
+
+/** A third of the command line's code, which most commands never use. In a file of their own, they are parsed on demand. */
+const RARE_PACKAGES = ["protobufjs", "protobufjs/ext/descriptor.js", "socks", "yauzl", "zod"];
+const rarePackages = {
+  contents: RARE_PACKAGES.map((name) => `exports["${name}"] = () => require("${name}");`).join("\n"),
+  resolveDir: root,
+};
+const withoutRarePackages = {
+  name: "without-rare-packages",
+  setup(build) {
+    build.onResolve({ filter: /^\w/ }, ({ path }) =>
+      RARE_PACKAGES.includes(path) ? { path, namespace: "rare" } : undefined,
+    );
+    build.onResolve({ filter: /./, namespace: "rare" }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: "rare" }, ({ path }) => ({
+      contents: `module.exports = require("./cli-packages.cjs")["${path}"]();`,
     }));
   },
 };
@@ -40,7 +59,8 @@ export const bundles = [
   { ...compact, entryPoints: ["electron/engine/worker.ts"], outfile: "dist/engine.cjs" },
   { ...node, entryPoints: ["electron/engine/formats/config/check/worker.ts"], outfile: "dist/config-check.cjs" },
   { ...node, entryPoints: ["electron/sandbox/main.ts"], outfile: "dist/sandbox.cjs" },
-  { ...compact, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs" },
+  { ...compact, entryPoints: ["electron/cli/main.ts"], outfile: "dist/cli.cjs", plugins: [withoutRarePackages] },
+  { ...compact, stdin: rarePackages, outfile: "dist/cli-packages.cjs" },
   { ...library, entryPoints: ["electron/amps/index.ts"], outfile: "dist/library.js" },
   {
     ...common,

@@ -27,7 +27,9 @@ await main(async () => {
     },
   };
   const watchers = await Promise.all(
-    bundles.map((bundle) => context({ ...bundle, minify: false, sourcemap: "inline", plugins: [restartOnRebuild] })),
+    bundles.map((bundle) =>
+      context({ ...bundle, minify: false, sourcemap: "inline", plugins: [...bundle.plugins, restartOnRebuild] }),
+    ),
   );
   try {
     await Promise.all(watchers.map((watcher) => watcher.watch()));

@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import { fstatSync, writeFileSync } from "node:fs";
+import { decodeUtf8 } from "../../shared/base/bytes.ts";
+import { Words } from "../../shared/base/words.ts";
 
 const BUFFER_BYTES = 128 * 1024;
 const CONTROL_CHARACTER = /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g;
@@ -74,7 +76,8 @@ class Output {
   isClosed = false;
   /** Why writing failed, other than the reader having gone. */
   failure: Error | undefined;
-  private buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private readonly buffer = new Words().over(Buffer.allocUnsafe(BUFFER_BYTES));
+  private readonly source = new Words();
   private start = 0;
   private end = 0;
   private isScheduled = false;
@@ -89,7 +92,7 @@ class Output {
   write(data: string | Uint8Array): void {
     const bytes = typeof data === "string" ? Buffer.from(data) : data;
     this.reserve(bytes.length);
-    this.buffer.set(bytes, this.end);
+    this.buffer.bytes.set(bytes, this.end);
     this.end += bytes.length;
   }
 
@@ -101,8 +104,8 @@ class Output {
   /** As `line`, for part of a buffer. */
   lineFrom(bytes: Buffer, start: number, end: number): void {
     this.reserve(end - start + 1);
-    this.end += bytes.copy(this.buffer, this.end, start, end);
-    this.buffer[this.end++] = NEWLINE[0];
+    this.end = this.source.over(bytes).copy(start, end, this.buffer, this.end);
+    this.buffer.bytes[this.end++] = NEWLINE[0];
   }
 
   /** Resolves once all that was written has left this process, or cannot. */
@@ -115,9 +118,11 @@ class Output {
   readonly ready = (): Promise<void> | undefined => (this.isFull ? this.drained() : undefined);
 
   private reserve(length: number): void {
-    if (this.end + length > this.buffer.length) {
+    if (this.end + length > this.buffer.bytes.length) {
       this.flush();
-      this.buffer = Buffer.allocUnsafe(Math.max(BUFFER_BYTES, length));
+      // A file has taken the bytes by now, but a pipe may still be holding them.
+      const isReusable = this.isFile && length <= this.buffer.bytes.length;
+      if (!isReusable) this.buffer.over(Buffer.allocUnsafe(Math.max(BUFFER_BYTES, length)));
       this.start = this.end = 0;
     }
     if (this.isScheduled) return;
@@ -129,13 +134,13 @@ class Output {
   }
 
   private flush(): void {
-    const bytes = this.buffer.subarray(this.start, this.end);
+    const bytes = this.buffer.bytes.subarray(this.start, this.end);
     this.start = this.end;
     if (bytes.length === 0 || this.isClosed) return;
     if (this.isFile) return this.writeToFile(bytes);
     if (process.stdout.isTTY) clearProgress();
     this.written = new Promise((resolve) => {
-      process.stdout.write(process.stdout.isTTY ? terminalText(bytes.toString()) : bytes, (error) => {
+      process.stdout.write(process.stdout.isTTY ? terminalText(decodeUtf8(bytes)) : bytes, (error) => {
         if (error) this.close(error);
         resolve();
       });
@@ -143,7 +148,7 @@ class Output {
   }
 
   /** On a full disk a write can take only part of the bytes, which Node's own stream for a file counts as all. */
-  private writeToFile(bytes: Buffer): void {
+  private writeToFile(bytes: Uint8Array): void {
     try {
       writeFileSync(STDOUT, bytes);
     } catch (error) {

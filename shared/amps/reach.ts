@@ -1,7 +1,7 @@
 // How a jump host, a proxy and a Kerberos service are written. No error quotes a proxy, which may hold a password.
 import { AmmeterError } from "../base/errors.ts";
 import { trimUnseen } from "../base/typed-text.ts";
-import { addressOf, type AmpsUri, percentDecoded } from "./uri.ts";
+import { addressOf, type AmpsUri, parseUri, percentDecoded } from "./uri.ts";
 
 export interface JumpHost {
   readonly user?: string;
@@ -110,4 +110,9 @@ function parsePlace(text: string): { host: string; port?: number } | undefined {
   const host = bracketed ?? bare;
   const port = digits === undefined ? undefined : Number(digits);
   return isPlainHost(host) && (port === undefined || (port >= 1 && port <= 65_535)) ? { host, port } : undefined;
+}
+
+/** A profile's addresses, each by its `serverName`, in failover order. */
+export function addressesOf(profile: RouteNames & { readonly addresses: readonly { uri: string }[] }): string[] {
+  return profile.addresses.map(({ uri }) => serverName(parseUri(uri), profile));
 }

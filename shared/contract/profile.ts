@@ -1,7 +1,5 @@
 import { z } from "zod";
-import { serverName } from "../amps/reach.ts";
 import { muteSchema, thresholdsSchema } from "../amps/thresholds.ts";
-import { parseUri } from "../amps/uri.ts";
 import { ESTATE_SITES } from "./sandbox-estate.ts";
 
 export const ENVIRONMENTS = ["development", "test", "production", "sandbox"] as const;
@@ -112,8 +110,3 @@ export const secretsSchema = z.object({
 });
 
 export type Secrets = z.output<typeof secretsSchema>;
-
-/** Each by its `serverName`, in failover order. */
-export function addressesOf(profile: Pick<Profile, "addresses" | "ssh" | "proxy">): string[] {
-  return profile.addresses.map(({ uri }) => serverName(parseUri(uri), profile));
-}

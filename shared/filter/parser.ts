@@ -283,7 +283,7 @@ function commonSlip({ type, text, from }: Token, previous: Token | undefined): s
   if (Object.hasOwn(OTHER_LANGUAGES, text)) return `Write ${OTHER_LANGUAGES[text]} in place of ${text}`;
   if (/^r?['"]/i.test(text)) return "This string has no closing quote";
   if (text.startsWith("[/")) return "This field has no closing ]";
-  if (/[‘’“”]/.test(text)) return `Use a straight quote in place of ${text}`;
+  if (/[\u2018\u2019\u201c\u201d]/.test(text)) return `Use a straight quote in place of ${text}`;
   if (/[\s\p{C}]/u.test(text)) {
     return `Remove the invisible character U+${text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`;
   }

@@ -1,6 +1,7 @@
 import { isNumberText } from "./numbers.ts";
 
-const FORMULA_START = /^[\t\r]|^\s*[=+\-@＝＋－＠]/;
+/** The last four are the full-width forms of the others. */
+const FORMULA_START = /^[\t\r]|^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
 
 /** Puts an apostrophe before text that a spreadsheet would run as a formula. `-5` stays a number. */
 export function spreadsheetSafe(text: string): string {

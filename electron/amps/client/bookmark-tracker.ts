@@ -1,7 +1,7 @@
 import { formatRange, NOW, parseRange, RECENT, timestampBookmark } from "../../../shared/amps/bookmark.ts";
 import { misuse } from "../transport/errors.ts";
 import type { BookmarkStore } from "./bookmark-store.ts";
-import type { Message, MessageCursor } from "../wire/index.ts";
+import { Field, type Message, type MessageCursor } from "../wire/index.ts";
 
 export interface ReplayListener {
   onDuplicate(cursor: MessageCursor): void;
@@ -68,7 +68,7 @@ export class BookmarkTracker {
       for (let index = 0; index < this.lastLength; index++) this.last[index] = bytes[bookmarkStart + index];
       return true;
     }
-    const bookmark = bytes.toString("latin1", bookmarkStart, bookmarkEnd);
+    const bookmark = cursor.text(Field.bookmark)!;
     try {
       if (!this.store.isDiscarded(this.subId, bookmark)) {
         cursor.bookmarkIndex = this.store.log(this.subId, bookmark);

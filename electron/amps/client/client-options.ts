@@ -5,6 +5,7 @@ import type { LinkOptions } from "../transport/link.ts";
 import type { Authenticator, AuthenticatorFactory } from "./logon.ts";
 import type { BookmarkStore } from "./bookmark-store.ts";
 import type { PublishStore } from "./publish-store.ts";
+import type { Following } from "../wire/frame-reader.ts";
 import type { HeaderScanner, Message } from "../wire/index.ts";
 
 /**
@@ -91,8 +92,11 @@ export interface ClientOptions extends LinkOptions {
   readonly onDuplicate?: MessageHandler;
   /** Gets the acks that no command's handler took. */
   readonly onAck?: MessageHandler;
-  /** Sees each ack first, undecoded, for a flood of them. If it returns true, the ack goes no further. It must not throw. */
-  readonly takeRawAck?: (header: HeaderScanner) => boolean;
+  /**
+   * Sees each ack first, undecoded, for a flood of them. If it returns true, the ack goes no further. It must not throw.
+   * `following.skipRepeats` also takes the exact copies that follow the ack, and returns their number.
+   */
+  readonly takeRawAck?: (header: HeaderScanner, following: Following) => boolean;
   readonly onHeartbeat?: MessageHandler;
   /** Gets whatever nobody else took. */
   readonly onLastChance?: MessageHandler;

@@ -63,6 +63,7 @@ export class Publisher {
       return batch.reject(error);
     }
     this.link?.write(frames);
+    this.uncommitted.recycle();
     const room = this.roomAfter(frames.length);
     if (room === ACCEPTED) batch.resolve();
     else void room.then(() => batch.resolve());

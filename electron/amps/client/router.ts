@@ -1,6 +1,7 @@
 import type { ClientOptions } from "./client-options.ts";
 import { HEARTBEAT_ID } from "../transport/heartbeat.ts";
 import type { Operation } from "./operation.ts";
+import type { Following } from "../wire/frame-reader.ts";
 import { Field, type HeaderScanner, type Message, type MessageCursor } from "../wire/index.ts";
 
 const DELIVERY_IDS = [Field.subIds, Field.subId, Field.queryId, Field.commandId];
@@ -41,9 +42,9 @@ export class Router {
     this.lastIds = undefined;
   }
 
-  readonly route = (cursor: MessageCursor): void => {
+  readonly route = (cursor: MessageCursor, following: Following): void => {
     const { kind } = cursor;
-    if (kind === "ack") return this.routeAck(cursor);
+    if (kind === "ack") return this.routeAck(cursor, following);
     if (kind === "heartbeat") return this.offer(cursor, this.owner.options.onHeartbeat);
     const isDelivery = kind === "publish" || kind === "oof";
     const targets = kind === "other" ? NOBODY : this.targetsOf(cursor.header, isDelivery ? DELIVERY_IDS : RESULT_IDS);
@@ -70,8 +71,8 @@ export class Router {
     return NOBODY;
   }
 
-  private routeAck(cursor: MessageCursor): void {
-    if (this.owner.options.takeRawAck?.(cursor.header)) return;
+  private routeAck(cursor: MessageCursor, following: Following): void {
+    if (this.owner.options.takeRawAck?.(cursor.header, following)) return;
     cursor.next();
     const ack = cursor.toMessage();
     if (ack.commandId === HEARTBEAT_ID) return;

@@ -6,6 +6,7 @@ import { openSocket, type OpenSocket } from "./socket.ts";
 import type { TlsOptions } from "./tls.ts";
 import type { SocketFilter, TransportFilter, WireDirection } from "./transport-filter.ts";
 import { FrameBuffer } from "../wire/frame-buffer.ts";
+import type { Following } from "../wire/frame-reader.ts";
 import { type Body, FrameReader, MessageCursor } from "../wire/index.ts";
 
 /** Frames are gathered into one write until the current turn ends or they reach this size. */
@@ -28,7 +29,7 @@ export interface LinkOptions {
 export class Link {
   readonly address: string;
   /** Gets each frame with its header read. What it throws ends the link. */
-  onFrame: (cursor: MessageCursor) => void = () => {};
+  onFrame: (cursor: MessageCursor, following: Following) => void = () => {};
   /** Called once, unless the link was closed on purpose. */
   onLost: (error: Error) => void = () => {};
   /** Why the link ended, once it has. */
@@ -55,7 +56,7 @@ export class Link {
     this.reader = new FrameReader((bytes, start, end) => {
       if (this.failure) return;
       cursor.open(bytes, start, end);
-      this.onFrame(cursor);
+      this.onFrame(cursor, this.reader);
     }, options.limits?.maxFrameBytes);
   }
 
@@ -167,6 +168,8 @@ export class Link {
     const bytes = this.unsent.take();
     if (this.filter) this.guard(() => this.filter?.data("client-to-server", bytes));
     this.socket.write(bytes);
+    // The system has copied what a socket no longer queues. A route's stream may only have passed it on.
+    if (!this.options.route && this.socket.writableLength === 0) this.unsent.recycle();
   }
 
   private end(error: Error, direction: WireDirection, note?: string): boolean {

@@ -57,12 +57,17 @@ export class FrameBuffer {
     this.end = this.lastFrameStart;
   }
 
-  /** Hands over all that was added. Those bytes are never written over. */
+  /** Hands over all that was added. Those bytes are not written over before `recycle`. */
   take(): Buffer {
     const bytes = this.slab.subarray(this.start, this.end);
     this.start = this.end;
     if (this.slab.length > SLAB_BYTES) this.moveTo(Buffer.alloc(0));
     return bytes;
+  }
+
+  /** Call once nothing holds what was taken. Memory that is used again is still in the processor's cache. */
+  recycle(): void {
+    if (this.length === 0) this.start = this.end = 0;
   }
 
   private reserve(bytes: number): void {

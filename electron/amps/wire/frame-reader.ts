@@ -1,4 +1,6 @@
+import { viewOf } from "../../../shared/base/bytes.ts";
 import { DEFAULT_LIMITS } from "../../../shared/base/limits.ts";
+import { NO_BYTES } from "./message.ts";
 import { ProtocolError } from "./protocol-error.ts";
 
 export const PREFIX_BYTES = 4;
@@ -12,11 +14,16 @@ const MAX_IDLE_CARRY_BYTES = 4 * 1024 * 1024;
  */
 export type FrameListener = (bytes: Buffer, start: number, end: number, streamOffset: number) => void;
 
+/** What follows the frame that is being read. */
+export type Following = Pick<FrameReader, "skipRepeats">;
+
 /** Cuts a byte stream into frames. Only a frame that straddles two chunks is copied. */
 export class FrameReader {
   private carry = Buffer.allocUnsafeSlow(CARRY_BYTES);
   private carried = 0;
   private streamOffset = 0;
+  /** The frame that the listener has, prefix included, and the end of the bytes that came with it. */
+  private readonly current = { bytes: NO_BYTES, start: 0, end: 0, limit: 0 };
   private readonly onFrame: FrameListener;
   private readonly maxFrameBytes: number;
 
@@ -36,10 +43,25 @@ export class FrameReader {
     while (end - at >= PREFIX_BYTES) {
       const frameEnd = at + this.sizeAt(chunk, at);
       if (frameEnd > end) break;
-      this.emit(chunk, at, frameEnd);
-      at = frameEnd;
+      at = this.emit(chunk, at, frameEnd, end);
     }
     if (at < end) this.append(chunk, at, end);
+  }
+
+  /** For the listener: passes over the exact copies of its frame that have arrived right behind it, and counts them. */
+  skipRepeats(): number {
+    const { bytes, start, end, limit } = this.current;
+    const size = end - start;
+    const view = viewOf(bytes);
+    // A run of copies equals itself moved by one frame.
+    let at = end;
+    while (at + 4 <= limit && view.getInt32(at) === view.getInt32(at - size)) at += 4;
+    while (at < limit && bytes[at] === bytes[at - size]) at++;
+    const repeats = Math.floor((at - end) / size);
+    this.current.start += repeats * size;
+    this.current.end += repeats * size;
+    this.streamOffset += repeats * size;
+    return repeats;
   }
 
   /** Call when the stream ends: throws if it ended inside a frame. */
@@ -60,7 +82,7 @@ export class FrameReader {
     const frame = this.carry;
     this.carried = 0;
     if (frame.length > MAX_IDLE_CARRY_BYTES) this.carry = Buffer.allocUnsafeSlow(CARRY_BYTES);
-    this.emit(frame, 0, size);
+    this.emit(frame, 0, size, size);
     return at;
   }
 
@@ -76,10 +98,17 @@ export class FrameReader {
     return end;
   }
 
-  private emit(bytes: Buffer, prefixStart: number, end: number): void {
-    const offset = this.streamOffset;
+  /** Returns where the next frame starts. */
+  private emit(bytes: Buffer, prefixStart: number, end: number, limit: number): number {
+    const { current, streamOffset } = this;
+    current.bytes = bytes;
+    current.start = prefixStart;
+    current.end = end;
+    current.limit = limit;
     this.streamOffset += end - prefixStart;
-    this.onFrame(bytes, prefixStart + PREFIX_BYTES, end, offset);
+    this.onFrame(bytes, prefixStart + PREFIX_BYTES, end, streamOffset);
+    current.bytes = NO_BYTES;
+    return current.end;
   }
 
   private sizeAt(bytes: Buffer, at: number): number {

@@ -71,6 +71,8 @@ export class HeaderScanner {
   private used = 0;
   /** Where each field was last seen. A stale value fails the check in `entryOf`, so it needs no reset. */
   private readonly lastEntry = new Int32Array(FIELDS.length);
+  /** Each field's last value. A topic or an id comes again and again, and comparing costs less than decoding. */
+  private readonly lastText = FIELDS.map(() => "");
   private readonly maxHeaderBytes: number;
 
   constructor(maxHeaderBytes: number = DEFAULT_LIMITS.maxHeaderBytes) {
@@ -156,7 +158,13 @@ export class HeaderScanner {
   }
 
   text(entry: number): string {
-    const raw = this.bytes.toString("utf8", this.valueStart(entry), this.valueEnd(entry));
+    const { bytes, lastText } = this;
+    const field = this.entries[entry + FIELD];
+    const start = this.valueStart(entry);
+    const end = this.valueEnd(entry);
+    const isRepeated = field >= 0 && spells(bytes, start, end, lastText[field]);
+    const raw = isRepeated ? lastText[field] : bytes.toString("utf8", start, end);
+    if (field >= 0) lastText[field] = raw;
     return this.entries[entry + FORM] === ESCAPED ? unescapeText(raw) : raw;
   }
 
@@ -240,6 +248,16 @@ export class HeaderScanner {
     }
     this.used = entry + ENTRY_SIZE;
   }
+}
+
+/** Whether the bytes are this text, in ASCII. It starts from the end, where keys and bookmarks differ. */
+function spells(bytes: Buffer, start: number, end: number, text: string): boolean {
+  if (text.length !== end - start) return false;
+  for (let at = text.length - 1; at >= 0; at--) {
+    const code = text.charCodeAt(at);
+    if (code !== bytes[start + at] || code > 0x7f) return false;
+  }
+  return true;
 }
 
 function skipSpace(bytes: Buffer, start: number, end: number): number {

@@ -121,3 +121,42 @@ test("damaged streams give a protocol error or messages, the same however they a
     { numRuns: 1000 },
   );
 });
+
+test("frames whose repeats are skipped add up to those that were sent, however the stream is cut", () => {
+  const runs = fc.array(fc.tuple(fc.constantFrom("{}", "{}a", "{}b", "{}aaaaaaaaa", "{}aaaaaaaab"), fc.nat(9)));
+  fc.assert(
+    fc.property(runs, fc.integer({ min: 1, max: 200 }), (given, chunkBytes) => {
+      const sent = given.flatMap(([text, count]) => Array.from({ length: count }, () => text));
+      const stream = Buffer.concat(sent.map(rawFrame));
+      const seen: string[] = [];
+      const reader = new FrameReader((bytes, start, end, offset) => {
+        expect(offset).toBe(seen.reduce((sum, text) => sum + 4 + text.length, 0));
+        for (let left = 1 + reader.skipRepeats(); left > 0; left--) seen.push(bytes.toString("latin1", start, end));
+      });
+      // The bytes past a chunk's end are in the buffer too, and must not be counted.
+      for (let at = 0; at < stream.length; at += chunkBytes) {
+        reader.push(stream, at, Math.min(stream.length, at + chunkBytes));
+      }
+      expect(seen).toEqual(sent);
+    }),
+  );
+});
+
+test("a run of equal frames reaches the listener once", () => {
+  const repeats: number[] = [];
+  const reader = new FrameReader(() => repeats.push(reader.skipRepeats()));
+  reader.push(Buffer.concat(["{}a", "{}a", "{}a", "{}b"].map(rawFrame)));
+  expect(repeats).toEqual([2, 0]);
+});
+
+test("a field's last value never stands in for another", () => {
+  const topicOf = (...bytes: number[]) =>
+    decodeFrame(Buffer.concat([Buffer.from('{"t":"'), Buffer.from(bytes), Buffer.from('"}')]))[0].topic;
+  expect([topicOf(0xc3, 0xa9), topicOf(0xe9), topicOf(0x5c, 0x6e), topicOf(0x5c, 0x6e), topicOf(0x0a)]).toEqual([
+    "é",
+    "\ufffd",
+    "\n",
+    "\n",
+    "\n",
+  ]);
+});

@@ -2,9 +2,9 @@
 // record, then for its place in each lens. Those waits overlap if they are made for many rows at once. So the keys of
 // the next messages are guessed from the socket's buffer, and what they lead to is read in advance. Nothing is kept
 // of it but a warm cache, so a wrong guess, or stale bytes past the end of a read, cost only time.
+import { Words } from "../../../shared/base/words.ts";
 import { PREFIX_BYTES, type MessageCursor } from "../../amps/wire/index.ts";
 import { hashBytes } from "./key-index.ts";
-import { Words } from "./words.ts";
 
 export const ROWS_AHEAD = 32;
 const MAX_HEADER_BYTES = 256;

@@ -1,3 +1,4 @@
+import { Words } from "../../../shared/base/words.ts";
 import { viewOf } from "../../../shared/base/bytes.ts";
 import { nowMicros, parseAmpsTime } from "../../../shared/base/time.ts";
 import { Field, type MessageCursor } from "../../amps/wire/index.ts";
@@ -7,7 +8,6 @@ import type { TableMessage } from "./message.ts";
 import { readStamp } from "./stamp.ts";
 import type { Packing, Templates } from "./templates/templates.ts";
 import type { UserIds } from "./user-ids.ts";
-import { Words } from "./words.ts";
 
 const NO_BYTES = Buffer.alloc(0);
 const EXTRA_FIELDS = [Field.correlationId, Field.expiration, Field.leasePeriod];

@@ -1,3 +1,4 @@
+import { Words } from "../../../shared/base/words.ts";
 import { NONE, warmed, withRoom } from "./arrays.ts";
 import type { ByteBudget } from "./byte-budget.ts";
 import { ROWS_AHEAD } from "./look-ahead.ts";
@@ -7,7 +8,6 @@ import { Records } from "./records.ts";
 import { offsetOf, Slabs, slotBytesFor } from "./slabs.ts";
 import { Templates } from "./templates/templates.ts";
 import { UserIds } from "./user-ids.ts";
-import { Words } from "./words.ts";
 
 const CACHE_LINE_BYTES = 64;
 const MAX_WARMED_BYTES = 4 * CACHE_LINE_BYTES;

@@ -1,5 +1,6 @@
 import { AmmeterError } from "../../../shared/base/errors.ts";
-import { addressesOf, type Profile } from "../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../shared/amps/reach.ts";
+import type { Profile } from "../../../shared/contract/profile.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";
 

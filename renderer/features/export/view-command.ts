@@ -31,8 +31,9 @@ export function quoteForShell(word: string, shell: Shell): string {
   if (/^\w[\w:/.-]*$/.test(word) && (shell === "posix" || !/^\d/.test(word))) return word;
   const code = (char: string): number => char.charCodeAt(0);
   if (shell === "powershell") {
-    if (word.search(CONTROL) < 0) return `'${word.replace(/['‘’‚‛]/g, "$&$&")}'`;
-    return `"${word.replace(/["`$“”„]/g, "`$&").replace(CONTROL, (char) => `$([char]${code(char)})`)}"`;
+    // PowerShell also takes curly quotes for quotes.
+    if (word.search(CONTROL) < 0) return `'${word.replace(/['\u2018\u2019\u201a\u201b]/g, "$&$&")}'`;
+    return `"${word.replace(/["`$\u201c\u201d\u201e]/g, "`$&").replace(CONTROL, (char) => `$([char]${code(char)})`)}"`;
   }
   if (word.search(CONTROL) < 0) {
     // Double quotes keep a filter's own single quotes readable.

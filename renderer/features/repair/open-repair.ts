@@ -1,7 +1,8 @@
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import type { Undoable } from "../../../shared/contract/action-log.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
-import { addressesOf, type Profile } from "../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../shared/amps/reach.ts";
+import type { Profile } from "../../../shared/contract/profile.ts";
 import type { RepairRequest } from "../../../shared/contract/repair.ts";
 import { anyConnectionTo, currentConnection, useConnections, useProfiles } from "../../platform/connections.ts";
 import { engine } from "../../platform/ipc.ts";

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from "vitest";
 import { historyCaveats } from "../../../../shared/contract/history.ts";
-import { addressesOf } from "../../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../../shared/amps/reach.ts";
 import { runCli } from "../../../../test/support/cli.ts";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { Client } from "../../../amps/index.ts";

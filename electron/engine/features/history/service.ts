@@ -7,7 +7,7 @@ import {
   type HistoryReport,
   type RecordName,
 } from "../../../../shared/contract/history.ts";
-import { addressesOf } from "../../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../../shared/amps/reach.ts";
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { parseRowKey } from "../../../../shared/contract/table.ts";

@@ -1,5 +1,5 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { addressesOf } from "../../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../../shared/amps/reach.ts";
 import type { CheckedRepairRequest, repairCalls, RepairState } from "../../../../shared/contract/repair.ts";
 import type { CallContext, Handlers } from "../../../../shared/contract/rpc.ts";
 import { Job } from "../../base/jobs/job.ts";

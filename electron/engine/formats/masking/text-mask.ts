@@ -35,7 +35,7 @@ function patternsFor(name: string): RegExp[] {
     valuePattern(raw`/@?${field}\]?\)*${OPERATOR}`, `${list}|${range}|${QUOTED}|${NUMBER}`),
     valuePattern("", raw`'[^'\n]*'|${NUMBER}`, raw`${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b`),
     // A change, as a repair or a history words it. The field may be any step of a path, and a FIX tag may repeat.
-    valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `, raw`[^;\n]*? → .*?`, ", |; |$"),
+    valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `, raw`[^;\n]*? \u2192 .*?`, ", |; |$"),
     valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)? added: `, ".*?", ", |; |$"),
   ];
 }

@@ -5,16 +5,15 @@ import type {
   TopicKind,
   TopicList,
 } from "../../../../shared/amps/statistics.ts";
+import { compareNames } from "../../../../shared/base/format.ts";
 import { inSlices } from "../../base/slices.ts";
 import { sortInSlices } from "../../base/sort-in-slices.ts";
 import type { Admin } from "./admin.ts";
 import { sum } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
 
-const NAME_ORDER = new Intl.Collator("en", { numeric: true });
-
 export function byName(a: TopicEntry, b: TopicEntry): number {
-  return NAME_ORDER.compare(a.name, b.name);
+  return compareNames(a.name, b.name);
 }
 
 export async function listTopics(admin: Admin, signal?: AbortSignal): Promise<TopicList> {

@@ -1,9 +1,9 @@
+import { Words } from "../../../../shared/base/words.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import { NONE, withRoom } from "../../table/arrays.ts";
 import type { ByteBudget } from "../../table/byte-budget.ts";
 import { hashBytes, KeyIndex } from "../../table/key-index.ts";
-import { Words } from "../../table/words.ts";
 import { capped, emptyView, RecordLog, type RecordView } from "./record-log.ts";
 import { sameRange, type Rules } from "./rules.ts";
 

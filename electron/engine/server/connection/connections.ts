@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
-import { addressesOf, SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../../shared/amps/reach.ts";
+import { SANDBOX_PROFILE_ID, type Profile, type Secrets } from "../../../../shared/contract/profile.ts";
 import { ESTATE_SITES } from "../../../../shared/contract/sandbox-estate.ts";
 import type { Log } from "../../base/log.ts";
 import type { Admin } from "../admin/admin.ts";

@@ -1,5 +1,6 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { addressesOf, type Profile } from "../../../../shared/contract/profile.ts";
+import { addressesOf } from "../../../../shared/amps/reach.ts";
+import type { Profile } from "../../../../shared/contract/profile.ts";
 
 /** The profile with only this address, for work that must not fail over. */
 export function onlyAddress(profile: Profile, server: string): Profile {

@@ -3,7 +3,7 @@ import type { ActionResult } from "../../../../shared/contract/queues.ts";
 import type { Outcome, Saved, WriteAction } from "../../../../shared/contract/writes.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Admin } from "../admin/admin.ts";
-import { adminAction, administer, type AdminControl, type AdminRequest } from "./administer.ts";
+import type { AdminControl, AdminRequest } from "./administer.ts";
 import { BatchSender } from "./batches.ts";
 import { awaitAnswer, WAIT_NOTICE_MS, type Batches, type Input, type WriteControl } from "./control.ts";
 import { deleteKeys, deleteMatching, deleteNamed, type DeleteTarget } from "./deletes.ts";
@@ -199,7 +199,9 @@ export class Writer implements Settler {
   }
 
   /** Disconnects a client, or downgrades or upgrades a link. Only a later sample of the statistics confirms it. */
-  administer(admin: Admin, request: AdminRequest, control: AdminControl = {}): Promise<Outcome> {
+  async administer(admin: Admin, request: AdminRequest, control: AdminControl = {}): Promise<Outcome> {
+    // Every command loads the Writer, and few need all that judges a server's statistics.
+    const { adminAction, administer } = await import("./administer.ts");
     const check = (): void => requireSendable(this.host, this.agreement);
     return this.gate.pass(
       this.#target(() => admin.url),

@@ -1,6 +1,6 @@
+import { Words } from "../../../../shared/base/words.ts";
 import { viewOf } from "../../../../shared/base/bytes.ts";
 import { NONE } from "../arrays.ts";
-import { Words } from "../words.ts";
 import type { Template, ViewedBytes } from "./template.ts";
 
 /** In a larger body the names are seldom the bulk, and one native copy is faster. */

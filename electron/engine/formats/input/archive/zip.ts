@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { Entry, fromFdPromise, type ZipFile } from "yauzl";
 import { AmmeterError, messageOf } from "../../../../../shared/base/errors.ts";
-import { formatCount } from "../../../../../shared/base/format.ts";
+import { compareNames, formatCount } from "../../../../../shared/base/format.ts";
 import { fileError } from "../../../base/files/text.ts";
 import type { Chunks } from "../chunks.ts";
 import type { MessageBatches } from "../message.ts";
@@ -96,8 +96,7 @@ async function sortedEntries(zip: ZipFile): Promise<Entry[]> {
   } catch (error) {
     throw unreadable(error);
   }
-  const { compare } = new Intl.Collator("en", { numeric: true });
-  return entries.sort((a, b) => compare(a.fileName, b.fileName));
+  return entries.sort((a, b) => compareNames(a.fileName, b.fileName));
 }
 
 /** Only what it takes to unpack a member, without the buffers that it was read from. */

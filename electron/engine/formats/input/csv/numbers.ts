@@ -1,8 +1,8 @@
 import type { DecimalMark } from "../../../../../shared/contract/csv-choices.ts";
 
 const NOTATIONS: Record<DecimalMark, RegExp> = {
-  point: /^(-?)(0|[1-9]\d*|[1-9]\d{0,2}([, '’\xa0\u202f])\d{3}(?:\3\d{3})*)(?:\.(\d+))?([eE][+-]?\d+)?$/,
-  comma: /^(-?)(0|[1-9]\d*|[1-9]\d{0,2}([. '’\xa0\u202f])\d{3}(?:\3\d{3})*)(?:,(\d+))?([eE][+-]?\d+)?$/,
+  point: /^(-?)(0|[1-9]\d*|[1-9]\d{0,2}([, '\u2019\xa0\u202f])\d{3}(?:\3\d{3})*)(?:\.(\d+))?([eE][+-]?\d+)?$/,
+  comma: /^(-?)(0|[1-9]\d*|[1-9]\d{0,2}([. '\u2019\xa0\u202f])\d{3}(?:\3\d{3})*)(?:,(\d+))?([eE][+-]?\d+)?$/,
 };
 
 const MINUS = 0x2d;
@@ -22,7 +22,7 @@ export function numberIn(text: string, mark: DecimalMark): string | undefined {
 export function tidyNumber(text: string): string {
   return text
     .trim()
-    .replace(/^−(.*)$|^\((.*)\)$|^(.*)-$/, "-$1$2$3")
+    .replace(/^\u2212(.*)$|^\((.*)\)$|^(.*)-$/, "-$1$2$3")
     .replace(/^\+(?!-)/, "")
     .replace(/^(-?)0+(?=\d)/, "$1")
     .replace(/^-?(?=[.,]\d)/, (sign) => `${sign}0`);

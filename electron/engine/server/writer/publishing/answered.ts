@@ -5,6 +5,7 @@ import type { Outcome } from "../../../../../shared/contract/writes.ts";
 import type { FailedWrite } from "../../../../amps/client/client-options.ts";
 import { deferred, type Deferred } from "../../../../amps/transport/deferred.ts";
 import { CommandError, ConnectionError } from "../../../../amps/transport/errors.ts";
+import type { Following } from "../../../../amps/wire/frame-reader.ts";
 import { Field, type HeaderScanner, type Message } from "../../../../amps/wire/index.ts";
 import type { LinkHooks } from "../host.ts";
 import { ONCE, type WriteLink } from "../write-link.ts";
@@ -134,11 +135,14 @@ export class AnsweredCarrier implements Carrier {
   }
 
   /** Takes a publish's successful ack without decoding it, as there can be millions. Returns whether it was one. */
-  takeSuccess(header: HeaderScanner): boolean {
+  takeSuccess(header: HeaderScanner, following: Following): boolean {
     if (header.entryOf(Field.commandId) >= 0 || !has(header, Field.status, SUCCESS)) return false;
-    if (has(header, Field.ackType, PROCESSED)) this.#noteAnswer(undefined);
-    else if (!has(header, Field.ackType, PERSISTED)) return false;
-    else if (++this.#persistedAcks >= this.tally.sent) this.#allPersisted?.resolve();
+    if (has(header, Field.ackType, PROCESSED)) {
+      for (let left = 1 + following.skipRepeats(); left > 0; left--) this.#noteAnswer(undefined);
+      return true;
+    }
+    if (!has(header, Field.ackType, PERSISTED)) return false;
+    if (++this.#persistedAcks >= this.tally.sent) this.#allPersisted?.resolve();
     return true;
   }
 
@@ -152,7 +156,10 @@ export class AnsweredCarrier implements Carrier {
     const number = (this.#lastHeard = this.#nextToAsk(this.#lastHeard));
     this.#answered = Math.max(this.#answered, number);
     if (refusal !== undefined) this.#noteRefusal(number, refusal);
-    if (this.#waiting && this.#answered >= this.#waiting.until) this.#waiting.reached.resolve();
+    if (!this.#waiting || this.#answered < this.#waiting.until) return;
+    this.#waiting.reached.resolve();
+    // Resolving a promise a second time is slow in Node, and thousands of answers may follow in this chunk.
+    this.#waiting = undefined;
   }
 
   /** Takes each `persisted` ack that tells of a failure. */
@@ -229,7 +236,7 @@ export class AnsweredCarrier implements Carrier {
 /** A link is opened before its carrier is made, so its hooks ask for that. */
 export function hooksFor(carrier: () => AnsweredCarrier | undefined): LinkHooks {
   return {
-    takeRawAck: (header) => carrier()?.takeSuccess(header) ?? false,
+    takeRawAck: (header, following) => carrier()?.takeSuccess(header, following) ?? false,
     onAck: (ack) => carrier()?.hear(ack),
     onFailedWrite: (failure) => carrier()?.hearFailedWrite(failure),
   };

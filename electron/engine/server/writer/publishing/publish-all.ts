@@ -53,6 +53,7 @@ function sendPaced(carrier: Carrier, tally: Tally, batches: Batches<Outgoing>, p
   const { perSecond, persistsEachBatch } = pace;
   const { halted } = tally;
   let dueMs = -Infinity;
+  let lastRoom: Promise<unknown> | undefined;
   const waitForTurn = async (intervalMs: number): Promise<void> => {
     const nowMs = performance.now();
     if (dueMs < nowMs - MAX_CATCH_UP_MS) dueMs = nowMs;
@@ -66,7 +67,9 @@ function sendPaced(carrier: Carrier, tally: Tally, batches: Batches<Outgoing>, p
     for (const message of batch) {
       if (perSecond) await waitForTurn(1000 / perSecond);
       if (halted.aborted) return false;
-      await carrier.send(message);
+      const room = carrier.send(message);
+      // Runs of messages share one promise, and awaiting it again would cost more than sending.
+      if (room !== lastRoom) await (lastRoom = room);
     }
     if (persistsEachBatch) await carrier.finish();
     tally.report();

@@ -1,4 +1,4 @@
-import { viewOf } from "../../../shared/base/bytes.ts";
+import { viewOf } from "./bytes.ts";
 
 /** From here a native copy pays for the view that it needs. */
 const MIN_NATIVE_COPY_BYTES = 256;
