@@ -1,4 +1,4 @@
-import type { Locator, Page } from "@playwright/test";
+import { expect, type Locator, type Page } from "@playwright/test";
 import type { App } from "./app.ts";
 
 /** The titles of each pane's tabs. */
@@ -16,8 +16,14 @@ export async function dragTab(tab: Locator, target: Locator, [across, down]: [nu
   await tab.hover({ position: { x: 30, y: 12 } });
   await mouse.down();
   const { x, y, width, height } = await target.boundingBox();
-  await mouse.move(x + width * across, y + height * down, { steps: 4 });
-  await mouse.move(x + width * across + 1, y + height * down);
+  // A pane takes a drop only once it has seen the tab move over it, which it says by showing the room.
+  await expect
+    .poll(async () => {
+      await mouse.move(x + width * across, y + height * down, { steps: 4 });
+      await mouse.move(x + width * across + 1, y + height * down);
+      return target.locator(".drop-zone").count();
+    })
+    .toBe(1);
   await mouse.up();
 }
 
