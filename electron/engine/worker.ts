@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { parentPort, workerData } from "node:worker_threads";
@@ -10,6 +11,11 @@ import { createServices } from "./services.ts";
 
 /** Half of the time that the main process allows for shutting down. */
 const STOP_JOBS_MS = 1500;
+/** A little below normal: where cores are few, the window is drawn first. */
+const NICENESS = 5;
+
+// Only on Linux is a priority the thread's own. Elsewhere this would hold back the main process too.
+if (process.platform === "linux") setPriority(Math.max(NICENESS, getPriority()));
 
 const post = (message: FromEngine): void => parentPort?.postMessage(message);
 const { home, readOnly } = workerData as { home: string; readOnly: boolean };

@@ -1,5 +1,13 @@
 import { Eraser, Search } from "lucide-react";
-import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode, type RefObject } from "react";
+import {
+  startTransition,
+  useEffect,
+  useRef,
+  useState,
+  type KeyboardEvent,
+  type ReactNode,
+  type RefObject,
+} from "react";
 import { formatCount } from "../../shared/base/format.ts";
 import type { Arrangement } from "../../shared/contract/arrangement.ts";
 import { describeSource } from "../../shared/contract/provenance.ts";
@@ -127,10 +135,12 @@ export function RowsPanel(props: RowsPanelProps): ReactNode {
     onPending: props.onFilterPending,
     isOffered: !props.showsAll,
   });
-  const onColumnsChange = (next: readonly GridColumn[]): void => {
-    setColumns(next);
-    rows.onColumnsChange?.(next);
-  };
+  // Columns come with the first rows, which must not wait for the whole tab to render again.
+  const onColumnsChange = (next: readonly GridColumn[]): void =>
+    startTransition(() => {
+      setColumns(next);
+      rows.onColumnsChange?.(next);
+    });
 
   // A selection made in a table that has since been replaced names no row of these.
   const tableId = removed && selection.tableId === removed.tableId ? removed.tableId : rows.tableId;

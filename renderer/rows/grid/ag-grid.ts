@@ -17,8 +17,6 @@ export const HEADER_PX = 26;
 /** As in grid.css. */
 const SCROLLBAR_PX = 12;
 const BLOCK_ROWS = 200;
-/** AG Grid's rows are only positions, so they all have this for data. */
-const BLANK_BLOCK = Array.from({ length: BLOCK_ROWS }, () => ({}));
 
 const theme = themeQuartz.withParams({
   accentColor: "var(--accent)",
@@ -52,7 +50,8 @@ export function createPositionGrid(root: HTMLElement, options: GridOptions): Gri
     {
       theme,
       rowModelType: "infinite",
-      datasource: { getRows: (request) => request.successCallback(BLANK_BLOCK) },
+      // Its rows are only positions, and it would draw each a second time if it were given data for them.
+      datasource: { getRows: (request) => request.failCallback() },
       cacheBlockSize: BLOCK_ROWS,
       maxBlocksInCache: 4,
       rowHeight: ROW_PX,
@@ -72,6 +71,11 @@ export function createPositionGrid(root: HTMLElement, options: GridOptions): Gri
       tabToNextHeader: () => false,
       defaultColDef: { cellRenderer: CellView, headerComponent: HeaderView, sortable: false, minWidth: 36 },
       ...options,
+      processRowPostCreate(created) {
+        // AG Grid draws a row that has no id anew whenever the row count changes.
+        created.node.id ??= String(created.rowIndex);
+        options.processRowPostCreate?.(created);
+      },
     },
     { modules: [InfiniteRowModelModule, ColumnApiModule, RenderApiModule, RowApiModule, ScrollApiModule] },
   );

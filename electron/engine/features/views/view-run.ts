@@ -14,6 +14,8 @@ import { viewSelection } from "../../server/reader/view-selection.ts";
 const COUNT_WAIT_MS = 1000;
 /** On production the count decides whether to ask first, which is worth a longer wait. */
 const PRODUCTION_COUNT_WAIT_MS = 3000;
+/** Making room for a million rows takes a while, so the first ones go to the screen before that. */
+const RECORDS_BEFORE_RESERVING = 5000;
 
 export interface RunRequest {
   readonly query: ViewQuery;
@@ -46,6 +48,8 @@ export class ViewRun {
   #filling: Filling = { name: "idle" };
   #subscription: RunningStream | undefined;
   #expectedRows = 0;
+  /** How many this load has brought. */
+  #records = 0;
   /** The rows that are there came from another server than this load does. */
   #isOtherServer = false;
   /** An outage lasts until the rows are whole again, however many links that takes. */
@@ -177,6 +181,7 @@ export class ViewRun {
     const { rows } = filling;
     switch (cursor.kind) {
       case "sow":
+        if (++this.#records === RECORDS_BEFORE_RESERVING) rows.table.reserve(this.#expectedRows);
         return rows.putRecord(cursor);
       case "publish":
         if (filling.isDelta) this.#takeDelta(rows, cursor);
@@ -203,8 +208,7 @@ export class ViewRun {
     const mayOverflow = this.#isOtherServer && 2 * table.rowCount > this.owner.limits.maxViewRows;
     if (table.dropped > 0 || mayOverflow) table.clear();
     else if (table.rowCount > 0) rows.beginReload({ isOtherServer: this.#isOtherServer });
-    // Making room for a million takes a while, and the first rows must not wait for it.
-    setImmediate(() => this.#filling.name === "loading" && table.reserve(this.#expectedRows));
+    this.#records = 0;
   }
 
   #fail(error: unknown): void {
