@@ -16,7 +16,7 @@ import { describeSource, type Provenance, type Source } from "../../../../shared
 import { replaceFile } from "../../base/files/replace-file.ts";
 import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { inSlices, throwIfCancelled } from "../../base/slices.ts";
-import { SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import { SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
 import { Exporter } from "../../formats/output/exporter.ts";
 import type { Snapshot } from "../../table/rows.ts";
 import { SummaryRows } from "../../table/summary/summary-rows.ts";
@@ -46,6 +46,8 @@ interface Writing {
 }
 
 const WRITE_BYTES = 256 * 1024;
+/** Few enough that they are gone before the collector would have to move them. */
+const SAVE_BYTES = 32 * 1024;
 const PROBLEM_COLUMNS = new Set(["row:problem", "row:raw"]);
 
 export function exportJob(table: Table, request: ExportRequest, paused?: PausedRows): JobSpec<ExportResult> {
@@ -180,9 +182,18 @@ async function writeMessages({ rows, count, indexAt, temporary, signal, report }
   }
   const { server = "", topic = "" } = rows.provenance.source ?? {};
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
+  let pending: SavedMessage[] = [];
+  let pendingBytes = 0;
+  const add = (nth: number): void => {
+    const row = rows.rowAt(indexAt(nth));
+    pending.push(row);
+    pendingBytes += row.body.length + row.key.length;
+    if (pendingBytes < SAVE_BYTES && nth < count - 1) return;
+    writer.append(pending);
+    [pending, pendingBytes] = [[], 0];
+  };
   try {
-    const onProgress = (share: number): void => report("Writing", share * count);
-    await inSlices(count, (nth) => writer.append([rows.rowAt(indexAt(nth))]), { signal, onProgress });
+    await inSlices(count, add, { signal, onProgress: (share) => report("Writing", share * count) });
     return [];
   } finally {
     writer.close();

@@ -40,6 +40,11 @@ export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<numb
     return [];
   };
   const test = ({ body, tree }: Decoded): boolean => filter.matches(tree, { messageBytes: body.length });
+  const matchesOf = (batch: readonly InputMessage[]): Decoded[] => {
+    if (filter.hasPatterns) return filterGuarded(batch.flatMap(decode), test);
+    // A tree that is let go at once costs the collector nothing.
+    return batch.flatMap((message) => decode(message).filter(test));
+  };
 
   return {
     kind: "search",
@@ -49,9 +54,7 @@ export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<numb
       let done = 0;
       for await (const batch of messages) {
         throwIfCancelled(signal);
-        const decoded = batch.flatMap(decode);
-        const passed = filter.hasPatterns ? filterGuarded(decoded, test) : decoded.filter(test);
-        for (const { body, tree } of passed.slice(0, maxMatches - matches)) {
+        for (const { body, tree } of matchesOf(batch).slice(0, maxMatches - matches)) {
           sink.take(body, tree);
           matches++;
         }
