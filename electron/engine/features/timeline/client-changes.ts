@@ -23,6 +23,14 @@ interface Look {
   readonly clients: ReadonlyMap<string, ClientStatistics>;
 }
 
+/** Two looks with none between them. */
+interface Step {
+  readonly before: Look;
+  readonly after: Look;
+  readonly left: readonly ClientStatistics[];
+  readonly hasLostSlow: boolean;
+}
+
 export interface SlowClient {
   readonly client: ClientStatistics;
   /** In which its id was seen to be its own. */
@@ -45,28 +53,35 @@ export async function readClientChanges(
   const looks: Look[] = [];
   let clientsRead = 0;
   const mayLook = (): boolean => looks.length < MAX_LOOKS && clientsRead < MAX_CLIENTS_READ;
-  const look = async (index: number): Promise<void> => {
+  const look = async (index: number): Promise<Look> => {
     const { clients } = await readPastSection(admin, "clients", times[index], signal);
     if (!clients) throw new AmmeterError("admin-not-found", `${admin.url} gave no list of clients for a past sample.`);
     clientsRead += clients.length;
-    looks.push({ index, timeUs: times[index], clients: new Map(clients.map((client) => [keyOf(client), client])) });
+    const seen = { index, timeUs: times[index], clients: new Map(clients.map((client) => [keyOf(client), client])) };
+    looks.push(seen);
     looks.sort((a, b) => a.index - b.index);
+    return seen;
   };
   const wasSlow = (client: ClientStatistics): boolean => isSlow(client, thresholds);
+  const stepOf = (before: Look, after: Look): Step => {
+    const left = onlyIn(before, after);
+    return { before, after, left, hasLostSlow: left.some(wasSlow) };
+  };
 
   const last = times.length - 1;
   const even = Array.from({ length: EVEN_LOOKS }, (_, step) => Math.round((last * step) / EVEN_LOOKS));
   for (const index of new Set([last, ...even])) if (mayLook()) await look(index);
+  const steps = looks.slice(1).map((after, index) => stepOf(looks[index], after));
   while (mayLook()) {
-    const open = pairsOf(looks).filter(([before, after]) => after.index - before.index > 1);
-    const pair = open.find((each) => leavers(...each).some(wasSlow)) ?? widest(open.filter(hasLeavers));
-    if (!pair) break;
-    await look(Math.floor((pair[0].index + pair[1].index) / 2));
+    const step = nextToHalve(steps);
+    if (!step) break;
+    const middle = await look(Math.floor((step.before.index + step.after.index) / 2));
+    steps.splice(steps.indexOf(step), 1, stepOf(step.before, middle), stepOf(middle, step.after));
   }
 
-  const events = pairsOf(looks).flatMap(([before, after]) => [
-    ...leavers(before, after).map((client) => departure(client, before, after, wasSlow(client))),
-    ...leavers(after, before).map((client) => arrival(client, before, after)),
+  const events = steps.flatMap(({ before, after, left }) => [
+    ...left.map((client) => departure(client, before, after, wasSlow(client))),
+    ...onlyIn(after, before).map((client) => arrival(client, before, after)),
   ]);
   return { events, slow: slowAmong(looks, wasSlow), samplesRead: looks.length };
 }
@@ -80,22 +95,15 @@ function nameOf({ name, connectionName, id }: ClientStatistics): string {
   return name ?? connectionName ?? `client ${id}`;
 }
 
-function pairsOf(looks: readonly Look[]): [Look, Look][] {
-  return looks.slice(1).map((after, index) => [looks[index], after]);
+/** The first in which a slow client left, or else the widest in which any did. */
+function nextToHalve(steps: readonly Step[]): Step | undefined {
+  const width = ({ before, after }: Step): number => after.index - before.index;
+  const open = steps.filter((step) => width(step) > 1 && step.left.length > 0);
+  return open.find(({ hasLostSlow }) => hasLostSlow) ?? open.toSorted((a, b) => width(b) - width(a)).at(0);
 }
 
-function widest(pairs: readonly [Look, Look][]): [Look, Look] | undefined {
-  const width = ([before, after]: [Look, Look]): number => after.index - before.index;
-  return pairs.toSorted((a, b) => width(b) - width(a))[0];
-}
-
-/** Those of the first look that the second lacks. */
-function leavers(first: Look, second: Look): ClientStatistics[] {
+function onlyIn(first: Look, second: Look): ClientStatistics[] {
   return [...first.clients].flatMap(([key, client]) => (second.clients.has(key) ? [] : client));
-}
-
-function hasLeavers(pair: [Look, Look]): boolean {
-  return leavers(...pair).length > 0;
 }
 
 function lapse(before: Look, after: Look): string {
