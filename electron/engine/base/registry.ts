@@ -1,10 +1,13 @@
-import { AmmeterError } from "../../../shared/base/errors.ts";
+import { AmmeterError, type ErrorCode } from "../../../shared/base/errors.ts";
 
 /** What the window has open, by the id that it chose. */
 export class Registry<Value> {
   readonly #values = new Map<string, Value>();
 
-  constructor(private readonly goneMessage: string) {}
+  constructor(
+    private readonly goneMessage: string,
+    private readonly goneCode: ErrorCode = "cancelled",
+  ) {}
 
   add(id: string, value: Value, signal: AbortSignal): void {
     if (signal.aborted) return;
@@ -14,7 +17,14 @@ export class Registry<Value> {
 
   get(id: string): Value {
     const value = this.#values.get(id);
-    if (!value) throw new AmmeterError("cancelled", this.goneMessage);
+    if (!value) throw new AmmeterError(this.goneCode, this.goneMessage);
+    return value;
+  }
+
+  /** For what serves only once. */
+  take(id: string): Value {
+    const value = this.get(id);
+    this.#values.delete(id);
     return value;
   }
 }

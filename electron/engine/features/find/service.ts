@@ -10,6 +10,7 @@ import {
 import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { runForTab } from "../../base/jobs/tab-job.ts";
+import { Registry } from "../../base/registry.ts";
 import type { Engine } from "../../engine.ts";
 import { findJob, type FindChoice } from "./find-job.ts";
 import { HIT_TABLE, rowOf } from "./hit-rows.ts";
@@ -18,7 +19,7 @@ import { ServerTurns } from "./server-turns.ts";
 
 export function findService(engine: Engine): Handlers<typeof findCalls> {
   const { profiles, secrets, connections, limits, tables, jobs } = engine;
-  const plans = new Map<string, Plan>();
+  const plans = new Registry<Plan>("That search has been closed, or has run already.", "misuse");
   const turns = new ServerTurns();
   return {
     "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
@@ -28,17 +29,14 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
       const open = { traces: [...engine.openTraces], logs: engine.serverLogs.all() };
       const plan = await planFind(query, { members, ...open, admins: connections.admins, limits }, signal);
       const planId = randomUUID();
-      plans.set(planId, plan);
+      plans.add(planId, plan, signal);
       update({ planId, places: plan.places });
       await untilAborted(signal);
-      plans.delete(planId);
     },
 
     "find.run": ({ planId, chosen }, caller) => {
-      const plan = plans.get(planId);
-      if (!plan) throw new AmmeterError("misuse", "That search has been closed, or has run already.");
       // A plan's links serve one run.
-      plans.delete(planId);
+      const plan = plans.take(planId);
       let report: FindReport | undefined;
       const table = tables.create({ ...HIT_TABLE, provenance: () => ({ caveats: caveatsOf(plan, report) }) });
       const tableId = tables.add(table, caller.signal);

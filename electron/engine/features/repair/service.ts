@@ -1,9 +1,9 @@
-import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { addressesOf } from "../../../../shared/amps/reach.ts";
 import type { CheckedRepairRequest, repairCalls, RepairState } from "../../../../shared/contract/repair.ts";
 import type { CallContext, Handlers } from "../../../../shared/contract/rpc.ts";
 import { Job } from "../../base/jobs/job.ts";
 import { follow } from "../../base/jobs/jobs.ts";
+import { Registry } from "../../base/registry.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Engine } from "../../engine.ts";
 import { parseEdits, parseField } from "../../formats/edit/edits.ts";
@@ -21,13 +21,10 @@ import { unfinishedJournals } from "./unfinished.ts";
 export function repairService(engine: Engine): Handlers<typeof repairCalls> {
   const { connections, home, jobs, tables } = engine;
   const byJournal = new Map<string, OpenRepair>();
-  const shown = new Map<string, { readonly repair: OpenRepair; readonly connectionId: string }>();
-
-  function shownAs(repairId: string): { repair: OpenRepair; connectionId: string } {
-    const found = shown.get(repairId);
-    if (!found) throw new AmmeterError("not-sent", "That repair's tab has been closed.");
-    return found;
-  }
+  const shown = new Registry<{ repair: OpenRepair; connectionId: string }>(
+    "That repair's tab has been closed.",
+    "not-sent",
+  );
 
   /** The connection itself if it is on that server, and else one to that address of its profile. */
   function reachOf(connection: Connection, server: string | undefined): Reach {
@@ -98,24 +95,20 @@ export function repairService(engine: Engine): Handlers<typeof repairCalls> {
       const connection = connections.get(connectionId);
       caller.update({ name: "planning", progress: { step: "Planning", unit: "records", done: 0 } });
       if (connection.link.status === "connecting") await connection.ready(caller.signal);
-      const entry = { repair: await open(connection, request, caller), connectionId };
-      shown.set(repairId, entry);
-      try {
-        await entry.repair.show(caller);
-      } finally {
-        if (shown.get(repairId) === entry) shown.delete(repairId);
-      }
+      const repair = await open(connection, request, caller);
+      shown.add(repairId, { repair, connectionId }, caller.signal);
+      await repair.show(caller);
     },
     "repair.checkEdits"({ messageType, set, unset, unwrap }) {
       rewriter(messageType, parseEdits(set, unset), unwrap ? parseField(unwrap) : undefined);
     },
     "repair.run"({ repairId, jobId, ...options }, caller) {
-      const { repair, connectionId } = shownAs(repairId);
+      const { repair, connectionId } = shown.get(repairId);
       const reach = reachOf(connections.get(connectionId), repair.journal.header.server);
       return follow(repair.start(jobs, jobId, reach, options), caller);
     },
-    "repair.pause": ({ repairId, isPaused }) => shownAs(repairId).repair.pause.set(isPaused),
-    "repair.record": ({ repairId, key }) => shownAs(repairId).repair.record(key),
+    "repair.pause": ({ repairId, isPaused }) => shown.get(repairId).repair.pause.set(isPaused),
+    "repair.record": ({ repairId, key }) => shown.get(repairId).repair.record(key),
     async "repair.unfinished"({ connectionId }) {
       const { profile } = connections.get(connectionId);
       return (await unfinishedJournals({ home, profile }, addressesOf(profile))).map(({ summary }) => summary);
