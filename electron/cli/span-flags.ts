@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { messageOf } from "../../shared/base/errors.ts";
-import { parseSpan, type TimeSpan } from "../../shared/base/span.ts";
+import { parseSpan, type OpenSpan } from "../../shared/base/span.ts";
 import { notBlank, usageError } from "./flags.ts";
 
 export interface SpanFlags {
@@ -15,7 +15,7 @@ export function addSpanFlags(command: Command, usualFrom?: string): Command {
     .option("--to <time>", "the end of the span, which is included", notBlank);
 }
 
-export function spanOf({ from = "", to = "" }: SpanFlags): TimeSpan {
+export function spanOf({ from = "", to = "" }: SpanFlags): OpenSpan {
   try {
     return parseSpan({ from, to });
   } catch (error) {

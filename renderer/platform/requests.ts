@@ -3,7 +3,7 @@ import type { Figure } from "../../shared/amps/figures.ts";
 import type { LogQuery } from "../../shared/amps/server-log.ts";
 import type { TopicEntry } from "../../shared/amps/statistics.ts";
 import type { ViewQuery } from "../../shared/amps/view-query.ts";
-import type { TimeSpan } from "../../shared/base/span.ts";
+import type { OpenSpan } from "../../shared/base/span.ts";
 import type { Micros } from "../../shared/base/time.ts";
 import type { Undoable } from "../../shared/contract/action-log.ts";
 import type { AdminServer } from "../../shared/contract/admin-actions.ts";
@@ -56,13 +56,13 @@ export interface Requests {
   editAndResend(row: ArgsOf<(typeof publishCalls)["publish.draft"]>): Promise<void>;
   openReplayFrom(connectionId: string, bookmark: string, topic?: string, messageType?: string): void;
   /** A record's versions and blame. Without a span it looks back an hour, or far enough to take in `time`. */
-  openHistory(connectionId: string, record: RecordName & { readonly time?: Micros }, span?: TimeSpan): void;
+  openHistory(connectionId: string, record: RecordName & { readonly time?: Micros }, span?: OpenSpan): void;
   /** Opens Find everywhere on what it would read. The default is the current connection's profile, and the last hour. */
   openFind(find: {
     readonly text: string;
     readonly wholeWord?: boolean;
     readonly profileIds?: readonly string[];
-    readonly span?: TimeSpan;
+    readonly span?: OpenSpan;
   }): void;
   /** A replay from that time, or a SOW as of it, which waits for its topic. */
   openReplayAt(connectionId: string, from: "time" | "sow", timeUs: Micros): void;

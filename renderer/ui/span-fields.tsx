@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { messageOf } from "../../shared/base/errors.ts";
-import { parseSpan, type TimeSpan, type TypedSpan } from "../../shared/base/span.ts";
+import { parseSpan, type OpenSpan, type TypedSpan } from "../../shared/base/span.ts";
 import { MICROS_PER_MINUTE, nowMicros, type Micros, type TimeZone } from "../../shared/base/time.ts";
 import { Select, TextField } from "./fields.tsx";
 import "./span-fields.css";
@@ -29,7 +29,7 @@ export function spanCovering(time: Micros = nowMicros()): TypedSpan {
 export function readSpan(
   typed: TypedSpan,
   zone: TimeZone,
-): { span: TimeSpan; error?: undefined } | { span?: undefined; error: string } {
+): { span: OpenSpan; error?: undefined } | { span?: undefined; error: string } {
   try {
     return { span: parseSpan(typed, zone) };
   } catch (error) {

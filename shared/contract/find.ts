@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { plural } from "../base/format.ts";
-import { describeLogSpan, type TimeSpan } from "../base/span.ts";
+import { describeLogSpan, type OpenSpan } from "../base/span.ts";
 import type { Micros, TimeZone } from "../base/time.ts";
 import type { RecordName } from "./history.ts";
 import type { JobStatus } from "./jobs.ts";
@@ -58,7 +58,7 @@ export interface PlaceOutcome extends Place {
   readonly notes: readonly string[];
 }
 
-export interface FindReport extends TimeSpan {
+export interface FindReport extends OpenSpan {
   readonly found: number;
   readonly wasStopped: boolean;
   readonly places: readonly PlaceOutcome[];
@@ -104,7 +104,7 @@ export function describePlace({ source, server, topic }: Place): string {
 }
 
 /** Such as `3 SOWs, 1 queue and the transaction log of 2 topics from … to …`. */
-export function describePlaces(places: readonly Place[], span: TimeSpan, zone: TimeZone = "UTC"): string {
+export function describePlaces(places: readonly Place[], span: OpenSpan, zone: TimeZone = "UTC"): string {
   const parts = Object.entries(FIND_SOURCES).flatMap(([kind, name]) => {
     const { length } = places.filter(({ source }) => source === kind);
     if (length === 0) return [];

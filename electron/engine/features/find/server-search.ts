@@ -1,6 +1,6 @@
 import { publisherLabel, reachCaveats, type Version } from "../../../../shared/amps/versions.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
-import type { TimeSpan } from "../../../../shared/base/span.ts";
+import type { OpenSpan } from "../../../../shared/base/span.ts";
 import { parseAmpsTime } from "../../../../shared/base/time.ts";
 import { formatOf } from "../../../../shared/message-types/index.ts";
 import { nameRecord } from "../../server/versions/locate-record.ts";
@@ -60,7 +60,7 @@ export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds,
 /** A replay by bookmark, which takes nothing even from a queue. */
 export function searchLog(
   toRead: TopicToRead,
-  span: TimeSpan & { readonly rate?: number },
+  span: OpenSpan & { readonly rate?: number },
   tally: Tally,
 ): Promise<void> {
   const { target, facts, publishers, topic, messageType } = toRead;
