@@ -1,7 +1,10 @@
 // A plug-in for oxlint, which holds every import of the source to layout.mjs.
+import { isBuiltin } from "node:module";
 import { posix, relative, sep } from "node:path";
 import { root } from "../checkout.mjs";
 import { DOORS, ORDER, PARTS } from "./layout.mjs";
+
+const MOVE_IT = "Move what it needs to where both may import it, or pass it in. See docs/architecture.md.";
 
 const isIn = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 const isInAny = (path, folders) => folders.some((folder) => isIn(path, folder));
@@ -12,14 +15,20 @@ export function objection(file, specifier) {
   const part = partOf(file);
   if (part === undefined) return undefined;
   const isPackage = !specifier.startsWith(".");
-  const target = isPackage ? specifier : posix.join(posix.dirname(file), specifier);
+  const target = isPackage ? packageOf(specifier) : posix.join(posix.dirname(file), specifier);
 
   const door = DOORS.find((each) => leadsThrough(each, target, isPackage) && isShutTo(each, file));
   if (door) return door.message;
   if (isPackage) return undefined;
   if (isIn(target, part)) return objectionWithin(part, file, target);
   if (isInAny(target, PARTS[part])) return undefined;
-  return `${part} imports ${PARTS[part].length > 0 ? `only ${PARTS[part].join(", ")}` : "no other part"}.`;
+  return `${part} imports ${PARTS[part].length > 0 ? `only ${PARTS[part].join(", ")}` : "no other part"}. ${MOVE_IT}`;
+}
+
+/** One name for all the ways to import it: `net` is `node:net`, and `electron/main` is `electron`. */
+function packageOf(specifier) {
+  const [name] = specifier.replace(/^node:/, "").split("/");
+  return specifier.startsWith("node:") || isBuiltin(specifier) ? `node:${name}` : name;
 }
 
 function leadsThrough({ targets }, target, isPackage) {
@@ -41,7 +50,7 @@ function objectionWithin(part, file, target) {
   const rank = (name) => (order.includes(name) ? order.indexOf(name) : order.length);
   if (rank(targetFolder) <= rank(folder)) return undefined;
   const before = order.slice(0, rank(folder));
-  return `Within ${part}, ${folder} imports ${before.length > 0 ? `only ${before.join(", ")}` : "no other folder"}.`;
+  return `Within ${part}, ${folder} imports ${before.length > 0 ? `only ${before.join(", ")}` : "no other folder"}. ${MOVE_IT}`;
 }
 
 const layers = {

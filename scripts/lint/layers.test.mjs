@@ -8,6 +8,14 @@ test.each([
   [feature, "../../../amps/index.ts", /connection\.reader/],
   [feature, "../../server/link/links.ts", /connection\.reader/],
   [feature, "node:net", /dialer/],
+  [feature, "net", /dialer/],
+  [feature, "node:http2", /dialer/],
+  [feature, "../../../amps/transport/dialer.ts", /connection\.reader/],
+  [feature, "../../../amps/client/connector.ts", /connection\.reader/],
+  [feature, "../../server/writer/write-link.ts", /connection\.writer/],
+  [feature, "../../server/admin/request.ts", /connection\.admin.*writer\.administer/],
+  [feature, "electron/main", /Only electron\/main/],
+  ["shared/base/time.ts", "fs/promises", /without Node.*shared\/contract/],
   [feature, "../publish/service.ts", /no other feature/],
   [feature, "../../../cli/terminal.ts", /imports only shared, electron\/amps/],
   [feature, "electron", /Only electron\/main/],
@@ -25,6 +33,8 @@ test.each([
 
 test.each([
   [feature, "./take.ts"],
+  [feature, "../../../amps/transport/errors.ts"],
+  ["electron/engine/server/alerts/webhook.ts", "../../../amps/transport/dialer.ts"],
   [feature, "../../engine.ts"],
   [feature, "../../../amps/wire/index.ts"],
   ["electron/engine/server/reader/reader.ts", "../../../amps/client/client.ts"],

@@ -30,7 +30,8 @@ export function define(command: Command): void {
       }
       const appFlags = command.options.flatMap((option) => {
         const value = flags[option.attributeName()];
-        return value === undefined ? [] : value === true ? `${option.long}` : `${option.long}=${value}`;
+        if (value === undefined) return [];
+        return value === true ? `${option.long}` : `${option.long}=${value}`;
       });
       process.exitCode = await openApp(join(__dirname, ".."), appFlags);
     });
