@@ -38,7 +38,7 @@ export async function replaceFile<Result>(
 /** `replaceFile` for contents that come as a stream. Only its owner can read the file. */
 export function writeWhole(
   path: string,
-  chunks: Iterable<Buffer> | AsyncIterable<Buffer>,
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   signal?: AbortSignal,
 ): Promise<void> {
   const fill = (temporary: string): Promise<void> =>
@@ -75,7 +75,8 @@ function isHeldOpen(error: unknown): boolean {
   return process.platform === "win32" && HELD_OPEN.includes((error as NodeJS.ErrnoException).code ?? "");
 }
 
-async function renameOver(from: string, to: string): Promise<void> {
+/** The last step of `replaceFile`, for new contents that are already whole and on the disk under another name. */
+export async function renameOver(from: string, to: string): Promise<void> {
   for (const waitMs of RENAME_WAITS_MS) {
     try {
       return await rename(from, to);

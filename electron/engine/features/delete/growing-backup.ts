@@ -1,4 +1,4 @@
-import { renameSync } from "node:fs";
+import { renameOver } from "../../base/files/replace-file.ts";
 import { fileChunks, utf8Chunks } from "../../formats/input/chunks.ts";
 import { savedMessages, type SavedMessage, type SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
 import { SafetyCopy, type CopyPlace } from "../../server/copies/safety-copy.ts";
@@ -51,7 +51,7 @@ export class GrowingBackup {
         append(batch.filter(() => !this.#struckOut.has(position++)));
       }
     });
-    renameSync(exact.path, this.path);
+    await renameOver(exact.path, this.path);
   }
 
   discard(): void {

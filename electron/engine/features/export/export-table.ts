@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
-import { rm, stat, writeFile } from "node:fs/promises";
+import { rm, stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { concatBytes, toBytes } from "../../../../shared/base/bytes.ts";
@@ -13,7 +13,7 @@ import {
   type ExportResult,
 } from "../../../../shared/contract/export.ts";
 import { describeSource, type Provenance, type Source } from "../../../../shared/contract/provenance.ts";
-import { replaceFile } from "../../base/files/replace-file.ts";
+import { replaceFile, writeWhole } from "../../base/files/replace-file.ts";
 import { NO_FILE_WRITTEN, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { inSlices, throwIfCancelled } from "../../base/slices.ts";
 import { SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
@@ -212,6 +212,6 @@ async function writeCaveats(
   const heading = `${basename(path)} may be incomplete or out of date.`;
   const from = source ? ` from ${describeSource(source)}` : "";
   const origin = `It was exported${from} at ${formatIsoTime(takenAt, "seconds")}.`;
-  await writeFile(caveatsPath, [heading, origin, "", ...caveats, ""].join("\n"));
+  await writeWhole(caveatsPath, [toBytes([heading, origin, "", ...caveats, ""].join("\n"))]);
   return caveatsPath;
 }

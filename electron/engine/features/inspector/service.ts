@@ -1,4 +1,3 @@
-import { writeFile } from "node:fs/promises";
 import { toHex, tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
 import type { InspectorChoice, inspectorCalls } from "../../../../shared/contract/inspector.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
@@ -7,7 +6,7 @@ import type { Limits } from "../../../../shared/base/limits.ts";
 import { identifierOf, isScalar, toJson, type FieldNode } from "../../../../shared/message-types/index.ts";
 import { protoTypeNames } from "../../../../shared/message-types/protobuf.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
-import { fileError } from "../../base/files/text.ts";
+import { writeWhole } from "../../base/files/replace-file.ts";
 import type { Tables } from "../../table/tables.ts";
 import type { Version } from "./history.ts";
 import { Inspection } from "./inspection.ts";
@@ -93,7 +92,7 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
       const body = kept;
       if (!body) throw new AmmeterError("no-row", "There is no body to save.");
       kept = undefined;
-      await writeFile(path, body).catch((error: unknown) => Promise.reject(fileError("write", path, error)));
+      await writeWhole(path, [body]);
       return { byteLength: body.length };
     },
 
@@ -131,13 +130,12 @@ function fieldAt(inspection: Inspection, version: Version, positions: number[]):
   let node = decoded.tree;
   const path: string[] = [];
   for (const position of positions) {
-    if (node?.kind === "object") path.push(node.entries[position]?.name);
-    node =
-      node?.kind === "object"
-        ? node.entries[position]?.value
-        : node?.kind === "array"
-          ? node.items[position]
-          : undefined;
+    if (node?.kind === "object") {
+      path.push(node.entries[position]?.name);
+      node = node.entries[position]?.value;
+    } else {
+      node = node?.kind === "array" ? node.items[position] : undefined;
+    }
   }
   if (!node) throw new AmmeterError("no-field", decoded.error ?? "That field is no longer in the row.");
   return { node, path };
