@@ -37,7 +37,7 @@ export async function confirmWrite(
     cautious: true,
     destructive: question.destructive ?? question.removesFrom !== undefined,
     widthPx: 600,
-    typeToConfirm: environment === "production" ? question.removesFrom : undefined,
+    atRisk: question.removesFrom,
     body: (
       <>
         <p className="muted">

@@ -12,8 +12,10 @@ export interface Agreement {
   readonly reason?: string;
 }
 
-export interface ReasonQuestion extends ConfirmOptions {
+export interface ReasonQuestion extends Omit<ConfirmOptions, "typeToConfirm"> {
   readonly server?: Profile;
+  /** The name of what the write can harm. On production it must be typed. */
+  readonly atRisk?: string;
   /** What the field starts with, where an earlier question was about the same work. */
   readonly reason?: string;
 }
@@ -33,6 +35,7 @@ export async function askIfReasonRequired(question: ReasonQuestion): Promise<Agr
 
 function ReasonDialog({
   close,
+  atRisk,
   ...question
 }: ReasonQuestion & { readonly close: (agreement?: Agreement) => void }): ReactNode {
   const [typed, setTyped] = useState(question.reason ?? "");
@@ -44,7 +47,12 @@ function ReasonDialog({
     close(isAgreed ? { reason } : undefined);
   };
   return (
-    <Confirm {...question} required={isRequired ? { isMet: reason !== undefined } : undefined} close={answer}>
+    <Confirm
+      {...question}
+      typeToConfirm={question.server?.environment === "production" ? atRisk : undefined}
+      required={isRequired ? { isMet: reason !== undefined } : undefined}
+      close={answer}
+    >
       <TextField
         autoFocus={isRequired}
         label="Reason or ticket"

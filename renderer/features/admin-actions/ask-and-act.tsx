@@ -29,7 +29,7 @@ async function askAndAct(server: AdminServer, verb: AdminVerb, name: string): Pr
     cautious: true,
     destructive: verb !== "upgrade",
     widthPx: 600,
-    typeToConfirm: profile.environment === "production" ? name : undefined,
+    atRisk: name,
     body: (
       <>
         <p className="muted">

@@ -41,7 +41,7 @@ export function useStoreChanges(path: string, connectionId: string, view: StoreV
       confirmLabel,
       destructive: true,
       widthPx: 520,
-      typeToConfirm: connection?.profile.environment === "production" ? storeName(path) : undefined,
+      atRisk: storeName(path),
       body: (
         <>
           <p className="muted store-wrap">In {path}</p>
