@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { Profile, Secrets } from "../../shared/contract/profile.ts";
+import type { Profile, ProfileWithSecrets } from "../../shared/contract/profile.ts";
 import { type AmpsUri, formatUri, parseServer, parseUri } from "../../shared/amps/uri.ts";
 import { cleanProfile } from "../engine/server/profiles/clean-profile.ts";
 import { COMMAND_LINE_PROFILE_ID } from "../engine/server/writer/host.ts";
@@ -67,18 +67,14 @@ export async function resolveProfile(
   flags: ConnectionFlags,
   home: string,
   use: SecretUse = "logon",
-): Promise<{ profile: Profile; secrets: Secrets }> {
+): Promise<ProfileWithSecrets> {
   refuseUnsupported(flags);
   const base = flags.profile === undefined ? serverProfile(flags) : await savedProfile(flags, home);
   return withFlags(base, flags, flags.profile === undefined ? "route" : use);
 }
 
 /** A profile as the flags and the environment change it. */
-export async function withFlags(
-  base: Profile,
-  flags: ConnectionFlags,
-  use: SecretUse,
-): Promise<{ profile: Profile; secrets: Secrets }> {
+export async function withFlags(base: Profile, flags: ConnectionFlags, use: SecretUse): Promise<ProfileWithSecrets> {
   const { tls } = base;
   const { AMMETER_PASSWORD, AMMETER_PASSPHRASE, AMMETER_ADMIN_PASSWORD } = process.env;
   const { profile, secrets } = cleanProfile({

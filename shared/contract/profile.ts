@@ -110,3 +110,9 @@ export const secretsSchema = z.object({
 });
 
 export type Secrets = z.output<typeof secretsSchema>;
+
+/** All that it takes to reach a profile's servers without an open connection. */
+export interface ProfileWithSecrets {
+  readonly profile: Profile;
+  readonly secrets: Secrets;
+}

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { createReadStream, statSync } from "node:fs";
 import { mkdir, open, type FileHandle } from "node:fs/promises";
-import { userInfo } from "node:os";
 import { dirname } from "node:path";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { refuseNewer, versionOf } from "../../../shared/base/stored-formats.ts";
 import type { LoggedAction, Outcome, Signature, WriteAction } from "../../../shared/contract/writes.ts";
 import { fileError } from "../base/files/text.ts";
+import { osUserName } from "../base/os-user.ts";
 import { utf8Chunks, type Chunks } from "./input/chunks.ts";
 import { splitDelimited } from "./input/delimited.ts";
 
@@ -39,7 +39,8 @@ export class ActionLog {
   /** Resolves to the action's id once it is on the disk. */
   async begin(server: string, action: WriteAction & Signature): Promise<string> {
     const id = randomUUID();
-    await this.#append({ version: VERSION, event: "action", id, time: now(), user: osUser(), server, ...action });
+    const user = osUserName() ?? `uid ${process.getuid?.()}`;
+    await this.#append({ version: VERSION, event: "action", id, time: now(), user, server, ...action });
     return id;
   }
 
@@ -152,13 +153,4 @@ function parseLine(bytes: Buffer): Line | undefined {
 
 function now(): string {
   return new Date().toISOString();
-}
-
-function osUser(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container's user often has no entry in the password file.
-    return process.env.USER ?? `uid ${process.getuid?.()}`;
-  }
 }

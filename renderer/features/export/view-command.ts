@@ -46,7 +46,8 @@ export function quoteForShell(word: string, shell: Shell): string {
 /** The command line that shows what a view shows. It never has a password. `leftOut` is what spark cannot be told. */
 export function viewCommand(program: Program, view: CommandSubject, shell: Shell): { text: string; leftOut: string[] } {
   const { topic, filter, isTail, query } = view;
-  const verb = isTail ? "subscribe" : view.live ? "sow_and_subscribe" : "sow";
+  const queryVerb = view.live ? "sow_and_subscribe" : "sow";
+  const verb = isTail ? "subscribe" : queryVerb;
   const options = parseOptions(query.options);
   const flags: Flags = {
     ...(program === "ammeter" ? ammeterConnection(view) : sparkConnection(view)),

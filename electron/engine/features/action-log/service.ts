@@ -10,6 +10,7 @@ import {
   type OutcomeStatus,
 } from "../../../../shared/contract/writes.ts";
 import { inSlices } from "../../base/slices.ts";
+import { attachmentOf } from "../../base/row-attachment.ts";
 import type { Engine } from "../../engine.ts";
 import { ActionLogReader } from "../../formats/action-log.ts";
 import { partsOf, savedBy, whyNoUndo } from "../../server/repair/undoable.ts";
@@ -40,9 +41,7 @@ interface Remedies {
 
 export function actionLogService({ gate: { log }, tables }: Engine): Handlers<typeof actionLogCalls> {
   function remediesOf({ tableId, key }: { tableId: string; key: string }): Remedies {
-    const row = tables.table(tableId).get(key);
-    if (!row) throw new AmmeterError("no-row", "That action is no longer listed.");
-    return row.attachment as Remedies;
+    return attachmentOf(tables.table(tableId).get(key), "action");
   }
 
   return {

@@ -107,8 +107,10 @@ async function judgeClients(
         name: client.name ?? `client ${client.id}`,
         verdicts: client.subscriptions.filter((each) => isOn(each, query)).map((each) => judge(record, each, client)),
       }));
-    const rank = ({ verdicts }: ClientVerdicts): number =>
-      verdicts.length === 0 ? 2 : verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
+    const rank = ({ verdicts }: ClientVerdicts): number => {
+      if (verdicts.length === 0) return 2;
+      return verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
+    };
     return { clients: clients.sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name)) };
   } catch (error) {
     return { clients: [], clientsNote: messageOf(error) };

@@ -1,10 +1,11 @@
 import type { Version } from "../../../../shared/amps/versions.ts";
 import type { Explanation, RecordVersion } from "../../../../shared/contract/explain.ts";
-import { AmmeterError, messageOf, toFailure } from "../../../../shared/base/errors.ts";
+import { messageOf, toFailure } from "../../../../shared/base/errors.ts";
 import { formatAmpsTime, MICROS_PER_MINUTE, nowMicros } from "../../../../shared/base/time.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 import type { LogFacts } from "../../server/versions/log-facts.ts";
 import { readVersions } from "../../server/versions/read-versions.ts";
+import { isVersionOf } from "../../server/versions/record-key.ts";
 
 export const MAX_EXPLAINED_VERSIONS = 100;
 export const REPLAY_TIMEOUT_MS = 15_000;
@@ -28,11 +29,7 @@ export async function recentChanges(
   const history: RecordVersion[] = [];
   let note: string | undefined;
   const onVersion = (version: Version): void => {
-    if (!filter && version.sowKey === undefined) {
-      const message = "The replay carries no SOW keys. Pick the record by its key fields to see its changes.";
-      throw new AmmeterError("no-record", message);
-    }
-    if (!filter && version.sowKey !== sowKey) return;
+    if (!isVersionOf({ filter, sowKey }, version)) return;
     const { body, time, correlationId, bookmark } = version;
     const timestamp = time === undefined ? undefined : formatAmpsTime(time);
     if (history.push({ body, timestamp, correlationId, bookmark }) <= MAX_EXPLAINED_VERSIONS) return;

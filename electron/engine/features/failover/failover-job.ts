@@ -2,7 +2,7 @@ import { verdictOf, worstFirst, type Evidence } from "../../../../shared/amps/fa
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { formatIsoTime, nowMicros } from "../../../../shared/base/time.ts";
 import { describeFailover, type FailoverReport } from "../../../../shared/contract/failover.ts";
-import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import type { Profile, ProfileWithSecrets } from "../../../../shared/contract/profile.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { standInsAmong } from "../../formats/config/check/jobs.ts";
 import type { StandIn } from "../../formats/config/check/stand-in.ts";
@@ -14,9 +14,7 @@ import { linkEvidence } from "./links.ts";
 import { isRead, laterSample, readMember, withoutStaleSamples, type Member, type ReadMember } from "./member.ts";
 import { recordEvidence, type Comparer } from "./records.ts";
 
-export interface FailoverInput {
-  readonly profile: Profile;
-  readonly secrets: Secrets;
+export interface FailoverInput extends ProfileWithSecrets {
   /** The SOW topics to compare by key. With none, only the admin ports are read. */
   readonly compare: readonly string[];
   readonly admins?: Admins;

@@ -8,8 +8,7 @@ export function failoverService(engine: Engine): Handlers<typeof failoverCalls> 
   return {
     "failover.check": async ({ profileId, compare, jobId }, caller) => {
       const input = {
-        profile: profiles.get(profileId),
-        secrets: await secrets.get(profileId),
+        ...(await secrets.withProfile(profiles.get(profileId))),
         compare,
         admins: connections.admins,
         comparing: { limits, budget: tables.budget },

@@ -12,6 +12,7 @@ import type { Reader } from "../../server/reader/reader.ts";
 import { readLogFacts, topicFacts } from "../../server/versions/log-facts.ts";
 import { PastPublishers } from "../../server/versions/publishers.ts";
 import { readVersions, replayRateFor } from "../../server/versions/read-versions.ts";
+import { isVersionOf } from "../../server/versions/record-key.ts";
 import { ChangeTracker, type ChangedVersion } from "./changes.ts";
 
 export interface HistorySink {
@@ -37,11 +38,7 @@ export function historyJob(connection: Connection, query: HistoryQuery, sink: Hi
       let last: Version | undefined;
       const onWaiting = (waitingFor?: string): void => report({ done: count, unit: "versions", waitingFor });
       const onVersion = async (version: Version, publishers: PastPublishers): Promise<void> => {
-        if (!filter && version.sowKey === undefined) {
-          const message = "The replay carries no SOW keys. Name the record with a filter on its key fields.";
-          throw new AmmeterError("no-record", message);
-        }
-        if (!filter && version.sowKey !== query.sowKey) return;
+        if (!isVersionOf({ filter, sowKey: query.sowKey }, version)) return;
         last = version;
         report({ done: ++count, unit: "versions" });
         await sink.onVersion(tracker.add({ ...version, publisher: await publishers.of(version, signal) }));

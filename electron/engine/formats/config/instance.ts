@@ -217,8 +217,9 @@ export function loggingOf(instance: Instance, topic: TopicId): { rule?: TopicRul
 
 export function replicationTransportOf(instance: Instance): { transport?: Transport; verdict: Verdict } {
   const transport = instance.transports.find(({ isReplication }) => isReplication);
+  if (transport) return { transport, verdict: true };
   const mayHaveOne = !instance.complete || instance.transports.some(({ type }) => hasVariable(type));
-  return { transport, verdict: transport ? true : mayHaveOne ? undefined : false };
+  return { verdict: mayHaveOne ? undefined : false };
 }
 
 /** The child to point at, or else its parent. */

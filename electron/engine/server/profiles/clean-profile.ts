@@ -1,12 +1,12 @@
 import { isAbsolute } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import type { Profile, ProfileWithSecrets, Secrets } from "../../../../shared/contract/profile.ts";
 import { addressOf, formatUri, parseServer, redactUri } from "../../../../shared/amps/uri.ts";
 import { parseAdminUrl } from "../admin/paths.ts";
 import { cleanReach } from "./clean-reach.ts";
 
 /** Checks a profile as it was typed, and moves credentials out of its addresses, where they would be saved. */
-export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): { profile: Profile; secrets: Secrets } {
+export function cleanProfile(typed: Profile, typedSecrets: Secrets = {}): ProfileWithSecrets {
   const secrets: Secrets = Object.fromEntries(Object.entries(typedSecrets).filter(([, value]) => value));
   let user = typed.user.trim();
   let adminUser = typed.adminUser.trim();

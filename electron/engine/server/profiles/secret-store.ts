@@ -1,5 +1,5 @@
 import type { keychainCalls } from "../../../../shared/contract/desktop.ts";
-import type { Secrets } from "../../../../shared/contract/profile.ts";
+import type { Profile, ProfileWithSecrets, Secrets } from "../../../../shared/contract/profile.ts";
 import type { RpcClient } from "../../../../shared/contract/rpc.ts";
 import { Listeners } from "../../base/listeners.ts";
 
@@ -18,6 +18,10 @@ export class SecretStore {
 
   async get(profileId: string): Promise<Secrets> {
     return { ...(await this.#remembered(profileId)), ...this.#inMemory.get(profileId) };
+  }
+
+  async withProfile(profile: Profile): Promise<ProfileWithSecrets> {
+    return { profile, secrets: await this.get(profile.id) };
   }
 
   /** Every secret of these profiles, and of the watches, for whoever must keep them out of a file. */

@@ -1,3 +1,5 @@
+import type { Version } from "../../../../shared/amps/versions.ts";
+import { AmmeterError } from "../../../../shared/base/errors.ts";
 import { andFilters, filterOnValue, isRoundedByFilters, scalarsAt } from "../../../../shared/filter/index.ts";
 import type { FieldNode, Scalar } from "../../../../shared/message-types/index.ts";
 
@@ -24,4 +26,20 @@ export function keyFilter(keys: readonly string[], tree: FieldNode | undefined):
 export function keyText(keys: readonly string[], tree: FieldNode | undefined): string | undefined {
   if (!tree || keys.length === 0) return undefined;
   return JSON.stringify(keys.map((key) => keyValue(tree, key)?.text ?? null));
+}
+
+/**
+ * Whether a replayed version is of the record that was asked for. A filter has been applied by the server. A SOW key
+ * can only be compared here, and a replay without keys is refused, since it would read as a record that never changed.
+ */
+export function isVersionOf(
+  record: { readonly filter?: string; readonly sowKey?: string },
+  version: Pick<Version, "sowKey">,
+): boolean {
+  if (record.filter) return true;
+  if (version.sowKey === undefined) {
+    const message = "The replay carries no SOW keys. Name the record with a filter on its key fields.";
+    throw new AmmeterError("no-record", message);
+  }
+  return version.sowKey === record.sowKey;
 }

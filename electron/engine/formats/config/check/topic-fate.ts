@@ -23,8 +23,12 @@ export function fateOf(topic: TopicId, instances: readonly Instance[]): TopicFat
 }
 
 function step(stage: FateStep["stage"], verdict: Verdict, text: string, element?: XmlElement): FateStep {
-  const words = verdict === undefined ? "cannot tell" : verdict ? "yes" : "no";
-  return { stage, verdict: words, text, place: element && placeOf(element) };
+  return { stage, verdict: inWords(verdict), text, place: element && placeOf(element) };
+}
+
+function inWords(verdict: Verdict): FateStep["verdict"] {
+  if (verdict === undefined) return "cannot tell";
+  return verdict ? "yes" : "no";
 }
 
 const UNCERTAIN = "It depends on a variable, a pattern or an include that was not read.";
