@@ -11,7 +11,7 @@ import { profileSchema } from "../../shared/contract/profile.ts";
 import { Comparison } from "../../electron/engine/server/compare/comparison.ts";
 import { Rules } from "../../electron/engine/server/compare/rules.ts";
 import { openSnapshot, saveSnapshot } from "../../electron/engine/server/compare/snapshot.ts";
-import { serverSource, type Source, type TopicQuery } from "../../electron/engine/server/compare/source.ts";
+import { serverSource, type SideSource, type TopicQuery } from "../../electron/engine/server/compare/source.ts";
 import { Table } from "../../electron/engine/table/table.ts";
 import { DEFAULT_LIMITS as limits } from "../../shared/base/limits.ts";
 import { serveReplicas } from "./compare/replicas.ts";
@@ -58,7 +58,7 @@ async function benchmark(port: number, folder: string): Promise<void> {
     table.dispose();
   };
   const against =
-    (right: Source, ignored = "", differing = 0) =>
+    (right: SideSource, ignored = "", differing = 0) =>
     async (): Promise<void> => {
       const comparison = new Comparison([serverSource(query(0, "primary")), right], new Rules("json", "/id", ignored), {
         limits,

@@ -12,10 +12,10 @@ import { runCommand } from "../platform/commands.ts";
 import { desktop, engine } from "../platform/ipc.ts";
 import { mayCloseTabs, openTab, restoreWorkspace, saveWorkspaceOnChange, useWorkspace } from "../platform/workspace.ts";
 
-export type Session = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
+export type EngineRun = { status: "starting" } | { status: "ready" } | { status: "stopped"; failure: Failure };
 
 /** One run of the engine, as the window sees it. Every run starts from what is on the disk. */
-export const useSession = create<Session>(() => ({ status: "starting" }));
+export const useSession = create<EngineRun>(() => ({ status: "starting" }));
 
 export function startSession(): void {
   let run: AbortController | undefined;

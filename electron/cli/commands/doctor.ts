@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Command } from "commander";
 import { timestampBookmark } from "../../../shared/amps/bookmark.ts";
 import { addConnectionFlags, type ConnectionFlags, withSession } from "../connect.ts";
-import type { Finding } from "../doctor/checks.ts";
+import type { DoctorFinding } from "../doctor/checks.ts";
 import { examine } from "../doctor/examine.ts";
 import { output, terminalText } from "../terminal.ts";
 
@@ -20,7 +20,8 @@ export function define(command: Command): void {
     const findings = await withSession({ ...flags, trace, readOnly: true }, (session) =>
       examine(session, flags, printFinding),
     );
-    const count = (verdict: Finding["verdict"]): number => findings.filter((each) => each.verdict === verdict).length;
+    const count = (verdict: DoctorFinding["verdict"]): number =>
+      findings.filter((each) => each.verdict === verdict).length;
     output.line(
       `\n${count("held")} held, ${count("differs")} differ, ${count("failed")} failed, ${count("skipped")} skipped.`,
     );
@@ -32,6 +33,6 @@ export function define(command: Command): void {
   });
 }
 
-function printFinding(name: string, { verdict, detail }: Finding): void {
+function printFinding(name: string, { verdict, detail }: DoctorFinding): void {
   output.line(`${verdict.padEnd(9)}${name.padEnd(21)}${terminalText(detail)}`);
 }

@@ -77,6 +77,6 @@ async function publish({ writer }: Session, flags: Flags): Promise<void> {
 }
 
 async function storeFile(path: string): Promise<StoreKeeper> {
-  const { StoreFile } = await import("../../engine/server/stores/store-file.ts");
-  return new StoreFile(path, report);
+  const { CommandStore } = await import("../../engine/server/stores/store-file.ts");
+  return new CommandStore(path, report);
 }

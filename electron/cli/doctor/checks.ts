@@ -16,7 +16,7 @@ const SAMPLE_SIZE = 6;
 const BATCH_SIZE = 3;
 
 /** `differs` is something that Ammeter copes with; `failed` is not. */
-export interface Finding {
+export interface DoctorFinding {
   readonly verdict: "held" | "differs" | "failed" | "skipped";
   readonly detail: string;
 }
@@ -31,13 +31,13 @@ export interface Patient {
   readonly queue?: string;
 }
 
-const held = (detail: string): Finding => ({ verdict: "held", detail });
-const differs = (detail: string): Finding => ({ verdict: "differs", detail });
-const skipped = (detail: string): Finding => ({ verdict: "skipped", detail });
+const held = (detail: string): DoctorFinding => ({ verdict: "held", detail });
+const differs = (detail: string): DoctorFinding => ({ verdict: "differs", detail });
+const skipped = (detail: string): DoctorFinding => ({ verdict: "skipped", detail });
 const NO_RECORDS = skipped("needs -topic with a SOW topic that has records");
 
 /** Each only reads: no write, and no subscription without a bookmark, which could take from a queue. */
-export const CHECKS: Readonly<Record<string, (patient: Patient) => Promise<Finding>>> = {
+export const CHECKS: Readonly<Record<string, (patient: Patient) => Promise<DoctorFinding>>> = {
   async heartbeat({ wire }) {
     const isBeat = ({ message }: SeenFrame): boolean => message.command === "heartbeat";
     return (await waitFor(() => wire.frames.some(isBeat)))

@@ -8,7 +8,7 @@ import { describeHandshake } from "../../engine/server/connection/tls-files.ts";
 import type { Report } from "../../engine/server/link/test-logon.ts";
 import { linksOf } from "../../engine/server/link/links.ts";
 import type { Session } from "../connect.ts";
-import { CHECKS, type Finding, HEARTBEAT_SECONDS, type Patient } from "./checks.ts";
+import { CHECKS, type DoctorFinding, HEARTBEAT_SECONDS, type Patient } from "./checks.ts";
 import { WireLog } from "./wire-log.ts";
 
 /** Long enough that a server which never beats is reported, rather than given up. */
@@ -20,10 +20,10 @@ const STEP_OF_FAILURE: Readonly<Record<string, string>> = { tls: "tls", "credent
 export async function examine(
   session: Session,
   { topic, queue }: Pick<Patient, "topic" | "queue">,
-  onFinding: (name: string, finding: Finding) => void,
-): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  const note = (name: string, finding: Finding): void => {
+  onFinding: (name: string, finding: DoctorFinding) => void,
+): Promise<DoctorFinding[]> {
+  const findings: DoctorFinding[] = [];
+  const note = (name: string, finding: DoctorFinding): void => {
     findings.push(finding);
     onFinding(name, finding);
   };
@@ -69,7 +69,7 @@ export async function examine(
   return findings;
 }
 
-function describeLogon(client: Client, wire: WireLog): Finding {
+function describeLogon(client: Client, wire: WireLog): DoctorFinding {
   const ack = wire.frames.findLast(({ message }) => message.ackType === "processed");
   const detail = `${client.uri}, version ${client.serverVersion ?? "not given"}; ack: ${ack?.headerKeys.join(" ")}`;
   return { verdict: ack?.message.sequence !== undefined && client.nameHash ? "held" : "differs", detail };

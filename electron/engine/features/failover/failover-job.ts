@@ -11,7 +11,14 @@ import { Endpoint } from "../../server/connection/endpoint.ts";
 import { openAddress } from "../../server/connection/open-address.ts";
 import { countEvidence, hasUnequalCounts } from "./counts.ts";
 import { linkEvidence } from "./links.ts";
-import { isRead, laterSample, readMember, withoutStaleSamples, type Member, type ReadMember } from "./member.ts";
+import {
+  isRead,
+  laterSample,
+  readMember,
+  withoutStaleSamples,
+  type FailoverMember,
+  type ReadMember,
+} from "./member.ts";
 import { recordEvidence, type Comparer } from "./records.ts";
 
 export interface FailoverInput extends ProfileWithSecrets {
@@ -52,7 +59,11 @@ export function failoverJob(input: FailoverInput): JobSpec<FailoverReport> {
   };
 }
 
-async function evidenceOf(all: readonly Member[], input: FailoverInput, context: JobContext): Promise<Evidence[]> {
+async function evidenceOf(
+  all: readonly FailoverMember[],
+  input: FailoverInput,
+  context: JobContext,
+): Promise<Evidence[]> {
   const members = all.filter((member, at) => !all.slice(0, at).some((other) => isSameServer(member, other)));
   if (members.length < 2) return [alone(all, input.profile)];
 
@@ -60,7 +71,7 @@ async function evidenceOf(all: readonly Member[], input: FailoverInput, context:
   const configured = read.filter(({ config }) => config !== undefined);
   const inputs = configured.map((member) => ({ file: configName(member), bytes: member.config! }));
   const standIns = inputs.length > 1 ? await standInsAmong(inputs, context) : [];
-  const standInOf = (from: Member, to: Member): StandIn | undefined =>
+  const standInOf = (from: FailoverMember, to: FailoverMember): StandIn | undefined =>
     standIns.find((each) => each.from === configName(from) && each.to === configName(to));
 
   const evidence = read.flatMap((from) =>
@@ -104,11 +115,11 @@ function sowTopicsOf({ sow = [], queues = [] }: InstanceStatistics): string[] {
 }
 
 /** A server can have several transports, and a profile can list two of them. */
-function isSameServer(a: Member, b: Member): boolean {
+function isSameServer(a: FailoverMember, b: FailoverMember): boolean {
   return a.admin !== undefined && a.admin.url === b.admin?.url;
 }
 
-function alone(all: readonly Member[], { name }: Profile): Evidence {
+function alone(all: readonly FailoverMember[], { name }: Profile): Evidence {
   const message =
     all.length < 2
       ? `${name} has no second address to fail over to.`
@@ -116,12 +127,12 @@ function alone(all: readonly Member[], { name }: Profile): Evidence {
   return { check: "servers", verdict: "cannot tell", subject: name, message };
 }
 
-function notUnderstood(from: Member, to: Member): Evidence {
+function notUnderstood(from: FailoverMember, to: FailoverMember): Evidence {
   const both = [from.label, to.label].sort().join(" and ");
   const message = `The configurations of ${both} could not both be understood. Check configurations says why.`;
   return { check: "configuration", verdict: "cannot tell", subject: both, message };
 }
 
-function configName({ admin }: Member): string {
+function configName({ admin }: FailoverMember): string {
   return `${admin?.url}/amps/instance/config.xml`;
 }

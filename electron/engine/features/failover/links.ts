@@ -2,7 +2,7 @@ import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
 import { formatFigure } from "../../../../shared/amps/figures.ts";
 import type { ReplicationStatistics } from "../../../../shared/amps/statistics.ts";
 import type { StandIn } from "../../formats/config/check/stand-in.ts";
-import type { Member, ReadMember } from "./member.ts";
+import type { FailoverMember, ReadMember } from "./member.ts";
 
 /** A busy link can be a moment behind at one sample. This much is no moment. */
 const UNSAFE_LAG_SECONDS = 5;
@@ -10,7 +10,7 @@ const UNSAFE_LAG_SECONDS = 5;
 type Judgement = readonly [verdict: Evidence["verdict"], message: string];
 
 /** Whether what `from` has confirmed to its publishers is on `to` as well. `to` may be a server that is down. */
-export function linkEvidence(from: ReadMember, to: Member, config: StandIn | undefined): Evidence[] {
+export function linkEvidence(from: ReadMember, to: FailoverMember, config: StandIn | undefined): Evidence[] {
   const subject = `${from.label} → ${to.label}`;
   const nameOf = ({ destinationName = to.label }: ReplicationStatistics): string =>
     `The link from ${from.label} to ${to.instance ? to.label : destinationName}`;
@@ -21,7 +21,7 @@ export function linkEvidence(from: ReadMember, to: Member, config: StandIn | und
   return judgements.map(([verdict, message]) => ({ check: "links", verdict, subject, message }));
 }
 
-function leadsTo(link: ReplicationStatistics, to: Member, config: StandIn | undefined): boolean {
+function leadsTo(link: ReplicationStatistics, to: FailoverMember, config: StandIn | undefined): boolean {
   if (to.instance?.name !== undefined && link.destinationName === to.instance.name) return true;
   if (config?.destinations.some(({ name }) => name !== undefined && name === link.name)) return true;
   return to.admin !== undefined && link.destinationAdminAddress === new URL(to.admin.url).host;
@@ -44,7 +44,7 @@ function judge(link: ReplicationStatistics, name: string, config: StandIn | unde
   return ["yes", `${name} is connected, sync and less than a second behind.`];
 }
 
-function withoutLink(from: ReadMember, to: Member, config: StandIn | undefined): Judgement {
+function withoutLink(from: ReadMember, to: FailoverMember, config: StandIn | undefined): Judgement {
   if (!from.instance.replication) return ["cannot tell", `${from.label} does not report its replication links.`];
   if (from.instance.replication.length === 0 && !config?.destinations.length) {
     return ["no", `${from.label} replicates to no server.`];

@@ -13,7 +13,7 @@ const USUAL_INTERVAL_MS = 10_000;
 const MAX_SAMPLE_WAIT_MS = 30_000;
 
 /** One address of the profile, and what its admin interface said. */
-export interface Member {
+export interface FailoverMember {
   readonly index: number;
   readonly address: string;
   /** The instance's name, or else its address. */
@@ -25,16 +25,16 @@ export interface Member {
   readonly gaps: readonly Evidence[];
 }
 
-export type ReadMember = Member & Required<Pick<Member, "admin" | "instance">>;
+export type ReadMember = FailoverMember & Required<Pick<FailoverMember, "admin" | "instance">>;
 
-export function isRead(member: Member): member is ReadMember {
+export function isRead(member: FailoverMember): member is ReadMember {
   return member.instance !== undefined;
 }
 
-export async function readMember(endpoint: Endpoint, index: number, signal: AbortSignal): Promise<Member> {
+export async function readMember(endpoint: Endpoint, index: number, signal: AbortSignal): Promise<FailoverMember> {
   const { address } = endpoint;
-  let member: Member = { index, address, label: address, gaps: [] };
-  const lacking = (check: Evidence["check"], message: string): Member => ({
+  let member: FailoverMember = { index, address, label: address, gaps: [] };
+  const lacking = (check: Evidence["check"], message: string): FailoverMember => ({
     ...member,
     gaps: [{ check, verdict: "cannot tell", subject: member.label, message }],
   });
@@ -72,10 +72,13 @@ export async function laterSample(
  * A server that has stopped sampling still answers, with how things once were. One whose sample is much older than
  * another's is waited for, since it may only have a slow clock, and otherwise counts as not read.
  */
-export function withoutStaleSamples(members: readonly Member[], signal: AbortSignal): Promise<Member[]> {
-  const sampledMs = ({ instance }: Member): number => (parseAmpsTime(instance?.timestamp ?? "") ?? 0) / 1000;
+export function withoutStaleSamples(
+  members: readonly FailoverMember[],
+  signal: AbortSignal,
+): Promise<FailoverMember[]> {
+  const sampledMs = ({ instance }: FailoverMember): number => (parseAmpsTime(instance?.timestamp ?? "") ?? 0) / 1000;
   const newestMs = Math.max(...members.map(sampledMs));
-  const current = async (member: Member): Promise<Member> => {
+  const current = async (member: FailoverMember): Promise<FailoverMember> => {
     const ageMs = sampledMs(member) && newestMs - sampledMs(member);
     if (!isRead(member) || !isStale(ageMs, member.instance.intervalMs)) return member;
     if (await laterSample(member, signal)) return member;

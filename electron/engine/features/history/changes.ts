@@ -18,7 +18,7 @@ export const MAX_HISTORY_RECORDS = 100_000;
 export const MAX_HISTORY_BYTES = 256 * 1024 * 1024;
 
 /** The values are for showing, and long ones are cut. An absent one means that the field was added or removed. */
-export interface Change {
+export interface ChangedField {
   readonly name: string;
   readonly before?: string;
   readonly after?: string;
@@ -28,7 +28,7 @@ export interface ChangedVersion extends Version {
   /** Its number among its record's versions in reach, from 1. */
   readonly number: number;
   /** Against the version before. The first in reach has all of its fields here. */
-  readonly changes: readonly Change[];
+  readonly changes: readonly ChangedField[];
 }
 
 /** Compares each version with the one before it of the same record. */
@@ -63,9 +63,9 @@ export class ChangeTracker {
 }
 
 /** By column, so that an array is one field, as it is in a grid. */
-function changesBetween(earlier: FieldNode | undefined, later: FieldNode): Change[] {
+function changesBetween(earlier: FieldNode | undefined, later: FieldNode): ChangedField[] {
   const old = new Map(earlier && flatten(earlier).map(({ name, value }) => [name, value]));
-  const changes: Change[] = [];
+  const changes: ChangedField[] = [];
   for (const { name, value } of flatten(later)) {
     const before = old.get(name);
     old.delete(name);
@@ -88,7 +88,7 @@ function cut(text: string): string {
 export function describeChanges({ number, changes }: Pick<ChangedVersion, "number" | "changes">): string {
   if (number === 1) return "(first in reach)";
   if (changes.length === 0) return "(no field changed)";
-  const describe = ({ name, before, after }: Change): string => {
+  const describe = ({ name, before, after }: ChangedField): string => {
     if (after === undefined) return `${name} removed`;
     return before === undefined ? `${name} added: ${after}` : `${name}: ${before} → ${after}`;
   };

@@ -2,7 +2,7 @@ import { MAX_HISTORY_BYTES } from "../../../../shared/contract/inspector.ts";
 import { nowMicros, parseAmpsTime, type Micros } from "../../../../shared/base/time.ts";
 import type { TableRow } from "../../table/message.ts";
 
-export interface Version {
+export interface RowVersion {
   /** From 1, counting those that have been dropped. */
   readonly number: number;
   readonly row: TableRow;
@@ -12,8 +12,8 @@ export interface Version {
 }
 
 /** The latest values of one key, oldest first. Adding one decodes nothing, since a hot key changes very often. */
-export class History {
-  readonly versions: Version[] = [];
+export class RowHistory {
+  readonly versions: RowVersion[] = [];
   #count = 0;
   #bytes = 0;
 
@@ -22,7 +22,7 @@ export class History {
     private readonly maxBytes: number = MAX_HISTORY_BYTES,
   ) {}
 
-  get latest(): Version | undefined {
+  get latest(): RowVersion | undefined {
     return this.versions.at(-1);
   }
 
@@ -30,7 +30,7 @@ export class History {
     return this.#count - this.versions.length;
   }
 
-  get(number: number): Version | undefined {
+  get(number: number): RowVersion | undefined {
     return this.versions[number - this.dropped - 1];
   }
 

@@ -9,7 +9,7 @@ import { Table } from "../../table/table.ts";
 import { departureOf, explainDeparture, summariseDeparture } from "../../table/departure.ts";
 import { Tables } from "../../table/tables.ts";
 import { ViewRows } from "../../table/view-rows.ts";
-import { History } from "./history.ts";
+import { RowHistory } from "./history.ts";
 import { Inspection } from "./inspection.ts";
 import { readProto } from "./proto-files.ts";
 
@@ -52,7 +52,7 @@ test("a chosen or held version stays on show while the row moves on", () => {
 });
 
 test("large bodies push older ones out of the history", () => {
-  const history = new History(100, 10);
+  const history = new RowHistory(100, 10);
   for (const body of ["1234", "5678", "far too long for it"]) history.add(message(body));
   expect([history.versions.length, history.dropped, history.get(3).number]).toEqual([1, 2, 3]);
 });

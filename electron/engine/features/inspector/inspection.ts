@@ -18,7 +18,7 @@ import { metaCell } from "../../table/cells.ts";
 import type { TableRow } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
 import { explainDeparture, readDeparture, type DepartureFacts } from "../../table/departure.ts";
-import { History, type Version } from "./history.ts";
+import { RowHistory, type RowVersion } from "./history.ts";
 
 const MAX_CHART_FIELDS = 500;
 const MAX_WARNINGS = 5;
@@ -45,16 +45,16 @@ function isRemovedRow(row: TableRow): boolean {
 
 /** Follows one key of a table, and describes it for the Inspector. */
 export class Inspection {
-  readonly #history: History;
+  readonly #history: RowHistory;
   readonly #removed: Table | undefined;
   readonly #stops: (() => void)[];
   #gone = false;
   #departure: Departure | undefined;
   /** How things stood when the row was last in the table. What was removed before then is an earlier leaving. */
   #lastSeen: { readonly removals: number; readonly filter?: string } = { removals: 0 };
-  #shown: Version | undefined;
-  #digests = new WeakMap<Version, Digest>();
-  #decoded: [Version, Decoded][] = [];
+  #shown: RowVersion | undefined;
+  #digests = new WeakMap<RowVersion, Digest>();
+  #decoded: [RowVersion, Decoded][] = [];
   #decodeOptions: unknown;
 
   constructor(
@@ -63,7 +63,7 @@ export class Inspection {
     { maxHistoryEntries, onChange, removed, pausedRow }: InspectionOptions,
   ) {
     this.#removed = removed;
-    this.#history = new History(maxHistoryEntries);
+    this.#history = new RowHistory(maxHistoryEntries);
     this.#decodeOptions = table.decodeOptions;
     const row = table.get(key);
     const seen = pausedRow ?? row;
@@ -89,7 +89,7 @@ export class Inspection {
   }
 
   /** The version that the last `describe` showed. */
-  get shown(): Version | undefined {
+  get shown(): RowVersion | undefined {
     return this.#shown;
   }
 
@@ -120,7 +120,7 @@ export class Inspection {
     };
   }
 
-  decode(version: Version): Decoded {
+  decode(version: RowVersion): Decoded {
     const cached = this.#decoded.find(([each]) => each === version)?.[1];
     if (cached) return cached;
     const decoded = decodeBody(this.table.messageType, version.row.body, this.table.decodeOptions);
@@ -186,7 +186,7 @@ export class Inspection {
     if (before && equalBytes(before, last.body)) this.#takeDeparture(row);
   }
 
-  #show(version: Version, { tab, find, page = 0 }: InspectorChoice): ShownVersion {
+  #show(version: RowVersion, { tab, find, page = 0 }: InspectorChoice): ShownVersion {
     const { body } = version.row;
     const previous = tab === "history" ? this.#history.get(version.number - 1) : undefined;
     const before = previous && this.decode(previous).tree;
@@ -255,7 +255,7 @@ export class Inspection {
     };
   }
 
-  #digest(version: Version): Digest {
+  #digest(version: RowVersion): Digest {
     let digest = this.#digests.get(version);
     if (digest) return digest;
     const previous = this.#history.get(version.number - 1);

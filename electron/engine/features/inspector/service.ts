@@ -8,7 +8,7 @@ import { protoTypeNames } from "../../../../shared/message-types/protobuf.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
 import type { Tables } from "../../table/tables.ts";
-import type { Version } from "./history.ts";
+import type { RowVersion } from "./history.ts";
 import { Inspection } from "./inspection.ts";
 import { readProto } from "./proto-files.ts";
 
@@ -28,7 +28,7 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
   const open = new Map<string, OpenInspector>();
   let kept: Uint8Array | undefined;
 
-  const shownBy = (inspectorId: string): { inspection: Inspection; version: Version } => {
+  const shownBy = (inspectorId: string): { inspection: Inspection; version: RowVersion } => {
     const inspection = open.get(inspectorId)?.inspection;
     if (!inspection?.shown) throw new AmmeterError("no-row", "The Inspector is no longer showing that row.");
     return { inspection, version: inspection.shown };
@@ -125,7 +125,11 @@ export function inspectorService(engine: { tables: Tables; limits: Limits }): Ha
   };
 }
 
-function fieldAt(inspection: Inspection, version: Version, positions: number[]): { node: FieldNode; path: string[] } {
+function fieldAt(
+  inspection: Inspection,
+  version: RowVersion,
+  positions: number[],
+): { node: FieldNode; path: string[] } {
   const decoded = inspection.decode(version);
   let node = decoded.tree;
   const path: string[] = [];

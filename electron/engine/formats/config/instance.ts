@@ -34,7 +34,7 @@ export interface TopicRule extends TopicId {
   readonly filter?: string;
 }
 
-export interface Destination {
+export interface ReplicationDestination {
   readonly element: XmlElement;
   readonly name?: string;
   /** Its `Group`, or else its `Name`. */
@@ -52,7 +52,7 @@ export interface Instance extends LoadedConfig {
   readonly transports: readonly Transport[];
   readonly entries: readonly SowEntry[];
   readonly logged: readonly TopicRule[];
-  readonly destinations: readonly Destination[];
+  readonly destinations: readonly ReplicationDestination[];
 }
 
 const ENTRY_KINDS = new Map<string, EntryKind>([
@@ -68,7 +68,7 @@ const ENTRY_KINDS = new Map<string, EntryKind>([
 export async function readInstanceConfig(config: LoadedConfig): Promise<Instance> {
   const { root } = config;
   const name = value(root, "Name");
-  const destinations: Destination[] = [];
+  const destinations: ReplicationDestination[] = [];
   for (const element of all(root, "Replication", "Destination")) destinations.push(await readDestination(element));
   return {
     ...config,
@@ -100,7 +100,7 @@ async function readEach<Item>(
   return items;
 }
 
-async function readDestination(element: XmlElement): Promise<Destination> {
+async function readDestination(element: XmlElement): Promise<ReplicationDestination> {
   return {
     element,
     name: value(element, "Name"),

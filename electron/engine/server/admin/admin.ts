@@ -5,7 +5,7 @@ import { parseReply } from "./large-json.ts";
 import { Negotiate, offersNegotiate } from "./negotiate.ts";
 import { actionPathOf, parseAdminUrl, pathOf, type AdminAction, type Resource } from "./paths.ts";
 import { Poll } from "./poll.ts";
-import { get, type Reply, type RequestOptions } from "./request.ts";
+import { get, type AdminReply, type RequestOptions } from "./request.ts";
 
 export interface AdminOptions extends RequestOptions {
   /** Credentials in the URL outrank `user` and `password`. */
@@ -21,7 +21,7 @@ export interface AdminOptions extends RequestOptions {
 type PasswordState =
   | { readonly name: "not-asked-for" | "untried" | "accepted" }
   | { readonly name: "trying"; readonly tried: Promise<unknown> }
-  | { readonly name: "refused"; readonly reply: Reply };
+  | { readonly name: "refused"; readonly reply: AdminReply };
 
 /** One server's admin interface. It can ask only for what `paths.ts` lists. `Admins` keeps one for each server. */
 export class Admin {
@@ -102,12 +102,12 @@ export class Admin {
     if (reply.status < 200 || reply.status > 299) throw this.#refusal(path, reply);
   }
 
-  async #get(path: string, signal?: AbortSignal): Promise<Reply> {
+  async #get(path: string, signal?: AbortSignal): Promise<AdminReply> {
     for (;;) {
       const password = this.#password;
       switch (password.name) {
         case "not-asked-for": {
-          const ask = (options = this.#options): Promise<Reply> => get(this.url, path, options, undefined, signal);
+          const ask = (options = this.#options): Promise<AdminReply> => get(this.url, path, options, undefined, signal);
           const reply = await (this.#negotiate?.exchange((signIn) => ask({ ...this.#options, signIn })) ?? ask());
           if (reply.status !== 401 || !this.#authorization || !offersBasic(reply)) return reply;
           if (this.#password === password) this.#password = { name: "untried" };
@@ -130,7 +130,7 @@ export class Admin {
     }
   }
 
-  async #getWithPassword(path: string, signal?: AbortSignal): Promise<Reply> {
+  async #getWithPassword(path: string, signal?: AbortSignal): Promise<AdminReply> {
     const reply = await get(this.url, path, this.#options, this.#authorization, signal);
     if (reply.status === 401) this.#password = { name: "refused", reply };
     else if (this.#password.name === "trying") this.#password = { name: "accepted" };
@@ -141,7 +141,7 @@ export class Admin {
     if (this.#password.name === "trying") this.#password = { name: "untried" };
   }
 
-  #refusal(path: string, reply: Reply): AmmeterError {
+  #refusal(path: string, reply: AdminReply): AmmeterError {
     const { status } = reply;
     if (status === 401 && this.#negotiate && offersNegotiate(reply) && !this.isPasswordRefused) {
       return new AmmeterError(
@@ -171,7 +171,7 @@ export class Admin {
   }
 }
 
-function offersBasic({ headers }: Reply): boolean {
+function offersBasic({ headers }: AdminReply): boolean {
   const challenge = headers["www-authenticate"] ?? "";
   return /\bbasic\b/i.test(challenge) || !/negotiate|ntlm|kerberos/i.test(challenge);
 }

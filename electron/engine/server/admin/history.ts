@@ -2,14 +2,14 @@ import type { InstanceStatistics, Sample } from "../../../../shared/amps/statist
 import { parseAmpsTime, type Micros, type Span } from "../../../../shared/base/time.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Admin } from "./admin.ts";
-import type { HistoryQuery, InstanceSection } from "./paths.ts";
+import type { SampleQuery, InstanceSection } from "./paths.ts";
 import { number } from "./reply.ts";
 import { branch, parseInstance } from "./statistics.ts";
 
 export const MAX_CHART_SAMPLES = 2000;
 
 /** The server's own samples of one figure, oldest first. */
-export async function readHistory(admin: Admin, query: HistoryQuery, signal?: AbortSignal): Promise<Sample[]> {
+export async function readHistory(admin: Admin, query: SampleQuery, signal?: AbortSignal): Promise<Sample[]> {
   return (await readLines(admin, query, signal)).flatMap(({ timeUs, figure }) => {
     const value = number(figure);
     return value === undefined ? [] : { timeMs: timeUs / 1000, value };
@@ -36,7 +36,7 @@ export async function readPastSection(
 
 async function readLines(
   admin: Admin,
-  query: HistoryQuery,
+  query: SampleQuery,
   signal?: AbortSignal,
 ): Promise<{ timeUs: Micros; figure?: string }[]> {
   const texts = new TextDecoder().decode(await admin.bytes({ kind: "history", ...query }, signal)).split(/[\r\n]+/);

@@ -3,9 +3,9 @@ import { formatServicePrincipal, parseServicePrincipal } from "../../../../share
 import type { ReachSettings } from "../../../../shared/contract/profile.ts";
 import { firstToken } from "../../../amps/transport/kerberos/tokens.ts";
 import { parseAdminUrl } from "./paths.ts";
-import type { Reply, RequestOptions } from "./request.ts";
+import type { AdminReply, RequestOptions } from "./request.ts";
 
-type Ask = (signIn: RequestOptions["signIn"]) => Promise<Reply>;
+type Ask = (signIn: RequestOptions["signIn"]) => Promise<AdminReply>;
 
 /** Signs in to one admin interface with the user's Kerberos ticket (RFC 4559), and keeps the session's cookies. */
 export class Negotiate {
@@ -21,7 +21,7 @@ export class Negotiate {
   };
 
   /** Asks, and asks again with a new token if the server wants one. So it is not for a request that acts. */
-  async exchange(ask: Ask): Promise<Reply> {
+  async exchange(ask: Ask): Promise<AdminReply> {
     let reply = await ask(this.headers);
     if (reply.status === 401 && offersNegotiate(reply)) {
       this.isAccepted = false;
@@ -42,7 +42,7 @@ export class Negotiate {
   }
 }
 
-export function offersNegotiate({ headers }: Reply): boolean {
+export function offersNegotiate({ headers }: AdminReply): boolean {
   return /\bnegotiate\b/i.test(headers["www-authenticate"] ?? "");
 }
 

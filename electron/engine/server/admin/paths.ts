@@ -34,7 +34,7 @@ const SERIES = {
 
 export type SeriesName = keyof typeof SERIES;
 
-export interface HistoryQuery {
+export interface SampleQuery {
   readonly series: SeriesName;
   readonly id?: string;
   readonly fromMs: number;
@@ -46,7 +46,7 @@ export type Resource =
   | { readonly kind: "instance" | "host" | "config" }
   | { readonly kind: "section"; readonly section: InstanceSection }
   | { readonly kind: "queue-details"; readonly id: string; readonly suffix: ".json" | "" }
-  | ({ readonly kind: "history" } & HistoryQuery)
+  | ({ readonly kind: "history" } & SampleQuery)
   /** The time must be exactly a sample's. */
   | { readonly kind: "past-section"; readonly section: InstanceSection; readonly sampleUs: Micros };
 

@@ -20,7 +20,7 @@ export interface RequestOptions {
   readonly beforeSend?: () => void;
 }
 
-export interface Reply {
+export interface AdminReply {
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   readonly body: Buffer;
@@ -33,12 +33,12 @@ export async function get(
   { tls = {}, route, signIn, beforeSend, timeoutMs = ADMIN_TIMEOUT_MS }: RequestOptions,
   authorization: string | undefined,
   signal: AbortSignal | undefined,
-): Promise<Reply> {
+): Promise<AdminReply> {
   const url = new URL(base + path);
   const isSecure = url.protocol === "https:";
   const destination = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || (isSecure ? 443 : 80)) };
   const ended = new AbortController();
-  const exchange = async (): Promise<Reply> => {
+  const exchange = async (): Promise<AdminReply> => {
     const credentials = authorization ? { authorization } : await signIn?.();
     const socket = await dial(destination, base, { route, tls: isSecure ? tls : undefined, signal: ended.signal });
     ended.signal.addEventListener("abort", () => socket.destroy());
@@ -57,7 +57,12 @@ export async function get(
   }
 }
 
-function ask(socket: Dialed, url: URL, base: string, credentials: Record<string, string> | undefined): Promise<Reply> {
+function ask(
+  socket: Dialed,
+  url: URL,
+  base: string,
+  credentials: Record<string, string> | undefined,
+): Promise<AdminReply> {
   const headers = { host: url.host, ...credentials };
   return new Promise((resolve, reject) => {
     const asking = request({ createConnection: () => socket, path: url.pathname + url.search, headers }, (response) => {

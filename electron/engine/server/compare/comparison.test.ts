@@ -5,10 +5,10 @@ import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
 import { ByteBudget } from "../../table/byte-budget.ts";
 import { Comparison } from "./comparison.ts";
 import { Rules } from "./rules.ts";
-import type { Source } from "./source.ts";
+import type { SideSource } from "./source.ts";
 
 /** Each read gives the next list of bodies, and the last one from then on. It has no SOW keys and ignores narrowing. */
-function source(...looks: (string[] | Error)[]): Source {
+function source(...looks: (string[] | Error)[]): SideSource {
   return {
     label: "test",
     isLive: true,
@@ -22,8 +22,8 @@ function source(...looks: (string[] | Error)[]): Source {
 }
 
 async function compare(
-  left: Source,
-  right: Source,
+  left: SideSource,
+  right: SideSource,
   { type = "json", key = "/id", ignore = "", limits = {}, signal = new AbortController().signal } = {},
 ) {
   const budget = new ByteBudget(Infinity);

@@ -13,7 +13,7 @@ import { Join, SIDES, type Side } from "./join.ts";
 import { bodyOf, sowKeyOf } from "./record-log.ts";
 import { lookAgain } from "./recheck.ts";
 import type { Rules } from "./rules.ts";
-import type { RecordSink, Source } from "./source.ts";
+import type { RecordSink, SideSource } from "./source.ts";
 
 export const SETTLE_MS = 1000;
 const MAX_RECHECKS = 3;
@@ -45,7 +45,7 @@ export class Comparison {
   #settled = 0;
 
   constructor(
-    readonly sources: readonly [Source, Source],
+    readonly sources: readonly [SideSource, SideSource],
     readonly rules: Rules,
     private readonly options: ComparisonOptions,
   ) {

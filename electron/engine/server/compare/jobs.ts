@@ -7,7 +7,7 @@ import { Comparison, type ComparisonOptions } from "./comparison.ts";
 import { configuredKeys } from "./configured-keys.ts";
 import { Rules } from "./rules.ts";
 import { filterAgainst, openSnapshot, saveSnapshot, type SaveOptions } from "./snapshot.ts";
-import { queryOn, serverSource, type Source } from "./source.ts";
+import { queryOn, serverSource, type SideSource } from "./source.ts";
 
 export interface ServerSide {
   readonly topic: string;
@@ -43,7 +43,7 @@ export function compareJob(input: CompareInput, options: Omit<ComparisonOptions,
       const filter = "header" in other ? filterAgainst(other.header, messageType, input.filter) : input.filter;
       const keys = input.keyFields ?? (await configuredKeys(admin, left.topic, messageType, signal));
       const rules = new Rules(messageType, keys, input.ignoredFields);
-      const sourceOn = async (on: Connection, topic: string): Promise<Source> =>
+      const sourceOn = async (on: Connection, topic: string): Promise<SideSource> =>
         serverSource(await queryOn(on, topic, filter));
       const sources = [
         await sourceOn(connection, left.topic),

@@ -4,7 +4,7 @@ import type { Limits } from "../../../../shared/base/limits.ts";
 import { NONE, withRoom } from "../../table/arrays.ts";
 import type { ByteBudget } from "../../table/byte-budget.ts";
 import { hashBytes, KeyIndex } from "../../table/key-index.ts";
-import { capped, emptyView, RecordLog, type RecordView } from "./record-log.ts";
+import { capped, emptyView, RecordLog, type BorrowedRecord } from "./record-log.ts";
 import { sameRange, type Rules } from "./rules.ts";
 
 export type Side = 0 | 1;
@@ -38,7 +38,7 @@ export class Join {
     this.#log = new RecordLog(budget, limits.maxViewBytes);
   }
 
-  add(side: Side, record: RecordView): void {
+  add(side: Side, record: BorrowedRecord): void {
     this.records[side]++;
     const key = this.rules.keyOf(record);
     if (!key) return void this.keyless[side]++;
@@ -56,7 +56,7 @@ export class Join {
   }
 
   /** The pair that has this record's key, or `NONE`. */
-  pairOf(record: RecordView): number {
+  pairOf(record: BorrowedRecord): number {
     const key = this.rules.keyOf(record);
     return key ? this.#find(hashBytes(this.#words.over(key.bytes).view, 0, key.bodyEnd), key) : NONE;
   }
@@ -71,11 +71,11 @@ export class Join {
   }
 
   /** Keeps a newer look at a record, unless it is as `earlier` was. Gives its number. */
-  keep(record: RecordView, earlier: number): number {
+  keep(record: BorrowedRecord, earlier: number): number {
     return earlier !== NONE && this.rules.plainlyEqual(record, this.view(earlier)) ? earlier : this.#log.add(record);
   }
 
-  view(record: number): RecordView {
+  view(record: number): BorrowedRecord {
     return this.#log.view(record);
   }
 
@@ -100,12 +100,12 @@ export class Join {
     return sameRange(key, key.bodyStart, key.bodyEnd, this.#sought, 0, this.#sought.bodyEnd);
   }
 
-  #find(hash: number, key: RecordView): number {
+  #find(hash: number, key: BorrowedRecord): number {
     this.#sought = key;
     return this.#index.find(hash, this);
   }
 
-  #addPair(hash: number, key: RecordView): number {
+  #addPair(hash: number, key: BorrowedRecord): number {
     const { maxViewRows } = this.limits;
     if (this.pairCount >= maxViewRows) throw capped(`${formatCount(maxViewRows)} rows (maxViewRows)`);
     const first = this.pairCount * COLUMNS;

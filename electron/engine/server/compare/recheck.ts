@@ -2,7 +2,7 @@ import { CommandError } from "../../../amps/transport/errors.ts";
 import { NONE } from "../../table/arrays.ts";
 import type { Join, Side } from "./join.ts";
 import { sowKeyOf } from "./record-log.ts";
-import type { Narrowing, Source } from "./source.ts";
+import type { Narrowing, SideSource } from "./source.ts";
 
 /** Past this many records, asking for them by name is no cheaper than reading the topic again. */
 const MAX_NAMED = 5000;
@@ -12,7 +12,7 @@ const NOT_ASKED = -2;
 export async function lookAgain(
   join: Join,
   side: Side,
-  source: Source,
+  source: SideSource,
   pairs: readonly number[],
   signal: AbortSignal,
   onWaiting: (what: string | undefined) => void,

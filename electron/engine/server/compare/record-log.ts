@@ -7,7 +7,7 @@ const CHUNK_BYTES = 4 * 1024 * 1024;
 const COLUMNS = 4;
 
 /** A record whose bytes are borrowed. The client's cursor is one. An absent SOW key is an empty range. */
-export interface RecordView {
+export interface BorrowedRecord {
   bytes: Buffer;
   bodyStart: number;
   bodyEnd: number;
@@ -15,15 +15,15 @@ export interface RecordView {
   keyEnd: number;
 }
 
-export function emptyView(): RecordView {
+export function emptyView(): BorrowedRecord {
   return { bytes: Buffer.alloc(0), bodyStart: 0, bodyEnd: 0, keyStart: 0, keyEnd: 0 };
 }
 
-export function bodyOf({ bytes, bodyStart, bodyEnd }: RecordView): Buffer {
+export function bodyOf({ bytes, bodyStart, bodyEnd }: BorrowedRecord): Buffer {
   return bytes.subarray(bodyStart, bodyEnd);
 }
 
-export function sowKeyOf({ bytes, keyStart, keyEnd }: RecordView): string {
+export function sowKeyOf({ bytes, keyStart, keyEnd }: BorrowedRecord): string {
   return bytes.toString("utf8", keyStart, keyEnd);
 }
 
@@ -45,7 +45,7 @@ export class RecordLog {
     private readonly maxBytes: number,
   ) {}
 
-  add({ bytes, bodyStart, bodyEnd, keyStart, keyEnd }: RecordView): number {
+  add({ bytes, bodyStart, bodyEnd, keyStart, keyEnd }: BorrowedRecord): number {
     const size = keyEnd - keyStart + bodyEnd - bodyStart;
     if (size > this.#free || this.#chunks.length === 0) this.#grow(Math.max(size, CHUNK_BYTES));
     const chunk = this.#chunks[this.#chunks.length - 1];
@@ -64,7 +64,7 @@ export class RecordLog {
     return this.count++;
   }
 
-  view(record: number, into: RecordView = emptyView()): RecordView {
+  view(record: number, into: BorrowedRecord = emptyView()): BorrowedRecord {
     const first = record * COLUMNS;
     into.bytes = this.#chunks[this.#places[first]];
     into.keyStart = this.#places[first + 1];

@@ -12,7 +12,7 @@ import {
 } from "../../../../shared/message-types/index.ts";
 import { findValue, hasEscape, NOT_THERE, stringEnd, UNSURE, wordEnd } from "../../table/json-scan.ts";
 import { sameBytes } from "../../table/arrays.ts";
-import { bodyOf, emptyView, type RecordView } from "./record-log.ts";
+import { bodyOf, emptyView, type BorrowedRecord } from "./record-log.ts";
 
 const QUOTE = 0x22;
 const EQUALS = 0x3d;
@@ -47,7 +47,7 @@ export class Rules {
   readonly #keys: readonly Field[];
   readonly #ignored: readonly Field[];
   readonly #withoutIgnored: (tree: FieldNode) => FieldNode;
-  readonly #locate?: (view: RecordView, field: Field) => number;
+  readonly #locate?: (view: BorrowedRecord, field: Field) => number;
   readonly #key = { ...emptyView(), bytes: Buffer.allocUnsafeSlow(256) as Buffer };
   /** Where the value that `#locate` last found ends. */
   #valueEnd = 0;
@@ -72,7 +72,7 @@ export class Rules {
   }
 
   /** The key, as the body of a reused view. Undefined when the record has none. */
-  keyOf(record: RecordView): RecordView | undefined {
+  keyOf(record: BorrowedRecord): BorrowedRecord | undefined {
     this.#key.bodyEnd = 0;
     if (this.#keys.length === 0) this.#appendToKey(record.bytes, record.keyStart, record.keyEnd);
     for (const field of this.#keys) {
@@ -86,7 +86,7 @@ export class Rules {
     return this.#key.bodyEnd > Math.max(1, this.#keys.length) ? this.#key : undefined;
   }
 
-  keyParts(key: RecordView): string[] {
+  keyParts(key: BorrowedRecord): string[] {
     const parts = bodyOf(key).toString("latin1").split(String.fromCharCode(KEY_SEPARATOR)).slice(0, -1);
     return parts.map((part) => Buffer.from(part, "latin1").toString());
   }
@@ -99,7 +99,7 @@ export class Rules {
   }
 
   /** True when the bytes alone show them to be equal. False decides nothing. */
-  plainlyEqual(a: RecordView, b: RecordView): boolean {
+  plainlyEqual(a: BorrowedRecord, b: BorrowedRecord): boolean {
     if (sameRange(a, a.bodyStart, a.bodyEnd, b, b.bodyStart, b.bodyEnd)) return true;
     if (this.#ignored.length === 0 || !this.#locate) return false;
     const gaps: (readonly [number, number, number, number])[] = [];
@@ -117,17 +117,17 @@ export class Rules {
   }
 
   /** Values are exact, so `1.10` is not `1.1`. The order of names and white space do not count. */
-  equal(a: RecordView, b: RecordView): boolean {
+  equal(a: BorrowedRecord, b: BorrowedRecord): boolean {
     return this.plainlyEqual(a, b) || equalTrees(this.treeOf(a), this.treeOf(b));
   }
 
   /** What is compared: the fields that are not ignored, or the bytes of a body that cannot be decoded. */
-  treeOf(record: RecordView): FieldNode {
+  treeOf(record: BorrowedRecord): FieldNode {
     const tree = this.#decode(record);
     return tree ? this.#withoutIgnored(tree) : bytesScalar(bodyOf(record));
   }
 
-  #decode(record: RecordView): FieldNode | undefined {
+  #decode(record: BorrowedRecord): FieldNode | undefined {
     return decodeBody(this.messageType, bodyOf(record)).tree;
   }
 
@@ -140,7 +140,7 @@ export class Rules {
   }
 
   /** The start of a plain scalar's text, inside any quotes. */
-  readonly #locateInJson = ({ bytes, bodyStart, bodyEnd }: RecordView, field: Field): number => {
+  readonly #locateInJson = ({ bytes, bodyStart, bodyEnd }: BorrowedRecord, field: Field): number => {
     const start = findValue(bytes, bodyStart, bodyEnd, field.pathBytes);
     if (start < 0 || OPENERS.includes(bytes[start])) return UNSURE;
     if (bytes[start] !== QUOTE) {
@@ -151,7 +151,7 @@ export class Rules {
     return hasEscape(bytes, start + 1, this.#valueEnd) ? UNSURE : start + 1;
   };
 
-  readonly #locateInPairs = ({ bytes, bodyStart, bodyEnd }: RecordView, { pathBytes }: Field): number => {
+  readonly #locateInPairs = ({ bytes, bodyStart, bodyEnd }: BorrowedRecord, { pathBytes }: Field): number => {
     const [tag] = pathBytes;
     for (let at = bodyStart; at < bodyEnd && pathBytes.length === 1; at = this.#valueEnd + 1) {
       let end = at;
@@ -173,10 +173,10 @@ function leadingNumber(bytes: Buffer, start: number): number {
 }
 
 export function sameRange(
-  a: RecordView,
+  a: BorrowedRecord,
   startA: number,
   endA: number,
-  b: RecordView,
+  b: BorrowedRecord,
   startB: number,
   endB: number,
 ): boolean {

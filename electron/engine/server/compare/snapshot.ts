@@ -17,8 +17,8 @@ import {
 import { ByteBudget } from "../../table/byte-budget.ts";
 import { sameBytes } from "../../table/arrays.ts";
 import { inSlices } from "../../base/slices.ts";
-import { bodyOf, emptyView, RecordLog, sowKeyOf, type RecordView } from "./record-log.ts";
-import { serverSource, type Source, type TopicQuery } from "./source.ts";
+import { bodyOf, emptyView, RecordLog, sowKeyOf, type BorrowedRecord } from "./record-log.ts";
+import { serverSource, type SideSource, type TopicQuery } from "./source.ts";
 
 const RECORDS_PER_WRITE = 500;
 const READ_BYTES = 1024 * 1024;
@@ -45,7 +45,7 @@ export async function saveSnapshot(path: string, query: TopicQuery, options: Sav
   try {
     const reportReading = (waitingFor?: string): void =>
       report?.({ step: "Reading", done: log.count, unit: "records", waitingFor });
-    const keep = (record: RecordView): void => {
+    const keep = (record: BorrowedRecord): void => {
       if (isWorthReporting(log.add(record))) reportReading();
     };
     await serverSource(query).read(keep, signal, {}, reportReading);
@@ -91,7 +91,7 @@ async function readHeader(path: string): Promise<SavedHeader> {
   throw new AmmeterError("bad-input", `${path} is not a snapshot that Ammeter saved.`);
 }
 
-export async function openSnapshot(path: string): Promise<Source & { readonly header: SavedHeader }> {
+export async function openSnapshot(path: string): Promise<SideSource & { readonly header: SavedHeader }> {
   const header = await readHeader(path);
   const count = header.count!;
   return {
@@ -126,14 +126,14 @@ export function filterAgainst(header: SavedHeader, messageType: string, filter: 
   throw new AmmeterError("misuse", `The snapshot was taken ${taken}. Leave the filter out to compare with it.`);
 }
 
-function readAnyLine(line: InputMessage): RecordView {
+function readAnyLine(line: InputMessage): BorrowedRecord {
   const { body, sowKey = "" } = parseMessage(line);
   const bytes = Buffer.concat([body, Buffer.from(sowKey)]);
   return { bytes, bodyStart: 0, bodyEnd: body.length, keyStart: body.length, keyEnd: bytes.length };
 }
 
 /** The usual line, whose only escapes are quotes and backslashes, read without the cost of `JSON.parse`. */
-function readPlainLine(line: Buffer, view: RecordView): RecordView | undefined {
+function readPlainLine(line: Buffer, view: BorrowedRecord): BorrowedRecord | undefined {
   const end = line.length - 2;
   if (line[end] !== QUOTE || line[end + 1] !== 0x7d || !sameBytes(line, 0, KEY_OPENING, 0, KEY_OPENING.length))
     return undefined;

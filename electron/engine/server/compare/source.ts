@@ -6,9 +6,9 @@ import { readInstance } from "../admin/statistics.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Reader } from "../reader/reader.ts";
 import type { Waiting } from "../reader/stream.ts";
-import type { RecordView } from "./record-log.ts";
+import type { BorrowedRecord } from "./record-log.ts";
 
-export type RecordSink = (record: RecordView) => void;
+export type RecordSink = (record: BorrowedRecord) => void;
 
 /** Asks for fewer records. A source may give more than was asked for. */
 export interface Narrowing {
@@ -17,7 +17,7 @@ export interface Narrowing {
 }
 
 /** One side of a comparison. */
-export interface Source {
+export interface SideSource {
   readonly label: string;
   readonly topic?: string;
   /** Its address, unless it is a file. */
@@ -52,7 +52,7 @@ export async function queryOn(connection: Connection, topic: string, filter: str
 }
 
 /** Only ever a `sow` query, which changes nothing even on a queue. */
-export function serverSource({ reader, admin, server, topic, messageType, filter }: TopicQuery): Source {
+export function serverSource({ reader, admin, server, topic, messageType, filter }: TopicQuery): SideSource {
   // A dotted name is not anchored, because a server can have patterns switched off.
   const naming = isMeantAsPattern(topic) ? "exact" : "typed";
   return {

@@ -10,7 +10,7 @@ import type { TransportFilter } from "../../../amps/transport/transport-filter.t
 import type { Admin } from "../admin/admin.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
-import { Endpoint, type Reach } from "./endpoint.ts";
+import { Endpoint, type EndpointOptions } from "./endpoint.ts";
 import { tryRoutesAgain } from "./routes.ts";
 import { Links } from "../link/links.ts";
 import { Reader } from "../reader/reader.ts";
@@ -18,7 +18,7 @@ import type { WriteGate } from "../writer/gate.ts";
 import { connectionHost } from "../writer/host.ts";
 import { Writer } from "../writer/writer.ts";
 
-export interface ConnectionOptions extends Reach {
+export interface ConnectionOptions extends EndpointOptions {
   readonly id?: string;
   /** On top of the profile's own setting. */
   readonly readOnly?: boolean;
@@ -46,7 +46,7 @@ export class Connection {
   #forcedReadOnly: boolean;
   #isClosed = false;
   readonly #links: Links;
-  readonly #reach: Reach;
+  readonly #reach: EndpointOptions;
   readonly #writer: Writer | undefined;
 
   constructor(

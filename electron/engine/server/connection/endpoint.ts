@@ -20,7 +20,7 @@ export interface Variant {
   readonly bodies?: BodyForm;
 }
 
-export interface Reach {
+export interface EndpointOptions {
   /** For the links and the admin interface alike. The profile's own unless given. */
   readonly route?: Route;
   /** Shares each server's Admin with other connections. */
@@ -34,7 +34,7 @@ export class Endpoint {
   #admin: Admin | undefined;
   #isTypeLeftOut = false;
 
-  static allOf(profile: Profile, secrets: Secrets, reach: Reach = {}): Endpoint[] {
+  static allOf(profile: Profile, secrets: Secrets, reach: EndpointOptions = {}): Endpoint[] {
     const { route = routeOf(profile, secrets), admins = new Admins() } = reach;
     return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index, route, admins));
   }

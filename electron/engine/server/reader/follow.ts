@@ -15,7 +15,7 @@ import type { KnownQueues } from "./known-queues.ts";
 import { isLeased, leasesLost } from "./leases.ts";
 import { isLinkLoss, silentMsBefore } from "./link-loss.ts";
 import { literalOption, onlyMeantTopic, runSow, selectionOf, type Selection, type Topic } from "./query.ts";
-import { decideAccess, situationOf, type Access, type Agreement, type Wish } from "./safety.ts";
+import { decideAccess, situationOf, type Access, type SubscribeAgreement, type ReadWish } from "./safety.ts";
 import { runStream, type RunningStream, type Sink } from "./stream.ts";
 
 /** A server that keeps dropping a large query is most likely protecting itself from it. */
@@ -24,13 +24,13 @@ const MAX_CUTS_WHILE_LOADING = 3;
 const ADMIN_RETRY = { firstMs: 250, mostMs: 10_000 };
 
 export interface FollowRequest extends Topic, Selection {
-  readonly wish: Wish;
-  readonly agreement: Agreement;
+  readonly wish: ReadWish;
+  readonly agreement: SubscribeAgreement;
   /** After the records, only the fields that change. */
   readonly delta?: boolean;
   readonly subId?: string;
   /** For a selection that depends on what is granted, or that changes while it runs. Asked on every link. */
-  readonly selectionFor?: (granted: Wish) => Selection;
+  readonly selectionFor?: (granted: ReadWish) => Selection;
   /** Counts the matches before the first load. A live wish on a topic that has no SOW then becomes a tail. */
   readonly countFirst?: { readonly waitMs: number; decide(matches: number): "load" | "decline" };
   /** How many times in a row the link may be cut inside the query. */
@@ -44,12 +44,12 @@ export type FollowState =
   | { readonly name: "checked"; readonly server: string; readonly heldBack?: HeldBack }
   | {
       readonly name: "loading";
-      readonly granted: Wish;
+      readonly granted: ReadWish;
       readonly server: string;
       readonly byBookmark: boolean;
       readonly noSowReason?: string;
     }
-  | { readonly name: "loaded"; readonly granted: Wish; readonly server: string }
+  | { readonly name: "loaded"; readonly granted: ReadWish; readonly server: string }
   /** The link is lost, and all starts again on the next. `isCut` if that happened before `loaded`. */
   | {
       readonly name: "stale";
@@ -254,7 +254,7 @@ export class Follow {
     this.logged = connection.writer.logTaking(server, action).catch((error: unknown) => follower.onUnlogged?.(error));
   }
 
-  #command(granted: Wish, byBookmark: boolean): Command {
+  #command(granted: ReadWish, byBookmark: boolean): Command {
     const { request } = this;
     const { topic, delta, subId } = request;
     const selection = selectionOf(request.selectionFor?.(granted) ?? request);

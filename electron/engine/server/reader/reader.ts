@@ -11,7 +11,7 @@ import { countMatches, type Count } from "./count.ts";
 import { Follow, type FollowEnd, type Follower, type FollowRequest } from "./follow.ts";
 import { KnownQueues } from "./known-queues.ts";
 import { runQuery, type LinkWish, type Query, type QueryResult, type Topic } from "./query.ts";
-import { runReplay, type LogQuery, type LogResult, type LogSink } from "./replay.ts";
+import { runReplay, type ReplayQuery, type LogResult, type LogSink } from "./replay.ts";
 import { decideAccess, situationOf } from "./safety.ts";
 import { pullBatches, pullMessages, type Sink, type Waiting } from "./stream.ts";
 
@@ -99,7 +99,7 @@ export class Reader {
   }
 
   /** Reads the transaction log. */
-  replay(query: LogQuery, sink: LogSink): Promise<LogResult> {
+  replay(query: ReplayQuery, sink: LogSink): Promise<LogResult> {
     const { bookmarkStore, onDuplicate, until } = query;
     const replay = async (line: Line): Promise<LogResult> => {
       const logon = await line.logon();

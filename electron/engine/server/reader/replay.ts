@@ -12,7 +12,7 @@ import { runStream, type Sink } from "./stream.ts";
 const RANGES_SINCE = "5.3.2";
 
 /** A subscription with a bookmark. It reads the transaction log, and so takes nothing even from a queue. */
-export interface LogQuery extends Topic {
+export interface ReplayQuery extends Topic {
   /** Where to start, or a range. */
   readonly bookmark: string;
   readonly filter?: string;
@@ -41,7 +41,7 @@ export interface LogResult {
 }
 
 /** The sink gets the logged messages and nothing else. */
-export async function runReplay(logon: Logon, query: LogQuery, sink: LogSink): Promise<LogResult["extent"]> {
+export async function runReplay(logon: Logon, query: ReplayQuery, sink: LogSink): Promise<LogResult["extent"]> {
   const { client } = logon;
   sink.onServer?.(logon.endpoint.address);
   const { topic, bookmark, subId, until } = query;

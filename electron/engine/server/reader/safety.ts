@@ -10,10 +10,10 @@ import type { HeldBack } from "../../../../shared/contract/views.ts";
  * - `topic`: that a topic of unknown kind is subscribed to. This never covers a known queue.
  * - `command`: they typed a subscribe command, which means that very subscription or nothing, even on a queue.
  */
-export type Agreement = "none" | "topic" | "command";
+export type SubscribeAgreement = "none" | "topic" | "command";
 
 /** `live` is the records and then their changes; `tail` is only what is published from here on. */
-export type Wish = "live" | "tail" | "snapshot";
+export type ReadWish = "live" | "tail" | "snapshot";
 
 /** `live` is a plain subscription. A query, and a subscription with a bookmark, take nothing even from a queue. */
 export type Way = "live" | "tail-by-bookmark" | "snapshot" | "refuse";
@@ -21,7 +21,7 @@ export type Way = "live" | "tail-by-bookmark" | "snapshot" | "refuse";
 export interface Situation {
   readonly kind: QueueStatus;
   readonly readOnly: boolean;
-  readonly agreement: Agreement;
+  readonly agreement: SubscribeAgreement;
 }
 
 export interface Access {
@@ -35,7 +35,7 @@ const ANY = "any";
 type Case = readonly [
   kind: QueueStatus,
   readOnly: boolean | typeof ANY,
-  agreement: Agreement | typeof ANY,
+  agreement: SubscribeAgreement | typeof ANY,
   forLive: Way,
   forTail: Way,
   heldBack?: HeldBack,
@@ -72,14 +72,14 @@ export function situationOf(
   { readOnly, profile }: { readonly readOnly: boolean; readonly profile: Profile },
   topic: string,
   kind: QueueStatus,
-  agreement: Agreement,
+  agreement: SubscribeAgreement,
 ): Situation {
   const isRemembered = agreement === "none" && profile.agreedTopics.includes(topic);
   return { kind, readOnly, agreement: isRemembered ? "topic" : agreement };
 }
 
-export function decideAccess(wish: Wish, situation: Situation): Access {
+export function decideAccess(wish: ReadWish, situation: Situation): Access {
   const [[, , , forLive, forTail, heldBack]] = casesOf(situation);
-  const ways: Record<Wish, Way> = { live: forLive, tail: forTail, snapshot: "snapshot" };
+  const ways: Record<ReadWish, Way> = { live: forLive, tail: forTail, snapshot: "snapshot" };
   return { way: ways[wish], heldBack };
 }

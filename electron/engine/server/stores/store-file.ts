@@ -5,7 +5,7 @@ import type { OpenStore, StoreKeeper, StoreListener } from "../writer/publishing
 import { AT_ONCE, WriteLink } from "../writer/write-link.ts";
 
 /** A publish store that is open for one publish. Unlike the Outbox, it resends what it holds without asking. */
-export class StoreFile implements StoreKeeper {
+export class CommandStore implements StoreKeeper {
   constructor(
     private readonly path: string,
     private readonly tell: (notice: string) => void,

@@ -12,7 +12,7 @@ const MATCHES_NOTHING = "1 = 0";
 /** How long the server gets to agree that deliveries end. */
 const LEAVE_TIMEOUT_MS = 2000;
 
-export interface TakeOptions {
+export interface TakingOptions {
   /** The file that deliveries are saved to, for the action log. */
   readonly file?: string;
   /** Runs once the take is logged, just before it is sent. If it throws, nothing is taken. */
@@ -49,7 +49,7 @@ export class Taking {
   }
 
   /** Subscribes, and throws unless the server accepts that. `ended` settles as a stream of the Reader does. */
-  async start(command: Command, sink: Sink, { file, before }: TakeOptions = {}): Promise<{ ended: Promise<void> }> {
+  async start(command: Command, sink: Sink, { file, before }: TakingOptions = {}): Promise<{ ended: Promise<void> }> {
     const { topic = "", filter } = command;
     let ended!: Promise<void>;
     const subscribe = (): Promise<Outcome> =>

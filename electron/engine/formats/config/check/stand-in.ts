@@ -6,7 +6,7 @@ import { loadInstances } from "../load-instances.ts";
 import { allOf, type TopicId, type Verdict } from "../matching.ts";
 import type { ConfigInput } from "../read/load.ts";
 import { checkLink } from "./replication/check-links.ts";
-import { findLinks, type Link } from "./replication/links.ts";
+import { findLinks, type ConfiguredLink } from "./replication/links.ts";
 import { isReplicableQueue } from "./replication/sent-topics.ts";
 
 /** What the configurations say of whether one instance can take over from another. */
@@ -31,7 +31,7 @@ export async function checkStandIns(inputs: readonly ConfigInput[]): Promise<Sta
   return instances.flatMap((from) => instances.filter((to) => to !== from).map((to) => standIn(from, to, links)));
 }
 
-function standIn(from: Instance, to: Instance, links: readonly Link[]): StandIn {
+function standIn(from: Instance, to: Instance, links: readonly ConfiguredLink[]): StandIn {
   const direct = links.filter((link) => link.from === from && link.to === to);
   return {
     from: from.file,
@@ -46,7 +46,7 @@ function standIn(from: Instance, to: Instance, links: readonly Link[]): StandIn 
   };
 }
 
-function mayReceive(to: Instance, links: readonly Link[]): boolean {
+function mayReceive(to: Instance, links: readonly ConfiguredLink[]): boolean {
   return !to.complete || links.some((link) => link.to === to) || to.transports.some((each) => each.isReplication);
 }
 
@@ -81,7 +81,7 @@ function differenceBetween(a: SowEntry, b: SowEntry): string | undefined {
   return a.filter === b.filter ? undefined : "different filters";
 }
 
-function validation(link: Link, links: readonly Link[]): Evidence[] {
+function validation(link: ConfiguredLink, links: readonly ConfiguredLink[]): Evidence[] {
   const findings = new Findings();
   checkLink(link, links, findings);
   const subject = `${link.from.label} → ${link.to?.label}`;
@@ -92,7 +92,7 @@ function validation(link: Link, links: readonly Link[]): Evidence[] {
 }
 
 /** Views and conflated topics are made again from their sources, so only what is published has to travel. */
-function carried(from: Instance, to: Instance, direct: readonly Link[]): Evidence[] {
+function carried(from: Instance, to: Instance, direct: readonly ConfiguredLink[]): Evidence[] {
   const stored = from.entries.filter(({ kind }) => kind === "topic" || kind === "queue");
   const onlyLogged = from.logged.filter((rule) => !entryFor(from, rule).entry);
   const all = [...stored, ...onlyLogged].filter(({ name }) => !name.startsWith("/AMPS/"));
@@ -110,7 +110,7 @@ function carried(from: Instance, to: Instance, direct: readonly Link[]): Evidenc
   return [{ check: "replicated", verdict: "yes", subject: `${from.label} → ${to.label}`, message }];
 }
 
-function travels(topic: TopicId, from: Instance, direct: readonly Link[]): { verdict: Verdict; why: string } {
+function travels(topic: TopicId, from: Instance, direct: readonly ConfiguredLink[]): { verdict: Verdict; why: string } {
   const { entry } = entryFor(from, topic);
   const isLocalQueue = entry?.kind === "queue" && !isReplicableQueue(entry);
   if (isLocalQueue) return { verdict: false, why: "It is a LocalQueue, so its acks stay where they were made." };

@@ -3,7 +3,7 @@ import { word, type XmlElement } from "../element.ts";
 import { placeOf } from "../findings.ts";
 import { entryFor, loggingOf, ruleFor, type Instance } from "../instance.ts";
 import { allOf, covers, same, search, type TopicId, type Verdict } from "../matching.ts";
-import { findLinks, type Link } from "./replication/links.ts";
+import { findLinks, type ConfiguredLink } from "./replication/links.ts";
 import { summarizeEntry } from "./summary.ts";
 
 const KIND_NAMES = { topic: "SOW topic", queue: "queue", view: "view", conflated: "conflated topic" };
@@ -65,7 +65,7 @@ function where(filter: string | undefined): string {
 }
 
 /** Follows links outwards. Past the first hop, a link carries the message only if its `PassThrough` lets it. */
-function replicated(topic: TopicId, origin: Instance, links: readonly Link[]): FateStep[] {
+function replicated(topic: TopicId, origin: Instance, links: readonly ConfiguredLink[]): FateStep[] {
   const steps: FateStep[] = [];
   const stopped = new Map<Instance | string, FateStep>();
   const reached = new Set<Instance | string>([origin]);

@@ -4,7 +4,7 @@ import { InputError } from "../message.ts";
 import type { Decision } from "./column-types.ts";
 import { decimalsOf, numberIn, tidyNumber } from "./numbers.ts";
 import type { RecordBuffer } from "./record-buffer.ts";
-import type { Scanner } from "./scanner.ts";
+import type { CsvScanner } from "./scanner.ts";
 import { shown } from "./ways-out.ts";
 
 export type CellType = Exclude<Decision, { type: "unsettled" }>;
@@ -13,7 +13,7 @@ const QUOTE = 0x22;
 const KINDS = { number: "a number", boolean: "true or false", json: "JSON" };
 
 /** Adds a cell as a JSON value of its column's type. An empty cell is `""` in any column. */
-export function addCell(record: RecordBuffer, row: Scanner, cell: number, column: CellType, name: string): void {
+export function addCell(record: RecordBuffer, row: CsvScanner, cell: number, column: CellType, name: string): void {
   const start = row.starts[cell];
   const end = row.ends[cell];
   if (column.type === "text" || start === end) {
@@ -33,7 +33,7 @@ export function addCell(record: RecordBuffer, row: Scanner, cell: number, column
   record.addText(value);
 }
 
-export function addSimpleText(record: RecordBuffer, row: Scanner, cell: number): void {
+export function addSimpleText(record: RecordBuffer, row: CsvScanner, cell: number): void {
   record.addByte(QUOTE);
   record.addBytes(row.view, row.starts[cell], row.ends[cell]);
   record.addByte(QUOTE);

@@ -1,10 +1,10 @@
 import type { CsvType, DecimalMark } from "../../../../../shared/contract/csv-choices.ts";
 import { isJsonNumber } from "../../../../../shared/message-types/json.ts";
 import { decimalsOf, mayStartNumber, numberIn, tidyNumber } from "./numbers.ts";
-import type { Scanner } from "./scanner.ts";
+import type { CsvScanner } from "./scanner.ts";
 
 /** A cell that a message can point to. */
-export interface Witness {
+export interface CellExample {
   readonly line: number;
   readonly text: string;
 }
@@ -16,20 +16,20 @@ const MAX_WITNESS_LENGTH = 200;
 
 /** What the cells of one column have been. Each field is the first cell of its kind. Empty cells say nothing. */
 export class ColumnSurvey {
-  first?: Witness;
-  boolean?: Witness;
+  first?: CellExample;
+  boolean?: CellExample;
   /** A number as JSON writes it. */
-  number?: Witness;
+  number?: CellExample;
   /** A number only in some country's notation, and of those, one that has a comma. */
-  localNumber?: Witness;
-  withComma?: Witness;
+  localNumber?: CellExample;
+  withComma?: CellExample;
   /** A number whose value depends on the decimal mark, such as 1.200. */
-  twoWays?: Witness;
+  twoWays?: CellExample;
   /** A number with this decimal mark and not with the other. */
-  readonly only: Partial<Record<DecimalMark, Witness>> = { point: undefined, comma: undefined };
+  readonly only: Partial<Record<DecimalMark, CellExample>> = { point: undefined, comma: undefined };
   /** A number or a boolean in quotes that it did not need. */
-  quoted?: Witness;
-  text?: Witness;
+  quoted?: CellExample;
+  text?: CellExample;
 
   constructor(
     readonly name: string,
@@ -38,7 +38,7 @@ export class ColumnSurvey {
     readonly given: CsvType | undefined,
   ) {}
 
-  add(row: Scanner): void {
+  add(row: CsvScanner): void {
     const { position } = this;
     const start = row.starts[position];
     const end = row.ends[position];
@@ -54,7 +54,7 @@ export class ColumnSurvey {
     if (row.isQuoted(position)) this.quoted ??= this.#witness(row);
   }
 
-  #addUnusual(row: Scanner): void {
+  #addUnusual(row: CsvScanner): void {
     const isGivenNumber = this.given === "number";
     const text = isGivenNumber ? tidyNumber(row.text(this.position)) : row.text(this.position);
     const point = numberIn(text, "point");
@@ -76,7 +76,7 @@ export class ColumnSurvey {
     else this.twoWays ??= this.#witness(row);
   }
 
-  #witness(row: Scanner): Witness {
+  #witness(row: CsvScanner): CellExample {
     return { line: row.line, text: row.text(this.position).slice(0, MAX_WITNESS_LENGTH) };
   }
 }

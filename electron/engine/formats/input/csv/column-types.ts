@@ -1,7 +1,7 @@
 import type { CsvType, DecimalMark } from "../../../../../shared/contract/csv-choices.ts";
 import { InputError } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
-import type { ColumnSurvey, Witness } from "./column-survey.ts";
+import type { ColumnSurvey, CellExample } from "./column-survey.ts";
 import { setDecimalMark, setType, shown } from "./ways-out.ts";
 
 export type Decision =
@@ -54,7 +54,7 @@ function decideNumbers(column: ColumnSurvey, file: FileFacts, fileHasCommas: boo
   const { name, given, only, twoWays, localNumber, withComma, quoted } = column;
   const { remarks, givenMark, separator } = file;
   const wayOut = remarks.wayOut(setDecimalMark(name));
-  const unsettled = ({ line, text }: Witness, doubt: string): Decision => {
+  const unsettled = ({ line, text }: CellExample, doubt: string): Decision => {
     return { type: "unsettled", error: new InputError(line, `${shown(text)} in the column ${shown(name)} ${doubt}`) };
   };
 
@@ -104,7 +104,7 @@ function decideNumbers(column: ColumnSurvey, file: FileFacts, fileHasCommas: boo
 }
 
 function textBecause(
-  { line, text }: Witness,
+  { line, text }: CellExample,
   reason: string,
   { name }: ColumnSurvey,
   { remarks }: FileFacts,

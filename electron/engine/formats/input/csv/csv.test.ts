@@ -8,7 +8,7 @@ import { Exporter } from "../../output/exporter.ts";
 import { InputError } from "../message.ts";
 import { Remarks } from "../remarks.ts";
 import { csvRecords } from "./records.ts";
-import { Scanner } from "./scanner.ts";
+import { CsvScanner } from "./scanner.ts";
 
 // For a long run: FUZZ_SECONDS=120 FUZZ_SEED=7 npx vitest run electron/engine/formats/input/csv
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
@@ -208,7 +208,7 @@ test("rows are cut as csv-parse cuts them, however the bytes arrive", TIME_LIMIT
   });
   const property = fc.property(rows, style, fc.integer({ min: 1, max: 30 }), (written, options, size) => {
     const text = stringify(written, { ...options, quoted_match: /[\r\n]/ });
-    const scanner = new Scanner({ separator: options.delimiter }, Infinity);
+    const scanner = new CsvScanner({ separator: options.delimiter }, Infinity);
     const scanned = [];
     for (const chunk of [...cut(Buffer.from(text), size), undefined]) {
       scanner.feed(chunk);

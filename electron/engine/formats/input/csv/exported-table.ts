@@ -8,7 +8,7 @@ import type { Remarks } from "../remarks.ts";
 import { addCell, addSimpleText, type CellType } from "./cell-values.ts";
 import { decimalsOf } from "./numbers.ts";
 import { constant, RecordBuffer, type Constant } from "./record-buffer.ts";
-import type { Scanner } from "./scanner.ts";
+import type { CsvScanner } from "./scanner.ts";
 import { checkWidth, givenTypes, refuseRepeats, type CsvTable } from "./table.ts";
 import { shown } from "./ways-out.ts";
 
@@ -41,7 +41,7 @@ export class ExportedTable implements CsvTable {
   readonly #record = new RecordBuffer();
 
   constructor(
-    header: Scanner,
+    header: CsvScanner,
     private readonly options: CsvOptions,
     private readonly remarks: Remarks,
   ) {
@@ -70,11 +70,11 @@ export class ExportedTable implements CsvTable {
   }
 
   /** A row of empty cells is a record with no fields, so only an empty line is skipped. */
-  skips(row: Scanner): boolean {
+  skips(row: CsvScanner): boolean {
     return row.count === 1 && row.starts[0] === row.ends[0] && !row.isQuoted(0);
   }
 
-  survey(row: Scanner): void {
+  survey(row: CsvScanner): void {
     checkWidth(row, this.#names, this.remarks);
     for (let cell = 0; cell < Math.min(row.count, this.#names.length); cell++) {
       if (this.#examples[cell] === "" && row.starts[cell] < row.ends[cell]) {
@@ -91,7 +91,7 @@ export class ExportedTable implements CsvTable {
     return { columns, decimalMark: this.options.decimalMark ?? "point" };
   }
 
-  record(row: Scanner): Buffer {
+  record(row: CsvScanner): Buffer {
     const body = this.#bodies.find((cell) => this.#has(row, cell));
     if (body === undefined) this.#addObject(row, this.#root);
     else {
@@ -118,18 +118,18 @@ export class ExportedTable implements CsvTable {
     parent.cell = cell;
   }
 
-  #has(row: Scanner, cell: number): boolean {
+  #has(row: CsvScanner, cell: number): boolean {
     return row.starts[cell] < row.ends[cell] || (row.isQuoted(cell) && this.#names.length > 1);
   }
 
-  #refuseClash(row: Scanner, cell: number, others: readonly number[]): void {
+  #refuseClash(row: CsvScanner, cell: number, others: readonly number[]): void {
     const other = others.find((each) => each !== cell && this.#has(row, each));
     if (other === undefined) return;
     const both = `${shown(this.#names[cell])} and ${shown(this.#names[other])}`;
     throw new InputError(row.line, `the columns ${both} both have a value, and a record can hold only one of them.`);
   }
 
-  #addObject(row: Scanner, { children }: Field): void {
+  #addObject(row: CsvScanner, { children }: Field): void {
     const record = this.#record;
     let isFirst = true;
     record.addByte(OPEN_BRACE);
@@ -147,7 +147,7 @@ export class ExportedTable implements CsvTable {
     record.addByte(CLOSE_BRACE);
   }
 
-  #addValue(row: Scanner, cell: number): void {
+  #addValue(row: CsvScanner, cell: number): void {
     const record = this.#record;
     const given = this.#given[cell];
     if (given) return addCell(record, row, cell, given, this.#names[cell]);
@@ -160,7 +160,7 @@ export class ExportedTable implements CsvTable {
   }
 
   /** A body that could not be decoded was exported as it was. */
-  #addBody(row: Scanner, cell: number): void {
+  #addBody(row: CsvScanner, cell: number): void {
     if (this.#names[cell] === VALUE_COLUMN.name) return this.#addValue(row, cell);
     const { value } = this.#read(row, cell);
     if (this.#names[cell] === RAW_TEXT) return this.#record.addText(value);
@@ -169,7 +169,7 @@ export class ExportedTable implements CsvTable {
     this.#record.addBytes(viewOf(bytes), 0, bytes.length);
   }
 
-  #read(row: Scanner, cell: number): ReturnType<typeof readCell> {
+  #read(row: CsvScanner, cell: number): ReturnType<typeof readCell> {
     const text = row.text(cell);
     const isLoneEmpty = this.#names.length === 1 && text === LONE_EMPTY_TEXT && !row.isQuoted(cell);
     return isLoneEmpty ? { kind: "text", value: "" } : readCell(text, row.isQuoted(cell));

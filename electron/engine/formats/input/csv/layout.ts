@@ -2,11 +2,11 @@ import { CSV_SEPARATOR, SEPARATORS, separatorName } from "../../../../../shared/
 import type { CsvOptions } from "../../../../../shared/contract/csv-options.ts";
 import { InputError } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
-import { Scanner, type Syntax } from "./scanner.ts";
+import { CsvScanner, type CsvSyntax } from "./scanner.ts";
 import { SET_HEADER, SET_SEPARATOR, shown } from "./ways-out.ts";
 
 /** Where the table starts, and how its cells are set apart. */
-export interface Layout extends Syntax {
+export interface CsvLayout extends CsvSyntax {
   /** The header is the first row from this line on that is not blank. */
   readonly firstLine: number;
 }
@@ -32,7 +32,7 @@ const SEPARATOR_HINT = /^"?sep=(.)"?[,;\t]*[\r\n]/i;
 const FIGURE = /^[-+]?\d[\d.,]*$/;
 
 /** Tells the layout from the first bytes, as far as the options leave it open. */
-export function findLayout(head: Buffer, options: CsvOptions, remarks: Remarks): Layout {
+export function findLayout(head: Buffer, options: CsvOptions, remarks: Remarks): CsvLayout {
   const sample = head.subarray(0, SAMPLE_BYTES);
   const isWhole = head.length < SAMPLE_BYTES;
   const start = sample.toString();
@@ -68,7 +68,7 @@ export function findLayout(head: Buffer, options: CsvOptions, remarks: Remarks):
 }
 
 function sampleRows(sample: Buffer, isWhole: boolean, separator: string, fromLine: number): SampleRow[] {
-  const scanner = new Scanner({ separator, trimsStart: true }, Infinity, fromLine);
+  const scanner = new CsvScanner({ separator, trimsStart: true }, Infinity, fromLine);
   scanner.feed(sample);
   if (isWhole) scanner.feed(undefined);
   const rows: SampleRow[] = [];

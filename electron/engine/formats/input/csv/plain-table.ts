@@ -6,7 +6,7 @@ import { addCell, type CellType } from "./cell-values.ts";
 import { ColumnSurvey } from "./column-survey.ts";
 import { decideTypes } from "./column-types.ts";
 import { constant, RecordBuffer, type Constant } from "./record-buffer.ts";
-import type { Scanner } from "./scanner.ts";
+import type { CsvScanner } from "./scanner.ts";
 import { checkWidth, givenTypes, refuseRepeats, type CsvTable } from "./table.ts";
 import { SET_AMMETER, SET_HEADER, shown } from "./ways-out.ts";
 
@@ -30,7 +30,7 @@ export class PlainTable implements CsvTable {
   #looksExported: boolean;
 
   constructor(
-    header: Scanner,
+    header: CsvScanner,
     private readonly separator: string,
     private readonly options: CsvOptions,
     private readonly remarks: Remarks,
@@ -54,7 +54,7 @@ export class PlainTable implements CsvTable {
     }
   }
 
-  skips(row: Scanner): boolean {
+  skips(row: CsvScanner): boolean {
     if (row.isBlank()) return true;
     if (!this.#repeatsHeader(row)) return false;
     this.remarks.warn(
@@ -64,7 +64,7 @@ export class PlainTable implements CsvTable {
     return true;
   }
 
-  survey(row: Scanner): void {
+  survey(row: CsvScanner): void {
     if (row.count !== this.#columns.length || row.count !== this.#names.length) {
       checkWidth(row, this.#names, this.remarks);
     }
@@ -102,7 +102,7 @@ export class PlainTable implements CsvTable {
     };
   }
 
-  record(row: Scanner): Buffer {
+  record(row: CsvScanner): Buffer {
     const record = this.#record;
     for (let at = 0; at < this.#columns.length; at++) {
       const { position, name } = this.#columns[at];
@@ -113,7 +113,7 @@ export class PlainTable implements CsvTable {
     return record.take();
   }
 
-  #repeatsHeader(row: Scanner): boolean {
+  #repeatsHeader(row: CsvScanner): boolean {
     const last = this.#columns[this.#columns.length - 1].position;
     if (this.#columns.length < 2 || last >= row.count) return false;
     const start = row.starts[last];
@@ -121,7 +121,7 @@ export class PlainTable implements CsvTable {
     return this.#columns.every(({ name, position }) => row.text(position).trim() === name);
   }
 
-  #surveyUnusual(row: Scanner, cell: number): void {
+  #surveyUnusual(row: CsvScanner, cell: number): void {
     if (!row.isUtf8(cell)) {
       this.remarks.note(`Line ${row.line} is not UTF-8. Such text is read as Windows-1252.`, "csv-encoding");
     }

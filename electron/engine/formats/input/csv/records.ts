@@ -6,9 +6,9 @@ import { peek, type Chunks } from "../chunks.ts";
 import { InputError, tooLong, type InputMessage, type MessageBatches } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
 import { ExportedTable } from "./exported-table.ts";
-import { findLayout, SAMPLE_BYTES, type Layout } from "./layout.ts";
+import { findLayout, SAMPLE_BYTES, type CsvLayout } from "./layout.ts";
 import { PlainTable } from "./plain-table.ts";
-import { Scanner } from "./scanner.ts";
+import { CsvScanner } from "./scanner.ts";
 import type { CsvTable } from "./table.ts";
 
 export interface CsvListener {
@@ -68,10 +68,10 @@ export async function* csvRecords(input: Chunks, request: CsvRequest): MessageBa
 async function* survey(
   chunks: Chunks,
   spool: Spool,
-  layout: Layout,
+  layout: CsvLayout,
   { csv: options = {}, maxMessageBytes, remarks }: CsvRequest,
 ): AsyncGenerator<never[], Surveyed | undefined> {
-  const row = new Scanner(layout, maxMessageBytes, layout.firstLine);
+  const row = new CsvScanner(layout, maxMessageBytes, layout.firstLine);
   const isExport = options.dialect === "ammeter";
   let header: { table: CsvTable; line: number; bytes: number } | undefined;
   let maxRowBytes = 0;
@@ -102,11 +102,11 @@ async function* survey(
 
 async function* recordsOf(
   spool: Spool,
-  layout: Layout,
+  layout: CsvLayout,
   { table, headerLine }: Surveyed,
   maxBytes: number,
 ): MessageBatches {
-  const row = new Scanner(layout, maxBytes, headerLine);
+  const row = new CsvScanner(layout, maxBytes, headerLine);
   const nextBatch = (): InputMessage[] => {
     const batch: InputMessage[] = [];
     let bytes = 0;

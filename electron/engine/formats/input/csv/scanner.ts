@@ -4,7 +4,7 @@ import { formatCount } from "../../../../../shared/base/format.ts";
 import { decodeText } from "../../../base/files/text.ts";
 import { InputError, tooLong } from "../message.ts";
 
-export interface Syntax {
+export interface CsvSyntax {
   readonly separator: string;
   /** Whether the spaces before a cell, and after it, are the writer's style rather than data. */
   readonly trimsStart?: boolean;
@@ -28,7 +28,7 @@ const ENDS_CELL = 4;
  * A cursor over the rows of CSV that arrives in chunks. It makes no string or object for a cell, which is where a
  * general parser spends its time, and it tells which cells were quoted.
  */
-export class Scanner {
+export class CsvScanner {
   /** The current row: the line on which it starts, and where each of its cells lies in `bytes`, without quotes. */
   line = 0;
   count = 0;
@@ -48,7 +48,7 @@ export class Scanner {
 
   /** Lines before `firstLine` are passed over unread, since a title need not be CSV. */
   constructor(
-    private readonly syntax: Syntax,
+    private readonly syntax: CsvSyntax,
     private readonly maxRowBytes: number,
     private readonly firstLine = 1,
   ) {

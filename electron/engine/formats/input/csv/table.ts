@@ -2,19 +2,19 @@ import type { CsvReading, CsvType } from "../../../../../shared/contract/csv-cho
 import type { CsvOptions } from "../../../../../shared/contract/csv-options.ts";
 import { InputError } from "../message.ts";
 import type { Remarks } from "../remarks.ts";
-import type { Scanner } from "./scanner.ts";
+import type { CsvScanner } from "./scanner.ts";
 import { SET_LAYOUT, shown } from "./ways-out.ts";
 
 /** The rows under one header, in one dialect. Every row is surveyed before any becomes a record. */
 export interface CsvTable {
   /** Whether the row is left out. */
-  skips(row: Scanner): boolean;
-  survey(row: Scanner): void;
+  skips(row: CsvScanner): boolean;
+  survey(row: CsvScanner): void;
   /** Ends the survey. With a `doubt`, nothing may be sent. */
   settle(): Pick<CsvReading, "columns" | "decimalMark"> & { readonly doubt?: InputError };
   /** Whether `record` may refuse a row that the survey passed. */
   readonly mayRefuse: boolean;
-  record(row: Scanner): Buffer;
+  record(row: CsvScanner): Buffer;
 }
 
 /** The type that the operator gave to each column, by position. */
@@ -41,7 +41,7 @@ export function refuseRepeats(names: readonly string[], line: number): void {
   }
 }
 
-export function checkWidth(row: Scanner, names: readonly string[], remarks: Remarks): void {
+export function checkWidth(row: CsvScanner, names: readonly string[], remarks: Remarks): void {
   for (let cell = 0; cell < Math.max(row.count, names.length); cell++) {
     const name = cell < names.length ? names[cell] : "";
     if (name === "" && cell < row.count && row.starts[cell] < row.ends[cell]) {

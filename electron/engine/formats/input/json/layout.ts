@@ -11,11 +11,11 @@ const SEPARATORS = [",", ";", "\t", "|"];
 const TITLE_LINES = 10;
 
 /** What the start of an input for a json topic shows. `need` is what could still change that. */
-export type Layout =
+export type JsonLayout =
   | { readonly kind: "lines" | "json" | "csv"; readonly need: Need }
   | { readonly kind: "text-above-json" | "table-or-text"; readonly need: Need; readonly line: number };
 
-export function layoutOf(head: Buffer, keepsArrayLines = false): Layout {
+export function layoutOf(head: Buffer, keepsArrayLines = false): JsonLayout {
   const text = head.toString("latin1", 0, HEAD_BYTES).replace(/\r\n?/g, "\n");
   const first = text.search(/\S/);
   if (first < 0) return { kind: "lines", need: "more" };
@@ -31,7 +31,7 @@ export function layoutOf(head: Buffer, keepsArrayLines = false): Layout {
 }
 
 /** The format, unless there are two ways to read the input. */
-export function formatOfLayout(layout: Layout, { remarks }: ReadRequest): "lines" | "json" | "csv" {
+export function formatOfLayout(layout: JsonLayout, { remarks }: ReadRequest): "lines" | "json" | "csv" {
   const asLines = `${remarks.choice("lines")} to take each line as a message.`;
   switch (layout.kind) {
     case "text-above-json":
@@ -49,7 +49,7 @@ export function formatOfLayout(layout: Layout, { remarks }: ReadRequest): "lines
   }
 }
 
-function layoutOfJson(text: string, keepsArrayLines: boolean): Layout {
+function layoutOfJson(text: string, keepsArrayLines: boolean): JsonLayout {
   const lineEnd = text.indexOf("\n");
   const first = (lineEnd < 0 ? text : text.slice(0, lineEnd)).trimEnd();
   const following = lineEnd < 0 ? "" : text.slice(lineEnd).trimStart();
@@ -94,7 +94,7 @@ function scanValue(line: string): { open: string[]; rest: string } {
   return { open, rest: "" };
 }
 
-function layoutOfText(text: string, line: number): Layout {
+function layoutOfText(text: string, line: number): JsonLayout {
   if (/^"?sep=."?\n/i.test(text)) return { kind: "csv", need: "nothing" };
   const isUnfinished = !text.endsWith("\n");
   if (OTHER_MESSAGE.test(text.split("\n", 1)[0].replace(/(^|[,;\t|])"(?:[^"]|"")*"(?=[,;\t|]|$)/g, "$1x"))) {

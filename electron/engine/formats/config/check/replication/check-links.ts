@@ -4,14 +4,14 @@ import { listOf, type Findings } from "../../findings.ts";
 import { at, entryFor, replicationTransportOf, type Instance, type TopicRule } from "../../instance.ts";
 import { describeTopic, isRealPattern, same, search } from "../../matching.ts";
 import type { ValidationCheck } from "../../read/schema.ts";
-import { groupMatches, portMatches, type Link } from "./links.ts";
+import { groupMatches, portMatches, type ConfiguredLink } from "./links.ts";
 import { checksOf, isReplicableQueue, MANDATORY_CHECKS, topicsSentBy } from "./sent-topics.ts";
-import { VALIDATIONS, wayBack, type Outcome, type Trial } from "./validation.ts";
+import { VALIDATIONS, wayBack, type CheckResult, type Trial } from "./validation.ts";
 
 /** Checks one link, and gives the codes of its errors and of what cannot be told. */
 export function checkLink(
-  link: Link,
-  links: readonly Link[],
+  link: ConfiguredLink,
+  links: readonly ConfiguredLink[],
   everyFinding: Findings,
 ): Pick<LinkSummary, "failures" | "doubts"> {
   const [failures, doubts] = [new Set<string>(), new Set<string>()];
@@ -51,7 +51,7 @@ export function checkLink(
 
 type Reporter = Pick<Findings, "error" | "warning" | "note">;
 
-function reportNearMiss({ destination }: Link, meant: Instance, findings: Reporter): void {
+function reportNearMiss({ destination }: ConfiguredLink, meant: Instance, findings: Reporter): void {
   const { element } = destination;
   const { transport } = replicationTransportOf(meant);
   if (groupMatches(destination, meant)) {
@@ -66,7 +66,7 @@ function reportNearMiss({ destination }: Link, meant: Instance, findings: Report
   }
 }
 
-function checkEnds({ from, destination }: Link, to: Instance, findings: Reporter): void {
+function checkEnds({ from, destination }: ConfiguredLink, to: Instance, findings: Reporter): void {
   const { element } = destination;
   if (groupMatches(destination, to) === false) {
     const reason = `This destination reaches ${to.label}, whose group is "${to.group}", not "${destination.group}".`;
@@ -121,7 +121,7 @@ function validate(
   findings: Reporter,
 ): void {
   // Topics that fail in the same way share one finding.
-  const groups = new Map<string, { outcome: Outcome; trial: Trial; topics: string[] }>();
+  const groups = new Map<string, { outcome: CheckResult; trial: Trial; topics: string[] }>();
   const run = (trial: Trial): void => {
     const outcome = VALIDATIONS[check](trial);
     if (!outcome || outcome.verdict) return;
@@ -151,7 +151,7 @@ function validate(
   }
 }
 
-function checkQueuePair(trial: Trial, links: readonly Link[], findings: Reporter): void {
+function checkQueuePair(trial: Trial, links: readonly ConfiguredLink[], findings: Reporter): void {
   const { from, to, rule, topic } = trial;
   const ours = topic.entry;
   const theirs = entryFor(to, topic).entry;
@@ -192,7 +192,7 @@ function checkQueuePair(trial: Trial, links: readonly Link[], findings: Reporter
 
 /** The documentation also explains `queue_passthrough` by the sender's own setting, so that end is checked too. */
 function checkOwnPassThrough(
-  { from, to, destination }: Link,
+  { from, to, destination }: ConfiguredLink,
   rule: TopicRule,
   queues: string[],
   findings: Reporter,

@@ -1,22 +1,22 @@
 import { hasVariable, value } from "../../element.ts";
-import { replicationTransportOf, type Destination, type Instance } from "../../instance.ts";
+import { replicationTransportOf, type ReplicationDestination, type Instance } from "../../instance.ts";
 import { anyOf, same, type Verdict } from "../../matching.ts";
 import { isLoopback } from "../../values.ts";
 
 /** A destination and one instance that it reaches. A failover list gives one link for each. */
-export interface Link {
+export interface ConfiguredLink {
   readonly from: Instance;
-  readonly destination: Destination;
+  readonly destination: ReplicationDestination;
   /** Absent when the receiver is not among the loaded files. */
   readonly to?: Instance;
   /** With no receiver: the instance that was probably meant, though its port or its group does not fit. */
   readonly nearMiss?: Instance;
 }
 
-export function findLinks(instances: readonly Instance[]): Link[] {
+export function findLinks(instances: readonly Instance[]): ConfiguredLink[] {
   return instances.flatMap((from) => {
     const others = instances.filter((other) => other !== from);
-    return from.destinations.flatMap((destination): Link[] => {
+    return from.destinations.flatMap((destination): ConfiguredLink[] => {
       const receivers = receiversOf(from, destination, others);
       if (receivers.length > 0) return receivers.map((to) => ({ from, destination, to }));
       return [{ from, destination, nearMiss: nearMissOf(from, destination, others) }];
@@ -24,18 +24,18 @@ export function findLinks(instances: readonly Instance[]): Link[] {
   });
 }
 
-export function portMatches({ addresses }: Destination, receiver: Instance): Verdict {
+export function portMatches({ addresses }: ReplicationDestination, receiver: Instance): Verdict {
   const port = replicationTransportOf(receiver).transport?.address?.port;
   if (port === undefined || addresses.length === 0) return undefined;
   return anyOf(addresses.map((address) => address && address.port === port));
 }
 
 /** Without a `Group`, the destination's `Name` may be the receiver's group or its name. */
-export function groupMatches({ element, group }: Destination, receiver: Instance): Verdict {
+export function groupMatches({ element, group }: ReplicationDestination, receiver: Instance): Verdict {
   return (!value(element, "Group") && group === receiver.name) || same(group, receiver.group);
 }
 
-function receiversOf(from: Instance, destination: Destination, others: readonly Instance[]): Instance[] {
+function receiversOf(from: Instance, destination: ReplicationDestination, others: readonly Instance[]): Instance[] {
   const isNamed = (other: Instance): boolean => destination.name !== undefined && other.name === destination.name;
   const onPort = (other: Instance): boolean => portMatches(destination, other) === true;
   const isOtherwiseNamed = (other: Instance): boolean =>
@@ -71,7 +71,11 @@ function receiversOf(from: Instance, destination: Destination, others: readonly 
 }
 
 /** The one instance that no other destination reaches, and that fits this one in all but its port or its group. */
-function nearMissOf(from: Instance, destination: Destination, others: readonly Instance[]): Instance | undefined {
+function nearMissOf(
+  from: Instance,
+  destination: ReplicationDestination,
+  others: readonly Instance[],
+): Instance | undefined {
   if (!destination.group || hasVariable(destination.group)) return undefined;
   const reached = from.destinations.flatMap((sibling) => receiversOf(from, sibling, others));
   const candidates = others.filter((other) => {

@@ -4,7 +4,7 @@ import {
   at,
   loggingOf,
   ruleFor,
-  type Destination,
+  type ReplicationDestination,
   type Instance,
   type SowEntry,
   type TopicRule,
@@ -26,7 +26,7 @@ export function checkSender(from: Instance, findings: Findings): void {
   }
 }
 
-function checkCompleteness({ element, group, topics }: Destination, findings: Findings): void {
+function checkCompleteness({ element, group, topics }: ReplicationDestination, findings: Findings): void {
   if (!group)
     findings.error(
       "missing-element",
@@ -51,7 +51,7 @@ function checkCompleteness({ element, group, topics }: Destination, findings: Fi
     );
 }
 
-function checkRule(rule: TopicRule, from: Instance, destination: Destination, findings: Findings): void {
+function checkRule(rule: TopicRule, from: Instance, destination: ReplicationDestination, findings: Findings): void {
   const { element } = rule;
   const fix = "Add it to <TransactionLog>: only logged messages are replicated.";
   if (loggingOf(from, rule).verdict === false) {
@@ -92,7 +92,7 @@ function checkQueue(
   queue: SowEntry,
   rule: TopicRule,
   from: Instance,
-  destination: Destination,
+  destination: ReplicationDestination,
   findings: Findings,
 ): void {
   if (queue.element.name === "LocalQueue") {

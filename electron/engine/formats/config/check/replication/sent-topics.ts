@@ -3,7 +3,7 @@ import { entryFor, loggingOf, ruleFor, type Instance, type SowEntry, type TopicR
 import { isRealPattern, literalOf, type TopicId } from "../../matching.ts";
 import { VALIDATION_CHECKS, type ValidationCheck } from "../../read/schema.ts";
 import { splitList } from "../../values.ts";
-import type { Link } from "./links.ts";
+import type { ConfiguredLink } from "./links.ts";
 
 export const MANDATORY_CHECKS: readonly ValidationCheck[] = ["queue", "queue_underlying"];
 
@@ -13,7 +13,7 @@ export interface SentTopic extends TopicId {
 }
 
 /** The named topics that one rule of a link sends. A pattern is expanded against the names in both files. */
-export function topicsSentBy(rule: TopicRule, { from, destination, to }: Link): SentTopic[] {
+export function topicsSentBy(rule: TopicRule, { from, destination, to }: ConfiguredLink): SentTopic[] {
   const { messageType } = rule;
   const withEntry = (name: string): SentTopic => ({
     name,

@@ -4,7 +4,7 @@ import { listOf } from "../../findings.ts";
 import { at, entryFor, loggingOf, ruleFor, unlessPartial, type Instance, type TopicRule } from "../../instance.ts";
 import { allOf, anyOf, covers, same, sameFilter, search, type Verdict } from "../../matching.ts";
 import type { ValidationCheck } from "../../read/schema.ts";
-import type { Link } from "./links.ts";
+import type { ConfiguredLink } from "./links.ts";
 import { checksOf, isReplicableQueue, type SentTopic } from "./sent-topics.ts";
 
 /** One topic that `from` sends to `to`. */
@@ -14,10 +14,10 @@ export interface Trial {
   readonly rule: TopicRule;
   readonly topic: SentTopic;
   /** The receiver's own links. */
-  readonly onward: readonly Link[];
+  readonly onward: readonly ConfiguredLink[];
 }
 
-export interface Outcome {
+export interface CheckResult {
   readonly verdict: Verdict;
   /** What should hold and what does not, each with `%t` for the topic, so that topics can share a finding. */
   readonly expected: string;
@@ -27,7 +27,7 @@ export interface Outcome {
 }
 
 /** The checks that servers run when a link connects. No outcome means that the check does not apply. */
-export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => Outcome | undefined>> = {
+export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => CheckResult | undefined>> = {
   txlog: ({ from, to, topic }) => {
     if (topic.entry?.kind === "queue" && loggingOf(from, topic).verdict === false) return undefined;
     return {
@@ -106,7 +106,7 @@ export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => Out
     const outcomes = to.destinations.flatMap(({ topics }) => {
       const applying = ruleFor(topics, topic).rule;
       const uncertain = (): TopicRule[] => topics.filter((other) => covers(other, topic) === undefined);
-      return (applying ? [applying] : uncertain()).map((theirs): Outcome => {
+      return (applying ? [applying] : uncertain()).map((theirs): CheckResult => {
         const theirChecks = checksOf(theirs);
         const lacking = enforced.filter((check) => !theirChecks?.includes(check));
         return {
@@ -153,7 +153,7 @@ export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => Out
     if (!isReplicableQueue(topic.entry)) return undefined;
     const outcomes = to.destinations
       .filter(({ topics }) => ruleFor(topics, topic).verdict)
-      .map(({ element, passThrough }): Outcome => ({
+      .map(({ element, passThrough }): CheckResult => ({
         verdict: passThrough ? search(passThrough, from.group ?? "${group}") : unlessPartial(to, false),
         expected: `the PassThrough of ${to.label} for the queue %t matches the group "${from.group}"`,
         failure: `${to.label} replicates the queue %t without a PassThrough that matches the group "${from.group}"`,
@@ -164,7 +164,7 @@ export const VALIDATIONS: Readonly<Record<ValidationCheck, (trial: Trial) => Out
   },
 };
 
-function worstOf(outcomes: readonly Outcome[]): Outcome | undefined {
+function worstOf(outcomes: readonly CheckResult[]): CheckResult | undefined {
   return outcomes.find(({ verdict }) => verdict === false) ?? outcomes.find(({ verdict }) => verdict === undefined);
 }
 
@@ -173,7 +173,7 @@ export function wayBack({ from, to, topic, onward }: Trial): { rule?: TopicRule;
   const certain = onward
     .filter((link) => link.to === from)
     .map(({ destination }) => ruleFor(destination.topics, topic));
-  const mayReachGroupMate = ({ destination, to: receiver }: Link): boolean =>
+  const mayReachGroupMate = ({ destination, to: receiver }: ConfiguredLink): boolean =>
     same(destination.group, from.group) !== false &&
     (from.group !== to.group || (!receiver && !destination.name) || hasVariable(destination.name));
   const possible = onward
