@@ -60,9 +60,17 @@ export interface CaseState {
   readonly words: CaseWords;
   readonly pinNotes: Readonly<Record<string, string>>;
   readonly masked: MaskedCase;
+  /** Whole sentences on what masking leaves readable. They are not saved. */
+  readonly warnings: readonly string[];
+  /** Why the stored case could not be read. */
+  readonly problem?: string;
 }
 
-export interface Pinned {
+export interface SavedCase extends Pick<CaseState, "warnings"> {
+  readonly files: number;
+}
+
+export interface Pinned extends Pick<CaseState, "problem"> {
   readonly rows: number;
   /** In the case, this one included. */
   readonly pins: number;
@@ -83,5 +91,5 @@ export const caseCalls = {
   "case.movePin": call()(z.object({ pinId, by: z.int() })),
   "case.removePin": call()(z.object({ pinId })),
   "case.clear": call()(z.object({})),
-  "case.save": job<{ readonly files: number }>()(z.object({ path: z.string(), revision: z.int() })),
+  "case.save": job<SavedCase>()(z.object({ path: z.string(), revision: z.int() })),
 };

@@ -200,15 +200,18 @@ export interface ExportResult {
   readonly blankedBodies: number;
   /** Chosen fields that no body had. */
   readonly unusedFields: readonly string[];
+  /** Whole sentences on what masking left readable. */
+  readonly warnings: readonly string[];
 }
 
 export function describeTraceExport(result: ExportResult, path: string): string {
-  const { frames, maskedBodies, blankedBodies, unusedFields } = result;
+  const { frames, maskedBodies, blankedBodies, unusedFields, warnings } = result;
   const sentences = [
     `Exported ${plural(frames, "frame")} to ${path}.`,
     maskedBodies > 0 && `Bodies with masked fields: ${formatCount(maskedBodies)}.`,
     blankedBodies > 0 && `Bodies masked entirely: ${formatCount(blankedBodies)}.`,
     unusedFields.length > 0 && `No body has ${unusedFields.join(" or ")}: check the spelling before you send the file.`,
+    ...warnings,
   ];
   return sentences.filter(Boolean).join(" ");
 }

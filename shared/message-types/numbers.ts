@@ -27,7 +27,7 @@ export function compareNumberText(a: string, b: string): number {
 }
 
 /** As sign × 0.digits × 10^exponent. */
-function normalise(text: string): { sign: number; digits: string; exponent: number } {
+export function normalise(text: string): { sign: number; digits: string; exponent: number } {
   const match = DECIMAL.exec(text);
   if (!match) return { sign: Math.sign(Number(text)), digits: "1", exponent: Infinity };
   const [, sign, whole, fraction = "", exponent = "0"] = match;

@@ -3,6 +3,7 @@ import { useEffect, useRef, type ReactNode } from "react";
 import { fileNamePart } from "../../../shared/base/file-name.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { CaseState } from "../../../shared/contract/case.ts";
+import { WHAT_MASKING_LEAVES } from "../../../shared/contract/masking.ts";
 import { desktop, engine } from "../../platform/ipc.ts";
 import { useJob } from "../../platform/use-job.ts";
 import { useWatch } from "../../platform/use-watch.ts";
@@ -27,14 +28,20 @@ export function CaseTab(): ReactNode {
 }
 
 function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
-  const { words, masked, pinNotes } = state;
+  const { words, masked, pinNotes, warnings, problem } = state;
   const { exhibits } = masked;
   const saving = useJob("case.save");
   // Leaving a field for the button changes the case while the file is being chosen.
   const shown = useRef(state);
   useEffect(() => void (shown.current = state));
 
+  const storingFields = useRef<Promise<void>>(undefined);
+  const storeFields = (typed: string): Promise<void> =>
+    (storingFields.current = engine.call("case.setWords", { maskedFields: fieldsIn(typed) }));
+
   const save = async (): Promise<void> => {
+    // Fields that were refused are still on screen, and would pass for masked.
+    await storingFields.current;
     const path = await desktop.call("dialog.save", {
       title: "Save the case file",
       defaultPath: `${fileNamePart(masked.title || "case")}.zip`,
@@ -47,7 +54,9 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
     if (!(await confirm({ title: "Empty this case?", body, confirmLabel: "Empty the case", destructive: true })))
       return;
     await engine.call("case.clear", {});
+    storingFields.current = undefined;
   };
+  const remarks = [...warnings, ...masked.maskRemarks];
   const isEmpty = exhibits.length === 0 && words.notes === "" && words.title === "";
   return (
     <div className="fill">
@@ -59,6 +68,9 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
           It holds report.html, a list of checksums and {plural(exhibits.length, "file")} of evidence, as shown here.
         </span>
       </Toolbar>
+      {problem && <Banner tone="warn">{problem}</Banner>}
+      {exhibits.length > 0 && remarks.length > 0 && <Banner tone="warn">{remarks.join(" ")}</Banner>}
+      {words.maskedFields.length > 0 && <Banner tone="info">{WHAT_MASKING_LEAVES}</Banner>}
       <div className="fill scroll case">
         <div className="case-words" key={state.timesCleared}>
           <div className="stack">
@@ -69,7 +81,7 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
               placeholder="account, /client/name, 448"
               hint="In every pin and note. Passwords are always masked."
               stored={words.maskedFields.join(", ")}
-              store={(typed) => engine.call("case.setWords", { maskedFields: fieldsIn(typed) })}
+              store={storeFields}
             />
           </div>
           <div className="stack">
@@ -82,9 +94,6 @@ function OpenCase({ state }: { readonly state: CaseState }): ReactNode {
             <AsSaved typed={words.notes} saved={masked.notes} />
           </div>
         </div>
-        {exhibits.length > 0 && masked.maskRemarks.length > 0 && (
-          <Banner tone="warn">{masked.maskRemarks.join(" ")}</Banner>
-        )}
         {exhibits.map((exhibit, place) => (
           <ExhibitCard
             key={exhibit.id}

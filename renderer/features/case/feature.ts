@@ -11,8 +11,9 @@ import { CaseTab } from "./case-tab.tsx";
 
 const openCase = (): string => openTab({ kind: "case" });
 
-function announce(what: string, { pins }: Pinned): void {
-  toast(`Pinned ${what}. The case has ${plural(pins, "pin")}.`, "ok", { label: "Show the case", run: openCase });
+function announce(what: string, { pins, problem }: Pinned): void {
+  const text = `Pinned ${what}. The case has ${plural(pins, "pin")}.`;
+  toast(problem ? `${text} ${problem}` : text, problem ? "warn" : "ok", { label: "Show the case", run: openCase });
 }
 
 async function pinRows({ tableId, keys, label }: RowContext): Promise<void> {

@@ -5,6 +5,7 @@ import {
   type ExportResult,
   type TraceSource,
 } from "../../../shared/contract/trace.ts";
+import { WHAT_MASKING_LEAVES } from "../../../shared/contract/masking.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { desktop } from "../../platform/ipc.ts";
@@ -66,7 +67,11 @@ function ExportDialog({ traceId, source, matches, close }: ExportDialogProps): R
       <Select label="Format" options={FORMATS} value={format} onChange={setFormat} />
       <Select
         label="Mask"
-        hint="Headers stay as they are, with their topics, filters, keys and user names."
+        hint={
+          masking === "fields"
+            ? WHAT_MASKING_LEAVES
+            : "Headers stay as they are, with their topics, filters, keys and user names."
+        }
         options={MASKS}
         value={masking}
         onChange={setMasking}
@@ -93,7 +98,7 @@ function ExportDialog({ traceId, source, matches, close }: ExportDialogProps): R
 }
 
 function announce(result: ExportResult, path: string): void {
-  toast(describeTraceExport(result, path), result.unusedFields.length > 0 ? "warn" : "ok", {
+  toast(describeTraceExport(result, path), result.unusedFields.length + result.warnings.length > 0 ? "warn" : "ok", {
     label: "Show file",
     run: () => desktop.call("shell.showFile", { path }),
   });

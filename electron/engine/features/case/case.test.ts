@@ -186,13 +186,35 @@ async function savedCase(harness, rows, maskedFields: string[]) {
   const keys = Array.from({ length: source.rowCount }, (_, index) => source.keyAt(index));
   await harness.call("case.pinRows", { tableId, keys, label: "Rows" });
   await harness.call("case.setWords", { maskedFields });
-  const { revision, masked } = await shownCase(harness);
+  const { revision, masked, warnings } = await shownCase(harness);
   const path = join(scratchFolder(), "case.zip");
   await harness.call("case.save", { path, revision });
   const text = Object.values(await unzipped(path)).join();
   const decoded = text.replace(/(?<=base64":")[^"]+/gi, (coded) => Buffer.from(coded, "base64").toString("latin1"));
-  return { table: masked.exhibits[0].table, all: decoded };
+  return { table: masked.exhibits[0].table, all: decoded, warnings };
 }
+
+test("a masked number is in no other field, and only the operator is told where a short one is", async () => {
+  const harness = bareEngine();
+  const table = harness.engine.tables.create({ messageType: "json", keyed: false });
+  for (const body of ['{"payer":44710023,"qty":1}', '{"account":44710023,"qty":0}', '{"account":471,"payer":471}']) {
+    table.put({ topic: "t", body: Buffer.from(body) });
+  }
+  await table.columnsSettled();
+  const saved = await savedCase(harness, table, ["account"]);
+  expect(saved.all).not.toMatch(/44710023|still readable/);
+  expect(saved.all).toContain(JSON.stringify('{"payer":"***","qty":1}'));
+  expect(saved.warnings).toEqual([expect.stringContaining("still readable in payer.")]);
+});
+
+test("the stored case is read when it is first wanted, which is when its damage is told", async () => {
+  const home = scratchFolder();
+  const path = join(home, "case.json");
+  writeFileSync(path, "{");
+  const harness = bareEngine({ home });
+  expect([(await harness.call("settings.load", {})).problems, existsSync(path)]).toEqual([[], true]);
+  expect((await shownCase(harness)).problem).toMatch(/case.json is damaged.*It is kept as/);
+});
 
 test("the headings of a summary that is split by a masked field are masked", async () => {
   const harness = bareEngine();

@@ -3,7 +3,6 @@ import { logFileText } from "../../../../shared/amps/server-log.ts";
 import { formatIsoTime } from "../../../../shared/base/time.ts";
 import type { Exhibit } from "../../../../shared/contract/case.ts";
 import { stepsOfId } from "../../../../shared/message-types/index.ts";
-import { isNumberText } from "../../../../shared/message-types/numbers.ts";
 import { formatEndpoint, opposite, type WireDirection } from "../../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { frameLines } from "../../../amps/trace/text-encoder.ts";
@@ -82,8 +81,8 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     const body = mask.body(sent, saved.messageType);
     const message = {
       ...facts,
-      sowKey: sowKey && maskText(mask, sowKey),
-      correlationId: correlationId && maskText(mask, correlationId),
+      sowKey: sowKey && mask.otherValue("the SOW key", sowKey),
+      correlationId: correlationId && mask.otherValue("the correlation id", correlationId),
       body,
     };
     return {
@@ -104,10 +103,11 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     }
     const blankedHex = messages?.[row].blankedHex;
     if (blankedHex && (columns[place].quotes === "changes" || showsBytesOf(blankedHex, text))) return MASKED_TEXT;
-    const isField = columns[place].id !== undefined;
-    if (kind !== "text" || (isField && isNumberText(text))) return text;
+    if (kind === "time") return text;
+    const { id, name } = columns[place];
     // A fact such as a record's key repeats a field's value, however short.
-    return !isField && mask.text.isKnown(text) ? MASKED_TEXT : maskText(mask, text);
+    if (id === undefined && kind === "text" && mask.text.isKnown(text)) return MASKED_TEXT;
+    return mask.otherValue(name, text);
   };
   const table = {
     columns: headingsOf(columns, mask),

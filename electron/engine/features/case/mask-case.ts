@@ -12,6 +12,8 @@ export const SECRET_FIELDS = ["pw", "password", "passwd", "passphrase", "secret"
 
 export interface CaseContents {
   readonly masked: MaskedCase;
+  /** For the operator alone. */
+  readonly warnings: readonly string[];
   /** By path in the ZIP. */
   readonly evidence: ReadonlyMap<string, Buffer>;
 }
@@ -21,11 +23,10 @@ export async function maskCase(data: Case, secrets: readonly string[], signal?: 
   const mask = new BodyMask(data.maskedFields, {
     alsoFields: SECRET_FIELDS,
     secrets: secrets.filter((secret) => secret.length >= LEAST_SOUGHT_CHARS),
-    learns: true,
   });
   // The first pass only teaches the mask each value, so that the last pin's are masked in the first too.
   await maskOnce(data, mask, signal);
-  mask.maskedBodies = mask.blankedBodies = 0;
+  mask.startOver();
   return maskOnce(data, mask, signal);
 }
 
@@ -46,7 +47,7 @@ async function maskOnce(data: Case, mask: BodyMask, signal?: AbortSignal): Promi
   await inSlices(data.pins.length, add, { signal });
   const { title, notes, maskedFields } = data;
   const masked = { title: text(title), notes: text(notes), maskedFields, exhibits, maskRemarks: remarksOn(mask) };
-  return { masked, evidence };
+  return { masked, evidence, warnings: mask.warnings };
 }
 
 function remarksOn({ blankedBodies, unusedFields }: BodyMask): string[] {

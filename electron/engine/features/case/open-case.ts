@@ -14,10 +14,19 @@ export class OpenCase {
   readonly changes = new Listeners();
   revision = 0;
   timesCleared = 0;
-  readonly #file: VersionedFile<Case>;
+  /** Why what was stored could not be read, once that has been tried. */
+  problem: string | undefined;
+  #opened: VersionedFile<Case> | undefined;
 
-  constructor(home: string, onProblem: (message: string) => void) {
-    this.#file = new VersionedFile(join(home, "case.json"), CASE_FORMAT, onProblem);
+  constructor(private readonly home: string) {}
+
+  /** It can be large, and most days nobody opens it. */
+  get #file(): VersionedFile<Case> {
+    return (this.#opened ??= new VersionedFile(
+      join(this.home, "case.json"),
+      CASE_FORMAT,
+      (message) => (this.problem = message),
+    ));
   }
 
   get data(): Case {
@@ -71,8 +80,12 @@ export class OpenCase {
   }
 
   #change(patch: Partial<Case>): void {
-    this.#file.save({ ...this.data, ...patch });
-    this.revision++;
-    this.changes.emit();
+    try {
+      this.#file.save({ ...this.data, ...patch });
+    } finally {
+      // A change that the disk refused still holds in memory, and must not reach a ZIP unseen.
+      this.revision++;
+      this.changes.emit();
+    }
   }
 }

@@ -1,5 +1,5 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import type { caseCalls } from "../../../../shared/contract/case.ts";
+import type { caseCalls, Pinned } from "../../../../shared/contract/case.ts";
 import type { Handlers } from "../../../../shared/contract/rpc.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Engine } from "../../engine.ts";
@@ -11,21 +11,24 @@ import { saveCaseJob } from "./save-job.ts";
 const THINNED =
   "Each point is a sample of the admin interface. A long span is thinned to the highest and lowest of each stretch.";
 
-export function caseService({ home, problems, tables, secrets, profiles, jobs }: Engine): Handlers<typeof caseCalls> {
-  const open = new OpenCase(home, (message) => problems.push(message));
+export function caseService({ home, tables, secrets, profiles, jobs }: Engine): Handlers<typeof caseCalls> {
+  const open = new OpenCase(home);
   const knownSecrets = (): Promise<string[]> => secrets.values(profiles.list().map(({ id }) => id));
+  const pinned = (rows: number): Pinned => ({ rows, pins: open.data.pins.length, problem: open.problem });
 
   return {
     async "case.watch"(_args, { signal, update }) {
       while (!signal.aborted) {
         const { revision, timesCleared, data } = open;
         const { pins, ...words } = data;
-        const { masked } = await maskCase(data, await knownSecrets(), signal);
+        const { masked, warnings } = await maskCase(data, await knownSecrets(), signal);
         update({
           revision,
           timesCleared,
           words,
           masked,
+          warnings,
+          problem: open.problem,
           pinNotes: Object.fromEntries(pins.map(({ id, note }) => [id, note])),
         });
         if (revision === open.revision) await unlessAborted(open.changes.next(), signal);
@@ -34,11 +37,11 @@ export function caseService({ home, problems, tables, secrets, profiles, jobs }:
     "case.pinRows"({ tableId, keys, label }) {
       const { pin, count } = copyRows(tables.pausedRows(tableId)?.rows ?? tables.get(tableId), keys, label);
       open.add(pin);
-      return { rows: count, pins: open.data.pins.length };
+      return pinned(count);
     },
     "case.pinChart"({ remarks, ...chart }) {
       open.add({ kind: "chart", title: chart.title, origin: [THINNED, ...remarks], chart });
-      return { rows: 0, pins: open.data.pins.length };
+      return pinned(0);
     },
     "case.setWords": (words) => open.setWords(words),
     "case.setNote": ({ pinId, note }) => open.setNote(pinId, note),

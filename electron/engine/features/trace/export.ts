@@ -2,7 +2,7 @@ import type { ExportOptions, ExportResult } from "../../../../shared/contract/tr
 import { opposite, type TracedSocket, type WireDirection } from "../../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
-import type { LongWork } from "../../base/slices.ts";
+import { inSlices, type LongWork } from "../../base/slices.ts";
 import { BodyMask } from "../../formats/masking/body-mask.ts";
 import type { IndexEntry } from "./index/item-index.ts";
 import { jsonLines } from "./message-facts.ts";
@@ -28,6 +28,18 @@ export async function exportTrace(
   { signal, onProgress }: LongWork = {},
 ): Promise<ExportResult> {
   const mask = new BodyMask(fields);
+  const maskedAt = (item: number, entry: IndexEntry): Buffer | undefined =>
+    entry.kind === "frame"
+      ? mask.apply(document.bytesAt(item), document.connectionOf(entry).messageType ?? "")
+      : undefined;
+  // A value may be given to a chosen field only later, or in a frame that is not exported.
+  const learningShare = fields !== "all" && fields.length > 0 ? 0.5 : 0;
+  if (learningShare > 0) {
+    const work = { signal, onProgress: (share: number) => onProgress?.(share * learningShare) };
+    await inSlices(document.index.count, (item) => void maskedAt(item, document.index.at(item)), work);
+    mask.startOver();
+  }
+
   const encoder = new PcapngEncoder();
   const write = format === "pcapng" ? pcapngWriter(document, encoder) : lineWriter(document, format);
   const { size } = items;
@@ -38,24 +50,21 @@ export async function exportTrace(
     for (let position = 0, bytes = 0; position < size; position++) {
       const item = items.itemAt(position);
       const entry = document.index.at(item);
-      let content: Buffer | undefined;
-      if (entry.kind === "frame") {
-        content = mask.apply(document.bytesAt(item), document.connectionOf(entry).messageType ?? "");
-        frames++;
-      }
+      const content = maskedAt(item, entry);
+      if (content) frames++;
       parts.push(write(item, entry, content));
       bytes += parts.at(-1)!.length;
       if (bytes < CHUNK_BYTES) continue;
       yield Buffer.concat(parts);
-      onProgress?.(position / size);
+      onProgress?.(learningShare + ((1 - learningShare) * position) / size);
       [parts, bytes] = [[], 0];
     }
     yield Buffer.concat(parts);
   }
 
   await writeWhole(path, chunks(), signal);
-  const { maskedBodies, blankedBodies, unusedFields } = mask;
-  return { frames, maskedBodies, blankedBodies, unusedFields };
+  const { maskedBodies, blankedBodies, unusedFields, warnings } = mask;
+  return { frames, maskedBodies, blankedBodies, unusedFields, warnings };
 }
 
 function lineWriter(document: TraceDocument, format: "jsonl" | "text"): ItemWriter {

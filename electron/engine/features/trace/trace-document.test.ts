@@ -184,7 +184,7 @@ test("an export masks the password, and chosen fields or all bodies, and stays a
   const { document, rows, folder } = await openTrace(conversation);
   const path = join(folder, "out.pcapng");
   const result = await exportTrace(document, rows.list, { path, format: "pcapng", mask: ["who", "/id/no"] });
-  expect(result).toEqual({ frames: 26, maskedBodies: 6, blankedBodies: 1, unusedFields: ["/id/no"] });
+  expect(result).toEqual({ frames: 26, maskedBodies: 6, blankedBodies: 1, unusedFields: ["/id/no"], warnings: [] });
   expect(readFileSync(path, "utf8")).not.toMatch(/Zoë|hunter2/);
   const exported = readCapture(path);
   expect(decodeFrame(exported.frames[6].raw, 4).map(({ data }) => data)).toEqual([
@@ -198,6 +198,23 @@ test("an export masks the password, and chosen fields or all bodies, and stays a
   await exportTrace(document, rows.list, { path, format: "jsonl", mask: "all" });
   expect(JSON.parse(readFileSync(path, "utf8"))).toMatchObject({ header: { k: "4" }, body: "*".repeat(29) });
   expect(readdirSync(folder).sort()).toEqual(["out.pcapng", "trace"]);
+});
+
+test("an export masks a chosen field's value in other fields and headers, also from a frame that it leaves out", async () => {
+  const conversation = new Conversation().client(
+    frame({ c: "logon", mt: "json" }),
+    frame({ c: "p", t: "a/44710023", k: "44710023" }, '{"ref":44710023,"by":"for Zed Li","desk":7}'),
+    frame({ c: "p", t: "b" }, '{"who":[44710023,"Zed Li",7]}'),
+  );
+  const { document, folder } = await openTrace(conversation);
+  const path = join(folder, "out");
+  const allButLast = { size: document.index.count - 1, itemAt: (item) => item };
+  const { warnings } = await exportTrace(document, allButLast, { path, format: "jsonl", mask: ["who"] });
+  expect(JSON.parse(readFileSync(path, "utf8").trim().split("\n").at(-1))).toMatchObject({
+    header: { t: "a/***", k: "***" },
+    body: '{"ref":"***","by":"for ***","desk":7}',
+  });
+  expect(warnings).toEqual([expect.stringContaining("still readable in desk.")]);
 });
 
 test.each(["xml", "nvfix", "bson", "msgpack"])("an export masks a field of a %s body", async (mt) => {

@@ -1,24 +1,43 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { decodeBody, encodeBody, formatOf, isScalar, type FieldNode } from "../../../../shared/message-types/index.ts";
-import { isNumberText } from "../../../../shared/message-types/numbers.ts";
+import {
+  decodeBody,
+  encodeBody,
+  formatOf,
+  isScalar,
+  type Entry,
+  type FieldNode,
+  type Scalar,
+} from "../../../../shared/message-types/index.ts";
 import { forEachMessage } from "../../../amps/trace/frame-messages.ts";
 import { PREFIX_BYTES, type MessageCursor, type WireField } from "../../../amps/wire/index.ts";
 import { MASKED_TEXT, TextMask } from "./text-mask.ts";
 
 const ASTERISK = 0x2a;
 /** The parts of a header that can repeat what is in a body. */
-const TELLING_HEADERS: readonly WireField["name"][] = ["filter", "options", "sowKey", "sowKeys", "correlationId"];
+const TELLING_HEADERS: readonly WireField["name"][] = [
+  "filter",
+  "options",
+  "sowKey",
+  "sowKeys",
+  "correlationId",
+  "topic",
+  "reason",
+];
+/** How a field of bytes reads, in a tree and in a cell. */
+const SHOWN_BYTES = /^[\dA-F]{2} [\dA-F ]+/;
+const MAX_NAMED_FIELDS = 20;
 
 export interface MaskOptions {
   /** Masked wherever a body can be read. Unlike a chosen field, they do not blank one that cannot. */
   readonly alsoFields?: readonly string[];
   /** Masked wherever their text turns up. */
   readonly secrets?: readonly string[];
-  /** A masked value is masked elsewhere too. It is held in memory, and only what is masked later can gain from it. */
-  readonly learns?: boolean;
 }
 
-/** Masks message bodies, or chosen fields of them, so that they can leave the building. */
+/**
+ * Masks message bodies, or chosen fields of them, so that they can leave the building. A masked value is masked in all
+ * that comes after it too, so show it everything once, call `startOver`, and keep what the second pass gives.
+ */
 export class BodyMask {
   maskedBodies = 0;
   blankedBodies = 0;
@@ -26,11 +45,12 @@ export class BodyMask {
   readonly text: TextMask;
   readonly #paths = new Map<string, readonly string[]>();
   readonly #used = new Set<string>();
+  readonly #echoing = new Set<string>();
 
   /** A field is named as in a filter, `/order/price`. A bare name, `price`, stands for that name at any depth. */
   constructor(
     private readonly fields: "all" | readonly string[],
-    private readonly options: MaskOptions = {},
+    options: MaskOptions = {},
   ) {
     for (const field of [...this.#chosen, ...(options.alsoFields ?? [])]) {
       const steps = field.replace(/^\[(.*)\]$/, "$1").split("/");
@@ -49,6 +69,35 @@ export class BodyMask {
 
   get unusedFields(): string[] {
     return this.#chosen.filter((field) => !this.#used.has(field));
+  }
+
+  /** Whole sentences on what is known to be left. They say where to look, so they must not go in the file. */
+  get warnings(): string[] {
+    const names = [...this.#echoing];
+    const fields = names.slice(0, MAX_NAMED_FIELDS).join(", ") + (names.length > MAX_NAMED_FIELDS ? " and more" : "");
+    return [
+      names.length > 0 &&
+        `A masked value that is too short to mask everywhere is still readable in ${fields}. Unless that is chance, mask those too.`,
+      this.text.isOverfull &&
+        "The masked fields have too many values to seek them all, so the later ones are masked only in those fields.",
+    ].filter((warning) => warning !== false);
+  }
+
+  /** Forgets what it has counted, and keeps the values that it has learnt. */
+  startOver(): void {
+    this.maskedBodies = this.blankedBodies = 0;
+    this.#echoing.clear();
+  }
+
+  /** Masks the value of a field that is not chosen. It can hold a whole message, as a dead letter's does. */
+  otherValue(field: string, value: string): string {
+    const [hex] = SHOWN_BYTES.exec(value) ?? [];
+    if (hex && this.text.isTelling(Buffer.from(hex.replaceAll(" ", ""), "hex"))) return MASKED_TEXT;
+    this.text.learnFrom(value);
+    const masked = this.text.apply(value);
+    if (masked === value && this.#echoing.size <= MAX_NAMED_FIELDS && this.text.isKnown(value))
+      this.#echoing.add(field);
+    return masked;
   }
 
   get #chosen(): readonly string[] {
@@ -98,34 +147,39 @@ export class BodyMask {
       const items = node.items.map((item) => this.#maskNode(item, path));
       return items.every((item, index) => item === node.items[index]) ? node : { ...node, items };
     }
-    if (node.kind !== "object") return this.#maskText(node);
+    if (node.kind !== "object") return this.#maskScalar(node, path);
     const entries = node.entries.map((entry) => {
       const inner = [...path, entry.name];
       const value = this.#isChosen(inner)
         ? this.#hidden(entry.value, node.repeats)
         : this.#maskNode(entry.value, inner);
-      return value === entry.value ? entry : { ...entry, value };
+      return this.#renamed(value === entry.value ? entry : { ...entry, value }, node.repeats);
     });
     return entries.every((entry, index) => entry === node.entries[index]) ? node : { ...node, entries };
   }
 
-  /** Text can hold a whole message, as a dead letter's does. A number that equals a masked one does so by chance. */
-  #maskText(node: Exclude<FieldNode, { kind: "object" | "array" }>): FieldNode {
-    if ((node.kind !== "string" && node.kind !== "text") || (node.kind === "text" && isNumberText(node.text)))
-      return node;
-    if (this.options.learns) this.text.learnFrom(node.text);
-    const text = this.text.apply(node.text);
-    return text === node.text ? node : { kind: node.kind, text };
+  #maskScalar(node: Scalar, path: readonly string[]): Scalar {
+    if (node.kind === "null" || node.kind === "boolean") return node;
+    const text = this.otherValue(path.slice(1).join("/"), node.text);
+    return text === node.text ? node : { kind: node.kind === "text" ? "text" : "string", text };
+  }
+
+  /** A map can be keyed by a masked value. A FIX tag or an XML name that equals one does so by chance. */
+  #renamed(entry: Entry, isUntyped: boolean | undefined): Entry {
+    const name = isUntyped || entry.partType ? entry.name : this.text.withoutValues(entry.name);
+    return name === entry.name ? entry : { name, value: entry.value };
   }
 
   /** Keeps the shape, so that the body still reads as its type. */
   #hidden(node: FieldNode, isUntyped: boolean | undefined): FieldNode {
     if (node.kind === "array") return { ...node, items: node.items.map((item) => this.#hidden(item, isUntyped)) };
     if (node.kind === "object") {
-      const entries = node.entries.map((entry) => ({ ...entry, value: this.#hidden(entry.value, node.repeats) }));
+      const entries = node.entries.map((entry) =>
+        this.#renamed({ ...entry, value: this.#hidden(entry.value, node.repeats) }, node.repeats),
+      );
       return { ...node, entries };
     }
-    if (this.options.learns && node.kind !== "null" && node.kind !== "boolean") this.text.learn(node.text);
+    if (node.kind !== "null" && node.kind !== "boolean") this.text.learn(node.text);
     return { kind: isUntyped ? "text" : "string", text: MASKED_TEXT };
   }
 
@@ -162,8 +216,7 @@ export class BodyMask {
 
   #headerText({ name, text, quoted }: WireField): string {
     if (!quoted || !TELLING_HEADERS.includes(name)) return text;
-    if (this.options.learns) this.text.learnFrom(text);
-    return this.text.apply(text);
+    return this.otherValue(`the header ${name}`, text);
   }
 }
 

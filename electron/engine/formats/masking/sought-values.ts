@@ -1,6 +1,7 @@
 /** A shorter value, such as `1` or `EUR`, turns up by chance too often to be sought outside its field. */
 export const LEAST_SOUGHT_CHARS = 4;
 
+const ZERO_OR_ONE = /^[01]\.0+$/;
 const WORD_END = /(?!\w|\.\d)/y;
 
 /** Values to find where they stand as words. One pattern of them all would have to be compiled anew for each. */
@@ -11,15 +12,16 @@ export class SoughtValues {
   readonly #wordStart = /(?<!\w|\d\.)|(?<=\\[nt])/g;
 
   add(value: string): void {
-    if (value.length < LEAST_SOUGHT_CHARS) return;
+    if (value.length < LEAST_SOUGHT_CHARS || ZERO_OR_ONE.test(value)) return;
     for (const spelling of [value, JSON.stringify(value).slice(1, -1)]) {
       this.#spellings.add(spelling);
       const head = spelling.slice(0, LEAST_SOUGHT_CHARS);
-      const lengths = new Set(this.#lengths.get(head)).add(spelling.length);
-      this.#lengths.set(
-        head,
-        [...lengths].sort((a, b) => b - a),
-      );
+      const lengths = this.#lengths.get(head) ?? [];
+      if (!lengths.includes(spelling.length))
+        this.#lengths.set(
+          head,
+          [...lengths, spelling.length].sort((a, b) => b - a),
+        );
     }
   }
 
@@ -34,6 +36,15 @@ export class SoughtValues {
       copied = index + length;
     }
     return replaced + text.slice(copied);
+  }
+
+  /** Even inside a word. */
+  isAnywhereIn(text: string): boolean {
+    for (let start = 0; start < text.length; start++) {
+      const lengths = this.#lengths.get(text.slice(start, start + LEAST_SOUGHT_CHARS));
+      if (lengths?.some((length) => this.#spellings.has(text.slice(start, start + length)))) return true;
+    }
+    return false;
   }
 
   #lengthAt(text: string, start: number): number | undefined {

@@ -50,3 +50,14 @@ test("no text in a JSON field survives, at any depth of quoting", () => {
     },
   );
 });
+
+test.each([
+  "/acct IN (4471, 'AB-12')",
+  "/acct BETWEEN 4471 AND 'AB-12'",
+  '{"acct":[4471,"AB-12"],"qty":5000}',
+  "acct: 4471 → AB-12",
+])("each value is learnt from %j", (text) => {
+  const mask = new TextMask(["acct"]);
+  mask.learnFrom(text);
+  expect(mask.apply("4471 AB-12 5000")).toBe("*** *** 5000");
+});

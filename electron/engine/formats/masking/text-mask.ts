@@ -1,14 +1,28 @@
 import { escapeForPattern } from "../../base/escape-for-pattern.ts";
 import { maskValue } from "../config/secrets.ts";
-import { LEAST_SOUGHT_CHARS, SoughtValues } from "./sought-values.ts";
+import { SoughtNumbers, valueKey } from "./sought-numbers.ts";
+import { SoughtValues } from "./sought-values.ts";
 
 export const MASKED_TEXT = "***";
+/** They are held in memory, and a trace can have any number of them. */
+export const MAX_SOUGHT_VALUES = 250_000;
+const MAX_SOUGHT_CHARS = 32_000_000;
 
 const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
 const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
 const NUMBER = String.raw`[-+]?\.?\d[.\d]*(?:e[-+]?\d+)?`;
 const SEPARATOR = String.raw`\x01|\||\\x01|\\u0001`;
 const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
+
+const LITERAL = new RegExp(`${QUOTED}|${NUMBER}`, "gi");
+/** A filter's list or range, or an array of plain values. */
+const SEVERAL = new RegExp(String.raw`^\(.*|^\[[^\]{]*|^(?:${NUMBER}|${QUOTED})\s+AND\s.*`, "i");
+
+/** What a pattern found, as single values without their quotes. */
+function valuesIn(found: string): string[] {
+  const values = SEVERAL.exec(found)?.[0].match(LITERAL) ?? found.split(" \u2192 ");
+  return values.map((value) => value.replace(/^\\*["']|\\*["']$/g, ""));
+}
 
 /** A pattern for what leads up to a value, the value, and what must follow it. */
 function valuePattern(lead: string, value: string, after: string = ""): RegExp {
@@ -42,14 +56,19 @@ function patternsFor(name: string): RegExp[] {
 
 /**
  * Masks fields in text that is not a whole body: a filter, a log entry, a note, a message inside a string. It finds
- * a field by its name, and a value that it has been shown wherever that stands as a word.
+ * a field by its name, and a value that it has been shown wherever that stands as a word or as a number.
  */
 export class TextMask {
+  /** It was shown more values than it can hold. */
+  isOverfull = false;
   readonly #names: readonly string[];
   readonly #patterns: readonly RegExp[];
   readonly #anyName: RegExp;
   readonly #values = new Set<string>();
   readonly #sought = new SoughtValues();
+  readonly #numbers = new SoughtNumbers();
+  readonly #keys = new Set<string>();
+  #chars = 0;
 
   constructor(
     names: readonly string[],
@@ -64,19 +83,28 @@ export class TextMask {
   /** From now on this value is masked wherever it turns up. */
   learn(value: string): void {
     if (this.#values.has(value) || /^\**$/.test(value)) return;
-    this.#values.add(value);
-    this.#sought.add(value);
+    if (this.#values.size >= MAX_SOUGHT_VALUES || this.#chars + value.length > MAX_SOUGHT_CHARS) {
+      this.isOverfull = true;
+      return;
+    }
+    // A slice of a body would keep the whole body in memory.
+    const own = Buffer.from(value, "utf16le").toString("utf16le");
+    this.#chars += own.length;
+    this.#values.add(own);
+    this.#keys.add(valueKey(own));
+    this.#sought.add(own);
+    this.#numbers.add(own);
   }
 
   /** Learns the values that this text gives to the fields. */
   learnFrom(text: string): void {
     for (const pattern of this.#patternsFor(text)) {
-      for (const { groups } of text.matchAll(pattern)) this.learn(groups!.value.replace(/^\\*["']|\\*["']$/g, ""));
+      for (const { groups } of text.matchAll(pattern)) for (const value of valuesIn(groups!.value)) this.learn(value);
     }
   }
 
   isKnown(value: string): boolean {
-    return this.#values.has(value);
+    return this.#keys.has(valueKey(value));
   }
 
   /** Whether a heading such as `sum(px)` names one of the fields. */
@@ -92,7 +120,12 @@ export class TextMask {
     for (const pattern of this.#patternsFor(masked))
       masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
     if (this.secrets) masked = maskValue(masked);
-    return this.#sought.replaceIn(masked, MASKED_TEXT);
+    return this.withoutValues(masked);
+  }
+
+  /** Masks only the values that were learnt. */
+  withoutValues(text: string): string {
+    return this.#numbers.replaceIn(this.#sought.replaceIn(text, MASKED_TEXT), MASKED_TEXT);
   }
 
   /** Most texts name no field, and one look at them is enough. */
@@ -103,8 +136,7 @@ export class TextMask {
   /** Whether bytes that cannot be decoded hold anything to mask. They have no words, so a value counts anywhere. */
   isTelling(bytes: Buffer): boolean {
     const text = bytes.toString();
-    if (this.apply(text) !== text) return true;
-    return [...this.#values].some((value) => value.length >= LEAST_SOUGHT_CHARS && text.includes(value));
+    return this.apply(text) !== text || this.#sought.isAnywhereIn(text);
   }
 }
 
