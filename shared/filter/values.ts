@@ -83,21 +83,29 @@ export function truthOf(value: Value): boolean | null {
 /** Negative, zero or positive; `null` when either is NULL or NaN, which makes every comparison unknown. */
 export function compareValues(a: Value, b: Value): number | null {
   if (a === null || b === null) return null;
-  if (typeof a === "string" && typeof b === "string") return a === b ? 0 : a < b ? -1 : 1;
+  if (typeof a === "string" && typeof b === "string") {
+    if (a === b) return 0;
+    return a < b ? -1 : 1;
+  }
   if (Number.isNaN(a) || Number.isNaN(b)) return null;
   const x = toNumber(a);
   const y = toNumber(b);
   // Only text can be NaN by now, and text is greater than any number.
   if (Number.isNaN(x)) return 1;
   if (Number.isNaN(y)) return -1;
-  return x < y ? -1 : x > y ? 1 : 0;
+  if (x < y) return -1;
+  return x > y ? 1 : 0;
 }
 
 /** A total order, for sorting: NULL, numbers, NaN, strings. */
 export function orderValues(a: Value, b: Value): number {
-  const rank = (value: Value): number =>
-    value === null ? 0 : typeof value === "string" ? 3 : Number.isNaN(value) ? 2 : 1;
-  return rank(a) - rank(b) || (compareValues(a, b) ?? 0);
+  return rankOf(a) - rankOf(b) || (compareValues(a, b) ?? 0);
+}
+
+function rankOf(value: Value): number {
+  if (value === null) return 0;
+  if (typeof value === "string") return 3;
+  return Number.isNaN(value) ? 2 : 1;
 }
 
 export function arithmetic(operator: ArithmeticOperator, a: Value, b: Value): Value {

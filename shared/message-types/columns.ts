@@ -106,7 +106,8 @@ export function compareFields(a: FieldNode | undefined, b: FieldNode | undefined
   const x = valueText(a);
   const y = valueText(b);
   if (isNumeric(a)) return compareNumberText(x, y);
-  return x === y ? 0 : x < y ? -1 : 1;
+  if (x === y) return 0;
+  return x < y ? -1 : 1;
 }
 
 const RANKS = { null: 1, boolean: 2, number: 3, string: 4, text: 4, bytes: 5, array: 6, object: 7 };

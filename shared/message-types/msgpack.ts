@@ -137,7 +137,7 @@ function encodeScalar({ kind, text }: Scalar): Uint8Array {
   if (kind === "number") return encodeNumber(text);
   const data = kind === "bytes" ? fromHex(text)! : encodeUtf8(text);
   if (kind !== "bytes" && data.length < 32) return concatBytes([Uint8Array.of(0xa0 | data.length), data]);
-  const step = data.length < 0x100 ? 0 : data.length < 0x10000 ? 1 : 2;
+  const step = [0x100, 0x10000, Infinity].findIndex((limit) => data.length < limit);
   return concatBytes([bigEndian((kind === "bytes" ? 0xc4 : 0xd9) + step, BigInt(data.length), 1 << step), data]);
 }
 

@@ -23,7 +23,8 @@ export function compareNumberText(a: string, b: string): number {
   if (p.sign !== q.sign) return Math.sign(p.sign - q.sign);
   if (p.sign === 0) return 0;
   if (p.exponent !== q.exponent) return p.exponent < q.exponent ? -p.sign : p.sign;
-  return p.digits === q.digits ? 0 : p.digits < q.digits ? -p.sign : p.sign;
+  if (p.digits === q.digits) return 0;
+  return p.digits < q.digits ? -p.sign : p.sign;
 }
 
 /** As sign × 0.digits × 10^exponent. */

@@ -218,7 +218,9 @@ class LooseMask {
     const text = this.#recent + String.fromCharCode(byte);
     this.#inSecret = LOOSE_KEY_ENDS.includes(text);
     const isPartial = !this.#inSecret && LOOSE_KEY_ENDS.some((end) => end.startsWith(text));
-    this.#recent = isPartial ? text : byte === 0x70 ? "p" : "";
+    // The byte that spoils one key may itself begin the next.
+    const freshStart = byte === 0x70 ? "p" : "";
+    this.#recent = isPartial ? text : freshStart;
   }
 }
 

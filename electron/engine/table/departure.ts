@@ -43,8 +43,10 @@ export function departureOf({ stored, before, after, ...facts }: DepartureFacts 
 
 export function readDeparture(row: TableRow): DepartureFacts | undefined {
   const departure = (row.attachment as Partial<Attachment> | undefined)?.departure;
-  const unpack = (body: string | true | undefined): Uint8Array | undefined =>
-    body === true ? row.body : body === undefined ? undefined : Buffer.from(body, "base64");
+  const unpack = (body: string | true | undefined): Uint8Array | undefined => {
+    if (body === undefined) return undefined;
+    return body === true ? row.body : Buffer.from(body, "base64");
+  };
   return departure && { ...departure, before: unpack(departure.before), after: unpack(departure.after) };
 }
 

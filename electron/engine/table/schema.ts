@@ -237,7 +237,9 @@ export class Schema {
   /** False only where no field of the open record can contain this lower-case text. */
   bodyMayContain(record: Records, text: string): boolean {
     if (this.options.fieldColumns === false) return false;
-    const escape = this.#format === "json" ? "\\" : this.#format === "xml" ? "&" : "\ufffd";
+    let escape = "\ufffd";
+    if (this.#format === "json") escape = "\\";
+    if (this.#format === "xml") escape = "&";
     const isText = this.#format === "json" || this.#format === "xml" || this.#format?.endsWith("fix");
     // An array is shown without its white space, so text that spans its items may not be in the body as it is.
     if (!isText || /[[\]{},"]/.test(text)) return true;

@@ -23,7 +23,8 @@ export class SortKey {
 export function compareKeys(a: SortKey, b: SortKey, descending: boolean): number {
   if (a.rank >= Rank.null || b.rank >= Rank.null) return a.rank - b.rank || a.serial - b.serial;
   const order = a.rank - b.rank || compareValues(a, b);
-  return order === 0 ? a.serial - b.serial : descending ? -order : order;
+  if (order === 0) return a.serial - b.serial;
+  return descending ? -order : order;
 }
 
 function compareValues(a: SortKey, b: SortKey): number {
@@ -113,6 +114,7 @@ function keyOfWord(row: number, serial: number, bytes: Buffer, start: number, en
   if (!Number.isNaN(number)) return keyOfNumber(row, serial, number);
   const text = bytes.toString("latin1", start, wordEnd(bytes, start, end));
   if (text === "") return undefined;
-  const kind = text === "null" ? "null" : text === "true" || text === "false" ? "boolean" : "number";
+  if (text === "null") return keyOfCell(row, serial, { kind: "null", text });
+  const kind = text === "true" || text === "false" ? "boolean" : "number";
   return keyOfCell(row, serial, { kind, text });
 }

@@ -30,7 +30,7 @@ function modelOrder(model, sort) {
   if (!sort) return [...model.values()];
   const valued = [...model.values()].map((body) => {
     const value = valueAt(decodeBody("json", Buffer.from(body)).tree, stepsOfId(sort.columnId));
-    return { body, value, blank: !value ? 2 : value.kind === "null" ? 1 : 0 };
+    return { body, value, blank: value ? Number(value.kind === "null") : 2 };
   });
   const sign = sort.descending ? -1 : 1;
   return valued.sort((a, b) => a.blank - b.blank || sign * compareFields(a.value, b.value)).map((row) => row.body);

@@ -57,7 +57,8 @@ function toJson({
   algo,
   account,
 }: Order): string {
-  const status = filled === qty ? "filled" : filled > 0 ? "partial" : "new";
+  const openStatus = filled > 0 ? "partial" : "new";
+  const status = filled === qty ? "filled" : openStatus;
   return (
     `{"order_id":${id},"symbol":"${symbol}","side":"${side}","qty":${qty},"px":${px},"status":"${status}",` +
     `"fills":{"qty":${filled},"avg_px":${filled > 0 ? px : null}},"route":{"venue":"${venue}","algo":"${algo}"},` +

@@ -128,7 +128,8 @@ export function compileStopFilter(text: string): (event: TraceEvent, frame: Buff
 }
 
 export function headerScalar({ text, quoted }: Pick<WireField, "text" | "quoted">): Scalar {
-  return { kind: quoted ? "string" : /^-?\d+$/.test(text) ? "number" : "text", text };
+  if (quoted) return { kind: "string", text };
+  return { kind: /^-?\d+$/.test(text) ? "number" : "text", text };
 }
 
 function frameNode({ direction, length, connectionId, latencyUs }: FrameFacts): FieldNode {

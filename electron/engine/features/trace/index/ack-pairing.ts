@@ -71,8 +71,9 @@ export class AckPairing {
     for (const { item, timeUs, name, awaited, lastAck } of [...this.#byId.values(), ...withoutId]) {
       const isYoung = nowUs - timeUs < slowLimitUs(awaited);
       if (lastAck >= 0 || (isYoung && (end === "open" || end === "left"))) continue;
-      const excuse =
-        lastGap > item ? " It may lie in a gap." : isYoung && end === "cut" ? " The trace ends soon after." : "";
+      let excuse = "";
+      if (lastGap > item) excuse = " It may lie in a gap.";
+      else if (isYoung && end === "cut") excuse = " The trace ends soon after.";
       const describe = (): string => `${name} asked for ${awaited.join(", ")} and was never answered.${excuse}`;
       findings.add(excuse ? "note" : "error", "unanswered", item, describe);
     }

@@ -87,7 +87,8 @@ export class RowCells {
     const { topic, id } = described;
     if (isBatch)
       return { command: `${isUnfolded ? "▾" : "▸"} sow`, topic, id, summary: plural(entry.messages, "record") };
-    const tone = entry.traits & Trait.failure ? "danger" : entry.traits & Trait.heartbeat ? "muted" : undefined;
+    if (entry.traits & Trait.failure) return { ...described, bytes: entry.length, tone: "danger" };
+    const tone = entry.traits & Trait.heartbeat ? "muted" : undefined;
     return { ...described, bytes: entry.length, tone };
   }
 
