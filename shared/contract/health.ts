@@ -72,6 +72,8 @@ export interface Health extends Statistics {
   /** While this is set, the figures are stale. */
   readonly failure?: Failure;
   readonly hostFailure?: Failure;
+  /** Why the figures may be stale, until that is known. */
+  readonly doubt?: string;
   readonly problems: readonly Problem[];
   /** What the server did not report, so that no problem there could be seen. */
   readonly unchecked: readonly string[];

@@ -5,7 +5,7 @@ import { expect, test, vi } from "vitest";
 import { startAdminServer } from "../../../test/support/admin-server.ts";
 import { runCli, scratchFolder, startCli } from "../../../test/support/cli.ts";
 import { startEngine } from "../../../test/support/engine.ts";
-import { startFakeAdmin, waitingQueue } from "../../../test/support/fake-admin.ts";
+import { sampleTime, startFakeAdmin, waitingQueue } from "../../../test/support/fake-admin.ts";
 import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
 import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
 
@@ -58,6 +58,24 @@ test("health gives each server's problems and a verdict", async () => {
     { admin: dead.url, problems: [{ severity: "critical", kind: "unreachable" }] },
   ]);
   expect(all.lines[0]).toBe("OK: 0 problems on 2 servers, 1 server not fully checked");
+});
+
+test("health tells a server that has stopped sampling from one whose clock is wrong, or says that it cannot", async () => {
+  const timestamp = sampleTime(-3 * 3_600_000);
+  const admins = await Promise.all([
+    startFakeAdmin("stopped", { timestamp }),
+    startFakeAdmin("slow clock"),
+    startFakeAdmin("seldom", { timestamp, statistics: { interval: "600000" } }),
+    startFakeAdmin("timeless", { timestamp: undefined }),
+  ]);
+  admins[1].clockAheadMs = -3 * 3_600_000;
+  const runs = await Promise.all(admins.map(({ url }) => runCli(["health", "-admin", url])));
+  expect(runs.map(({ code, lines }) => [code, lines.slice(2).join("\n")])).toEqual([
+    [1, expect.stringMatching(/critical .* 3 h behind this machine's clock, and no later one has come/)],
+    [0, ""],
+    [3, expect.stringMatching(/doubt .* 3 h behind/)],
+    [0, "  unchecked server: the time of its sample"],
+  ]);
 });
 
 test.skipIf(process.platform === "win32")(

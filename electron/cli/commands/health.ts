@@ -19,6 +19,8 @@ interface Report {
   readonly problems: readonly ReturnType<typeof asJson>[];
   readonly muted: readonly ReturnType<typeof asJson>[];
   readonly unchecked: readonly string[];
+  /** Why nothing was checked on a server that answered. */
+  readonly doubt?: string;
 }
 
 export function define(command: Command): void {
@@ -47,6 +49,7 @@ function reportOf({ name, reading, profile, problems, gaps, state }: WatchedServ
     problems: problems.filter(({ muted }) => !muted).map(asJson),
     muted: problems.filter(({ muted }) => muted).map(asJson),
     unchecked: state === "read" ? gaps.map(gapName) : MAIN_SECTIONS,
+    doubt: reading.doubt?.message,
   };
 }
 
@@ -72,10 +75,11 @@ function* linesOf(servers: readonly Report[]): Generator<string> {
     partly > 0 && `${plural(partly, "server")} not fully checked`,
   ];
   yield `${verdictOf(servers)}: ${facts.filter(Boolean).join(", ")}`;
-  for (const { name, profile, admin, problems, muted, unchecked } of servers) {
+  for (const { name, profile, admin, problems, muted, unchecked, doubt } of servers) {
     yield `${name} (${[profile, admin].filter(Boolean).join(", ")})`;
     for (const { severity, message } of problems) yield `  ${severity.padEnd(10)}${message}`;
     for (const { message, until, note } of muted) yield `  muted     ${message} Until ${until}: ${note}`;
     if (unchecked.length > 0) yield `  unchecked ${unchecked.join(", ")}`;
+    if (doubt) yield `  doubt     ${doubt}`;
   }
 }

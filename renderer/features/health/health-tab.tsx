@@ -73,6 +73,11 @@ export function HealthTab({ tabId, connectionId }: TabProps<object>): ReactNode 
       </Toolbar>
       {failure && <Banner tone="danger">{failure.message}</Banner>}
       {health?.failure && <AdminFailure connection={connection} health={health} />}
+      {health?.doubt && (
+        <Banner tone="warn">
+          <strong>These figures may be stale.</strong> {health.doubt}
+        </Banner>
+      )}
       <div ref={page} className="health grow scroll" data-stale={health?.failure && instance ? "" : undefined}>
         {health && instance && (
           <>
@@ -134,6 +139,7 @@ function Status({ health }: { readonly health: Health | undefined }): ReactNode 
       />
     );
   }
+  if (health.doubt) return <StatusLine tone="warn" busy state="may be stale" facts={["waiting for the next sample"]} />;
   const { failure, updatedMs, problems, unchecked, clients, instance } = health;
   const time = formatTime(updatedMs * 1000, zone, { precision: "seconds", date: false });
   return (

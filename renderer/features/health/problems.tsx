@@ -21,9 +21,10 @@ export function Problems({
   readonly health: Health;
   readonly onOpen: (target: ProblemTarget) => void;
 }): ReactNode {
-  const { problems, unchecked, failure } = health;
+  const { problems, unchecked, failure, doubt } = health;
+  const isCurrent = !failure && !doubt;
   return (
-    <Card wide title={failure ? "What was wrong at the last reading" : "What is wrong right now"}>
+    <Card wide title={isCurrent ? "What is wrong right now" : "What was wrong at the last reading"}>
       <ul className="health-problems">
         {problems.slice(0, MAX_PROBLEMS_SHOWN).map(({ tone, text, target, muted }, index) => (
           <li key={index}>
@@ -39,7 +40,7 @@ export function Problems({
         )}
         {problems.length === 0 && (
           <li>
-            <ToneIcon tone={failure ? "neutral" : "ok"} /> Nothing that these figures show.
+            <ToneIcon tone={isCurrent ? "ok" : "neutral"} /> Nothing that these figures show.
           </li>
         )}
         {unchecked.length > 0 && (

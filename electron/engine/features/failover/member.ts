@@ -4,11 +4,10 @@ import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatDuration, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Admin } from "../../server/admin/admin.ts";
-import { isStale } from "../../server/admin/poll.ts";
+import { isStale, USUAL_INTERVAL_MS } from "../../server/admin/freshness.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import type { Endpoint } from "../../server/connection/endpoint.ts";
 
-const USUAL_INTERVAL_MS = 10_000;
 /** A server that samples less often than this is not waited for. */
 const MAX_SAMPLE_WAIT_MS = 30_000;
 

@@ -36,7 +36,7 @@ export function followHealth(connection: Connection, report: (health: Health) =>
     // Sending a long list is a slice of work by itself.
     await nextTurn();
     if (signal.aborted) return;
-    const { instance, host, updatedMs, failure, hostFailure } = reading;
+    const { instance, host, updatedMs, failure, hostFailure, doubt } = reading;
     report({
       // The clients carry these two lists, which can be long.
       instance: instance && { ...instance, clients: undefined, subscriptions: undefined, sow: undefined },
@@ -44,6 +44,7 @@ export function followHealth(connection: Connection, report: (health: Health) =>
       updatedMs,
       failure,
       hostFailure,
+      doubt: doubt?.message,
       clients: listed,
       unlistedClients: unlisted,
       eventsFailure,

@@ -24,8 +24,8 @@ export function healthService({ connections }: Engine): Handlers<typeof healthCa
       return untilAborted(signal);
     },
     "health.replication": ({ connectionId }, { signal, update }) => {
-      const report = ({ instance, failure }: Reading): void =>
-        update({ instanceName: instance?.name, links: (!failure && instance?.replication) || [] });
+      const report = ({ instance, failure, doubt }: Reading): void =>
+        update({ instanceName: instance?.name, links: (!failure && !doubt && instance?.replication) || [] });
       monitorOf(connections.get(connectionId)).listen(report, signal);
       return untilAborted(signal);
     },

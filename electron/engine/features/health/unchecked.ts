@@ -18,6 +18,7 @@ export function gapsIn({ instance = {}, host = {} }: Statistics): Gap[] {
   const { disks, memoryUsedPercent: memory } = host;
   const sections = Object.entries({ clients, queues, replication, disks, subscriptions, views, processors, memory });
   const gaps: Gap[] = sections.flatMap(([name, value]) => (value === undefined ? [{ section: name as Section }] : []));
+  if (!instance.timestamp) gaps.push({ section: "server", subject: "the time of its sample" });
   const lacksFigures = clients?.some(
     (each) => (each.queuedBytes ?? each.queuedMessages ?? each.queueLatencySeconds) === undefined,
   );

@@ -70,7 +70,7 @@ function figureProbe(
   monitorOf(connection).listen((next) => (reading = next), signal, { host: figure.name === "diskFree" });
   return () => {
     if (reading.failure) return cannotTell(reading.failure.message);
-    if (!reading.instance) return undefined;
+    if (!reading.instance || reading.doubt) return undefined;
     const value = read(reading, figure);
     if (value === undefined) return cannotTell("The server does not report this figure now.");
     return found(direction === "above" ? value > limit : value < limit, `It is ${formatFigure(value, unit)}.`);

@@ -2,6 +2,7 @@ import { toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { Statistics } from "../../../../shared/amps/figures.ts";
 import { Listeners } from "../../base/listeners.ts";
 import type { Admin } from "./admin.ts";
+import { Freshness } from "./freshness.ts";
 import { readHost, readInstance } from "./statistics.ts";
 
 const LEAST_POLL_MS = 1000;
@@ -9,19 +10,20 @@ const MOST_POLL_MS = 60_000;
 /** For a server that did not answer, or does not say how often it samples. */
 const RETRY_MS = 5000;
 
-/** A server whose sample keeps its time for this long, and for this many intervals, has stopped sampling. */
-const STALE_AFTER = { ms: 60_000, intervals: 5 };
-
-export function isStale(sampleAgeMs: number, intervalMs = 0): boolean {
-  return sampleAgeMs >= Math.max(STALE_AFTER.ms, STALE_AFTER.intervals * intervalMs);
-}
-
 /** While `failure` is set, the statistics are those of `updatedMs`. */
 export interface Reading extends Statistics {
   readonly url?: string;
   readonly updatedMs?: number;
   readonly failure?: Failure;
   readonly hostFailure?: Failure;
+  /** The sample may be an old one, which will be known by `untilMs`. No verdict may rest on it. */
+  readonly doubt?: { readonly message: string; readonly untilMs: number };
+}
+
+/** The time from this reading to the next. */
+export function pollMsAfter({ instance, failure, doubt }: Reading): number {
+  const sampleMs = Math.max(instance?.intervalMs ?? RETRY_MS, LEAST_POLL_MS);
+  return Math.min(sampleMs, failure || doubt ? RETRY_MS : MOST_POLL_MS);
 }
 
 export interface PollWish {
@@ -34,6 +36,7 @@ export class Poll {
   #reading: Reading;
   readonly #listeners = new Listeners<Reading>();
   readonly #wishes = new Set<PollWish>();
+  readonly #freshness = new Freshness();
   #round: AbortController | undefined;
   #timer: NodeJS.Timeout | undefined;
 
@@ -75,17 +78,15 @@ export class Poll {
     let reading: Reading;
     try {
       const instance = await readInstance(admin, signal);
-      reading = { url: admin.url, instance, updatedMs: Date.now() };
+      reading = this.#freshness.judge({ url: admin.url, instance, updatedMs: Date.now() });
       if (this.#wantsHost) reading = { ...reading, ...(await hostOf(admin, signal)) };
     } catch (error) {
-      reading = { ...this.#reading, failure: toFailure(error) };
+      reading = { ...this.#reading, doubt: undefined, failure: toFailure(error) };
     }
     if (signal.aborted) return;
     // Nothing can change that answer but the operator, who restarts the poll.
     if (reading.failure?.code !== "admin-unauthorized") {
-      const sampleMs = Math.max(reading.instance?.intervalMs ?? RETRY_MS, LEAST_POLL_MS);
-      const waitMs = Math.min(sampleMs, reading.failure ? RETRY_MS : MOST_POLL_MS);
-      this.#timer = setTimeout(() => this.restart(), waitMs);
+      this.#timer = setTimeout(() => this.restart(), pollMsAfter(reading));
     }
     this.#reading = reading;
     this.#listeners.emit(reading);

@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { profileSchema } from "../../../../../shared/contract/profile.ts";
 import { bareEngine } from "../../../../../test/support/bare-engine.ts";
-import { startFakeAdmin, waitingQueue } from "../../../../../test/support/fake-admin.ts";
+import { sampleTime, startFakeAdmin, waitingQueue } from "../../../../../test/support/fake-admin.ts";
 import { ProblemChanges } from "./problem-changes.ts";
 import { WatchedServer } from "./watched-server.ts";
+import { Freshness } from "../../../server/admin/freshness.ts";
 import { Admin } from "../../../server/admin/admin.ts";
 
 const profileOf = (id, urls, more = {}) =>
@@ -67,8 +68,9 @@ test("only ticked profiles are read, once for all readers, and a server that han
 /** Feeds readings to a server as its poll would, and gives the alerts that each one causes. */
 function alertsOf(more = {}) {
   const admin = new Admin({ url: "http://127.0.0.1:1" });
+  const freshness = new Freshness();
   let give;
-  admin.poll.listen = (listener) => void (give = listener);
+  admin.poll.listen = (listener) => void (give = (reading) => listener(freshness.judge(reading)));
   const server = new WatchedServer(
     { id: "a", adminUrl: admin.url, address: "a", admin },
     profileOf("p", [], more),
@@ -119,4 +121,21 @@ test("a mute holds for its server and its time alone, and a server that stops sa
     "raised queue-age other",
   ]);
   expect(after({ queues, timestamp: "t" }, { updatedMs: 61_000 })).toContain("raised stale-statistics a");
+});
+
+test("a connection's health and its watches take no old sample for the present", async () => {
+  const admin = await startFakeAdmin("a", { timestamp: sampleTime(-3_600_000), queues: [waitingQueue("jobs")] });
+  const { engine, call, watch } = bareEngine();
+  engine.profiles.put(profileOf("p", [admin.url]));
+  const connection = watch("connection.open", { id: "c", profileId: "p", readOnly: true });
+  await until(() => expect(connection.latest()).toBeDefined());
+  const condition = { kind: "figure", profileId: "p", figure: { name: "queueDepth", subject: "jobs" } };
+  await call("watches.add", { server: "a", condition: { ...condition, direction: "above", limit: 1 } });
+  const [health, problems] = ["health.watch", "health.problems"].map((name) => watch(name, { connectionId: "c" }));
+  const list = watch("watches.list", {});
+  await until(() => expect(health.latest().doubt).toContain("1 h behind"));
+  await until(() => expect(list.latest().watches[0].status.state).toBe("unchecked"));
+  expect(list.latest().entries).toEqual([]);
+  expect(health.latest()).toMatchObject({ doubt: undefined, failure: { code: "admin-stale" } });
+  expect(new Set(problems.updates.flat().map(({ kind }) => kind))).toEqual(new Set(["stale-statistics"]));
 });

@@ -10,6 +10,9 @@ import { WatchedServer } from "./watched-server.ts";
 /** A poll that has stopped at a refused password brings no reading, but a mute must still run out. */
 const REJUDGE_MS = 30_000;
 
+/** A monitoring check must end, however seldom a server samples. */
+const MAX_DOUBT_WAIT_MS = 30_000;
+
 export interface Member {
   readonly profile: Profile;
   readonly secrets: Secrets;
@@ -55,9 +58,12 @@ export class Estate {
     this.changes.emit(undefined);
   }
 
-  /** Resolves once every server has answered or failed to. */
+  /** Resolves once every server has answered or failed to, and each doubt about a sample that can end soon has. */
   async allRead(): Promise<void> {
-    while (this.#servers.some(({ state }) => state === "reading")) await this.changes.next();
+    const latestMs = Date.now() + MAX_DOUBT_WAIT_MS;
+    const isAwaited = ({ state, reading }: WatchedServer): boolean =>
+      state === "reading" && (reading.doubt?.untilMs ?? 0) <= latestMs;
+    while (this.#servers.some(isAwaited)) await this.changes.next();
   }
 }
 

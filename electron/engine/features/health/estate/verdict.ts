@@ -12,6 +12,7 @@ export const MAX_SENT_PROBLEMS = 100;
 
 /** All that one reading shows to be wrong. A server that cannot be read has that problem, and no other is known. */
 export function problemsIn(reading: Reading, profile: Profile, address: string = addressIn(reading.url)): Problem[] {
+  if (reading.doubt) return [];
   const problems = reading.failure ? [unreadable(reading.failure, address)] : seenIn(reading, profile);
   return withMutes(problems, profile.mutes, reading.url);
 }

@@ -1,10 +1,8 @@
-import type { Failure } from "../../../../../shared/base/errors.ts";
-import { formatDuration } from "../../../../../shared/base/time.ts";
 import type { EstateServer, ServerFigures } from "../../../../../shared/contract/estate.ts";
 import type { Problem } from "../../../../../shared/contract/health.ts";
 import type { Profile } from "../../../../../shared/contract/profile.ts";
 import { Admin } from "../../../server/admin/admin.ts";
-import { isStale, type Reading } from "../../../server/admin/poll.ts";
+import type { Reading } from "../../../server/admin/poll.ts";
 import { sum } from "../../../server/admin/reply.ts";
 import type { ServerSource } from "../../../server/connection/server-sources.ts";
 import { gapName, gapsIn, type Gap } from "../unchecked.ts";
@@ -15,7 +13,6 @@ export class WatchedServer {
   reading: Reading = {};
   problems: readonly Problem[] = [];
   gaps: readonly Gap[] = [];
-  #sample: { readonly timestamp?: string; readonly sinceMs: number } | undefined;
   readonly #stopped = new AbortController();
 
   constructor(
@@ -40,7 +37,7 @@ export class WatchedServer {
 
   get state(): EstateServer["state"] {
     if (this.reading.failure) return "unreadable";
-    return this.reading.instance ? "read" : "reading";
+    return this.reading.instance && !this.reading.doubt ? "read" : "reading";
   }
 
   /** Judges the latest reading again, as when a threshold has changed or a mute has run out. */
@@ -69,20 +66,8 @@ export class WatchedServer {
   }
 
   #take(reading: Reading): void {
-    this.reading = { ...reading, failure: reading.failure ?? this.#staleness(reading) };
+    this.reading = reading;
     this.judge();
-  }
-
-  #staleness({ instance, updatedMs = 0, url }: Reading): Failure | undefined {
-    const { timestamp, intervalMs } = instance ?? {};
-    if (!timestamp) return undefined;
-    if (this.#sample?.timestamp !== timestamp) this.#sample = { timestamp, sinceMs: updatedMs };
-    const ageMs = updatedMs - this.#sample.sinceMs;
-    if (!isStale(ageMs, intervalMs)) return undefined;
-    return {
-      code: "admin-stale",
-      message: `${url} answers, but has taken no new sample for ${formatDuration(ageMs)}.`,
-    };
   }
 }
 
