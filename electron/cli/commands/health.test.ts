@@ -116,6 +116,23 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
+test("watch prints every change of a problem that flaps, and posts no end of it", async () => {
+  const [admin, hook] = [await startFakeAdmin("a"), await startHook()];
+  let polls = 0;
+  Object.defineProperty(admin.instance, "queues", {
+    enumerable: true,
+    get: () => (polls++ % 2 === 0 ? [waitingQueue("jobs")] : []),
+  });
+  const watch = startCli(["watch", "-admin", admin.url, "-webhook", hook.url]);
+  await until(() => expect(parsed(watch.stdout()).length).toBeGreaterThanOrEqual(5));
+  await until(() =>
+    expect(hook.posts).toMatchObject([
+      { state: "raised" },
+      { state: "raised", text: expect.stringContaining("comes and goes") },
+    ]),
+  );
+});
+
 test("watch tells of a server once for all its profiles, and takes up their mutes and thresholds", async () => {
   const admin = await startFakeAdmin("a", { queues: [waitingQueue("jobs")] });
   const home = scratchFolder();

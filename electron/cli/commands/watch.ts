@@ -11,8 +11,8 @@ import { runUnattended } from "../../engine/features/watches/unattended.ts";
 import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
 import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
 import { Admins } from "../../engine/server/admin/admins.ts";
-import type { Alert } from "../../engine/server/alerts/alert.ts";
 import { Courier } from "../../engine/server/alerts/courier.ts";
+import { Damper, type Change } from "../../engine/server/alerts/damper.ts";
 import { programAt } from "../../engine/server/alerts/program.ts";
 import { webhookAt } from "../../engine/server/alerts/webhook.ts";
 import { PROFILES_FILE, withoutConsent } from "../../engine/server/profiles/profile-store.ts";
@@ -46,9 +46,10 @@ async function watch(flags: Flags): Promise<void> {
   if (members.length + exported.watches.length === 0)
     throw usageError(`${NO_SERVERS}, or -watches FILE with a watch in it.`);
   const ended = stopped();
-  const tell = (alert: Alert): void => {
-    output.line(JSON.stringify(alert));
-    for (const courier of couriers) courier.send(alert);
+  const damper = new Damper((alert) => couriers.forEach((courier) => courier.send(alert)));
+  const tell = (change: Change): void => {
+    output.line(JSON.stringify(change.alert));
+    damper.take(change);
   };
 
   const admins = new Admins();
@@ -67,6 +68,7 @@ async function watch(flags: Flags): Promise<void> {
   stopFollowing?.();
   estate.watch([]);
   await stopWatches();
+  damper.stop();
   for (const lost of await Promise.all(couriers.map((courier) => courier.stop(LAST_POSTS_MS)))) {
     if (lost > 0) report(`warning: ${plural(lost, "change was", "changes were")} not delivered.`);
   }

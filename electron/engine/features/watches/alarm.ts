@@ -29,6 +29,8 @@ function stateFor({ finding }: Observation, timesRaised: number): WatchState {
 export class Alarm {
   #status: WatchStatus | undefined;
   #pending: { state: WatchState; sinceMs: number } | undefined;
+  /** The present state is news that has not been told, as when it came too soon after the same news. */
+  #isUntold = false;
   readonly #notifiedMs = new Map<WatchState, number>();
 
   /** Gives the new status if anything has changed. */
@@ -39,7 +41,8 @@ export class Alarm {
     const state = stateFor(observation, timesRaised);
     if (state === before?.state) {
       this.#pending = undefined;
-      return detail === before.detail ? undefined : (this.#status = { ...before, detail, notify: false });
+      const notify = this.#takeTurn(state, nowMs);
+      return detail === before.detail && !notify ? undefined : (this.#status = { ...before, detail, notify });
     }
     if (this.#pending?.state !== state) this.#pending = { state, sinceMs: nowMs };
     const { sinceMs } = this.#pending;
@@ -47,10 +50,16 @@ export class Alarm {
     if (mustSettle && nowMs - sinceMs < SETTLE_MS) return undefined;
 
     // A watch that could not be checked from its start has lost nothing that the operator relied on.
-    const isNews = state === "raised" || (state === "unchecked" && before !== undefined);
-    const notify = isNews && nowMs - (this.#notifiedMs.get(state) ?? -Infinity) >= NOTIFY_EVERY_MS;
-    if (notify) this.#notifiedMs.set(state, nowMs);
+    this.#isUntold = state === "raised" || (state === "unchecked" && before !== undefined);
+    const notify = this.#takeTurn(state, nowMs);
     this.#pending = undefined;
     return (this.#status = { state, sinceMs, detail, timesRaised: timesRaised + Number(state === "raised"), notify });
+  }
+
+  #takeTurn(state: WatchState, nowMs: number): boolean {
+    if (!this.#isUntold || nowMs - (this.#notifiedMs.get(state) ?? -Infinity) < NOTIFY_EVERY_MS) return false;
+    this.#isUntold = false;
+    this.#notifiedMs.set(state, nowMs);
+    return true;
   }
 }

@@ -5,6 +5,7 @@ import { compileFilter } from "../../../../shared/filter/index.ts";
 import { sendOnChange } from "../../base/poll.ts";
 import type { Engine } from "../../engine.ts";
 import { openWatchFile } from "../../formats/settings/watch-store.ts";
+import { Damper } from "../../server/alerts/damper.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { exportWatches } from "./watch-export.ts";
 import { WatchWebhook } from "./watch-webhook.ts";
@@ -26,7 +27,8 @@ export function watchesService(engine: Engine): Handlers<typeof watchesCalls> {
   const watches = new Watches(jobs, { tables, limits, profiles, connectionTo }, false, engine.watchHistory);
 
   const webhook = new WatchWebhook(engine.secrets);
-  watches.alerts.add((alert) => void webhook.post(alert));
+  const damper = new Damper((alert) => void webhook.post(alert));
+  watches.alerts.add((change) => damper.take(change));
 
   let listeners = 0;
   const unheard: WatchNews[] = [];

@@ -3,7 +3,7 @@ import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import type { Watch } from "../../../../shared/contract/watches.ts";
 import { Jobs } from "../../base/jobs/jobs.ts";
 import type { Admins } from "../../server/admin/admins.ts";
-import type { Alert } from "../../server/alerts/alert.ts";
+import type { Change } from "../../server/alerts/damper.ts";
 import { Connection } from "../../server/connection/connection.ts";
 import { requirePassword } from "../../server/connection/connections.ts";
 import { Tables } from "../../table/tables.ts";
@@ -14,7 +14,7 @@ export function runUnattended(
   all: readonly Watch[],
   members: readonly { readonly profile: Profile; readonly secrets: Secrets }[],
   admins: Admins,
-  onAlert: (alert: Alert) => void,
+  onChange: (change: Change) => void,
 ): () => Promise<void> {
   const limits = DEFAULT_LIMITS;
   const connections = new Map<string, Connection>();
@@ -40,7 +40,7 @@ export function runUnattended(
     connectionTo: (id: string) => connections.get(id),
   };
   const watches = new Watches(jobs, services, true);
-  const stopListening = watches.alerts.add(onAlert);
+  const stopListening = watches.alerts.add(onChange);
   for (const watch of all) watches.start(watch);
   return async () => {
     stopListening();

@@ -53,6 +53,12 @@ test("it clears once settled, and notifies again only after a while", () => {
   ]);
 });
 
+test("a return that came too soon to notify of is told later, if it stands", () => {
+  const times = [0, 1, 1 + SETTLE_MS, 10_000, NOTIFY_EVERY_MS - 1, NOTIFY_EVERY_MS, 3 * NOTIFY_EVERY_MS];
+  const observations = times.map((atMs): [number, boolean] => [atMs, atMs === 0 || atMs >= 10_000]);
+  expect(play(observations)).toEqual(["raised!", "cleared", "raised", "raised!"]);
+});
+
 test("it says when it can no longer be checked, but not for a blip", () => {
   expect(
     play([

@@ -11,7 +11,8 @@ import type { Job } from "../../base/jobs/job.ts";
 import type { Jobs } from "../../base/jobs/jobs.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { WatchHistory } from "../../base/watch-history.ts";
-import { alertOf, type Alert } from "../../server/alerts/alert.ts";
+import { alertOf } from "../../server/alerts/alert.ts";
+import type { Change } from "../../server/alerts/damper.ts";
 import { probeFor, type ProbeServices } from "./probes.ts";
 import { watchJob } from "./watch-job.ts";
 
@@ -28,7 +29,7 @@ export class Watches {
   readonly changes = new Listeners();
   readonly news = new Listeners<WatchNews>();
   /** Every change of state, for a webhook or a program. */
-  readonly alerts = new Listeners<Alert>();
+  readonly alerts = new Listeners<Change>();
   readonly #listed = new Map<string, ListedWatch>();
   readonly #running = new Map<string, Job>();
   readonly #alerted = new Set<string>();
@@ -89,9 +90,12 @@ export class Watches {
     this.#alerted.add(id);
     const subject = describeCondition(condition);
     const message = state === "raised" && namesRows(condition) ? `${subject}.` : `${subject}. ${detail}`;
-    this.alerts.emit(
-      alertOf({ state: state === "quiet" ? "cleared" : state, server, kind: "watch", subject, message }, sinceMs),
+    const alert = alertOf(
+      { state: state === "quiet" ? "cleared" : state, server, kind: "watch", subject, message },
+      sinceMs,
     );
+    // Its alarm has let it settle already.
+    this.alerts.emit({ alert, key: id, settleMs: 0 });
   }
 
   #tell({ server, condition }: Watch, title: string, { state, detail }: WatchStatus): void {

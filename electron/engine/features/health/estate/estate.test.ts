@@ -85,7 +85,7 @@ function alertsOf(more = {}) {
       host: { disks: [] },
       ...rest,
     });
-    return changes.after(server).map(({ state, kind, subject }) => `${state} ${kind} ${subject}`);
+    return changes.after(server).map(({ alert: { state, kind, subject } }) => `${state} ${kind} ${subject}`);
   };
 }
 
@@ -138,4 +138,14 @@ test("a connection's health and its watches take no old sample for the present",
   expect(list.latest().entries).toEqual([]);
   expect(health.latest()).toMatchObject({ doubt: undefined, failure: { code: "admin-stale" } });
   expect(new Set(problems.updates.flat().map(({ kind }) => kind))).toEqual(new Set(["stale-statistics"]));
+});
+
+test("a problem is not still over while its server is out of sight, or once it is back under a mute", () => {
+  const problem = { tone: "warn", kind: "queue-age", subject: "jobs", text: "" };
+  const changes = new ProblemChanges();
+  const after = (state, ...problems) => changes.after({ name: "a", state, problems, gaps: [], reading: {} });
+  after("read", problem);
+  const [{ isStillOver }] = after("read");
+  const laters = [["unreadable"], ["read", { ...problem, muted: {} }], ["read"]];
+  expect(laters.map((later) => (after(...later), isStillOver()))).toEqual([false, false, true]);
 });
