@@ -6,7 +6,8 @@ export const SETTLE_MS = 3000;
 export const NOTIFY_EVERY_MS = 5 * 60_000;
 
 export interface Observation {
-  readonly finding: "holds" | "does-not-hold" | "cannot-tell";
+  /** `not-yet` is too little to raise a watch, and no proof that what raised it is over. */
+  readonly finding: "holds" | "does-not-hold" | "not-yet" | "cannot-tell";
   /** What was seen, or why nothing could be. */
   readonly detail: string;
 }
@@ -19,9 +20,9 @@ export function cannotTell(why: string): Observation {
   return { finding: "cannot-tell", detail: why };
 }
 
-function stateFor({ finding }: Observation, timesRaised: number): WatchState {
+function stateFor({ finding }: Observation, timesRaised: number, stillHeld: boolean): WatchState {
   if (finding === "holds") return "raised";
-  if (finding === "cannot-tell") return "unchecked";
+  if (finding === "cannot-tell" || (finding === "not-yet" && stillHeld)) return "unchecked";
   return timesRaised > 0 ? "cleared" : "quiet";
 }
 
@@ -29,16 +30,19 @@ function stateFor({ finding }: Observation, timesRaised: number): WatchState {
 export class Alarm {
   #status: WatchStatus | undefined;
   #pending: { state: WatchState; sinceMs: number } | undefined;
+  /** The condition held when that was last known. */
+  #held = false;
   /** The present state is news that has not been told, as when it came too soon after the same news. */
   #isUntold = false;
   readonly #notifiedMs = new Map<WatchState, number>();
 
   /** Gives the new status if anything has changed. */
   observe(observation: Observation, nowMs: number): WatchStatus | undefined {
-    const { detail } = observation;
+    const { finding, detail } = observation;
+    if (finding === "holds" || finding === "does-not-hold") this.#held = finding === "holds";
     const before = this.#status;
     const timesRaised = before?.timesRaised ?? 0;
-    const state = stateFor(observation, timesRaised);
+    const state = stateFor(observation, timesRaised, this.#held);
     if (state === before?.state) {
       this.#pending = undefined;
       const notify = this.#takeTurn(state, nowMs);

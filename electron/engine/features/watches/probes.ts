@@ -85,7 +85,7 @@ export function rowsProbe(condition: RowsCondition, rows: { readonly state: Rows
     return () => cannotTell(`Its filter reads ${unanswerable.join(" and ")}, which only the server knows.`);
   }
   let matcher: RowMatcher | undefined;
-  let lastWrite: { state: RowsState; writes: number; atMs: number } | undefined;
+  let lastWrite: { state: RowsState; writes: number; atMs: number; isLoad: boolean } | undefined;
   signal.addEventListener("abort", () => matcher?.stop());
 
   return async () => {
@@ -97,10 +97,12 @@ export function rowsProbe(condition: RowsCondition, rows: { readonly state: Rows
       // Silence while we were not listening says nothing about the publisher, so each load starts the clock again.
       const writes = table.writes + table.dropped;
       if (lastWrite?.state !== state || lastWrite.writes !== writes)
-        lastWrite = { state, writes, atMs: performance.now() };
+        lastWrite = { state, writes, atMs: performance.now(), isLoad: lastWrite?.state !== state };
       const seconds = (performance.now() - lastWrite.atMs) / 1000;
-      const silence = `No update for ${formatFigure(Math.floor(seconds), "seconds")}.`;
-      return found(seconds >= condition.seconds, seconds < 1 ? "Updates are arriving." : silence);
+      const span = formatFigure(Math.floor(seconds), "seconds");
+      if (lastWrite.isLoad && seconds < condition.seconds)
+        return { finding: "not-yet", detail: `No update in the ${span} since it began to listen.` };
+      return found(seconds >= condition.seconds, seconds < 1 ? "Updates are arriving." : `No update for ${span}.`);
     }
 
     if (filter && matcher?.table !== table) {

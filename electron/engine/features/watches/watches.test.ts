@@ -125,6 +125,23 @@ test("silence is told only on live rows, and those only once a subscription is s
   await expect.poll(() => status().state).toBe("raised");
 });
 
+test("a feed that was silent is not said to be back until an update comes, whatever the link does", async () => {
+  const { table, put } = newTable();
+  const rows = { state: { name: "live", table, isTail: false } as const };
+  const probe = rowsProbe(conditionSchema.parse(onOrders({ kind: "silence", seconds: 600 })), rows, signal);
+  const [fresh, alarm] = [new Alarm(), new Alarm()];
+  expect(fresh.observe(await probe(), 0)).toMatchObject({
+    state: "quiet",
+    detail: expect.stringMatching(/^No update/),
+  });
+  alarm.observe(found(true, ""), 0);
+  rows.state = { ...rows.state };
+  alarm.observe(await probe(), 1);
+  expect(alarm.observe(await probe(), 1 + SETTLE_MS).state).toBe("unchecked");
+  put(1, "new");
+  expect(alarm.observe(await probe(), 9000)).toMatchObject({ state: "cleared", detail: "Updates are arriving." });
+});
+
 test("a summary's group is compared with its limit exactly", async () => {
   const { table, put } = newTable();
   const sum = { name: "sum(id)", measure: "sum", columnId: "/id" };
