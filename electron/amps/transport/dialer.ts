@@ -10,6 +10,11 @@ const READ_BUFFER_BYTES = 64 * 1024;
 /** A host and port, or the path of a Unix socket. */
 export type Destination = { readonly host: string; readonly port: number } | { readonly path: string };
 
+/** Of an `http:` or `https:` URL. */
+export function destinationOf({ protocol, hostname, port }: URL): { readonly host: string; readonly port: number } {
+  return { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port || (protocol === "https:" ? 443 : 80)) };
+}
+
 /** Another way to a destination than straight from this machine, such as through a tunnel or a proxy. */
 export interface Route {
   /** For messages, where it follows "through". */

@@ -1,7 +1,7 @@
 import { request, type IncomingHttpHeaders } from "node:http";
 import { AmmeterError, toFailure, type ErrorCode } from "../../../../shared/base/errors.ts";
 import { within } from "../../../amps/transport/deferred.ts";
-import { dial, type Dialed, type Route } from "../../../amps/transport/dialer.ts";
+import { destinationOf, dial, type Dialed, type Route } from "../../../amps/transport/dialer.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { TlsOptions } from "../../../amps/transport/tls.ts";
 import { inSlices } from "../../base/slices.ts";
@@ -36,11 +36,14 @@ export async function get(
 ): Promise<AdminReply> {
   const url = new URL(base + path);
   const isSecure = url.protocol === "https:";
-  const destination = { host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || (isSecure ? 443 : 80)) };
   const ended = new AbortController();
   const exchange = async (): Promise<AdminReply> => {
     const credentials = authorization ? { authorization } : await signIn?.();
-    const socket = await dial(destination, base, { route, tls: isSecure ? tls : undefined, signal: ended.signal });
+    const socket = await dial(destinationOf(url), base, {
+      route,
+      tls: isSecure ? tls : undefined,
+      signal: ended.signal,
+    });
     ended.signal.addEventListener("abort", () => socket.destroy());
     ended.signal.throwIfAborted();
     beforeSend?.();

@@ -47,7 +47,10 @@ test("one that flaps is said to, and is over only once it has stayed away", () =
 test("one that flaps and then stands is left raised, and its end is then prompt", () => {
   const { play } = startDamper(0);
   expect(play([...flaps("raised", "cleared"), "raised"], 10 * STEADY_MS)).toEqual([
-    ...["raised", "cleared", "raised", "cleared"],
+    "raised",
+    "cleared",
+    "raised",
+    "cleared",
     "raised comes and goes",
   ]);
   expect(play(["cleared"])).toEqual(["cleared"]);

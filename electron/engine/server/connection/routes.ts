@@ -8,7 +8,7 @@ import { SshRoute } from "../../../amps/transport/ssh/ssh-route.ts";
 const REFUSAL_KEPT_MS = 5 * 60_000;
 
 /** Polls and tabs that each tried a refused logon again would lock the account, or get this machine banned. */
-class CarefulRoute implements Route {
+export class CarefulRoute implements Route {
   readonly name: string | undefined;
   #refusal: { readonly error: RouteError; readonly atMs: number } | undefined;
   /** Until one has got through, each waits for the one before it. */
