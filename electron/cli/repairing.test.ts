@@ -8,14 +8,17 @@ let sandbox: Sandbox;
 beforeAll(async () => {
   sandbox = await startSandbox({
     topics: [
-      ...["orders", "quotes", "dry", "gone.a", "gone.b", "blind", "moved"].map((name) => ({
+      ...["orders", "quotes", "dry", "gone.a", "gone.b", "blind", "moved", "priced"].map((name) => ({
         name,
         keys: ["/id"],
         logged: true,
       })),
       { name: "fills", messageType: "fix", keys: ["/17"] },
     ],
-    queues: ["dead", "jobs", "dead2", "jobs2", "idle"].map((name) => ({ name })),
+    queues: [
+      ...["dead", "jobs", "dead2", "jobs2", "idle", "purged"].map((name) => ({ name })),
+      { name: "to-price", underlyingTopic: "priced" },
+    ],
   });
 });
 afterAll(() => sandbox.stop());
@@ -55,6 +58,32 @@ test("set, then undo last, which lists what others changed and exits with 1", as
   expect(undo.code).toBe(1);
   expect(undo.lines[2]).toMatch(/^skipped\t.*Someone else.*"filled"/);
   expect(await sandbox.bodies("orders")).toEqual([...records(2), '{"id":2,"status":"filled"}']);
+});
+
+test("a delete from a queue is undone once, at the back of the queue, and that undo can be undone", async () => {
+  const { run, log } = shell();
+  const [first, second, third] = records(3);
+  await sandbox.publish("purged", first, second, third);
+  await run("sow_delete", "-topic", "purged", "-filter", "/id < 2");
+  const undo = await run("undo", "last");
+  expect(undo).toMatchObject({ code: 0, stderr: expect.stringMatching(/back of purged.*subscribers/) });
+  const again = await run("undo", log()[0].id);
+  expect(again.lines).toEqual(Array(2).fill(expect.stringMatching(/^untouched.*earlier undo/)));
+  expect(await sandbox.bodies("purged")).toEqual([third, first, second]);
+  expect([(await run("undo", "last")).code, await sandbox.bodies("purged")]).toEqual([0, [third]]);
+  expect([(await run("undo", "last")).code, await sandbox.bodies("purged")]).toEqual([0, [third, first, second]]);
+});
+
+test("a queue's message is not put back over a newer record of the underlying topic", async () => {
+  const { run } = shell();
+  await sandbox.publish("priced", ...records(2));
+  await run("sow_delete", "-topic", "to-price", "-filter", "1=1");
+  const newer = '{"id":1,"status":"filled"}';
+  await sandbox.publish("priced", newer);
+  const { code, lines } = await run("undo", "last");
+  expect([code, lines[1]]).toEqual([1, expect.stringMatching(/^skipped.*has changed or gone/)]);
+  expect(await sandbox.bodies("to-price")).toEqual([newer, records(1)[0]]);
+  expect(await sandbox.bodies("priced")).toContain(newer);
 });
 
 test("a plain delete is undone, whether a filter, a pattern or an input chose its records", async () => {

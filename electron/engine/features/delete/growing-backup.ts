@@ -1,6 +1,5 @@
 import { renameOver } from "../../base/files/replace-file.ts";
-import { fileChunks, utf8Chunks } from "../../formats/input/chunks.ts";
-import { savedMessages, type SavedMessage, type SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
+import { savedMessagesIn, type SavedMessage, type SavedMessagesWriter } from "../../formats/input/saved-messages.ts";
 import { SafetyCopy, type CopyPlace } from "../../server/copies/safety-copy.ts";
 
 /** One topic's backup, for a delete whose records become known only as it goes. */
@@ -47,7 +46,7 @@ export class GrowingBackup {
     const exact = new SafetyCopy(this.place, { purpose: "backup", ...this.source, count: this.count });
     await exact.save(server, async (append) => {
       let position = 0;
-      for await (const batch of savedMessages(utf8Chunks(fileChunks(this.path)))) {
+      for await (const batch of savedMessagesIn(this.path)) {
         append(batch.filter(() => !this.#struckOut.has(position++)));
       }
     });

@@ -7,8 +7,7 @@ import { describeRestored } from "../../../../shared/contract/outcome-words.ts";
 import type { Outcome } from "../../../../shared/contract/writes.ts";
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import type { ActionLog } from "../../formats/action-log.ts";
-import { fileChunks, utf8Chunks } from "../../formats/input/chunks.ts";
-import { savedMessages, type SavedHeader } from "../../formats/input/saved-messages.ts";
+import { savedMessagesIn, type SavedHeader } from "../../formats/input/saved-messages.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import { recordChanged } from "../../server/reader/records.ts";
 import { asStep } from "../../server/writer/control.ts";
@@ -22,15 +21,11 @@ export interface RestoreRequest {
   readonly reason?: string;
 }
 
-function readBackup(path: string, onHeader?: (header: SavedHeader) => void): ReturnType<typeof savedMessages> {
-  return savedMessages(utf8Chunks(fileChunks(path)), onHeader);
-}
-
 /** Reads the whole file, so that damage is found before anything is sent. */
 export async function summarizeBackup(path: string): Promise<BackupSummary> {
   let header!: SavedHeader;
   let count = 0;
-  for await (const batch of readBackup(path, (found) => (header = found))) count += batch.length;
+  for await (const batch of savedMessagesIn(path, (found) => (header = found))) count += batch.length;
   if (header.purpose !== "backup" && header.purpose !== "snapshot") {
     throw new AmmeterError(
       "bad-input",
@@ -46,7 +41,12 @@ async function lastRestored(log: ActionLog, path: string): Promise<string | unde
   const { actions } = await log.read();
   return actions.findLast(({ kind, file, outcome }) => {
     const hasSentNothing = outcome.status === "refused" && !outcome.count;
-    return kind === "restore" && file !== undefined && resolve(file) === resolve(path) && !hasSentNothing;
+    return (
+      (kind === "restore" || kind === "undo") &&
+      file !== undefined &&
+      resolve(file) === resolve(path) &&
+      !hasSentNothing
+    );
   })?.time;
 }
 
@@ -65,7 +65,7 @@ export function restoreJob(
     const { onProgress } = asStep(context, { ...counted, step });
     return connection.reader.onOneLink(source, context, async (reader) => {
       const result: Comparison = { keys: [], same: 0, different: 0 };
-      for await (const batch of readBackup(path)) {
+      for await (const batch of savedMessagesIn(path)) {
         const keys = batch.flatMap(({ sowKey }) => sowKey ?? []);
         const records = await reader.byKeys(source, keys, context);
         result.keys.push(...keys);
@@ -119,7 +119,7 @@ export function restoreJob(
     }
     if (duplicating) throw new AmmeterError("may-duplicate", `Nothing was restored. ${duplicating}`);
     return writer.publish(
-      { topic, messages: () => readBackup(path), logged: { ...logged, keys }, readBack: () => readBack(context) },
+      { topic, messages: () => savedMessagesIn(path), logged: { ...logged, keys }, readBack: () => readBack(context) },
       asStep(context, { ...counted, step: "Restoring" }),
     );
   };

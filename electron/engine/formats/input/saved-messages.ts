@@ -7,7 +7,7 @@ import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { migrate, versionOf } from "../../../../shared/base/stored-formats.ts";
 import { NO_BYTES } from "../../../amps/wire/message.ts";
 import { fileError } from "../../base/files/text.ts";
-import type { Chunks } from "./chunks.ts";
+import { fileChunks, utf8Chunks, type Chunks } from "./chunks.ts";
 import { splitDelimited } from "./delimited.ts";
 import { InputError, type InputMessage } from "./message.ts";
 
@@ -211,4 +211,11 @@ function cutShort(found: number, expected: number): AmmeterError {
 
 function notOurs(): AmmeterError {
   return new AmmeterError("bad-input", "The file is not a backup or a file of messages that Ammeter saved.");
+}
+
+export function savedMessagesIn(
+  path: string,
+  onHeader?: (header: SavedHeader) => void,
+): ReturnType<typeof savedMessages> {
+  return savedMessages(utf8Chunks(fileChunks(path)), onHeader);
 }

@@ -1,6 +1,6 @@
 import { messageOf } from "../../../../shared/base/errors.ts";
 import type { ActionResult } from "../../../../shared/contract/queues.ts";
-import type { Outcome, Saved, WriteAction } from "../../../../shared/contract/writes.ts";
+import type { LoggedAction, Outcome, Saved, WriteAction } from "../../../../shared/contract/writes.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Admin } from "../admin/admin.ts";
 import type { AdminControl, AdminRequest } from "./administer.ts";
@@ -88,6 +88,10 @@ export class Writer implements Settler {
   /** The Writer for what the operator agreed to on one link. */
   agreed({ generation, messageType }: AgreedLink): Writer {
     return new Writer(this.gate, this.host, { generation, messageType });
+  }
+
+  async loggedActions(): Promise<readonly LoggedAction[]> {
+    return (await this.gate.log.read()).actions;
   }
 
   /** The address that a write would go to now. */

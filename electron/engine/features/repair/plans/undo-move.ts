@@ -3,7 +3,9 @@ import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
 import { mayBeWritten, type Change, type Place, type Plan, type PlannedRecord } from "../../../formats/repair/plan.ts";
 import { isSameRecord, look } from "../../../server/repair/look.ts";
 import { findHeld } from "../copies-sent.ts";
-import { RECORDS_PER_BATCH, skipped, untouched, type Planning } from "./planning.ts";
+import type { Undone } from "../undone-already.ts";
+import { RECORDS_PER_BATCH, skipped, type Planning } from "./planning.ts";
+import { requeueWarning } from "./undo-queue.ts";
 
 /** Where a redrive's copies are now, and how each is taken back. */
 interface Copies {
@@ -14,11 +16,7 @@ interface Copies {
 }
 
 /** Undoes a redrive: each original is put back, and once that is persisted its copy is removed. */
-export async function planMoveBack(
-  planning: Planning,
-  done: RepairJournal,
-  undone: ReadonlySet<number | undefined>,
-): Promise<Plan> {
+export async function planMoveBack(planning: Planning, done: RepairJournal, undone: Undone): Promise<Plan> {
   const { standings } = done;
   const source = done.plan.places[1];
   const indexes = [...standings.indexes(mayBeWritten)];
@@ -50,7 +48,7 @@ export async function planMoveBack(
         const record = { name, undoes: index, changes };
         const isAsLeft = (change: Change | undefined, at: number): boolean =>
           change !== undefined && (!held[at] || isSameRecord(held[at][row], change.before));
-        if (undone.has(index)) return { ...record, standing: untouched("An earlier undo has dealt with it.") };
+        if (undone.has(index)) return { ...record, standing: undone.get(index) };
         if (standings.at(index).state === "unknown")
           return { ...record, standing: skipped("What became of it is unknown. Take the repair up first.") };
         if (!isAsLeft(undos[row][1], 1))
@@ -61,10 +59,9 @@ export async function planMoveBack(
       }),
     );
   }
-  const requeued = `Each message goes to the back of ${source.topic} as a new one, and into any other queue that reads the same topic.`;
   const warnings = [
     copies.warning,
-    source.kind === "stream" && requeued,
+    source.kind === "stream" && requeueWarning(planning, source.topic),
     "What a consumer has read cannot be taken back.",
     RACE_LEFT,
   ];

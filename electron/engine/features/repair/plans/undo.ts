@@ -2,12 +2,13 @@ import { AmmeterError } from "../../../../../shared/base/errors.ts";
 import type { LoggedAction } from "../../../../../shared/contract/writes.ts";
 import { decodeBody, equalTrees, mergeBodies } from "../../../../../shared/message-types/index.ts";
 import { lockOwner } from "../../../../amps/stores/file-lock.ts";
-import { fileChunks, utf8Chunks } from "../../../formats/input/chunks.ts";
-import { savedMessages, type SavedHeader, type SavedMessage } from "../../../formats/input/saved-messages.ts";
+import { inGroups } from "../../../base/groups.ts";
+import { savedMessagesIn, type SavedHeader } from "../../../formats/input/saved-messages.ts";
 import { RepairJournal, type Entry } from "../../../formats/repair/journal.ts";
 import { mayBeWritten, type Place, type Plan } from "../../../formats/repair/plan.ts";
 import { keyReader, look } from "../../../server/repair/look.ts";
 import { savedBy, whyNoUndo } from "../../../server/repair/undoable.ts";
+import { undoneAlready } from "../undone-already.ts";
 import { keyFieldsOf, likelyKey, sampleOf } from "./keys.ts";
 import {
   planWishes,
@@ -20,6 +21,7 @@ import {
   type Wish,
 } from "./planning.ts";
 import { planMoveBack } from "./undo-move.ts";
+import { planRequeue, planUnqueue, type Removed } from "./undo-queue.ts";
 
 const CHANGED_SINCE = "Someone else has changed it since, so it is left alone.";
 
@@ -42,38 +44,54 @@ export async function undoPlanner(
   const server = onOtherServer ? undefined : action.server;
   const backup = savedBy(action).backups.at(part);
   if (backup) {
-    const { topic, messageType } = await headerOf(backup);
-    const wishes = async function* (): AsyncGenerator<Wish[]> {
-      for await (const batch of savedMessages(utf8Chunks(fileChunks(backup))))
-        yield batch.map((saved) => wishToRestore(saved, backup));
+    const { topic, messageType, isOfQueue } = await beginningOf(backup);
+    const header = { kind: "undo", title: `Undo: Delete from ${topic}`, topic, messageType, undoes: backup } as const;
+    const fill: Planner["fill"] = async (planning) => {
+      const plan = isOfQueue
+        ? await planRequeue(planning, action, topic, removedIn(backup), await undoneAlready(actions, backup))
+        : await planPutBack(planning, action, { topic, kind: "sow" }, wishesToRestore(backup));
+      const { shortfall } = savedBy(action);
+      return shortfall ? { ...plan, warnings: [shortfall, ...plan.warnings] } : plan;
     };
-    // A queue's backup is refused here, before anything is connected.
-    for await (const _first of wishes()) break;
-    return {
-      server,
-      header: { kind: "undo", title: `Undo: Delete from ${topic}`, topic, messageType, undoes: backup },
-      fill: (planning) => planPutBack(planning, action, { topic, kind: "sow" }, wishes()),
-    };
+    return { server, header, fill };
   }
 
   const done = await RepairJournal.open(action.journal!);
   if (lockOwner(done.path) !== undefined)
     throw new AmmeterError("no-undo", "That repair is still running. Stop it first.");
   const { title, topic, messageType, to } = done.header;
-  const { places } = done.plan;
-  const wishes = function* (): Generator<Wish[]> {
-    for (const batch of done.batches(done.standings.indexes(mayBeWritten), RECORDS_PER_BATCH)) {
-      yield batch.map((entry) => wishToUndo(entry, messageType));
-    }
-  };
   return {
     server,
     header: { kind: "undo", title: `Undo: ${title}`, topic, messageType, to, undoes: done.path },
-    fill: async (planning) =>
-      places.length === 1
-        ? planPutBack(planning, action, places[0], wishes())
-        : planMoveBack(planning, done, await undoneAlready(actions, done.path)),
+    fill: (planning) => planReversal(planning, action, done, actions),
   };
+}
+
+async function planReversal(
+  planning: Planning,
+  action: LoggedAction,
+  done: RepairJournal,
+  actions: readonly LoggedAction[],
+): Promise<Plan> {
+  const [place, second] = done.plan.places;
+  if (second) return planMoveBack(planning, done, await undoneAlready(actions, done.path));
+  if (place.kind === "sow")
+    return planPutBack(
+      planning,
+      action,
+      place,
+      written(done, (entry) => wishToUndo(entry, done.header.messageType)),
+    );
+  // Only an undo writes to a queue alone, and it either adds messages or removes them.
+  const [first] = done.read([0]);
+  if (first.changes[0].after) return planUnqueue(planning, done);
+  const removed = written(done, ({ index, changes: [{ before }] }) => ({ index, message: before! }));
+  return planRequeue(planning, action, place.topic, removed, await undoneAlready(actions, done.path));
+}
+
+/** Batches of the records for which a repair may have written. */
+function* written<Item>(done: RepairJournal, itemOf: (entry: Entry) => Item): Generator<Item[]> {
+  for (const batch of done.batches(done.standings.indexes(mayBeWritten), RECORDS_PER_BATCH)) yield batch.map(itemOf);
 }
 
 async function planPutBack(
@@ -85,8 +103,6 @@ async function planPutBack(
   const { topic } = given;
   await requireSow(planning, topic);
   const warnings = [...SOW_WARNINGS, ...replicationWarnings(planning, topic)];
-  const { shortfall } = savedBy(action);
-  if (shortfall) warnings.unshift(shortfall);
   if (planning.connection.server === action.server) {
     for await (const wishes of batches) await planWishes(planning, given, wishes, CHANGED_SINCE);
     return { places: [given], warnings };
@@ -115,12 +131,20 @@ async function planPutBack(
   return { places: [place], warnings };
 }
 
-function wishToRestore({ body, sowKey, bookmark, correlationId, expiration }: SavedMessage, backup: string): Wish {
-  if (sowKey && !bookmark) return { name: sowKey, after: { body, sowKey, correlationId, expiration } };
-  throw new AmmeterError(
-    "no-undo",
-    `That delete removed a queue's messages, which cannot be put back in their places. Publishing ${backup} sends them as new ones.`,
-  );
+async function* wishesToRestore(backup: string): AsyncGenerator<Wish[]> {
+  for await (const batch of savedMessagesIn(backup)) {
+    yield batch.map(({ body, sowKey, correlationId, expiration }) => {
+      if (sowKey) return { name: sowKey, after: { body, sowKey, correlationId, expiration } };
+      throw new AmmeterError("no-undo", `The records in ${backup} have no keys. Publishing it sends them as new ones.`);
+    });
+  }
+}
+
+async function* removedIn(backup: string): AsyncGenerator<Removed[]> {
+  let index = 0;
+  for await (const batch of savedMessagesIn(backup)) {
+    for (const group of inGroups(batch, RECORDS_PER_BATCH)) yield group.map((message) => ({ index: index++, message }));
+  }
 }
 
 function wishToUndo(
@@ -139,23 +163,11 @@ function wishToUndo(
   return { ...wish, accepts };
 }
 
-/** The records of a redrive for which an earlier undo may have written. A queue would take them a second time. */
-async function undoneAlready(actions: readonly LoggedAction[], path: string): Promise<Set<number | undefined>> {
-  const indexes = new Set<number | undefined>();
-  const undos = actions
-    .filter(({ kind, file }) => kind === "undo" && file === path)
-    .flatMap(({ journal }) => journal ?? []);
-  for (const undoPath of new Set(undos)) {
-    const undo = await RepairJournal.open(undoPath);
-    for (const batch of undo.batches(undo.standings.indexes(mayBeWritten), RECORDS_PER_BATCH)) {
-      for (const { undoes } of batch) indexes.add(undoes);
-    }
-  }
-  return indexes;
-}
-
-async function headerOf(backup: string): Promise<SavedHeader> {
+/** Only a queue gives bookmarks unasked. */
+async function beginningOf(backup: string): Promise<SavedHeader & { readonly isOfQueue: boolean }> {
   let header!: SavedHeader;
-  for await (const _batch of savedMessages(utf8Chunks(fileChunks(backup)), (found) => (header = found))) break;
-  return header;
+  for await (const batch of savedMessagesIn(backup, (found) => (header = found))) {
+    if (batch.length > 0) return { ...header, isOfQueue: batch[0].bookmark !== undefined };
+  }
+  return { ...header, isOfQueue: false };
 }

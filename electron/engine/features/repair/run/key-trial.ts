@@ -2,8 +2,7 @@ import { dirname } from "node:path";
 import { quoteString } from "../../../../../shared/filter/index.ts";
 import type { Message } from "../../../../amps/wire/index.ts";
 import { overlaps, parseField } from "../../../formats/edit/edits.ts";
-import { fileChunks, utf8Chunks } from "../../../formats/input/chunks.ts";
-import { savedMessages, type SavedMessage } from "../../../formats/input/saved-messages.ts";
+import { savedMessagesIn, type SavedMessage } from "../../../formats/input/saved-messages.ts";
 import type { RepairJournal } from "../../../formats/repair/journal.ts";
 import type { Change, Place } from "../../../formats/repair/plan.ts";
 import { SafetyCopy } from "../../../server/copies/safety-copy.ts";
@@ -97,7 +96,7 @@ export class KeyTrial {
   }
 
   async #savedUnder(sowKey: string): Promise<SavedMessage | undefined> {
-    for await (const batch of savedMessages(utf8Chunks(fileChunks(this.#copy.path)))) {
+    for await (const batch of savedMessagesIn(this.#copy.path)) {
       const found = batch.find((saved) => saved.sowKey === sowKey);
       if (found) return found;
     }

@@ -7,7 +7,6 @@ import { fileError } from "../../../base/files/text.ts";
 import type { JobContext, JobSpec } from "../../../base/jobs/job.ts";
 import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
 import { isInDoubt, type JournalHeader, type Standing } from "../../../formats/repair/plan.ts";
-import { readQueueDetails } from "../../../server/admin/queue-details.ts";
 import type { Connection } from "../../../server/connection/connection.ts";
 import type { Looking } from "../../../server/repair/look.ts";
 import { readLogFacts } from "../../../server/versions/log-facts.ts";
@@ -15,6 +14,8 @@ import type { BatchSender } from "../../../server/writer/batches.ts";
 import { STOP_PATIENCE_MS } from "../../../server/writer/control.ts";
 import { asStopped, endingOf, linkChanged, notSent } from "../../../server/writer/outcomes.ts";
 import { findArrivals } from "../copies-sent.ts";
+import { readLeases } from "../leases.ts";
+import { addsToQueue, dropUndone } from "../undone-already.ts";
 import { Batches, type BatchTools } from "./batch.ts";
 import { Pace, type Pause } from "./pace.ts";
 import { ReadAhead } from "./read-ahead.ts";
@@ -46,12 +47,17 @@ export function runRepairJob(journal: RepairJournal, reach: Reach, options: RunO
     stoppedSummary: "Stopped before anything was sent.",
     async run(context) {
       if (journal.header.kind === "publish") throw new AmmeterError("misuse", "A publish cannot be taken up again.");
-      const lock = lockOf(journal.path);
+      const locks = [lockOf(journal.path, "This repair is running already")];
       try {
+        if (addsToQueue(journal))
+          locks.push(lockOf(journal.header.undoes!, "What this takes back is being run or undone"));
         await journal.takeUp();
-        return await reach(context.signal, (connection) => new Run(journal, connection, options, context).send());
+        return await reach(context.signal, async (connection) => {
+          if (addsToQueue(journal)) await dropUndone(journal, await connection.writer.loggedActions());
+          return new Run(journal, connection, options, context).send();
+        });
       } finally {
-        lock.release();
+        for (const lock of locks) lock.release();
       }
     },
     ending: ({ outcome }) => endingOf(outcome, () => undefined),
@@ -68,12 +74,12 @@ export function actionOf({
   return { kind, topic, filter, to, file: undoes };
 }
 
-function lockOf(path: string): FileLock {
+function lockOf(path: string, whyHeld: string): FileLock {
   try {
     return new FileLock(path);
   } catch (error) {
     if (toFailure(error).code !== "store-locked") throw fileError("write", path, error);
-    throw new AmmeterError("store-locked", `This repair is running already, here or in another process: ${path}`);
+    throw new AmmeterError("store-locked", `${whyHeld}, here or in another process: ${path}`);
   }
 }
 
@@ -152,9 +158,17 @@ class Run {
     let problem: string | undefined;
     try {
       const arrivalOf = await this.#lookForCopies(looking);
-      const readLeases: BatchTools["readLeases"] = (topic) => this.#readLeases(topic, looking);
+      const leasesOf: BatchTools["readLeases"] = (topic) => readLeases(this.connection, topic, looking);
       const unread = new ReadAhead(journal.batches(this.#indexes, pace.batchSize));
-      const batches = new Batches({ journal, sender, looking, stop, arrivalOf, readLeases, onIdle: unread.prepare });
+      const batches = new Batches({
+        journal,
+        sender,
+        looking,
+        stop,
+        arrivalOf,
+        readLeases: leasesOf,
+        onIdle: unread.prepare,
+      });
       for (let entries = unread.next(); entries;) {
         await pace.turn(entries.length, stop, () => this.#report("Resume"));
         if (stop.aborted) break;
@@ -192,12 +206,6 @@ class Run {
     const { found, isWhole } = await findArrivals(looking, facts, journal, open);
     const otherwise = isWhole || options.resendUnknown ? "missing" : "untold";
     return (index) => (found.has(index) ? "arrived" : otherwise);
-  }
-
-  async #readLeases(topic: string, { messageType, signal }: Looking): Promise<Set<string | undefined>> {
-    const { admin } = this.connection;
-    const details = admin && (await readQueueDetails(admin, topic, messageType, signal).catch(() => undefined));
-    return new Set(details?.messages.filter(({ leasedTo }) => leasedTo).map(({ bookmark }) => bookmark));
   }
 
   async #account(entries: readonly Entry[], before: readonly Standing[]): Promise<void> {
