@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { unzipped } from "../test/support/zip.ts";
 import { axeFindings, columnTexts, expect, test } from "./support/app.ts";
@@ -54,11 +55,16 @@ test("an operator goes from the morning's alert to its cause and a case file", a
   await page.getByLabel("Notes", { exact: true }).fill("price-backfill flooded the server, and overwrote VOD.");
   const version = page.getByRole("region", { name: /^3\. Versions/ });
   await expect(version).toContainText(/price-backfill.*ACC-\d+/);
-  await page.getByLabel("Fields to mask").fill("account");
-  await expect(version).toContainText(/price-backfill.*GBX\*\*\*/);
-  expect(await axeFindings(page)).toEqual([]);
+  await page.getByLabel("Fields to mask").fill("account, /client//name");
   const path = join(folder, "night.zip");
   await app.pickFiles(path);
+  await press("Save the ZIP…");
+  await expect(page.getByText(/does not name a field/)).toHaveCount(2);
+  expect(existsSync(path)).toBe(false);
+  await page.getByLabel("Fields to mask").fill("account");
+  await expect(page.getByText(/stays readable there if it has under four characters/)).toBeVisible();
+  await expect(version).toContainText(/price-backfill.*GBX\*\*\*/);
+  expect(await axeFindings(page)).toEqual([]);
   await press("Save the ZIP…");
   await expect(page.getByText("Saved 3 pins to night.zip.")).toBeVisible();
 

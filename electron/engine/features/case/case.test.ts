@@ -2,6 +2,9 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
+import { previewDiff, summariseDiff } from "../../../../shared/message-types/diff-preview.ts";
+import { encodeBody, parseJson } from "../../../../shared/message-types/index.ts";
 import { protobufDecoder } from "../../../../shared/message-types/protobuf.ts";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { batch, Conversation, frame, readCapture, saveCapture } from "../../../../test/support/captures.ts";
@@ -206,6 +209,27 @@ test("a masked number is in no other field, and only the operator is told where 
   expect(saved.all).toContain(JSON.stringify('{"payer":"***","qty":1}'));
   expect(saved.warnings).toEqual([expect.stringContaining("still readable in payer.")]);
 });
+
+test.each([
+  ["json", '"Old; Name"', '"Smith, John"', /Old|Name|Smith|John/],
+  ["nvfix", '"Old Name"', '"Smith, John"', /Old|Name|Smith|John/],
+  ["msgpack", "44710023", "5", /44710023|02 AA 38 87/],
+])(
+  "a %s row tells nothing of its earlier version, as a repair lists that",
+  async (messageType, old, fresh, telling) => {
+    const harness = bareEngine();
+    const metaColumns = ["change", "before"].map((id) => ({ id, name: id }));
+    const table = harness.engine.tables.create({ messageType, keyed: false, metaColumns });
+    const [before, after] = [old, fresh].map((value) => parseJson(`{"id":1,"account":${value},"px":2}`));
+    const meta = {
+      change: summariseDiff(previewDiff(before, after)),
+      before: excerptOf(encodeBody(messageType, before)),
+    };
+    table.put({ topic: "t", body: encodeBody(messageType, after), meta });
+    await table.columnsSettled();
+    expect((await savedCase(harness, table, ["account"])).all).not.toMatch(telling);
+  },
+);
 
 test("the stored case is read when it is first wanted, which is when its damage is told", async () => {
   const home = scratchFolder();

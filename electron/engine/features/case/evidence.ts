@@ -105,8 +105,9 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     if (blankedHex && (columns[place].quotes === "changes" || showsBytesOf(blankedHex, text))) return MASKED_TEXT;
     if (kind === "time") return text;
     const { id, name } = columns[place];
-    // A fact such as a record's key repeats a field's value, however short.
-    if (id === undefined && kind === "text" && mask.text.isKnown(text)) return MASKED_TEXT;
+    // A fact such as a record's key repeats a field's value, however short, or gives another body as hex.
+    const isFact = id === undefined && kind === "text";
+    if (isFact && (mask.text.isKnown(text) || mask.mayBeInHex(text))) return MASKED_TEXT;
     return mask.otherValue(name, text);
   };
   const table = {

@@ -24,7 +24,7 @@ const TELLING_HEADERS: readonly WireField["name"][] = [
   "reason",
 ];
 /** How a field of bytes reads, in a tree and in a cell. */
-const SHOWN_BYTES = /^[\dA-F]{2} [\dA-F ]+/;
+const SHOWN_BYTES = /^[\dA-F]{2}(?: [\dA-F]{2}){2,}/;
 const MAX_NAMED_FIELDS = 20;
 
 export interface MaskOptions {
@@ -134,6 +134,11 @@ export class BodyMask {
     if (masked === tree) return body;
     this.maskedBodies++;
     return encodeBody(format, masked);
+  }
+
+  /** Whether this is the hex of a body, or of its start, in which there may be something to mask. */
+  mayBeInHex(text: string): boolean {
+    return this.#chosen.length > 0 && SHOWN_BYTES.test(text);
   }
 
   /** Whether the field with these steps is masked, by itself or with one that holds it. */

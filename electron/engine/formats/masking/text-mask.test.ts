@@ -19,6 +19,9 @@ test.each([
   ["UPPER(/acct) LIKE '^A' OR 42 = /acct", "UPPER(/acct) LIKE '***' OR *** = /acct"],
   ['{"c":"sow","filter":"/acct = \\"A 1\\"","t":"o"}', '{"c":"sow","filter":"/acct = \\"***\\"","t":"o"}'],
   ["o/acct: A → B, acct/id: 1 → 2, acct[1]: C → D", "o/acct: ***, acct/id: ***, acct[1]: ***"],
+  ['acct "A; 1" → "B, 2", px 1 → 2', 'acct "***", px 1 → 2'],
+  ["acct: A;1 → B, px: 1 → 2", "acct: ***, px: 1 → 2"],
+  ["id=1·acct=A 1·px=2·", "id=1·acct=***·px=2·"],
   ["px: 1 → 2, acct: A → B, qty: 3 → 4", "px: 1 → 2, acct: ***, qty: 3 → 4"],
   ['{"accts":1,"subacct":2} /account = 3', '{"accts":1,"subacct":2} /account = 3'],
 ])("a field is found by its name in %j", (text, masked) => {
@@ -60,4 +63,10 @@ test.each([
   const mask = new TextMask(["acct"]);
   mask.learnFrom(text);
   expect(mask.apply("4471 AB-12 5000")).toBe("*** *** 5000");
+});
+
+test("a known value of several words is masked whole, although its field's name leads only to the first", () => {
+  const mask = new TextMask(["acct"]);
+  mask.learn("Smith, John");
+  expect(mask.apply("acct=Smith, John was refused; acct: A → Smith, John")).not.toMatch(/Smith|John/);
 });

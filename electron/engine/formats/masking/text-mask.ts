@@ -11,7 +11,8 @@ const MAX_SOUGHT_CHARS = 32_000_000;
 const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
 const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
 const NUMBER = String.raw`[-+]?\.?\d[.\d]*(?:e[-+]?\d+)?`;
-const SEPARATOR = String.raw`\x01|\||\\x01|\\u0001`;
+/** Between FIX fields: SOH, and the ways in which logs and excerpts write it. */
+const SEPARATOR = String.raw`\x01|\u00b7|\||\\x01|\\u0001`;
 const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
 
 const LITERAL = new RegExp(`${QUOTED}|${NUMBER}`, "gi");
@@ -49,7 +50,11 @@ function patternsFor(name: string): RegExp[] {
     valuePattern(raw`/@?${field}\]?\)*${OPERATOR}`, `${list}|${range}|${QUOTED}|${NUMBER}`),
     valuePattern("", raw`'[^'\n]*'|${NUMBER}`, raw`${OPERATOR}(?:\w+\()*[\w/[]*/@?${field}\b`),
     // A change, as a repair or a history words it. The field may be any step of a path, and a FIX tag may repeat.
-    valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `, raw`[^;\n]*? \u2192 .*?`, ", |; |$"),
+    valuePattern(
+      raw`(?<![\w.-])${field}(?:[/[][^\s:]*)?:? `,
+      raw`(?:"[^"\n]*"|(?:(?!; ).)*?) \u2192 (?:"[^"\n]*"|.*?)`,
+      ", |; |$",
+    ),
     valuePattern(raw`(?<![\w.-])${field}(?:[/[][^\s:]*)? added: `, ".*?", ", |; |$"),
   ];
 }
@@ -66,6 +71,8 @@ export class TextMask {
   readonly #anyName: RegExp;
   readonly #values = new Set<string>();
   readonly #sought = new SoughtValues();
+  /** Values of several words, of which a pattern may take only the first. */
+  readonly #phrases = new SoughtValues();
   readonly #numbers = new SoughtNumbers();
   readonly #keys = new Set<string>();
   #chars = 0;
@@ -94,6 +101,7 @@ export class TextMask {
     this.#keys.add(valueKey(own));
     this.#sought.add(own);
     this.#numbers.add(own);
+    if (/[\s,;]/.test(own)) this.#phrases.add(own);
   }
 
   /** Learns the values that this text gives to the fields. */
@@ -117,8 +125,9 @@ export class TextMask {
   apply(text: string): string {
     let masked = text;
     for (const secret of this.secrets ?? []) masked = masked.replaceAll(secret, MASKED_TEXT);
-    for (const pattern of this.#patternsFor(masked))
-      masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
+    const patterns = this.#patternsFor(masked);
+    if (patterns.length > 0) masked = this.#phrases.replaceIn(masked, MASKED_TEXT);
+    for (const pattern of patterns) masked = masked.replace(pattern, (...match) => keepingQuotes(match.at(-1)));
     if (this.secrets) masked = maskValue(masked);
     return this.withoutValues(masked);
   }
