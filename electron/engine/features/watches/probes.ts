@@ -24,8 +24,9 @@ export interface ProbeServices extends RowServices {
 export function probeFor(condition: Condition, services: ProbeServices, signal: AbortSignal): Probe {
   if (condition.kind === "unusable") return () => cannotTell(condition.why);
   let current: { connection: Connection; terms: string; probe: Probe; stop: AbortController } | undefined;
+  let heldOn: string | undefined;
 
-  return () => {
+  return async () => {
     const connection = services.connectionTo(condition.profileId);
     const terms = connection ? safetyTerms(connection, condition) : "";
     if (current && (current.connection !== connection || current.terms !== terms)) {
@@ -38,7 +39,12 @@ export function probeFor(condition: Condition, services: ProbeServices, signal: 
       const probe = probeOn(connection, condition, services, AbortSignal.any([signal, stop.signal]));
       current = { connection, terms, probe, stop };
     }
-    return current.probe();
+    const { server } = connection;
+    const observation = await current.probe();
+    if (observation?.finding === "holds") heldOn = server;
+    if (observation?.finding !== "does-not-hold" || heldOn === undefined || heldOn === server) return observation;
+    // After a failover, all being well here says nothing of the server that raised it.
+    return found(false, `${observation.detail} That is on ${server}; it was raised on ${heldOn}.`);
   };
 }
 

@@ -62,10 +62,12 @@ export class WatchWebhook {
       this.#failure = failure;
       this.changes.emit();
     };
-    void this.#courier?.stop();
+    const waiting = this.#courier?.handOver() ?? [];
     this.#recipient = recipient;
     this.#courier = recipient && new Courier(recipient, onOutcome);
     this.#kept = kept;
     onOutcome();
+    // A URL is often replaced because the posts were not getting through.
+    for (const alert of waiting) this.#courier?.send(alert);
   }
 }

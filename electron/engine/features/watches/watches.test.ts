@@ -188,6 +188,20 @@ test("a watch follows its own query with no view, through a failover, until it i
   expect(bareEngine({ home: engine.home }).engine.jobs.statuses).toEqual([]);
 });
 
+test("a watch that is cleared by another server than raised it says so", async () => {
+  const { sandbox, connection, add, failOver } = await startWatching();
+  await sandbox.publish("orders", { id: 1, desk: "fx" });
+  const { status } = await add(onOrders({ kind: "row-count", limit: 0 }, { filter: "/desk = 'fx'" }));
+  await expect.poll(status).toMatchObject({ state: "raised" });
+  const first = connection.server;
+  await sandbox.publish("orders", { id: 1, desk: "rates" });
+  await expect.poll(status).toMatchObject({ state: "cleared", detail: "It has 0 rows." });
+  await failOver();
+  await expect
+    .poll(() => status().detail)
+    .toBe(`It has 0 rows. That is on ${connection.server}; it was raised on ${first}.`);
+});
+
 test("the engine starts the stored watches with no window", async () => {
   const { home, sandbox, add } = await startWatching();
   await add(onOrders({ kind: "row", filter: "/qty > 5" }));

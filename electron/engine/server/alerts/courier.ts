@@ -49,6 +49,12 @@ export class Courier {
     return this.#waiting.length + this.#dropped;
   }
 
+  /** Stops at once, and gives the alerts that were not delivered. */
+  handOver(): readonly Alert[] {
+    this.#stopped.abort();
+    return [...this.#waiting];
+  }
+
   async #run(): Promise<void> {
     const { signal } = this.#stopped;
     this.#isBusy = true;
