@@ -33,6 +33,12 @@ export function gapsIn({ instance = {}, host = {} }: Statistics): Gap[] {
   for (const { mountPoint, id = "unnamed", freePercent } of disks ?? []) {
     if (freePercent === undefined) gaps.push({ section: "disks", subject: mountPoint ?? id });
   }
+  for (const { topic, id = "unnamed", pendingUpdates } of views ?? []) {
+    if (!topic || pendingUpdates === undefined) gaps.push({ section: "views", subject: topic ?? id });
+  }
+  for (const { id = "unnamed", idleMs } of processors ?? []) {
+    if (idleMs === undefined) gaps.push({ section: "processors", subject: id });
+  }
   return gaps;
 }
 

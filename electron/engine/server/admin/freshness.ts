@@ -36,7 +36,7 @@ export class Freshness {
     const { firstReadMs, behindMs, looksOld } = this.#sample;
     const stopped = (why: string): Reading => {
       const failure: Failure = { code: "admin-stale", message: `${url} answers, but ${why}.` };
-      return { ...reading, updatedMs: firstReadMs, failure };
+      return { ...reading, updatedMs: firstReadMs - (looksOld ? Math.max(behindMs, 0) : 0), failure };
     };
     const keptMs = updatedMs - firstReadMs;
     if (!looksOld) {

@@ -44,3 +44,8 @@ export function worstTone({ problems: [worst] }: EstateServer): "danger" | "warn
 export function problemCount({ problems, unlistedProblems }: EstateServer): number {
   return problems.filter(({ muted }) => !muted).length + unlistedProblems;
 }
+
+/** The state of a server that is `unreadable`. */
+export function whyUnread({ problems }: EstateServer): string {
+  return problems[0]?.kind === "stale-statistics" ? "not sampling" : "cannot be read";
+}

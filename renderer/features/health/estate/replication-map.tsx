@@ -12,7 +12,7 @@ import { TopologyDrawing, type Arrow, type TopologyNode } from "../../../ui/topo
 import { LinkVerbButton } from "../../../writes/admin-verbs.tsx";
 import { Card } from "../parts.tsx";
 import { LinkState } from "../server-cards.tsx";
-import { problemCount, verbPropsOf, worstTone, type Member } from "./members.ts";
+import { problemCount, verbPropsOf, whyUnread, worstTone, type Member } from "./members.ts";
 import { clustersOf, guessPeerUri, type Cluster, type Edge, type Peer } from "./replication-graph.ts";
 
 type Link = Edge<Member>;
@@ -130,7 +130,7 @@ function nodeOf(node: Member | Peer): TopologyNode {
   const count = problemCount(node);
   const notes = {
     reading: "reading",
-    unreadable: "cannot be read",
+    unreadable: whyUnread(node),
     read: count > 0 ? plural(count, "problem") : node.profile.name,
   };
   return {

@@ -13,7 +13,7 @@ import { ServerMark } from "../../../ui/server-mark.tsx";
 import { SmallTable, type Column } from "../../../ui/small-table.tsx";
 import { Card, ClockTime } from "../parts.tsx";
 import { canOpen, showHealth } from "./go-to.tsx";
-import { problemCount, worstTone, type Member } from "./members.ts";
+import { problemCount, whyUnread, worstTone, type Member } from "./members.ts";
 import { editThresholds } from "./thresholds-dialog.tsx";
 
 /** Two environments may name their instances alike, so the profile goes with it. */
@@ -56,7 +56,7 @@ export function ServerList({ members }: { readonly members: readonly Member[] })
           figureColumn("In queues", "queued", "count"),
           figureColumn("Disk free", "leastDiskFreePercent", "percent"),
           {
-            heading: "Read at",
+            heading: "As of",
             kind: "number",
             className: "muted",
             cell: ({ updatedMs }) => (updatedMs ? <ClockTime ms={updatedMs} /> : "–"),
@@ -71,7 +71,7 @@ export function ServerList({ members }: { readonly members: readonly Member[] })
 /** A tick is only for a server that reported everything, with nothing wrong in it. */
 function stateOf(member: Member): { tone: Tone; words: string } {
   const tone = worstTone(member);
-  if (member.state === "unreadable") return { tone: tone ?? "neutral", words: "cannot be read" };
+  if (member.state === "unreadable") return { tone: tone ?? "neutral", words: whyUnread(member) };
   if (tone) return { tone, words: plural(problemCount(member), "problem") };
   if (member.problems.length > 0) return { tone: "neutral", words: `${member.problems.length} muted` };
   return member.unchecked.length > 0

@@ -106,6 +106,14 @@ test("each change is told once, and what cannot be seen is never cleared", () =>
   expect(after({ clients: [{ name: "app" }] })[0]).toBe("unchecked slow-client app");
   expect(after({ clients: [{ name: "app", queuedBytes: 0 }] })[0]).toBe("cleared slow-client app");
 
+  const stalled = (pendingUpdates, idleMs) => ({
+    views: [{ topic: "v", pendingUpdates }],
+    processors: [{ id: "1", idleMs }],
+  });
+  expect(after(stalled(1e6, 1e6))).toEqual(["raised processor 1", "raised view-backlog v"]);
+  expect(after(stalled(undefined, undefined))).toEqual(["unchecked processor 1", "unchecked view-backlog v"]);
+  expect(after(stalled(0, 0))).toEqual(["cleared processor 1", "cleared view-backlog v"]);
+
   const link = (connected, secondsBehind) => ({ replication: [{ destinationName: "b", connected, secondsBehind }] });
   expect(after(link(true, 9))).toEqual(["raised replication-lag b"]);
   expect(after(link(false, 0))).toEqual(["raised replication-down b"]);
@@ -137,6 +145,7 @@ test("a connection's health and its watches take no old sample for the present",
   await until(() => expect(list.latest().watches[0].status.state).toBe("unchecked"));
   expect(list.latest().entries).toEqual([]);
   expect(health.latest()).toMatchObject({ doubt: undefined, failure: { code: "admin-stale" } });
+  expect(health.latest().updatedMs).toBeLessThan(Date.now() - 3_600_000);
   expect(new Set(problems.updates.flat().map(({ kind }) => kind))).toEqual(new Set(["stale-statistics"]));
 });
 
