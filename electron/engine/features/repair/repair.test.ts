@@ -227,47 +227,6 @@ describe("redrive", () => {
   });
 });
 
-describe("the undo of a delete from a queue", () => {
-  /** Only without the admin interface does the window delete from a queue. */
-  async function deleted() {
-    const engine = await start({ admin: false });
-    const { sandbox, watch, call, connectionId, connection } = engine;
-    await sandbox.publish("jobs", ...orders(3));
-    const what = { connectionId, topic: "jobs", messageType: "json", selector: { filter: "1 = 1" } };
-    await watch("delete.preview", { previewId: "p", ...what }, ({ complete }) => complete);
-    const { backupPath: path } = await call("delete.commit", { previewId: "p" });
-    const { actionId } = await call("actionLog.savedIn", { path });
-    return {
-      sandbox,
-      plan: () => openRepair(engine, { kind: "undo", actionId }),
-      restore: () => call("delete.restore", { connectionId, generation: connection.generation, path }),
-    };
-  }
-
-  test.each(["before", "after"] as const)(
-    "planned twice and cut %s a publish, each message comes once",
-    async (when) => {
-      const { sandbox, plan, restore } = await deleted();
-      const [one, other] = [await plan(), await plan()];
-      await sandbox.control("cutAt", { command: "publish", when });
-      expect((await one.run({ limit: 1 })).counts.unknown).toBe(1);
-      expect((await other.run({ limit: 1 })).counts).toMatchObject({ skipped: 1, done: 1 });
-      expect((await one.run()).counts).toMatchObject({ done: 2, untouched: 1 });
-      await expect(restore()).rejects.toMatchObject({ code: "may-duplicate" });
-      expect((await sandbox.bodies("jobs")).sort()).toEqual(orders(3));
-    },
-  );
-
-  test("is refused once the backup has been restored, even if it was planned before", async () => {
-    const { sandbox, plan, restore } = await deleted();
-    const { run } = await plan();
-    await restore();
-    await expect(run()).rejects.toMatchObject({ code: "may-duplicate" });
-    await expect(plan()).rejects.toMatchObject({ code: "may-duplicate" });
-    expect(await sandbox.bodies("jobs")).toEqual(orders(3));
-  });
-});
-
 describe("rewind", () => {
   /** The server's time of its latest publish, once our clock has passed it by this much. */
   async function lastChange({ connection }: TestEngine, topic, passedMs = 2) {

@@ -35,20 +35,3 @@ export async function undoneAlready(actions: readonly LoggedAction[], path: stri
   }
   return undone;
 }
-
-/** Whether it is an undo that gives messages to a queue, where no check of a key finds one that is there already. */
-export function addsToQueue({ header, plan }: RepairJournal): boolean {
-  return header.undoes !== undefined && plan.places[0].kind === "stream";
-}
-
-/** Two undos of one action can be planned before either runs. Takes out of this one what the other has sent. */
-export async function dropUndone(journal: RepairJournal, actions: readonly LoggedAction[]): Promise<void> {
-  const undone = await undoneAlready(actions, journal.header.undoes!, journal.path);
-  if (undone.size === 0) return;
-  const unsent = [...journal.standings.indexes(({ state }) => state === "planned" || state === "refused")];
-  for (const batch of journal.batches(unsent, RECORDS_PER_BATCH)) {
-    journal.mark(
-      batch.flatMap(({ index, undoes }) => (undone.has(undoes) ? [[index, undone.get(undoes)!] as const] : [])),
-    );
-  }
-}

@@ -15,8 +15,8 @@ import { STOP_PATIENCE_MS } from "../../../server/writer/control.ts";
 import { asStopped, endingOf, linkChanged, notSent } from "../../../server/writer/outcomes.ts";
 import { findArrivals } from "../copies-sent.ts";
 import { readLeases } from "../leases.ts";
-import { addsToQueue, dropUndone } from "../undone-already.ts";
 import { Batches, type BatchTools } from "./batch.ts";
+import { allowForOtherRuns, isBlindUndo, remarkOnUndo } from "./other-runs.ts";
 import { Pace, type Pause } from "./pace.ts";
 import { ReadAhead } from "./read-ahead.ts";
 
@@ -49,12 +49,13 @@ export function runRepairJob(journal: RepairJournal, reach: Reach, options: RunO
       if (journal.header.kind === "publish") throw new AmmeterError("misuse", "A publish cannot be taken up again.");
       const locks = [lockOf(journal.path, "This repair is running already")];
       try {
-        if (addsToQueue(journal))
+        if (isBlindUndo(journal))
           locks.push(lockOf(journal.header.undoes!, "What this takes back is being run or undone"));
         await journal.takeUp();
         return await reach(context.signal, async (connection) => {
-          if (addsToQueue(journal)) await dropUndone(journal, await connection.writer.loggedActions());
-          return new Run(journal, connection, options, context).send();
+          const actions = isBlindUndo(journal) || journal.firstRun ? await connection.writer.loggedActions() : [];
+          await allowForOtherRuns(journal, actions);
+          return new Run(journal, connection, options, context, remarkOnUndo(journal, actions)).send();
         });
       } finally {
         for (const lock of locks) lock.release();
@@ -99,6 +100,7 @@ class Run {
     private readonly connection: Connection,
     private readonly options: RunOptions,
     private readonly context: JobContext,
+    private readonly remark: string | undefined,
   ) {
     const isWanted = options.onlyInDoubt ? isInDoubt : ({ state }: Standing): boolean => OPEN_STATES.includes(state);
     this.#indexes = [...journal.standings.indexes(isWanted)].slice(0, options.limit);
@@ -226,7 +228,9 @@ class Run {
 
   #outcome(problem?: string): Outcome {
     const why = problem ?? (this.#unknown ?? this.#refused)?.note;
-    const detail = [`${describeRepairCounts(this.journal.standings.counts)}.`, why].filter(Boolean).join(" ");
+    const detail = [`${describeRepairCounts(this.journal.standings.counts)}.`, why, this.remark]
+      .filter(Boolean)
+      .join(" ");
     if (this.#unknown) return { status: "unknown", count: this.#changed, detail };
     return { status: problem || this.#refused ? "refused" : "confirmed", count: this.#changed, detail };
   }
