@@ -1,4 +1,4 @@
-import { once } from "node:events";
+import { once, setMaxListeners } from "node:events";
 import { fstatSync, writeFileSync } from "node:fs";
 import { decodeUtf8 } from "../../shared/base/bytes.ts";
 import { Words } from "../../shared/base/words.ts";
@@ -166,6 +166,8 @@ class Output {
 
 const NEWLINE = Buffer.from("\n");
 const stop = new AbortController();
+// Each request under way listens to it, and past ten Node would warn the operator of a leak.
+setMaxListeners(0, stop.signal);
 const cleanUps: (() => Promise<void>)[] = [];
 let isListening = false;
 

@@ -255,3 +255,17 @@ it("two finds take turns on a server, and one that is stopped while it waits rea
   ]);
   expect(streamed.lines).toHaveLength(7);
 });
+
+it("cannot tell of a span that the transaction log no longer has, nor of a server whose topics cannot be listed", async () => {
+  const { sandbox } = await start();
+  const find = (...flags: string[]) => runCli(["find", "nothing", "-server", sandbox.server, ...flags]);
+  const [tooOld, unlisted] = await Promise.all([
+    find("-admin", sandbox.adminUrl, "-topic", "orders", "-from", "-3h", "-to", "-2h"),
+    find("-admin", `${sandbox.adminUrl}/wrong`),
+  ]);
+  expect(tooOld).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining("partly searched. The transaction log begins"),
+  });
+  expect(unlisted).toMatchObject({ code: 3, stderr: expect.stringMatching(/^Searching nothing/) });
+});

@@ -74,6 +74,8 @@ export function searchLog(
     const query = { topic, naming: "typed", messageType, filter: filterFor(toRead, tally), ...span } as const;
     const reach = await readVersions(reader, facts, query, { signal, acceptTimeoutMs: ACCEPT_TIMEOUT_MS, onVersion });
     tally.note(...reachCaveats(reach));
+    // Most logs are younger than a long span, but one that holds none of it is no ground for "no match".
+    if ((reach.logBegins ?? 0) > (span.to ?? Infinity)) tally.isPartial = true;
   });
 }
 
