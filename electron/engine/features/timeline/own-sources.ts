@@ -54,10 +54,12 @@ export function actionsSource(log: ActionLog): TimelineSource {
 }
 
 function eventOf({ time, server, kind, topic, target, user, count, reason, outcome }: LoggedAction): TimelineEvent {
+  // An unknown outcome counts only what was confirmed.
+  const isLeast = outcome.status === "unknown" && outcome.count !== undefined;
   const facts = [
     outcome.status,
     outcome.qualifier && QUALIFIER_WORDS[outcome.qualifier],
-    (outcome.count ?? count) !== undefined && `count ${outcome.count ?? count}`,
+    (outcome.count ?? count) !== undefined && `count ${outcome.count ?? count}${isLeast ? " or more" : ""}`,
     `by ${user}`,
     reason && `for "${reason}"`,
   ];

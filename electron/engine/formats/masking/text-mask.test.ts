@@ -15,6 +15,7 @@ test.each([
   ["8=FIX.4.4\\x01448=A 1\\x01", "8=FIX.4.4\\x01448=***\\x01"],
   ["/acct = 'A 1' AND /id > 7", "/acct = '***' AND /id > 7"],
   ["/order/acct IN ('A', 'B)') OR /id = 1", "/order/acct IN *** OR /id = 1"],
+  ["From o where /acct = 4471. It is whole.", "From o where /acct = ***. It is whole."],
   ["/acct BETWEEN 1 AND 20 AND /id = 1", "/acct BETWEEN *** AND /id = 1"],
   ["UPPER(/acct) LIKE '^A' OR 42 = /acct", "UPPER(/acct) LIKE '***' OR *** = /acct"],
   ['{"c":"sow","filter":"/acct = \\"A 1\\"","t":"o"}', '{"c":"sow","filter":"/acct = \\"***\\"","t":"o"}'],

@@ -10,7 +10,7 @@ const MAX_SOUGHT_CHARS = 32_000_000;
 
 const QUOTED = String.raw`'[^'\n]*'|\\"(?:[^"\\\n])*\\"|"(?:[^"\\\n]|\\.)*"`;
 const WORD = String.raw`[^\s\x01|,;"'\\(){}\[\]<>]+`;
-const NUMBER = String.raw`[-+]?\.?\d[.\d]*(?:e[-+]?\d+)?`;
+const NUMBER = String.raw`[-+]?\.?\d(?:[.\d]*\d)?(?:e[-+]?\d+)?`;
 /** Between FIX fields: SOH, and the ways in which logs and excerpts write it. */
 const SEPARATOR = String.raw`\x01|\u00b7|\||\\x01|\\u0001`;
 const OPERATOR = String.raw`\s*(?:==?|!=|<>|[<>]=?|(?:NOT\s+)?(?:LIKE|IN|BETWEEN)\b|BEGINS\s+WITH|ENDS\s+WITH)\s*`;
