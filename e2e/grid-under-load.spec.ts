@@ -1,11 +1,26 @@
 import { once } from "node:events";
 import { join } from "node:path";
+import type { Page } from "@playwright/test";
 import { writeVersioned } from "../electron/engine/formats/settings/versioned-file.ts";
 import { SETTINGS_FORMAT } from "../electron/engine/formats/settings/formats.ts";
 import { columnTexts, expect } from "./support/app.ts";
 import { test } from "./support/firehose.ts";
 
 const range = (first, count) => Array.from({ length: count }, (_, step) => first + step);
+
+/** What Chromium does to a minimised window. A test display has no window manager to minimise it with. */
+async function withoutFrames(page: Page, meanwhile: () => Promise<void>) {
+  await page.evaluate(() => {
+    const [draw, held] = [requestAnimationFrame, []];
+    window.requestAnimationFrame = (callback) => held.push(callback);
+    window.restore = () => {
+      window.requestAnimationFrame = draw;
+      for (const callback of held) requestAnimationFrame(callback);
+    };
+  });
+  await meanwhile();
+  await page.evaluate("restore()");
+}
 
 test("the scrollbar, End, go to row and Find reach the last of five million rows", async ({ firehose }) => {
   const { page, rows, grid, cell, selected, status, put } = await firehose(5_000_000, (id) => `{"id":${id}}`);
@@ -36,6 +51,9 @@ test("the scrollbar, End, go to row and Find reach the last of five million rows
       await expect(selected).toHaveText(id);
       await expect(cell(id)).toBeInViewport({ ratio: 0.9 });
     }
+    // The last row has the keyboard, so it stays in the page, far below the others.
+    await rows.locator(".ag-grid-viewport").evaluate((viewport) => (viewport.scrollTop = viewport.scrollHeight / 2));
+    await expect(rows.getByRole("gridcell", { name: /^2500\d{3}$/ }).nth(10)).toBeInViewport();
     await page.keyboard.press("Control+g");
     await rows.getByLabel("Go to row").fill("5000001");
     await page.keyboard.press("Enter");
@@ -60,6 +78,62 @@ test("the scrollbar, End, go to row and Find reach the last of five million rows
     );
     await expect(selected).toHaveText("5000000");
     await expect(last).toBeInViewport({ ratio: 0.9 });
+  });
+});
+
+test("the rows keep the keyboard and stay drawn, however they are scrolled", async ({ firehose }) => {
+  const { page, rows, cell, selected, status, put, putMany, switchToTail } = await firehose(
+    5000,
+    (id) => `{"id":${id}}`,
+  );
+  const focused = rows.locator("[role=gridcell]:focus");
+
+  await test.step("the wheel", async () => {
+    await cell("3").click();
+    await expect(page.getByRole("tab", { name: "Fields" })).toBeVisible();
+    await expect(async () => {
+      await page.mouse.wheel(0, 50_000);
+      await expect(cell("3")).not.toBeInViewport({ timeout: 1000 });
+    }).toPass();
+    await page.keyboard.press("ArrowDown");
+    await expect(selected).toHaveText("4");
+  });
+
+  await test.step("a click on something else takes the keyboard away", async () => {
+    await status.click();
+    await expect(focused).toHaveCount(0);
+  });
+
+  await test.step("a row with so many fields that the grid is made anew", async () => {
+    await cell("5").click();
+    await put(1, JSON.stringify({ id: 1, ...Object.fromEntries(range(0, 200).map((n) => [`f${n}`, `v${n}`])) }));
+    await expect(rows.getByRole("columnheader", { name: "f0" })).toBeVisible();
+    await expect(focused).toHaveText("5");
+  });
+
+  await test.step("the wheel straight after a scrollbar", async () => {
+    for (const [bar, axis] of [
+      ["vertical", "scrollTop"],
+      ["horizontal", "scrollLeft"],
+    ]) {
+      await rows.locator(`.ag-body-${bar}-scroll-viewport`).evaluate(async (scrollbar, axis) => {
+        scrollbar[axis] = 5000;
+        await new Promise((resolve) => scrollbar.addEventListener("scroll", resolve));
+        scrollbar.closest(".grid").querySelector(".ag-grid-viewport")[axis] = 0;
+      }, axis);
+      await expect(cell("v0")).toBeInViewport();
+    }
+  });
+
+  await test.step("a tail that moves on", async () => {
+    const send = (first) => putMany(range(first, 100).map((n) => [1, `{"id":${n}}`]));
+    await switchToTail();
+    await send(1);
+    await cell("100").click();
+    await send(101);
+    await expect(cell("200")).toBeInViewport();
+    await page.keyboard.press("ArrowUp");
+    await expect(selected).toContainText("99");
   });
 });
 
@@ -100,24 +174,33 @@ test("the operator stays in charge of a flood", async ({ firehose }) => {
   });
 
   await test.step("a window that draws no frames still reads, and is sent one batch at most", async () => {
-    // What Chromium does to a minimised window. A test display has no window manager to minimise it with.
-    await page.evaluate(() => {
-      const [draw, held] = [requestAnimationFrame, []];
-      window.requestAnimationFrame = (callback) => held.push(callback);
-      window.restore = () => held.forEach((callback) => (window.requestAnimationFrame = draw).call(window, callback));
-      window.batches = 0;
-      window.ammeter.listen("engine", ({ value }) => value?.totalShift !== undefined && window.batches++);
+    await withoutFrames(page, async () => {
+      await page.evaluate(() => {
+        window.batches = 0;
+        window.ammeter.listen("engine", ({ value }) => value?.totalShift !== undefined && window.batches++);
+      });
+      await putMany(
+        range(0, 1000).map((n) => [5, body(5, n)]),
+        100,
+      );
+      await put(5, body(5, "hidden"));
+      await put(10, body(10));
+      await expect.poll(() => status.textContent()).toContain("1,009 rows");
+      expect(await page.evaluate("batches")).toBe(1);
     });
-    await putMany(
-      range(0, 1000).map((n) => [5, body(5, n)]),
-      100,
-    );
-    await put(5, body(5, "hidden"));
-    await put(10, body(10));
-    await expect.poll(() => status.textContent()).toContain("1,009 rows");
-    expect(await page.evaluate("batches")).toBe(1);
-    await page.evaluate("restore()");
     await expect(cell("hidden")).toBeVisible();
+  });
+
+  await test.step("End finds the last row of a table that has just lost some", async () => {
+    await page.keyboard.press("Home");
+    await expect(selected).toContainText("-1000");
+    await withoutFrames(page, async () => {
+      await Promise.all([remove(9), remove(10)]);
+      await expect.poll(() => status.textContent()).toContain("1,007 rows");
+      await page.keyboard.press("End");
+      await expect.poll(() => inspector.textContent()).not.toContain("-1000");
+    });
+    await expect(selected.getByRole("gridcell").first()).toHaveText("8");
   });
 
   await test.step("Stop ends the subscription in the middle of a flood", async () => {

@@ -57,11 +57,11 @@ export function scrollingElement(root: Element): HTMLElement {
   return root.querySelector(".ag-grid-viewport")!;
 }
 
-export function horizontalScrollbar(root: Element): Element {
-  return root.querySelector(".ag-body-horizontal-scroll")!;
+/** Each scrollbar is an element of its own, which AG Grid keeps in step with the rows. */
+export function horizontalScrollbar(root: Element): HTMLElement {
+  return root.querySelector(".ag-body-horizontal-scroll-viewport")!;
 }
 
-/** The vertical scrollbar, which is an element of its own that AG Grid keeps in step with the rows. */
-export function scrollbarElement(root: HTMLElement): HTMLElement {
+export function verticalScrollbar(root: Element): HTMLElement {
   return root.querySelector<HTMLElement>(".ag-body-vertical-scroll-viewport")!;
 }

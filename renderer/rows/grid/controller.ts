@@ -152,7 +152,7 @@ export class GridController {
     if (this.rowCount === 0) return;
     const index = Math.max(0, Math.min(wanted, this.rowCount - 1));
     const { top, pageRows } = this.scroller.measure();
-    const hadFocus = this.root.contains(this.root.ownerDocument.activeElement);
+    const hadFocus = this.#hasFocus;
     const isFar = index < top - pageRows || index > top + 2 * pageRows;
     if (isFar) this.scroller.reveal(index - Math.floor(pageRows / 2), "top");
     else this.scroller.reveal(index);
@@ -176,6 +176,10 @@ export class GridController {
     if (this.rowCount > 0) this.#focusRow(Math.min(index, this.rowCount - 1));
   }
 
+  get #hasFocus(): boolean {
+    return this.root.contains(this.root.ownerDocument.activeElement);
+  }
+
   #focusRow(index: number): void {
     const focused = this.api.getFocusedCell()?.column;
     const shown = this.api.getAllDisplayedVirtualColumns();
@@ -191,7 +195,10 @@ export class GridController {
       suppressColumnVirtualisation: !this.#virtualised,
       processRowPostCreate: ({ eRow, rowIndex }) => this.painter.paintRow(eRow, rowIndex),
       onBodyScroll: refresh,
-      onBodyScrollEnd: refresh,
+      onBodyScrollEnd: () => {
+        this.scroller.catchUp();
+        refresh();
+      },
       onVirtualColumnsChanged: () => {
         this.#paintHeaders();
         refresh();
@@ -238,10 +245,12 @@ export class GridController {
     if (definitions.length > MAX_UNVIRTUALISED_COLUMNS && !this.#virtualised) {
       // AG Grid reads that option only once.
       const { top } = this.#position;
+      const hadFocus = this.#hasFocus;
       this.#virtualised = true;
       this.api.destroy();
       this.#createGrid();
       this.scroller.reveal(top, "top");
+      if (hadFocus) this.focus();
     } else this.api.setGridOption("columnDefs", definitions);
     this.#paintHeaders();
     this.viewport.refresh();

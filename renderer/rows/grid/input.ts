@@ -10,9 +10,6 @@ import type { SelectMode } from "./selection.ts";
 import { report, type ShownRow } from "./viewport-client.ts";
 import { isResizeHandle, placeOfElement, type GridPlace } from "./ag-grid-dom.ts";
 
-/** For this long after a key, a loss of focus to nothing is taken for the grid's own doing. */
-const KEEP_FOCUS_MS = 2000;
-
 export interface OpenMenu {
   readonly label: string;
   readonly x: number;
@@ -32,7 +29,6 @@ interface Place extends GridPlace {
 export function listenToInput(grid: GridController, actions: InputActions): void {
   const { root, selection, viewport } = grid;
   const options = { signal: viewport.signal };
-  let keyHandledAtMs = -Infinity;
   let pressed: { x: number; y: number; key?: string } = { x: 0, y: 0 };
 
   function placeOf(event: Event): Place {
@@ -137,7 +133,6 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (!action) return;
     event.preventDefault();
     event.stopPropagation();
-    keyHandledAtMs = performance.now();
     void attempt(action);
   }
 
@@ -150,10 +145,10 @@ export function listenToInput(grid: GridController, actions: InputActions): void
     if (placeOf(event).row && pressed.key !== undefined) grid.props().onActivate?.(pressed.key);
   }
 
-  /** After a long jump AG Grid moves the rows' elements into order, and an element that is moved loses the focus. */
-  function onFocusOut({ target, relatedTarget }: FocusEvent): void {
-    if (relatedTarget || performance.now() - keyHandledAtMs > KEEP_FOCUS_MS) return;
-    const cell = target as HTMLElement;
+  /** As it scrolls AG Grid moves the rows' elements into order, and an element that is moved loses the focus. */
+  function onFocusOut(event: FocusEvent): void {
+    if (event.relatedTarget || isFromInputDevice(event)) return;
+    const cell = event.target as HTMLElement;
     queueMicrotask(() => {
       if (cell.isConnected && cell.ownerDocument.activeElement === cell.ownerDocument.body)
         cell.focus({ preventScroll: true });
@@ -167,6 +162,11 @@ export function listenToInput(grid: GridController, actions: InputActions): void
   root.addEventListener("dblclick", onDoubleClick, options);
   root.addEventListener("mouseover", onMouseOver, options);
   root.addEventListener("contextmenu", onContextMenu, options);
+}
+
+/** Chromium names the device behind an event, and none when a script or a change to the page caused it. */
+function isFromInputDevice(event: UIEvent): boolean {
+  return "sourceCapabilities" in event && event.sourceCapabilities !== null;
 }
 
 function sortModeOf({ shiftKey }: MouseEvent | KeyboardEvent): "only" | "add" {

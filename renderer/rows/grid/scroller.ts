@@ -1,6 +1,6 @@
 import type { GridApi } from "ag-grid-community";
 import { HEADER_PX, ROW_PX } from "./ag-grid.ts";
-import { scrollbarElement, scrollingElement } from "./ag-grid-dom.ts";
+import { horizontalScrollbar, scrollingElement, verticalScrollbar } from "./ag-grid-dom.ts";
 
 /** For this long after the operator scrolls, the grid does not scroll by itself. */
 const HANDS_OFF_MS = 400;
@@ -17,11 +17,11 @@ export class Scroller {
   #isScrollbarAtEnd = false;
 
   constructor(
-    root: HTMLElement,
+    private readonly root: HTMLElement,
     private readonly api: GridApi,
   ) {
     this.#element = scrollingElement(root);
-    const scrollbar = scrollbarElement(root);
+    const scrollbar = verticalScrollbar(root);
     scrollbar.addEventListener("scroll", () => this.#finishAtEnd(scrollbar));
   }
 
@@ -55,6 +55,17 @@ export class Scroller {
     this.#atEnd = false;
     this.#ownScrollTop = this.#element.scrollTop;
     this.measure();
+  }
+
+  /**
+   * For a moment after a scrollbar has moved, AG Grid takes no notice of the wheel, and draws no rows where that led.
+   * It does follow the scrollbar there.
+   */
+  catchUp(): void {
+    const { scrollTop, scrollLeft } = this.#element;
+    const [vertical, horizontal] = [verticalScrollbar(this.root), horizontalScrollbar(this.root)];
+    if (Math.abs(vertical.scrollTop - scrollTop) > ROUNDING_PX) vertical.scrollTop = scrollTop;
+    if (Math.abs(horizontal.scrollLeft - scrollLeft) > ROUNDING_PX) horizontal.scrollLeft = scrollLeft;
   }
 
   /** The browser rounds a very tall scrollbar's end down by some pixels, which stretched would cut the last row. */

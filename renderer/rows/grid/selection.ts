@@ -4,6 +4,8 @@ import { toast } from "../../ui/toast.tsx";
 import type { GridSelection } from "./props.ts";
 import { report, type ViewportClient } from "./viewport-client.ts";
 
+const LOOK_BACK_ROWS = 1000;
+
 export type SelectMode = "only" | "toggle" | "extend";
 
 /** The selected keys. Turning positions into keys may take a call, so changes queue up and keep their order. */
@@ -44,7 +46,7 @@ export class Selection {
 
   /** `shownKey` is the row that the operator saw there, which may have moved since. */
   async pick(index: number, mode: SelectMode, shownKey?: string): Promise<void> {
-    const key = shownKey ?? (await this.viewport.keysAt(index, 1))[0];
+    const key = shownKey ?? (await this.#keyAtOrLast(index));
     if (key === undefined) return;
     if (mode === "toggle") {
       if (this.#keys.delete(key)) this.set(this.#keys, this.keys.at(-1));
@@ -60,6 +62,14 @@ export class Selection {
   async pickAll(rowCount: number): Promise<void> {
     const keys = await this.#range(0, rowCount);
     this.set(keys, this.#focusKey !== undefined && keys.includes(this.#focusKey) ? this.#focusKey : keys[0]);
+  }
+
+  /** A live table may have lost rows that the window has yet to hear of, and End must still find its last. */
+  async #keyAtOrLast(index: number): Promise<string | undefined> {
+    const [key] = await this.viewport.keysAt(index, 1);
+    if (key !== undefined) return key;
+    const first = Math.max(0, index - LOOK_BACK_ROWS);
+    return (await this.viewport.keysAt(first, index + 1 - first)).at(-1);
   }
 
   #range(first: number, count: number): Promise<string[]> {
