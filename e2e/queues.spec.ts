@@ -48,6 +48,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await button("Ack 1 message").click();
     await expect(outcome).toContainText("Confirmed. Acked 1 message.");
     await expect.poll(column("id")).toEqual(["A", "C"]);
+    await expect(messages.locator(":focus")).toHaveCount(1);
     expect(await server.bodies("jobs")).toEqual([A, C]);
   });
 
@@ -114,6 +115,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await button("Start taking…").click();
     await button("Take 1 at a time").click();
     await expect(app.status).toContainText("1 held");
+    await expect(button("Stop taking")).toBeFocused();
     await app.command("Close tab");
     await expect(question).toContainText("MaxDeliveries is 1");
     await button("Cancel").click();
@@ -129,6 +131,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await button("Stop taking").click();
     await button("Give up and stop").click();
     await expect.poll(column("State")).toEqual(["expired by being returned"]);
+    await expect(button("Start taking…")).toBeFocused();
 
     await app.command("Show the safety copies");
     await expect(app.status).toContainText("5 copies");
@@ -153,6 +156,7 @@ test("the desk removes exactly what the operator saw, and nothing after a lost l
     await expect(question).toContainText("AMPS sends you the next message");
     await button("Ack 1 message").click();
     await expect.poll(column("State")).toEqual(["acked", "held; new arrival"]);
+    await expect(messages.locator(":focus")).toHaveCount(1);
     expect(await axeFindings(page)).toEqual([]);
   });
 

@@ -19,6 +19,7 @@ import type { ServerFilter } from "../../rows/filter/local-filter-bar.tsx";
 import type { GridHandle, GridMenuItem, GridSelection } from "../../rows/grid/props.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { engine } from "../../platform/ipc.ts";
+import { useDocument } from "../../platform/windows.ts";
 import type { Status } from "../../ui/feedback.tsx";
 import type { MenuItem } from "../../ui/menu.tsx";
 import { Toolbar, type Verb } from "../../ui/toolbar.tsx";
@@ -73,6 +74,7 @@ export function MessageList(props: MessageListProps): ReactNode {
   const { deskId, connection, topic } = desk;
   const { tableId, status } = state[list];
   const grid = useRef<GridHandle>(null);
+  const shownIn = useDocument();
   const [{ keys }, setSelection] = useState<GridSelection>({ keys: [] });
   const [isFilterPending, setFilterPending] = useState(false);
 
@@ -80,6 +82,8 @@ export function MessageList(props: MessageListProps): ReactNode {
     const rows = { deskId, list, keys: chosen && [...chosen], toCopy: action === "save" };
     const report = await act(action, () => engine.call("queue.choose", rows));
     if (report?.outcome.status === "confirmed") grid.current?.select([]);
+    // The button that was pressed was disabled for the wait, which took the keyboard from it.
+    if (report && shownIn.activeElement === shownIn.body) grid.current?.focus();
   };
   const offersFor = (chosen: readonly string[]): ((typeof ACTIONS)[number] & GridMenuItem & { why?: string })[] =>
     ACTIONS.filter(({ lists }) => lists.includes(list)).map((entry) => {

@@ -30,8 +30,6 @@ interface ModeBarProps {
 
 export function ModeBar(props: ModeBarProps): ReactNode {
   const { desk, list, state, filter, setFilter, showList, refresh } = props;
-  const isTaking = state.take.status === "taking" || state.take.status === "starting";
-  const stop = (): unknown => attempt(() => stopTaking(desk, state.take));
   return (
     <Toolbar>
       <Segmented label="Mode" value={list} options={MODES} onChange={showList} />
@@ -61,20 +59,17 @@ export function ModeBar(props: ModeBarProps): ReactNode {
           onClick={refresh}
         />
       )}
-      {list === "take" && !isTaking && <TakeForm {...props} />}
-      {list === "take" && isTaking && (
-        <>
-          <span className="grow muted truncate mono">{state.take.filter}</span>
-          <Button onClick={stop}>Stop taking</Button>
-        </>
-      )}
+      {list === "take" && <TakeControls {...props} />}
     </Toolbar>
   );
 }
 
-function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
+function TakeControls({ desk, state: { take }, filter, setFilter }: ModeBarProps): ReactNode {
+  const isTaking = take.status === "taking" || take.status === "starting";
   // What is typed counts even without Enter: a filter that was passed over would take the wrong messages.
   const [typed, setTyped] = useState(filter);
+  // The box comes back with the filter in force.
+  if (isTaking && typed !== filter) setTyped(filter);
   const [backlog, setBacklog] = useState("1");
   const isBacklogValid = /^[1-9]\d{0,3}$/.test(backlog);
   const why = whyNoWrites(desk.connection) ?? (isBacklogValid ? undefined : "The backlog must be from 1 to 9999.");
@@ -82,6 +77,18 @@ function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
     setFilter(typed);
     void attempt(() => startTaking(desk, typed, Number(backlog)));
   };
+  const stop = (): unknown => attempt(() => stopTaking(desk, take));
+  // One button both starts and stops, so that it keeps the keyboard.
+  if (isTaking) {
+    return (
+      <>
+        <span className="grow muted truncate mono">{take.filter}</span>
+        <Button key="switch" onClick={stop}>
+          Stop taking
+        </Button>
+      </>
+    );
+  }
   return (
     <>
       <FilterBox live value={filter} historyKey={desk.topic} onChange={setTyped} onApply={setFilter} />
@@ -93,7 +100,7 @@ function TakeForm({ desk, filter, setFilter }: ModeBarProps): ReactNode {
         value={backlog}
         onChange={setBacklog}
       />
-      <Button variant="primary" disabled={Boolean(why)} title={why} onClick={start}>
+      <Button key="switch" variant="primary" disabled={Boolean(why)} title={why} onClick={start}>
         Start taking…
       </Button>
     </>
