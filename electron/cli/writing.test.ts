@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { argumentsFor, cliPath, runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { type Sandbox, startSandbox } from "../../test/support/sandbox.ts";
 import { closedPort, scriptedServer } from "../../test/support/scripted-server.ts";
+import { encodeFrame } from "../amps/wire/index.ts";
 
 let sandbox: Sandbox;
 const on = argumentsFor(() => sandbox);
@@ -102,6 +103,24 @@ test("a lone refusal among thousands is found, unless -sample is given, which sa
   expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining("Refused: 1500. All the others") });
   expect(sampled).toMatchObject({ code: 0, stderr: expect.stringContaining("only each 1,000th was checked") });
   expect(readFileSync(join(sampled.home, "action-log.jsonl"), "utf8")).toContain('"qualifier":"sampled"');
+});
+
+test("a link cut inside a run of acks counts only the whole ones, and says why one was refused", async () => {
+  const success = encodeFrame({ command: "ack", ackType: "processed", status: "success" });
+  const failure = encodeFrame({ command: "ack", ackType: "processed", status: "failure", reason: "not entitled" });
+  const run = (count: number) => Array<Buffer>(count).fill(success);
+  let number = 0;
+  const { server } = await scriptedServer({
+    publish(_command, { socket }) {
+      if (++number <= 1000) socket.write(success);
+      if (number === 3000) socket.end(Buffer.concat([...run(499), failure, ...run(500), success.subarray(0, -1)]));
+    },
+    flush() {},
+  });
+  const result = await runCli(["publish", "-server", server, "-topic", "t"], { input: numbered(3000).join("\n") });
+  expect(result).toMatchObject({ code: 1, stdout: "" });
+  expect(result.stderr).toContain("Of the 3000 messages sent, 1999 are known to have arrived");
+  expect(result.stderr).toContain("Refused: 1500.\nThe server refused message 1500 on t: not entitled");
 });
 
 test("a message that the server fails to persist is a refusal", async () => {

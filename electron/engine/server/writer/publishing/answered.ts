@@ -206,7 +206,8 @@ export class AnsweredCarrier implements Carrier {
     const counts = `Of the ${this.tally.sent} messages sent, ${count} are known to have arrived`;
     const persisted = count > this.#persisted ? ", though not yet to be persisted" : "";
     const refused = this.#refusals.isEmpty ? "" : ` Refused: ${this.#refusals.describe()}.`;
-    return { status: "unknown", count, detail: `${why} ${counts}${persisted}. None was sent again.${refused}`.trim() };
+    const account = `${why} ${counts}${persisted}. None was sent again.${refused}`.trim();
+    return { status: "unknown", count, detail: refused ? `${account}\n${this.tally.problem}` : account };
   }
 
   #lose(error: Error): void {
