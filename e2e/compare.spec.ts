@@ -82,7 +82,8 @@ test("compares two servers, then a server with a snapshot, as jobs that outlive 
   );
   expect(asked).toContain("Quitting will stop 1 job. Snapshot of px");
   await jobs.getByRole("button", { name: "Stop", exact: true }).press("Enter");
-  await jobs.getByRole("button", { name: "1 stopped, 1 done" }).press("Enter");
+  await expect(jobs.getByRole("button", { name: "1 stopped, 1 done" })).toBeFocused();
+  await page.keyboard.press("Enter");
   await expect(jobs.getByRole("listitem")).toContainText(["Stopped. No file was written.", "Saved 3 records"]);
   expect(await axeFindings(page)).toEqual([]);
   await app.command("Switch between the light and dark theme");

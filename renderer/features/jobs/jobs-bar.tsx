@@ -31,16 +31,21 @@ export function JobsBar(): ReactNode {
   }
 
   const ended = jobs.filter(({ phase }) => hasEnded(phase));
-  const dismiss = (...dismissed: JobStatus[]): void => {
+  const tell = (call: "job.stop" | "job.dismiss", ...chosen: JobStatus[]): void => {
     // The button that was pressed is about to go, and the keyboard must stay in the bar.
     toggle.current?.focus();
-    for (const { id } of dismissed) void engine.call("job.dismiss", { jobId: id });
+    for (const { id } of chosen) void engine.call(call, { jobId: id });
   };
   return (
     <section className="jobs-bar" aria-label="Jobs" data-unfolded={isUnfolded}>
       <ul>
         {(isUnfolded ? jobs : jobs.slice(0, 1)).map((job) => (
-          <JobLine key={job.id} job={job} onDismiss={() => dismiss(job)} />
+          <JobLine
+            key={job.id}
+            job={job}
+            onStop={() => tell("job.stop", job)}
+            onDismiss={() => tell("job.dismiss", job)}
+          />
         ))}
       </ul>
       <div className="jobs-bar-tools">
@@ -54,7 +59,7 @@ export function JobsBar(): ReactNode {
           {tally(jobs)}
         </Button>
         {isUnfolded && ended.length > 1 && (
-          <Button variant="quiet" onClick={() => dismiss(...ended)}>
+          <Button variant="quiet" onClick={() => tell("job.dismiss", ...ended)}>
             Dismiss all ended
           </Button>
         )}
@@ -72,14 +77,20 @@ function tally(jobs: readonly JobStatus[]): string {
     .join(", ");
 }
 
-function JobLine({ job, onDismiss }: { readonly job: JobStatus; readonly onDismiss: () => void }): ReactNode {
-  const { id, title, phase } = job;
+interface JobLineProps {
+  readonly job: JobStatus;
+  readonly onStop: () => void;
+  readonly onDismiss: () => void;
+}
+
+function JobLine({ job, onStop, onDismiss }: JobLineProps): ReactNode {
+  const { title, phase } = job;
   if (!hasEnded(phase)) {
     return (
       <li>
         <Spinner />
         <b className="truncate">{title}</b>
-        <JobProgress status={job} onStop={() => void engine.call("job.stop", { jobId: id })} />
+        <JobProgress status={job} onStop={onStop} />
       </li>
     );
   }
