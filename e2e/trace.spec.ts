@@ -24,11 +24,16 @@ test("someone else's capture is read, narrowed, replayed and exported with no se
   skipDemo(folder);
   const app = await launch();
   const { page } = app;
-  const { decoded, bytes, findings, timeline, numbers, cell, button } = panes(app);
+  const { frames, decoded, bytes, findings, timeline, numbers, cell, button } = panes(app);
   await app.resize(1280, 720);
   await app.pickFiles(saveCapture(folder, troubledSession()));
   await app.command("Open a trace file");
   await expect(app.status).toContainText("complete · 25 frames · 27 messages");
+
+  await frames.getByRole("columnheader", { name: "Bytes" }).click({ button: "right" });
+  await expect(page.getByRole("menuitem", { name: "Sort" })).toHaveText(["Sort, filter or summarise, in Messages"]);
+  await page.keyboard.press("Escape");
+  await expect(frames.locator("[aria-sort]")).toHaveCount(0);
 
   await cell("logon").click();
   await decoded.getByRole("treeitem", { name: 'pw "*******"' }).click();

@@ -1,6 +1,5 @@
 import type { ReactNode } from "react";
 import { formatTime } from "../../../shared/base/time.ts";
-import type { TraceState } from "../../../shared/contract/trace.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { FilterBox } from "../../rows/filter/filter-box.tsx";
 import { Chip } from "../../ui/chip.tsx";
@@ -14,13 +13,7 @@ const IDENTIFIERS = [
 ];
 
 /** All that decides which frames are listed, for a toolbar. */
-export function CriteriaControls({
-  state,
-  frames,
-}: {
-  readonly state: TraceState;
-  readonly frames: Frames;
-}): ReactNode {
+export function CriteriaControls({ frames }: { readonly frames: Frames }): ReactNode {
   const { criteria, narrow } = frames;
   const { follow, range } = criteria;
   const zone = useTimeZone();
@@ -34,7 +27,7 @@ export function CriteriaControls({
           historyKey="trace"
           identifiers={IDENTIFIERS}
           value={criteria.filter ?? ""}
-          serverError={frames.filterError ?? state.filterFailure?.message}
+          serverError={frames.filterError}
           onApply={(filter) => narrow({ filter })}
         />
       </div>

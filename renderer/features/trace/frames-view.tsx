@@ -3,14 +3,14 @@ import type { Follow, TraceState } from "../../../shared/contract/trace.ts";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { engine } from "../../platform/ipc.ts";
-import type { Status } from "../../ui/feedback.tsx";
+import { Button } from "../../ui/button.tsx";
+import { Banner } from "../../ui/feedback.tsx";
 import { Split, Toolbar, type Verb } from "../../ui/panes.tsx";
 import { attempt, toast } from "../../ui/toast.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
-import { formatBytes } from "../../../shared/base/bytes.ts";
-import { formatCount, plural } from "../../../shared/base/format.ts";
 import { CriteriaControls } from "./criteria-controls.tsx";
 import { FOLLOW_NAMES, FramePanes } from "./frame-panes.tsx";
+import { describeTrace, emptyText } from "./frames-status.ts";
 import { FindingsPane, TimelinePane } from "./overview.tsx";
 import type { Frames } from "./use-frames.ts";
 
@@ -56,8 +56,13 @@ export function FramesView({ traceId, state, frames, isLive, modes, verbs, showM
         more={() => [{ label: "Timeline and findings", checked: hasOverview, run: () => setOverview(!hasOverview) }]}
       >
         {modes}
-        <CriteriaControls {...{ state, frames }} />
+        <CriteriaControls frames={frames} />
       </Toolbar>
+      {state.filterFailure && (
+        <Banner tone="warn" actions={<Button onClick={() => narrow({})}>Search again</Button>}>
+          {state.filterFailure.message}
+        </Banner>
+      )}
       <div className="fill scroll">
         {hasOverview && (
           <div className="trace-overview">
@@ -92,31 +97,4 @@ export function FramesView({ traceId, state, frames, isLive, modes, verbs, showM
       </div>
     </>
   );
-}
-
-function emptyText({ status, filtering, frames }: TraceState): string {
-  if (status === "indexing" || filtering) return "Reading…";
-  return frames === 0 ? "No AMPS frames" : "No frame matches";
-}
-
-function describeTrace(state: TraceState): Status {
-  const { status, progress, frames, messages, connections, gapBytes, matches, filtering, notices } = state;
-  const isWhole = gapBytes === 0 && notices.length === 0;
-  const labels = {
-    indexing: progress > 0 ? `indexing ${Math.floor(progress * 100)}%` : "indexing",
-    live: "live",
-    complete: isWhole ? "complete" : "incomplete",
-  };
-  return {
-    tone: isWhole ? "ok" : "warn",
-    state: labels[status],
-    busy: status === "indexing",
-    facts: [
-      plural(frames, "frame"),
-      plural(messages, "message"),
-      plural(connections, "connection"),
-      matches !== undefined && `${formatCount(matches)} shown${filtering ? " so far" : ""}`,
-      gapBytes > 0 ? `${formatBytes(gapBytes)} missing in gaps` : "no gaps",
-    ],
-  };
 }

@@ -51,7 +51,7 @@ export function MessagesView({ traceId, state, frames, modes, kept, showFrame }:
     <div className="fill">
       <Toolbar>
         {modes}
-        <CriteriaControls {...{ state, frames }} />
+        <CriteriaControls frames={frames} />
         <Button
           icon={Download}
           disabled={!held}
