@@ -26,6 +26,10 @@ export const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
   watch: { keepsResult: false },
 };
 
+export function keepsResult({ kind, isOrphan }: JobStatus): boolean {
+  return JOB_TRAITS[kind].keepsResult || isOrphan === true;
+}
+
 export function hasEnded(phase: JobPhase): phase is JobEnding {
   return phase.state !== "running" && phase.state !== "stopping";
 }

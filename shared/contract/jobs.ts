@@ -35,6 +35,8 @@ export interface JobStatus {
   readonly progress?: JobProgress;
   /** Units a second, since the current step began. */
   readonly perSecond?: number;
+  /** It ended with no tab left to show its result, so it stays listed whatever its kind. */
+  readonly isOrphan?: boolean;
 }
 
 export const jobId = z.string().min(1).max(200);

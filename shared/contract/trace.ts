@@ -162,7 +162,7 @@ const followSchema = z.discriminatedUnion("kind", [
 ]);
 export type Follow = z.output<typeof followSchema>;
 
-const criteriaSchema = z.object({
+export const criteriaSchema = z.object({
   filter: z.string().optional(),
   hideHeartbeats: z.boolean().optional(),
   follow: followSchema.optional(),
@@ -236,10 +236,15 @@ export const traceCalls = {
   "trace.startTap": call<RecorderInfo>()(z.object({ connectionId: id, port: z.number().int().min(0).max(65_535) })),
   "trace.stopTap": call()(z.object({ recorderId: id })),
 
-  /** The trace is open as long as this call. */
-  "trace.open": watch<TraceState>()(z.object({ traceId: id, source: traceSourceSchema })),
-  /** Ends once the whole trace has been searched, other criteria have taken over, or the trace is closed. */
-  "trace.show": job<void>()(z.object({ traceId: id, criteria: criteriaSchema })),
+  /** The trace is open as long as this call. With `searchId`, it takes over what that job holds, if it still does. */
+  "trace.open": watch<TraceState>()(z.object({ traceId: id, source: traceSourceSchema, searchId: id.optional() })),
+  /**
+   * Ends once the whole trace has been searched, or other criteria have taken over. With `keepsFound`, a search for the
+   * same criteria is not begun again.
+   */
+  "trace.show": job<void>()(z.object({ traceId: id, criteria: criteriaSchema, keepsFound: z.boolean().optional() })),
+  /** What it takes to open a tab on a search that outlived its own. */
+  "trace.search": call<{ source: TraceSource; name: string; criteria: Criteria }>()(z.object({ searchId: id })),
   /** Without `unfolded`, it toggles. Other rows than batches are left alone. */
   "trace.unfold": call()(z.object({ traceId: id, key: z.string(), unfolded: z.boolean().optional() })),
   "trace.detail": call<FrameDetail>()(z.object({ traceId: id, key: z.string() })),

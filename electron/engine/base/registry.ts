@@ -15,6 +15,10 @@ export class Registry<Value> {
     signal.addEventListener("abort", () => this.#values.get(id) === value && this.#values.delete(id));
   }
 
+  find(id: string): Value | undefined {
+    return this.#values.get(id);
+  }
+
   get(id: string): Value {
     const value = this.#values.get(id);
     if (!value) throw new AmmeterError(this.goneCode, this.goneMessage);

@@ -1,5 +1,5 @@
 import { useEffect, useState } from "react";
-import { BRIEF_JOB_MS, hasEnded, JOB_TRAITS } from "../../../shared/contract/job-words.ts";
+import { BRIEF_JOB_MS, hasEnded, keepsResult } from "../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../shared/contract/jobs.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 
@@ -10,8 +10,8 @@ export function useShownJobs(): JobStatus[] {
   const running = all.filter(({ phase }) => !hasEnded(phase));
   const lasting = useLasting(running.map(({ id }) => id));
   return [
-    ...running.filter(({ id, kind }) => JOB_TRAITS[kind].keepsResult || lasting.includes(id)),
-    ...all.filter(({ phase, kind }) => hasEnded(phase) && JOB_TRAITS[kind].keepsResult),
+    ...running.filter((job) => keepsResult(job) || lasting.includes(job.id)),
+    ...all.filter((job) => hasEnded(job.phase) && keepsResult(job)),
   ];
 }
 

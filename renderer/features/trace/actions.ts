@@ -45,6 +45,11 @@ export function openFrozen(recorder: RecorderInfo, copy: FrozenInfo): void {
   openTab({ kind: RECORDED_TAB, params: { source: frozenSource(recorder, copy), name } });
 }
 
+export async function showSearch(searchId: string): Promise<void> {
+  const { source, name, criteria } = await engine.call("trace.search", { searchId });
+  openTab({ kind: RECORDED_TAB, params: { source, name, search: { id: searchId, criteria } } });
+}
+
 export function showFrameOf({ connection, tableId, selection }: ViewContext): void {
   const tabId = openRecorder({ id: connection.id, name: connection.profile.name });
   setTabParams(tabId, { locate: { tableId, rowKey: selection[0], request: newId() } });

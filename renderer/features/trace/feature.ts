@@ -5,7 +5,7 @@ import { openTab } from "../../platform/workspace.ts";
 import { fileName } from "../../ui/file-name.ts";
 import { toast } from "../../ui/toast.tsx";
 import { chooseTraceFile, FILE_TAB, openFrozen, openRecorder, RECORDED_TAB } from "./actions.ts";
-import { RECORDERS_TAB, saveRecorded, showFrameOf } from "./actions.ts";
+import { RECORDERS_TAB, saveRecorded, showFrameOf, showSearch } from "./actions.ts";
 import { askForCapture, askForTap } from "./capture-dialogs.tsx";
 import { RecordersTab } from "./recorders-tab.tsx";
 import { RecordingIndicator, FailuresSidebar, useRecorders } from "./sidebar.tsx";
@@ -84,6 +84,7 @@ export const traceFeature: Feature = {
     enabled: ({ selection }) => selection.length === 1,
     run: showFrameOf,
   })),
+  jobResults: { search: showSearch },
   Sidebar: FailuresSidebar,
   TopBarItem: RecordingIndicator,
 };

@@ -1,7 +1,7 @@
 import { Binary } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { z } from "zod";
-import { traceSourceSchema } from "../../../shared/contract/trace.ts";
+import { criteriaSchema, traceSourceSchema } from "../../../shared/contract/trace.ts";
 import type { TabProps } from "../../platform/feature.ts";
 import { Button } from "../../ui/button.tsx";
 import { EmptyState } from "../../ui/feedback.tsx";
@@ -15,6 +15,8 @@ export const recordedParams = traceArrangements.extend({
   name: z.string(),
   /** A row of another grid, whose frame is to be shown. */
   locate: z.object({ tableId: z.string(), rowKey: z.string(), request: z.string() }).optional(),
+  /** A search that outlived its tab, which this one takes over. */
+  search: z.object({ id: z.string(), criteria: criteriaSchema }).optional(),
 });
 
 export function RecordedTab({
@@ -28,6 +30,7 @@ export function RecordedTab({
       tabId={tabId}
       source={params.source}
       locate={params.locate}
+      search={params.search}
       active={active}
       arrangements={params}
       keep={setParams}

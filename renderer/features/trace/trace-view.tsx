@@ -2,7 +2,7 @@ import { CircleAlert, Download, Save } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { z } from "zod";
 import { arrangementSchema } from "../../../shared/contract/arrangement.ts";
-import { traceRowKey, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
+import { traceRowKey, type Criteria, type TraceSource, type TraceState } from "../../../shared/contract/trace.ts";
 import { useTabCommands } from "../../platform/commands.ts";
 import { useWatch } from "../../platform/use-watch.ts";
 import { activateTab, newId } from "../../platform/workspace.ts";
@@ -34,12 +34,17 @@ interface TraceViewProps {
   readonly keep: (patch: Arrangements) => void;
   readonly source: TraceSource;
   readonly locate?: Locate;
+  readonly search?: { readonly id: string; readonly criteria: Criteria };
   readonly active: boolean;
 }
 
 export function TraceView(props: TraceViewProps): ReactNode {
   const [traceId, setTraceId] = useState(newId);
-  const { value: state, failure } = useWatch("trace.open", { traceId, source: props.source });
+  const { value: state, failure } = useWatch("trace.open", {
+    traceId,
+    source: props.source,
+    searchId: props.search?.id,
+  });
   if (!failure) return state && <OpenTrace key={state.tableId} {...props} traceId={traceId} state={state} />;
   const retry = <Button onClick={() => setTraceId(newId())}>Try again</Button>;
   return (
@@ -50,12 +55,14 @@ export function TraceView(props: TraceViewProps): ReactNode {
 }
 
 function OpenTrace(props: TraceViewProps & { readonly traceId: string; readonly state: TraceState }): ReactNode {
-  const { source, locate, active, traceId, state } = props;
+  const { source, locate, search, active, traceId, state } = props;
   // Asking for a row's frame returns to the frames, whatever was on show.
   const [choice, setChoice] = useState<{ mode: Mode; since?: Locate }>({ mode: "frames" });
   const mode = choice.since?.request === locate?.request ? choice.mode : "frames";
   const setMode = (next: Mode): void => setChoice({ mode: next, since: locate });
-  const frames = useFrames(traceId, locate, source.kind === "frozen" ? lastTrouble(state) : undefined);
+  // Going to a frame that the criteria hide would drop them.
+  const firstKey = source.kind === "frozen" && !search ? lastTrouble(state) : undefined;
+  const frames = useFrames(traceId, { locate, firstKey, criteria: search?.criteria });
   useFrameRequests(traceId, (key) => {
     activateTab(props.tabId);
     setMode("frames");

@@ -27,11 +27,19 @@ export interface Frames {
   readonly jump: () => Promise<void>;
 }
 
-/** `firstKey` is the row to open at, unless the operator has picked one by the time that it is known. */
-export function useFrames(traceId: string, locate: Locate | undefined, firstKey: string | undefined): Frames {
+interface Beginning {
+  readonly locate?: Locate;
+  /** The row to open at, unless the operator has picked one by the time that it is known. */
+  readonly firstKey?: string;
+  /** Those of a search that the tab takes over. */
+  readonly criteria?: Criteria;
+}
+
+export function useFrames(traceId: string, { locate, firstKey, criteria: inherited }: Beginning): Frames {
+  const [firstCriteria] = useState(inherited);
   const grid = useRef<GridHandle>(null);
   const wantedKey = useRef<string>(undefined);
-  const [criteria, setCriteria] = useState<Criteria>({});
+  const [criteria, setCriteria] = useState<Criteria>(firstCriteria ?? {});
   const [filterError, setFilterError] = useState<string>();
   const [selectedKey, setSelectedKey] = useState<string>();
   const [target, setTarget] = useState<{ key: string }>();
@@ -42,14 +50,14 @@ export function useFrames(traceId: string, locate: Locate | undefined, firstKey:
     const { signal } = controller;
     // A search reports only once its filter has been accepted.
     const onUpdate = (): void => setFilterError(undefined);
-    engine.call("trace.show", { traceId, criteria }, { signal, onUpdate }).then(
+    engine.call("trace.show", { traceId, criteria, keepsFound: criteria === firstCriteria }, { signal, onUpdate }).then(
       () => {
         if (wantedKey.current) revealRow(traceId, wantedKey.current, grid.current).catch(showError);
       },
       (error: unknown) => signal.aborted || setFilterError(toFailure(error).message),
     );
     return () => controller.abort();
-  }, [traceId, criteria]);
+  }, [traceId, criteria, firstCriteria]);
 
   useEffect(() => {
     if (selectedKey === undefined) return undefined;

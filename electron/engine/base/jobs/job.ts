@@ -28,6 +28,8 @@ export interface JobSpec<Result> {
   ending(result: Result): JobEnding;
   /** What to say when Stop leaves no result. */
   readonly stoppedSummary?: string;
+  /** For a job that feeds a tab, and can go on without it. It is asked once, as the job ends. */
+  isOrphan?(): boolean;
 }
 
 /** For a loop that is too hot to report each turn. */
@@ -49,6 +51,7 @@ export class Job<Result = unknown> {
   readonly #announceSoon = throttled(() => this.#announce());
   #phase: JobPhase = { state: "running" };
   #progress: JobProgress | undefined;
+  #isOrphan = false;
   #stepStart = { atMs: performance.now(), done: 0 };
 
   constructor(
@@ -73,7 +76,8 @@ export class Job<Result = unknown> {
 
   get status(): JobStatus {
     const { kind, title } = this.spec;
-    return { id: this.id, kind, title, phase: this.#phase, progress: this.#progress, perSecond: this.#rate() };
+    const status = { id: this.id, kind, title, phase: this.#phase, progress: this.#progress, perSecond: this.#rate() };
+    return this.#isOrphan ? { ...status, isOrphan: true } : status;
   }
 
   stop(): void {
@@ -116,6 +120,7 @@ export class Job<Result = unknown> {
 
   #enter(phase: JobPhase): void {
     this.#phase = phase;
+    if (hasEnded(phase)) this.#isOrphan = this.spec.isOrphan?.() ?? false;
     this.#announce();
   }
 

@@ -1,5 +1,5 @@
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { BRIEF_JOB_MS, JOB_TRAITS } from "../../../../shared/contract/job-words.ts";
+import { BRIEF_JOB_MS, keepsResult } from "../../../../shared/contract/job-words.ts";
 import type { JobStatus } from "../../../../shared/contract/jobs.ts";
 import type { CallContext } from "../../../../shared/contract/rpc.ts";
 import { Listeners } from "../listeners.ts";
@@ -22,7 +22,7 @@ export class Jobs {
   /** The titles of the jobs that quitting would leave half done. */
   get unfinishedJobs(): string[] {
     const running = [...this.#jobs.values()].filter(
-      (job) => job.isRunning && (JOB_TRAITS[job.kind].keepsResult || this.#lasting.has(job)),
+      (job) => job.isRunning && (keepsResult(job.status) || this.#lasting.has(job)),
     );
     return running.map((job) => job.status.title);
   }
@@ -38,7 +38,7 @@ export class Jobs {
     job.changes.add(() => this.changes.emit());
     void job.ended.then(() => this.#tidyAfter(job));
     // A watch runs for good, and starts again with the app.
-    if (!JOB_TRAITS[job.kind].keepsResult && job.kind !== "watch") this.#noteIfLasting(job);
+    if (!keepsResult(job.status) && job.kind !== "watch") this.#noteIfLasting(job);
     this.changes.emit();
     return job;
   }
@@ -77,7 +77,7 @@ export class Jobs {
   }
 
   #tidyAfter(last: Job): void {
-    if (!JOB_TRAITS[last.kind].keepsResult) this.dismiss(last.id);
+    if (!keepsResult(last.status)) this.dismiss(last.id);
     const ended = [...this.#jobs.values()].filter((job) => !job.isRunning);
     for (const job of ended.slice(0, -MAX_ENDED_JOBS)) this.dismiss(job.id);
   }

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
-import { plural } from "../../../../shared/base/format.ts";
+import { formatCount, plural } from "../../../../shared/base/format.ts";
 import {
   describeSavedTrace,
   describeTraceExport,
@@ -8,6 +8,7 @@ import {
   type ExportOptions,
   type ExportResult,
   type SavedTrace,
+  type TraceSource,
 } from "../../../../shared/contract/trace.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
 import type { Holders } from "../../base/jobs/holders.ts";
@@ -22,26 +23,38 @@ import { locateRow } from "./view/locate.ts";
 import type { TraceRows } from "./view/trace-rows.ts";
 
 export interface OpenTrace {
+  readonly source: TraceSource;
+  readonly name: string;
   readonly document: TraceDocument;
   readonly rows: TraceRows;
-  /** The tab and any export. The document is closed after the last of them. */
+  /** The tab, and any export or search. The document is closed after the last of them. */
   readonly holders: Holders;
   /** Aborts when the tab closes. */
   readonly signal: AbortSignal;
 }
 
+/** A running recorder's trace grows for good, so only a tab may keep it open. */
+export function searchOutlivesTab({ source }: OpenTrace): boolean {
+  return source.kind !== "recorder";
+}
+
 /** Follows the search for the criteria that are in force, to the end of what the trace holds. */
-export function searchJob({ document, rows }: OpenTrace): JobSpec<void> {
+export function searchJob(trace: OpenTrace): JobSpec<void> {
+  const { document, rows } = trace;
   const { test } = rows;
   const isInForce = (): boolean => rows.test === test;
   return {
     kind: "search",
-    title: "Search of a trace",
+    title: `Search of ${trace.name}`,
+    isOrphan: () =>
+      trace.signal.aborted && searchOutlivesTab(trace) && isInForce() && !test.passesAll && document.index.count > 0,
     async run({ signal, report }) {
       if (test.passesAll) return;
       const replaced = new AbortController();
       const stopListening = rows.onChange(() => {
-        if (isInForce()) report({ done: rows.examined, total: document.index.count, unit: "frames" });
+        // While a file is still being read, nobody knows how many frames it has.
+        const total = document.isComplete || document.source.isLive ? document.index.count : undefined;
+        if (isInForce()) report({ done: rows.examined, total, unit: "frames" });
         else replaced.abort();
       });
       const over = AbortSignal.any([signal, replaced.signal]);
@@ -57,7 +70,8 @@ export function searchJob({ document, rows }: OpenTrace): JobSpec<void> {
     ending() {
       if (!isInForce()) return { state: "stopped", summary: "Another search took over." };
       if (rows.isFiltering && !test.passesAll) return { state: "stopped", summary: "The trace was closed." };
-      if (!rows.failure) return { state: "done", summary: "The whole trace was searched." };
+      const found = `Searched ${plural(document.analyzer.frames, "frame")}, and found ${formatCount(rows.list.size)}.`;
+      if (!rows.failure) return { state: "done", summary: [found, ...document.notices].join(" ") };
       return { state: rows.failure.code === "cancelled" ? "stopped" : "failed", summary: rows.failure.message };
     },
   };

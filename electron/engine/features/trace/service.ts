@@ -1,4 +1,5 @@
 import { basename, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { parseTraceRowKey, type traceCalls } from "../../../../shared/contract/trace.ts";
 import type { StreamInfo, TraceSource, TraceState } from "../../../../shared/contract/trace.ts";
 import { AmmeterError } from "../../../../shared/base/errors.ts";
@@ -7,10 +8,20 @@ import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts"
 import { parseUri } from "../../../../shared/amps/uri.ts";
 import type { Engine } from "../../engine.ts";
 import { Holders } from "../../base/jobs/holders.ts";
+import { follow } from "../../base/jobs/jobs.ts";
 import { poll } from "../../base/poll.ts";
 import { Registry } from "../../base/registry.ts";
 import type { SowStream } from "./index/sow-streams.ts";
-import { exportJob, locateJob, nothingToSave, saveJob, saveShownJob, searchJob, type OpenTrace } from "./jobs.ts";
+import {
+  exportJob,
+  locateJob,
+  nothingToSave,
+  saveJob,
+  saveShownJob,
+  searchJob,
+  searchOutlivesTab,
+  type OpenTrace,
+} from "./jobs.ts";
 import { compileStopFilter } from "./message-filter.ts";
 import { CaptureFile, type CaptureSource } from "./read/capture-source.ts";
 import { readableTrace } from "./readable-trace.ts";
@@ -32,6 +43,8 @@ const RECORDERS_INTERVAL_MS = 400;
 export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const { recorders, tables, limits, jobs } = engine;
   const traces = new Registry<OpenTrace>(CLOSED);
+  /** By the id of the job, for as long as that is listed. */
+  const searches = new Registry<OpenTrace>("That search is no longer held.");
   const sows = new Registry<TracedSow>(CLOSED);
 
   const recorded = (source: Exclude<TraceSource, { kind: "file" }>): { recorder: Recorder; past: RingSnapshot } => {
@@ -49,6 +62,13 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     if (source.kind === "file") return CaptureFile.open(source.path);
     const { recorder, past } = recorded(source);
     return new RecordedSource(recorder, past, source.kind === "recorder");
+  };
+  const openAfresh = async (source: TraceSource): Promise<Omit<OpenTrace, "signal">> => {
+    const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
+    const document = new TraceDocument(await openSource(source), options);
+    const holders = new Holders();
+    holders.signal.addEventListener("abort", () => document.close());
+    return { source, name: nameOf(source), document, rows: new TraceRows(document, holders.signal), holders };
   };
 
   return {
@@ -76,26 +96,33 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.stopTap": ({ recorderId }) => recorders.close(recorders.get(recorderId)),
 
-    "trace.open": async ({ traceId, source }, { signal, update }) => {
-      const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
-      const document = new TraceDocument(await openSource(source), options);
-      const holders = new Holders();
-      holders.signal.addEventListener("abort", () => document.close());
-      await holders.during(async () => {
-        const trace = { document, rows: new TraceRows(document, holders.signal), holders, signal };
+    "trace.open": async ({ traceId, source, searchId }, { signal, update }) => {
+      const searched = searchId === undefined ? undefined : searches.find(searchId);
+      const trace = { ...(searched ?? (await openAfresh(source))), signal };
+      await trace.holders.during(async () => {
+        if (searchId !== undefined) jobs.dismiss(searchId);
         const tableId = tables.add(trace.rows, signal);
         traces.add(traceId, trace, signal);
-        const readable = readableTrace(document, traceId, nameOf(source));
+        const readable = readableTrace(trace.document, traceId, trace.name);
         engine.openTraces.add(readable);
         void untilAborted(signal).then(() => engine.openTraces.delete(readable));
         const polling = poll(() => stateOf(trace, tableId), STATE_INTERVAL_MS, { signal, update });
-        await Promise.race([polling, document.load().then(() => polling)]);
+        await (searched ? polling : Promise.race([polling, trace.document.load().then(() => polling)]));
       });
     },
-    "trace.show": ({ traceId, criteria, jobId }, caller) => {
+    "trace.show": ({ traceId, criteria, keepsFound, jobId }, caller) => {
       const trace = traces.get(traceId);
-      void trace.rows.show(criteria);
-      return jobs.answer(searchJob(trace), jobId, caller);
+      if (!keepsFound || !isDeepStrictEqual(criteria, trace.rows.criteria)) void trace.rows.show(criteria);
+      const job = jobs.start(searchJob(trace), jobId);
+      if (searchOutlivesTab(trace)) {
+        searches.add(job.id, trace, job.dismissed);
+        void trace.holders.during(() => untilAborted(job.dismissed));
+      }
+      return follow(job, caller);
+    },
+    "trace.search": ({ searchId }) => {
+      const { source, name, rows } = searches.get(searchId);
+      return { source, name, criteria: rows.criteria };
     },
     "trace.unfold": ({ traceId, key, unfolded }) => {
       const trace = traces.get(traceId);
