@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { ProfileWithSecrets } from "../../shared/contract/profile.ts";
 import { dataHome } from "../engine/base/files/home.ts";
-import type { Member } from "../engine/features/health/estate/estate.ts";
 import { resolveAdminProfile } from "./admin-targets.ts";
 import type { SecretUse } from "./ask-secrets.ts";
 import { addTlsFlags, resolveProfile, savedProfiles, withFlags, type ConnectionFlags } from "./connection-flags.ts";
@@ -34,8 +34,8 @@ export function addEstateFlags(command: Command): Command {
 export async function membersOf(
   { admin = [], profile = [], all, ...flags }: EstateFlags,
   use: SecretUse = "admin",
-): Promise<Member[]> {
-  const members: Member[] = [];
+): Promise<ProfileWithSecrets[]> {
+  const members: ProfileWithSecrets[] = [];
   if (all) {
     const saved = await savedProfiles(dataHome());
     if (saved.length === 0) throw usageError(`-all found no saved profile in ${dataHome()}.`);

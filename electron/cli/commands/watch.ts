@@ -4,8 +4,9 @@ import type { Command } from "commander";
 import { messageOf } from "../../../shared/base/errors.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Watch } from "../../../shared/contract/watches.ts";
+import type { ProfileWithSecrets } from "../../../shared/contract/profile.ts";
 import { dataHome } from "../../engine/base/files/home.ts";
-import { Estate, type Member } from "../../engine/features/health/estate/estate.ts";
+import { Estate } from "../../engine/features/health/estate/estate.ts";
 import { followProblems } from "../../engine/features/health/estate/problem-changes.ts";
 import { runUnattended } from "../../engine/features/watches/unattended.ts";
 import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
@@ -103,11 +104,11 @@ async function readExport({
   admin: _admin,
   profile: _profile,
   ...flags
-}: Flags): Promise<{ watches: Watch[]; members: Member[] }> {
+}: Flags): Promise<{ watches: Watch[]; members: ProfileWithSecrets[] }> {
   if (path === undefined) return { watches: [], members: [] };
   const { profiles, watches } = readVersioned(path, WATCH_EXPORT_FORMAT);
   const saved = await savedProfiles(dataHome());
-  const members: Member[] = [];
+  const members: ProfileWithSecrets[] = [];
   for (const profile of profiles) {
     const base = saved.find(({ name }) => name === profile.name) ?? withoutConsent(profile);
     members.push(await withFlags({ ...base, id: profile.id }, flags, "logon"));

@@ -1,7 +1,7 @@
 import { messageOf } from "../../../../shared/base/errors.ts";
 import type { Limits } from "../../../../shared/base/limits.ts";
 import type { FindQuery, Place } from "../../../../shared/contract/find.ts";
-import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import type { ProfileWithSecrets } from "../../../../shared/contract/profile.ts";
 import type { ReadableTrace } from "../../base/open-traces.ts";
 import { mapPipelined } from "../../base/pipelined.ts";
 import type { ServerLog } from "../../formats/log/server-log.ts";
@@ -18,7 +18,7 @@ export const MAX_SERVERS_AT_ONCE = 8;
 /** Where to look. */
 export interface Scope {
   /** Every address of each is searched. */
-  readonly members: readonly { readonly profile: Profile; readonly secrets: Secrets }[];
+  readonly members: readonly ProfileWithSecrets[];
   readonly traces: readonly ReadableTrace[];
   readonly logs: readonly ServerLog[];
   readonly admins: Admins;

@@ -11,6 +11,7 @@ import type { Caveat } from "../../../../shared/contract/provenance.ts";
 import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts";
 import { runForTab } from "../../base/jobs/tab-job.ts";
 import { Registry } from "../../base/registry.ts";
+import { attachmentOf } from "../../base/row-attachment.ts";
 import type { Engine } from "../../engine.ts";
 import { findJob, type FindChoice } from "./find-job.ts";
 import { HIT_TABLE, rowOf } from "./hit-rows.ts";
@@ -23,9 +24,7 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
   const turns = new ServerTurns();
   return {
     "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
-      const members = await Promise.all(
-        profileIds.map(async (id) => ({ profile: profiles.get(id), secrets: await secrets.get(id) })),
-      );
+      const members = await Promise.all(profileIds.map((id) => secrets.withProfile(profiles.get(id))));
       const open = { traces: [...engine.openTraces], logs: engine.serverLogs.all() };
       const plan = await planFind(query, { members, ...open, admins: connections.admins, limits }, signal);
       const planId = randomUUID();
@@ -59,11 +58,7 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
       });
     },
 
-    "find.origin": ({ tableId, key }) => {
-      const row = tables.table(tableId).get(key);
-      if (!row) throw new AmmeterError("no-row", "That match is no longer listed.");
-      return row.attachment as FindOrigin;
-    },
+    "find.origin": ({ tableId, key }) => attachmentOf<FindOrigin>(tables.table(tableId).get(key), "match"),
   };
 }
 

@@ -5,7 +5,7 @@ import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount, plural } from "../../../../shared/base/format.ts";
 import { formatDuration, MICROS_PER_DAY, nowMicros, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Micros, Span } from "../../../../shared/base/time.ts";
-import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import type { Profile, ProfileWithSecrets } from "../../../../shared/contract/profile.ts";
 import { LANES, type Curve, type LaneName } from "../../../../shared/contract/timeline.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { Admin } from "../../server/admin/admin.ts";
@@ -28,10 +28,7 @@ interface WantedCurve {
 }
 
 /** The history that each server's admin interface keeps. A server is asked one thing at a time. */
-export function serverSources(
-  members: readonly { profile: Profile; secrets: Secrets }[],
-  admins: Admins,
-): TimelineSource[] {
+export function serverSources(members: readonly ProfileWithSecrets[], admins: Admins): TimelineSource[] {
   const servers = members.flatMap(({ profile, secrets }) => {
     const sources = profile.addresses.length > 0 ? sourcesOf(profile, secrets, admins) : [withoutAddress(profile)];
     return sources.map((source) => ({ source, profile }));

@@ -5,6 +5,7 @@ import { untilAborted, type Handlers } from "../../../../shared/contract/rpc.ts"
 import { describeBeginning, type timelineCalls } from "../../../../shared/contract/timeline.ts";
 import type { TimelineEvent, Track } from "../../../../shared/contract/timeline.ts";
 import { takingTurns } from "../../base/in-turn.ts";
+import { attachmentOf } from "../../base/row-attachment.ts";
 import { inSlices } from "../../base/slices.ts";
 import type { Engine } from "../../engine.ts";
 import { requireAdmin, sourcesOf } from "../../server/connection/server-sources.ts";
@@ -30,9 +31,7 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
   return {
     async "timeline.open"({ profileIds, span }, { signal, update }) {
       const chosen = profiles.list().filter(({ id }) => profileIds.includes(id));
-      const members = await Promise.all(
-        chosen.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) })),
-      );
+      const members = await Promise.all(chosen.map((profile) => secrets.withProfile(profile)));
       const sources = [
         ...serverSources(members, connections.admins),
         ...logSources(serverLogs.all()),
@@ -76,11 +75,7 @@ export function timelineService(engine: Engine): Handlers<typeof timelineCalls> 
       await untilAborted(signal);
     },
 
-    "timeline.event"({ tableId, key }) {
-      const row = tables.table(tableId).get(key);
-      if (!row) throw new AmmeterError("no-row", "That event is no longer listed.");
-      return row.attachment as TimelineEvent;
-    },
+    "timeline.event": ({ tableId, key }) => attachmentOf<TimelineEvent>(tables.table(tableId).get(key), "event"),
 
     async "timeline.sample"({ profileId, adminUrl, timeUs, section }, { signal, update }) {
       const servers = sourcesOf(profiles.get(profileId), await secrets.get(profileId), connections.admins);

@@ -11,6 +11,7 @@ import { Holders } from "../../base/jobs/holders.ts";
 import { follow } from "../../base/jobs/jobs.ts";
 import { poll } from "../../base/poll.ts";
 import { Registry } from "../../base/registry.ts";
+import { attachmentOf } from "../../base/row-attachment.ts";
 import type { SowStream } from "./index/sow-streams.ts";
 import {
   exportJob,
@@ -162,11 +163,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
         poll(() => messages.state, STATE_INTERVAL_MS, { ...context, signal }).then(resolve, reject);
       });
     },
-    "trace.frameOfMessage": ({ tableId, rowKey }) => {
-      const frameKey = tables.table(tableId).get(rowKey)?.attachment;
-      if (typeof frameKey !== "string") throw new AmmeterError("no-row", "That message is no longer listed.");
-      return frameKey;
-    },
+    "trace.frameOfMessage": ({ tableId, rowKey }) => attachmentOf<string>(tables.table(tableId).get(rowKey), "message"),
     "trace.seek": ({ sowId, timeUs }) => sows.get(sowId).seek(timeUs),
   };
 }

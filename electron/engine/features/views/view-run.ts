@@ -9,6 +9,7 @@ import type { FollowRequest, FollowState } from "../../server/reader/follow.ts";
 import { isLinkLoss } from "../../server/reader/link-loss.ts";
 import type { RunningStream } from "../../server/reader/stream.ts";
 import type { ViewRows } from "../../table/view-rows.ts";
+import { mostRowsUnasked } from "../../server/reader/large-load.ts";
 import { viewSelection } from "../../server/reader/view-selection.ts";
 
 const COUNT_WAIT_MS = 1000;
@@ -117,9 +118,8 @@ export class ViewRun {
     if (query.mode === "tail" || isAggregated(query)) return undefined;
     const isProduction = connection.profile.environment === "production";
     const reasonToAsk = (rows: number): "limit" | "production" | undefined => {
-      if (this.request.allowLarge) return undefined;
-      if (rows > limits.maxViewRows) return "limit";
-      return isProduction && rows > limits.largeViewRows ? "production" : undefined;
+      if (this.request.allowLarge || rows <= mostRowsUnasked(connection.profile, limits)) return undefined;
+      return rows > limits.maxViewRows ? "limit" : "production";
     };
     return {
       waitMs: isProduction ? PRODUCTION_COUNT_WAIT_MS : COUNT_WAIT_MS,

@@ -1,5 +1,5 @@
 import { DEFAULT_LIMITS } from "../../../../shared/base/limits.ts";
-import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
+import type { ProfileWithSecrets } from "../../../../shared/contract/profile.ts";
 import type { Watch } from "../../../../shared/contract/watches.ts";
 import { Jobs } from "../../base/jobs/jobs.ts";
 import type { Admins } from "../../server/admin/admins.ts";
@@ -12,7 +12,7 @@ import { Watches } from "./watches.ts";
 /** Runs watches with no window, on read-only connections of their own. Returns the function that ends them. */
 export function runUnattended(
   all: readonly Watch[],
-  members: readonly { readonly profile: Profile; readonly secrets: Secrets }[],
+  members: readonly ProfileWithSecrets[],
   admins: Admins,
   onChange: (change: Change) => void,
 ): () => Promise<void> {

@@ -12,6 +12,7 @@ import { Field, type MessageCursor } from "../../../amps/wire/index.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { ProfileStore } from "../../server/profiles/profile-store.ts";
 import type { FollowEnd, FollowRequest, FollowState } from "../../server/reader/follow.ts";
+import { mostRowsUnasked } from "../../server/reader/large-load.ts";
 import { viewSelection } from "../../server/reader/view-selection.ts";
 import type { Table } from "../../table/table.ts";
 import type { Tables } from "../../table/tables.ts";
@@ -116,9 +117,8 @@ export class WatchedRows {
 
   /** A view would ask before a large load from production. A watch loads unattended, so it asked when it was set. */
   get #mostRows(): number {
-    const { maxViewRows, largeViewRows } = this.services.limits;
-    const mustSpare = this.connection.profile.environment === "production" && !this.condition.allowLarge;
-    return mustSpare ? Math.min(largeViewRows, maxViewRows) : maxViewRows;
+    const { limits } = this.services;
+    return this.condition.allowLarge ? limits.maxViewRows : mostRowsUnasked(this.connection.profile, limits);
   }
 
   #explain(end: FollowEnd): { why: string; retryMs: number } {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { AmmeterError } from "../../../../../shared/base/errors.ts";
-import type { Profile, Secrets } from "../../../../../shared/contract/profile.ts";
+import type { ProfileWithSecrets } from "../../../../../shared/contract/profile.ts";
 import { Listeners } from "../../../base/listeners.ts";
 import { Admin } from "../../../server/admin/admin.ts";
 import type { Admins } from "../../../server/admin/admins.ts";
@@ -12,11 +12,6 @@ const REJUDGE_MS = 30_000;
 
 /** A monitoring check must end, however seldom a server samples. */
 const MAX_DOUBT_WAIT_MS = 30_000;
-
-export interface Member {
-  readonly profile: Profile;
-  readonly secrets: Secrets;
-}
 
 /** Watches many servers from their admin ports alone, each at its own pace. It knows nothing of a window. */
 export class Estate {
@@ -38,7 +33,7 @@ export class Estate {
   }
 
   /** Watches these and no others. A server that stays keeps its poll and its reading. */
-  watch(members: readonly Member[]): void {
+  watch(members: readonly ProfileWithSecrets[]): void {
     const before = this.#servers;
     this.#servers = members.flatMap(({ profile, secrets }) =>
       sourcesOf(profile, secrets, this.admins).map((source) => {

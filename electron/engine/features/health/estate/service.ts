@@ -23,9 +23,7 @@ export function estateService({ connections, profiles, secrets }: Engine): Handl
     synced = new Promise((resolve) =>
       inTurn(async () => {
         const ticked = watchers > 0 ? profiles.list().filter(({ inEstate }) => inEstate) : [];
-        estate.watch(
-          await Promise.all(ticked.map(async (profile) => ({ profile, secrets: await secrets.get(profile.id) }))),
-        );
+        estate.watch(await Promise.all(ticked.map((profile) => secrets.withProfile(profile))));
         resolve();
       }),
     );
