@@ -14,7 +14,9 @@ const MISUSE_CODES = [
   "blank-filter",
   "reason-required",
   "bad-uri",
+  "admin-bad-url",
   "bad-bookmark",
+  "bad-time",
   "unsupported-transport",
   "unsupported-protocol",
 ];

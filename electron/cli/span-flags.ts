@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { messageOf } from "../../shared/base/errors.ts";
 import { parseSpan, type OpenSpan } from "../../shared/base/span.ts";
-import { notBlank, usageError } from "./flags.ts";
+import { notBlank } from "./flags.ts";
 
 export interface SpanFlags {
   readonly from?: string;
@@ -16,9 +15,5 @@ export function addSpanFlags(command: Command, usualFrom?: string): Command {
 }
 
 export function spanOf({ from = "", to = "" }: SpanFlags): OpenSpan {
-  try {
-    return parseSpan({ from, to });
-  } catch (error) {
-    throw usageError(messageOf(error));
-  }
+  return parseSpan({ from, to });
 }

@@ -1,9 +1,8 @@
 import type { Command } from "commander";
-import { messageOf } from "../../../shared/base/errors.ts";
 import { formatIsoTime } from "../../../shared/base/time.ts";
 import { parseTime } from "../../../shared/base/typed-time.ts";
 import { rewindPlanner } from "../../engine/features/repair/plans/rewind.ts";
-import { notBlank, usageError } from "../flags.ts";
+import { notBlank } from "../flags.ts";
 import { addRepairFlags, type RepairFlags } from "../repair-flags.ts";
 import { repair } from "../repairing.ts";
 import { report } from "../terminal.ts";
@@ -25,18 +24,10 @@ export function define(command: Command): void {
     .option("--remove-new", "delete the records that were first seen after that time");
   addRepairFlags(command).action((flags: Flags) => {
     const { topic, filter, publisher, removeNew } = flags;
-    const toMicros = timeOf(flags.to);
+    const toMicros = parseTime(flags.to);
     report(`note: -to was read as ${formatIsoTime(toMicros)}.`);
     return repair(flags, ({ messageType }) =>
       rewindPlanner({ topic, messageType, toMicros, filter, publisher, removeNew }),
     );
   });
-}
-
-function timeOf(text: string): number {
-  try {
-    return parseTime(text);
-  } catch (error) {
-    throw usageError(messageOf(error));
-  }
 }

@@ -141,6 +141,15 @@ test("the command prints the events, says what each source covers, and exits wit
   expect((await runCli(["timeline"])).code).toBe(2);
 });
 
+test.each(["-from soon", "-from -8d", "-from 03:00 -to 03:00", "-admin ftp://127.0.0.1"])(
+  "%s is misuse, whether the flag or the engine refuses it",
+  async (flags) => {
+    const log = join(scratchFolder(), "amps.log");
+    writeFileSync(log, "");
+    expect((await runCli(["timeline", "-log", log, ...flags.split(" ")])).code).toBe(2);
+  },
+);
+
 test("a profile with no address is a source that failed, and a file in several logs gives its events once", async () => {
   const { watch, engine } = bareEngine();
   const folder = scratchFolder();
