@@ -1,5 +1,8 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { cliPath } from "../test/support/cli.ts";
 import { axeFindings, columnTexts, expect, skipDemo, test, type App } from "./support/app.ts";
-import { chooseFromMore, openTopic } from "./support/steps.ts";
+import { chooseFromMore, connectTo, openTopic } from "./support/steps.ts";
 
 function partsOf({ page }: App) {
   const button = (name) => page.getByRole("button", { name, exact: true });
@@ -150,4 +153,30 @@ test("on production a repair needs a reason, and is taken up after a pause, a st
   await expect(app.status).toContainText("finished · 200 done");
   expect(await held()).toBe(200);
   await expect(app.page.getByRole("heading", { name: "Unfinished repairs" })).toBeHidden();
+});
+
+test("a repair that a command begins or finishes shows as such when the window gets the focus", async ({
+  launch,
+  sandbox,
+  folder,
+}) => {
+  const server = await sandbox({ queues: [{ name: "jobs" }] });
+  await server.publish("jobs", { id: 1 }, { id: 2 }, { id: 3 });
+  skipDemo(folder);
+  const app = await launch();
+  const { page, status } = app;
+  await connectTo(app, server.uri);
+  const inTerminal = async (...args: string[]) => {
+    const env = { ...process.env, AMMETER_HOME: app.home };
+    await promisify(execFile)(process.execPath, [cliPath, ...args, "-server", server.server], { env });
+    await page.evaluate(() => window.dispatchEvent(new Event("focus")));
+  };
+  const entry = page.getByRole("navigation", { name: "Sidebar" }).getByRole("button", { name: /^Undo: Delete/ });
+  await inTerminal("sow_delete", "-topic", "jobs", "-filter", "1=1");
+  await inTerminal("undo", "last", "-n", "1");
+  await entry.click();
+  await expect(status).toContainText("unfinished · 1 done, 2 not sent");
+  await inTerminal("resume", "last");
+  await expect(status).toContainText("finished · 3 done");
+  await expect(entry).toBeHidden();
 });

@@ -11,16 +11,19 @@ interface RunPlace {
 
 const placesByJob = new Map<string, RunPlace>();
 
-/** Counts the runs that have ended, for what lists the unfinished repairs. */
-export const useEndedRuns = create(() => ({ count: 0 }));
+/** Counts the moments at which the unfinished repairs may have changed. */
+export const useRepairReadings = create(() => ({ count: 0 }));
+
+export function readRepairsAgain(): void {
+  useRepairReadings.setState(({ count }) => ({ count: count + 1 }));
+}
 
 /** Resolves once the run has begun. How it ends is told to the tab through its repair's state. */
 export async function startRun(args: ArgsOf<(typeof repairCalls)["repair.run"]>, place: RunPlace): Promise<void> {
   const jobId = newId();
   placesByJob.set(jobId, place);
   const { result } = await startJob("repair.run", { ...args, jobId });
-  const countEnded = (): void => useEndedRuns.setState(({ count }) => ({ count: count + 1 }));
-  result.then(countEnded, countEnded);
+  result.then(readRepairsAgain, readRepairsAgain);
 }
 
 /** A page that was reloaded no longer knows its runs, but the action log does. */

@@ -1,5 +1,5 @@
 import { Wrench, X } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useEffect, useState, type ReactNode } from "react";
 import { formatCount } from "../../../shared/base/format.ts";
 import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { countLeft, describeRepairCounts } from "../../../shared/contract/repair-words.ts";
@@ -10,16 +10,22 @@ import { IconButton } from "../../ui/button.tsx";
 import { Badge } from "../../ui/feedback.tsx";
 import { SidebarItem, SidebarSection } from "../../ui/sidebar-section.tsx";
 import { openRepair } from "./open-repair.ts";
-import { useEndedRuns } from "./runs.ts";
+import { readRepairsAgain, useRepairReadings } from "./runs.ts";
 
 const MAX_HIDDEN_REPAIRS = 200;
 
 /** After a crash or a closed tab, this is what says that a repair stopped halfway. With none it is not there. */
 export function UnfinishedRepairs({ connection }: { readonly connection: ConnectionInfo }): ReactNode {
-  const endedRuns = useEndedRuns(({ count }) => count);
+  const readings = useRepairReadings(({ count }) => count);
+  // The operator comes back from a terminal, where a command may have begun or finished one.
+  useEffect(() => {
+    const gone = new AbortController();
+    window.addEventListener("focus", () => readRepairsAgain(), { signal: gone.signal });
+    return () => gone.abort();
+  }, []);
   // A repair that is running or paused must be found again once its tab is closed.
   const tabCount = useWorkspace(({ tabs }) => tabs.filter(({ kind }) => kind === "repair").length);
-  const { result } = useWatch("repair.unfinished", { connectionId: connection.id }, `${endedRuns} ${tabCount}`);
+  const { result } = useWatch("repair.unfinished", { connectionId: connection.id }, `${readings} ${tabCount}`);
   // Kept while it is read again, so that the sidebar stays still.
   const [listed, setListed] = useState(result);
   if (result && result !== listed) setListed(result);
@@ -33,7 +39,10 @@ export function UnfinishedRepairs({ connection }: { readonly connection: Connect
           <SidebarItem
             icon={Wrench}
             title={`${title}: ${describeRepairCounts(counts)}`}
-            onClick={() => openRepair(connection.id, { kind: "resume", journal })}
+            onClick={() => {
+              readRepairsAgain();
+              openRepair(connection.id, { kind: "resume", journal });
+            }}
           >
             <span className="grow truncate">{title}</span>
             <Badge tone="warn">{formatCount(countLeft(counts))} left</Badge>

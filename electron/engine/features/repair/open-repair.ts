@@ -1,6 +1,6 @@
 import { AmmeterError, toFailure, type Failure } from "../../../../shared/base/errors.ts";
 import type { JobStatus } from "../../../../shared/contract/jobs.ts";
-import { STATE_WORDS } from "../../../../shared/contract/repair-words.ts";
+import { describeRepairCounts, STATE_WORDS } from "../../../../shared/contract/repair-words.ts";
 import type {
   RecordState,
   RecordView,
@@ -115,13 +115,22 @@ export class OpenRepair {
         (error: unknown) => ({ failure: toFailure(error) }),
       );
       // Another process may have run it in the meantime.
-      for (let index = 0; index < this.#rows.length; index++) this.#refresh(index);
-      this.#summary = this.journal.summary;
       this.#job = undefined;
-      this.#changes.emit();
+      this.#refreshAll();
     });
     this.#changes.emit();
     return job;
+  }
+
+  /** Shows what another process has done meanwhile. A run of its own learns that as it begins. */
+  async catchUp(): Promise<void> {
+    if (this.#job) return;
+    const before = describeRepairCounts(this.journal.standings.counts);
+    await this.journal.catchUp();
+    if (describeRepairCounts(this.journal.standings.counts) === before) return;
+    // How the last run here ended is no longer where the repair stands.
+    this.#ended = {};
+    this.#refreshAll();
   }
 
   record(key: string): RecordView {
@@ -159,9 +168,10 @@ export class OpenRepair {
     const { before, after } = beforeAndAfter(entry);
     const standing = this.journal.standings.at(index);
     const diff = this.#diffOf(entry, CHANGES_PER_ROW);
+    const whollyNew = after && !before ? excerptOf(after.body) : undefined;
     const meta = {
       name,
-      change: diff?.changes.length ? summariseDiff(diff) : undefined,
+      change: diff?.changes.length ? summariseDiff(diff) : whollyNew,
       before: before && excerptOf(before.body),
       ...metaOf(standing),
       action: actionWord(entry, standing),
@@ -169,6 +179,12 @@ export class OpenRepair {
     const body = (after ?? before)?.body ?? new Uint8Array();
     const key = this.#table.put({ topic: this.journal.header.topic, body, meta, attachment: index }, 0);
     if (key !== undefined) this.#rows[index] = { key, standing };
+  }
+
+  #refreshAll(): void {
+    for (let index = 0; index < this.#rows.length; index++) this.#refresh(index);
+    this.#summary = this.journal.summary;
+    this.#changes.emit();
   }
 
   #refresh(index: number): void {

@@ -111,6 +111,8 @@ export function repairService(engine: Engine): Handlers<typeof repairCalls> {
     "repair.record": ({ repairId, key }) => shown.get(repairId).repair.record(key),
     async "repair.unfinished"({ connectionId }) {
       const { profile } = connections.get(connectionId);
+      // The open tabs must not say otherwise than the list. A journal that cannot be read says so when it is run.
+      await Promise.allSettled([...byJournal.values()].map((repair) => repair.catchUp()));
       return (await unfinishedJournals({ home, profile }, addressesOf(profile))).map(({ summary }) => summary);
     },
   };

@@ -1,6 +1,8 @@
+import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { startEngine } from "../../../../test/support/engine.ts";
 import { openRepair, runRepair } from "../../../../test/support/repair.ts";
+import { RepairJournal } from "../../formats/repair/journal.ts";
 
 const options = { topics: [{ name: "parked", keys: ["/id"] }], queues: [{ name: "jobs" }] };
 const start = (settings = {}) => startEngine(options, settings);
@@ -47,6 +49,7 @@ describe("the undo of a delete from a queue", () => {
     const { backupPath: path } = await call("delete.commit", { previewId: "p" });
     const { actionId } = await call("actionLog.savedIn", { path });
     return {
+      engine,
       sandbox,
       plan: () => openRepair(engine, { kind: "undo", actionId }),
       restore: () => call("delete.restore", { connectionId, generation: connection.generation, path }),
@@ -66,6 +69,49 @@ describe("the undo of a delete from a queue", () => {
       expect((await sandbox.bodies("jobs")).sort()).toEqual(orders(3));
     },
   );
+
+  test("can be planned again after a run that was turned away, whose plan is not kept", async () => {
+    const { engine, sandbox, plan } = await deleted();
+    const setReadOnly = (readOnly) =>
+      engine.call("profile.save", { profile: { ...engine.connection.profile, readOnly } });
+    const refused = await plan();
+    await setReadOnly(true);
+    await expect(refused.run()).rejects.toMatchObject({ code: "read-only" });
+    refused.tab.close();
+    await expect.poll(() => existsSync(refused.summary.journal)).toBe(false);
+    await setReadOnly(false);
+    await (await plan()).run();
+    expect(await sandbox.bodies("jobs")).toEqual(orders(3));
+  });
+
+  test("counts as begun, and so is kept, once its run is logged, even if its journal cannot be written", async () => {
+    const { summary } = await (await deleted()).plan();
+    const journal = await RepairJournal.open(summary.journal);
+    rmSync(journal.path);
+    mkdirSync(journal.path);
+    expect(() => journal.beginRun("id")).toThrow("Cannot write");
+    expect(journal.firstRun).toBeDefined();
+  });
+
+  test("does not count on an earlier undo that was undone in turn", async () => {
+    const { engine, plan } = await deleted();
+    const { actionId } = await (await plan()).run({ limit: 2 });
+    await runRepair(engine, { kind: "undo", actionId }, { limit: 1 });
+    const { summary, rows } = await plan();
+    expect(summary.counts).toMatchObject({ skipped: 1, untouched: 1, planned: 1 });
+    expect(rows()[0].meta).toMatchObject({ note: expect.stringMatching(/undone in turn/), change: orders(1)[0] });
+  });
+
+  test("that loses its link between two batches does not say that nothing was sent", async () => {
+    const { engine, plan } = await deleted();
+    const { run, repairId, tab } = await plan();
+    const running = run({ perSecond: 2 });
+    await expect.poll(() => tab.value.summary.counts.done, { interval: 5 }).toBeGreaterThan(0);
+    await engine.call("repair.pause", { repairId, isPaused: true });
+    await engine.failOver();
+    await engine.call("repair.pause", { repairId, isPaused: false });
+    expect((await running).outcome.detail).toMatch(/^\d done, \d not sent\. The link was lost, so the rest/);
+  });
 
   test("is refused once the backup has been restored, even if it was planned before", async () => {
     const { sandbox, plan, restore } = await deleted();

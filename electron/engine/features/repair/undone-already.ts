@@ -24,13 +24,23 @@ export async function undoneAlready(actions: readonly LoggedAction[], path: stri
   }
   const undone = new Map<number | undefined, Standing>();
   const dealtWith = untouched("An earlier undo has dealt with it.");
-  const undos = ofPath.flatMap(({ kind, journal }) => (kind === "undo" && journal && journal !== own ? journal : []));
+  const takenBack = skipped(
+    "An earlier undo dealt with it, and was undone in turn. Go on from the latest of those undos.",
+  );
+  // The journal of an undo that was turned away is not kept.
+  const undos = ofPath
+    .filter((action) => action.kind === "undo" && !changedNothing(action))
+    .flatMap(({ journal }) => (journal && journal !== own ? journal : []));
   for (const undoPath of new Set(undos)) {
     const undo = await RepairJournal.open(undoPath);
     const inDoubt = skipped(`An earlier undo that was cut short may have sent it. Take that up: ${undoPath}`);
+    const undoneInTurn = await undoneAlready(actions, undoPath);
+    const standingOf = (index: number): Standing => {
+      if (isInDoubt(undo.standings.at(index))) return inDoubt;
+      return undoneInTurn.has(index) ? takenBack : dealtWith;
+    };
     for (const batch of undo.batches(undo.standings.indexes(mayBeWritten), RECORDS_PER_BATCH)) {
-      for (const { index, undoes } of batch)
-        undone.set(undoes, isInDoubt(undo.standings.at(index)) ? inDoubt : dealtWith);
+      for (const { index, undoes } of batch) undone.set(undoes, standingOf(index));
     }
   }
   return undone;

@@ -43,6 +43,7 @@ export class RepairJournal {
   /** How much of the file is known here. */
   #size = 0;
   #lacksLineBreak = false;
+  #reading = Promise.resolve();
 
   private constructor(readonly path: string) {}
 
@@ -105,9 +106,16 @@ export class RepairJournal {
     this.#plan = plan;
   }
 
+  /** Learns what other processes did. It writes nothing, and so needs no lock. */
+  catchUp(): Promise<void> {
+    // Two readings at once would count the same lines twice.
+    const readOn = (): Promise<void> => this.#readOn();
+    return (this.#reading = this.#reading.then(readOn, readOn));
+  }
+
   /** For the holder of the lock: learns what other processes did, and drops a line that a crash cut short. */
   async takeUp(): Promise<void> {
-    await this.#readOn();
+    await this.catchUp();
     try {
       if (statSync(this.path).size > this.#size) truncateSync(this.path, this.#size);
     } catch (error) {
@@ -117,8 +125,9 @@ export class RepairJournal {
 
   beginRun(actionId: string): void {
     const time = new Date().toISOString();
-    this.#append([{ run: actionId, time }]);
+    // The action log names this file by now, so it must be kept even if the disk has no room for the line.
     this.firstRun ??= time;
+    this.#append([{ run: actionId, time }]);
   }
 
   endRun(): void {

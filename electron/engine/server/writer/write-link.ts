@@ -22,8 +22,12 @@ export interface AgreedLink {
 /** For a write that follows from nothing that was read, as a command's does. */
 export const AT_ONCE: AgreedLink = { generation: "any" };
 
-export function requireCurrent(host: WriteHost, { generation }: AgreedLink): void {
-  if (generation !== "any" && !host.isCurrent(generation)) throw linkChanged();
+function isCurrent(host: WriteHost, { generation }: AgreedLink): boolean {
+  return generation === "any" || host.isCurrent(generation);
+}
+
+export function requireCurrent(host: WriteHost, agreement: AgreedLink): void {
+  if (!isCurrent(host, agreement)) throw linkChanged();
 }
 
 /** Throws unless a write may leave now. */
@@ -36,6 +40,9 @@ export function requireSendable(host: WriteHost, agreement: AgreedLink): void {
 
 /** A client that writes, and the checks that each of its frames must pass. It never leaves this folder and `stores`. */
 export class WriteLink implements WriteTarget {
+  /** From then on, it would be false to say that nothing was sent. */
+  #hasBegun = false;
+
   static async open(host: WriteHost, agreement: AgreedLink, request: LinkRequest): Promise<WriteLink> {
     requireCurrent(host, agreement);
     const { route = {} } = host;
@@ -67,7 +74,11 @@ export class WriteLink implements WriteTarget {
 
   /** Throws unless a frame may leave now. Send on the result at once: after an `await` the answer may be another. */
   checked(): Pick<Client, "publish" | "deltaPublish" | "request" | "sowDelete"> {
-    requireSendable(this.host, this.agreement);
+    const { host, agreement } = this;
+    if (this.#hasBegun && !isCurrent(host, agreement))
+      throw new AmmeterError("not-sent", "The link was lost, so the rest was not sent.");
+    requireSendable(host, agreement);
+    this.#hasBegun = true;
     return this.client;
   }
 
