@@ -158,7 +158,13 @@ export interface QueueHeadMessage {
   readonly leasedSeconds?: number;
 }
 
-export interface QueueDetails {
+/** What was read from the admin interface once, and is told as how things are now. */
+export interface Sampled {
+  /** How old the sample is, if its time is far from this machine's clock. */
+  readonly sampleNote?: string;
+}
+
+export interface QueueDetails extends Sampled {
   readonly depth?: number;
   readonly leased?: number;
   readonly inactive?: number;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { call } from "./rpc.ts";
-import type { SubscriptionStatistics } from "../amps/statistics.ts";
+import type { SubscriptionStatistics, Sampled } from "../amps/statistics.ts";
 
 export const explainQuerySchema = z.object({
   topic: z.string(),
@@ -44,7 +44,7 @@ export interface ClientVerdicts {
   readonly verdicts: readonly SubscriptionVerdict[];
 }
 
-export interface Explanation {
+export interface Explanation extends Sampled {
   readonly record?: RecordVersion & { readonly sowKey?: string };
   /** The filter that singles the record out, when one is known. */
   readonly locator?: string;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Sampled } from "../amps/statistics.ts";
 import { plural } from "../base/format.ts";
 import { describeLogSpan, type OpenSpan } from "../base/span.ts";
 import type { Micros, TimeZone } from "../base/time.ts";
@@ -32,7 +33,7 @@ export const findQuerySchema = z.object({
 export type FindQuery = z.output<typeof findQuerySchema>;
 
 /** One thing that a find may read. */
-export interface Place {
+export interface Place extends Sampled {
   readonly id: number;
   /** Absent for a server of which nothing can be read. */
   readonly source?: FindSource;
@@ -134,6 +135,11 @@ export function describeFind(report: FindReport, zone: TimeZone = "UTC"): string
   return sentences.filter(Boolean).join(" ");
 }
 
+/** A line for each server whose topics and sizes come from a sample that looks old. */
+export function sampleNotes(places: readonly Place[]): string[] {
+  return [...new Set(places.flatMap(({ server, sampleNote }) => (sampleNote ? `${server}: ${sampleNote}` : [])))];
+}
+
 /** A line for each place of which there is something to say. Places with the same story share one. */
 export function findNotes({ places }: FindReport): string[] {
   const placesByNote = new Map<string, string[]>();
@@ -143,5 +149,5 @@ export function findNotes({ places }: FindReport): string[] {
     if (!placesByNote.has(note)) placesByNote.set(note, []);
     placesByNote.get(note)!.push(describePlace(place));
   }
-  return Array.from(placesByNote, ([note, names]) => `${names.join(", ")}: ${note}`);
+  return [...sampleNotes(places), ...Array.from(placesByNote, ([note, names]) => `${names.join(", ")}: ${note}`)];
 }

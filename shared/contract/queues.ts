@@ -4,7 +4,7 @@ import type { Failure } from "../base/errors.ts";
 import { job } from "./jobs.ts";
 import { reason } from "./reason.ts";
 import { call, watch } from "./rpc.ts";
-import type { QueueSettings } from "../amps/statistics.ts";
+import type { QueueSettings, Sampled } from "../amps/statistics.ts";
 import type { ItemOutcome, Outcome } from "./writes.ts";
 
 export const QUEUE_ACTIONS = ["ack", "cancel", "expire"] as const;
@@ -17,7 +17,7 @@ export type DeskList = (typeof DESK_LISTS)[number];
 /** The most messages that one action takes, since each is sent, and answered, on its own. */
 export const MAX_CHOSEN_MESSAGES = 100_000;
 
-export interface ListingState {
+export interface ListingState extends Sampled {
   /** The link that it was read on. On any other it cannot be acted on. */
   readonly generation: number;
   readonly tableId: string;
@@ -99,7 +99,7 @@ export interface HeldLease {
 }
 
 /** Whom freeing the chosen messages would disconnect, and what else that would let go. */
-export interface FreePlan {
+export interface FreePlan extends Sampled {
   /** The clients that have the holder's name. With more than one, the operator must choose. */
   readonly holders: readonly AdminTarget[];
   readonly others: readonly HeldLease[];

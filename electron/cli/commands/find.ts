@@ -8,6 +8,7 @@ import {
   describePlaces,
   findNotes,
   isWholeSearch,
+  sampleNotes,
   type FindReport,
   type Place,
 } from "../../../shared/contract/find.ts";
@@ -98,6 +99,7 @@ async function scopeOf({ server, admin, profile, all, log, ...flags }: Flags, en
 }
 
 function printPlan({ places }: Plan, { json }: Flags): void {
+  for (const note of sampleNotes(places)) report(`note: ${note}`);
   for (const place of places) {
     const { server, topic = null, source = null, size = null, rate = null, whyNot = null } = place;
     const facts = [

@@ -28,7 +28,7 @@ export function ClientVerdictList({
   readonly clientName: string;
   readonly onChoose: (clientName: string) => void;
 }): ReactNode {
-  const { clients, clientsNote, ownVerdict } = explanation;
+  const { clients, clientsNote, sampleNote, ownVerdict } = explanation;
   const chosen = clients.filter(({ name }) => name === clientName);
   const verdicts = (clientName === ALL_CLIENTS ? clients : chosen).flatMap(({ name, verdicts: own }) =>
     own.map((verdict) => ({ name, verdict })),
@@ -41,6 +41,7 @@ export function ClientVerdictList({
   ];
   return (
     <>
+      {sampleNote && <Banner tone="warn">{sampleNote}</Banner>}
       {clientsNote ? (
         <Banner tone="warn">{clientsNote} You can type a client's filter above.</Banner>
       ) : (

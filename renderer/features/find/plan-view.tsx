@@ -1,9 +1,16 @@
 import { Telescope } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatCount, plural } from "../../../shared/base/format.ts";
-import { describePlace, describePlaces, type FindQuery, type Place } from "../../../shared/contract/find.ts";
+import {
+  describePlace,
+  describePlaces,
+  sampleNotes,
+  type FindQuery,
+  type Place,
+} from "../../../shared/contract/find.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { Button } from "../../ui/button.tsx";
+import { Banner } from "../../ui/feedback.tsx";
 import { Checkbox } from "../../ui/fields.tsx";
 import { Toolbar } from "../../ui/toolbar.tsx";
 import { PlaceTable } from "./place-table.tsx";
@@ -50,6 +57,11 @@ export function PlanView({ places, query, onStart }: PlanViewProps): ReactNode {
         </Button>
         <p className="coverage">{sentences.filter(Boolean).join(" ")}</p>
       </Toolbar>
+      {sampleNotes(places).map((note) => (
+        <Banner key={note} tone="warn">
+          {note}
+        </Banner>
+      ))}
       <PlaceTable
         label="What it will read"
         places={places.toSorted((a, b) => Number(!a.whyNot) - Number(!b.whyNot))}

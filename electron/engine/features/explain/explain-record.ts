@@ -9,6 +9,7 @@ import type { InstanceStatistics, SubscriptionStatistics } from "../../../../sha
 import { anchorTopic } from "../../../../shared/amps/topic-pattern.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 import type { Admin } from "../../server/admin/admin.ts";
+import { noteOnOldSample } from "../../server/admin/freshness.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import { topicFacts } from "../../server/versions/log-facts.ts";
@@ -91,7 +92,7 @@ async function judgeClients(
   query: ExplainQuery,
   facts: RecordFacts,
   signal: AbortSignal,
-): Promise<Pick<Explanation, "clients" | "clientsNote">> {
+): Promise<Pick<Explanation, "clients" | "clientsNote" | "sampleNote">> {
   if (!admin) return { clients: [], clientsNote: "Without an admin URL, other clients' filters cannot be read." };
   try {
     const askedAt = Date.now() * 1000;
@@ -99,7 +100,9 @@ async function judgeClients(
     if (!instance.clients || !instance.subscriptions) {
       return { clients: [], clientsNote: "The admin interface does not list clients and their subscriptions." };
     }
-    const record = { ...facts, deletedBy: deletedBy(query, instance, askedAt) };
+    const sampleNote = noteOnOldSample(instance);
+    // A sample that may be old does not tell what the server's clock says now.
+    const record = { ...facts, deletedBy: sampleNote ? undefined : deletedBy(query, instance, askedAt) };
     const clients = clientsOf(instance)
       .filter(({ name }) => !isOwnClient(name, "explain"))
       .map((client): ClientVerdicts => ({
@@ -111,7 +114,7 @@ async function judgeClients(
       if (verdicts.length === 0) return 2;
       return verdicts.some(({ outcome }) => outcome === "shown") ? 1 : 0;
     };
-    return { clients: clients.sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name)) };
+    return { clients: clients.sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name)), sampleNote };
   } catch (error) {
     return { clients: [], clientsNote: messageOf(error) };
   }

@@ -5,6 +5,7 @@ import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { FindQuery } from "../../../../shared/contract/find.ts";
 import type { TopicId } from "../../formats/config/matching.ts";
 import type { Admin } from "../../server/admin/admin.ts";
+import { noteOnOldSample } from "../../server/admin/freshness.ts";
 import { readRunningConfig } from "../../server/admin/queue-settings.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
 import { topicsOf } from "../../server/admin/topics.ts";
@@ -33,6 +34,11 @@ export async function serverSteps(
   signal: AbortSignal,
 ): Promise<Step[]> {
   const facts = await survey(target, signal);
+  const sampleNote = facts.statistics && noteOnOldSample(facts.statistics);
+  return stepsOf(facts, target, query, largeRows).map((step) => ({ ...step, place: { ...step.place, sampleNote } }));
+}
+
+function stepsOf(facts: Survey, target: Target, query: FindQuery, largeRows: number): Step[] {
   const [{ endpoint }] = target.doors;
   const server = facts.statistics?.name ?? endpoint.address;
   const isNamed = query.topics.length > 0;

@@ -44,9 +44,9 @@ export async function planFree(queue: Queue, chosen: Chosen, signal: AbortSignal
   }
   if (names.size > 1)
     throw new AmmeterError("not-sent", "These messages have different holders. Free one holder's at a time.");
-  const { holders, leases, partlyListed } = await readHoldings(admin, holder!, signal);
+  const { leases, ...holdings } = await readHoldings(admin, holder!, signal);
   const others = leases.filter((lease) => !isOn(queue, lease) || !bookmarks.includes(lease.bookmark));
-  return { holders, others, partlyListed };
+  return { ...holdings, others };
 }
 
 export function freeJob(

@@ -24,8 +24,12 @@ export async function listHeadInto(
   connection: Connection,
   { topic, messageType }: QueueName,
   signal: AbortSignal,
-): Promise<Pick<ListingState, "capped">> {
-  const { messages, depth = 0 } = await readQueueDetails(connection.requireAdmin(), topic, messageType, signal);
+): Promise<Pick<ListingState, "capped" | "sampleNote">> {
+  const {
+    messages,
+    depth = 0,
+    sampleNote,
+  } = await readQueueDetails(connection.requireAdmin(), topic, messageType, signal);
   for (const message of messages) {
     const { bookmark, leasedTo: holder } = message;
     if (!bookmark) continue;
@@ -34,7 +38,7 @@ export async function listHeadInto(
     const row = { body: new Uint8Array(), ...known, topic, sowKey: bookmark, bookmark };
     table.put({ ...row, meta: metaOf(message), attachment });
   }
-  return { capped: depth > messages.length };
+  return { capped: depth > messages.length, sampleNote };
 }
 
 export async function readHeadBodies(

@@ -26,12 +26,13 @@ export class Listing {
   }
 
   provenanceOf({ connection, topic, messageType }: Queue): Provenance {
-    const { status, capped } = this.#state;
+    const { status, capped, sampleNote } = this.#state;
     const caveats: Caveat[] = [];
     if (status !== "complete") caveats.push({ kind: "loading", text: "The list had not been read to its end." });
     else if (!connection.isOnLink(this.generation)) {
       caveats.push({ kind: "stale", text: "The link that the list was read on had been lost." });
     }
+    if (sampleNote) caveats.push({ kind: "stale", text: sampleNote });
     if (capped) caveats.push({ kind: "capped", text: "The queue held more messages than were listed." });
     const source = this.#server ? { server: this.#server, topic, messageType, filter: this.filter } : undefined;
     return { source, caveats };
@@ -40,7 +41,7 @@ export class Listing {
   async read(
     { generation, server }: Connection,
     filter: string,
-    fill: (signal: AbortSignal) => Promise<Pick<ListingState, "capped" | "lacksBookmarks">>,
+    fill: (signal: AbortSignal) => Promise<Pick<ListingState, "capped" | "lacksBookmarks" | "sampleNote">>,
   ): Promise<void> {
     this.stop();
     const { signal } = (this.#reading = new AbortController());

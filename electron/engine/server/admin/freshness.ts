@@ -1,3 +1,4 @@
+import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import type { Failure } from "../../../../shared/base/errors.ts";
 import { formatDuration, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Reading } from "./poll.ts";
@@ -11,6 +12,26 @@ const LATE_BY = { ms: 2000, intervals: 0.5 };
 
 export function isStale(sampleAgeMs: number, intervalMs = 0): boolean {
   return sampleAgeMs >= Math.max(STALE_AFTER.ms, STALE_AFTER.intervals * intervalMs);
+}
+
+/** For a reading that is made once, and cannot wait for the next sample. Nothing, if its sample is of about now. */
+export function noteOnOldSample({ timestamp = "", intervalMs }: InstanceStatistics): string | undefined {
+  const behindMs = msBehind(timestamp, Date.now());
+  if (!isStale(Math.abs(behindMs), intervalMs)) return undefined;
+  const meaning =
+    behindMs < 0
+      ? "The clocks differ, so its age cannot be told."
+      : "Unless the clocks differ, the server has stopped sampling, and what it lists is that old.";
+  return `The admin interface's latest sample is ${describeOffset(behindMs)}. ${meaning}`;
+}
+
+function msBehind(timestamp: string, nowMs: number): number {
+  const micros = parseAmpsTime(timestamp);
+  return micros === undefined ? 0 : nowMs - micros / 1000;
+}
+
+function describeOffset(behindMs: number): string {
+  return `${formatDuration(Math.abs(behindMs))} ${behindMs < 0 ? "ahead of" : "behind"} this machine's clock`;
 }
 
 interface SeenSample {
@@ -43,8 +64,7 @@ export class Freshness {
       return isStale(keptMs, intervalMs) ? stopped(`has taken no new sample for ${formatDuration(keptMs)}`) : reading;
     }
 
-    const ageMs = behindMs + keptMs;
-    const age = `${formatDuration(Math.abs(ageMs))} ${ageMs < 0 ? "ahead of" : "behind"} this machine's clock`;
+    const age = describeOffset(behindMs + keptMs);
     const untilMs = firstReadMs + nextSampleWithinMs(intervalMs);
     if (updatedMs >= untilMs) return stopped(`its latest sample is ${age}, and no later one has come`);
     const message = `The latest sample is ${age}. The next will show whether the server has stopped sampling, or the clocks differ.`;
@@ -52,8 +72,7 @@ export class Freshness {
   }
 
   #firstSight(timestamp: string, firstReadMs: number, intervalMs: number | undefined): SeenSample {
-    const micros = parseAmpsTime(timestamp);
-    const behindMs = micros === undefined ? 0 : firstReadMs - micros / 1000;
+    const behindMs = msBehind(timestamp, firstReadMs);
     // A clock that is wrong is as wrong as it was for the sample before.
     const expected = [0, this.#sample?.behindMs ?? 0];
     const looksOld = expected.every((ms) => isStale(Math.abs(behindMs - ms), intervalMs));

@@ -1,16 +1,17 @@
 import type { AdminTarget } from "../../../../shared/amps/admin-actions.ts";
-import type { QueueStatistics } from "../../../../shared/amps/statistics.ts";
+import type { QueueStatistics, Sampled } from "../../../../shared/amps/statistics.ts";
 import type { HeldLease } from "../../../../shared/contract/queues.ts";
 import { mapPipelined } from "../../base/pipelined.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import type { Admin } from "./admin.ts";
+import { noteOnOldSample } from "./freshness.ts";
 import { readDetailsIn } from "./queue-details.ts";
 import { readInstance } from "./statistics.ts";
 import { requireTargets } from "./targets.ts";
 
 const QUEUES_AT_ONCE = 4;
 
-export interface Holdings {
+export interface Holdings extends Sampled {
   /** The clients of that name. The server names a holder by nothing else. */
   readonly holders: readonly AdminTarget[];
   readonly leases: readonly HeldLease[];
@@ -34,5 +35,5 @@ export async function readHoldings(admin: Admin, name: string, signal?: AbortSig
   };
   const leases = (await mapPipelined(instance.queues ?? [], QUEUES_AT_ONCE, leasesOn)).flat();
   throwIfCancelled(signal);
-  return { holders, leases, partlyListed };
+  return { holders, leases, partlyListed, sampleNote: noteOnOldSample(instance) };
 }

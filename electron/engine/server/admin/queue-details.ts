@@ -1,6 +1,7 @@
 import { AmmeterError, toFailure } from "../../../../shared/base/errors.ts";
 import type { InstanceStatistics, QueueDetails } from "../../../../shared/amps/statistics.ts";
 import type { Admin } from "./admin.ts";
+import { noteOnOldSample } from "./freshness.ts";
 import { flag, isFields, list, number, text, type Fields } from "./reply.ts";
 import { readInstance } from "./statistics.ts";
 
@@ -17,11 +18,12 @@ export async function readQueueDetails(
 /** The same, for one who has just read the instance. */
 export async function readDetailsIn(
   admin: Admin,
-  { queues, clients }: InstanceStatistics,
+  instance: InstanceStatistics,
   topic: string,
   messageType: string | undefined,
   signal?: AbortSignal,
 ): Promise<QueueDetails> {
+  const { queues, clients } = instance;
   const { id, inactive } =
     queues?.find(
       (queue) => queue.topic === topic && (!messageType || !queue.messageType || queue.messageType === messageType),
@@ -44,7 +46,13 @@ export async function readDetailsIn(
     leasedTo: holderName(text(message.leased_to)),
     leasedSeconds: number(message.leased_age),
   }));
-  return { depth: number(details.depth), inactive, leased: number(details.backlog), messages: messages ?? [] };
+  return {
+    depth: number(details.depth),
+    inactive,
+    leased: number(details.backlog),
+    messages: messages ?? [],
+    sampleNote: noteOnOldSample(instance),
+  };
 }
 
 function findDetails(value: unknown, depth = 0): Fields | undefined {

@@ -112,22 +112,25 @@ function QueueHead({ member, entry }: { readonly member: Member; readonly entry:
   });
   if (failure) return <Banner tone="warn">{failure.message}</Banner>;
   return (
-    <SmallTable
-      caption={`Its head when this was opened, up to ${MAX_HEAD_MESSAGES} messages`}
-      rows={result?.messages ?? []}
-      maxRows={MAX_HEAD_MESSAGES}
-      emptyText={result ? "The server lists no message at its head." : "Reading its head…"}
-      columns={[
-        { heading: "Bookmark", className: "mono", cell: ({ bookmark }) => bookmark },
-        { heading: "Age", kind: "number", cell: ({ ageSeconds }) => formatFigure(ageSeconds, "seconds") },
-        { heading: "Leased to", cell: ({ leasedTo }) => leasedTo ?? "–" },
-        { heading: "For", kind: "number", cell: ({ leasedSeconds }) => formatFigure(leasedSeconds, "seconds") },
-        {
-          heading: "",
-          cell: ({ leasedTo }) =>
-            leasedTo && <AdminVerbButton {...verbPropsOf(member)} verb="disconnect" name={leasedTo} />,
-        },
-      ]}
-    />
+    <>
+      {result?.sampleNote && <Banner tone="warn">{result.sampleNote}</Banner>}
+      <SmallTable
+        caption={`Its head when this was opened, up to ${MAX_HEAD_MESSAGES} messages`}
+        rows={result?.messages ?? []}
+        maxRows={MAX_HEAD_MESSAGES}
+        emptyText={result ? "The server lists no message at its head." : "Reading its head…"}
+        columns={[
+          { heading: "Bookmark", className: "mono", cell: ({ bookmark }) => bookmark },
+          { heading: "Age", kind: "number", cell: ({ ageSeconds }) => formatFigure(ageSeconds, "seconds") },
+          { heading: "Leased to", cell: ({ leasedTo }) => leasedTo ?? "–" },
+          { heading: "For", kind: "number", cell: ({ leasedSeconds }) => formatFigure(leasedSeconds, "seconds") },
+          {
+            heading: "",
+            cell: ({ leasedTo }) =>
+              leasedTo && <AdminVerbButton {...verbPropsOf(member)} verb="disconnect" name={leasedTo} />,
+          },
+        ]}
+      />
+    </>
   );
 }

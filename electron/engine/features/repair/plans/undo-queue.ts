@@ -20,11 +20,14 @@ export interface Removed {
 
 /** What it means to put a message back in a queue, which AMPS cannot do. */
 export function requeueWarning(planning: Planning, queue: string): string {
-  return (
-    `Each message goes to the back of ${queue} as a new one, with a new bookmark and no deliveries counted. ` +
-    `It is published to ${underlyingOf(planning, queue) ?? "the queue's underlying topic"} again, so that topic's subscribers and any other queue that reads it get it a second time. ` +
-    "If that topic has a SOW, it replaces the record with its key."
-  );
+  const topic = underlyingOf(planning, queue);
+  const sentences = [
+    `Each message goes to the back of ${queue} as a new one, with a new bookmark and no deliveries counted.`,
+    `It is published anew to the underlying topic${topic ? `, ${topic}` : ""}, whose subscribers and other queues get it a second time.`,
+  ];
+  if (!topic) sentences.push("If that topic has a SOW, it replaces the record with its key.");
+  else if (entryOf(planning, topic)?.kind === "topic") sentences.push("There it replaces the SOW record with its key.");
+  return sentences.join(" ");
 }
 
 function underlyingOf(planning: Planning, queue: string): string | undefined {
@@ -63,7 +66,7 @@ export async function planRequeue(
     const outdated = await outdatedAmong(planning, topic, messages);
     planning.add(
       batch.map(({ index, message: { body, bookmark = "", correlationId } }, at) => {
-        const isThere = held[at] !== undefined || leases.has(bookmark);
+        const isThere = held[at] !== undefined || leases.bookmarks.has(bookmark);
         if (!isThere) gone++;
         const standing = undone.get(index) ?? (isThere ? untouched("The queue still has it.") : outdated[at]);
         return { name: bookmark, undoes: index, changes: [{ after: { body, correlationId } }], standing };
@@ -72,6 +75,7 @@ export async function planRequeue(
   }
   const warnings = [
     doubtAboutCount(action, gone),
+    leases.sampleNote,
     requeueWarning(planning, topic),
     ...doubts,
     ...replicationWarnings(planning, topic),
@@ -126,7 +130,7 @@ export async function planUnqueue(planning: Planning, done: RepairJournal): Prom
   return {
     places: [place],
     warnings: [
-      `They leave only ${place.topic}. What a consumer, a subscriber or another queue has got cannot be taken back.`,
+      `The messages are removed from ${place.topic} alone. What a consumer, a subscriber or another queue has got cannot be taken back.`,
     ],
   };
 }

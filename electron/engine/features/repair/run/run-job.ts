@@ -12,7 +12,7 @@ import type { Looking } from "../../../server/repair/look.ts";
 import { readLogFacts } from "../../../server/versions/log-facts.ts";
 import type { BatchSender } from "../../../server/writer/batches.ts";
 import { STOP_PATIENCE_MS } from "../../../server/writer/control.ts";
-import { asStopped, endingOf, linkChanged, notSent } from "../../../server/writer/outcomes.ts";
+import { asStopped, endingOf, linkChanged, notSent, withRemark } from "../../../server/writer/outcomes.ts";
 import { findArrivals } from "../copies-sent.ts";
 import { readLeases } from "../leases.ts";
 import { Batches, type BatchTools } from "./batch.ts";
@@ -108,7 +108,8 @@ class Run {
 
   async send(): Promise<RepairReport> {
     const { journal, connection, context } = this;
-    if (this.#indexes.length === 0) return { ...journal.summary, outcome: this.#outcome() };
+    if (this.#indexes.length === 0)
+      return { ...journal.summary, outcome: withRemark(this.#outcome(), "Nothing was left for this run to send.") };
     const { messageType, server } = journal.header;
     const writer = connection.writer
       .because(this.options.reason)
@@ -160,7 +161,8 @@ class Run {
     let problem: string | undefined;
     try {
       const arrivalOf = await this.#lookForCopies(looking);
-      const leasesOf: BatchTools["readLeases"] = (topic) => readLeases(this.connection, topic, looking);
+      const leasesOf: BatchTools["readLeases"] = async (topic) =>
+        (await readLeases(this.connection, topic, looking)).bookmarks;
       const unread = new ReadAhead(journal.batches(this.#indexes, pace.batchSize));
       const batches = new Batches({
         journal,
