@@ -25,6 +25,8 @@ export interface Watch<Update> {
 /** The person at the window. They know the engine only through its contract. */
 export class Operator {
   readonly home: string;
+  /** Only for what a command does and the contract has no call for. */
+  engine!: Engine;
   call!: RpcClient<EngineCalls>["call"];
   /** What is open on the screen, by name. It is lost with the engine. */
   tabs: Record<string, Watch<unknown>> = {};
@@ -63,6 +65,7 @@ export class Operator {
     const server = new RpcServer(engineCalls, createServices(engine), (reply) =>
       client.receive(structuredClone(reply)),
     );
+    this.engine = engine;
     this.call = client.call;
     this.#quit = async () => {
       await clock.within(QUIT_MS / 2, engine.jobs.stopAll());

@@ -5,6 +5,7 @@ import fc from "fast-check";
 import { RemoteError } from "../../shared/contract/rpc.ts";
 import { judgeMessages } from "./judge/messages.ts";
 import { judgeActionLog } from "./judge/outcomes.ts";
+import { judgeRequeues } from "./judge/requeues.ts";
 import { judgeLiveView } from "./judge/rows.ts";
 import { clock } from "./machine/clock.ts";
 import { disk } from "./machine/disk.ts";
@@ -96,6 +97,7 @@ async function play(world: World, scenario: Scenario): Promise<void> {
   for (const claim of world.claims) claim();
   judgeActionLog(world);
   judgeMessages(world);
+  judgeRequeues(world);
 }
 
 async function begin(world: World, name: string, args: object): Promise<void> {

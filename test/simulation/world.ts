@@ -2,6 +2,7 @@ import type { Message as Command } from "../../electron/amps/wire/index.ts";
 import type { Deed } from "../../electron/sandbox/server/ledger.ts";
 import type { Session } from "../../electron/sandbox/server/session.ts";
 import type { AdminDeed } from "./judge/admin-actions.ts";
+import type { readJournal } from "./judge/files.ts";
 import { clock } from "./machine/clock.ts";
 import { Operator } from "./operator.ts";
 import { optionsOf, type Setup } from "./setup.ts";
@@ -37,6 +38,8 @@ export class World implements SiteListener {
   /** Every state that `orders` has had on each instance, oldest first. */
   readonly states = new Map<Site, string[][]>();
   readonly adminDeeds: AdminDeed[] = [];
+  /** Each undo's journal as it was planned, by its path. One that is never run is not kept on the disk. */
+  readonly plans = new Map<string, ReturnType<typeof readJournal>>();
   readonly traps: Trap[] = [];
   readonly violations: string[] = [];
   /** What happened, for a person to read. */

@@ -33,7 +33,8 @@ export function readJournal(path: string) {
   const standings = records.map(() => ({ state: "planned", stage: 0, note: undefined }));
   for (const { records: runs = [], ...standing } of lines)
     for (const [first, last] of runs) standings.fill(standing, first, last + 1);
-  return { header, records, standings, places: lines.find((line) => line.places)?.places };
+  const { places, warnings } = lines.find((line) => line.places) ?? {};
+  return { header, records, standings, places, warnings };
 }
 
 export function bodiesBefore(journal: string): string[] {

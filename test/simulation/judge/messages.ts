@@ -6,7 +6,8 @@ import { bodiesBefore, bodiesIn, loggedActions } from "./files.ts";
 
 export function judgeMessages(world: World): void {
   const saved = new Set(
-    loggedActions(world).flatMap(({ file, journal }) => [
+    loggedActions(world).flatMap(({ file, journal, saved }) => [
+      ...(saved?.backups.flatMap(bodiesIn) ?? []),
       ...(file ? bodiesIn(file) : []),
       ...(journal ? bodiesBefore(journal) : []),
     ]),
@@ -35,7 +36,17 @@ function otherFate(world: World, entry: Entry): string | undefined {
   if (held.some((message) => message.body === body)) return "still on the server";
   const isRivals = (each: Entry) => each.site === site && each.body === body && each.by === "rival";
   if (world.entries.some(isRivals)) return "consumed by the rival";
+  if (isToldUnsaved(world, entry)) return "unsaved by a command, which did not claim otherwise";
   return beyondReach(world, entry);
+}
+
+/** `sow_delete` saves only what it can. The log must then own to a shortfall, or to not knowing what was deleted. */
+function isToldUnsaved(world: World, { topic, atMs, isWrite }: Entry): boolean {
+  const purge = loggedActions(world).findLast(
+    (action) => action.topic === topic && action.fromMs <= atMs && action.saved,
+  );
+  if (!isWrite || !purge || atMs > purge.toMs) return false;
+  return purge.saved.shortfall !== undefined || purge.status !== "confirmed";
 }
 
 /** The cases in which no client could have had a copy. They are counted, so that they cannot pass for the others. */

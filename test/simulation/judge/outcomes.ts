@@ -10,7 +10,7 @@ import { bodiesIn, loggedActions } from "./files.ts";
 const INVARIANT = "outcome";
 /** The desk writes to these and nothing else does, so that a deed's topic tells whose it is. */
 const DESK_TOPICS = ["jobs", "retry", "parked", "dead", "typo"];
-const DESK_WRITES = ["ack", "return", "expire", "move", "free", "redrive"];
+const DESK_WRITES = ["ack", "return", "expire", "move", "free", "redrive", "purge", "requeue"];
 const SETTLED: Record<string, Entry["what"][]> = {
   ack: ["acked"],
   expire: ["expired"],
@@ -114,6 +114,10 @@ export function judgeDelete(shown: readonly string[]): Judge {
     requireCount(claim);
   };
 }
+
+/** A delete by filter from a queue. The end of a lease meanwhile is no deed of it. */
+export const judgePurge: Judge = (claim) =>
+  requireCount({ ...claim, deeds: claim.deeds.filter(({ isWrite }) => isWrite) });
 
 /** A restore confirms that the records are there, which some may have been already. */
 export function judgeRestore(saved: readonly string[], { wasWarned }: { wasWarned: boolean }): Judge {

@@ -1,7 +1,10 @@
 import fc from "fast-check";
+import { deleteJob } from "../../../electron/engine/features/delete/delete-job.ts";
+import { BackupSaver } from "../../../electron/engine/features/delete/delete-saver.ts";
 import { loggedActions, readJournal } from "../judge/files.ts";
-import { watchWrite } from "../judge/outcomes.ts";
+import { judgePurge, watchWrite } from "../judge/outcomes.ts";
 import { judgeRepair } from "../judge/repairs.ts";
+import { judgeRefusedPlan } from "../judge/requeues.ts";
 import { clock } from "../machine/clock.ts";
 import { CONNECTION, PROFILE } from "../operator.ts";
 import type { World } from "../world.ts";
@@ -117,7 +120,56 @@ export const repairSteps: Record<string, Step> = {
     reaches: ["redrive: opened again"],
     run: (world, { what, ...how }) => goBackTo(world, "redrive", what, how),
   },
+
+  undoQueueDelete: {
+    weight: 6,
+    lane: "desk",
+    args: {
+      filter: filters,
+      /** The rival takes a message between the backup and the delete, or tries to. */
+      isRaced: fc.boolean(),
+      /** What else is done about the same delete: a second undo after or amid the first, or the first's own undo. */
+      also: fc.constantFrom("nothing", "again", "meanwhile", "back and forth"),
+      ...running,
+    },
+    reaches: [
+      ...outcomesOf("requeue"),
+      "requeue: put a message back",
+      "requeue: left a message alone",
+      "requeue: warned of a second delivery",
+    ],
+    async run(world, { filter, isRaced, also, ...how }) {
+      await deleteJobs(world, filter, isRaced);
+      const latest = () =>
+        loggedActions(world).findLast((action) => isOfDesk(action) && (action.saved || action.journal));
+      const action = latest();
+      if (!action) return;
+      const undo = ({ id }, more = {}) =>
+        repair(world, "requeue", { kind: "undo", actionId: id }, { ...how, ...more }).catch((error) =>
+          judgeRefusedPlan(world, error),
+        );
+      await undo(action, { meanwhile: also === "meanwhile" ? () => undo(action) : undefined });
+      if (also === "again") await undo(action);
+      if (also === "back and forth") await undo(latest()).then(() => undo(latest()));
+    },
+  },
 };
+
+/** The window refuses to delete from a queue, so this is the job of `ammeter sow_delete -filter`. */
+async function deleteJobs(world: World, filter: string, isRaced: boolean): Promise<void> {
+  const { engine, info, home } = world.operator;
+  if (info?.link.status !== "connected") return;
+  const connection = engine.connections.get(CONNECTION);
+  const target = { topic: "jobs", messageType: "json" };
+  const saver = new BackupSaver({ home, profile: connection.profile }, target, () => connection);
+  const saveMatches = saver.saveMatches.bind(saver);
+  saver.saveMatches = async (...args) => {
+    await saveMatches(...args);
+    if (isRaced) faults.rival.run(world, { does: "ack the oldest" });
+  };
+  const job = deleteJob(connection.writer, { topic: target.topic, filter, saver });
+  await watchWrite(world, "purge", judgePurge, () => engine.jobs.start(job).result);
+}
 
 /** Undoes or takes up the lane's latest action that left a file for that, and makes one first if there is none. */
 async function goBackTo(world: World, name: "repair" | "redrive", what: "undo" | "resume", how): Promise<void> {
@@ -147,15 +199,17 @@ async function repair(
   world: World,
   name: string,
   request,
-  { thinkMs, tries, perSecond, limit, stopsAtMs, isMeddled },
+  { thinkMs, tries, perSecond, limit, stopsAtMs, isMeddled, meanwhile },
 ): Promise<void> {
   const { operator } = world;
   const repairId = operator.newName();
   const tab = operator.watch("repair.open", { repairId, connectionId: CONNECTION, request });
   try {
     const { summary } = await tab.until((state) => state.name === "ready");
+    if (request.kind === "undo") world.plans.set(summary.journal, readJournal(summary.journal));
     if (isMeddled && name === "repair") faults.feed.run(world, { does: "order", id: 2 });
-    if (isMeddled && name === "redrive") faults.rival.run(world, { does: "ack the oldest" });
+    if (isMeddled && name !== "repair") faults.rival.run(world, { does: "ack the oldest" });
+    await meanwhile?.();
     await clock.sleep(thinkMs);
     for (let attempt = 0; attempt < tries; attempt++) {
       const run = { path: summary.journal, before: readJournal(summary.journal), fromMs: clock.nowMs };
