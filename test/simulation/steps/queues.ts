@@ -74,9 +74,14 @@ export const queueSteps: Record<string, Step> = {
   free: {
     weight: 8,
     lane: "desk",
-    args: { comesBack: fc.boolean(), mishap: adminMishap, thinkMs },
+    args: {
+      comesBack: fc.boolean(),
+      mishap: adminMishap,
+      isAckCut: fc.constantFrom(false, false, false, true),
+      thinkMs,
+    },
     reaches: [...outcomesOf("free"), "free: leased-again"],
-    async run(world, { comesBack, mishap, thinkMs }) {
+    async run(world, { comesBack, mishap, isAckCut, thinkMs }) {
       const { call } = world.operator;
       const site = world.current;
       site.worker.start({ takes: true, comesBack });
@@ -85,6 +90,7 @@ export const queueSteps: Record<string, Step> = {
       if (name !== WORKER || world.current !== site) return;
       await clock.sleep(thinkMs);
       site.adminMishap = mishap;
+      if (isAckCut) world.traps.push({ mishap: "cut-after", from: "next write", skip: 0 });
       const freeing = call("queue.free", { ...DESK, choiceId, key });
       await Promise.all([
         watchWrite(world, "free", judgeFree, () => freeing),

@@ -34,26 +34,20 @@ export const viewSteps: Record<string, Step> = {
     weight: 3,
     lane: "view",
     reaches: ["pause: on", "pause: off"],
-    async run(world) {
-      const { operator } = world;
-      const { latest, query } = await openView(world);
-      if (operator.tabs.paused) {
-        operator.closeTab("paused");
-        return world.reach("pause: off");
-      }
-      const grid = (operator.tabs.paused = Object.assign(operator.grid(latest.tableId), { query }));
-      const range = { taken: 0, totalShift: 0, first: 0, count: 50, columnIds: [], atTail: false, anchorKeys: [] };
-      await operator.call("table.show", { viewportId: grid.viewportId, ...range, paused: true });
-      world.reach("pause: on");
-    },
+    run: togglePause,
   },
 
   export: {
     weight: 6,
     lane: "view",
+    args: { pausesFirst: fc.constantFrom(false, false, true) },
     reaches: ["export: whole", "export: whole, paused", "export: marked incomplete"],
-    async run(world) {
+    async run(world, { pausesFirst }) {
       const { operator } = world;
+      if (pausesFirst && !operator.tabs.paused) {
+        await loadedView(world);
+        await togglePause(world);
+      }
       const view = await openView(world);
       const { tableId, tail } = view.latest;
       const isPaused = operator.tabs.paused?.tableId === tableId;
@@ -70,9 +64,26 @@ export const viewSteps: Record<string, Step> = {
   look: { weight: 2, reaches: ["look: live and equal"], run: judgeLiveView },
 };
 
+async function togglePause(world: World): Promise<void> {
+  const { operator } = world;
+  const { latest, query } = await openView(world);
+  if (operator.tabs.paused) {
+    operator.closeTab("paused");
+    return world.reach("pause: off");
+  }
+  const grid = (operator.tabs.paused = Object.assign(operator.grid(latest.tableId), { query }));
+  const range = { taken: 0, totalShift: 0, first: 0, count: 50, columnIds: [], atTail: false, anchorKeys: [] };
+  await operator.call("table.show", { viewportId: grid.viewportId, ...range, paused: true });
+  world.reach("pause: on");
+}
+
 export async function openView(world: World) {
   if (!world.operator.tabs.view) await runView(world, { mode: "live", filter: "1 = 1" });
   return world.operator.tabs.view;
+}
+
+export async function loadedView(world: World) {
+  return (await openView(world)).until(({ phase }) => !["waiting", "loading"].includes(phase.name));
 }
 
 async function runView({ operator }: World, query: { mode: string; filter: string }): Promise<void> {

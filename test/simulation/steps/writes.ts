@@ -8,7 +8,7 @@ import { CONNECTION } from "../operator.ts";
 import { OUTBOX_TOPIC } from "../setup.ts";
 import type { World } from "../world.ts";
 import { outcomesOf, type Step } from "./step.ts";
-import { filters, openView } from "./views.ts";
+import { filters, loadedView } from "./views.ts";
 
 const topic = fc.constantFrom("audit", "orders");
 /** How long the operator looks at a question before answering it. */
@@ -130,7 +130,7 @@ async function deleteOrders(world: World, { filter, by, evenIfChanged = false, t
 }
 
 async function selectTwoRows(world: World) {
-  const { tableId } = await (await openView(world)).until(({ phase }) => !["waiting", "loading"].includes(phase.name));
+  const { tableId } = await loadedView(world);
   const { keys } = await world.operator.read(tableId);
   return { tableId, keys: keys.slice(0, 2), partial: false };
 }
