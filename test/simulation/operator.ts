@@ -61,7 +61,11 @@ export class Operator {
 
   async start(): Promise<void> {
     const engine = new Engine({ home: this.home, readOnly: this.isAllReadOnly });
-    const client = new RpcClient<EngineCalls>((request) => server.receive(structuredClone(request)));
+    const { tabs } = this;
+    // A step that slept through a kill still has this engine's `call`, and must not wake it.
+    const client = new RpcClient<EngineCalls>((request) => {
+      if (this.tabs === tabs) server.receive(structuredClone(request));
+    });
     const server = new RpcServer(engineCalls, createServices(engine), (reply) =>
       client.receive(structuredClone(reply)),
     );
