@@ -82,6 +82,7 @@ export function ModeBanner(
           Take is still running, and holds {plural(take.heldKeys.length, "message")}.
         </Banner>
       )}
+      {state[list].sampleNote && <Banner tone="warn">{state[list].sampleNote}</Banner>}
       {list === "browse" && browse.lacksBookmarks && (
         <Banner tone="info">
           This server's browse gives no bookmarks, so a message can be removed only by a filter on its id.

@@ -75,7 +75,7 @@ function OtherLeases({ plan: { holders, others, partlyListed } }: { readonly pla
   );
 }
 
-function freeWarnings({ topic, settings }: Desk, { holders: [{ name }], others }: FreePlan): Warning[] {
+function freeWarnings({ topic, settings }: Desk, { holders: [{ name }], others, sampleNote }: FreePlan): Warning[] {
   const warnings: Warning[] = [
     {
       grave: true,
@@ -83,6 +83,7 @@ function freeWarnings({ topic, settings }: Desk, { holders: [{ name }], others }
     },
     { text: `${name} may still be working on it, and loses all its subscriptions.` },
   ];
+  if (sampleNote) warnings.push({ text: sampleNote });
   if (returnCanExpire(settings) && others.some((lease) => lease.topic === topic)) {
     warnings.push({ text: `Its other messages of ${topic} are saved too, since one on its last delivery expires.` });
   }

@@ -170,6 +170,33 @@ describe("giving up a lease", () => {
     expect(bodiesIn((await logged())[1].file)).toEqual([A]);
   });
 
+  test("is not called an expiry if nothing shows that the message was still there", async () => {
+    const { call, take, sandbox, connection, logged } = await openDesk({ maxDeliveries: 1 });
+    await take();
+    vi.spyOn(connection.admin, "json").mockRejectedValue(new Error("The admin port is down."));
+    const rival = new Client();
+    onTestFinished(() => rival.close());
+    await rival.connect(sandbox.uri);
+    await rival.sowDelete("jobs", { filter: "1 = 1" });
+    await call("queue.stopTaking", { deskId });
+    expect((await logged())[1]).toMatchObject({ kind: "release", outcome: { qualifier: "returned-or-expired" } });
+  });
+
+  test("by unsubscribing is not followed by a cancel, which could end another consumer's lease", async () => {
+    const { call, choose, take, sandbox, received } = await openDesk();
+    await take();
+    const choice = await choose("take", A);
+    await sandbox.control("stallAcks", { acks: "all" });
+    const returning = call("queue.act", { ...choice, action: "cancel", thenStop: true });
+    await expect.poll(() => received("unsubscribe")).not.toEqual([]);
+    await sandbox.control("stallAcks", { acks: "none" });
+    expect((await returning).outcome).toMatchObject({
+      status: "refused",
+      detail: expect.stringMatching(/unsubscribe/),
+    });
+    expect(await received("sow_delete")).toEqual([]);
+  });
+
   test("by Return is an expiry only at MaxCancels", async () => {
     const { call, choose, take, states, desk } = await openDesk({ maxCancels: 2 });
     await take();

@@ -18,7 +18,7 @@ import { Journal } from "./journal.ts";
 import { leaseEnd, leaseLeft } from "./leases.ts";
 import type { Queue } from "./queue.ts";
 import type { Settlement } from "./settle-jobs.ts";
-import { lookAtHead } from "./sighting.ts";
+import { lookAtHead, NOTHING_SEEN, type Sighting } from "./sighting.ts";
 import {
   arrivalState,
   confirmedState,
@@ -86,6 +86,9 @@ export class Take {
   /** Once backlog has been freed, a delivery is one that the operator has not asked to see. */
   #hasFreedBacklog = false;
   #stopping: Promise<void> | undefined;
+  /** The queue as it was just before the leases were given up. */
+  #lastSighting: Sighting = NOTHING_SEEN;
+  #hasUnsubscribed = false;
 
   constructor(
     private readonly table: Table,
@@ -147,8 +150,7 @@ export class Take {
       if (!this.#taking) throw new AmmeterError("not-sent", "None of those messages is held any more.");
       const sending = send(this.#taking.settler(reason), {
         before: thenStop ? () => this.#stopDeliveries() : undefined,
-        whyNot: (bookmark) =>
-          this.holds(keys.get(bookmark)!) ? undefined : "Its lease had ended, so nothing was sent for it.",
+        whyNot: (bookmark) => this.#whyNotSettle(keys.get(bookmark)!, settlement),
         alreadyRemoved: this.options.settings?.semantics === "at-most-once",
       }).then((result) => {
         for (const item of result.items) this.#record(keys.get(item.bookmark)!, settlement, item);
@@ -173,18 +175,19 @@ export class Take {
   }
 
   /** Marks the rows of messages that have left the queue. The server does not tell their holder. */
-  async dropDeparted(): Promise<void> {
+  async dropDeparted(): Promise<Sighting> {
     const { queue, settings } = this.options;
     const leases = [...this.#leases];
-    if (leases.length === 0 || settings?.semantics !== "at-least-once") return;
+    if (leases.length === 0 || settings?.semantics !== "at-least-once") return NOTHING_SEEN;
     const sighting = await lookAtHead(queue, settings);
-    if (this.#settling.size > 0) return;
+    if (this.#settling.size > 0) return sighting;
     for (const [key, { bookmark = "" }] of leases) {
       if (!this.holds(key) || sighting(bookmark).kind !== "gone") continue;
       this.#release(key, LEFT_THE_QUEUE);
       this.#hasFreedBacklog = true;
       this.onChange();
     }
+    return sighting;
   }
 
   /** The operator has saved these to a file of their own. */
@@ -202,7 +205,7 @@ export class Take {
       );
     }
     const leave = async (): Promise<void> => {
-      if (returnCanExpire(this.options.settings)) await this.dropDeparted();
+      if (returnCanExpire(this.options.settings)) this.#lastSighting = await this.dropDeparted();
       await this.#taking?.unsubscribe();
       await this.#end("stopped");
     };
@@ -276,7 +279,17 @@ export class Take {
 
   async #stopDeliveries(): Promise<void> {
     // If the server will not swap the filter, only leaving first keeps the next message safe.
-    if (!(await this.#holdOnly()) && this.#trySaving()) await this.#taking?.unsubscribe();
+    if ((await this.#holdOnly()) || !this.#trySaving()) return;
+    this.#hasUnsubscribed = true;
+    await this.#taking?.unsubscribe();
+  }
+
+  #whyNotSettle(key: string, settlement: Settlement): string | undefined {
+    if (!this.holds(key)) return "Its lease had ended, so nothing was sent for it.";
+    // By now a cancel could only end the lease of the next consumer.
+    if (settlement === "cancel" && this.#hasUnsubscribed)
+      return "Take had to unsubscribe to stop deliveries. That gives up the lease, so no return was sent.";
+    return undefined;
   }
 
   /** Resolves to whether the server has agreed to send no more. */
@@ -391,7 +404,9 @@ export class Take {
     const keys = new Map(released.flatMap(([key, { bookmark }]) => (bookmark ? [[bookmark, key]] : [])));
     if (keys.size === 0) return;
     const given = [...keys.keys()].map((bookmark) => ({ bookmark, ...(ending === "lost" ? CUT_OFF : RELEASED) }));
-    const items = await this.newWitness().judge(taking.server, "release", given);
+    const witness = this.newWitness();
+    witness.sawBefore(this.#lastSighting);
+    const items = await witness.judge(taking.server, "release", given);
     for (const item of items.filter(({ status }) => status === "confirmed")) {
       this.#release(keys.get(item.bookmark)!, confirmedState("cancel", item, settings));
     }

@@ -87,7 +87,7 @@ export function judgeReturn(returned: Outcome, { settings, after, isAtLimit, cam
   if (after.kind === "leased") return returned;
   const detail =
     after.kind === "gone"
-      ? "The message has left the queue: it expired at MaxDeliveries or MaxCancels, or a consumer has acked it since."
+      ? "The message has left the queue: it expired at MaxDeliveries or MaxCancels, or someone else has acked it."
       : "The message was not seen in the queue afterwards, so it may have expired at MaxDeliveries or MaxCancels.";
   return { ...returned, qualifier: "returned-or-expired", detail };
 }

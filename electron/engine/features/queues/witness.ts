@@ -34,6 +34,11 @@ export class QueueWitness implements Witness {
     this.#deliveriesBefore = new Map(bookmarks.map((bookmark) => [bookmark, historyOf?.(bookmark).deliveries]));
   }
 
+  /** For a look that was taken already. */
+  sawBefore(sighting: Sighting): void {
+    this.#before = sighting;
+  }
+
   wasGone(bookmark: string): boolean {
     return this.#before(bookmark).kind === "gone";
   }
@@ -51,19 +56,21 @@ export class QueueWitness implements Witness {
     return items.map((item) => {
       if (!isOpen(item)) return item;
       const { bookmark } = item;
-      const evidence = this.#evidence(bookmark, action === "cancel", after);
+      const evidence = this.#evidence(bookmark, action, after);
       if (!isReturn) return { bookmark, ...judgeUncountedRemoval(action, evidence) };
       return { bookmark, ...(item.count === 0 ? judgeUncountedReturn(evidence) : judgeReturn(item, evidence)) };
     });
   }
 
-  #evidence(bookmark: string, isCancel: boolean, after: Sighting): Evidence {
+  #evidence(bookmark: string, action: QueueAction | "release", after: Sighting): Evidence {
     const { settings, historyOf } = this.options;
     const { maxDeliveries = Infinity, maxCancels = Infinity } = settings ?? {};
     const { deliveries, cancels } = historyOf?.(bookmark) ?? { deliveries: 1, cancels: 0 };
     const cameAgain = deliveries > (this.#deliveriesBefore.get(bookmark) ?? deliveries);
-    const isAtLimit = deliveries >= maxDeliveries || (isCancel && cancels + 1 >= maxCancels);
     const seen = this.#before(bookmark);
+    // Nothing counts a release, so only a look can tell that its message had not been removed from elsewhere.
+    const wasThere = action !== "release" || seen.kind === "leased";
+    const isAtLimit = wasThere && (deliveries >= maxDeliveries || (action === "cancel" && cancels + 1 >= maxCancels));
     // What Take holds is known to be leased, even where no admin interface says so.
     const before = seen.kind === "unseen" && historyOf ? ({ kind: "leased" } as const) : seen;
     return { settings, before, after: after(bookmark), isAtLimit, cameAgain, isOurs: historyOf !== undefined };
