@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { runCli, scratchFolder, startCli } from "../../test/support/cli.ts";
 import { startSandbox, type Sandbox } from "../../test/support/sandbox.ts";
+import { Client } from "../amps/client/client.ts";
 
 let sandbox: Sandbox;
 beforeAll(async () => {
@@ -16,7 +17,7 @@ beforeAll(async () => {
       { name: "fills", messageType: "fix", keys: ["/17"] },
     ],
     queues: [
-      ...["dead", "jobs", "dead2", "jobs2", "idle", "purged"].map((name) => ({ name })),
+      ...["dead", "jobs", "dead2", "jobs2", "idle", "purged", "held"].map((name) => ({ name })),
       { name: "to-price", underlyingTopic: "priced" },
     ],
   });
@@ -72,6 +73,21 @@ test("a delete from a queue is undone once, at the back of the queue, and that u
   expect(await sandbox.bodies("purged")).toEqual([third, first, second]);
   expect([(await run("undo", "last")).code, await sandbox.bodies("purged")]).toEqual([0, [third]]);
   expect([(await run("undo", "last")).code, await sandbox.bodies("purged")]).toEqual([0, [third, first, second]]);
+});
+
+test("a delete from a queue says that leased messages go unsaved, even when its counts agree", async () => {
+  const { run, log } = shell();
+  const purge = () => run("sow_delete", "-topic", "held", "-filter", "/id = 1");
+  await sandbox.publish("held", ...records(2));
+  expect((await purge()).stderr).toBe("total records deleted: 1\n");
+
+  const consumer = new Client();
+  onTestFinished(() => consumer.close());
+  await consumer.connect(sandbox.uri);
+  await consumer.subscribe("held").next();
+  await sandbox.publish("held", records(2)[1]);
+  expect((await purge()).stderr).toMatch(/warning: A query does not give a queue's leased messages.*deleted: 1/s);
+  expect(JSON.stringify(log().at(-1))).toContain("went unsaved");
 });
 
 test("a queue's message is not put back over a newer record of the underlying topic", async () => {

@@ -202,6 +202,7 @@ async function repair(
   { thinkMs, tries, perSecond, limit, stopsAtMs, isMeddled, meanwhile },
 ): Promise<void> {
   const { operator } = world;
+  const { engine } = operator;
   const repairId = operator.newName();
   const tab = operator.watch("repair.open", { repairId, connectionId: CONNECTION, request });
   try {
@@ -212,6 +213,8 @@ async function repair(
     await meanwhile?.();
     await clock.sleep(thinkMs);
     for (let attempt = 0; attempt < tries; attempt++) {
+      // After a kill the lane is free for another repair, whose writes would be put down to this one.
+      if (operator.engine !== engine) return;
       const run = { path: summary.journal, before: readJournal(summary.journal), fromMs: clock.nowMs };
       if (!run.before.standings.some(({ state }) => ["planned", "refused", "unknown", "half-done"].includes(state)))
         return;

@@ -4,6 +4,7 @@ import type { Outcome, Saved } from "../../../../shared/contract/writes.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { inGroups } from "../../base/groups.ts";
 import { entryFor } from "../../formats/config/instance.ts";
+import { readQueueDetails } from "../../server/admin/queue-details.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import type { Topic } from "../../server/reader/query.ts";
@@ -19,6 +20,11 @@ import { GrowingBackup } from "./growing-backup.ts";
 import { mayBeNamed } from "./named-records.ts";
 
 const RECORDS_PER_WRITE = 1000;
+/** Short, since the backup ages meanwhile. */
+const LEASE_COUNT_WAIT_MS = 1000;
+const LEASES_UNSAVED =
+  "A query does not give a queue's leased messages, so any that the filter matched went unsaved. " +
+  "A consumer may have had as many of the saved ones, and after an undo would get them twice.";
 
 /** Where records were put in a topic's backup. */
 interface Appended {
@@ -34,6 +40,8 @@ export class BackupSaver implements DeleteSaver {
   readonly #source: Topic & { readonly messageType: string };
   /** Why the saving was given up. */
   #problem: string | undefined;
+  /** Then equal counts prove nothing: the delete may have removed a leased message in place of a consumed one. */
+  #mayHaveLeases = false;
 
   /** `connected` gives the connection that the delete goes out on, once there is one. */
   constructor(
@@ -51,8 +59,15 @@ export class BackupSaver implements DeleteSaver {
     const query = { ...this.#source, filter, options: "timestamp", needsOwnLink: true };
     await this.#attempt(async () => {
       const { reader } = this.connected();
-      for await (const batch of reader.batches(query, RECORDS_PER_WRITE, waitingOf(control))) this.#append(batch);
+      const leasesBefore = await this.#countLeases();
+      let isQueue = false;
+      for await (const batch of reader.batches(query, RECORDS_PER_WRITE, waitingOf(control))) {
+        // Only a queue gives bookmarks unasked.
+        isQueue ||= batch.some(({ bookmark }) => bookmark !== undefined);
+        this.#append(batch);
+      }
       this.#sync();
+      this.#mayHaveLeases = isQueue && (leasesBefore !== 0 || (await this.#countLeases()) !== 0);
     });
   }
 
@@ -100,7 +115,17 @@ export class BackupSaver implements DeleteSaver {
       const why = this.#problem ?? "A query just before the delete did not give the others.";
       return `${formatCount(deleted - saved)} of the ${plural(deleted, "record")} deleted went unsaved, and cannot be brought back. ${why}`;
     }
-    return this.#problem && `The saving ended early, so an undo may not bring back every record. ${this.#problem}`;
+    if (this.#problem) return `The saving ended early, so an undo may not bring back every record. ${this.#problem}`;
+    return this.#mayHaveLeases ? LEASES_UNSAVED : undefined;
+  }
+
+  /** Only the admin interface can tell. */
+  async #countLeases(): Promise<number | undefined> {
+    const { admin } = this.connected();
+    const { topic, messageType } = this.target;
+    const signal = AbortSignal.timeout(LEASE_COUNT_WAIT_MS);
+    const details = admin && (await readQueueDetails(admin, topic, messageType, signal).catch(() => undefined));
+    return details?.leased;
   }
 
   async #strikeOutKept({ topic, first, records }: Appended, waiting: Waiting): Promise<void> {
