@@ -1,7 +1,7 @@
 import type { Profile } from "../../shared/contract/profile.ts";
 import type { Admin } from "../engine/server/admin/admin.ts";
 import { dataHome } from "../engine/base/files/home.ts";
-import { Endpoint } from "../engine/server/connection/endpoint.ts";
+import { ProfileEndpoint } from "../engine/server/connection/endpoint.ts";
 import { type ConnectionFlags, resolveProfile } from "./connection-flags.ts";
 
 /** Stands in where there is only an admin URL. Nothing connects to it. */
@@ -17,7 +17,7 @@ export async function adminsFor(flags: ConnectionFlags): Promise<Admin[]> {
 
 export async function profileAndAdminsFor(flags: ConnectionFlags): Promise<{ profile: Profile; admins: Admin[] }> {
   const { profile, secrets } = await resolveAdminProfile(flags);
-  return { profile, admins: Endpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []) };
+  return { profile, admins: ProfileEndpoint.allOf(profile, secrets).flatMap(({ admin }) => admin ?? []) };
 }
 
 export function resolveAdminProfile(flags: ConnectionFlags): ReturnType<typeof resolveProfile> {

@@ -4,7 +4,7 @@ import type { ClientOptions } from "../amps/client/client-options.ts";
 import type { TraceFilter } from "../amps/trace/trace-filters.ts";
 import type { TransportFilter } from "../amps/transport/transport-filter.ts";
 import type { Connection } from "../engine/server/connection/connection.ts";
-import { Endpoint } from "../engine/server/connection/endpoint.ts";
+import { ProfileEndpoint } from "../engine/server/connection/endpoint.ts";
 import { onlyAddress } from "../engine/server/connection/one-address.ts";
 import { openConnection, type OpenOptions } from "../engine/server/connection/open-connection.ts";
 import type { CopyPlace } from "../engine/server/copies/safety-copy.ts";
@@ -25,7 +25,7 @@ const STORE_PATIENCE: OpenOptions["patience"] = {
   onRetry: ({ message }) => report(`${message} Trying again for 10 s.`),
 };
 
-export interface ConnectOptions extends ClientOptions {
+export interface SessionOptions extends ClientOptions {
   /** The command says when it is back after an outage, since a new link alone does not yet make it so. */
   readonly reportsReturn?: boolean;
   /** For work that is bound to one of the profile's addresses, or to a message type. */
@@ -38,7 +38,7 @@ export interface Session {
   readonly writer: Writer;
   readonly hasAdmin: boolean;
   /** Its addresses, in failover order. */
-  endpoints(): Endpoint[];
+  endpoints(): ProfileEndpoint[];
   /** Where `-save` puts its copies. */
   readonly copyPlace: CopyPlace;
   /** The address that it is connected to, or else the first that it will try. */
@@ -48,7 +48,7 @@ export interface Session {
   /** What `-trace` writes to. */
   readonly trace: TransportFilter | undefined;
   /** Does not reconnect unless `options` say so. The connection is closed with the session. */
-  connect(options?: ConnectOptions): Promise<Connected>;
+  connect(options?: SessionOptions): Promise<Connected>;
   /** Another server, under the same flags and into the same trace. */
   other(server: string): Promise<Session>;
 }
@@ -78,7 +78,7 @@ export async function withSession<Result>(
     const session: Session = {
       writer: new Writer(gate, host),
       hasAdmin: profile.addresses.some(({ adminUrl }) => adminUrl !== ""),
-      endpoints: () => Endpoint.allOf(profile, secrets),
+      endpoints: () => ProfileEndpoint.allOf(profile, secrets),
       copyPlace: { home, profile },
       get server() {
         return latest?.server ?? host.server;
@@ -140,7 +140,7 @@ export async function pruneOldCopies({ copyPlace }: Session): Promise<void> {
 export function withConnection<Result>(
   flags: ConnectionFlags,
   work: (connected: Connected) => Promise<Result>,
-  { server, ...options }: ConnectOptions & { readonly server?: string } = {},
+  { server, ...options }: SessionOptions & { readonly server?: string } = {},
 ): Promise<Result> {
   const given = server === undefined ? flags : { ...flags, server, profile: undefined };
   return withSession(given, async (session) => work(await session.connect(options)));

@@ -1,13 +1,13 @@
 import { AmmeterError, messageOf } from "../../shared/base/errors.ts";
 import type { Follower, FollowRequest, FollowState } from "../engine/server/reader/follow.ts";
 import type { Sink } from "../engine/server/reader/stream.ts";
-import { type Connected, type ConnectOptions, reportReturn } from "./connect.ts";
+import { type Connected, type SessionOptions, reportReturn } from "./connect.ts";
 import { withReceiver } from "./consumers.ts";
 import type { ReadFlags } from "./receiver.ts";
 import { report } from "./terminal.ts";
 
 /** How to connect for `printFollowed`. */
-export const FOLLOWING: ConnectOptions = { reconnect: true, reportsReturn: true };
+export const FOLLOWING: SessionOptions = { reconnect: true, reportsReturn: true };
 
 /** Prints a plain subscription until it is stopped. The Reader decides, on every link, whether it may be sent. */
 export async function printFollowed(

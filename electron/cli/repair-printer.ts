@@ -3,7 +3,7 @@ import { excerptOf } from "../../shared/message-types/body-notation.ts";
 import { actionWord } from "../engine/features/repair/describe.ts";
 import { RECORDS_PER_BATCH } from "../engine/features/repair/plans/planning.ts";
 import { toSavedFields } from "../engine/formats/input/saved-messages.ts";
-import type { Entry, RepairJournal } from "../engine/formats/repair/journal.ts";
+import type { JournalEntry, RepairJournal } from "../engine/formats/repair/journal.ts";
 import { beforeAndAfter, type Standing } from "../engine/formats/repair/plan.ts";
 import { output } from "./terminal.ts";
 
@@ -29,7 +29,7 @@ export class RepairPrinter {
   }
 
   /** Those of a batch that are done. The rest come last, where they are seen. */
-  done(entries: readonly Entry[]): Promise<void> | undefined {
+  done(entries: readonly JournalEntry[]): Promise<void> | undefined {
     const done = entries.filter(({ index }) => this.journal.standings.at(index).state === "done");
     if (this.isJson) for (const entry of done) this.#json(entry);
     else
@@ -53,7 +53,7 @@ export class RepairPrinter {
 
   async #each(
     isWanted: (standing: Standing) => boolean,
-    print: (entry: Entry, standing: Standing) => void,
+    print: (entry: JournalEntry, standing: Standing) => void,
   ): Promise<void> {
     const { journal } = this;
     for (const entries of journal.batches(journal.standings.indexes(isWanted), RECORDS_PER_BATCH)) {
@@ -65,7 +65,7 @@ export class RepairPrinter {
     }
   }
 
-  #json(entry: Entry): void {
+  #json(entry: JournalEntry): void {
     const standing = this.journal.standings.at(entry.index);
     const { state, note } = standing;
     const { before, after } = beforeAndAfter(entry);

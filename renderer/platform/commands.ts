@@ -1,15 +1,15 @@
 import { useEffect, useLayoutEffect, useRef } from "react";
 import { create } from "zustand";
 import { currentConnection } from "./connections.ts";
-import { allFeatures, findTabKind, tabProfileIds, type Command, type CommandContext } from "./feature.ts";
+import { allFeatures, findTabKind, tabProfileIds, type PaletteCommand, type CommandContext } from "./feature.ts";
 import { reportFailure } from "./failures.ts";
 import { findTab, useWorkspace } from "./workspace.ts";
 
 /** The commands that the active tab adds. */
-export const useTabCommandStore = create<{ commands: readonly Command[] }>(() => ({ commands: [] }));
+export const useTabCommandStore = create<{ commands: readonly PaletteCommand[] }>(() => ({ commands: [] }));
 
 /** Where the active tab has a command with the id of a feature's, that keeps its place and title, and runs the tab's. */
-export function allCommands(): Command[] {
+export function allCommands(): PaletteCommand[] {
   const ofTab = useTabCommandStore.getState().commands;
   const ofFeatures = allFeatures().flatMap(({ commands = [] }) => commands);
   return [
@@ -34,7 +34,7 @@ function currentContext(): CommandContext {
   return { connection, subject: { topic, messageType: messageType || connection.messageType, filter } };
 }
 
-export function isEnabled(command: Command): boolean {
+export function isEnabled(command: PaletteCommand): boolean {
   return command.enabled?.({ connection: currentConnection() }) ?? true;
 }
 
@@ -46,7 +46,7 @@ export function runCommand(id: string): void {
 }
 
 /** Offers commands in the palette, the menu and by shortcut while a tab is active. */
-export function useTabCommands(active: boolean, commands: readonly Command[]): void {
+export function useTabCommands(active: boolean, commands: readonly PaletteCommand[]): void {
   const latest = useRef(commands);
   useLayoutEffect(() => {
     latest.current = commands;
@@ -55,8 +55,8 @@ export function useTabCommands(active: boolean, commands: readonly Command[]): v
   const shown = JSON.stringify(commands.map((command) => [command.id, command.title, isEnabled(command)]));
   useEffect(() => {
     if (!active) return undefined;
-    const find = (id: string): Command | undefined => latest.current.find((command) => command.id === id);
-    const added = latest.current.map((command): Command => ({
+    const find = (id: string): PaletteCommand | undefined => latest.current.find((command) => command.id === id);
+    const added = latest.current.map((command): PaletteCommand => ({
       ...command,
       enabled: (context) => find(command.id)?.enabled?.(context) ?? true,
       run: (context) => find(command.id)?.run(context),

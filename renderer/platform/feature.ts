@@ -23,7 +23,7 @@ export interface TabProps<Params> {
 }
 
 /** What a tab is about. A tool that is opened from the tab starts with it. */
-export interface Subject {
+export interface TabSubject {
   readonly topic: string;
   readonly messageType: string;
   readonly filter: string;
@@ -35,7 +35,7 @@ export interface TabKind<Params = unknown> {
   readonly params: z.ZodType<Params>;
   title(params: Params): string;
   /** What it is about on the server of that profile. An empty message type is the connection's own. */
-  subject?(params: Params, profileId: string): Partial<Subject>;
+  subject?(params: Params, profileId: string): Partial<TabSubject>;
   /** For a tab that has no connection: the profiles whose servers it is about. */
   profileIds?(params: Params): readonly string[];
   readonly Component: ComponentType<TabProps<Params>>;
@@ -54,11 +54,11 @@ export interface CommandContext {
   /** The connection of the active tab, or the one picked in the sidebar. */
   readonly connection?: ConnectionInfo;
   /** That of the active tab, if it has one on that connection. */
-  readonly subject?: Subject;
+  readonly subject?: TabSubject;
 }
 
 /** An entry of the palette, and of the native menu and the shortcut list if it says so. */
-export interface Command {
+export interface PaletteCommand {
   readonly id: string;
   readonly title: string;
   readonly menu?: MenuEntry["menu"];
@@ -74,11 +74,11 @@ export interface Command {
 
 /** A command that is only offered while there is a connection. */
 export function connectionCommand(
-  command: Omit<Command, "run" | "enabled"> & {
+  command: Omit<PaletteCommand, "run" | "enabled"> & {
     readonly enabled?: (connection: ConnectionInfo) => boolean;
-    readonly run: (connection: ConnectionInfo, subject?: Subject) => unknown;
+    readonly run: (connection: ConnectionInfo, subject?: TabSubject) => unknown;
   },
-): Command {
+): PaletteCommand {
   return {
     ...command,
     enabled: ({ connection }) => connection !== undefined && (command.enabled?.(connection) ?? true),
@@ -149,9 +149,9 @@ export interface RowVerb {
 /** What a folder of the window adds to the shell. */
 export interface Feature {
   readonly tabs?: readonly TabKind[];
-  readonly commands?: readonly Command[];
+  readonly commands?: readonly PaletteCommand[];
   /** Keys that its parts handle by themselves, for the list of shortcuts. */
-  readonly keys?: readonly Pick<Command, "title" | "shortcut">[];
+  readonly keys?: readonly Pick<PaletteCommand, "title" | "shortcut">[];
   readonly viewActions?: readonly ViewAction[];
   readonly rowVerbs?: readonly RowVerb[];
   /** What Show does in the jobs bar, for the kinds of job whose result this feature can open. */

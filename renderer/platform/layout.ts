@@ -8,7 +8,7 @@ import {
 } from "../../shared/contract/workspace.ts";
 
 /** The main window comes first. It alone may have an empty pane, and then no other. */
-export type Layout = readonly WindowLayout[];
+export type PaneLayout = readonly WindowLayout[];
 
 export const SIDES = ["left", "right", "up", "down"] as const;
 export type Side = (typeof SIDES)[number];
@@ -29,15 +29,15 @@ export function panesIn(area: Area): Pane[] {
   return isPane(area) ? [area] : area.parts.flatMap((part) => panesIn(part.area));
 }
 
-export function allPanes(layout: Layout): Pane[] {
+export function allPanes(layout: PaneLayout): Pane[] {
   return layout.flatMap(({ area }) => panesIn(area));
 }
 
-export function paneOfTab(layout: Layout, tabId: string | undefined): Pane | undefined {
+export function paneOfTab(layout: PaneLayout, tabId: string | undefined): Pane | undefined {
   return allPanes(layout).find(({ tabIds }) => tabId !== undefined && tabIds.includes(tabId));
 }
 
-export function windowOfPane(layout: Layout, paneId: string): WindowLayout | undefined {
+export function windowOfPane(layout: PaneLayout, paneId: string): WindowLayout | undefined {
   return layout.find(({ area }) => panesIn(area).some(({ id }) => id === paneId));
 }
 
@@ -48,17 +48,17 @@ export function keyOf(area: Area): string {
     .join("_");
 }
 
-function mapAreas(layout: Layout, change: (area: Area) => Area): Layout {
+function mapAreas(layout: PaneLayout, change: (area: Area) => Area): PaneLayout {
   const visit = (area: Area): Area =>
     change(isPane(area) ? area : { ...area, parts: area.parts.map((part) => ({ ...part, area: visit(part.area) })) });
   return layout.map((window) => ({ ...window, area: visit(window.area) }));
 }
 
-export function mapPanes(layout: Layout, change: (pane: Pane) => Area): Layout {
+export function mapPanes(layout: PaneLayout, change: (pane: Pane) => Area): PaneLayout {
   return mapAreas(layout, (area) => (isPane(area) ? change(area) : area));
 }
 
-export function withShares(layout: Layout, division: Division, shares: readonly number[]): Layout {
+export function withShares(layout: PaneLayout, division: Division, shares: readonly number[]): PaneLayout {
   return mapAreas(layout, (area) => {
     if (isPane(area) || keyOf(area) !== keyOf(division)) return area;
     return { ...area, parts: area.parts.map((part, index) => ({ ...part, share: shares[index] || part.share })) };
@@ -76,11 +76,11 @@ function paneWithout(pane: Pane, tabId: string): Pane {
   };
 }
 
-export function withoutTab(layout: Layout, tabId: string): Layout {
+export function withoutTab(layout: PaneLayout, tabId: string): PaneLayout {
   return tidy(mapPanes(layout, (pane) => paneWithout(pane, tabId)));
 }
 
-export type Destination =
+export type TabDestination =
   /** Among the pane's tabs: before that one, or else last. */
   | { readonly paneId: string; readonly beforeTabId?: string }
   /** In a new pane, which takes half of that one's room. */
@@ -88,7 +88,7 @@ export type Destination =
   | { readonly newWindow: Pick<WindowLayout, "bounds"> };
 
 /** Puts a tab in front at the destination, whether or not it had a place before. */
-export function withTabAt(layout: Layout, tabId: string, destination: Destination): Layout {
+export function withTabAt(layout: PaneLayout, tabId: string, destination: TabDestination): PaneLayout {
   const rest = mapPanes(layout, (pane) => paneWithout(pane, tabId));
   const own: Pane = { id: newId(), tabIds: [tabId], frontTabId: tabId };
   if ("newWindow" in destination) return tidy([...rest, { id: newId(), ...destination.newWindow, area: own }]);
@@ -109,7 +109,7 @@ function divide(old: Pane, added: Pane, side: Side): Division {
 }
 
 /** Drops empty panes and windows, and joins a division to a parent that runs the same way. */
-function tidy(layout: Layout): Layout {
+function tidy(layout: PaneLayout): PaneLayout {
   return layout.flatMap((window) => {
     const area = tidyArea(window.area);
     if (area) return { ...window, area };
@@ -131,7 +131,7 @@ function tidyArea(area: Area): Area | undefined {
 }
 
 /** Makes any stored layout hold exactly these tabs, each once. Those without a place join the first pane. */
-export function repaired(stored: Layout, tabIds: readonly string[]): Layout {
+export function repaired(stored: PaneLayout, tabIds: readonly string[]): PaneLayout {
   const unplaced = new Set(tabIds);
   const usedIds = new Set([MAIN_WINDOW]);
   const unique = (id: string): string => {
@@ -178,7 +178,7 @@ const OPPOSITE = { left: "right", right: "left", up: "down", down: "up" } as con
 const ROUNDING = 1e-6;
 
 /** The first pane that touches that side of this one. */
-export function neighbour(layout: Layout, paneId: string, side: Side): Pane | undefined {
+export function neighbour(layout: PaneLayout, paneId: string, side: Side): Pane | undefined {
   const window = windowOfPane(layout, paneId);
   if (!window) return undefined;
   const boxes = boxesIn(window.area, { left: 0, right: 1, up: 0, down: 1 });

@@ -13,8 +13,8 @@ import {
   windowOfPane,
   withoutTab,
   withTabAt,
-  type Destination,
-  type Layout,
+  type TabDestination,
+  type PaneLayout,
   type Side,
 } from "./layout.ts";
 
@@ -36,7 +36,7 @@ interface WorkspaceState {
   readonly disconnected: readonly OpenConnection[];
   /** In the order of their opening. The layout says where each one is. */
   readonly tabs: readonly Tab[];
-  readonly layout: Layout;
+  readonly layout: PaneLayout;
   /** Where a new tab opens. */
   readonly focusedPaneId?: string;
   /** The front tab of the focused pane, unless the operator has since picked another server in the sidebar. */
@@ -95,13 +95,13 @@ export function openTab({ kind, connectionId, params = {}, duplicate, beside }: 
 }
 
 /** The pane on that side, or a new one there. */
-export function besidePane(paneId: string, side: Side): Destination {
+export function besidePane(paneId: string, side: Side): TabDestination {
   const next = neighbour(getState().layout, paneId, side);
   return next ? { paneId: next.id } : { paneId, side };
 }
 
 /** Adds a tab or moves one, and goes to it. A move leaves the tab's calls as they are. */
-export function placeTab(tab: Tab, destination: Destination): void {
+export function placeTab(tab: Tab, destination: TabDestination): void {
   const tabs = findTab(tab.id) ? getState().tabs : [...getState().tabs, tab];
   const layout = withTabAt(getState().layout, tab.id, destination);
   if (allPanes(layout).length > Math.max(MAX_PANES, allPanes(getState().layout).length)) {
@@ -111,7 +111,7 @@ export function placeTab(tab: Tab, destination: Destination): void {
   activateTab(tab.id);
 }
 
-function pinnedFirst(layout: Layout, tabs: readonly Tab[]): Layout {
+function pinnedFirst(layout: PaneLayout, tabs: readonly Tab[]): PaneLayout {
   const rank = (id: string): number => (tabs.find((tab) => tab.id === id)?.pinned ? 0 : 1);
   return mapPanes(layout, (pane) => ({ ...pane, tabIds: pane.tabIds.toSorted((a, b) => rank(a) - rank(b)) }));
 }

@@ -1,7 +1,7 @@
 import { Pin } from "lucide-react";
 import { useMemo, type ReactNode } from "react";
 import { FIGURES, figureTitle, formatFigure, type Figure, type Unit } from "../../shared/amps/figures.ts";
-import type { Point } from "../../shared/contract/timeline.ts";
+import type { SeriesPoint } from "../../shared/contract/timeline.ts";
 import { useConnection } from "../platform/connections.ts";
 import { requests } from "../platform/requests.ts";
 import { useWatch } from "../platform/use-watch.ts";
@@ -23,7 +23,7 @@ export function FigureChart({ connectionId, figure, spanMs, heightPx }: FigureCh
   const { unit } = FIGURES[figure.name];
   const title = figureTitle(figure);
   const points = useMemo(
-    () => samples?.map(({ timeMs, value }): Point => [Math.round(timeMs * 1000), value]) ?? [],
+    () => samples?.map(({ timeMs, value }): SeriesPoint => [Math.round(timeMs * 1000), value]) ?? [],
     [samples],
   );
   const data = useMemo(() => plotted([{ name: "", points }], unit), [points, unit]);
@@ -45,7 +45,7 @@ export function FigureChart({ connectionId, figure, spanMs, heightPx }: FigureCh
 
 /** Puts curves that have times of their own on one list of times. */
 export function plotted(
-  curves: readonly { readonly name: string; readonly idle?: string; readonly points: readonly Point[] }[],
+  curves: readonly { readonly name: string; readonly idle?: string; readonly points: readonly SeriesPoint[] }[],
   unit: Unit,
 ): Pick<ChartProps, "times" | "series"> {
   // In megabytes, so that the axis has round figures.

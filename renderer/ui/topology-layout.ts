@@ -15,14 +15,14 @@ const GROUP_PADDING = { x: 14, y: 24 };
 const GAP = { x: 150, y: 100 };
 const BEND = 30;
 
-export interface Layout {
+export interface TopologyLayout {
   readonly nodes: readonly Box[];
   readonly groups: readonly (Box & { readonly name: string })[];
   readonly bounds: Box;
 }
 
 /** Puts each group's members on a ring, and the groups on a larger one, so that arrows cross few boxes. */
-export function layOut(groupOfNode: readonly string[]): Layout {
+export function layOut(groupOfNode: readonly string[]): TopologyLayout {
   const names = [...new Set(groupOfNode)];
   const clusters = names.map((name) => {
     const members = groupOfNode.flatMap((group, node) => (group === name ? [node] : []));

@@ -1,6 +1,6 @@
 /** What the config doctor reports about AMPS server configurations. */
 
-export interface Place {
+export interface ConfigPlace {
   readonly file: string;
   /** From 1. */
   readonly line: number;
@@ -9,13 +9,13 @@ export interface Place {
 export const SEVERITIES = ["error", "warning", "note"] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-export interface Finding extends Place {
+export interface ConfigFinding extends ConfigPlace {
   readonly severity: Severity;
   readonly code: string;
   readonly reason: string;
   readonly fix: string;
   /** The other half of the problem, such as the receiver's side of a link. */
-  readonly related?: Place;
+  readonly related?: ConfigPlace;
 }
 
 /** A profile's address, or why Ammeter cannot connect there. Without a host, the port listens on every address. */
@@ -24,7 +24,7 @@ export type TransportAccess =
   | { readonly scheme: "unix"; readonly path: string; readonly messageType?: string }
   | { readonly scheme?: undefined; readonly refusal: string };
 
-export interface TransportSummary extends Place {
+export interface TransportSummary extends ConfigPlace {
   readonly name?: string;
   readonly type?: string;
   readonly address?: string;
@@ -36,7 +36,7 @@ export interface TransportSummary extends Place {
 
 export type EntryKind = "topic" | "queue" | "view" | "conflated";
 
-export interface EntrySummary extends Place {
+export interface EntrySummary extends ConfigPlace {
   readonly kind: EntryKind;
   readonly name: string;
   readonly messageType?: string;
@@ -46,13 +46,13 @@ export interface EntrySummary extends Place {
   readonly traits: readonly string[];
 }
 
-export interface TopicRuleSummary extends Place {
+export interface TopicRuleSummary extends ConfigPlace {
   readonly name: string;
   readonly messageType?: string;
   readonly filter?: string;
 }
 
-export interface ActionSummary extends Place {
+export interface ActionSummary extends ConfigPlace {
   readonly on: readonly string[];
   readonly guards: readonly string[];
   readonly steps: readonly string[];
@@ -71,7 +71,7 @@ export interface InstanceSummary {
   readonly actions: readonly ActionSummary[];
 }
 
-export interface LinkSummary extends Place {
+export interface LinkSummary extends ConfigPlace {
   /** Indexes into the report's instances. Without `to`, the receiver is not among them. */
   readonly from: number;
   readonly to?: number;
@@ -88,7 +88,7 @@ export interface LinkSummary extends Place {
 export interface ConfigReport {
   readonly instances: readonly InstanceSummary[];
   readonly links: readonly LinkSummary[];
-  readonly findings: readonly Finding[];
+  readonly findings: readonly ConfigFinding[];
   /** Every file that was read, with secrets masked. */
   readonly sources: readonly { readonly file: string; readonly text: string }[];
 }
@@ -97,7 +97,7 @@ export interface FateStep {
   readonly stage: "stored" | "logged" | "feeds" | "replicated" | "reaches";
   readonly verdict: "yes" | "no" | "cannot tell";
   readonly text: string;
-  readonly place?: Place;
+  readonly place?: ConfigPlace;
 }
 
 /** What one instance does with a message published to it. */

@@ -12,7 +12,7 @@ export const FAILOVER_CHECKS = {
   records: "Records by key",
 } as const;
 
-export interface Evidence {
+export interface FailoverEvidence {
   readonly check: keyof typeof FAILOVER_CHECKS;
   readonly verdict: FailoverVerdict;
   /** The server, link, topic or queue that it is about. */
@@ -23,11 +23,11 @@ export interface Evidence {
 const WORST_FIRST: readonly FailoverVerdict[] = ["no", "cannot tell", "yes"];
 
 /** One "no" settles it. No evidence at all is no "yes". */
-export function verdictOf(evidence: readonly Evidence[]): FailoverVerdict {
+export function verdictOf(evidence: readonly FailoverEvidence[]): FailoverVerdict {
   return WORST_FIRST.find((verdict) => evidence.some((each) => each.verdict === verdict)) ?? "cannot tell";
 }
 
-export function worstFirst(evidence: readonly Evidence[]): Evidence[] {
+export function worstFirst(evidence: readonly FailoverEvidence[]): FailoverEvidence[] {
   const checks = Object.keys(FAILOVER_CHECKS);
   return evidence.toSorted(
     (a, b) =>

@@ -3,7 +3,7 @@ import type { LogEntry } from "./server-log.ts";
 type Message = Pick<LogEntry, "id" | "message">;
 
 /** What an entry says of a client's connection. `dropped` is the server's doing, and `slow` is still connected. */
-export interface ClientEvent {
+export interface LoggedClientEvent {
   readonly kind: "logon" | "slow" | "dropped" | "disconnected";
   readonly client: string;
   readonly reason?: string;
@@ -121,7 +121,7 @@ export function isAboutClient(entry: LogEntry, name: string): boolean {
 }
 
 /** One event for each occasion: the warnings that come just before a `07-0013` give none. */
-export function clientEventOf(entry: LogEntry): ClientEvent | undefined {
+export function clientEventOf(entry: LogEntry): LoggedClientEvent | undefined {
   const loggedOnAs = tracedLogonName(entry);
   if (loggedOnAs !== undefined) return { kind: "logon", client: loggedOnAs };
   const { id, client } = entry;

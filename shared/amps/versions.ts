@@ -1,6 +1,6 @@
 import { formatTime, type Micros, type TimeZone } from "../base/time.ts";
 
-export interface Publisher {
+export interface VersionPublisher {
   /** The first half of the bookmark. */
   readonly id: string;
   /** Where the server sends it with the message. */
@@ -15,7 +15,7 @@ export interface Version {
   /** Absent if the server sent none. */
   readonly time?: Micros;
   readonly bookmark: string;
-  readonly publisher: Publisher;
+  readonly publisher: VersionPublisher;
   /** The same for all versions of one record: its SOW key, or else its key fields' values. Absent if neither is known. */
   readonly key?: string;
   readonly sowKey?: string;
@@ -39,18 +39,18 @@ export interface LogReach {
 export const NO_DELETES_IN_REPLAY = "Deletes and expiries do not appear in a replay.";
 
 /** The user, or else the client's name, or else the id. */
-export function publisherName({ id, user, client }: Publisher): string {
+export function publisherName({ id, user, client }: VersionPublisher): string {
   return user ?? client ?? id;
 }
 
 /** As `publisherName`, but with both names where both are known. */
-export function publisherLabel(publisher: Publisher): string {
+export function publisherLabel(publisher: VersionPublisher): string {
   const { user, client } = publisher;
   return user !== undefined && client !== undefined ? `${user} (${client})` : publisherName(publisher);
 }
 
 /** Whether a person who typed this user, client name or id meant this publisher. */
-export function isPublisher({ id, user, client }: Publisher, typed: string): boolean {
+export function isPublisher({ id, user, client }: VersionPublisher, typed: string): boolean {
   return typed === id || typed === user || typed === client;
 }
 

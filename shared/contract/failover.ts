@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Evidence, FailoverVerdict } from "../amps/failover-evidence.ts";
+import type { FailoverEvidence, FailoverVerdict } from "../amps/failover-evidence.ts";
 import { plural } from "../base/format.ts";
 import { job } from "./jobs.ts";
 
@@ -11,7 +11,7 @@ export interface FailoverReport {
   /** One for each of the profile's addresses. A server that could not be read has no name. */
   readonly servers: readonly { readonly address: string; readonly admin: string; readonly name?: string }[];
   /** The worst first. */
-  readonly evidence: readonly Evidence[];
+  readonly evidence: readonly FailoverEvidence[];
   /** The SOW topics that can be compared by key. */
   readonly topics: readonly string[];
 }

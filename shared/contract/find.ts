@@ -33,7 +33,7 @@ export const findQuerySchema = z.object({
 export type FindQuery = z.output<typeof findQuerySchema>;
 
 /** One thing that a find may read. */
-export interface Place extends Sampled {
+export interface FindPlace extends Sampled {
   readonly id: number;
   /** Absent for a server of which nothing can be read. */
   readonly source?: FindSource;
@@ -50,7 +50,7 @@ export interface Place extends Sampled {
   readonly isUnreadable?: boolean;
 }
 
-export interface PlaceOutcome extends Place {
+export interface PlaceOutcome extends FindPlace {
   readonly state: "searched" | "partly searched" | "skipped";
   /** How many messages were looked at here, which leaves out what a server's filter kept back. */
   readonly read: number;
@@ -67,7 +67,7 @@ export interface FindReport extends OpenSpan {
 
 export interface FindPlan {
   readonly planId: string;
-  readonly places: readonly Place[];
+  readonly places: readonly FindPlace[];
 }
 
 export interface FindState {
@@ -97,7 +97,7 @@ export const findCalls = {
 };
 
 /** Such as `orders (SOW) on london`. */
-export function describePlace({ source, server, topic }: Place): string {
+export function describePlace({ source, server, topic }: FindPlace): string {
   if (!source) return server;
   return topic === undefined
     ? `${server} (${FIND_SOURCES[source]})`
@@ -105,7 +105,7 @@ export function describePlace({ source, server, topic }: Place): string {
 }
 
 /** Such as `3 SOWs, 1 queue and the transaction log of 2 topics from … to …`. */
-export function describePlaces(places: readonly Place[], span: OpenSpan, zone: TimeZone = "UTC"): string {
+export function describePlaces(places: readonly FindPlace[], span: OpenSpan, zone: TimeZone = "UTC"): string {
   const parts = Object.entries(FIND_SOURCES).flatMap(([kind, name]) => {
     const { length } = places.filter(({ source }) => source === kind);
     if (length === 0) return [];
@@ -136,7 +136,7 @@ export function describeFind(report: FindReport, zone: TimeZone = "UTC"): string
 }
 
 /** A line for each server whose topics and sizes come from a sample that looks old. */
-export function sampleNotes(places: readonly Place[]): string[] {
+export function sampleNotes(places: readonly FindPlace[]): string[] {
   return [...new Set(places.flatMap(({ server, sampleNote }) => (sampleNote ? `${server}: ${sampleNote}` : [])))];
 }
 

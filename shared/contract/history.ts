@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { NO_DELETES_IN_REPLAY, reachCaveats, type LogReach, type Publisher } from "../amps/versions.ts";
+import { NO_DELETES_IN_REPLAY, reachCaveats, type LogReach, type VersionPublisher } from "../amps/versions.ts";
 import { plural } from "../base/format.ts";
 import { describeLogSpan } from "../base/span.ts";
 import { formatTime, type Micros, type TimeZone } from "../base/time.ts";
@@ -54,7 +54,7 @@ export interface FieldBlame {
   readonly mayBeOlder: boolean;
   readonly time?: Micros;
   readonly bookmark: string;
-  readonly publisher: Publisher;
+  readonly publisher: VersionPublisher;
 }
 
 export interface VersionBlame {

@@ -14,7 +14,7 @@ export const MAX_VIEWPORT_ROWS = 500;
 
 /** The text of a `time` cell is whole microseconds since 1970; the window shows it in the chosen zone. */
 export type CellKind = "string" | "number" | "boolean" | "null" | "absent" | "time" | "other";
-export type Tone = "ok" | "warn" | "danger" | "muted";
+export type CellTone = "ok" | "warn" | "danger" | "muted";
 
 export interface Cell {
   readonly kind: CellKind;
@@ -29,7 +29,7 @@ export interface Cell {
   readonly isLatin1?: boolean;
   /** Shown beside the value, such as what a FIX code stands for. It is never copied or exported. */
   readonly meaning?: string;
-  readonly tone?: Tone;
+  readonly tone?: CellTone;
   /** Shown on hover. */
   readonly note?: string;
 }

@@ -17,14 +17,14 @@ export const LANES = {
 export type LaneName = keyof typeof LANES;
 
 /** A point with no value begins a gap. */
-export type Point = readonly [timeUs: Micros, value: number | null];
+export type SeriesPoint = readonly [timeUs: Micros, value: number | null];
 
 export interface Curve {
   readonly lane: LaneName;
   readonly server: string;
   /** The queue, link or client. */
   readonly subject?: string;
-  readonly points: readonly Point[];
+  readonly points: readonly SeriesPoint[];
   readonly peak: number;
   readonly peakUs: Micros;
 }

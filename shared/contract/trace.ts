@@ -6,8 +6,8 @@ import { job } from "./jobs.ts";
 import type { Profile } from "./profile.ts";
 import { call, watch } from "./rpc.ts";
 
-export type Severity = "error" | "warning" | "note";
-export type FindingCounts = Readonly<Record<Severity, number>>;
+export type TraceSeverity = "error" | "warning" | "note";
+export type FindingCounts = Readonly<Record<TraceSeverity, number>>;
 export type FindingCode =
   | "failure-ack"
   | "unanswered"
@@ -20,8 +20,8 @@ export type FindingCode =
   | "gap"
   | "unframed";
 
-export interface Finding {
-  readonly severity: Severity;
+export interface TraceFinding {
+  readonly severity: TraceSeverity;
   readonly code: FindingCode;
   /** The item of the trace that it is about, counted from 0. */
   readonly item: number;
@@ -63,7 +63,7 @@ export interface TraceState {
   readonly filterFailure?: Failure;
   readonly notices: readonly string[];
   readonly maskWarning?: string;
-  readonly findings: readonly Finding[];
+  readonly findings: readonly TraceFinding[];
   readonly findingCounts: FindingCounts;
   readonly timeline: TimelineData;
   readonly streams: readonly StreamInfo[];
@@ -87,7 +87,7 @@ export interface FrameDetail {
   readonly exchange: readonly { key: string; label: string; latencyUs?: number }[];
   /** The row that the jump key leads to. */
   readonly partnerKey?: string;
-  readonly follows: readonly Follow[];
+  readonly follows: readonly FrameThread[];
 }
 
 export interface TracedSowState {
@@ -160,7 +160,7 @@ const followSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("id"), connection: positive, id: z.string() }),
   z.object({ kind: z.literal("key"), topic: z.string(), sowKey: z.string() }),
 ]);
-export type Follow = z.output<typeof followSchema>;
+export type FrameThread = z.output<typeof followSchema>;
 
 export const criteriaSchema = z.object({
   filter: z.string().optional(),
@@ -192,7 +192,7 @@ const exportOptionsSchema = z.object({
 });
 export type ExportOptions = z.output<typeof exportOptionsSchema>;
 
-export interface ExportResult {
+export interface TraceExportResult {
   readonly frames: number;
   /** Bodies in which a chosen field was masked. */
   readonly maskedBodies: number;
@@ -204,7 +204,7 @@ export interface ExportResult {
   readonly warnings: readonly string[];
 }
 
-export function describeTraceExport(result: ExportResult, path: string): string {
+export function describeTraceExport(result: TraceExportResult, path: string): string {
   const { frames, maskedBodies, blankedBodies, unusedFields, warnings } = result;
   const sentences = [
     `Exported ${plural(frames, "frame")} to ${path}.`,
@@ -253,7 +253,7 @@ export const traceCalls = {
     z.object({ traceId: id, tableId: id, rowKey: z.string(), lastItem: z.number().int().optional() }),
   ),
   /** It keeps the trace open until it has ended. */
-  "trace.export": job<ExportResult>()(z.object({ traceId: id, options: exportOptionsSchema })),
+  "trace.export": job<TraceExportResult>()(z.object({ traceId: id, options: exportOptionsSchema })),
   /** The rows of one stream, as long as this call. They start at the stream's end. */
   "trace.sow": watch<TracedSowState>()(z.object({ traceId: id, sowId: id, stream: z.number().int().min(0) })),
   /** A table of the messages in the frames that pass the criteria. */

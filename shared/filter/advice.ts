@@ -4,9 +4,9 @@ import { parseFilter } from "./parser.ts";
 import { compileAggregation, parseFieldList } from "./projection.ts";
 import { parseSelectList } from "./select-list.ts";
 import { FilterError, nodesOf } from "./syntax.ts";
-import type { CallExpression, Expression, FieldExpression, Span, StringExpression } from "./syntax.ts";
+import type { CallExpression, Expression, FieldExpression, TextSpan, StringExpression } from "./syntax.ts";
 
-export interface Advice extends Span {
+export interface Advice extends TextSpan {
   /** `error`: AMPS will most likely refuse it. `warning`: it is legal, but likely not what was meant. */
   readonly severity: "error" | "warning";
   readonly message: string;
@@ -40,14 +40,14 @@ export function checkFilter(text: string, context: AdviceContext = {}, syntax: S
       return [];
     }
     const root = parseFilter(text);
-    const source = ({ from, to }: Span): string => text.slice(from, to);
+    const source = ({ from, to }: TextSpan): string => text.slice(from, to);
     const advice = nodesOf(root).flatMap((node) => caught(() => adviseOn(node, source, context)));
     advice.push(...loneValue(root, source));
     return advice.sort((a, b) => a.severity.localeCompare(b.severity) || a.from - b.from);
   });
 }
 
-type Source = (span: Span) => string;
+type Source = (span: TextSpan) => string;
 
 function caught(check: () => Advice[]): Advice[] {
   try {
@@ -60,7 +60,7 @@ function caught(check: () => Advice[]): Advice[] {
   }
 }
 
-function warning({ from, to }: Span, message: string, fix?: string): Advice {
+function warning({ from, to }: TextSpan, message: string, fix?: string): Advice {
   return { from, to, severity: "warning", message, ...(fix !== undefined && { fix }) };
 }
 

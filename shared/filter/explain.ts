@@ -1,13 +1,13 @@
 import { compile, compileAll } from "./evaluate.ts";
 import type { Filter } from "./filter.ts";
 import type { Subject } from "./subject.ts";
-import { nodesOf, type Expression, type Span } from "./syntax.ts";
+import { nodesOf, type Expression, type TextSpan } from "./syntax.ts";
 import { describeValue, truthOf } from "./values.ts";
 
 const MAX_VALUES_SHOWN = 8;
 const MAX_VALUE_LENGTH = 200;
 
-export interface FailedClause extends Span {
+export interface FailedClause extends TextSpan {
   readonly text: string;
   /** `unknown`: it met a NULL, which is no match either. */
   readonly result: "false" | "unknown";
@@ -27,7 +27,7 @@ export function explain(filter: Filter, after: Subject, before?: Subject): Faile
     const held = node.type === "or" && before ? node.operands.filter((operand) => truth(operand, before)) : [];
     return (held.length > 0 ? held : node.operands).flatMap(blame);
   };
-  const source = ({ from, to }: Span): string => filter.text.slice(from, to);
+  const source = ({ from, to }: TextSpan): string => filter.text.slice(from, to);
   return blame(filter.expression).map((clause) => {
     const fields = new Map(nodesOf(clause).flatMap((node) => (node.type === "field" ? [[source(node), node]] : [])));
     return {

@@ -1,6 +1,6 @@
 import { FilterError } from "./syntax.ts";
 import type { ArithmeticOperator, ComparisonOperator, Expression, FieldExpression } from "./syntax.ts";
-import type { PredicateType, Span, StringExpression } from "./syntax.ts";
+import type { PredicateType, TextSpan, StringExpression } from "./syntax.ts";
 import { tokenize, type Token } from "./tokens.ts";
 import { byteChar, parseNumber, toByteString } from "./values.ts";
 
@@ -108,7 +108,7 @@ export class Parser {
     return this.#peek()?.from ?? this.text.length;
   }
 
-  #since(from: number): Span {
+  #since(from: number): TextSpan {
     return { from, to: this.#peek(-1)!.to };
   }
 

@@ -2,7 +2,7 @@ import { AmmeterError } from "../base/errors.ts";
 import type { Value } from "./values.ts";
 
 /** Offsets into the filter's text, in UTF-16 units; `to` is exclusive. */
-export interface Span {
+export interface TextSpan {
   readonly from: number;
   readonly to: number;
 }
@@ -10,7 +10,7 @@ export interface Span {
 export type ComparisonOperator = "=" | "!=" | "<" | "<=" | ">" | ">=";
 export type ArithmeticOperator = "+" | "-" | "*" | "/" | "%";
 
-export interface FieldExpression extends Span {
+export interface FieldExpression extends TextSpan {
   readonly type: "field";
   readonly path: readonly string[];
   readonly index?: number;
@@ -20,7 +20,7 @@ export interface FieldExpression extends Span {
   readonly previous?: boolean;
 }
 
-export interface StringExpression extends Span {
+export interface StringExpression extends TextSpan {
   readonly type: "string";
   /** With its escapes applied, as a byte string. */
   readonly value: string;
@@ -30,7 +30,7 @@ export interface StringExpression extends Span {
   readonly raw: boolean;
 }
 
-export interface CallExpression extends Span {
+export interface CallExpression extends TextSpan {
   readonly type: "call";
   /** In upper case. */
   readonly name: string;
@@ -42,8 +42,8 @@ export type Expression =
   | FieldExpression
   | StringExpression
   | CallExpression
-  | (Span & { readonly type: "literal"; readonly value: Value })
-  | (Span & { readonly operands: readonly Expression[] } & (
+  | (TextSpan & { readonly type: "literal"; readonly value: Value })
+  | (TextSpan & { readonly operands: readonly Expression[] } & (
         | { readonly type: "and" | "or" | "not" | "negate" }
         | { readonly type: "compare"; readonly operator: ComparisonOperator }
         | { readonly type: "arithmetic"; readonly operator: ArithmeticOperator }
@@ -53,14 +53,14 @@ export type Expression =
 export type PredicateType = "is-null" | "is-nan" | "between" | "in" | "begins" | "ends" | "like";
 
 /** `bad-filter`: AMPS would refuse it too. `unsupported-filter`: it may be fine there, but cannot be run here. */
-export class FilterError extends AmmeterError implements Span {
+export class FilterError extends AmmeterError implements TextSpan {
   readonly from: number;
   readonly to: number;
 
   constructor(
     /** The message without its position. */
     readonly problem: string,
-    { from, to }: Span,
+    { from, to }: TextSpan,
     code: "bad-filter" | "unsupported-filter" = "bad-filter",
   ) {
     super(code, `${problem} (at position ${from + 1})`);

@@ -1,8 +1,8 @@
-import type { Span } from "./syntax.ts";
+import type { TextSpan } from "./syntax.ts";
 
 export type TokenType = "field" | "number" | "string" | "keyword" | "name" | "symbol" | "invalid";
 
-export interface Token extends Span {
+export interface Token extends TextSpan {
   readonly type: TokenType;
   /** As typed, but keywords are in upper case. */
   readonly text: string;

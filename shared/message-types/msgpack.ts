@@ -5,7 +5,7 @@ import { ByteReader } from "./byte-reader.ts";
 import { toJson } from "./json.ts";
 import { isIntegerText } from "./numbers.ts";
 import { Allowance, DecodeError, FALSE, NULL, TRUE, bytesScalar, floatText, isScalar, textScalar } from "./tree.ts";
-import type { Entry, FieldNode, Scalar, Source } from "./tree.ts";
+import type { Entry, FieldNode, Scalar, NodeSource } from "./tree.ts";
 
 const TIMESTAMP_EXTENSION = -1;
 
@@ -93,7 +93,7 @@ class MsgpackReader extends ByteReader {
     return Number(this.#unsigned(size));
   }
 
-  #source(start: number): Source {
+  #source(start: number): NodeSource {
     return { format: "msgpack", bytes: this.since(start) };
   }
 }

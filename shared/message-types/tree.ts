@@ -20,12 +20,12 @@ export interface Scalar extends Shown {
   /** The format's own name for the type, where it has finer ones: `int64`, `ObjectId`. */
   readonly type?: string;
   /** How the value was spelled, where `text` alone would not encode to the same bytes again. */
-  readonly source?: Source;
+  readonly source?: NodeSource;
   /** A sentence about a value that contradicts its message, such as a wrong FIX checksum. */
   readonly warning?: string;
 }
 
-export type Source =
+export type NodeSource =
   | { readonly format: "json"; readonly text: string }
   | { readonly format: "bson"; readonly typeByte: number; readonly bytes: Uint8Array }
   | { readonly format: "msgpack" | "binary"; readonly bytes: Uint8Array };
@@ -97,7 +97,7 @@ export function isScalar(node: FieldNode): node is Scalar {
 }
 
 /** A large blob's hex is made only if someone asks for it, since it is three times the size. */
-export function bytesScalar(view: Uint8Array, type?: string, source?: Source): Scalar {
+export function bytesScalar(view: Uint8Array, type?: string, source?: NodeSource): Scalar {
   // A copy, because the body may lie in a buffer that is about to be reused.
   const bytes = new Uint8Array(view);
   const facts = { kind: "bytes", source: source ?? { format: "binary", bytes }, ...(type && { type }) } as const;

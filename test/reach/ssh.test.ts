@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { SshRoute } from "../../electron/amps/index.ts";
 import { readInstance } from "../../electron/engine/server/admin/statistics.ts";
-import { Endpoint } from "../../electron/engine/server/connection/endpoint.ts";
+import { ProfileEndpoint } from "../../electron/engine/server/connection/endpoint.ts";
 import { profileSchema } from "../../shared/contract/profile.ts";
 import { bareEngine } from "../support/bare-engine.ts";
 import { makeCertificates } from "../support/certificates.ts";
@@ -154,7 +154,7 @@ describe.runIf(hasServerPrograms)("through a real OpenSSH server", () => {
 
   test("a refused logon is not tried again by every poll", async () => {
     const settings = through(sshd.config({ identity: "stranger" }));
-    const [{ admin }] = Endpoint.allOf(
+    const [{ admin }] = ProfileEndpoint.allOf(
       profileSchema.parse({ id: "a", name: "", addresses: addresses(), ...settings }),
       {},
     );

@@ -3,7 +3,7 @@ import {
   parseVariable,
   SEVERITIES,
   type ConfigReport,
-  type Finding,
+  type ConfigFinding,
   type InstanceSummary,
 } from "../../../shared/amps/config-report.ts";
 import { plural } from "../../../shared/base/format.ts";
@@ -39,7 +39,7 @@ function addVariable(text: string, earlier: Record<string, string> | undefined):
 }
 
 /** The compiler style, which editors and CI logs turn into links. */
-function describe({ file, line, severity, code, reason, fix, related }: Finding): string[] {
+function describe({ file, line, severity, code, reason, fix, related }: ConfigFinding): string[] {
   const lines = [`${file}:${line}: ${severity}: ${reason} [${code}]`, `    fix: ${fix}`];
   return related ? [...lines, `    see: ${related.file}:${related.line}`] : lines;
 }

@@ -10,11 +10,11 @@ import {
   isWholeSearch,
   sampleNotes,
   type FindReport,
-  type Place,
+  type FindPlace,
 } from "../../../shared/contract/find.ts";
 import { dataHome } from "../../engine/base/files/home.ts";
 import { findJob } from "../../engine/features/find/find-job.ts";
-import { planFind, type Plan, type Scope } from "../../engine/features/find/plan.ts";
+import { planFind, type SearchPlan, type Scope } from "../../engine/features/find/plan.ts";
 import type { Hit } from "../../engine/features/find/search.ts";
 import { OpenLogs } from "../../engine/formats/log/open-logs.ts";
 import { bodyFields } from "../../engine/formats/output/body-text.ts";
@@ -41,7 +41,7 @@ interface Flags extends Omit<ConnectionFlags, "profile">, SpanFlags {
 
 interface Found {
   readonly hit: Hit;
-  readonly place: Place;
+  readonly place: FindPlace;
 }
 
 export function define(command: Command): void {
@@ -98,7 +98,7 @@ async function scopeOf({ server, admin, profile, all, log, ...flags }: Flags, en
   return { members, logs, traces: [], admins: new Admins(), limits: DEFAULT_LIMITS };
 }
 
-function printPlan({ places }: Plan, { json }: Flags): void {
+function printPlan({ places }: SearchPlan, { json }: Flags): void {
   for (const note of sampleNotes(places)) report(`note: ${note}`);
   for (const place of places) {
     const { server, topic = null, source = null, size = null, rate = null, whyNot = null } = place;
@@ -113,7 +113,7 @@ function printPlan({ places }: Plan, { json }: Flags): void {
 }
 
 /** Places are read one after another, so the order of time is known only at the end. */
-async function search(plan: Plan, { json, stream }: Flags): Promise<FindReport> {
+async function search(plan: SearchPlan, { json, stream }: Flags): Promise<FindReport> {
   report(
     `Searching ${describePlaces(
       plan.places.filter(({ whyNot }) => !whyNot),
@@ -121,7 +121,7 @@ async function search(plan: Plan, { json, stream }: Flags): Promise<FindReport> 
     )}.`,
   );
   const found: Found[] = [];
-  const onHit = (hit: Hit, place: Place): void => {
+  const onHit = (hit: Hit, place: FindPlace): void => {
     if (stream) output.line(lineOf({ hit, place }, json));
     else found.push({ hit, place });
   };

@@ -13,7 +13,7 @@ import { WATCH_EXPORT_FORMAT } from "../../engine/formats/settings/formats.ts";
 import { readVersioned } from "../../engine/formats/settings/versioned-file.ts";
 import { Admins } from "../../engine/server/admin/admins.ts";
 import { Courier } from "../../engine/server/alerts/courier.ts";
-import { Damper, type Change } from "../../engine/server/alerts/damper.ts";
+import { Damper, type AlertChange } from "../../engine/server/alerts/damper.ts";
 import { programAt } from "../../engine/server/alerts/program.ts";
 import { webhookAt } from "../../engine/server/alerts/webhook.ts";
 import { PROFILES_FILE, withoutConsent } from "../../engine/server/profiles/profile-store.ts";
@@ -48,7 +48,7 @@ async function watch(flags: Flags): Promise<void> {
     throw usageError(`${NO_SERVERS}, or -watches FILE with a watch in it.`);
   const ended = stopped();
   const damper = new Damper((alert) => couriers.forEach((courier) => courier.send(alert)));
-  const tell = (change: Change): void => {
+  const tell = (change: AlertChange): void => {
     output.line(JSON.stringify(change.alert));
     damper.take(change);
   };

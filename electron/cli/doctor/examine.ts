@@ -5,7 +5,7 @@ import type { Connection } from "../../engine/server/connection/connection.ts";
 import { testAdmin } from "../../engine/server/connection/test-connection.ts";
 import { testReach } from "../../engine/server/connection/test-reach.ts";
 import { describeHandshake } from "../../engine/server/connection/tls-files.ts";
-import type { Report } from "../../engine/server/link/test-logon.ts";
+import type { StepReporter } from "../../engine/server/link/test-logon.ts";
 import { linksOf } from "../../engine/server/link/links.ts";
 import type { Session } from "../connect.ts";
 import { CHECKS, type DoctorFinding, HEARTBEAT_SECONDS, type Patient } from "./checks.ts";
@@ -27,7 +27,7 @@ export async function examine(
     findings.push(finding);
     onFinding(name, finding);
   };
-  const report: Report = ({ step, ok, detail }) =>
+  const report: StepReporter = ({ step, ok, detail }) =>
     note(step.toLowerCase(), { verdict: ok ? "held" : "failed", detail });
   const { signal } = new AbortController();
   const reached: boolean[] = [];

@@ -8,7 +8,7 @@ export type Restart = "cleared" | "decoded-anew";
  * Hears of each change to a set of rows. An update is `leave` and then `enter`, so a follower can read the row both
  * before and after. Rows are passed by number and nothing is copied, which keeps a flood cheap.
  */
-export interface Follower {
+export interface RowFollower {
   /** The row's record is about to be replaced or removed. It can still be read. */
   leave(row: number): void;
   /** The row was added, or has its new record. */
@@ -25,14 +25,14 @@ export interface RowSet {
   readonly schema: Schema;
   holds(row: number): boolean;
   /** Returns the way to stop. A follower must not write to the table. */
-  follow(follower: Follower): () => void;
+  follow(follower: RowFollower): () => void;
 }
 
 /** Passes each change on to all followers, in the order in which they came. */
-export class ChangeFeed implements Follower {
-  #followers: readonly Follower[] = [];
+export class ChangeFeed implements RowFollower {
+  #followers: readonly RowFollower[] = [];
 
-  follow(follower: Follower): () => void {
+  follow(follower: RowFollower): () => void {
     this.#followers = [...this.#followers, follower];
     return () => void (this.#followers = this.#followers.filter((other) => other !== follower));
   }

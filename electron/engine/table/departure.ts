@@ -22,7 +22,7 @@ export interface DepartureFacts {
   readonly after?: Uint8Array;
 }
 
-export interface Decoding {
+export interface BodyReading {
   readonly messageType: string;
   readonly decodeOptions?: DecodeOptions;
 }
@@ -51,13 +51,13 @@ export function readDeparture(row: TableRow): DepartureFacts | undefined {
 }
 
 /** What changed, on one line. It runs no filter, so it is safe to call for every row that leaves. */
-export function summariseDeparture(facts: DepartureFacts, decoding: Decoding): string {
+export function summariseDeparture(facts: DepartureFacts, decoding: BodyReading): string {
   if (facts.reason !== "match") return "";
   const [before, after] = treesOf(facts, decoding);
   return before && after ? summariseDiff(previewDiff(before, after, MAX_SUMMARY_CHANGES)) : "";
 }
 
-export function explainDeparture(facts: DepartureFacts, decoding: Decoding, topic: string): Departure {
+export function explainDeparture(facts: DepartureFacts, decoding: BodyReading, topic: string): Departure {
   const { reason, filter: text, paged, partial } = facts;
   if (reason !== "match") return { reason, verdict: "removed" };
   const [before, after] = treesOf(facts, decoding);
@@ -89,7 +89,7 @@ export function explainDeparture(facts: DepartureFacts, decoding: Decoding, topi
 
 function treesOf(
   { before, after }: DepartureFacts,
-  { messageType, decodeOptions }: Decoding,
+  { messageType, decodeOptions }: BodyReading,
 ): (FieldNode | undefined)[] {
   return [before, after].map((body) => (body?.length ? decodeBody(messageType, body, decodeOptions).tree : undefined));
 }

@@ -5,7 +5,7 @@ import { throttled } from "../base/throttle.ts";
 
 const MAX_FOUND_KEYS = 1000;
 
-export interface FindQuery {
+export interface TextSearch {
   readonly text: string;
   /** The first position to look at. The search wraps round, and so covers every row. */
   readonly from: number;
@@ -17,7 +17,7 @@ export interface FindQuery {
 /** Looks for text, in any case, in the whole value of every cell of every row. */
 export async function findRows(
   rows: RowReader,
-  { text, from, backwards, columnsOnScreen = [] }: FindQuery,
+  { text, from, backwards, columnsOnScreen = [] }: TextSearch,
   signal: AbortSignal,
   report: (sofar: Omit<FindResult, "dropped">) => void,
 ): Promise<Omit<FindResult, "dropped">> {

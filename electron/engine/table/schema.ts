@@ -22,7 +22,7 @@ import type { PendingRecord } from "./pending-record.ts";
 import type { Records } from "./records.ts";
 import { BodyScan, numberFound, scalarFound, type RecordFinder } from "./scanners/body-scan.ts";
 import { firstFields, NamedFields, repeatedFields } from "./scanners/named-fields.ts";
-import type { Finding } from "./scanners/scanner.ts";
+import type { ScanResult } from "./scanners/scanner.ts";
 import { jsonKeyReader, keyOfCell, keyOfMicros, keyOfNumber, type SortKey } from "./sort-key.ts";
 import type { Template } from "./templates/template.ts";
 import type { Templates } from "./templates/templates.ts";
@@ -317,7 +317,7 @@ export class Schema {
     return this.#scan.finder(columnId.startsWith("/") ? stepsOfId(columnId) : []) ?? (() => "unsure");
   }
 
-  #valueFound(finding: Finding, record: Records, columnId: string): FieldValue {
+  #valueFound(finding: ScanResult, record: Records, columnId: string): FieldValue {
     if (finding === "absent") return ABSENT;
     const scalar = scalarFound(finding, record.bytes);
     if (scalar && scalar.kind !== "bytes") {

@@ -8,7 +8,7 @@ import type { MessageCursor } from "../../amps/wire/index.ts";
 import { inSlices } from "../base/slices.ts";
 import { NONE } from "./arrays.ts";
 import { ByteBudget } from "./byte-budget.ts";
-import { ChangeFeed, type Follower, type Restart, type RowSet } from "./change-feed.ts";
+import { ChangeFeed, type RowFollower, type Restart, type RowSet } from "./change-feed.ts";
 import { Discovery } from "./discovery.ts";
 import { LookAhead, ROWS_AHEAD } from "./look-ahead.ts";
 import type { Meta, TableMessage, TableRow } from "./message.ts";
@@ -213,7 +213,7 @@ export class Table extends Rows implements RowSet {
     return this.records.has(row);
   }
 
-  follow(follower: Follower): () => void {
+  follow(follower: RowFollower): () => void {
     return this.#feed.follow(follower);
   }
 

@@ -1,7 +1,7 @@
 import "./config.css";
 import { FilePlus, FlaskConical, RefreshCw, Server, Stethoscope, X } from "lucide-react";
 import { useState, type ReactNode } from "react";
-import { parseVariable, SEVERITIES, type ConfigReport, type Place } from "../../../shared/amps/config-report.ts";
+import { parseVariable, SEVERITIES, type ConfigReport, type ConfigPlace } from "../../../shared/amps/config-report.ts";
 import type { ConfigSources } from "../../../shared/contract/config.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { useConnections } from "../../platform/connections.ts";
@@ -165,7 +165,7 @@ interface ReportProps {
 }
 
 function Report({ report, sources, page, setPage }: ReportProps): ReactNode {
-  const [place, setPlace] = useState<Place | undefined>(report.findings[0]);
+  const [place, setPlace] = useState<ConfigPlace | undefined>(report.findings[0]);
   const pages = [
     { value: "findings", label: `Findings (${report.findings.length})` },
     { value: "summary", label: "Summary" },

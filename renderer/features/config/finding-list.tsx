@@ -1,6 +1,6 @@
 import { CircleCheck } from "lucide-react";
 import { useContext, type ReactNode } from "react";
-import type { Finding, Place, Severity } from "../../../shared/amps/config-report.ts";
+import type { ConfigFinding, ConfigPlace, Severity } from "../../../shared/amps/config-report.ts";
 import { formatCount } from "../../../shared/base/format.ts";
 import { EmptyState, ToneIcon, type Tone } from "../../ui/feedback.tsx";
 import { fileName } from "../../ui/file-name.ts";
@@ -13,8 +13,8 @@ export function FindingList({
   findings,
   selected,
 }: {
-  readonly findings: readonly Finding[];
-  readonly selected?: Place;
+  readonly findings: readonly ConfigFinding[];
+  readonly selected?: ConfigPlace;
 }): ReactNode {
   const show = useContext(ShowPlace);
   if (findings.length === 0) {

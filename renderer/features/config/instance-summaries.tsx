@@ -1,6 +1,6 @@
 import { ListChecks, Plug } from "lucide-react";
 import type { ReactNode } from "react";
-import type { EntryKind, InstanceSummary, Place } from "../../../shared/amps/config-report.ts";
+import type { EntryKind, InstanceSummary, ConfigPlace } from "../../../shared/amps/config-report.ts";
 import { isSandboxProfile } from "../../../shared/contract/profile.ts";
 import { useProfiles } from "../../platform/connections.ts";
 import { Button } from "../../ui/button.tsx";
@@ -92,7 +92,7 @@ interface FactsProps<Row> {
   readonly columns: readonly Column<Row>[];
 }
 
-function Facts<Row extends Place>({ title, rows, nameOf, columns }: FactsProps<Row>): ReactNode {
+function Facts<Row extends ConfigPlace>({ title, rows, nameOf, columns }: FactsProps<Row>): ReactNode {
   const name: Column<Row> = { heading: title, cell: (row) => <PlaceLink place={row}>{nameOf(row)}</PlaceLink> };
   const all = [name, ...columns];
   const sized = all.length === WIDTHS.length ? all.map((column, index) => ({ ...column, width: WIDTHS[index] })) : all;

@@ -4,7 +4,7 @@ import { EditorState, type Extension } from "@codemirror/state";
 import { Decoration, EditorView, highlightActiveLine, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { useContext, useEffect, useRef, type ReactNode } from "react";
-import type { ConfigReport, Finding, Place } from "../../../shared/amps/config-report.ts";
+import type { ConfigReport, ConfigFinding, ConfigPlace } from "../../../shared/amps/config-report.ts";
 import { Select } from "../../ui/fields.tsx";
 import { fileName } from "../../ui/file-name.ts";
 import { Pane } from "../../ui/panes.tsx";
@@ -17,7 +17,13 @@ const XML_COLOURS = HighlightStyle.define([
   { tag: [tags.comment, tags.processingInstruction, tags.documentMeta], color: "var(--text-muted)" },
 ]);
 
-export function SourcePane({ report, place }: { readonly report: ConfigReport; readonly place?: Place }): ReactNode {
+export function SourcePane({
+  report,
+  place,
+}: {
+  readonly report: ConfigReport;
+  readonly place?: ConfigPlace;
+}): ReactNode {
   const show = useContext(ShowPlace);
   const { file, text } = report.sources.find((source) => source.file === place?.file) ?? report.sources[0];
   const host = useRef<HTMLDivElement>(null);
@@ -63,7 +69,7 @@ export function SourcePane({ report, place }: { readonly report: ConfigReport; r
   );
 }
 
-function extensionsFor(file: string, findings: readonly Finding[]): Extension {
+function extensionsFor(file: string, findings: readonly ConfigFinding[]): Extension {
   // Findings come worst first, and a line takes the look of its worst.
   const worst = new Map(findings.toReversed().map((finding) => [finding.line, finding]));
   const marks = EditorView.decorations.compute([], ({ doc }) =>

@@ -3,7 +3,13 @@ import type { ConnectionInfo } from "../../../shared/contract/connections.ts";
 import { parseRowKey } from "../../../shared/contract/table.ts";
 import { AmmeterError } from "../../../shared/base/errors.ts";
 import { askForTopic } from "../../writes/topic-params.tsx";
-import { connectionCommand, defineTab, type Feature, type Subject, type ViewContext } from "../../platform/feature.ts";
+import {
+  connectionCommand,
+  defineTab,
+  type Feature,
+  type TabSubject,
+  type ViewContext,
+} from "../../platform/feature.ts";
 import { desktop } from "../../platform/ipc.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { deleteParams, DeleteTab } from "./delete-tab.tsx";
@@ -17,7 +23,7 @@ function deleteRows({ connection, messageType, tableId, selection, partialRows }
   openTab({ kind: "delete", connectionId: connection.id, params, duplicate: true });
 }
 
-async function askAndOpen({ id, messageType }: ConnectionInfo, subject?: Subject): Promise<void> {
+async function askAndOpen({ id, messageType }: ConnectionInfo, subject?: TabSubject): Promise<void> {
   const params = await askForTopic({
     title: "Delete from a SOW",
     label: "Topic",

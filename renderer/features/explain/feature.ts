@@ -4,7 +4,7 @@ import {
   connectionCommand,
   defineTab,
   type Feature,
-  type Subject,
+  type TabSubject,
   type ViewAction,
   type ViewContext,
 } from "../../platform/feature.ts";
@@ -17,7 +17,7 @@ async function explainRow({ connection, messageType, filter, tableId, selection 
   openTab({ kind: "explain", connectionId: connection.id, params: { ...record, messageType, ownFilter: filter } });
 }
 
-function explainMissing(connectionId: string, { topic, messageType, filter }: Subject): void {
+function explainMissing(connectionId: string, { topic, messageType, filter }: TabSubject): void {
   const params = { topic, messageType, ownFilter: filter };
   openTab({ kind: "explain", connectionId, params, duplicate: topic !== "" });
 }

@@ -1,7 +1,11 @@
 import { ArrowLeftRight, GitCompareArrows, RotateCw, Square } from "lucide-react";
 import { useEffect, useEffectEvent, useState, type ReactNode } from "react";
 import { z } from "zod";
-import { FAILOVER_CHECKS, type Evidence, type FailoverVerdict } from "../../../shared/amps/failover-evidence.ts";
+import {
+  FAILOVER_CHECKS,
+  type FailoverEvidence,
+  type FailoverVerdict,
+} from "../../../shared/amps/failover-evidence.ts";
 import { toFailure, type Failure } from "../../../shared/base/errors.ts";
 import { formatTime } from "../../../shared/base/time.ts";
 import { describeFailover, type FailoverReport } from "../../../shared/contract/failover.ts";
@@ -24,7 +28,7 @@ const VERDICT_LASTS_MS = 60_000;
 
 const TONES: Record<FailoverVerdict, Tone> = { yes: "ok", no: "danger", "cannot tell": "warn" };
 
-const COLUMNS: readonly Column<Evidence>[] = [
+const COLUMNS: readonly Column<FailoverEvidence>[] = [
   {
     heading: "Safe?",
     width: 120,

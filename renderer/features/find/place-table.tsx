@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { formatCount } from "../../../shared/base/format.ts";
-import { FIND_SOURCES, type Place } from "../../../shared/contract/find.ts";
+import { FIND_SOURCES, type FindPlace } from "../../../shared/contract/find.ts";
 import { SmallTable, type Column } from "../../ui/small-table.tsx";
 
 const MAX_LISTED_PLACES = 1000;
@@ -14,7 +14,7 @@ interface PlaceTableProps<Row> {
 }
 
 /** The places of a plan, or of its outcome. */
-export function PlaceTable<Row extends Place>({ label, places, first, rest }: PlaceTableProps<Row>): ReactNode {
+export function PlaceTable<Row extends FindPlace>({ label, places, first, rest }: PlaceTableProps<Row>): ReactNode {
   const columns: Column<Row>[] = [
     first,
     { heading: "Where", cell: ({ server }) => server },

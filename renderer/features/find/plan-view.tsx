@@ -6,7 +6,7 @@ import {
   describePlaces,
   sampleNotes,
   type FindQuery,
-  type Place,
+  type FindPlace,
 } from "../../../shared/contract/find.ts";
 import { useTimeZone } from "../../platform/settings.ts";
 import { Button } from "../../ui/button.tsx";
@@ -16,7 +16,7 @@ import { Toolbar } from "../../ui/toolbar.tsx";
 import { PlaceTable } from "./place-table.tsx";
 
 interface PlanViewProps {
-  readonly places: readonly Place[];
+  readonly places: readonly FindPlace[];
   readonly query: FindQuery;
   readonly onStart: (chosen: number[]) => void;
 }
@@ -25,7 +25,7 @@ interface PlanViewProps {
 export function PlanView({ places, query, onStart }: PlanViewProps): ReactNode {
   const zone = useTimeZone();
   const [ticks, setTicks] = useState<Readonly<Record<number, boolean>>>({});
-  const isTicked = ({ id, whyNot }: Place): boolean => ticks[id] ?? whyNot === undefined;
+  const isTicked = ({ id, whyNot }: FindPlace): boolean => ticks[id] ?? whyNot === undefined;
   const chosen = places.filter(isTicked);
   const size = chosen.reduce((total, place) => total + (place.size ?? 0), 0);
   const sentences = [
@@ -35,7 +35,7 @@ export function PlanView({ places, query, onStart }: PlanViewProps): ReactNode {
       size > 0 &&
       `That is ${plural(size, "message")} of known size. Name a field, and a server sends only what matches.`,
   ];
-  const tick = (place: Place): ReactNode => (
+  const tick = (place: FindPlace): ReactNode => (
     <Checkbox
       label={<span className="visually-hidden">{describePlace(place)}</span>}
       checked={isTicked(place)}

@@ -1,9 +1,15 @@
 import { FileUp, Pencil, Send } from "lucide-react";
-import { connectionCommand, defineTab, type Feature, type Subject, type ViewAction } from "../../platform/feature.ts";
+import {
+  connectionCommand,
+  defineTab,
+  type Feature,
+  type TabSubject,
+  type ViewAction,
+} from "../../platform/feature.ts";
 import { openTab } from "../../platform/workspace.ts";
 import { editAndResend, publishParams, PublishTab } from "./publish-tab.tsx";
 
-function openPublish(connectionId: string, source: "message" | "file", subject?: Subject): void {
+function openPublish(connectionId: string, source: "message" | "file", subject?: TabSubject): void {
   const { topic, messageType } = subject ?? {};
   openTab({ kind: "publish", connectionId, params: { source, topic, messageType } });
 }

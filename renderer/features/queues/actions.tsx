@@ -12,7 +12,7 @@ import { confirm } from "../../ui/confirm.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner } from "../../ui/feedback.tsx";
 import { toast } from "../../ui/toast.tsx";
-import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type MovePlan } from "./dialogs.tsx";
+import { ChosenList, IdFilterPicker, MoveDialog, Warnings, type AgreedMove } from "./dialogs.tsx";
 import { free, HolderVerbs } from "./free.tsx";
 import { actionWarnings, idFilterWarnings, moveWarnings, releaseWarnings, takeWarnings } from "./warnings.ts";
 
@@ -28,7 +28,7 @@ export interface Desk {
   readonly onSending: () => void;
 }
 
-export interface Report extends ActionResult {
+export interface ActionReport extends ActionResult {
   /** As in "Acked 2 messages". */
   readonly done: string;
   readonly count: number;
@@ -41,10 +41,10 @@ const WORDS: Record<QueueAction, { verb: string; done: string }> = {
 };
 
 /** A repair that did not go through is offered again rather than lost. */
-let unfinished: { bookmark?: string; plan: MovePlan } | undefined;
+let unfinished: { bookmark?: string; plan: AgreedMove } | undefined;
 
 /** Asks, then acts on exactly that choice. Resolves to nothing if nothing was sent. */
-export async function runAction(desk: Desk, action: DeskAction, choice: Choice): Promise<Report | undefined> {
+export async function runAction(desk: Desk, action: DeskAction, choice: Choice): Promise<ActionReport | undefined> {
   if (action === "save") return void (await save(desk, choice));
   if (choice.idFilters) return removeByIds(desk, action, choice);
   if (action === "free") return free(desk, await withBodies(desk, choice));
@@ -109,7 +109,12 @@ async function withBodies({ deskId }: Desk, choice: Choice): Promise<Choice> {
   return choice.withoutBody > 0 ? engine.call("queue.readBodies", { deskId, choiceId: choice.choiceId }) : choice;
 }
 
-async function settle(desk: Desk, action: QueueAction, chosen: Choice, thenStop: boolean): Promise<Report | undefined> {
+async function settle(
+  desk: Desk,
+  action: QueueAction,
+  chosen: Choice,
+  thenStop: boolean,
+): Promise<ActionReport | undefined> {
   const { deskId, connection, topic, settings } = desk;
   const canDestroy = action !== "cancel" || returnCanExpire(settings);
   const choice = canDestroy ? await withBodies(desk, chosen) : chosen;
@@ -146,7 +151,7 @@ async function settle(desk: Desk, action: QueueAction, chosen: Choice, thenStop:
   };
 }
 
-async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Promise<Report | undefined> {
+async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Promise<ActionReport | undefined> {
   const { deskId, connection, topic, settings } = desk;
   const { choiceId, count, idFilters = [] } = choice;
   if (action !== "ack")
@@ -183,7 +188,7 @@ async function removeByIds(desk: Desk, action: DeskAction, choice: Choice): Prom
   };
 }
 
-async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
+async function move(desk: Desk, chosen: Choice): Promise<ActionReport | undefined> {
   const choice = await withBodies(desk, chosen);
   const { deskId, connection, topic, messageType, settings } = desk;
   const { choiceId, count } = choice;
@@ -193,7 +198,7 @@ async function move(desk: Desk, chosen: Choice): Promise<Report | undefined> {
     : undefined;
   const initial =
     bookmark && unfinished?.bookmark === bookmark ? unfinished.plan : { topic: "", body: original, thenStop: true };
-  const plan = await showTabDialog<MovePlan>((close) => (
+  const plan = await showTabDialog<AgreedMove>((close) => (
     <MoveDialog
       {...{ choice, messageType, initial, close }}
       queue={topic}

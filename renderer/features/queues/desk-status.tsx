@@ -8,7 +8,7 @@ import { desktop } from "../../platform/ipc.ts";
 import { Button } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
 import { Banner, ToneIcon, type Tone, type Status } from "../../ui/feedback.tsx";
-import type { Report } from "./actions.tsx";
+import type { ActionReport } from "./actions.tsx";
 import { OutcomesDialog } from "./dialogs.tsx";
 import { settingsSummary } from "./warnings.ts";
 
@@ -96,7 +96,7 @@ export function ReportBanner({
   report,
   onDismiss,
 }: {
-  readonly report: Report;
+  readonly report: ActionReport;
   readonly onDismiss: () => void;
 }): ReactNode {
   const { outcome, items, done, count, copyPath: path } = report;

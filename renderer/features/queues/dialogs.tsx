@@ -60,17 +60,17 @@ interface FormProps<Answer> {
   readonly close: (answer?: Answer) => void;
 }
 
-export interface MovePlan {
+export interface AgreedMove {
   readonly topic: string;
   /** Only when there is one message. */
   readonly body?: EditableBody;
   readonly thenStop: boolean;
 }
 
-interface MoveDialogProps extends FormProps<MovePlan> {
+interface MoveDialogProps extends FormProps<AgreedMove> {
   readonly choice: Choice;
   readonly messageType: string;
-  readonly initial: MovePlan;
+  readonly initial: AgreedMove;
   readonly queue: string;
   readonly deadLetterTopic: string | undefined;
 }

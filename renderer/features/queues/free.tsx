@@ -11,10 +11,10 @@ import { AdminVerbButton, adminServerOf } from "../../writes/admin-verbs.tsx";
 import { confirmWrite } from "../../writes/confirm-write.tsx";
 import { ChosenList, Warnings } from "./dialogs.tsx";
 import type { Warning } from "./warnings.ts";
-import type { Desk, Report } from "./actions.tsx";
+import type { Desk, ActionReport } from "./actions.tsx";
 
 /** Saves the messages, disconnects their holder and acks them, after one question. */
-export async function free(desk: Desk, choice: Choice): Promise<Report | undefined> {
+export async function free(desk: Desk, choice: Choice): Promise<ActionReport | undefined> {
   const { deskId, connection, topic } = desk;
   const { choiceId, count } = choice;
   const plan = await engine.call("queue.planFree", { deskId, choiceId });

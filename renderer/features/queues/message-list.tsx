@@ -28,7 +28,7 @@ import { requests } from "../../platform/requests.ts";
 import type { KeptArrangement } from "../../rows/kept-arrangement.ts";
 import type { SavedAs } from "../../rows/saved-views/saved-views-button.tsx";
 import { RowsPanel } from "../../rows/rows-panel.tsx";
-import type { Desk, DeskAction, Report } from "./actions.tsx";
+import type { Desk, DeskAction, ActionReport } from "./actions.tsx";
 import { isStale, ModeNote, showSavedDeliveries } from "./desk-status.tsx";
 
 const ACTIONS: readonly { action: DeskAction; label: string; icon: LucideIcon; lists: readonly DeskList[] }[] = [
@@ -58,7 +58,7 @@ interface MessageListProps {
   readonly filter: string;
   /** The filter box holds other text than the list was read with. */
   readonly isFilterEdited: boolean;
-  readonly act: (action: DeskAction, choose: () => Promise<Choice>) => Promise<Report | undefined>;
+  readonly act: (action: DeskAction, choose: () => Promise<Choice>) => Promise<ActionReport | undefined>;
   readonly paste: () => void;
   /** Shown between the buttons and the rows. */
   readonly outcome: ReactNode;

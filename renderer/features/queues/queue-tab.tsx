@@ -19,7 +19,14 @@ import { attempt, showError } from "../../ui/toast.tsx";
 import { useTimeZone } from "../../platform/settings.ts";
 import { useHolding } from "../../platform/tab-holdings.ts";
 import { addCloseQuestion } from "../../platform/workspace.ts";
-import { askToRelease, releaseCanDestroy, runAction, type Desk, type DeskAction, type Report } from "./actions.tsx";
+import {
+  askToRelease,
+  releaseCanDestroy,
+  runAction,
+  type Desk,
+  type DeskAction,
+  type ActionReport,
+} from "./actions.tsx";
 import { describeDesk, ModeBanner, ReportBanner } from "./desk-status.tsx";
 import { PasteDialog, type Pasted } from "./paste-dialog.tsx";
 import { MessageList } from "./message-list.tsx";
@@ -49,7 +56,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
   const { tabId: deskId, params, setParams, active, state } = props;
   const { topic, filter, list } = params;
   const connection = useConnection(props.connectionId);
-  const [report, setReport] = useState<Report>();
+  const [report, setReport] = useState<ActionReport>();
   const [isSending, setSending] = useState(false);
   const [refreshes, setRefreshes] = useState(0);
   const [typed, setTyped] = useState<string>();
@@ -90,7 +97,7 @@ function OpenDesk(props: QueueTabProps & { readonly state: DeskState }): ReactNo
     if (next !== list) setTyped(undefined);
     setParams({ list: next });
   };
-  const act = async (action: DeskAction, choose: () => Promise<Choice>): Promise<Report | undefined> => {
+  const act = async (action: DeskAction, choose: () => Promise<Choice>): Promise<ActionReport | undefined> => {
     setReport(undefined);
     const result = await attempt(async () => runAction(desk, action, await choose()));
     setSending(false);

@@ -5,7 +5,7 @@ import {
   connectionCommand,
   defineTab,
   type Feature,
-  type Subject,
+  type TabSubject,
   type ViewAction,
   type ViewContext,
 } from "../../platform/feature.ts";
@@ -25,7 +25,7 @@ const REPAIRS = [
   { kind: "rewind", icon: Rewind, title: "Rewind to an earlier time…" },
 ] as const;
 
-function draftOf(kind: RepairDraft["kind"], { topic, messageType, filter }: Subject): RepairDraft {
+function draftOf(kind: RepairDraft["kind"], { topic, messageType, filter }: TabSubject): RepairDraft {
   if (kind === "rewind") return { kind, topic, messageType, filter, toMicros: NO_TIME };
   const source = { topic, messageType, selection: { filter } };
   return kind === "set" ? { kind, ...source } : { kind, ...source, to: "" };

@@ -4,7 +4,7 @@ import { formatFigure } from "../../../shared/amps/figures.ts";
 import { plural } from "../../../shared/base/format.ts";
 import type { Micros, Span } from "../../../shared/base/time.ts";
 import { commonBlanks, curveName, LANES, TIMELINE_BUCKETS } from "../../../shared/contract/timeline.ts";
-import type { Curve, LaneName, Point, TimelineState, Track } from "../../../shared/contract/timeline.ts";
+import type { Curve, LaneName, SeriesPoint, TimelineState, Track } from "../../../shared/contract/timeline.ts";
 import { requests } from "../../platform/requests.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { Chart, type ChartSeries } from "../../ui/chart.tsx";
@@ -110,9 +110,11 @@ function FigureLane({ name, curves, servers, blanks, axis }: FigureLaneProps): R
 }
 
 /** The readout takes the point nearest the pointer, so each unbroken run gets an empty point on both sides. */
-function fenced(points: readonly Point[]): Point[] {
+function fenced(points: readonly SeriesPoint[]): SeriesPoint[] {
   const isStart = (index: number): boolean => index === 0 || points[index - 1][1] === null;
-  const opened = points.flatMap((point, index): Point[] => (isStart(index) ? [[point[0] - 1, null], point] : [point]));
+  const opened = points.flatMap((point, index): SeriesPoint[] =>
+    isStart(index) ? [[point[0] - 1, null], point] : [point],
+  );
   return [...opened, [points.at(-1)![0] + 1, null]];
 }
 

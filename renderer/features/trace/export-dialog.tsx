@@ -2,7 +2,7 @@ import { useState, type ReactNode } from "react";
 import {
   describeTraceExport,
   type ExportOptions,
-  type ExportResult,
+  type TraceExportResult,
   type TraceSource,
 } from "../../../shared/contract/trace.ts";
 import { WHAT_MASKING_LEAVES } from "../../../shared/contract/masking.ts";
@@ -97,7 +97,7 @@ function ExportDialog({ traceId, source, matches, close }: ExportDialogProps): R
   );
 }
 
-function announce(result: ExportResult, path: string): void {
+function announce(result: TraceExportResult, path: string): void {
   toast(describeTraceExport(result, path), result.unusedFields.length + result.warnings.length > 0 ? "warn" : "ok", {
     label: "Show file",
     run: () => desktop.call("shell.showFile", { path }),

@@ -1,7 +1,7 @@
 import { Crosshair, UnfoldVertical } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { formatBytes } from "../../../shared/base/bytes.ts";
-import type { Follow } from "../../../shared/contract/trace.ts";
+import type { FrameThread } from "../../../shared/contract/trace.ts";
 import { plural } from "../../../shared/base/format.ts";
 import { formatDuration } from "../../../shared/base/time.ts";
 import { FieldTree } from "../../rows/inspector/field-tree.tsx";
@@ -16,7 +16,7 @@ import type { Frames } from "./use-frames.ts";
 
 export const FOLLOW_NAMES = { id: "subscription or query", key: "SOW key", connection: "connection" };
 
-export function describeFollow(follow: Follow): string {
+export function describeFollow(follow: FrameThread): string {
   const name = FOLLOW_NAMES[follow.kind];
   if (follow.kind === "key") return `${name} ${follow.sowKey}`;
   return `${name} ${follow.kind === "id" ? follow.id : follow.connection}`;

@@ -1,5 +1,5 @@
 import type { KeyboardEvent, ReactNode } from "react";
-import type { Follow, TraceState } from "../../../shared/contract/trace.ts";
+import type { FrameThread, TraceState } from "../../../shared/contract/trace.ts";
 import type { GridMenuItem, GridMenuTarget } from "../../rows/grid/props.ts";
 import { usePreference } from "../../platform/preferences.ts";
 import { engine } from "../../platform/ipc.ts";
@@ -29,7 +29,7 @@ export function FramesView({ traceId, state, frames, isLive, modes, verbs, showM
   const { narrow } = frames;
   const [hasOverview, setOverview] = usePreference("trace.overview", true);
 
-  const followRow = async (key: string, kind: Follow["kind"]): Promise<void> => {
+  const followRow = async (key: string, kind: FrameThread["kind"]): Promise<void> => {
     const { follows } = await engine.call("trace.detail", { traceId, key });
     const found = follows.find((each) => each.kind === kind);
     if (found) narrow({ follow: found });

@@ -10,7 +10,7 @@ import { filterMenuItems } from "../../rows/filter/filter-menu.ts";
 import type { GridHandle } from "../../rows/grid/props.ts";
 import { chooseDecoding } from "../../rows/inspector/decoding-dialog.tsx";
 import { useTabCommands } from "../../platform/commands.ts";
-import type { Command, TabProps } from "../../platform/feature.ts";
+import type { PaletteCommand, TabProps } from "../../platform/feature.ts";
 import { engine } from "../../platform/ipc.ts";
 import { IconButton } from "../../ui/button.tsx";
 import { Banner } from "../../ui/feedback.tsx";
@@ -93,7 +93,7 @@ function OpenView({ tab, view, status }: OpenViewProps): ReactNode {
     { id: "view.save", title: "Save this view…", menu: "Topic", icon: BookmarkPlus, run: save },
     { id: "view.filter", title: "Edit the filter", menu: "Topic", shortcut: "Mod+L", run: focusFilter },
     { id: "view.decode", title: "Decode as…", menu: "Topic", icon: Binary, run: decodeAs },
-    ...[...viewActions, ...rowActions].map(({ id, label, icon, disabled, run }): Command => ({
+    ...[...viewActions, ...rowActions].map(({ id, label, icon, disabled, run }): PaletteCommand => ({
       id,
       icon,
       run,

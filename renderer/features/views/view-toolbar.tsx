@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import type { ViewStatus } from "../../../shared/contract/views.ts";
 import type { ViewQuery } from "../../../shared/amps/view-query.ts";
 import { useTabCommands } from "../../platform/commands.ts";
-import type { Command } from "../../platform/feature.ts";
+import type { PaletteCommand } from "../../platform/feature.ts";
 import { Segmented } from "../../ui/button.tsx";
 import { showTabDialog } from "../../ui/dialog.tsx";
 import type { MenuItem } from "../../ui/menu.tsx";
@@ -41,7 +41,7 @@ export function ViewToolbar(props: ViewToolbarProps): ReactNode {
     ));
     if (query) view.change(query);
   };
-  const commands: Command[] = [
+  const commands: PaletteCommand[] = [
     {
       id: "view.pause",
       title: isPaused ? "Resume" : "Pause",

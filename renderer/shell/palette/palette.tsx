@@ -8,12 +8,12 @@ import { allCommands, isEnabled, runCommand } from "../../platform/commands.ts";
 import { connectTo, useConnections, useProfiles } from "../../platform/connections.ts";
 import { requests } from "../../platform/requests.ts";
 import { useWorkspace } from "../../platform/workspace.ts";
-import { Picker, type ClosePicker, type Entry, type EntryGroup } from "./picker.tsx";
+import { Picker, type ClosePicker, type PickerEntry, type EntryGroup } from "./picker.tsx";
 import { openTabEntries } from "./tab-pickers.tsx";
-import { gapIn, useListings, type Listing } from "./use-listings.ts";
+import { gapIn, useListings, type ServerListing } from "./use-listings.ts";
 
 /** An entry that is offered for each server. */
-type Offer = Omit<Entry, "server">;
+type Offer = Omit<PickerEntry, "server">;
 
 function listedEntry(connection: ConnectionInfo, topic: TopicEntry): Offer {
   return {
@@ -29,7 +29,7 @@ function namedTopic({ id }: ConnectionInfo, topic: string): Offer {
   return { key: topic, title: topic, icon: Table2, run: () => requests.openTopic(id, { topic }) };
 }
 
-function topicsOf(connection: ConnectionInfo, { tree }: Listing): Offer[] {
+function topicsOf(connection: ConnectionInfo, { tree }: ServerListing): Offer[] {
   const listed = tree?.topics ?? [];
   const recent = connection.profile.recentTopics.filter((topic) => !listed.some(({ name }) => name === topic));
   return [
@@ -38,11 +38,11 @@ function topicsOf(connection: ConnectionInfo, { tree }: Listing): Offer[] {
   ];
 }
 
-function queuesOf(connection: ConnectionInfo, { tree }: Listing): Offer[] {
+function queuesOf(connection: ConnectionInfo, { tree }: ServerListing): Offer[] {
   return (tree?.topics ?? []).filter(({ kind }) => kind === "queue").map((topic) => listedEntry(connection, topic));
 }
 
-function clientsOf(connection: ConnectionInfo, { health }: Listing): Offer[] {
+function clientsOf(connection: ConnectionInfo, { health }: ServerListing): Offer[] {
   return (health?.clients ?? []).map((client) => ({
     key: client.key,
     title: client.name ?? `client ${client.id}`,
@@ -77,7 +77,7 @@ export function Palette({ close }: { readonly close: ClosePicker }): ReactNode {
   const savedViews = useSavedViews();
   const { profiles } = useProfiles();
 
-  const onEachServer = (offersOf: (connection: ConnectionInfo, listing: Listing) => Offer[]): Entry[] =>
+  const onEachServer = (offersOf: (connection: ConnectionInfo, listing: ServerListing) => Offer[]): PickerEntry[] =>
     servers.flatMap((connection) =>
       offersOf(connection, listings[connection.id] ?? {}).map((offer) => ({
         ...offer,
@@ -96,7 +96,7 @@ export function Palette({ close }: { readonly close: ClosePicker }): ReactNode {
         icon: Bookmark,
         run: () => openSavedView(id, view),
       }));
-  const byName = (connection: ConnectionInfo, listing: Listing): Offer[] => {
+  const byName = (connection: ConnectionInfo, listing: ServerListing): Offer[] => {
     const isListed = [...topicsOf(connection, listing), ...queuesOf(connection, listing)].some(
       ({ title }) => title === typed,
     );

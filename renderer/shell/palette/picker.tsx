@@ -9,7 +9,7 @@ import { ServerMark, type Server } from "../../ui/server-mark.tsx";
 
 const MAX_SHOWN_IN_A_GROUP = 60;
 
-export interface Entry {
+export interface PickerEntry {
   /** Unique in its group. It keeps the highlight on an entry while others arrive. */
   readonly key: string;
   readonly title: string;
@@ -26,7 +26,7 @@ export interface EntryGroup {
   readonly heading: string;
   /** More words that find all its entries, such as "open topic". */
   readonly keywords?: string;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly PickerEntry[];
 }
 
 export type ClosePicker = (run?: () => unknown) => void;
@@ -39,14 +39,14 @@ export async function showPicker(render: (close: ClosePicker) => ReactNode): Pro
 }
 
 /** The entries that hold every word. One whose title is a word, or starts with one, comes first. */
-function matching({ entries, keywords = "" }: EntryGroup, search: string): Entry[] {
+function matching({ entries, keywords = "" }: EntryGroup, search: string): PickerEntry[] {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  const isMatch = ({ title, detail = "", server, isFallback }: Entry): boolean => {
+  const isMatch = ({ title, detail = "", server, isFallback }: PickerEntry): boolean => {
     const text = `${title} ${detail} ${server?.name ?? ""}`.toLowerCase();
     const wholeWords = [...keywords.split(" "), server?.environment];
     return isFallback === true || words.every((word) => text.includes(word) || wholeWords.includes(word));
   };
-  const rank = ({ title }: Entry): number => {
+  const rank = ({ title }: PickerEntry): number => {
     const lower = title.toLowerCase();
     if (words.includes(lower)) return 0;
     return lower.startsWith(words.join(" ")) ? 1 : 2;

@@ -15,9 +15,9 @@ import {
 import { openOnServer, reopenTab } from "../tabs/tab-actions.ts";
 import { tabDetail } from "../tabs/tab-detail.ts";
 import { serversAbout } from "../tabs/tab-server.ts";
-import { Picker, showPicker, type ClosePicker, type Entry, type EntryGroup } from "./picker.tsx";
+import { Picker, showPicker, type ClosePicker, type PickerEntry, type EntryGroup } from "./picker.tsx";
 
-function entryOf(tab: Tab, connection: OpenConnection | undefined, run: () => unknown): Entry {
+function entryOf(tab: Tab, connection: OpenConnection | undefined, run: () => unknown): PickerEntry {
   const { profiles } = useProfiles.getState();
   const open = useConnections.getState()[connection?.id ?? ""];
   const [first, ...others] = serversAbout(tab, profiles);
@@ -79,7 +79,7 @@ export function pickServerFor(tab: Tab): Promise<void> {
   const infos = connections.flatMap(({ id }) => useConnections.getState()[id] ?? []);
   const connected = infos
     .filter(({ id }) => id !== tab.connectionId)
-    .map(({ id, profile, address, readOnly }): Entry => ({
+    .map(({ id, profile, address, readOnly }): PickerEntry => ({
       key: id,
       title: profile.name,
       detail: [address, readOnly && "read-only"].filter(Boolean).join(" · "),
@@ -90,7 +90,7 @@ export function pickServerFor(tab: Tab): Promise<void> {
   const saved = useProfiles
     .getState()
     .profiles.filter(({ id }) => !connections.some(({ profileId }) => profileId === id))
-    .map(({ id, name, environment }): Entry => ({
+    .map(({ id, name, environment }): PickerEntry => ({
       key: id,
       title: name,
       server: { name: "", environment },

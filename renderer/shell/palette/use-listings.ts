@@ -10,21 +10,23 @@ import { engine } from "../../platform/ipc.ts";
 const CLIENTS_AFTER_MS = 700;
 
 /** What one server has to be found. */
-export interface Listing {
+export interface ServerListing {
   readonly tree?: TopicTree;
   readonly health?: Health;
   readonly failure?: string;
 }
 
 /** By connection. The servers are asked only while the component is mounted. */
-export function useListings(connections: readonly ConnectionInfo[]): Readonly<Record<string, Listing | undefined>> {
-  const [listings, setListings] = useState<Record<string, Listing | undefined>>({});
+export function useListings(
+  connections: readonly ConnectionInfo[],
+): Readonly<Record<string, ServerListing | undefined>> {
+  const [listings, setListings] = useState<Record<string, ServerListing | undefined>>({});
   const asked = JSON.stringify(connections.map(({ id, adminUrl }) => [id, Boolean(adminUrl)]));
   useEffect(() => {
     const listening = new AbortController();
     const { signal } = listening;
     for (const [connectionId, hasAdmin] of JSON.parse(asked) as [string, boolean][]) {
-      const merge = (patch: Listing): void => {
+      const merge = (patch: ServerListing): void => {
         if (!signal.aborted) setListings((all) => ({ ...all, [connectionId]: { ...all[connectionId], ...patch } }));
       };
       const fail = (error: unknown): void => merge({ failure: messageOf(error) });
@@ -41,7 +43,10 @@ export function useListings(connections: readonly ConnectionInfo[]): Readonly<Re
 }
 
 /** What a search of this server misses, if anything. */
-export function gapIn({ adminUrl, link }: ConnectionInfo, { tree, health, failure }: Listing = {}): string | undefined {
+export function gapIn(
+  { adminUrl, link }: ConnectionInfo,
+  { tree, health, failure }: ServerListing = {},
+): string | undefined {
   if (failure) return "could not be read";
   if (!adminUrl && link.status !== "connected") return "not connected";
   if (!adminUrl) return tree?.source ? "no admin URL, so only SOW topics" : "no admin URL, so only recent topics";

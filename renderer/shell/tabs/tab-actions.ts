@@ -1,5 +1,5 @@
 import { findTabKind } from "../../platform/feature.ts";
-import { allPanes, newId, paneOfTab, windowOfPane, type Destination, type Side } from "../../platform/layout.ts";
+import { allPanes, newId, paneOfTab, windowOfPane, type TabDestination, type Side } from "../../platform/layout.ts";
 import {
   activateTab,
   besidePane,
@@ -21,7 +21,7 @@ export function paneOf(tab: Tab): Pane {
 }
 
 /** Opens a copy, which like a restored tab takes and sends nothing by itself. */
-function copyTab({ kind, params, connectionId }: Tab, destination: Destination): void {
+function copyTab({ kind, params, connectionId }: Tab, destination: TabDestination): void {
   placeTab({ id: newId(), kind, params, connectionId, restored: true }, destination);
 }
 

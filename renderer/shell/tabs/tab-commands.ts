@@ -15,7 +15,7 @@ import {
   Undo2,
   X,
 } from "lucide-react";
-import type { Command } from "../../platform/feature.ts";
+import type { PaletteCommand } from "../../platform/feature.ts";
 import { allPanes, SIDES } from "../../platform/layout.ts";
 import {
   askToCloseTab,
@@ -34,7 +34,7 @@ import { renameTab } from "./rename-dialog.tsx";
 import * as actions from "./tab-actions.ts";
 import { focusTabButton } from "./tab-focus.ts";
 
-interface TabVerb extends Pick<Command, "id" | "title" | "shortcut" | "icon" | "menu"> {
+interface TabVerb extends Pick<PaletteCommand, "id" | "title" | "shortcut" | "icon" | "menu"> {
   readonly enabled?: (tab: Tab) => boolean;
   /** The tab's menu leaves it out where it cannot be used. */
   readonly hidesWhenDisabled?: boolean;
@@ -184,7 +184,7 @@ export function tabMenu(tab: Tab): MenuItem[] {
   return MENU_GROUPS.flatMap((verbs): MenuItem[] => ["separator", ...itemsOf(verbs)]).slice(1);
 }
 
-function onActiveTab({ enabled, run, hidesWhenDisabled: _menuOnly, ...command }: TabVerb): Command {
+function onActiveTab({ enabled, run, hidesWhenDisabled: _menuOnly, ...command }: TabVerb): PaletteCommand {
   const activeTab = (): Tab | undefined => findTab(useWorkspace.getState().activeTabId);
   return {
     ...command,
@@ -200,7 +200,7 @@ function stepPane(step: number): void {
   if (next.frontTabId) focusTabButton(next.frontTabId);
 }
 
-export const TAB_COMMANDS: readonly Command[] = [
+export const TAB_COMMANDS: readonly PaletteCommand[] = [
   ...[...MENU_GROUPS.flat(), ...SHIFTING].map(onActiveTab),
   {
     id: "tab.reopen",

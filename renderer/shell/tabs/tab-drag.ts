@@ -1,6 +1,6 @@
 import type { DragEvent } from "react";
 import { create } from "zustand";
-import type { Destination } from "../../platform/layout.ts";
+import type { TabDestination } from "../../platform/layout.ts";
 import { findTab, placeTab } from "../../platform/workspace.ts";
 import { attempt } from "../../ui/toast.tsx";
 import { isOverAWindow, NEW_WINDOW_SIZE } from "../windows/open-window.ts";
@@ -23,7 +23,7 @@ export function acceptDrag(event: DragEvent): boolean {
   return true;
 }
 
-export function dropTab(destination: Destination): void {
+export function dropTab(destination: TabDestination): void {
   const tab = findTab(useDraggedTab.getState().tabId);
   useDraggedTab.setState({ tabId: undefined });
   if (tab) void attempt(() => placeTab(tab, destination));

@@ -3,7 +3,7 @@ import protobuf from "protobufjs";
 import { DecodeError, isScalar, scalarBytes, type Allowance, type Entry, type FieldNode } from "../tree.ts";
 import { missingTypeOf } from "./schema.ts";
 import { hasOwnForm, wellKnownForm } from "./well-known.ts";
-import { defaultOf, readMessage, type List, type Message, type Pairs, type Value } from "./wire.ts";
+import { defaultOf, readMessage, type List, type WireMessage, type Pairs, type WireValue } from "./wire.ts";
 
 /** Each `Any` holds a copy of all those inside it. */
 const MAX_NESTED_ANYS = 16;
@@ -20,7 +20,7 @@ export function showBody(type: protobuf.Type, bytes: Uint8Array, allowance: Allo
   return showMessage(readMessage(type, bytes, allowance, 1), { allowance, depth: 1, anysAround: 0 });
 }
 
-function show(value: Value | List | Pairs, place: Place): FieldNode {
+function show(value: WireValue | List | Pairs, place: Place): FieldNode {
   switch (value.kind) {
     case "message":
       return showMessage(value, { ...place, depth: place.depth + 1 });
@@ -33,7 +33,7 @@ function show(value: Value | List | Pairs, place: Place): FieldNode {
   }
 }
 
-function showMessage({ type, fields }: Message, place: Place): FieldNode {
+function showMessage({ type, fields }: WireMessage, place: Place): FieldNode {
   const unsent = type ? implicitFieldsOf(type).filter((field) => !fields.has(field)) : [];
   const entries: Entry[] = [];
   const addDefaultsBefore = (number: number): void => {

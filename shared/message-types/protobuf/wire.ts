@@ -5,15 +5,15 @@ import { Allowance, DecodeError, FALSE, TRUE, bytesScalar, floatText, textScalar
 import { missingTypeOf } from "./schema.ts";
 
 /** A message as it was sent, with the rules for a field that is sent twice applied. */
-export interface Message {
+export interface WireMessage {
   readonly kind: "message";
   /** Absent for a group that the schema lacks. */
   readonly type: protobuf.Type | undefined;
   /** In the order sent. Each field that the schema lacks has a key of its own. */
-  readonly fields: Map<protobuf.Field | UnknownField, Value | List | Pairs>;
+  readonly fields: Map<protobuf.Field | UnknownField, WireValue | List | Pairs>;
 }
 
-export type Value = Scalar | Message;
+export type WireValue = Scalar | WireMessage;
 
 export interface UnknownField {
   readonly id: number;
@@ -22,12 +22,12 @@ export interface UnknownField {
 
 export interface List {
   readonly kind: "list";
-  readonly items: Value[];
+  readonly items: WireValue[];
 }
 
 export interface Pairs {
   readonly kind: "pairs";
-  readonly values: Map<string, Value>;
+  readonly values: Map<string, WireValue>;
 }
 
 interface Tag {
@@ -48,7 +48,7 @@ const GROUP_START = 3;
 const GROUP_END = 4;
 const FIXED32 = 5;
 
-export function readMessage(type: protobuf.Type, bytes: Uint8Array, allowance: Allowance, depth: number): Message {
+export function readMessage(type: protobuf.Type, bytes: Uint8Array, allowance: Allowance, depth: number): WireMessage {
   return new MessageReader(bytes, allowance).readInto(emptyMessage(type), { end: bytes.length, depth });
 }
 
@@ -58,7 +58,7 @@ export function readScalar(field: protobuf.FieldBase, bytes: Uint8Array): Scalar
 }
 
 /** What a field means when it is not sent. */
-export function defaultOf({ type, resolvedType }: Pick<protobuf.FieldBase, "type" | "resolvedType">): Value {
+export function defaultOf({ type, resolvedType }: Pick<protobuf.FieldBase, "type" | "resolvedType">): WireValue {
   if (resolvedType instanceof protobuf.Type) return emptyMessage(resolvedType);
   if (resolvedType) return enumValue(resolvedType, "0");
   if (type === "bool") return FALSE;
@@ -66,7 +66,7 @@ export function defaultOf({ type, resolvedType }: Pick<protobuf.FieldBase, "type
   return { kind: "number", type, text: type === "float" || type === "double" ? "0.0" : "0" };
 }
 
-function emptyMessage(type: protobuf.Type | undefined): Message {
+function emptyMessage(type: protobuf.Type | undefined): WireMessage {
   return { kind: "message", type, fields: new Map() };
 }
 
@@ -100,7 +100,7 @@ class MessageReader extends ByteReader {
   }
 
   /** A group has no length: it ends at the tag that closes its number. */
-  readInto(message: Message, scope: Scope, groupNumber?: number): Message {
+  readInto(message: WireMessage, scope: Scope, groupNumber?: number): WireMessage {
     this.allowance.nest(scope.depth);
     while (this.at < scope.end) {
       const tag = this.#tag();
@@ -120,7 +120,7 @@ class MessageReader extends ByteReader {
     return { number: Math.floor(tag / 8), wireType: tag % 8 };
   }
 
-  #field({ type, fields }: Message, tag: Tag, scope: Scope): void {
+  #field({ type, fields }: WireMessage, tag: Tag, scope: Scope): void {
     const field = type?.fieldsById[tag.number];
     if (!field) {
       fields.set({ id: tag.number, name: `#${tag.number}` }, this.#unknown(tag, scope));
@@ -168,7 +168,7 @@ class MessageReader extends ByteReader {
     values.set(key.text, value);
   }
 
-  #value(field: protobuf.FieldBase, tag: Tag, scope: Scope, earlier?: Message): Value {
+  #value(field: protobuf.FieldBase, tag: Tag, scope: Scope, earlier?: WireMessage): WireValue {
     const missingType = missingTypeOf(field);
     if (missingType) {
       const value = this.#unknown(tag, scope);
@@ -193,7 +193,7 @@ class MessageReader extends ByteReader {
       : this.#scalar(type);
   }
 
-  #unknown({ number, wireType }: Tag, { end, depth }: Scope): Value {
+  #unknown({ number, wireType }: Tag, { end, depth }: Scope): WireValue {
     this.allowance.addValue();
     if (wireType === GROUP_START) return this.readInto(emptyMessage(undefined), { end, depth: depth + 1 }, number);
     if (!UNKNOWN_TYPES[wireType]) throw new DecodeError(`the field before byte ${this.at} has no known wire type`);

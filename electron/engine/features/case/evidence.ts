@@ -15,7 +15,7 @@ import { nameCell, untypedCell } from "../../formats/output/csv-cells.ts";
 import type { Pin, PinOf } from "./pins.ts";
 
 /** A pin, masked: what the report shows of it, and its file. */
-export interface Evidence extends Pick<Exhibit, "table" | "chart"> {
+export interface MaskedPin extends Pick<Exhibit, "table" | "chart"> {
   readonly extension: keyof typeof OPENS_WITH;
   readonly bytes: Buffer;
 }
@@ -33,7 +33,7 @@ export function maskText(mask: BodyMask, text: string): string {
   return mask.text.apply(text);
 }
 
-export function evidenceOf(pin: Pin, mask: BodyMask): Evidence {
+export function evidenceOf(pin: Pin, mask: BodyMask): MaskedPin {
   switch (pin.kind) {
     case "rows":
       return rowsEvidence(pin, mask);
@@ -71,7 +71,7 @@ function showsBytesOf(bodyHex: string, cell: string): boolean {
   return digits.length >= 2 * LEAST_SOUGHT_CHARS && bodyHex.includes(digits);
 }
 
-function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask): Evidence {
+function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask): MaskedPin {
   const isMasked = columns.map(({ id, name, split }) =>
     id === undefined ? mask.text.isNamedIn(split?.figure ?? name) : coversColumn(mask, id),
   );
@@ -125,7 +125,7 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
   return { table, extension: "jsonl", bytes: Buffer.from(text) };
 }
 
-function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): Evidence {
+function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): MaskedPin {
   const encoder = new PcapngEncoder();
   const blocks = [encoder.header()];
   const offsets = new Map<number, Record<WireDirection, number>>();
@@ -146,7 +146,7 @@ function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): E
   return { table, extension: "pcapng", bytes: Buffer.concat(blocks) };
 }
 
-function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): Evidence {
+function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): MaskedPin {
   const masked = entries.map((entry) => ({ ...entry, text: entry.prefix + maskText(mask, entry.message) }));
   const rows = masked.map(({ time, file, line, text }) => [formatIsoTime(time), `${basename(file)}:${line}`, text]);
   return {
@@ -156,7 +156,7 @@ function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): Evidence {
   };
 }
 
-function chartEvidence(pin: PinOf<"chart">, mask: BodyMask): Evidence {
+function chartEvidence(pin: PinOf<"chart">, mask: BodyMask): MaskedPin {
   const curves = pin.chart.curves.map((curve) => ({ ...curve, name: maskText(mask, curve.name) }));
   const rows = curves.flatMap(({ name, points }) =>
     points.flatMap(([timeUs, value]) => (value === null ? [] : [[formatIsoTime(timeUs), name, String(value)]])),

@@ -1,4 +1,4 @@
-import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import type { FailoverEvidence } from "../../../../shared/amps/failover-evidence.ts";
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { listOf } from "../../formats/config/findings.ts";
@@ -54,9 +54,9 @@ export function countEvidence(
   members: readonly ReadMember[],
   later: Samples,
   settled: ReadonlySet<string>,
-): Evidence[] {
+): FailoverEvidence[] {
   const unlisted = members.filter(({ instance }) => !instance.sow || !instance.queues);
-  const evidence: Evidence[] = unlisted.map(({ label }) => ({
+  const evidence: FailoverEvidence[] = unlisted.map(({ label }) => ({
     check: "counts",
     verdict: "cannot tell",
     subject: label,
@@ -87,7 +87,7 @@ function unequal(
   members: readonly ReadMember[],
   counts: readonly (Count | undefined)[],
   again: readonly (Count | undefined)[] | undefined,
-): Evidence {
+): FailoverEvidence {
   const sizes = counts.map((count, at) => {
     const size = count?.size === undefined ? "no count" : formatCount(count.size);
     return `${size} on ${members[at].label}`;

@@ -1,4 +1,4 @@
-import { verdictOf, worstFirst, type Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import { verdictOf, worstFirst, type FailoverEvidence } from "../../../../shared/amps/failover-evidence.ts";
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { formatIsoTime, nowMicros } from "../../../../shared/base/time.ts";
 import { describeFailover, type FailoverReport } from "../../../../shared/contract/failover.ts";
@@ -7,7 +7,7 @@ import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import { standInsAmong } from "../../formats/config/check/jobs.ts";
 import type { StandIn } from "../../formats/config/check/stand-in.ts";
 import type { Admins } from "../../server/admin/admins.ts";
-import { Endpoint } from "../../server/connection/endpoint.ts";
+import { ProfileEndpoint } from "../../server/connection/endpoint.ts";
 import { openAddress } from "../../server/connection/open-address.ts";
 import { countEvidence, hasUnequalCounts } from "./counts.ts";
 import { linkEvidence } from "./links.ts";
@@ -36,7 +36,7 @@ export function failoverJob(input: FailoverInput): JobSpec<FailoverReport> {
     title: `Safe to fail over ${profile.name}?`,
     async run(context) {
       context.report({ done: 0, unit: "servers", waitingFor: "the admin interfaces" });
-      const endpoints = Endpoint.allOf(profile, secrets, { admins });
+      const endpoints = ProfileEndpoint.allOf(profile, secrets, { admins });
       const answers = await Promise.all(endpoints.map((each, index) => readMember(each, index, context.signal)));
       const members = await withoutStaleSamples(answers, context.signal);
       const found = [...members.flatMap(({ gaps }) => gaps), ...(await evidenceOf(members, input, context))];
@@ -63,7 +63,7 @@ async function evidenceOf(
   all: readonly FailoverMember[],
   input: FailoverInput,
   context: JobContext,
-): Promise<Evidence[]> {
+): Promise<FailoverEvidence[]> {
   const members = all.filter((member, at) => !all.slice(0, at).some((other) => isSameServer(member, other)));
   if (members.length < 2) return [alone(all, input.profile)];
 
@@ -89,14 +89,18 @@ async function evidenceOf(
   return read.length < 2 ? evidence : [...evidence, ...(await dataEvidence(read, input, context))];
 }
 
-async function dataEvidence(members: ReadMember[], input: FailoverInput, context: JobContext): Promise<Evidence[]> {
+async function dataEvidence(
+  members: ReadMember[],
+  input: FailoverInput,
+  context: JobContext,
+): Promise<FailoverEvidence[]> {
   const { profile, secrets, admins, comparing } = input;
   const comparer: Comparer = {
     open: (address, messageType, until) =>
       openAddress(profile, address, messageType, { secrets, admins, limits: comparing.limits }, until),
     options: comparing,
   };
-  const records: Evidence[] = [];
+  const records: FailoverEvidence[] = [];
   for (const topic of new Set(input.compare))
     records.push(...(await recordEvidence(topic, members, comparer, context)));
   const settled = new Set(records.filter(({ verdict }) => verdict !== "cannot tell").map(({ subject }) => subject));
@@ -119,7 +123,7 @@ function isSameServer(a: FailoverMember, b: FailoverMember): boolean {
   return a.admin !== undefined && a.admin.url === b.admin?.url;
 }
 
-function alone(all: readonly FailoverMember[], { name }: Profile): Evidence {
+function alone(all: readonly FailoverMember[], { name }: Profile): FailoverEvidence {
   const message =
     all.length < 2
       ? `${name} has no second address to fail over to.`
@@ -127,7 +131,7 @@ function alone(all: readonly FailoverMember[], { name }: Profile): Evidence {
   return { check: "servers", verdict: "cannot tell", subject: name, message };
 }
 
-function notUnderstood(from: FailoverMember, to: FailoverMember): Evidence {
+function notUnderstood(from: FailoverMember, to: FailoverMember): FailoverEvidence {
   const both = [from.label, to.label].sort().join(" and ");
   const message = `The configurations of ${both} could not both be understood. Check configurations says why.`;
   return { check: "configuration", verdict: "cannot tell", subject: both, message };

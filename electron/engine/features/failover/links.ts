@@ -1,4 +1,4 @@
-import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import type { FailoverEvidence } from "../../../../shared/amps/failover-evidence.ts";
 import { formatFigure } from "../../../../shared/amps/figures.ts";
 import type { ReplicationStatistics } from "../../../../shared/amps/statistics.ts";
 import type { StandIn } from "../../formats/config/check/stand-in.ts";
@@ -7,10 +7,10 @@ import type { FailoverMember, ReadMember } from "./member.ts";
 /** A busy link can be a moment behind at one sample. This much is no moment. */
 const UNSAFE_LAG_SECONDS = 5;
 
-type Judgement = readonly [verdict: Evidence["verdict"], message: string];
+type Judgement = readonly [verdict: FailoverEvidence["verdict"], message: string];
 
 /** Whether what `from` has confirmed to its publishers is on `to` as well. `to` may be a server that is down. */
-export function linkEvidence(from: ReadMember, to: FailoverMember, config: StandIn | undefined): Evidence[] {
+export function linkEvidence(from: ReadMember, to: FailoverMember, config: StandIn | undefined): FailoverEvidence[] {
   const subject = `${from.label} → ${to.label}`;
   const nameOf = ({ destinationName = to.label }: ReplicationStatistics): string =>
     `The link from ${from.label} to ${to.instance ? to.label : destinationName}`;

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import type { FailoverEvidence } from "../../../../shared/amps/failover-evidence.ts";
 import type { InstanceStatistics } from "../../../../shared/amps/statistics.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatDuration, parseAmpsTime } from "../../../../shared/base/time.ts";
 import type { Admin } from "../../server/admin/admin.ts";
 import { isStale, USUAL_INTERVAL_MS } from "../../server/admin/freshness.ts";
 import { readInstance } from "../../server/admin/statistics.ts";
-import type { Endpoint } from "../../server/connection/endpoint.ts";
+import type { ProfileEndpoint } from "../../server/connection/endpoint.ts";
 
 /** A server that samples less often than this is not waited for. */
 const MAX_SAMPLE_WAIT_MS = 30_000;
@@ -21,7 +21,7 @@ export interface FailoverMember {
   readonly instance?: InstanceStatistics;
   readonly config?: Buffer;
   /** Why the statistics or the configuration are missing. */
-  readonly gaps: readonly Evidence[];
+  readonly gaps: readonly FailoverEvidence[];
 }
 
 export type ReadMember = FailoverMember & Required<Pick<FailoverMember, "admin" | "instance">>;
@@ -30,10 +30,14 @@ export function isRead(member: FailoverMember): member is ReadMember {
   return member.instance !== undefined;
 }
 
-export async function readMember(endpoint: Endpoint, index: number, signal: AbortSignal): Promise<FailoverMember> {
+export async function readMember(
+  endpoint: ProfileEndpoint,
+  index: number,
+  signal: AbortSignal,
+): Promise<FailoverMember> {
   const { address } = endpoint;
   let member: FailoverMember = { index, address, label: address, gaps: [] };
-  const lacking = (check: Evidence["check"], message: string): FailoverMember => ({
+  const lacking = (check: FailoverEvidence["check"], message: string): FailoverMember => ({
     ...member,
     gaps: [{ check, verdict: "cannot tell", subject: member.label, message }],
   });

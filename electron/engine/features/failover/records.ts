@@ -1,4 +1,4 @@
-import type { Evidence } from "../../../../shared/amps/failover-evidence.ts";
+import type { FailoverEvidence } from "../../../../shared/amps/failover-evidence.ts";
 import { messageOf } from "../../../../shared/base/errors.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { describeCounts, describeVerdict } from "../../../../shared/contract/compare.ts";
@@ -22,13 +22,13 @@ export async function recordEvidence(
   [first, ...others]: readonly ReadMember[],
   comparer: Comparer,
   context: JobContext,
-): Promise<Evidence[]> {
+): Promise<FailoverEvidence[]> {
   const about = { check: "records", subject: topic } as const;
   const listed = (first.instance.sow ?? []).filter((each) => each.topic === topic);
   if (listed.length === 0) {
     return [{ ...about, verdict: "cannot tell", message: `${first.label} lists no SOW topic named ${topic}.` }];
   }
-  const evidence: Evidence[] = [];
+  const evidence: FailoverEvidence[] = [];
   for (const { messageType = "json" } of listed) {
     for (const other of others) {
       const where = `${topic} on ${first.label} and ${other.label}`;

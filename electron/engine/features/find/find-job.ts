@@ -5,15 +5,15 @@ import {
   describeFind,
   describePlace,
   type FindReport,
-  type Place,
+  type FindPlace,
   type PlaceOutcome,
 } from "../../../../shared/contract/find.ts";
 import { isWorthReporting, type JobContext, type JobSpec } from "../../base/jobs/job.ts";
 import { mapPipelined } from "../../base/pipelined.ts";
-import { MAX_SERVERS_AT_ONCE, type Lane, type Plan, type PlannedStep } from "./plan.ts";
-import { Tally, type Hit } from "./search.ts";
+import { MAX_SERVERS_AT_ONCE, type Lane, type SearchPlan, type PlannedStep } from "./plan.ts";
+import { SearchTally, type Hit } from "./search.ts";
 import { ServerTurns } from "./server-turns.ts";
-import type { Target } from "./target.ts";
+import type { FindTarget } from "./target.ts";
 
 /** A text that is everywhere is no id, and is not worth reading every server for. */
 export const MAX_FINDS = 10_000;
@@ -23,13 +23,17 @@ const STOPPED = "The search was stopped.";
 
 export interface FindChoice {
   /** The places to read. By default, those that the plan has nothing against. */
-  readonly isChosen?: (place: Place) => boolean;
+  readonly isChosen?: (place: FindPlace) => boolean;
   /** In the order of finding, which is not the order of time. What this throws ends the search of that place. */
-  readonly onHit: (hit: Hit, place: Place) => void;
+  readonly onHit: (hit: Hit, place: FindPlace) => void;
 }
 
 /** Reads a plan's places, one at a time on each server. After Stop it still says how far it got. */
-export function findJob(plan: Plan, choice: FindChoice, turns: ServerTurns = new ServerTurns()): JobSpec<FindReport> {
+export function findJob(
+  plan: SearchPlan,
+  choice: FindChoice,
+  turns: ServerTurns = new ServerTurns(),
+): JobSpec<FindReport> {
   return {
     kind: "search",
     title: `Find ${plan.matcher.text}`,
@@ -46,7 +50,7 @@ class FindRun {
   readonly #signal: AbortSignal;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: SearchPlan,
     private readonly choice: FindChoice,
     private readonly turns: ServerTurns,
     private readonly context: JobContext,
@@ -71,7 +75,11 @@ class FindRun {
     }
   }
 
-  async #runStep({ place, search }: PlannedStep, target: Target | undefined, seen: Set<string>): Promise<PlaceOutcome> {
+  async #runStep(
+    { place, search }: PlannedStep,
+    target: FindTarget | undefined,
+    seen: Set<string>,
+  ): Promise<PlaceOutcome> {
     const skipped = (why: string): PlaceOutcome => ({ ...place, state: "skipped", read: 0, found: 0, notes: [why] });
     const isChosen = this.choice.isChosen?.(place) ?? place.whyNot === undefined;
     if (!search || !isChosen) return skipped(place.whyNot ?? "It was not ticked.");
@@ -88,7 +96,7 @@ class FindRun {
       this.#take(hit, place);
       report();
     };
-    const tally = new Tally(this.plan.matcher, this.#signal, onHit, onRead);
+    const tally = new SearchTally(this.plan.matcher, this.#signal, onHit, onRead);
     const wait = (): void => report(`another search of ${place.server}`);
     const read = (): Promise<void> => {
       report();
@@ -105,7 +113,7 @@ class FindRun {
     return { ...place, state, read: tally.read, found: tally.found, notes: tally.notes };
   }
 
-  #take(hit: Hit, place: Place): void {
+  #take(hit: Hit, place: FindPlace): void {
     if (this.#found === MAX_FINDS || this.#foundBytes > MAX_FIND_BYTES) {
       const most = `${formatCount(MAX_FINDS)} matches or ${formatBytes(MAX_FIND_BYTES)}`;
       this.#full.abort(

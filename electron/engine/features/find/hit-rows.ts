@@ -1,5 +1,5 @@
 import { formatAmpsTime } from "../../../../shared/base/time.ts";
-import { FIND_SOURCES, type Place } from "../../../../shared/contract/find.ts";
+import { FIND_SOURCES, type FindPlace } from "../../../../shared/contract/find.ts";
 import { MAX_CELL_CHARS } from "../../../../shared/contract/table.ts";
 import { bodyFields } from "../../formats/output/body-text.ts";
 import type { TableMessage } from "../../table/message.ts";
@@ -24,7 +24,7 @@ export const HIT_TABLE: TableOptions = {
   ],
 };
 
-export function rowOf(hit: Hit, { server, source = "sow" }: Place, matcher: Matcher): TableMessage {
+export function rowOf(hit: Hit, { server, source = "sow" }: FindPlace, matcher: Matcher): TableMessage {
   const { time, topic = "", messageType, entry, sowKey, bookmark, correlationId, by, position, origin } = hit;
   const timestamp = time === undefined ? undefined : formatAmpsTime(time);
   const body = entry ? Buffer.from(JSON.stringify(entry)) : hit.body;

@@ -3,10 +3,10 @@ import { MISSING_LINE_PROVES_NOTHING } from "../../../../shared/amps/server-log.
 import type { ReadableTrace } from "../../base/open-traces.ts";
 import { logEntries } from "../../formats/log/query.ts";
 import type { ServerLog } from "../../formats/log/server-log.ts";
-import type { Step } from "./search.ts";
+import type { FindStep } from "./search.ts";
 
 /** Headers are searched too, since an id may be in a filter or a correlation id. */
-export function traceStep(trace: ReadableTrace): Step {
+export function traceStep(trace: ReadableTrace): FindStep {
   return {
     place: { source: "trace", server: trace.name, size: trace.messages },
     async search(tally) {
@@ -30,7 +30,7 @@ export function traceStep(trace: ReadableTrace): Step {
   };
 }
 
-export function logStep(log: ServerLog): Step {
+export function logStep(log: ServerLog): FindStep {
   const { paths, state, entries } = log.info;
   const server = paths.map((path) => basename(path)).join(", ");
   return {

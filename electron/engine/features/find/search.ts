@@ -1,7 +1,7 @@
 import type { LogEntry } from "../../../../shared/amps/server-log.ts";
 import { plural } from "../../../../shared/base/format.ts";
 import type { Micros } from "../../../../shared/base/time.ts";
-import type { FindOrigin, Place } from "../../../../shared/contract/find.ts";
+import type { FindOrigin, FindPlace } from "../../../../shared/contract/find.ts";
 import type { TableMessage } from "../../table/message.ts";
 import type { Matcher } from "./matcher.ts";
 
@@ -20,7 +20,7 @@ export interface Hit extends Pick<TableMessage, "body" | "sowKey" | "bookmark" |
 }
 
 /** What the search of one place tells as it goes, so that it is known however the search ends. */
-export class Tally {
+export class SearchTally {
   read = 0;
   found = 0;
   /** Some of the place went unread, although its search ran to the end. */
@@ -67,8 +67,8 @@ export class Tally {
 }
 
 /** A place, and the way to read it. */
-export interface Step {
-  readonly place: Omit<Place, "id">;
+export interface FindStep {
+  readonly place: Omit<FindPlace, "id">;
   /** Absent for a place that cannot be read. */
-  readonly search?: (tally: Tally) => Promise<void>;
+  readonly search?: (tally: SearchTally) => Promise<void>;
 }

@@ -7,14 +7,14 @@ import { nameRecord } from "../../server/versions/locate-record.ts";
 import type { LogFacts } from "../../server/versions/log-facts.ts";
 import { publisherNamer, type PastPublishers } from "../../server/versions/publishers.ts";
 import { readVersions } from "../../server/versions/read-versions.ts";
-import type { Hit, Tally } from "./search.ts";
-import type { Door, Target } from "./target.ts";
+import type { Hit, SearchTally } from "./search.ts";
+import type { Door, FindTarget } from "./target.ts";
 
 /** A server that has not accepted a command by then is passed over, so that the others' results still come. */
 const ACCEPT_TIMEOUT_MS = 30_000;
 
 export interface TopicToRead {
-  readonly target: Target;
+  readonly target: FindTarget;
   readonly facts: LogFacts;
   readonly publishers: PastPublishers;
   readonly topic: string;
@@ -28,7 +28,7 @@ interface SowBounds {
 }
 
 /** A `sow` query, which leases nothing even from a queue. */
-export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds, tally: Tally): Promise<void> {
+export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds, tally: SearchTally): Promise<void> {
   const { target, facts, topic, messageType } = toRead;
   const { signal } = tally;
   const publisherOf = publisherNamer(facts);
@@ -61,7 +61,7 @@ export function searchSow(toRead: TopicToRead, { maxRecords, lacks }: SowBounds,
 export function searchLog(
   toRead: TopicToRead,
   span: OpenSpan & { readonly rate?: number },
-  tally: Tally,
+  tally: SearchTally,
 ): Promise<void> {
   const { target, facts, publishers, topic, messageType } = toRead;
   const { signal } = tally;
@@ -80,11 +80,11 @@ export function searchLog(
 }
 
 /** A server cannot look into a binary body. */
-function filterFor({ messageType }: TopicToRead, { matcher }: Tally): string | undefined {
+function filterFor({ messageType }: TopicToRead, { matcher }: SearchTally): string | undefined {
   return formatOf(messageType) === "binary" ? undefined : matcher.filter;
 }
 
-function isMatch(toRead: TopicToRead, message: Pick<Hit, "body" | "correlationId">, tally: Tally): boolean {
+function isMatch(toRead: TopicToRead, message: Pick<Hit, "body" | "correlationId">, tally: SearchTally): boolean {
   const { matcher } = tally;
   tally.count();
   if (filterFor(toRead, tally) !== undefined && matcher.isFilterExact) return true;

@@ -12,9 +12,9 @@ import { topicsOf } from "../../server/admin/topics.ts";
 import { topicFacts, type LogFacts } from "../../server/versions/log-facts.ts";
 import { PastPublishers } from "../../server/versions/publishers.ts";
 import { replayRateFor } from "../../server/versions/read-versions.ts";
-import type { Step } from "./search.ts";
+import type { FindStep } from "./search.ts";
 import { searchLog, searchSow, type TopicToRead } from "./server-search.ts";
-import type { Target } from "./target.ts";
+import type { FindTarget } from "./target.ts";
 
 const NAME_TOPICS = "Name the topics to search.";
 
@@ -28,17 +28,17 @@ interface Survey extends LogFacts {
 
 /** What there is to read on one server. Only its admin interface is asked. */
 export async function serverSteps(
-  target: Target,
+  target: FindTarget,
   query: FindQuery,
   largeRows: number,
   signal: AbortSignal,
-): Promise<Step[]> {
+): Promise<FindStep[]> {
   const facts = await survey(target, signal);
   const sampleNote = facts.statistics && noteOnOldSample(facts.statistics);
   return stepsOf(facts, target, query, largeRows).map((step) => ({ ...step, place: { ...step.place, sampleNote } }));
 }
 
-function stepsOf(facts: Survey, target: Target, query: FindQuery, largeRows: number): Step[] {
+function stepsOf(facts: Survey, target: FindTarget, query: FindQuery, largeRows: number): FindStep[] {
   const [{ endpoint }] = target.doors;
   const server = facts.statistics?.name ?? endpoint.address;
   const isNamed = query.topics.length > 0;
@@ -52,7 +52,7 @@ function stepsOf(facts: Survey, target: Target, query: FindQuery, largeRows: num
     messageType,
   });
 
-  const sowStep = (entry: TopicEntry): Step => {
+  const sowStep = (entry: TopicEntry): FindStep => {
     const { topic, messageType } = toRead(entry);
     const source = entry.kind === "queue" ? "queue" : "sow";
     const size = entry.kind === "queue" ? entry.depth : entry.records;
@@ -68,14 +68,14 @@ function stepsOf(facts: Survey, target: Target, query: FindQuery, largeRows: num
         searchSow(toRead(entry), { maxRecords, lacks: source === "queue" ? hiddenIn(entry, facts) : undefined }, tally),
     };
   };
-  const logStep = (id: TopicId): Step => {
+  const logStep = (id: TopicId): FindStep => {
     const { topic, messageType } = toRead(id);
     return {
       place: { source: "transaction-log", server, topic, messageType, rate },
       search: (tally) => searchLog(toRead(id), { from: query.from, to: query.to, rate }, tally),
     };
   };
-  const unreadable = (whyNot: string, place: Partial<Step["place"]> = {}): Step => ({
+  const unreadable = (whyNot: string, place: Partial<FindStep["place"]> = {}): FindStep => ({
     place: { server, whyNot, isUnreadable: true, ...place },
   });
 
@@ -117,7 +117,7 @@ function loggedTopics(facts: LogFacts): TopicId[] {
   return rules.filter(({ name, messageType = "" }) => !topicFacts(facts, name, messageType).underlyingTopic);
 }
 
-async function survey({ doors }: Target, signal: AbortSignal): Promise<Survey> {
+async function survey({ doors }: FindTarget, signal: AbortSignal): Promise<Survey> {
   let found: Survey = { listed: [] };
   try {
     const admin = doors.find(({ endpoint }) => endpoint.adminUrl)?.endpoint.admin;

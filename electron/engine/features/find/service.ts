@@ -15,12 +15,12 @@ import { attachmentOf } from "../../base/row-attachment.ts";
 import type { Engine } from "../../engine.ts";
 import { findJob, type FindChoice } from "./find-job.ts";
 import { HIT_TABLE, rowOf } from "./hit-rows.ts";
-import { planFind, type Plan } from "./plan.ts";
+import { planFind, type SearchPlan } from "./plan.ts";
 import { ServerTurns } from "./server-turns.ts";
 
 export function findService(engine: Engine): Handlers<typeof findCalls> {
   const { profiles, secrets, connections, limits, tables, jobs } = engine;
-  const plans = new Registry<Plan>("That search has been closed, or has run already.", "misuse");
+  const plans = new Registry<SearchPlan>("That search has been closed, or has run already.", "misuse");
   const turns = new ServerTurns();
   return {
     "find.plan": async ({ profileIds, ...query }, { signal, update }) => {
@@ -62,7 +62,7 @@ export function findService(engine: Engine): Handlers<typeof findCalls> {
   };
 }
 
-function caveatsOf({ matcher }: Plan, report: FindReport | undefined): Caveat[] {
+function caveatsOf({ matcher }: SearchPlan, report: FindReport | undefined): Caveat[] {
   const sought: Caveat = { kind: "filtered", text: `The search was for ${matcher.filter ?? matcher.text}.` };
   if (!report) return [sought, { kind: "loading", text: "The search had not ended." }];
   const notes = findNotes(report).map((text): Caveat => ({ kind: "gap", text }));

@@ -4,7 +4,7 @@ import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import type { Admins } from "../../server/admin/admins.ts";
 import type { Connection } from "../../server/connection/connection.ts";
-import type { Endpoint } from "../../server/connection/endpoint.ts";
+import type { ProfileEndpoint } from "../../server/connection/endpoint.ts";
 import { openAddress } from "../../server/connection/open-address.ts";
 import type { Reader } from "../../server/reader/reader.ts";
 
@@ -13,7 +13,7 @@ export interface Door {
   readonly profile: Profile;
   readonly secrets: Secrets;
   readonly index: number;
-  readonly endpoint: Endpoint;
+  readonly endpoint: ProfileEndpoint;
 }
 
 interface Opened {
@@ -22,7 +22,7 @@ interface Opened {
 }
 
 /** One server, which several addresses may lead to. It is logged on to read-only, and only when it is first read. */
-export class Target {
+export class FindTarget {
   readonly doors: Door[];
   readonly #opened = new Map<Door, Opened>();
 

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { categoryOf, explainEntry } from "../../../../shared/amps/log-messages.ts";
 import type { LogEntry, LogLevel } from "../../../../shared/amps/server-log.ts";
-import type { Cell, GridColumn, Tone } from "../../../../shared/contract/table.ts";
+import type { Cell, GridColumn, CellTone } from "../../../../shared/contract/table.ts";
 import { timeCell } from "../../table/message.ts";
 
 export const LOG_COLUMNS: readonly GridColumn[] = [
@@ -16,7 +16,7 @@ export const LOG_COLUMNS: readonly GridColumn[] = [
   { id: "explanation", name: "Explanation", widthPx: 620 },
 ].map((column) => ({ ...column, meta: true }));
 
-const TONES: Readonly<Record<LogLevel, Tone | undefined>> = {
+const TONES: Readonly<Record<LogLevel, CellTone | undefined>> = {
   developer: "muted",
   trace: "muted",
   stats: "muted",

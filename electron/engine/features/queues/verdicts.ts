@@ -5,7 +5,7 @@ import type { Outcome } from "../../../../shared/contract/writes.ts";
 import { UNCOUNTED } from "../../server/writer/settle.ts";
 import { isPresent, type Presence } from "./sighting.ts";
 
-export interface Evidence {
+export interface QueueEvidence {
   readonly settings: QueueSettings | undefined;
   readonly before: Presence;
   readonly after: Presence;
@@ -39,14 +39,14 @@ function stillQueued(why: string): Outcome {
   return { status: "refused", qualifier: "still-queued", count: 0, detail: `The server counted nothing, and ${why}.` };
 }
 
-function keptForHolder({ settings, after }: Evidence): Outcome {
+function keptForHolder({ settings, after }: QueueEvidence): Outcome {
   if (after.kind !== "leased") return stillQueued("the message is available");
   const rule = settings?.leasing === "strict" ? ": strict leasing keeps it for its holder" : "";
   return stillQueued(`the message is leased to ${after.holder}${rule}`);
 }
 
 /** For an ack or an expiry that the server accepted with a count of zero. */
-export function judgeUncountedRemoval(action: "ack" | "expire", evidence: Evidence): Outcome {
+export function judgeUncountedRemoval(action: "ack" | "expire", evidence: QueueEvidence): Outcome {
   const { before, after } = evidence;
   if (isPresent(after)) return keptForHolder(evidence);
   if (after.kind === "unseen") return UNCOUNTED;
@@ -56,7 +56,7 @@ export function judgeUncountedRemoval(action: "ack" | "expire", evidence: Eviden
 }
 
 /** For a return that the server accepted with a count of zero. */
-export function judgeUncountedReturn(evidence: Evidence): Outcome {
+export function judgeUncountedReturn(evidence: QueueEvidence): Outcome {
   const { settings, before, after, cameAgain, isOurs } = evidence;
   if (before.kind === "gone") return GONE_ALREADY;
   if (before.kind === "available" && isPresent(after)) {
@@ -77,7 +77,7 @@ export function isNewLease(before: Presence, after: Presence): boolean {
 }
 
 /** For a lease that is known to have been given up, which may have expired its message. */
-export function judgeReturn(returned: Outcome, { settings, after, isAtLimit, cameAgain }: Evidence): Outcome {
+export function judgeReturn(returned: Outcome, { settings, after, isAtLimit, cameAgain }: QueueEvidence): Outcome {
   if (!returnCanExpire(settings) || cameAgain || after.kind === "available") return returned;
   if (isAtLimit) {
     const sequel = settings?.deadLetterTopic ? ` Expired messages go to ${settings.deadLetterTopic}.` : "";

@@ -5,7 +5,7 @@ import type { ItemOutcome } from "../../../../shared/contract/writes.ts";
 import type { Witness } from "../../server/writer/settle.ts";
 import type { Queue } from "./queue.ts";
 import { lookAtHead, lookByBrowsing, NOTHING_SEEN, type Sighting } from "./sighting.ts";
-import { judgeReturn, judgeUncountedRemoval, judgeUncountedReturn, type Evidence } from "./verdicts.ts";
+import { judgeReturn, judgeUncountedRemoval, judgeUncountedReturn, type QueueEvidence } from "./verdicts.ts";
 
 /** What one Take has counted of a message. Other consumers add to both, so these are the least that they can be. */
 export interface History {
@@ -62,7 +62,7 @@ export class QueueWitness implements Witness {
     });
   }
 
-  #evidence(bookmark: string, action: QueueAction | "release", after: Sighting): Evidence {
+  #evidence(bookmark: string, action: QueueAction | "release", after: Sighting): QueueEvidence {
     const { settings, historyOf } = this.options;
     const { maxDeliveries = Infinity, maxCancels = Infinity } = settings ?? {};
     const { deliveries, cancels } = historyOf?.(bookmark) ?? { deliveries: 1, cancels: 0 };

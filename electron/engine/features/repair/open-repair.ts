@@ -9,7 +9,7 @@ import type {
   RepairSummary,
 } from "../../../../shared/contract/repair.ts";
 import { untilAborted, type CallContext } from "../../../../shared/contract/rpc.ts";
-import type { Tone } from "../../../../shared/contract/table.ts";
+import type { CellTone } from "../../../../shared/contract/table.ts";
 import { excerptOf } from "../../../../shared/message-types/body-notation.ts";
 import { previewDiff, summariseDiff, type DiffPreview } from "../../../../shared/message-types/diff-preview.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
@@ -20,7 +20,7 @@ import { Listeners } from "../../base/listeners.ts";
 import { inSlices } from "../../base/slices.ts";
 import { parseField } from "../../formats/edit/edits.ts";
 import { rewriter, type Rewriter } from "../../formats/edit/rewriter.ts";
-import type { Entry, RepairJournal } from "../../formats/repair/journal.ts";
+import type { JournalEntry, RepairJournal } from "../../formats/repair/journal.ts";
 import { beforeAndAfter, type Standing } from "../../formats/repair/plan.ts";
 import type { Meta, MetaColumn } from "../../table/message.ts";
 import type { Table } from "../../table/table.ts";
@@ -39,7 +39,7 @@ const COLUMNS: readonly MetaColumn[] = [
   { id: "before", name: "Before", widthPx: 260 },
   { id: "name", name: "Key", widthPx: 170 },
 ];
-const TONES: Readonly<Record<RecordState, Tone>> = {
+const TONES: Readonly<Record<RecordState, CellTone>> = {
   planned: "muted",
   untouched: "muted",
   done: "ok",
@@ -100,7 +100,7 @@ export class OpenRepair {
   start(jobs: Jobs, jobId: string | undefined, reach: Reach, options: RunOptions): Job<RepairReport> {
     if (this.#job) throw new AmmeterError("misuse", `"${this.#summary.title}" is already under way.`);
     this.pause.set(false);
-    const onBatch = (entries: readonly Entry[]): void => {
+    const onBatch = (entries: readonly JournalEntry[]): void => {
       for (const { index } of entries) this.#refresh(index);
       this.#summary = this.journal.summary;
     };
@@ -163,7 +163,7 @@ export class OpenRepair {
     }
   }
 
-  #addRow(entry: Entry): void {
+  #addRow(entry: JournalEntry): void {
     const { index, name } = entry;
     const { before, after } = beforeAndAfter(entry);
     const standing = this.journal.standings.at(index);
@@ -195,7 +195,7 @@ export class OpenRepair {
     this.#table.setMeta(row.key, metaOf(standing));
   }
 
-  #diffOf(entry: Entry, maxChanges?: number): DiffPreview | undefined {
+  #diffOf(entry: JournalEntry, maxChanges?: number): DiffPreview | undefined {
     const { before, after } = beforeAndAfter(entry);
     if (!before || !after) return undefined;
     if (Buffer.compare(before.body, after.body) === 0) return { changes: [], more: false };

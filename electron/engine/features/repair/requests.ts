@@ -11,7 +11,7 @@ import type { Planner } from "./plans/planning.ts";
 import { putPlanner } from "./plans/put.ts";
 import { redrivePlanner } from "./plans/redrive.ts";
 import { rewindPlanner } from "./plans/rewind.ts";
-import type { Selection } from "./plans/selection.ts";
+import type { RepairSelection } from "./plans/selection.ts";
 import { setPlanner } from "./plans/set.ts";
 import { undoPlanner } from "./plans/undo.ts";
 
@@ -42,7 +42,7 @@ export async function plannerOf(
     }
     default: {
       const { topic, messageType, selection: asked } = request;
-      const fromRows = async (rows: readonly Row[]): Promise<Selection> =>
+      const fromRows = async (rows: readonly Row[]): Promise<RepairSelection> =>
         selectionOf(
           rows,
           topic,
@@ -72,7 +72,7 @@ async function rowsOf(table: Table, keys: readonly string[] | undefined): Promis
   return rows;
 }
 
-function selectionOf(rows: readonly Row[], topic: string, mayBeQueue: boolean): Selection {
+function selectionOf(rows: readonly Row[], topic: string, mayBeQueue: boolean): RepairSelection {
   if (rows.every((row) => row.topic === topic)) {
     if (mayBeQueue && rows.every(({ bookmark }) => bookmark))
       return { bookmarks: rows.map(({ bookmark }) => bookmark!) };

@@ -6,7 +6,7 @@ import { TIMELINE_BUCKETS, type Curve, type TimelineEvent, type Track } from "..
 export const MAX_TIMELINE_EVENTS = 20_000;
 
 /** All that one source has to say of a span. */
-export interface Findings extends Pick<Track, "blanks" | "beginning" | "beginsUs" | "remarks"> {
+export interface SourceFindings extends Pick<Track, "blanks" | "beginning" | "beginsUs" | "remarks"> {
   /** In place of the source's own, where reading it gave a better name. */
   readonly title?: string;
   readonly events: readonly TimelineEvent[];
@@ -16,7 +16,7 @@ export interface Findings extends Pick<Track, "blanks" | "beginning" | "beginsUs
 }
 
 export interface TimelineSource extends Pick<Track, "id" | "kind" | "title" | "profileId" | "adminUrl" | "logPaths"> {
-  read(span: Span, signal: AbortSignal): Promise<Findings>;
+  read(span: Span, signal: AbortSignal): Promise<SourceFindings>;
 }
 
 export function isWithin({ fromUs, toUs }: Span, timeUs: Micros): boolean {
@@ -45,7 +45,7 @@ export function countEvents(span: Span, events: readonly TimelineEvent[]): Track
 }
 
 /** Past the limit, trouble is kept first. The counts are still of all. */
-export function withinLimit(span: Span, findings: Findings): Findings & Pick<Track, "counts"> {
+export function withinLimit(span: Span, findings: SourceFindings): SourceFindings & Pick<Track, "counts"> {
   const { events, remarks, counts = countEvents(span, events) } = findings;
   if (events.length <= MAX_TIMELINE_EVENTS) return { ...findings, counts };
   const kept = events.toSorted((a, b) => Number(b.isTrouble) - Number(a.isTrouble)).slice(0, MAX_TIMELINE_EVENTS);

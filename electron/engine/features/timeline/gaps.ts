@@ -1,6 +1,6 @@
 import type { Sample } from "../../../../shared/amps/statistics.ts";
 import type { Micros, Span } from "../../../../shared/base/time.ts";
-import type { Point } from "../../../../shared/contract/timeline.ts";
+import type { SeriesPoint } from "../../../../shared/contract/timeline.ts";
 import { thinned } from "../../server/admin/history.ts";
 
 /** A sample can be late, so one that is missing shows only past two intervals. */
@@ -22,7 +22,7 @@ export function blanksIn(span: Span, times: readonly Micros[], stepUs: number): 
 }
 
 /** Thins each unbroken run by itself, so that thinning neither hides a gap nor makes one. */
-export function pointsOf(samples: readonly Sample[], stepUs: number): Point[] {
+export function pointsOf(samples: readonly Sample[], stepUs: number): SeriesPoint[] {
   const runs: Sample[][] = [];
   samples.forEach((sample, index) => {
     if (index === 0 || (sample.timeMs - samples[index - 1].timeMs) * 1000 > stepUs) runs.push([]);
@@ -30,7 +30,7 @@ export function pointsOf(samples: readonly Sample[], stepUs: number): Point[] {
   });
   return runs.flatMap((run, index) => {
     const share = Math.max(8, Math.ceil((POINTS_PER_CURVE * run.length) / samples.length));
-    const points = thinned(run, share).map(({ timeMs, value }): Point => [Math.round(timeMs * 1000), value]);
+    const points = thinned(run, share).map(({ timeMs, value }): SeriesPoint => [Math.round(timeMs * 1000), value]);
     return index === runs.length - 1 ? points : [...points, [points.at(-1)![0] + 1, null] as const];
   });
 }

@@ -11,7 +11,7 @@ import {
 import { unlessAborted } from "../../base/unless-aborted.ts";
 import { clientEvents, countByLevel, logEntries } from "../../formats/log/query.ts";
 import type { ServerLog } from "../../formats/log/server-log.ts";
-import { blanksAround, MAX_TIMELINE_EVENTS, type Findings, type TimelineSource } from "./findings.ts";
+import { blanksAround, MAX_TIMELINE_EVENTS, type SourceFindings, type TimelineSource } from "./findings.ts";
 
 const LEAST_LISTED = "warning";
 const MAX_DETAIL_CHARS = 1000;
@@ -30,7 +30,7 @@ export function logSource(log: ServerLog): TimelineSource {
   return { id, kind: "log", title, logPaths: paths, read: (span, signal) => readLog(log, span, signal) };
 }
 
-async function readLog(log: ServerLog, span: Span, signal: AbortSignal): Promise<Findings> {
+async function readLog(log: ServerLog, span: Span, signal: AbortSignal): Promise<SourceFindings> {
   await unlessAborted(log.indexed, signal);
   await log.catchUp();
   const { files, notices, paths } = log.info;

@@ -14,7 +14,7 @@ import { readInstance } from "../../server/admin/statistics.ts";
 import type { Admins } from "../../server/admin/admins.ts";
 import { requireAdmin, sourcesOf, type ServerSource } from "../../server/connection/server-sources.ts";
 import { readClientChanges, type SlowClient } from "./client-changes.ts";
-import { isWithin, type Findings, type TimelineSource } from "./findings.ts";
+import { isWithin, type SourceFindings, type TimelineSource } from "./findings.ts";
 import { blanksIn, longestStepUs, pointsOf } from "./gaps.ts";
 
 /** For each server. Each is a request of its own. */
@@ -59,7 +59,12 @@ function isNamed({ name }: Profile, { address }: ServerSource): boolean {
   return name !== "" && !name.includes(address);
 }
 
-async function readServer(source: ServerSource, profile: Profile, span: Span, signal: AbortSignal): Promise<Findings> {
+async function readServer(
+  source: ServerSource,
+  profile: Profile,
+  span: Span,
+  signal: AbortSignal,
+): Promise<SourceFindings> {
   const admin = requireAdmin(source);
   const instance = await readInstance(admin, signal);
   const title = instance.name ?? source.address;
@@ -139,7 +144,7 @@ async function beginningOf(
   firstUs: Micros | undefined,
   stepUs: number,
   signal: AbortSignal,
-): Promise<Pick<Findings, "beginning" | "beginsUs">> {
+): Promise<Pick<SourceFindings, "beginning" | "beginsUs">> {
   if (firstUs !== undefined && firstUs - span.fromUs <= stepUs) return { beginning: "begins earlier" };
   const earlier = await readSampleTimes(admin, { fromUs: span.fromUs - MICROS_PER_DAY, toUs: span.fromUs }, signal);
   if (earlier.length > 0) return { beginning: "has a gap after {time}", beginsUs: earlier.at(-1) };

@@ -8,14 +8,14 @@ import {
 } from "../../../../shared/contract/timeline.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
-import { withinLimit, type Findings, type TimelineSource } from "./findings.ts";
+import { withinLimit, type SourceFindings, type TimelineSource } from "./findings.ts";
 
 /** What several sources know of one span. Each is read at its own pace, so one that hangs holds up no other. */
 export class Timeline {
   /** A source has been read, or has failed. */
   readonly changes = new Listeners();
   readonly tracks: Track[];
-  readonly #findings: (Findings | undefined)[] = [];
+  readonly #findings: (SourceFindings | undefined)[] = [];
 
   constructor(
     private readonly sources: readonly TimelineSource[],

@@ -1,4 +1,4 @@
-import type { ExportOptions, ExportResult } from "../../../../shared/contract/trace.ts";
+import type { ExportOptions, TraceExportResult } from "../../../../shared/contract/trace.ts";
 import { opposite, type TracedSocket, type WireDirection } from "../../../amps/trace/events.ts";
 import { PcapngEncoder } from "../../../amps/trace/pcapng-encoder.ts";
 import { writeWhole } from "../../base/files/replace-file.ts";
@@ -26,7 +26,7 @@ export async function exportTrace(
   items: ItemList,
   { path, format, mask: fields }: Omit<ExportOptions, "shownOnly">,
   { signal, onProgress }: LongWork = {},
-): Promise<ExportResult> {
+): Promise<TraceExportResult> {
   const mask = new BodyMask(fields);
   const maskedAt = (item: number, entry: IndexEntry): Buffer | undefined =>
     entry.kind === "frame"

@@ -6,7 +6,7 @@ import {
   describeTraceExport,
   traceRowKey,
   type ExportOptions,
-  type ExportResult,
+  type TraceExportResult,
   type SavedTrace,
   type TraceSource,
 } from "../../../../shared/contract/trace.ts";
@@ -148,7 +148,7 @@ function writeCounted(
 }
 
 /** Throws, before there is a job, if a field to mask is badly named. */
-export function exportJob({ document, rows, holders }: OpenTrace, options: ExportOptions): JobSpec<ExportResult> {
+export function exportJob({ document, rows, holders }: OpenTrace, options: ExportOptions): JobSpec<TraceExportResult> {
   void new BodyMask(options.mask);
   const { path, shownOnly } = options;
   const shown = rows.list;

@@ -7,7 +7,7 @@ import { isSoundJson, UNSURE } from "../../table/json-scan.ts";
 import { onlyPathOf, valueTest } from "../../table/lenses/value-test.ts";
 import { MAX_SCANNED_BYTES, scalarFound, scannerFor, unpackedJsonFinder } from "../../table/scanners/body-scan.ts";
 import { firstFields, repeatedFields } from "../../table/scanners/named-fields.ts";
-import { askTheDecoder, type Finder } from "../../table/scanners/scanner.ts";
+import { askTheDecoder, type FieldFinder } from "../../table/scanners/scanner.ts";
 
 const MAX_KNOWN_SHAPES = 1000;
 
@@ -16,9 +16,9 @@ type Path = readonly string[];
 type Verdict = boolean | undefined;
 export type QuickVerdict = (cursor: MessageCursor) => Verdict;
 /** There is a finder for each condition on a field of the body. */
-type Test = (finders: readonly Finder[], bytes: Buffer, start: number, end: number) => Verdict;
+type Test = (finders: readonly FieldFinder[], bytes: Buffer, start: number, end: number) => Verdict;
 
-const findsNothing: Finder = () => "absent";
+const findsNothing: FieldFinder = () => "absent";
 
 /**
  * Judges the messages of one type on their bytes, by those parts of a filter that each ask about one field of the body.
@@ -60,7 +60,7 @@ function onShapes(test: Test, paths: readonly Path[], messageType: string): Quic
   const scanner = scannerFor(format, {});
   if (!scanner) return () => undefined;
   const mayRepeat = format === "fix" || format === "nvfix" || format === "xml";
-  const findersIn = (tree: FieldNode): Finder[] => {
+  const findersIn = (tree: FieldNode): FieldFinder[] => {
     const columns = flatten(tree).map(({ id }) => stepsOfId(id));
     return paths.map((path) => {
       const fields = mayRepeat ? repeatedFields([path], columns) : firstFields([path]);
@@ -68,7 +68,7 @@ function onShapes(test: Test, paths: readonly Path[], messageType: string): Quic
       return fields.length === 0 ? findsNothing : scanner.finder(fields[0]);
     });
   };
-  const byShape = new Map<number, Finder[]>();
+  const byShape = new Map<number, FieldFinder[]>();
   return ({ bytes, bodyStart, bodyEnd }) => {
     const size = bodyEnd - bodyStart;
     const shape = size > 0 && size <= MAX_SCANNED_BYTES ? scanner.shapeOf(bytes, bodyStart, bodyEnd) : UNSURE;

@@ -3,7 +3,7 @@ import type { ProfileWithSecrets } from "../../../../shared/contract/profile.ts"
 import type { Watch } from "../../../../shared/contract/watches.ts";
 import { Jobs } from "../../base/jobs/jobs.ts";
 import type { Admins } from "../../server/admin/admins.ts";
-import type { Change } from "../../server/alerts/damper.ts";
+import type { AlertChange } from "../../server/alerts/damper.ts";
 import { Connection } from "../../server/connection/connection.ts";
 import { requirePassword } from "../../server/connection/connections.ts";
 import { Tables } from "../../table/tables.ts";
@@ -14,7 +14,7 @@ export function runUnattended(
   all: readonly Watch[],
   members: readonly ProfileWithSecrets[],
   admins: Admins,
-  onChange: (change: Change) => void,
+  onChange: (change: AlertChange) => void,
 ): () => Promise<void> {
   const limits = DEFAULT_LIMITS;
   const connections = new Map<string, Connection>();

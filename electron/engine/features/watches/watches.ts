@@ -12,7 +12,7 @@ import type { Jobs } from "../../base/jobs/jobs.ts";
 import { Listeners } from "../../base/listeners.ts";
 import { WatchHistory } from "../../base/watch-history.ts";
 import { alertOf } from "../../server/alerts/alert.ts";
-import type { Change } from "../../server/alerts/damper.ts";
+import type { AlertChange } from "../../server/alerts/damper.ts";
 import { probeFor, type ProbeServices } from "./probes.ts";
 import { watchJob } from "./watch-job.ts";
 
@@ -29,7 +29,7 @@ export class Watches {
   readonly changes = new Listeners();
   readonly news = new Listeners<WatchNews>();
   /** Every change of state, for a webhook or a program. */
-  readonly alerts = new Listeners<Change>();
+  readonly alerts = new Listeners<AlertChange>();
   readonly #listed = new Map<string, ListedWatch>();
   readonly #running = new Map<string, Job>();
   readonly #alerted = new Set<string>();

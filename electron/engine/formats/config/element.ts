@@ -1,6 +1,6 @@
-import type { Place } from "../../../../shared/amps/config-report.ts";
+import type { ConfigPlace } from "../../../../shared/amps/config-report.ts";
 
-export interface XmlElement extends Place {
+export interface XmlElement extends ConfigPlace {
   name: string;
   /** Trimmed. */
   text: string;

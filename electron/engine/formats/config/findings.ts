@@ -1,15 +1,20 @@
-import { SEVERITIES, type Finding, type Place, type Severity } from "../../../../shared/amps/config-report.ts";
+import {
+  SEVERITIES,
+  type ConfigFinding,
+  type ConfigPlace,
+  type Severity,
+} from "../../../../shared/amps/config-report.ts";
 import { formatCount } from "../../../../shared/base/format.ts";
 import { maskValue } from "./secrets.ts";
 
-type Report = (code: string, at: Place, reason: string, fix: string, related?: Place) => void;
+type Report = (code: string, at: ConfigPlace, reason: string, fix: string, related?: ConfigPlace) => void;
 
 /** More than this of one kind tell the reader nothing new. */
 export const MAX_FINDINGS_OF_A_KIND = 1000;
 
 /** Collects findings. Rules that reach the same one from two sides report it once. */
-export class Findings {
-  readonly #all = new Map<string, Finding>();
+export class ConfigFindings {
+  readonly #all = new Map<string, ConfigFinding>();
   readonly #counts = new Map<string, number>();
 
   readonly error = this.#reporter("error");
@@ -17,7 +22,7 @@ export class Findings {
   readonly note = this.#reporter("note");
 
   /** Errors first, then in the order of the files and their lines. */
-  sorted(files: readonly string[]): Finding[] {
+  sorted(files: readonly string[]): ConfigFinding[] {
     return [...this.#all.values()].sort(
       (a, b) =>
         SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
@@ -46,7 +51,7 @@ export class Findings {
   }
 }
 
-export function placeOf({ file, line }: Place): Place {
+export function placeOf({ file, line }: ConfigPlace): ConfigPlace {
   return { file, line };
 }
 

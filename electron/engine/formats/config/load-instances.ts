@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { Findings } from "./findings.ts";
+import { ConfigFindings } from "./findings.ts";
 import { readInstanceConfig, type Instance } from "./instance.ts";
 import { conform } from "./read/conform.ts";
 import { ConfigLoader, type ConfigInput } from "./read/load.ts";
@@ -7,7 +7,7 @@ import { ConfigLoader, type ConfigInput } from "./read/load.ts";
 /** Reads configurations. One that cannot be read leaves a finding and no instance. */
 export async function loadInstances(
   inputs: readonly ConfigInput[],
-  findings = new Findings(),
+  findings = new ConfigFindings(),
   sources = new Map<string, string>(),
 ): Promise<Instance[]> {
   const instances: Instance[] = [];

@@ -7,21 +7,21 @@ export type Literal =
   /** A number keeps the digits that were typed. */
   | { readonly kind: "number" | "boolean" | "null"; readonly text: string };
 
-export interface Field {
+export interface EditedField {
   /** As it was typed. */
   readonly name: string;
   readonly path: readonly string[];
 }
 
 /** Without a value, the field is removed. */
-export interface Edit extends Field {
+export interface Edit extends EditedField {
   readonly value?: Literal;
 }
 
 /** One body cannot be edited as asked. The others may. */
 export class Uneditable extends Error {}
 
-export function parseField(typed: string): Field {
+export function parseField(typed: string): EditedField {
   const name = typed.trim();
   try {
     const [{ path, index, topic }, ...others] = parseFieldList(name.startsWith("[") ? `[${name}]` : name);

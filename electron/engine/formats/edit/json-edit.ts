@@ -2,7 +2,7 @@ import { tryDecodeUtf8 } from "../../../../shared/base/bytes.ts";
 import { decodeBody } from "../../../../shared/message-types/index.ts";
 import { sameBytes } from "../../table/arrays.ts";
 import { hasEscape, isSoundJson, skipSpace, stringEnd, valueEnd } from "../../table/json-scan.ts";
-import { misuse, splice, Uneditable, type Edit, type Field, type Literal } from "./edits.ts";
+import { misuse, splice, Uneditable, type Edit, type EditedField, type Literal } from "./edits.ts";
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -39,7 +39,7 @@ export function jsonEditor(edits: readonly Edit[]): (body: Buffer) => Buffer {
 }
 
 /** Gives the message that a field holds: an object or an array byte for byte, or else a string's text. */
-export function jsonUnwrapper(field: Field): (body: Buffer) => Buffer {
+export function jsonUnwrapper(field: EditedField): (body: Buffer) => Buffer {
   const find = finder(field);
   return (body) => {
     const { member } = find(requireJson(body));
@@ -53,7 +53,12 @@ export function jsonUnwrapper(field: Field): (body: Buffer) => Buffer {
   };
 }
 
-function set(body: Buffer, { depth, member, previous, objectStart }: Found, { path }: Field, value: Buffer): Buffer {
+function set(
+  body: Buffer,
+  { depth, member, previous, objectStart }: Found,
+  { path }: EditedField,
+  value: Buffer,
+): Buffer {
   if (member) return splice(body, member.valueStart, member.end, value);
   const names = path.slice(depth).map((name) => `${JSON.stringify(name)}:`);
   const opening = Buffer.from(`${previous ? "," : ""}${names.join("{")}`);
@@ -67,7 +72,7 @@ function remove(body: Buffer, { member, previous, next }: Found): Buffer {
   return next ? splice(body, member.start, next.start) : splice(body, previous?.end ?? member.start, member.end);
 }
 
-function finder({ name, path }: Field): (body: Buffer) => Found {
+function finder({ name, path }: EditedField): (body: Buffer) => Found {
   const names = path.map((step) => Buffer.from(step));
   return (body) => {
     let objectStart = skipSpace(body, body[0] === 0xef ? 3 : 0, body.length);

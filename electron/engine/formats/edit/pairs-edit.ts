@@ -1,6 +1,6 @@
 import { FIX_DELIMITER, readPairs, type Pair } from "../../../../shared/message-types/fix.ts";
 import { DecodeError, FIX_DATA_TAGS } from "../../../../shared/message-types/index.ts";
-import { misuse, splice, Uneditable, type Edit, type Field } from "./edits.ts";
+import { misuse, splice, Uneditable, type Edit, type EditedField } from "./edits.ts";
 
 type PairFormat = "fix" | "nvfix";
 
@@ -28,7 +28,7 @@ export function pairsEditor(edits: readonly Edit[], format: PairFormat): (body: 
   };
 }
 
-export function pairsUnwrapper(field: Field, format: PairFormat): (body: Buffer) => Buffer {
+export function pairsUnwrapper(field: EditedField, format: PairFormat): (body: Buffer) => Buffer {
   const tag = tagOf(field, format);
   return (body) => {
     const pair = onlyPair(pairsOf(body, format), tag, field);
@@ -76,7 +76,7 @@ function valueSpan(body: Buffer, pair: Pair): { start: number; end: number } {
   return { start, end: start + pair.bytes.length };
 }
 
-function onlyPair(pairs: readonly Pair[], tag: string, { name }: Field): Pair | undefined {
+function onlyPair(pairs: readonly Pair[], tag: string, { name }: EditedField): Pair | undefined {
   const found = pairs.filter((pair) => pair.tag === tag);
   if (found.length > 1) throw new Uneditable(`It has ${name} more than once.`);
   return found[0];
@@ -92,7 +92,7 @@ function pairsOf(body: Buffer, format: PairFormat): Pair[] {
   }
 }
 
-function tagOf({ name, path }: Field, format: PairFormat): string {
+function tagOf({ name, path }: EditedField, format: PairFormat): string {
   const isTag = format === "fix" ? /^[1-9]\d{0,8}$/.test(path[0]) : !/[=\x01]/.test(path[0]);
   if (path.length === 1 && isTag) return path[0];
   throw misuse(`${name} is no field of ${format === "fix" ? "FIX, such as /44" : "NVFIX, such as /price"}.`);

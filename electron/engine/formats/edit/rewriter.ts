@@ -1,5 +1,5 @@
 import { formatOf } from "../../../../shared/message-types/index.ts";
-import { misuse, type Edit, type Field } from "./edits.ts";
+import { misuse, type Edit, type EditedField } from "./edits.ts";
 import { jsonEditor, jsonUnwrapper } from "./json-edit.ts";
 import { pairsEditor, pairsUnwrapper } from "./pairs-edit.ts";
 
@@ -10,7 +10,7 @@ export type Rewriter = (body: Buffer) => Buffer;
  * Takes a message out of its envelope's field, if one is given, and then sets and removes fields.
  * Every other byte stays as it was, apart from FIX's BodyLength and CheckSum.
  */
-export function rewriter(messageType: string, edits: readonly Edit[], envelope?: Field): Rewriter {
+export function rewriter(messageType: string, edits: readonly Edit[], envelope?: EditedField): Rewriter {
   if (edits.length === 0 && !envelope) return (body) => body;
   const format = formatOf(messageType);
   if (format !== "json" && format !== "fix" && format !== "nvfix") {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { clientEventOf, isAboutClient, type ClientEvent } from "../../../../shared/amps/log-messages.ts";
+import { clientEventOf, isAboutClient, type LoggedClientEvent } from "../../../../shared/amps/log-messages.ts";
 import { LOG_LEVELS, type LevelCounts, type LogEntry, type LogQuery } from "../../../../shared/amps/server-log.ts";
 import type { Micros } from "../../../../shared/base/time.ts";
 import { escapeForPattern } from "../../base/escape-for-pattern.ts";
@@ -99,7 +99,7 @@ export function clientEvents(
   log: ServerLog,
   query: LogQuery,
   work: LongWork = {},
-): AsyncGenerator<ClientEvent & { readonly entry: LogEntry }> {
+): AsyncGenerator<LoggedClientEvent & { readonly entry: LogEntry }> {
   return walk(log, query, work, (indexed) => {
     if (!log.mayMatch(indexed, MAY_BE_CLIENT_EVENT)) return undefined;
     const entry = log.read(indexed);

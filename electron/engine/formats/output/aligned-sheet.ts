@@ -1,4 +1,4 @@
-import type { Columns, Sheet } from "./sheet.ts";
+import type { SheetColumns, Sheet } from "./sheet.ts";
 import { Spool } from "./spool.ts";
 
 type Row = readonly [positions: readonly number[], cells: readonly string[]];
@@ -17,7 +17,7 @@ export class AlignedSheet implements Sheet {
   #batchCells = 0;
   #batchChars = 0;
 
-  constructor(private readonly columns: Columns) {}
+  constructor(private readonly columns: SheetColumns) {}
 
   addRow(positions: readonly number[], cells: readonly string[]): void {
     for (const [at, position] of positions.entries()) {

@@ -1,5 +1,5 @@
 import { LONE_EMPTY_TEXT, nameCell } from "./csv-cells.ts";
-import type { Columns, Sheet } from "./sheet.ts";
+import type { SheetColumns, Sheet } from "./sheet.ts";
 import { Spool } from "./spool.ts";
 
 const CHARS_PER_BATCH = 64 * 1024;
@@ -18,7 +18,7 @@ export class CsvSheet implements Sheet {
   #rows = 0;
   #width = 1;
 
-  constructor(private readonly columns: Columns) {}
+  constructor(private readonly columns: SheetColumns) {}
 
   addRow(positions: readonly number[], cells: readonly string[]): void {
     const width = this.columns.list.length;

@@ -6,7 +6,7 @@ import { AlignedSheet } from "./aligned-sheet.ts";
 import { PROBLEM, RAW_HEX, RAW_TEXT, untypedCell, valueCell } from "./csv-cells.ts";
 import { CsvSheet } from "./csv-sheet.ts";
 import { JsonShapes } from "./json-shapes.ts";
-import { Columns, type Sheet } from "./sheet.ts";
+import { SheetColumns, type Sheet } from "./sheet.ts";
 
 export type OutputFormat = "csv" | "jsonl" | "raw" | "table";
 
@@ -30,7 +30,7 @@ export class Exporter {
   rowCount = 0;
   #undecoded = 0;
   #multiline = 0;
-  readonly #columns = new Columns();
+  readonly #columns = new SheetColumns();
   readonly #sheet: Sheet;
   readonly #shapes: JsonShapes | undefined;
 

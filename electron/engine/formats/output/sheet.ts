@@ -5,7 +5,7 @@ import { plural } from "../../../../shared/base/format.ts";
 const MAX_CELLS = { always: 20_000_000, forEachValue: 200 };
 
 /** The columns of a sheet, which are all known only after its last row. */
-export class Columns {
+export class SheetColumns {
   readonly list: { readonly name: string; readonly isField: boolean }[] = [];
   readonly #positions = new Map<string, number>();
   #rowCount = 0;

@@ -8,7 +8,7 @@ import { RECORD_STATES, type RepairSummary } from "../../../../shared/contract/r
 import { fileError } from "../../base/files/text.ts";
 import { LINE_FEED } from "../input/delimited.ts";
 import { appendTo, forEachLine, readRange } from "./journal-file.ts";
-import type { JournalHeader, Plan, PlannedRecord, RepairRecord, Standing } from "./plan.ts";
+import type { JournalHeader, RepairPlan, PlannedRecord, RepairRecord, Standing } from "./plan.ts";
 import { fromRecordFields, toRecordFields } from "./record-line.ts";
 import { isSameStanding, Standings, toRuns } from "./standings.ts";
 
@@ -22,7 +22,7 @@ const MAX_BATCH_BYTES = 4 * 1024 * 1024;
 
 type Fields = Record<string, unknown>;
 
-export interface Entry extends RepairRecord {
+export interface JournalEntry extends RepairRecord {
   readonly index: number;
 }
 
@@ -34,7 +34,7 @@ export class RepairJournal {
   readonly standings = new Standings();
   header!: JournalHeader;
   /** Set once the plan is whole. */
-  #plan: Plan | undefined;
+  #plan: RepairPlan | undefined;
   /** When the first run began, in ISO 8601. */
   firstRun: string | undefined;
   /** Where each record's line starts, and ends. */
@@ -74,7 +74,7 @@ export class RepairJournal {
     return readRange(path, Math.max(0, size - FINISHED.length), size).toString() === FINISHED;
   }
 
-  get plan(): Plan {
+  get plan(): RepairPlan {
     return this.#plan!;
   }
 
@@ -101,7 +101,7 @@ export class RepairJournal {
   }
 
   /** Returns once the whole plan is on the disk. */
-  seal(plan: Plan): void {
+  seal(plan: RepairPlan): void {
     this.#append([{ planned: this.standings.length, ...plan }], true);
     this.#plan = plan;
   }
@@ -151,7 +151,7 @@ export class RepairJournal {
   }
 
   /** Reads these records, at most `size` at a time. */
-  *batches(indexes: Iterable<number>, size: number): Generator<Entry[], undefined> {
+  *batches(indexes: Iterable<number>, size: number): Generator<JournalEntry[], undefined> {
     let batch: number[] = [];
     let bytes = 0;
     for (const index of indexes) {
@@ -163,7 +163,7 @@ export class RepairJournal {
     if (batch.length > 0) yield this.read(batch);
   }
 
-  read(indexes: readonly number[]): Entry[] {
+  read(indexes: readonly number[]): JournalEntry[] {
     return toRuns(indexes).flatMap(([first, last]) => {
       const offset = this.#starts[first];
       const bytes = readRange(this.path, offset, this.#ends[last]);
@@ -198,7 +198,7 @@ export class RepairJournal {
     this.standings.add();
   }
 
-  #entryOf(index: number, line: string): Entry {
+  #entryOf(index: number, line: string): JournalEntry {
     const record = fromRecordFields(parseLine(line) ?? {});
     if (!record) throw damaged(this.path, `record ${index + 1} cannot be read`);
     return { index, name: record.name, undoes: record.undoes, changes: record.changes };

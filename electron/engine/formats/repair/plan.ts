@@ -25,7 +25,7 @@ export interface JournalHeader {
 }
 
 /** A topic that a repair writes to. */
-export interface Place {
+export interface RepairPlace {
   readonly topic: string;
   /** In a `sow` a publish replaces a record. A `stream`, such as a queue, gains a message, so none may be repeated. */
   readonly kind: "sow" | "stream";
@@ -39,9 +39,9 @@ export interface Place {
   readonly readBy?: string;
 }
 
-export interface Plan {
+export interface RepairPlan {
   /** In the order in which they are written to. The second is touched only once the first has persisted its part. */
-  readonly places: readonly Place[];
+  readonly places: readonly RepairPlace[];
   readonly warnings: readonly string[];
 }
 

@@ -10,7 +10,7 @@ const LOOK_AGAIN_MS = 1000;
 const URGENCY = { cleared: 0, unchecked: 1, raised: 2 } as const;
 
 /** An alert, with what its source knows of how far to trust it. */
-export interface Change {
+export interface AlertChange {
   readonly alert: Alert;
   /** The same for every change of one problem or watch. */
   readonly key: string;
@@ -22,7 +22,7 @@ export interface Change {
 
 interface Thread {
   posted: Alert;
-  latest: Change;
+  latest: AlertChange;
   changedMs: number;
   returns: number;
   isCalledFlapping: boolean;
@@ -39,7 +39,7 @@ export class Damper {
 
   constructor(private readonly post: (alert: Alert) => void) {}
 
-  take(change: Change): void {
+  take(change: AlertChange): void {
     const { alert, key } = change;
     const thread = this.#threads.get(key);
     if (!thread) return this.#begin(change);
@@ -72,7 +72,7 @@ export class Damper {
     }
   }
 
-  #begin(change: Change): void {
+  #begin(change: AlertChange): void {
     const { alert, key } = change;
     this.#threads.set(key, {
       posted: alert,

@@ -9,7 +9,7 @@ import { NONE } from "../../table/arrays.ts";
 import { ByteBudget } from "../../table/byte-budget.ts";
 import { inSlices } from "../../base/slices.ts";
 import { isWorthReporting, type JobContext } from "../../base/jobs/job.ts";
-import { Join, SIDES, type Side } from "./join.ts";
+import { Join, SIDES, type ComparedSide } from "./join.ts";
 import { bodyOf, sowKeyOf } from "./record-log.ts";
 import { lookAgain } from "./recheck.ts";
 import type { Rules } from "./rules.ts";
@@ -96,7 +96,7 @@ export class Comparison {
   }
 
   /** A copy of one side's whole record, as it was last seen. */
-  recordOf(pair: number, side: Side): { body: Buffer; sowKey?: string } | undefined {
+  recordOf(pair: number, side: ComparedSide): { body: Buffer; sowKey?: string } | undefined {
     const record = this.#join.recordOf(pair, side);
     if (record === NONE) return undefined;
     const view = this.#join.view(record);
@@ -125,7 +125,7 @@ export class Comparison {
     this.#report({ step: "Reading both sides", done: left + right, unit: "records" });
   }
 
-  #wait(side: Side, what: string | undefined): void {
+  #wait(side: ComparedSide, what: string | undefined): void {
     this.#waits[side] = what && `${what} (${this.sources[side].label})`;
     this.#report(this.#progress);
   }
@@ -137,9 +137,9 @@ export class Comparison {
   }
 
   /** No records are no evidence, unless something shows that the name is a topic's. */
-  async #checkTopic(side: Side, signal: AbortSignal): Promise<void> {
+  async #checkTopic(side: ComparedSide, signal: AbortSignal): Promise<void> {
     const source = this.sources[side];
-    const hasRecords = (each: Side): boolean =>
+    const hasRecords = (each: ComparedSide): boolean =>
       this.#join.records[each] > 0 && this.sources[each].topic === source.topic;
     if (SIDES.some(hasRecords) || !source.isKnownTopic || (await source.isKnownTopic(signal))) return;
     throw new Error(
@@ -157,10 +157,13 @@ export class Comparison {
   }
 
   /** False if either side failed, which also stops the other. */
-  async #onBothSides(signal: AbortSignal, work: (side: Side, stop: AbortSignal) => Promise<unknown>): Promise<boolean> {
+  async #onBothSides(
+    signal: AbortSignal,
+    work: (side: ComparedSide, stop: AbortSignal) => Promise<unknown>,
+  ): Promise<boolean> {
     const failed = new AbortController();
     const stop = AbortSignal.any([signal, failed.signal]);
-    const attempt = (side: Side): Promise<unknown> =>
+    const attempt = (side: ComparedSide): Promise<unknown> =>
       work(side, stop).catch((error: unknown) => {
         if (signal.aborted) this.#fail(STOPPED);
         else if (!failed.signal.aborted) this.#fail(`${this.sources[side].label}: ${messageOf(error)}`);
@@ -203,7 +206,7 @@ export class Comparison {
       if (waitMs > 0) await sleep(waitMs, undefined, { signal }).catch(() => undefined);
       lookedAtMs = performance.now();
       const now: Int32Array[] = [];
-      const look = async (side: Side, stop: AbortSignal): Promise<unknown> =>
+      const look = async (side: ComparedSide, stop: AbortSignal): Promise<unknown> =>
         (now[side] = await lookAgain(join, side, this.sources[side], pairs, stop, (what) => this.#wait(side, what)));
       if (!(await this.#onBothSides(signal, look))) return confirmed.concat(pairs);
       const unsure: number[] = [];

@@ -1,12 +1,12 @@
 import { DIFFERENCE_KINDS, DIFFERENCE_NAMES, type DifferenceKind } from "../../../../shared/contract/compare.ts";
-import type { Cell, GridColumn, Tone } from "../../../../shared/contract/table.ts";
+import type { Cell, GridColumn, CellTone } from "../../../../shared/contract/table.ts";
 import { previewDiff, summariseDiff } from "../../../../shared/message-types/diff-preview.ts";
 import { toJson } from "../../../../shared/message-types/index.ts";
 import type { RowSource } from "../../table/row-source.ts";
 import type { Comparison } from "./comparison.ts";
 
 const MAX_DESCRIBED_CHANGES = 20;
-const TONES: Readonly<Record<DifferenceKind, Tone>> = {
+const TONES: Readonly<Record<DifferenceKind, CellTone>> = {
   changed: "warn",
   "only-left": "danger",
   "only-right": "danger",

@@ -7,7 +7,7 @@ import { hashBytes, KeyIndex } from "../../table/key-index.ts";
 import { capped, emptyView, RecordLog, type BorrowedRecord } from "./record-log.ts";
 import { sameRange, type Rules } from "./rules.ts";
 
-export type Side = 0 | 1;
+export type ComparedSide = 0 | 1;
 export const SIDES = [0, 1] as const;
 
 /** The key, and the record on the left and on the right. */
@@ -38,7 +38,7 @@ export class Join {
     this.#log = new RecordLog(budget, limits.maxViewBytes);
   }
 
-  add(side: Side, record: BorrowedRecord): void {
+  add(side: ComparedSide, record: BorrowedRecord): void {
     this.records[side]++;
     const key = this.rules.keyOf(record);
     if (!key) return void this.keyless[side]++;
@@ -50,7 +50,7 @@ export class Join {
       this.repeatedPair = pair;
       return;
     }
-    const partner = this.recordOf(pair, (1 - side) as Side);
+    const partner = this.recordOf(pair, (1 - side) as ComparedSide);
     const isEqual = partner !== NONE && this.rules.plainlyEqual(record, this.#log.view(partner, this.#stored));
     this.setRecord(pair, side, isEqual ? partner : this.#log.add(record));
   }
@@ -62,11 +62,11 @@ export class Join {
   }
 
   /** The record's number, or `NONE` when that side lacks it. */
-  recordOf(pair: number, side: Side): number {
+  recordOf(pair: number, side: ComparedSide): number {
     return this.#pairs[pair * COLUMNS + 1 + side];
   }
 
-  setRecord(pair: number, side: Side, record: number): void {
+  setRecord(pair: number, side: ComparedSide, record: number): void {
     this.#pairs[pair * COLUMNS + 1 + side] = record;
   }
 

@@ -1,6 +1,6 @@
 import { CommandError } from "../../../amps/transport/errors.ts";
 import { NONE } from "../../table/arrays.ts";
-import type { Join, Side } from "./join.ts";
+import type { Join, ComparedSide } from "./join.ts";
 import { sowKeyOf } from "./record-log.ts";
 import type { Narrowing, SideSource } from "./source.ts";
 
@@ -11,7 +11,7 @@ const NOT_ASKED = -2;
 /** Reads some pairs' records from one side again. Gives each one's record number now, by pair. */
 export async function lookAgain(
   join: Join,
-  side: Side,
+  side: ComparedSide,
   source: SideSource,
   pairs: readonly number[],
   signal: AbortSignal,

@@ -10,7 +10,7 @@ import type { TransportFilter } from "../../../amps/transport/transport-filter.t
 import type { Admin } from "../admin/admin.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
 import { Listeners } from "../../base/listeners.ts";
-import { Endpoint, type EndpointOptions } from "./endpoint.ts";
+import { ProfileEndpoint, type EndpointOptions } from "./endpoint.ts";
 import { tryRoutesAgain } from "./routes.ts";
 import { Links } from "../link/links.ts";
 import { Reader } from "../reader/reader.ts";
@@ -83,7 +83,7 @@ export class Connection {
   }
 
   /** The address in use, or being tried. */
-  get endpoint(): Endpoint {
+  get endpoint(): ProfileEndpoint {
     if (!this.#links.endpoint) throw this.notConnected();
     return this.#links.endpoint;
   }
@@ -133,7 +133,7 @@ export class Connection {
     let client: Client | undefined;
     try {
       client = this.#links.replaceMain(
-        () => Endpoint.allOf(this.profile, secrets, this.#reach),
+        () => ProfileEndpoint.allOf(this.profile, secrets, this.#reach),
         (event) => this.#onState(event),
       );
       this.#setLink({ status: "connecting" });

@@ -12,7 +12,7 @@ import type { ProfileStore } from "../profiles/profile-store.ts";
 import type { SecretStore } from "../profiles/secret-store.ts";
 import type { Recorders } from "../recording/recorders.ts";
 import { Connection } from "./connection.ts";
-import { Endpoint } from "./endpoint.ts";
+import { ProfileEndpoint } from "./endpoint.ts";
 import type { SandboxHost } from "../sandbox/sandbox-host.ts";
 import type { WriteGate } from "../writer/gate.ts";
 
@@ -158,7 +158,9 @@ export class Connections {
   /** One of a profile's admin interfaces, whether or not the profile is connected. */
   async adminAt(profileId: string, adminUrl: string): Promise<Admin> {
     const profile = this.services.profiles.get(profileId);
-    const endpoints = Endpoint.allOf(profile, await this.services.secrets.get(profileId), { admins: this.admins });
+    const endpoints = ProfileEndpoint.allOf(profile, await this.services.secrets.get(profileId), {
+      admins: this.admins,
+    });
     const admin = endpoints.find((endpoint) => endpoint.adminUrl === adminUrl)?.admin;
     if (!admin) throw new AmmeterError("no-admin", `${profile.name} has no such admin URL.`);
     return admin;

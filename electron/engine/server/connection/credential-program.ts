@@ -1,10 +1,10 @@
 import { execFile } from "node:child_process";
 import type { AuthenticatorFactory } from "../../../amps/client/logon.ts";
 import { CredentialSession } from "./credential-session.ts";
-import { type Program, PROGRAM_TIMEOUT_MS, programError, programRun } from "./program-launch.ts";
+import { type CredentialProgram, PROGRAM_TIMEOUT_MS, programError, programRun } from "./program-launch.ts";
 
 /** Logs on with what a program prints. A challenge goes to its standard input, never into its arguments. */
-export function programAuthenticator(program: Program): AuthenticatorFactory {
+export function programAuthenticator(program: CredentialProgram): AuthenticatorFactory {
   if (program.staysAlive) return ({ ended }) => new CredentialSession(program, ended).authenticator;
   return () => ({
     authenticate: (user) => run(program, "authenticate", user, ""),
@@ -12,7 +12,7 @@ export function programAuthenticator(program: Program): AuthenticatorFactory {
   });
 }
 
-function run(program: Program, step: string, user: string | undefined, input: string): Promise<string> {
+function run(program: CredentialProgram, step: string, user: string | undefined, input: string): Promise<string> {
   const fail = (why: string): Error => programError(program, why);
   return new Promise((resolve, reject) => {
     const { file, args, options } = programRun(program, step, user);

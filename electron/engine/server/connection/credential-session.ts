@@ -1,7 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import type { Authenticator } from "../../../amps/client/logon.ts";
 import { type Deferred, deferred } from "../../../amps/transport/deferred.ts";
-import { type Program, PROGRAM_TIMEOUT_MS, programError, programRun } from "./program-launch.ts";
+import { type CredentialProgram, PROGRAM_TIMEOUT_MS, programError, programRun } from "./program-launch.ts";
 
 const GRACE_MS = 5000;
 const MAX_CREDENTIAL_CHARS = 1024 * 1024;
@@ -29,7 +29,7 @@ export class CredentialSession {
   #answer: Deferred<string> | undefined;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: CredentialProgram,
     ended: AbortSignal,
   ) {
     ended.addEventListener("abort", () => this.#finish({ step: "failed" }));

@@ -28,15 +28,15 @@ export interface EndpointOptions {
 }
 
 /** One address of a profile, with all that it takes to reach it. */
-export class Endpoint {
+export class ProfileEndpoint {
   readonly adminUrl: string;
   readonly #uri: AmpsUri;
   #admin: Admin | undefined;
   #isTypeLeftOut = false;
 
-  static allOf(profile: Profile, secrets: Secrets, reach: EndpointOptions = {}): Endpoint[] {
+  static allOf(profile: Profile, secrets: Secrets, reach: EndpointOptions = {}): ProfileEndpoint[] {
     const { route = routeOf(profile, secrets), admins = new Admins() } = reach;
-    return profile.addresses.map((_address, index) => new Endpoint(profile, secrets, index, route, admins));
+    return profile.addresses.map((_address, index) => new ProfileEndpoint(profile, secrets, index, route, admins));
   }
 
   private constructor(

@@ -13,7 +13,7 @@ export interface ProgramLaunch {
   readonly windowsVerbatimArguments: boolean;
 }
 
-export type Program = NonNullable<Profile["credentialProgram"]>;
+export type CredentialProgram = NonNullable<Profile["credentialProgram"]>;
 
 interface ProgramRun {
   readonly file: string;
@@ -21,12 +21,12 @@ interface ProgramRun {
   readonly options: { env: NodeJS.ProcessEnv; windowsHide: boolean; windowsVerbatimArguments: boolean };
 }
 
-export function programError({ command }: Program, why: string): AmmeterError {
+export function programError({ command }: CredentialProgram, why: string): AmmeterError {
   return new AmmeterError("credential-program", `The credential program ${command} ${why}`);
 }
 
 /** What to run for this step, if the operator has approved the program. */
-export function programRun(program: Program, step: string, user = ""): ProgramRun {
+export function programRun(program: CredentialProgram, step: string, user = ""): ProgramRun {
   if (!program.approved)
     throw programError(program, "has not been approved. Review it in the profile before it may run.");
   const { file, args, windowsVerbatimArguments } = launchOf(program.command, program.args, user);

@@ -5,7 +5,7 @@ import type { Profile, Secrets } from "../../../../shared/contract/profile.ts";
 import { Admin } from "../admin/admin.ts";
 import type { Admins } from "../admin/admins.ts";
 import { NO_ADMIN } from "../admin/monitor.ts";
-import { Endpoint } from "./endpoint.ts";
+import { ProfileEndpoint } from "./endpoint.ts";
 
 /** A server of a profile, as its admin port alone reaches it. */
 export interface ServerSource {
@@ -21,7 +21,7 @@ export function sourcesOf(profile: Profile, secrets: Secrets, admins: Admins): S
     let admin: Admin | Failure;
     let address = adminUrl || uri;
     try {
-      admin = Endpoint.allOf(profile, secrets, { admins })[index].admin ?? NO_ADMIN;
+      admin = ProfileEndpoint.allOf(profile, secrets, { admins })[index].admin ?? NO_ADMIN;
       address = admin instanceof Admin ? addressIn(admin.url) : serverName(parseUri(uri), profile);
     } catch (error) {
       admin = toFailure(error);

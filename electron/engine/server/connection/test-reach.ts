@@ -4,8 +4,8 @@ import { dial, type Route } from "../../../amps/transport/dialer.ts";
 import { ConnectionError, RouteError } from "../../../amps/transport/errors.ts";
 import { firstToken } from "../../../amps/transport/kerberos/tokens.ts";
 import { within } from "../../../amps/transport/deferred.ts";
-import type { Report } from "../link/test-logon.ts";
-import type { Endpoint } from "./endpoint.ts";
+import type { StepReporter } from "../link/test-logon.ts";
+import type { ProfileEndpoint } from "./endpoint.ts";
 import { readCas } from "./tls-files.ts";
 
 /** Longer than a route waits for its own logon, so that it is the one to say what failed. */
@@ -13,7 +13,11 @@ const STEP_TIMEOUT_MS = 35_000;
 const NAMED_FILES = 3;
 
 /** Tries what a logon to this address rests on: its route, its authorities and its ticket. Resolves to whether all held. */
-export async function testReach(endpoint: Endpoint, report: Report, signal: AbortSignal): Promise<boolean> {
+export async function testReach(
+  endpoint: ProfileEndpoint,
+  report: StepReporter,
+  signal: AbortSignal,
+): Promise<boolean> {
   const { route, principal, profile } = endpoint;
   let hasHeld = true;
   const step = async (name: string, attempt: () => string | Promise<string>): Promise<void> => {
@@ -37,7 +41,11 @@ export async function testReach(endpoint: Endpoint, report: Report, signal: Abor
   return hasHeld;
 }
 
-async function tryRoute(route: Route, { destination, farAddress }: Endpoint, signal: AbortSignal): Promise<string> {
+async function tryRoute(
+  route: Route,
+  { destination, farAddress }: ProfileEndpoint,
+  signal: AbortSignal,
+): Promise<string> {
   try {
     (await dial(destination, farAddress, { route, signal, timeoutMs: STEP_TIMEOUT_MS })).destroy();
     return `${farAddress} is reached through ${route.name}.`;
@@ -49,7 +57,7 @@ async function tryRoute(route: Route, { destination, farAddress }: Endpoint, sig
   }
 }
 
-function describeCas({ profile: { tls } }: Endpoint): string {
+function describeCas({ profile: { tls } }: ProfileEndpoint): string {
   const { pems, skipped } = readCas(tls);
   const named = `${skipped.slice(0, NAMED_FILES).join(", ")}${skipped.length > NAMED_FILES ? ", …" : ""}`;
   const caveat =

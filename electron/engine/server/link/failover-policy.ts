@@ -1,6 +1,6 @@
 import { toFailure } from "../../../../shared/base/errors.ts";
 import { ExponentialDelay, type DelayStrategy, type ServerChooser } from "../../../amps/client/failover.ts";
-import type { Endpoint } from "../connection/endpoint.ts";
+import type { ProfileEndpoint } from "../connection/endpoint.ts";
 
 /** An operator is watching, so the longest wait is shorter than the library's. */
 const MAX_DELAY_MS = 5000;
@@ -13,12 +13,12 @@ const PASSING_FAULTS = ["connection-refused", "timed-out", "disconnected", "trun
 export class ProfileChooser implements ServerChooser {
   #index = 0;
   #hasLoggedOn = false;
-  readonly #failures = new Map<Endpoint, number>();
-  readonly #hopeless = new Set<Endpoint>();
+  readonly #failures = new Map<ProfileEndpoint, number>();
+  readonly #hopeless = new Set<ProfileEndpoint>();
 
-  constructor(private readonly endpoints: readonly Endpoint[]) {}
+  constructor(private readonly endpoints: readonly ProfileEndpoint[]) {}
 
-  get endpoint(): Endpoint {
+  get endpoint(): ProfileEndpoint {
     return this.endpoints[this.#index];
   }
 

@@ -4,7 +4,7 @@ import { Client } from "../../../amps/client/client.ts";
 import { type Authenticator, type AuthenticatorFactory, authenticatorFor } from "../../../amps/client/logon.ts";
 import { ConnectionError } from "../../../amps/transport/errors.ts";
 import type { Connection, ConnectionOptions } from "../connection/connection.ts";
-import type { Endpoint, Variant } from "../connection/endpoint.ts";
+import type { ProfileEndpoint, Variant } from "../connection/endpoint.ts";
 import { FollowingChooser, ProfileChooser, SteadyDelay } from "./failover-policy.ts";
 import { newClientName } from "./new-client-name.ts";
 
@@ -21,7 +21,7 @@ export interface OwnClientOptions extends ClientOptions, Variant {
 export interface Logon {
   readonly client: Client;
   /** Where this client is, which need not be where the main client is by now. */
-  readonly endpoint: Endpoint;
+  readonly endpoint: ProfileEndpoint;
   /** False once the link has ended, even if the client has made another. */
   isCurrent(): boolean;
   /** The same client's latest logon. */
@@ -38,7 +38,7 @@ export function linksOf(connection: Connection): Links {
 /** Makes and keeps a connection's clients: a main one that fails over, and any number of others that follow it. */
 export class Links {
   /** The address that the main client is on, or is trying. */
-  endpoint: Endpoint | undefined;
+  endpoint: ProfileEndpoint | undefined;
   #main: Client | undefined;
   readonly #others = new Set<Client>();
   readonly #logons = new WeakMap<Client, Logon>();
@@ -69,7 +69,7 @@ export class Links {
   }
 
   /** Closes the main client and makes another, not yet connected. `onState` hears it for as long as it is the main one. */
-  replaceMain(endpoints: () => Endpoint[], onState: (event: StateEvent) => void): Client {
+  replaceMain(endpoints: () => ProfileEndpoint[], onState: (event: StateEvent) => void): Client {
     const previous = this.#main;
     this.#main = undefined;
     void previous?.close();
@@ -152,7 +152,7 @@ export class Links {
     return async () => void (await Promise.all([main?.close(), this.closeOthers()]));
   }
 
-  #trackLogons(client: Client, currentEndpoint: () => Endpoint): void {
+  #trackLogons(client: Client, currentEndpoint: () => ProfileEndpoint): void {
     client.onState(({ state }) => {
       if (state !== "resubscribed") return;
       const isCurrent = (): boolean => client.isReady && this.#logons.get(client) === logon;

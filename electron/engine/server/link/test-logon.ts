@@ -1,14 +1,14 @@
 import type { TestStep } from "../../../../shared/contract/connections.ts";
 import { toFailure } from "../../../../shared/base/errors.ts";
 import { Client } from "../../../amps/client/client.ts";
-import type { Endpoint } from "../connection/endpoint.ts";
+import type { ProfileEndpoint } from "../connection/endpoint.ts";
 import { describeHandshake } from "../connection/tls-files.ts";
 import { newClientName } from "./new-client-name.ts";
 
-export type Report = (step: TestStep) => void;
+export type StepReporter = (step: TestStep) => void;
 
 /** Logs on to one address and off again, reporting each step on the way. */
-export async function testLogon(endpoint: Endpoint, report: Report, signal: AbortSignal): Promise<void> {
+export async function testLogon(endpoint: ProfileEndpoint, report: StepReporter, signal: AbortSignal): Promise<void> {
   let step = "TLS files";
   let client: Client | undefined;
   const reached = (): void => report({ step: "Connect", ok: true, detail: `${endpoint.address} accepts connections.` });

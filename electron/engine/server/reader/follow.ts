@@ -14,7 +14,7 @@ import { countMatches, type Count } from "./count.ts";
 import type { KnownQueues } from "./known-queues.ts";
 import { isLeased, leasesLost } from "./leases.ts";
 import { isLinkLoss, silentMsBefore } from "./link-loss.ts";
-import { literalOption, onlyMeantTopic, runSow, selectionOf, type Selection, type Topic } from "./query.ts";
+import { literalOption, onlyMeantTopic, runSow, selectionOf, type QuerySelection, type Topic } from "./query.ts";
 import { decideAccess, situationOf, type Access, type SubscribeAgreement, type ReadWish } from "./safety.ts";
 import { runStream, type RunningStream, type Sink } from "./stream.ts";
 
@@ -23,14 +23,14 @@ const MAX_CUTS_WHILE_LOADING = 3;
 /** How soon a silent admin interface is asked again. The wait doubles each time. */
 const ADMIN_RETRY = { firstMs: 250, mostMs: 10_000 };
 
-export interface FollowRequest extends Topic, Selection {
+export interface FollowRequest extends Topic, QuerySelection {
   readonly wish: ReadWish;
   readonly agreement: SubscribeAgreement;
   /** After the records, only the fields that change. */
   readonly delta?: boolean;
   readonly subId?: string;
   /** For a selection that depends on what is granted, or that changes while it runs. Asked on every link. */
-  readonly selectionFor?: (granted: ReadWish) => Selection;
+  readonly selectionFor?: (granted: ReadWish) => QuerySelection;
   /** Counts the matches before the first load. A live wish on a topic that has no SOW then becomes a tail. */
   readonly countFirst?: { readonly waitMs: number; decide(matches: number): "load" | "decline" };
   /** How many times in a row the link may be cut inside the query. */

@@ -5,7 +5,7 @@ import type { TopicList } from "../../../../shared/amps/statistics.ts";
 import { isMeantAsPattern } from "../../../../shared/amps/topic-pattern.ts";
 import { listTopics } from "../admin/topics.ts";
 import { runGuarded } from "../../base/pattern-guard.ts";
-import type { Endpoint } from "../connection/endpoint.ts";
+import type { ProfileEndpoint } from "../connection/endpoint.ts";
 import type { Waiting } from "./stream.ts";
 
 /** A slow admin port must not hold a view up. Without its answer the kind is unknown, which is the safe side. */
@@ -13,7 +13,7 @@ const ADMIN_WAIT_MS = 3000;
 
 type PatternVerdict = "matches" | "does-not-match" | "cannot-tell";
 /** Whoever has an admin interface to ask: the address of one link, or a connection for its current address. */
-type AdminSource = Pick<Endpoint, "admin">;
+type AdminSource = Pick<ProfileEndpoint, "admin">;
 
 /** Knows which topics a subscription could take messages from. */
 export class KnownQueues {

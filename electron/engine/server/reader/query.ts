@@ -36,9 +36,9 @@ export interface Topic extends LinkWish {
   readonly naming?: Naming;
 }
 
-export type Selection = Pick<Command, "filter" | "sowKeys" | "orderBy" | "topN" | "batchSize" | "options">;
+export type QuerySelection = Pick<Command, "filter" | "sowKeys" | "orderBy" | "topN" | "batchSize" | "options">;
 
-export interface Query extends Topic, Selection {
+export interface Query extends Topic, QuerySelection {
   /** Asks for the records as they were at this time, of a topic that keeps its history. */
   readonly asOf?: string;
   /** If there are more records than this, the query ends there and its result is `capped`. */
@@ -53,7 +53,7 @@ export interface QueryResult {
   readonly extent: "whole" | "capped";
 }
 
-export function selectionOf({ filter, sowKeys, orderBy, topN, batchSize, options }: Selection): Selection {
+export function selectionOf({ filter, sowKeys, orderBy, topN, batchSize, options }: QuerySelection): QuerySelection {
   return { filter: filter?.trim() ? filter : undefined, sowKeys, orderBy, topN, batchSize, options };
 }
 

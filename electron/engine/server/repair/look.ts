@@ -3,9 +3,9 @@ import { decodeBody, flatten, valueText } from "../../../../shared/message-types
 import { Field, type Message, type MessageCursor } from "../../../amps/wire/index.ts";
 import { parseField } from "../../formats/edit/edits.ts";
 import type { SavedMessage } from "../../formats/input/saved-messages.ts";
-import type { Change, Place } from "../../formats/repair/plan.ts";
+import type { Change, RepairPlace } from "../../formats/repair/plan.ts";
 import { findValue, isSoundJson, valueEnd } from "../../table/json-scan.ts";
-import type { Selection } from "../reader/query.ts";
+import type { QuerySelection } from "../reader/query.ts";
 import { LOOK_UP_TIMEOUT_MS, type Reader } from "../reader/reader.ts";
 import type { Sink, Waiting } from "../reader/stream.ts";
 
@@ -66,7 +66,7 @@ export function isSameRecord(a: SavedMessage | undefined, b: SavedMessage | unde
 /** For each change of one batch, the record that its key has now, or its message if the queue has that available. */
 export async function look(
   looking: Looking,
-  place: Place,
+  place: RepairPlace,
   changes: readonly Change[],
 ): Promise<(SavedMessage | undefined)[]> {
   if (place.kind === "stream") return lookInQueue(looking, place, changes);
@@ -86,7 +86,11 @@ export async function look(
   );
 }
 
-async function findByValues(looking: Looking, place: Place, changes: readonly Change[]): Promise<Map<string, Message>> {
+async function findByValues(
+  looking: Looking,
+  place: RepairPlace,
+  changes: readonly Change[],
+): Promise<Map<string, Message>> {
   const { keyFields = [] } = place;
   const found = new Map<string, Message>();
   const wanted = changes.map(({ keyValues }) => keyValues).filter((values) => values !== undefined);
@@ -105,7 +109,7 @@ async function findByValues(looking: Looking, place: Place, changes: readonly Ch
 
 async function lookInQueue(
   looking: Looking,
-  place: Place,
+  place: RepairPlace,
   changes: readonly Change[],
 ): Promise<(SavedMessage | undefined)[]> {
   const messages = changes.map(({ before }) => before).filter((before) => before !== undefined);
@@ -132,8 +136,8 @@ async function lookInQueue(
 
 async function query(
   { reader, messageType, signal }: Looking,
-  { topic }: Place,
-  selection: Selection,
+  { topic }: RepairPlace,
+  selection: QuerySelection,
   onMessage: Sink["onMessage"],
 ): Promise<void> {
   await reader.query({ topic, messageType, ...selection }, { signal, onMessage, acceptTimeoutMs: LOOK_UP_TIMEOUT_MS });

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { savedMessagesPath } from "../../formats/input/saved-messages.ts";
 import { RepairJournal } from "../../formats/repair/journal.ts";
-import type { JournalHeader, Plan } from "../../formats/repair/plan.ts";
+import type { JournalHeader, RepairPlan } from "../../formats/repair/plan.ts";
 import { asUnsaved, copiesRoot, COPY_FOLDERS, makeFolderOf, type CopyPlace } from "../copies/safety-copy.ts";
 
 export type NewHeader = Omit<JournalHeader, "time" | "firstSequence" | "profileId">;
@@ -10,7 +10,7 @@ export type NewHeader = Omit<JournalHeader, "time" | "firstSequence" | "profileI
 export async function saveJournal(
   place: CopyPlace,
   header: NewHeader,
-  fill: (journal: RepairJournal) => Promise<Plan> | Plan,
+  fill: (journal: RepairJournal) => Promise<RepairPlan> | RepairPlan,
 ): Promise<RepairJournal> {
   const path = savedMessagesPath(join(copiesRoot(place), COPY_FOLDERS.repair), header.topic);
   let journal: RepairJournal | undefined;

@@ -1,5 +1,5 @@
 import { parseBookmark } from "../../../../shared/amps/bookmark.ts";
-import type { Publisher, Version } from "../../../../shared/amps/versions.ts";
+import type { VersionPublisher, Version } from "../../../../shared/amps/versions.ts";
 import { MICROS_PER_MINUTE, type Micros } from "../../../../shared/base/time.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import type { Admin } from "../admin/admin.ts";
@@ -10,7 +10,9 @@ import type { LogFacts } from "./log-facts.ts";
 const MAX_PAST_LOOK_UPS = 20;
 
 /** Tells who published a logged message. Of clients, it knows those that are connected now. */
-export function publisherNamer({ statistics }: LogFacts): (message: Pick<Message, "bookmark" | "userId">) => Publisher {
+export function publisherNamer({
+  statistics,
+}: LogFacts): (message: Pick<Message, "bookmark" | "userId">) => VersionPublisher {
   const clients = new Map(statistics?.clients?.map(({ nameHash, name }) => [nameHash, name]));
   return ({ bookmark = "", userId }) => {
     const id = parseBookmark(bookmark)?.publisherId ?? bookmark.split("|")[0];
@@ -25,7 +27,7 @@ export class PastPublishers {
 
   constructor(private readonly admin: Admin | undefined) {}
 
-  async of({ publisher, time }: Pick<Version, "publisher" | "time">, signal: AbortSignal): Promise<Publisher> {
+  async of({ publisher, time }: Pick<Version, "publisher" | "time">, signal: AbortSignal): Promise<VersionPublisher> {
     const { id, client } = publisher;
     if (client !== undefined || time === undefined || !this.admin) return publisher;
     if (!this.#names.has(id) && this.#lookUpsLeft-- > 0) {

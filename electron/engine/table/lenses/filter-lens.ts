@@ -4,7 +4,7 @@ import { Listeners } from "../../base/listeners.ts";
 import { filterGuarded } from "../../base/pattern-guard.ts";
 import { inSlices, type LongWork } from "../../base/slices.ts";
 import { withRoom } from "../arrays.ts";
-import { ChangeFeed, type Follower, type Restart, type RowSet } from "../change-feed.ts";
+import { ChangeFeed, type RowFollower, type Restart, type RowSet } from "../change-feed.ts";
 import type { RecordStore } from "../record-store.ts";
 import type { Schema } from "../schema.ts";
 import { rowTest } from "./row-test.ts";
@@ -13,7 +13,7 @@ import { rowTest } from "./row-test.ts";
 const GUARDED_BATCH_ROWS = 256;
 
 /** The rows of a set that match a filter, kept current. Other lenses can look through it in turn. */
-export class FilterLens implements RowSet, Follower {
+export class FilterLens implements RowSet, RowFollower {
   /** How many rows match. */
   size = 0;
   /** Set once a pattern had to be stopped. No row is let in from then on. */
@@ -49,7 +49,7 @@ export class FilterLens implements RowSet, Follower {
     return this.#members[row] === 1;
   }
 
-  follow(follower: Follower): () => void {
+  follow(follower: RowFollower): () => void {
     return this.#feed.follow(follower);
   }
 

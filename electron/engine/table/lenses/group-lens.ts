@@ -1,25 +1,25 @@
 import { inSlices, type LongWork } from "../../base/slices.ts";
-import type { Follower, Restart, RowSet } from "../change-feed.ts";
+import type { RowFollower, Restart, RowSet } from "../change-feed.ts";
 import { ROWS_AHEAD } from "../look-ahead.ts";
 import { rowsByKey } from "./rows-by-key.ts";
 
 /** What is kept for one group, such as its sums. A row's record can be read during both calls. */
-export interface Tally {
+export interface GroupKeeper {
   add(row: number): void;
   remove(row: number): void;
 }
 
-export interface Grouping<Kept extends Tally> {
+export interface Grouping<Kept extends GroupKeeper> {
   /** Rows with the same text are in one group. */
   keyOf(row: number): string;
   /** For a new group. `row` is its first. */
   startTally(row: number): Kept;
   readonly maxGroups: number;
   /** Hears of every row just before its group does, and also of those whose group found no room. */
-  readonly whole?: Tally;
+  readonly whole?: GroupKeeper;
 }
 
-export interface Group<Kept extends Tally> {
+export interface Group<Kept extends GroupKeeper> {
   readonly key: string;
   readonly tally: Kept;
   rowCount: number;
@@ -35,7 +35,7 @@ const FIRST_BLOCK_ROWS = 8192;
 const LEFT_OUT = "left-out";
 
 /** A set of rows divided into groups, kept current. A group goes with its last row. */
-export class GroupLens<Kept extends Tally> implements Follower {
+export class GroupLens<Kept extends GroupKeeper> implements RowFollower {
   readonly groups = new Map<string, Group<Kept>>();
   /** Rows that are in no group, because there were `maxGroups` already. */
   leftOut = 0;

@@ -1,5 +1,5 @@
 import { inSlices, type LongWork } from "../../base/slices.ts";
-import type { Follower, RowSet } from "../change-feed.ts";
+import type { RowFollower, RowSet } from "../change-feed.ts";
 import { ROWS_AHEAD } from "../look-ahead.ts";
 import { SHORT_HEAD_BYTES } from "../record-layout.ts";
 import type { Records } from "../records.ts";
@@ -26,7 +26,7 @@ export interface Ordering {
 }
 
 /** A set of rows in an order, kept current. It must be built anew after the bodies are decoded another way. */
-export class OrderLens implements Follower {
+export class OrderLens implements RowFollower {
   index: SortIndex;
   /** While the spread of keys is sampled, the index must stay empty. */
   #phase: "sampling" | "following" = "sampling";

@@ -1,7 +1,7 @@
 import { nodesOf, type Expression } from "../../../../shared/filter/index.ts";
 import { sameBytes } from "../arrays.ts";
 import { numberFound, textFound } from "../scanners/body-scan.ts";
-import { found, type Finding } from "../scanners/scanner.ts";
+import { found, type ScanResult } from "../scanners/scanner.ts";
 import { numberTest } from "./number-test.ts";
 
 /** A status or a symbol has few values, so a filter on it alone is run once for each. */
@@ -11,7 +11,7 @@ const MAX_REMEMBERED_CHARS = 100;
 const MAX_COMPARED_TEXTS = 8;
 
 /** The verdict on what a finder has just found in `bytes`. */
-export type ValueTest<Verdict> = (finding: Finding, bytes: Buffer) => boolean | Verdict;
+export type ValueTest<Verdict> = (finding: ScanResult, bytes: Buffer) => boolean | Verdict;
 
 /** Undefined if the condition names no field or several, or has a function, which may read other facts. */
 export function onlyPathOf(condition: Expression): readonly string[] | undefined {

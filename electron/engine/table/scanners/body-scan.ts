@@ -12,7 +12,7 @@ import { BsonScanner } from "./bson.ts";
 import { MsgpackScanner } from "./msgpack.ts";
 import { PairScanner } from "./pairs.ts";
 import { ProtobufScanner } from "./protobuf.ts";
-import { found, foundBytes, type Finder, type Finding, type Scanner } from "./scanner.ts";
+import { found, foundBytes, type FieldFinder, type ScanResult, type Scanner } from "./scanner.ts";
 import { XmlScanner } from "./xml.ts";
 
 /** A larger body could pass the decoder's limit on values. */
@@ -24,7 +24,7 @@ const MAX_JOINED_CHARS = 12;
 const ALWAYS_EMPTY = -3;
 
 /** Looks for one field in the open record. */
-export type RecordFinder = (record: Records) => Finding;
+export type RecordFinder = (record: Records) => ScanResult;
 
 /** Reads stored bodies of one message type without decoding them. */
 export class BodyScan {
@@ -83,7 +83,7 @@ export class BodyScan {
   }
 }
 
-function placeFound(find: Finder, { sample, values }: Template): number {
+function placeFound(find: FieldFinder, { sample, values }: Template): number {
   const finding = find(sample, 0, sample.length);
   if (finding !== "text") return finding === "absent" ? NOT_THERE : UNSURE;
   const place = values.findIndex(([start, end]) => start === found.start && end === found.end);
@@ -136,7 +136,7 @@ function jsonFinder(steps: readonly Step[]): RecordFinder {
 }
 
 /** What it finds holds only if the body is sound. */
-export function unpackedJsonFinder(names: readonly string[]): Finder {
+export function unpackedJsonFinder(names: readonly string[]): FieldFinder {
   const path = names.map((name) => Buffer.from(name));
   return (bytes, start, end) => {
     const at = findValue(bytes, start, end, path);
@@ -146,13 +146,13 @@ export function unpackedJsonFinder(names: readonly string[]): Finder {
   };
 }
 
-function jsonValue(bytes: Buffer, start: number, end: number, isQuoted: boolean): Finding {
+function jsonValue(bytes: Buffer, start: number, end: number, isQuoted: boolean): ScanResult {
   if (isQuoted) return hasEscape(bytes, start, end) ? "unsure" : foundBytes("string", start, end);
   return bytes[start] === 0x5b || bytes[start] === 0x7b ? "unsure" : foundBytes("word", start, end);
 }
 
 /** What was just found in `bytes`, without making its text. NaN unless a double tells it from any other number. */
-export function numberFound(finding: Finding, bytes: Buffer): number {
+export function numberFound(finding: ScanResult, bytes: Buffer): number {
   if (finding === "text" || finding === "word") return shortNumberAt(bytes, found.start, found.end, true);
   return finding === "integer" || finding === "float" ? found.number : NaN;
 }
@@ -160,7 +160,7 @@ export function numberFound(finding: Finding, bytes: Buffer): number {
 const JSON_WORDS: Readonly<Partial<Record<number, Scalar>>> = { 0x74: TRUE, 0x66: FALSE, 0x6e: NULL };
 
 /** What was just found in `bytes`, as the decoder would give it. Undefined where only the decoder can tell. */
-export function scalarFound(finding: Finding, bytes: Buffer): Scalar | undefined {
+export function scalarFound(finding: ScanResult, bytes: Buffer): Scalar | undefined {
   switch (finding) {
     case "text":
     case "string": {

@@ -2,7 +2,7 @@ import { FALSE, NULL, TRUE, type Step } from "../../../../shared/message-types/i
 import { sameBytes } from "../arrays.ts";
 import { MAX_SCANNED_DEPTH, UNSURE } from "../json-scan.ts";
 import { foundBytes, foundNumber, foundScalar, mix, NAME_SEED, ShapeHash } from "./scanner.ts";
-import type { Finder, Finding, Scanner } from "./scanner.ts";
+import type { FieldFinder, ScanResult, Scanner } from "./scanner.ts";
 
 const Type = {
   double: 1,
@@ -39,7 +39,7 @@ export class BsonScanner implements Scanner {
     return this.#hash.shapeIf(isWhole && isPlainDocument(bytes, start, end, 1, this.#hash));
   }
 
-  finder(steps: readonly Step[]): Finder {
+  finder(steps: readonly Step[]): FieldFinder {
     const names = steps.map(({ name }) => Buffer.from(name));
     return (bytes, start, end) => {
       let at = start;
@@ -105,7 +105,7 @@ function findElement(bytes: Buffer, start: number, end: number, name: Buffer, re
   return -1;
 }
 
-function readValue(bytes: Buffer, at: number, type: number): Finding {
+function readValue(bytes: Buffer, at: number, type: number): ScanResult {
   switch (type) {
     case Type.double:
       return foundNumber("float", bytes.readDoubleLE(at));

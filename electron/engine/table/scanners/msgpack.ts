@@ -3,7 +3,7 @@ import { parseMsgpack } from "../../../../shared/message-types/msgpack.ts";
 import { sameBytes } from "../arrays.ts";
 import { MAX_SCANNED_DEPTH, UNSURE } from "../json-scan.ts";
 import { foundBytes, foundNumber, foundScalar, mix, NAME_SEED, ShapeHash } from "./scanner.ts";
-import type { Finder, Finding, Scanner } from "./scanner.ts";
+import type { FieldFinder, ScanResult, Scanner } from "./scanner.ts";
 
 const STR8 = 0xd9;
 const MAP16 = 0xde;
@@ -23,7 +23,7 @@ export class MsgpackScanner implements Scanner {
     return this.#hash.shapeIf(start < end && isMap(bytes[start]) && this.#mapEnd(bytes, start, end, 1) === end);
   }
 
-  finder(steps: readonly Step[]): Finder {
+  finder(steps: readonly Step[]): FieldFinder {
     const names = steps.map(({ name }) => Buffer.from(name));
     return (bytes, start, end) => {
       let at = start;
@@ -109,7 +109,7 @@ function findMember(bytes: Buffer, start: number, end: number, name: Buffer, rep
   return -1;
 }
 
-function readValue(bytes: Buffer, at: number, end: number): Finding {
+function readValue(bytes: Buffer, at: number, end: number): ScanResult {
   const head = bytes[at];
   if (head < 0x80 || head >= 0xe0) return foundNumber("integer", (head << 24) >> 24);
   if (head >> 5 === 0b101) return foundBytes("string", at + 1, at + SIZES[head]);

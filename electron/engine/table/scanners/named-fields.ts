@@ -1,7 +1,7 @@
 import { stepText, XML_TEXT, type Entry, type FieldNode, type Step } from "../../../../shared/message-types/index.ts";
 import type { Records } from "../records.ts";
 import { scalarFound, type BodyScan, type RecordFinder } from "./body-scan.ts";
-import type { Finding } from "./scanner.ts";
+import type { ScanResult } from "./scanner.ts";
 
 /** Past this many, decoding a body once is faster than looking for each. */
 const MAX_NAMED_FIELDS = 12;
@@ -45,7 +45,7 @@ export class NamedFields {
   }
 
   /** Looks for the field in the open record, if there is just one. */
-  findOnly(record: Records): Finding {
+  findOnly(record: Records): ScanResult {
     return this.finders.length === 1 ? this.finders[0](record) : "unsure";
   }
 

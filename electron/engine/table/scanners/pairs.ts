@@ -1,7 +1,7 @@
 import { FIX_DATA_TAGS, type Step } from "../../../../shared/message-types/index.ts";
 import { sameBytes } from "../arrays.ts";
 import { UNSURE } from "../json-scan.ts";
-import { askTheDecoder, foundBytes, mix, NAME_SEED, ShapeHash, type Finder, type Scanner } from "./scanner.ts";
+import { askTheDecoder, foundBytes, mix, NAME_SEED, ShapeHash, type FieldFinder, type Scanner } from "./scanner.ts";
 
 const EQUALS = 0x3d;
 const IS_LENGTH_TAG = new Uint8Array(Math.max(...FIX_DATA_TAGS.keys()) + 1);
@@ -38,7 +38,7 @@ export class PairScanner implements Scanner {
     return hash.shapeIf(true);
   }
 
-  finder(steps: readonly Step[]): Finder {
+  finder(steps: readonly Step[]): FieldFinder {
     const { delimiter } = this;
     const [{ name, repeat }] = steps;
     const prefix = Buffer.from(`${name}=`);

@@ -2,7 +2,7 @@ import type { Step } from "../../../../shared/message-types/index.ts";
 import type { FieldLayout, MessageLayout } from "../../../../shared/message-types/protobuf/layout.ts";
 import { MAX_SCANNED_DEPTH, UNSURE } from "../json-scan.ts";
 import { askTheDecoder, foundBytes, foundNumber, foundScalar, ShapeHash } from "./scanner.ts";
-import type { Finder, Finding, Scanner } from "./scanner.ts";
+import type { FieldFinder, ScanResult, Scanner } from "./scanner.ts";
 
 const VARINT = 0;
 const FIXED64 = 1;
@@ -30,7 +30,7 @@ export class ProtobufScanner implements Scanner {
     return this.#hash.shapeIf(this.#isPlain(this.layout, bytes, start, end, 1));
   }
 
-  finder(steps: readonly Step[]): Finder {
+  finder(steps: readonly Step[]): FieldFinder {
     const path: FieldLayout[] = [];
     let layout: MessageLayout | undefined = this.layout;
     for (const { name, repeat } of steps) {
@@ -129,7 +129,7 @@ function findField(bytes: Buffer, start: number, end: number, number: number): n
   return -1;
 }
 
-function readValue(field: FieldLayout, bytes: Buffer, start: number, messageEnd: number): Finding {
+function readValue(field: FieldLayout, bytes: Buffer, start: number, messageEnd: number): ScanResult {
   const end = valueEnd(bytes, start, messageEnd, field.wireType);
   const { varint } = last;
   switch (field.type) {

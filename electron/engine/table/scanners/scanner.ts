@@ -9,38 +9,38 @@ import { UNSURE } from "../json-scan.ts";
 export interface Scanner {
   /** A hash of the body's names and nesting, or `UNSURE` if the body holds something that the scanner does not know. */
   shapeOf(bytes: Buffer, start: number, end: number): number;
-  finder(steps: readonly Step[]): Finder;
+  finder(steps: readonly Step[]): FieldFinder;
 }
 
 /** Looks for one field, in a body of a shape that the decoder has accepted. */
-export type Finder = (bytes: Buffer, start: number, end: number) => Finding;
+export type FieldFinder = (bytes: Buffer, start: number, end: number) => ScanResult;
 
 /**
  * `text` (which may spell a number), `string` and `word` (JSON's unquoted values) lie from `found.start` to
  * `found.end`. An `integer` or a `float` is in `found.number`, and a `scalar` in `found.scalar`.
  */
-export type Finding = "absent" | "unsure" | "text" | "string" | "word" | "integer" | "float" | "scalar";
+export type ScanResult = "absent" | "unsure" | "text" | "string" | "word" | "integer" | "float" | "scalar";
 
 /** What the last finder found. One object serves them all, so that finding allocates nothing. */
 export const found = { start: 0, end: 0, number: 0.5, scalar: NULL };
 
-export function foundBytes(finding: "text" | "string" | "word", start: number, end: number): Finding {
+export function foundBytes(finding: "text" | "string" | "word", start: number, end: number): ScanResult {
   found.start = start;
   found.end = end;
   return finding;
 }
 
-export function foundNumber(finding: "integer" | "float", number: number): Finding {
+export function foundNumber(finding: "integer" | "float", number: number): ScanResult {
   found.number = number;
   return finding;
 }
 
-export function foundScalar(scalar: Scalar): Finding {
+export function foundScalar(scalar: Scalar): ScanResult {
   found.scalar = scalar;
   return "scalar";
 }
 
-export const askTheDecoder: Finder = () => "unsure";
+export const askTheDecoder: FieldFinder = () => "unsure";
 
 /** Adds a byte or a small number to a hash. */
 export function mix(hash: number, value: number): number {

@@ -3,7 +3,7 @@ import { XML_TEXT, type Step } from "../../../../shared/message-types/index.ts";
 import { sameBytes } from "../arrays.ts";
 import { UNSURE } from "../json-scan.ts";
 import { askTheDecoder, foundBytes, mix, NAME_SEED, ShapeHash } from "./scanner.ts";
-import type { Finder, Finding, Scanner } from "./scanner.ts";
+import type { FieldFinder, ScanResult, Scanner } from "./scanner.ts";
 
 const SPACE = 0x20;
 const BANG = 0x21;
@@ -45,7 +45,7 @@ export class XmlScanner implements Scanner {
     return this.#hash.shapeIf(at === end && (this.#isAscii || isPlainUtf8(bytes.subarray(start, end))));
   }
 
-  finder(steps: readonly Step[]): Finder {
+  finder(steps: readonly Step[]): FieldFinder {
     const last = steps[steps.length - 1];
     const isAttribute = steps.length > 1 && last.name.startsWith("@") && last.repeat === 0;
     const isOwnText = steps.length > 1 && last.name === XML_TEXT && last.repeat === 0;
@@ -181,7 +181,7 @@ function endsName(byte: number): boolean {
   return byte === CLOSE || byte <= SPACE || byte === SLASH;
 }
 
-function findAttribute(bytes: Buffer, start: number, end: number, name: Buffer): Finding {
+function findAttribute(bytes: Buffer, start: number, end: number, name: Buffer): ScanResult {
   for (let at = start; ;) {
     while (bytes[at] <= SPACE) at++;
     const nameStart = at;
@@ -196,7 +196,7 @@ function findAttribute(bytes: Buffer, start: number, end: number, name: Buffer):
 }
 
 /** The decoder replaces entities, and some white space. */
-function plainText(bytes: Buffer, start: number, end: number): Finding {
+function plainText(bytes: Buffer, start: number, end: number): ScanResult {
   for (let at = start; at < end; at++) if (bytes[at] < SPACE || bytes[at] === AMPERSAND) return "unsure";
   return foundBytes("text", start, end);
 }

@@ -1,7 +1,7 @@
 import { compareNumberText } from "../../../../shared/message-types/index.ts";
 import { withRoom } from "../arrays.ts";
 import type { FieldValue } from "../schema.ts";
-import type { Field } from "./field.ts";
+import type { SummaryField } from "./field.ts";
 
 /** 1 for a maximum, and -1 for a minimum. */
 export type Direction = 1 | -1;
@@ -15,7 +15,7 @@ export interface Extreme {
 }
 
 /** For rows that stream past and never leave, of which only the best so far is kept. */
-export function runningExtremes(field: Field, direction: Direction): () => Extreme {
+export function runningExtremes(field: SummaryField, direction: Direction): () => Extreme {
   return () => {
     let best: FieldValue | undefined;
     return {
@@ -34,7 +34,7 @@ export function runningExtremes(field: Field, direction: Direction): () => Extre
 }
 
 /** For stored rows, any of which may leave. The extremes from one call must have no row in common. */
-export function heapExtremes(field: Field, direction: Direction): () => Extreme {
+export function heapExtremes(field: SummaryField, direction: Direction): () => Extreme {
   const byRow = { places: new Int32Array(0), isLong: new Int32Array(0) };
   return () => new Heap(field, direction, byRow);
 }
@@ -46,7 +46,7 @@ class Heap implements Extreme {
   readonly #ranks: number[] = [];
 
   constructor(
-    private readonly field: Field,
+    private readonly field: SummaryField,
     private readonly direction: Direction,
     private readonly byRow: Record<"places" | "isLong", Int32Array<ArrayBuffer>>,
   ) {}

@@ -3,7 +3,7 @@ import type { FieldValue } from "../schema.ts";
 import { Decimal, MAX_PLACES } from "./decimal.ts";
 
 /** One column of the row that is being added or removed. It is read once, however many figures use it. */
-export class Field {
+export class SummaryField {
   value: FieldValue = { kind: "absent", text: "" };
   readonly number = new Decimal();
 
@@ -28,7 +28,7 @@ export class Unused {
 
   constructor(private readonly wanted: "number" | "time" = "number") {}
 
-  count({ value, number }: Field, change: 1 | -1): void {
+  count({ value, number }: SummaryField, change: 1 | -1): void {
     if (value.kind === "absent") this.#absent += change;
     else if (number.form === "too-wide") this.#tooWide += change;
     else this.#notNumbers += change;

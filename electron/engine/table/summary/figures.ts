@@ -1,11 +1,11 @@
-import type { Tally } from "../lenses/group-lens.ts";
+import type { GroupKeeper } from "../lenses/group-lens.ts";
 import type { FieldValue } from "../schema.ts";
 import { ExactSum } from "./decimal.ts";
-import { Unused, type Field } from "./field.ts";
+import { Unused, type SummaryField } from "./field.ts";
 import type { ValueKey } from "./value-key.ts";
 
 /** One aggregate of one group. Its field is loaded before a row is added or removed. */
-export interface Figure extends Tally {
+export interface RunningFigure extends GroupKeeper {
   /** A number. Undefined when there is nothing to work one out from, which is not the same as zero. */
   text(): string | undefined;
   /** Stands in for the number, in a minimum or maximum of times. */
@@ -17,10 +17,10 @@ export interface Figure extends Tally {
 }
 
 /** Counts rows or, given a field, the rows that have a value in it. */
-export class Count implements Figure {
+export class RowCounter implements RunningFigure {
   #count = 0;
 
-  constructor(private readonly field: Field | undefined) {}
+  constructor(private readonly field: SummaryField | undefined) {}
 
   add(): void {
     if (this.field?.hasValue ?? true) this.#count++;
@@ -40,12 +40,12 @@ export interface DistinctRoom {
   values: number;
 }
 
-export class Distinct implements Figure {
+export class Distinct implements RunningFigure {
   readonly #rowCounts = new Map<string, number>();
   #rowsLeftOut = 0;
 
   constructor(
-    private readonly field: Field,
+    private readonly field: SummaryField,
     private readonly keyOf: ValueKey,
     private readonly room: DistinctRoom,
   ) {}
@@ -84,12 +84,12 @@ export class Distinct implements Figure {
   }
 }
 
-export class Sum implements Figure {
+export class Sum implements RunningFigure {
   protected readonly sum = new ExactSum();
   protected count = 0;
   readonly #unused = new Unused();
 
-  constructor(private readonly field: Field) {}
+  constructor(private readonly field: SummaryField) {}
 
   add(): void {
     this.#change(1);

@@ -2,8 +2,8 @@ import { readFieldTime } from "../../../../shared/base/field-time.ts";
 import type { FieldValue } from "../schema.ts";
 import { plainNumberText } from "./decimal.ts";
 import type { Extreme } from "./extremes.ts";
-import { Field, Unused } from "./field.ts";
-import type { Figure } from "./figures.ts";
+import { SummaryField, Unused } from "./field.ts";
+import type { RunningFigure } from "./figures.ts";
 
 /** A time as a number of microseconds, by which it is ranked. */
 interface Instant extends FieldValue {
@@ -19,14 +19,17 @@ function instantOf(sent: FieldValue): Instant | undefined {
 }
 
 /** Starts the minimums, or the maximums, of sets of rows that have none in common. */
-export function minOrMaxStarter(field: Field, extremesOf: (field: Field) => () => Extreme): () => Figure {
-  const instants = new Field((row) => instantOf(field.read(row))!);
+export function minOrMaxStarter(
+  field: SummaryField,
+  extremesOf: (field: SummaryField) => () => Extreme,
+): () => RunningFigure {
+  const instants = new SummaryField((row) => instantOf(field.read(row))!);
   const [startNumbers, startTimes] = [extremesOf(field), extremesOf(instants)];
   return () => new MinOrMax(field, startNumbers(), instants, startTimes);
 }
 
 /** Of the numbers or, where there is no number, of the times. The two cannot be compared. */
-class MinOrMax implements Figure {
+class MinOrMax implements RunningFigure {
   #numberCount = 0;
   #timeCount = 0;
   #times: Extreme | undefined;
@@ -34,9 +37,9 @@ class MinOrMax implements Figure {
   #notTimes: Unused | undefined;
 
   constructor(
-    private readonly field: Field,
+    private readonly field: SummaryField,
     private readonly numbers: Extreme,
-    private readonly instants: Field,
+    private readonly instants: SummaryField,
     private readonly startTimes: () => Extreme,
   ) {}
 

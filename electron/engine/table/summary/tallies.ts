@@ -2,11 +2,11 @@ import { formatCount, plural } from "../../../../shared/base/format.ts";
 import type { Aggregate } from "../../../../shared/contract/summary-terms.ts";
 import type { SummaryRequest } from "../../../../shared/contract/summary.ts";
 import type { Cell } from "../../../../shared/contract/table.ts";
-import type { Grouping, Tally } from "../lenses/group-lens.ts";
+import type { Grouping, GroupKeeper } from "../lenses/group-lens.ts";
 import type { FieldValue } from "../schema.ts";
 import type { Direction, Extreme } from "./extremes.ts";
-import { Field } from "./field.ts";
-import { Average, Count, Distinct, Sum, type DistinctRoom, type Figure } from "./figures.ts";
+import { SummaryField } from "./field.ts";
+import { Average, RowCounter, Distinct, Sum, type DistinctRoom, type RunningFigure } from "./figures.ts";
 import { minOrMaxStarter } from "./min-or-max.ts";
 import { groupKeyReader, valueKeyFor, type ValueKey } from "./value-key.ts";
 
@@ -26,13 +26,13 @@ export type SummaryLimits = typeof SUMMARY_LIMITS;
 export interface ValueSource {
   readonly messageType: string;
   readonly readerOf: (columnId: string) => (row: number) => FieldValue;
-  readonly extremes: (field: Field, direction: Direction) => () => Extreme;
+  readonly extremes: (field: SummaryField, direction: Direction) => () => Extreme;
 }
 
 const NO_NUMBER: Cell = { kind: "null", text: "null" };
 
 /** The figures of some rows: a group, the total, or the part of either that has one value of the split. */
-export class Figures implements Tally {
+export class Figures implements GroupKeeper {
   rowCount = 0;
   /** By the key of the split's value. */
   parts: Map<string, Figures> | undefined;
@@ -42,7 +42,7 @@ export class Figures implements Tally {
   constructor(
     /** What these rows have in common. */
     readonly values: readonly FieldValue[],
-    readonly figures: readonly Figure[],
+    readonly figures: readonly RunningFigure[],
   ) {}
 
   add(row: number): void {
@@ -67,7 +67,7 @@ export class Figures implements Tally {
   }
 }
 
-export interface GroupTally extends Tally {
+export interface GroupTally extends GroupKeeper {
   readonly figures: Figures;
 }
 
@@ -81,9 +81,9 @@ export class Tallies implements Grouping<GroupTally> {
   #groupChars = 0;
   /** The key of the split's value in the row that was last read. */
   #splitKey = "";
-  readonly #fields = new Map<string, Field>();
-  readonly #loaded: readonly Field[];
-  readonly #split: Field | undefined;
+  readonly #fields = new Map<string, SummaryField>();
+  readonly #loaded: readonly SummaryField[];
+  readonly #split: SummaryField | undefined;
   readonly #groupReaders: readonly ((row: number) => FieldValue)[];
   readonly #valueKey: ValueKey;
   readonly #distinctRoom: DistinctRoom;
@@ -111,7 +111,7 @@ export class Tallies implements Grouping<GroupTally> {
     return this.#split ? this.limits.maxSplitGroups : this.limits.maxGroups;
   }
 
-  readonly whole: Tally = {
+  readonly whole: GroupKeeper = {
     add: (row) => {
       this.#load(row);
       this.total.add(row);
@@ -175,7 +175,7 @@ export class Tallies implements Grouping<GroupTally> {
     this.onChange?.();
   }
 
-  #addToSplit(row: number, split: Field): void {
+  #addToSplit(row: number, split: SummaryField): void {
     const parts = (this.total.parts ??= new Map());
     if (!parts.has(this.#splitKey)) {
       // A value that was let in while rows are left out might lack some of its rows.
@@ -210,12 +210,12 @@ export class Tallies implements Grouping<GroupTally> {
       );
   }
 
-  #figureStarter({ measure, columnId }: Aggregate): () => Figure {
-    if (columnId === undefined) return () => new Count(undefined);
+  #figureStarter({ measure, columnId }: Aggregate): () => RunningFigure {
+    if (columnId === undefined) return () => new RowCounter(undefined);
     const field = this.#field(columnId);
     switch (measure) {
       case "count":
-        return () => new Count(field);
+        return () => new RowCounter(field);
       case "distinct":
         return () => new Distinct(field, this.#valueKey, this.#distinctRoom);
       case "sum":
@@ -228,8 +228,8 @@ export class Tallies implements Grouping<GroupTally> {
     }
   }
 
-  #field(columnId: string): Field {
-    if (!this.#fields.has(columnId)) this.#fields.set(columnId, new Field(this.source.readerOf(columnId)));
+  #field(columnId: string): SummaryField {
+    if (!this.#fields.has(columnId)) this.#fields.set(columnId, new SummaryField(this.source.readerOf(columnId)));
     return this.#fields.get(columnId)!;
   }
 }

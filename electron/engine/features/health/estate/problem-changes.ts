@@ -3,7 +3,7 @@ import { PROBLEM_SECTIONS, SEVERITIES, type Problem } from "../../../../../share
 import { Admin } from "../../../server/admin/admin.ts";
 import { pollMsAfter } from "../../../server/admin/poll.ts";
 import { alertOf, type Alert } from "../../../server/alerts/alert.ts";
-import type { Change } from "../../../server/alerts/damper.ts";
+import type { AlertChange } from "../../../server/alerts/damper.ts";
 import { gapName, isMainGap, UNREAD } from "../unchecked.ts";
 import type { Estate } from "./estate.ts";
 import type { WatchedServer } from "./watched-server.ts";
@@ -21,7 +21,7 @@ interface Told {
 }
 
 /** Tells each change of the estate once, however many profiles lead to its server. */
-export function followProblems(estate: Estate, tell: (change: Change) => void): void {
+export function followProblems(estate: Estate, tell: (change: AlertChange) => void): void {
   const told = new Map<WatchedServer, ProblemChanges>();
   estate.changes.add((server) => {
     if (!server) return;
@@ -45,7 +45,7 @@ export class ProblemChanges {
   #gaps: readonly string[] = [];
   #latest: Server | undefined;
 
-  after(server: Server): Change[] {
+  after(server: Server): AlertChange[] {
     this.#latest = server;
     if (server.state === "reading") return [];
     const standing = new Map<string, Problem>();
@@ -54,7 +54,7 @@ export class ProblemChanges {
     return [...this.#raised(server, standing), ...this.#ended(server, standing), ...this.#unreported(server)];
   }
 
-  #changeOf(alert: Alert, { reading }: Server, isOver?: (server: Server) => boolean): Change {
+  #changeOf(alert: Alert, { reading }: Server, isOver?: (server: Server) => boolean): AlertChange {
     return {
       alert,
       key: `${this.#id} ${alert.kind} ${alert.subject}`,
@@ -63,7 +63,7 @@ export class ProblemChanges {
     };
   }
 
-  *#raised(server: Server, standing: ReadonlyMap<string, Problem>): Generator<Change> {
+  *#raised(server: Server, standing: ReadonlyMap<string, Problem>): Generator<AlertChange> {
     for (const [key, problem] of standing) {
       const before = this.#told.get(key);
       const isWorse = problem.tone === "danger" && before?.problem.tone === "warn";
@@ -74,7 +74,7 @@ export class ProblemChanges {
     }
   }
 
-  *#ended(server: Server, standing: ReadonlyMap<string, Problem>): Generator<Change> {
+  *#ended(server: Server, standing: ReadonlyMap<string, Problem>): Generator<AlertChange> {
     const troubled = new Set([...standing.values()].map(thingOf));
     for (const [key, told] of this.#told) {
       const { problem } = told;
@@ -95,7 +95,7 @@ export class ProblemChanges {
     }
   }
 
-  *#unreported(server: Server): Generator<Change> {
+  *#unreported(server: Server): Generator<AlertChange> {
     const { name, state, gaps, reading } = server;
     if (state !== "read") return;
     const [before, now] = [this.#gaps, gaps.filter(isMainGap).map(gapName)];

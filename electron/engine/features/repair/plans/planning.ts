@@ -6,7 +6,7 @@ import { inGroups } from "../../../base/groups.ts";
 import type { JobContext } from "../../../base/jobs/job.ts";
 import { entryFor, ruleFor, type SowEntry } from "../../../formats/config/instance.ts";
 import type { RepairJournal } from "../../../formats/repair/journal.ts";
-import type { Change, Place, Plan, PlannedRecord, Standing } from "../../../formats/repair/plan.ts";
+import type { Change, RepairPlace, RepairPlan, PlannedRecord, Standing } from "../../../formats/repair/plan.ts";
 import type { Connection } from "../../../server/connection/connection.ts";
 import type { CopyPlace } from "../../../server/copies/safety-copy.ts";
 import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts";
@@ -28,7 +28,7 @@ export interface Planner {
   /** The address that it must go to, if it is bound to one. */
   readonly server?: string;
   /** Reads, adds the records to the journal, and writes nothing to the server. */
-  fill(planning: Planning): Promise<Plan>;
+  fill(planning: Planning): Promise<RepairPlan>;
 }
 
 export interface Planning extends Looking, JobContext {
@@ -82,7 +82,7 @@ export interface Wish extends Change {
 /** Plans each wish against what its key holds now. `whyNot` is said of one whose record is not as expected. */
 export async function planWishes(
   planning: Planning,
-  place: Place,
+  place: RepairPlace,
   wishes: Iterable<Wish>,
   whyNot: string,
 ): Promise<void> {

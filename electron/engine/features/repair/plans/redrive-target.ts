@@ -1,7 +1,7 @@
 import { decodeBody } from "../../../../../shared/message-types/index.ts";
 import { loggingOf } from "../../../formats/config/instance.ts";
 import { nameCovers } from "../../../formats/config/matching.ts";
-import type { Place } from "../../../formats/repair/plan.ts";
+import type { RepairPlace } from "../../../formats/repair/plan.ts";
 import {
   doubtAboutLog,
   doubtAboutQueue,
@@ -15,15 +15,15 @@ import { keyFieldsOf } from "./keys.ts";
 import { entryOf, type Planning } from "./planning.ts";
 
 /** Where a redrive's copies go. */
-export interface Target {
-  readonly place: Place;
+export interface RedriveTarget {
+  readonly place: RepairPlace;
   /** Its publishers supply the SOW keys. */
   readonly takesKeys?: boolean;
   /** Throws if the target is known to lose one of these copies. */
   judge(bodies: readonly Uint8Array[]): Promise<Doubt> | Doubt;
 }
 
-export function targetOf(planning: Planning, from: string, to: string, typedKey?: string): Target {
+export function targetOf(planning: Planning, from: string, to: string, typedKey?: string): RedriveTarget {
   const {
     messageType,
     facts: { config },
@@ -36,7 +36,8 @@ export function targetOf(planning: Planning, from: string, to: string, typedKey?
   const treesFor = (filter: string | undefined, bodies: readonly Uint8Array[]): Tree[] =>
     filter ? bodies.map((body) => decodeBody(messageType, body).tree) : [];
   const queue = config && queueMeant(config, { topic: from, messageType }, to);
-  const judgeQueue: Target["judge"] = (bodies) => queue && doubtAboutQueue(queue, to, treesFor(queue.filter, bodies));
+  const judgeQueue: RedriveTarget["judge"] = (bodies) =>
+    queue && doubtAboutQueue(queue, to, treesFor(queue.filter, bodies));
   const keyFields = entry?.kind === "queue" ? undefined : keyFieldsOf(planning, to, typedKey);
   if (keyFields)
     return { place: { topic: to, kind: "sow", keyFields }, takesKeys: keyFields.length === 0, judge: judgeQueue };

@@ -2,13 +2,13 @@ import { createHash } from "node:crypto";
 import type { Message } from "../../../../amps/wire/index.ts";
 import { misuse, parseEdits, parseField } from "../../../formats/edit/edits.ts";
 import { rewriter, type Rewriter } from "../../../formats/edit/rewriter.ts";
-import { isInDoubt, type Change, type Place, type PlannedRecord } from "../../../formats/repair/plan.ts";
+import { isInDoubt, type Change, type RepairPlace, type PlannedRecord } from "../../../formats/repair/plan.ts";
 import { keyReader, look } from "../../../server/repair/look.ts";
 import { wouldLose } from "../../../server/repair/target-doubts.ts";
 import { unfinishedJournals } from "../unfinished.ts";
 import { refuseKeyEdits } from "./keys.ts";
 import { entryOf, RECORDS_PER_BATCH, replicationWarnings, skipped, type Planner, type Planning } from "./planning.ts";
-import { feedsBack, targetOf, type Target } from "./redrive-target.ts";
+import { feedsBack, targetOf, type RedriveTarget } from "./redrive-target.ts";
 import { filterOf, noBookmarks, selected, sowKeyOf } from "./selection.ts";
 import { tryRewrite, type SetRequest } from "./set.ts";
 
@@ -61,7 +61,7 @@ export function redrivePlanner(request: RedriveRequest): Planner {
           throw wouldLose(`A copy in ${topic} itself could replace its original, and then go with it.`);
         planning.add(await copier.plan(originals));
       }
-      const source: Place = { topic, kind: isQueue ? "stream" : "sow" };
+      const source: RepairPlace = { topic, kind: isQueue ? "stream" : "sow" };
       const loop = `${to} feeds ${topic}, so each copy comes back into ${topic} as a new message.`;
       const warnings = [
         isLoop && loop,
@@ -86,7 +86,7 @@ class Copier {
 
   constructor(
     private readonly planning: Planning,
-    private readonly target: Target,
+    private readonly target: RedriveTarget,
     private readonly rewrite: Rewriter,
     private readonly inDoubt: ReadonlyMap<string, string>,
   ) {

@@ -3,20 +3,24 @@ import type { Message } from "../../../../amps/wire/index.ts";
 import { inGroups } from "../../../base/groups.ts";
 import { RECORDS_PER_BATCH, skipped, type Planning } from "./planning.ts";
 
-export type Selection =
+export type RepairSelection =
   { readonly filter: string } | { readonly sowKeys: readonly string[] } | { readonly bookmarks: readonly string[] };
 
 export const NOT_AVAILABLE = "The queue does not have it available: a consumer holds it, or it is gone.";
 
 /** Throws for a blank one, which an empty field or shell variable must not turn into everything. */
-export function filterOf(selection: Selection): string | undefined {
+export function filterOf(selection: RepairSelection): string | undefined {
   if (!("filter" in selection)) return undefined;
   if (selection.filter.trim()) return selection.filter;
   throw new AmmeterError("blank-filter", "A blank filter is refused. For every record, write 1 = 1.");
 }
 
 /** Reads the whole messages that were selected. Those that were named and are not there go into the plan as skipped. */
-export async function* selected(planning: Planning, topic: string, selection: Selection): AsyncGenerator<Message[]> {
+export async function* selected(
+  planning: Planning,
+  topic: string,
+  selection: RepairSelection,
+): AsyncGenerator<Message[]> {
   const { reader, messageType } = planning;
   const listMissing = (names: Iterable<string>, note: string): void =>
     planning.add(Array.from(names, (name) => ({ name, changes: [], standing: skipped(note) })));

@@ -13,12 +13,12 @@ import {
   SOW_WARNINGS,
   type Planner,
 } from "./planning.ts";
-import { filterOf, selected, sowKeyOf, type Selection } from "./selection.ts";
+import { filterOf, selected, sowKeyOf, type RepairSelection } from "./selection.ts";
 
 export interface SetRequest {
   readonly topic: string;
   readonly messageType: string;
-  readonly selection: Selection;
+  readonly selection: RepairSelection;
   readonly set: readonly string[];
   readonly unset: readonly string[];
   readonly keyFields?: string;

@@ -1,6 +1,12 @@
 import { RACE_LEFT } from "../../../../../shared/contract/repair-words.ts";
-import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
-import { mayBeWritten, type Change, type Place, type Plan, type PlannedRecord } from "../../../formats/repair/plan.ts";
+import type { JournalEntry, RepairJournal } from "../../../formats/repair/journal.ts";
+import {
+  mayBeWritten,
+  type Change,
+  type RepairPlace,
+  type RepairPlan,
+  type PlannedRecord,
+} from "../../../formats/repair/plan.ts";
 import { isSameRecord, look } from "../../../server/repair/look.ts";
 import { findHeld } from "../copies-sent.ts";
 import type { Undone } from "../undone-already.ts";
@@ -9,14 +15,14 @@ import { requeueWarning } from "./undo-queue.ts";
 
 /** Where a redrive's copies are now, and how each is taken back. */
 interface Copies {
-  readonly place: Place;
+  readonly place: RepairPlace;
   /** Nothing, for a copy that is no longer there as it was sent. */
-  undoOf(entry: Entry): Change | undefined;
+  undoOf(entry: JournalEntry): Change | undefined;
   readonly warning?: string;
 }
 
 /** Undoes a redrive: each original is put back, and once that is persisted its copy is removed. */
-export async function planMoveBack(planning: Planning, done: RepairJournal, undone: Undone): Promise<Plan> {
+export async function planMoveBack(planning: Planning, done: RepairJournal, undone: Undone): Promise<RepairPlan> {
   const { standings } = done;
   const source = done.plan.places[1];
   const indexes = [...standings.indexes(mayBeWritten)];
@@ -89,7 +95,7 @@ async function findCopies(planning: Planning, done: RepairJournal, indexes: read
   };
 }
 
-function reversed({ before, after, keyValues }: Change, { kind }: Place): Change {
+function reversed({ before, after, keyValues }: Change, { kind }: RepairPlace): Change {
   if (kind === "sow")
     return { keyValues, before: after && { ...after, sowKey: before?.sowKey ?? after.sowKey }, after: before };
   return { after: before && { body: before.body, correlationId: before.correlationId } };

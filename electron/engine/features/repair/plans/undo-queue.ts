@@ -4,7 +4,7 @@ import type { LoggedAction } from "../../../../../shared/contract/writes.ts";
 import { literalOf } from "../../../formats/config/matching.ts";
 import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
 import type { RepairJournal } from "../../../formats/repair/journal.ts";
-import { mayBeWritten, type Place, type Plan, type Standing } from "../../../formats/repair/plan.ts";
+import { mayBeWritten, type RepairPlace, type RepairPlan, type Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord, keyReader, look } from "../../../server/repair/look.ts";
 import { findHeld } from "../copies-sent.ts";
 import { readLeases } from "../leases.ts";
@@ -42,7 +42,7 @@ export async function planRequeue(
   topic: string,
   batches: AsyncIterable<Removed[]> | Iterable<Removed[]>,
   undone: Undone,
-): Promise<Plan> {
+): Promise<RepairPlan> {
   const { connection, reader, messageType } = planning;
   if ((await reader.kindOf(topic, messageType, planning)) === "non-queue") {
     throw new AmmeterError(
@@ -50,7 +50,7 @@ export async function planRequeue(
       `Those messages were a queue's, and ${topic} is no queue on ${connection.server}.`,
     );
   }
-  const place: Place = { topic, kind: "stream" };
+  const place: RepairPlace = { topic, kind: "stream" };
   const { judge } = targetOf(planning, topic, topic);
   const leases = await readLeases(connection, topic, planning);
   const doubts = new Set<string | undefined>();
@@ -112,7 +112,7 @@ async function outdatedAmong(
 }
 
 /** Undoes such an undo, by removing the messages that it published. */
-export async function planUnqueue(planning: Planning, done: RepairJournal): Promise<Plan> {
+export async function planUnqueue(planning: Planning, done: RepairJournal): Promise<RepairPlan> {
   const [place] = done.plan.places;
   const indexes = [...done.standings.indexes(mayBeWritten)];
   const { found } = await findHeld(planning, place.topic, done, indexes);

@@ -4,8 +4,8 @@ import { decodeBody, equalTrees, mergeBodies } from "../../../../../shared/messa
 import { lockOwner } from "../../../../amps/stores/file-lock.ts";
 import { inGroups } from "../../../base/groups.ts";
 import { savedMessagesIn, type SavedHeader } from "../../../formats/input/saved-messages.ts";
-import { RepairJournal, type Entry } from "../../../formats/repair/journal.ts";
-import { mayBeWritten, type Place, type Plan } from "../../../formats/repair/plan.ts";
+import { RepairJournal, type JournalEntry } from "../../../formats/repair/journal.ts";
+import { mayBeWritten, type RepairPlace, type RepairPlan } from "../../../formats/repair/plan.ts";
 import { keyReader, look } from "../../../server/repair/look.ts";
 import { savedBy, whyNoUndo } from "../../../server/repair/undoable.ts";
 import { undoneAlready } from "../undone-already.ts";
@@ -72,7 +72,7 @@ async function planReversal(
   action: LoggedAction,
   done: RepairJournal,
   actions: readonly LoggedAction[],
-): Promise<Plan> {
+): Promise<RepairPlan> {
   const [place, second] = done.plan.places;
   if (second) return planMoveBack(planning, done, await undoneAlready(actions, done.path));
   if (place.kind === "sow")
@@ -90,16 +90,16 @@ async function planReversal(
 }
 
 /** Batches of the records for which a repair may have written. */
-function* written<Item>(done: RepairJournal, itemOf: (entry: Entry) => Item): Generator<Item[]> {
+function* written<Item>(done: RepairJournal, itemOf: (entry: JournalEntry) => Item): Generator<Item[]> {
   for (const batch of done.batches(done.standings.indexes(mayBeWritten), RECORDS_PER_BATCH)) yield batch.map(itemOf);
 }
 
 async function planPutBack(
   planning: Planning,
   action: LoggedAction,
-  given: Place,
+  given: RepairPlace,
   batches: AsyncIterable<Wish[]> | Iterable<Wish[]>,
-): Promise<Plan> {
+): Promise<RepairPlan> {
   const { topic } = given;
   await requireSow(planning, topic);
   const warnings = [...SOW_WARNINGS, ...replicationWarnings(planning, topic)];
@@ -148,7 +148,7 @@ async function* removedIn(backup: string): AsyncGenerator<Removed[]> {
 }
 
 function wishToUndo(
-  { index, name, changes: [{ before, after, keyValues, isDelta }] }: Entry,
+  { index, name, changes: [{ before, after, keyValues, isDelta }] }: JournalEntry,
   messageType: string,
 ): Wish {
   const written = after && { ...after, sowKey: before?.sowKey ?? after.sowKey };

@@ -1,8 +1,8 @@
 import { OPEN_STATES } from "../../../../../shared/contract/repair-words.ts";
 import type { Outcome } from "../../../../../shared/contract/writes.ts";
 import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
-import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
-import type { Place, Standing } from "../../../formats/repair/plan.ts";
+import type { JournalEntry, RepairJournal } from "../../../formats/repair/journal.ts";
+import type { RepairPlace, Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord, look, type Looking } from "../../../server/repair/look.ts";
 import type { BatchSender } from "../../../server/writer/batches.ts";
 import { sequenceOf } from "../copies-sent.ts";
@@ -17,7 +17,7 @@ type Held = readonly (readonly (SavedMessage | undefined)[])[];
 type Mark = readonly [index: number, standing: Standing];
 
 /** A record that has passed its check, with what its key held then. */
-interface Cleared extends Pick<Entry, "index" | "changes"> {
+interface Cleared extends Pick<JournalEntry, "index" | "changes"> {
   readonly standing: Standing;
   readonly now: SavedMessage | undefined;
 }
@@ -36,15 +36,19 @@ export interface BatchTools {
 }
 
 /** Checks and writes one batch after another. Each write is marked unknown on the disk before it leaves. */
-export class Batches {
+export class BatchRunner {
   /** Why the run must not go on. */
   problem: string | undefined;
-  readonly #places: readonly Place[];
+  readonly #places: readonly RepairPlace[];
   #hasProvenKey = false;
   /** The edited fields that no write has yet shown to be outside the key. */
   #doubted: readonly string[];
   #early:
-    | { readonly entries: readonly Entry[]; readonly held: Promise<Held | undefined>; readonly startedMs: number }
+    | {
+        readonly entries: readonly JournalEntry[];
+        readonly held: Promise<Held | undefined>;
+        readonly startedMs: number;
+      }
     | undefined;
 
   constructor(private readonly tools: BatchTools) {
@@ -53,11 +57,11 @@ export class Batches {
   }
 
   /** `next` is the batch that follows at once, if one does. */
-  async run(entries: readonly Entry[], next?: readonly Entry[]): Promise<void> {
+  async run(entries: readonly JournalEntry[], next?: readonly JournalEntry[]): Promise<void> {
     const { standings } = this.tools.journal;
     const takenUp = new Set(entries.map(({ index }) => index).filter((index) => standings.at(index).stage > 0));
     for (const [stage, place] of this.#places.entries()) {
-      const isDue = ({ index }: Entry): boolean =>
+      const isDue = ({ index }: JournalEntry): boolean =>
         standings.at(index).stage === stage && OPEN_STATES.includes(standings.at(index).state);
       const cleared = await this.#check(entries.filter(isDue), stage);
       // Stop holds back no second change, since that would leave a message in two places.
@@ -79,22 +83,22 @@ export class Batches {
   }
 
   /** Starts the check of the next batch, so that the server has work while this process has. */
-  #lookAhead(entries: readonly Entry[] | undefined): void {
+  #lookAhead(entries: readonly JournalEntry[] | undefined): void {
     if (!entries) return;
     const held = this.#look(entries, 0).catch(() => undefined);
     this.#early = { entries, held, startedMs: performance.now() };
   }
 
-  async #freshEarlyLook(due: readonly Entry[]): Promise<Held | undefined> {
+  async #freshEarlyLook(due: readonly JournalEntry[]): Promise<Held | undefined> {
     const early = this.#early;
     if (!early || early.entries[0] !== due[0] || early.entries.length !== due.length) return undefined;
     const held = await early.held;
     return performance.now() - early.startedMs <= MAX_CHECK_AGE_MS ? held : undefined;
   }
 
-  #look(due: readonly Entry[], stage: number): Promise<Held> {
-    const needsLook = ({ kind }: Place, at: number): boolean => (kind === "sow" ? at >= stage : at > stage);
-    const lookIn = (place: Place, at: number): Promise<Held[number]> =>
+  #look(due: readonly JournalEntry[], stage: number): Promise<Held> {
+    const needsLook = ({ kind }: RepairPlace, at: number): boolean => (kind === "sow" ? at >= stage : at > stage);
+    const lookIn = (place: RepairPlace, at: number): Promise<Held[number]> =>
       look(
         this.tools.looking,
         place,
@@ -103,7 +107,7 @@ export class Batches {
     return Promise.all(this.#places.map((place, at) => (needsLook(place, at) ? lookIn(place, at) : [])));
   }
 
-  async #check(due: readonly Entry[], stage: number): Promise<Cleared[]> {
+  async #check(due: readonly JournalEntry[], stage: number): Promise<Cleared[]> {
     const { journal, arrivalOf } = this.tools;
     const places = this.#places;
     const held = (stage === 0 && (await this.#freshEarlyLook(due))) || (await this.#look(due, stage));
@@ -122,7 +126,7 @@ export class Batches {
   }
 
   /** A publish names no record. So one goes alone until it is seen that the server takes it for the one that is meant. */
-  async #publish(cleared: readonly Cleared[], place: Place, stage: number): Promise<void> {
+  async #publish(cleared: readonly Cleared[], place: RepairPlace, stage: number): Promise<void> {
     const rest: Cleared[] = [];
     for (const entry of cleared) {
       if (this.problem) return;
@@ -137,7 +141,7 @@ export class Batches {
     this.#markSent(rest, await this.#send(rest, place, stage));
   }
 
-  async #sendAlone(entry: Cleared, place: Place, trial?: KeyTrial): Promise<void> {
+  async #sendAlone(entry: Cleared, place: RepairPlace, trial?: KeyTrial): Promise<void> {
     const { index, changes, now: before, standing } = entry;
     const { stage } = standing;
     await trial?.saveWhatItMayHit();
@@ -165,7 +169,7 @@ export class Batches {
   }
 
   /** Resolves to an outcome for each that was sent. */
-  async #send(cleared: readonly Cleared[], place: Place, stage: number): Promise<readonly Outcome[]> {
+  async #send(cleared: readonly Cleared[], place: RepairPlace, stage: number): Promise<readonly Outcome[]> {
     const { journal, sender } = this.tools;
     if (!this.#begin(cleared, stage)) return [];
     const messages = cleared.map(({ index, changes, now }) => {
@@ -188,7 +192,12 @@ export class Batches {
     );
   }
 
-  async #remove(cleared: readonly Cleared[], place: Place, stage: number, takenUp: ReadonlySet<number>): Promise<void> {
+  async #remove(
+    cleared: readonly Cleared[],
+    place: RepairPlace,
+    stage: number,
+    takenUp: ReadonlySet<number>,
+  ): Promise<void> {
     const { journal, sender, looking, readLeases } = this.tools;
     if (!this.#begin(cleared, stage)) return;
     const changes = cleared.map((entry) => entry.changes[stage]);

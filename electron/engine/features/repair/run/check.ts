@@ -1,5 +1,5 @@
 import type { SavedMessage } from "../../../formats/input/saved-messages.ts";
-import type { Change, Place, Standing } from "../../../formats/repair/plan.ts";
+import type { Change, RepairPlace, Standing } from "../../../formats/repair/plan.ts";
 import { isSameRecord } from "../../../server/repair/look.ts";
 import { ALREADY_SO, skipped } from "../plans/planning.ts";
 import { NOT_AVAILABLE } from "../plans/selection.ts";
@@ -9,8 +9,8 @@ const FOUND = "It was found to have arrived, and was not sent again.";
 export type Arrival = "arrived" | "missing" | "untold";
 
 /** What is known of a record just before its next change would be sent. */
-export interface Evidence {
-  readonly places: readonly Place[];
+export interface RecordEvidence {
+  readonly places: readonly RepairPlace[];
   readonly standing: Standing;
   /** For each place, what its change's key holds now. */
   readonly now: readonly (SavedMessage | undefined)[];
@@ -19,12 +19,12 @@ export interface Evidence {
 }
 
 /** Where a record stands once its next change is made. */
-export function advanced(places: readonly Place[], { stage }: Standing, note?: string): Standing {
+export function advanced(places: readonly RepairPlace[], { stage }: Standing, note?: string): Standing {
   return { state: stage + 1 === places.length ? "done" : "half-done", stage: stage + 1, note };
 }
 
 /** Where a record stands instead, if its next change must not be sent. */
-export function verdictOf(changes: readonly Change[], evidence: Evidence): Standing | undefined {
+export function verdictOf(changes: readonly Change[], evidence: RecordEvidence): Standing | undefined {
   const { places, standing, now } = evidence;
   const { stage } = standing;
   const own = isEmpty(changes[stage]) ? undefined : verdictInPlace(changes[stage], evidence);
@@ -38,7 +38,7 @@ export function verdictOf(changes: readonly Change[], evidence: Evidence): Stand
 
 function verdictInPlace(
   { before, after }: Change,
-  { places, standing, now: all, arrival }: Evidence,
+  { places, standing, now: all, arrival }: RecordEvidence,
 ): Standing | undefined {
   const { stage } = standing;
   const { topic, kind } = places[stage];

@@ -4,7 +4,7 @@ import type { Message } from "../../../../amps/wire/index.ts";
 import { overlaps, parseField } from "../../../formats/edit/edits.ts";
 import { savedMessagesIn, type SavedMessage } from "../../../formats/input/saved-messages.ts";
 import type { RepairJournal } from "../../../formats/repair/journal.ts";
-import type { Change, Place } from "../../../formats/repair/plan.ts";
+import type { Change, RepairPlace } from "../../../formats/repair/plan.ts";
 import { SafetyCopy } from "../../../server/copies/safety-copy.ts";
 import { isSameRecord, valuesByField, type Looking } from "../../../server/repair/look.ts";
 import type { BatchSender } from "../../../server/writer/batches.ts";
@@ -35,7 +35,7 @@ export class KeyTrial {
 
   constructor(
     private readonly tools: Tools,
-    private readonly place: Place,
+    private readonly place: RepairPlace,
     private readonly change: Change,
     readonly fields: readonly string[],
   ) {

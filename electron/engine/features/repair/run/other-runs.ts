@@ -1,5 +1,5 @@
 import type { LoggedAction } from "../../../../../shared/contract/writes.ts";
-import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
+import type { JournalEntry, RepairJournal } from "../../../formats/repair/journal.ts";
 import type { Standing } from "../../../formats/repair/plan.ts";
 import { changedNothing } from "../../../server/repair/undoable.ts";
 import { RECORDS_PER_BATCH, skipped } from "../plans/planning.ts";
@@ -46,7 +46,7 @@ async function dropOutdatedUndoing(journal: RepairJournal, actions: readonly Log
 function restate(
   journal: RepairJournal,
   isWanted: (standing: Standing) => boolean,
-  standingOf: (entry: Entry) => Standing | undefined,
+  standingOf: (entry: JournalEntry) => Standing | undefined,
 ): void {
   for (const batch of journal.batches([...journal.standings.indexes(isWanted)], RECORDS_PER_BATCH)) {
     journal.mark(

@@ -22,7 +22,7 @@ export class Pause {
 }
 
 /** Says when a run's next batch may start. */
-export class Pace {
+export class BatchPacer {
   readonly batchSize: number;
   #dueMs = 0;
 

@@ -5,7 +5,7 @@ import type { Outcome, WriteAction } from "../../../../../shared/contract/writes
 import { FileLock } from "../../../../amps/stores/file-lock.ts";
 import { fileError } from "../../../base/files/text.ts";
 import type { JobContext, JobSpec } from "../../../base/jobs/job.ts";
-import type { Entry, RepairJournal } from "../../../formats/repair/journal.ts";
+import type { JournalEntry, RepairJournal } from "../../../formats/repair/journal.ts";
 import { isInDoubt, type JournalHeader, type Standing } from "../../../formats/repair/plan.ts";
 import type { Connection } from "../../../server/connection/connection.ts";
 import type { Looking } from "../../../server/repair/look.ts";
@@ -15,9 +15,9 @@ import { STOP_PATIENCE_MS } from "../../../server/writer/control.ts";
 import { asStopped, endingOf, linkChanged, notSent, withRemark } from "../../../server/writer/outcomes.ts";
 import { findArrivals } from "../copies-sent.ts";
 import { readLeases } from "../leases.ts";
-import { Batches, type BatchTools } from "./batch.ts";
+import { BatchRunner, type BatchTools } from "./batch.ts";
 import { allowForOtherRuns, isBlindUndo, remarkOnUndo } from "./other-runs.ts";
-import { Pace, type Pause } from "./pace.ts";
+import { BatchPacer, type Pause } from "./pace.ts";
 import { ReadAhead } from "./read-ahead.ts";
 
 /** A server that refuses this many in a row will refuse the rest too. */
@@ -33,7 +33,7 @@ export interface RunOptions {
   readonly onlyInDoubt?: boolean;
   readonly pause?: Pause;
   /** Hears of each batch once its records have their new standings. */
-  readonly onBatch?: (entries: readonly Entry[]) => Promise<void> | void;
+  readonly onBatch?: (entries: readonly JournalEntry[]) => Promise<void> | void;
 }
 
 /** Lends a connection to the repair's server for as long as `work` takes. */
@@ -157,14 +157,14 @@ class Run {
   async #sendAll(sender: BatchSender, looking: Looking): Promise<Outcome> {
     const { journal, options } = this;
     const { signal: stop } = this.context;
-    const pace = new Pace(options.perSecond, options.pause);
+    const pace = new BatchPacer(options.perSecond, options.pause);
     let problem: string | undefined;
     try {
       const arrivalOf = await this.#lookForCopies(looking);
       const leasesOf: BatchTools["readLeases"] = async (topic) =>
         (await readLeases(this.connection, topic, looking)).bookmarks;
       const unread = new ReadAhead(journal.batches(this.#indexes, pace.batchSize));
-      const batches = new Batches({
+      const batches = new BatchRunner({
         journal,
         sender,
         looking,
@@ -212,7 +212,7 @@ class Run {
     return (index) => (found.has(index) ? "arrived" : otherwise);
   }
 
-  async #account(entries: readonly Entry[], before: readonly Standing[]): Promise<void> {
+  async #account(entries: readonly JournalEntry[], before: readonly Standing[]): Promise<void> {
     for (const [at, { index }] of entries.entries()) {
       const standing = this.journal.standings.at(index);
       const { state, stage } = standing;

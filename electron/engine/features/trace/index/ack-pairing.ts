@@ -1,6 +1,6 @@
 import { formatDuration } from "../../../../../shared/base/time.ts";
 import type { Header } from "../../../../amps/wire/index.ts";
-import type { Findings } from "./findings.ts";
+import type { TraceFindings } from "./findings.ts";
 import type { ItemIndex } from "./item-index.ts";
 
 const SLOW_ACK_US = 1_000_000;
@@ -30,7 +30,7 @@ export class AckPairing {
 
   constructor(
     private readonly index: ItemIndex,
-    private readonly findings: Findings,
+    private readonly findings: TraceFindings,
   ) {}
 
   command(item: number, timeUs: number, { command = "", commandId, ackType, sequence }: Header): void {
@@ -66,7 +66,7 @@ export class AckPairing {
    * `lastGap` is the last item at which replies were missed. A young command is no fault while the connection is
    * open, or if its client did not wait.
    */
-  reportUnanswered(findings: Findings, nowUs: number, lastGap: number, end: Ending): void {
+  reportUnanswered(findings: TraceFindings, nowUs: number, lastGap: number, end: Ending): void {
     const withoutId = this.#bySequence.filter((command) => command.commandId === undefined);
     for (const { item, timeUs, name, awaited, lastAck } of [...this.#byId.values(), ...withoutId]) {
       const isYoung = nowUs - timeUs < slowLimitUs(awaited);

@@ -3,14 +3,14 @@ import { plural } from "../../../../../shared/base/format.ts";
 import { MessageCursor, PREFIX_BYTES, ProtocolError, type Header } from "../../../../amps/wire/index.ts";
 import type { TraceConnection, TraceItem } from "../read/trace-item.ts";
 import { ConnectionChecks } from "./connection-checks.ts";
-import { Findings, type FindingsReport } from "./findings.ts";
+import { TraceFindings, type FindingsReport } from "./findings.ts";
 import { Trait, type ItemIndex } from "./item-index.ts";
 import { SowStreams } from "./sow-streams.ts";
-import { Timeline } from "./timeline.ts";
+import { TrafficTimeline } from "./timeline.ts";
 
 /** Indexes the items of a trace as they are read, and works out all that needs the whole conversation. */
 export class Analyzer {
-  readonly timeline = new Timeline();
+  readonly timeline = new TrafficTimeline();
   readonly streams = new SowStreams();
   /** Why connections closed, by item. */
   readonly closeErrors = new Map<number, string>();
@@ -18,7 +18,7 @@ export class Analyzer {
   messages = 0;
   gapBytes = 0;
   lastUs = 0;
-  readonly #findings = new Findings();
+  readonly #findings = new TraceFindings();
   readonly #checks = new Map<TraceConnection, ConnectionChecks>();
   readonly #cursor = new MessageCursor();
   #finalReport: FindingsReport | undefined;

@@ -3,7 +3,7 @@ import type { WireDirection } from "../../../../amps/trace/events.ts";
 import { Field, type Header, type HeaderScanner } from "../../../../amps/wire/index.ts";
 import { headerText } from "../message-facts.ts";
 import { AckPairing, type Ending, setBounded } from "./ack-pairing.ts";
-import type { Findings } from "./findings.ts";
+import type { TraceFindings } from "./findings.ts";
 import type { ItemIndex } from "./item-index.ts";
 
 /** While a trace is live, a lease younger than this is simply being worked on. */
@@ -22,7 +22,7 @@ export class ConnectionChecks {
 
   constructor(
     index: ItemIndex,
-    private readonly findings: Findings,
+    private readonly findings: TraceFindings,
   ) {
     this.#acks = new AckPairing(index, findings);
   }
@@ -74,7 +74,7 @@ export class ConnectionChecks {
   }
 
   /** What is still open at `nowUs`. */
-  reportOpenWork(findings: Findings, nowUs: number, end: Ending): void {
+  reportOpenWork(findings: TraceFindings, nowUs: number, end: Ending): void {
     this.#acks.reportUnanswered(findings, nowUs, this.#lastGap["server-to-client"], end);
     for (const [bookmark, { item, timeUs }] of this.#leases) {
       if (end === "open" && nowUs - timeUs < YOUNG_LEASE_US) continue;

@@ -8,7 +8,7 @@ const STEPS = [
 ] as const;
 
 /** Messages and bytes over time, in a bounded number of buckets. */
-export class Timeline {
+export class TrafficTimeline {
   #startUs: number | undefined;
   #step = 0;
   #widthUs: number = STEPS[0][0];

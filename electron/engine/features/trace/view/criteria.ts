@@ -1,4 +1,4 @@
-import type { Criteria, Follow } from "../../../../../shared/contract/trace.ts";
+import type { Criteria, FrameThread } from "../../../../../shared/contract/trace.ts";
 import { Field, type MessageCursor } from "../../../../amps/wire/index.ts";
 import { Trait, type IndexEntry } from "../index/item-index.ts";
 import { forEachMessage, routeIds } from "../message-facts.ts";
@@ -6,7 +6,7 @@ import { compileMessageFilter, type FrameFacts, type MessageFilter } from "../me
 import type { TraceDocument } from "../trace-document.ts";
 
 /** Whether an item is shown. For a batch of which only some records are, their numbers. */
-export type Verdict = boolean | readonly number[];
+export type ItemVerdict = boolean | readonly number[];
 
 /** Decides which items of a trace pass what the operator has asked for. */
 export class CriteriaTest {
@@ -29,7 +29,7 @@ export class CriteriaTest {
     return this.#filter?.hasPatterns ?? false;
   }
 
-  verdictOn(item: number): Verdict {
+  verdictOn(item: number): ItemVerdict {
     const { hideHeartbeats, follow, range } = this.criteria;
     const { index } = this.document;
     const entry = index.at(item);
@@ -45,7 +45,7 @@ export class CriteriaTest {
     return this.#judgeMessages(item, entry, answersFollowed ? undefined : narrowing);
   }
 
-  #judgeMessages(item: number, entry: IndexEntry, follow: Follow | undefined): Verdict {
+  #judgeMessages(item: number, entry: IndexEntry, follow: FrameThread | undefined): ItemVerdict {
     const facts = this.#filter && this.#factsOf(entry);
     const passed: number[] = [];
     forEachMessage(this.document.borrowBytesAt(item), (cursor, record) => {
@@ -55,7 +55,7 @@ export class CriteriaTest {
     return passed.length > 0 && (passed.length === entry.messages && follow?.kind !== "key" ? true : partOf(passed));
   }
 
-  #someMessage(item: number, follow: Follow): boolean {
+  #someMessage(item: number, follow: FrameThread): boolean {
     let found = false;
     forEachMessage(this.document.bytesAt(item), (cursor) => (found = isFollowed(cursor, follow)));
     return found;
@@ -68,11 +68,11 @@ export class CriteriaTest {
   }
 }
 
-function partOf(records: readonly number[]): Verdict {
+function partOf(records: readonly number[]): ItemVerdict {
   return records[0] < 0 ? true : records;
 }
 
-function isFollowed(cursor: MessageCursor, follow: Follow): boolean {
+function isFollowed(cursor: MessageCursor, follow: FrameThread): boolean {
   const lists = (field: number, value: string): boolean => cursor.text(field)?.split(",").includes(value) ?? false;
   if (follow.kind === "id") return routeIds(cursor.header).includes(follow.id) || lists(Field.subId, follow.id);
   if (follow.kind === "connection") return true;

@@ -1,28 +1,33 @@
 import { scalarBytes, XML_TEXT, type FieldNode, type Scalar } from "../../../../../shared/message-types/index.ts";
 
-export type Span = readonly [start: number, end: number];
+export type ByteSpan = readonly [start: number, end: number];
 
 /**
  * Where each node of a decoded body lies in its bytes, by child positions joined with dots. A tree keeps the order
  * and spelling of what was sent, so each name and value is the next occurrence of its own bytes. A node that cannot
  * be found, such as a protobuf number, gets no span.
  */
-export function fieldSpans(tree: FieldNode, bytes: Buffer, [start, end]: Span, path: string): Map<string, Span> {
-  const spans = new Map<string, Span>();
+export function fieldSpans(
+  tree: FieldNode,
+  bytes: Buffer,
+  [start, end]: ByteSpan,
+  path: string,
+): Map<string, ByteSpan> {
+  const spans = new Map<string, ByteSpan>();
   const body = bytes.subarray(0, end);
   let position = start;
 
-  const find = (needle: Uint8Array): Span | undefined => {
+  const find = (needle: Uint8Array): ByteSpan | undefined => {
     const at = body.indexOf(needle, position);
     return at < 0 ? undefined : [at, (position = at + needle.length)];
   };
   // The closing tag of an XML element repeats its name, and must not be taken for the next element.
-  const findName = (name: string): Span | undefined => {
+  const findName = (name: string): ByteSpan | undefined => {
     let span = find(Buffer.from(name));
     while (span && body.toString("latin1", span[0] - 2, span[0]) === "</") span = find(Buffer.from(name));
     return span;
   };
-  const visit = (node: FieldNode, at: string, name?: string): Span | undefined => {
+  const visit = (node: FieldNode, at: string, name?: string): ByteSpan | undefined => {
     const parts = [name ? findName(name) : undefined];
     if (node.kind === "array") {
       node.items.forEach((item, index) => parts.push(visit(item, `${at}.${index}`)));
@@ -37,7 +42,7 @@ export function fieldSpans(tree: FieldNode, bytes: Buffer, [start, end]: Span, p
     const found = parts.filter((part) => part !== undefined);
     return note(at, found[0] && [found[0][0], found.at(-1)![1]]);
   };
-  const note = (at: string, span: Span | undefined): Span | undefined => {
+  const note = (at: string, span: ByteSpan | undefined): ByteSpan | undefined => {
     if (span) spans.set(at, span);
     return span;
   };

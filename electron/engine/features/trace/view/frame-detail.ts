@@ -1,4 +1,4 @@
-import { traceRowKey, type Follow, type FrameDetail } from "../../../../../shared/contract/trace.ts";
+import { traceRowKey, type FrameThread, type FrameDetail } from "../../../../../shared/contract/trace.ts";
 import { formatBytes } from "../../../../../shared/base/bytes.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import { decodeBody, type Entry, type FieldNode } from "../../../../../shared/message-types/index.ts";
@@ -7,7 +7,7 @@ import { Trait, type IndexEntry } from "../index/item-index.ts";
 import { bodyOf, forEachMessage, routeIds } from "../message-facts.ts";
 import { headerScalar } from "../message-filter.ts";
 import type { TraceDocument } from "../trace-document.ts";
-import { fieldSpans, type Span } from "./field-spans.ts";
+import { fieldSpans, type ByteSpan } from "./field-spans.ts";
 import type { RowPlace } from "./row-list.ts";
 
 const MAX_SHOWN_BYTES = 8 * 1024 * 1024;
@@ -17,15 +17,15 @@ const MAX_LISTED_ACKS = 20;
 /** The parts of a frame as a tree, and where each node of it lies. */
 class Outline {
   readonly entries: Entry[] = [];
-  readonly spans = new Map<string, Span>();
+  readonly spans = new Map<string, ByteSpan>();
 
-  add(name: string, value: FieldNode, span: Span, partType?: string): string {
+  add(name: string, value: FieldNode, span: ByteSpan, partType?: string): string {
     const path = String(this.entries.push({ name, value, partType }) - 1);
     this.spans.set(path, span);
     return path;
   }
 
-  addHeader(name: string, fields: readonly WireField[], span: Span): void {
+  addHeader(name: string, fields: readonly WireField[], span: ByteSpan): void {
     const entries = fields.map((field) => ({ name: field.key, value: headerScalar(field) }));
     const path = this.add(name, { kind: "object", entries }, span);
     fields.forEach((field, index) => this.spans.set(`${path}.${index}`, [field.valueStart, field.valueEnd]));
@@ -34,7 +34,7 @@ class Outline {
   /** Returns why the body has no fields, if it has none. */
   addBody(cursor: MessageCursor, messageType: string): string | undefined {
     const body = bodyOf(cursor);
-    const span: Span = [cursor.bodyStart, cursor.bodyEnd];
+    const span: ByteSpan = [cursor.bodyStart, cursor.bodyEnd];
     if (body.length === 0) return undefined;
     const { tree, error, format } =
       body.length <= MAX_DECODED_BODY_BYTES
@@ -53,7 +53,7 @@ export function frameDetail(document: TraceDocument, { item, record }: RowPlace)
   const bytes = document.bytesAt(item);
   // A copy, since a view would take its whole buffer across to the window.
   const shown = new Uint8Array(bytes.subarray(0, MAX_SHOWN_BYTES));
-  const follows: Follow[] = [{ kind: "connection", connection: id }];
+  const follows: FrameThread[] = [{ kind: "connection", connection: id }];
   const detail = {
     connection: clientName ? `${label} (${clientName})` : label,
     bytes: shown,
@@ -65,12 +65,14 @@ export function frameDetail(document: TraceDocument, { item, record }: RowPlace)
 
   const outline = new Outline();
   let note: string | undefined;
-  let recordSpan: Span | undefined;
+  let recordSpan: ByteSpan | undefined;
   outline.add("length", { kind: "number", text: String(entry.length - PREFIX_BYTES) }, [0, PREFIX_BYTES]);
   const problem = forEachMessage(bytes, (cursor, number) => {
     if (number <= 0) {
       outline.addHeader("header", cursor.header.wireFields(), [cursor.headerStart, cursor.headerEnd]);
-      follows.unshift(...routeIds(cursor.header).map((each): Follow => ({ kind: "id", connection: id, id: each })));
+      follows.unshift(
+        ...routeIds(cursor.header).map((each): FrameThread => ({ kind: "id", connection: id, id: each })),
+      );
     }
     if (number !== record) return false;
     if (record >= 0) {

@@ -1,4 +1,4 @@
-import type { Cell, GridColumn, Tone } from "../../../../../shared/contract/table.ts";
+import type { Cell, GridColumn, CellTone } from "../../../../../shared/contract/table.ts";
 import { plural } from "../../../../../shared/base/format.ts";
 import { printable } from "../../../../amps/trace/text-encoder.ts";
 import { Field, PREFIX_BYTES, type MessageCursor } from "../../../../amps/wire/index.ts";
@@ -37,7 +37,7 @@ interface Description {
   readonly id?: string;
   readonly key?: string;
   readonly bytes?: number;
-  readonly tone?: Tone;
+  readonly tone?: CellTone;
 }
 
 /** Turns the items and records of a trace into the cells of its grid. */

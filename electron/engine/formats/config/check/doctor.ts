@@ -1,6 +1,6 @@
 import type { ConfigReport } from "../../../../../shared/amps/config-report.ts";
 import { word } from "../element.ts";
-import { Findings, placeOf } from "../findings.ts";
+import { ConfigFindings, placeOf } from "../findings.ts";
 import { loadInstances } from "../load-instances.ts";
 import type { ConfigInput } from "../read/load.ts";
 import { checkInstanceNames, checkLink } from "./replication/check-links.ts";
@@ -18,7 +18,7 @@ const INSTANCE_CHECKS = [checkGeneral, checkTransports, checkSow, checkExpressio
 
 /** Checks each configuration alone, then the replication links among them. */
 export async function checkConfigs(inputs: readonly ConfigInput[]): Promise<ConfigReport> {
-  const findings = new Findings();
+  const findings = new ConfigFindings();
   const sources = new Map<string, string>();
   const instances = await loadInstances(inputs, findings, sources);
   for (const instance of instances) {

@@ -1,4 +1,4 @@
-import type { ConfigReport, Finding } from "../../../../../shared/amps/config-report.ts";
+import type { ConfigReport, ConfigFinding } from "../../../../../shared/amps/config-report.ts";
 import { formatCount } from "../../../../../shared/base/format.ts";
 
 /** A report is copied from thread to thread in one piece, so its size must have a limit. */
@@ -19,7 +19,7 @@ export function shorten(report: ConfigReport): ConfigReport {
     journal: journal && { ...journal, topics: cut(journal.topics, instance.file) },
   }));
   const links = report.links.map((link) => ({ ...link, topics: cut(link.topics, link.file) }));
-  const notes = [...cutFiles].map((file): Finding => ({
+  const notes = [...cutFiles].map((file): ConfigFinding => ({
     severity: "note",
     code: "summary-cut",
     file,

@@ -1,6 +1,6 @@
-import type { Evidence } from "../../../../../shared/amps/failover-evidence.ts";
+import type { FailoverEvidence } from "../../../../../shared/amps/failover-evidence.ts";
 import { word } from "../element.ts";
-import { Findings, listOf } from "../findings.ts";
+import { ConfigFindings, listOf } from "../findings.ts";
 import { entryFor, loggingOf, ruleFor, type Instance, type SowEntry } from "../instance.ts";
 import { loadInstances } from "../load-instances.ts";
 import { allOf, type TopicId, type Verdict } from "../matching.ts";
@@ -18,7 +18,7 @@ export interface StandIn {
   readonly destinations: readonly { readonly name?: string; readonly syncType?: string }[];
   /** Without a destination: messages may still get there, through others or by one that Ammeter could not match. */
   readonly mayHaveAnotherWay: boolean;
-  readonly evidence: readonly Evidence[];
+  readonly evidence: readonly FailoverEvidence[];
 }
 
 const KIND_NAMES = { topic: "SOW topic", queue: "queue", view: "view", conflated: "conflated topic" };
@@ -50,8 +50,8 @@ function mayReceive(to: Instance, links: readonly ConfiguredLink[]): boolean {
   return !to.complete || links.some((link) => link.to === to) || to.transports.some((each) => each.isReplication);
 }
 
-function sameEntries(from: Instance, to: Instance): Evidence[] {
-  const faults = from.entries.flatMap((entry): Evidence[] => {
+function sameEntries(from: Instance, to: Instance): FailoverEvidence[] {
+  const faults = from.entries.flatMap((entry): FailoverEvidence[] => {
     const about = { check: "configuration", subject: entry.name } as const;
     const { entry: other, verdict } = entryFor(to, entry);
     const what = `${KIND_NAMES[entry.kind]} ${entry.name}`;
@@ -81,23 +81,23 @@ function differenceBetween(a: SowEntry, b: SowEntry): string | undefined {
   return a.filter === b.filter ? undefined : "different filters";
 }
 
-function validation(link: ConfiguredLink, links: readonly ConfiguredLink[]): Evidence[] {
-  const findings = new Findings();
+function validation(link: ConfiguredLink, links: readonly ConfiguredLink[]): FailoverEvidence[] {
+  const findings = new ConfigFindings();
   checkLink(link, links, findings);
   const subject = `${link.from.label} → ${link.to?.label}`;
-  return findings.sorted([]).flatMap(({ severity, reason }): Evidence[] => {
+  return findings.sorted([]).flatMap(({ severity, reason }): FailoverEvidence[] => {
     if (severity === "warning") return [];
     return [{ check: "configuration", verdict: severity === "error" ? "no" : "cannot tell", subject, message: reason }];
   });
 }
 
 /** Views and conflated topics are made again from their sources, so only what is published has to travel. */
-function carried(from: Instance, to: Instance, direct: readonly ConfiguredLink[]): Evidence[] {
+function carried(from: Instance, to: Instance, direct: readonly ConfiguredLink[]): FailoverEvidence[] {
   const stored = from.entries.filter(({ kind }) => kind === "topic" || kind === "queue");
   const onlyLogged = from.logged.filter((rule) => !entryFor(from, rule).entry);
   const all = [...stored, ...onlyLogged].filter(({ name }) => !name.startsWith("/AMPS/"));
   const way = `from ${from.label} to ${to.label}`;
-  const faults = all.flatMap((topic): Evidence[] => {
+  const faults = all.flatMap((topic): FailoverEvidence[] => {
     const { verdict, why } = travels(topic, from, direct);
     const about = { check: "replicated", subject: topic.name } as const;
     if (verdict === true) return [];

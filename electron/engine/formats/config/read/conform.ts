@@ -1,11 +1,11 @@
 import { all, hasVariable, type XmlElement } from "../element.ts";
-import type { Findings } from "../findings.ts";
+import type { ConfigFindings } from "../findings.ts";
 import type { LoadedConfig } from "./load.ts";
 import { pacer } from "./pace.ts";
 import { CONFIG_SHAPE, type Shape } from "./schema.ts";
 
 /** Gives every element its current spelling, and reports what is unknown, missing, repeated or out of range. */
-export async function conform({ root, complete }: LoadedConfig, findings: Findings): Promise<void> {
+export async function conform({ root, complete }: LoadedConfig, findings: ConfigFindings): Promise<void> {
   const pace = pacer();
   const notedVariables = new Set<string>();
 
@@ -55,7 +55,11 @@ export async function conform({ root, complete }: LoadedConfig, findings: Findin
   await visit(root, CONFIG_SHAPE, []);
 }
 
-function respell(element: XmlElement, { children = {}, legacy = {} }: Shape, findings: Findings): Shape | undefined {
+function respell(
+  element: XmlElement,
+  { children = {}, legacy = {} }: Shape,
+  findings: ConfigFindings,
+): Shape | undefined {
   const written = element.name;
   const known = [...Object.keys(children), ...Object.keys(legacy)].find(
     (name) => name.length === written.length && name.toLowerCase() === written.toLowerCase(),
@@ -72,7 +76,7 @@ function respell(element: XmlElement, { children = {}, legacy = {} }: Shape, fin
   return children[element.name];
 }
 
-function checkCounts(element: XmlElement, shape: Shape, complete: boolean, findings: Findings): void {
+function checkCounts(element: XmlElement, shape: Shape, complete: boolean, findings: ConfigFindings): void {
   for (const [name, { required, repeats, children }] of Object.entries(shape.children ?? {})) {
     const found = all(element, name);
     // An empty section reports what it lacks for itself.

@@ -2,12 +2,12 @@ import { createReadStream } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import type { Place } from "../../../../../shared/amps/config-report.ts";
+import type { ConfigPlace } from "../../../../../shared/amps/config-report.ts";
 import { AmmeterError, toFailure, type Failure } from "../../../../../shared/base/errors.ts";
 import { DEFAULT_LIMITS } from "../../../../../shared/base/limits.ts";
 import { fileError } from "../../../base/files/text.ts";
 import { hasVariable, value, type XmlElement } from "../element.ts";
-import type { Findings } from "../findings.ts";
+import type { ConfigFindings } from "../findings.ts";
 import { parseSize } from "../values.ts";
 import { decodeXml } from "./decode.ts";
 import { pacer } from "./pace.ts";
@@ -47,7 +47,7 @@ export class ConfigLoader {
 
   constructor(
     private readonly input: ConfigInput,
-    private readonly findings: Findings,
+    private readonly findings: ConfigFindings,
     /** Receives the text of each file that is read. */
     private readonly sources: Map<string, string>,
   ) {}
@@ -85,7 +85,7 @@ export class ConfigLoader {
     return { file, root: await this.#expand(root, chain, 0), complete: this.#complete };
   }
 
-  async #parse(file: string, wantedAt: Place, given?: Uint8Array): Promise<XmlElement | undefined> {
+  async #parse(file: string, wantedAt: ConfigPlace, given?: Uint8Array): Promise<XmlElement | undefined> {
     try {
       const text = decodeXml(given ?? (await readCapped(file)));
       this.sources.set(file, text);

@@ -1,15 +1,15 @@
 import type { XmlElement } from "../element.ts";
-import type { Findings } from "../findings.ts";
+import type { ConfigFindings } from "../findings.ts";
 import { parseCount, parseInetAddress, parseIntervalMs, parseSize, parseSwitch, splitList } from "../values.ts";
 
 /** Called only for a value that is present and holds no variable. */
-export type ValueCheck = (element: XmlElement, findings: Findings) => void;
+export type ValueCheck = (element: XmlElement, findings: ConfigFindings) => void;
 
-function unreadable(element: XmlElement, findings: Findings, what: string, fix: string): void {
+function unreadable(element: XmlElement, findings: ConfigFindings, what: string, fix: string): void {
   findings.warning("bad-value", element, `${element.name} "${element.text}" is not ${what}.`, fix);
 }
 
-function outOfRange(element: XmlElement, findings: Findings, limit: string): void {
+function outOfRange(element: XmlElement, findings: ConfigFindings, limit: string): void {
   findings.error(
     "out-of-range",
     element,

@@ -1,6 +1,6 @@
 import type { LinkSummary } from "../../../../../../shared/amps/config-report.ts";
 import { first, hasVariable, value, word } from "../../element.ts";
-import { listOf, type Findings } from "../../findings.ts";
+import { listOf, type ConfigFindings } from "../../findings.ts";
 import { at, entryFor, replicationTransportOf, type Instance, type TopicRule } from "../../instance.ts";
 import { describeTopic, isRealPattern, same, search } from "../../matching.ts";
 import type { ValidationCheck } from "../../read/schema.ts";
@@ -12,7 +12,7 @@ import { VALIDATIONS, wayBack, type CheckResult, type Trial } from "./validation
 export function checkLink(
   link: ConfiguredLink,
   links: readonly ConfiguredLink[],
-  everyFinding: Findings,
+  everyFinding: ConfigFindings,
 ): Pick<LinkSummary, "failures" | "doubts"> {
   const [failures, doubts] = [new Set<string>(), new Set<string>()];
   const findings: Reporter = {
@@ -49,7 +49,7 @@ export function checkLink(
   return { failures: [...failures], doubts: [...doubts] };
 }
 
-type Reporter = Pick<Findings, "error" | "warning" | "note">;
+type Reporter = Pick<ConfigFindings, "error" | "warning" | "note">;
 
 function reportNearMiss({ destination }: ConfiguredLink, meant: Instance, findings: Reporter): void {
   const { element } = destination;
@@ -209,7 +209,7 @@ function checkOwnPassThrough(
   );
 }
 
-export function checkInstanceNames(instances: readonly Instance[], findings: Findings): void {
+export function checkInstanceNames(instances: readonly Instance[], findings: ConfigFindings): void {
   const replicating = instances.filter((each) => each.destinations.length > 0 || replicationTransportOf(each).verdict);
   for (const instance of replicating) {
     const namesake = replicating.find(({ name }) => name === instance.name);

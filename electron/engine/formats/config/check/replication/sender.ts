@@ -1,5 +1,5 @@
 import { all, first, value } from "../../element.ts";
-import { listOf, type Findings } from "../../findings.ts";
+import { listOf, type ConfigFindings } from "../../findings.ts";
 import {
   at,
   loggingOf,
@@ -14,7 +14,7 @@ import { splitList } from "../../values.ts";
 import { MANDATORY_CHECKS, topicsSentBy } from "./sent-topics.ts";
 
 /** The rules that need only the sender's file. */
-export function checkSender(from: Instance, findings: Findings): void {
+export function checkSender(from: Instance, findings: ConfigFindings): void {
   for (const destination of from.destinations) {
     if (from.complete) checkCompleteness(destination, findings);
     for (const rule of destination.topics) {
@@ -26,7 +26,7 @@ export function checkSender(from: Instance, findings: Findings): void {
   }
 }
 
-function checkCompleteness({ element, group, topics }: ReplicationDestination, findings: Findings): void {
+function checkCompleteness({ element, group, topics }: ReplicationDestination, findings: ConfigFindings): void {
   if (!group)
     findings.error(
       "missing-element",
@@ -51,7 +51,12 @@ function checkCompleteness({ element, group, topics }: ReplicationDestination, f
     );
 }
 
-function checkRule(rule: TopicRule, from: Instance, destination: ReplicationDestination, findings: Findings): void {
+function checkRule(
+  rule: TopicRule,
+  from: Instance,
+  destination: ReplicationDestination,
+  findings: ConfigFindings,
+): void {
   const { element } = rule;
   const fix = "Add it to <TransactionLog>: only logged messages are replicated.";
   if (loggingOf(from, rule).verdict === false) {
@@ -93,7 +98,7 @@ function checkQueue(
   rule: TopicRule,
   from: Instance,
   destination: ReplicationDestination,
-  findings: Findings,
+  findings: ConfigFindings,
 ): void {
   if (queue.element.name === "LocalQueue") {
     findings.error(

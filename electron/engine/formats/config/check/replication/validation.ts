@@ -1,4 +1,4 @@
-import type { Place } from "../../../../../../shared/amps/config-report.ts";
+import type { ConfigPlace } from "../../../../../../shared/amps/config-report.ts";
 import { first, hasVariable } from "../../element.ts";
 import { listOf } from "../../findings.ts";
 import { at, entryFor, loggingOf, ruleFor, unlessPartial, type Instance, type TopicRule } from "../../instance.ts";
@@ -23,7 +23,7 @@ export interface CheckResult {
   readonly expected: string;
   readonly failure: string;
   readonly fix: string;
-  readonly related?: Place;
+  readonly related?: ConfigPlace;
 }
 
 /** The checks that servers run when a link connects. No outcome means that the check does not apply. */

@@ -1,5 +1,5 @@
 import { all, first, hasVariable, value, values, type XmlElement } from "../../element.ts";
-import type { Findings } from "../../findings.ts";
+import type { ConfigFindings } from "../../findings.ts";
 import { at, type Instance } from "../../instance.ts";
 import { interval } from "../../read/value-checks.ts";
 import { parseIntervalMs } from "../../values.ts";
@@ -72,7 +72,7 @@ const KNOWN_STEPS: Readonly<Record<string, readonly string[]>> = {
   ],
 };
 
-export function checkActions(instance: Instance, findings: Findings): void {
+export function checkActions(instance: Instance, findings: ConfigFindings): void {
   const { root } = instance;
   for (const slot of Object.keys(KNOWN_STEPS)) {
     for (const step of all(root, "Actions", "Action", slot)) checkStep(step, instance, findings);
@@ -109,7 +109,7 @@ export function checkActions(instance: Instance, findings: Findings): void {
   }
 }
 
-function checkStep(step: XmlElement, { root, complete }: Instance, findings: Findings): void {
+function checkStep(step: XmlElement, { root, complete }: Instance, findings: ConfigFindings): void {
   const module = value(step, "Module");
   if (!module || hasVariable(module) || values(root, "Modules", "Module", "Name").includes(module)) return;
   const prefix = `amps-action-${step.name.toLowerCase()}-`;
@@ -146,7 +146,7 @@ function checkStep(step: XmlElement, { root, complete }: Instance, findings: Fin
   }
 }
 
-function checkSchedule(every: XmlElement, findings: Findings): void {
+function checkSchedule(every: XmlElement, findings: ConfigFindings): void {
   const clockTime = /^((mon|tues|wednes|thurs|fri|satur|sun)day\s+at\s+)?([01]?\d|2[0-3]):[0-5]\dZ?$/i;
   if (clockTime.test(every.text) || parseIntervalMs(every.text) !== undefined) return;
   findings.warning(

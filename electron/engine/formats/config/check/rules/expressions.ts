@@ -1,11 +1,11 @@
 import { toFailure } from "../../../../../../shared/base/errors.ts";
 import { checkFilter, translatePcre } from "../../../../../../shared/filter/index.ts";
 import { all, hasVariable, values, type XmlElement } from "../../element.ts";
-import type { Findings } from "../../findings.ts";
+import type { ConfigFindings } from "../../findings.ts";
 import type { Instance } from "../../instance.ts";
 
 /** Filters and patterns. These are warnings, because Ammeter's parsers are not the server's. */
-export function checkExpressions({ root, entries, logged, destinations }: Instance, findings: Findings): void {
+export function checkExpressions({ root, entries, logged, destinations }: Instance, findings: ConfigFindings): void {
   const rules = destinations.flatMap(({ topics }) => topics);
   const literal = (elements: XmlElement[]): XmlElement[] => elements.filter(({ text }) => text && !hasVariable(text));
   const functions = values(root, "UserDefinedFunctions", "Function", "Name").map((name) => name.toUpperCase());

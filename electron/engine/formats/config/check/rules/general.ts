@@ -1,11 +1,11 @@
 import { all, first, hasVariable, value, values, word, type XmlElement } from "../../element.ts";
-import type { Findings } from "../../findings.ts";
+import type { ConfigFindings } from "../../findings.ts";
 import { at, type Instance } from "../../instance.ts";
 import { parseIntervalMs, parseSize, parseSwitch, splitList } from "../../values.ts";
 
 const BUILT_IN_TYPES = ["json", "fix", "nvfix", "xml", "bson", "bflat", "msgpack", "binary"];
 
-export function checkGeneral(instance: Instance, findings: Findings): void {
+export function checkGeneral(instance: Instance, findings: ConfigFindings): void {
   const { root, name } = instance;
   if (name && /\s/.test(name)) {
     findings.note(
@@ -38,7 +38,7 @@ export function checkGeneral(instance: Instance, findings: Findings): void {
   checkReferences(instance, findings);
 }
 
-function checkJournal(log: XmlElement, findings: Findings): void {
+function checkJournal(log: XmlElement, findings: ConfigFindings): void {
   if ((parseSize(value(log, "JournalSize"))?.most ?? Infinity) < 10_000_000) {
     findings.warning(
       "journal-size",
@@ -68,7 +68,7 @@ function checkJournal(log: XmlElement, findings: Findings): void {
   if (batchSize) findings.note("deprecated", batchSize, "BatchSize is deprecated and ignored.", "Remove it.");
 }
 
-function checkLogTarget(target: XmlElement, findings: Findings): void {
+function checkLogTarget(target: XmlElement, findings: ConfigFindings): void {
   if (["file", "gzip"].includes(word(target, "Protocol") ?? "") && !value(target, "FileName")) {
     findings.warning("log-file-name", target, "This log target writes to a file but names none.", "Add a <FileName>.");
   }
@@ -88,7 +88,10 @@ function checkLogTarget(target: XmlElement, findings: Findings): void {
 }
 
 /** Message types and security modules are either built in or declared. */
-function checkReferences({ root, transports, entries, logged, destinations }: Instance, findings: Findings): void {
+function checkReferences(
+  { root, transports, entries, logged, destinations }: Instance,
+  findings: ConfigFindings,
+): void {
   const isDeclared = (name: string, declared: readonly string[]): boolean =>
     hasVariable(name) || declared.some((other) => other === name || hasVariable(other));
 

@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { first, hasVariable, value, word } from "../../element.ts";
-import { listOf, type Findings } from "../../findings.ts";
+import { listOf, type ConfigFindings } from "../../findings.ts";
 import { at, loggingOf, type Instance, type SowEntry } from "../../instance.ts";
 import { anyOf, describeTopic, isRealPattern, nameCovers, same } from "../../matching.ts";
 import { parseSwitch } from "../../values.ts";
 
-export function checkSow(instance: Instance, findings: Findings): void {
+export function checkSow(instance: Instance, findings: ConfigFindings): void {
   const byIdentity = new Map<string, SowEntry>();
   const byFile = new Map<string, SowEntry>();
   const patterned: SowEntry[] = [];
@@ -70,7 +70,7 @@ function fileOf(entry: SowEntry): string | undefined {
   return file && posix.normalize(file.replaceAll("%n", () => `${entry.name}.${entry.messageType}`));
 }
 
-function checkBinary(entry: SowEntry, findings: Findings): void {
+function checkBinary(entry: SowEntry, findings: ConfigFindings): void {
   if (entry.messageType !== "binary") return;
   const offender =
     entry.kind === "view" ? entry.element : (first(entry.element, "Key") ?? first(entry.element, "Filter"));
@@ -84,7 +84,7 @@ function checkBinary(entry: SowEntry, findings: Findings): void {
   );
 }
 
-function checkTopic(entry: SowEntry, { complete }: Instance, findings: Findings): void {
+function checkTopic(entry: SowEntry, { complete }: Instance, findings: ConfigFindings): void {
   const { element, name, pattern, keys } = entry;
   const history = first(element, "History");
   const expiration = value(element, "Expiration");
@@ -115,7 +115,7 @@ function checkTopic(entry: SowEntry, { complete }: Instance, findings: Findings)
   }
 }
 
-function checkQueue(entry: SowEntry, instance: Instance, findings: Findings): void {
+function checkQueue(entry: SowEntry, instance: Instance, findings: ConfigFindings): void {
   const { element, name, messageType, sources } = entry;
   const [underlying] = sources;
   const place = at(element, "UnderlyingTopic");
@@ -152,7 +152,7 @@ function checkQueue(entry: SowEntry, instance: Instance, findings: Findings): vo
   }
 }
 
-function checkDerived(entry: SowEntry, { entries, complete }: Instance, findings: Findings): void {
+function checkDerived(entry: SowEntry, { entries, complete }: Instance, findings: ConfigFindings): void {
   const { element, name, kind, messageType } = entry;
   const place = at(element, "UnderlyingTopic");
   const isJoin = first(element, "UnderlyingTopic", "Join") !== undefined;

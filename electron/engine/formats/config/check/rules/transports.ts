@@ -1,11 +1,11 @@
 import { all, first, hasVariable, value, type XmlElement } from "../../element.ts";
-import type { Findings } from "../../findings.ts";
+import type { ConfigFindings } from "../../findings.ts";
 import { at, hasKeyPair, type Instance, type Transport } from "../../instance.ts";
 import { isLoopback, parseInetAddress, parseSwitch, type InetAddress } from "../../values.ts";
 
 export const LEGACY_PROTOCOLS = ["fix", "nvfix", "xml", "soap", "fix-session"];
 
-export function checkTransports(instance: Instance, findings: Findings): void {
+export function checkTransports(instance: Instance, findings: ConfigFindings): void {
   const { transports } = instance;
   for (const transport of transports) {
     const { element, name } = transport;
@@ -36,7 +36,10 @@ export function checkTransports(instance: Instance, findings: Findings): void {
   checkAdmin(instance, findings);
 }
 
-function checkCompleteness({ element, name = "", type, protocol, isReplication }: Transport, findings: Findings): void {
+function checkCompleteness(
+  { element, name = "", type, protocol, isReplication }: Transport,
+  findings: ConfigFindings,
+): void {
   const need = (child: string, why = ""): void => {
     if (value(element, child)) return;
     findings.error(
@@ -64,7 +67,7 @@ function checkCompleteness({ element, name = "", type, protocol, isReplication }
   }
 }
 
-function checkTls(element: XmlElement, isRequired: boolean, findings: Findings): void {
+function checkTls(element: XmlElement, isRequired: boolean, findings: ConfigFindings): void {
   if (!hasKeyPair(element)) {
     const fix = "Set both <Certificate> and <PrivateKey>.";
     if (isRequired) findings.error("tls", element, "A secure transport needs a Certificate and a PrivateKey.", fix);
@@ -82,7 +85,7 @@ function checkTls(element: XmlElement, isRequired: boolean, findings: Findings):
   }
 }
 
-function checkPorts({ root, transports }: Instance, findings: Findings): void {
+function checkPorts({ root, transports }: Instance, findings: ConfigFindings): void {
   const listeners = [
     ...all(root, "Admin").map((element) => ({ element, label: "the admin interface" })),
     ...transports.map(({ element, name = "" }) => ({ element, label: `the transport "${name}"` })),
@@ -109,7 +112,7 @@ function overlap(a: InetAddress, b: InetAddress): boolean {
   return a.port === b.port && (!a.host || !b.host || plain(a.host) === plain(b.host));
 }
 
-function checkAdmin({ root, transports, complete }: Instance, findings: Findings): void {
+function checkAdmin({ root, transports, complete }: Instance, findings: ConfigFindings): void {
   if (!complete) return;
   const admin = first(root, "Admin");
   if (!value(root, "Admin", "InetAddr")) {
