@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { inSlices, type LongWork } from "../../base/slices.ts";
 import type { RowFollower, RowSet } from "../change-feed.ts";
 import { ROWS_AHEAD } from "../look-ahead.ts";
@@ -103,5 +104,10 @@ async function sampleBounds(
   };
   await inSlices(count, take, { signal });
   const stride = Math.max(1, Math.round(count / buckets));
-  return samples.sort(index.compare).filter((_, place) => place % stride === stride - 1);
+  // Sorting many samples takes a slice of its own.
+  const isLong = samples.length > MAX_SAMPLES / 4;
+  if (isLong) await nextTurn();
+  samples.sort(index.compare);
+  if (isLong) await nextTurn();
+  return samples.filter((_, place) => place % stride === stride - 1);
 }
