@@ -1,11 +1,14 @@
 import { plural } from "../../../../shared/base/format.ts";
 import type { Filter } from "../../../../shared/filter/index.ts";
 import { decodeBody, formatOf, type FieldNode } from "../../../../shared/message-types/index.ts";
+import { inGroups } from "../../base/groups.ts";
 import type { JobSpec } from "../../base/jobs/job.ts";
 import { filterGuarded } from "../../base/pattern-guard.ts";
 import { throwIfCancelled } from "../../base/slices.ts";
 import { withSoh } from "../../formats/input/fix/separators.ts";
 import type { InputMessage, MessageBatches } from "../../formats/input/message.ts";
+
+const MESSAGES_PER_GUARD = 1000;
 
 export interface FilterRequest {
   readonly messages: MessageBatches;
@@ -41,9 +44,9 @@ export function filterJob(request: FilterRequest, sink: MatchSink): JobSpec<numb
   };
   const test = ({ body, tree }: Decoded): boolean => filter.matches(tree, { messageBytes: body.length });
   const matchesOf = (batch: readonly InputMessage[]): Decoded[] => {
-    if (filter.hasPatterns) return filterGuarded(batch.flatMap(decode), test);
-    // A tree that is let go at once costs the collector nothing.
-    return batch.flatMap((message) => decode(message).filter(test));
+    // Trees that are let go soon cost the collector nothing.
+    if (!filter.hasPatterns) return batch.flatMap((message) => decode(message).filter(test));
+    return [...inGroups(batch, MESSAGES_PER_GUARD)].flatMap((group) => filterGuarded(group.flatMap(decode), test));
   };
 
   return {
