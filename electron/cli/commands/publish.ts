@@ -29,7 +29,7 @@ export function define(command: Command): void {
     .option("--confirm", "have every message answered, which is the default")
     .option(
       "--sample",
-      "go faster: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen",
+      "spare the server: have only the first 1,000 and each 1,000th answered, and none persisted, so a loss can go unseen",
     )
     .option("--store <file>", "keep each message here until it is persisted; reconnect, and resend what it holds");
   addConnectionFlags(addWriteFlags(command)).action((flags: Flags) => {
