@@ -244,7 +244,9 @@ export const traceCalls = {
    */
   "trace.show": job<void>()(z.object({ traceId: id, criteria: criteriaSchema, keepsFound: z.boolean().optional() })),
   /** What it takes to open a tab on a search that outlived its own. */
-  "trace.search": call<{ source: TraceSource; name: string; criteria: Criteria }>()(z.object({ searchId: id })),
+  "trace.search": call<{ source: TraceSource; name: string; frozenAtUs?: number; criteria: Criteria }>()(
+    z.object({ searchId: id }),
+  ),
   /** Without `unfolded`, it toggles. Other rows than batches are left alone. */
   "trace.unfold": call()(z.object({ traceId: id, key: z.string(), unfolded: z.boolean().optional() })),
   "trace.detail": call<FrameDetail>()(z.object({ traceId: id, key: z.string() })),

@@ -36,18 +36,23 @@ export function frozenSource(recorder: RecorderInfo, copy: FrozenInfo): TraceSou
   return { kind: "frozen", recorderId: recorder.id, frozenId: copy.id };
 }
 
-export function frozenTime({ timeUs }: FrozenInfo, zone: string): string {
+export function frozenTime({ timeUs }: Pick<FrozenInfo, "timeUs">, zone: string): string {
   return formatTime(timeUs, zone, { date: false, precision: "seconds" });
 }
 
+function frozenTitle(name: string, timeUs: number): string {
+  return `Trace: ${name} at ${frozenTime({ timeUs }, useSettings.getState().timeZone)}`;
+}
+
 export function openFrozen(recorder: RecorderInfo, copy: FrozenInfo): void {
-  const name = `Trace: ${recorder.name} at ${frozenTime(copy, useSettings.getState().timeZone)}`;
+  const name = frozenTitle(recorder.name, copy.timeUs);
   openTab({ kind: RECORDED_TAB, params: { source: frozenSource(recorder, copy), name } });
 }
 
 export async function showSearch(searchId: string): Promise<void> {
-  const { source, name, criteria } = await engine.call("trace.search", { searchId });
-  openTab({ kind: RECORDED_TAB, params: { source, name, search: { id: searchId, criteria } } });
+  const { source, name, frozenAtUs, criteria } = await engine.call("trace.search", { searchId });
+  const title = frozenAtUs === undefined ? name : frozenTitle(name, frozenAtUs);
+  openTab({ kind: RECORDED_TAB, params: { source, name: title, search: { id: searchId, criteria } } });
 }
 
 export function showFrameOf({ connection, tableId, selection }: ViewContext): void {

@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { bareEngine } from "../../../../test/support/bare-engine.ts";
 import { readCapture, saveCapture, troubledSession } from "../../../../test/support/captures.ts";
+import { startEngine } from "../../../../test/support/engine.ts";
 import { scratchFolder } from "../../../../test/support/scratch-folder.ts";
 
 /** Resolves at the trace's first state, which comes before any of its file has been read. */
@@ -73,4 +74,21 @@ test("a search with no tab holds its trace only until it is dismissed", async ()
   await search;
   await call("job.dismiss", { jobId: "search" });
   await expect(call("trace.search", { searchId: "search" })).rejects.toThrow("no longer held");
+});
+
+test("the search of a frozen copy is not named as one of its server, and knows when the copy was frozen", async () => {
+  const { engine, call, sandbox } = await startEngine();
+  await sandbox.control("dropLinks", {});
+  await expect.poll(() => engine.recorders.list()[0].frozen).not.toEqual([]);
+  const [{ id, name, frozen }] = engine.recorders.list();
+  const source = { kind: "frozen", recorderId: id, frozenId: frozen[0].id } as const;
+  const tab = new AbortController();
+  await new Promise((onUpdate, reject) => {
+    call("trace.open", { traceId: "t", source }, { signal: tab.signal, onUpdate }).catch(reject);
+  });
+  const search = call("trace.show", { traceId: "t", criteria: { hideHeartbeats: true }, jobId: "search" });
+  tab.abort();
+  await search;
+  expect(engine.jobs.statuses).toMatchObject([{ title: `Search of a trace of ${name}` }]);
+  expect(await call("trace.search", { searchId: "search" })).toMatchObject({ name, frozenAtUs: frozen[0].timeUs });
 });

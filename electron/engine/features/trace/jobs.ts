@@ -25,6 +25,8 @@ import type { TraceRows } from "./view/trace-rows.ts";
 export interface OpenTrace {
   readonly source: TraceSource;
   readonly name: string;
+  /** Kept here, since the recorder may drop a frozen copy that a search still holds. */
+  readonly frozenAtUs?: number;
   readonly document: TraceDocument;
   readonly rows: TraceRows;
   /** The tab, and any export or search. The document is closed after the last of them. */
@@ -45,7 +47,8 @@ export function searchJob(trace: OpenTrace): JobSpec<void> {
   const isInForce = (): boolean => rows.test === test;
   return {
     kind: "search",
-    title: `Search of ${trace.name}`,
+    // A recording is named after its server, which is not what is searched.
+    title: trace.source.kind === "file" ? `Search of ${trace.name}` : `Search of a trace of ${trace.name}`,
     isOrphan: () =>
       trace.signal.aborted && searchOutlivesTab(trace) && isInForce() && !test.passesAll && document.index.count > 0,
     async run({ signal, report }) {

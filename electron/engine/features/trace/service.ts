@@ -41,6 +41,12 @@ const CLOSED = "That trace has been closed.";
 const STATE_INTERVAL_MS = 200;
 const RECORDERS_INTERVAL_MS = 400;
 
+interface Recorded {
+  readonly recorder: Recorder;
+  readonly past: RingSnapshot;
+  readonly frozenAtUs?: number;
+}
+
 export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const { recorders, tables, limits, jobs } = engine;
   const traces = new Registry<OpenTrace>(CLOSED);
@@ -48,12 +54,12 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   const searches = new Registry<OpenTrace>("That search is no longer held.");
   const sows = new Registry<TracedSow>(CLOSED);
 
-  const recorded = (source: Exclude<TraceSource, { kind: "file" }>): { recorder: Recorder; past: RingSnapshot } => {
+  const recorded = (source: Exclude<TraceSource, { kind: "file" }>): Recorded => {
     const recorder = recorders.get(source.recorderId);
     if (source.kind === "recorder") return { recorder, past: recorder.snapshot() };
     const copy = recorder.frozen.find(({ id }) => id === source.frozenId);
     if (!copy) throw new AmmeterError("no-recorder", "That frozen copy has made way for newer ones.");
-    return { recorder, past: copy.snapshot };
+    return { recorder, past: copy.snapshot, frozenAtUs: copy.timeUs };
   };
   const nameOf = (source: TraceSource): string =>
     source.kind === "file"
@@ -66,10 +72,12 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
   };
   const openAfresh = async (source: TraceSource): Promise<Omit<OpenTrace, "signal">> => {
     const options = { scratchDirectory: join(engine.home, "scratch"), maxFrameBytes: limits.maxFrameBytes };
+    const frozenAtUs = source.kind === "frozen" ? recorded(source).frozenAtUs : undefined;
     const document = new TraceDocument(await openSource(source), options);
     const holders = new Holders();
     holders.signal.addEventListener("abort", () => document.close());
-    return { source, name: nameOf(source), document, rows: new TraceRows(document, holders.signal), holders };
+    const rows = new TraceRows(document, holders.signal);
+    return { source, name: nameOf(source), frozenAtUs, document, rows, holders };
   };
 
   return {
@@ -122,8 +130,8 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
       return follow(job, caller);
     },
     "trace.search": ({ searchId }) => {
-      const { source, name, rows } = searches.get(searchId);
-      return { source, name, criteria: rows.criteria };
+      const { source, name, frozenAtUs, rows } = searches.get(searchId);
+      return { source, name, frozenAtUs, criteria: rows.criteria };
     },
     "trace.unfold": ({ traceId, key, unfolded }) => {
       const trace = traces.get(traceId);
