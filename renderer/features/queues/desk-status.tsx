@@ -158,5 +158,5 @@ export function describeDesk({ list, state, connection }: DeskViewProps, zone: s
   if (listing.status === "failed") return { tone: "danger", state: "failed" };
   if (listing.status !== "complete") return { tone: "neutral", state: "loading", busy: true, facts };
   if (isStale(listing, connection)) return { tone: "warn", state: `stale since ${time}`, facts };
-  return { tone: listing.capped ? "warn" : "ok", state: `snapshot as of ${time}`, facts };
+  return { tone: listing.capped || listing.sampleNote ? "warn" : "ok", state: `snapshot as of ${time}`, facts };
 }
