@@ -12,7 +12,7 @@ interface JobTraits {
 /** A job that keeps no result is neither shown nor asked about on quitting until it has run for this long. */
 export const BRIEF_JOB_MS = 1000;
 
-export const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
+const JOB_TRAITS: Readonly<Record<JobKind, JobTraits>> = {
   publish: { keepsResult: true },
   delete: { keepsResult: true },
   restore: { keepsResult: true },

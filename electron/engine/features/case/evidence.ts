@@ -27,12 +27,6 @@ export const OPENS_WITH = {
   csv: "a table, which ammeter filter and any spreadsheet read",
 };
 
-/** Learns first, so that a value which this text gives away is masked in all the rest. */
-export function maskText(mask: BodyMask, text: string): string {
-  mask.text.learnFrom(text);
-  return mask.text.apply(text);
-}
-
 export function evidenceOf(pin: Pin, mask: BodyMask): MaskedPin {
   switch (pin.kind) {
     case "rows":
@@ -99,7 +93,7 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
     }
     // No field can be found in hex, or in an excerpt that begins after its name.
     if (columns[place].quotes === "body" && messages?.[row].isChanged) {
-      return maskText(mask, bodyFields(messages[row].message.body, saved!.messageType).body);
+      return mask.text.learnAndApply(bodyFields(messages[row].message.body, saved!.messageType).body);
     }
     const blankedHex = messages?.[row].blankedHex;
     if (blankedHex && (columns[place].quotes === "changes" || showsBytesOf(blankedHex, text))) return MASKED_TEXT;
@@ -117,7 +111,7 @@ function rowsEvidence({ columns, cells, saved }: PinOf<"rows">, mask: BodyMask):
   if (!saved || !messages) return { table, extension: "csv", bytes: csvOf(table) };
 
   const { server, topic, messageType } = saved;
-  const heading = { purpose: "saved", server, topic: maskText(mask, topic), messageType } as const;
+  const heading = { purpose: "saved", server, topic: mask.text.learnAndApply(topic), messageType } as const;
   const text = savedMessagesText(
     heading,
     messages.map(({ message }) => message),
@@ -133,7 +127,7 @@ function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): M
     const socket = sockets.find(({ id }) => id === socketId)!;
     const who = socket.clientName ?? formatEndpoint(socket.client);
     const facts = [String(number), formatIsoTime(timeUs), who, direction === "client-to-server" ? "client" : "server"];
-    if (bytesBase64 === undefined) return [...facts, `[${maskText(mask, event)}]`];
+    if (bytesBase64 === undefined) return [...facts, `[${mask.text.learnAndApply(event)}]`];
 
     const bytes = mask.apply(Buffer.from(bytesBase64, "base64"), socket.messageType ?? "");
     const sent = offsets.get(socketId) ?? { "client-to-server": 0, "server-to-client": 0 };
@@ -147,7 +141,7 @@ function framesEvidence({ sockets, frames }: PinOf<"frames">, mask: BodyMask): M
 }
 
 function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): MaskedPin {
-  const masked = entries.map((entry) => ({ ...entry, text: entry.prefix + maskText(mask, entry.message) }));
+  const masked = entries.map((entry) => ({ ...entry, text: entry.prefix + mask.text.learnAndApply(entry.message) }));
   const rows = masked.map(({ time, file, line, text }) => [formatIsoTime(time), `${basename(file)}:${line}`, text]);
   return {
     table: { columns: ["Time", "Line", "Entry"], rows },
@@ -157,10 +151,10 @@ function logEvidence({ entries }: PinOf<"log">, mask: BodyMask): MaskedPin {
 }
 
 function chartEvidence(pin: PinOf<"chart">, mask: BodyMask): MaskedPin {
-  const curves = pin.chart.curves.map((curve) => ({ ...curve, name: maskText(mask, curve.name) }));
+  const curves = pin.chart.curves.map((curve) => ({ ...curve, name: mask.text.learnAndApply(curve.name) }));
   const rows = curves.flatMap(({ name, points }) =>
     points.flatMap(([timeUs, value]) => (value === null ? [] : [[formatIsoTime(timeUs), name, String(value)]])),
   );
-  const chart = { ...pin.chart, title: maskText(mask, pin.chart.title), curves };
+  const chart = { ...pin.chart, title: mask.text.learnAndApply(pin.chart.title), curves };
   return { chart, extension: "csv", bytes: csvOf({ columns: ["time", "series", "value"], rows }) };
 }

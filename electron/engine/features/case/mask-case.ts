@@ -4,7 +4,7 @@ import type { Exhibit, MaskedCase } from "../../../../shared/contract/case.ts";
 import { inSlices } from "../../base/slices.ts";
 import { BodyMask } from "../../formats/masking/body-mask.ts";
 import { LEAST_SOUGHT_CHARS } from "../../formats/masking/sought-values.ts";
-import { evidenceOf, maskText, OPENS_WITH } from "./evidence.ts";
+import { evidenceOf, OPENS_WITH } from "./evidence.ts";
 import type { Case } from "./pins.ts";
 
 /** Masked in every case. The numbers are FIX's Password and NewPassword. */
@@ -31,7 +31,7 @@ export async function maskCase(data: Case, secrets: readonly string[], signal?: 
 }
 
 async function maskOnce(data: Case, mask: BodyMask, signal?: AbortSignal): Promise<CaseContents> {
-  const text = (typed: string): string => maskText(mask, typed);
+  const text = (typed: string): string => mask.text.learnAndApply(typed);
   const evidence = new Map<string, Buffer>();
   const exhibits: Exhibit[] = [];
   const add = (index: number): void => {

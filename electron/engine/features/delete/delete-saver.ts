@@ -4,7 +4,7 @@ import type { Outcome, Saved } from "../../../../shared/contract/writes.ts";
 import type { Message } from "../../../amps/wire/index.ts";
 import { inGroups } from "../../base/groups.ts";
 import { entryFor } from "../../formats/config/instance.ts";
-import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import { tryQueueDetails } from "../../server/admin/queue-details.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
 import type { Topic } from "../../server/reader/query.ts";
@@ -124,7 +124,7 @@ export class BackupSaver implements DeleteSaver {
     const { admin } = this.connected();
     const { topic, messageType } = this.target;
     const signal = AbortSignal.timeout(LEASE_COUNT_WAIT_MS);
-    const details = admin && (await readQueueDetails(admin, topic, messageType, signal).catch(() => undefined));
+    const details = await tryQueueDetails(admin, topic, messageType, signal);
     return details?.leased;
   }
 

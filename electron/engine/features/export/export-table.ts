@@ -21,6 +21,7 @@ import { Exporter } from "../../formats/output/exporter.ts";
 import type { Snapshot } from "../../table/rows.ts";
 import { SummaryRows } from "../../table/summary/summary-rows.ts";
 import type { Table } from "../../table/table.ts";
+import { WriteBuffer } from "./write-buffer.ts";
 
 type StillRows = Snapshot | SummaryRows;
 
@@ -148,13 +149,11 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
   const firstPass = format === "csv" ? "Finding the columns" : "Writing";
 
   const descriptor = openSync(temporary, "wx", 0o600);
-  let pending: Uint8Array[] = [];
-  let pendingBytes = 0;
-  const write = (data: string | Uint8Array | undefined, flush = false): void => {
-    if (data !== undefined) pendingBytes += pending[pending.push(toBytes(data)) - 1].length;
-    if (pendingBytes < WRITE_BYTES && !flush) return;
-    writeFileSync(descriptor, concatBytes(pending));
-    [pending, pendingBytes] = [[], 0];
+  const buffer = new WriteBuffer<Uint8Array>(WRITE_BYTES, (chunks) => writeFileSync(descriptor, concatBytes(chunks)));
+  const write = (data: string | Uint8Array | undefined): void => {
+    if (data === undefined) return;
+    const bytes = toBytes(data);
+    buffer.add(bytes, bytes.length);
   };
   try {
     if (format === "csv" && request.byteOrderMark) write("\ufeff");
@@ -165,7 +164,7 @@ async function writeRecords({ request, rows, count, indexAt, temporary, signal, 
       await nextTurn();
       throwIfCancelled(signal);
     }
-    write(undefined, true);
+    buffer.flush();
     return exporter.notes;
   } finally {
     exporter.close();
@@ -182,18 +181,14 @@ async function writeMessages({ rows, count, indexAt, temporary, signal, report }
   }
   const { server = "", topic = "" } = rows.provenance.source ?? {};
   const writer = new SavedMessagesWriter(temporary, { purpose: "saved", server, topic, messageType: rows.messageType });
-  let pending: SavedMessage[] = [];
-  let pendingBytes = 0;
+  const buffer = new WriteBuffer<SavedMessage>(SAVE_BYTES, (messages) => writer.append(messages));
   const add = (nth: number): void => {
     const row = rows.rowAt(indexAt(nth));
-    pending.push(row);
-    pendingBytes += row.body.length + row.key.length;
-    if (pendingBytes < SAVE_BYTES && nth < count - 1) return;
-    writer.append(pending);
-    [pending, pendingBytes] = [[], 0];
+    buffer.add(row, row.body.length + row.key.length);
   };
   try {
     await inSlices(count, add, { signal, onProgress: (share) => report("Writing", share * count) });
+    buffer.flush();
     return [];
   } finally {
     writer.close();

@@ -15,7 +15,7 @@ import {
 import type { JobContext, JobSpec } from "../../base/jobs/job.ts";
 import type { Engine } from "../../engine.ts";
 import { SavedMessagesWriter, type SavedMessage } from "../../formats/input/saved-messages.ts";
-import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import { tryQueueDetails } from "../../server/admin/queue-details.ts";
 import { fixDictionaryOf } from "../../server/profiles/fix-dictionary-file.ts";
 import { readQueueSettings } from "../../server/admin/queue-settings.ts";
 import type { CopyPlace } from "../../server/copies/safety-copy.ts";
@@ -83,7 +83,7 @@ export class QueueDesk {
     const [kind, settings, details] = await Promise.all([
       reader.kindOf(topic, messageType),
       admin && readQueueSettings(admin, topic, messageType, signal).catch(() => undefined),
-      admin && readQueueDetails(admin, topic, messageType, signal).catch(() => undefined),
+      tryQueueDetails(admin, topic, messageType, signal),
       this.#take?.dropDeparted(),
     ]);
     const { depth, inactive, leased } = details ?? {};

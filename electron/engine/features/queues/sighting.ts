@@ -1,5 +1,5 @@
 import type { QueueSettings } from "../../../../shared/amps/statistics.ts";
-import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import { tryQueueDetails } from "../../server/admin/queue-details.ts";
 import { LOOK_WAIT_MS, type Queue } from "./queue.ts";
 
 const MAX_BROWSED = 10_000;
@@ -23,7 +23,7 @@ export async function lookAtHead(queue: Queue, settings: QueueSettings | undefin
   const { connection, topic, messageType } = queue;
   const { admin } = connection;
   const signal = AbortSignal.timeout(LOOK_WAIT_MS);
-  const details = admin && (await readQueueDetails(admin, topic, messageType, signal).catch(() => undefined));
+  const details = await tryQueueDetails(admin, topic, messageType, signal);
   if (!details) return NOTHING_SEEN;
 
   const listed = new Map(details.messages.map((message) => [message.bookmark, message]));

@@ -1,5 +1,5 @@
 import type { Sampled } from "../../../../shared/amps/statistics.ts";
-import { readQueueDetails } from "../../server/admin/queue-details.ts";
+import { tryQueueDetails } from "../../server/admin/queue-details.ts";
 import type { Connection } from "../../server/connection/connection.ts";
 import type { Looking } from "../../server/repair/look.ts";
 
@@ -13,7 +13,7 @@ export async function readLeases(
   topic: string,
   { messageType, signal }: Looking,
 ): Promise<Leases> {
-  const details = admin && (await readQueueDetails(admin, topic, messageType, signal).catch(() => undefined));
+  const details = await tryQueueDetails(admin, topic, messageType, signal);
   const leased = details?.messages.filter(({ leasedTo }) => leasedTo);
   return { bookmarks: new Set(leased?.map(({ bookmark }) => bookmark)), sampleNote: details?.sampleNote };
 }

@@ -121,7 +121,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.show": ({ traceId, criteria, keepsFound, jobId }, caller) => {
       const trace = traces.get(traceId);
-      if (!keepsFound || !isDeepStrictEqual(criteria, trace.rows.criteria)) void trace.rows.show(criteria);
+      if (!keepsFound || !isDeepStrictEqual(criteria, trace.rows.test.criteria)) void trace.rows.show(criteria);
       const job = jobs.start(searchJob(trace), jobId);
       if (searchOutlivesTab(trace)) {
         searches.add(job.id, trace, job.dismissed);
@@ -131,7 +131,7 @@ export function traceService(engine: Engine): Handlers<typeof traceCalls> {
     },
     "trace.search": ({ searchId }) => {
       const { source, name, frozenAtUs, rows } = searches.get(searchId);
-      return { source, name, frozenAtUs, criteria: rows.criteria };
+      return { source, name, frozenAtUs, criteria: rows.test.criteria };
     },
     "trace.unfold": ({ traceId, key, unfolded }) => {
       const trace = traces.get(traceId);

@@ -93,8 +93,7 @@ export class BodyMask {
   otherValue(field: string, value: string): string {
     const [hex] = SHOWN_BYTES.exec(value) ?? [];
     if (hex && this.text.isTelling(Buffer.from(hex.replaceAll(" ", ""), "hex"))) return MASKED_TEXT;
-    this.text.learnFrom(value);
-    const masked = this.text.apply(value);
+    const masked = this.text.learnAndApply(value);
     if (masked === value && this.#echoing.size <= MAX_NAMED_FIELDS && this.text.isKnown(value))
       this.#echoing.add(field);
     return masked;

@@ -111,6 +111,12 @@ export class TextMask {
     }
   }
 
+  /** Learns first, so that a value which this text gives away is masked in all the rest. */
+  learnAndApply(text: string): string {
+    this.learnFrom(text);
+    return this.apply(text);
+  }
+
   isKnown(value: string): boolean {
     return this.#keys.has(valueKey(value));
   }

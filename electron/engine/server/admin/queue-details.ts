@@ -15,7 +15,17 @@ export async function readQueueDetails(
   return readDetailsIn(admin, await readInstance(admin, signal), topic, messageType, signal);
 }
 
-/** The same, for one who has just read the instance. */
+/** For one who can do without them. Nothing, if there is no admin interface or it does not give them. */
+export async function tryQueueDetails(
+  admin: Admin | undefined,
+  topic: string,
+  messageType: string | undefined,
+  signal?: AbortSignal,
+): Promise<QueueDetails | undefined> {
+  return admin && readQueueDetails(admin, topic, messageType, signal).catch(() => undefined);
+}
+
+/** As `readQueueDetails`, for one who has just read the instance. */
 export async function readDetailsIn(
   admin: Admin,
   instance: InstanceStatistics,

@@ -15,7 +15,7 @@ export class CriteriaTest {
   /** Throws if the filter is bad. */
   constructor(
     private readonly document: TraceDocument,
-    private readonly criteria: Criteria,
+    readonly criteria: Criteria,
   ) {
     if (criteria.filter?.trim()) this.#filter = compileMessageFilter(criteria.filter);
   }

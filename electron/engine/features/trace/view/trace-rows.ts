@@ -22,7 +22,6 @@ const MAX_AUTO_UNFOLDED = 10_000;
 export class TraceRows implements RowSource {
   readonly columns = TRACE_COLUMNS;
   list = new RowList();
-  criteria: Criteria = {};
   test: CriteriaTest;
   /** Why filtering stopped short, if it did. */
   failure: Failure | undefined;
@@ -63,7 +62,6 @@ export class TraceRows implements RowSource {
   /** Throws, and changes nothing, if the filter is bad. */
   show(criteria: Criteria): Promise<void> {
     this.test = new CriteriaTest(this.document, criteria);
-    this.criteria = criteria;
     this.list = new RowList();
     this.failure = undefined;
     this.#examined = 0;
